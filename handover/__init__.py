@@ -1,0 +1,1 @@
+"""The handover list of clause 5.4.2."""

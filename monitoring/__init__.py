@@ -1,0 +1,1 @@
+"""The floor reserved for clause 5.3: movements, rates and holds. Pilebook does not assess monitoring yet."""

@@ -1,0 +1,1 @@
+"""Construction checks, test results and the acceptance verdict. Pure functions, no I/O."""

@@ -1,0 +1,1 @@
+"""The vocabulary: record kinds, tables, settings, results, and their Chinese and English wording."""

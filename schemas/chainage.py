@@ -1,0 +1,31 @@
+"""Chainages (里程桩号) such as K12+340 or ZK12+340.5."""
+
+import re
+import unicodedata
+
+_CHAINAGE = re.compile(r"((?:[A-Z]{1,4}\d?|[左右][线幅]?)?)K(\d{1,4})\+(\d{1,3}(?:\.\d+)?)|(\d{1,4})\+(\d{3}(?:\.\d+)?)")
+
+
+def split_chainage(text: str) -> tuple[str, float]:
+    """The line's prefix (Z in ZK12+340) and the distance in metres. Raises ValueError for anything else."""
+    match = _CHAINAGE.fullmatch("".join(unicodedata.normalize("NFKC", text).upper().split()))
+    if not match:
+        raise ValueError(text)
+    return match[1] or "", round(int(match[2] or match[4]) * 1000 + float(match[3] or match[5]), 3)
+
+
+def chainage_m(text: str) -> float:
+    """The distance along the line, in metres."""
+    return split_chainage(text)[1]
+
+
+def format_chainage(metres: float, prefix: str = "") -> str:
+    """The one spelling that is stored and shown, to the millimetre."""
+    km, mm = divmod(round(metres * 1000), 1_000_000)
+    return f"{prefix}K{km}+" + f"{mm / 1000:07.3f}".rstrip("0").rstrip(".")
+
+
+def tidy_chainage(text: str) -> str:
+    """A chainage in the stored spelling."""
+    prefix, metres = split_chainage(text)
+    return format_chainage(metres, prefix)

@@ -1,0 +1,54 @@
+"""How Pilebook says no."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from schemas.text import Lang, Text
+
+
+class Refusal(Exception):
+    """A request that was not carried out. Nothing was stored; `text` gives the cause and the remedy."""
+
+    def __init__(self, text: Text) -> None:
+        super().__init__(text)
+        self.text = text
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """Why a file cannot be stored.
+
+    `row` is the number a spreadsheet shows, `column` the heading as it was typed, `field` the standard
+    column it was read as, and `position` the column's number from 1. A problem of the whole file has none of them.
+    """
+
+    text: Text
+    row: int | None = None
+    column: str | None = None
+    field: str | None = None
+    position: int | None = None
+    sheet: str = ""
+
+    @property
+    def cell(self) -> str | None:
+        """The cell's address, such as F12."""
+        return f"{column_letter(self.position)}{self.row}" if self.row and self.position else None
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {
+            "sheet": self.sheet or None,
+            "row": self.row,
+            "column": self.column,
+            "field": self.field,
+            "cell": self.cell,
+            "message": self.text(lang),
+        }
+
+
+def column_letter(position: int) -> str:
+    """The spreadsheet's name for a column: 1 is A, 27 is AA."""
+    letters = ""
+    while position:
+        position, rest = divmod(position - 1, 26)
+        letters = chr(ord("A") + rest) + letters
+    return letters

@@ -1,0 +1,126 @@
+"""The pandera schema of each record kind: what is physically possible, not what the standard allows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import pandas as pd
+import pandera.pandas as pa
+
+from schemas.columns import Column, Kind
+from schemas.kinds import KINDS
+from schemas.text import Text, figure
+
+FIRST_YEAR, LAST_YEAR = 1990, 2100
+LONGEST = {"name": 100, "text": 1000}
+
+_REQUIRED = Text("This cell is empty, but every row needs it. Fill it in.", "此单元格为空，但每一行都必须填写。请补填。")
+
+
+@dataclass(frozen=True)
+class _Relation:
+    """A condition between the cells of one row, reported on `column`."""
+
+    column: str
+    broken: Callable[[pd.DataFrame], "pd.Series[bool]"]
+    text: Text
+
+
+def _ends_before_start(log: pd.DataFrame) -> "pd.Series[bool]":
+    bare_date_of_same_day = log["end"] == log["start"].dt.normalize()
+    return (log["end"] < log["start"]) & ~bare_date_of_same_day
+
+
+_RELATIONS: dict[str, tuple[_Relation, ...]] = {
+    "piles": (
+        _Relation(
+            "replaces",
+            lambda rows: rows["replaces"] == rows["pile"],
+            Text("A pile cannot replace itself. Name the other pile.", "桩不能替代自身。请填写被替代桩的编号。"),
+        ),
+    ),
+    "rig_log": (
+        _Relation(
+            "end",
+            _ends_before_start,
+            Text("The pile ends before it starts. Correct one of the two times.", "结束时间早于开始时间。请核对两个时间。"),
+        ),
+    ),
+    "lifts": (
+        _Relation(
+            "to_depth_m",
+            lambda rows: rows["to_depth_m"] > rows["from_depth_m"],
+            Text(
+                "A lift goes up, so it cannot end deeper than it starts. Swap the two depths.",
+                "拔管自下而上，终止深度不能大于起始深度。请对调两个深度。",
+            ),
+        ),
+    ),
+}
+
+
+def _checks(column: Column) -> list[pa.Check]:
+    if column.low is not None and column.high is not None:
+        return [pa.Check.in_range(column.low, column.high)]
+    if column.type in ("date", "time"):
+        return [pa.Check.in_range(pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 1, 1))]
+    if column.type in LONGEST:
+        return [pa.Check.str_length(max_value=LONGEST[column.type])]
+    return [pa.Check.isin(list(column.choices))] if column.choices else []
+
+
+def _holds(relation: _Relation) -> pa.Check:
+    return pa.Check(lambda rows: ~relation.broken(rows), name=relation.column, ignore_na=False)
+
+
+@cache
+def schema(kind_name: str) -> pa.DataFrameSchema:
+    """The schema of one kind, for a table that is already in standard columns, types and units."""
+    kind = KINDS[kind_name]
+    return pa.DataFrameSchema(
+        {
+            column.name: pa.Column(column.dtype, _checks(column), nullable=column.name not in kind.key)
+            for column in kind.columns
+        },
+        checks=[_holds(relation) for relation in _RELATIONS.get(kind.name, ())],
+        name=kind.name,
+    )
+
+
+def _impossible(column: Column, value: object) -> Text:
+    if column.type in ("date", "time"):
+        return Text(
+            "{value} is not between {low} and {high}. Correct the date.", "{value} 不在 {low} 至 {high} 年之间。请更正日期。"
+        ).format(value=value, low=FIRST_YEAR, high=LAST_YEAR)
+    if column.low is None or column.high is None:
+        return Text("The text is longer than {n} characters. Shorten it.", "文字超过 {n} 个字符。请缩短。").format(
+            n=LONGEST[column.type]
+        )
+    return Text(
+        "{value} is impossible here: it must be from {low} to {high}. Check the value and its unit.",
+        "{value} 不可能出现：应在 {low} 至 {high} 之间。请核对数值和单位。",
+    ).format(
+        value=f"{figure(float(str(value)))} {column.unit}".strip(),
+        low=figure(column.low),
+        high=f"{figure(column.high)} {column.unit}".strip(),
+    )
+
+
+def violations(kind: Kind, rows: pd.DataFrame) -> dict[tuple[int, str], Text]:
+    """Every cell that the schema rejects, by row label and column."""
+    try:
+        schema(kind.name).validate(rows, lazy=True)
+    except pa.errors.SchemaErrors as errors:
+        cases = errors.failure_cases
+    else:
+        return {}
+    relations = {relation.column: relation.text for relation in _RELATIONS.get(kind.name, ())}
+    found: dict[tuple[int, str], Text] = {}
+    for context, name, check, index in cases[["schema_context", "column", "check", "index"]].itertuples(index=False):
+        if context == "DataFrameSchema":
+            found.setdefault((int(index), check), relations[check])
+        elif check == "not_nullable":
+            found[int(index), name] = _REQUIRED
+        else:
+            found[int(index), name] = _impossible(kind[name], rows.at[int(index), name])
+    return found

@@ -1,0 +1,199 @@
+"""The record kinds, each declared once.
+
+Templates, heading recognition, validation, the tables and the reference page all come from here.
+A change to `columns` or `key` needs a migration.
+"""
+
+from dataclasses import replace
+
+from schemas import glossary as g
+from schemas.columns import Column, Kind
+from schemas.errors import Refusal
+from schemas.text import Text, listing
+
+# fmt: off
+PILES = Kind(
+    "piles", Text("Pile schedule", "桩位表"), Text("One row for each designed pile.", "每根设计桩一行。"), ("pile",),
+    (
+        g.SITE, g.PILE,
+        replace(g.NORTH, headings=g.NORTH.headings + "|设计坐标x|设计x|design north"),
+        replace(g.EAST, headings=g.EAST.headings + "|设计坐标y|设计y|design east"),
+        g.CHAINAGE, g.OFFSET,
+        Column("length_m", "number", Text("Design length", "设计桩长"), "m", 0.5, 100,
+               headings="设计长度|设计深度|design depth", loose="桩长|pile length",
+               note=Text("Only where it differs from the site's.", "与工点设计桩长不同时才填。")),
+        Column("zone", "name", Text("Zone", "分区"), headings="区段|检验区段|设计分区"),
+        Column("status", "choice", Text("Pile status", "桩位状态"), default="planned", loose="状态", choices={
+            "planned": (Text("Planned", "正常"), "active|normal|设计|设计桩|工程桩|计划"),
+            "cancelled": (Text("Cancelled", "取消"), "canceled|已取消|作废|废弃|废桩"),
+            "replacement": (Text("Replacement", "补桩"), "替代|替代桩|补打"),
+            "trial": (Text("Trial", "试桩"), "试验桩|工艺试桩"),
+        }),
+        Column("replaces", "name", Text("Replaces", "被替代桩"), headings="替代桩号|原桩号|原桩位编号",
+               note=Text("The pile that this one stands in for.", "本桩所替代的桩位编号。")),
+        Column("change_ref", "text", Text("Change notice", "变更单号"), headings="change reference|变更编号|变更依据"),
+    ),
+)
+
+RIG_LOG = Kind(
+    "rig_log", Text("Rig log", "施工记录"), Text("One row for each pile built.", "每根已施工的桩一行。"),
+    ("pile", "attempt"),
+    (
+        g.SITE, g.PILE, g.ATTEMPT,
+        Column("rig", "name", Text("Rig", "桩机编号"),
+               headings="rig no|rig id|rig number|machine|machine no|桩机|桩机号|机号|机台|机台号|机台编号|设备编号|"
+                        "机械编号|钻机编号|钻机号"),
+        Column("operator", "text", Text("Operator", "操作人员"), headings="crew|操作员|操作手|操作人|机长|班组|施工班组"),
+        Column("start", "time", Text("Start", "开始时间"),
+               headings="start time|started|begin time|开钻时间|起始时间|开工时间|开孔时间|开机时间|开打时间|施工开始时间|"
+                        "沉管开始时间|开始沉管时间|成桩开始时间",
+               loose="沉管时间|开始|起|施工时间",
+               note=Text("A bare date will do.", "可只填日期。")),
+        Column("end", "time", Text("End", "结束时间"),
+               headings="end time|finish|finish time|finished|completion time|终钻时间|终止时间|完成时间|完工时间|"
+                        "停机时间|施工结束时间|拔管结束时间|成桩结束时间",
+               loose="拔管时间|成桩时间|结束|止"),
+        Column("depth_m", "number", Text("Depth", "沉管深度"), "m", 0, 100,
+               headings="actual depth|actual length|as built length|installed depth|installed length|tube depth|"
+                        "penetration depth|实际桩长|实长|成孔深度|实际深度|施工桩长|成桩深度|成桩长度|施工深度|入土深度|"
+                        "实打桩长|打设深度",
+               loose="桩长|深度|孔深|pile length|length"),
+        g.FILL,
+        Column("current_a", "number", Text("Current", "密实电流"), "A", 0, 2000,
+               headings="compaction current|motor current|amperage|amps|加密电流|挤密电流|电机电流|振密电流",
+               loose="电流|电流值|工作电流"),
+        Column("frequency_hz", "number", Text("Frequency", "振动频率"), "Hz", 0, 500,
+               headings="vibration frequency|频率|激振频率|振频"),
+        Column("sink_speed_m_min", "number", Text("Sinking speed", "沉管速度"), "m/min", 0, 60,
+               headings="penetration speed|penetration rate|sinking rate|driving speed|下沉速度|沉管速率|贯入速度"),
+        Column("bottom_dwell_s", "number", Text("Bottom dwell", "桩底留振时间"), "s", 0, 3600,
+               headings="bottom dwell time|孔底留振时间|孔底留振|桩底留振|底部留振时间|桩端留振时间"),
+        g.EXTRACT_SPEED, g.DWELL,
+        Column("sleeve_length_m", "number", Text("Sleeve length", "套筒长度"), "m", 0, 100,
+               headings="encasement length|geogrid length|筋箍长度|箍筋长度|箍筋套筒长度|筋箍套筒长度|格栅长度|包裹长度"),
+        Column("sleeve_top_m", "number", Text("Sleeve top", "套筒顶深度"), "m", -20, 100,
+               headings="sleeve top depth|套筒顶埋深|套筒顶面深度|套筒顶部深度|套筒顶位置|筋箍顶深度",
+               note=Text("Below the pile top; negative above it.", "自设计桩顶向下为正，高出桩顶为负。")),
+        Column("sleeve_dwell_s", "number", Text("Sleeve dwell", "套筒段留振时间"), "s", 0, 3600,
+               headings="sleeve dwell time|套筒留振时间|套筒留振|套筒段留振|筋箍段留振时间"),
+        Column("overfill_mm", "number", Text("Overfill", "超灌高度"), "mm", -5000, 5000,
+               headings="overfill height|超灌|超填高度|超填|桩顶超灌|桩顶超灌高度|桩顶超填高度"),
+        g.VERTICALITY, g.NORTH, g.EAST,
+        Column("sleeve_batch", "name", Text("Sleeve batch", "套筒批号"), headings="筋材批号|格栅批号|套筒批次"),
+        Column("stone_batch", "name", Text("Stone batch", "碎石批号"), headings="碎石批次|填料批号"),
+    ),
+    helpers=(
+        Column("date", "date", Text("Work date", "施工日期"), headings="日期|成桩日期|打桩日期|construction date"),
+        Column("top_level_m", "number", Text("Top level", "桩顶高程"), "m", -500, 9000,
+               headings="桩顶标高|top elevation|pile top level"),
+        Column("tip_level_m", "number", Text("Tip level", "桩底高程"), "m", -500, 9000,
+               headings="桩底标高|桩端高程|桩端标高|孔底高程|孔底标高|toe level|bottom level|tip elevation|bottom elevation"),
+    ),
+)
+
+LIFTS = Kind(
+    "lifts", Text("Lifts", "分段拔管记录"),
+    Text("One row for each stage of drawing the tube.", "每根桩的每一拔管段一行。"), ("pile", "attempt", "lift"),
+    (
+        g.SITE, g.PILE, g.ATTEMPT,
+        Column("lift", "integer", Text("Lift", "段号"), "", 0, 999,
+               headings="lift no|lift number|stage|分段号|分段序号|分段编号|段次|拔管段号|分段"),
+        Column("from_depth_m", "number", Text("From depth", "起始深度"), "m", -20, 100,
+               headings="start depth|起点深度|段底深度|起拔深度|开始深度", loose="from",
+               note=Text("The deeper end.", "较深的一端。")),
+        Column("to_depth_m", "number", Text("To depth", "终止深度"), "m", -20, 100,
+               headings="end depth|终点深度|段顶深度|结束深度", loose="to"),
+        g.FILL, g.EXTRACT_SPEED, g.DWELL,
+        Column("reinsert_m", "number", Text("Reinsertion", "反插深度"), "m", 0, 100,
+               headings="reinsertion depth|反插|反插量"),
+    ),
+)
+
+INSPECTIONS = Kind(
+    "inspections", Text("Pile inspections", "成桩检验记录"),
+    Text("One row for each pile measured after building.", "每根抽检的桩一行。"), ("pile", "date", "test"),
+    (
+        g.SITE, g.PILE, g.DATE, g.TEST, g.PARTY,
+        Column("position_mm", "number", Text("Position error", "桩位偏差"), "mm", 0, 20000,
+               headings="position deviation|位置偏差|平面偏差|桩位偏移|偏位"),
+        g.VERTICALITY,
+        Column("length_m", "number", Text("Measured length", "实测桩长"), "m", 0, 100,
+               headings="effective length|有效桩长|桩体有效桩长|检测桩长", loose="桩长|实际桩长|pile length"),
+        Column("diameter_mm", "number", Text("Measured diameter", "实测桩径"), "mm", 50, 5000,
+               headings="pile diameter|桩径|桩体直径|成桩直径|直径"),
+        Column("sleeve_ok", "yes_no", Text("Sleeve sound", "套筒合格"),
+               headings="sleeve intact|套筒完整性|套筒完整|套筒是否合格|套筒是否完整|箍筋套筒|套筒完好|套筒检查",
+               loose="sleeve|套筒",
+               note=Text("Intact, in place and as designed.", "完整、就位准确且符合设计。")),
+    ),
+)
+
+DPT = Kind(
+    "dpt", Text("Dynamic probes", "动力触探记录"),
+    Text("One row for each increment of a heavy dynamic probe.", "重型动力触探的每一贯入段一行。"),
+    ("pile", "date", "test", "depth_m"),
+    (
+        g.SITE, g.PILE, g.DATE, g.TEST, g.PARTY,
+        Column("depth_m", "number", Text("Probe depth", "触探深度"), "m", 0, 100,
+               headings="深度|试验深度|检测深度|测试深度", loose="贯入深度",
+               note=Text("The bottom of the increment.", "该贯入段的底部深度。")),
+        Column("blows", "integer", Text("Blows", "锤击数"), "", 0, 1000,
+               headings="blow count|n63.5|击数|实测击数|实测锤击数|锤击数n63.5|动探击数"),
+        Column("penetration_mm", "number", Text("Penetration", "贯入量"), "mm", 1, 1000, default=100.0,
+               headings="贯入度|increment"),
+        Column("rod_length_m", "number", Text("Rod length", "杆长"), "m", 0, 100, headings="探杆长度|触探杆长|探杆长"),
+    ),
+)
+
+LOAD_TESTS = Kind(
+    "load_tests", Text("Load tests", "静载试验结果"),
+    Text("One row for each static load test, with its characteristic value.", "每次静载试验一行，填承载力特征值。"),
+    ("pile", "date", "type", "test"),
+    (
+        g.SITE, g.PILE, g.DATE,
+        Column("type", "choice", Text("Test type", "试验类型"), headings="类型|试验类别|检测类型|检测项目", choices={
+            "pile": (Text("Single pile", "单桩"), "single|单桩承载力|单桩静载|单桩静载试验|单桩竖向抗压"),
+            "composite": (Text("Composite ground", "复合地基"), "复合|复合地基承载力|复合地基静载|单桩复合地基"),
+        }),
+        g.TEST, g.PARTY,
+        Column("capacity_kn", "number", Text("Pile capacity", "单桩承载力特征值"), "kN", 0, 20000,
+               headings="单桩承载力|单桩竖向抗压承载力特征值", loose="承载力特征值|承载力|特征值"),
+        Column("capacity_kpa", "number", Text("Composite capacity", "复合地基承载力特征值"), "kPa", 0, 10000,
+               headings="复合地基承载力", loose="承载力特征值|承载力|特征值"),
+    ),
+)
+
+CUSHION = Kind(
+    "cushion", Text("Cushion checks", "褥垫层检验记录"),
+    Text("One row for each spot and layer checked.", "每个测点的每一层一行。"), ("chainage", "offset_m", "layer", "date"),
+    (
+        g.SITE, g.CHAINAGE, replace(g.OFFSET, default=0.0),
+        Column("layer", "integer", Text("Layer", "层次"), "", 1, 99, default=1, headings="layer no|层号|层位",
+               note=Text("Each layer gives its own thickness; they are added.", "各层填本层厚度，按测点累加。")),
+        g.DATE, g.PARTY,
+        Column("thickness_mm", "number", Text("Thickness", "厚度"), "mm", 0, 5000,
+               headings="cushion thickness|垫层厚度|褥垫层厚度"),
+        Column("overhang_mm", "number", Text("Overhang", "外伸宽度"), "mm", -5000, 20000,
+               headings="超宽|超出宽度|加宽|宽出"),
+        Column("passes", "integer", Text("Roller passes", "碾压遍数"), "", 0, 99, headings="压实遍数|遍数"),
+        Column("compaction", "number", Text("Compaction", "压实度"), "", 0, 150, headings="degree of compaction",
+               note=Text("Kept as recorded; not judged.", "按原样保存，不参与判定。")),
+        Column("as_designed", "yes_no", Text("As designed", "符合设计"),
+               headings="是否符合设计|符合设计要求|是否符合设计要求",
+               note=Text("Material, compaction and reinforcement all meet the design.", "材料、压实度和加筋均符合设计。")),
+    ),
+)
+# fmt: on
+
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (PILES, RIG_LOG, LIFTS, INSPECTIONS, DPT, LOAD_TESTS, CUSHION)}
+
+
+def kind_named(name: str) -> Kind:
+    """The kind with this name, or a refusal that lists the names."""
+    if name not in KINDS:
+        raise Refusal(
+            Text("There is no record kind “{name}”. Use one of: {known}.", "没有“{name}”这种记录。可选：{known}。").format(
+                name=name, known=listing(KINDS)
+            )
+        )
+    return KINDS[name]

@@ -1,0 +1,146 @@
+"""A site's stored records, and what they currently say."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from schemas.columns import Kind
+from schemas.settings import Site
+
+Positions = npt.NDArray[np.intp]
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """Where a value came from: the row is the number a spreadsheet shows, and `change` the import's number."""
+
+    file: str
+    row: int
+    sheet: str = ""
+    change: int = 0
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"file": self.file, "sheet": self.sheet or None, "row": self.row, "change": self.change}
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Every row of one kind that a site has received, oldest first.
+
+    Beside the kind's columns, `history` has `change_id`, `source_file`, `source_sheet`, `source_row`, and
+    `undone_by` (the change that withdrew the row, or 0). A record's current value in each column is the
+    latest that is not blank, so a later file can add to a record but cannot empty it.
+    """
+
+    kind: Kind
+    history: pd.DataFrame
+
+    @cached_property
+    def _live(self) -> tuple[Positions, Positions]:
+        """The rows still standing, and the number of the record that each belongs to."""
+        rows = np.flatnonzero(self.history["undone_by"].to_numpy() == 0)
+        keys = self.history[list(self.kind.key)].iloc[rows]
+        return rows, keys.groupby(list(self.kind.key), sort=False).ngroup().to_numpy(dtype=np.intp)
+
+    @cached_property
+    def _latest(self) -> Positions:
+        rows, records = self._live
+        latest = np.zeros(records.max(initial=-1) + 1, dtype=np.intp)
+        np.maximum.at(latest, records, rows)
+        return latest
+
+    def suppliers(self, column: str | None = None) -> Positions:
+        """For each current record, the row of `history` that gave `column` its value; else the record's latest row."""
+        rows, records = self._live
+        if column is None or len(rows) == len(self._latest):
+            return self._latest
+        filled = self.history[column].notna().to_numpy()[rows]
+        found = np.full(len(self._latest), -1, dtype=np.intp)
+        np.maximum.at(found, records[filled], rows[filled])
+        return np.where(found < 0, self._latest, found)
+
+    @cached_property
+    def current(self) -> pd.DataFrame:
+        """One row for each record, in the order they first arrived, with defaults in place of blanks."""
+        columns = {}
+        untouched = len(self._latest) == len(self.history)
+        for column in self.kind.columns:
+            values = self.history[column.name]
+            if not untouched:
+                values = values.iloc[self.suppliers(column.name)].reset_index(drop=True)
+            columns[column.name] = values if column.default is None else values.fillna(column.default)
+        return pd.DataFrame(columns, copy=False)
+
+    def sources(self, records: npt.ArrayLike, column: str | None = None) -> list[Source]:
+        """Where these rows of `current` got their value in `column`."""
+        rows = self.suppliers(column)[np.asarray(records, dtype=np.intp)]
+        parts = (
+            self.history[name].array.take(rows).tolist()
+            for name in ("source_file", "source_row", "source_sheet", "change_id")
+        )
+        return [Source(*values) for values in zip(*parts, strict=True)]
+
+    def alterations(self) -> pd.DataFrame:
+        """Each `subject` and `change` at which one of the subject's records was rewritten or withdrawn."""
+        history, subject = self.history, self.kind.subject
+        if len(self._latest) == len(history):
+            return pd.DataFrame({"subject": [], "change": []})
+        rewritten = history.loc[history.duplicated(list(self.kind.key)), [subject, "change_id"]]
+        withdrawn = history.loc[history["undone_by"] > 0, [subject, "undone_by"]]
+        return pd.concat(part.set_axis(["subject", "change"], axis=1) for part in (rewritten, withdrawn))
+
+    def before(self, changes: Mapping[str, int]) -> "Ledger":
+        """Only these subjects, each as it stood just before its change."""
+        cut = self.history[self.kind.subject].map(changes).astype("float64")
+        history = self.history.assign(undone_by=self.history["undone_by"].where(self.history["undone_by"] < cut, 0))
+        return Ledger(self.kind, history[history["change_id"] < cut].reset_index(drop=True))
+
+
+@dataclass(frozen=True, slots=True)
+class Remedy:
+    """A treatment of one pile or cushion spot. In a concession the designer accepts the work as it is."""
+
+    site: str
+    subject: str
+    rule: str
+    date: dt.date
+    action: str
+    approved_by: str
+    concession: bool = False
+    change: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Attachment:
+    """A document filed under an item of clause 5.4.2."""
+
+    site: str
+    item: int
+    file: str
+    sha256: str
+    checked_by: str | None = None
+    change: int = 0
+
+
+@dataclass(frozen=True)
+class SiteRecords:
+    """All that a verdict on one site rests on."""
+
+    site: Site
+    ledgers: Mapping[str, Ledger]
+    remedies: tuple[Remedy, ...] = ()
+    attachments: tuple[Attachment, ...] = ()
+
+    def __getitem__(self, kind: str) -> pd.DataFrame:
+        """The current records of one kind."""
+        return self.ledgers[kind].current
+
+    def before(self, changes: Mapping[str, int]) -> "SiteRecords":
+        """Only these subjects, each as it stood just before its change."""
+        return replace(self, ledgers={name: ledger.before(changes) for name, ledger in self.ledgers.items()})

@@ -1,0 +1,18 @@
+"""Identifiers of piles, rigs and sites. They are text: 007 stays 007."""
+
+import re
+import unicodedata
+
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]")
+_DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-"))
+
+
+def tidy_name(name: str) -> str:
+    """The name as stored: half-width, with single spaces and none at the ends."""
+    return " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", name)).split())
+
+
+def name_key(name: str) -> str:
+    """What two spellings of one name share: they may differ in case, width, spaces, dashes or a trailing # or 号."""
+    plain = tidy_name(name).translate(_DASHES).casefold().replace(" ", "")
+    return plain.rstrip("#号") or plain

@@ -1,0 +1,130 @@
+"""What Pilebook says about a file it was given, and about the changes it has stored."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from schemas.errors import Problem, Refusal
+from schemas.results import Finding
+from schemas.text import Lang, Text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DateOrder = Literal["dmy", "mdy"]
+
+
+@dataclass(frozen=True, slots=True)
+class Upload:
+    """A file held in memory."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """How one column of a sheet was read. `field` is None for a column that was left out."""
+
+    position: int
+    text: str
+    field: str | None
+    unit: str = ""
+    sample: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Skipped:
+    """Rows `first` to `last` hold no record, for this reason."""
+
+    first: int
+    last: int
+    reason: Text
+
+
+@dataclass(frozen=True)
+class SheetReport:
+    """One table of a file as it was understood. `rows` is in standard columns, labelled by spreadsheet row."""
+
+    sheet: str
+    kind: str | None
+    headings: tuple[Heading, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+    rows: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {
+            "sheet": self.sheet or None,
+            "kind": self.kind,
+            "rows": 0 if self.rows is None else len(self.rows),
+            "headings": [{"heading": h.text, "column": h.field, "unit": h.unit or None} for h in self.headings],
+            "skipped": [{"first": s.first, "last": s.last, "reason": s.reason(lang)} for s in self.skipped],
+        }
+
+
+@dataclass(frozen=True)
+class FileReport:
+    """The outcome of importing one file. With any `problems`, none of it was stored.
+
+    `added` counts new records, `revised` those with a changed value, `filled` those in which only blanks
+    were filled, and `unchanged` the rest. `findings` are those on the file's subjects once it is stored.
+    `needs_reason` is true when changed values are all that stands in the way.
+    """
+
+    file: str
+    sheets: tuple[SheetReport, ...] = ()
+    added: int = 0
+    unchanged: int = 0
+    revised: int = 0
+    filled: int = 0
+    problems: tuple[Problem, ...] = ()
+    notes: tuple[Text, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    needs_reason: bool = False
+    change: int | None = None
+
+    @property
+    def kind(self) -> str | None:
+        """The kind of its first table. A workbook may hold several; see `sheets`."""
+        return next((sheet.kind for sheet in self.sheets if sheet.kind), None)
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        plain = ("file", "kind", "added", "unchanged", "revised", "filled", "change")
+        return {name: getattr(self, name) for name in plain} | {
+            "problems": [problem.to_dict(lang) for problem in self.problems],
+            "notes": [note(lang) for note in self.notes],
+            "sheets": [sheet.to_dict(lang) for sheet in self.sheets],
+            "findings": [finding.to_dict(lang) for finding in self.findings],
+        }
+
+
+class ImportRefusal(Refusal):
+    """At least one file was refused. `reports` covers every file, including those that were stored."""
+
+    def __init__(self, text: Text, reports: list[FileReport]) -> None:
+        super().__init__(text)
+        self.reports = reports
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One entry of the project's history. `at` is in UTC."""
+
+    id: int
+    at: dt.datetime
+    actor: str
+    action: str
+    reason: str | None
+    file: str | None
+    undoes: int | None
+    undone_by: int | None
+    detail: Mapping[str, Any]
+
+    @property
+    def can_undo(self) -> bool:
+        return self.action in ("import", "remedy", "attach") and self.undone_by is None
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = ("id", "actor", "action", "reason", "file", "undoes", "undone_by", "detail")
+        return {name: getattr(self, name) for name in plain} | {"at": f"{self.at.astimezone():%Y-%m-%dT%H:%M:%S}"}

@@ -1,0 +1,219 @@
+"""What the checks conclude. Results are derived on demand and never stored; they become sentences at the edge."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from schemas.ledger import Attachment, Remedy, Source
+from schemas.text import Lang, Text, figure
+from schemas.words import WORDS
+
+Status = Literal["fail", "missing", "advisory"]
+Origin = Literal["standard", "design", "trial", "default"]
+Verdict = Literal["accepted", "incomplete", "rejected"]
+ItemStatus = Literal["pass", "incomplete", "fail"]
+Standing = Literal["counted", "early", "replaced", "uncounted"]
+DocumentStatus = Literal["complete", "partial", "missing", "not_needed"]
+
+_BELOW = Text("{title} is {value}, below the limit of {limit} from {origin}.", "{title} {value}，低于限值 {limit}（依据：{origin}）。")
+_ABOVE = Text("{title} is {value}, above the limit of {limit} from {origin}.", "{title} {value}，高于限值 {limit}（依据：{origin}）。")
+
+
+def quantity(value: float | None, unit: str, beside: float | None = None) -> str:
+    """A value with its unit, or nothing."""
+    if value is None:
+        return ""
+    return figure(value, beside) + (unit if unit in ("", "%") else f" {unit}")
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One rule broken by one subject. `limit` is the bound that `value` crossed, and `origin` says who set it."""
+
+    site: str
+    subject: str
+    rule: str
+    clause: str
+    status: Status
+    title: Text
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+    origin: Origin | None = None
+    source: Source | None = None
+    note: Text | None = None
+    closed_by: Remedy | Text | None = None
+
+    @property
+    def open(self) -> bool:
+        """Whether it still stands in the way of acceptance. An advisory never does."""
+        return self.status != "advisory" and self.closed_by is None
+
+    @property
+    def message(self) -> Text:
+        text = Text("", "")
+        if self.value is not None and self.limit is not None and self.origin:
+            text = (_BELOW if self.value < self.limit else _ABOVE).format(
+                title=self.title,
+                value=quantity(self.value, self.unit, self.limit),
+                limit=quantity(self.limit, self.unit, self.value),
+                origin=WORDS[self.origin],
+            )
+        if self.note:
+            text += self.note
+        if isinstance(self.closed_by, Remedy):
+            text += Text("Closed on {date}: {action} (approved by {who}).", "已于 {date} 处理：{action}（批准人：{who}）。").format(
+                date=self.closed_by.date, action=self.closed_by.action, who=self.closed_by.approved_by
+            )
+        elif self.closed_by:
+            text += self.closed_by
+        return text
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        plain = ("site", "subject", "rule", "clause", "status", "open", "value", "limit", "unit", "origin")
+        return {name: getattr(self, name) for name in plain} | {
+            "message": self.message(lang),
+            "source": self.source.to_dict() if self.source else None,
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """One rule applied to one pile, whether or not it is broken."""
+
+    rule: str
+    title: Text
+    clause: str
+    status: Literal["pass", "fail", "advisory", "not_checked"]
+    value: float | None
+    unit: str
+    limits: Text
+    source: Source | None
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """One test of one subject. Only a `counted` result is part of the sample; `note` says why another is not.
+
+    `gross` marks a failure that fails its item by itself.
+    """
+
+    subject: str
+    date: dt.date
+    value: float | bool | None
+    limit: float | None
+    passed: bool
+    gross: bool
+    source: Source
+    standing: Standing = "counted"
+    conceded: bool = False
+    note: Text | None = None
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("subject", "value", "limit", "passed", "standing", "conceded")} | {
+            "date": self.date.isoformat(),
+            "note": self.note(lang) if self.note else None,
+            "source": self.source.to_dict(),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """One line of table 5.4.3. The counts are of distinct subjects.
+
+    `results` holds the deciding result of each subject in the sample, and `all_results` every test on record.
+    """
+
+    item: str
+    title: Text
+    requirement: Text
+    unit: str
+    key: bool
+    required: int
+    tested: int
+    passed: int
+    early: int
+    status: ItemStatus
+    reasons: tuple[Text, ...]
+    results: tuple[Result, ...]
+    all_results: tuple[Result, ...]
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        plain = ("item", "unit", "required", "tested", "passed", "early", "status")
+        return {name: getattr(self, name) for name in plain} | {
+            "title": self.title(lang),
+            "class": "key" if self.key else "general",
+            "reasons": [reason(lang) for reason in self.reasons],
+            "results": [result.to_dict(lang) for result in self.results],
+            "not_counted": [result.to_dict(lang) for result in self.all_results if result.standing != "counted"],
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Acceptance:
+    """The verdict on one site. `piles_verdict` leaves out the cushion. Neither means that the parties can sign."""
+
+    site: str
+    verdict: Verdict
+    piles_verdict: Verdict
+    piles: int
+    built: int
+    reasons: tuple[Text, ...]
+    items: tuple[Item, ...]
+
+    def item(self, name: str) -> Item:
+        """One line of the table, by its id."""
+        return {item.item: item for item in self.items}[name]
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("site", "verdict", "piles_verdict", "piles", "built")} | {
+            "reasons": [reason(lang) for reason in self.reasons],
+            "items": [item.to_dict(lang) for item in self.items],
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """One of the ten items of clause 5.4.2. `holds` describes the records behind it."""
+
+    item: int
+    title: Text
+    status: DocumentStatus
+    attachments: tuple[Attachment, ...]
+    holds: tuple[Text, ...]
+    lacks: tuple[Text, ...]
+
+    @property
+    def files(self) -> list[str]:
+        return [attachment.file for attachment in self.attachments]
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {
+            "item": self.item,
+            "title": self.title(lang),
+            "status": self.status,
+            "files": self.files,
+            "holds": [text(lang) for text in self.holds],
+            "lacks": [text(lang) for text in self.lacks],
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Handover:
+    """The 5.4.2 list of one site. Only `ready` means that the parties can sign."""
+
+    site: str
+    verdict: Verdict
+    documents: tuple[Document, ...]
+
+    @property
+    def ready(self) -> bool:
+        return self.verdict == "accepted" and all(doc.status in ("complete", "not_needed") for doc in self.documents)
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {
+            "site": self.site,
+            "ready": self.ready,
+            "verdict": self.verdict,
+            "documents": [document.to_dict(lang) for document in self.documents],
+        }

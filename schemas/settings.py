@@ -1,0 +1,231 @@
+"""Project settings: the sites, their designs, and the limits that the design and the trial set.
+
+Each field carries its label and unit, from which the settings form and the reference page are drawn.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from schemas.chainage import chainage_m, tidy_chainage
+from schemas.errors import Refusal
+from schemas.names import name_key, tidy_name
+from schemas.text import Text, listing
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a setting is called, and its unit."""
+
+    en: str
+    zh: str
+    unit: str = ""
+
+    @property
+    def text(self) -> Text:
+        return Text(f"{self.en} ({self.unit})", f"{self.zh}（{self.unit}）") if self.unit else Text(self.en, self.zh)
+
+
+def _need(holds: object, en: str, zh: str) -> None:
+    if not holds:
+        raise ValueError(Text(en, zh))
+
+
+def _name(value: str) -> str:
+    _need(tidy_name(value) and tidy_name(value).isprintable(), "give a name in visible characters", "请填写可见字符的名称")
+    return tidy_name(value)
+
+
+def _chainage(value: str) -> str:
+    try:
+        return tidy_chainage(value)
+    except ValueError:
+        raise ValueError(Text("write a chainage such as K12+340", "请按 K12+340 的格式填写")) from None
+
+
+def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
+    _need(pair[0] <= pair[1], "give the low end first", "请先填下限，再填上限")
+    return pair
+
+
+def _number(low: float, high: float) -> Any:
+    return Field(ge=low, le=high, strict=True, allow_inf_nan=False)
+
+
+Name = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(max_length=100), AfterValidator(_name)]
+Chainage = Annotated[str, AfterValidator(_chainage)]
+_Bound = Annotated[float, _number(0, 3600)]
+Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
+Soil = Literal["clay", "silt", "sand"]
+Datum = Literal["pile_top", "platform"]
+
+
+class Table(BaseModel):
+    """A table of settings. An unknown key is refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+# fmt: off
+class PileDesign(Table):
+    diameter_mm: Annotated[float, _number(100, 3000), Label("Pile diameter", "设计桩径", "mm")]
+    length_m: Annotated[float, _number(0.5, 100), Label("Pile length", "设计桩长", "m")]
+    pattern: Annotated[Literal["triangular", "square", "rectangular"], Label("Pattern", "布桩形式")]
+    spacing_m: Annotated[float, _number(0.2, 20), Label("Spacing", "桩间距", "m")]
+    spacing_across_m: Annotated[
+        float | None, _number(0.2, 20), Label("Spacing across, if rectangular", "横向桩间距（矩形布桩）", "m")] = None
+    encasement: Annotated[Literal["top", "full"], Label("Encasement", "筋箍形式")]
+    sleeve_length_m: Annotated[
+        float | None, _number(0.1, 100), Label("Sleeve length, if top encased", "套筒长度（顶部筋箍）", "m")] = None
+    tube_diameter_mm: Annotated[float | None, _number(100, 3000), Label("Tube diameter", "套管直径", "mm")] = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _need(self.encasement == "full" or self.sleeve_length_m,
+              "a top-encased pile needs its sleeve length (sleeve_length_m)", "顶部筋箍须填写套筒长度（sleeve_length_m）")
+        _need(self.encasement == "full" or (self.sleeve_length_m or 0) <= self.length_m,
+              "the sleeve is longer than the pile", "套筒长度大于桩长")
+        _need(self.pattern != "rectangular" or self.spacing_across_m,
+              "a rectangular pattern needs spacing_across_m", "矩形布桩须填写横向桩间距（spacing_across_m）")
+        return self
+
+
+class Required(Table):
+    pile_capacity_kn: Annotated[
+        float | None, _number(1, 20000), Label("Pile capacity", "单桩承载力特征值", "kN")] = None
+    composite_capacity_kpa: Annotated[
+        float | None, _number(1, 10000), Label("Composite capacity", "复合地基承载力特征值", "kPa")] = None
+    cushion_thickness_mm: Annotated[float | None, _number(10, 5000), Label("Cushion thickness", "褥垫层厚度", "mm")] = None
+
+
+class Process(Table):
+    filling_coefficient: Annotated[Range | None, Label("Filling coefficient", "充盈系数")] = None
+    sink_speed_m_min: Annotated[Range | None, Label("Sinking speed", "沉管速度", "m/min")] = None
+    extract_speed_m_min: Annotated[Range | None, Label("Extraction speed", "拔管速度", "m/min")] = None
+    dwell_s: Annotated[Range | None, Label("Dwell", "留振时间", "s")] = None
+    frequency_hz: Annotated[Range | None, Label("Frequency", "振动频率", "Hz")] = None
+
+
+class Tolerance(Table):
+    sleeve_length_mm: Annotated[float | None, _number(0, 1000), Label("Sleeve length", "套筒长度允许偏差", "mm")] = None
+    length_mm: Annotated[float | None, _number(0, 1000), Label("Measured length", "实测桩长允许负偏差", "mm")] = None
+    diameter_mm: Annotated[float | None, _number(0, 200), Label("Measured diameter", "实测桩径允许负偏差", "mm")] = None
+
+
+class Sampling(Table):
+    """The lower bound of each share is the standard's."""
+
+    position_pct: Annotated[float, _number(2, 100), Label("Position", "桩位偏差", "%")] = 2
+    verticality_pct: Annotated[float, _number(2, 100), Label("Verticality", "桩身垂直度", "%")] = 2
+    length_pct: Annotated[float, _number(1, 100), Label("Length", "有效桩长", "%")] = 1
+    diameter_pct: Annotated[float, _number(1, 100), Label("Diameter", "桩体直径", "%")] = 1
+    density_pct: Annotated[float, _number(1, 100), Label("Density", "桩体密实度", "%")] = 1
+    sleeve_pct: Annotated[float, _number(0.5, 100), Label("Sleeve", "箍筋套筒", "%")] = 0.5
+    pile_capacity_pct: Annotated[float, _number(0.5, 100), Label("Pile capacity", "单桩承载力", "%")] = 0.5
+    composite_capacity_pct: Annotated[float, _number(0.5, 100), Label("Composite capacity", "复合地基承载力", "%")] = 0.5
+
+
+class Density(Table):
+    rod_corrected: Annotated[bool, Label("Correct blow counts for rod length", "锤击数按杆长修正")] = False
+    ignore_top_m: Annotated[float, _number(0, 2), Label("Top depth left out", "桩顶不计入的深度", "m")] = 0
+    depth_datum: Annotated[Datum | None, Label("Probe depths start at, if not as the logs", "触探深度起算面（与施工记录不同时）")] = None
+
+
+class Zone(Table):
+    """A part of a site with its own design or soil. Each table lists only what differs from the site's."""
+
+    id: Name
+    soil_class: Soil | None = None
+    platform_height_m: Annotated[float | None, _number(0, 10)] = None
+    pile: dict[str, Any] = {}
+    required: dict[str, Any] = {}
+    process: dict[str, Any] = {}
+    tolerance: dict[str, Any] = {}
+
+
+class Site(Table):
+    """A site (工点): the unit that is sampled, accepted and handed over."""
+
+    id: Annotated[Name, Label("Site id", "工点编号")]
+    name: Annotated[str, Field(max_length=200), Label("Site name", "工点名称")] = ""
+    standard: Annotated[Literal["resc"], Label("Standard", "执行标准")] = "resc"
+    soil_class: Annotated[Soil, Label("Soil", "地基土类别")]
+    chainage: Annotated[tuple[Chainage, Chainage], Label("Chainage", "起止里程")]
+    depth_datum: Annotated[Datum | None, Label("Crews measure depth from", "深度起算面")] = None
+    platform_height_m: Annotated[
+        float | None, _number(0, 10), Label("Platform height above the pile top", "工作面高出设计桩顶", "m")] = None
+    pile: Annotated[PileDesign, Label("Pile design", "桩体设计")]
+    required: Annotated[Required, Label("Design requirements", "设计要求")] = Required()
+    process: Annotated[Process, Label("Ranges from the trial", "试桩确定的工艺参数")] = Process()
+    tolerance: Annotated[Tolerance, Label("Tolerances set by the design", "设计规定的允许偏差")] = Tolerance()
+    sampling: Annotated[Sampling, Label("Share of piles to test", "抽检比例")] = Sampling()
+    density: Annotated[Density, Label("Dynamic probes", "动力触探")] = Density()
+    zones: Annotated[tuple[Zone, ...], Label("Zones", "分区")] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _need(self.length_m > 0, "the site must end at a higher chainage than it starts", "终点里程应大于起点里程")
+        _need("platform" not in (self.depth_datum, self.density.depth_datum) or self.platform_height_m is not None,
+              "depths from the platform need its height (platform_height_m)",
+              "自工作面起算深度时须填写工作面高度（platform_height_m）")
+        _need(self.depth_datum or not self.platform_height_m,
+              'with a platform height, say where depths start: depth_datum = "platform" or "pile_top"',
+              '填写了工作面高度，还须说明深度起算面：depth_datum = "platform" 或 "pile_top"')
+        _need(len({name_key(zone.id) for zone in self.zones}) == len(self.zones), "two zones share an id", "分区编号重复")
+        _need(self.density.ignore_top_m < self.pile.length_m / 2,
+              "ignore_top_m leaves out half the pile or more", "ignore_top_m 不得达到桩长的一半")
+        for zone in self.zones:
+            self.in_zone(zone.id)
+        return self
+    # fmt: on
+
+    @property
+    def length_m(self) -> float:
+        """The length of road it covers."""
+        return round(chainage_m(self.chainage[1]) - chainage_m(self.chainage[0]), 3)
+
+    @property
+    def title(self) -> str:
+        return f"{self.id} {self.name}".strip()
+
+    def in_zone(self, zone_id: str | None) -> "Site":
+        """The settings that hold in one zone. A zone with none of its own has the site's."""
+        zone = next((zone for zone in self.zones if zone.id == zone_id), None)
+        if zone is None:
+            return self
+        merged = self.model_dump(exclude={"zones"})
+        for key, value in zone.model_dump(exclude={"id"}, exclude_none=True).items():
+            merged[key] = merged[key] | value if isinstance(value, dict) else value
+        return Site.model_validate(merged)
+
+
+class Settings(Table):
+    """Everything that `init` and `configure` store."""
+
+    name: Annotated[Name, Label("Project name", "项目名称")]
+    sites: tuple[Site, ...] = ()
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        _need(len({name_key(site.id) for site in self.sites}) == len(self.sites), "two sites share an id", "工点编号重复")
+        return self
+
+    def site(self, site_id: str | None = None) -> Site:
+        """The site with this id. The id may be left out when there is only one."""
+        if not self.sites:
+            raise Refusal(Text("The project has no site yet. Add one in its settings.", "项目还没有工点。请先在设置中添加。"))
+        if site_id is None and len(self.sites) == 1:
+            return self.sites[0]
+        for site in self.sites:
+            if site_id is not None and name_key(site.id) == name_key(site_id):
+                return site
+        cause = Text("There is no site “{id}”.", "没有工点“{id}”。").format(id=site_id)
+        if site_id is None:
+            cause = Text("The project has several sites.", "项目有多个工点。")
+        choose = Text("Choose one of: {known}.", "请从中选择：{known}。")
+        raise Refusal(cause + choose.format(known=listing(site.id for site in self.sites)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The settings as they were given, in the shape of the TOML file."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)

@@ -1,0 +1,72 @@
+"""Turns what a person wrote into settings, or into a refusal that names every key at fault."""
+
+import difflib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from schemas.errors import Refusal
+from schemas.settings import Label, Settings, Site, Table, Zone
+from schemas.text import Text
+
+_CAUSES = {
+    "missing": Text("is needed; add it", "必须填写"),
+    "extra_forbidden": Text("is not a known setting; remove it or correct its spelling", "不是有效的设置项，请删除或更正拼写"),
+    "greater_than_equal": Text("must be at least {ge}", "不得小于 {ge}"),
+    "less_than_equal": Text("must be at most {le}", "不得大于 {le}"),
+    "literal_error": Text("must be {expected}", "只能是 {expected}"),
+    "float_type": Text("must be a number, without quotes or a unit", "须为数字，不带引号和单位"),
+    "finite_number": Text("must be a number", "须为数字"),
+    "string_type": Text("must be text, in quotes", "须为文字，请加引号"),
+    "string_too_long": Text("is longer than {max_length} characters", "不得超过 {max_length} 个字符"),
+    "tuple_type": Text("must be a list in square brackets", "须为方括号中的列表"),
+    "too_long": Text("must hold two values, [low, high]", "须为两个值：[下限, 上限]"),
+}
+_WRONG_TYPE = Text("has the wrong kind of value", "取值类型不对")
+
+
+def label_of(field: FieldInfo) -> Label | None:
+    """The label that a setting was declared with."""
+    return next((entry for entry in field.metadata if isinstance(entry, Label)), None)
+
+
+def site_tables() -> Iterator[tuple[str, Label, type[Table]]]:
+    """The tables inside a site, such as `pile` and `required`."""
+    for name, field in Site.model_fields.items():
+        label = label_of(field)
+        if label and isinstance(field.annotation, type) and issubclass(field.annotation, Table):
+            yield name, label, field.annotation
+
+
+def _explain(error: ErrorDetails) -> Text:
+    keys = [part for part in error["loc"] if isinstance(part, str)]
+    tables: dict[str, type[Table]] = {"sites": Site, "zones": Zone} | {name: table for name, _, table in site_tables()}
+    fields = (tables.get(keys[-2], Site) if len(keys) > 1 else Settings).model_fields if keys else {}
+    context = error.get("ctx", {})
+    if error["type"] == "value_error":
+        cause = context["error"].args[0]
+    else:
+        cause = _CAUSES.get(error["type"], _WRONG_TYPE).format(**context)
+    if error["type"] == "extra_forbidden" and (near := difflib.get_close_matches(keys[-1], fields, 1)):
+        cause += Text("(did you mean {key}?)", "（是否为 {key}？）").format(key=near[0])
+    path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
+    label = label_of(fields[keys[-1]]) if keys and keys[-1] in fields else None
+    place = Text(f"{label.en} ({path})", f"{label.zh}（{path}）") if label else path or "sites"
+    return Text("\n- {place}: {cause}", "\n- {place}：{cause}").format(place=place, cause=cause)
+
+
+def check_settings(raw: Mapping[str, Any]) -> Settings:
+    """Validated settings."""
+    try:
+        return Settings.model_validate(raw)
+    except ValidationError as error:
+        lines = [_explain(detail) for detail in error.errors()]
+    raise Refusal(
+        Text(
+            "The settings were not saved. Correct these:" + "".join(line.en for line in lines),
+            "设置未保存。请更正以下各项：" + "".join(line.zh for line in lines),
+        )
+    )

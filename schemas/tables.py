@@ -1,0 +1,121 @@
+"""The database tables.
+
+Rows are only ever inserted. Each belongs to one numbered change, which says who, when and why, so a
+change and its rows can be hashed as a unit. No type here is particular to SQLite, and no key comes from a sequence.
+"""
+
+import datetime as dt
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import create_model
+from sqlalchemy.orm import registry
+from sqlmodel import Field, SQLModel
+
+from schemas.columns import Column, Kind
+from schemas.kinds import KINDS
+
+_NAMES = {"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s", "uq": "uq_%(table_name)s_%(column_0_name)s"}
+METADATA = sa.MetaData(naming_convention=_NAMES)
+
+
+class Base(SQLModel, registry=registry(metadata=METADATA)):
+    """Keeps these tables apart from those of any other program in the same process."""
+
+
+def _field(sql_type: Any = sa.Text, *, key: bool = False, null: bool = False, to: str | None = None) -> Any:
+    links = [sa.ForeignKey(to)] if to else []
+    return Field(sa_column=sa.Column(sql_type, *links, primary_key=key, nullable=null, autoincrement=False))
+
+
+class FileRow(Base, table=True):
+    """An uploaded file, byte for byte."""
+
+    __tablename__ = "files"
+    sha256: str = _field(key=True)
+    size: int = _field(sa.BigInteger)
+    content: bytes = _field(sa.LargeBinary)
+
+
+class ChangeRow(Base, table=True):
+    """One thing somebody did. Numbers run from 1 without gaps. `detail` is JSON, kept as the text it was written as."""
+
+    __tablename__ = "changes"
+    __table_args__ = (sa.UniqueConstraint("undoes"),)
+    id: int = _field(sa.Integer, key=True)
+    at_utc: dt.datetime = _field(sa.DateTime)
+    actor: str = _field()
+    action: str = _field()
+    reason: str | None = _field(null=True)
+    undoes: int | None = _field(sa.Integer, null=True, to="changes.id")
+    file_name: str | None = _field(null=True)
+    file_sha256: str | None = _field(null=True, to="files.sha256")
+    detail: str = _field()
+
+
+class SettingsRow(Base, table=True):
+    """One version of the project's settings, as JSON."""
+
+    __tablename__ = "settings"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    body: str = _field()
+
+
+class RemedyRow(Base, table=True):
+    """A treatment of one subject."""
+
+    __tablename__ = "remedies"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    position: int = _field(sa.Integer, key=True)
+    site: str = _field()
+    subject: str = _field()
+    rule: str = _field()
+    date: dt.date = _field(sa.Date)
+    action: str = _field()
+    approved_by: str = _field()
+    concession: bool = _field(sa.Boolean)
+
+
+class AttachmentRow(Base, table=True):
+    """Files the change's file under an item of clause 5.4.2."""
+
+    __tablename__ = "attachments"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    site: str = _field()
+    item: int = _field(sa.Integer)
+    checked_by: str | None = _field(null=True)
+
+
+_TYPES: dict[str, tuple[Any, Any]] = {
+    "number": (float, sa.Double),
+    "integer": (int, sa.Integer),
+    "date": (dt.date, sa.Date),
+    "time": (dt.datetime, sa.DateTime),
+    "yes_no": (bool, sa.Boolean),
+}
+
+
+def _record_field(kind: Kind, column: Column) -> tuple[Any, Any]:
+    python_type, sql_type = _TYPES.get(column.type, (str, sa.Text))
+    null = column.name in kind.values
+    return (python_type | None if null else python_type), _field(sql_type, null=null)
+
+
+def _record_table(kind: Kind) -> sa.Table:
+    """Each row as it arrived, with the sheet and row it came from."""
+    fields: dict[str, Any] = {
+        "change_id": (int, _field(sa.Integer, key=True, to="changes.id")),
+        "position": (int, _field(sa.Integer, key=True)),
+        "source_sheet": (str, _field()),
+        "source_row": (int, _field(sa.Integer)),
+    } | {column.name: _record_field(kind, column) for column in kind.columns}
+    create_model(kind.name, __base__=Base, __cls_kwargs__={"table": True}, **fields)
+    table = METADATA.tables[kind.name]
+    sa.Index(f"ix_{kind.name}_subject", table.c.site, table.c[kind.subject])
+    return table
+
+
+RECORDS: dict[str, sa.Table] = {name: _record_table(kind) for name, kind in KINDS.items()}
+FILES, CHANGES, SETTINGS, REMEDIES, ATTACHMENTS = (
+    METADATA.tables[name] for name in ("files", "changes", "settings", "remedies", "attachments")
+)
