@@ -46,7 +46,7 @@ WORDS: dict[str, Text] = {
     "full": Text("Full length", "全长筋箍"),
     "pile_top": Text("The design pile top", "设计桩顶"),
     "platform": Text("The working platform", "施工工作面"),
-    "resc": Text("T/CECS G geogrid-encased stone columns (2026 draft)", "T/CECS G 筋箍碎石桩规程（2026 年征求意见稿）"),
+    "resc": Text("T/CECS G geogrid-encased stone columns (2026 draft)", "T/CECS G 筋箍碎石桩规程（2026 年草案）"),
     # Changes
     "init": Text("Project created", "创建项目"),
     "configure": Text("Settings changed", "修改设置"),

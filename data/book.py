@@ -1,0 +1,176 @@
+"""Every query and insert, within one transaction. Nothing here updates or deletes."""
+
+import datetime as dt
+import hashlib
+import json
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from schemas.columns import Kind
+from schemas.kinds import KINDS
+from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords
+from schemas.reports import Change, Upload
+from schemas.settings import Settings, Site
+from schemas.tables import ATTACHMENTS, CHANGES, FILES, RECORDS, REMEDIES, SETTINGS
+
+_MOST_NAMES_IN_A_QUERY = 900
+_UNDO = CHANGES.alias("undo")
+_WITH_UNDO = CHANGES.outerjoin(_UNDO, _UNDO.c.undoes == CHANGES.c.id)
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, sort_keys=True)
+
+
+def _series(values: Sequence[Any], dtype: str) -> "pd.Series[Any]":
+    if dtype.startswith(("datetime", "float", "int")):
+        return pd.Series(np.array(values, dtype=dtype))
+    return pd.Series(np.array(values, dtype=object)).astype(pd.api.types.pandas_dtype(dtype))
+
+
+class Book:
+    """The stored project, as one transaction sees it."""
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self._connection = connection
+
+    def head(self) -> int:
+        """The number of the latest change; 0 before the first."""
+        return self._connection.scalar(sa.select(sa.func.max(CHANGES.c.id))) or 0
+
+    def settings(self) -> Settings | None:
+        body = self._connection.scalar(sa.select(SETTINGS.c.body).order_by(SETTINGS.c.change_id.desc()).limit(1))
+        return None if body is None else Settings.model_validate(json.loads(body))
+
+    def settings_text(self, change: int) -> str | None:
+        """The settings that one change stored, as JSON."""
+        text: str | None = self._connection.scalar(sa.select(SETTINGS.c.body).where(SETTINGS.c.change_id == change))
+        return text
+
+    def changes(self) -> list[Change]:
+        """The history, oldest first."""
+        query = sa.select(CHANGES, _UNDO.c.id.label("undone_by")).select_from(_WITH_UNDO).order_by(CHANGES.c.id)
+        return [
+            Change(
+                row.id, row.at_utc.replace(tzinfo=dt.UTC), row.actor, row.action, row.reason, row.file_name,
+                row.undoes, row.undone_by, json.loads(row.detail),
+            )
+            for row in self._connection.execute(query)
+        ]  # fmt: skip
+
+    def original(self, change: int) -> Upload | None:
+        """The file that came with a change."""
+        query = sa.select(CHANGES.c.file_name, FILES.c.content).join(FILES).where(CHANGES.c.id == change)
+        row = self._connection.execute(query).first()
+        return Upload(*row) if row else None
+
+    def ledger(self, kind: Kind, site: str, subjects: Collection[str] | None = None) -> Ledger:
+        """A site's rows of one kind. With `subjects`, the rows of other subjects may be left out."""
+        table = RECORDS[kind.name]
+        dtypes = {"change_id": "int64", "source_row": "int64", "source_sheet": "str"}
+        dtypes |= {column.name: column.dtype for column in kind.columns if column.name != "site"}
+        # Without a type SQLAlchemy converts nothing, and whole columns are converted at once instead.
+        query = sa.select(*(sa.type_coerce(table.c[name], sa.types.NullType()) for name in dtypes))
+        query = query.where(table.c.site == site).order_by(table.c.change_id, table.c.position)
+        if subjects is not None and len(subjects) <= _MOST_NAMES_IN_A_QUERY:
+            query = query.where(table.c[kind.subject].in_(list(subjects)))
+        columns = list(zip(*self._connection.execute(query).all(), strict=True)) or [()] * len(dtypes)
+        history = {name: _series(values, dtypes[name]) for name, values in zip(dtypes, columns, strict=True)}
+        ids, place = np.unique(history["change_id"].to_numpy(), return_inverse=True)
+        about = sa.select(CHANGES.c.id, CHANGES.c.file_name, _UNDO.c.id).select_from(_WITH_UNDO)
+        changes = {row[0]: row for row in self._connection.execute(about)} if len(ids) else {}
+        history["site"] = pd.Series(site, index=range(len(place)), dtype="str")
+        history["source_file"] = pd.Series(pd.array([changes[i][1] for i in ids], dtype="str").take(place))
+        history["undone_by"] = pd.Series(np.array([changes[i][2] or 0 for i in ids], dtype="int64")[place])
+        return Ledger(kind, pd.DataFrame(history, copy=False))
+
+    def _standing(self, table: sa.Table, site: str) -> sa.Select[Any]:
+        query = sa.select(table, CHANGES.c.file_name, CHANGES.c.file_sha256)
+        query = query.select_from(table.join(_WITH_UNDO, table.c.change_id == CHANGES.c.id))
+        return query.where(table.c.site == site, _UNDO.c.id.is_(None)).order_by(*table.primary_key)
+
+    def remedies(self, site: str) -> tuple[Remedy, ...]:
+        return tuple(
+            Remedy(site, row.subject, row.rule, row.date, row.action, row.approved_by, row.concession, row.change_id)
+            for row in self._connection.execute(self._standing(REMEDIES, site))
+        )
+
+    def attachments(self, site: str) -> tuple[Attachment, ...]:
+        """The documents on file. One that was attached again, to be marked as checked, appears once."""
+        latest = {
+            (row.item, row.file_sha256): Attachment(
+                site, row.item, row.file_name, row.file_sha256, row.checked_by, row.change_id
+            )
+            for row in self._connection.execute(self._standing(ATTACHMENTS, site))
+        }
+        return tuple(latest.values())
+
+    def records(self, site: Site) -> SiteRecords:
+        """All that is stored about one site."""
+        ledgers = {name: self.ledger(kind, site.id) for name, kind in KINDS.items()}
+        return SiteRecords(site, ledgers, self.remedies(site.id), self.attachments(site.id))
+
+    def pile_names(self, site: str) -> list[str]:
+        """Every pile that a standing record of the site names, those of the schedule first."""
+        names: list[str] = []
+        undone = sa.select(CHANGES.c.undoes).where(CHANGES.c.undoes.is_not(None))
+        for table in (table for table in RECORDS.values() if "pile" in table.c):
+            query = sa.select(table.c.pile).where(table.c.site == site, table.c.change_id.not_in(undone))
+            names += self._connection.scalars(query.distinct())
+        return list(dict.fromkeys(names))
+
+    def holds_anything(self, site: str) -> bool:
+        """Whether a record, remedy or document of the site still stands."""
+        tables = (*RECORDS.values(), REMEDIES, ATTACHMENTS)
+        return any(self._connection.execute(self._standing(table, site).limit(1)).first() for table in tables)
+
+    def add_change(
+        self,
+        actor: str,
+        action: str,
+        detail: Mapping[str, Any],
+        *,
+        reason: str | None = None,
+        file: Upload | None = None,
+        undoes: int | None = None,
+    ) -> int:
+        """Open the next change, keeping its file, and return its number."""
+        digest = hashlib.sha256(file.content).hexdigest() if file else None
+        if file and not self._connection.scalar(sa.select(FILES.c.sha256).where(FILES.c.sha256 == digest)):
+            self._connection.execute(FILES.insert(), {"sha256": digest, "size": len(file.content), "content": file.content})
+        number = self.head() + 1
+        now = dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)
+        row = {"id": number, "at_utc": now, "actor": actor, "action": action, "reason": reason, "undoes": undoes}
+        row |= {"file_name": file.name if file else None, "file_sha256": digest, "detail": _json(detail)}
+        self._connection.execute(CHANGES.insert(), row)
+        return number
+
+    def add_settings(self, change: int, settings: Settings) -> None:
+        self._connection.execute(SETTINGS.insert(), {"change_id": change, "body": _json(settings.to_dict())})
+
+    def add_records(self, change: int, kind: Kind, rows: pd.DataFrame) -> None:
+        """Insert rows that have the kind's columns, `source_sheet` and `source_row`."""
+        names = ["source_sheet", "source_row", *kind.names]
+        columns = [rows[name].astype(object).where(rows[name].notna(), None).tolist() for name in names]
+        values = [
+            dict(zip(names, row, strict=True), change_id=change, position=position)
+            for position, row in enumerate(zip(*columns, strict=True), 1)
+        ]
+        if values:
+            self._connection.execute(RECORDS[kind.name].insert(), values)
+
+    def add_remedies(self, change: int, remedies: Sequence[Remedy]) -> None:
+        names = ("site", "subject", "rule", "date", "action", "approved_by", "concession")
+        rows = [
+            {name: getattr(remedy, name) for name in names} | {"change_id": change, "position": position}
+            for position, remedy in enumerate(remedies, 1)
+        ]
+        self._connection.execute(REMEDIES.insert(), rows)
+
+    def add_attachment(self, change: int, site: str, item: int, checked_by: str | None) -> None:
+        row = {"change_id": change, "site": site, "item": item, "checked_by": checked_by}
+        self._connection.execute(ATTACHMENTS.insert(), row)

@@ -1,0 +1,212 @@
+"""Stores a file that has been read: whole, or not at all."""
+
+import datetime as dt
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from data.book import Book
+from data.differences import Clash, compare
+from data.reading.file import Reading
+from data.reading.sheet import Layout
+from data.reading.table import Table
+from schemas.columns import Kind
+from schemas.errors import Problem
+from schemas.kinds import KINDS
+from schemas.names import name_key
+from schemas.reports import FileReport, Upload
+from schemas.settings import Settings, Site
+from schemas.text import Text, figure, listing
+
+_TWICE = Text(
+    "{subject} is also on row {row}, where {label} is {earlier}; here it is {now}. Keep one of them{hint}.",
+    "{subject} 已在第 {row} 行出现，{label}为 {earlier}，此处为 {now}。请只保留一个{hint}。",
+)
+_CHANGED = Text(
+    "{subject}: {label} is stored as {earlier}; this file says {now}. To correct it, give a reason (--revise){hint}.",
+    "{subject}：已保存的{label}为 {earlier}，本文件为 {now}。如需更正，请填写更正原因（--revise）{hint}。",
+)
+_HINTS = {
+    "attempt": Text("; if the pile was driven again, give it attempt 2", "；若为重打，请在“施打次数”列填 2"),
+    "test": Text("; if this is a second test, give it test number 2", "；若为再次检测，请在“检测序次”列填 2"),
+}
+
+
+def remembered_layouts(book: Book) -> dict[str, Layout]:
+    """The mappings that people asked to keep. The latest wins, and undoing its import forgets it."""
+    return {
+        mark: Layout(**layout)
+        for change in book.changes()
+        if change.action == "import" and change.undone_by is None
+        for mark, layout in change.detail.get("layouts", {}).items()
+    }
+
+
+def _shown(value: Any) -> str:
+    return figure(value, value + 1e-9) if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+
+
+@dataclass
+class _Draft:
+    """One file on its way in."""
+
+    problems: list[Problem]
+    notes: list[Text]
+    counts: Counter[str] = field(default_factory=Counter)
+    changed: list[Problem] = field(default_factory=list)
+    rows: dict[str, pd.DataFrame] = field(default_factory=dict)
+    names: dict[str, dict[str, str]] = field(default_factory=dict)
+    subjects: set[tuple[str, str]] = field(default_factory=set)
+
+
+class Importer:
+    """Imports files one after another within a transaction, so that each sees those before it."""
+
+    def __init__(self, book: Book, settings: Settings, actor: str, site: Site | None, reason: str | None) -> None:
+        self._book, self._settings, self._actor, self._reason = book, settings, actor, reason
+        self._site = site or (settings.sites[0] if len(settings.sites) == 1 else None)
+        self._names: dict[str, dict[str, str]] = {}
+        self._sites = {name_key(s.name): s for s in settings.sites if s.name} | {name_key(s.id): s for s in settings.sites}
+
+    def _site_of(self, written: str | None, titled: str | None) -> tuple[Site | None, Text | None]:
+        named = self._sites.get(name_key(written or titled or ""))
+        known = listing(site.id for site in self._settings.sites)
+        if written and not named:
+            text = Text("There is no site “{name}”. Use one of: {known}.", "没有工点“{name}”。请填：{known}。")
+            return None, text.format(name=written, known=known)
+        if named and self._site and named is not self._site:
+            text = Text(
+                "The file says site {name}, but site {chosen} was chosen. Correct one of them.",
+                "文件中的工点是 {name}，但所选工点是 {chosen}。请更正其一。",
+            )
+            return None, text.format(name=named.id, chosen=self._site.id)
+        if named or self._site:
+            return named or self._site, None
+        text = Text("The file does not say which site it is for. Choose one (--site): {known}.", "文件未注明工点。请选择（--site）：{known}。")
+        return None, text.format(known=known)
+
+    def _place(self, table: Table, draft: _Draft) -> pd.DataFrame:
+        """The table's rows, each with its site's id."""
+        titled = [said.text if said else None for said in table.raw.said("site")]
+        pairs = list(zip(table.records["site"].fillna("").tolist(), titled, strict=True))
+        sites = {pair: self._site_of(*pair) for pair in set(pairs)}
+        for index, pair in enumerate(pairs):
+            if (fault := sites[pair][1]) and (pair[0] or "site" in table.raw.plan.fields or pair[1]):
+                draft.problems.append(table.raw.problem(index, "site", fault))
+            elif fault:
+                draft.problems.append(Problem(fault))
+        for (written, title), (site, _) in sites.items():
+            if site and title and not written and name_key(title) not in self._sites:
+                text = Text("The title block says site “{title}”; the rows go to site {id}.", "表头注明工点“{title}”，记录归入工点 {id}。")
+                draft.notes.append(text.format(title=title, id=site.id))
+        ids = {pair: site.id if site else None for pair, (site, _) in sites.items()}
+        return table.records.assign(
+            site=pd.array([ids[pair] for pair in pairs], dtype="str"),
+            source_sheet=table.raw.sheet,
+            source_row=[number + 1 for number in table.raw.numbers],
+        )
+
+    def _match_names(self, rows: pd.DataFrame, draft: _Draft) -> None:
+        """Give each pile the spelling it already has, so that p1# does not become a second P1."""
+        matched = {}
+        for site, part in rows.groupby("site"):
+            site = str(site)
+            if site not in self._names:
+                self._names[site] = {name_key(name): name for name in reversed(self._book.pile_names(site))}
+            known, new = self._names[site], draft.names.setdefault(site, {})
+            for column in [name for name in ("pile", "replaces") if name in rows]:
+                spelt = {name: name_key(name) for name in part[column].dropna().unique().tolist()}
+                right = {name: known.get(key) or new.setdefault(key, name) for name, key in spelt.items()}
+                if other := {name: stored for name, stored in right.items() if name != stored}:
+                    rows.loc[part.index, column] = part[column].map(right)
+                    matched |= other
+        if matched:
+            text = Text("Pile names were matched to their known spelling: {pairs}.", "以下桩位编号已按已有写法对应：{pairs}。")
+            draft.notes.append(text.format(pairs=listing((f"{a} → {b}" for a, b in matched.items()), 5)))
+
+    def _match_zones(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
+        for site in (site for site in self._settings.sites if site.zones):
+            known = {name_key(zone.id): zone.id for zone in site.zones}
+            zones = rows.loc[rows["site"] == site.id, "zone"].dropna()
+            matched = zones.map({zone: known.get(name_key(zone)) for zone in zones.unique()}).astype("str")
+            rows.loc[zones.index, "zone"] = matched
+            text = Text(
+                "Site {site} has no zone “{zone}”. Use one of {known}, or add it in the settings.",
+                "工点 {site} 没有分区“{zone}”。请填 {known}，或先在设置中添加。",
+            )
+            for index in zones.index[matched.isna()]:
+                table, place = origins[index]
+                fault = text.format(site=site.id, zone=zones[index], known=listing(known.values()))
+                draft.problems.append(table.raw.problem(place, "zone", fault))
+
+    def _compare(self, kind: Kind, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
+        hint = next((text for name, text in _HINTS.items() if name in kind.key), "")
+
+        def problem(clash: Clash, text: Text, **more: object) -> Problem:
+            table, place = origins[rows.index[clash.row]]
+            shown = {"earlier": _shown(clash.earlier), "now": _shown(clash.now), "label": kind[clash.column].heading}
+            text = text.format(subject=rows[kind.subject].iloc[clash.row], hint=hint, **shown, **more)
+            return table.raw.problem(place, clash.column, text)
+
+        for clash in compare(kind, rows[:0], rows).clashes:
+            first, second = rows.iloc[clash.earlier_row], rows.iloc[clash.row]
+            sheet = f" ({first['source_sheet']})" if first["source_sheet"] != second["source_sheet"] else ""
+            draft.problems.append(problem(clash, _TWICE, row=f"{first['source_row']}{sheet}"))
+        stored = [
+            self._book.ledger(kind, str(site), set(part[kind.subject])).current for site, part in rows.groupby("site")
+        ]
+        found = compare(kind, pd.concat([rows[:0], *stored]), rows)
+        draft.changed += [problem(clash, _CHANGED) for clash in found.clashes if clash.earlier_row < 0]
+        news = found.added | found.revised | found.filled
+        draft.counts.update(
+            added=int(found.added.sum()), revised=int(found.revised.sum()), filled=int(found.filled.sum()),
+            unchanged=int((~news).sum()),
+        )  # fmt: skip
+        draft.rows[kind.name] = rows[news]
+        draft.subjects.update(zip(rows["site"].tolist(), rows[kind.subject].tolist(), strict=True))
+
+    def _prepare(self, kind: Kind, tables: list[Table], draft: _Draft) -> None:
+        rows = pd.concat([self._place(table, draft) for table in tables], ignore_index=True)
+        origins = [(table, place) for table in tables for place in range(len(table.records))]
+        if "pile" in rows:
+            self._match_names(rows, draft)
+        if "zone" in rows:
+            self._match_zones(rows, origins, draft)
+        self._compare(kind, rows.dropna(subset=["site", *kind.key]), origins, draft)
+        tomorrow = pd.Timestamp(dt.date.today() + dt.timedelta(days=1))
+        future = (rows[[c.name for c in kind.columns if c.type in ("date", "time")]] >= tomorrow).any(axis=1)
+        if future.any():
+            text = Text("Rows {rows} are dated after today. Check their dates.", "第 {rows} 行的日期在今天之后，请核对。")
+            draft.notes.append(text.format(rows=listing(rows["source_row"][future], 8)))
+
+    def store(self, file: Upload, reading: Reading, remember: bool = False) -> tuple[FileReport, set[tuple[str, str]]]:
+        """The file's report, and the site and subject of each of its rows."""
+        draft = _Draft(list(reading.problems), list(reading.notes))
+        for kind in KINDS.values():
+            if tables := [table for table in reading.tables if table.raw.plan.kind is kind]:
+                self._prepare(kind, tables, draft)
+        sheets, notes = tuple(reading.sheets), tuple(dict.fromkeys(draft.notes))
+        problems = dict.fromkeys(draft.problems + ([] if self._reason else draft.changed))
+        if problems:
+            order = {sheet.sheet: place for place, sheet in enumerate(sheets)}
+            listed = sorted(problems, key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
+            return FileReport(file.name, sheets, problems=tuple(listed), notes=notes, needs_reason=not draft.problems), set()
+        layouts = {mark: {"kind": kept.kind, "mapping": dict(kept.mapping)} for mark, kept in reading.layouts.items()}
+        layouts = layouts if remember else {}
+        change = None
+        if layouts or any(len(rows) for rows in draft.rows.values()):
+            sites = sorted({site for site, _ in draft.subjects})
+            detail = {"kinds": list(draft.rows), "sites": sites, **draft.counts} | ({"layouts": layouts} if layouts else {})
+            change = self._book.add_change(self._actor, "import", detail, reason=self._reason, file=file)
+            for name, rows in draft.rows.items():
+                self._book.add_records(change, KINDS[name], rows)
+            for site, names in draft.names.items():
+                self._names[site] |= names
+        count = draft.counts
+        report = FileReport(
+            file.name, sheets, count["added"], count["unchanged"], count["revised"], count["filled"],
+            notes=notes, change=change,
+        )  # fmt: skip
+        return report, draft.subjects

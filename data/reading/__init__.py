@@ -1,0 +1,1 @@
+"""One pipeline for every record kind: file, sheets of text, tables, named columns in standard units, validation."""

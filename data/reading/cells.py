@@ -1,0 +1,161 @@
+"""Reads whole columns. Clean cells are converted at once; the others are parsed once for each distinct text."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from data.reading.grid import NO_RESULT
+from data.reading.numbers import DecimalMark, Unreadable, parse_number, plain
+from data.reading.times import Moment, parse_moment
+from data.reading.units import Unit, factor
+from schemas.chainage import tidy_chainage
+from schemas.columns import Column
+from schemas.names import tidy_name
+from schemas.reports import DateOrder
+from schemas.text import Text, listing
+
+BLANKS = frozenset(["", "/", "／", "\\", "＼", "-", "--", "---", "－", "－－", "—", "——", "–", "―", "_", "N/A", "n/a", "NA"]) | {
+    "无", "未测", "未检", "空", "NaN", "nan", "NaT", "null", "NULL", "None",
+}  # fmt: skip
+DITTOS = frozenset(["同上", "同前", "〃", '"', "″", "”", "“", "''", "＂", "ditto", "Ditto"])
+PLAIN_NUMBER = r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?"
+
+_YES = "yes y true 1 ok pass passed intact 是 合格 符合 符合要求 符合设计 完整 完好 通过 √ ✓ ✔ ☑"
+_NO = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要求 不完整 破损 损坏 不通过 × ✗ ✘ x"
+_YES_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_ISO = r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?"
+# How CSV exports keep Excel from dropping the zeros of 007, or from running text as a formula.
+_GUARDED = re.compile(r'''="(.+)"|'([=+@\d-].*)''', re.DOTALL)
+_EXCEL_ERROR = re.compile(r"#(?:ERROR|N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|#+)|Err:\d+")
+
+_BROKEN_FORMULA = Text(
+    "The cell shows an Excel error instead of a value. Correct its formula, or type the value.",
+    "单元格显示的是 Excel 错误，而不是数值。请更正公式，或直接填写数值。",
+)
+_UNCALCULATED = Text(
+    "The cell's formula was saved without its result. Open the file in Excel and save it again.",
+    "单元格的公式没有保存计算结果。请用 Excel 打开文件并重新保存。",
+)
+_LONE_DITTO = Text("“{cell}” repeats the cell above, but there is none. Type the value.", "“{cell}”表示同上，但上方没有内容。请直接填写。")
+_NOT_YES_NO = Text("“{cell}” is neither yes nor no. Write yes or no.", "“{cell}”无法判断是否合格。请填“是”或“否”。")
+_NOT_CHAINAGE = Text("“{cell}” is not a chainage. Write it like K12+340.", "“{cell}”不是里程桩号。请写成 K12+340。")
+_NAME_SPOILT = Text(
+    "“{cell}” looks like a name that Excel turned into a date or a number. Format the column as text and type it again.",
+    "“{cell}”像是被 Excel 自动改成日期或数字的编号。请将该列设为文本格式后重新输入。",
+)
+_GARBLED = Text(
+    "“{cell}” holds garbled characters. Type it again, and save the file as .xlsx.", "“{cell}”含有乱码。请重新输入，并另存为 .xlsx。"
+)
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How one file writes its numbers and dates."""
+
+    mark: DecimalMark = None
+    order: DateOrder | None = None
+    year: int | None = None
+
+
+Faults = dict[int, Text]
+"""What is wrong with a cell, by the label of its row."""
+
+
+def _each(cells: "pd.Series[str]", parse: Callable[[str], Any], faults: Faults) -> "pd.Series[Any]":
+    values: dict[str, Any] = {}
+    refused: dict[str, Text] = {}
+    for cell in cells.unique().tolist():
+        try:
+            if cell == NO_RESULT or _EXCEL_ERROR.fullmatch(cell):
+                raise Unreadable(_UNCALCULATED if cell == NO_RESULT else _BROKEN_FORMULA)
+            if cell in DITTOS:
+                raise Unreadable(_LONE_DITTO)
+            guarded = _GUARDED.fullmatch(cell)
+            values[cell] = parse(guarded[1] or guarded[2] if guarded else cell)
+        except Unreadable as error:
+            refused[cell] = error.text.format(cell=cell[:60])
+    if refused:
+        bad = cells[cells.isin(list(refused))]
+        faults.update(zip(bad.index, (refused[cell] for cell in bad), strict=True))
+        cells = cells.drop(bad.index)
+    return pd.Series([values[cell] for cell in cells.tolist()], cells.index, dtype=object)
+
+
+def _numbers(cells: "pd.Series[str]", column: Column, unit: Unit | None, habits: Habits, faults: Faults) -> "pd.Series[Any]":
+    by = (factor(unit, column.unit) if unit else None) or 1.0
+    clean = cells.str.fullmatch(r"-?[0-9]{1,12}" if habits.mark == "," or column.type == "integer" else PLAIN_NUMBER)
+    quick = cells[clean].astype("float64")
+    rest = _each(cells[~clean], lambda cell: parse_number(cell, column, unit, habits.mark), faults)
+    return pd.concat([quick if by == 1 else (quick * by).round(10), rest.astype("float64")])
+
+
+def _text(cell: str) -> str:
+    if re.search("[\0-\x08\x0e-\x1f\ufffd\ud800-\udfff]", cell):
+        raise Unreadable(_GARBLED)
+    return cell
+
+
+def _name(cell: str, column: Column) -> str | None:
+    if column.name in ("pile", "replaces") and re.fullmatch(
+        r"(19|20)\d\d[-/]\d\d?[-/]\d\d?( .*)?|\d\d?月\d\d?日|\d\d?-(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)|\d\.\d+[eE]\+\d+", cell
+    ):
+        raise Unreadable(_NAME_SPOILT)
+    return tidy_name(_text(cell)) or None
+
+
+def _chainage(cell: str) -> str:
+    try:
+        return tidy_chainage(cell)
+    except ValueError:
+        raise Unreadable(_NOT_CHAINAGE) from None
+
+
+def _yes_no(cell: str) -> bool:
+    answer = _YES_NO.get(plain(cell).lower())
+    if answer is None:
+        raise Unreadable(_NOT_YES_NO)
+    return answer
+
+
+def _choice(cell: str, column: Column) -> str:
+    for value, (label, spellings) in column.choices.items():
+        if plain(cell).lower() in (value, label.en.lower(), label.zh, *spellings.split("|")):
+            return value
+    known = listing(Text(value, label.zh) for value, (label, _) in column.choices.items())
+    text = Text("“{{cell}}” is not one of: {known}. Choose one of them.", "“{{cell}}”不是有效的取值。请填：{known}。")
+    raise Unreadable(text.format(known=known))
+
+
+def read_column(
+    cells: "pd.Series[str]", column: Column, unit: Unit | None, habits: Habits
+) -> tuple["pd.Series[Any]", Faults]:
+    """The values of any column but a date or a time. An unreadable cell becomes a blank and a fault."""
+    faults: Faults = {}
+    filled = cells[~cells.isin(BLANKS)]
+    if column.type in ("number", "integer"):
+        values = _numbers(filled, column, unit, habits, faults)
+    elif column.type == "name":
+        clean = filled.str.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*[0-9]|[0-9]+")
+        values = pd.concat([filled[clean], _each(filled[~clean], lambda cell: _name(cell, column), faults).astype("str")])
+    else:
+        parsers: dict[str, Callable[[str], Any]] = {"text": _text, "chainage": _chainage, "yes_no": _yes_no}
+        values = _each(filled, parsers.get(column.type, lambda cell: _choice(cell, column)), faults)
+    return values.astype(pd.api.types.pandas_dtype(column.dtype)).reindex(cells.index), faults
+
+
+def read_moments(cells: "pd.Series[str]", habits: Habits) -> tuple[pd.DataFrame, Faults]:
+    """The `day` and the `clock` of each cell of a date or time column; either may be blank."""
+    faults: Faults = {}
+    filled = cells[~cells.isin(BLANKS)]
+    quick = pd.to_datetime(filled[filled.str.fullmatch(_ISO)], format="ISO8601", errors="coerce").dropna()
+    rest = _each(filled.drop(quick.index), lambda cell: parse_moment(cell, habits.order, habits.year), faults)
+    moments: list[Moment] = rest.tolist()
+    days = pd.Series([m.day and dt.datetime.combine(m.day, dt.time()) for m in moments], rest.index, dtype="datetime64[us]")
+    clocks = pd.Series([m.clock for m in moments], rest.index, dtype="timedelta64[us]")
+    quick = quick.astype("datetime64[us]")
+    both = {"day": pd.concat([quick.dt.normalize(), days]), "clock": pd.concat([quick - quick.dt.normalize(), clocks])}
+    return pd.DataFrame(both).reindex(cells.index), faults

@@ -1,0 +1,120 @@
+"""Reads one file, whatever it is, into tables of standard columns."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from data.reading.cells import PLAIN_NUMBER, Habits
+from data.reading.containers import open_sheets
+from data.reading.grid import Sheet
+from data.reading.numbers import DecimalMark, decimal_mark
+from data.reading.sheet import Found, Layout, Options, walk_sheet
+from data.reading.table import RawTable, Table, read_table
+from data.reading.times import YEAR_FIRST, date_order
+from schemas.errors import Problem, Refusal
+from schemas.reports import SheetReport, Skipped
+from schemas.text import Text, listing
+
+_UNKNOWN = Text(
+    "No table with known headings was found{seen}. Use a template, or say the kind and the columns "
+    "(--kind, --map HEADING=COLUMN).",
+    "找不到可识别表头的表格{seen}。请使用模板，或指定记录类型和各列的含义（--kind、--map 表头=列名）。",
+)
+_NO_ROWS = Text("The table has headings but no records. Fill it in, and upload it again.", "表格只有表头，没有记录。请填写后重新上传。")
+
+
+@dataclass
+class Reading:
+    """A file as understood. With any `problems` it must not be stored."""
+
+    tables: list[Table] = field(default_factory=list)
+    sheets: list[SheetReport] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
+    layouts: dict[str, Layout] = field(default_factory=dict)
+
+
+def _texts(tables: list[RawTable], types: tuple[str, ...]) -> set[str]:
+    return {
+        row[position]
+        for table in tables
+        for position, match in table.plan.columns.items()
+        if match.column.type in types
+        for row in table.rows
+    }
+
+
+def _mark(tables: list[RawTable], delimited: bool) -> DecimalMark:
+    cells = _texts(tables, ("number",))
+    if not any("," in cell or "，" in cell for cell in cells):
+        return "."
+    mark = decimal_mark(cells)
+    # A workbook's true numbers always arrive with a point, whatever was typed in its text cells.
+    return None if mark == "," and not delimited and any("." in c and re.fullmatch(PLAIN_NUMBER, c) for c in cells) else mark
+
+
+def _habits(tables: list[RawTable], options: Options, delimited: bool) -> Habits:
+    contexts = {id(context): context for table in tables for context in table.contexts}.values()
+    titles = {said.text for context in contexts for name, said in context.items() if name.endswith("date")}
+    years = {int(match[1]) for text in titles if (match := YEAR_FIRST.search(text))}
+    dates = {cell for cell in _texts(tables, ("date", "time")) if not cell[:4].isdecimal()} | titles
+    return Habits(_mark(tables, delimited), options.dates or date_order(dates), years.pop() if len(years) == 1 else None)
+
+
+def _in_sheet(name: str, text: Text) -> Text:
+    return Text("Sheet “{name}”: {text}", "工作表“{name}”：{text}").format(name=name, text=text) if name else text
+
+
+def _report(found: Found, habits: Habits, reading: Reading) -> None:
+    reading.problems += found.problems
+    reading.layouts |= found.layouts
+    notes, skipped = list(found.notes), tuple(found.skipped)
+    for raw, headings in zip(found.tables, found.headings, strict=True):
+        rows = None
+        if raw.rows and not raw.plan.questions:
+            table = read_table(raw, habits)
+            reading.tables.append(table)
+            reading.problems += table.problems
+            notes += table.notes
+            rows = table.records.set_axis([number + 1 for number in raw.numbers])
+        reading.sheets.append(SheetReport(found.name, raw.plan.kind.name, headings, skipped, rows))
+        skipped = ()
+        if left := [heading.text or f"#{heading.position}" for heading in headings if not heading.field and heading.sample]:
+            notes.append(Text("Columns left out: {names}.", "未导入的列：{names}。").format(names=listing(left, 12)))
+    if not found.tables and skipped:
+        reading.sheets.append(SheetReport(found.name, None, found.unread, skipped))
+        if found.name:
+            notes.append(Text("It has no table with known headings, and was left out.", "没有可识别表头的表格，未导入。"))
+    reading.notes += dict.fromkeys(_in_sheet(found.name, note) for note in notes)
+
+
+def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
+    """The tables of a file that is already open."""
+    reading = Reading()
+    found = [walk_sheet(sheet, options) for sheet in sheets if not sheet.hidden]
+    raws = [table for sheet in found for table in sheet.tables]
+    habits = _habits(raws, options, sheets[0].delimited)
+    for sheet in found:
+        _report(sheet, habits, reading)
+    for hidden in (sheet for sheet in sheets if sheet.hidden and sheet.rows):
+        reason = Text("It is hidden, and was left out. Unhide it to import it.", "该表已隐藏，未导入。如需导入请先取消隐藏。")
+        reading.sheets.append(SheetReport(hidden.name, None, skipped=(Skipped(1, len(hidden.rows), reason),)))
+        reading.notes.append(_in_sheet(hidden.name, reason))
+    if unused := [name for name in options.mapping if not any(name in sheet.used for sheet in found)]:
+        reading.notes.append(Text("The file has no heading {names} to map.", "文件中没有要对应的表头：{names}。").format(names=listing(unused)))
+    if not reading.tables and not reading.problems:
+        seen = next(([h.text for h in sheet.unread if h.text] for sheet in found if sheet.unread), [])
+        shown = Text(" (it has: {names})", "（现有表头：{names}）").format(names=listing(seen, 8)) if seen else ""
+        doubts = [doubt for sheet in found for doubt in sheet.doubts]
+        reading.problems = doubts or [Problem(_NO_ROWS if raws else _UNKNOWN.format(seen=shown))]
+    order = {sheet.name: place for place, sheet in enumerate(sheets)}
+    problems = (replace(p, sheet=p.sheet or sheets[0].name) if p.row else p for p in reading.problems)
+    reading.problems = sorted(dict.fromkeys(problems), key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
+    return reading
+
+
+def read_file(content: bytes, options: Options) -> Reading:
+    """Never raises on bad input: what is wrong is in `problems`."""
+    try:
+        return read_sheets(open_sheets(content), options)
+    except Refusal as refusal:
+        return Reading(problems=[Problem(refusal.text)])

@@ -1,0 +1,181 @@
+"""Decides which kind of record a table holds, and which of its columns is which."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from data.reading.cells import BLANKS, DITTOS
+from data.reading.headings import LOOSE, MEASURED, STANDARD, Match, heading_unit, key, matches
+from data.reading.layout import Stack
+from data.reading.times import looks_like_moment, split_span
+from data.reading.units import factor, unit_named
+from schemas.chainage import split_chainage
+from schemas.columns import Kind
+from schemas.errors import Refusal, column_letter
+from schemas.kinds import KINDS
+from schemas.text import Text, listing
+
+CHOSEN = STANDARD + 1
+IGNORE = ("", "-", "ignore")
+
+
+@dataclass
+class Plan:
+    """A table read as one kind: the match of each column that is used, and the questions left, by column from 0."""
+
+    kind: Kind
+    columns: dict[int, Match] = field(default_factory=dict)
+    questions: list[tuple[int | None, Text]] = field(default_factory=list)
+    score: float = 0
+
+    @property
+    def fields(self) -> dict[str, int]:
+        return {match.column.name: position for position, match in self.columns.items()}
+
+
+def heading_text(stack: Stack) -> str:
+    """A heading as one line."""
+    return " ".join(" ".join(stack).split())
+
+
+def fingerprint(headings: Sequence[Stack]) -> str:
+    """What identifies a layout: its headings, in order."""
+    return hashlib.sha256("|".join(heading_text(stack) for stack in headings).rstrip("|").encode()).hexdigest()[:20]
+
+
+def check_mapping(mapping: Mapping[str, str]) -> None:
+    """Refuse a mapping to a column or a unit that does not exist."""
+    known = {column.name for kind in KINDS.values() for column in kind.columns + kind.helpers}
+    for target in mapping.values():
+        name, _, unit = target.partition(":")
+        if target not in IGNORE and (name not in known or (unit and not unit_named(unit))):
+            raise Refusal(
+                Text(
+                    "“{target}” is not a column. Use a standard name such as depth_m, with a unit as depth_m:cm, "
+                    "or - to leave the column out.",
+                    "“{target}”不是有效的列名。请使用标准列名（如 depth_m），可带单位（如 depth_m:cm），或用 - 表示忽略该列。",
+                ).format(target=target)
+            )
+
+
+def chosen_for(position: int, stack: Stack, mapping: Mapping[str, str]) -> str | None:
+    """The entry of a mapping that names this column: by its number as #3, or by its heading."""
+    if f"#{position + 1}" in mapping:
+        return f"#{position + 1}"
+    text = heading_text(stack)
+    if text in mapping:
+        return text
+    bare = key(text.replace("（", "(").split("(")[0])
+    return next((name for name in mapping if key(name) and not name.startswith("#") and key(name) in (key(text), bare)), None)
+
+
+def _is_chainage(cell: str) -> bool:
+    try:
+        split_chainage(cell)
+    except ValueError:
+        return False
+    return True
+
+
+def _fits(match: Match, sample: list[str]) -> bool:
+    """Whether the cells bear out a loose heading: 桩号 is the pile unless it holds chainages."""
+
+    def mostly(test: Callable[[str], object]) -> bool:
+        return sum(bool(test(cell)) for cell in sample) > len(sample) / 2
+
+    if match.unit and match.column.type in ("time", "date") and match.rank <= LOOSE:
+        return False
+    if match.rank > LOOSE or not sample:
+        return True
+    if match.column.name in ("pile", "chainage"):
+        return mostly(_is_chainage) == (match.column.name == "chainage")
+    if match.column.type in ("time", "date"):
+        return mostly(lambda cell: looks_like_moment(cell) or split_span(cell))
+    return True
+
+
+def _unit_fits(match: Match) -> bool:
+    numeric = match.column.type in ("number", "integer")
+    return not numeric or match.unit is None or factor(match.unit, match.column.unit) is not None
+
+
+def _candidates(kind: Kind, position: int, stack: Stack, sample: list[str], mapping: Mapping[str, str]) -> list[Match]:
+    if (entry := chosen_for(position, stack, mapping)) is not None:
+        name, _, unit = mapping[entry].partition(":")
+        columns = [column for column in kind.columns + kind.helpers if column.name == name]
+        return [Match(column, CHOSEN, unit_named(unit) or heading_unit(stack) or unit_named(column.unit)) for column in columns]
+    found = [match for match in matches(stack, kind) if _fits(match, sample)] if stack else []
+    return [match for match in found if _unit_fits(match)] or found[:1]
+
+
+def _unit_question(match: Match, heading: str) -> Text | None:
+    if _unit_fits(match) and not match.doubt:
+        return None
+    return Text(
+        "In the heading “{heading}”, “{unit}” is not a unit of {label}. Correct the heading, or say which column and "
+        "unit it is (--map HEADING={name}:UNIT).",
+        "表头“{heading}”中的“{unit}”不是{label}的单位。请更正表头，或指定该列的含义和单位（--map 表头={name}:单位）。",
+    ).format(heading=heading, unit=match.doubt or (match.unit and match.unit.symbol), label=match.column.label, name=match.column.name)
+
+
+def _plan(kind: Kind, headings: Mapping[int, Stack], cells: Callable[[int], list[str]], mapping: Mapping[str, str]) -> Plan:
+    plan = Plan(kind)
+    claims: dict[str, list[tuple[int, Match]]] = {}
+    for position, stack in headings.items():
+        sample = [cell for cell in cells(position)[:40] if cell not in BLANKS and cell not in DITTOS]
+        found = _candidates(kind, position, stack, sample, mapping)
+        if len(found) > 1:
+            text = Text(
+                "“{heading}” could be {labels}. Add the unit to the heading, or say which column it is (--map).",
+                "“{heading}”可能是{labels}。请在表头注明单位，或指定该列的含义（--map）。",
+            )
+            plan.questions.append((position, text.format(heading=heading_text(stack), labels=listing(m.column.heading for m in found))))
+        elif found:
+            claims.setdefault(found[0].column.name, []).append((position, found[0]))
+    for name, rivals in claims.items():
+
+        def standing(claim: tuple[int, Match]) -> tuple[bool, bool, bool, float]:
+            position, match = claim
+            understood = _unit_fits(match) and not match.doubt
+            return match.rank == CHOSEN, not set(cells(position)) <= BLANKS, understood, min(match.rank, MEASURED)
+
+        best = max(map(standing, rivals)) if len(rivals) > 1 else None
+        rivals = [claim for claim in rivals if best is None or standing(claim) == best]
+        position, match = rivals[0]
+        plan.columns[position] = match
+        plan.score += min(match.rank, 3) + (match.rank >= STANDARD) / 4
+        if question := _unit_question(match, heading_text(headings[position])):
+            plan.questions.append((position, question))
+        if any((cells(other), rival.unit) != (cells(position), match.unit) for other, rival in rivals[1:]):
+            names = listing(f"“{heading_text(headings[other])}” ({column_letter(other + 1)})" for other, _ in rivals)
+            text = Text(
+                "{names} could each be {label}. Say which one to use (--map HEADING={name}).",
+                "{names}都可能是{label}。请指定使用哪一列（--map 表头={name}）。",
+            )
+            plan.questions.append((position, text.format(names=names, label=match.column.label, name=name)))
+    return plan
+
+
+def plan_table(
+    headings: Mapping[int, Stack], cells: Callable[[int], list[str]], mapping: Mapping[str, str], kind: Kind | None
+) -> Plan | None:
+    """The best reading of a table, or None when its headings point to no kind."""
+    if kind:
+        return _plan(kind, headings, cells, mapping)
+    named = sum(map(bool, headings.values()))
+    plans = []
+    for candidate in KINDS.values():
+        plan = _plan(candidate, headings, cells, mapping)
+        has_values = any(name not in candidate.key and name != "site" for name in plan.fields)
+        names_only = candidate.name == "piles" and named == 1 and "pile" in plan.fields
+        if names_only or (has_values and len(plan.columns) >= min(3, max(2, named - 1))):
+            plans.append(plan)
+    if not plans:
+        return None
+    plans.sort(key=lambda p: (p.score, all(name in p.fields for name in p.kind.required), len(p.kind.required), -len(p.kind.columns)))
+    best = plans[-1]
+    tied = [plan.kind for plan in plans if plan.score == best.score]
+    if len(tied) > 1 and all(m.rank <= LOOSE for m in best.columns.values() if m.column.name in best.kind.values):
+        text = Text("The headings fit {kinds} alike. Say which it is (--kind).", "表头同时符合{kinds}。请指定记录类型（--kind）。")
+        best.questions.append((None, text.format(kinds=listing(Text(f"{k.label.en} ({k.name})", k.label.zh) for k in tied))))
+    return best

@@ -1,0 +1,215 @@
+"""Walks down one sheet and accounts for every row: a record, or skipped for a reason."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from data.reading import titles
+from data.reading.cells import BLANKS, DITTOS
+from data.reading.grid import Sheet
+from data.reading.headings import is_heading, key
+from data.reading.layout import Block, find_blocks, is_figure, side_by_side, spread_merges
+from data.reading.mapping import Plan, chosen_for, fingerprint, heading_text, plan_table
+from data.reading.table import RawTable
+from data.reading.times import YEAR_FIRST
+from schemas.columns import Kind
+from schemas.errors import Problem
+from schemas.kinds import KINDS
+from schemas.reports import DateOrder, Heading, Skipped
+from schemas.text import Text, listing
+
+_NO_TABLE = Text("no known headings", "没有可识别的表头")
+_SHIFTED = Text(
+    "The row has more cells than there are headings, so its values may be in the wrong columns. Look for a stray separator.",
+    "该行的单元格比表头多，数值可能错列。请检查是否有多余的分隔符。",
+)
+_CUT = Text(
+    "The file stops in the middle of this row. Copy or export it again.", "文件在该行中途结束，内容不完整。请重新复制或导出。"
+)
+_PLAIN_NAME = re.compile(r"[A-Za-z]{0,3}\d[\w+.#-]*", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A mapping that a person confirmed for one arrangement of headings."""
+
+    kind: str
+    mapping: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the person has said about a file. `layouts` holds remembered mappings, by fingerprint."""
+
+    kind: Kind | None = None
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    dates: DateOrder | None = None
+    layouts: Mapping[str, Layout] = field(default_factory=dict)
+
+
+@dataclass
+class Found:
+    """What one sheet holds. `unread` has the headings of a table that fits no kind."""
+
+    name: str
+    tables: list[RawTable] = field(default_factory=list)
+    headings: list[tuple[Heading, ...]] = field(default_factory=list)
+    unread: tuple[Heading, ...] = ()
+    skipped: list[Skipped] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
+    layouts: dict[str, Layout] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
+    # Why a table was passed over. It refuses the file only if nothing else in it can be read.
+    doubts: list[Problem] = field(default_factory=list)
+
+
+class _Walk:
+    def __init__(self, sheet: Sheet, options: Options) -> None:
+        self.sheet, self.options = sheet, options
+        self.rows, self.merged = spread_merges(sheet)
+        self.found = Found(sheet.name)
+        self.reasons: dict[int, Text | None] = {}
+        dated = YEAR_FIRST.search(sheet.name)
+        self.context: titles.Context = {"date": titles.Said(dated[0], -1, 0)} if dated else {}
+
+    def _skip(self, number: int, reason: Text) -> None:
+        self.reasons.setdefault(number, reason if any(self.rows[number]) else titles.BLANK)
+        if reason in (titles.TITLE, titles.SIGNATURE, _NO_TABLE) and (said := titles.read_labels(self.rows[number], number)):
+            # A new date replaces the old one, whichever label either has.
+            dates = ("date", "work_date", "test_date")
+            stale = dates if any(name in said for name in dates) and self._records_since_date() else ()
+            self.context = {name: value for name, value in self.context.items() if name not in stale} | said
+
+    def _records_since_date(self) -> bool:
+        last = max((said.row for name, said in self.context.items() if name.endswith("date")), default=-1)
+        return any(table.numbers and table.numbers[-1] > last for table in self.found.tables)
+
+    def _missing(self, plan: Plan) -> list[str]:
+        offered = RawTable("", plan, {}, contexts=[self.context])
+        in_title = {"date"} | ({"pile"} if plan.kind.name in ("dpt", "lifts") else set())
+        return [n for n in plan.kind.required if n not in plan.fields and not (n in in_title and offered.said(n)[0])]
+
+    def _plan(self, block: Block, columns: range) -> tuple[Plan | None, tuple[Heading, ...]]:
+        body = self.rows[block.bottom + 1 : block.end]
+        stacks = {position: block.headings[position] for position in columns}
+        mark = fingerprint(block.headings)
+        kept = self.options.layouts.get(mark)
+        mapping, kind = self.options.mapping, self.options.kind
+        if kept and not mapping and (kind is None or kind.name == kept.kind):
+            mapping, kind = kept.mapping, KINDS[kept.kind]
+            self.found.notes.append(Text("The mapping remembered for this layout was used.", "已使用为该表格样式保存的列对应关系。"))
+        plan = plan_table(stacks, lambda position: [row[position] for row in body], mapping, kind)
+        used = {entry for position, stack in stacks.items() if (entry := chosen_for(position, stack, mapping))}
+        self.found.used |= used
+        if plan and (used or self.options.kind):
+            self.found.layouts[mark] = Layout(plan.kind.name, {entry: mapping[entry] for entry in sorted(used)})
+        headings = []
+        for position, stack in stacks.items():
+            sample = next((row[position] for row in body if row[position] not in BLANKS), "")
+            match = plan.columns.get(position) if plan else None
+            if stack or sample:
+                unit = (match.unit.symbol if match.unit and match.column.unit else match.column.unit) if match else ""
+                headings.append(Heading(position + 1, heading_text(stack), match.column.name if match else None, unit, sample))
+        return plan, tuple(headings)
+
+    def _open(self, block: Block, columns: range) -> RawTable | None:
+        plan, headings = self._plan(block, columns)
+        found, row = self.found, block.top + 1
+        if plan is None or self._missing(plan):
+            found.unread = found.unread or headings
+            if plan:
+                text = Text(
+                    "This looks like {kind}, but no column was found for {missing}. Add it, or say which column it is "
+                    "(--map HEADING={name}).",
+                    "这看起来是{kind}，但找不到{missing}列。请补上该列，或指定对应的列（--map 表头={name}）。",
+                )
+                missing = self._missing(plan)
+                text = text.format(kind=plan.kind.label, missing=listing(plan.kind[n].label for n in missing), name=missing[0])
+                problem = Problem(text, row, missing[0], missing[0], sheet=found.name)
+                (found.problems if len(plan.columns) >= 4 else found.doubts).append(problem)
+            return None
+        names = {heading.position - 1: heading.text for heading in headings}
+        for position, text in plan.questions:
+            place = (None, None, None) if position is None else (names[position], None, position + 1)
+            found.problems.append(Problem(text, row, *place, sheet=found.name))
+        for table, earlier in zip(found.tables, found.headings, strict=True):
+            if table.plan == plan and [h.text for h in earlier] == [h.text for h in headings]:
+                return table
+        found.tables.append(RawTable(found.name, plan, names, merged=self.merged))
+        found.headings.append(headings)
+        return found.tables[-1]
+
+    def _why_not(self, row: list[str], table: RawTable, subject: int | None, read: list[int]) -> Text | None:
+        name = row[subject] if subject is not None else ""
+        measured = any(is_figure(row[position]) or row[position] in DITTOS for position in read)
+        if measured and name not in ("1", "2") and _PLAIN_NAME.fullmatch(name) and row[0].isascii() and ":" not in row[0][-1:]:
+            return None
+        if len(table.headings) == 1 and not titles.is_signed(row):
+            measured = bool(name)
+        reason = titles.why_skipped(row, name, measured)
+        if reason is titles.TITLE and name in BLANKS and all(row[position] in BLANKS for position in table.plan.columns):
+            return titles.TITLE if any(cell not in BLANKS and not cell.isdecimal() for cell in row) else titles.BLANK
+        return reason
+
+    def _check_width(self, number: int, block: Block) -> None:
+        width = max(len(row) for row in self.sheet.rows[block.top : block.bottom + 1])
+        row = self.sheet.rows[number]
+        if any(row[width:]):
+            self.found.problems.append(Problem(_SHIFTED, number + 1, position=width + 1))
+        elif self.sheet.ends_mid_line and number == len(self.rows) - 1 > block.bottom + 1:
+            if len(row) < min(len(other) for other in self.sheet.rows[block.bottom : number] if other):
+                self.found.problems.append(Problem(_CUT, number + 1))
+
+    def _body(self, block: Block, columns: range, table: RawTable) -> None:
+        subject = table.plan.fields.get(table.plan.kind.subject)
+        read = [p for p, match in table.plan.columns.items() if match.column.type not in ("name", "text") and p != subject]
+        whole = len(columns) == len(block.headings)
+        for number in range(block.bottom + 1, block.end):
+            row = self.rows[number]
+            part = row if whole else [cell if position in columns else "" for position, cell in enumerate(row)]
+            if reason := self._why_not(part, table, subject, read):
+                self._skip(number, reason)
+                continue
+            self.reasons[number] = None
+            table.numbers.append(number)
+            table.rows.append(row)
+            table.contexts.append(self.context)
+            if self.sheet.delimited:
+                self._check_width(number, block)
+
+    def run(self) -> Found:
+        mapped = [self.options.mapping, *(layout.mapping for layout in self.options.layouts.values())]
+        chosen = {key(name) for mapping in mapped for name in mapping if not name.startswith("#")} - {""}
+        blocks = find_blocks(self.sheet, self.rows, lambda cell: is_heading(cell) or bool(chosen and key(cell) in chosen))
+        for number in range(blocks[0].top if blocks else len(self.rows)):
+            self._skip(number, titles.TITLE if blocks else _NO_TABLE)
+        for block in blocks:
+            tables = [(columns, self._open(block, columns)) for columns in side_by_side(block.headings)]
+            if not any(table for _, table in tables):
+                for number in range(block.top, block.end):
+                    self._skip(number, _NO_TABLE)
+                continue
+            self.reasons.update(dict.fromkeys(range(block.top, block.bottom + 1), titles.HEADINGS))
+            context = self.context
+            for columns, table in tables:
+                if table:
+                    self.context = context
+                    self._body(block, columns, table)
+        skipped = self.found.skipped
+        for number, reason in sorted(self.reasons.items()):
+            if reason and skipped and skipped[-1].reason == reason and skipped[-1].last == number:
+                skipped[-1] = Skipped(skipped[-1].first, number + 1, reason)
+            elif reason:
+                skipped.append(Skipped(number + 1, number + 1, reason))
+        passed_over = [n + 1 for n, why in self.reasons.items() if why is _NO_TABLE and sum(map(is_figure, self.rows[n])) > 1]
+        if passed_over and self.found.tables:
+            text = Text("Rows {rows} hold figures under headings that were not recognised, and were left out.",
+                        "第 {rows} 行含有数据，但表头无法识别，未导入。")  # fmt: skip
+            self.found.notes.append(text.format(rows=listing(passed_over, 8)))
+        return self.found
+
+
+def walk_sheet(sheet: Sheet, options: Options) -> Found:
+    """The tables of a sheet, still as text."""
+    return _Walk(sheet, options).run()

@@ -1,0 +1,206 @@
+"""Turns the text of one table into standard columns, and names every cell that is wrong."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from data.reading.cells import BLANKS, DITTOS, PLAIN_NUMBER, Habits, read_column, read_moments
+from data.reading.headings import lone_unit
+from data.reading.mapping import Plan
+from data.reading.shifts import date_the_times
+from data.reading.times import split_span
+from data.reading.titles import Context, Said
+from data.reading.units import Unit, factor
+from schemas.columns import Column
+from schemas.errors import Problem
+from schemas.text import Text, listing
+
+# Below these, a column that states no unit was surely kept in a larger one, and reading it as written would pass bad work.
+_SUSPICIOUSLY_SMALL = {"verticality_pct": 0.05, "position_mm": 1.0, "overfill_mm": 1.0, "thickness_mm": 2.0}
+
+_NO_DAY = Text(
+    "“{cell}” has no date. Add a date column, or the date in the title block, as in “Date: 2026-03-15”.",
+    "“{cell}”缺少日期。请增加日期列，或在表头上方注明，如“施工日期：2026-03-15”。",
+)
+
+
+@dataclass
+class RawTable:
+    """The record rows of one table, still as text. Row numbers and column positions count from 0."""
+
+    sheet: str
+    plan: Plan
+    headings: dict[int, str]
+    numbers: list[int] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    contexts: list[Context] = field(default_factory=list)
+    merged: set[tuple[int, int]] = field(default_factory=set)
+
+    def cells(self, name: str) -> list[str]:
+        """The text under one standard column; nothing if the table lacks it."""
+        position = self.plan.fields.get(name)
+        return [] if position is None else [row[position] for row in self.rows]
+
+    def said(self, name: str) -> list[Said | None]:
+        """What each row's title block says about a column."""
+        if name != "date":
+            return [context.get(name) for context in self.contexts]
+        own = "work_date" if self.plan.kind.name == "rig_log" else "test_date"
+        return [context.get(own) or context.get("date") for context in self.contexts]
+
+    def problem(self, index: int, name: str, text: Text) -> Problem:
+        """A problem with one cell, or with the title block's cell that stands in for it."""
+        position, row = self.plan.fields.get(name), self.numbers[index]
+        if position is None and name in ("start", "end", "depth_m"):
+            position = next((self.plan.fields[n] for n in ("start", "date", "tip_level_m") if n in self.plan.fields), None)
+        if position is not None:
+            return Problem(text, row + 1, self.headings[position], name, position + 1, self.sheet)
+        said = RawTable(self.sheet, self.plan, {}, contexts=[self.contexts[index]]).said(name)[0]
+        if said and said.row >= 0:
+            return Problem(text, said.row + 1, name, name, said.column + 1, self.sheet)
+        return Problem(text, row + 1, name, name, None, self.sheet)
+
+
+@dataclass
+class Table:
+    """A table in standard columns. Row `i` of `records` is row `i` of `raw`."""
+
+    raw: RawTable
+    records: pd.DataFrame
+    problems: list[Problem]
+    notes: list[Text]
+
+
+def _written_once(cells: "pd.Series[str]") -> bool:
+    """Whether a value is written only on the first row it applies to, as a merged cell is once saved as CSV."""
+    return bool((cells == "").any() and not ((cells == cells.shift()) & (cells != "")).any())
+
+
+class _Reader:
+    def __init__(self, raw: RawTable, habits: Habits) -> None:
+        self.raw, self.habits, self.kind = raw, habits, raw.plan.kind
+        self.faults: dict[tuple[int, str], Text] = {}
+        self.problems: list[Problem] = []
+        self.notes: list[Text] = []
+        self.text = {column.name: self._text(column.name) for column in self.kind.columns + self.kind.helpers}
+        self._carry_down()
+
+    def _text(self, name: str) -> "pd.Series[str]":
+        cells = pd.Series(self.raw.cells(name) or [""] * len(self.raw.rows), dtype="str")
+        dittos = cells.isin(DITTOS)
+        return cells.mask(dittos).ffill().fillna(cells) if dittos.any() else cells
+
+    def _carry_down(self) -> None:
+        """Fill what a form writes once: over a run of rows, or in its title block."""
+        text = self.text
+        if self.kind.name in ("dpt", "lifts") and _written_once(text["pile"]):
+            run = (text["pile"] != "").cumsum()
+            for name in {"site", "pile", "attempt", "date", "test", "party"} & set(text):
+                text[name] = text[name].mask(text[name] == "").groupby(run).ffill().fillna("")
+        if self.kind.name == "rig_log":
+            if _written_once(text["date"]):
+                text["date"] = text["date"].mask(text["date"] == "").ffill().fillna("")
+            if "end" not in self.raw.plan.fields and text["start"].str.contains(r"[:：].*[-~～—至到].*[:：]").any():
+                spans = [split_span(cell) or (cell, "") for cell in text["start"]]
+                text["start"], text["end"] = (pd.Series(part, dtype="str") for part in zip(*spans, strict=True))
+        if any(self.raw.contexts):
+            for name in {"pile", "date", "rig", "operator", "party"} & set(text):
+                if name == "pile" and name in self.raw.plan.fields:
+                    continue
+                said = pd.Series([entry.text if entry else "" for entry in self.raw.said(name)], dtype="str")
+                text[name] = text[name].mask(text[name] == "", said)
+
+    def _unit(self, column: Column) -> Unit | None:
+        position = self.raw.plan.fields.get(column.name)
+        if position is not None and (unit := self.raw.plan.columns[position].unit):
+            return unit
+        said = self.raw.contexts[0].get("unit")
+        unit = lone_unit(said.text) if said else None
+        return unit if unit and column.unit and factor(unit, column.unit) else None
+
+    def values(self, column: Column) -> "pd.Series[Any]":
+        cells, unit = self.text[column.name], self._unit(column)
+        values, faults = read_column(cells, column, unit, self.habits)
+        self.faults.update({(index, column.name): text for index, text in faults.items()})
+        if unit is None and column.name in _SUSPICIOUSLY_SMALL:
+            bare = values[cells.str.replace(",", ".").str.fullmatch(PLAIN_NUMBER)]
+            if 0 < bare.max() < _SUSPICIOUSLY_SMALL[column.name]:
+                text = Text(
+                    "The heading gives no unit, and values such as {value} are too small to be in {unit}. Add the unit "
+                    "to the heading, or format the cells with it.",
+                    "表头未注明单位，而 {value} 这样的数值按 {unit} 计过小。请在表头注明单位，或为单元格设置相应格式。",
+                )
+                self.faults[int(bare.idxmax()), column.name] = text.format(value=bare.max(), unit=column.unit)
+        return values
+
+    def moments(self, name: str) -> pd.DataFrame:
+        moments, faults = read_moments(self.text[name], self.habits)
+        self.faults.update({(index, name): text for index, text in faults.items()})
+        return moments
+
+    def _need_day(self, name: str, undated: "pd.Series[bool]") -> None:
+        for index in undated.index[undated]:
+            if name == "date" or not {(index, "date"), (index, "start")} & self.faults.keys():
+                self.faults[index, name] = _NO_DAY.format(cell=self.text[name][index])
+
+    def days(self, name: str) -> "pd.Series[pd.Timestamp]":
+        moments = self.moments(name)
+        self._need_day(name, moments["day"].isna() & moments["clock"].notna())
+        return moments["day"]
+
+    def times(self, records: dict[str, "pd.Series[Any]"]) -> None:
+        start, end = self.moments("start"), self.moments("end")
+        if "date" not in self.raw.plan.fields:
+            # A title's date matters only to rows that lack their own.
+            self.text["date"] = self.text["date"].mask(start["day"].notna(), "")
+        day, position = self.days("date"), self.raw.plan.fields.get("date", -1)
+        written = [
+            cell not in BLANKS and cell not in DITTOS and (number, position) not in self.raw.merged
+            for number, cell in zip(self.raw.numbers, self.raw.cells("date"), strict=False)
+        ]
+        records["start"], records["end"], late = date_the_times(
+            start, end, day, records["rig"], pd.Series(written or False, day.index)
+        )
+        self._need_day("start", records["start"].isna() & start["clock"].notna())
+        self._need_day("end", records["end"].isna() & end["clock"].notna())
+        if late:
+            text = Text("Rows {rows} come after midnight, and were dated the next day.", "第 {rows} 行在午夜之后，已计为次日。")
+            self.notes.append(text.format(rows=listing((self.raw.numbers[index] + 1 for index in sorted(late)), 8)))
+
+    def depth_from_levels(self, records: dict[str, "pd.Series[Any]"]) -> None:
+        if not {"top_level_m", "tip_level_m"} <= self.raw.plan.fields.keys():
+            return
+        between = (self.values(self.kind["top_level_m"]) - self.values(self.kind["tip_level_m"])).round(6)
+        differ = (records["depth_m"] - between).abs() > 0.05
+        if differ.any():
+            text = Text(
+                "On rows {rows} the depth differs from top level less tip level. The depth column was used; check it.",
+                "第 {rows} 行的深度与桩顶、桩底高程之差不符。已采用深度列，请核对。",
+            )
+            self.notes.append(text.format(rows=listing((self.raw.numbers[i] + 1 for i in differ.index[differ]), 8)))
+        records["depth_m"] = records["depth_m"].fillna(between)
+
+    def read(self) -> Table:
+        from schemas.frames import violations
+
+        records = {
+            column.name: self.days(column.name) if column.type == "date" else self.values(column)
+            for column in self.kind.columns
+            if column.type != "time"
+        }
+        if self.kind.name == "rig_log":
+            self.times(records)
+            self.depth_from_levels(records)
+        for name in self.kind.key:
+            if (default := self.kind[name].default) is not None:
+                records[name] = records[name].fillna(default)
+        frame = pd.DataFrame(records)[self.kind.names]
+        faults = violations(self.kind, frame) | self.faults
+        problems = dict.fromkeys(self.raw.problem(index, name, text) for (index, name), text in faults.items())
+        return Table(self.raw, frame, list(problems), self.notes)
+
+
+def read_table(raw: RawTable, habits: Habits) -> Table:
+    """Parse first and validate after, so that one unreadable cell cannot hide an impossible one."""
+    return _Reader(raw, habits).read()

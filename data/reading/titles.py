@@ -1,0 +1,120 @@
+"""The rows of a form that are not records: title blocks, totals, notes and signatures."""
+
+import re
+from typing import NamedTuple
+
+from data.reading.cells import BLANKS
+from data.reading.headings import key, lone_unit
+from data.reading.numbers import plain
+from data.reading.times import YEAR_FIRST, looks_like_moment
+from schemas import glossary
+from schemas.columns import Column
+from schemas.kinds import RIG_LOG
+from schemas.text import Text
+
+
+class Said(NamedTuple):
+    """A value that a title block gives, and its cell, counted from 0."""
+
+    text: str
+    row: int
+    column: int
+
+
+Context = dict[str, Said]
+"""What the title block says, by column name; `unit` is the unit of columns that state none."""
+
+BLANK = Text("blank", "空行")
+HEADINGS = Text("headings", "表头")
+TITLE = Text("title block or note", "表题或说明")
+TOTAL = Text("total", "合计行")
+SIGNATURE = Text("signatures", "签字栏")
+DESIGN_ROW = Text("design values or limits", "设计值或限值")
+NUMBERING = Text("column numbers", "栏号")
+
+_TOTAL = re.compile(
+    r"(?:本[页日班月]|当[日班])?(?:合计|小计|总计|共计|累计|汇总|平均|均值|最[大小]值).*|(?:sub|grand|page|daily)?totals?(?:\d*piles)?|"
+    r"sum|average|mean|max(?:imum)?|min(?:imum)?"
+)
+_DESIGN_ROW = re.compile(r"(?:设计|规定|标准|控制|要求)(?:值|要求|参数)?|允许偏差|限值|design(?:values?)?|limits?|required")
+_SIGNATURE = re.compile(
+    r"(?:现场|专业|旁站)?(?:记录|复核|审核|校核|监理|质检|制表|填表|试验|检测|计算|技术负责|负责|施工)(?:人|员|工程师)|记录$|复核|审核|"
+    r"监理$|制表$|.*签[字名章]|(?:recorded|checked|approved|prepared|signed)by|signature|signed|supervisor|engineer"
+)
+_NOTE = re.compile(r"(?:备注|注|说明|附注|notes?|remarks?)$|以下空白|以下无|endofreport|第\d+页|共\d+页|page\d+")
+
+
+def _labels(column: Column) -> list[str]:
+    return [key(name) for name in (column.name, column.label.en, column.label.zh, *column.headings.split("|")) if name]
+
+
+_COLUMNS = (glossary.SITE, glossary.PILE, glossary.DATE, glossary.PARTY, RIG_LOG["rig"], RIG_LOG["operator"])
+_LABELS = (
+    {label: column.name for column in _COLUMNS for label in _labels(column)}
+    | {label: "work_date" for label in _labels(RIG_LOG["date"])}
+    | {label: "test_date" for label in _labels(glossary.DATE)}
+    | {"date": "date", "日期": "date", "桩号": "pile", "单位": "unit", "unit": "unit", "units": "unit"}
+)
+_LABEL = re.compile(r"(?:^|(?<=[\s,;，；]))((?:[\u4e00-\u9fff]+|[A-Za-z][A-Za-z.]*(?: (?:[Nn]o\.?|ID|id|date|Date|by|number))?)) ?:")
+
+
+def _pairs(row: list[str]) -> list[tuple[str, str, int]]:
+    """Each label of a row with its value and the value's column. They may share a cell or stand side by side."""
+    cells = [(column, plain(cell)) for column, cell in enumerate(row) if cell]
+    pairs = []
+    for (column, cell), (next_column, next_cell) in zip(cells, [*cells[1:], (0, "")], strict=False):
+        parts = _LABEL.split(cell) if key(cell) not in _LABELS else ["", cell, ""]
+        for label, value in zip(parts[1::2], parts[2::2], strict=True):
+            if value.strip():
+                pairs.append((key(label), value.strip(" ,;"), column))
+            elif label == parts[-2] and not _LABEL.search(next_cell) and key(next_cell) not in _LABELS:
+                pairs.append((key(label), next_cell, next_column))
+    return pairs
+
+
+def is_signed(row: list[str]) -> bool:
+    """Whether a row is where people sign."""
+    return any(_SIGNATURE.match(key(plain(cell).split(":")[0])) for cell in row if cell)
+
+
+def read_labels(row: list[str], number: int = 0) -> Context:
+    """What a row that is no record says about the records below it."""
+    said: Context = {}
+    for label, value, column in _pairs(row):
+        name = _LABELS.get(label)
+        if name in ("date", "work_date", "test_date"):
+            # The date beside a signature is the day of signing, and an unfilled 年 月 日 is no date.
+            if not re.search(r"\d", value) or (name == "date" and is_signed(row)):
+                continue
+            value = re.sub(r"\s*\(?(?:[白夜早中晚]班|(?:day|night) shift)\)?$", "", value, flags=re.IGNORECASE)
+        if name and value not in BLANKS and (name != "unit" or lone_unit(value)):
+            said[name] = Said(value, number, column)
+    cells = [(column, plain(cell)) for column, cell in enumerate(row) if cell]
+    dated = [(column, found[0]) for column, cell in cells if ":" not in cell for found in YEAR_FIRST.finditer(cell)]
+    if len(dated) == 1 and not _pairs(row) and not re.search("打印|制表|填表|报告|版|print|rev|issue", "".join(row).lower()):
+        said["date"] = Said(dated[0][1], number, dated[0][0])
+    return said
+
+
+def why_skipped(row: list[str], subject: str, measured: bool) -> Text | None:
+    """Why a row among the records is not one. `measured` says that it has a figure in a column that is read."""
+    cells = [cell for cell in row if cell not in BLANKS]
+    if not cells:
+        return BLANK
+    first, name = key(cells[0]), key(subject)
+    for text in {name, first if not name or cells[0] != row[-1] else ""}:
+        if _TOTAL.fullmatch(text):
+            return TOTAL
+        if _DESIGN_ROW.fullmatch(text) and (not name or text == name):
+            return DESIGN_ROW
+    if len(cells) > 3 and [key(cell) for cell in cells] == [str(number + 1) for number in range(len(cells))]:
+        return NUMBERING
+    label = plain(cells[0])
+    labelled = bool(_LABEL.match(label) or _NOTE.match(first) or _SIGNATURE.match(first) or first in _LABELS)
+    if labelled and (subject in BLANKS or subject == cells[0] or not measured or looks_like_moment(subject)):
+        return SIGNATURE if is_signed(row) else TITLE
+    if measured or subject in BLANKS:
+        return None if measured else TITLE
+    chinese = len(re.findall("[\u4e00-\u9fff]", subject))
+    wordy = chinese >= 5 or len(subject.split()) >= 3 or (chinese >= 2 and not re.search(r"\d", subject))
+    return TITLE if len(cells) <= 2 and (wordy or YEAR_FIRST.search(subject)) else None
