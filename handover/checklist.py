@@ -1,0 +1,137 @@
+"""The ten documents of clause 5.4.2, and how far a site has each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from qc.acceptance import unlogged
+from qc.assessment import Assessment
+from qc.items import ITEMS
+from qc.rules import COMPLETE
+from schemas.ledger import Attachment
+from schemas.results import Document, DocumentStatus, Handover
+from schemas.text import Text, listing
+
+Evidence = tuple[list[Text], list[Text]]
+"""What the records hold for a document, and what they lack."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One document. `wanted` says what to attach. If it needs a `reader`, a person must vouch for its contents."""
+
+    title: Text
+    wanted: Text | None = None
+    reader: bool = False
+    records: Callable[[Assessment], Evidence] | None = None
+    optional: bool = False
+
+
+def _logs(assessment: Assessment) -> Evidence:
+    piles, built = assessment.piles, assessment.acceptance.built
+    if not built:
+        return [], [Text("Upload the rig logs.", "请上传施工记录。")]
+    lacks = []
+    if not piles.scheduled.any():
+        lacks.append(Text("Add the pile schedule, to show that no log is missing.", "请补充桩位表，以确认施工记录无遗漏。"))
+    if names := unlogged(piles):
+        text = Text("Piles with no log: {count} ({names}).", "{count} 根桩没有施工记录（{names}）。")
+        lacks.append(text.format(count=len(names), names=listing(names, 3)))
+    if names := [f.subject for f in assessment.findings if f.rule == COMPLETE.id and f.open]:
+        text = Text("Logs with blanks: {count} ({names}).", "{count} 根桩的记录有缺项（{names}）。")
+        lacks.append(text.format(count=len(names), names=listing(names, 3)))
+    return [Text("Piles logged: {count}.", "已有 {count} 根桩的施工记录。").format(count=built)], lacks
+
+
+def _tests(*names: str) -> Callable[[Assessment], Evidence]:
+    def evidence(assessment: Assessment) -> Evidence:
+        items = [assessment.acceptance.item(name) for name in names]
+
+        def counts(text: Text, chosen: list[bool]) -> list[Text]:
+            parts = [
+                Text("{t} {n}/{of}", "{t} {n}/{of}").format(t=item.title, n=item.tested, of=item.required)
+                for item, wanted in zip(items, chosen, strict=True)
+                if wanted
+            ]
+            return [text.format(parts=listing(parts))] if parts else []
+
+        short = [item.status == "incomplete" or item.tested < item.required for item in items]
+        return (
+            counts(Text("Tested: {parts}.", "已检：{parts}。"), [bool(item.all_results) for item in items]),
+            counts(Text("The sample is not complete: {parts}.", "抽检尚未完成：{parts}。"), short),
+        )
+
+    return evidence
+
+
+def _problems(assessment: Assessment) -> Evidence:
+    """A general point within the 80% allowance needs no remedy, so only those of a failing item are asked for."""
+    remedies = assessment.records.remedies
+    unanswered = [f.subject for f in assessment.findings if f.status == "fail" and f.open]
+    for item in assessment.acceptance.items:
+        if item.status == "fail":
+            unanswered += [result.subject for result in item.results if not result.passed]
+    closed = {f.subject for f in assessment.findings if f.status == "fail" and not f.open}
+    closed |= {remedy.subject for remedy in remedies}
+    holds = [Text("Piles or spots with a recorded treatment: {n}.", "{n} 根桩（处）已有处理记录。").format(n=len(closed))]
+    text = Text("Failures not yet closed by a remedy or retest: {count} ({names}).", "{count} 根桩（处）的问题尚未处理或复检（{names}）。")
+    names = dict.fromkeys(unanswered)
+    return holds if closed else [], [text.format(count=len(names), names=listing(names, 3))] if names else []
+
+
+_LOAD_TESTS = ("pile_capacity", "composite_capacity")
+
+# fmt: off
+ENTRIES: dict[int, Entry] = {
+    1: Entry(Text("Drawings, their review and design changes", "施工图、图纸会审与设计变更"),
+             Text("Attach the drawings, the review minutes and any change notices.", "请上传施工图、会审记录及变更通知单。")),
+    2: Entry(Text("Method statement and briefings", "施工方案与技术交底"),
+             Text("Attach the method statement and the briefing records.", "请上传施工组织设计（专项方案）及交底记录。")),
+    3: Entry(Text("Material certificates and tests", "原材料合格证与检验报告"),
+             Text("Attach the certificates, test reports and site retests of the geogrid and the stone.",
+                  "请上传筋材、碎石的合格证、检验报告和进场复验报告。"), reader=True),
+    4: Entry(Text("Trial piles and confirmed process", "成桩试验与工艺参数确认"),
+             Text("Attach the trial report and the confirmed process parameters.", "请上传成桩试验报告及工艺参数确认记录。"),
+             reader=True),
+    5: Entry(Text("Construction records", "施工记录"), records=_logs),
+    6: Entry(Text("Pile inspection report", "成桩质量检验报告"), Text("Attach the inspection report.", "请上传检验报告。"),
+             records=_tests(*(name for name in ITEMS if name not in (*_LOAD_TESTS, "cushion")))),
+    7: Entry(Text("Load test reports", "静载荷试验报告"), Text("Attach the load test reports.", "请上传静载荷试验报告。"),
+             records=_tests(*_LOAD_TESTS)),
+    8: Entry(Text("Monitoring data and analysis", "监测数据与分析报告"),
+             Text("Attach the monitoring data and their analysis.", "请上传监测数据及分析报告。"), reader=True),
+    9: Entry(Text("Quality problems and their treatment", "质量问题及处理记录"), records=_problems, optional=True),
+    10: Entry(Text("Other documents", "其他资料"), optional=True),
+}
+# fmt: on
+
+_UNREAD = Text(
+    "Pilebook does not check what these files say. Whoever has checked them must confirm it by name (--checked-by).",
+    "Pilebook 不核查这些文件的内容，须由核查人署名确认（--checked-by）。",
+)
+
+
+def _document(number: int, entry: Entry, assessment: Assessment, files: tuple[Attachment, ...]) -> Document:
+    holds, lacks = entry.records(assessment) if entry.records else ([], [])
+    if entry.wanted and not files:
+        lacks.append(entry.wanted)
+    checkers = dict.fromkeys(file.checked_by for file in files if file.checked_by)
+    if checkers:
+        holds.append(Text("Checked by {names}.", "核查人：{names}。").format(names=listing(checkers)))
+    if entry.reader and not all(file.checked_by for file in files):
+        lacks.append(_UNREAD)
+    status: DocumentStatus
+    if holds or files:
+        status = "partial" if lacks else "complete"
+    else:
+        status = "not_needed" if entry.optional and not lacks else "missing"
+    return Document(number, entry.title, status, files, tuple(holds), tuple(lacks))
+
+
+def handover_list(assessment: Assessment) -> Handover:
+    """The list for one site."""
+    attachments = assessment.records.attachments
+    documents = (
+        _document(number, entry, assessment, tuple(file for file in attachments if file.item == number))
+        for number, entry in ENTRIES.items()
+    )
+    return Handover(assessment.records.site.id, assessment.acceptance.verdict, tuple(documents))

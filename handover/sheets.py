@@ -1,0 +1,102 @@
+"""Results as tables of words, for Excel, the terminal and the browser alike."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from data.excel import Page
+from schemas.ledger import Source
+from schemas.results import Acceptance, Finding, Handover, Item, Result, quantity
+from schemas.text import Lang, Text
+from schemas.words import GATES, WORDS
+
+
+def _page(name: Text, headings: Iterable[Text], rows: list[list[Any]], lang: Lang, title: Iterable[str] = ()) -> Page:
+    return Page(name(lang), [heading(lang) for heading in headings], rows, list(title))
+
+
+def source_text(source: Source | None, lang: Lang) -> str:
+    """A file, sheet and row in words."""
+    if source is None:
+        return ""
+    place = f"{source.file} [{source.sheet}]" if source.sheet else source.file
+    return Text("{place}, row {row}", "{place} 第 {row} 行").format(place=place, row=source.row)(lang)
+
+
+def finding_status(finding: Finding) -> str:
+    """The word that a finding is shown under."""
+    return finding.status if finding.closed_by is None else "closed"
+
+
+def result_status(result: Result) -> str:
+    """The word that a test result is shown under."""
+    return result.standing if result.standing != "counted" else "pass" if result.passed else "fail"
+
+
+def result_value(item: Item, result: Result, lang: Lang) -> str:
+    """A test's value in words."""
+    if isinstance(result.value, bool):
+        return WORDS["yes" if result.value else "no"](lang)
+    return quantity(result.value, item.unit, result.limit)
+
+
+def findings_page(findings: Iterable[Finding], lang: Lang) -> Page:
+    headings = (
+        Text("Site", "工点"), Text("Pile", "桩位编号"), Text("Status", "状态"), Text("Check", "检查项目"), Text("Clause", "条文"),
+        Text("Value", "实测值"), Text("Limit", "限值"), Text("Unit", "单位"), Text("Finding", "说明"), Text("Source", "来源"),
+    )  # fmt: skip
+    rows = [
+        [f.site, f.subject, WORDS[finding_status(f)](lang), f.title(lang), f.clause, f.value, f.limit, f.unit,
+         f.message(lang), source_text(f.source, lang)]
+        for f in findings
+    ]  # fmt: skip
+    return _page(Text("Findings", "检查结果"), headings, rows, lang)
+
+
+def items_page(acceptance: Acceptance, lang: Lang) -> Page:
+    headings = (
+        Text("Item", "验收项目"), Text("Class", "类别"), Text("Requirement", "质量要求"), Text("Required", "应检"),
+        Text("Tested", "已检"), Text("Passed", "合格"), Text("Too early", "间隔期未满"), Text("Status", "结论"), Text("Why", "原因"),
+    )  # fmt: skip
+    rows = [
+        [i.title(lang), WORDS["key" if i.key else "general"](lang), i.requirement(lang), i.required, i.tested, i.passed,
+         i.early, WORDS[i.status](lang), "\n".join(reason(lang) for reason in i.reasons)]
+        for i in acceptance.items
+    ]  # fmt: skip
+    return _page(Text("Table 5.4.3", "表 5.4.3"), headings, rows, lang)
+
+
+def results_page(results: Iterable[tuple[Item, Result]], lang: Lang) -> Page:
+    headings = (
+        Text("Item", "验收项目"), Text("Pile or spot", "桩位或测点"), Text("Date", "检测日期"), Text("Value", "实测值"),
+        Text("Limit", "限值"), Text("Result", "结果"), Text("Note", "说明"), Text("Source", "来源"),
+    )  # fmt: skip
+    rows = [
+        [item.title(lang), r.subject, r.date, result_value(item, r, lang), quantity(r.limit, item.unit),
+         WORDS[result_status(r)](lang), r.note(lang) if r.note else "", source_text(r.source, lang)]
+        for item, r in results
+    ]  # fmt: skip
+    return _page(Text("Test results", "检测结果"), headings, rows, lang)
+
+
+def gate_statuses(acceptance: Acceptance, handover: Handover) -> dict[str, str]:
+    """The three gates, in order."""
+    ready = "ready" if handover.ready else "not_ready"
+    return {"piles": acceptance.piles_verdict, "quality": acceptance.verdict, "handover": ready}
+
+
+def documents_page(acceptance: Acceptance, handover: Handover, heading: Iterable[str], lang: Lang) -> Page:
+    headings = (
+        Text("No.", "序号"), Text("Document", "资料名称"), Text("Status", "状态"), Text("On record", "已有记录"),
+        Text("Files", "附件"), Text("Still needed", "尚缺"),
+    )  # fmt: skip
+    rows = [
+        [d.item, d.title(lang), WORDS[d.status](lang), "\n".join(text(lang) for text in d.holds), "\n".join(d.files),
+         "\n".join(text(lang) for text in d.lacks)]
+        for d in handover.documents
+    ]  # fmt: skip
+    name = Text("Handover list 5.4.2", "验收资料清单 5.4.2")
+    gates = [
+        Text("{gate}: {status}", "{gate}：{status}").format(gate=GATES[gate], status=WORDS[status])(lang)
+        for gate, status in gate_statuses(acceptance, handover).items()
+    ]
+    return _page(name, headings, rows, lang, [name(lang), *heading, *gates])

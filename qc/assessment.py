@@ -1,0 +1,136 @@
+"""Everything that follows from one site's records. Each part is worked out when first asked for, and once."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from qc import acceptance, construction
+from qc.items import GROSS, ITEMS
+from qc.limits import Judged
+from qc.piles import EPSILON, Piles
+from qc.remedies import Remedies
+from qc.revisions import Failure, revised_away
+from qc.rules import BAD_SLEEVE, RULES, WIDE_PILE
+from qc.standing import Standings
+from schemas.chainage import chainage_m
+from schemas.ledger import SiteRecords
+from schemas.results import Acceptance, Finding, Reading, Result, quantity
+from schemas.text import Text
+
+_STATUS_ORDER = {"fail": 0, "missing": 1, "advisory": 2}
+
+
+class Assessment:
+    """The findings and the verdict of one site."""
+
+    def __init__(self, records: SiteRecords) -> None:
+        self.records = records
+        self.piles = Piles(records)
+        self.remedies = Remedies(self.piles)
+        self.standings = Standings(self.piles, self.remedies)
+        self._results: dict[str, list[Result]] = {}
+
+    @cached_property
+    def judged(self) -> dict[str, Judged]:
+        return construction.judge(self.piles)
+
+    def results(self, item: str) -> list[Result]:
+        """Every test on record for one acceptance item, with its standing."""
+        if item not in self._results:
+            self._results[item] = self.standings.settle(ITEMS[item], ITEMS[item].results(self.piles))
+        return self._results[item]
+
+    def _inspection_findings(self) -> Iterator[Finding]:
+        site = self.records.site.id
+        text = Text("The sleeve was found unsound on {date}.", "{date} 检查发现套筒不合格。")
+        for result in (result for result in self.results("sleeve") if not result.passed and result.value is False):
+            finding = construction.noted(site, result.subject, BAD_SLEEVE, "fail", text.format(date=result.date), result.source)
+            yield self.remedies.close(finding, since=result.date)
+        for result in self.results("diameter"):
+            tube = self.piles.design(result.subject).site.pile.tube_diameter_mm
+            if tube and result.value and result.value > GROSS * tube + EPSILON:
+                yield Finding(
+                    site, result.subject, WIDE_PILE.id, WIDE_PILE.clause, "advisory", WIDE_PILE.title,
+                    result.value, GROSS * tube, "mm", "standard", result.source,
+                )  # fmt: skip
+
+    @cached_property
+    def _log_findings(self) -> list[Finding]:
+        return construction.log_findings(self.piles, self.judged)
+
+    def _failures(self) -> list[Failure]:
+        failures = [
+            Failure(f.subject, f.rule, Text("{title} {value}", "{title} {value}").format(
+                title=f.title, value=quantity(f.value, f.unit, f.limit)), f.source)
+            for f in self._log_findings
+            if f.status == "fail"
+        ]  # fmt: skip
+        text = Text("{title} on {date}", "{date} 的{title}检测")
+        for item in ITEMS.values():
+            for result in self.results(item.id):
+                if not result.passed and result.standing in ("counted", "replaced"):
+                    shown = text.format(title=item.title, date=result.date)
+                    failures.append(Failure(result.subject, f"{item.id} {result.date}", shown, result.source))
+                    if result.gross:
+                        failures.append(Failure(result.subject, f"{item.id} {result.date} gross", shown, result.source))
+        return failures
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Open failures first, then in the order of the piles."""
+        found = [
+            *self.remedies.close_all(self._log_findings),
+            *self._inspection_findings(),
+            *revised_away(self.records, lambda: set(self._failures()), lambda past: Assessment(past)._failures()),
+        ]
+        place, rules = self.piles.position, {rule: number for number, rule in enumerate(RULES)}
+        return sorted(found, key=lambda f: (not f.open, _STATUS_ORDER[f.status], place.get(f.subject, -1), rules[f.rule]))
+
+    @cached_property
+    def acceptance(self) -> Acceptance:
+        items = [acceptance.judge_item(item, self.piles, self.results(item.id)) for item in ITEMS.values()]
+        return acceptance.decide(self.piles, self.findings, items)
+
+    @cached_property
+    def failed_tests(self) -> list[tuple[str, Result]]:
+        """Each item and result that failed while it counted, whether or not it has been answered since."""
+        standing = ("counted", "replaced")
+        return [(item, r) for item in ITEMS for r in self.results(item) if not r.passed and r.standing in standing]
+
+    def readings(self, pile: str) -> list[Reading]:
+        """Every limit rule as it stands for one pile."""
+        return [judged.reading(self.piles.position[pile]) for judged in self.judged.values()]
+
+    def _statuses(self) -> list[str]:
+        piles = self.piles
+        status = np.where(piles.cancelled, "cancelled", np.where(piles.built, "clear", "unbuilt")).astype(object)
+        marks = [(f.subject, f.status if f.open or f.status == "advisory" else "closed") for f in self.findings if f.source]
+        marks += [(r.subject, "closed" if r.conceded or r.standing == "replaced" else "fail") for _, r in self.failed_tests]
+        rank = {"advisory": 0, "closed": 1, "missing": 2, "fail": 3}
+        for subject, mark in sorted(marks, key=lambda entry: rank[entry[1]]):
+            place = piles.position.get(subject)
+            if place is not None and (rank[mark] >= rank["missing"] or not piles.cancelled[place]):
+                status[place] = mark
+        return list(status)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row for each pile: its status, where and when it was built, and the value that each rule judged."""
+        piles = self.piles
+        chainage = piles.planned("chainage")
+        columns = {
+            "pile": pd.Series(piles.names),
+            "status": pd.Series(self._statuses(), dtype="str"),
+            "zone": piles.planned("zone"),
+            "chainage_m": chainage.map({text: chainage_m(text) for text in chainage.dropna().unique()}).astype("float64"),
+            "offset_m": piles.planned("offset_m"),
+            "north_m": piles.planned("north_m").fillna(piles.logged("north_m")),
+            "east_m": piles.planned("east_m").fillna(piles.logged("east_m")),
+            "rig": piles.logged("rig"),
+            "start": piles.logged("start"),
+            "built": piles.finished,
+            "test_from": self.standings.due_dates(),
+        }
+        return pd.DataFrame(columns | {rule: pd.Series(judged.value) for rule, judged in self.judged.items()})

@@ -1,0 +1,52 @@
+"""Lays out a site's piles from its pattern and spacing."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from schemas.chainage import format_chainage, split_chainage
+from schemas.errors import Refusal
+from schemas.settings import Site
+from schemas.text import Text
+
+MOST_PILES = 400_000
+
+
+def lay_out(
+    site: Site, left_m: float, right_m: float, origin: tuple[float, float, float] | None = None, prefix: str = "P"
+) -> pd.DataFrame:
+    """A schedule in rows across the road, from `left_m` left of the centreline to `right_m` right of it.
+
+    `origin` is the north, east and bearing in degrees of the centreline at the start; the road is taken as straight.
+    """
+    pile = site.pile
+    across = pile.spacing_across_m if pile.pattern == "rectangular" and pile.spacing_across_m else pile.spacing_m
+    along = pile.spacing_m * (math.sqrt(3) / 2 if pile.pattern == "triangular" else 1)
+    width = left_m + right_m
+    if not (width > 0 and max(abs(left_m), abs(right_m)) <= 500) or width / across * site.length_m / along > MOST_PILES:
+        text = Text(
+            "The width must be above 0, within 500 m of the centreline, and give at most {most:,} piles. Check the two widths.",
+            "处理宽度须大于 0、距中线不超过 500 m，且桩数不超过 {most:,} 根。请核对左右宽度。",
+        )
+        raise Refusal(text.format(most=MOST_PILES))
+    rows, columns = (int(length / step + 1e-9) + 1 for length, step in ((site.length_m, along), (width, across)))
+    row, column = (grid.ravel() for grid in np.indices((rows, columns)))
+    margin = (width - (columns - 1) * across) / 2
+    offset = -left_m + margin + (column + (row % 2) / 2 * (pile.pattern == "triangular")) * across
+    keep = offset <= right_m + 1e-9
+    row, column, offset = row[keep], column[keep], offset[keep]
+    line, start = split_chainage(site.chainage[0])
+    chainages = [format_chainage(start + number * along, line) for number in range(rows)]
+    schedule = pd.DataFrame(
+        {
+            "pile": [f"{prefix}{r + 1:0{len(str(rows))}}-{c + 1:0{len(str(columns))}}" for r, c in zip(row, column, strict=True)],
+            "chainage": [chainages[number] for number in row],
+            "offset_m": offset.round(3) + 0.0,
+        }
+    )
+    if origin:
+        north, east, bearing = origin[0], origin[1], math.radians(origin[2])
+        schedule["north_m"] = (north + row * along * math.cos(bearing) - offset * math.sin(bearing)).round(3)
+        schedule["east_m"] = (east + row * along * math.sin(bearing) + offset * math.cos(bearing)).round(3)
+    return schedule

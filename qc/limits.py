@@ -1,0 +1,115 @@
+"""A rule that holds a measured quantity between limits, and how it is applied to whole columns."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from qc.piles import EPSILON, Design, Numbers, Observed, Piles
+from schemas.ledger import Positions, Source
+from schemas.results import Finding, Origin, Reading, quantity
+from schemas.text import Text
+from schemas.words import WORDS
+
+
+class Limit(NamedTuple):
+    """A value `side` this one gives a finding of `status`."""
+
+    status: Literal["fail", "advisory"]
+    side: Literal["below", "above"]
+    value: float
+    origin: Origin = "standard"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A check that can be named in a finding or a remedy. `about` says what raises it, for the reference page."""
+
+    id: str
+    clause: str
+    title: Text
+    about: Text
+
+
+@dataclass(frozen=True)
+class LimitRule(Rule):
+    """`limits` lists a design's limits, the gravest first."""
+
+    unit: str
+    measure: Callable[[Piles], list[Observed]]
+    limits: Callable[[Design], list[Limit]]
+
+
+def describe(limits: list[Limit], unit: str) -> Text:
+    """Limits in words, each with its origin."""
+    sign = {"below": "≥", "above": "≤"}
+    parts = [
+        (Text("shall be {sign} {value} ({origin})", "应 {sign} {value}（{origin}）") if limit.status == "fail"
+         else Text("should be {sign} {value} ({origin})", "宜 {sign} {value}（{origin}）")
+         ).format(sign=sign[limit.side], value=quantity(limit.value, unit), origin=WORDS[limit.origin])
+        for limit in limits
+    ]  # fmt: skip
+    return Text("; ".join(part.en for part in parts), "；".join(part.zh for part in parts))
+
+
+class Judged:
+    """One rule applied to a site: for each pile, its worst observation and the limit that it breaks."""
+
+    def __init__(self, rule: LimitRule, piles: Piles) -> None:
+        self.rule, self.piles = rule, piles
+        self._observed = rule.measure(piles)
+        self._limits = [rule.limits(design) for design in piles.designs]
+        pile = np.concatenate([part.pile for part in self._observed])
+        value = np.concatenate([part.value for part in self._observed])
+        broken, excess = self._against_limits(value, piles.design_of[pile])
+        # Gravest first; of equals the furthest out, and of those the log before its lifts.
+        order = np.lexsort((-excess, broken, pile))
+        worst = order[np.diff(pile[order], prepend=-1) > 0]
+        self._worst = np.full(len(piles), -1, dtype=np.intp)
+        self._worst[pile[worst]] = worst
+        self.value: Numbers = np.full(len(piles), np.nan)
+        self.value[pile[worst]] = value[worst]
+        self._broken = np.full(len(piles), -1, dtype=np.intp)
+        self._broken[pile[worst]] = np.where(broken[worst] < self._most, broken[worst], -1)
+
+    def _against_limits(self, value: Numbers, design: Positions) -> tuple[Positions, Numbers]:
+        """The place of the first limit that each value breaks, and by how much; else how near it comes to the first."""
+        self._most = max(map(len, self._limits), default=0)
+        broken, excess = np.full(len(value), self._most, dtype=np.intp), np.zeros(len(value))
+        for place in reversed(range(self._most)):
+            limits = [own[place] if place < len(own) else Limit("advisory", "above", np.inf) for own in self._limits]
+            sign = np.array([1.0 if limit.side == "above" else -1.0 for limit in limits])[design]
+            beyond = sign * (value - np.array([limit.value for limit in limits])[design])
+            broken[beyond > EPSILON] = place
+            excess = np.where((broken == place) | (broken == self._most), beyond, excess)
+        return broken, excess
+
+    def _sources(self, piles: Positions) -> list[Source]:
+        worst, start = self._worst[piles], 0
+        found: dict[int, Source] = {}
+        for part in self._observed:
+            some = worst[(worst >= start) & (worst < start + len(part.pile))]
+            sources = self.piles.records.ledgers[part.kind].sources(part.record[some - start], part.column)
+            found.update(zip(some.tolist(), sources, strict=True))
+            start += len(part.pile)
+        return [found[observation] for observation in worst.tolist()]
+
+    def findings(self) -> Iterator[Finding]:
+        rule, piles = self.rule, np.flatnonzero(self._broken >= 0)
+        for pile, source in zip(piles.tolist(), self._sources(piles), strict=True):
+            limit = self._limits[self.piles.design_of[pile]][self._broken[pile]]
+            yield Finding(
+                self.piles.records.site.id, self.piles.name_list[pile], rule.id, rule.clause, limit.status, rule.title,
+                float(self.value[pile]), limit.value, rule.unit, limit.origin, source,
+            )  # fmt: skip
+
+    def reading(self, pile: int) -> Reading:
+        """The rule as it stands for one pile."""
+        rule, limits = self.rule, self._limits[self.piles.design_of[pile]]
+        text = describe(limits, rule.unit)
+        if self._worst[pile] < 0:
+            return Reading(rule.id, rule.title, rule.clause, "not_checked", None, rule.unit, text, None)
+        status: Literal["pass", "fail", "advisory"] = limits[self._broken[pile]].status if self._broken[pile] >= 0 else "pass"
+        source = self._sources(np.array([pile]))[0]
+        return Reading(rule.id, rule.title, rule.clause, status, float(self.value[pile]), rule.unit, text, source)

@@ -1,0 +1,109 @@
+"""Heavy dynamic probes (重型动力触探): from increments to one result for each probe (5.2.1(5))."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qc.piles import EPSILON, Design, Numbers, Piles
+from schemas.ledger import Source
+from schemas.results import Result
+from schemas.text import Text, figure
+
+LEAST_BLOWS = 5
+REFUSAL_BLOWS = 50
+NEAR_TIP_M = 0.5
+_GAP_M = 0.011
+
+# GB 50021 table B.0.1, taken from a secondary source: the factor by rod length (rows) and blow count (columns).
+_RODS_M = (2, 4, 6, 8, 10, 12, 14, 16, 18, 20)
+_COUNTS = (5, 10, 15, 20, 25, 30, 35, 40, 50)
+_FACTORS = (
+    (1.00, 1.00, 1.00, 1.00, 1.00, 1.00, 1.00, 1.00, 1.00),
+    (0.96, 0.95, 0.93, 0.92, 0.90, 0.89, 0.87, 0.86, 0.84),
+    (0.93, 0.90, 0.88, 0.85, 0.83, 0.81, 0.79, 0.78, 0.75),
+    (0.90, 0.86, 0.83, 0.80, 0.77, 0.75, 0.73, 0.71, 0.67),
+    (0.88, 0.83, 0.79, 0.75, 0.72, 0.69, 0.67, 0.64, 0.61),
+    (0.85, 0.79, 0.75, 0.70, 0.67, 0.64, 0.61, 0.59, 0.55),
+    (0.82, 0.76, 0.71, 0.66, 0.62, 0.58, 0.56, 0.53, 0.50),
+    (0.79, 0.73, 0.67, 0.62, 0.57, 0.54, 0.51, 0.48, 0.45),
+    (0.77, 0.70, 0.63, 0.57, 0.53, 0.49, 0.46, 0.43, 0.40),
+    (0.75, 0.67, 0.59, 0.53, 0.48, 0.44, 0.41, 0.39, 0.36),
+)
+
+
+def rod_factor(rod_m: Numbers, count: Numbers) -> Numbers:
+    """The correction for rod length, interpolated both ways. Blank for a blank rod or one beyond the table."""
+    weights = (np.interp(rod_m, _RODS_M, row) for row in np.eye(len(_RODS_M)))
+    factor = sum(weight * np.interp(count, _COUNTS, row) for weight, row in zip(weights, _FACTORS, strict=True))
+    return np.where(rod_m <= _RODS_M[-1], factor, np.nan)
+
+
+def _shortfall(design: Design, top: Numbers, bottom: Numbers, count: Numbers, last_blows: float) -> Text | None:
+    """Why a probe with no loose increment still does not show the whole pile."""
+    if np.isnan(count).any() or not len(count):
+        if design.site.density.rod_corrected:
+            return Text("An increment lacks its blows, or a rod length up to 20 m.", "有贯入段缺少锤击数，或缺少 20 m 以内的杆长。")
+        return Text("An increment within the pile has no blow count.", "桩长范围内有贯入段缺少锤击数。")
+    reached = np.concatenate([[design.site.density.ignore_top_m], np.maximum.accumulate(bottom)])
+    if (gaps := np.flatnonzero(top - reached[:-1] > _GAP_M)).size:
+        text = Text("Nothing is recorded from {a} to {b} m.", "{a} 至 {b} m 没有记录。")
+        return text.format(a=figure(reached[gaps[0]]), b=figure(top[gaps[0]]))
+    if reached[-1] < design.length_m - NEAR_TIP_M - EPSILON and not last_blows >= REFUSAL_BLOWS:
+        text = Text(
+            "The probe stopped at {depth} m, more than {near} m above the tip, without refusal.",
+            "触探止于 {depth} m，距桩底超过 {near} m，且未达到终止击数。",
+        )
+        return text.format(depth=figure(reached[-1]), near=NEAR_TIP_M)
+    return None
+
+
+def _judge(design: Design, increments: dict[str, Numbers]) -> tuple[int, float | None, Text | None]:
+    """The place of the loosest increment, its count for 100 mm, and why the probe cannot pass."""
+    bottom = increments["depth_m"] - design.probe_platform_m
+    top = bottom - increments["penetration_mm"] / 1000
+    count = increments["blows"] * 100 / increments["penetration_mm"]
+    if design.site.density.rod_corrected:
+        corrected = count * rod_factor(increments["rod_length_m"], count)
+        # The factor is at most 1, so a raw count that fails does so whatever the rod.
+        count = np.where(np.isnan(corrected) & (count < LEAST_BLOWS - EPSILON), count, corrected)
+    inside = np.flatnonzero(
+        ((top + bottom) / 2 <= design.length_m + EPSILON) & (bottom > design.site.density.ignore_top_m + EPSILON)
+    )
+    last_blows = increments["blows"][inside[-1]] if len(inside) else 0
+    shortfall = _shortfall(design, top[inside], bottom[inside], count[inside], last_blows)
+    if np.isnan(count[inside]).all():
+        return 0, None, shortfall
+    loosest = inside[np.nanargmin(count[inside])]
+    return int(loosest), float(count[loosest]), shortfall
+
+
+def probe_results(piles: Piles) -> Iterator[Result]:
+    """One result for each probe: its loosest increment within the pile. A partial probe can fail, but cannot pass."""
+    ledger = piles.records.ledgers["dpt"]
+    rows = ledger.current
+    probe = rows.groupby(["pile", "date", "test"], sort=False).ngroup().to_numpy()
+    columns = {
+        name: rows[name].to_numpy(dtype=np.float64, na_value=np.nan)
+        for name in ("depth_m", "penetration_mm", "blows", "rod_length_m")
+    }
+    order = np.lexsort((columns["depth_m"], probe))
+    groups = np.split(order, np.flatnonzero(np.diff(probe[order])) + 1) if len(rows) else []
+    firsts = rows.iloc[[group[0] for group in groups]]
+    judged = [
+        _judge(piles.design(pile), {name: values[group] for name, values in columns.items()})
+        for pile, group in zip(firsts["pile"].tolist(), groups, strict=True)
+    ]
+    worst = [int(group[place]) for group, (place, _, _) in zip(groups, judged, strict=True)]
+    entries: Iterator[tuple[str, pd.Timestamp, Any, int, Source]] = zip(
+        firsts["pile"].tolist(), firsts["date"].tolist(), judged, worst, ledger.sources(worst, "blows"), strict=True
+    )
+    for pile, date, (_, value, shortfall), row, source in entries:
+        if value is not None and value < LEAST_BLOWS - EPSILON:
+            note = Text("Loosest at {depth} m.", "最松散处深度 {depth} m。").format(depth=figure(columns["depth_m"][row]))
+            yield Result(pile, date.date(), value, LEAST_BLOWS, False, True, source, note=note)
+        elif shortfall:
+            yield Result(pile, date.date(), value, LEAST_BLOWS, False, False, source, "uncounted", note=shortfall)
+        else:
+            yield Result(pile, date.date(), value, LEAST_BLOWS, True, False, source)

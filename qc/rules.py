@@ -1,0 +1,169 @@
+"""The construction rules of the T/CECS G standard, each declared once. The reference page is drawn from here."""
+
+from collections.abc import Callable
+
+from qc import measures
+from qc.limits import Limit, LimitRule, Rule
+from qc.piles import Design, Observed, Piles
+from schemas.results import Origin
+from schemas.text import Text
+
+SLEEVE_TOLERANCE_MM = 100
+POSITION_LIMIT_MM = 100
+VERTICALITY_LIMIT_PCT = 1.0
+
+
+def _logged(column: str) -> Callable[[Piles], list[Observed]]:
+    return lambda piles: [piles.from_log(column)]
+
+
+def _fixed(*limits: Limit) -> Callable[[Design], list[Limit]]:
+    return lambda _: list(limits)
+
+
+def _dwell_between(low: float, high: float, origin: Origin = "standard") -> list[Limit]:
+    return [Limit("fail", "below", low, origin), Limit("advisory", "above", high, origin)]
+
+
+def _dwell(design: Design) -> list[Limit]:
+    trial = design.site.process.dwell_s
+    return _dwell_between(*trial, "trial") if trial else _dwell_between(30, 60)
+
+
+def _fill(design: Design) -> list[Limit]:
+    # Under 1.0 there is less stone than hole, whatever a trial found.
+    floor = Limit("fail", "below", 1.0, "default")
+    if trial := design.site.process.filling_coefficient:
+        return [Limit("fail", "below", trial[0], "trial") if trial[0] >= 1 else floor, Limit("advisory", "above", trial[1], "trial")]
+    return [floor, Limit("advisory", "below", 1.2), Limit("advisory", "above", 1.4)]
+
+
+def _sink_speed(design: Design) -> list[Limit]:
+    trial = design.site.process.sink_speed_m_min
+    return [Limit("advisory", "above", trial[1], "trial") if trial else Limit("advisory", "above", 1.5)]
+
+
+def _extract_speed(design: Design) -> list[Limit]:
+    trial = design.site.process.extract_speed_m_min
+    return [Limit("fail", "above", trial[1], "trial") if trial else Limit("advisory", "above", 1.5)]
+
+
+def _sleeve_length(design: Design) -> list[Limit]:
+    stated = design.site.tolerance.sleeve_length_mm
+    tolerance = (SLEEVE_TOLERANCE_MM if stated is None else stated) / 1000
+    return [
+        Limit("fail", "below", round(design.sleeve_length_m - tolerance, 10), "design"),
+        Limit("fail", "above", round(design.sleeve_length_m + tolerance, 10), "design"),
+    ]
+
+
+def _position(design: Design) -> list[Limit]:
+    return [Limit("fail", "above", design.diameter_mm / 4), Limit("advisory", "above", POSITION_LIMIT_MM)]
+
+
+_DWELL_ABOUT = Text("Fails below 30 s. Advisory above 60 s.", "小于 30 s 不合格；大于 60 s 提示。")
+
+# fmt: off
+LIMIT_RULES = (
+    LimitRule(
+        "log.depth", "5.1(2)", Text("Depth", "沉管深度"),
+        Text("Fails below the pile's design length, measured from the design pile top.", "自设计桩顶起算，小于设计桩长不合格。"),
+        "m", measures.depth, lambda design: [Limit("fail", "below", design.length_m, "design")]),
+    LimitRule(
+        "log.fill", "4.4.1, 4.5.3", Text("Filling coefficient", "充盈系数"),
+        Text("Fill ÷ (design section × logged depth). Fails below 1.0 or below the trial's range. Advisory when "
+             "otherwise outside the range, which is 1.2 to 1.4 until a trial fixes it.",
+             "填料量 ÷（设计截面积 × 记录深度）。小于 1.0 或低于试桩范围不合格；其余超出范围者提示（试桩前按 1.2～1.4）。"),
+        "", measures.filling_coefficient, _fill),
+    LimitRule(
+        "log.sink_speed", "4.5.2", Text("Sinking speed", "沉管速度"),
+        Text("Advisory above 1.5 m/min, or above the trial's range.", "大于 1.5 m/min 或高于试桩范围时提示。"),
+        "m/min", _logged("sink_speed_m_min"), _sink_speed),
+    LimitRule(
+        "log.extract_speed", "4.5.3", Text("Extraction speed", "拔管速度"),
+        Text("Fails above the trial's range. Without one, advisory above 1.5 m/min.",
+             "高于试桩范围不合格；未确定范围时，大于 1.5 m/min 提示。"),
+        "m/min", measures.extract_speed, _extract_speed),
+    LimitRule(
+        "log.dwell", "4.5.3", Text("Dwell", "留振时间"),
+        _DWELL_ABOUT + Text("The trial's range replaces both. The lift that ends at the pile top needs none.",
+                            "试桩范围确定后以其为准。拔至桩顶的最后一段可不留振。"),
+        "s", measures.dwell, _dwell),
+    LimitRule("log.bottom_dwell", "4.5.2", Text("Bottom dwell", "桩底留振时间"), _DWELL_ABOUT,
+              "s", _logged("bottom_dwell_s"), _fixed(*_dwell_between(30, 60))),
+    LimitRule("log.sleeve_dwell", "4.5.5", Text("Sleeve dwell", "套筒段留振时间"), _DWELL_ABOUT,
+              "s", _logged("sleeve_dwell_s"), _fixed(*_dwell_between(30, 60))),
+    LimitRule("log.lift", "4.5.3", Text("Lift height", "分段拔管高度"), Text("Fails above 2.0 m.", "大于 2.0 m 不合格。"),
+              "m", measures.lift_height, _fixed(Limit("fail", "above", 2.0))),
+    LimitRule(
+        "log.reinsert", "4.5.3", Text("Reinsertion", "反插深度"),
+        Text("Advisory outside 0.3 to 0.5 m, where it is used.", "采用反插时，超出 0.3～0.5 m 提示。"),
+        "m", measures.reinsertion, _fixed(Limit("advisory", "below", 0.3), Limit("advisory", "above", 0.5))),
+    LimitRule(
+        "log.sleeve_length", "4.2.3, 5.1(5)", Text("Sleeve length", "套筒长度"),
+        Text("Fails more than 100 mm from the design length, or beyond the design's own tolerance.",
+             "与设计长度相差超过 100 mm（或设计规定的允许偏差）不合格。"),
+        "m", _logged("sleeve_length_m"), _sleeve_length),
+    LimitRule(
+        "log.sleeve_position", "4.5.4, 5.1(5)", Text("Sleeve top", "套筒顶深度"),
+        Text("Fails more than 100 mm from the pile top. The standard gives no tolerance; this borrows that of 4.2.3.",
+             "距设计桩顶超过 100 mm 不合格。规程未给出允许偏差，此处借用 4.2.3 的数值。"),
+        "m", _logged("sleeve_top_m"),
+        _fixed(Limit("fail", "below", -0.1, "default"), Limit("fail", "above", 0.1, "default"))),
+    LimitRule(
+        "log.overfill", "4.5.6", Text("Overfill", "超灌高度"),
+        Text("Fails below 50 mm. Advisory above 100 mm.", "小于 50 mm 不合格；大于 100 mm 提示。"),
+        "mm", _logged("overfill_mm"), _fixed(Limit("fail", "below", 50), Limit("advisory", "above", 100))),
+    LimitRule("log.verticality", "5.1(2)", Text("Verticality", "垂直度"), Text("Fails above 1%.", "大于 1% 不合格。"),
+              "%", _logged("verticality_pct"), _fixed(Limit("fail", "above", VERTICALITY_LIMIT_PCT))),
+    LimitRule(
+        "log.position", "5.1(2), 5.4.3", Text("Position error", "桩位偏差"),
+        Text("Fails further than a quarter of the diameter from the scheduled position. Otherwise advisory above 100 mm.",
+             "偏离设计桩位超过桩径的 1/4 不合格；其余大于 100 mm 者提示。"),
+        "mm", measures.position_error, _position),
+)
+
+COMPLETE = Rule(
+    "log.complete", "5.1(6)", Text("Complete record", "记录完整性"),
+    Text("Missing when the start, depth, fill, current, extraction speed or dwell is blank. Advisory when only the "
+         "sleeve's length or top is.",
+         "开始时间、沉管深度、填料量、密实电流、拔管速度或留振时间为空时记为缺失；仅套筒长度或套筒顶深度为空时提示。"))
+NO_LOGS = Rule(
+    "site.logs", "5.1(6)", Text("Rig logs", "施工记录"),
+    Text("Missing when a site has no rig log at all, so that an empty site never checks clean.",
+         "工点没有任何施工记录时记为缺失，以免空工点被当作无问题。"))
+UNSCHEDULED = Rule(
+    "record.unscheduled", "5.1(6)", Text("Not in the schedule", "桩位表中无此桩"),
+    Text("Advisory for a logged pile that an existing schedule lacks.", "已有桩位表，但其中没有该桩时提示。"))
+REVISED = Rule(
+    "record.revised", "5.1(6)", Text("Failure revised away", "不合格记录被更正"),
+    Text("Advisory when a revision or an undo removed a failure, in a log or in a test.",
+         "施工记录或检测结果中的不合格项因更正或撤销而消失时提示。"))
+BAD_SLEEVE = Rule(
+    "inspection.sleeve", "5.1(5)", Text("Sleeve found unsound", "套筒检查不合格"),
+    Text("Fails when an inspection finds the sleeve damaged, out of place or not as designed.",
+         "抽检发现套筒破损、位置不符或不符合设计时不合格。"))
+WIDE_PILE = Rule(
+    "inspection.diameter", "5.4.3", Text("Measured diameter", "实测桩径"),
+    Text("Advisory above 1.5 times the tube's diameter.", "大于套管直径的 1.5 倍时提示。"))
+# fmt: on
+
+RULES: dict[str, Rule] = {
+    rule.id: rule for rule in (COMPLETE, *LIMIT_RULES, NO_LOGS, UNSCHEDULED, REVISED, BAD_SLEEVE, WIDE_PILE)
+}
+
+
+def process_band(rule_id: str, design: Design) -> tuple[float | None, float | None]:
+    """The band to draw behind a chart. For speeds it has a low end too, though going slower raises no finding."""
+    process = design.site.process
+    speeds = {
+        "log.sink_speed": process.sink_speed_m_min or (0.8, 1.5),
+        "log.extract_speed": process.extract_speed_m_min or (1.2, 1.5),
+    }
+    if rule_id in speeds:
+        return speeds[rule_id]
+    limits = next(rule for rule in LIMIT_RULES if rule.id == rule_id).limits(design)
+    return (
+        max((limit.value for limit in limits if limit.side == "below"), default=None),
+        min((limit.value for limit in limits if limit.side == "above"), default=None),
+    )

@@ -1,0 +1,118 @@
+"""Which test results count: waiting times (5.2.1(3)), retests and concessions.
+
+The rules lean one way. A pass counts only when nothing is in doubt; a failure stands until a remedy and a retest answer it.
+"""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+
+import pandas as pd
+
+from qc.items import WAITING_DAYS, ItemRule
+from qc.piles import Piles
+from qc.remedies import Remedies
+from schemas.results import Result
+from schemas.text import Text
+
+_UNKNOWN = Text("The pile is neither scheduled nor logged. Check its name.", "该桩既不在桩位表中，也没有施工记录。请核对编号。")
+_CANCELLED = Text("The pile is cancelled.", "该桩已取消。")
+_UNDATED = Text("The pile has no dated log, so its age at the test is unknown.", "该桩没有带日期的施工记录，无法确定间隔期。")
+_BEFORE_BUILT = Text("The test is dated before the pile was built, on {date}.", "检测日期早于成桩日期 {date}。")
+_EARLY = Text("The waiting time ends on {date}.", "间隔期至 {date} 届满。")
+_REPLACED = Text("Remedied on {remedied}, and tested again on {date} ({subject}).", "{remedied} 已处理，{date} 复检（{subject}）。")
+_CONCEDED = Text("Conceded on {date} by {who}.", "{date} 经 {who} 同意让步接收。")
+
+
+def _with_note(result: Result, note: Text) -> Text:
+    return result.note + note if result.note else note
+
+
+class Standings:
+    """Decides the standing of each result on one site."""
+
+    def __init__(self, piles: Piles, remedies: Remedies) -> None:
+        self._piles, self._remedies = piles, remedies
+
+    @cached_property
+    def _finished(self) -> list[dt.date | None]:
+        days: list[dt.date | None] = self._piles.finished.to_numpy().astype("datetime64[D]").tolist()
+        return days
+
+    def _builds(self, place: int) -> list[dt.date]:
+        """The day of each attempt."""
+        if self._piles.attempt[place] <= 1:
+            return [day] if (day := self._finished[place]) else []
+        log = self._piles.records["rig_log"][self._piles.log_pile == place]
+        return [time.date() for time in log["end"].fillna(log["start"]).dropna()]
+
+    def _wait(self, pile: str) -> dt.timedelta:
+        return dt.timedelta(days=WAITING_DAYS[self._piles.design(pile).site.soil_class])
+
+    def due(self, pile: str) -> dt.date | None:
+        """The first day on which a density or load test of the pile counts."""
+        built = self._finished[self._piles.position[pile]]
+        return max([built, *self._remedies.treatments(pile)]) + self._wait(pile) if built else None
+
+    def due_dates(self) -> "pd.Series[pd.Timestamp]":
+        """`due` for every pile at once."""
+        piles = self._piles
+        waits = pd.Series([WAITING_DAYS[design.site.soil_class] for design in piles.designs], dtype="int64")
+        due = piles.finished.dt.normalize() + pd.to_timedelta(waits.to_numpy()[piles.design_of], unit="D")
+        for name in {remedy.subject for remedy in piles.records.remedies} & piles.position.keys():
+            if day := self.due(name):
+                due.iloc[piles.position[name]] = pd.Timestamp(day)
+        return due
+
+    def _timed(self, item: ItemRule, result: Result) -> Result:
+        place = self._piles.position.get(result.subject)
+        built = None if place is None else self._finished[place]
+        if place is not None and item.key and (builds := self._builds(place)):
+            treatments = self._remedies.treatments(result.subject)
+            # A remedy on the day of a failed test answers it, and so came after it.
+            worked = [day for day in builds if day <= result.date]
+            worked += [day for day in treatments if day < result.date or (day == result.date and result.passed)]
+            due = max(worked, default=min(builds)) + self._wait(result.subject)
+            if result.date < due and (worked or result.passed):
+                return replace(result, standing="early", note=_with_note(result, _EARLY.format(date=due)))
+        if not result.passed:
+            return result
+        doubt = None
+        if place is None:
+            doubt = _UNKNOWN
+        elif self._piles.cancelled[place]:
+            doubt = _CANCELLED
+        elif built is None and item.key:
+            doubt = _UNDATED
+        elif built and result.date < built:
+            doubt = _BEFORE_BUILT.format(date=built)
+        return replace(result, standing="uncounted", note=doubt) if doubt else result
+
+    def _answered(self, item: ItemRule, failure: Result, counted: dict[str, list[Result]]) -> Result:
+        remedies = [remedy for remedy in self._remedies.of(failure.subject, item.id) if remedy.date >= failure.date]
+        subjects = [failure.subject, *self._piles.replacements.get(failure.subject, ())]
+        retests = [result for subject in subjects for result in counted.get(subject, ()) if result.date > failure.date]
+        for remedy in (remedy for remedy in remedies if not remedy.concession):
+            for retest in (retest for retest in retests if retest.date >= remedy.date):
+                note = _REPLACED.format(remedied=remedy.date, date=retest.date, subject=retest.subject)
+                return replace(failure, standing="replaced", note=_with_note(failure, note))
+        for remedy in (remedy for remedy in remedies if remedy.concession and not item.key):
+            note = _CONCEDED.format(date=remedy.date, who=remedy.approved_by)
+            return replace(failure, conceded=True, note=_with_note(failure, note))
+        return failure
+
+    def settle(self, item: ItemRule, results: Iterable[Result]) -> list[Result]:
+        """Every result of one item with its standing, oldest first."""
+        timed = [
+            self._timed(item, result) if result.standing == "counted" and item.id != "cushion" else result
+            for result in sorted(results, key=lambda result: result.date)
+        ]
+        counted: dict[str, list[Result]] = {}
+        for result in timed:
+            if result.standing == "counted":
+                counted.setdefault(result.subject, []).append(result)
+        return [
+            self._answered(item, result, counted) if result.standing == "counted" and not result.passed else result
+            for result in timed
+        ]
