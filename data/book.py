@@ -46,11 +46,6 @@ class Book:
         body = self._connection.scalar(sa.select(SETTINGS.c.body).order_by(SETTINGS.c.change_id.desc()).limit(1))
         return None if body is None else Settings.model_validate(json.loads(body))
 
-    def settings_text(self, change: int) -> str | None:
-        """The settings that one change stored, as JSON."""
-        text: str | None = self._connection.scalar(sa.select(SETTINGS.c.body).where(SETTINGS.c.change_id == change))
-        return text
-
     def changes(self) -> list[Change]:
         """The history, oldest first."""
         query = sa.select(CHANGES, _UNDO.c.id.label("undone_by")).select_from(_WITH_UNDO).order_by(CHANGES.c.id)

@@ -10,7 +10,7 @@ from schemas.text import Lang, Text
 from schemas.words import GATES, WORDS
 
 
-def _page(name: Text, headings: Iterable[Text], rows: list[list[Any]], lang: Lang, title: Iterable[str] = ()) -> Page:
+def page_of(name: Text, headings: Iterable[Text], rows: list[list[Any]], lang: Lang, title: Iterable[str] = ()) -> Page:
     return Page(name(lang), [heading(lang) for heading in headings], rows, list(title))
 
 
@@ -49,7 +49,7 @@ def findings_page(findings: Iterable[Finding], lang: Lang) -> Page:
          f.message(lang), source_text(f.source, lang)]
         for f in findings
     ]  # fmt: skip
-    return _page(Text("Findings", "检查结果"), headings, rows, lang)
+    return page_of(Text("Findings", "检查结果"), headings, rows, lang)
 
 
 def items_page(acceptance: Acceptance, lang: Lang) -> Page:
@@ -62,7 +62,7 @@ def items_page(acceptance: Acceptance, lang: Lang) -> Page:
          i.early, WORDS[i.status](lang), "\n".join(reason(lang) for reason in i.reasons)]
         for i in acceptance.items
     ]  # fmt: skip
-    return _page(Text("Table 5.4.3", "表 5.4.3"), headings, rows, lang)
+    return page_of(Text("Table 5.4.3", "表 5.4.3"), headings, rows, lang)
 
 
 def results_page(results: Iterable[tuple[Item, Result]], lang: Lang) -> Page:
@@ -75,7 +75,7 @@ def results_page(results: Iterable[tuple[Item, Result]], lang: Lang) -> Page:
          WORDS[result_status(r)](lang), r.note(lang) if r.note else "", source_text(r.source, lang)]
         for item, r in results
     ]  # fmt: skip
-    return _page(Text("Test results", "检测结果"), headings, rows, lang)
+    return page_of(Text("Test results", "检测结果"), headings, rows, lang)
 
 
 def gate_statuses(acceptance: Acceptance, handover: Handover) -> dict[str, str]:
@@ -99,4 +99,4 @@ def documents_page(acceptance: Acceptance, handover: Handover, heading: Iterable
         Text("{gate}: {status}", "{gate}：{status}").format(gate=GATES[gate], status=WORDS[status])(lang)
         for gate, status in gate_statuses(acceptance, handover).items()
     ]
-    return _page(name, headings, rows, lang, [name(lang), *heading, *gates])
+    return page_of(name, headings, rows, lang, [name(lang), *heading, *gates])

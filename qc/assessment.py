@@ -16,7 +16,7 @@ from qc.rules import BAD_SLEEVE, RULES, WIDE_PILE
 from qc.standing import Standings
 from schemas.chainage import chainage_m
 from schemas.ledger import SiteRecords
-from schemas.results import Acceptance, Finding, Reading, Result, quantity
+from schemas.results import Acceptance, Finding, Origin, Reading, Result, quantity
 from schemas.text import Text
 
 _STATUS_ORDER = {"fail": 0, "missing": 1, "advisory": 2}
@@ -98,6 +98,20 @@ class Assessment:
         """Each item and result that failed while it counted, whether or not it has been answered since."""
         standing = ("counted", "replaced")
         return [(item, r) for item in ITEMS for r in self.results(item) if not r.passed and r.standing in standing]
+
+    def test_findings(self) -> Iterator[Finding]:
+        """Failed tests that nothing has answered, in the form of findings. A bad sleeve already is one."""
+        text = Text("Tested on {date}.", "检测日期 {date}。")
+        for name, result in self.failed_tests:
+            if name != "sleeve" and result.standing == "counted" and not result.conceded:
+                item, note = ITEMS[name], text.format(date=result.date)
+                thick_enough = name == "cushion" and not (result.value and result.limit and result.value < result.limit)
+                origin: Origin = "standard" if name in ("position", "verticality", "density") else "design"
+                yield Finding(
+                    self.records.site.id, result.subject, name, "5.4.3", "fail", item.title, result.value,
+                    None if thick_enough else result.limit, item.unit, origin, result.source,
+                    note + result.note if result.note else note,
+                )  # fmt: skip
 
     def readings(self, pile: str) -> list[Reading]:
         """Every limit rule as it stands for one pile."""

@@ -81,7 +81,7 @@ class Ledger:
         """Where these rows of `current` got their value in `column`."""
         rows = self.suppliers(column)[np.asarray(records, dtype=np.intp)]
         parts = (
-            self.history[name].array.take(rows).tolist()
+            self.history[name].take(rows).tolist()
             for name in ("source_file", "source_row", "source_sheet", "change_id")
         )
         return [Source(*values) for values in zip(*parts, strict=True)]

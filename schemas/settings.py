@@ -3,6 +3,7 @@
 Each field carries its label and unit, from which the settings form and the reference page are drawn.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
@@ -229,3 +230,19 @@ class Settings(Table):
     def to_dict(self) -> dict[str, Any]:
         """The settings as they were given, in the shape of the TOML file."""
         return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    def differences(self, new: "Settings") -> dict[str, list[Any]]:
+        """The old and the new value of each setting that differs, by a path such as A.pile.length_m."""
+        before, after = (
+            dict(_flat({"name": side.name} | {site.id: site.model_dump(mode="json") for site in side.sites}))
+            for side in (self, new)
+        )
+        return {key: [before.get(key), after.get(key)] for key in before | after if before.get(key) != after.get(key)}
+
+
+def _flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value

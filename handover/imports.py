@@ -1,0 +1,92 @@
+"""Import reports and the history as tables of words."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from data.excel import Page
+from handover.checklist import ENTRIES
+from handover.sheets import page_of
+from qc.items import ITEMS
+from qc.rules import RULES
+from schemas.errors import Problem, column_letter
+from schemas.kinds import KINDS
+from schemas.reports import Change, FileReport, SheetReport
+from schemas.text import Lang, Text, listing
+from schemas.words import WORDS
+
+
+def outcome(report: FileReport) -> Text:
+    """What became of a file, in a line."""
+    if report.problems:
+        return Text("refused; problems: {n}", "未导入，有 {n} 处问题").format(n=len(report.problems))
+    kinds = listing(dict.fromkeys(KINDS[sheet.kind].label for sheet in report.sheets if sheet.kind))
+    if not kinds.en:
+        return Text("left out", "未导入")
+    return Text("{kinds}; {counts}", "{kinds}，{counts}").format(kinds=kinds, counts=_counts(vars(report)))
+
+
+def _counts(counts: Mapping[str, Any]) -> Text:
+    names = {
+        "added": Text("{n} added", "新增 {n} 条"),
+        "revised": Text("{n} revised", "更正 {n} 条"),
+        "filled": Text("{n} with blanks filled", "补填 {n} 条"),
+        "unchanged": Text("{n} unchanged", "未变 {n} 条"),
+    }
+    return listing(text.format(n=counts[name]) for name, text in names.items() if counts.get(name))
+
+
+def problems_page(problems: Sequence[Problem], lang: Lang) -> Page:
+    headings = [Text("Row", "行"), Text("Column", "列"), Text("Cell", "单元格"), Text("Problem", "问题")]
+    rows: list[list[Any]] = [[p.row, p.column, p.cell, p.text(lang)] for p in problems]
+    if any(problem.sheet for problem in problems):
+        headings.insert(0, Text("Sheet", "工作表"))
+        rows = [[problem.sheet, *row] for problem, row in zip(problems, rows, strict=True)]
+    return page_of(Text("Problems", "问题"), headings, rows, lang)
+
+
+def headings_page(sheet: SheetReport, lang: Lang) -> Page:
+    headings = (Text("Column", "列"), Text("Heading", "表头"), Text("Read as", "识别为"), Text("Unit", "单位"), Text("First value", "首个值"))
+    rows: list[list[Any]] = [
+        [column_letter(h.position), h.text,
+         (KINDS[sheet.kind][h.field].label if sheet.kind and h.field else Text("left out", "未导入"))(lang), h.unit, h.sample]
+        for h in sheet.headings
+    ]  # fmt: skip
+    return page_of(Text("Columns", "列对应关系"), headings, rows, lang)
+
+
+def skipped_page(sheet: SheetReport, lang: Lang) -> Page:
+    rows: list[list[Any]] = [[f"{s.first}–{s.last}" if s.last > s.first else s.first, s.reason(lang)] for s in sheet.skipped]
+    return page_of(Text("Skipped rows", "跳过的行"), (Text("Rows skipped", "跳过的行"), Text("Why", "原因")), rows, lang)
+
+
+def change_summary(change: Change) -> Text:
+    """What a change did, in a line."""
+    detail = change.detail
+    if change.action == "import":
+        return Text("{kinds}; {counts}", "{kinds}，{counts}").format(
+            kinds=listing(KINDS[kind].label for kind in detail["kinds"]), counts=_counts(detail)
+        )
+    if change.action == "remedy":
+        title = (RULES.get(detail["rule"]) or ITEMS[detail["rule"]]).title
+        return Text("{title}: {names}", "{title}：{names}").format(title=title, names=listing(detail["subjects"], 5))
+    if change.action == "attach":
+        return ENTRIES[detail["item"]].title
+    if change.action == "undo":
+        return Text("Change {n}", "第 {n} 次变更").format(n=change.undoes)
+    differences = detail.get("differences", {}).items()
+    return listing((f"{key}: {old} → {new}".replace("None", "–") for key, (old, new) in differences), 4)
+
+
+def history_page(changes: Iterable[Change], lang: Lang) -> Page:
+    headings = (
+        Text("No.", "序号"), Text("When", "时间"), Text("Who", "操作人"), Text("Action", "操作"), Text("Site", "工点"),
+        Text("File", "文件"), Text("What", "内容"), Text("Reason", "原因"),
+    )  # fmt: skip
+    undone = Text("(undone by {n})", "（已被第 {n} 次变更撤销）")
+    rows: list[list[Any]] = [
+        [c.id, f"{c.at.astimezone():%Y-%m-%d %H:%M}", c.actor,
+         (WORDS[c.action] + undone.format(n=c.undone_by) if c.undone_by else WORDS[c.action])(lang),
+         ", ".join(c.detail.get("sites", ())), c.file, change_summary(c)(lang), c.reason]
+        for c in changes
+    ]  # fmt: skip
+    return page_of(Text("History", "修改历史"), headings, rows, lang)

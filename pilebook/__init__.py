@@ -1,0 +1,34 @@
+"""Quality control for geogrid-encased stone columns. The names in `__all__` are the public API.
+
+They load on first use, so that `pilebook --help` does not wait for pandas.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pilebook.forms import marked_workbook, template
+    from pilebook.project import Project
+    from schemas.errors import Problem, Refusal
+    from schemas.ledger import Attachment, Remedy, Source
+    from schemas.reports import Change, FileReport, ImportRefusal, Upload
+    from schemas.results import Acceptance, Document, Finding, Handover, Item, Result
+    from schemas.text import Text
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Acceptance", "Attachment", "Change", "Document", "FileReport", "Finding", "Handover", "ImportRefusal", "Item",
+    "Problem", "Project", "Refusal", "Remedy", "Result", "Source", "Text", "Upload", "marked_workbook", "template",
+]  # fmt: skip
+
+_HOMES = (
+    "schemas.text", "schemas.errors", "schemas.ledger", "schemas.results", "schemas.reports", "pilebook.forms",
+    "pilebook.project",
+)  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        return next(getattr(module, name) for module in map(import_module, _HOMES) if hasattr(module, name))
+    raise AttributeError(f"module 'pilebook' has no attribute {name!r}")

@@ -1,0 +1,78 @@
+"""Checks what callers hand to a Project, before anything is stored."""
+
+import datetime as dt
+import getpass
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from data.gather import FileLike, load
+from data.reading.delimited import decode
+from data.reading.numbers import Unreadable
+from data.reading.times import parse_moment
+from schemas.errors import Refusal
+from schemas.settings import Settings
+from schemas.settings_check import check_settings
+from schemas.text import Text
+
+SettingsLike = FileLike | Mapping[str, Any]
+LONGEST_TEXT = 2000
+
+
+def folder_of(project: str | os.PathLike[str]) -> Path:
+    """The project's folder. A URL is refused without being repeated, since it may hold a password."""
+    if re.match(r"[A-Za-z][\w+]+:/", os.fspath(project)):
+        raise Refusal(
+            Text(
+                "This version keeps a project in a folder, not on a database server. Give a folder.",
+                "当前版本只能把项目保存在文件夹中，不支持数据库服务器。请指定文件夹。",
+            )
+        )
+    return Path(project).expanduser().absolute()
+
+
+def system_user() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return "unknown"
+
+
+def words(value: str | None, what: Text) -> str:
+    """Text that must be given, and that any database can hold."""
+    text = (value or "").strip()
+    if not text:
+        raise Refusal(Text("{what} is empty. Fill it in.", "{what}不能为空。请填写。").format(what=what))
+    if len(text) > LONGEST_TEXT or re.search("[\0-\x08\x0e-\x1f\ud800-\udfff]", text):
+        refusal = Text("{what} must be plain text of at most {n} characters.", "{what}须为不超过 {n} 个字符的普通文字。")
+        raise Refusal(refusal.format(what=what, n=LONGEST_TEXT))
+    return text
+
+
+def past_day(value: dt.date | str) -> dt.date:
+    """The day of something that has already been done."""
+    try:
+        day = parse_moment(str(value)).day
+    except Unreadable:
+        day = None
+    if day is None or day.year < 1990:
+        raise Refusal(Text("“{day}” is not a date. Write it like 2026-03-15.", "“{day}”不是有效日期。请写成 2026-03-15。").format(day=value))
+    if day > dt.date.today():
+        text = Text("{day} is in the future. Record a remedy once it is done.", "{day} 是将来的日期。请在处理完成后再登记。")
+        raise Refusal(text.format(day=day))
+    return day
+
+
+def read_settings(source: SettingsLike) -> Settings:
+    """Settings from a mapping or a TOML file."""
+    if isinstance(source, Mapping):
+        return check_settings(source)
+    file = load(source)
+    try:
+        return check_settings(tomllib.loads(decode(file.content)))
+    except tomllib.TOMLDecodeError as error:
+        text = Text("{name} is not valid TOML: {cause}. Correct that line.", "{name} 不是有效的 TOML 文件：{cause}。请更正该行。")
+        raise Refusal(text.format(name=file.name, cause=error)) from error

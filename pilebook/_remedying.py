@@ -1,0 +1,69 @@
+"""Checks a remedy against the site it is for, and says what it will and will not close."""
+
+from collections.abc import Iterable
+
+from qc.assessment import Assessment
+from qc.items import ITEMS
+from qc.rules import BAD_SLEEVE, COMPLETE, LIMIT_RULES
+from schemas.chainage import tidy_chainage
+from schemas.errors import Refusal
+from schemas.ledger import Remedy
+from schemas.names import name_key
+from schemas.text import Text, listing
+
+REMEDIABLE: dict[str, Text] = {rule.id: rule.title for rule in (COMPLETE, *LIMIT_RULES, BAD_SLEEVE)} | {
+    item.id: item.title for item in ITEMS.values()
+}
+
+
+def check_rule(rule: str, concession: bool) -> None:
+    if rule not in REMEDIABLE:
+        text = Text("A remedy cannot name “{rule}”. Use one of: {known}.", "处理记录不能针对“{rule}”。可选：{known}。")
+        raise Refusal(text.format(rule=rule, known=listing(REMEDIABLE)))
+    if concession and rule in ITEMS and ITEMS[rule].key:
+        text = Text(
+            "{title} is a key item (5.4.4) and cannot be conceded. Treat the pile and test it again.",
+            "{title}为主控项目（5.4.4），不能让步接收。请处理后复检。",
+        )
+        raise Refusal(text.format(title=ITEMS[rule].title))
+
+
+def _spot(name: str) -> str:
+    try:
+        return tidy_chainage(name)
+    except ValueError:
+        return name
+
+
+def resolve_subjects(names: Iterable[str], known: Iterable[str], rule: str, site: str) -> list[str]:
+    """The stored spelling of each subject. A misspelt one is refused, since its remedy would close nothing."""
+    spelling = {name_key(name): name for name in known}
+    keys = {name: name_key(_spot(name) if rule == "cushion" else name) for name in names}
+    if not keys:
+        raise Refusal(Text("Name at least one pile or cushion spot.", "请至少选择一根桩或一个褥垫层测点。"))
+    if unknown := [name for name, key in keys.items() if key not in spelling]:
+        text = Text("Site {site} has no record of {names}. Check the spelling.", "工点 {site} 没有 {names} 的记录。请核对编号。")
+        raise Refusal(text.format(site=site, names=listing(unknown, 8)))
+    return list(dict.fromkeys(spelling[key] for key in keys.values()))
+
+
+def advice(assessment: Assessment, remedies: list[Remedy]) -> list[Text]:
+    """What is still to do once these remedies are stored."""
+    rule, subjects = remedies[0].rule, [remedy.subject for remedy in remedies]
+    rules = {rule, BAD_SLEEVE.id, "sleeve"} if rule in (BAD_SLEEVE.id, "sleeve") else {rule}
+    findings = [f for f in assessment.findings if f.rule in rules and f.subject in subjects]
+    tests = [r for item, r in assessment.failed_tests if item in rules and r.subject in subjects]
+    late = {f.subject for f in findings if f.open} | {r.subject for r in tests if r.date > remedies[0].date}
+    waiting = {r.subject for r in tests if r.standing == "counted" and not r.conceded} - late
+    idle = set(subjects) - {f.subject for f in findings} - {r.subject for r in tests}
+    texts = (
+        (idle, Text("{names}: nothing fails this check, so the remedy closes nothing.", "{names}：该项并无不合格，此记录不消除任何问题。")),
+        (late, Text("{names}: the remedy is dated before the fault, so it does not close it.", "{names}：处理日期早于问题发生的日期，问题仍未消除。")),
+        (waiting, Text("{names}: the failed test stands until a retest replaces it.", "{names}：须经复检，原不合格结果才会被取代。")),
+    )
+    notes = [text.format(names=listing([s for s in subjects if s in names], 8)) for names, text in texts if names]
+    if rule in ITEMS and ITEMS[rule].key:
+        days = [day for s in waiting if s in assessment.piles.position and (day := assessment.standings.due(s))]
+        if days:
+            notes.append(Text("A retest counts from {day}.", "{day} 起复检方可计入。").format(day=max(days)))
+    return notes

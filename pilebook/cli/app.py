@@ -1,0 +1,85 @@
+"""Assembles the commands, and turns every refusal into exit status 2."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, Literal
+
+import typer
+
+from pilebook import __version__
+from pilebook.cli import records, serving, setup, verdicts
+from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
+from schemas.errors import Refusal
+from schemas.text import Text
+
+COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
+    "demo": (serving.demo, Text("Build the synthetic demo project and open it.", "生成演示项目（模拟数据）并打开。")),
+    "serve": (serving.serve, Text("Open the dashboard.", "打开网页界面。")),
+    "init": (setup.init, Text("Create a project from a TOML file.", "根据 TOML 文件新建项目。")),
+    "configure": (setup.configure, Text("Store a new version of the settings.", "保存新版本的设置。")),
+    "settings": (setup.settings, Text("Print the current settings as TOML.", "以 TOML 格式显示当前设置。")),
+    "schedule": (setup.schedule, Text("Generate a site's pile schedule from its layout.", "按布桩参数生成桩位表。")),
+    "template": (records.template, Text("Write a blank Excel form.", "生成空白 Excel 模板。")),
+    "import": (records.import_, Text("Store each file whole or not at all.", "导入文件；每个文件要么全部保存，要么不保存。")),
+    "export": (records.export, Text("Give the current records of one kind.", "导出某类记录的当前内容。")),
+    "history": (records.history, Text("List who did what, or write out a change's file.", "列出修改历史，或取出某次变更的原始文件。")),
+    "undo": (records.undo, Text("Withdraw an import, a remedy or an attachment.", "撤销一次导入、处理记录或附件。")),
+    "check": (verdicts.check, Text("Check the rig logs. Exit 1 on an open finding.", "检查施工记录；有未处理的问题时退出码为 1。")),
+    "accept": (verdicts.accept, Text("Table 5.4.3 and the verdict. Exit 1 unless accepted.", "表 5.4.3 及验收结论；未合格时退出码为 1。")),
+    "remedy": (verdicts.remedy, Text("Record a treatment or a concession.", "登记处理措施或让步接收。")),
+    "attach": (verdicts.attach, Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),
+    "handover": (verdicts.handover, Text("The 5.4.2 list. Exit 1 unless ready to sign.", "5.4.2 资料清单；尚不能签认时退出码为 1。")),
+}
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    help=helped("Quality control for geogrid-encased stone columns.", "筋箍碎石桩施工质量控制。"),
+)
+for _name, (_function, _about) in COMMANDS.items():
+    app.command(_name, help=helped(_about.en, _about.zh))(_function)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"pilebook {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    context: typer.Context,
+    project: Annotated[
+        str | None, typer.Option("--project", "-p", envvar="PILEBOOK_PROJECT", help=helped("The project's folder.", "项目文件夹。"))
+    ] = None,
+    lang: Annotated[Literal["zh", "en"] | None, typer.Option(help=helped("The language.", "语言。"))] = None,
+    actor: Annotated[
+        str | None, typer.Option(envvar="PILEBOOK_ACTOR", help=helped("Your name, for the history.", "操作人姓名，记入修改历史。"))
+    ] = None,
+    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help=helped("Print the version.", "显示版本。"))] = False,
+) -> None:
+    shell = shell_of(context)
+    shell.folder, shell.actor = project, actor
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit status."""
+    shell = Shell(language(arguments), asked_language(arguments))
+    try:
+        return int(app(list(arguments), prog_name="pilebook", standalone_mode=False, obj=shell) or 0)
+    except Refusal as refusal:
+        message = refusal.text(shell.lang)
+        shell.note(refusal.text)
+    except typer.TyperException as error:
+        message = error.format_message()
+        shell.note(Text("{message}\nSee “pilebook --help”.", "{message}\n参见“pilebook --help”。").format(message=message))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return REFUSED
+    if "--json" in arguments:
+        print_json({"error": message})
+    return REFUSED

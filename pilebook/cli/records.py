@@ -1,0 +1,141 @@
+"""Commands that move records in and out: template, import, export, history and undo."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from pilebook.cli.shell import DONE, REFUSED, DryRun, Json, Out, Shell, SiteId, helped, print_json, shell_of
+from schemas.errors import Refusal
+from schemas.kinds import KINDS
+from schemas.text import Text
+
+if TYPE_CHECKING:
+    from schemas.reports import FileReport
+
+KindName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS))]
+
+
+def template(context: typer.Context, kind: KindName, out: Out = None, as_json: Json = False) -> None:
+    from pilebook import forms
+
+    shell, path = shell_of(context), out or Path(f"{kind}.xlsx")
+    content = forms.template(kind, shell.lang)
+    if path.exists():
+        text = Text("{path} exists, and may be filled in. Give another name with --out.", "{path} 已存在，可能已填有内容。请用 --out 另取名称。")
+        raise Refusal(text.format(path=path))
+    shell.write(path, content, [".xlsx"])
+    if as_json:
+        print_json({"file": str(path)})
+
+
+def show_reports(shell: Shell, reports: list["FileReport"], dry_run: bool) -> None:
+    """Import reports, for people."""
+    from handover import imports, sheets
+
+    for report in reports:
+        shell.say(f"{report.file}: {imports.outcome(report)(shell.lang)}")
+        for note in report.notes:
+            shell.say(f"  {note(shell.lang)}")
+        for sheet in report.sheets if dry_run else ():
+            shell.table(imports.headings_page(sheet, shell.lang))
+            if sheet.skipped:
+                shell.table(imports.skipped_page(sheet, shell.lang))
+        if report.problems:
+            shell.table(imports.problems_page(report.problems, shell.lang))
+        elif report.findings and dry_run:
+            shell.table(sheets.findings_page(report.findings, shell.lang), (1, 2, 4, 8, 9))
+        elif report.findings:
+            text = Text("  Findings on these piles: {n}, of which open: {open}. See “check” and “accept”.", "  相关检查结果 {n} 条，其中 {open} 条待处理。详见“check”和“accept”。")
+            shell.say(text.format(n=len(report.findings), open=sum(finding.open for finding in report.findings)))
+    if dry_run:
+        shell.say(Text("This was a dry run: nothing was stored.", "本次为试运行，未保存任何内容。"))
+
+
+def _mapping(entries: list[str]) -> dict[str, str]:
+    if bad := [entry for entry in entries if "=" not in entry]:
+        text = Text("Write --map as HEADING=COLUMN, not “{entry}”.", "--map 应写成 表头=列名，而不是“{entry}”。")
+        raise Refusal(text.format(entry=bad[0]))
+    return {heading.strip(): column.strip() for heading, column in (entry.rsplit("=", 1) for entry in entries)}
+
+
+def import_(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=helped("Files, folders or zips.", "文件、文件夹或 zip 压缩包。"))],
+    kind: Annotated[str | None, typer.Option(help=helped("The record kind, if the headings do not show it.", "记录类型（表头无法判断时）。"))] = None,
+    site: SiteId = None,
+    mapping: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="HEADING=COLUMN", help=helped("Read a heading as a column; - leaves it out.", "指定表头对应的列；- 表示忽略。")),
+    ] = None,
+    remember: Annotated[bool, typer.Option("--remember", help=helped("Keep the mapping for this layout.", "记住该表格样式的列对应关系。"))] = False,
+    dates: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help=helped("How to read 03/04/2026.", "03/04/2026 这类日期的顺序。"))] = None,
+    revise: Annotated[str | None, typer.Option(metavar="REASON", help=helped("Why stored values change.", "更正已保存数值的原因。"))] = None,
+    dry_run: DryRun = False,
+    as_json: Json = False,
+) -> int:
+    from schemas.reports import ImportRefusal
+
+    shell, error = shell_of(context), None
+    try:
+        reports = shell.project().import_files(
+            *files, kind=kind, site=site, mapping=_mapping(mapping or []), dates=dates, revise=revise,
+            remember=remember, dry_run=dry_run,
+        )  # fmt: skip
+    except ImportRefusal as refusal:
+        reports, error = refusal.reports, refusal.text
+    if as_json:
+        print_json({"files": [r.to_dict(shell.lang) for r in reports]} | ({"error": error(shell.lang)} if error else {}))
+    else:
+        show_reports(shell, reports, dry_run)
+    if error:
+        shell.note(error)
+    return REFUSED if error else DONE
+
+
+def export(context: typer.Context, kind: KindName, site: SiteId = None, out: Out = None, as_json: Json = False) -> None:
+    shell = shell_of(context)
+    project = shell.project()
+    if out:
+        content = project.export(kind, site, format="csv" if out.suffix.lower() == ".csv" else "xlsx")
+        shell.write(out, content, [".xlsx", ".csv"])
+    if as_json:
+        rows = project.records(kind, site)
+        for column in KINDS[kind].columns:
+            if column.type in ("date", "time"):
+                rows[column.name] = rows[column.name].dt.strftime("%Y-%m-%d" + "T%H:%M:%S" * (column.type == "time"))
+        print_json({"rows": rows.astype(object).where(rows.notna(), None).to_dict("records")})
+    elif not out:
+        shell.say(project.export(kind, site, format="csv").decode("utf-8-sig").replace("\r\n", "\n").rstrip())
+
+
+def history(
+    context: typer.Context,
+    change: Annotated[int | None, typer.Argument(help=helped("One change's number.", "变更序号。"))] = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    from handover.imports import history_page
+
+    shell = shell_of(context)
+    project = shell.project()
+    changes = [entry for entry in project.history() if change in (None, entry.id)]
+    if not changes or (out and change is None):
+        raise Refusal(Text("Give the number of a change that “history” lists.", "请给出“history”所列的变更序号。"))
+    if out and change:
+        shell.write(out, project.original(change).content)
+    if as_json:
+        print_json({"changes": [entry.to_dict() for entry in changes]})
+    else:
+        shell.table(history_page(changes, shell.lang))
+
+
+def undo(
+    context: typer.Context,
+    change: Annotated[int, typer.Argument(help=helped("The change's number, from “history”.", "变更序号，见“history”。"))],
+    reason: Annotated[str, typer.Option(help=helped("Why, for the history.", "撤销原因，记入修改历史。"))],
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    number = shell.project().undo(change, reason=reason)
+    shell.answer(as_json, {"change": number}, Text("Change {n} is undone.", "已撤销第 {n} 次变更。").format(n=change))

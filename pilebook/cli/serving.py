@@ -1,0 +1,50 @@
+"""Commands that open the dashboard: serve and demo."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pilebook.cli.shell import Json, Shell, helped, shell_of
+from schemas.text import Text
+
+Host = Annotated[str, typer.Option(help=helped("A loopback address to listen on.", "监听的本机地址。"))]
+Port = Annotated[int | None, typer.Option(min=1, max=65535, help=helped("The port; else the first free from 8501.", "端口；默认取 8501 起第一个空闲端口。"))]
+Browser = Annotated[bool, typer.Option(help=helped("Open a browser.", "自动打开浏览器。"))]
+
+
+def _serve(shell: Shell, folder: str | Path, host: str, port: int | None, browser: bool) -> None:
+    from pilebook._inputs import folder_of
+    from pilebook.project import Project
+
+    if Project.exists(folder):
+        Project(folder)
+    # By its import string, since this floor may not import the one above.
+    import_module("dashboards.server").serve(folder_of(folder), host, port, shell.asked_lang, shell.actor, browser)
+
+
+def serve(context: typer.Context, host: Host = "127.0.0.1", port: Port = None, browser: Browser = True) -> None:
+    shell = shell_of(context)
+    _serve(shell, shell.folder or ".", host, port, browser)
+
+
+def demo(
+    context: typer.Context,
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help=helped("Where to build it.", "生成位置。"))] = None,
+    serving: Annotated[bool, typer.Option("--serve/--no-serve", help=helped("Open the dashboard on it.", "生成后打开网页界面。"))] = True,
+    port: Port = None,
+    browser: Browser = True,
+    as_json: Json = False,
+) -> None:
+    from pilebook.demo import build_demo
+
+    shell = shell_of(context)
+    project = build_demo(folder or shell.folder or "pilebook-demo", shell.note)
+    text = Text(
+        "The synthetic demo is in {path}. Logs to try uploading are in its try-these folder.",
+        "演示项目（模拟数据）位于 {path}。其中的 try-these 文件夹里有可供试传的施工记录。",
+    )
+    shell.answer(as_json, {"project": str(project.path)}, text.format(path=project.path))
+    if serving:
+        _serve(shell, project.path, "127.0.0.1", port, browser)

@@ -1,0 +1,89 @@
+"""Commands that describe a project: init, configure, settings and schedule."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pilebook.cli.shell import DryRun, Json, Out, Shell, SiteId, helped, print_json, shell_of
+from schemas.text import Text, listing
+
+if TYPE_CHECKING:
+    from schemas.settings import Settings
+
+TomlFile = Annotated[Path, typer.Argument(metavar="FILE.toml")]
+
+
+def _ask_datum(shell: Shell, settings: "Settings") -> None:
+    if silent := [site.id for site in settings.sites if site.depth_datum is None]:
+        text = Text(
+            "Site {ids}: depths are taken from the design pile top. If crews measure from the working platform, set "
+            'depth_datum = "platform" and platform_height_m, or a short pile will pass. depth_datum = "pile_top" confirms it.',
+            '工点 {ids}：深度按自设计桩顶起算处理。若现场自工作面起算，请设置 depth_datum = "platform" 和 platform_height_m，'
+            '否则短桩会被判为合格。确为桩顶起算时，请设置 depth_datum = "pile_top"。',
+        )
+        shell.note(text.format(ids=listing(silent)))
+
+
+def init(context: typer.Context, file: TomlFile, as_json: Json = False) -> None:
+    from pilebook.project import Project
+
+    shell = shell_of(context)
+    project = Project.create(shell.folder or ".", file, actor=shell.actor)
+    created = project.settings
+    _ask_datum(shell, created)
+    text = Text("Created “{name}” in {path}.", "已在 {path} 创建“{name}”。").format(name=created.name, path=project.path)
+    shell.answer(as_json, {"name": created.name, "sites": [site.id for site in created.sites]}, text)
+
+
+def configure(
+    context: typer.Context,
+    file: TomlFile,
+    reason: Annotated[str | None, typer.Option(help=helped("Why, for the history.", "修改原因，记入修改历史。"))] = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    project = shell.project()
+    change = project.configure(file, reason=reason)
+    _ask_datum(shell, project.settings)
+    stored = Text("Settings stored as change {n}.", "设置已保存（第 {n} 次变更）。").format(n=change)
+    shell.answer(as_json, {"change": change}, stored if change else Text("Nothing differs.", "设置没有变化。"))
+
+
+def settings(context: typer.Context, out: Out = None, as_json: Json = False) -> None:
+    import tomli_w
+
+    shell = shell_of(context)
+    current = shell.project().settings.to_dict()
+    if out:
+        shell.write(out, tomli_w.dumps(current).encode(), [".toml"])
+    if as_json:
+        print_json(current)
+    elif not out:
+        shell.say(tomli_w.dumps(current))
+
+
+def schedule(
+    context: typer.Context,
+    left: Annotated[float, typer.Option(help=helped("Metres treated left of the centreline.", "中线左侧处理宽度（m）。"))],
+    right: Annotated[float, typer.Option(help=helped("Metres treated right of the centreline.", "中线右侧处理宽度（m）。"))],
+    site: SiteId = None,
+    origin: Annotated[
+        tuple[float, float, float] | None,
+        typer.Option(
+            metavar="NORTH EAST BEARING",
+            help=helped("A straight centreline's start, and its bearing in degrees.", "直线段中线起点的 X、Y 坐标和方位角（度）。"),
+        ),
+    ] = None,
+    prefix: Annotated[str, typer.Option(help=helped("What pile names start with.", "桩位编号的前缀。"))] = "P",
+    dry_run: DryRun = False,
+    as_json: Json = False,
+) -> None:
+    from pilebook.cli.records import show_reports
+
+    shell = shell_of(context)
+    report = shell.project().generate_schedule(site, left_m=left, right_m=right, origin=origin, prefix=prefix, dry_run=dry_run)
+    if as_json:
+        print_json({"files": [report.to_dict(shell.lang)]})
+    else:
+        show_reports(shell, [report], dry_run)

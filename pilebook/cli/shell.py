@@ -1,0 +1,121 @@
+"""What every command shares: the project, the language, the options, and how to answer."""
+
+import json
+import locale
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from schemas.errors import Refusal
+from schemas.text import Lang, Text
+
+if TYPE_CHECKING:
+    from data.excel import Page
+    from pilebook.project import Project
+
+DONE, DOES_NOT_COMPLY, REFUSED = 0, 1, 2
+
+
+def asked_language(arguments: Sequence[str]) -> Lang | None:
+    """The language from --lang or $PILEBOOK_LANG. It is needed before the arguments are parsed, for the help."""
+    words = [part for argument in arguments for part in (argument.split("=") if argument.startswith("--lang=") else [argument])]
+    asked = words[words.index("--lang") + 1] if "--lang" in words[:-1] else os.environ.get("PILEBOOK_LANG")
+    return "zh" if asked == "zh" else "en" if asked == "en" else None
+
+
+def language(arguments: Sequence[str]) -> Lang:
+    """The language asked for, else the system's."""
+    system = os.environ.get("LC_ALL") or os.environ.get("LANG") or locale.setlocale(locale.LC_CTYPE)
+    return asked_language(arguments) or ("zh" if system.lower().startswith(("zh", "chinese")) else "en")
+
+
+def helped(en: str, zh: str) -> str:
+    """A help text in the language of this run."""
+    return Text(en, zh)(language(sys.argv))
+
+
+Json = Annotated[bool, typer.Option("--json", help=helped("Print one JSON object.", "输出一个 JSON 对象。"))]
+SiteId = Annotated[str | None, typer.Option("--site", help=helped("The site's id.", "工点编号。"))]
+Out = Annotated[Path | None, typer.Option("--out", help=helped("The file to write.", "要写入的文件。"))]
+DryRun = Annotated[bool, typer.Option("--dry-run", help=helped("Report, but store nothing.", "只报告结果，不保存。"))]
+
+
+@dataclass
+class Shell:
+    """One run of the command line. `folder` is None when no project was named."""
+
+    lang: Lang
+    asked_lang: Lang | None = None
+    folder: str | None = None
+    actor: str | None = None
+
+    def project(self) -> "Project":
+        from pilebook.project import Project
+
+        return Project(self.folder or ".", actor=self.actor)
+
+    def say(self, text: Text | str) -> None:
+        """A line for people, on standard output."""
+        print(_printable(text if isinstance(text, str) else text(self.lang)))
+
+    def note(self, text: Text) -> None:
+        """A remark that is not part of the answer."""
+        print(_printable(text(self.lang)), file=sys.stderr)
+
+    def answer(self, as_json: bool, payload: dict[str, Any], text: Text) -> None:
+        """The JSON object, or one line."""
+        if as_json:
+            print_json(payload)
+        else:
+            self.say(text)
+
+    def table(self, page: "Page", columns: Sequence[int] | None = None) -> None:
+        """A page as a table, with only these of its columns."""
+        from rich import box
+        from rich.console import Console
+        from rich.table import Table
+        from rich.text import Text as Literal
+
+        shown = columns or range(len(page.headings))
+        table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+        for place in shown:
+            table.add_column(Literal(page.headings[place]), overflow="fold")
+        for row in page.rows:
+            table.add_row(*(Literal("" if row[place] is None else _printable(str(row[place]))) for place in shown))
+        Console(width=None if sys.stdout.isatty() else 200, highlight=False).print(table)
+
+    def write(self, path: Path, content: bytes, suffixes: Sequence[str] = ()) -> None:
+        """Write a result file, whose name must end in one of `suffixes`."""
+        if suffixes and path.suffix.lower() not in suffixes:
+            text = Text("The file's name must end in {suffixes}.", "文件名须以 {suffixes} 结尾。")
+            raise Refusal(text.format(suffixes=" / ".join(suffixes)))
+        if path.name.startswith("pilebook.db"):
+            raise Refusal(Text("That is the name of a project's database. Choose another.", "这是项目数据库的文件名。请另取一个名称。"))
+        try:
+            path.write_bytes(content)
+        except OSError as error:
+            text = Text(
+                "{path} cannot be written ({cause}). Close it in Excel, or choose another place.",
+                "无法写入 {path}（{cause}）。请在 Excel 中关闭它，或另选位置。",
+            )
+            raise Refusal(text.format(path=path, cause=error.strerror)) from error
+        self.note(Text("Wrote {path}", "已写入 {path}").format(path=path))
+
+
+def _printable(text: str) -> str:
+    """Text from users' files must not steer the terminal."""
+    return "".join(c if c.isprintable() or c.isspace() else "?" for c in text)
+
+
+def print_json(payload: dict[str, Any]) -> None:
+    print(json.dumps(payload, ensure_ascii=False, allow_nan=False))
+
+
+def shell_of(context: typer.Context) -> Shell:
+    shell: Shell = context.obj
+    return shell

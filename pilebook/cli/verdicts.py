@@ -1,0 +1,112 @@
+"""Commands that judge a site, and those that answer the judgement: check, accept, remedy, attach and handover."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, helped, print_json, shell_of
+from schemas.text import Text
+from schemas.words import GATES, WORDS
+
+_GATE = Text("{gate}: {status}", "{gate}：{status}")
+
+
+def check(context: typer.Context, site: SiteId = None, out: Out = None, as_json: Json = False) -> int:
+    from data.excel import to_xlsx
+    from handover.sheets import findings_page
+
+    shell = shell_of(context)
+    findings = shell.project().check(site)
+    still_open = sum(finding.open for finding in findings)
+    if out:
+        shell.write(out, to_xlsx(findings_page(findings, shell.lang)), [".xlsx"])
+    if as_json:
+        print_json({"findings": [finding.to_dict(shell.lang) for finding in findings]})
+    else:
+        if findings and not out:
+            shell.table(findings_page(findings, shell.lang), (0, 1, 2, 4, 8, 9))
+        text = Text(
+            "Findings: {n}, of which open: {open}. This covers the logs on record; “accept” gives the verdict.",
+            "检查结果 {n} 条，其中 {open} 条待处理。以上仅针对已有的施工记录，验收结论见“accept”。",
+        )
+        shell.say(text.format(n=len(findings), open=still_open))
+    return DOES_NOT_COMPLY if still_open else DONE
+
+
+def accept(context: typer.Context, site: SiteId = None, as_json: Json = False) -> int:
+    from handover.sheets import items_page
+
+    shell = shell_of(context)
+    sites = shell.project().accept(site)
+    if as_json:
+        print_json({"sites": [each.to_dict(shell.lang) for each in sites]})
+    for each in () if as_json else sites:
+        text = Text("Site {site}: {built} of {piles} piles logged", "工点 {site}：共 {piles} 根桩，{built} 根已有施工记录")
+        shell.say(text.format(site=each.site, built=each.built, piles=each.piles))
+        shell.say(_GATE.format(gate=GATES["piles"], status=WORDS[each.piles_verdict]))
+        shell.say(_GATE.format(gate=GATES["quality"], status=WORDS[each.verdict]))
+        for reason in each.reasons:
+            shell.say(f"  - {reason(shell.lang)}")
+        if each.verdict == "accepted":
+            shell.say(Text("Signing also needs the handover file: see “handover”.", "签认还须验收资料齐全，见“handover”。"))
+        shell.table(items_page(each, shell.lang), (0, 1, 3, 4, 5, 6, 7))
+    return DONE if all(each.verdict == "accepted" for each in sites) else DOES_NOT_COMPLY
+
+
+def remedy(
+    context: typer.Context,
+    subjects: Annotated[list[str], typer.Argument(metavar="SUBJECT...", help=helped("Piles, or cushion chainages.", "桩位编号或褥垫层测点里程。"))],
+    rule: Annotated[str, typer.Option(help=helped("A rule's id or an acceptance item.", "检查规则或验收项目的代号。"))],
+    date: Annotated[str, typer.Option(help=helped("The day it was done.", "处理日期。"))],
+    action: Annotated[str, typer.Option(help=helped("What was done.", "处理措施。"))],
+    approved_by: Annotated[str, typer.Option(help=helped("Who approved it.", "批准人。"))],
+    site: SiteId = None,
+    concession: Annotated[
+        bool, typer.Option("--concession", help=helped("The designer accepts the work as it is.", "设计单位同意按现状接收。"))
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    notes = shell.project().remedy(
+        subjects, rule=rule, date=date, action=action, approved_by=approved_by, site=site, concession=concession
+    )
+    shell.answer(as_json, {"notes": [note(shell.lang) for note in notes]}, Text("The remedy is recorded.", "处理记录已保存。"))
+    for note in notes:
+        shell.note(note)
+
+
+def attach(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    item: Annotated[int, typer.Option(help=helped("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))],
+    site: SiteId = None,
+    checked_by: Annotated[str | None, typer.Option(help=helped("Who has checked the contents.", "核查人。"))] = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    project = shell.project()
+    added = project.attach(*files, item=item, site=site, checked_by=checked_by)
+    document = project.handover(site).documents[item - 1]
+    text = Text("Files added: {n}. {title}: {status}.", "新增附件 {n} 个。{title}：{status}。")
+    text = text.format(n=len(added), title=document.title, status=WORDS[document.status])
+    shell.answer(as_json, {"added": added, "document": document.to_dict(shell.lang)}, text)
+    for lack in document.lacks:
+        shell.note(lack)
+
+
+def handover(context: typer.Context, site: SiteId = None, out: Out = None, as_json: Json = False) -> int:
+    from handover.sheets import documents_page
+
+    shell = shell_of(context)
+    project = shell.project()
+    listed = project.handover(site)
+    if out:
+        shell.write(out, project.handover_workbook(site, lang=shell.lang), [".xlsx"])
+    if as_json:
+        print_json(listed.to_dict(shell.lang))
+    else:
+        page = documents_page(project.accept(listed.site)[0], listed, [], shell.lang)
+        shell.say("\n".join(page.title))
+        shell.table(page, (0, 1, 2, 4, 5))
+    return DONE if listed.ready else DOES_NOT_COMPLY

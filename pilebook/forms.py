@@ -1,0 +1,19 @@
+"""Workbooks that need no project."""
+
+from collections.abc import Sequence
+
+from data import marking, templates
+from data.gather import FileLike, load
+from schemas.errors import Problem
+from schemas.kinds import kind_named
+from schemas.text import Lang
+
+
+def template(kind: str, lang: Lang = "en") -> bytes:
+    """A blank xlsx form for one record kind, such as "rig_log"."""
+    return templates.template(kind_named(kind), lang)
+
+
+def marked_workbook(file: FileLike, problems: Sequence[Problem], lang: Lang = "en") -> bytes:
+    """A refused file as xlsx, with each cell in `problems` coloured and explained in a comment."""
+    return marking.marked_workbook(load(file).content, problems, lang)

@@ -1,0 +1,302 @@
+"""The Project object: what the command line, the dashboard and users' programs all call."""
+
+import datetime as dt
+import hashlib
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from data.book import Book
+from data.excel import Page, to_csv, to_xlsx
+from data.gather import FileLike, load
+from data.store import DATABASE, Store, no_project
+from handover import sheets
+from handover.checklist import ENTRIES, handover_list
+from pilebook import _inputs, _remedying
+from pilebook._assessments import assess
+from qc.assessment import Assessment
+from qc.layout import lay_out
+from schemas.errors import Refusal
+from schemas.kinds import kind_named
+from schemas.ledger import Remedy
+from schemas.reports import Change, DateOrder, FileReport, Upload
+from schemas.results import Acceptance, Finding, Handover
+from schemas.settings import Settings
+from schemas.text import Lang, Text, listing
+
+_REASON = Text("The reason", "原因")
+
+
+class Project:
+    """A project folder: its settings, its records, and what follows from them.
+
+    Every method that stores something does so whole or not at all, in the name of `actor`.
+    A request that cannot be carried out raises `Refusal`. `site` may be left out when the project has one site.
+    """
+
+    def __init__(self, path: str | os.PathLike[str] = ".", *, actor: str | None = None) -> None:
+        """Open an existing project. `actor` defaults to the operating system's user."""
+        self.path: Path = _inputs.folder_of(path)
+        self.actor: str = _inputs.words(actor or _inputs.system_user(), Text("Your name", "操作人"))
+        self._store = Store(self.path)
+
+    @classmethod
+    def create(cls, path: str | os.PathLike[str], settings: _inputs.SettingsLike, *, actor: str | None = None) -> "Project":
+        """Start a project in a folder, from a TOML file or a mapping of the same shape."""
+        folder, checked = _inputs.folder_of(path), _inputs.read_settings(settings)
+        actor = _inputs.words(actor or _inputs.system_user(), Text("Your name", "操作人"))
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            text = Text("The folder {path} cannot be made ({cause}). Choose another.", "无法创建文件夹 {path}（{cause}）。请另选位置。")
+            raise Refusal(text.format(path=folder, cause=error.strerror)) from error
+        with Store(folder, create=True).write() as book:
+            if book.head():
+                text = Text(
+                    "{path} already holds a project. Change it with “configure”, or choose another folder.",
+                    "{path} 中已有项目。请用“configure”修改设置，或另选文件夹。",
+                )
+                raise Refusal(text.format(path=folder))
+            book.add_settings(book.add_change(actor, "init", {}), checked)
+        return cls(folder, actor=actor)
+
+    @staticmethod
+    def exists(path: str | os.PathLike[str]) -> bool:
+        """Whether a folder holds a project."""
+        return (_inputs.folder_of(path) / DATABASE).is_file()
+
+    def _settings(self, book: Book) -> Settings:
+        settings = book.settings()
+        if settings is None:
+            raise no_project(self.path)
+        return settings
+
+    def _assessment(self, site: str | None) -> Assessment:
+        return assess(self._store, site)[0]
+
+    @property
+    def settings(self) -> Settings:
+        """The current settings. `settings.to_dict()` gives them in the shape that `configure` takes."""
+        with self._store.read() as book:
+            return self._settings(book)
+
+    @property
+    def change_number(self) -> int:
+        """The number of the latest change. Results stay the same for as long as it does."""
+        with self._store.read() as book:
+            return book.head()
+
+    def configure(self, settings: _inputs.SettingsLike, *, reason: str | None = None) -> int | None:
+        """Store a new version of the settings and return its change number; None if nothing differs."""
+        new = _inputs.read_settings(settings)
+        reason = None if reason is None else _inputs.words(reason, _REASON)
+        with self._store.write() as book:
+            old = self._settings(book)
+            if new == old:
+                return None
+            kept = {site.id: site for site in new.sites}
+            if lost := [site.id for site in old.sites if site.id not in kept and book.holds_anything(site.id)]:
+                text = Text(
+                    "Site {ids} has records, so it cannot be removed or given another id. Keep it in the settings.",
+                    "工点 {ids} 已有记录，不能删除或更改编号。请在设置中保留。",
+                )
+                raise Refusal(text.format(ids=listing(lost)))
+            for site in (site for site in new.sites if site.zones):
+                used = book.ledger(kind_named("piles"), site.id).current["zone"].dropna().unique()
+                if unknown := [zone for zone in used if zone not in {zone.id for zone in site.zones}]:
+                    text = Text(
+                        "The schedule of site {site} also uses zone {zones}. List every zone in the settings.",
+                        "工点 {site} 的桩位表还用到了分区 {zones}。请在设置中列出全部分区。",
+                    )
+                    raise Refusal(text.format(site=site.id, zones=listing(unknown, 8)))
+            change = book.add_change(self.actor, "configure", {"differences": old.differences(new)}, reason=reason)
+            book.add_settings(change, new)
+            return change
+
+    def import_files(
+        self,
+        *files: FileLike,
+        kind: str | None = None,
+        site: str | None = None,
+        mapping: Mapping[str, str] | None = None,
+        dates: DateOrder | None = None,
+        revise: str | None = None,
+        remember: bool = False,
+        dry_run: bool = False,
+    ) -> list[FileReport]:
+        """Import files, folders or zips, each file whole or not at all.
+
+        `mapping` sends a heading (or a column's number, as "#3") to a standard column, to one with a unit
+        ("depth_m:cm"), or to "-" to leave it out; `remember` keeps it for files with the same headings.
+        `revise` is the reason for changing stored values. A dry run reports the same and stores nothing.
+        If any file is refused the others are still stored, and `ImportRefusal` carries every report.
+        """
+        from data.importer import Importer
+        from data.reading.mapping import check_mapping
+        from data.reading.sheet import Options
+        from pilebook._importing import import_batch, raise_if_refused
+
+        if dates not in (None, "dmy", "mdy"):
+            raise Refusal(Text("The date order must be dmy or mdy.", "日期顺序只能是 dmy 或 mdy。"))
+        check_mapping(mapping or {})
+        options = Options(kind_named(kind) if kind else None, dict(mapping or {}), dates)
+        reason = None if revise is None else _inputs.words(revise, _REASON)
+        with self._store.write(dry_run=dry_run) as book:
+            settings = self._settings(book)
+            chosen = settings.site(site) if site is not None or len(settings.sites) < 2 else None
+            importer = Importer(book, settings, self.actor, chosen, reason)
+            reports = import_batch(book, settings, importer, files, options, remember, dry_run)
+        raise_if_refused(reports)
+        return reports
+
+    def generate_schedule(
+        self,
+        site: str | None = None,
+        *,
+        left_m: float,
+        right_m: float,
+        origin: tuple[float, float, float] | None = None,
+        prefix: str = "P",
+        dry_run: bool = False,
+    ) -> FileReport:
+        """Lay out the site's pattern from `left_m` left of the centreline to `right_m` right of it, as its schedule.
+
+        Piles are named by row and place, as P012-05. `origin` is the north, east and bearing in degrees of a
+        straight centreline at the site's start; without it the schedule has no coordinates.
+        """
+        records = self._assessment(site).records
+        if len(records["piles"]):
+            text = Text(
+                "Site {site} already has a schedule. Import further piles from a file, or undo its import first.",
+                "工点 {site} 已有桩位表。请用文件导入增补的桩，或先撤销原桩位表。",
+            )
+            raise Refusal(text.format(site=records.site.id))
+        rows = lay_out(records.site, left_m, right_m, origin, prefix)
+        file = Upload("layout.csv", to_csv(Page("", list(rows.columns), rows.itertuples(index=False))))
+        return self.import_files(file, kind="piles", site=records.site.id, dry_run=dry_run)[0]
+
+    def records(self, kind: str, site: str | None = None) -> pd.DataFrame:
+        """The current records of one kind in the standard columns: those of one site, or of all."""
+        wanted = kind_named(kind)
+        with self._store.read() as book:
+            settings = self._settings(book)
+            sites = settings.sites if site is None and settings.sites else [settings.site(site)]
+            return pd.concat([book.ledger(wanted, each.id).current for each in sites], ignore_index=True)
+
+    def export(
+        self, kind: str, site: str | None = None, *, format: Literal["xlsx", "csv"] = "xlsx", lang: Lang | None = None
+    ) -> bytes:
+        """`records` as a file that imports again unchanged. With `lang` the headings are labels, not column names."""
+        rows, wanted = self.records(kind, site), kind_named(kind)
+        headings = [column.heading(lang) if lang else column.name for column in wanted.columns]
+        page = Page(wanted.label(lang) if lang else kind, headings, rows.astype(object).itertuples(index=False))
+        return to_csv(page) if format == "csv" else to_xlsx(page)
+
+    def check(self, site: str | None = None) -> list[Finding]:
+        """The construction findings of one site or of all. The work complies when none of them is `open`."""
+        return [finding for each in assess(self._store, site, every=True) for finding in each.findings]
+
+    def accept(self, site: str | None = None) -> list[Acceptance]:
+        """Table 5.4.3 and the verdict, for one site or for each."""
+        return [each.acceptance for each in assess(self._store, site, every=True)]
+
+    def handover(self, site: str | None = None) -> Handover:
+        """The ten-item list of clause 5.4.2, and whether the parties can sign."""
+        return handover_list(self._assessment(site))
+
+    def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
+        """The 5.4.2 list as xlsx, with table 5.4.3, every test result and every finding on further sheets."""
+        assessment = self._assessment(site)
+        acceptance, chosen = assessment.acceptance, assessment.records.site
+        stamp = Text("As recorded up to change {n}; made on {day}.", "依据截至第 {n} 次变更的记录；生成日期 {day}。")
+        heading = [
+            f"{self.settings.name} · {chosen.title} · {chosen.chainage[0]}–{chosen.chainage[1]}",
+            stamp.format(n=self.change_number, day=dt.date.today())(lang),
+        ]
+        return to_xlsx(
+            sheets.documents_page(acceptance, handover_list(assessment), heading, lang),
+            sheets.items_page(acceptance, lang),
+            sheets.results_page(((item, result) for item in acceptance.items for result in item.all_results), lang),
+            sheets.findings_page(assessment.findings, lang),
+        )
+
+    def remedy(
+        self,
+        subjects: str | Iterable[str],
+        *,
+        rule: str,
+        date: dt.date | str,
+        action: str,
+        approved_by: str,
+        site: str | None = None,
+        concession: bool = False,
+    ) -> list[Text]:
+        """Record a treatment of piles, or of cushion spots, and return advice on what is still to do.
+
+        `rule` is a rule's id or an acceptance item. In a `concession` the designer accepts the work as it is.
+        """
+        _remedying.check_rule(rule, concession)
+        day = _inputs.past_day(date)
+        action = _inputs.words(action, Text("The action", "处理措施"))
+        approved_by = _inputs.words(approved_by, Text("The approver", "批准人"))
+        with self._store.write() as book:
+            chosen = self._settings(book).site(site).id
+            spots = book.ledger(kind_named("cushion"), chosen).current["chainage"]
+            known = spots if rule == "cushion" else book.pile_names(chosen)
+            names = _remedying.resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, rule, chosen)
+            remedies = [Remedy(chosen, name, rule, day, action, approved_by, concession) for name in names]
+            detail = {"sites": [chosen], "rule": rule, "subjects": names}
+            book.add_remedies(book.add_change(self.actor, "remedy", detail, reason=action), remedies)
+        return _remedying.advice(self._assessment(chosen), remedies)
+
+    def attach(self, *files: FileLike, item: int, site: str | None = None, checked_by: str | None = None) -> list[str]:
+        """File documents under an item of clause 5.4.2, and return the names of those that were not there already.
+
+        Items 3, 4 and 8 are complete only once `checked_by` names who has checked each of their files.
+        """
+        if item not in ENTRIES:
+            raise Refusal(Text("The item must be from 1 to 10.", "资料序号须为 1 至 10。"))
+        checked_by = None if checked_by is None else _inputs.words(checked_by, Text("The checker", "核查人"))
+        added = []
+        with self._store.write() as book:
+            chosen = self._settings(book).site(site).id
+            for file in map(load, files):
+                if not file.content.strip():
+                    text = Text("{name} is empty, so nothing was attached. Check the file.", "{name} 是空文件，未添加任何附件。请检查文件。")
+                    raise Refusal(text.format(name=file.name))
+                digest = hashlib.sha256(file.content).hexdigest()
+                same = [old for old in book.attachments(chosen) if (old.item, old.sha256) == (item, digest)]
+                if not same or checked_by not in (None, same[0].checked_by):
+                    change = book.add_change(self.actor, "attach", {"sites": [chosen], "item": item}, file=file)
+                    book.add_attachment(change, chosen, item, checked_by)
+                    added.append(file.name)
+        return added
+
+    def history(self) -> list[Change]:
+        """Who did what and when, oldest first."""
+        with self._store.read() as book:
+            return book.changes()
+
+    def original(self, change: int) -> Upload:
+        """The file that came with a change, byte for byte."""
+        with self._store.read() as book:
+            file = book.original(change) if 0 < change <= book.head() else None
+        if file is None:
+            raise Refusal(Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。").format(n=change))
+        return file
+
+    def undo(self, change: int, *, reason: str) -> int:
+        """Withdraw an import, a remedy or an attachment. It stays in the history; the undo's own number is returned."""
+        reason = _inputs.words(reason, _REASON)
+        with self._store.write() as book:
+            target = next((entry for entry in book.changes() if entry.id == change), None)
+            if target is None or not target.can_undo:
+                text = Text(
+                    "Change {n} is not an import, a remedy or an attachment that still stands. See the history.",
+                    "第 {n} 次变更不是仍然有效的导入、处理记录或附件。请查看修改历史。",
+                )
+                raise Refusal(text.format(n=change))
+            return book.add_change(self.actor, "undo", {"sites": target.detail["sites"]}, reason=reason, undoes=change)
