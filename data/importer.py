@@ -10,13 +10,12 @@ import pandas as pd
 from data.book import Book
 from data.differences import Clash, compare
 from data.reading.file import Reading
-from data.reading.sheet import Layout
 from data.reading.table import Table
 from schemas.columns import Kind
 from schemas.errors import Problem
 from schemas.kinds import KINDS
 from schemas.names import name_key
-from schemas.reports import FileReport, Upload
+from schemas.reports import FileReport, Layout, Upload
 from schemas.settings import Settings, Site
 from schemas.text import Text, figure, listing
 
@@ -192,12 +191,15 @@ class Importer:
         if problems:
             order = {sheet.sheet: place for place, sheet in enumerate(sheets)}
             listed = sorted(problems, key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
-            return FileReport(file.name, sheets, problems=tuple(listed), notes=notes, needs_reason=not draft.problems), set()
+            upload = file if any(problem.row for problem in listed) else None
+            refused = FileReport(
+                file.name, sheets, problems=tuple(listed), notes=notes, needs_reason=not draft.problems, upload=upload
+            )
+            return refused, set()
         layouts = {mark: {"kind": kept.kind, "mapping": dict(kept.mapping)} for mark, kept in reading.layouts.items()}
         layouts = layouts if remember else {}
-        change = None
+        change, sites = None, sorted({site for site, _ in draft.subjects})
         if layouts or any(len(rows) for rows in draft.rows.values()):
-            sites = sorted({site for site, _ in draft.subjects})
             detail = {"kinds": list(draft.rows), "sites": sites, **draft.counts} | ({"layouts": layouts} if layouts else {})
             change = self._book.add_change(self._actor, "import", detail, reason=self._reason, file=file)
             for name, rows in draft.rows.items():
@@ -207,6 +209,6 @@ class Importer:
         count = draft.counts
         report = FileReport(
             file.name, sheets, count["added"], count["unchanged"], count["revised"], count["filled"],
-            notes=notes, change=change,
+            notes=notes, change=change, sites=tuple(sites),
         )  # fmt: skip
         return report, draft.subjects

@@ -105,8 +105,8 @@ ENTRIES: dict[int, Entry] = {
 # fmt: on
 
 _UNREAD = Text(
-    "Pilebook does not check what these files say. Whoever has checked them must confirm it by name (--checked-by).",
-    "Pilebook 不核查这些文件的内容，须由核查人署名确认（--checked-by）。",
+    "Pilebook does not check what these files say. Whoever has checked them must confirm it by name.",
+    "Pilebook 不核查这些文件的内容，须由核查人署名确认。",
 )
 
 

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from data.excel import Page
-from schemas.ledger import Source
+from qc.items import ITEMS
+from qc.rules import RULES
+from schemas.ledger import Remedy, Source
 from schemas.results import Acceptance, Finding, Handover, Item, Result, quantity
 from schemas.text import Lang, Text
 from schemas.words import GATES, WORDS
@@ -76,6 +78,19 @@ def results_page(results: Iterable[tuple[Item, Result]], lang: Lang) -> Page:
         for item, r in results
     ]  # fmt: skip
     return page_of(Text("Test results", "检测结果"), headings, rows, lang)
+
+
+def remedies_page(remedies: Iterable[Remedy], lang: Lang) -> Page:
+    headings = (
+        Text("Pile or spot", "桩位或测点"), Text("Check", "检查项目"), Text("Date", "处理日期"), Text("Action", "处理措施"),
+        Text("Approved by", "批准人"), Text("Concession", "让步接收"),
+    )  # fmt: skip
+    rows = [
+        [r.subject, (RULES.get(r.rule) or ITEMS[r.rule]).title(lang), r.date, r.action, r.approved_by,
+         WORDS["yes" if r.concession else "no"](lang)]
+        for r in remedies
+    ]  # fmt: skip
+    return page_of(Text("Remedies", "处理记录"), headings, rows, lang)
 
 
 def gate_statuses(acceptance: Acceptance, handover: Handover) -> dict[str, str]:

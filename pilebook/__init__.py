@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from pilebook.project import Project
     from schemas.errors import Problem, Refusal
     from schemas.ledger import Attachment, Remedy, Source
-    from schemas.reports import Change, FileReport, ImportRefusal, Upload
+    from schemas.reports import Change, FileReport, ImportRefusal, Layout, Upload
     from schemas.results import Acceptance, Document, Finding, Handover, Item, Result
     from schemas.text import Text
 
@@ -19,7 +19,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Acceptance", "Attachment", "Change", "Document", "FileReport", "Finding", "Handover", "ImportRefusal", "Item",
-    "Problem", "Project", "Refusal", "Remedy", "Result", "Source", "Text", "Upload", "marked_workbook", "template",
+    "Layout", "Problem", "Project", "Refusal", "Remedy", "Result", "Source", "Text", "Upload", "marked_workbook", "template",
 ]  # fmt: skip
 
 _HOMES = (

@@ -20,7 +20,7 @@ def import_batch(
     dry_run: bool,
 ) -> list[FileReport]:
     """A report for each file. A refused one stores nothing and does not stop the others."""
-    options = replace(options, layouts=remembered_layouts(book))
+    options = replace(options, layouts=remembered_layouts(book) | dict(options.layouts))
     done: list[tuple[FileReport, set[tuple[str, str]]]] = []
     for file in (member for given in files for member in gather(given)):
         if not isinstance(file, Passed):

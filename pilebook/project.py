@@ -22,7 +22,7 @@ from qc.layout import lay_out
 from schemas.errors import Refusal
 from schemas.kinds import kind_named
 from schemas.ledger import Remedy
-from schemas.reports import Change, DateOrder, FileReport, Upload
+from schemas.reports import Change, DateOrder, FileReport, Layout, Upload
 from schemas.results import Acceptance, Finding, Handover
 from schemas.settings import Settings
 from schemas.text import Lang, Text, listing
@@ -122,6 +122,7 @@ class Project:
         kind: str | None = None,
         site: str | None = None,
         mapping: Mapping[str, str] | None = None,
+        layouts: Mapping[str, Layout] | None = None,
         dates: DateOrder | None = None,
         revise: str | None = None,
         remember: bool = False,
@@ -130,7 +131,8 @@ class Project:
         """Import files, folders or zips, each file whole or not at all.
 
         `mapping` sends a heading (or a column's number, as "#3") to a standard column, to one with a unit
-        ("depth_m:cm"), or to "-" to leave it out; `remember` keeps it for files with the same headings.
+        ("depth_m:cm"), or to "-" to leave it out. `layouts` does the same for single tables, by `SheetReport.layout`.
+        `remember` keeps either for later files with the same headings.
         `revise` is the reason for changing stored values. A dry run reports the same and stores nothing.
         If any file is refused the others are still stored, and `ImportRefusal` carries every report.
         """
@@ -142,7 +144,10 @@ class Project:
         if dates not in (None, "dmy", "mdy"):
             raise Refusal(Text("The date order must be dmy or mdy.", "日期顺序只能是 dmy 或 mdy。"))
         check_mapping(mapping or {})
-        options = Options(kind_named(kind) if kind else None, dict(mapping or {}), dates)
+        for layout in (layouts or {}).values():
+            kind_named(layout.kind)
+            check_mapping(layout.mapping)
+        options = Options(kind_named(kind) if kind else None, dict(mapping or {}), dates, layouts or {})
         reason = None if revise is None else _inputs.words(revise, _REASON)
         with self._store.write(dry_run=dry_run) as book:
             settings = self._settings(book)
@@ -208,7 +213,7 @@ class Project:
         return handover_list(self._assessment(site))
 
     def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
-        """The 5.4.2 list as xlsx, with table 5.4.3, every test result and every finding on further sheets."""
+        """The 5.4.2 list as xlsx, with table 5.4.3, the test results, the findings and the remedies on further sheets."""
         assessment = self._assessment(site)
         acceptance, chosen = assessment.acceptance, assessment.records.site
         stamp = Text("As recorded up to change {n}; made on {day}.", "依据截至第 {n} 次变更的记录；生成日期 {day}。")
@@ -221,6 +226,7 @@ class Project:
             sheets.items_page(acceptance, lang),
             sheets.results_page(((item, result) for item in acceptance.items for result in item.all_results), lang),
             sheets.findings_page(assessment.findings, lang),
+            sheets.remedies_page(assessment.records.remedies, lang),
         )
 
     def remedy(

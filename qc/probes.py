@@ -33,6 +33,10 @@ _FACTORS = (
 )
 
 
+def blows_for_100_mm(blows: Numbers, penetration_mm: Numbers) -> Numbers:
+    return blows * 100 / penetration_mm
+
+
 def rod_factor(rod_m: Numbers, count: Numbers) -> Numbers:
     """The correction for rod length, interpolated both ways. Blank for a blank rod or one beyond the table."""
     weights = (np.interp(rod_m, _RODS_M, row) for row in np.eye(len(_RODS_M)))
@@ -63,7 +67,7 @@ def _judge(design: Design, increments: dict[str, Numbers]) -> tuple[int, float |
     """The place of the loosest increment, its count for 100 mm, and why the probe cannot pass."""
     bottom = increments["depth_m"] - design.probe_platform_m
     top = bottom - increments["penetration_mm"] / 1000
-    count = increments["blows"] * 100 / increments["penetration_mm"]
+    count = blows_for_100_mm(increments["blows"], increments["penetration_mm"])
     if design.site.density.rod_corrected:
         corrected = count * rod_factor(increments["rod_length_m"], count)
         # The factor is at most 1, so a raw count that fails does so whatever the rod.

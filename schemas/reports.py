@@ -24,6 +24,14 @@ class Upload:
 
 
 @dataclass(frozen=True, slots=True)
+class Layout:
+    """How to read one arrangement of headings: the record kind, and a mapping as `import_files` takes it."""
+
+    kind: str
+    mapping: Mapping[str, str]
+
+
+@dataclass(frozen=True, slots=True)
 class Heading:
     """How one column of a sheet was read. `field` is None for a column that was left out."""
 
@@ -45,13 +53,17 @@ class Skipped:
 
 @dataclass(frozen=True)
 class SheetReport:
-    """One table of a file as it was understood. `rows` is in standard columns, labelled by spreadsheet row."""
+    """One table of a file as it was understood.
+
+    `rows` is in standard columns, labelled by spreadsheet row. Tables with the same headings have the same `layout`.
+    """
 
     sheet: str
     kind: str | None
     headings: tuple[Heading, ...] = ()
     skipped: tuple[Skipped, ...] = ()
     rows: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+    layout: str = ""
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         return {
@@ -69,7 +81,8 @@ class FileReport:
 
     `added` counts new records, `revised` those with a changed value, `filled` those in which only blanks
     were filled, and `unchanged` the rest. `findings` are those on the file's subjects once it is stored.
-    `needs_reason` is true when changed values are all that stands in the way.
+    `needs_reason` is true when changed values are all that stands in the way. A file with bad cells comes back
+    in `upload`, for `marked_workbook`, since it may have been inside a zip.
     """
 
     file: str
@@ -83,6 +96,8 @@ class FileReport:
     findings: tuple[Finding, ...] = ()
     needs_reason: bool = False
     change: int | None = None
+    sites: tuple[str, ...] = ()
+    upload: Upload | None = field(default=None, repr=False, compare=False)
 
     @property
     def kind(self) -> str | None:
@@ -92,6 +107,7 @@ class FileReport:
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         plain = ("file", "kind", "added", "unchanged", "revised", "filled", "change")
         return {name: getattr(self, name) for name in plain} | {
+            "sites": list(self.sites),
             "problems": [problem.to_dict(lang) for problem in self.problems],
             "notes": [note(lang) for note in self.notes],
             "sheets": [sheet.to_dict(lang) for sheet in self.sheets],

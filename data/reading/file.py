@@ -7,11 +7,11 @@ from data.reading.cells import PLAIN_NUMBER, Habits
 from data.reading.containers import open_sheets
 from data.reading.grid import Sheet
 from data.reading.numbers import DecimalMark, decimal_mark
-from data.reading.sheet import Found, Layout, Options, walk_sheet
+from data.reading.sheet import Found, Options, walk_sheet
 from data.reading.table import RawTable, Table, read_table
 from data.reading.times import YEAR_FIRST, date_order
 from schemas.errors import Problem, Refusal
-from schemas.reports import SheetReport, Skipped
+from schemas.reports import Layout, SheetReport, Skipped
 from schemas.text import Text, listing
 
 _UNKNOWN = Text(
@@ -68,7 +68,7 @@ def _report(found: Found, habits: Habits, reading: Reading) -> None:
     reading.problems += found.problems
     reading.layouts |= found.layouts
     notes, skipped = list(found.notes), tuple(found.skipped)
-    for raw, headings in zip(found.tables, found.headings, strict=True):
+    for raw, headings, mark in zip(found.tables, found.headings, found.marks, strict=True):
         rows = None
         if raw.rows and not raw.plan.questions:
             table = read_table(raw, habits)
@@ -76,12 +76,12 @@ def _report(found: Found, habits: Habits, reading: Reading) -> None:
             reading.problems += table.problems
             notes += table.notes
             rows = table.records.set_axis([number + 1 for number in raw.numbers])
-        reading.sheets.append(SheetReport(found.name, raw.plan.kind.name, headings, skipped, rows))
+        reading.sheets.append(SheetReport(found.name, raw.plan.kind.name, headings, skipped, rows, mark))
         skipped = ()
         if left := [heading.text or f"#{heading.position}" for heading in headings if not heading.field and heading.sample]:
             notes.append(Text("Columns left out: {names}.", "未导入的列：{names}。").format(names=listing(left, 12)))
     if not found.tables and skipped:
-        reading.sheets.append(SheetReport(found.name, None, found.unread, skipped))
+        reading.sheets.append(SheetReport(found.name, None, found.unread, skipped, layout=found.unread_mark))
         if found.name:
             notes.append(Text("It has no table with known headings, and was left out.", "没有可识别表头的表格，未导入。"))
     reading.notes += dict.fromkeys(_in_sheet(found.name, note) for note in notes)

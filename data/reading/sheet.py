@@ -15,7 +15,7 @@ from data.reading.times import YEAR_FIRST
 from schemas.columns import Kind
 from schemas.errors import Problem
 from schemas.kinds import KINDS
-from schemas.reports import DateOrder, Heading, Skipped
+from schemas.reports import DateOrder, Heading, Layout, Skipped
 from schemas.text import Text, listing
 
 _NO_TABLE = Text("no known headings", "没有可识别的表头")
@@ -27,14 +27,6 @@ _CUT = Text(
     "The file stops in the middle of this row. Copy or export it again.", "文件在该行中途结束，内容不完整。请重新复制或导出。"
 )
 _PLAIN_NAME = re.compile(r"[A-Za-z]{0,3}\d[\w+.#-]*", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A mapping that a person confirmed for one arrangement of headings."""
-
-    kind: str
-    mapping: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -54,7 +46,9 @@ class Found:
     name: str
     tables: list[RawTable] = field(default_factory=list)
     headings: list[tuple[Heading, ...]] = field(default_factory=list)
+    marks: list[str] = field(default_factory=list)
     unread: tuple[Heading, ...] = ()
+    unread_mark: str = ""
     skipped: list[Skipped] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[Text] = field(default_factory=list)
@@ -98,11 +92,11 @@ class _Walk:
         mapping, kind = self.options.mapping, self.options.kind
         if kept and not mapping and (kind is None or kind.name == kept.kind):
             mapping, kind = kept.mapping, KINDS[kept.kind]
-            self.found.notes.append(Text("The mapping remembered for this layout was used.", "已使用为该表格样式保存的列对应关系。"))
+            self.found.notes.append(Text("The mapping chosen for this layout was used.", "已使用为该表格样式指定的列对应关系。"))
         plan = plan_table(stacks, lambda position: [row[position] for row in body], mapping, kind)
         used = {entry for position, stack in stacks.items() if (entry := chosen_for(position, stack, mapping))}
         self.found.used |= used
-        if plan and (used or self.options.kind):
+        if plan and (used or kind):
             self.found.layouts[mark] = Layout(plan.kind.name, {entry: mapping[entry] for entry in sorted(used)})
         headings = []
         for position, stack in stacks.items():
@@ -117,7 +111,8 @@ class _Walk:
         plan, headings = self._plan(block, columns)
         found, row = self.found, block.top + 1
         if plan is None or self._missing(plan):
-            found.unread = found.unread or headings
+            if not found.unread:
+                found.unread, found.unread_mark = headings, fingerprint(block.headings)
             if plan:
                 text = Text(
                     "This looks like {kind}, but no column was found for {missing}. Add it, or say which column it is "
@@ -138,6 +133,7 @@ class _Walk:
                 return table
         found.tables.append(RawTable(found.name, plan, names, merged=self.merged))
         found.headings.append(headings)
+        found.marks.append(fingerprint(block.headings))
         return found.tables[-1]
 
     def _why_not(self, row: list[str], table: RawTable, subject: int | None, read: list[int]) -> Text | None:

@@ -81,9 +81,11 @@ def attach(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     item: Annotated[int, typer.Option(help=helped("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))],
     site: SiteId = None,
-    checked_by: Annotated[str | None, typer.Option(help=helped("Who has checked the contents.", "核查人。"))] = None,
+    checked_by: Annotated[str | None, typer.Option(help=helped("Who has checked the contents; items 3, 4 and 8 need it.", "核查人；第 3、4、8 项须填写。"))] = None,
     as_json: Json = False,
 ) -> None:
+    from handover.checklist import ENTRIES
+
     shell = shell_of(context)
     project = shell.project()
     added = project.attach(*files, item=item, site=site, checked_by=checked_by)
@@ -93,6 +95,8 @@ def attach(
     shell.answer(as_json, {"added": added, "document": document.to_dict(shell.lang)}, text)
     for lack in document.lacks:
         shell.note(lack)
+    if ENTRIES[item].reader and not checked_by:
+        shell.note(Text("To confirm it, attach the files with --checked-by NAME.", "如需确认，请加上 --checked-by 姓名 再次添加。"))
 
 
 def handover(context: typer.Context, site: SiteId = None, out: Out = None, as_json: Json = False) -> int:

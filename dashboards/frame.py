@@ -1,0 +1,119 @@
+"""What surrounds every page: the navigation, the choice of project, site and language, and the handling of errors."""
+
+import logging
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from dashboards import ui
+from dashboards.launch import LAUNCH, projects
+from dashboards.view import Place, View
+from dashboards.views import acceptance, handover, overview, pile, piles, settings, upload, welcome
+from pilebook import Project, Refusal
+from schemas.text import Lang, Text
+
+PAGES: dict[str, tuple[Text, str, Callable[[View], None]]] = {
+    "overview": (Text("Overview", "总览"), "home", overview.show),
+    "upload": (Text("Upload", "上传"), "upload_file", upload.show),
+    "piles": (Text("Piles", "桩位"), "grid_on", piles.show),
+    "pile": (Text("One pile", "单桩"), "search", pile.show),
+    "acceptance": (Text("Acceptance", "验收"), "fact_check", acceptance.show),
+    "handover": (Text("Handover", "验收资料"), "folder_open", handover.show),
+    "settings": (Text("Settings", "设置"), "settings", settings.show),
+}
+_NEW = Text("New project", "新建项目")
+_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+
+
+def _style(t: Place) -> None:
+    drop, browse = t("or drop files here", "或将文件拖到此处"), t("Choose files", "选择文件")
+    st.html(f'<style>:root {{ --drop-text: "{drop}"; --browse-text: "{browse}"; }} {_STYLE}</style>')
+
+
+def _open(place: Place, name: str, folder: Path) -> View:
+    project = Project(folder, actor=LAUNCH.actor)
+    current = project.settings
+    ids = [site.id for site in current.sites]
+    site = st.query_params.get("site") or next(iter(ids), None)
+    if site is not None and site not in ids:
+        ui.flash(ui.RED, place("The link is for site {site}, which this project lacks.", "链接中的工点 {site} 不在本项目中。", site=site))
+        site = next(iter(ids), None)
+        st.query_params.pop("pile", None)
+    if site and st.query_params.get("site") != site:
+        st.query_params["site"] = site
+    return View(place.lang, place.params | {"project": name, "site": site or ""}, place.pages, project, current, site)
+
+
+def _switch(param: str, key: str) -> None:
+    """Another project or site starts without the filters of the last."""
+    kept = {name: st.query_params[name] for name in ("lang", "project") if name in st.query_params}
+    st.query_params.from_dict(kept | {param: st.session_state[key]})
+
+
+def _rename() -> None:
+    LAUNCH.actor = "".join(filter(str.isprintable, st.session_state["actor"])).strip() or None
+
+
+def _sidebar(t: Place, page: str, folders: dict[str, Path]) -> None:
+    ui.show(ui.tag("h1", "Pilebook"), ui.tag("p", t.settings.name if isinstance(t, View) else "", css="quiet"))
+    if isinstance(t, View):
+        if len(folders) > 1:
+            st.session_state["project"] = t.params["project"]
+            st.selectbox(t("Project", "项目"), list(folders), format_func=lambda name: folders[name].name, key="project",
+                         on_change=_switch, args=("project", "project"))  # fmt: skip
+        if titles := {site.id: site.title for site in t.settings.sites}:
+            st.session_state["site"] = t.site_id
+            st.selectbox(t("Site", "工点"), list(titles), format_func=titles.__getitem__, key="site",
+                         on_change=_switch, args=("site", "site"))  # fmt: skip
+        for name, (label, icon, _) in PAGES.items():
+            st.page_link(t.pages[name], label=label(t.lang), icon=f":material/{icon}:", query_params=t.query(), width="stretch")
+        st.page_link(t.pages["new"], label=_NEW(t.lang), icon=":material/add:", query_params=t.query(), width="stretch")
+        st.session_state["actor"] = t.project.actor
+        st.text_input(t("Your name, for the history", "操作人（记入修改历史）"), key="actor", on_change=_rename, max_chars=100)
+    other = st.query_params.to_dict() | {"lang": "en" if t.lang == "zh" else "zh"}
+    ui.show(ui.link(t.url(page, **other), t("中文", "English")))
+
+
+def _draw(place: Place, page: str) -> None:
+    folders = projects()
+    name = st.query_params.get("project", next(iter(folders), ""))
+    t = _open(place, name, folders[name]) if name in folders else place
+    with st.sidebar:
+        _sidebar(t, page, folders)
+    # One slot whether or not there are notices, so that what follows keeps its place.
+    with st.container():
+        for colour, parts in st.session_state.pop("flashes", []):
+            ui.notice(colour, *parts)
+    if page == "new" or not isinstance(t, View):
+        welcome.show(t, folders)
+    elif t.site_id is None:
+        settings.first_site(t)
+    else:
+        PAGES[page][2](t)
+
+
+def main() -> None:
+    asked = st.query_params.get("lang")
+    lang: Lang = "zh" if asked == "zh" else "en" if asked == "en" else LAUNCH.lang
+    labels = {name: label for name, (label, _, _) in PAGES.items()} | {"new": _NEW}
+    pages = {
+        name: st.Page(lambda: None, title=f"{label(lang)} · Pilebook", url_path=name, default=name == "overview")
+        for name, label in labels.items()
+    }
+    st.set_page_config(layout="wide", page_icon=Path(__file__).with_name("icon.svg"), initial_sidebar_state=230)
+    current = st.navigation(list(pages.values()), position="hidden")
+    current.run()
+    t = Place(lang, {"lang": lang}, pages)
+    _style(t)
+    try:
+        _draw(t, current.url_path or "overview")
+    except Refusal as refusal:
+        ui.notice(ui.RED, refusal.text(lang))
+    except Exception:
+        logging.getLogger("pilebook").exception("The page could not be drawn")
+        ui.notice(ui.RED, t(
+            "This page could not be finished, so do not rely on what it shows. The stored records are unharmed. "
+            "Reload it; if that does not help, report the message in Pilebook's terminal window.",
+            "本页未能完整显示，请勿据此下结论。已保存的记录未受影响。请刷新页面；如仍出错，请反馈 Pilebook 命令窗口中的信息。",
+        ))  # fmt: skip

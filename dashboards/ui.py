@@ -1,0 +1,172 @@
+"""The pieces that pages are made of.
+
+Streamlit reads most strings as Markdown, in which a pile named ![](…) would fetch an image. So whatever
+may hold users' text goes through here, as escaped HTML.
+"""
+
+import datetime as dt
+import html
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dashboards.view import Place
+from data.excel import Page, shown_width, to_xlsx
+from schemas.errors import Refusal
+from schemas.text import Text, figure
+from schemas.words import WORDS
+
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+RED, AMBER, GREEN, BLUE, PURPLE, GREY = "#B3261E", "#96600A", "#1B6E43", "#1F5C8B", "#6B3FA0", "#5B6B79"
+_LOOKS = {
+    (RED, "✕"): "fail rejected",
+    (PURPLE, "?"): "missing",
+    (AMBER, "▲"): "advisory",
+    (AMBER, "◐"): "incomplete partial not_ready early",
+    (GREEN, "✓"): "pass clear accepted ready complete",
+    (BLUE, "◆"): "closed replaced",
+    (GREY, "○"): "unbuilt cancelled not_checked uncounted not_needed",
+}
+LOOK = {status: look for look, statuses in _LOOKS.items() for status in statuses.split()}
+"""Each status's colour and icon."""
+
+
+@dataclass(frozen=True)
+class Html:
+    """Markup that is already safe."""
+
+    markup: str
+
+
+def safe(value: object) -> str:
+    return value.markup if isinstance(value, Html) else html.escape(str(value))
+
+
+def tag(name: str, *parts: object, css: str = "") -> Html:
+    return Html(f"<{name}{f' class={chr(34)}{css}{chr(34)}' if css else ''}>{''.join(map(safe, parts))}</{name}>")
+
+
+def link(url: str, *parts: object) -> Html:
+    return Html(f'<a href="{safe(url)}" target="_self">{"".join(map(safe, parts))}</a>')
+
+
+def badge(t: Place, status: str) -> Html:
+    colour, icon = LOOK[status]
+    return Html(f'<span class="badge" style="--ink:{colour}">{icon} {safe(WORDS[status](t.lang))}</span>')
+
+
+def bar(share: float) -> Html:
+    return Html(f'<div class="bar"><div style="width:{min(share, 1) * 100:.1f}%"></div></div>')
+
+
+def cards(entries: Iterable[tuple[object, object]], small: bool = False) -> Html:
+    """A row of boxes, each with a caption and one large value."""
+    boxes = (tag("div", tag("div", name, css="quiet"), tag("div", value, css="big"), css="card") for name, value in entries)
+    return tag("div", *boxes, css="cards small" if small else "cards")
+
+
+def bullets(entries: Iterable[object]) -> Html:
+    return tag("ul", *(tag("li", entry) for entry in entries))
+
+
+def show(*parts: object) -> None:
+    st.html(tag("div", *parts, css="pb").markup)
+
+
+def title(text: str, below: str = "") -> None:
+    show(tag("h1", text), tag("p", below, css="quiet"))
+
+
+def heading(text: str, below: str = "") -> None:
+    show(tag("h2", text), tag("p", below, css="quiet") if below else "")
+
+
+def quiet(*parts: object) -> None:
+    show(tag("p", *parts, css="quiet"))
+
+
+def notice(colour: str, *parts: object) -> None:
+    role = "alert" if colour == RED else "status"
+    show(Html(f'<div class="notice" role="{role}" style="--ink:{colour}">{"".join(map(safe, parts))}</div>'))
+
+
+def flash(colour: str, *parts: object) -> None:
+    """A notice for the top of the next page that is drawn."""
+    st.session_state.setdefault("flashes", []).append((colour, parts))
+
+
+@contextmanager
+def refusals(t: Place) -> Iterator[None]:
+    """Shows a refusal where it happened, and leaves what was typed in place."""
+    try:
+        yield
+    except Refusal as refusal:
+        notice(RED, refusal.text(t.lang))
+
+
+def download(label: str, content: Callable[[], bytes], name: str, key: str, mime: str = XLSX, primary: bool = False) -> None:
+    """A button whose file is made only when it is pressed."""
+    name = "".join("_" if c in '\\/:*?"<>|' or not c.isprintable() else c for c in name)
+    kind: Any = "primary" if primary else "tertiary"
+    st.download_button(label, content, name, mime, key, on_click="ignore", type=kind, icon=":material/download:")
+
+
+def _cell(t: Place, value: object) -> Html:
+    if isinstance(value, Html):
+        return tag("td", value, css="short")
+    if value is None or pd.isna(value):  # type: ignore[call-overload]
+        return tag("td")
+    if isinstance(value, bool):
+        value = WORDS["yes" if value else "no"](t.lang)
+    if isinstance(value, int | float):
+        return tag("td", figure(value), css="short figure")
+    text = str(value).removesuffix(" 00:00:00") if isinstance(value, dt.date) else str(value)
+    return tag("td", text, css="short" if shown_width(text) <= 22 and "\n" not in text else "long")
+
+
+def table(
+    t: Place,
+    page: Page,
+    key: str,
+    *,
+    columns: Sequence[int] | None = None,
+    cells: Mapping[int, Callable[[int], object]] | None = None,
+    size: int = 15,
+) -> None:
+    """A page of rows, with its Excel download. `cells` draws some columns itself, from the row's number."""
+    rows, shown = list(page.rows), list(columns or range(len(page.headings)))
+    page, cells = replace(page, rows=rows), cells or {}
+    body, footer = st.container(), st.container(horizontal=True, vertical_alignment="center")
+    with footer:
+        pages = math.ceil(len(rows) / size)
+        first = (st.pagination(pages, key=f"{key}-page-{pages}") - 1) * size if pages > 1 else 0
+        download(t("Excel", "导出 Excel"), lambda: to_xlsx(page), f"{page.name}.xlsx", f"{key}-excel")
+    numeric = {place for place in shown if any(type(row[place]) in (int, float) for row in rows[:size])}
+    head = tag("tr", *(tag("th", page.headings[place], css="figure" * (place in numeric)) for place in shown))
+    lines = (
+        tag("tr", *(_cell(t, cells[place](number) if place in cells else row[place]) for place in shown))
+        for number, row in enumerate(rows[first : first + size], first)
+    )
+    with body:
+        show(tag("div", tag("table", tag("thead", head), tag("tbody", *lines)), css="scroll"))
+
+
+def page_of(t: Place, name: Text, headings: Iterable[Text | str], rows: Iterable[Sequence[Any]]) -> Page:
+    return Page(name(t.lang), [h if isinstance(h, str) else h(t.lang) for h in headings], rows)
+
+
+def chosen(label: str, options: Mapping[str, str], param: str) -> str:
+    """A choice that is kept in the URL. The first option is the default."""
+    values, held = list(options), st.query_params.get(param)
+    key = f"choice-{param}"
+    st.session_state[key] = held if held in options else values[0]
+
+    def keep() -> None:
+        st.query_params[param] = st.session_state[key]
+
+    return str(st.selectbox(label, values, format_func=options.__getitem__, key=key, on_change=keep))

@@ -1,0 +1,51 @@
+"""What a page is drawn for: the language, the project and the site, all of which live in the URL."""
+
+from dataclasses import dataclass
+from typing import NoReturn
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from pilebook import Project
+from qc.assessment import Assessment
+from schemas.settings import Settings, Site
+from schemas.text import Lang, Text
+
+
+@dataclass(frozen=True)
+class Place:
+    """A visitor who may not have a project yet."""
+
+    lang: Lang
+    params: dict[str, str]
+    pages: dict[str, st.Page]
+
+    def __call__(self, en: str, zh: str, /, **values: object) -> str:
+        """A phrase in the visitor's language."""
+        return Text(en, zh).format(**values)(self.lang)
+
+    def query(self, **params: str) -> dict[str, str]:
+        return {name: value for name, value in (self.params | params).items() if value}
+
+    def url(self, page: str, **params: str) -> str:
+        return f"./{'' if page == 'overview' else page}?{urlencode(self.query(**params))}"
+
+    def go(self, page: str, **params: str) -> NoReturn:
+        st.switch_page(self.pages[page], query_params=self.query(**params))
+
+
+@dataclass(frozen=True)
+class View(Place):
+    """A visitor with an open project."""
+
+    project: Project
+    settings: Settings
+    site_id: str | None
+
+    @property
+    def site(self) -> Site:
+        return self.settings.site(self.site_id)
+
+    def assessment(self, site: str | None = None) -> Assessment:
+        """The working behind a site's results. It is shared between visitors and must not be changed."""
+        return self.project._assessment(site or self.site_id)

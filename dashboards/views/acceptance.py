@@ -1,0 +1,69 @@
+"""Can I sign, and if not, what is left?"""
+
+import datetime as dt
+
+import streamlit as st
+
+from dashboards import shared, ui
+from dashboards.view import View
+from handover.sheets import items_page
+from qc.assessment import Assessment
+from qc.planning import StillToTest, still_to_test
+from schemas.text import Text
+
+
+def _answer(t: View, assessment: Assessment) -> None:
+    acceptance = assessment.acceptance
+    if t.project.handover(t.site_id).ready:
+        ui.notice(ui.GREEN, t("The site is accepted and its handover file is complete. The parties can sign.", "质量验收合格，验收资料齐全，各方可以签认。"))
+    elif acceptance.verdict == "accepted":
+        ui.notice(ui.AMBER, t("Do not sign yet. The quality is accepted, but ", "暂不能签认：质量验收合格，但"),
+                  ui.link(t.url("handover"), t("the handover file is not complete.", "验收资料尚不齐全。")))  # fmt: skip
+    else:
+        lead = t("Do not sign. This stands in the way:", "不能签认，原因如下：")
+        ui.notice(ui.RED if acceptance.verdict == "rejected" else ui.AMBER, lead, ui.bullets(r(t.lang) for r in acceptance.reasons))
+
+
+def _when(t: View, entry: StillToTest) -> str:
+    if entry.ready is None:
+        return t("Once the piles are accepted and the cushion is laid", "桩体检验合格并铺设褥垫层后")
+    if entry.enough_on is None:
+        return t("More piles must be built first", "须先完成更多的桩")
+    return t("Now", "现在即可") if entry.enough_on <= dt.date.today() else str(entry.enough_on)
+
+
+def _next_tests(t: View, assessment: Assessment) -> None:
+    if entries := still_to_test(assessment, dt.date.today()):
+        ui.heading(t("What to test next", "下一步检测"))
+        headings = (Text("Item", "验收项目"), Text("More needed", "还需检测"), Text("Piles that can be tested today", "今日可检的桩"), Text("Earliest day to complete the sample", "最早可检满的日期"))
+        rows = [[entry.item.title(t.lang), entry.more, entry.ready, _when(t, entry)] for entry in entries]
+        ui.table(t, ui.page_of(t, Text("Still to test", "待检项目"), headings, rows), "next")
+
+
+def show(t: View) -> None:
+    shared.site_title(t, t("Acceptance", "验收"))
+    assessment = t.assessment()
+    acceptance = assessment.acceptance
+    ui.show(shared.gates(t, acceptance.site))
+    _answer(t, assessment)
+    ui.heading(t("Table 5.4.3", "表 5.4.3 验收项目"), t(
+        "Counted in distinct piles, out of {n}. Key items must all pass; general items need 80%, with none beyond 1.5 times its limit.",
+        "总桩数 {n} 根，按不同的桩计数。主控项目须全部合格；一般项目合格率不低于 80%，且偏差均不超过限值的 1.5 倍。", n=f"{acceptance.piles:,}"))  # fmt: skip
+    cells = {7: lambda number: ui.badge(t, acceptance.items[number].status)}
+    ui.table(t, items_page(acceptance, t.lang), "items", columns=(0, 7, 3, 4, 5, 6, 1, 2), cells=cells)
+    _next_tests(t, assessment)
+    if tested := [item for item in acceptance.items if item.all_results]:
+        left, right = st.columns([3, 1], vertical_alignment="bottom")
+        with left:
+            ui.heading(t("Test results", "检测结果"), t("Failures and results that do not count come first.", "不合格及不计入的结果排在前面。"))
+        with right:
+            name = ui.chosen(t("Item", "验收项目"), {"all": t("All", "全部")} | {i.item: i.title(t.lang) for i in tested}, "item")
+        results = [(item, result) for item in tested if name in ("all", item.item) for result in item.all_results]
+        results.sort(key=lambda pair: (pair[1].passed if pair[1].standing == "counted" else 0.5))
+        shared.results_table(t, results, "results")
+    else:
+        ui.quiet(ui.link(t.url("upload"), t("No tests yet. Upload inspections, probes and load tests.", "尚无检测结果。请上传成桩检验、动力触探和静载试验记录。")))
+    if assessment.records.remedies:
+        ui.heading(t("Remedies", "处理记录"))
+        shared.remedies_table(t, assessment.records.remedies)
+    shared.remedy_form(t)

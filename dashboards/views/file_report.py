@@ -1,0 +1,111 @@
+"""One uploaded file before it is saved: what was understood, what is wrong, and the means to correct its mapping."""
+
+import re
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+import streamlit as st
+
+from dashboards import shared, ui
+from dashboards.view import View
+from data.excel import Page
+from data.reading.units import alternatives
+from handover import imports
+from pilebook import FileReport, Layout, Text, marked_workbook
+from schemas.errors import column_letter
+from schemas.kinds import KINDS
+from schemas.reports import SheetReport
+
+_FLAG = re.compile(r" ?[(（]--[^()（）]*[)）]")
+
+
+def _without_flags(text: Text) -> Text:
+    """The browser has controls where the command line has flags."""
+    return Text(_FLAG.sub("", text.en), _FLAG.sub("", text.zh))
+
+
+def _correct(t: View, sheet: SheetReport, key: str) -> None:
+    names = list(KINDS)
+    kind = KINDS[
+        st.selectbox(t("The table holds", "记录类型"), names, index=names.index(sheet.kind or "rig_log"),
+                     format_func=lambda name: KINDS[name].label(t.lang), key=f"{key}-kind")
+    ]  # fmt: skip
+    targets = {"-": t("Leave out", "不导入")}
+    for column in kind.columns + kind.helpers:
+        for unit in alternatives(column.unit) or [""]:
+            targets[f"{column.name}:{unit}".rstrip(":")] = column.label(t.lang) + (f" ({unit})" if unit else "")
+    mapping = {}
+    with st.form(f"{key}-{kind.name}-form", border=False):
+        for number, heading in enumerate(sheet.headings):
+            if number % 3 == 0:
+                slots = st.columns(3)
+            now = f"{heading.field}:{heading.unit}".rstrip(":")
+            with slots[number % 3].container(gap="xxsmall"):
+                letter = column_letter(heading.position)
+                ui.show(ui.tag("b", f"{letter} · {heading.text}"), " ", ui.tag("span", heading.sample[:24], css="quiet"))
+                mapping[f"#{heading.position}"] = st.selectbox(
+                    t("Column {letter}", "{letter} 列", letter=letter), list(targets), format_func=targets.__getitem__,
+                    index=list(targets).index(now if now in targets else "-"), label_visibility="collapsed",
+                    key=f"{key}-{kind.name}-{sheet.layout}-{heading.position}",
+                )  # fmt: skip
+        if st.form_submit_button(t("Read it this way", "按此对应关系重新读取")):
+            st.session_state["layouts"][sheet.layout] = Layout(kind.name, mapping)
+            st.rerun()
+
+
+def _understood(t: View, sheet: SheetReport, key: str) -> None:
+    if sheet.rows is not None and sheet.kind:
+        rows = sheet.rows.dropna(axis=1, how="all")
+        headings = [t("Row", "行"), *(KINDS[sheet.kind][name].heading(t.lang) for name in rows.columns)]
+        ui.table(t, Page(KINDS[sheet.kind].label(t.lang), headings, rows.astype(object).itertuples()), f"{key}-rows", size=6)
+    left, right = st.columns([3, 2])
+    with left:
+        if sheet.headings:
+            ui.table(t, imports.headings_page(sheet, t.lang), f"{key}-headings", size=30)
+    with right:
+        if sheet.skipped:
+            ui.table(t, imports.skipped_page(sheet, t.lang), f"{key}-skipped")
+
+
+def _verdict(t: View, report: FileReport, key: str) -> None:
+    still_open = len({finding.subject for finding in report.findings if finding.open})
+    if report.needs_reason:
+        ui.notice(ui.AMBER, t("It changes values that are already stored. Give the reason above.", "该文件会改变已保存的数值。请在上方填写更正原因。"))
+    elif report.problems:
+        ui.notice(ui.RED, t("It cannot be saved until these are corrected.", "须更正以下问题后才能保存。"))
+    elif still_open:
+        ui.notice(ui.RED, t("It can be saved. Piles or spots that fail or lack data: {n}.", "可以保存。其中 {n} 根桩（处）不合格或记录不全。", n=still_open))
+    elif report.unchanged and not report.added + report.revised + report.filled:
+        ui.notice(ui.BLUE, t("Every row is already stored.", "所有记录均已保存过。"))
+    elif report.kind:
+        ui.notice(ui.GREEN, t("It can be saved, and raises no failure.", "可以保存，未发现不合格项。"))
+    if report.problems:
+        problems = [replace(problem, text=_without_flags(problem.text)) for problem in report.problems]
+        ui.table(t, imports.problems_page(problems, t.lang), f"{key}-problems", size=10)
+        if (file := report.upload) and any(problem.position for problem in problems):
+            name = f"{PurePosixPath(report.file).stem}{t(' (marked)', '（已标注）')}.xlsx"
+            ui.download(t("Your file, with the bad cells marked", "下载已标出问题单元格的文件"), lambda: marked_workbook(file, problems, t.lang), name, f"{key}-marked")
+    elif report.findings:
+        shared.findings_table(t, report.findings, f"{key}-findings", links=False)
+
+
+def show(t: View, report: FileReport, key: str) -> None:
+    sites = t(" · site {ids}", " · 工点 {ids}", ids=", ".join(report.sites)) if report.sites else ""
+    ui.show(ui.tag("h3", report.file), ui.tag("p", imports.outcome(report)(t.lang), sites))
+    _verdict(t, report, key)
+    if report.notes:
+        ui.notice(ui.AMBER, "\n".join(note(t.lang) for note in report.notes[:12]))
+    if not report.sheets:
+        return
+    asks = any("--map" in problem.text.en or "--kind" in problem.text.en for problem in report.problems)
+    if not st.toggle(t("Show how it was read, or correct the columns", "查看识别结果，或更正列对应关系"), value=asks, key=f"{key}-open-{asks}"):
+        return
+    place = next((number for number, sheet in enumerate(report.sheets) if sheet.headings), 0)
+    if len(report.sheets) > 1:
+        place = st.selectbox(t("Sheet", "工作表"), range(len(report.sheets)), index=place, key=f"{key}-sheet",
+                             format_func=lambda number: f"{number + 1} · {report.sheets[number].sheet}")  # fmt: skip
+    sheet = report.sheets[place]
+    _understood(t, sheet, f"{key}-{place}")
+    if sheet.layout:
+        with st.expander(t("Correct the columns", "更正列对应关系"), expanded=asks):
+            _correct(t, sheet, f"{key}-{place}")

@@ -1,0 +1,156 @@
+"""Sites, their schedules and limits, and the project's own settings."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+import tomli_w
+
+from dashboards import ui
+from dashboards.view import View
+from dashboards.views.site_form import site_fields, zone_fields
+from pilebook import Refusal, Text, Upload
+from qc.limits import describe
+from qc.piles import Design
+from qc.rules import LIMIT_RULES
+from schemas.kinds import KINDS
+
+_NO_DATUM = Text("Say where crews measure depth from. Without it a short pile could pass.", "请选择深度起算面，否则短桩可能被误判为合格。")
+
+
+def _store(t: View, site: dict[str, Any], place: int | None, reason: str = "") -> None:
+    """Put a site at its `place` in the settings, or add it."""
+    raw = t.settings.to_dict()
+    sites = raw.setdefault("sites", [])
+    sites[slice(len(sites), None) if place is None else slice(place, place + 1)] = [site]
+    t.project.configure(raw, reason=reason.strip() or None)
+    ui.flash(ui.GREEN, t("The settings are saved.", "设置已保存。"))
+
+
+def _site_form(t: View, place: int | None) -> None:
+    held = {} if place is None else t.settings.to_dict()["sites"][place]
+    key = f"site-{t.params['project']}-{place}-{t.project.change_number}"
+    with st.form(key, enter_to_submit=False):
+        site = site_fields(t, held, key)
+        reason = st.text_input(t("Reason for the change", "修改原因")) if held else ""
+        if st.form_submit_button(t("Save the site", "保存工点"), type="primary"):
+            with ui.refusals(t):
+                if "depth_datum" not in site:
+                    raise Refusal(_NO_DATUM)
+                _store(t, site, place, reason)
+                if place is None:
+                    t.go("overview", site=t.project.settings.sites[-1].id)
+                st.rerun()
+
+
+def _zones(t: View, place: int) -> None:
+    site = t.settings.to_dict()["sites"][place]
+    zones = site.get("zones", [])
+    ui.quiet(t("A zone has its own design or soil. Fill in only what differs from the site, and name the zone in the schedule.",
+               "分区可有自己的设计参数或土类。只填与工点不同的项，并在桩位表的“分区”列注明。"))  # fmt: skip
+    chosen = st.selectbox(t("Zone", "分区"), range(len(zones) + 1), format_func=lambda n: zones[n]["id"] if n < len(zones) else t("A new zone", "新增分区"))
+    key = f"zone-{t.params['project']}-{place}-{chosen}-{t.project.change_number}"
+    with st.form(key, enter_to_submit=False):
+        zone = zone_fields(t, zones[chosen] if chosen < len(zones) else {}, key)
+        if st.form_submit_button(t("Save the zone", "保存分区"), type="primary"):
+            with ui.refusals(t):
+                zones = [*zones[:chosen], zone, *zones[chosen + 1 :]]
+                # Once one zone is declared all must be, so the schedule's others join it with the site's own design.
+                used = t.assessment().records["piles"]["zone"].dropna().unique()
+                zones += [{"id": name} for name in used if name not in [each["id"].strip() for each in zones]]
+                _store(t, site | {"zones": zones}, place)
+                st.rerun()
+
+
+def _schedule(t: View) -> None:
+    if count := len(t.assessment().records["piles"]):
+        ui.notice(ui.BLUE, t("The schedule has {n} piles. To add or cancel some, download it, edit it and upload it.",
+                             "桩位表已有 {n} 根桩。如需增补或取消，请下载修改后再上传。", n=f"{count:,}"))  # fmt: skip
+        ui.download(KINDS["piles"].label(t.lang), partial(t.project.export, "piles", t.site_id, lang=t.lang), f"{t.site_id} piles.xlsx", "schedule")
+        return
+    ui.quiet(t("Lays out the site's pattern and names piles by row and place, as P012-05. If the crews use other names, ",
+               "按工点的布桩形式生成桩位，编号为“排号-序号”，如 P012-05。若现场另有编号，请"),
+             ui.link(t.url("upload"), t("upload their schedule instead.", "直接上传桩位表。")))  # fmt: skip
+    with st.form("layout"):
+        slots = st.columns(3)
+        left = slots[0].number_input(t("Width left of the centreline (m)", "中线左侧宽度（m）"), value=None, format="%g")
+        right = slots[1].number_input(t("Width right of the centreline (m)", "中线右侧宽度（m）"), value=None, format="%g")
+        prefix = slots[2].text_input(t("Names start with", "编号前缀"), "P", max_chars=20)
+        ui.quiet(t("For coordinates, on a straight road only, give the centreline's start and bearing:", "如需坐标（仅限直线段），请填写中线起点坐标和方位角："))
+        labels = t("North X (m)", "北坐标 X（m）"), t("East Y (m)", "东坐标 Y（m）"), t("Bearing (°)", "方位角（°）")
+        north, east, bearing = (slot.number_input(label, value=None, format="%.4f") for slot, label in zip(st.columns(3), labels, strict=True))
+        if st.form_submit_button(t("Generate the schedule", "生成桩位表"), type="primary"):
+            origin = None if north is None or east is None or bearing is None else (north, east, bearing)
+            if left is None or right is None or (origin is None and (north, east, bearing) != (None,) * 3):
+                ui.notice(ui.RED, t("Give both widths, and all three of north, east and bearing or none.", "请填写左右宽度；坐标和方位角要么全填，要么都不填。"))
+                return
+            with ui.refusals(t), st.spinner(t("Laying out the piles…", "正在生成桩位……")):
+                report = t.project.generate_schedule(t.site_id, left_m=left, right_m=right, origin=origin, prefix=prefix)
+                ui.flash(ui.GREEN, t("The schedule now has {n} piles.", "已生成 {n} 根桩。", n=f"{report.added:,}"))
+                t.go("piles")
+
+
+def _limits(t: View) -> None:
+    site = t.site
+    if site.zones:
+        site = site.in_zone(st.selectbox(t("Zone", "分区"), [zone.id for zone in site.zones], index=None, placeholder=t("The site's own", "工点通用")))
+    design = Design(site, site.pile.length_m)
+    rows = [[r.title(t.lang), r.clause, describe(r.limits(design), r.unit)(t.lang), r.about(t.lang)] for r in LIMIT_RULES]
+    headings = (Text("Check", "检查项目"), Text("Clause", "条文"), Text("Limit and its origin", "限值及依据"), Text("How Pilebook reads the standard", "Pilebook 对规程的理解"))
+    ui.table(t, ui.page_of(t, Text("Limits", "限值"), headings, rows), "limits", size=20)
+
+
+def _from_file(t: View) -> None:
+    with st.form("toml"):
+        file = st.file_uploader(t("Or load all settings from a TOML file", "也可从 TOML 文件载入全部设置"))
+        if st.form_submit_button(t("Load the settings", "载入设置")) and file:
+            with ui.refusals(t):
+                t.project.configure(Upload(file.name, file.getvalue()))
+                ui.flash(ui.GREEN, t("The settings are saved.", "设置已保存。"))
+                t.go("settings", site="")
+
+
+def _project(t: View) -> None:
+    ui.notice(ui.BLUE, t("Everything is kept in {folder}. To back it up, copy that folder while nobody is saving.",
+                         "全部数据保存在 {folder}。备份时，请在无人保存数据时复制该文件夹。", folder=t.project.path))  # fmt: skip
+    with st.form("project"):
+        name = st.text_input(t("Project name", "项目名称"), t.settings.name)
+        if st.form_submit_button(t("Rename", "重命名")):
+            with ui.refusals(t):
+                t.project.configure(t.settings.to_dict() | {"name": name})
+                st.rerun()
+    ui.heading(t("This site's current records", "导出本工点的现有记录"))
+    with st.container(horizontal=True, gap="medium"):
+        for kind in KINDS.values():
+            label = kind.label(t.lang)
+            ui.download(label, partial(t.project.export, kind.name, t.site_id, lang=t.lang), f"{t.site_id} {label}.xlsx", f"export-{kind.name}")
+        ui.download(t("Settings", "设置文件"), lambda: tomli_w.dumps(t.settings.to_dict()).encode(), "project.toml", "toml-out", "application/toml")
+    _from_file(t)
+
+
+def first_site(t: View) -> None:
+    """Stands in for every page until the project has a site."""
+    ui.title(t("Describe the first site", "填写第一个工点"), t("A site is the stretch that is sampled and accepted as one.", "工点是单独抽检、单独验收的路段。"))
+    _site_form(t, None)
+    _from_file(t)
+
+
+def show(t: View) -> None:
+    ui.title(t("Settings", "设置"), t.site.title)
+    place = t.settings.sites.index(t.site)
+    parts = {
+        "site": (t("This site", "本工点"), partial(_site_form, t, place)),
+        "schedule": (t("Schedule", "桩位表"), partial(_schedule, t)),
+        "zones": (t("Zones", "分区"), partial(_zones, t, place)),
+        "limits": (t("Limits", "限值"), partial(_limits, t)),
+        "add": (t("Add a site", "新增工点"), partial(_site_form, t, None)),
+        "project": (t("Project and export", "项目与导出"), partial(_project, t)),
+    }
+
+    def keep() -> None:
+        st.query_params["part"] = st.session_state["part"]
+
+    st.session_state["part"] = part = st.query_params["part"] if st.query_params.get("part") in parts else "site"
+    st.segmented_control(t("Section", "栏目"), list(parts), format_func=lambda name: parts[name][0], key="part", on_change=keep,
+                         required=True, label_visibility="collapsed", wrap=True)  # fmt: skip
+    parts[part][1]()

@@ -1,0 +1,80 @@
+"""The forms for a site and for a zone, drawn from the declaration of the settings."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, get_args, get_origin
+
+import streamlit as st
+
+from dashboards import ui
+from dashboards.view import View
+from schemas.settings import Site, Table, Zone
+from schemas.settings_check import label_of, site_tables
+from schemas.words import WORDS
+
+_OPEN_TABLES = ("pile", "required")
+
+
+def _leaves(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    if get_origin(annotation) is not Literal:
+        for part in get_args(annotation):
+            yield from _leaves(part)
+
+
+def _widget(t: View, model: type[Table], name: str, held: Any, key: str, optional: bool) -> Any:
+    field = model.model_fields[name]
+    label, leaves = label_of(field), list(_leaves(field.annotation))
+    needed = not optional and (field.is_required() or (model is Site and name == "depth_datum"))
+    text = (label.text(t.lang) if label else name) + " \\*" * needed
+    choices = [choice for leaf in leaves if get_origin(leaf) is Literal for choice in get_args(leaf)]
+    if choices:
+        return st.selectbox(text, choices, index=choices.index(held) if held in choices else None, key=key,
+                            format_func=lambda choice: WORDS[choice](t.lang), placeholder=t("Choose", "请选择"))  # fmt: skip
+    if bool in leaves:
+        return st.checkbox(text, bool(held), key=key) or None
+    if any(get_origin(leaf) is tuple for leaf in leaves):
+        (left, right), (low, high) = st.columns(2), held or (None, None)
+        if name == "chainage":
+            return [left.text_input(t("From chainage \\*", "起点里程 \\*"), low or "", key=f"{key}-low", placeholder="K12+000"),
+                    right.text_input(t("To chainage \\*", "终点里程 \\*"), high or "", key=f"{key}-high", placeholder="K12+360")]  # fmt: skip
+        pair = [left.number_input(text + t(", low", "下限"), value=low, format="%g", key=f"{key}-low"),
+                right.number_input(text + t(", high", "上限"), value=high, format="%g", key=f"{key}-high")]  # fmt: skip
+        return None if pair == [None, None] else pair
+    if str in leaves:
+        return st.text_input(text, held or "", key=key, disabled=name == "id" and bool(held)).strip() or None
+    default = f"{field.default:g}" if isinstance(field.default, int | float) else None
+    return st.number_input(text, value=None if held is None else float(held), format="%g", key=key, placeholder=default)
+
+
+def _fields(t: View, model: type[Table], names: Iterable[str], held: dict[str, Any], key: str, optional: bool = False) -> dict[str, Any]:
+    values = {}
+    for number, name in enumerate(names):
+        if number % 2 == 0:
+            slots = st.columns(2)
+        with slots[number % 2]:
+            values[name] = _widget(t, model, name, held.get(name), f"{key}-{name}", optional)
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def site_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:
+    """The inputs for one site, and what they now say."""
+    site = _fields(t, Site, ("id", "name", "soil_class", "chainage", "depth_datum", "platform_height_m"), held, key)
+    ui.quiet(t("If crews measure from the working platform and it is not entered here, a short pile will pass.",
+               "若现场自工作面起算深度而此处未填写，短桩会被误判为合格。"))  # fmt: skip
+    for name, label, model in site_tables():
+        with st.expander(label.text(t.lang), expanded=name in _OPEN_TABLES):
+            if (table := _fields(t, model, model.model_fields, held.get(name, {}), f"{key}-{name}")) or name == "pile":
+                site[name] = table
+    return {name: held[name] for name in ("standard", "zones") if name in held} | site
+
+
+def zone_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:
+    """The inputs for one zone. Whatever is left empty is the site's."""
+    zone: dict[str, Any] = {"id": st.text_input(t("Zone id, as in the schedule", "分区编号（与桩位表一致）"), held.get("id", ""), key=f"{key}-id")}
+    zone |= _fields(t, Site, ("soil_class", "platform_height_m"), held, key, optional=True)
+    for name, label, model in site_tables():
+        if name in Zone.model_fields:
+            with st.expander(label.text(t.lang)):
+                if table := _fields(t, model, model.model_fields, held.get(name, {}), f"{key}-{name}", optional=True):
+                    zone[name] = table
+    return zone
