@@ -26,7 +26,9 @@ _RIG_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 
 def _figure(height: int, **layout: Any) -> go.Figure:
     legend = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "itemsizing": "constant"}
-    return go.Figure(layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend} | layout)
+    return go.Figure(
+        layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend} | layout
+    )
 
 
 def plan_axes(piles: pd.DataFrame) -> tuple[str, str] | None:
@@ -39,10 +41,21 @@ def plan_axes(piles: pd.DataFrame) -> tuple[str, str] | None:
 def _chainage_axis(t: Place, low: float, high: float, prefix: str) -> dict[str, Any]:
     step = next((step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000) if (high - low) / step <= 9), 1e6)
     ticks = np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step
-    return {"title": t("Chainage", "里程"), "tickvals": ticks, "ticktext": [format_chainage(tick, prefix) for tick in ticks]}
+    return {
+        "title": t("Chainage", "里程"),
+        "tickvals": ticks,
+        "ticktext": [format_chainage(tick, prefix) for tick in ticks],
+    }
 
 
-def plan(t: Place, every: pd.DataFrame, piles: pd.DataFrame, axes: tuple[str, str], value: tuple[str, str] | None, prefix: str) -> go.Figure:
+def plan(
+    t: Place,
+    every: pd.DataFrame,
+    piles: pd.DataFrame,
+    axes: tuple[str, str],
+    value: tuple[str, str] | None,
+    prefix: str,
+) -> go.Figure:
     """`piles` seen from above, by status or by a `value` (its column and label), within the extent of `every`."""
     x, y = axes
     dense = len(every) > 3000
@@ -61,18 +74,35 @@ def plan(t: Place, every: pd.DataFrame, piles: pd.DataFrame, axes: tuple[str, st
     if value:
         rows = piles.dropna(subset=[value[0]])
         scale = {"title": {"text": value[1], "side": "right"}, "thickness": 12}
-        trace(rows, "", "%{marker.color:.4~g}", color=rows[value[0]].to_numpy(), colorscale="Cividis", colorbar=scale, size=5 if dense else 10)
+        trace(
+            rows,
+            "",
+            "%{marker.color:.4~g}",
+            color=rows[value[0]].to_numpy(),
+            colorscale="Cividis",
+            colorbar=scale,
+            size=5 if dense else 10,
+        )
     for status, (colour, symbol) in () if value else _MARKS.items():
         rows, small = piles[piles["status"] == status], status in ("unbuilt", "clear")
         if len(rows):
             word = WORDS[status](t.lang)
-            trace(rows, word, word, color=colour, symbol=symbol, size=(4 if small else 8) if dense else (9 if small else 13))
+            trace(
+                rows,
+                word,
+                word,
+                color=colour,
+                symbol=symbol,
+                size=(4 if small else 8) if dense else (9 if small else 13),
+            )
     (left, right), (low, high) = ((every[axis].min(), every[axis].max()) for axis in axes)
     across, up = max((right - left) * 0.015, 1), max((high - low) * 0.04, 1)
     figure.update_xaxes(range=[left - across, right + across], showgrid=False)
     if x == "chainage_m":
         figure.update_xaxes(_chainage_axis(t, left, right, prefix))
-        figure.update_yaxes(title=t("Offset (m), left is negative", "偏距（m），左负右正"), range=[high + up, low - up], zeroline=False)
+        figure.update_yaxes(
+            title=t("Offset (m), left is negative", "偏距（m），左负右正"), range=[high + up, low - up], zeroline=False
+        )
     else:
         figure.update_xaxes(title=t("East (m)", "东坐标 Y（m）"), tickformat=".0f")
         figure.update_yaxes(title=t("North (m)", "北坐标 X（m）"), tickformat=".0f", scaleanchor="x")
@@ -100,31 +130,47 @@ def trend(t: Place, piles: pd.DataFrame, column: str, label: str, band: tuple[fl
             line_width=0, layer="below", annotation_text=t("Allowed band", "允许范围"), annotation_position="top left",
         )  # fmt: skip
     figure.update_yaxes(title=label, range=[low, high])
-    days = daily.index.get_level_values(1)
-    return figure.update_xaxes(tickformat="%m-%d", dtick=86_400_000 if (days.max() - days.min()).days < 8 else None)
+    dates = daily.index.get_level_values(1)
+    return figure.update_xaxes(tickformat="%m-%d", dtick=86_400_000 if (dates.max() - dates.min()).days < 8 else None)
 
 
-def section(t: Place, design: tuple[float, float], built: float, sleeve: tuple[float, float], lifts: pd.DataFrame) -> go.Figure:
+def section(
+    t: Place, design: tuple[float, float], built: float, sleeve: tuple[float, float], lifts: pd.DataFrame
+) -> go.Figure:
     """A pile as designed (its length and its sleeve's) beside the pile as built (its depth, sleeve top and length)."""
     figure = _figure(400, barmode="overlay")
     names = [t("Design", "设计"), t("As built", "实际")]
     hover = "%{base:.3~f} – %{y:.3~f} m"
-    figure.add_bar(x=[0, 1], y=[design[0], built], base=0, width=0.34, name=t("Stone", "碎石桩体"), marker_color="#B9C2CB", hovertemplate=hover)
+    figure.add_bar(
+        x=[0, 1],
+        y=[design[0], built],
+        base=0,
+        width=0.34,
+        name=t("Stone", "碎石桩体"),
+        marker_color="#B9C2CB",
+        hovertemplate=hover,
+    )
     figure.add_bar(
         x=[0, 1], y=[design[1], sleeve[1]], base=[0, 0 if math.isnan(sleeve[0]) else sleeve[0]], width=0.42, name=t("Sleeve", "套筒"),
         marker={"color": "rgba(0,0,0,0)", "line": {"color": ui.BLUE, "width": 2}, "pattern": {"shape": "x", "fgcolor": ui.BLUE, "solidity": 0.15}},
         hovertemplate=hover,
     )  # fmt: skip
     for lift, start, end in lifts.dropna().itertuples(index=False):
-        figure.add_shape(type="line", x0=0.83, x1=1.32, y0=end, y1=end, line={"color": ui.GREY, "width": 1, "dash": "dot"})
-        figure.add_annotation(x=1.24, y=(start + end) / 2, text=t("Lift {n}", "第 {n} 段", n=lift), showarrow=False, xanchor="left")
+        figure.add_shape(
+            type="line", x0=0.83, x1=1.32, y0=end, y1=end, line={"color": ui.GREY, "width": 1, "dash": "dot"}
+        )
+        figure.add_annotation(
+            x=1.24, y=(start + end) / 2, text=t("Lift {n}", "第 {n} 段", n=lift), showarrow=False, xanchor="left"
+        )
     for place, depth in enumerate((design[0], built)):
         if not math.isnan(depth):
             figure.add_annotation(x=place, y=depth, text=f"{depth:g} m", showarrow=False, yanchor="top")
     figure.add_hline(design[0], line={"color": ui.GREY, "dash": "dash", "width": 1})
     figure.update_xaxes(tickvals=[0, 1], ticktext=names, range=[-0.45, 1.7])
     deepest = float(np.nanmax([design[0], built]))
-    return figure.update_yaxes(title=t("Depth below the pile top (m)", "桩顶以下深度（m）"), range=[deepest * 1.09, -deepest * 0.05])
+    return figure.update_yaxes(
+        title=t("Depth below the pile top (m)", "桩顶以下深度（m）"), range=[deepest * 1.09, -deepest * 0.05]
+    )
 
 
 def probe(t: Place, increments: pd.DataFrame, least: float) -> go.Figure:
@@ -135,6 +181,14 @@ def probe(t: Place, increments: pd.DataFrame, least: float) -> go.Figure:
             x=rows["count"].to_numpy(dtype=float, na_value=np.nan), y=rows["depth_m"].to_numpy(), mode="lines", line_shape="hv",
             name=f"{date:%Y-%m-%d}" + (f" ({test})" if test != 1 else ""), line_color=_RIG_COLOURS[number * 2 % len(_RIG_COLOURS)],
         )  # fmt: skip
-    figure.add_vrect(0, least, fillcolor=ui.RED, opacity=0.08, line_width=0, annotation_text=WORDS["fail"](t.lang), annotation_position="bottom left")
+    figure.add_vrect(
+        0,
+        least,
+        fillcolor=ui.RED,
+        opacity=0.08,
+        line_width=0,
+        annotation_text=WORDS["fail"](t.lang),
+        annotation_position="bottom left",
+    )
     figure.update_xaxes(title=t("Raw blows for 100 mm", "每 100 mm 实测锤击数"), rangemode="tozero")
     return figure.update_yaxes(title=t("Depth as recorded (m)", "记录深度（m）"), autorange="reversed")

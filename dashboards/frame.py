@@ -37,7 +37,14 @@ def _open(place: Place, name: str, folder: Path) -> View:
     ids = [site.id for site in current.sites]
     site = st.query_params.get("site") or next(iter(ids), None)
     if site is not None and site not in ids:
-        ui.flash(ui.RED, place("The link is for site {site}, which this project lacks.", "链接中的工点 {site} 不在本项目中。", site=site))
+        ui.flash(
+            ui.RED,
+            place(
+                "The link is for site {site}, which this project lacks.",
+                "链接中的工点 {site} 不在本项目中。",
+                site=site,
+            ),
+        )
         site = next(iter(ids), None)
         st.query_params.pop("pile", None)
     if site and st.query_params.get("site") != site:
@@ -67,10 +74,14 @@ def _sidebar(t: Place, page: str, folders: dict[str, Path]) -> None:
             st.selectbox(t("Site", "工点"), list(titles), format_func=titles.__getitem__, key="site",
                          on_change=_switch, args=("site", "site"))  # fmt: skip
         for name, (label, icon, _) in PAGES.items():
-            st.page_link(t.pages[name], label=label(t.lang), icon=f":material/{icon}:", query_params=t.query(), width="stretch")
+            st.page_link(
+                t.pages[name], label=label(t.lang), icon=f":material/{icon}:", query_params=t.query(), width="stretch"
+            )
         st.page_link(t.pages["new"], label=_NEW(t.lang), icon=":material/add:", query_params=t.query(), width="stretch")
         st.session_state["actor"] = t.project.actor
-        st.text_input(t("Your name, for the history", "操作人（记入修改历史）"), key="actor", on_change=_rename, max_chars=100)
+        st.text_input(
+            t("Your name, for the history", "操作人（记入修改历史）"), key="actor", on_change=_rename, max_chars=100
+        )
     other = st.query_params.to_dict() | {"lang": "en" if t.lang == "zh" else "zh"}
     ui.show(ui.link(t.url(page, **other), t("中文", "English")))
 

@@ -49,7 +49,10 @@ def _free_port(address: str, wanted: int | None) -> int:
         except OSError:
             continue
         return port
-    text = Text("Port {port} is in use or not allowed. Choose another with --port.", "端口 {port} 已被占用或不可用。请用 --port 另选一个。")
+    text = Text(
+        "Port {port} is in use or not allowed. Choose another with --port.",
+        "端口 {port} 已被占用或不可用。请用 --port 另选一个。",
+    )
     raise Refusal(text.format(port=wanted or 8501))
 
 

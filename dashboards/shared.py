@@ -21,14 +21,23 @@ def site_title(t: View, page: str) -> None:
 
 def gates(t: View, site: str) -> ui.Html:
     statuses = sheets.gate_statuses(t.assessment(site).acceptance, t.project.handover(site))
-    return ui.cards((f"{number}. {GATES[gate](t.lang)}", ui.badge(t, status)) for number, (gate, status) in enumerate(statuses.items(), 1))
+    return ui.cards(
+        (f"{number}. {GATES[gate](t.lang)}", ui.badge(t, status))
+        for number, (gate, status) in enumerate(statuses.items(), 1)
+    )
 
 
-def findings_table(t: View, findings: Sequence[Finding], key: str, *, links: bool = True, subjects: bool = True) -> None:
+def findings_table(
+    t: View, findings: Sequence[Finding], key: str, *, links: bool = True, subjects: bool = True
+) -> None:
     def subject(number: int) -> object:
         finding = findings[number]
         is_pile = links and finding.source and finding.rule != "cushion"
-        return ui.link(t.url("pile", site=finding.site, pile=finding.subject), finding.subject) if is_pile else finding.subject
+        return (
+            ui.link(t.url("pile", site=finding.site, pile=finding.subject), finding.subject)
+            if is_pile
+            else finding.subject
+        )
 
     cells = {1: subject, 2: lambda number: ui.badge(t, sheets.finding_status(findings[number]))}
     ui.table(t, sheets.findings_page(findings, t.lang), key, columns=(1, 2, 4, 8, 9)[not subjects :], cells=cells)
@@ -72,7 +81,9 @@ def remedy_form(t: View, only: str | None = None) -> None:
     names = list(dict.fromkeys(unanswered[rule][1]))
     with st.form(f"{key}-form"):
         if only is None:
-            names = st.multiselect(t("Piles or spots", "桩位或测点"), names, placeholder=t("Choose one or more", "可多选"))
+            names = st.multiselect(
+                t("Piles or spots", "桩位或测点"), names, placeholder=t("Choose one or more", "可多选")
+            )
         action = st.text_input(t("What was done", "处理措施"))
         left, right = st.columns(2)
         date = left.text_input(t("Date done", "处理日期"), str(dt.date.today()))
@@ -83,7 +94,13 @@ def remedy_form(t: View, only: str | None = None) -> None:
         if st.form_submit_button(t("Record the remedy", "保存处理记录"), type="primary"):
             with ui.refusals(t):
                 notes = t.project.remedy(
-                    names, site=t.site_id, rule=rule, date=date, action=action, approved_by=approver, concession=concession
+                    names,
+                    site=t.site_id,
+                    rule=rule,
+                    date=date,
+                    action=action,
+                    approved_by=approver,
+                    concession=concession,
                 )
                 ui.flash(ui.GREEN, t("The remedy is recorded.", "处理记录已保存。"))
                 for note in notes:

@@ -66,7 +66,9 @@ def bar(share: float) -> Html:
 
 def cards(entries: Iterable[tuple[object, object]], small: bool = False) -> Html:
     """A row of boxes, each with a caption and one large value."""
-    boxes = (tag("div", tag("div", name, css="quiet"), tag("div", value, css="big"), css="card") for name, value in entries)
+    boxes = (
+        tag("div", tag("div", name, css="quiet"), tag("div", value, css="big"), css="card") for name, value in entries
+    )
     return tag("div", *boxes, css="cards small" if small else "cards")
 
 
@@ -109,7 +111,9 @@ def refusals(t: Place) -> Iterator[None]:
         notice(RED, refusal.text(t.lang))
 
 
-def download(label: str, content: Callable[[], bytes], name: str, key: str, mime: str = XLSX, primary: bool = False) -> None:
+def download(
+    label: str, content: Callable[[], bytes], name: str, key: str, mime: str = XLSX, primary: bool = False
+) -> None:
     """A button whose file is made only when it is pressed."""
     name = "".join("_" if c in '\\/:*?"<>|' or not c.isprintable() else c for c in name)
     kind: Any = "primary" if primary else "tertiary"
@@ -119,7 +123,7 @@ def download(label: str, content: Callable[[], bytes], name: str, key: str, mime
 def _cell(t: Place, value: object) -> Html:
     if isinstance(value, Html):
         return tag("td", value, css="short")
-    if value is None or pd.isna(value):  # type: ignore[call-overload]
+    if value is None or pd.isna(value):
         return tag("td")
     if isinstance(value, bool):
         value = WORDS["yes" if value else "no"](t.lang)

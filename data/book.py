@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 import sqlalchemy as sa
 
@@ -26,10 +27,12 @@ def _json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, sort_keys=True)
 
 
-def _series(values: Sequence[Any], dtype: str) -> "pd.Series[Any]":
+def _series(values: npt.NDArray[np.object_], dtype: str) -> "pd.Series[Any]":
     if dtype.startswith(("datetime", "float", "int")):
-        return pd.Series(np.array(values, dtype=dtype))
-    return pd.Series(np.array(values, dtype=object)).astype(pd.api.types.pandas_dtype(dtype))
+        return pd.Series(values.astype(dtype), copy=False)
+    if dtype == "str":
+        return pd.Series(values, dtype="str")
+    return pd.Series(values.astype("float64")).astype(pd.api.types.pandas_dtype(dtype))
 
 
 class Book:
@@ -73,7 +76,9 @@ class Book:
         query = query.where(table.c.site == site).order_by(table.c.change_id, table.c.position)
         if subjects is not None and len(subjects) <= _MOST_NAMES_IN_A_QUERY:
             query = query.where(table.c[kind.subject].in_(list(subjects)))
-        columns = list(zip(*self._connection.execute(query).all(), strict=True)) or [()] * len(dtypes)
+        with self._connection.execute(query) as result:
+            # The driver's own tuples: a Row object for each would cost as much as the query.
+            columns = np.array(result.cursor.fetchall(), dtype=object).reshape(-1, len(dtypes)).T
         history = {name: _series(values, dtypes[name]) for name, values in zip(dtypes, columns, strict=True)}
         ids, place = np.unique(history["change_id"].to_numpy(), return_inverse=True)
         about = sa.select(CHANGES.c.id, CHANGES.c.file_name, _UNDO.c.id).select_from(_WITH_UNDO)
@@ -136,7 +141,9 @@ class Book:
         """Open the next change, keeping its file, and return its number."""
         digest = hashlib.sha256(file.content).hexdigest() if file else None
         if file and not self._connection.scalar(sa.select(FILES.c.sha256).where(FILES.c.sha256 == digest)):
-            self._connection.execute(FILES.insert(), {"sha256": digest, "size": len(file.content), "content": file.content})
+            self._connection.execute(
+                FILES.insert(), {"sha256": digest, "size": len(file.content), "content": file.content}
+            )
         number = self.head() + 1
         now = dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)
         row = {"id": number, "at_utc": now, "actor": actor, "action": action, "reason": reason, "undoes": undoes}

@@ -12,7 +12,14 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-HEADING = {"bold": True, "bg_color": "#E3EAF0", "border": 1, "border_color": "#B8C4CE", "valign": "vcenter", "text_wrap": True}
+HEADING = {
+    "bold": True,
+    "bg_color": "#E3EAF0",
+    "border": 1,
+    "border_color": "#B8C4CE",
+    "valign": "vcenter",
+    "text_wrap": True,
+}
 
 
 @dataclass(frozen=True)
@@ -39,13 +46,17 @@ def sheet_name(name: str) -> str:
 
 def shown_width(text: str) -> int:
     """How many character widths a text takes: a Chinese character takes two."""
-    return max((sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in line) for line in text.splitlines()), default=0)
+    return max(
+        (sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in line) for line in text.splitlines()), default=0
+    )
 
 
 def _write_page(book: Any, page: Page) -> None:
     sheet = book.add_worksheet(sheet_name(page.name))
     wrapped, plain = book.add_format({"text_wrap": True, "valign": "top"}), book.add_format({"valign": "top"})
-    day, time = (book.add_format({"num_format": code, "valign": "top"}) for code in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss"))
+    day, time = (
+        book.add_format({"num_format": code, "valign": "top"}) for code in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss")
+    )
     for number, line in enumerate(page.title):
         sheet.write_string(number, 0, line, book.add_format({"bold": True, "font_size": 14} if number == 0 else {}))
     top = len(page.title) + bool(page.title)

@@ -18,7 +18,9 @@ FileLike = str | os.PathLike[str] | Upload
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".et", ".ods", ".csv", ".tsv", ".txt", ".htm", ".html", ".xml", ".dxf", ".zip")
 
 _NOT_A_TABLE = Text("It is not a table or a drawing, and was left out.", "不是表格或图纸文件，未导入。")
-_NOTHING = Text("It holds no table to import. Check that it is the right one.", "其中没有可导入的表格。请确认是否选对。")
+_NOTHING = Text(
+    "It holds no table to import. Check that it is the right one.", "其中没有可导入的表格。请确认是否选对。"
+)
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,13 @@ def _member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Uplo
     except Refusal as refusal:
         return Passed(name, refusal.text)
     except RuntimeError:
-        return Passed(name, Text("It is locked or packed in an unusual way. Unpack it first.", "文件已加密或压缩方式特殊。请先解压再上传。"))
+        return Passed(
+            name,
+            Text(
+                "It is locked or packed in an unusual way. Unpack it first.",
+                "文件已加密或压缩方式特殊。请先解压再上传。",
+            ),
+        )
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError):
         return Passed(name, DAMAGED)
 

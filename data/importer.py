@@ -17,7 +17,7 @@ from schemas.kinds import KINDS
 from schemas.names import name_key
 from schemas.reports import FileReport, Layout, Upload
 from schemas.settings import Settings, Site
-from schemas.text import Text, figure, listing
+from schemas.text import Text, listing
 
 _TWICE = Text(
     "{subject} is also on row {row}, where {label} is {earlier}; here it is {now}. Keep one of them{hint}.",
@@ -44,7 +44,7 @@ def remembered_layouts(book: Book) -> dict[str, Layout]:
 
 
 def _shown(value: Any) -> str:
-    return figure(value, value + 1e-9) if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+    return f"{value:.15g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
 
 
 @dataclass
@@ -67,7 +67,9 @@ class Importer:
         self._book, self._settings, self._actor, self._reason = book, settings, actor, reason
         self._site = site or (settings.sites[0] if len(settings.sites) == 1 else None)
         self._names: dict[str, dict[str, str]] = {}
-        self._sites = {name_key(s.name): s for s in settings.sites if s.name} | {name_key(s.id): s for s in settings.sites}
+        self._sites = {name_key(s.name): s for s in settings.sites if s.name} | {
+            name_key(s.id): s for s in settings.sites
+        }
 
     def _site_of(self, written: str | None, titled: str | None) -> tuple[Site | None, Text | None]:
         named = self._sites.get(name_key(written or titled or ""))
@@ -83,7 +85,10 @@ class Importer:
             return None, text.format(name=named.id, chosen=self._site.id)
         if named or self._site:
             return named or self._site, None
-        text = Text("The file does not say which site it is for. Choose one (--site): {known}.", "文件未注明工点。请选择（--site）：{known}。")
+        text = Text(
+            "The file does not say which site it is for. Choose one (--site): {known}.",
+            "文件未注明工点。请选择（--site）：{known}。",
+        )
         return None, text.format(known=known)
 
     def _place(self, table: Table, draft: _Draft) -> pd.DataFrame:
@@ -98,7 +103,10 @@ class Importer:
                 draft.problems.append(Problem(fault))
         for (written, title), (site, _) in sites.items():
             if site and title and not written and name_key(title) not in self._sites:
-                text = Text("The title block says site “{title}”; the rows go to site {id}.", "表头注明工点“{title}”，记录归入工点 {id}。")
+                text = Text(
+                    "The title block says site “{title}”; the rows go to site {id}.",
+                    "表头注明工点“{title}”，记录归入工点 {id}。",
+                )
                 draft.notes.append(text.format(title=title, id=site.id))
         ids = {pair: site.id if site else None for pair, (site, _) in sites.items()}
         return table.records.assign(
@@ -109,7 +117,7 @@ class Importer:
 
     def _match_names(self, rows: pd.DataFrame, draft: _Draft) -> None:
         """Give each pile the spelling it already has, so that p1# does not become a second P1."""
-        matched = {}
+        matched: dict[str, str] = {}
         for site, part in rows.groupby("site"):
             site = str(site)
             if site not in self._names:
@@ -122,7 +130,9 @@ class Importer:
                     rows.loc[part.index, column] = part[column].map(right)
                     matched |= other
         if matched:
-            text = Text("Pile names were matched to their known spelling: {pairs}.", "以下桩位编号已按已有写法对应：{pairs}。")
+            text = Text(
+                "Pile names were matched to their known spelling: {pairs}.", "以下桩位编号已按已有写法对应：{pairs}。"
+            )
             draft.notes.append(text.format(pairs=listing((f"{a} → {b}" for a, b in matched.items()), 5)))
 
     def _match_zones(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
@@ -144,7 +154,7 @@ class Importer:
         hint = next((text for name, text in _HINTS.items() if name in kind.key), "")
 
         def problem(clash: Clash, text: Text, **more: object) -> Problem:
-            table, place = origins[rows.index[clash.row]]
+            table, place = origins[int(rows.index[clash.row])]
             shown = {"earlier": _shown(clash.earlier), "now": _shown(clash.now), "label": kind[clash.column].heading}
             text = text.format(subject=rows[kind.subject].iloc[clash.row], hint=hint, **shown, **more)
             return table.raw.problem(place, clash.column, text)
@@ -177,7 +187,9 @@ class Importer:
         tomorrow = pd.Timestamp(dt.date.today() + dt.timedelta(days=1))
         future = (rows[[c.name for c in kind.columns if c.type in ("date", "time")]] >= tomorrow).any(axis=1)
         if future.any():
-            text = Text("Rows {rows} are dated after today. Check their dates.", "第 {rows} 行的日期在今天之后，请核对。")
+            text = Text(
+                "Rows {rows} are dated after today. Check their dates.", "第 {rows} 行的日期在今天之后，请核对。"
+            )
             draft.notes.append(text.format(rows=listing(rows["source_row"][future], 8)))
 
     def store(self, file: Upload, reading: Reading, remember: bool = False) -> tuple[FileReport, set[tuple[str, str]]]:
@@ -191,7 +203,7 @@ class Importer:
         if problems:
             order = {sheet.sheet: place for place, sheet in enumerate(sheets)}
             listed = sorted(problems, key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
-            upload = file if any(problem.row for problem in listed) else None
+            upload = file if reading.sheets and not reading.drawn and any(problem.row for problem in listed) else None
             refused = FileReport(
                 file.name, sheets, problems=tuple(listed), notes=notes, needs_reason=not draft.problems, upload=upload
             )
@@ -200,7 +212,9 @@ class Importer:
         layouts = layouts if remember else {}
         change, sites = None, sorted({site for site, _ in draft.subjects})
         if layouts or any(len(rows) for rows in draft.rows.values()):
-            detail = {"kinds": list(draft.rows), "sites": sites, **draft.counts} | ({"layouts": layouts} if layouts else {})
+            detail = {"kinds": list(draft.rows), "sites": sites, **draft.counts} | (
+                {"layouts": layouts} if layouts else {}
+            )
             change = self._book.add_change(self._actor, "import", detail, reason=self._reason, file=file)
             for name, rows in draft.rows.items():
                 self._book.add_records(change, KINDS[name], rows)

@@ -73,7 +73,9 @@ def _redrawn(sheets: list[Sheet], marks: Marks) -> bytes:
             for (name, row, column), message in marks.items():
                 if name == source.name:
                     sheet.write_string(row - 1, column - 1, "".join(source.rows[row - 1][column - 1 : column]), red)
-                    sheet.write_comment(row - 1, column - 1, message, {"width": 360, "height": 120, "author": "Pilebook"})
+                    sheet.write_comment(
+                        row - 1, column - 1, message, {"width": 360, "height": 120, "author": "Pilebook"}
+                    )
     return stream.getvalue()
 
 

@@ -21,7 +21,9 @@ def guidance(kind: Kind, column: Column) -> Text:
     """How to fill in one column."""
     text = Text("Required.", "必填。") if column.name in kind.required else Text("", "")
     if column.low is not None and column.high is not None:
-        text += Text("From {low} to {high}.", "取值 {low} 至 {high}。").format(low=figure(column.low), high=figure(column.high))
+        text += Text("From {low} to {high}.", "取值 {low} 至 {high}。").format(
+            low=figure(column.low), high=figure(column.high)
+        )
     if column.type in _EXAMPLES:
         text += Text("Like {example}.", "如 {example}。").format(example=_EXAMPLES[column.type])
     if _answers(column):
@@ -39,14 +41,23 @@ def _validation(column: Column, lang: Lang) -> dict[str, Any] | None:
         return None
     message = Text("This value is impossible. Check its unit.", "该数值不可能出现，请核对单位。")(lang)
     kind = "integer" if column.type == "integer" else "decimal"
-    return {"validate": kind, "criteria": "between", "minimum": column.low, "maximum": column.high, "error_message": message}
+    return {
+        "validate": kind,
+        "criteria": "between",
+        "minimum": column.low,
+        "maximum": column.high,
+        "error_message": message,
+    }
 
 
 def template(kind: Kind, lang: Lang) -> bytes:
     """A workbook with an empty table and a sheet that explains each column."""
     stream = io.BytesIO()
     with new_workbook(stream) as book:
-        form, notes = book.add_worksheet(sheet_name(kind.label(lang))), book.add_worksheet(Text("Notes", "填表说明")(lang))
+        form, notes = (
+            book.add_worksheet(sheet_name(kind.label(lang))),
+            book.add_worksheet(Text("Notes", "填表说明")(lang)),
+        )
         notes.write_string(0, 0, kind.about(lang), book.add_format({"bold": True}))
         notes.set_column(0, 0, 110)
         for place, column in enumerate(kind.columns):

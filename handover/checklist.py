@@ -32,7 +32,9 @@ def _logs(assessment: Assessment) -> Evidence:
         return [], [Text("Upload the rig logs.", "请上传施工记录。")]
     lacks = []
     if not piles.scheduled.any():
-        lacks.append(Text("Add the pile schedule, to show that no log is missing.", "请补充桩位表，以确认施工记录无遗漏。"))
+        lacks.append(
+            Text("Add the pile schedule, to show that no log is missing.", "请补充桩位表，以确认施工记录无遗漏。")
+        )
     if names := unlogged(piles):
         text = Text("Piles with no log: {count} ({names}).", "{count} 根桩没有施工记录（{names}）。")
         lacks.append(text.format(count=len(names), names=listing(names, 3)))
@@ -72,8 +74,13 @@ def _problems(assessment: Assessment) -> Evidence:
             unanswered += [result.subject for result in item.results if not result.passed]
     closed = {f.subject for f in assessment.findings if f.status == "fail" and not f.open}
     closed |= {remedy.subject for remedy in remedies}
-    holds = [Text("Piles or spots with a recorded treatment: {n}.", "{n} 根桩（处）已有处理记录。").format(n=len(closed))]
-    text = Text("Failures not yet closed by a remedy or retest: {count} ({names}).", "{count} 根桩（处）的问题尚未处理或复检（{names}）。")
+    holds = [
+        Text("Piles or spots with a recorded treatment: {n}.", "{n} 根桩（处）已有处理记录。").format(n=len(closed))
+    ]
+    text = Text(
+        "Failures not yet closed by a remedy or retest: {count} ({names}).",
+        "{count} 根桩（处）的问题尚未处理或复检（{names}）。",
+    )
     names = dict.fromkeys(unanswered)
     return holds if closed else [], [text.format(count=len(names), names=listing(names, 3))] if names else []
 

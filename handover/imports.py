@@ -45,7 +45,13 @@ def problems_page(problems: Sequence[Problem], lang: Lang) -> Page:
 
 
 def headings_page(sheet: SheetReport, lang: Lang) -> Page:
-    headings = (Text("Column", "列"), Text("Heading", "表头"), Text("Read as", "识别为"), Text("Unit", "单位"), Text("First value", "首个值"))
+    headings = (
+        Text("Column", "列"),
+        Text("Heading", "表头"),
+        Text("Read as", "识别为"),
+        Text("Unit", "单位"),
+        Text("First value", "首个值"),
+    )
     rows: list[list[Any]] = [
         [column_letter(h.position), h.text,
          (KINDS[sheet.kind][h.field].label if sheet.kind and h.field else Text("left out", "未导入"))(lang), h.unit, h.sample]
@@ -55,8 +61,12 @@ def headings_page(sheet: SheetReport, lang: Lang) -> Page:
 
 
 def skipped_page(sheet: SheetReport, lang: Lang) -> Page:
-    rows: list[list[Any]] = [[f"{s.first}–{s.last}" if s.last > s.first else s.first, s.reason(lang)] for s in sheet.skipped]
-    return page_of(Text("Skipped rows", "跳过的行"), (Text("Rows skipped", "跳过的行"), Text("Why", "原因")), rows, lang)
+    rows: list[list[Any]] = [
+        [f"{s.first}–{s.last}" if s.last > s.first else s.first, s.reason(lang)] for s in sheet.skipped
+    ]
+    return page_of(
+        Text("Skipped rows", "跳过的行"), (Text("Rows skipped", "跳过的行"), Text("Why", "原因")), rows, lang
+    )
 
 
 def change_summary(change: Change) -> Text:

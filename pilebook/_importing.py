@@ -16,7 +16,12 @@ from schemas.text import Text, listing
 
 
 def import_batch(
-    book: Book, settings: Settings, importer: Importer, files: Iterable[FileLike], options: Options, remember: bool,
+    book: Book,
+    settings: Settings,
+    importer: Importer,
+    files: Iterable[FileLike],
+    options: Options,
+    remember: bool,
     dry_run: bool,
 ) -> list[FileReport]:
     """A report for each file. A refused one stores nothing and does not stop the others."""

@@ -47,7 +47,9 @@ def words(value: str | None, what: Text) -> str:
     if not text:
         raise Refusal(Text("{what} is empty. Fill it in.", "{what}不能为空。请填写。").format(what=what))
     if len(text) > LONGEST_TEXT or re.search("[\0-\x08\x0e-\x1f\ud800-\udfff]", text):
-        refusal = Text("{what} must be plain text of at most {n} characters.", "{what}须为不超过 {n} 个字符的普通文字。")
+        refusal = Text(
+            "{what} must be plain text of at most {n} characters.", "{what}须为不超过 {n} 个字符的普通文字。"
+        )
         raise Refusal(refusal.format(what=what, n=LONGEST_TEXT))
     return text
 
@@ -59,9 +61,15 @@ def past_day(value: dt.date | str) -> dt.date:
     except Unreadable:
         day = None
     if day is None or day.year < 1990:
-        raise Refusal(Text("“{day}” is not a date. Write it like 2026-03-15.", "“{day}”不是有效日期。请写成 2026-03-15。").format(day=value))
+        raise Refusal(
+            Text("“{day}” is not a date. Write it like 2026-03-15.", "“{day}”不是有效日期。请写成 2026-03-15。").format(
+                day=value
+            )
+        )
     if day > dt.date.today():
-        text = Text("{day} is in the future. Record a remedy once it is done.", "{day} 是将来的日期。请在处理完成后再登记。")
+        text = Text(
+            "{day} is in the future. Record a remedy once it is done.", "{day} 是将来的日期。请在处理完成后再登记。"
+        )
         raise Refusal(text.format(day=day))
     return day
 
@@ -74,5 +82,8 @@ def read_settings(source: SettingsLike) -> Settings:
     try:
         return check_settings(tomllib.loads(decode(file.content)))
     except tomllib.TOMLDecodeError as error:
-        text = Text("{name} is not valid TOML: {cause}. Correct that line.", "{name} 不是有效的 TOML 文件：{cause}。请更正该行。")
+        text = Text(
+            "{name} is not valid TOML: {cause}. Correct that line.",
+            "{name} 不是有效的 TOML 文件：{cause}。请更正该行。",
+        )
         raise Refusal(text.format(name=file.name, cause=error)) from error

@@ -42,7 +42,9 @@ def resolve_subjects(names: Iterable[str], known: Iterable[str], rule: str, site
     if not keys:
         raise Refusal(Text("Name at least one pile or cushion spot.", "请至少选择一根桩或一个褥垫层测点。"))
     if unknown := [name for name, key in keys.items() if key not in spelling]:
-        text = Text("Site {site} has no record of {names}. Check the spelling.", "工点 {site} 没有 {names} 的记录。请核对编号。")
+        text = Text(
+            "Site {site} has no record of {names}. Check the spelling.", "工点 {site} 没有 {names} 的记录。请核对编号。"
+        )
         raise Refusal(text.format(site=site, names=listing(unknown, 8)))
     return list(dict.fromkeys(spelling[key] for key in keys.values()))
 
@@ -57,9 +59,27 @@ def advice(assessment: Assessment, remedies: list[Remedy]) -> list[Text]:
     waiting = {r.subject for r in tests if r.standing == "counted" and not r.conceded} - late
     idle = set(subjects) - {f.subject for f in findings} - {r.subject for r in tests}
     texts = (
-        (idle, Text("{names}: nothing fails this check, so the remedy closes nothing.", "{names}：该项并无不合格，此记录不消除任何问题。")),
-        (late, Text("{names}: the remedy is dated before the fault, so it does not close it.", "{names}：处理日期早于问题发生的日期，问题仍未消除。")),
-        (waiting, Text("{names}: the failed test stands until a retest replaces it.", "{names}：须经复检，原不合格结果才会被取代。")),
+        (
+            idle,
+            Text(
+                "{names}: nothing fails this check, so the remedy closes nothing.",
+                "{names}：该项并无不合格，此记录不消除任何问题。",
+            ),
+        ),
+        (
+            late,
+            Text(
+                "{names}: the remedy is dated before the fault, so it does not close it.",
+                "{names}：处理日期早于问题发生的日期，问题仍未消除。",
+            ),
+        ),
+        (
+            waiting,
+            Text(
+                "{names}: the failed test stands until a retest replaces it.",
+                "{names}：须经复检，原不合格结果才会被取代。",
+            ),
+        ),
     )
     notes = [text.format(names=listing([s for s in subjects if s in names], 8)) for names, text in texts if names]
     if rule in ITEMS and ITEMS[rule].key:

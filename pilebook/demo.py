@@ -3,7 +3,6 @@
 import os
 import tempfile
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -40,7 +39,9 @@ def _daily_logs(log: pd.DataFrame) -> list[Upload]:
     title = ["筋箍碎石桩施工记录（模拟数据 synthetic）"]
     return [
         as_csv("2026-04-27_R1_sound.csv", first),
-        Upload("2026-04-27_R2_short_pile.xlsx", to_xlsx(Page("施工记录", headings, second.itertuples(index=False), title))),
+        Upload(
+            "2026-04-27_R2_short_pile.xlsx", to_xlsx(Page("施工记录", headings, second.itertuples(index=False), title))
+        ),
         Upload("2026-04-27_R4_bad_cells.csv", to_csv(Page("", headings, third.itertuples(index=False)))),
     ]
 
@@ -52,7 +53,7 @@ def _large_site(project: Project) -> list[Upload]:
     planned = crew.log(project.records("piles", "A"), rigs=6, first_day="2026-03-02")
     log = planned[planned["start"] < _TODAY].copy()
     crew.plant_faults(log, 0.02)
-    drift = (21 - (_TODAY - log["start"]) / pd.Timedelta(days=1)).clip(lower=0) * 0.0085 * (log["rig"] == "R3")
+    drift = (21 - (_TODAY - log["start"]).dt.total_seconds() / 86400).clip(lower=0) * 0.0085 * (log["rig"] == "R3")
     log["extract_speed_m_min"] = (log["extract_speed_m_min"] + drift).round(2)
     mature = log[log["end"] < _TODAY - pd.Timedelta(days=32)]
     fortnights = log.groupby((log["start"] - log["start"].min()).dt.days // 14)
@@ -96,7 +97,9 @@ def _small_site(project: Project) -> None:
     documents = {1: "drawings", 2: "method_statement", 3: "materials", 4: "trial", 6: "inspections", 7: "load_tests"}
     for item, name in documents.items():
         file = Upload(f"B_{name}_synthetic.txt", f"Synthetic stand-in for item {item} of clause 5.4.2.\n".encode())
-        project.attach(file, site="B", item=item, checked_by="监理（模拟） Supervisor (synthetic)" if item in (3, 4) else None)
+        project.attach(
+            file, site="B", item=item, checked_by="监理（模拟） Supervisor (synthetic)" if item in (3, 4) else None
+        )
 
 
 def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = lambda _: None) -> Project:
@@ -105,11 +108,17 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
     if Project.exists(folder):
         project = Project(folder)
         if project.history()[0].actor != _ACTOR:
-            text = Text("{path} holds a real project. Give the demo another folder.", "{path} 中已有正式项目。请为演示另选文件夹。")
+            text = Text(
+                "{path} holds a real project. Give the demo another folder.",
+                "{path} 中已有正式项目。请为演示另选文件夹。",
+            )
             raise Refusal(text.format(path=folder))
         return project
     progress(Text("Building the demo: about 14,000 synthetic piles…", "正在生成演示项目：约 14,000 根模拟桩……"))
-    sites = [site_settings("A", "主线 Main line", "K12+000", "K12+360"), site_settings("B", "涵洞 Culvert", "K13+000", "K13+030")]
+    sites = [
+        site_settings("A", "主线 Main line", "K12+000", "K12+360"),
+        site_settings("B", "涵洞 Culvert", "K13+000", "K13+030"),
+    ]
     try:
         (folder / "try-these").mkdir(parents=True, exist_ok=True)
         # Built aside and moved in, so that an interrupted run leaves no half demo.
@@ -120,6 +129,9 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
                 (folder / "try-these" / file.name).write_bytes(file.content)
             (project.path / DATABASE).replace(folder / DATABASE)
     except OSError as error:
-        text = Text("The demo cannot be written to {path} ({cause}). Choose another folder.", "无法在 {path} 生成演示（{cause}）。请另选文件夹。")
+        text = Text(
+            "The demo cannot be written to {path} ({cause}). Choose another folder.",
+            "无法在 {path} 生成演示（{cause}）。请另选文件夹。",
+        )
         raise Refusal(text.format(path=folder, cause=error.strerror)) from error
     return Project(folder)

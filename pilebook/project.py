@@ -44,14 +44,19 @@ class Project:
         self._store = Store(self.path)
 
     @classmethod
-    def create(cls, path: str | os.PathLike[str], settings: _inputs.SettingsLike, *, actor: str | None = None) -> "Project":
+    def create(
+        cls, path: str | os.PathLike[str], settings: _inputs.SettingsLike, *, actor: str | None = None
+    ) -> "Project":
         """Start a project in a folder, from a TOML file or a mapping of the same shape."""
         folder, checked = _inputs.folder_of(path), _inputs.read_settings(settings)
         actor = _inputs.words(actor or _inputs.system_user(), Text("Your name", "操作人"))
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            text = Text("The folder {path} cannot be made ({cause}). Choose another.", "无法创建文件夹 {path}（{cause}）。请另选位置。")
+            text = Text(
+                "The folder {path} cannot be made ({cause}). Choose another.",
+                "无法创建文件夹 {path}（{cause}）。请另选位置。",
+            )
             raise Refusal(text.format(path=folder, cause=error.strerror)) from error
         with Store(folder, create=True).write() as book:
             if book.head():
@@ -124,6 +129,7 @@ class Project:
         mapping: Mapping[str, str] | None = None,
         layouts: Mapping[str, Layout] | None = None,
         dates: DateOrder | None = None,
+        layers: Iterable[str] = (),
         revise: str | None = None,
         remember: bool = False,
         dry_run: bool = False,
@@ -132,7 +138,7 @@ class Project:
 
         `mapping` sends a heading (or a column's number, as "#3") to a standard column, to one with a unit
         ("depth_m:cm"), or to "-" to leave it out. `layouts` does the same for single tables, by `SheetReport.layout`.
-        `remember` keeps either for later files with the same headings.
+        `remember` keeps either for later files with the same headings. `layers` are those of a DXF plan that hold the piles.
         `revise` is the reason for changing stored values. A dry run reports the same and stores nothing.
         If any file is refused the others are still stored, and `ImportRefusal` carries every report.
         """
@@ -147,7 +153,7 @@ class Project:
         for layout in (layouts or {}).values():
             kind_named(layout.kind)
             check_mapping(layout.mapping)
-        options = Options(kind_named(kind) if kind else None, dict(mapping or {}), dates, layouts or {})
+        options = Options(kind_named(kind) if kind else None, dict(mapping or {}), dates, layouts or {}, tuple(layers))
         reason = None if revise is None else _inputs.words(revise, _REASON)
         with self._store.write(dry_run=dry_run) as book:
             settings = self._settings(book)
@@ -252,7 +258,9 @@ class Project:
             chosen = self._settings(book).site(site).id
             spots = book.ledger(kind_named("cushion"), chosen).current["chainage"]
             known = spots if rule == "cushion" else book.pile_names(chosen)
-            names = _remedying.resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, rule, chosen)
+            names = _remedying.resolve_subjects(
+                [subjects] if isinstance(subjects, str) else subjects, known, rule, chosen
+            )
             remedies = [Remedy(chosen, name, rule, day, action, approved_by, concession) for name in names]
             detail = {"sites": [chosen], "rule": rule, "subjects": names}
             book.add_remedies(book.add_change(self.actor, "remedy", detail, reason=action), remedies)
@@ -271,7 +279,10 @@ class Project:
             chosen = self._settings(book).site(site).id
             for file in map(load, files):
                 if not file.content.strip():
-                    text = Text("{name} is empty, so nothing was attached. Check the file.", "{name} 是空文件，未添加任何附件。请检查文件。")
+                    text = Text(
+                        "{name} is empty, so nothing was attached. Check the file.",
+                        "{name} 是空文件，未添加任何附件。请检查文件。",
+                    )
                     raise Refusal(text.format(name=file.name))
                 digest = hashlib.sha256(file.content).hexdigest()
                 same = [old for old in book.attachments(chosen) if (old.item, old.sha256) == (item, digest)]
@@ -291,7 +302,11 @@ class Project:
         with self._store.read() as book:
             file = book.original(change) if 0 < change <= book.head() else None
         if file is None:
-            raise Refusal(Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。").format(n=change))
+            raise Refusal(
+                Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。").format(
+                    n=change
+                )
+            )
         return file
 
     def undo(self, change: int, *, reason: str) -> int:

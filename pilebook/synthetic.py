@@ -33,7 +33,7 @@ class Crew:
         self.random = np.random.RandomState(seed)
 
     def _around(self, mean: float, spread: float, count: int, places: int) -> "np.ndarray[Any, Any]":
-        return (mean + spread * self.random.standard_normal(count).clip(-2.5, 2.5)).round(places) + 0.0
+        return np.asarray((mean + spread * self.random.standard_normal(count).clip(-2.5, 2.5)).round(places) + 0.0)
 
     def log(self, schedule: pd.DataFrame, rigs: int, first_day: str) -> pd.DataFrame:
         """A log of every pile, in the schedule's order. Each rig works along its own stretch."""

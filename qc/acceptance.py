@@ -12,9 +12,13 @@ from schemas.text import Text, listing
 PASS_SHARE = Fraction(4, 5)
 
 _KEY_FAILS = Text("{subjects} failed, and a key item allows no failure.", "{subjects} 不合格；主控项目须全部合格。")
-_GROSS = Text("{subjects} missed by more than {times} times what is allowed.", "{subjects} 的偏差超过允许值的 {times} 倍。")
+_GROSS = Text(
+    "{subjects} missed by more than {times} times what is allowed.", "{subjects} 的偏差超过允许值的 {times} 倍。"
+)
 _SHORT = Text("{subjects} fell short by more than the design allows.", "{subjects} 小于设计值，且超出设计允许的范围。")
-_UNDER_SHARE = Text("{passed} of {tested} passed, which is under 80%.", "{tested} 个测点中 {passed} 个合格，合格率低于 80%。")
+_UNDER_SHARE = Text(
+    "{passed} of {tested} passed, which is under 80%.", "{tested} 个测点中 {passed} 个合格，合格率低于 80%。"
+)
 _TOO_FEW = Text("{tested} of {required} tested; {more} more needed.", "应检 {required}，已检 {tested}，还差 {more}。")
 _ZONES = Text("Nothing is tested in zone {zones}.", "分区 {zones} 尚无检测结果。")
 _NO_ZONE = Text("(none)", "（未分区）")
@@ -86,7 +90,12 @@ def _open_work(piles: Piles, findings: Sequence[Finding]) -> list[Text]:
     """What keeps a site from acceptance apart from its tests."""
     reasons = []
     if not piles.scheduled.any():
-        reasons.append(Text("There is no pile schedule, so nobody can tell whether every pile is built.", "没有桩位表，无法确认是否已全部施工。"))
+        reasons.append(
+            Text(
+                "There is no pile schedule, so nobody can tell whether every pile is built.",
+                "没有桩位表，无法确认是否已全部施工。",
+            )
+        )
     if not (piles.built & ~piles.cancelled).any():
         reasons.append(Text("There is no rig log.", "没有施工记录。"))
     elif names := unlogged(piles):
@@ -94,7 +103,10 @@ def _open_work(piles: Piles, findings: Sequence[Finding]) -> list[Text]:
         reasons.append(text.format(count=len(names), names=listing(names, 3)))
     for status, text in (
         ("fail", Text("Piles with an open failure: {count} ({names}).", "{count} 根桩有未处理的不合格项（{names}）。")),
-        ("missing", Text("Piles with an incomplete log: {count} ({names}).", "{count} 根桩的施工记录不完整（{names}）。")),
+        (
+            "missing",
+            Text("Piles with an incomplete log: {count} ({names}).", "{count} 根桩的施工记录不完整（{names}）。"),
+        ),
     ):
         subjects = dict.fromkeys(f.subject for f in findings if f.status == status and f.open and f.source)
         if subjects:

@@ -46,7 +46,9 @@ class Assessment:
         site = self.records.site.id
         text = Text("The sleeve was found unsound on {date}.", "{date} 检查发现套筒不合格。")
         for result in (result for result in self.results("sleeve") if not result.passed and result.value is False):
-            finding = construction.noted(site, result.subject, BAD_SLEEVE, "fail", text.format(date=result.date), result.source)
+            finding = construction.noted(
+                site, result.subject, BAD_SLEEVE, "fail", text.format(date=result.date), result.source
+            )
             yield self.remedies.close(finding, since=result.date)
         for result in self.results("diameter"):
             tube = self.piles.design(result.subject).site.pile.tube_diameter_mm
@@ -86,7 +88,9 @@ class Assessment:
             *revised_away(self.records, lambda: set(self._failures()), lambda past: Assessment(past)._failures()),
         ]
         place, rules = self.piles.position, {rule: number for number, rule in enumerate(RULES)}
-        return sorted(found, key=lambda f: (not f.open, _STATUS_ORDER[f.status], place.get(f.subject, -1), rules[f.rule]))
+        return sorted(
+            found, key=lambda f: (not f.open, _STATUS_ORDER[f.status], place.get(f.subject, -1), rules[f.rule])
+        )
 
     @cached_property
     def acceptance(self) -> Acceptance:
@@ -120,8 +124,12 @@ class Assessment:
     def _statuses(self) -> list[str]:
         piles = self.piles
         status = np.where(piles.cancelled, "cancelled", np.where(piles.built, "clear", "unbuilt")).astype(object)
-        marks = [(f.subject, f.status if f.open or f.status == "advisory" else "closed") for f in self.findings if f.source]
-        marks += [(r.subject, "closed" if r.conceded or r.standing == "replaced" else "fail") for _, r in self.failed_tests]
+        marks = [
+            (f.subject, f.status if f.open or f.status == "advisory" else "closed") for f in self.findings if f.source
+        ]
+        marks += [
+            (r.subject, "closed" if r.conceded or r.standing == "replaced" else "fail") for _, r in self.failed_tests
+        ]
         rank = {"advisory": 0, "closed": 1, "missing": 2, "fail": 3}
         for subject, mark in sorted(marks, key=lambda entry: rank[entry[1]]):
             place = piles.position.get(subject)
@@ -138,7 +146,9 @@ class Assessment:
             "pile": pd.Series(piles.names),
             "status": pd.Series(self._statuses(), dtype="str"),
             "zone": piles.planned("zone"),
-            "chainage_m": chainage.map({text: chainage_m(text) for text in chainage.dropna().unique()}).astype("float64"),
+            "chainage_m": chainage.map({text: chainage_m(text) for text in chainage.dropna().unique()}).astype(
+                "float64"
+            ),
             "offset_m": piles.planned("offset_m"),
             "north_m": piles.planned("north_m").fillna(piles.logged("north_m")),
             "east_m": piles.planned("east_m").fillna(piles.logged("east_m")),

@@ -62,6 +62,13 @@ def log_findings(piles: Piles, judged: dict[str, Judged]) -> list[Finding]:
     """What the logs and lifts raise, before any remedy is considered."""
     site = piles.records.site.id
     if not piles.built.any():
-        text = Text("The site has no rig log, so nothing was checked. Upload one.", "该工点没有施工记录，未作任何检查。请先上传。")
+        text = Text(
+            "The site has no rig log, so nothing was checked. Upload one.",
+            "该工点没有施工记录，未作任何检查。请先上传。",
+        )
         return [noted(site, site, NO_LOGS, "missing", text, None)]
-    return [*_blanks(piles), *(finding for rule in judged.values() for finding in rule.findings()), *_unscheduled(piles)]
+    return [
+        *_blanks(piles),
+        *(finding for rule in judged.values() for finding in rule.findings()),
+        *_unscheduled(piles),
+    ]

@@ -65,7 +65,9 @@ def _at_least(column: str, terms: Callable[[Design], tuple[float, float]]) -> Ca
         for pile, date, value, source in _rows(piles, "inspections", column):
             wanted, tolerance = terms(piles.design(pile))
             short = wanted - value - EPSILON
-            yield Result(pile, date, value, round(wanted - tolerance, 10), short <= tolerance, short > GROSS * tolerance, source)
+            yield Result(
+                pile, date, value, round(wanted - tolerance, 10), short <= tolerance, short > GROSS * tolerance, source
+            )
 
     return results
 
@@ -96,11 +98,13 @@ def _cushion(piles: Piles) -> Iterator[Result]:
     """One result for each spot and day on which its top layer was checked. Each layer counts as last measured by then."""
     site, ledger = piles.records.site, piles.records.ledgers["cushion"]
     rows = ledger.current
-    wanted = max((zone.required.cushion_thickness_mm or 0 for zone in (site, *(d.site for d in piles.designs)))) or None
+    wanted = max(zone.required.cushion_thickness_mm or 0 for zone in (site, *(d.site for d in piles.designs))) or None
     spots: dict[tuple[str, float], list[tuple[dt.date, int, float, bool | None, Source]]] = {}
     answers = rows["as_designed"].astype(object).where(rows["as_designed"].notna(), None)
     columns = (rows[name].tolist() for name in ("chainage", "offset_m", "date", "layer", "thickness_mm"))
-    for chainage, offset, date, layer, thickness, ok, source in zip(*columns, answers, ledger.sources(rows.index), strict=True):
+    for chainage, offset, date, layer, thickness, ok, source in zip(
+        *columns, answers, ledger.sources(rows.index), strict=True
+    ):
         spots.setdefault((chainage, offset), []).append((date.date(), layer, thickness, ok, source))
     for (chainage, offset), checks in spots.items():
         checks.sort(key=lambda check: check[:2])
@@ -113,7 +117,11 @@ def _cushion(piles: Piles) -> Iterator[Result]:
             source = [check[4] for check in checks if check[0] == day][-1]
             thin = day >= first_whole and wanted is not None and total < wanted - EPSILON
             value = None if np.isnan(total) else total
-            where = Text("Offset {offset} m.", "偏距 {offset} m。").format(offset=figure(offset)) if offset else Text("", "")
+            where = (
+                Text("Offset {offset} m.", "偏距 {offset} m。").format(offset=figure(offset))
+                if offset
+                else Text("", "")
+            )
             doubt = None
             if not chainage_m(site.chainage[0]) <= chainage_m(chainage) <= chainage_m(site.chainage[1]):
                 doubt = Text("The spot is outside the site.", "测点不在工点范围内。")

@@ -40,7 +40,10 @@ def lay_out(
     chainages = [format_chainage(start + number * along, line) for number in range(rows)]
     schedule = pd.DataFrame(
         {
-            "pile": [f"{prefix}{r + 1:0{len(str(rows))}}-{c + 1:0{len(str(columns))}}" for r, c in zip(row, column, strict=True)],
+            "pile": [
+                f"{prefix}{r + 1:0{len(str(rows))}}-{c + 1:0{len(str(columns))}}"
+                for r, c in zip(row, column, strict=True)
+            ],
             "chainage": [chainages[number] for number in row],
             "offset_m": offset.round(3) + 0.0,
         }

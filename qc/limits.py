@@ -42,14 +42,18 @@ class LimitRule(Rule):
 
 
 def describe(limits: list[Limit], unit: str) -> Text:
-    """Limits in words, each with its origin."""
+    """Limits in words, with their origins."""
     sign = {"below": "≥", "above": "≤"}
+    force = {
+        "fail": Text("shall be {sign} {value}", "应 {sign} {value}"),
+        "advisory": Text("should be {sign} {value}", "宜 {sign} {value}"),
+    }
+    origin = Text("({origin})", "（{origin}）")
     parts = [
-        (Text("shall be {sign} {value} ({origin})", "应 {sign} {value}（{origin}）") if limit.status == "fail"
-         else Text("should be {sign} {value} ({origin})", "宜 {sign} {value}（{origin}）")
-         ).format(sign=sign[limit.side], value=quantity(limit.value, unit), origin=WORDS[limit.origin])
-        for limit in limits
-    ]  # fmt: skip
+        force[limit.status].format(sign=sign[limit.side], value=quantity(limit.value, unit))
+        + (Text("", "") if after and after.origin == limit.origin else origin.format(origin=WORDS[limit.origin]))
+        for limit, after in zip(limits, [*limits[1:], None], strict=True)
+    ]
     return Text("; ".join(part.en for part in parts), "；".join(part.zh for part in parts))
 
 
@@ -110,6 +114,8 @@ class Judged:
         text = describe(limits, rule.unit)
         if self._worst[pile] < 0:
             return Reading(rule.id, rule.title, rule.clause, "not_checked", None, rule.unit, text, None)
-        status: Literal["pass", "fail", "advisory"] = limits[self._broken[pile]].status if self._broken[pile] >= 0 else "pass"
+        status: Literal["pass", "fail", "advisory"] = (
+            limits[self._broken[pile]].status if self._broken[pile] >= 0 else "pass"
+        )
         source = self._sources(np.array([pile]))[0]
         return Reading(rule.id, rule.title, rule.clause, status, float(self.value[pile]), rule.unit, text, source)

@@ -30,7 +30,7 @@ def _last_lift(piles: Piles) -> Mask:
     lowest = _per_pile(piles, to_depth, "min")[piles.lift_pile]
     several = np.bincount(piles.lift_pile, minlength=len(piles))[piles.lift_pile] > 1
     last = np.where(np.isnan(lowest), piles.lifts("lift") == highest, to_depth == lowest)
-    return several & last & (to_depth <= _AT_THE_TOP_M + EPSILON)
+    return np.asarray(several & last & (to_depth <= _AT_THE_TOP_M + EPSILON))
 
 
 def lift_dwells(piles: Piles) -> tuple[Numbers, Mask]:

@@ -108,7 +108,7 @@ class Piles:
 
     @cached_property
     def name_list(self) -> list[str]:
-        return self.names.tolist()
+        return list(self.names.tolist())
 
     @cached_property
     def position(self) -> dict[str, int]:
@@ -165,7 +165,7 @@ class Piles:
     def design(self, name: str) -> Design:
         """One pile's design; the site's for a pile that is not known."""
         if name in self.position:
-            return self.designs[self.design_of[self.position[name]]]
+            return self.designs[int(self.design_of[self.position[name]])]
         return Design(self.records.site, self.records.site.pile.length_m)
 
     def designed(self, attribute: str) -> Numbers:

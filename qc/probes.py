@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from qc.piles import EPSILON, Design, Numbers, Piles
@@ -33,8 +34,8 @@ _FACTORS = (
 )
 
 
-def blows_for_100_mm(blows: Numbers, penetration_mm: Numbers) -> Numbers:
-    return blows * 100 / penetration_mm
+def blows_for_100_mm(blows: npt.ArrayLike, penetration_mm: npt.ArrayLike) -> Numbers:
+    return np.asarray(blows, dtype=np.float64) * 100 / np.asarray(penetration_mm, dtype=np.float64)
 
 
 def rod_factor(rod_m: Numbers, count: Numbers) -> Numbers:
@@ -48,7 +49,10 @@ def _shortfall(design: Design, top: Numbers, bottom: Numbers, count: Numbers, la
     """Why a probe with no loose increment still does not show the whole pile."""
     if np.isnan(count).any() or not len(count):
         if design.site.density.rod_corrected:
-            return Text("An increment lacks its blows, or a rod length up to 20 m.", "有贯入段缺少锤击数，或缺少 20 m 以内的杆长。")
+            return Text(
+                "An increment lacks its blows, or a rod length up to 20 m.",
+                "有贯入段缺少锤击数，或缺少 20 m 以内的杆长。",
+            )
         return Text("An increment within the pile has no blow count.", "桩长范围内有贯入段缺少锤击数。")
     reached = np.concatenate([[design.site.density.ignore_top_m], np.maximum.accumulate(bottom)])
     if (gaps := np.flatnonzero(top - reached[:-1] > _GAP_M)).size:
@@ -105,7 +109,9 @@ def probe_results(piles: Piles) -> Iterator[Result]:
     )
     for pile, date, (_, value, shortfall), row, source in entries:
         if value is not None and value < LEAST_BLOWS - EPSILON:
-            note = Text("Loosest at {depth} m.", "最松散处深度 {depth} m。").format(depth=figure(columns["depth_m"][row]))
+            note = Text("Loosest at {depth} m.", "最松散处深度 {depth} m。").format(
+                depth=figure(columns["depth_m"][row])
+            )
             yield Result(pile, date.date(), value, LEAST_BLOWS, False, True, source, note=note)
         elif shortfall:
             yield Result(pile, date.date(), value, LEAST_BLOWS, False, False, source, "uncounted", note=shortfall)

@@ -41,10 +41,14 @@ class Remedies:
         """A cancelled pile stops mattering only once something on record answers for it."""
         piles = self._piles
         if others := piles.replacements.get(piles.name_list[place]):
-            return Text("The pile is cancelled, and replaced by {others}.", "该桩已取消，由 {others} 替代。").format(others=listing(others))
+            return Text("The pile is cancelled, and replaced by {others}.", "该桩已取消，由 {others} 替代。").format(
+                others=listing(others)
+            )
         notice = piles.records["piles"]["change_ref"].iloc[piles.schedule_row[place]]
         if pd.notna(notice):
-            return Text("The pile is cancelled by change {notice}.", "该桩已按变更 {notice} 取消。").format(notice=notice)
+            return Text("The pile is cancelled by change {notice}.", "该桩已按变更 {notice} 取消。").format(
+                notice=notice
+            )
         return None
 
     def close(self, finding: Finding, since: dt.date | None = None) -> Finding:

@@ -34,7 +34,10 @@ def _fill(design: Design) -> list[Limit]:
     # Under 1.0 there is less stone than hole, whatever a trial found.
     floor = Limit("fail", "below", 1.0, "default")
     if trial := design.site.process.filling_coefficient:
-        return [Limit("fail", "below", trial[0], "trial") if trial[0] >= 1 else floor, Limit("advisory", "above", trial[1], "trial")]
+        return [
+            Limit("fail", "below", trial[0], "trial") if trial[0] >= 1 else floor,
+            Limit("advisory", "above", trial[1], "trial"),
+        ]
     return [floor, Limit("advisory", "below", 1.2), Limit("advisory", "above", 1.4)]
 
 

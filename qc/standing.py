@@ -16,12 +16,18 @@ from qc.remedies import Remedies
 from schemas.results import Result
 from schemas.text import Text
 
-_UNKNOWN = Text("The pile is neither scheduled nor logged. Check its name.", "该桩既不在桩位表中，也没有施工记录。请核对编号。")
+_UNKNOWN = Text(
+    "The pile is neither scheduled nor logged. Check its name.", "该桩既不在桩位表中，也没有施工记录。请核对编号。"
+)
 _CANCELLED = Text("The pile is cancelled.", "该桩已取消。")
-_UNDATED = Text("The pile has no dated log, so its age at the test is unknown.", "该桩没有带日期的施工记录，无法确定间隔期。")
+_UNDATED = Text(
+    "The pile has no dated log, so its age at the test is unknown.", "该桩没有带日期的施工记录，无法确定间隔期。"
+)
 _BEFORE_BUILT = Text("The test is dated before the pile was built, on {date}.", "检测日期早于成桩日期 {date}。")
 _EARLY = Text("The waiting time ends on {date}.", "间隔期至 {date} 届满。")
-_REPLACED = Text("Remedied on {remedied}, and tested again on {date} ({subject}).", "{remedied} 已处理，{date} 复检（{subject}）。")
+_REPLACED = Text(
+    "Remedied on {remedied}, and tested again on {date} ({subject}).", "{remedied} 已处理，{date} 复检（{subject}）。"
+)
 _CONCEDED = Text("Conceded on {date} by {who}.", "{date} 经 {who} 同意让步接收。")
 
 

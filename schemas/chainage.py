@@ -3,7 +3,9 @@
 import re
 import unicodedata
 
-_CHAINAGE = re.compile(r"((?:[A-Z]{1,4}\d?|[左右][线幅]?)?)K(\d{1,4})\+(\d{1,3}(?:\.\d+)?)|(\d{1,4})\+(\d{3}(?:\.\d+)?)")
+_CHAINAGE = re.compile(
+    r"((?:[A-Z]{1,4}\d?|[左右][线幅]?)?)K(\d{1,4})\+(\d{1,3}(?:\.\d+)?)|(\d{1,4})\+(\d{3}(?:\.\d+)?)"
+)
 
 
 def split_chainage(text: str) -> tuple[str, float]:

@@ -14,7 +14,9 @@ from schemas.text import Text, figure
 FIRST_YEAR, LAST_YEAR = 1990, 2100
 LONGEST = {"name": 100, "text": 1000}
 
-_REQUIRED = Text("This cell is empty, but every row needs it. Fill it in.", "此单元格为空，但每一行都必须填写。请补填。")
+_REQUIRED = Text(
+    "This cell is empty, but every row needs it. Fill it in.", "此单元格为空，但每一行都必须填写。请补填。"
+)
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,8 @@ class _Relation:
 
 
 def _ends_before_start(log: pd.DataFrame) -> "pd.Series[bool]":
-    bare_date_of_same_day = log["end"] == log["start"].dt.normalize()
-    return (log["end"] < log["start"]) & ~bare_date_of_same_day
+    bare_date_of_same_day = log["end"].eq(log["start"].dt.normalize())
+    return log["end"].lt(log["start"]) & ~bare_date_of_same_day
 
 
 _RELATIONS: dict[str, tuple[_Relation, ...]] = {
@@ -43,7 +45,10 @@ _RELATIONS: dict[str, tuple[_Relation, ...]] = {
         _Relation(
             "end",
             _ends_before_start,
-            Text("The pile ends before it starts. Correct one of the two times.", "结束时间早于开始时间。请核对两个时间。"),
+            Text(
+                "The pile ends before it starts. Correct one of the two times.",
+                "结束时间早于开始时间。请核对两个时间。",
+            ),
         ),
     ),
     "lifts": (
@@ -90,7 +95,8 @@ def schema(kind_name: str) -> pa.DataFrameSchema:
 def _impossible(column: Column, value: object) -> Text:
     if column.type in ("date", "time"):
         return Text(
-            "{value} is not between {low} and {high}. Correct the date.", "{value} 不在 {low} 至 {high} 年之间。请更正日期。"
+            "{value} is not between {low} and {high}. Correct the date.",
+            "{value} 不在 {low} 至 {high} 年之间。请更正日期。",
         ).format(value=value, low=FIRST_YEAR, high=LAST_YEAR)
     if column.low is None or column.high is None:
         return Text("The text is longer than {n} characters. Shorten it.", "文字超过 {n} 个字符。请缩短。").format(

@@ -192,8 +192,8 @@ def kind_named(name: str) -> Kind:
     """The kind with this name, or a refusal that lists the names."""
     if name not in KINDS:
         raise Refusal(
-            Text("There is no record kind “{name}”. Use one of: {known}.", "没有“{name}”这种记录。可选：{known}。").format(
-                name=name, known=listing(KINDS)
-            )
+            Text(
+                "There is no record kind “{name}”. Use one of: {known}.", "没有“{name}”这种记录。可选：{known}。"
+            ).format(name=name, known=listing(KINDS))
         )
     return KINDS[name]

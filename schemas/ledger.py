@@ -46,7 +46,7 @@ class Ledger:
         """The rows still standing, and the number of the record that each belongs to."""
         rows = np.flatnonzero(self.history["undone_by"].to_numpy() == 0)
         keys = self.history[list(self.kind.key)].iloc[rows]
-        return rows, keys.groupby(list(self.kind.key), sort=False).ngroup().to_numpy(dtype=np.intp)
+        return rows, keys.groupby(list(self.kind.key), sort=False).ngroup().to_numpy().astype(np.intp)
 
     @cached_property
     def _latest(self) -> Positions:

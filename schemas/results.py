@@ -15,15 +15,21 @@ ItemStatus = Literal["pass", "incomplete", "fail"]
 Standing = Literal["counted", "early", "replaced", "uncounted"]
 DocumentStatus = Literal["complete", "partial", "missing", "not_needed"]
 
-_BELOW = Text("{title} is {value}, below the limit of {limit} from {origin}.", "{title} {value}，低于限值 {limit}（依据：{origin}）。")
-_ABOVE = Text("{title} is {value}, above the limit of {limit} from {origin}.", "{title} {value}，高于限值 {limit}（依据：{origin}）。")
+_BELOW = Text(
+    "{title} is {value}, below the limit of {limit} from {origin}.",
+    "{title} {value}，低于限值 {limit}（依据：{origin}）。",
+)
+_ABOVE = Text(
+    "{title} is {value}, above the limit of {limit} from {origin}.",
+    "{title} {value}，高于限值 {limit}（依据：{origin}）。",
+)
 
 
 def quantity(value: float | None, unit: str, beside: float | None = None) -> str:
     """A value with its unit, or nothing."""
     if value is None:
         return ""
-    return figure(value, beside) + (unit if unit in ("", "%") else f" {unit}")
+    return figure(value, beside, places=3 if abs(value) < 20 else 1) + (unit if unit in ("", "%") else f" {unit}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,9 +68,9 @@ class Finding:
         if self.note:
             text += self.note
         if isinstance(self.closed_by, Remedy):
-            text += Text("Closed on {date}: {action} (approved by {who}).", "已于 {date} 处理：{action}（批准人：{who}）。").format(
-                date=self.closed_by.date, action=self.closed_by.action, who=self.closed_by.approved_by
-            )
+            text += Text(
+                "Closed on {date}: {action} (approved by {who}).", "已于 {date} 处理：{action}（批准人：{who}）。"
+            ).format(date=self.closed_by.date, action=self.closed_by.action, who=self.closed_by.approved_by)
         elif self.closed_by:
             text += self.closed_by
         return text
@@ -110,7 +116,9 @@ class Result:
     note: Text | None = None
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("subject", "value", "limit", "passed", "standing", "conceded")} | {
+        return {
+            name: getattr(self, name) for name in ("subject", "value", "limit", "passed", "standing", "conceded")
+        } | {
             "date": self.date.isoformat(),
             "note": self.note(lang) if self.note else None,
             "source": self.source.to_dict(),

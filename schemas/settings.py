@@ -34,7 +34,9 @@ def _need(holds: object, en: str, zh: str) -> None:
 
 
 def _name(value: str) -> str:
-    _need(tidy_name(value) and tidy_name(value).isprintable(), "give a name in visible characters", "请填写可见字符的名称")
+    _need(
+        tidy_name(value) and tidy_name(value).isprintable(), "give a name in visible characters", "请填写可见字符的名称"
+    )
     return tidy_name(value)
 
 
@@ -54,7 +56,9 @@ def _number(low: float, high: float) -> Any:
     return Field(ge=low, le=high, strict=True, allow_inf_nan=False)
 
 
-Name = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(max_length=100), AfterValidator(_name)]
+Name = Annotated[
+    str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(max_length=100), AfterValidator(_name)
+]
 Chainage = Annotated[str, AfterValidator(_chainage)]
 _Bound = Annotated[float, _number(0, 3600)]
 Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]

@@ -14,7 +14,9 @@ from schemas.text import Text
 
 _CAUSES = {
     "missing": Text("is needed; add it", "必须填写"),
-    "extra_forbidden": Text("is not a known setting; remove it or correct its spelling", "不是有效的设置项，请删除或更正拼写"),
+    "extra_forbidden": Text(
+        "is not a known setting; remove it or correct its spelling", "不是有效的设置项，请删除或更正拼写"
+    ),
     "greater_than_equal": Text("must be at least {ge}", "不得小于 {ge}"),
     "less_than_equal": Text("must be at most {le}", "不得大于 {le}"),
     "literal_error": Text("must be {expected}", "只能是 {expected}"),
@@ -43,7 +45,8 @@ def site_tables() -> Iterator[tuple[str, Label, type[Table]]]:
 
 def _explain(error: ErrorDetails) -> Text:
     keys = [part for part in error["loc"] if isinstance(part, str)]
-    tables: dict[str, type[Table]] = {"sites": Site, "zones": Zone} | {name: table for name, _, table in site_tables()}
+    tables = {name: table for name, _, table in site_tables()}
+    tables.update(sites=Site, zones=Zone)
     fields = (tables.get(keys[-2], Site) if len(keys) > 1 else Settings).model_fields if keys else {}
     context = error.get("ctx", {})
     if error["type"] == "value_error":

@@ -15,7 +15,11 @@ from sqlmodel import Field, SQLModel
 from schemas.columns import Column, Kind
 from schemas.kinds import KINDS
 
-_NAMES = {"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s", "uq": "uq_%(table_name)s_%(column_0_name)s"}
+_NAMES = {
+    "pk": "pk_%(table_name)s",
+    "fk": "fk_%(table_name)s_%(column_0_name)s",
+    "uq": "uq_%(table_name)s_%(column_0_name)s",
+}
 METADATA = sa.MetaData(naming_convention=_NAMES)
 
 

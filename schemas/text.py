@@ -48,12 +48,12 @@ def listing(parts: Iterable[object], most: int | None = None) -> Text:
     return Text(en, zh)
 
 
-def figure(value: float, beside: float | None = None) -> str:
+def figure(value: float, beside: float | None = None, places: int = 3) -> str:
     """A number in few digits, yet never so few that it looks equal to the limit it stands `beside`."""
     shown = ""
-    for places in range(3, 10):
-        shown = f"{value:.{places}f}"
-        if beside is None or value == beside or shown != f"{beside:.{places}f}":
+    for digits in range(places, 10):
+        shown = f"{value:.{digits}f}"
+        if beside is None or value == beside or shown != f"{beside:.{digits}f}":
             break
     shown = shown.rstrip("0").rstrip(".")
     return "0" if shown == "-0" else shown

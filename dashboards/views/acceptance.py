@@ -15,13 +15,23 @@ from schemas.text import Text
 def _answer(t: View, assessment: Assessment) -> None:
     acceptance = assessment.acceptance
     if t.project.handover(t.site_id).ready:
-        ui.notice(ui.GREEN, t("The site is accepted and its handover file is complete. The parties can sign.", "质量验收合格，验收资料齐全，各方可以签认。"))
+        ui.notice(
+            ui.GREEN,
+            t(
+                "The site is accepted and its handover file is complete. The parties can sign.",
+                "质量验收合格，验收资料齐全，各方可以签认。",
+            ),
+        )
     elif acceptance.verdict == "accepted":
         ui.notice(ui.AMBER, t("Do not sign yet. The quality is accepted, but ", "暂不能签认：质量验收合格，但"),
                   ui.link(t.url("handover"), t("the handover file is not complete.", "验收资料尚不齐全。")))  # fmt: skip
     else:
         lead = t("Do not sign. This stands in the way:", "不能签认，原因如下：")
-        ui.notice(ui.RED if acceptance.verdict == "rejected" else ui.AMBER, lead, ui.bullets(r(t.lang) for r in acceptance.reasons))
+        ui.notice(
+            ui.RED if acceptance.verdict == "rejected" else ui.AMBER,
+            lead,
+            ui.bullets(r(t.lang) for r in acceptance.reasons),
+        )
 
 
 def _when(t: View, entry: StillToTest) -> str:
@@ -35,7 +45,12 @@ def _when(t: View, entry: StillToTest) -> str:
 def _next_tests(t: View, assessment: Assessment) -> None:
     if entries := still_to_test(assessment, dt.date.today()):
         ui.heading(t("What to test next", "下一步检测"))
-        headings = (Text("Item", "验收项目"), Text("More needed", "还需检测"), Text("Piles that can be tested today", "今日可检的桩"), Text("Earliest day to complete the sample", "最早可检满的日期"))
+        headings = (
+            Text("Item", "验收项目"),
+            Text("More needed", "还需检测"),
+            Text("Piles that can be tested today", "今日可检的桩"),
+            Text("Earliest day to complete the sample", "最早可检满的日期"),
+        )
         rows = [[entry.item.title(t.lang), entry.more, entry.ready, _when(t, entry)] for entry in entries]
         ui.table(t, ui.page_of(t, Text("Still to test", "待检项目"), headings, rows), "next")
 
@@ -55,14 +70,27 @@ def show(t: View) -> None:
     if tested := [item for item in acceptance.items if item.all_results]:
         left, right = st.columns([3, 1], vertical_alignment="bottom")
         with left:
-            ui.heading(t("Test results", "检测结果"), t("Failures and results that do not count come first.", "不合格及不计入的结果排在前面。"))
+            ui.heading(
+                t("Test results", "检测结果"),
+                t("Failures and results that do not count come first.", "不合格及不计入的结果排在前面。"),
+            )
         with right:
-            name = ui.chosen(t("Item", "验收项目"), {"all": t("All", "全部")} | {i.item: i.title(t.lang) for i in tested}, "item")
+            name = ui.chosen(
+                t("Item", "验收项目"), {"all": t("All", "全部")} | {i.item: i.title(t.lang) for i in tested}, "item"
+            )
         results = [(item, result) for item in tested if name in ("all", item.item) for result in item.all_results]
-        results.sort(key=lambda pair: (pair[1].passed if pair[1].standing == "counted" else 0.5))
+        results.sort(key=lambda pair: pair[1].passed if pair[1].standing == "counted" else 0.5)
         shared.results_table(t, results, "results")
     else:
-        ui.quiet(ui.link(t.url("upload"), t("No tests yet. Upload inspections, probes and load tests.", "尚无检测结果。请上传成桩检验、动力触探和静载试验记录。")))
+        ui.quiet(
+            ui.link(
+                t.url("upload"),
+                t(
+                    "No tests yet. Upload inspections, probes and load tests.",
+                    "尚无检测结果。请上传成桩检验、动力触探和静载试验记录。",
+                ),
+            )
+        )
     if assessment.records.remedies:
         ui.heading(t("Remedies", "处理记录"))
         shared.remedies_table(t, assessment.records.remedies)

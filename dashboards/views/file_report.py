@@ -42,7 +42,9 @@ def _correct(t: View, sheet: SheetReport, key: str) -> None:
             now = f"{heading.field}:{heading.unit}".rstrip(":")
             with slots[number % 3].container(gap="xxsmall"):
                 letter = column_letter(heading.position)
-                ui.show(ui.tag("b", f"{letter} · {heading.text}"), " ", ui.tag("span", heading.sample[:24], css="quiet"))
+                ui.show(
+                    ui.tag("b", f"{letter} · {heading.text}"), " ", ui.tag("span", heading.sample[:24], css="quiet")
+                )
                 mapping[f"#{heading.position}"] = st.selectbox(
                     t("Column {letter}", "{letter} 列", letter=letter), list(targets), format_func=targets.__getitem__,
                     index=list(targets).index(now if now in targets else "-"), label_visibility="collapsed",
@@ -57,7 +59,9 @@ def _understood(t: View, sheet: SheetReport, key: str) -> None:
     if sheet.rows is not None and sheet.kind:
         rows = sheet.rows.dropna(axis=1, how="all")
         headings = [t("Row", "行"), *(KINDS[sheet.kind][name].heading(t.lang) for name in rows.columns)]
-        ui.table(t, Page(KINDS[sheet.kind].label(t.lang), headings, rows.astype(object).itertuples()), f"{key}-rows", size=6)
+        ui.table(
+            t, Page(KINDS[sheet.kind].label(t.lang), headings, rows.astype(object).itertuples()), f"{key}-rows", size=6
+        )
     left, right = st.columns([3, 2])
     with left:
         if sheet.headings:
@@ -70,11 +74,24 @@ def _understood(t: View, sheet: SheetReport, key: str) -> None:
 def _verdict(t: View, report: FileReport, key: str) -> None:
     still_open = len({finding.subject for finding in report.findings if finding.open})
     if report.needs_reason:
-        ui.notice(ui.AMBER, t("It changes values that are already stored. Give the reason above.", "该文件会改变已保存的数值。请在上方填写更正原因。"))
+        ui.notice(
+            ui.AMBER,
+            t(
+                "It changes values that are already stored. Give the reason above.",
+                "该文件会改变已保存的数值。请在上方填写更正原因。",
+            ),
+        )
     elif report.problems:
         ui.notice(ui.RED, t("It cannot be saved until these are corrected.", "须更正以下问题后才能保存。"))
     elif still_open:
-        ui.notice(ui.RED, t("It can be saved. Piles or spots that fail or lack data: {n}.", "可以保存。其中 {n} 根桩（处）不合格或记录不全。", n=still_open))
+        ui.notice(
+            ui.RED,
+            t(
+                "It can be saved. Piles or spots that fail or lack data: {n}.",
+                "可以保存。其中 {n} 根桩（处）不合格或记录不全。",
+                n=still_open,
+            ),
+        )
     elif report.unchanged and not report.added + report.revised + report.filled:
         ui.notice(ui.BLUE, t("Every row is already stored.", "所有记录均已保存过。"))
     elif report.kind:
@@ -84,7 +101,12 @@ def _verdict(t: View, report: FileReport, key: str) -> None:
         ui.table(t, imports.problems_page(problems, t.lang), f"{key}-problems", size=10)
         if (file := report.upload) and any(problem.position for problem in problems):
             name = f"{PurePosixPath(report.file).stem}{t(' (marked)', '（已标注）')}.xlsx"
-            ui.download(t("Your file, with the bad cells marked", "下载已标出问题单元格的文件"), lambda: marked_workbook(file, problems, t.lang), name, f"{key}-marked")
+            ui.download(
+                t("Your file, with the bad cells marked", "下载已标出问题单元格的文件"),
+                lambda: marked_workbook(file, problems, t.lang),
+                name,
+                f"{key}-marked",
+            )
     elif report.findings:
         shared.findings_table(t, report.findings, f"{key}-findings", links=False)
 
@@ -94,11 +116,15 @@ def show(t: View, report: FileReport, key: str) -> None:
     ui.show(ui.tag("h3", report.file), ui.tag("p", imports.outcome(report)(t.lang), sites))
     _verdict(t, report, key)
     if report.notes:
-        ui.notice(ui.AMBER, "\n".join(note(t.lang) for note in report.notes[:12]))
+        ui.notice(ui.AMBER, "\n".join(_without_flags(note)(t.lang) for note in report.notes))
     if not report.sheets:
         return
     asks = any("--map" in problem.text.en or "--kind" in problem.text.en for problem in report.problems)
-    if not st.toggle(t("Show how it was read, or correct the columns", "查看识别结果，或更正列对应关系"), value=asks, key=f"{key}-open-{asks}"):
+    if not st.toggle(
+        t("Show how it was read, or correct the columns", "查看识别结果，或更正列对应关系"),
+        value=asks,
+        key=f"{key}-open-{asks}",
+    ):
         return
     place = next((number for number, sheet in enumerate(report.sheets) if sheet.headings), 0)
     if len(report.sheets) > 1:

@@ -23,22 +23,36 @@ def _actions(t: View, site: str) -> Iterator[tuple[str, str, str]]:
         if count := len({f.subject for f in assessment.findings if f.open and f.status == status and f.source}):
             yield status, t(en, zh, n=count), t.url("piles", site=site, status=status)
     if not piles.scheduled.any():
-        yield "missing", t("Upload the pile schedule, or generate it from the layout", "上传桩位表，或按布桩参数生成"), t.url("settings", site=site, part="schedule")
+        yield (
+            "missing",
+            t("Upload the pile schedule, or generate it from the layout", "上传桩位表，或按布桩参数生成"),
+            t.url("settings", site=site, part="schedule"),
+        )
     if not acceptance.built:
         yield "missing", t("Upload the first rig log", "上传第一份施工记录"), t.url("upload", site=site)
     elif left := acceptance.piles - acceptance.built:
-        yield "incomplete", t("Piles still to be logged: {n}", "还有 {n} 根桩没有施工记录", n=f"{left:,}"), t.url("upload", site=site)
+        yield (
+            "incomplete",
+            t("Piles still to be logged: {n}", "还有 {n} 根桩没有施工记录", n=f"{left:,}"),
+            t.url("upload", site=site),
+        )
     if acceptance.built and (short := [item.title for item in acceptance.items if item.status == "incomplete"]):
         yield "incomplete", t("Still to test: {items}", "尚需检测：{items}", items=listing(short)), here
     if count := len({f.subject for f in assessment.findings if f.rule == "record.revised"}):
-        text = t("Failures removed by a revision or an undo: {n}", "{n} 根桩的不合格记录已被更正或撤销，请核对", n=count)
+        text = t(
+            "Failures removed by a revision or an undo: {n}", "{n} 根桩的不合格记录已被更正或撤销，请核对", n=count
+        )
         yield "advisory", text, t.url("piles", site=site, rule="record.revised")
     if assessment.records.site.depth_datum is None:
         yield "advisory", t("Confirm where crews measure depth from", "确认深度的起算面"), t.url("settings", site=site)
     if acceptance.verdict == "accepted":
         lacking = [d.title for d in t.project.handover(site).documents if d.status in ("missing", "partial")]
         text = t("Complete the handover file: {items}", "补齐验收资料：{items}", items=listing(lacking, 3))
-        yield ("incomplete" if lacking else "ready"), text if lacking else t("Download the handover list", "下载验收资料清单"), t.url("handover", site=site)
+        yield (
+            ("incomplete" if lacking else "ready"),
+            text if lacking else t("Download the handover list", "下载验收资料清单"),
+            t.url("handover", site=site),
+        )
 
 
 def show(t: View) -> None:
@@ -46,10 +60,17 @@ def show(t: View) -> None:
     for site in t.settings.sites:
         assessment = t.assessment(site.id)
         acceptance, latest = assessment.acceptance, assessment.piles.finished.max()
-        progress = t("{built} of {piles} piles logged", "共 {piles} 根桩，已施工 {built} 根", built=f"{acceptance.built:,}", piles=f"{acceptance.piles:,}")
+        progress = t(
+            "{built} of {piles} piles logged",
+            "共 {piles} 根桩，已施工 {built} 根",
+            built=f"{acceptance.built:,}",
+            piles=f"{acceptance.piles:,}",
+        )
         if pd.notna(latest):
             progress += t("; latest log {day}", "；最新记录 {day}", day=f"{latest:%Y-%m-%d}")
-        actions = (ui.tag("p", ui.badge(t, status), " ", ui.link(url, text)) for status, text, url in _actions(t, site.id))
+        actions = (
+            ui.tag("p", ui.badge(t, status), " ", ui.link(url, text)) for status, text, url in _actions(t, site.id)
+        )
         ui.show(
             ui.tag("h2", ui.link(t.url("piles", site=site.id), site.title)),
             ui.tag("p", f"{site.chainage[0]}–{site.chainage[1]} · {progress}", css="quiet"),

@@ -24,21 +24,37 @@ def _find(t: View, assessment: Assessment) -> str | None:
         st.query_params["pile"] = st.session_state["pile-name"]
 
     st.session_state["pile-name"] = st.query_params.get("pile", "")
-    typed = st.text_input(t("Pile", "桩位编号"), key="pile-name", on_change=keep, width=320, placeholder=t("Type its name, then Enter", "输入编号后按回车"))
+    typed = st.text_input(
+        t("Pile", "桩位编号"),
+        key="pile-name",
+        on_change=keep,
+        width=320,
+        placeholder=t("Type its name, then Enter", "输入编号后按回车"),
+    )
     if typed in assessment.piles.position:
         return typed
     ledgers = assessment.records.ledgers.values()
-    names = list(dict.fromkeys(name for ledger in ledgers if ledger.kind.subject == "pile" for name in ledger.history["pile"].unique()))
+    names = list(
+        dict.fromkeys(
+            name for ledger in ledgers if ledger.kind.subject == "pile" for name in ledger.history["pile"].unique()
+        )
+    )
     if typed.strip():
         keys, wanted = {name: name_key(name) for name in names}, name_key(typed)
         if same := [name for name in names if keys[name] == wanted]:
             return typed if typed in same else same[0]
-        ui.notice(ui.AMBER, t("Site {site} has no pile “{name}”.", "工点 {site} 没有“{name}”这根桩。", site=t.site_id, name=typed))
+        ui.notice(
+            ui.AMBER,
+            t("Site {site} has no pile “{name}”.", "工点 {site} 没有“{name}”这根桩。", site=t.site_id, name=typed),
+        )
         near = [name for name in names if wanted in keys[name]]
     else:
         near = list(dict.fromkeys(f.subject for f in assessment.findings if f.open and f.source)) or names
     if near:
-        ui.quiet(t("Try:", "可查看："), *(part for name in near[:12] for part in ("  ", ui.link(t.url("pile", pile=name), name))))
+        ui.quiet(
+            t("Try:", "可查看："),
+            *(part for name in near[:12] for part in ("  ", ui.link(t.url("pile", pile=name), name))),
+        )
     elif not names:
         ui.quiet(ui.link(t.url("upload"), t("Upload a rig log first.", "请先上传施工记录。")))
     return None
@@ -49,26 +65,58 @@ def _readings(t: View, assessment: Assessment, name: str) -> None:
     readings = sorted(assessment.readings(name), key=lambda reading: order.index(reading.status))
     limits = {finding.rule: finding.limit for finding in assessment.findings if finding.subject == name}
     rows = [
-        [r.title(t.lang), quantity(r.value, r.unit, limits.get(r.rule)), WORDS[r.status](t.lang), r.limits(t.lang), r.clause, source_text(r.source, t.lang)]
+        [
+            r.title(t.lang),
+            quantity(r.value, r.unit, limits.get(r.rule)),
+            WORDS[r.status](t.lang),
+            r.limits(t.lang),
+            r.clause,
+            source_text(r.source, t.lang),
+        ]
         for r in readings
     ]
-    headings = (Text("Check", "检查项目"), Text("Actual", "实测值"), Text("Result", "结果"), Text("Limit", "限值"), Text("Clause", "条文"), Text("Source", "来源"))
+    headings = (
+        Text("Check", "检查项目"),
+        Text("Actual", "实测值"),
+        Text("Result", "结果"),
+        Text("Limit", "限值"),
+        Text("Clause", "条文"),
+        Text("Source", "来源"),
+    )
     page = ui.page_of(t, Text("Checks", "逐项检查"), headings, rows)
-    ui.table(t, page, "readings", columns=range(5), cells={2: lambda number: ui.badge(t, readings[number].status)}, size=20)
+    ui.table(
+        t, page, "readings", columns=range(5), cells={2: lambda number: ui.badge(t, readings[number].status)}, size=20
+    )
 
 
 def _drawings(t: View, assessment: Assessment, name: str) -> None:
     piles, place = assessment.piles, assessment.piles.position[name]
     design = piles.design(name)
-    lifts = assessment.records["lifts"].iloc[piles.lift_rows[piles.lift_pile == place]][["lift", "from_depth_m", "to_depth_m"]]
-    lifts = lifts.assign(from_depth_m=lifts["from_depth_m"] - design.platform_m, to_depth_m=lifts["to_depth_m"] - design.platform_m)
-    depth, top, length = (float(assessment.judged[rule].value[place]) for rule in ("log.depth", "log.sleeve_position", "log.sleeve_length"))
-    st.plotly_chart(figures.section(t, (design.length_m, design.sleeve_length_m), depth, (top, length), lifts), config=figures.CONFIG)
+    lifts = assessment.records["lifts"].iloc[piles.lift_rows[piles.lift_pile == place]][
+        ["lift", "from_depth_m", "to_depth_m"]
+    ]
+    lifts = lifts.assign(
+        from_depth_m=lifts["from_depth_m"] - design.platform_m, to_depth_m=lifts["to_depth_m"] - design.platform_m
+    )
+    depth, top, length = (
+        float(assessment.judged[rule].value[place])
+        for rule in ("log.depth", "log.sleeve_position", "log.sleeve_length")
+    )
+    st.plotly_chart(
+        figures.section(t, (design.length_m, design.sleeve_length_m), depth, (top, length), lifts),
+        config=figures.CONFIG,
+    )
     if design.platform_m:
-        ui.quiet(t("{height} m of working platform is taken off the logged depth.", "记录深度已扣除工作面高度 {height} m。", height=design.platform_m))
+        ui.quiet(
+            t(
+                "{height} m of working platform is taken off the logged depth.",
+                "记录深度已扣除工作面高度 {height} m。",
+                height=design.platform_m,
+            )
+        )
     increments = assessment.records["dpt"][assessment.records["dpt"]["pile"] == name]
     if len(increments):
-        count = blows_for_100_mm(*(increments[column].astype("float64").to_numpy() for column in ("blows", "penetration_mm")))
+        count = blows_for_100_mm(increments["blows"].astype("float64"), increments["penetration_mm"])
         st.plotly_chart(figures.probe(t, increments.assign(count=count), LEAST_BLOWS), config=figures.CONFIG)
 
 
@@ -77,7 +125,10 @@ def _original(t: View, change: int) -> bytes:
 
 
 def _as_received(t: View, assessment: Assessment, name: str) -> None:
-    ui.heading(t("Rows as received", "原始记录与修改"), t("Every version and every attempt, oldest first.", "含各次更正和各次施打，按时间先后排列。"))
+    ui.heading(
+        t("Rows as received", "原始记录与修改"),
+        t("Every version and every attempt, oldest first.", "含各次更正和各次施打，按时间先后排列。"),
+    )
     changes = {change.id: change for change in t.project.history()}
     files: dict[int, str] = {}
     for kind, ledger in assessment.records.ledgers.items():
@@ -89,17 +140,32 @@ def _as_received(t: View, assessment: Assessment, name: str) -> None:
         for row in rows.astype(object).to_dict("records"):
             change = changes[row["change_id"]]
             files[change.id] = row["source_file"]
-            why = t("Undone: {reason}", "已撤销：{reason}", reason=changes[row["undone_by"]].reason) if row["undone_by"] else change.reason
+            why = (
+                t("Undone: {reason}", "已撤销：{reason}", reason=changes[row["undone_by"]].reason)
+                if row["undone_by"]
+                else change.reason
+            )
             values = [c.choices[row[c.name]][0](t.lang) if row[c.name] in c.choices else row[c.name] for c in columns]
             source = source_text(Source(row["source_file"], row["source_row"], row["source_sheet"]), t.lang)
             lines.append([source, f"{change.actor} {change.at.astimezone():%Y-%m-%d}", why, *values])
         ui.show(ui.tag("h3", KINDS[kind].label(t.lang)))
-        headings = [t("Source", "来源"), t("Uploaded", "上传人"), t("Reason", "原因"), *(column.heading(t.lang) for column in columns)]
+        headings = [
+            t("Source", "来源"),
+            t("Uploaded", "上传人"),
+            t("Reason", "原因"),
+            *(column.heading(t.lang) for column in columns),
+        ]
         shown = [place for place in range(len(headings)) if place != 2 or any(line[2] for line in lines)]
         ui.table(t, Page(KINDS[kind].label(t.lang), headings, lines), f"rows-{kind}", columns=shown, size=6)
     for number, file in files.items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            ui.download(t("Original file", "原始文件"), partial(_original, t, number), file, f"source-{number}", "application/octet-stream")
+            ui.download(
+                t("Original file", "原始文件"),
+                partial(_original, t, number),
+                file,
+                f"source-{number}",
+                "application/octet-stream",
+            )
             ui.quiet(file)
 
 
@@ -111,17 +177,25 @@ def show(t: View) -> None:
         return
     place = assessment.piles.position.get(name)
     if place is None:
-        ui.notice(ui.AMBER, t("{name} is neither scheduled nor logged.", "{name} 既不在桩位表中，也没有有效的施工记录。", name=name))
+        ui.notice(
+            ui.AMBER,
+            t("{name} is neither scheduled nor logged.", "{name} 既不在桩位表中，也没有有效的施工记录。", name=name),
+        )
     else:
         row = assessment.table.iloc[place]
         facts = [
             (name, ui.badge(t, row["status"])),
             (t("Rig", "桩机"), row["rig"] if pd.notna(row["rig"]) else "–"),
             (t("Built", "成桩日期"), f"{row['built']:%Y-%m-%d}" if pd.notna(row["built"]) else "–"),
-            (t("Probes and load tests count from", "触探、静载最早检测日"), f"{row['test_from']:%Y-%m-%d}" if pd.notna(row["test_from"]) else "–"),
+            (
+                t("Probes and load tests count from", "触探、静载最早检测日"),
+                f"{row['test_from']:%Y-%m-%d}" if pd.notna(row["test_from"]) else "–",
+            ),
         ]
         ui.show(ui.cards(facts, small=True))
-    if findings := [finding for finding in (*assessment.test_findings(), *assessment.findings) if finding.subject == name]:
+    if findings := [
+        finding for finding in (*assessment.test_findings(), *assessment.findings) if finding.subject == name
+    ]:
         shared.findings_table(t, findings, "findings", subjects=False)
     if place is not None:
         ui.heading(t("Actual beside limit", "实测值与限值"))

@@ -20,12 +20,16 @@ _STATUSES = ("fail", "missing", "advisory", "closed", "clear", "unbuilt", "cance
 def _filtered(t: View, piles: pd.DataFrame, findings: list[Finding]) -> tuple[pd.DataFrame, list[Finding]]:
     every, slots = {"all": t("All", "全部")}, st.columns(4)
     with slots[0]:
-        status = ui.chosen(t("Status", "状态"), every | {status: WORDS[status](t.lang) for status in _STATUSES}, "status")
+        status = ui.chosen(
+            t("Status", "状态"), every | {status: WORDS[status](t.lang) for status in _STATUSES}, "status"
+        )
     with slots[1]:
         titles = {f.rule: f.title(t.lang) + (t(" (test)", "（抽检）") if f.rule in ITEMS else "") for f in findings}
         rule = ui.chosen(t("Check", "检查项目"), every | titles, "rule")
     with slots[2]:
-        rig = ui.chosen(t("Rig", "桩机"), every | {f"rig {name}": name for name in sorted(piles["rig"].dropna().unique())}, "rig")
+        rig = ui.chosen(
+            t("Rig", "桩机"), every | {f"rig {name}": name for name in sorted(piles["rig"].dropna().unique())}, "rig"
+        )
     with slots[3]:
         days = piles["start"].fillna(piles["built"]).dt.normalize()
         names = [f"{day:%Y-%m-%d}" for day in sorted(days.dropna().unique(), reverse=True)]
@@ -38,7 +42,9 @@ def _filtered(t: View, piles: pd.DataFrame, findings: list[Finding]) -> tuple[pd
     if not keep.all():
         names_kept = set(piles["pile"][keep].tolist())
         findings = [finding for finding in findings if finding.subject in names_kept]
-    findings = [f for f in findings if rule in ("all", f.rule) and status in ("all", "closed" if f.closed_by else f.status)]
+    findings = [
+        f for f in findings if rule in ("all", f.rule) and status in ("all", "closed" if f.closed_by else f.status)
+    ]
     if rule != "all" or status in _STATUSES[:4]:
         keep &= piles["pile"].isin([finding.subject for finding in findings])
     elif status != "all":
@@ -55,8 +61,14 @@ def _plan(t: View, every: pd.DataFrame, piles: pd.DataFrame, values: dict[str, s
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     with left:
         unplaced = len(piles) - len(piles.dropna(subset=list(axes)))
-        hint = t("Click a pile to open it. Drag to zoom; double-click to go back.", "点击桩位查看详情；拖动可放大，双击还原。")
-        ui.heading(t("Plan", "平面图"), hint + (t(" {n} piles have no position.", "另有 {n} 根桩没有位置。", n=unplaced) if unplaced else ""))
+        hint = t(
+            "Click a pile to open it. Drag to zoom; double-click to go back.",
+            "点击桩位查看详情；拖动可放大，双击还原。",
+        )
+        ui.heading(
+            t("Plan", "平面图"),
+            hint + (t(" {n} piles have no position.", "另有 {n} 根桩没有位置。", n=unplaced) if unplaced else ""),
+        )
     with right:
         colour = ui.chosen(t("Colour by", "着色依据"), {"status": t("Status", "状态")} | values, "colour")
     value = None if colour == "status" else (colour, values[colour])
@@ -69,7 +81,13 @@ def _plan(t: View, every: pd.DataFrame, piles: pd.DataFrame, values: dict[str, s
 def _trend(t: View, assessment: Assessment, piles: pd.DataFrame, values: dict[str, str]) -> None:
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     with left:
-        ui.heading(t("Trend by rig", "各桩机趋势"), t("Each point is a day's mean, so single piles may lie outside the band.", "每个点为当日平均值，个别桩仍可能超出允许范围。"))
+        ui.heading(
+            t("Trend by rig", "各桩机趋势"),
+            t(
+                "Each point is a day's mean, so single piles may lie outside the band.",
+                "每个点为当日平均值，个别桩仍可能超出允许范围。",
+            ),
+        )
     with right:
         usual = {name: values[name] for name in ("log.extract_speed",) if name in values}
         rule = ui.chosen(t("Value", "参数"), usual | values, "trend")
@@ -89,13 +107,23 @@ def show(t: View) -> None:
     assessment = t.assessment()
     every = assessment.table
     if every.empty:
-        ui.notice(ui.BLUE, t("The site has no piles yet. ", "该工点还没有桩。"), ui.link(t.url("upload"), t("Upload a rig log or the schedule.", "请上传施工记录或桩位表。")))
+        ui.notice(
+            ui.BLUE,
+            t("The site has no piles yet. ", "该工点还没有桩。"),
+            ui.link(t.url("upload"), t("Upload a rig log or the schedule.", "请上传施工记录或桩位表。")),
+        )
         return
     counts = every["status"].value_counts()
-    ui.show(ui.cards(((ui.badge(t, s), f"{counts.get(s, 0):,}") for s in _STATUSES if s in counts or s == "fail"), small=True))
+    ui.show(
+        ui.cards(
+            ((ui.badge(t, s), f"{counts.get(s, 0):,}") for s in _STATUSES if s in counts or s == "fail"), small=True
+        )
+    )
     tested = [finding for finding in assessment.test_findings() if finding.rule != "cushion"]
     piles, findings = _filtered(t, every, tested + assessment.findings)
-    values = {r.id: r.title(t.lang) + (f" ({r.unit})" if r.unit else "") for r in LIMIT_RULES if every[r.id].notna().any()}
+    values = {
+        r.id: r.title(t.lang) + (f" ({r.unit})" if r.unit else "") for r in LIMIT_RULES if every[r.id].notna().any()
+    }
     _plan(t, every, piles, values)
     ui.heading(t("Findings: {n}", "检查结果：{n} 条", n=len(findings)))
     if findings:

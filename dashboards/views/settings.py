@@ -15,7 +15,10 @@ from qc.piles import Design
 from qc.rules import LIMIT_RULES
 from schemas.kinds import KINDS
 
-_NO_DATUM = Text("Say where crews measure depth from. Without it a short pile could pass.", "请选择深度起算面，否则短桩可能被误判为合格。")
+_NO_DATUM = Text(
+    "Say where crews measure depth from. Without it a short pile could pass.",
+    "请选择深度起算面，否则短桩可能被误判为合格。",
+)
 
 
 def _store(t: View, site: dict[str, Any], place: int | None, reason: str = "") -> None:
@@ -48,7 +51,11 @@ def _zones(t: View, place: int) -> None:
     zones = site.get("zones", [])
     ui.quiet(t("A zone has its own design or soil. Fill in only what differs from the site, and name the zone in the schedule.",
                "分区可有自己的设计参数或土类。只填与工点不同的项，并在桩位表的“分区”列注明。"))  # fmt: skip
-    chosen = st.selectbox(t("Zone", "分区"), range(len(zones) + 1), format_func=lambda n: zones[n]["id"] if n < len(zones) else t("A new zone", "新增分区"))
+    chosen = st.selectbox(
+        t("Zone", "分区"),
+        range(len(zones) + 1),
+        format_func=lambda n: zones[n]["id"] if n < len(zones) else t("A new zone", "新增分区"),
+    )
     key = f"zone-{t.params['project']}-{place}-{chosen}-{t.project.change_number}"
     with st.form(key, enter_to_submit=False):
         zone = zone_fields(t, zones[chosen] if chosen < len(zones) else {}, key)
@@ -66,26 +73,51 @@ def _schedule(t: View) -> None:
     if count := len(t.assessment().records["piles"]):
         ui.notice(ui.BLUE, t("The schedule has {n} piles. To add or cancel some, download it, edit it and upload it.",
                              "桩位表已有 {n} 根桩。如需增补或取消，请下载修改后再上传。", n=f"{count:,}"))  # fmt: skip
-        ui.download(KINDS["piles"].label(t.lang), partial(t.project.export, "piles", t.site_id, lang=t.lang), f"{t.site_id} piles.xlsx", "schedule")
+        ui.download(
+            KINDS["piles"].label(t.lang),
+            partial(t.project.export, "piles", t.site_id, lang=t.lang),
+            f"{t.site_id} piles.xlsx",
+            "schedule",
+        )
         return
     ui.quiet(t("Lays out the site's pattern and names piles by row and place, as P012-05. If the crews use other names, ",
                "按工点的布桩形式生成桩位，编号为“排号-序号”，如 P012-05。若现场另有编号，请"),
              ui.link(t.url("upload"), t("upload their schedule instead.", "直接上传桩位表。")))  # fmt: skip
     with st.form("layout"):
         slots = st.columns(3)
-        left = slots[0].number_input(t("Width left of the centreline (m)", "中线左侧宽度（m）"), value=None, format="%g")
-        right = slots[1].number_input(t("Width right of the centreline (m)", "中线右侧宽度（m）"), value=None, format="%g")
+        left = slots[0].number_input(
+            t("Width left of the centreline (m)", "中线左侧宽度（m）"), value=None, format="%g"
+        )
+        right = slots[1].number_input(
+            t("Width right of the centreline (m)", "中线右侧宽度（m）"), value=None, format="%g"
+        )
         prefix = slots[2].text_input(t("Names start with", "编号前缀"), "P", max_chars=20)
-        ui.quiet(t("For coordinates, on a straight road only, give the centreline's start and bearing:", "如需坐标（仅限直线段），请填写中线起点坐标和方位角："))
+        ui.quiet(
+            t(
+                "For coordinates, on a straight road only, give the centreline's start and bearing:",
+                "如需坐标（仅限直线段），请填写中线起点坐标和方位角：",
+            )
+        )
         labels = t("North X (m)", "北坐标 X（m）"), t("East Y (m)", "东坐标 Y（m）"), t("Bearing (°)", "方位角（°）")
-        north, east, bearing = (slot.number_input(label, value=None, format="%.4f") for slot, label in zip(st.columns(3), labels, strict=True))
+        north, east, bearing = (
+            slot.number_input(label, value=None, format="%.4f")
+            for slot, label in zip(st.columns(3), labels, strict=True)
+        )
         if st.form_submit_button(t("Generate the schedule", "生成桩位表"), type="primary"):
             origin = None if north is None or east is None or bearing is None else (north, east, bearing)
             if left is None or right is None or (origin is None and (north, east, bearing) != (None,) * 3):
-                ui.notice(ui.RED, t("Give both widths, and all three of north, east and bearing or none.", "请填写左右宽度；坐标和方位角要么全填，要么都不填。"))
+                ui.notice(
+                    ui.RED,
+                    t(
+                        "Give both widths, and all three of north, east and bearing or none.",
+                        "请填写左右宽度；坐标和方位角要么全填，要么都不填。",
+                    ),
+                )
                 return
             with ui.refusals(t), st.spinner(t("Laying out the piles…", "正在生成桩位……")):
-                report = t.project.generate_schedule(t.site_id, left_m=left, right_m=right, origin=origin, prefix=prefix)
+                report = t.project.generate_schedule(
+                    t.site_id, left_m=left, right_m=right, origin=origin, prefix=prefix
+                )
                 ui.flash(ui.GREEN, t("The schedule now has {n} piles.", "已生成 {n} 根桩。", n=f"{report.added:,}"))
                 t.go("piles")
 
@@ -93,10 +125,24 @@ def _schedule(t: View) -> None:
 def _limits(t: View) -> None:
     site = t.site
     if site.zones:
-        site = site.in_zone(st.selectbox(t("Zone", "分区"), [zone.id for zone in site.zones], index=None, placeholder=t("The site's own", "工点通用")))
+        site = site.in_zone(
+            st.selectbox(
+                t("Zone", "分区"),
+                [zone.id for zone in site.zones],
+                index=None,
+                placeholder=t("The site's own", "工点通用"),
+            )
+        )
     design = Design(site, site.pile.length_m)
-    rows = [[r.title(t.lang), r.clause, describe(r.limits(design), r.unit)(t.lang), r.about(t.lang)] for r in LIMIT_RULES]
-    headings = (Text("Check", "检查项目"), Text("Clause", "条文"), Text("Limit and its origin", "限值及依据"), Text("How Pilebook reads the standard", "Pilebook 对规程的理解"))
+    rows = [
+        [r.title(t.lang), r.clause, describe(r.limits(design), r.unit)(t.lang), r.about(t.lang)] for r in LIMIT_RULES
+    ]
+    headings = (
+        Text("Check", "检查项目"),
+        Text("Clause", "条文"),
+        Text("Limit and its origin", "限值及依据"),
+        Text("How Pilebook reads the standard", "Pilebook 对规程的理解"),
+    )
     ui.table(t, ui.page_of(t, Text("Limits", "限值"), headings, rows), "limits", size=20)
 
 
@@ -123,14 +169,28 @@ def _project(t: View) -> None:
     with st.container(horizontal=True, gap="medium"):
         for kind in KINDS.values():
             label = kind.label(t.lang)
-            ui.download(label, partial(t.project.export, kind.name, t.site_id, lang=t.lang), f"{t.site_id} {label}.xlsx", f"export-{kind.name}")
-        ui.download(t("Settings", "设置文件"), lambda: tomli_w.dumps(t.settings.to_dict()).encode(), "project.toml", "toml-out", "application/toml")
+            ui.download(
+                label,
+                partial(t.project.export, kind.name, t.site_id, lang=t.lang),
+                f"{t.site_id} {label}.xlsx",
+                f"export-{kind.name}",
+            )
+        ui.download(
+            t("Settings", "设置文件"),
+            lambda: tomli_w.dumps(t.settings.to_dict()).encode(),
+            "project.toml",
+            "toml-out",
+            "application/toml",
+        )
     _from_file(t)
 
 
 def first_site(t: View) -> None:
     """Stands in for every page until the project has a site."""
-    ui.title(t("Describe the first site", "填写第一个工点"), t("A site is the stretch that is sampled and accepted as one.", "工点是单独抽检、单独验收的路段。"))
+    ui.title(
+        t("Describe the first site", "填写第一个工点"),
+        t("A site is the stretch that is sampled and accepted as one.", "工点是单独抽检、单独验收的路段。"),
+    )
     _site_form(t, None)
     _from_file(t)
 

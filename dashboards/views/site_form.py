@@ -46,7 +46,9 @@ def _widget(t: View, model: type[Table], name: str, held: Any, key: str, optiona
     return st.number_input(text, value=None if held is None else float(held), format="%g", key=key, placeholder=default)
 
 
-def _fields(t: View, model: type[Table], names: Iterable[str], held: dict[str, Any], key: str, optional: bool = False) -> dict[str, Any]:
+def _fields(
+    t: View, model: type[Table], names: Iterable[str], held: dict[str, Any], key: str, optional: bool = False
+) -> dict[str, Any]:
     values = {}
     for number, name in enumerate(names):
         if number % 2 == 0:
@@ -70,7 +72,11 @@ def site_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:
 
 def zone_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:
     """The inputs for one zone. Whatever is left empty is the site's."""
-    zone: dict[str, Any] = {"id": st.text_input(t("Zone id, as in the schedule", "分区编号（与桩位表一致）"), held.get("id", ""), key=f"{key}-id")}
+    zone: dict[str, Any] = {
+        "id": st.text_input(
+            t("Zone id, as in the schedule", "分区编号（与桩位表一致）"), held.get("id", ""), key=f"{key}-id"
+        )
+    }
     zone |= _fields(t, Site, ("soil_class", "platform_height_m"), held, key, optional=True)
     for name, label, model in site_tables():
         if name in Zone.model_fields:

@@ -1,5 +1,6 @@
 """Is today's log all right? Files are read and judged before anything is saved."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -35,13 +36,20 @@ def _preview(t: View, files: list[Upload], batch: str, options: dict[str, Any]) 
 def _save(t: View, files: list[Upload], options: dict[str, Any]) -> None:
     with st.spinner(t("Saving…", "正在保存……")):
         reports = _run(t, files, **options)
-    for colour, chosen in ((ui.GREEN, [r for r in reports if not r.problems]), (ui.RED, [r for r in reports if r.problems])):
+    for colour, chosen in (
+        (ui.GREEN, [r for r in reports if not r.problems]),
+        (ui.RED, [r for r in reports if r.problems]),
+    ):
         if chosen:
             lead = t("Saved.", "已保存。") if colour == ui.GREEN else t("Not saved.", "未保存。")
             ui.flash(colour, lead, ui.bullets(f"{r.file}: {outcome(r)(t.lang)}" for r in chosen[:20]))
     subjects = {(f.site, f.subject): f for report in reports for f in report.findings if f.open and f.rule != "cushion"}
     if subjects:
-        links = (part for site, pile in list(subjects)[:12] for part in (" ", ui.link(t.url("pile", site=site, pile=pile), pile)))
+        links = (
+            part
+            for site, pile in list(subjects)[:12]
+            for part in (" ", ui.link(t.url("pile", site=site, pile=pile), pile))
+        )
         ui.flash(ui.RED, t("Piles that need attention ({n}):", "需要处理的桩（{n} 根）：", n=len(subjects)), *links)
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
     st.session_state.pop("layouts", None)
@@ -56,25 +64,56 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
         "layouts": dict(layouts),
         "dates": state.get(f"dates-{batch}") or None,
         "revise": state.get(f"reason-{batch}", "").strip() or None,
+        "layers": [name.strip() for name in re.split("[,，、]", state.get(f"layers-{batch}", "")) if name.strip()],
         "remember": bool(layouts) and state.get("remember", True),
     }
     reports = _preview(t, files, batch, options)
     problems = [problem for report in reports for problem in report.problems]
     if options["dates"] or any("--dates" in problem.text.en for problem in problems):
-        orders = {"": t("Not chosen", "未选择"), "dmy": t("3 April (day first)", "4 月 3 日（日在前）"), "mdy": t("4 March (month first)", "3 月 4 日（月在前）")}
-        st.selectbox(t("03/04/2026 means", "日期顺序：03/04/2026 表示"), list(orders), format_func=orders.__getitem__, key=f"dates-{batch}")
+        orders = {
+            "": t("Not chosen", "未选择"),
+            "dmy": t("3 April (day first)", "4 月 3 日（日在前）"),
+            "mdy": t("4 March (month first)", "3 月 4 日（月在前）"),
+        }
+        st.selectbox(
+            t("03/04/2026 means", "日期顺序：03/04/2026 表示"),
+            list(orders),
+            format_func=orders.__getitem__,
+            key=f"dates-{batch}",
+        )
+    if options["layers"] or any(
+        "--layer" in text.en for text in [p.text for p in problems] + [n for r in reports for n in r.notes]
+    ):
+        st.text_input(
+            t("Layers that hold the piles, with commas between", "桩所在的图层（多个用逗号分隔）"),
+            key=f"layers-{batch}",
+        )
     if options["revise"] or any(report.needs_reason for report in reports):
-        st.text_input(t("Reason for changing stored values (both versions are kept)", "更正原因（新旧数值都会保留）"), key=f"reason-{batch}", max_chars=1000)
-    good = [r for r in reports if not r.problems and (r.added + r.revised + r.filled or (options["remember"] and r.kind))]
+        st.text_input(
+            t("Reason for changing stored values (both versions are kept)", "更正原因（新旧数值都会保留）"),
+            key=f"reason-{batch}",
+            max_chars=1000,
+        )
+    good = [
+        r for r in reports if not r.problems and (r.added + r.revised + r.filled or (options["remember"] and r.kind))
+    ]
     with st.container(horizontal=True, vertical_alignment="center"):
-        label = t("Save", "保存") if len(good) in (0, len(reports)) else t("Save {n} of {of} files", "保存其中 {n} 个文件", n=len(good), of=len(reports))
+        label = (
+            t("Save", "保存")
+            if len(good) in (0, len(reports))
+            else t("Save {n} of {of} files", "保存其中 {n} 个文件", n=len(good), of=len(reports))
+        )
         pressed = st.button(label, type="primary", disabled=not good, icon=":material/save:")
         if layouts:
-            st.checkbox(t("Remember the mapping for this layout", "记住该表格样式的列对应关系"), value=True, key="remember")
+            st.checkbox(
+                t("Remember the mapping for this layout", "记住该表格样式的列对应关系"), value=True, key="remember"
+            )
         ui.quiet(t("Nothing is stored until you save.", "点击保存前不会写入任何内容。"))
     if pressed:
         _save(t, files, options)
-    ordered = sorted(enumerate(reports), key=lambda entry: (not entry[1].problems, not any(f.open for f in entry[1].findings)))
+    ordered = sorted(
+        enumerate(reports), key=lambda entry: (not entry[1].problems, not any(f.open for f in entry[1].findings))
+    )
     pages = -(-len(ordered) // _AT_ONCE)
     first = (st.pagination(pages, key=f"files-{batch}") - 1) * _AT_ONCE if pages > 1 else 0
     for number, report in ordered[first : first + _AT_ONCE]:
@@ -83,10 +122,18 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
 
 
 def _templates(t: View) -> None:
-    ui.heading(t("Blank templates", "空白模板"), t("Your own forms work too, with Chinese or English headings.", "也可以直接上传现场自己的表格，中英文表头均可。"))
+    ui.heading(
+        t("Blank templates", "空白模板"),
+        t(
+            "Your own forms work too, with Chinese or English headings.",
+            "也可以直接上传现场自己的表格，中英文表头均可。",
+        ),
+    )
     with st.container(horizontal=True, gap="medium"):
         for name, kind in KINDS.items():
-            ui.download(kind.label(t.lang), partial(template, name, t.lang), f"{kind.label(t.lang)}.xlsx", f"template-{name}")
+            ui.download(
+                kind.label(t.lang), partial(template, name, t.lang), f"{kind.label(t.lang)}.xlsx", f"template-{name}"
+            )
 
 
 def _history(t: View) -> None:
@@ -102,14 +149,27 @@ def _history(t: View) -> None:
             format_func=lambda n: f"{n} · {WORDS[chosen[n].action](t.lang)} · {chosen[n].file or change_summary(chosen[n])(t.lang)}",
         )  # fmt: skip
         if name := chosen[number].file:
-            ui.download(t("The file as it was uploaded", "下载原始文件"), lambda: t.project.original(number).content, name, "original", "application/octet-stream")
+            ui.download(
+                t("The file as it was uploaded", "下载原始文件"),
+                lambda: t.project.original(number).content,
+                name,
+                "original",
+                "application/octet-stream",
+            )
         if chosen[number].can_undo:
             with st.form(f"undo-{number}", border=False):
                 reason = st.text_input(t("Reason for undoing", "撤销原因"))
                 if st.form_submit_button(t("Undo this change", "撤销该操作")):
                     with ui.refusals(t):
                         t.project.undo(number, reason=reason)
-                        ui.flash(ui.GREEN, t("Change {n} is undone. It stays in the history.", "已撤销第 {n} 次变更，修改历史中仍保留。", n=number))
+                        ui.flash(
+                            ui.GREEN,
+                            t(
+                                "Change {n} is undone. It stays in the history.",
+                                "已撤销第 {n} 次变更，修改历史中仍保留。",
+                                n=number,
+                            ),
+                        )
                         st.rerun()
 
 
@@ -117,14 +177,26 @@ def show(t: View) -> None:
     ui.title(t("Upload", "上传"), t("Rig logs, schedules and test results: Excel, CSV, a zip of them, or a DXF pile plan.",
                                    "施工记录、桩位表和检测结果：Excel、CSV、它们的 zip 压缩包，或 DXF 桩位图。"))  # fmt: skip
     round_ = st.session_state.get("uploads", 0)
-    dropped = st.file_uploader(t("Files", "文件"), accept_multiple_files=True, key=f"upload-{round_}", label_visibility="collapsed")
+    dropped = st.file_uploader(
+        t("Files", "文件"), accept_multiple_files=True, key=f"upload-{round_}", label_visibility="collapsed"
+    )
     if dropped:
         site = None
         if len(t.settings.sites) > 1:
             # Never the site in the sidebar by default: a log saved to the wrong site would go unnoticed.
-            titles = {"": t("As each file says", "按文件中注明的工点")} | {each.id: each.title for each in t.settings.sites}
-            site = st.selectbox(t("For which site", "导入到哪个工点"), list(titles), format_func=titles.__getitem__) or None
+            titles = {"": t("As each file says", "按文件中注明的工点")} | {
+                each.id: each.title for each in t.settings.sites
+            }
+            site = (
+                st.selectbox(t("For which site", "导入到哪个工点"), list(titles), format_func=titles.__getitem__)
+                or None
+            )
         with ui.refusals(t):
-            _review(t, [Upload(file.name, file.getvalue()) for file in dropped], "".join(file.file_id for file in dropped), site)
+            _review(
+                t,
+                [Upload(file.name, file.getvalue()) for file in dropped],
+                "".join(file.file_id for file in dropped),
+                site,
+            )
     _templates(t)
     _history(t)

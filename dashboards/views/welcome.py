@@ -11,7 +11,13 @@ from pilebook import Project
 
 
 def show(t: Place, folders: dict[str, Path]) -> None:
-    ui.title(t("New project", "新建项目"), t("Name the project, describe its first site, then upload a rig log.", "先为项目命名，再填写第一个工点，然后即可上传施工记录。"))
+    ui.title(
+        t("New project", "新建项目"),
+        t(
+            "Name the project, describe its first site, then upload a rig log.",
+            "先为项目命名，再填写第一个工点，然后即可上传施工记录。",
+        ),
+    )
     if folders and not isinstance(t, View):
         ui.notice(ui.AMBER, t("The project in the link is not on this computer. These are:", "链接中的项目不在本机上。本机的项目有："),
                   ui.bullets(ui.link(t.url("overview", project=name), folder.name) for name, folder in folders.items()))  # fmt: skip

@@ -29,7 +29,7 @@ _NO = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要�
 _YES_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _ISO = r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?"
 # How CSV exports keep Excel from dropping the zeros of 007, or from running text as a formula.
-_GUARDED = re.compile(r'''="(.+)"|'([=+@\d-].*)''', re.DOTALL)
+_GUARDED = re.compile(r"""="(.+)"|'([=+@\d-].*)""", re.DOTALL)
 _EXCEL_ERROR = re.compile(r"#(?:ERROR|N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|#+)|Err:\d+")
 
 _BROKEN_FORMULA = Text(
@@ -40,7 +40,10 @@ _UNCALCULATED = Text(
     "The cell's formula was saved without its result. Open the file in Excel and save it again.",
     "单元格的公式没有保存计算结果。请用 Excel 打开文件并重新保存。",
 )
-_LONE_DITTO = Text("“{cell}” repeats the cell above, but there is none. Type the value.", "“{cell}”表示同上，但上方没有内容。请直接填写。")
+_LONE_DITTO = Text(
+    "“{cell}” repeats the cell above, but there is none. Type the value.",
+    "“{cell}”表示同上，但上方没有内容。请直接填写。",
+)
 _NOT_YES_NO = Text("“{cell}” is neither yes nor no. Write yes or no.", "“{cell}”无法判断是否合格。请填“是”或“否”。")
 _NOT_CHAINAGE = Text("“{cell}” is not a chainage. Write it like K12+340.", "“{cell}”不是里程桩号。请写成 K12+340。")
 _NAME_SPOILT = Text(
@@ -48,7 +51,8 @@ _NAME_SPOILT = Text(
     "“{cell}”像是被 Excel 自动改成日期或数字的编号。请将该列设为文本格式后重新输入。",
 )
 _GARBLED = Text(
-    "“{cell}” holds garbled characters. Type it again, and save the file as .xlsx.", "“{cell}”含有乱码。请重新输入，并另存为 .xlsx。"
+    "“{cell}” holds garbled characters. Type it again, and save the file as .xlsx.",
+    "“{cell}”含有乱码。请重新输入，并另存为 .xlsx。",
 )
 
 
@@ -85,7 +89,9 @@ def _each(cells: "pd.Series[str]", parse: Callable[[str], Any], faults: Faults) 
     return pd.Series([values[cell] for cell in cells.tolist()], cells.index, dtype=object)
 
 
-def _numbers(cells: "pd.Series[str]", column: Column, unit: Unit | None, habits: Habits, faults: Faults) -> "pd.Series[Any]":
+def _numbers(
+    cells: "pd.Series[str]", column: Column, unit: Unit | None, habits: Habits, faults: Faults
+) -> "pd.Series[Any]":
     by = (factor(unit, column.unit) if unit else None) or 1.0
     clean = cells.str.fullmatch(r"-?[0-9]{1,12}" if habits.mark == "," or column.type == "integer" else PLAIN_NUMBER)
     quick = cells[clean].astype("float64")
@@ -101,7 +107,8 @@ def _text(cell: str) -> str:
 
 def _name(cell: str, column: Column) -> str | None:
     if column.name in ("pile", "replaces") and re.fullmatch(
-        r"(19|20)\d\d[-/]\d\d?[-/]\d\d?( .*)?|\d\d?月\d\d?日|\d\d?-(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)|\d\.\d+[eE]\+\d+", cell
+        r"(19|20)\d\d[-/]\d\d?[-/]\d\d?( .*)?|\d\d?月\d\d?日|\d\d?-(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)|\d\.\d+[eE]\+\d+",
+        cell,
     ):
         raise Unreadable(_NAME_SPOILT)
     return tidy_name(_text(cell)) or None
@@ -140,7 +147,9 @@ def read_column(
         values = _numbers(filled, column, unit, habits, faults)
     elif column.type == "name":
         clean = filled.str.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*[0-9]|[0-9]+")
-        values = pd.concat([filled[clean], _each(filled[~clean], lambda cell: _name(cell, column), faults).astype("str")])
+        values = pd.concat(
+            [filled[clean], _each(filled[~clean], lambda cell: _name(cell, column), faults).astype("str")]
+        )
     else:
         parsers: dict[str, Callable[[str], Any]] = {"text": _text, "chainage": _chainage, "yes_no": _yes_no}
         values = _each(filled, parsers.get(column.type, lambda cell: _choice(cell, column)), faults)
@@ -154,7 +163,9 @@ def read_moments(cells: "pd.Series[str]", habits: Habits) -> tuple[pd.DataFrame,
     quick = pd.to_datetime(filled[filled.str.fullmatch(_ISO)], format="ISO8601", errors="coerce").dropna()
     rest = _each(filled.drop(quick.index), lambda cell: parse_moment(cell, habits.order, habits.year), faults)
     moments: list[Moment] = rest.tolist()
-    days = pd.Series([m.day and dt.datetime.combine(m.day, dt.time()) for m in moments], rest.index, dtype="datetime64[us]")
+    days = pd.Series(
+        [m.day and dt.datetime.combine(m.day, dt.time()) for m in moments], rest.index, dtype="datetime64[us]"
+    )
     clocks = pd.Series([m.clock for m in moments], rest.index, dtype="timedelta64[us]")
     quick = quick.astype("datetime64[us]")
     both = {"day": pd.concat([quick.dt.normalize(), days]), "clock": pd.concat([quick - quick.dt.normalize(), clocks])}

@@ -11,9 +11,12 @@ from schemas.errors import Refusal
 from schemas.text import Text
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_EMPTY = Text("The file is empty. Check that it was saved, and upload it again.", "文件是空的。请确认已保存，再重新上传。")
+_EMPTY = Text(
+    "The file is empty. Check that it was saved, and upload it again.", "文件是空的。请确认已保存，再重新上传。"
+)
 _LOCKED = Text(
-    "The file has a password. Save a copy without one, and upload that.", "文件设有密码。请另存一份不带密码的副本后上传。"
+    "The file has a password. Save a copy without one, and upload that.",
+    "文件设有密码。请另存一份不带密码的副本后上传。",
 )
 _NO_WORKBOOK = Text(
     "This is a document or an archive, not a spreadsheet that Pilebook reads. Save the table as .xlsx, and upload that.",
@@ -55,6 +58,13 @@ def open_sheets(content: bytes) -> list[Sheet]:
     check_size(len(content))
     if content.startswith((_ZIP, _OLE)):
         sheets = _workbook(content)
+    elif re.match(rb"AC10\d\d\0", content):
+        raise Refusal(
+            Text(
+                "This is a DWG drawing. Save it from CAD as DXF, and upload that.",
+                "这是 DWG 图纸。请在 CAD 中另存为 DXF 后上传。",
+            )
+        )
     elif content.startswith((b"%PDF", b"Rar!", b"7z\xbc\xaf")):
         raise Refusal(_NO_WORKBOOK)
     else:

@@ -11,15 +11,20 @@ from data.reading.sheet import Found, Options, walk_sheet
 from data.reading.table import RawTable, Table, read_table
 from data.reading.times import YEAR_FIRST, date_order
 from schemas.errors import Problem, Refusal
+from schemas.kinds import PILES
 from schemas.reports import Layout, SheetReport, Skipped
 from schemas.text import Text, listing
 
+_DXF = re.compile(rb"AutoCAD Binary DXF|(?:\xef\xbb\xbf)?(?:\s*999\s*?\n.*\n)*\s*0\s*\nSECTION\s")
 _UNKNOWN = Text(
     "No table with known headings was found{seen}. Use a template, or say the kind and the columns "
     "(--kind, --map HEADING=COLUMN).",
     "找不到可识别表头的表格{seen}。请使用模板，或指定记录类型和各列的含义（--kind、--map 表头=列名）。",
 )
-_NO_ROWS = Text("The table has headings but no records. Fill it in, and upload it again.", "表格只有表头，没有记录。请填写后重新上传。")
+_NO_ROWS = Text(
+    "The table has headings but no records. Fill it in, and upload it again.",
+    "表格只有表头，没有记录。请填写后重新上传。",
+)
 
 
 @dataclass
@@ -31,6 +36,7 @@ class Reading:
     problems: list[Problem] = field(default_factory=list)
     notes: list[Text] = field(default_factory=list)
     layouts: dict[str, Layout] = field(default_factory=dict)
+    drawn: bool = False
 
 
 def _texts(tables: list[RawTable], types: tuple[str, ...]) -> set[str]:
@@ -49,7 +55,11 @@ def _mark(tables: list[RawTable], delimited: bool) -> DecimalMark:
         return "."
     mark = decimal_mark(cells)
     # A workbook's true numbers always arrive with a point, whatever was typed in its text cells.
-    return None if mark == "," and not delimited and any("." in c and re.fullmatch(PLAIN_NUMBER, c) for c in cells) else mark
+    return (
+        None
+        if mark == "," and not delimited and any("." in c and re.fullmatch(PLAIN_NUMBER, c) for c in cells)
+        else mark
+    )
 
 
 def _habits(tables: list[RawTable], options: Options, delimited: bool) -> Habits:
@@ -57,7 +67,9 @@ def _habits(tables: list[RawTable], options: Options, delimited: bool) -> Habits
     titles = {said.text for context in contexts for name, said in context.items() if name.endswith("date")}
     years = {int(match[1]) for text in titles if (match := YEAR_FIRST.search(text))}
     dates = {cell for cell in _texts(tables, ("date", "time")) if not cell[:4].isdecimal()} | titles
-    return Habits(_mark(tables, delimited), options.dates or date_order(dates), years.pop() if len(years) == 1 else None)
+    return Habits(
+        _mark(tables, delimited), options.dates or date_order(dates), years.pop() if len(years) == 1 else None
+    )
 
 
 def _in_sheet(name: str, text: Text) -> Text:
@@ -78,12 +90,16 @@ def _report(found: Found, habits: Habits, reading: Reading) -> None:
             rows = table.records.set_axis([number + 1 for number in raw.numbers])
         reading.sheets.append(SheetReport(found.name, raw.plan.kind.name, headings, skipped, rows, mark))
         skipped = ()
-        if left := [heading.text or f"#{heading.position}" for heading in headings if not heading.field and heading.sample]:
+        if left := [
+            heading.text or f"#{heading.position}" for heading in headings if not heading.field and heading.sample
+        ]:
             notes.append(Text("Columns left out: {names}.", "未导入的列：{names}。").format(names=listing(left, 12)))
     if not found.tables and skipped:
         reading.sheets.append(SheetReport(found.name, None, found.unread, skipped, layout=found.unread_mark))
         if found.name:
-            notes.append(Text("It has no table with known headings, and was left out.", "没有可识别表头的表格，未导入。"))
+            notes.append(
+                Text("It has no table with known headings, and was left out.", "没有可识别表头的表格，未导入。")
+            )
     reading.notes += dict.fromkeys(_in_sheet(found.name, note) for note in notes)
 
 
@@ -96,11 +112,17 @@ def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
     for sheet in found:
         _report(sheet, habits, reading)
     for hidden in (sheet for sheet in sheets if sheet.hidden and sheet.rows):
-        reason = Text("It is hidden, and was left out. Unhide it to import it.", "该表已隐藏，未导入。如需导入请先取消隐藏。")
+        reason = Text(
+            "It is hidden, and was left out. Unhide it to import it.", "该表已隐藏，未导入。如需导入请先取消隐藏。"
+        )
         reading.sheets.append(SheetReport(hidden.name, None, skipped=(Skipped(1, len(hidden.rows), reason),)))
         reading.notes.append(_in_sheet(hidden.name, reason))
     if unused := [name for name in options.mapping if not any(name in sheet.used for sheet in found)]:
-        reading.notes.append(Text("The file has no heading {names} to map.", "文件中没有要对应的表头：{names}。").format(names=listing(unused)))
+        reading.notes.append(
+            Text("The file has no heading {names} to map.", "文件中没有要对应的表头：{names}。").format(
+                names=listing(unused)
+            )
+        )
     if not reading.tables and not reading.problems:
         seen = next(([h.text for h in sheet.unread if h.text] for sheet in found if sheet.unread), [])
         shown = Text(" (it has: {names})", "（现有表头：{names}）").format(names=listing(seen, 8)) if seen else ""
@@ -108,13 +130,27 @@ def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
         reading.problems = doubts or [Problem(_NO_ROWS if raws else _UNKNOWN.format(seen=shown))]
     order = {sheet.name: place for place, sheet in enumerate(sheets)}
     problems = (replace(p, sheet=p.sheet or sheets[0].name) if p.row else p for p in reading.problems)
-    reading.problems = sorted(dict.fromkeys(problems), key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
+    reading.problems = sorted(
+        dict.fromkeys(problems), key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0)
+    )
     return reading
+
+
+def _read_plan(content: bytes, options: Options) -> Reading:
+    from data.reading.drawing import read_drawing
+
+    sheet, problems, notes = read_drawing(content, options.layers)
+    if problems:
+        return Reading(problems=problems, notes=notes)
+    reading = read_sheets([sheet], Options(PILES))
+    return replace(reading, notes=notes + reading.notes, layouts={}, drawn=True)
 
 
 def read_file(content: bytes, options: Options) -> Reading:
     """Never raises on bad input: what is wrong is in `problems`."""
     try:
-        return read_sheets(open_sheets(content), options)
+        return (
+            _read_plan(content, options) if _DXF.match(content[:2000]) else read_sheets(open_sheets(content), options)
+        )
     except Refusal as refusal:
         return Reading(problems=[Problem(refusal.text)])

@@ -20,8 +20,12 @@ _BRACKETS = re.compile(r"[(\[【〔{]([^()\[\]【】〔〕{}]*)[)\]】〕}]")
 _UNIT = "|".join(re.escape(spelling) for spelling in SPELLINGS)
 _TRAILING_UNIT = re.compile(rf"(.+?)(?:[ _/,:]+(?:in )?|(?<=[\u4e00-\u9fff])(?=[a-z%‰]))({_UNIT})")
 _UNIT_AFTER_FIGURES = re.compile(rf"[<>≤≥=]*[\d.~\- ]+({_UNIT})")
-_MEASURED = re.compile("^(?:实际|实测|平均|actual|measured|asbuilt|mean|average)值?|(?:实际|实测|平均|actual|measured|asbuilt)值?$")
-DESIGN = re.compile("设计|理论|规定|要求|允许|计划|标准值|控制值|限值|design|required|theoretical|target|planned|limit|allowed|specified")
+_MEASURED = re.compile(
+    "^(?:实际|实测|平均|actual|measured|asbuilt|mean|average)值?|(?:实际|实测|平均|actual|measured|asbuilt)值?$"
+)
+DESIGN = re.compile(
+    "设计|理论|规定|要求|允许|计划|标准值|控制值|限值|design|required|theoretical|target|planned|limit|allowed|specified"
+)
 _NARROWING = re.compile("套筒|筋箍|箍筋|格栅|桩底|孔底|反插|垫层|空载|sleeve|bottom|encase|reinsert")
 
 
@@ -74,7 +78,12 @@ def _names(kind_name: str) -> dict[str, list[tuple[Column, float]]]:
     kind = KINDS[kind_name]
     for column in kind.columns + kind.helpers:
         loose = [key(name) for name in column.loose.split("|") if name]
-        sure = {_split(column.name).name, key(column.label.en), key(column.label.zh), *map(key, column.headings.split("|"))}
+        sure = {
+            _split(column.name).name,
+            key(column.label.en),
+            key(column.label.zh),
+            *map(key, column.headings.split("|")),
+        }
         for name in sure - {""}:
             names.setdefault(name, []).append((column, NAMED))
         for place, name in enumerate(loose):
@@ -111,7 +120,9 @@ def _spellings(parts: list[_Parts]) -> Iterator[tuple[str, bool]]:
                 yield "开始时间" if starts else "结束时间", True
         if not any(DESIGN.search(name) or _NARROWING.search(name) for name in groups):
             yield last, bool(_MEASURED.search(groups[-1])) or groups[-1] in ("坐标", "施工记录", "施工参数")
-    elif not DESIGN.search(last) and (both := re.fullmatch(r"([\u4e00-\u9fff]{2,})([a-z]+)|([a-z]{3,})([\u4e00-\u9fff]{2,})", last)):
+    elif not DESIGN.search(last) and (
+        both := re.fullmatch(r"([\u4e00-\u9fff]{2,})([a-z]+)|([a-z]{3,})([\u4e00-\u9fff]{2,})", last)
+    ):
         # One heading in two languages, or a name with its symbol.
         yield both[1] or both[4], True
 
@@ -132,7 +143,9 @@ def matches(heading: tuple[str, ...], kind: Kind) -> list[Match]:
             return [Match(column, STANDARD, unit or unit_named(column.unit))]
     for name, loosely in _spellings(parts):
         found = [(column, rank) for column, rank in _lookup(name, kind) if loosely or rank > LOOSE]
-        asides = [aside for part in parts for aside in part.asides if not _qualifies(aside) and not _lookup(key(aside), kind)]
+        asides = [
+            aside for part in parts for aside in part.asides if not _qualifies(aside) and not _lookup(key(aside), kind)
+        ]
         if found:
             return [Match(column, rank, unit, asides[0] if asides and column.unit else "") for column, rank in found]
     return []
@@ -146,6 +159,6 @@ def heading_unit(heading: tuple[str, ...]) -> Unit | None:
 
 def is_heading(cell: str) -> bool:
     """Whether a cell names a column of any kind."""
-    if not 0 < len(cell) < 80 or re.fullmatch(r"[A-Za-z]{0,3}[\d#.:/ -]+", cell) and cell.upper() != "N63.5":
+    if not 0 < len(cell) < 80 or (re.fullmatch(r"[A-Za-z]{0,3}[\d#.:/ -]+", cell) and cell.upper() != "N63.5"):
         return False
     return any(matches((cell,), kind) for kind in KINDS.values())

@@ -1,5 +1,6 @@
 """Finds the tables of a sheet: their headings, the rows that are records, and what the title block says."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -49,7 +50,9 @@ def spread_merges(sheet: Sheet) -> tuple[list[list[str]], set[tuple[int, int]]]:
 
 def _is_wording(row: list[str]) -> bool:
     cells = [cell for cell in row if cell not in BLANKS]
-    return bool(cells) and not any(is_figure(cell) or re.search("[:：]", cell) and not lone_unit(cell) for cell in cells)
+    return bool(cells) and not any(
+        is_figure(cell) or (re.search("[:：]", cell) and not lone_unit(cell)) for cell in cells
+    )
 
 
 def _continues(above: list[str], row: list[str], known: set[str]) -> bool:
@@ -57,7 +60,9 @@ def _continues(above: list[str], row: list[str], known: set[str]) -> bool:
     if not _is_wording(row):
         return False
     new = [cell for cell, over in zip(row, above, strict=True) if cell not in BLANKS and cell != over]
-    if all(lone_unit(cell) or key(cell) in ("单位", "unit", "units") or re.fullmatch(r"[(\[（].*", cell) for cell in new):
+    if all(
+        lone_unit(cell) or key(cell) in ("单位", "unit", "units") or re.fullmatch(r"[(\[（].*", cell) for cell in new
+    ):
         return True
     if any(re.fullmatch(r"\D{0,4}\d+\S*", cell) and cell not in known and not lone_unit(cell) for cell in new):
         return False
@@ -85,7 +90,7 @@ def _stacks(rows: list[list[str]], top: int, bottom: int, sheet: Sheet) -> list[
                     line[column] = lines[first - top][left]
     if not merges:
         # Saved as CSV, a merged group keeps its name only over its first column.
-        for line, below in zip(lines, lines[1:], strict=False):
+        for line, below in itertools.pairwise(lines):
             for column in range(1, len(line)):
                 if not line[column] and below[column] and below[column - 1] and not lone_unit(below[column]):
                     line[column] = line[column - 1]
@@ -96,11 +101,11 @@ def _is_label_row(row: list[str], known: set[str]) -> bool:
     """Whether a row is a title block's labels and values, such as 桩机编号 | R1 | 施工日期 | 2026-03-15."""
     cells = [cell for cell in row if cell]
     named = [cell in known for cell in cells]
-    if any(first and second for first, second in zip(named, named[1:], strict=False)):
+    if any(first and second for first, second in itertools.pairwise(named)):
         return sum(map(is_figure, cells)) > sum(named) or sum(plain(cell).endswith(":") for cell in cells) > 1
-    return any(re.search(r"\d", cell) and not name and len(cell) < 24 for cell, name in zip(cells, named, strict=True)) and (
-        any(map(is_figure, cells)) or bool(read_labels(row))
-    )
+    return any(
+        re.search(r"\d", cell) and not name and len(cell) < 24 for cell, name in zip(cells, named, strict=True)
+    ) and (any(map(is_figure, cells)) or bool(read_labels(row)))
 
 
 def _heading_rows(rows: list[list[str]], known: set[str]) -> Iterator[int]:
@@ -141,6 +146,8 @@ def side_by_side(headings: list[Stack]) -> list[range]:
     """The columns of each copy of a table that a form prints twice or more across the page."""
     named = [column for column, stack in enumerate(headings) if stack]
     for size in range(2, len(named) // 2 + 1):
-        if len(named) % size == 0 and all(headings[a] == headings[b] for a, b in zip(named, named[size:], strict=False)):
+        if len(named) % size == 0 and all(
+            headings[a] == headings[b] for a, b in zip(named, named[size:], strict=False)
+        ):
             return [range(named[start], named[start + size - 1] + 1) for start in range(0, len(named), size)]
     return [range(len(headings))]

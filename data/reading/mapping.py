@@ -66,7 +66,9 @@ def chosen_for(position: int, stack: Stack, mapping: Mapping[str, str]) -> str |
     if text in mapping:
         return text
     bare = key(text.replace("（", "(").split("(")[0])
-    return next((name for name in mapping if key(name) and not name.startswith("#") and key(name) in (key(text), bare)), None)
+    return next(
+        (name for name in mapping if key(name) and not name.startswith("#") and key(name) in (key(text), bare)), None
+    )
 
 
 def _is_chainage(cell: str) -> bool:
@@ -103,7 +105,10 @@ def _candidates(kind: Kind, position: int, stack: Stack, sample: list[str], mapp
     if (entry := chosen_for(position, stack, mapping)) is not None:
         name, _, unit = mapping[entry].partition(":")
         columns = [column for column in kind.columns + kind.helpers if column.name == name]
-        return [Match(column, CHOSEN, unit_named(unit) or heading_unit(stack) or unit_named(column.unit)) for column in columns]
+        return [
+            Match(column, CHOSEN, unit_named(unit) or heading_unit(stack) or unit_named(column.unit))
+            for column in columns
+        ]
     found = [match for match in matches(stack, kind) if _fits(match, sample)] if stack else []
     return [match for match in found if _unit_fits(match)] or found[:1]
 
@@ -115,10 +120,17 @@ def _unit_question(match: Match, heading: str) -> Text | None:
         "In the heading “{heading}”, “{unit}” is not a unit of {label}. Correct the heading, or say which column and "
         "unit it is (--map HEADING={name}:UNIT).",
         "表头“{heading}”中的“{unit}”不是{label}的单位。请更正表头，或指定该列的含义和单位（--map 表头={name}:单位）。",
-    ).format(heading=heading, unit=match.doubt or (match.unit and match.unit.symbol), label=match.column.label, name=match.column.name)
+    ).format(
+        heading=heading,
+        unit=match.doubt or (match.unit and match.unit.symbol),
+        label=match.column.label,
+        name=match.column.name,
+    )
 
 
-def _plan(kind: Kind, headings: Mapping[int, Stack], cells: Callable[[int], list[str]], mapping: Mapping[str, str]) -> Plan:
+def _plan(
+    kind: Kind, headings: Mapping[int, Stack], cells: Callable[[int], list[str]], mapping: Mapping[str, str]
+) -> Plan:
     plan = Plan(kind)
     claims: dict[str, list[tuple[int, Match]]] = {}
     for position, stack in headings.items():
@@ -129,7 +141,9 @@ def _plan(kind: Kind, headings: Mapping[int, Stack], cells: Callable[[int], list
                 "“{heading}” could be {labels}. Add the unit to the heading, or say which column it is (--map).",
                 "“{heading}”可能是{labels}。请在表头注明单位，或指定该列的含义（--map）。",
             )
-            plan.questions.append((position, text.format(heading=heading_text(stack), labels=listing(m.column.heading for m in found))))
+            plan.questions.append(
+                (position, text.format(heading=heading_text(stack), labels=listing(m.column.heading for m in found)))
+            )
         elif found:
             claims.setdefault(found[0].column.name, []).append((position, found[0]))
     for name, rivals in claims.items():
@@ -172,10 +186,22 @@ def plan_table(
             plans.append(plan)
     if not plans:
         return None
-    plans.sort(key=lambda p: (p.score, all(name in p.fields for name in p.kind.required), len(p.kind.required), -len(p.kind.columns)))
+    plans.sort(
+        key=lambda p: (
+            p.score,
+            all(name in p.fields for name in p.kind.required),
+            len(p.kind.required),
+            -len(p.kind.columns),
+        )
+    )
     best = plans[-1]
     tied = [plan.kind for plan in plans if plan.score == best.score]
     if len(tied) > 1 and all(m.rank <= LOOSE for m in best.columns.values() if m.column.name in best.kind.values):
-        text = Text("The headings fit {kinds} alike. Say which it is (--kind).", "表头同时符合{kinds}。请指定记录类型（--kind）。")
-        best.questions.append((None, text.format(kinds=listing(Text(f"{k.label.en} ({k.name})", k.label.zh) for k in tied))))
+        text = Text(
+            "The headings fit {kinds} alike. Say which it is (--kind).",
+            "表头同时符合{kinds}。请指定记录类型（--kind）。",
+        )
+        best.questions.append(
+            (None, text.format(kinds=listing(Text(f"{k.label.en} ({k.name})", k.label.zh) for k in tied)))
+        )
     return best

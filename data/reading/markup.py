@@ -46,7 +46,16 @@ class _Tables(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag, attributes = tag.removeprefix("ss:"), dict(attrs)
-        if tag in ("script", "style", "styles", "title", "comment", "documentproperties", "excelworkbook", "worksheetoptions"):
+        if tag in (
+            "script",
+            "style",
+            "styles",
+            "title",
+            "comment",
+            "documentproperties",
+            "excelworkbook",
+            "worksheetoptions",
+        ):
             self.muted = True
         elif tag == "worksheet":
             self.sheets.append(Sheet(attributes.get("ss:name") or "", []))

@@ -21,13 +21,16 @@ class Unreadable(ValueError):
 
 
 _NOT_A_NUMBER = Text(
-    "“{cell}” is not a number. Enter the measured value, or leave the cell empty.", "“{cell}”不是数字。请填写实测值，或留空。"
+    "“{cell}” is not a number. Enter the measured value, or leave the cell empty.",
+    "“{cell}”不是数字。请填写实测值，或留空。",
 )
 _RANGE = Text(
     "“{cell}” is a range or a bound, not a measurement. Enter the one measured value, or leave the cell empty.",
     "“{cell}”是范围或界限，不是实测值。请填写一个实测值，或留空。",
 )
-_WRONG_UNIT = Text("The unit in “{cell}” does not fit this column. Correct the unit.", "“{cell}”的单位与本列不符。请更正单位。")
+_WRONG_UNIT = Text(
+    "The unit in “{cell}” does not fit this column. Correct the unit.", "“{cell}”的单位与本列不符。请更正单位。"
+)
 _TWO_READINGS = Text(
     "In “{cell}” the mark could be a decimal point or separate thousands. Write the number without a thousands mark.",
     "“{cell}”中的符号既可能是小数点，也可能是千位分隔符。请去掉千位分隔符，小数点用“.”。",
@@ -74,7 +77,9 @@ def _special(text: str, column: Column) -> float | None:
     """Spellings that only one sort of column has."""
     if column.unit == "%" and (slope := re.fullmatch(r"1 ?[/:] ?([1-9]\d{1,3})", text)):
         return 100 / int(slope[1])
-    if column.unit == "s" and (clock := re.fullmatch(r"0?0:([0-5]\d):([0-5]\d)|(\d\d?)(?:分|min) ?(\d\d?)(?:秒|s)", text)):
+    if column.unit == "s" and (
+        clock := re.fullmatch(r"0?0:([0-5]\d):([0-5]\d)|(\d\d?)(?:分|min) ?(\d\d?)(?:秒|s)", text)
+    ):
         return int(clock[1] or clock[3]) * 60 + int(clock[2] or clock[4])
     return None
 

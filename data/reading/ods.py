@@ -52,7 +52,7 @@ def _row(element: ElementTree.Element, number: int, sheet: Sheet) -> list[str]:
 def read_ods(book: zipfile.ZipFile) -> list[Sheet]:
     """The sheets of a spreadsheet. Repeated blank rows and cells cost nothing."""
     sheets: list[Sheet] = []
-    hidden_styles = set()
+    hidden_styles: set[str] = set()
     number = width = 0
     with book.open("content.xml") as stream:
         for event, element in ElementTree.iterparse(stream, ("start", "end")):

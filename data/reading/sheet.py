@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from data.reading import titles
 from data.reading.cells import BLANKS, DITTOS
@@ -24,7 +25,8 @@ _SHIFTED = Text(
     "该行的单元格比表头多，数值可能错列。请检查是否有多余的分隔符。",
 )
 _CUT = Text(
-    "The file stops in the middle of this row. Copy or export it again.", "文件在该行中途结束，内容不完整。请重新复制或导出。"
+    "The file stops in the middle of this row. Copy or export it again.",
+    "文件在该行中途结束，内容不完整。请重新复制或导出。",
 )
 _PLAIN_NAME = re.compile(r"[A-Za-z]{0,3}\d[\w+.#-]*", re.ASCII)
 
@@ -37,6 +39,7 @@ class Options:
     mapping: Mapping[str, str] = field(default_factory=dict)
     dates: DateOrder | None = None
     layouts: Mapping[str, Layout] = field(default_factory=dict)
+    layers: tuple[str, ...] = ()
 
 
 @dataclass
@@ -69,7 +72,9 @@ class _Walk:
 
     def _skip(self, number: int, reason: Text) -> None:
         self.reasons.setdefault(number, reason if any(self.rows[number]) else titles.BLANK)
-        if reason in (titles.TITLE, titles.SIGNATURE, _NO_TABLE) and (said := titles.read_labels(self.rows[number], number)):
+        if reason in (titles.TITLE, titles.SIGNATURE, _NO_TABLE) and (
+            said := titles.read_labels(self.rows[number], number)
+        ):
             # A new date replaces the old one, whichever label either has.
             dates = ("date", "work_date", "test_date")
             stale = dates if any(name in said for name in dates) and self._records_since_date() else ()
@@ -92,8 +97,10 @@ class _Walk:
         mapping, kind = self.options.mapping, self.options.kind
         if kept and not mapping and (kind is None or kind.name == kept.kind):
             mapping, kind = kept.mapping, KINDS[kept.kind]
-            self.found.notes.append(Text("The mapping chosen for this layout was used.", "已使用为该表格样式指定的列对应关系。"))
-        plan = plan_table(stacks, lambda position: [row[position] for row in body], mapping, kind)
+            self.found.notes.append(
+                Text("The mapping chosen for this layout was used.", "已使用为该表格样式指定的列对应关系。")
+            )
+        plan = plan_table(stacks, cache(lambda position: [row[position] for row in body]), mapping, kind)
         used = {entry for position, stack in stacks.items() if (entry := chosen_for(position, stack, mapping))}
         self.found.used |= used
         if plan and (used or kind):
@@ -104,7 +111,9 @@ class _Walk:
             match = plan.columns.get(position) if plan else None
             if stack or sample:
                 unit = (match.unit.symbol if match.unit and match.column.unit else match.column.unit) if match else ""
-                headings.append(Heading(position + 1, heading_text(stack), match.column.name if match else None, unit, sample))
+                headings.append(
+                    Heading(position + 1, heading_text(stack), match.column.name if match else None, unit, sample)
+                )
         return plan, tuple(headings)
 
     def _open(self, block: Block, columns: range) -> RawTable | None:
@@ -120,14 +129,16 @@ class _Walk:
                     "这看起来是{kind}，但找不到{missing}列。请补上该列，或指定对应的列（--map 表头={name}）。",
                 )
                 missing = self._missing(plan)
-                text = text.format(kind=plan.kind.label, missing=listing(plan.kind[n].label for n in missing), name=missing[0])
+                text = text.format(
+                    kind=plan.kind.label, missing=listing(plan.kind[n].label for n in missing), name=missing[0]
+                )
                 problem = Problem(text, row, missing[0], missing[0], sheet=found.name)
                 (found.problems if len(plan.columns) >= 4 else found.doubts).append(problem)
             return None
         names = {heading.position - 1: heading.text for heading in headings}
         for position, text in plan.questions:
-            place = (None, None, None) if position is None else (names[position], None, position + 1)
-            found.problems.append(Problem(text, row, *place, sheet=found.name))
+            heading, number = (None, None) if position is None else (names[position], position + 1)
+            found.problems.append(Problem(text, row, heading, position=number, sheet=found.name))
         for table, earlier in zip(found.tables, found.headings, strict=True):
             if table.plan == plan and [h.text for h in earlier] == [h.text for h in headings]:
                 return table
@@ -139,12 +150,22 @@ class _Walk:
     def _why_not(self, row: list[str], table: RawTable, subject: int | None, read: list[int]) -> Text | None:
         name = row[subject] if subject is not None else ""
         measured = any(is_figure(row[position]) or row[position] in DITTOS for position in read)
-        if measured and name not in ("1", "2") and _PLAIN_NAME.fullmatch(name) and row[0].isascii() and ":" not in row[0][-1:]:
+        if (
+            measured
+            and name not in ("1", "2")
+            and _PLAIN_NAME.fullmatch(name)
+            and row[0].isascii()
+            and ":" not in row[0][-1:]
+        ):
             return None
         if len(table.headings) == 1 and not titles.is_signed(row):
             measured = bool(name)
         reason = titles.why_skipped(row, name, measured)
-        if reason is titles.TITLE and name in BLANKS and all(row[position] in BLANKS for position in table.plan.columns):
+        if (
+            reason is titles.TITLE
+            and name in BLANKS
+            and all(row[position] in BLANKS for position in table.plan.columns)
+        ):
             return titles.TITLE if any(cell not in BLANKS and not cell.isdecimal() for cell in row) else titles.BLANK
         return reason
 
@@ -153,13 +174,15 @@ class _Walk:
         row = self.sheet.rows[number]
         if any(row[width:]):
             self.found.problems.append(Problem(_SHIFTED, number + 1, position=width + 1))
-        elif self.sheet.ends_mid_line and number == len(self.rows) - 1 > block.bottom + 1:
-            if len(row) < min(len(other) for other in self.sheet.rows[block.bottom : number] if other):
-                self.found.problems.append(Problem(_CUT, number + 1))
+        is_last = self.sheet.ends_mid_line and number == len(self.rows) - 1 > block.bottom + 1
+        if is_last and len(row) < min(len(other) for other in self.sheet.rows[block.bottom : number] if other):
+            self.found.problems.append(Problem(_CUT, number + 1))
 
     def _body(self, block: Block, columns: range, table: RawTable) -> None:
         subject = table.plan.fields.get(table.plan.kind.subject)
-        read = [p for p, match in table.plan.columns.items() if match.column.type not in ("name", "text") and p != subject]
+        read = [
+            p for p, match in table.plan.columns.items() if match.column.type not in ("name", "text") and p != subject
+        ]
         whole = len(columns) == len(block.headings)
         for number in range(block.bottom + 1, block.end):
             row = self.rows[number]
@@ -177,7 +200,9 @@ class _Walk:
     def run(self) -> Found:
         mapped = [self.options.mapping, *(layout.mapping for layout in self.options.layouts.values())]
         chosen = {key(name) for mapping in mapped for name in mapping if not name.startswith("#")} - {""}
-        blocks = find_blocks(self.sheet, self.rows, lambda cell: is_heading(cell) or bool(chosen and key(cell) in chosen))
+        blocks = find_blocks(
+            self.sheet, self.rows, lambda cell: is_heading(cell) or bool(chosen and key(cell) in chosen)
+        )
         for number in range(blocks[0].top if blocks else len(self.rows)):
             self._skip(number, titles.TITLE if blocks else _NO_TABLE)
         for block in blocks:
@@ -198,7 +223,9 @@ class _Walk:
                 skipped[-1] = Skipped(skipped[-1].first, number + 1, reason)
             elif reason:
                 skipped.append(Skipped(number + 1, number + 1, reason))
-        passed_over = [n + 1 for n, why in self.reasons.items() if why is _NO_TABLE and sum(map(is_figure, self.rows[n])) > 1]
+        passed_over = [
+            n + 1 for n, why in self.reasons.items() if why is _NO_TABLE and sum(map(is_figure, self.rows[n])) > 1
+        ]
         if passed_over and self.found.tables:
             text = Text("Rows {rows} hold figures under headings that were not recognised, and were left out.",
                         "第 {rows} 行含有数据，但表头无法识别，未导入。")  # fmt: skip

@@ -27,7 +27,11 @@ def _past_midnight(clocks: "pd.Series[pd.Timedelta]", written: bool) -> list[int
 
 
 def date_the_times(
-    start: pd.DataFrame, end: pd.DataFrame, day: "pd.Series[pd.Timestamp]", rig: "pd.Series[str]", written: "pd.Series[bool]"
+    start: pd.DataFrame,
+    end: pd.DataFrame,
+    day: "pd.Series[pd.Timestamp]",
+    rig: "pd.Series[str]",
+    written: "pd.Series[bool]",
 ) -> tuple["pd.Series[pd.Timestamp]", "pd.Series[pd.Timestamp]", list[int]]:
     """The start and end of each pile, and the rows that were moved to the next day.
 

@@ -53,7 +53,9 @@ class RawTable:
         """A problem with one cell, or with the title block's cell that stands in for it."""
         position, row = self.plan.fields.get(name), self.numbers[index]
         if position is None and name in ("start", "end", "depth_m"):
-            position = next((self.plan.fields[n] for n in ("start", "date", "tip_level_m") if n in self.plan.fields), None)
+            position = next(
+                (self.plan.fields[n] for n in ("start", "date", "tip_level_m") if n in self.plan.fields), None
+            )
         if position is not None:
             return Problem(text, row + 1, self.headings[position], name, position + 1, self.sheet)
         said = RawTable(self.sheet, self.plan, {}, contexts=[self.contexts[index]]).said(name)[0]
@@ -131,7 +133,9 @@ class _Reader:
                     "to the heading, or format the cells with it.",
                     "表头未注明单位，而 {value} 这样的数值按 {unit} 计过小。请在表头注明单位，或为单元格设置相应格式。",
                 )
-                self.faults[int(bare.idxmax()), column.name] = text.format(value=bare.max(), unit=column.unit)
+                self.faults[bare.index[int(bare.argmax())], column.name] = text.format(
+                    value=bare.max(), unit=column.unit
+                )
         return values
 
     def moments(self, name: str) -> pd.DataFrame:
@@ -165,7 +169,9 @@ class _Reader:
         self._need_day("start", records["start"].isna() & start["clock"].notna())
         self._need_day("end", records["end"].isna() & end["clock"].notna())
         if late:
-            text = Text("Rows {rows} come after midnight, and were dated the next day.", "第 {rows} 行在午夜之后，已计为次日。")
+            text = Text(
+                "Rows {rows} come after midnight, and were dated the next day.", "第 {rows} 行在午夜之后，已计为次日。"
+            )
             self.notes.append(text.format(rows=listing((self.raw.numbers[index] + 1 for index in sorted(late)), 8)))
 
     def depth_from_levels(self, records: dict[str, "pd.Series[Any]"]) -> None:

@@ -36,7 +36,9 @@ _TOTAL = re.compile(
     r"(?:本[页日班月]|当[日班])?(?:合计|小计|总计|共计|累计|汇总|平均|均值|最[大小]值).*|(?:sub|grand|page|daily)?totals?(?:\d*piles)?|"
     r"sum|average|mean|max(?:imum)?|min(?:imum)?"
 )
-_DESIGN_ROW = re.compile(r"(?:设计|规定|标准|控制|要求)(?:值|要求|参数)?|允许偏差|限值|design(?:values?)?|limits?|required")
+_DESIGN_ROW = re.compile(
+    r"(?:设计|规定|标准|控制|要求)(?:值|要求|参数)?|允许偏差|限值|design(?:values?)?|limits?|required"
+)
 _SIGNATURE = re.compile(
     r"(?:现场|专业|旁站)?(?:记录|复核|审核|校核|监理|质检|制表|填表|试验|检测|计算|技术负责|负责|施工)(?:人|员|工程师)|记录$|复核|审核|"
     r"监理$|制表$|.*签[字名章]|(?:recorded|checked|approved|prepared|signed)by|signature|signed|supervisor|engineer"
@@ -51,11 +53,13 @@ def _labels(column: Column) -> list[str]:
 _COLUMNS = (glossary.SITE, glossary.PILE, glossary.DATE, glossary.PARTY, RIG_LOG["rig"], RIG_LOG["operator"])
 _LABELS = (
     {label: column.name for column in _COLUMNS for label in _labels(column)}
-    | {label: "work_date" for label in _labels(RIG_LOG["date"])}
-    | {label: "test_date" for label in _labels(glossary.DATE)}
+    | dict.fromkeys(_labels(RIG_LOG["date"]), "work_date")
+    | dict.fromkeys(_labels(glossary.DATE), "test_date")
     | {"date": "date", "日期": "date", "桩号": "pile", "单位": "unit", "unit": "unit", "units": "unit"}
 )
-_LABEL = re.compile(r"(?:^|(?<=[\s,;，；]))((?:[\u4e00-\u9fff]+|[A-Za-z][A-Za-z.]*(?: (?:[Nn]o\.?|ID|id|date|Date|by|number))?)) ?:")
+_LABEL = re.compile(
+    r"(?:^|(?<=[\s,;，；]))((?:[\u4e00-\u9fff]+|[A-Za-z][A-Za-z.]*(?: (?:[Nn]o\.?|ID|id|date|Date|by|number))?)) ?:"
+)
 
 
 def _pairs(row: list[str]) -> list[tuple[str, str, int]]:
@@ -91,7 +95,11 @@ def read_labels(row: list[str], number: int = 0) -> Context:
             said[name] = Said(value, number, column)
     cells = [(column, plain(cell)) for column, cell in enumerate(row) if cell]
     dated = [(column, found[0]) for column, cell in cells if ":" not in cell for found in YEAR_FIRST.finditer(cell)]
-    if len(dated) == 1 and not _pairs(row) and not re.search("打印|制表|填表|报告|版|print|rev|issue", "".join(row).lower()):
+    if (
+        len(dated) == 1
+        and not _pairs(row)
+        and not re.search("打印|制表|填表|报告|版|print|rev|issue", "".join(row).lower())
+    ):
         said["date"] = Said(dated[0][1], number, dated[0][0])
     return said
 

@@ -52,7 +52,9 @@ def _telling_styles(book: zipfile.ZipFile) -> dict[bytes, str]:
     if "xl/styles.xml" not in book.namelist():
         return {}
     styles = _xml(book, "xl/styles.xml")
-    codes = _BUILT_IN | {e.get("numFmtId", ""): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/{*}numFmt")}
+    codes = _BUILT_IN | {
+        e.get("numFmtId", ""): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
     found = (telling_format(codes.get(xf.get("numFmtId", ""), "")) for xf in styles.iterfind("{*}cellXfs/{*}xf"))
     return {str(number).encode(): telling for number, telling in enumerate(found) if telling}
 

@@ -21,15 +21,30 @@ COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
     "settings": (setup.settings, Text("Print the current settings as TOML.", "以 TOML 格式显示当前设置。")),
     "schedule": (setup.schedule, Text("Generate a site's pile schedule from its layout.", "按布桩参数生成桩位表。")),
     "template": (records.template, Text("Write a blank Excel form.", "生成空白 Excel 模板。")),
-    "import": (records.import_, Text("Store each file whole or not at all.", "导入文件；每个文件要么全部保存，要么不保存。")),
+    "import": (
+        records.import_,
+        Text("Store each file whole or not at all.", "导入文件；每个文件要么全部保存，要么不保存。"),
+    ),
     "export": (records.export, Text("Give the current records of one kind.", "导出某类记录的当前内容。")),
-    "history": (records.history, Text("List who did what, or write out a change's file.", "列出修改历史，或取出某次变更的原始文件。")),
+    "history": (
+        records.history,
+        Text("List who did what, or write out a change's file.", "列出修改历史，或取出某次变更的原始文件。"),
+    ),
     "undo": (records.undo, Text("Withdraw an import, a remedy or an attachment.", "撤销一次导入、处理记录或附件。")),
-    "check": (verdicts.check, Text("Check the rig logs. Exit 1 on an open finding.", "检查施工记录；有未处理的问题时退出码为 1。")),
-    "accept": (verdicts.accept, Text("Table 5.4.3 and the verdict. Exit 1 unless accepted.", "表 5.4.3 及验收结论；未合格时退出码为 1。")),
+    "check": (
+        verdicts.check,
+        Text("Check the rig logs. Exit 1 on an open finding.", "检查施工记录；有未处理的问题时退出码为 1。"),
+    ),
+    "accept": (
+        verdicts.accept,
+        Text("Table 5.4.3 and the verdict. Exit 1 unless accepted.", "表 5.4.3 及验收结论；未合格时退出码为 1。"),
+    ),
     "remedy": (verdicts.remedy, Text("Record a treatment or a concession.", "登记处理措施或让步接收。")),
     "attach": (verdicts.attach, Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),
-    "handover": (verdicts.handover, Text("The 5.4.2 list. Exit 1 unless ready to sign.", "5.4.2 资料清单；尚不能签认时退出码为 1。")),
+    "handover": (
+        verdicts.handover,
+        Text("The 5.4.2 list. Exit 1 unless ready to sign.", "5.4.2 资料清单；尚不能签认时退出码为 1。"),
+    ),
 }
 
 app = typer.Typer(
@@ -54,13 +69,20 @@ def _version(asked: bool) -> None:
 def _options(
     context: typer.Context,
     project: Annotated[
-        str | None, typer.Option("--project", "-p", envvar="PILEBOOK_PROJECT", help=helped("The project's folder.", "项目文件夹。"))
+        str | None,
+        typer.Option(
+            "--project", "-p", envvar="PILEBOOK_PROJECT", help=helped("The project's folder.", "项目文件夹。")
+        ),
     ] = None,
     lang: Annotated[Literal["zh", "en"] | None, typer.Option(help=helped("The language.", "语言。"))] = None,
     actor: Annotated[
-        str | None, typer.Option(envvar="PILEBOOK_ACTOR", help=helped("Your name, for the history.", "操作人姓名，记入修改历史。"))
+        str | None,
+        typer.Option(envvar="PILEBOOK_ACTOR", help=helped("Your name, for the history.", "操作人姓名，记入修改历史。")),
     ] = None,
-    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help=helped("Print the version.", "显示版本。"))] = False,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_version, is_eager=True, help=helped("Print the version.", "显示版本。")),
+    ] = False,
 ) -> None:
     shell = shell_of(context)
     shell.folder, shell.actor = project, actor
@@ -76,7 +98,9 @@ def run(arguments: Sequence[str]) -> int:
         shell.note(refusal.text)
     except typer.TyperException as error:
         message = error.format_message()
-        shell.note(Text("{message}\nSee “pilebook --help”.", "{message}\n参见“pilebook --help”。").format(message=message))
+        shell.note(
+            Text("{message}\nSee “pilebook --help”.", "{message}\n参见“pilebook --help”。").format(message=message)
+        )
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return REFUSED

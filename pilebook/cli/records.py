@@ -22,7 +22,10 @@ def template(context: typer.Context, kind: KindName, out: Out = None, as_json: J
     shell, path = shell_of(context), out or Path(f"{kind}.xlsx")
     content = forms.template(kind, shell.lang)
     if path.exists():
-        text = Text("{path} exists, and may be filled in. Give another name with --out.", "{path} 已存在，可能已填有内容。请用 --out 另取名称。")
+        text = Text(
+            "{path} exists, and may be filled in. Give another name with --out.",
+            "{path} 已存在，可能已填有内容。请用 --out 另取名称。",
+        )
         raise Refusal(text.format(path=path))
     shell.write(path, content, [".xlsx"])
     if as_json:
@@ -46,7 +49,10 @@ def show_reports(shell: Shell, reports: list["FileReport"], dry_run: bool) -> No
         elif report.findings and dry_run:
             shell.table(sheets.findings_page(report.findings, shell.lang), (1, 2, 4, 8, 9))
         elif report.findings:
-            text = Text("  Findings on these piles: {n}, of which open: {open}. See “check” and “accept”.", "  相关检查结果 {n} 条，其中 {open} 条待处理。详见“check”和“accept”。")
+            text = Text(
+                "  Findings on these piles: {n}, of which open: {open}. See “check” and “accept”.",
+                "  相关检查结果 {n} 条，其中 {open} 条待处理。详见“check”和“accept”。",
+            )
             shell.say(text.format(n=len(report.findings), open=sum(finding.open for finding in report.findings)))
     if dry_run:
         shell.say(Text("This was a dry run: nothing was stored.", "本次为试运行，未保存任何内容。"))
@@ -61,16 +67,40 @@ def _mapping(entries: list[str]) -> dict[str, str]:
 
 def import_(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help=helped("Files, folders or zips.", "文件、文件夹或 zip 压缩包。"))],
-    kind: Annotated[str | None, typer.Option(help=helped("The record kind, if the headings do not show it.", "记录类型（表头无法判断时）。"))] = None,
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help=helped("Tables, DXF plans, folders or zips.", "表格、DXF 图纸、文件夹或 zip 压缩包。"),
+        ),
+    ],
+    kind: Annotated[
+        str | None,
+        typer.Option(help=helped("The record kind, if the headings do not show it.", "记录类型（表头无法判断时）。")),
+    ] = None,
     site: SiteId = None,
     mapping: Annotated[
         list[str] | None,
-        typer.Option("--map", metavar="HEADING=COLUMN", help=helped("Read a heading as a column; - leaves it out.", "指定表头对应的列；- 表示忽略。")),
+        typer.Option(
+            "--map",
+            metavar="HEADING=COLUMN",
+            help=helped("Read a heading as a column; - leaves it out.", "指定表头对应的列；- 表示忽略。"),
+        ),
     ] = None,
-    remember: Annotated[bool, typer.Option("--remember", help=helped("Keep the mapping for this layout.", "记住该表格样式的列对应关系。"))] = False,
-    dates: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help=helped("How to read 03/04/2026.", "03/04/2026 这类日期的顺序。"))] = None,
-    revise: Annotated[str | None, typer.Option(metavar="REASON", help=helped("Why stored values change.", "更正已保存数值的原因。"))] = None,
+    remember: Annotated[
+        bool,
+        typer.Option("--remember", help=helped("Keep the mapping for this layout.", "记住该表格样式的列对应关系。")),
+    ] = False,
+    dates: Annotated[
+        Literal["dmy", "mdy"] | None,
+        typer.Option(help=helped("How to read 03/04/2026.", "03/04/2026 这类日期的顺序。")),
+    ] = None,
+    layer: Annotated[
+        list[str] | None, typer.Option(help=helped("A DXF layer that holds piles.", "DXF 图纸中桩所在的图层。"))
+    ] = None,
+    revise: Annotated[
+        str | None, typer.Option(metavar="REASON", help=helped("Why stored values change.", "更正已保存数值的原因。"))
+    ] = None,
     dry_run: DryRun = False,
     as_json: Json = False,
 ) -> int:
@@ -80,12 +110,14 @@ def import_(
     try:
         reports = shell.project().import_files(
             *files, kind=kind, site=site, mapping=_mapping(mapping or []), dates=dates, revise=revise,
-            remember=remember, dry_run=dry_run,
+            layers=layer or (), remember=remember, dry_run=dry_run,
         )  # fmt: skip
     except ImportRefusal as refusal:
         reports, error = refusal.reports, refusal.text
     if as_json:
-        print_json({"files": [r.to_dict(shell.lang) for r in reports]} | ({"error": error(shell.lang)} if error else {}))
+        print_json(
+            {"files": [r.to_dict(shell.lang) for r in reports]} | ({"error": error(shell.lang)} if error else {})
+        )
     else:
         show_reports(shell, reports, dry_run)
     if error:
@@ -132,7 +164,9 @@ def history(
 
 def undo(
     context: typer.Context,
-    change: Annotated[int, typer.Argument(help=helped("The change's number, from “history”.", "变更序号，见“history”。"))],
+    change: Annotated[
+        int, typer.Argument(help=helped("The change's number, from “history”.", "变更序号，见“history”。"))
+    ],
     reason: Annotated[str, typer.Option(help=helped("Why, for the history.", "撤销原因，记入修改历史。"))],
     as_json: Json = False,
 ) -> None:

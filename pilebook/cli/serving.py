@@ -10,7 +10,14 @@ from pilebook.cli.shell import Json, Shell, helped, shell_of
 from schemas.text import Text
 
 Host = Annotated[str, typer.Option(help=helped("A loopback address to listen on.", "监听的本机地址。"))]
-Port = Annotated[int | None, typer.Option(min=1, max=65535, help=helped("The port; else the first free from 8501.", "端口；默认取 8501 起第一个空闲端口。"))]
+Port = Annotated[
+    int | None,
+    typer.Option(
+        min=1,
+        max=65535,
+        help=helped("The port; else the first free from 8501.", "端口；默认取 8501 起第一个空闲端口。"),
+    ),
+]
 Browser = Annotated[bool, typer.Option(help=helped("Open a browser.", "自动打开浏览器。"))]
 
 
@@ -31,8 +38,12 @@ def serve(context: typer.Context, host: Host = "127.0.0.1", port: Port = None, b
 
 def demo(
     context: typer.Context,
-    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help=helped("Where to build it.", "生成位置。"))] = None,
-    serving: Annotated[bool, typer.Option("--serve/--no-serve", help=helped("Open the dashboard on it.", "生成后打开网页界面。"))] = True,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help=helped("Where to build it.", "生成位置。"))
+    ] = None,
+    serving: Annotated[
+        bool, typer.Option("--serve/--no-serve", help=helped("Open the dashboard on it.", "生成后打开网页界面。"))
+    ] = True,
     port: Port = None,
     browser: Browser = True,
     as_json: Json = False,

@@ -32,14 +32,18 @@ def init(context: typer.Context, file: TomlFile, as_json: Json = False) -> None:
     project = Project.create(shell.folder or ".", file, actor=shell.actor)
     created = project.settings
     _ask_datum(shell, created)
-    text = Text("Created “{name}” in {path}.", "已在 {path} 创建“{name}”。").format(name=created.name, path=project.path)
+    text = Text("Created “{name}” in {path}.", "已在 {path} 创建“{name}”。").format(
+        name=created.name, path=project.path
+    )
     shell.answer(as_json, {"name": created.name, "sites": [site.id for site in created.sites]}, text)
 
 
 def configure(
     context: typer.Context,
     file: TomlFile,
-    reason: Annotated[str | None, typer.Option(help=helped("Why, for the history.", "修改原因，记入修改历史。"))] = None,
+    reason: Annotated[
+        str | None, typer.Option(help=helped("Why, for the history.", "修改原因，记入修改历史。"))
+    ] = None,
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)
@@ -65,14 +69,21 @@ def settings(context: typer.Context, out: Out = None, as_json: Json = False) -> 
 
 def schedule(
     context: typer.Context,
-    left: Annotated[float, typer.Option(help=helped("Metres treated left of the centreline.", "中线左侧处理宽度（m）。"))],
-    right: Annotated[float, typer.Option(help=helped("Metres treated right of the centreline.", "中线右侧处理宽度（m）。"))],
+    left: Annotated[
+        float, typer.Option(help=helped("Metres treated left of the centreline.", "中线左侧处理宽度（m）。"))
+    ],
+    right: Annotated[
+        float, typer.Option(help=helped("Metres treated right of the centreline.", "中线右侧处理宽度（m）。"))
+    ],
     site: SiteId = None,
     origin: Annotated[
         tuple[float, float, float] | None,
         typer.Option(
             metavar="NORTH EAST BEARING",
-            help=helped("A straight centreline's start, and its bearing in degrees.", "直线段中线起点的 X、Y 坐标和方位角（度）。"),
+            help=helped(
+                "A straight centreline's start, and its bearing in degrees.",
+                "直线段中线起点的 X、Y 坐标和方位角（度）。",
+            ),
         ),
     ] = None,
     prefix: Annotated[str, typer.Option(help=helped("What pile names start with.", "桩位编号的前缀。"))] = "P",
@@ -82,7 +93,9 @@ def schedule(
     from pilebook.cli.records import show_reports
 
     shell = shell_of(context)
-    report = shell.project().generate_schedule(site, left_m=left, right_m=right, origin=origin, prefix=prefix, dry_run=dry_run)
+    report = shell.project().generate_schedule(
+        site, left_m=left, right_m=right, origin=origin, prefix=prefix, dry_run=dry_run
+    )
     if as_json:
         print_json({"files": [report.to_dict(shell.lang)]})
     else:

@@ -23,7 +23,11 @@ DONE, DOES_NOT_COMPLY, REFUSED = 0, 1, 2
 
 def asked_language(arguments: Sequence[str]) -> Lang | None:
     """The language from --lang or $PILEBOOK_LANG. It is needed before the arguments are parsed, for the help."""
-    words = [part for argument in arguments for part in (argument.split("=") if argument.startswith("--lang=") else [argument])]
+    words = [
+        part
+        for argument in arguments
+        for part in (argument.split("=") if argument.startswith("--lang=") else [argument])
+    ]
     asked = words[words.index("--lang") + 1] if "--lang" in words[:-1] else os.environ.get("PILEBOOK_LANG")
     return "zh" if asked == "zh" else "en" if asked == "en" else None
 
@@ -95,7 +99,12 @@ class Shell:
             text = Text("The file's name must end in {suffixes}.", "文件名须以 {suffixes} 结尾。")
             raise Refusal(text.format(suffixes=" / ".join(suffixes)))
         if path.name.startswith("pilebook.db"):
-            raise Refusal(Text("That is the name of a project's database. Choose another.", "这是项目数据库的文件名。请另取一个名称。"))
+            raise Refusal(
+                Text(
+                    "That is the name of a project's database. Choose another.",
+                    "这是项目数据库的文件名。请另取一个名称。",
+                )
+            )
         try:
             path.write_bytes(content)
         except OSError as error:

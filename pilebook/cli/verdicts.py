@@ -42,28 +42,38 @@ def accept(context: typer.Context, site: SiteId = None, as_json: Json = False) -
     if as_json:
         print_json({"sites": [each.to_dict(shell.lang) for each in sites]})
     for each in () if as_json else sites:
-        text = Text("Site {site}: {built} of {piles} piles logged", "工点 {site}：共 {piles} 根桩，{built} 根已有施工记录")
+        text = Text(
+            "Site {site}: {built} of {piles} piles logged", "工点 {site}：共 {piles} 根桩，{built} 根已有施工记录"
+        )
         shell.say(text.format(site=each.site, built=each.built, piles=each.piles))
         shell.say(_GATE.format(gate=GATES["piles"], status=WORDS[each.piles_verdict]))
         shell.say(_GATE.format(gate=GATES["quality"], status=WORDS[each.verdict]))
         for reason in each.reasons:
             shell.say(f"  - {reason(shell.lang)}")
         if each.verdict == "accepted":
-            shell.say(Text("Signing also needs the handover file: see “handover”.", "签认还须验收资料齐全，见“handover”。"))
+            shell.say(
+                Text("Signing also needs the handover file: see “handover”.", "签认还须验收资料齐全，见“handover”。")
+            )
         shell.table(items_page(each, shell.lang), (0, 1, 3, 4, 5, 6, 7))
     return DONE if all(each.verdict == "accepted" for each in sites) else DOES_NOT_COMPLY
 
 
 def remedy(
     context: typer.Context,
-    subjects: Annotated[list[str], typer.Argument(metavar="SUBJECT...", help=helped("Piles, or cushion chainages.", "桩位编号或褥垫层测点里程。"))],
+    subjects: Annotated[
+        list[str],
+        typer.Argument(metavar="SUBJECT...", help=helped("Piles, or cushion chainages.", "桩位编号或褥垫层测点里程。")),
+    ],
     rule: Annotated[str, typer.Option(help=helped("A rule's id or an acceptance item.", "检查规则或验收项目的代号。"))],
     date: Annotated[str, typer.Option(help=helped("The day it was done.", "处理日期。"))],
     action: Annotated[str, typer.Option(help=helped("What was done.", "处理措施。"))],
     approved_by: Annotated[str, typer.Option(help=helped("Who approved it.", "批准人。"))],
     site: SiteId = None,
     concession: Annotated[
-        bool, typer.Option("--concession", help=helped("The designer accepts the work as it is.", "设计单位同意按现状接收。"))
+        bool,
+        typer.Option(
+            "--concession", help=helped("The designer accepts the work as it is.", "设计单位同意按现状接收。")
+        ),
     ] = False,
     as_json: Json = False,
 ) -> None:
@@ -71,7 +81,9 @@ def remedy(
     notes = shell.project().remedy(
         subjects, rule=rule, date=date, action=action, approved_by=approved_by, site=site, concession=concession
     )
-    shell.answer(as_json, {"notes": [note(shell.lang) for note in notes]}, Text("The remedy is recorded.", "处理记录已保存。"))
+    shell.answer(
+        as_json, {"notes": [note(shell.lang) for note in notes]}, Text("The remedy is recorded.", "处理记录已保存。")
+    )
     for note in notes:
         shell.note(note)
 
@@ -81,7 +93,12 @@ def attach(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     item: Annotated[int, typer.Option(help=helped("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))],
     site: SiteId = None,
-    checked_by: Annotated[str | None, typer.Option(help=helped("Who has checked the contents; items 3, 4 and 8 need it.", "核查人；第 3、4、8 项须填写。"))] = None,
+    checked_by: Annotated[
+        str | None,
+        typer.Option(
+            help=helped("Who has checked the contents; items 3, 4 and 8 need it.", "核查人；第 3、4、8 项须填写。")
+        ),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     from handover.checklist import ENTRIES
@@ -96,7 +113,12 @@ def attach(
     for lack in document.lacks:
         shell.note(lack)
     if ENTRIES[item].reader and not checked_by:
-        shell.note(Text("To confirm it, attach the files with --checked-by NAME.", "如需确认，请加上 --checked-by 姓名 再次添加。"))
+        shell.note(
+            Text(
+                "To confirm it, attach the files with --checked-by NAME.",
+                "如需确认，请加上 --checked-by 姓名 再次添加。",
+            )
+        )
 
 
 def handover(context: typer.Context, site: SiteId = None, out: Out = None, as_json: Json = False) -> int:

@@ -1,0 +1,57 @@
+"""Sets Pilebook up in an environment of its own (.venv), and runs it. It needs only Python 3.11 or later.
+
+python run.py          open your own projects in the browser
+python run.py demo     open the demo
+python run.py test     run the tests
+python run.py ...      any other pilebook command
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(extras: str) -> None:
+    """Install the dependencies, unless this very set is there already: later runs need no network."""
+    stamp = ENVIRONMENT / f"installed-{extras or 'app'}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("正在安装 Pilebook，首次需要联网。 Installing Pilebook; this needs the network once.", file=sys.stderr)
+    try:
+        if not PYTHON.exists() or subprocess.run([PYTHON, "-m", "pip", "-V"], capture_output=True).returncode:
+            venv.create(ENVIRONMENT, with_pip=True)
+        target = f".[{extras}]" if extras else "."
+        command = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target]
+        subprocess.run(command, cwd=ROOT, check=True, stdout=sys.stderr)
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(
+            f"{error}\n安装失败。请检查网络，并确认 Python 带有 venv 和 pip，然后重试。\n"
+            "The installation failed. Check the network and that Python has venv and pip, then run this again."
+        )
+    stamp.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("需要 Python 3.11 或更高版本。 Pilebook needs Python 3.11 or later.")
+    if arguments[:1] == ["test"]:
+        install("test")
+        return subprocess.run([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT).returncode
+    install("")
+    home = os.environ.get("PILEBOOK_HOME") or str(Path.home() / "Pilebook")
+    return subprocess.run([PYTHON, "-m", "pilebook", *(arguments or ["-p", home, "serve"])]).returncode
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
