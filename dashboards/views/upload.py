@@ -101,7 +101,7 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
         label = (
             t("Save", "保存")
             if len(good) in (0, len(reports))
-            else t("Save {n} of {of} files", "保存其中 {n} 个文件", n=len(good), of=len(reports))
+            else t("Save {n} of {of} files", "保存 {of} 个文件中的 {n} 个", n=len(good), of=len(reports))
         )
         pressed = st.button(label, type="primary", disabled=not good, icon=":material/save:")
         if layouts:

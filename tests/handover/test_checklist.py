@@ -1,0 +1,57 @@
+import io
+
+import openpyxl
+import pytest
+
+from handover.checklist import handover_list
+from pilebook import Attachment
+from tests.sites import assess, finished, log, remedy
+
+
+def files(*items, checked_by="Supervisor"):
+    return [Attachment("A", item, f"{item}.pdf", str(item), checked_by) for item in items]
+
+
+def statuses(**more):
+    return [document.status for document in handover_list(assess(**more)).documents]
+
+
+def test_an_empty_site_has_nothing():
+    assert statuses() == ["missing"] * 8 + ["not_needed"] * 2
+
+
+def test_acceptance_alone_is_not_ready():
+    listed = handover_list(assess(**finished()))
+    assert (listed.verdict, listed.ready) == ("accepted", False)
+    assert [d.status for d in listed.documents][4:7] == ["complete", "partial", "partial"]
+
+
+@pytest.mark.parametrize("left_out", [None, 1, 2, 3, 4, 6, 7, 8])
+def test_ready_needs_every_document(left_out):
+    attached = files(*(item for item in (1, 2, 3, 4, 6, 7, 8) if item != left_out))
+    assert handover_list(assess(**finished(), attachments=attached)).ready is (left_out is None)
+
+
+def test_attachments_cannot_stand_in_for_records_or_for_a_reader():
+    assert statuses(attachments=files(*range(1, 9), checked_by=None))[:8] == ["complete"] * 2 + ["partial"] * 6
+
+
+def test_a_complete_file_is_not_ready_without_acceptance():
+    listed = handover_list(assess(**finished() | {"cushion": []}, attachments=files(1, 2, 3, 4, 6, 7, 8)))
+    assert {d.status for d in listed.documents} == {"complete", "not_needed"}
+    assert not listed.ready
+
+
+def test_problems_follow_failures_and_remedies():
+    rows = [log(depth_m=5.4), log("P2", depth_m=5.4)]
+    treated = [remedy(pile, "log.depth", "2026-04-01") for pile in ("P1", "P2")]
+    assert [statuses(rig_log=rows, remedies=treated[:n])[8] for n in range(3)] == ["missing", "partial", "complete"]
+
+
+def test_the_workbook_lists_ten_items_and_keeps_users_text_as_text(job):
+    job.put(log("=1+1", depth_m=5.4))
+    book = openpyxl.load_workbook(io.BytesIO(job.project.handover_workbook(lang="zh")))
+    listed = [row for row in book.worksheets[0].values if isinstance(row[0], int)]
+    assert [row[0] for row in listed] == list(range(1, 11))
+    assert listed[4][1:3] == ("施工记录", "不齐全")
+    assert (book["检查结果"]["B2"].value, book["检查结果"]["B2"].data_type) == ("=1+1", "s")

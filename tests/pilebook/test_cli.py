@@ -1,0 +1,132 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import tomli_w
+
+from pilebook.cli.app import COMMANDS, run
+from tests.sites import SITE, as_csv, finished, log
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        out, call.err = capsys.readouterr()
+        return status, json.loads(out) if "--json" in arguments else out
+
+    monkeypatch.chdir(tmp_path)
+    Path("project.toml").write_text(tomli_w.dumps({"name": "Test", "sites": [SITE]}))
+    assert call("init", "project.toml")[0] == 0
+    return call
+
+
+def write(name, *rows):
+    Path(name).write_bytes(as_csv(rows).content)
+    return name
+
+
+def test_init_asks_about_the_depth_datum(cli):
+    assert "short pile will pass" in cli.err
+
+
+def test_from_a_failing_log_to_a_remedy(cli):
+    assert cli("import", write("day.csv", log(), log("P2", depth_m=5.4)))[0] == 0
+    status, answer = cli("check", "--json")
+    (finding,) = answer["findings"]
+    assert status == 1
+    assert [finding[key] for key in ("site", "subject", "rule", "clause", "status", "value", "limit")] == [
+        "A", "P2", "log.depth", "5.1(2)", "fail", 5.4, 5.5,
+    ]  # fmt: skip
+    assert (finding["source"]["file"], finding["source"]["row"]) == ("day.csv", 3)
+    assert "沉管深度 5.4 m，低于限值 5.5 m" in cli("--lang", "zh", "check")[1]
+    cli("remedy", "P2", "--rule", "log.depth", "--date", "2026-04-01", "--action", "x", "--approved-by", "Designer")
+    assert cli("check")[0] == 0
+
+
+def test_the_gates_have_their_own_exit_status(cli):
+    assert cli("accept")[0] == 1
+    cli("import", *(write(f"{kind}.csv", *rows) for kind, rows in finished().items()))
+    status, answer = cli("accept", "--json")
+    assert (status, answer["sites"][0]["verdict"], len(answer["sites"][0]["items"])) == (0, "accepted", 9)
+    assert cli("handover", "--out", "list.xlsx")[0] == 1
+    assert Path("list.xlsx").read_bytes().startswith(b"PK")
+    for item in (1, 2, 3, 4, 6, 7, 8):
+        cli("attach", "project.toml", "--item", item, "--checked-by", "Supervisor")
+    status, answer = cli("handover", "--json")
+    assert (status, answer["ready"]) == (0, True)
+
+
+def test_export_history_and_undo(cli):
+    cli("import", write("day.csv", log("007")))
+    (row,) = cli("export", "rig_log", "--json")[1]["rows"]
+    assert (row["pile"], row["attempt"], row["start"], row["rig"]) == ("007", 1, "2026-03-02T08:00:00", None)
+    assert cli("history", 2, "--out", "copy.csv")[0] == 0
+    assert Path("copy.csv").read_bytes() == Path("day.csv").read_bytes()
+    assert cli("--actor", "supervisor", "undo", 2, "--reason", "wrong")[0] == 0
+    assert [c["actor"] for c in cli("history", "--json")[1]["changes"]][-1] == "supervisor"
+    assert cli("export", "rig_log", "--json")[1] == {"rows": []}
+
+
+def test_settings_schedule_and_template(cli):
+    assert cli("settings", "--out", "again.toml")[0] == 0
+    assert cli("configure", "again.toml", "--json") == (0, {"change": None})
+    assert cli("schedule", "--left", 1.2, "--right", 1.2, "--json")[1]["files"][0]["added"] == 483
+    assert [cli("template", "dpt")[0], cli("template", "dpt")[0]] == [0, 2]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["import", "absent.csv"],
+        ["import", "project.toml", "--map", "nonsense"],
+        ["export", "nonsense"],
+        ["check", "--site", "Z"],
+        ["check", "--nonsense"],
+        ["-p", "absent", "accept"],
+        ["init", "project.toml"],
+        ["attach", "project.toml", "--item", "11"],
+        ["handover", "--out", "absent/list.xlsx"],
+        ["handover", "--out", "pilebook.db"],
+    ],
+)
+def test_a_refusal_exits_2_with_one_json_object(cli, arguments):
+    status, answer = cli(*arguments, "--json")
+    assert status == 2
+    assert answer["error"]
+    assert answer["error"] in cli.err
+
+
+def test_the_dashboard_is_not_opened_to_the_network(cli):
+    assert cli("serve", "--host", "0.0.0.0")[0] == 2
+    assert "no login" in cli.err
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_has_help(command, capsys):
+    assert run([command, "--help"]) == 0
+    assert f"pilebook {command}" in capsys.readouterr().out
+
+
+def python(*arguments):
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    return subprocess.run([sys.executable, *arguments], capture_output=True, encoding="utf-8", env=environment)
+
+
+def test_help_loads_no_heavy_library():
+    imported = python("-X", "importtime", "-m", "pilebook", "--help").stderr
+    assert "typer" in imported
+    assert not [name for name in ("pandas", "pandera", "sqlmodel", "streamlit") if name in imported]
+
+
+def test_it_works_beside_a_users_own_modules(cli):
+    for name in ("data.py", "schemas.py", "design.py", "qc/__init__.py"):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text("raise SystemExit('the wrong module')")
+    done = python("-m", "pilebook", "check", "--json")
+    assert (done.returncode, json.loads(done.stdout)["findings"][0]["rule"]) == (1, "site.logs")
