@@ -130,7 +130,7 @@ def test_every_page_draws_in_both_languages_and_keeps_users_text_as_text(page, j
             assert main.locator("img[alt=x]").count() == 0
     if filled:
         visit(page, address(job, "piles"))
-        page.get_by_role("link", name=HOSTILE).click()
+        page.get_by_role("link", name=HOSTILE).first.click()
         shown(page, f"{HOSTILE}.csv, row 2")
 
 

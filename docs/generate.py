@@ -1,0 +1,226 @@
+"""Writes the reference pages from the declarations in the code.
+
+python docs/generate.py
+"""
+
+import inspect
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from data.templates import guidance
+from qc.items import ITEMS, WAITING_DAYS
+from qc.rules import RULES
+from schemas.kinds import KINDS
+from schemas.settings import Sampling, Site, Table
+from schemas.settings_check import label_of, site_tables
+from schemas.text import Text
+
+NOTICE = "<!-- Written by docs/generate.py. Change the code, then run it again. -->"
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def line(cells: Sequence[object]) -> str:
+        return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |"
+
+    return "\n".join([line(headings), "|" + "---|" * len(headings), *map(line, rows)])
+
+
+def both(text: Text) -> str:
+    return f"{text.en}<br>{text.zh}"
+
+
+def rules() -> list[str]:
+    def sample(name: str, minimum: int) -> str:
+        share = Sampling.model_fields.get(f"{name}_pct")
+        return f"{f'{share.default}% of the piles' if share else 'One for each 100 m'}, at least {minimum}"
+
+    waits = ", ".join(f"{days} days in {soil}" for soil, days in WAITING_DAYS.items())
+    return [
+        "# Rule reference",
+        "What each finding and acceptance item means. The ids are those of `check --json` and `remedy --rule`. "
+        "These are Pilebook's readings of the standard; [How verdicts are reached](verdicts.md) explains them.",
+        "## Findings",
+        table(
+            ("Id", "Name", "Clause", "Raised"),
+            ((f"`{r.id}`", both(r.title), r.clause, both(r.about)) for r in RULES.values()),
+        ),
+        "## Acceptance items (table 5.4.3)",
+        table(
+            ("Id", "Name", "Class", "Passes when", "Sample"),
+            (
+                (
+                    f"`{i.id}`",
+                    both(i.title),
+                    "key" if i.key else "general",
+                    both(i.requirement),
+                    sample(i.id, i.minimum),
+                )
+                for i in ITEMS.values()
+            ),
+        ),
+        f"Key items are tested after a waiting time: {waits}.",
+    ]
+
+
+def records() -> list[str]:
+    parts = [
+        "# Record reference",
+        "The columns of each record kind. **Bold** columns identify a record within its site. The ranges are what is "
+        "physically possible: a value outside them refuses the file. A heading may be the column's name, its label, or "
+        "any of the other headings; those in *italics* are used only when no clearer one is present. "
+        "[Importing files](importing.md) covers units, layouts and limits.",
+    ]
+    for kind in KINDS.values():
+        rows = [
+            (
+                f"**`{c.name}`**" if c.name in kind.key else f"`{c.name}`" + " (not stored)" * (c in kind.helpers),
+                both(c.heading),
+                guidance(kind, c).en,
+                ", ".join(
+                    [*filter(None, c.headings.split("|")), *(f"*{name}*" for name in c.loose.split("|") if name)]
+                ),
+            )
+            for c in kind.columns + kind.helpers
+        ]
+        parts += [
+            f"## `{kind.name}`: {kind.label.en} ({kind.label.zh})",
+            kind.about.en,
+            table(("Column", "Label", "Values", "Other headings"), rows),
+        ]
+    return parts
+
+
+def _values(schema: dict[str, Any]) -> str:
+    schema = schema.get("anyOf", [schema])[0]
+    if choices := schema.get("enum") or ([schema["const"]] if "const" in schema else []):
+        return ", ".join(f'`"{choice}"`' for choice in choices)
+    if "minimum" in schema:
+        return f"{schema['minimum']:g} to {schema['maximum']:g}"
+    return {"array": "`[low, high]`", "boolean": "`true`, `false`", "string": "text"}[schema["type"]]
+
+
+def _keys(model: type[Table], skip: Iterable[str] = ()) -> str:
+    schemas = model.model_json_schema()["properties"]
+    rows = [
+        (
+            f"`{name}`",
+            both(label.text),
+            _values(schemas[name]),
+            "required" if field.is_required() else field.default or "",
+        )
+        for name, field in model.model_fields.items()
+        if name not in skip and (label := label_of(field))
+    ]
+    return table(("Key", "Meaning", "Values", "Default"), rows)
+
+
+def settings() -> list[str]:
+    tables = list(site_tables())
+    parts = [
+        "# Settings reference",
+        "The keys of the TOML file that `init` and `configure` take; the Settings page has the same. "
+        "[examples/project.toml](../examples/project.toml) is a whole file. The top level has `name` and the sites. "
+        "An unknown key is refused.",
+        "## `[[sites]]`",
+        _keys(Site, ["zones", *(name for name, _, _ in tables)]),
+        'Without `depth_datum`, depths are taken from the design pile top. `"platform"` needs `platform_height_m`.',
+    ]
+    for name, label, model in tables:
+        parts += [f"## `[sites.{name}]`: {label.en}", _keys(model)]
+    return [
+        *parts,
+        "## `[[sites.zones]]`",
+        "A zone has an `id`, which the schedule's `zone` column names. It may set its own `soil_class` and "
+        "`platform_height_m`, and any key of `pile`, `required`, `process` and `tolerance`, such as `pile.length_m = 8`. "
+        "Once a site declares one zone, every zone in its schedule must be declared.",
+    ]
+
+
+def commands() -> list[str]:
+    os.environ["PILEBOOK_LANG"] = "en"
+    from pilebook.cli.app import COMMANDS, app
+
+    def options(command: Any) -> str:
+        rows = [
+            (f"`{', '.join(p.opts + p.secondary_opts) if p.opts[0].startswith('-') else p.metavar or p.name.upper()}`",
+             "Required. " * p.required + (getattr(p, "help", None) or ""))
+            for p in command.params
+        ]  # fmt: skip
+        return table(("Argument", "Meaning"), rows)
+
+    root: Any = typer.main.get_command(app)
+    parts = [
+        "# Command reference",
+        "    pilebook [OPTIONS] COMMAND",
+        "In a checkout, write `python run.py` for `pilebook`. The project is `-p`, else `$PILEBOOK_PROJECT`, else the "
+        "current folder. The language is `--lang`, else `$PILEBOOK_LANG`, else the system's; the dashboard starts in "
+        "Chinese unless told otherwise. Projects started in the browser go in `$PILEBOOK_HOME`, else `Pilebook` in your home folder.",
+        options(root),
+        "The exit status is 0 when done, 1 when done and the work does not comply, and 2 when refused. With `--json` "
+        "there is one object on standard output, which has `error` on a refusal; notes go to standard error. "
+        "Times are the site's wall-clock times.",
+    ]
+    for name, (_, about) in COMMANDS.items():
+        parts += [f"## `{name}`", about.en, options(root.commands[name])]
+    return parts
+
+
+def api() -> list[str]:
+    import pilebook
+
+    def entry(name: str, member: Any) -> list[str]:
+        if not callable(member):
+            return [f"### `{name}`", inspect.getdoc(member) or ""]
+        signature = inspect.signature(member)
+        bare = [p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"]
+        returns = re.sub(r"\b(?:\w+\.)+|'", "", inspect.formatannotation(signature.return_annotation))
+        arrow = f" -> {returns}" if returns not in ("None", "_empty") else ""
+        return [f"### `{name}`", f"    {name}{inspect.Signature(bare)}{arrow}", inspect.getdoc(member) or ""]
+
+    project = pilebook.Project
+    parts = [
+        "# Python reference",
+        "The names in `pilebook.__all__` are the public API, and a program written against them keeps working in later "
+        "releases. Everything else may change. Run programs in Pilebook's own environment, from a folder with no "
+        "`data.py`, `schemas.py` or `qc.py` of its own.",
+        '```python\nfrom pilebook import Project\n\nproject = Project.create("my-site", "examples/project.toml")\n'
+        'project.import_files("examples/2026-04-27_R2_short_pile.xlsx")\nfor finding in project.check():\n'
+        '    print(finding.subject, finding.clause, finding.message("zh"), finding.source.row)\n'
+        "print(project.accept()[0].verdict)\n```",
+        'A file is a path or an `Upload(name, content)`. Messages are `Text` objects: call one with `"en"` or `"zh"`. '
+        "Each result's `to_dict(lang)` gives what `--json` prints.",
+        "## Project",
+        *entry("Project", project),
+    ]
+    for name in (name for name in vars(project) if not name.startswith("_")):
+        parts += entry(name, getattr(project, name))
+    others = {name: getattr(pilebook, name) for name in pilebook.__all__ if name != "Project"}
+    parts += [
+        "## Functions",
+        *(part for name, each in others.items() if inspect.isfunction(each) for part in entry(name, each)),
+    ]
+    parts.append("## Results and errors")
+    for name, each in others.items():
+        if inspect.isclass(each):
+            fields = [
+                *getattr(each, "__dataclass_fields__", ()),
+                *(n for n, m in vars(each).items() if isinstance(m, property)),
+            ]
+            parts += [f"### `{name}`", inspect.getdoc(each) or "", ", ".join(f"`{field}`" for field in fields)]
+    return parts
+
+
+def pages() -> dict[str, str]:
+    """The text of each generated page, by its file name."""
+    writers = rules, records, settings, commands, api
+    return {f"{write.__name__}.md": "\n\n".join(filter(None, [NOTICE, *write()])) + "\n" for write in writers}
+
+
+if __name__ == "__main__":
+    for file, text in pages().items():
+        Path(__file__).with_name(file).write_text(text, encoding="utf-8", newline="\n")
