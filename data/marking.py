@@ -1,9 +1,13 @@
 """Gives a refused file back as a workbook with its bad cells marked."""
 
+import contextlib
 import io
 import warnings
 import zipfile
+import zlib
 from collections.abc import Sequence
+
+from xlsxwriter.exceptions import OverlappingRange
 
 from data.excel import new_workbook, sheet_name
 from data.reading.containers import open_sheets
@@ -61,11 +65,16 @@ def _redrawn(sheets: list[Sheet], marks: Marks) -> bytes:
         for number, source in enumerate(sheets, 1):
             name = sheet_name(source.name)
             sheet = book.add_worksheet(f"{name[:26]} {number}" if book.get_worksheet_by_name(name) else name)
-            sheet.set_column(0, max(map(len, source.rows), default=1), 14, text)
+            width = max(map(len, source.rows), default=1)
+            sheet.set_column(0, width, 14, text)
             if source.hidden:
                 sheet.hide()
-            for merge in source.merges:
-                sheet.merge_range(*merge, "", text)
+            for top, left, bottom, right in source.merges:
+                # Other programs write merges that overlap or run far past the table.
+                bottom, right = min(bottom, len(source.rows) - 1), min(right, width - 1)
+                if top <= bottom and left <= right and (top, left) != (bottom, right):
+                    with contextlib.suppress(OverlappingRange):
+                        sheet.merge_range(top, left, bottom, right, "", text)
             for row, cells in enumerate(source.rows):
                 for column, cell in enumerate(cells):
                     if cell:
@@ -85,6 +94,15 @@ def marked_workbook(content: bytes, problems: Sequence[Problem], lang: Lang) -> 
     if _can_edit(content):
         try:
             return _in_place(content, marks)
-        except (KeyError, ValueError, TypeError, IndexError):
+        except (
+            KeyError,
+            ValueError,
+            TypeError,
+            IndexError,
+            OverflowError,
+            SyntaxError,
+            zipfile.BadZipFile,
+            zlib.error,
+        ):
             pass  # openpyxl is stricter than Excel about what other programs write; the cells can still be redrawn.
     return _redrawn(sheets, marks)

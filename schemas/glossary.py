@@ -49,7 +49,7 @@ PARTY = Column("party", "text", Text("Tested by", "检测方"), headings="检测
 FILL = Column(
     "fill_m3", "number", Text("Fill", "填料量"), "m³", 0, 100,
     headings="fill volume|stone volume|stone used|gravel volume|aggregate volume|灌入量|碎石用量|碎石量|碎石灌入量|"
-             "灌石量|灌碎石量|投料量|填石量|碎石填料量|填料方量|碎石方量|总填料量|累计填料量",
+             "灌石量|灌碎石量|投料量|填石量|碎石填料量|填料方量|碎石方量|碎石投入量|碎石填量",
     loose="stone|volume|填料|方量",
 )
 EXTRACT_SPEED = Column(
@@ -63,6 +63,6 @@ DWELL = Column(
 )
 VERTICALITY = Column(
     "verticality_pct", "number", Text("Verticality", "垂直度"), "%", 0, 50,
-    headings="inclination|tilt|verticality deviation|竖直度|垂直度偏差|竖直度偏差|桩身垂直度|倾斜度|桩管垂直度",
+    headings="inclination|tilt|out of plumb|verticality deviation|竖直度|垂直度偏差|竖直度偏差|桩身垂直度|倾斜度|桩管垂直度",
 )
 # fmt: on

@@ -58,7 +58,7 @@ RIG_LOG = Kind(
                         "penetration depth|实际桩长|实长|成孔深度|实际深度|施工桩长|成桩深度|成桩长度|施工深度|入土深度|"
                         "实打桩长|打设深度",
                loose="桩长|深度|孔深|pile length|length"),
-        g.FILL,
+        replace(g.FILL, headings=g.FILL.headings + "|总填料量|总灌入量|total fill", loose=g.FILL.loose + "|累计填料量"),
         Column("current_a", "number", Text("Current", "密实电流"), "A", 0, 2000,
                headings="compaction current|motor current|amperage|amps|加密电流|挤密电流|电机电流|振密电流",
                loose="电流|电流值|工作电流"),
@@ -120,7 +120,7 @@ INSPECTIONS = Kind(
         Column("length_m", "number", Text("Measured length", "实测桩长"), "m", 0, 100,
                headings="effective length|有效桩长|桩体有效桩长|检测桩长", loose="桩长|实际桩长|pile length"),
         Column("diameter_mm", "number", Text("Measured diameter", "实测桩径"), "mm", 50, 5000,
-               headings="pile diameter|桩径|桩体直径|成桩直径|直径"),
+               headings="成桩直径|检测桩径", loose="桩径|桩体直径|直径|pile diameter"),
         Column("sleeve_ok", "yes_no", Text("Sleeve sound", "套筒合格"),
                headings="sleeve intact|套筒完整性|套筒完整|套筒是否合格|套筒是否完整|箍筋套筒|套筒完好|套筒检查",
                loose="sleeve|套筒",
@@ -151,15 +151,15 @@ LOAD_TESTS = Kind(
     ("pile", "date", "type", "test"),
     (
         g.SITE, g.PILE, g.DATE,
-        Column("type", "choice", Text("Test type", "试验类型"), headings="类型|试验类别|检测类型|检测项目", choices={
-            "pile": (Text("Single pile", "单桩"), "single|单桩承载力|单桩静载|单桩静载试验|单桩竖向抗压"),
-            "composite": (Text("Composite ground", "复合地基"), "复合|复合地基承载力|复合地基静载|单桩复合地基"),
+        Column("type", "choice", Text("Test type", "试验类型"), headings="类型|test kind|试验类别|检测类型|检测项目", choices={
+            "pile": (Text("Single pile", "单桩"), "single|单桩静载荷试验|单桩载荷试验|单桩竖向抗压静载试验|单桩承载力|单桩静载|单桩静载试验|单桩竖向抗压"),
+            "composite": (Text("Composite ground", "复合地基"), "复合|composite foundation|复合地基静载试验|复合地基载荷试验|复合地基承载力|复合地基静载|单桩复合地基"),
         }),
         g.TEST, g.PARTY,
         Column("capacity_kn", "number", Text("Pile capacity", "单桩承载力特征值"), "kN", 0, 20000,
-               headings="单桩承载力|单桩竖向抗压承载力特征值", loose="承载力特征值|承载力|特征值"),
+               headings="单桩承载力|单桩竖向抗压承载力特征值", loose="承载力特征值|承载力|特征值|bearing capacity|characteristic value"),
         Column("capacity_kpa", "number", Text("Composite capacity", "复合地基承载力特征值"), "kPa", 0, 10000,
-               headings="复合地基承载力", loose="承载力特征值|承载力|特征值"),
+               headings="复合地基承载力", loose="承载力特征值|承载力|特征值|bearing capacity|characteristic value"),
     ),
 )
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from data.reading.grid import NO_RESULT
-from data.reading.numbers import DecimalMark, Unreadable, parse_number, plain
+from data.reading.numbers import IN_DOUBT, DecimalMark, Unreadable, parse_number, plain
 from data.reading.times import Moment, parse_moment
 from data.reading.units import Unit, factor
 from schemas.chainage import tidy_chainage
@@ -24,10 +24,10 @@ BLANKS = frozenset(["", "/", "／", "\\", "＼", "-", "--", "---", "－", "－�
 DITTOS = frozenset(["同上", "同前", "〃", '"', "″", "”", "“", "''", "＂", "ditto", "Ditto"])
 PLAIN_NUMBER = r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?"
 
-_YES = "yes y true 1 ok pass passed intact 是 合格 符合 符合要求 符合设计 完整 完好 通过 √ ✓ ✔ ☑"
-_NO = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要求 不完整 破损 损坏 不通过 × ✗ ✘ x"
+_YES = "yes y true 1 ok pass passed intact 是 合格 符合 符合要求 符合设计 完整 完好 良好 满足 满足要求 符合设计要求 通过 √ ✓ ✔ ☑"
+_NO = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要求 不完整 破损 损坏 不满足 不符合设计 不符合设计要求 不通过 × ✗ ✘ x"
 _YES_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
-_ISO = r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?"
+_ISO = r"(?:199|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?"
 # How CSV exports keep Excel from dropping the zeros of 007, or from running text as a formula.
 _GUARDED = re.compile(r"""="(.+)"|'([=+@\d-].*)""", re.DOTALL)
 _EXCEL_ERROR = re.compile(r"#(?:ERROR|N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|#+)|Err:\d+")
@@ -49,6 +49,9 @@ _NOT_CHAINAGE = Text("“{cell}” is not a chainage. Write it like K12+340.", "
 _NAME_SPOILT = Text(
     "“{cell}” looks like a name that Excel turned into a date or a number. Format the column as text and type it again.",
     "“{cell}”像是被 Excel 自动改成日期或数字的编号。请将该列设为文本格式后重新输入。",
+)
+_SEVERAL_PILES = Text(
+    "“{cell}” names several piles. Give each pile a row of its own.", "“{cell}”包含多根桩。请每根桩单独填一行。"
 )
 _GARBLED = Text(
     "“{cell}” holds garbled characters. Type it again, and save the file as .xlsx.",
@@ -94,6 +97,8 @@ def _numbers(
 ) -> "pd.Series[Any]":
     by = (factor(unit, column.unit) if unit else None) or 1.0
     clean = cells.str.fullmatch(r"-?[0-9]{1,12}" if habits.mark == "," or column.type == "integer" else PLAIN_NUMBER)
+    if habits.mark == "either":
+        clean &= ~cells.str.fullmatch(f"-?{IN_DOUBT.pattern}")
     quick = cells[clean].astype("float64")
     rest = _each(cells[~clean], lambda cell: parse_number(cell, column, unit, habits.mark), faults)
     return pd.concat([quick if by == 1 else (quick * by).round(10), rest.astype("float64")])
@@ -111,6 +116,8 @@ def _name(cell: str, column: Column) -> str | None:
         cell,
     ):
         raise Unreadable(_NAME_SPOILT)
+    if column.name == "pile" and re.search(r"\d[#号]? ?[~、,至] ?\D{0,3}\d", plain(cell)):
+        raise Unreadable(_SEVERAL_PILES)
     return tidy_name(_text(cell)) or None
 
 
@@ -143,6 +150,8 @@ def read_column(
     """The values of any column but a date or a time. An unreadable cell becomes a blank and a fault."""
     faults: Faults = {}
     filled = cells[~cells.isin(BLANKS)]
+    if filled.empty:
+        return pd.Series(None, cells.index, pd.api.types.pandas_dtype(column.dtype)), faults
     if column.type in ("number", "integer"):
         values = _numbers(filled, column, unit, habits, faults)
     elif column.type == "name":
@@ -160,6 +169,9 @@ def read_moments(cells: "pd.Series[str]", habits: Habits) -> tuple[pd.DataFrame,
     """The `day` and the `clock` of each cell of a date or time column; either may be blank."""
     faults: Faults = {}
     filled = cells[~cells.isin(BLANKS)]
+    if filled.empty:
+        blank = {"day": "datetime64[us]", "clock": "timedelta64[us]"}
+        return pd.DataFrame({name: pd.Series(None, cells.index, dtype) for name, dtype in blank.items()}), faults
     quick = pd.to_datetime(filled[filled.str.fullmatch(_ISO)], format="ISO8601", errors="coerce").dropna()
     rest = _each(filled.drop(quick.index), lambda cell: parse_moment(cell, habits.order, habits.year), faults)
     moments: list[Moment] = rest.tolist()

@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# More than Excel has columns. Such a line is refused before it is cut into millions of cells.
+_MOST_SEPARATORS = 20_000
 _NOT_TEXT = Text(
     "This is not a table that Pilebook can read. Save it from Excel as .xlsx or “CSV UTF-8”, and upload that.",
     "这不是 Pilebook 能读取的表格。请用 Excel 另存为 .xlsx 或“CSV UTF-8”后重新上传。",
@@ -67,21 +69,41 @@ def _delimiter(text: str) -> str:
     return max("\t;,|，", key=score) if any(mark in text for mark in "\t;,|，") else ","
 
 
+def _swallowed(cells: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines is really rows that were caught between two stray quotes."""
+    return any(
+        re.search("[\r\n]", cell)
+        and cell.count(delimiter) >= max(2, len(cells) - 1)
+        and re.search(rf"\d{re.escape(delimiter)}|{re.escape(delimiter)}\d", cell)
+        for cell in cells
+    )
+
+
 def read_delimited(text: str) -> list[Sheet]:
     """One sheet. A cell in quotes may span lines and is still one row, as it is in Excel."""
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
         delimiter = _delimiter(text)
+    mark = re.escape(delimiter)
+    check_extent(text.rstrip(f'{delimiter} "\r\n').count("\n") + 1, 1)
+    if '"' in text and not re.search(rf'[^{mark}\r\n]"|"[^{mark}\r\n]', text):
+        # Every quote stands alone in its cell: they are ditto marks, and two of them must not swallow a row.
+        text = text.replace('"', "〃")
+    if long := re.search(rf"^(?:[^{mark}\r\n]*+{mark}){{{_MOST_SEPARATORS}}}", text, re.MULTILINE):
+        check_extent(text.count("\n", 0, long.start()) + 1, _MOST_SEPARATORS)
     rows: list[list[str]] = []
-    number = width = 0
+    number = width = line = 0
     # A quote that never closes would swallow the rest of the file; the extra last line shows whether one did.
     reader = csv.reader(io.StringIO(text + "\n\0", newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
         for number, cells in enumerate(reader, 1):
             if cells == ["\0"]:
-                return [Sheet("", rows, delimited=True, ends_mid_line=not text.endswith(("\n", "\r")))]
+                return [Sheet("", rows, separator=delimiter, ends_mid_line=not text.endswith(("\n", "\r")))]
             row = [cell.strip() for cell in cells]
+            if reader.line_num > line + 1 and _swallowed(cells, delimiter):
+                break
+            line = reader.line_num
             if any(row):
                 if len(row) > width or number % 1000 == 0 or number > len(rows) + 1:
                     width = max(width, len(row))

@@ -9,7 +9,7 @@ from data.reading.grid import Sheet
 from data.reading.numbers import DecimalMark, decimal_mark
 from data.reading.sheet import Found, Options, walk_sheet
 from data.reading.table import RawTable, Table, read_table
-from data.reading.times import YEAR_FIRST, date_order
+from data.reading.times import date_order, only_year
 from schemas.errors import Problem, Refusal
 from schemas.kinds import PILES
 from schemas.reports import Layout, SheetReport, Skipped
@@ -49,27 +49,26 @@ def _texts(tables: list[RawTable], types: tuple[str, ...]) -> set[str]:
     }
 
 
-def _mark(tables: list[RawTable], delimited: bool) -> DecimalMark:
+def _mark(tables: list[RawTable], separator: str) -> DecimalMark:
     cells = _texts(tables, ("number",))
     if not any("," in cell or "，" in cell for cell in cells):
-        return "."
+        # Semicolons go with decimal commas, and where those are used 1.400 is fourteen hundred.
+        return (decimal_mark(cells) or "either") if separator == ";" else "."
     mark = decimal_mark(cells)
     # A workbook's true numbers always arrive with a point, whatever was typed in its text cells.
     return (
         None
-        if mark == "," and not delimited and any("." in c and re.fullmatch(PLAIN_NUMBER, c) for c in cells)
+        if mark == "," and not separator and any("." in c and re.fullmatch(PLAIN_NUMBER, c) for c in cells)
         else mark
     )
 
 
-def _habits(tables: list[RawTable], options: Options, delimited: bool) -> Habits:
+def _habits(tables: list[RawTable], options: Options, separator: str) -> Habits:
     contexts = {id(context): context for table in tables for context in table.contexts}.values()
     titles = {said.text for context in contexts for name, said in context.items() if name.endswith("date")}
-    years = {int(match[1]) for text in titles if (match := YEAR_FIRST.search(text))}
     dates = {cell for cell in _texts(tables, ("date", "time")) if not cell[:4].isdecimal()} | titles
-    return Habits(
-        _mark(tables, delimited), options.dates or date_order(dates), years.pop() if len(years) == 1 else None
-    )
+    months = {context["year"].text for context in contexts if "year" in context}
+    return Habits(_mark(tables, separator), options.dates or date_order(dates), only_year(titles | months, dates))
 
 
 def _in_sheet(name: str, text: Text) -> Text:
@@ -108,7 +107,7 @@ def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
     reading = Reading()
     found = [walk_sheet(sheet, options) for sheet in sheets if not sheet.hidden]
     raws = [table for sheet in found for table in sheet.tables]
-    habits = _habits(raws, options, sheets[0].delimited)
+    habits = _habits(raws, options, sheets[0].separator)
     for sheet in found:
         _report(sheet, habits, reading)
     for hidden in (sheet for sheet in sheets if sheet.hidden and sheet.rows):

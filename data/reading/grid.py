@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 from data.reading.units import unit_named
+from schemas.chainage import format_chainage
 from schemas.errors import Refusal
 from schemas.text import Text
 
@@ -15,6 +16,7 @@ MAX_FILES = 2000
 MAX_ROWS = 500_000
 MAX_COLUMNS = 1000
 MAX_CELLS = 10_000_000
+MAX_ROW_BYTES = 16 * MB
 
 Merge = tuple[int, int, int, int]
 """Top row, left column, bottom row and right column, from 0 and inclusive."""
@@ -29,13 +31,13 @@ NO_RESULT = "#NO RESULT"
 
 @dataclass
 class Sheet:
-    """Cells as trimmed text. `rows[0]` is row 1. `delimited` sheets come from text, where a row can be cut or shifted."""
+    """Cells as trimmed text. `rows[0]` is row 1. Sheets with a `separator` come from text, where a row can be cut or shifted."""
 
     name: str
     rows: list[list[str]]
     merges: list[Merge] = field(default_factory=list)
     hidden: bool = False
-    delimited: bool = False
+    separator: str = ""
     ends_mid_line: bool = False
 
 
@@ -80,12 +82,15 @@ def cell_text(value: object) -> str:
 
 
 def telling_format(code: str) -> str | None:
-    """The part of a number format that changes what a cell says: "%", a unit, or the zeros that pad 7 to 007."""
+    """The part of a number format that changes what a cell says: "%", a unit, or a picture such as 000, P000 or K0+000."""
     code = code.split(";")[0]
     if "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code):
         return "%"
-    if re.fullmatch("00+", code):
-        return code
+    bare = re.sub(r'_.|["\\]', "", code).strip()
+    if re.fullmatch(r"[A-Z]{0,4}K[0#]+\+[0#]{3}(?:\.[0#]+)?", bare):
+        return bare[: bare.rindex("K")] + "K0+000"
+    if re.fullmatch(r"00+|[A-Za-z\u4e00-\u9fff]{1,4}\d?-?0+", bare):
+        return bare
     literal = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', code)).strip()
     return f" {literal}" if unit_named(literal) else None
 
@@ -94,6 +99,9 @@ def formatted(value: float, telling: str) -> str:
     """A number as its `telling_format` shows it, but unrounded."""
     if telling == "%":
         return f"{value * 100:.12g}%"
-    if telling.startswith("0"):
-        return cell_text(value).zfill(len(telling))
+    if telling.endswith("K0+000"):
+        return format_chainage(value, telling.removesuffix("K0+000")) if 0 <= value < 1e7 else cell_text(value)
+    if telling.endswith("0"):
+        prefix = telling.rstrip("0")
+        return prefix + cell_text(value).zfill(len(telling) - len(prefix))
     return cell_text(value) + telling

@@ -18,15 +18,17 @@ STANDARD, NAMED, MEASURED, LOOSE = 4, 3, 2, 1
 
 _BRACKETS = re.compile(r"[(\[【〔{]([^()\[\]【】〔〕{}]*)[)\]】〕}]")
 _UNIT = "|".join(re.escape(spelling) for spelling in SPELLINGS)
-_TRAILING_UNIT = re.compile(rf"(.+?)(?:[ _/,:]+(?:in )?|(?<=[\u4e00-\u9fff])(?=[a-z%‰]))({_UNIT})")
-_UNIT_AFTER_FIGURES = re.compile(rf"[<>≤≥=]*[\d.~\- ]+({_UNIT})")
+_TRAILING_UNIT = re.compile(rf"(.+?)(?:[ _/,:]+(?:in )?|(?<=[\u4e00-\u9fff])(?=[a-z%‰°])|(?=[%‰°]))({_UNIT})")
+_UNIT_AFTER_FIGURES = re.compile(rf"(?:[<>≤≥=±]*|不[大小少低]于|不超过)[\d.~\- ]+({_UNIT})")
 _MEASURED = re.compile(
     "^(?:实际|实测|平均|actual|measured|asbuilt|mean|average)值?|(?:实际|实测|平均|actual|measured|asbuilt)值?$"
 )
 DESIGN = re.compile(
     "设计|理论|规定|要求|允许|计划|标准值|控制值|限值|design|required|theoretical|target|planned|limit|allowed|specified"
 )
-_NARROWING = re.compile("套筒|筋箍|箍筋|格栅|桩底|孔底|反插|垫层|空载|sleeve|bottom|encase|reinsert")
+_NARROWING = re.compile(
+    "套筒|筋箍|箍筋|格栅|桩底|孔底|反插|垫层|空载|修正|校正|极限|sleeve|bottom|encase|reinsert|corrected|ultimate"
+)
 
 
 @dataclass(frozen=True)
@@ -114,12 +116,22 @@ def _spellings(parts: list[_Parts]) -> Iterator[tuple[str, bool]]:
         if any(DESIGN.search(name) for name in groups[:-1]):
             return
         yield groups[-1] + last, True
-        if last in ("开始", "结束", "起", "止", "start", "end", "from", "to") and re.search("时间|time", groups[-1]):
-            stage, starts = groups[-1][:2], last in ("开始", "起", "start", "from")
-            if stage != ("拔管" if starts else "沉管") and stage != "留振":
+        edge = last.removesuffix("时间")
+        if edge in ("开始", "结束", "起", "止", "start", "end", "from", "to") and re.search(
+            "时间|time", groups[-1] + last
+        ):
+            # A pile starts when sinking starts, and ends when drawing ends.
+            stage, starts = groups[-1][:2], edge in ("开始", "起", "start", "from")
+            if stage in ("留振", "反插", "加料", "投料", *(("拔管", "提管") if starts else ("沉管", "成孔"))):
+                return
+            if not DESIGN.search(groups[-1]):
                 yield "开始时间" if starts else "结束时间", True
         if not any(DESIGN.search(name) or _NARROWING.search(name) for name in groups):
-            yield last, bool(_MEASURED.search(groups[-1])) or groups[-1] in ("坐标", "施工记录", "施工参数")
+            yield (
+                last,
+                bool(_MEASURED.search(groups[-1]))
+                or groups[-1] in ("坐标", "施工记录", "施工参数", "现场记录", "沉管"),
+            )
     elif not DESIGN.search(last) and (
         both := re.fullmatch(r"([\u4e00-\u9fff]{2,})([a-z]+)|([a-z]{3,})([\u4e00-\u9fff]{2,})", last)
     ):
@@ -146,9 +158,16 @@ def matches(heading: tuple[str, ...], kind: Kind) -> list[Match]:
         asides = [
             aside for part in parts for aside in part.asides if not _qualifies(aside) and not _lookup(key(aside), kind)
         ]
+        # A count for each 30 cm is not a count for the standard 10 cm.
+        per = next((aside for aside in asides if re.search(r"(?:/|每|per) ?(?!10 ?cm|100 ?mm|0\.10? ?m)\d", aside)), "")
         if found:
-            return [Match(column, rank, unit, asides[0] if asides and column.unit else "") for column, rank in found]
+            return [Match(column, rank, unit, asides[0] if asides and column.unit else per) for column, rank in found]
     return []
+
+
+def says_measured(heading: tuple[str, ...]) -> bool:
+    """Whether a heading says in so many words that its values were measured."""
+    return bool(re.search("实[际测长打]|actual|measured|asbuilt|installed", key("".join(heading))))
 
 
 def heading_unit(heading: tuple[str, ...]) -> Unit | None:

@@ -15,6 +15,7 @@ Stack = tuple[str, ...]
 """One column's heading cells, from the top."""
 
 _GROUP = re.compile("^(?:实际|实测|施工时间|时间|套筒|坐标|actual|measured|asbuilt|sleeve|time)")
+_SORT = re.compile("(?:设计|理论|实际|实测)值?|design|actual|measured")
 
 
 @dataclass
@@ -64,17 +65,27 @@ def _continues(above: list[str], row: list[str], known: set[str]) -> bool:
         lone_unit(cell) or key(cell) in ("单位", "unit", "units") or re.fullmatch(r"[(\[（].*", cell) for cell in new
     ):
         return True
+    if any(_SORT.fullmatch(key(cell)) for cell in new[1:]):
+        return True
     if any(re.fullmatch(r"\D{0,4}\d+\S*", cell) and cell not in known and not lone_unit(cell) for cell in new):
         return False
     under_blank = any(cell and not over for cell, over in zip(row, above, strict=True))
     return under_blank or sum(cell in known or bool(lone_unit(cell)) for cell in new) >= 2
 
 
-def _groups(row: list[str], below: list[str]) -> bool:
+def _groups(row: list[str], below: list[str], known: set[str]) -> bool:
     """Whether the row above the headings groups them, as 设计 and 实际 do, rather than being a title."""
     cells = [key(cell) for cell, under in zip(row, below, strict=True) if cell and under]
-    return _is_wording(row) and any(
-        len(cell) <= (16 if cell.isascii() else 5) and (DESIGN.match(cell) or _GROUP.match(cell)) and "单位" not in cell
+    if not _is_wording(row):
+        return False
+    # A heading two rows tall, beside groups of any name.
+    if any(cell in known and under in ("", cell) for cell, under in zip(row, below, strict=True)) and cells:
+        return not read_labels(row).keys() - {"pile"}
+    longest = 5 if len(cells) == 1 else 8
+    return any(
+        len(cell) <= longest * (3 if cell.isascii() else 1) + cell.isascii()
+        and (DESIGN.match(cell) or _GROUP.match(cell))
+        and not re.search(r"单位|\d", cell)
         for cell in cells
     )
 
@@ -103,6 +114,9 @@ def _is_label_row(row: list[str], known: set[str]) -> bool:
     named = [cell in known for cell in cells]
     if any(first and second for first, second in itertools.pairwise(named)):
         return sum(map(is_figure, cells)) > sum(named) or sum(plain(cell).endswith(":") for cell in cells) > 1
+    said = read_labels(row)
+    if len(said) > 1 and "pile" not in said:
+        return True
     return any(
         re.search(r"\d", cell) and not name and len(cell) < 24 for cell, name in zip(cells, named, strict=True)
     ) and (any(map(is_figure, cells)) or bool(read_labels(row)))
@@ -110,7 +124,11 @@ def _is_label_row(row: list[str], known: set[str]) -> bool:
 
 def _heading_rows(rows: list[list[str]], known: set[str]) -> Iterator[int]:
     for number, row in enumerate(rows):
-        count = len(known.intersection(row))
+        names = known.intersection(row)
+        if len(names) > 1 and any(map(is_figure, row)):
+            # Y, N and x answer questions in a record as well as naming coordinates.
+            names = {name for name in names if len(name) > 1}
+        count = len(names)
         alone = count == 1 and number < 3 and not any(sum(map(bool, other)) > 1 for other in rows)
         if (count >= 2 or alone) and not _is_label_row(row, known):
             yield number
@@ -132,7 +150,7 @@ def find_blocks(sheet: Sheet, rows: list[list[str]], recognised: Callable[[str],
         floor = blocks[-1].bottom + 1 if blocks else 0
         if start < floor:
             continue
-        top = start - 1 if start > floor and _groups(rows[start - 1], rows[start]) else start
+        top = start - 1 if start > floor and _groups(rows[start - 1], rows[start], known) else start
         bottom = start
         while bottom + 1 < len(rows) and bottom - start < 3 and _continues(rows[bottom], rows[bottom + 1], known):
             bottom += 1

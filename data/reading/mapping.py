@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from data.reading.cells import BLANKS, DITTOS
-from data.reading.headings import LOOSE, MEASURED, STANDARD, Match, heading_unit, key, matches
+from data.reading.headings import LOOSE, MEASURED, STANDARD, Match, heading_unit, key, matches, says_measured
 from data.reading.layout import Stack
 from data.reading.times import looks_like_moment, split_span
 from data.reading.units import factor, unit_named
@@ -27,6 +27,8 @@ class Plan:
     columns: dict[int, Match] = field(default_factory=dict)
     questions: list[tuple[int | None, Text]] = field(default_factory=list)
     score: float = 0
+    # Choices that the table makes by its headings: under 单桩承载力 every test is of a single pile.
+    implied: dict[str, str] = field(default_factory=dict)
 
     @property
     def fields(self) -> dict[str, int]:
@@ -148,10 +150,12 @@ def _plan(
             claims.setdefault(found[0].column.name, []).append((position, found[0]))
     for name, rivals in claims.items():
 
-        def standing(claim: tuple[int, Match]) -> tuple[bool, bool, bool, float]:
+        def standing(claim: tuple[int, Match]) -> tuple[bool, bool, bool, bool, float]:
             position, match = claim
             understood = _unit_fits(match) and not match.doubt
-            return match.rank == CHOSEN, not set(cells(position)) <= BLANKS, understood, min(match.rank, MEASURED)
+            # Beside 实际桩长, even an empty one, a bare 桩长 is the design length.
+            sure = match.column.type == "number" and match.rank > LOOSE
+            return match.rank == CHOSEN, sure, not set(cells(position)) <= BLANKS, understood, min(match.rank, MEASURED)
 
         best = max(map(standing, rivals)) if len(rivals) > 1 else None
         rivals = [claim for claim in rivals if best is None or standing(claim) == best]
@@ -167,7 +171,34 @@ def _plan(
                 "{names}都可能是{label}。请指定使用哪一列（--map 表头={name}）。",
             )
             plan.questions.append((position, text.format(names=names, label=match.column.label, name=name)))
+    wording = key("".join("".join(headings[p]) for p, match in plan.columns.items() if match.column.unit))
+    for column in (kind[name] for name in kind.required if name not in plan.fields):
+        named = [value for value, (label, _) in column.choices.items() if value in wording or label.zh in wording]
+        if len(named) == 1:
+            plan.implied[column.name] = named[0]
     return plan
+
+
+def _against_schedule(plans: list[Plan], headings: Mapping[int, Stack]) -> tuple[list[Plan], list[Kind]]:
+    """The plans still in the running, and the kinds to ask about.
+
+    A log often repeats the schedule's columns, and a schedule often lists design levels, so the count of known
+    headings cannot tell them apart. A date or a heading that says "measured" can.
+    """
+    schedule = next((plan for plan in plans if plan.kind.name == "piles"), None)
+    others = [plan for plan in plans if plan is not schedule and plan.kind.subject == "pile" and "pile" in plan.fields]
+    if schedule is None or not others:
+        return plans, []
+    other = others[-1]
+    extra = {p: match for p, match in other.columns.items() if p not in schedule.columns and match.rank > LOOSE}
+    dated = any(match.column.type in ("date", "time") for match in extra.values())
+    figures = [p for p, match in extra.items() if match.column.type in ("number", "integer")]
+    if any(says_measured(headings[p]) for p in figures) or (dated and figures) or len(figures) > 3:
+        return [plan for plan in plans if plan is not schedule], []
+    if any(match.rank == CHOSEN for match in extra.values()):
+        return plans, []
+    placed = bool({"north_m", "chainage"} & schedule.fields.keys())
+    return plans, [schedule.kind, other.kind] if figures and (placed or plans[-1] is schedule) else []
 
 
 def plan_table(
@@ -180,7 +211,7 @@ def plan_table(
     plans = []
     for candidate in KINDS.values():
         plan = _plan(candidate, headings, cells, mapping)
-        has_values = any(name not in candidate.key and name != "site" for name in plan.fields)
+        has_values = bool(plan.questions) or any(name not in candidate.key and name != "site" for name in plan.fields)
         names_only = candidate.name == "piles" and named == 1 and "pile" in plan.fields
         if names_only or (has_values and len(plan.columns) >= min(3, max(2, named - 1))):
             plans.append(plan)
@@ -194,9 +225,17 @@ def plan_table(
             -len(p.kind.columns),
         )
     )
+    plans, tied = _against_schedule(plans, headings)
     best = plans[-1]
-    tied = [plan.kind for plan in plans if plan.score == best.score]
-    if len(tied) > 1 and all(m.rank <= LOOSE for m in best.columns.values() if m.column.name in best.kind.values):
+    # Names and coordinates alone are a schedule.
+    placed = best.fields.keys() <= {"site", "pile", "north_m", "east_m"}
+    if (
+        not tied
+        and not placed
+        and all(m.rank <= LOOSE for m in best.columns.values() if m.column.name in best.kind.values)
+    ):
+        tied = [plan.kind for plan in plans if plan.score == best.score]
+    if len(tied) > 1:
         text = Text(
             "The headings fit {kinds} alike. Say which it is (--kind).",
             "表头同时符合{kinds}。请指定记录类型（--kind）。",

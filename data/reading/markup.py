@@ -1,8 +1,9 @@
 """Web exports that are named .xls: HTML tables, and Excel 2003 XML."""
 
+import re
 from html.parser import HTMLParser
 
-from data.reading.grid import Sheet, check_extent
+from data.reading.grid import Sheet, check_extent, formatted, telling_format
 
 
 def _whole(text: str | None, default: int) -> int:
@@ -12,6 +13,9 @@ def _whole(text: str | None, default: int) -> int:
 class _Tables(HTMLParser):
     """Lays the tables out one below another, as Excel does, with any text between them on rows of its own."""
 
+    # In Excel 2003 XML a style holds elements, not CSS.
+    CDATA_CONTENT_ELEMENTS = ("script",)  # type: ignore[misc]
+
     def __init__(self) -> None:
         super().__init__()
         self.sheets = [Sheet("", [])]
@@ -19,6 +23,9 @@ class _Tables(HTMLParser):
         self.covered: dict[int, int] = {}
         self.muted = self.in_row = False
         self.width = 0
+        self.style = ""
+        self.tellings: dict[str, str] = {}
+        self.telling: str | None = None
 
     def _open_cell(self, attributes: dict[str, str | None]) -> None:
         sheet = self.sheets[-1]
@@ -36,7 +43,7 @@ class _Tables(HTMLParser):
         if across * down > 1:
             sheet.merges.append((row, column, row + down - 1, column + across - 1))
             self.covered.update(dict.fromkeys(range(column, column + across), row + down - 1))
-        self.cell = row, column
+        self.cell, self.telling = (row, column), self.tellings.get(attributes.get("ss:styleid") or "")
 
     def _open_row(self, number: int) -> None:
         rows = self.sheets[-1].rows
@@ -46,6 +53,12 @@ class _Tables(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag, attributes = tag.removeprefix("ss:"), dict(attrs)
+        if tag == "style":
+            self.style = attributes.get("ss:id") or ""
+        elif tag == "numberformat" and self.style:
+            code = attributes.get("ss:format") or ""
+            if telling := "%" if code == "Percent" else telling_format(code):
+                self.tellings[self.style] = telling
         if tag in (
             "script",
             "style",
@@ -69,7 +82,7 @@ class _Tables(HTMLParser):
 
     def handle_endtag(self, tag: str) -> None:
         tag = tag.removeprefix("ss:")
-        if tag in ("script", "styles", "title", "comment") or (tag == "style" and len(self.sheets) == 1):
+        if tag in ("script", "styles", "title", "comment") or (tag == "style" and not self.style):
             self.muted = False
         elif tag in ("td", "th", "cell"):
             self.cell = None
@@ -80,6 +93,8 @@ class _Tables(HTMLParser):
         if self.muted:
             return
         if self.cell:
+            if self.telling and re.fullmatch(r"-?\d+(?:\.\d+)?(?:E[-+]\d\d?)?", data):
+                data = formatted(float(data), self.telling)
             self.sheets[-1].rows[self.cell[0]][self.cell[1]] += data
         elif data.strip() and not self.in_row:
             self.sheets[-1].rows.append([data])

@@ -9,7 +9,8 @@ from data.reading.units import Unit, factor, unit_named
 from schemas.columns import Column
 from schemas.text import Text
 
-DecimalMark = Literal[".", ","] | None
+DecimalMark = Literal[".", ",", "either"] | None
+"""With None a comma before three digits is in doubt; with "either" a point is too."""
 
 
 class Unreadable(ValueError):
@@ -35,13 +36,19 @@ _TWO_READINGS = Text(
     "In “{cell}” the mark could be a decimal point or separate thousands. Write the number without a thousands mark.",
     "“{cell}”中的符号既可能是小数点，也可能是千位分隔符。请去掉千位分隔符，小数点用“.”。",
 )
+_MINUTES_OR_SECONDS = Text(
+    "“{cell}” could mean minutes or seconds. Enter the number of seconds.",
+    "“{cell}”无法判断是分还是秒。请直接填写秒数。",
+)
 _NOT_WHOLE = Text("“{cell}” is not a whole number. Correct it.", "“{cell}”不是整数。请更正。")
 
 _NUMBER = re.compile(r"([+-]?) ?(\d[\d.,' ]*?|[.,]\d+)([eE][+-]?\d{1,3})? ?([^\d.,' ].*)?", re.ASCII)
 _BOUND = re.compile(r"[<>≤≥≦≧~〜±≈约]|[大小]于|以[上下内]|左右|\d\s*\S{0,5}?\s*(?:-|至|到|to)\s*\d")
 _SIDE = re.compile(r"(左|右|l(?:eft|t)?|r(?:ight|t)?)[侧幅]? ?(\d.*)|(\d.*?) ?(左|右|l(?:eft|t)?|r(?:ight|t)?)", re.I)
-_MARKS = str.maketrans({"−": "-", "–": "-", "—": "-", "。": ".", "’": "'"})
-_IN_DOUBT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_MARKS = str.maketrans(
+    {"−": "-", "–": "-", "—": "-", "。": ".", "’": "'"} | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff")
+)
+IN_DOUBT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def plain(cell: str) -> str:
@@ -54,7 +61,7 @@ def decimal_mark(cells: Iterable[str]) -> DecimalMark:
     marks = set()
     for cell in cells:
         match = _NUMBER.fullmatch(plain(cell))
-        found = re.findall("[.,]", match[2]) if match and not _IN_DOUBT.fullmatch(match[2]) else []
+        found = re.findall("[.,]", match[2]) if match and not IN_DOUBT.fullmatch(match[2]) else []
         if found and found.count(found[-1]) == 1:
             marks.add(found[-1])
     return marks.pop() if len(marks) == 1 else None
@@ -62,8 +69,10 @@ def decimal_mark(cells: Iterable[str]) -> DecimalMark:
 
 def _readings(digits: str, mark: DecimalMark) -> list[float]:
     """Each number that the digits could be, the likelier first."""
-    if _IN_DOUBT.fullmatch(digits):
+    if IN_DOUBT.fullmatch(digits):
         decimal, grouped = float(digits.replace(",", ".")), float(re.sub("[.,]", "", digits))
+        if mark == "either":
+            return [decimal, grouped]
         return [decimal] if (mark or ".") in digits else [grouped, decimal]
     if re.fullmatch(r"\d*[.,]?\d*", digits):
         return [float(digits.replace(",", "."))]
@@ -80,7 +89,12 @@ def _special(text: str, column: Column) -> float | None:
     if column.unit == "s" and (
         clock := re.fullmatch(r"0?0:([0-5]\d):([0-5]\d)|(\d\d?)(?:分|min) ?(\d\d?)(?:秒|s)", text)
     ):
+        # Excel stores a typed 0:45 as 45 minutes, which would pass any dwell.
+        if clock[2] == "00" and int(clock[1]) >= 5:
+            raise Unreadable(_MINUTES_OR_SECONDS)
         return int(clock[1] or clock[3]) * 60 + int(clock[2] or clock[4])
+    if column.name == "offset_m" and text.lower() in ("中", "中线", "中桩", "cl"):
+        return 0.0
     return None
 
 
@@ -105,9 +119,10 @@ def parse_number(cell: str, column: Column, unit: Unit | None = None, mark: Deci
     by = factor(written, column.unit) if written else 1.0
     if by is None:
         raise Unreadable(_WRONG_UNIT)
-    values = [scaled(float(f"{match[1]}1{match[3] or ''}") * value, by) for value in _readings(match[2].strip(), mark)]
+    by *= float(f"{match[1]}1{match[3] or ''}")
+    values = [scaled(value, by) for value in _readings(match[2].strip(), mark)]
     possible = [value for value in values if (column.low or 0) <= value <= (column.high or 0)]
-    if len(possible) > 1 and mark is None:
+    if len(possible) > 1 and mark in (None, "either"):
         raise Unreadable(_TWO_READINGS)
     value = (possible or values)[0]
     if not abs(value) < 1e15:

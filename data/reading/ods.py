@@ -3,13 +3,28 @@
 import datetime as dt
 import re
 import zipfile
+from typing import IO
 from xml.etree import ElementTree
 
-from data.reading.grid import Sheet, cell_text, check_extent, formatted
+from data.reading.grid import MAX_ROW_BYTES, Sheet, cell_text, check_extent, check_size, formatted
+from data.reading.units import unit_named
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+
+
+class _Rationed:
+    """The XML, refused if it runs on without the end of a row: only there is the parser's memory freed."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self.stream, self.held = stream, 0
+
+    def read(self, size: int = -1) -> bytes:
+        chunk = self.stream.read(size)
+        self.held = 0 if b"table-row>" in chunk else self.held + len(chunk)
+        check_size(self.held, MAX_ROW_BYTES)
+        return chunk
 
 
 def _text(cell: ElementTree.Element) -> str:
@@ -17,11 +32,18 @@ def _text(cell: ElementTree.Element) -> str:
         space.text = " "
     shown = "\n".join("".join(paragraph.itertext()) for paragraph in cell.iterfind("{*}p")).strip()
     kind = cell.get(f"{_OFFICE}value-type")
+    if re.fullmatch(r"#[A-Z].*[!?A]|Err:\d+", shown):
+        return "#ERROR"
     if kind in ("float", "currency", "percentage"):
         value = float(cell.attrib[f"{_OFFICE}value"])
         if kind == "percentage":
             return formatted(value, "%")
-        return shown if shown.isdecimal() and int(shown) == value else cell_text(value)
+        if (unit := re.fullmatch(r"-?[\d.,]+ ?(\D.*)", shown)) and unit_named(unit[1]):
+            return f"{cell_text(value)} {unit[1]}"
+        if chainage := re.fullmatch(r"([A-Z]*K)\d+\+[\d.]+", shown):
+            return formatted(value, f"{chainage[1]}0+000")
+        name = re.fullmatch(r"(?:[^\W\d]{1,4}-?)?(\d+)", shown)
+        return shown if name and int(name[1]) == value else cell_text(value)
     if kind == "date":
         return cell_text(dt.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])).removesuffix(" 00:00:00")
     if kind == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
@@ -55,7 +77,7 @@ def read_ods(book: zipfile.ZipFile) -> list[Sheet]:
     hidden_styles: set[str] = set()
     number = width = 0
     with book.open("content.xml") as stream:
-        for event, element in ElementTree.iterparse(stream, ("start", "end")):
+        for event, element in ElementTree.iterparse(_Rationed(stream), ("start", "end")):
             if event == "start":
                 if element.tag == f"{_TABLE}table":
                     hidden = element.get(f"{_TABLE}style-name") in hidden_styles

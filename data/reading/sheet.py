@@ -28,6 +28,8 @@ _CUT = Text(
     "The file stops in the middle of this row. Copy or export it again.",
     "文件在该行中途结束，内容不完整。请重新复制或导出。",
 )
+# What formulas show on the rows of a form that were never filled in.
+_UNUSED = re.compile(r"0(?:\.0+)?%?|0?0:00(?::00)?|#.+")
 _PLAIN_NAME = re.compile(r"[A-Za-z]{0,3}\d[\w+.#-]*", re.ASCII)
 
 
@@ -67,6 +69,9 @@ class _Walk:
         self.rows, self.merged = spread_merges(sheet)
         self.found = Found(sheet.name)
         self.reasons: dict[int, Text | None] = {}
+        self.title_labels: set[str] = set()
+        # First cells, such as a site or a rig, that have begun a record and need no second look.
+        self.leads: set[str] = set()
         dated = YEAR_FIRST.search(sheet.name)
         self.context: titles.Context = {"date": titles.Said(dated[0], -1, 0)} if dated else {}
 
@@ -87,7 +92,8 @@ class _Walk:
     def _missing(self, plan: Plan) -> list[str]:
         offered = RawTable("", plan, {}, contexts=[self.context])
         in_title = {"date"} | ({"pile"} if plan.kind.name in ("dpt", "lifts") else set())
-        return [n for n in plan.kind.required if n not in plan.fields and not (n in in_title and offered.said(n)[0])]
+        known = plan.fields.keys() | plan.implied.keys() | {name for name in in_title if offered.said(name)[0]}
+        return [name for name in plan.kind.required if name not in known]
 
     def _plan(self, block: Block, columns: range) -> tuple[Plan | None, tuple[Heading, ...]]:
         body = self.rows[block.bottom + 1 : block.end]
@@ -147,20 +153,31 @@ class _Walk:
         found.marks.append(fingerprint(block.headings))
         return found.tables[-1]
 
-    def _why_not(self, row: list[str], table: RawTable, subject: int | None, read: list[int]) -> Text | None:
+    def _why_not(
+        self, number: int, row: list[str], table: RawTable, subject: int | None, read: list[int]
+    ) -> Text | None:
         name = row[subject] if subject is not None else ""
+        first = next(filter(None, row), "")
         measured = any(is_figure(row[position]) or row[position] in DITTOS for position in read)
-        if (
-            measured
-            and name not in ("1", "2")
-            and _PLAIN_NAME.fullmatch(name)
-            and row[0].isascii()
-            and ":" not in row[0][-1:]
-        ):
+        if any(row[position][:1].isalpha() and titles.is_total(row[position]) for position in read):
+            # 小计 in place of a lift's number, or beside an empty name.
+            steps = [table.plan.fields.get(column) for column in table.plan.kind.key]
+            if name in BLANKS or any(step is not None and titles.is_total(row[step]) for step in steps):
+                return titles.TOTAL
+        plainly = first == name or first[:1].isdigit() or first in self.leads
+        if measured and plainly and name not in ("1", "2") and _PLAIN_NAME.fullmatch(name):
             return None
+        if key(first) in self.title_labels and not self._is_text_value(row, first, table):
+            return titles.TITLE
+        own = [row[position] for position in read if (number, position) not in self.merged]
+        if name in BLANKS and measured and all(cell in BLANKS or _UNUSED.fullmatch(cell) for cell in own):
+            return titles.BLANK
+        figures = sum(is_figure(row[p]) for p in read if table.plan.columns[p].column.type in ("number", "integer"))
         if len(table.headings) == 1 and not titles.is_signed(row):
             measured = bool(name)
-        reason = titles.why_skipped(row, name, measured)
+        reason = titles.why_skipped(row, name, measured, figures)
+        if reason is None and measured:
+            self.leads.add(first)
         if (
             reason is titles.TITLE
             and name in BLANKS
@@ -169,10 +186,23 @@ class _Walk:
             return titles.TITLE if any(cell not in BLANKS and not cell.isdecimal() for cell in row) else titles.BLANK
         return reason
 
+    @staticmethod
+    def _is_text_value(row: list[str], first: str, table: RawTable) -> bool:
+        """Whether a row's first cell is a record's own site, rig or party, which a title may also consist of."""
+        match = table.plan.columns.get(row.index(first))
+        return bool(match and match.column.type in ("name", "text") and match.column.name != table.plan.kind.subject
+                    and sum(map(is_figure, row)) > 1)  # fmt: skip
+
     def _check_width(self, number: int, block: Block) -> None:
         width = max(len(row) for row in self.sheet.rows[block.top : block.bottom + 1])
         row = self.sheet.rows[number]
-        if any(row[width:]):
+        # A stray separator may only push a figure into an empty last column of remarks.
+        pushed = len(row) > width and is_figure(row[width - 1])
+        if pushed:
+            near = self.sheet.rows[max(block.bottom + 1, number - 20) : min(block.end, number + 20)]
+            ends = [other[-1] for other in near if len(other) == width]
+            pushed = bool(ends) and not any(map(is_figure, ends))
+        if pushed or any(row[width:]):
             self.found.problems.append(Problem(_SHIFTED, number + 1, position=width + 1))
         is_last = self.sheet.ends_mid_line and number == len(self.rows) - 1 > block.bottom + 1
         if is_last and len(row) < min(len(other) for other in self.sheet.rows[block.bottom : number] if other):
@@ -187,14 +217,14 @@ class _Walk:
         for number in range(block.bottom + 1, block.end):
             row = self.rows[number]
             part = row if whole else [cell if position in columns else "" for position, cell in enumerate(row)]
-            if reason := self._why_not(part, table, subject, read):
+            if reason := self._why_not(number, part, table, subject, read):
                 self._skip(number, reason)
                 continue
             self.reasons[number] = None
             table.numbers.append(number)
             table.rows.append(row)
             table.contexts.append(self.context)
-            if self.sheet.delimited:
+            if self.sheet.separator:
                 self._check_width(number, block)
 
     def run(self) -> Found:
@@ -205,6 +235,10 @@ class _Walk:
         )
         for number in range(blocks[0].top if blocks else len(self.rows)):
             self._skip(number, titles.TITLE if blocks else _NO_TABLE)
+            # Each printed page repeats the title block, whose labels then stand among the records.
+            first = key(next(filter(None, self.rows[number]), ""))
+            if blocks and first and not re.search(r"\d", first) and sum(map(bool, self.rows[number])) > 1:
+                self.title_labels.add(first)
         for block in blocks:
             tables = [(columns, self._open(block, columns)) for columns in side_by_side(block.headings)]
             if not any(table for _, table in tables):

@@ -23,6 +23,10 @@ _NO_DAY = Text(
     "“{cell}” has no date. Add a date column, or the date in the title block, as in “Date: 2026-03-15”.",
     "“{cell}”缺少日期。请增加日期列，或在表头上方注明，如“施工日期：2026-03-15”。",
 )
+_MERGED_VOLUME = Text(
+    "One volume is merged over several lifts. Give each lift its own, or leave the column out (--map HEADING=-).",
+    "填料量跨多个分段合并。请分段填写，或忽略该列（--map 表头=-）。",
+)
 
 
 @dataclass
@@ -86,6 +90,8 @@ class _Reader:
         self.problems: list[Problem] = []
         self.notes: list[Text] = []
         self.text = {column.name: self._text(column.name) for column in self.kind.columns + self.kind.helpers}
+        for name, value in raw.plan.implied.items():
+            self.text[name] = pd.Series(value, self.text[name].index, dtype="str")
         self._carry_down()
 
     def _text(self, name: str) -> "pd.Series[str]":
@@ -125,7 +131,7 @@ class _Reader:
         cells, unit = self.text[column.name], self._unit(column)
         values, faults = read_column(cells, column, unit, self.habits)
         self.faults.update({(index, column.name): text for index, text in faults.items()})
-        if unit is None and column.name in _SUSPICIOUSLY_SMALL:
+        if unit is None and column.name in _SUSPICIOUSLY_SMALL and column.name in self.raw.plan.fields:
             bare = values[cells.str.replace(",", ".").str.fullmatch(PLAIN_NUMBER)]
             if 0 < bare.max() < _SUSPICIOUSLY_SMALL[column.name]:
                 text = Text(
@@ -187,6 +193,31 @@ class _Reader:
             self.notes.append(text.format(rows=listing((self.raw.numbers[i] + 1 for i in differ.index[differ]), 8)))
         records["depth_m"] = records["depth_m"].fillna(between)
 
+    def sides(self, offsets: "pd.Series[Any]") -> "pd.Series[Any]":
+        """Offsets with their sign, where a column of its own says left or right."""
+        for position in sorted(self.raw.headings.keys() - self.raw.plan.columns.keys()):
+            cells = pd.Series([row[position].lower() for row in self.raw.rows], dtype="str")
+            cells = cells.mask(cells.isin(DITTOS)).ffill().fillna("")
+            left = cells.str.fullmatch("左[侧幅]?|l|lt|left|lhs")
+            others = cells.isin(BLANKS) | cells.str.fullmatch("[右中][侧幅线]?|r|rt|right|rhs|cl?|centre|center")
+            if left.any() and (left | others).all() and offsets.notna().any() and not (offsets < 0).any():
+                text = Text(
+                    "Offsets marked as left under “{heading}” were stored as negative.",
+                    "“{heading}”列标为左侧的偏距已按负值保存。",
+                )
+                self.notes.append(text.format(heading=self.raw.headings[position]))
+                return offsets.mask(left & (offsets > 0), -offsets)
+        return offsets
+
+    def merged_volumes(self) -> None:
+        """Where a pile has many rows, a volume merged over them is their sum, not the volume of each."""
+        if self.kind.name != "lifts" or not self.raw.merged:
+            return
+        position, step = self.raw.plan.fields.get("fill_m3"), self.raw.plan.fields.get("lift")
+        for index, number in enumerate(self.raw.numbers):
+            if (number, position) in self.raw.merged and (number, step) not in self.raw.merged:
+                self.faults[index, "fill_m3"] = _MERGED_VOLUME
+
     def read(self) -> Table:
         from schemas.frames import violations
 
@@ -198,6 +229,9 @@ class _Reader:
         if self.kind.name == "rig_log":
             self.times(records)
             self.depth_from_levels(records)
+        if "offset_m" in self.raw.plan.fields:
+            records["offset_m"] = self.sides(records["offset_m"])
+        self.merged_volumes()
         for name in self.kind.key:
             if (default := self.kind[name].default) is not None:
                 records[name] = records[name].fillna(default)

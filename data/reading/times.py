@@ -1,6 +1,7 @@
 """Reads dates and clock times. Day and month are never guessed."""
 
 import datetime as dt
+import itertools
 import re
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -37,7 +38,7 @@ _MONTH = {name[:size]: number for number, name in enumerate(_MONTHS.split(), 1) 
 _END = r"(?![\d:])"
 YEAR_FIRST = re.compile(rf"(\d{{4}}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?){_END} ?[日号]?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?![\d.])")
-_SHORT_CHINESE = re.compile(r"(?:(\d\d)年)?(\d\d?)月(\d\d?)[日号]?")
+_SHORT_CHINESE = re.compile(r"(?:(\d\d) ?年 ?)?(\d\d?) ?月 ?(\d\d?)(?![\d:]) ?[日号]?")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}|\d\d){_END}")
 _DAY_MONTH = re.compile(rf"(\d\d?)(?:st|nd|rd|th)?[-/. ]*([a-z]{{3,9}})[-/., ]*(\d{{4}}|\d\d){_END}")
 _MONTH_DAY = re.compile(r"([a-z]{3,9})[-/. ]*(\d\d?)(?:st|nd|rd|th)?[-/, ]+(\d{4})")
@@ -55,6 +56,15 @@ def date_order(cells: Iterable[str]) -> DateOrder | None:
     pairs = [(int(m[1]), int(m[2])) for cell in cells if (m := _YEAR_LAST.match(plain(cell))) and len(m[3]) == 4]
     day_first, month_first = any(a > 12 >= b for a, b in pairs), any(b > 12 >= a for a, b in pairs)
     return None if day_first == month_first else "dmy" if day_first else "mdy"
+
+
+def only_year(titles: Iterable[str], cells: Iterable[str]) -> int | None:
+    """The year that the titles give to dates such as 3月15日; None if the dates may straddle New Year."""
+    stated = [match for text in titles if (match := re.search(r"(\d{4}) ?[-/.年] ?(\d\d?)", text))]
+    years = {int(match[1]) for match in stated}
+    months = {int(m[2]) for m in stated} | {int(m[2]) for cell in cells if (m := _SHORT_CHINESE.match(plain(cell)))}
+    steps = itertools.pairwise(sorted(months))
+    return years.pop() if len(years) == 1 and all(later - earlier < 6 for earlier, later in steps) else None
 
 
 def _year_last(match: re.Match[str], order: DateOrder | None) -> tuple[int, int, int]:
@@ -89,7 +99,7 @@ def _day(text: str, order: DateOrder | None, year: int | None) -> tuple[dt.date 
 
 
 def _clock(text: str) -> dt.timedelta:
-    match = _CLOCK.fullmatch(text)
+    match = _CLOCK.fullmatch(text.replace("点半", "点30"))
     if not match or int(match[3]) >= 36:
         raise Unreadable(_NOT_A_DATE)
     next_day, period, hours, minutes, seconds, half, zone = match.groups()
@@ -113,6 +123,9 @@ def parse_moment(cell: str, order: DateOrder | None = None, year: int | None = N
     day, rest = _day(text, order, year)
     if day and day.year > 9000:
         raise Unreadable(_NOT_A_DATE)
+    if day == dt.date(1900, 1, 1) and rest:
+        # How Excel holds 25:10.
+        return Moment(None, dt.timedelta(days=1) + _clock(rest.strip()))
     if day in (_EXCEL_EPOCH, dt.date(1899, 12, 31)) and rest:
         # How Excel's exports write a time without a date.
         day = None

@@ -22,7 +22,8 @@ class Said(NamedTuple):
 
 
 Context = dict[str, Said]
-"""What the title block says, by column name; `unit` is the unit of columns that state none."""
+"""What the title block says, by column name; `unit` is the unit of columns that state none, and `year`
+completes dates such as 3月15日."""
 
 BLANK = Text("blank", "空行")
 HEADINGS = Text("headings", "表头")
@@ -33,7 +34,7 @@ DESIGN_ROW = Text("design values or limits", "设计值或限值")
 NUMBERING = Text("column numbers", "栏号")
 
 _TOTAL = re.compile(
-    r"(?:本[页日班月]|当[日班])?(?:合计|小计|总计|共计|累计|汇总|平均|均值|最[大小]值).*|(?:sub|grand|page|daily)?totals?(?:\d*piles)?|"
+    r"(?:本[页日班月]|当[日班天]|以上|[日月])?(?:共计?\d+根|总[数量和]|合计|小计|总计|共计|累计|汇总|平均|均值|最[大小]值).*|(?:sub|grand|page|daily)?totals?(?:\d*piles|(?:for|of|this|to)[a-z\d]+)?|"
     r"sum|average|mean|max(?:imum)?|min(?:imum)?"
 )
 _DESIGN_ROW = re.compile(
@@ -62,9 +63,28 @@ _LABEL = re.compile(
 )
 
 
+# Forms space short labels out to line them up: 日  期.
+_SPACED = re.compile("(?:" + "|".join(" ?".join(label) for label in _LABELS if not label.isascii()) + ")(?= ?:)")
+_UNIT = re.compile(r"(?:\(|尺寸)(?:单位|units?) ?(?::|均?为) ?([^\s(),;.]+)|all dimensions (?:are )?in (\w+)", re.I)
+_SHIFT = re.compile(r"\s*\(?(?:[白夜早中晚]班|(?:day|night) shift)\)?$", re.IGNORECASE)
+
+
+def is_total(cell: str) -> bool:
+    """Whether a cell labels a sum or an average."""
+    return bool(_TOTAL.fullmatch(key(cell)))
+
+
+def _is_day(cell: str) -> bool:
+    return bool(re.search(r"月|[a-zA-Z]{3}|[-/.]\d+[-/.]\d{4}", cell)) and looks_like_moment(cell)
+
+
 def _pairs(row: list[str]) -> list[tuple[str, str, int]]:
     """Each label of a row with its value and the value's column. They may share a cell or stand side by side."""
-    cells = [(column, plain(cell)) for column, cell in enumerate(row) if cell]
+    cells = [
+        (column, _SPACED.sub(lambda label: label[0].replace(" ", ""), plain(cell)))
+        for column, cell in enumerate(row)
+        if cell
+    ]
     pairs = []
     for (column, cell), (next_column, next_cell) in zip(cells, [*cells[1:], (0, "")], strict=False):
         parts = _LABEL.split(cell) if key(cell) not in _LABELS else ["", cell, ""]
@@ -90,11 +110,25 @@ def read_labels(row: list[str], number: int = 0) -> Context:
             # The date beside a signature is the day of signing, and an unfilled 年 月 日 is no date.
             if not re.search(r"\d", value) or (name == "date" and is_signed(row)):
                 continue
-            value = re.sub(r"\s*\(?(?:[白夜早中晚]班|(?:day|night) shift)\)?$", "", value, flags=re.IGNORECASE)
+            value = _SHIFT.sub("", value)
+            # A printed form may give the year, the month and the day a box each.
+            if value.isdecimal() and (boxed := YEAR_FIRST.match(plain("".join(row[column:])))):
+                value = boxed[0]
         if name and value not in BLANKS and (name != "unit" or lone_unit(value)):
             said[name] = Said(value, number, column)
     cells = [(column, plain(cell)) for column, cell in enumerate(row) if cell]
+    for column, cell in cells:
+        # A page whose pile was left blank is not more of the pile before it.
+        if "pile" not in said and cell.endswith(":") and _LABELS.get(key(cell)) == "pile":
+            said["pile"] = Said("", number, column)
     dated = [(column, found[0]) for column, cell in cells if ":" not in cell for found in YEAR_FIRST.finditer(cell)]
+    if len(cells) == 1 and not dated and _is_day(day := _SHIFT.sub("", cells[0][1])):
+        dated = [(cells[0][0], day)]
+    for column, cell in cells:
+        if (unit := _UNIT.search(cell)) and lone_unit(unit[1] or unit[2]):
+            said["unit"] = Said(unit[1] or unit[2], number, column)
+        if (month := re.search(r"(20\d\d) ?年 ?\d\d? ?月(?! ?\d)", cell)) and not is_signed(row):
+            said["year"] = Said(month[0], number, column)
     if (
         len(dated) == 1
         and not _pairs(row)
@@ -104,13 +138,21 @@ def read_labels(row: list[str], number: int = 0) -> Context:
     return said
 
 
-def why_skipped(row: list[str], subject: str, measured: bool) -> Text | None:
-    """Why a row among the records is not one. `measured` says that it has a figure in a column that is read."""
+def why_skipped(row: list[str], subject: str, measured: bool, figures: int) -> Text | None:
+    """Why a row among the records is not one.
+
+    `measured` says that it has a figure in a column that is read; `figures` counts those in columns of numbers.
+    """
     cells = [cell for cell in row if cell not in BLANKS]
     if not cells:
         return BLANK
     first, name = key(cells[0]), key(subject)
+    if len(cells) == 1 and _is_day(_SHIFT.sub("", plain(cells[0]))):
+        return TITLE
     for text in {name, first if not name or cells[0] != row[-1] else ""}:
+        # Max is an operator as well as a maximum.
+        if text == "max" and text != name and name:
+            continue
         if _TOTAL.fullmatch(text):
             return TOTAL
         if _DESIGN_ROW.fullmatch(text) and (not name or text == name):
@@ -119,9 +161,11 @@ def why_skipped(row: list[str], subject: str, measured: bool) -> Text | None:
         return NUMBERING
     label = plain(cells[0])
     labelled = bool(_LABEL.match(label) or _NOTE.match(first) or _SIGNATURE.match(first) or first in _LABELS)
+    if figures > 1 and not label.endswith(":") and first not in _LABELS and not _NOTE.match(first):
+        return None
     if labelled and (subject in BLANKS or subject == cells[0] or not measured or looks_like_moment(subject)):
         return SIGNATURE if is_signed(row) else TITLE
-    if measured or subject in BLANKS:
+    if measured or not name:
         return None if measured else TITLE
     chinese = len(re.findall("[\u4e00-\u9fff]", subject))
     wordy = chinese >= 5 or len(subject.split()) >= 3 or (chinese >= 2 and not re.search(r"\d", subject))

@@ -17,6 +17,7 @@ _UNITS = {
     Unit("cm", "length", 0.01): "厘米 公分",
     Unit("mm", "length", 0.001): "毫米",
     Unit("dm", "length", 0.1): "分米",
+    Unit("ft", "length", 0.3048): "feet",
     Unit("m³", "volume", 1): "m^3 方 立方 立方米 cum cbm m3/根 方/根",
     Unit("L", "volume", 0.001): "升 litre litres",
     Unit("s", "time", 1): "sec secs second seconds 秒 秒钟",
@@ -36,6 +37,11 @@ _UNITS = {
     Unit("MPa", "pressure", 1000): "兆帕",
     Unit("%", "ratio", 1): "pct percent",
     Unit("‰", "ratio", 0.1): "mm/m permille",
+    # No column takes these. They are known so that they are queried, not mistaken for the column's own unit.
+    Unit("°", "angle", 1): "deg degrees",
+    Unit("t", "mass", 1): "吨 tonne tonnes",
+    Unit("kg", "mass", 0.001): "千克 公斤",
+    Unit("车", "load", 1): "斗",
     Unit("", "count", 1): "击 次 遍 层 段 blows",
 }
 

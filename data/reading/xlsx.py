@@ -15,7 +15,17 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from data.reading.grid import MB, NO_RESULT, Sheet, cell_text, check_extent, check_size, formatted, telling_format
+from data.reading.grid import (
+    MAX_ROW_BYTES,
+    MB,
+    NO_RESULT,
+    Sheet,
+    cell_text,
+    check_extent,
+    check_size,
+    formatted,
+    telling_format,
+)
 
 _EMPTY = re.compile(rb'<(?:c|row) r="[^<>]*/>')
 _EMPTY_ROW = re.compile(rb'<row r="[^<>]*></row>')
@@ -23,6 +33,7 @@ _TAG = re.compile(
     rb'<(?:\w+:)?(row|c)(?: r="([A-Z]*)(\d+)")?(\s[^<>]*?)?(/?)>'
     rb"(</|<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?:\w+:)?f>)(?:<(?:\w+:)?v\s*/>|<v></v>)?</)?"
 )
+_VALUED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 _ATTRIBUTE = re.compile(rb"""\s(\w+)=["']([^"']*)""")
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
 
@@ -67,7 +78,7 @@ def _pieces(book: zipfile.ZipFile, path: str) -> Iterator[bytes]:
             piece, found, rest = (rest + chunk).rpartition(b"row>")
             if not found:
                 rest = _EMPTY.sub(b"", rest)
-                check_size(len(rest))
+                check_size(len(rest), MAX_ROW_BYTES)
             yield _EMPTY_ROW.sub(b"", _EMPTY.sub(b"", piece + found))
     yield rest
 
@@ -77,7 +88,17 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
+def _check_height(book: zipfile.ZipFile, path: str) -> None:
+    """Refuse too many rows at the speed of unpacking, since the full scan of a long sheet takes many seconds."""
+    with book.open(path) as stream:
+        while chunk := stream.read(4 * MB):
+            value = max(chunk.rfind(b"</v>"), chunk.rfind(b"</is>"), 0)
+            if cell := _VALUED.match(chunk, max(chunk.rfind(b"<c ", 0, value), 0)):
+                check_extent(int(cell[2]), _column_number(cell[1]))
+
+
 def _scan(book: zipfile.ZipFile, path: str, styles: dict[bytes, str]) -> _Scan:
+    _check_height(book, path)
     scan = _Scan()
     seen: dict[bytes, dict[bytes, bytes]] = {}
     row = column = height = width = 0
