@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import json
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -112,7 +113,15 @@ class Book:
     def records(self, site: Site) -> SiteRecords:
         """All that is stored about one site."""
         ledgers = {name: self.ledger(kind, site.id) for name, kind in KINDS.items()}
-        return SiteRecords(site, ledgers, self.remedies(site.id), self.attachments(site.id))
+        stored = self.remedies(site.id), self.attachments(site.id)
+        return SiteRecords(site, ledgers, *stored, self._earlier(site.id), dt.date.today())
+
+    def _earlier(self, site: str) -> dict[int, Site]:
+        versions = [
+            (change, next((each for each in Settings.model_validate(json.loads(body)).sites if each.id == site), None))
+            for change, body in self._connection.execute(sa.select(SETTINGS).order_by(SETTINGS.c.change_id))
+        ]
+        return {change: old for (_, old), (change, new) in pairwise(versions) if old and old != new}
 
     def pile_names(self, site: str) -> list[str]:
         """Every pile that a standing record of the site names, those of the schedule first."""

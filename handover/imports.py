@@ -11,7 +11,8 @@ from qc.rules import RULES
 from schemas.errors import Problem, column_letter
 from schemas.kinds import KINDS
 from schemas.reports import Change, FileReport, SheetReport
-from schemas.text import Lang, Text, listing
+from schemas.settings_check import setting_label
+from schemas.text import Lang, Text, figure, listing
 from schemas.words import WORDS
 
 
@@ -83,8 +84,27 @@ def change_summary(change: Change) -> Text:
         return ENTRIES[detail["item"]].title
     if change.action == "undo":
         return Text("Change {n}", "第 {n} 次变更").format(n=change.undoes)
-    differences = detail.get("differences", {}).items()
-    return listing((f"{key}: {old} → {new}".replace("None", "–") for key, (old, new) in differences), 4)
+    differences = detail.get("differences", {})
+    if added := [
+        path.removesuffix(".id") for path, (old, _) in differences.items() if path.endswith(".id") and not old
+    ]:
+        return Text("Site {ids} added", "新增工点 {ids}").format(ids=listing(added))
+    text = Text("{setting}: {old} → {new}", "{setting}：{old} → {new}")
+    return listing(
+        (
+            text.format(setting=setting_label(path), old=_value(old), new=_value(new))
+            for path, (old, new) in differences.items()
+        ),
+        4,
+    )
+
+
+def _value(value: Any) -> Text | str:
+    if isinstance(value, list):
+        return " – ".join(str(part["id"] if isinstance(part, dict) else part) for part in value) or "–"
+    if isinstance(value, bool):
+        return WORDS["yes" if value else "no"]
+    return "–" if value is None else figure(value) if isinstance(value, float) else WORDS.get(value, str(value))
 
 
 def history_page(changes: Iterable[Change], lang: Lang) -> Page:

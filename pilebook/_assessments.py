@@ -1,5 +1,6 @@
 """Keeps the latest assessment of each site, for as long as its project has not changed."""
 
+import datetime as dt
 import threading
 
 from data.store import Store
@@ -7,7 +8,7 @@ from qc.assessment import Assessment
 from schemas.settings import Settings
 
 _MOST_SITES = 32
-_cache: dict[tuple[str, str], tuple[tuple[int, int], Assessment]] = {}
+_cache: dict[tuple[str, str], tuple[tuple[int, int, dt.date], Assessment]] = {}
 _lock = threading.Lock()
 
 
@@ -16,7 +17,7 @@ def assess(store: Store, site: str | None, *, every: bool = False) -> list[Asses
     with _lock, store.read() as book:
         settings = book.settings() or Settings(name="?")
         # The file's time tells a restored or rebuilt project from the one that had the same change number.
-        stamp = book.head(), store.path.stat().st_mtime_ns
+        stamp = book.head(), store.path.stat().st_mtime_ns, dt.date.today()
         found = []
         for chosen in settings.sites if every and site is None and settings.sites else [settings.site(site)]:
             key = str(store.path), chosen.id

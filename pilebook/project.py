@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import operator
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -201,6 +202,8 @@ class Project:
         self, kind: str, site: str | None = None, *, format: Literal["xlsx", "csv"] = "xlsx", lang: Lang | None = None
     ) -> bytes:
         """`records` as a file that imports again unchanged. With `lang` the headings are labels, not column names."""
+        if format not in ("xlsx", "csv"):
+            raise Refusal(Text("The format must be xlsx or csv.", "格式只能是 xlsx 或 csv。"))
         rows, wanted = self.records(kind, site), kind_named(kind)
         headings = [column.heading(lang) if lang else column.name for column in wanted.columns]
         page = Page(wanted.label(lang) if lang else kind, headings, rows.astype(object).itertuples(index=False))
@@ -271,6 +274,7 @@ class Project:
 
         Items 3, 4 and 8 are complete only once `checked_by` names who has checked each of their files.
         """
+        item = operator.index(item)
         if item not in ENTRIES:
             raise Refusal(Text("The item must be from 1 to 10.", "资料序号须为 1 至 10。"))
         checked_by = None if checked_by is None else _inputs.words(checked_by, Text("The checker", "核查人"))
@@ -300,7 +304,7 @@ class Project:
     def original(self, change: int) -> Upload:
         """The file that came with a change, byte for byte."""
         with self._store.read() as book:
-            file = book.original(change) if 0 < change <= book.head() else None
+            file = book.original(operator.index(change)) if 0 < change <= book.head() else None
         if file is None:
             raise Refusal(
                 Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。").format(
@@ -320,4 +324,6 @@ class Project:
                     "第 {n} 次变更不是仍然有效的导入、处理记录或附件。请查看修改历史。",
                 )
                 raise Refusal(text.format(n=change))
-            return book.add_change(self.actor, "undo", {"sites": target.detail["sites"]}, reason=reason, undoes=change)
+            return book.add_change(
+                self.actor, "undo", {"sites": target.detail["sites"]}, reason=reason, undoes=target.id
+            )

@@ -20,6 +20,7 @@ _UNDER_SHARE = Text(
     "{passed} of {tested} passed, which is under 80%.", "{tested} 个测点中 {passed} 个合格，合格率低于 80%。"
 )
 _TOO_FEW = Text("{tested} of {required} tested; {more} more needed.", "应检 {required}，已检 {tested}，还差 {more}。")
+_LEFT_OUT = Text("Not counted: {n}, such as {subject}. {why}", "另有 {n} 个结果不计入，如 {subject}：{why}")
 _ZONES = Text("Nothing is tested in zone {zones}.", "分区 {zones} 尚无检测结果。")
 _NO_ZONE = Text("(none)", "（未分区）")
 
@@ -50,7 +51,7 @@ def _deciding(results: Sequence[Result]) -> list[Result]:
 
 
 def _untested_zones(piles: Piles, deciding: list[Result]) -> list[str | Text]:
-    zones = piles.planned("zone")
+    zones = piles.zones
     if zones.isna().all():
         return []
     zones = zones.fillna("")
@@ -70,6 +71,10 @@ def judge_item(item: ItemRule, piles: Piles, results: Sequence[Result]) -> Item:
         failing.append(_UNDER_SHARE.format(passed=passed, tested=tested))
     if tested < required:
         lacking.append(_TOO_FEW.format(tested=tested, required=required, more=required - tested))
+        counted = {result.subject for result in deciding}
+        if left_out := [r for r in results if r.standing in ("early", "uncounted") and r.subject not in counted]:
+            why = left_out[-1].note or ""
+            lacking[-1] += _LEFT_OUT.format(n=len({r.subject for r in left_out}), subject=left_out[-1].subject, why=why)
     if tested and item.id != "cushion" and (zones := _untested_zones(piles, deciding)):
         lacking.append(_ZONES.format(zones=listing(zones, 8)))
     status: ItemStatus = "fail" if failing else "incomplete" if lacking else "pass"
@@ -96,6 +101,12 @@ def _open_work(piles: Piles, findings: Sequence[Finding]) -> list[Text]:
                 "没有桩位表，无法确认是否已全部施工。",
             )
         )
+    elif empty := [zone.id for zone in piles.records.site.zones if not (piles.zones == zone.id).any()]:
+        text = Text(
+            "The schedule puts no pile in zone {zones}, so its design is not being checked. Fill in the zone column.",
+            "桩位表中没有属于分区 {zones} 的桩，该分区的设计参数未被采用。请填写“分区”列。",
+        )
+        reasons.append(text.format(zones=listing(empty, 8)))
     if not (piles.built & ~piles.cancelled).any():
         reasons.append(Text("There is no rig log.", "没有施工记录。"))
     elif names := unlogged(piles):

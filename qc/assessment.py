@@ -1,7 +1,7 @@
 """Everything that follows from one site's records. Each part is worked out when first asked for, and once."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from qc.items import GROSS, ITEMS
 from qc.limits import Judged
 from qc.piles import EPSILON, Piles
 from qc.remedies import Remedies
-from qc.revisions import Failure, revised_away
+from qc.revisions import Failure, relaxed_away, revised_away
 from qc.rules import BAD_SLEEVE, RULES, WIDE_PILE
 from qc.standing import Standings
 from schemas.chainage import chainage_m
@@ -20,6 +20,10 @@ from schemas.results import Acceptance, Finding, Origin, Reading, Result, quanti
 from schemas.text import Text
 
 _STATUS_ORDER = {"fail": 0, "missing": 1, "advisory": 2}
+
+
+def _failures_of(records: SiteRecords) -> list[Failure]:
+    return Assessment(records)._failures()
 
 
 class Assessment:
@@ -46,9 +50,7 @@ class Assessment:
         site = self.records.site.id
         text = Text("The sleeve was found unsound on {date}.", "{date} 检查发现套筒不合格。")
         for result in (result for result in self.results("sleeve") if not result.passed and result.value is False):
-            finding = construction.noted(
-                site, result.subject, BAD_SLEEVE, "fail", text.format(date=result.date), result.source
-            )
+            finding = BAD_SLEEVE.finding(site, result.subject, "fail", text.format(date=result.date), result.source)
             yield self.remedies.close(finding, since=result.date)
         for result in self.results("diameter"):
             tube = self.piles.design(result.subject).site.pile.tube_diameter_mm
@@ -82,10 +84,12 @@ class Assessment:
     @cached_property
     def findings(self) -> list[Finding]:
         """Open failures first, then in the order of the piles."""
+        now = cache(lambda: set(self._failures()))
         found = [
             *self.remedies.close_all(self._log_findings),
             *self._inspection_findings(),
-            *revised_away(self.records, lambda: set(self._failures()), lambda past: Assessment(past)._failures()),
+            *revised_away(self.records, now, _failures_of),
+            *relaxed_away(self.records, now, _failures_of),
         ]
         place, rules = self.piles.position, {rule: number for number, rule in enumerate(RULES)}
         return sorted(
@@ -145,7 +149,7 @@ class Assessment:
         columns = {
             "pile": pd.Series(piles.names),
             "status": pd.Series(self._statuses(), dtype="str"),
-            "zone": piles.planned("zone"),
+            "zone": piles.zones,
             "chainage_m": chainage.map({text: chainage_m(text) for text in chainage.dropna().unique()}).astype(
                 "float64"
             ),

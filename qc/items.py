@@ -5,22 +5,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
+from qc.cushion import NO_DESIGN_VALUE, cushion_results
 from qc.piles import EPSILON, Design, Piles
 from qc.probes import probe_results
 from qc.rules import POSITION_LIMIT_MM, VERTICALITY_LIMIT_PCT
-from schemas.chainage import chainage_m
 from schemas.ledger import Source
 from schemas.results import Result
-from schemas.text import Text, figure
+from schemas.text import Text
 
 GROSS = 1.5
 """A general item fails on one point that is this many times its limit (5.4.4)."""
 WAITING_DAYS = {"clay": 28, "silt": 14, "sand": 7}
 CUSHION_SPACING_M = 100
-
-_NO_DESIGN_VALUE = Text("The design value is not set. Enter it in the settings.", "尚未填写设计值。请在设置中填写。")
 
 
 @dataclass(frozen=True)
@@ -82,7 +78,7 @@ def _capacity(kind: str, column: str, setting: str) -> Callable[[Piles], Iterato
         for pile, date, value, source in _rows(piles, "load_tests", column, type=kind):
             wanted = getattr(piles.design(pile).site.required, setting)
             if wanted is None:
-                yield Result(pile, date, value, None, False, False, source, "uncounted", note=_NO_DESIGN_VALUE)
+                yield Result(pile, date, value, None, False, False, source, "uncounted", note=NO_DESIGN_VALUE)
             else:
                 yield Result(pile, date, value, wanted, value >= wanted - EPSILON, value < wanted - EPSILON, source)
         tests = piles.records.ledgers["load_tests"]
@@ -92,52 +88,6 @@ def _capacity(kind: str, column: str, setting: str) -> Callable[[Piles], Iterato
             yield Result(pile, date.date(), None, None, False, False, source, "uncounted", note=note)
 
     return results
-
-
-def _cushion(piles: Piles) -> Iterator[Result]:
-    """One result for each spot and day on which its top layer was checked. Each layer counts as last measured by then."""
-    site, ledger = piles.records.site, piles.records.ledgers["cushion"]
-    rows = ledger.current
-    wanted = max(zone.required.cushion_thickness_mm or 0 for zone in (site, *(d.site for d in piles.designs))) or None
-    spots: dict[tuple[str, float], list[tuple[dt.date, int, float, bool | None, Source]]] = {}
-    answers = rows["as_designed"].astype(object).where(rows["as_designed"].notna(), None)
-    columns = (rows[name].tolist() for name in ("chainage", "offset_m", "date", "layer", "thickness_mm"))
-    for chainage, offset, date, layer, thickness, ok, source in zip(
-        *columns, answers, ledger.sources(rows.index), strict=True
-    ):
-        spots.setdefault((chainage, offset), []).append((date.date(), layer, thickness, ok, source))
-    for (chainage, offset), checks in spots.items():
-        checks.sort(key=lambda check: check[:2])
-        top = max(check[1] for check in checks)
-        first_whole = min(check[0] for check in checks if check[1] == top)
-        for day in sorted({check[0] for check in checks}):
-            layers = {check[1]: check for check in checks if check[0] <= day}
-            total = float(np.sum([check[2] for check in layers.values()]))
-            answers_so_far = [check[3] for check in layers.values()]
-            source = [check[4] for check in checks if check[0] == day][-1]
-            thin = day >= first_whole and wanted is not None and total < wanted - EPSILON
-            value = None if np.isnan(total) else total
-            where = (
-                Text("Offset {offset} m.", "偏距 {offset} m。").format(offset=figure(offset))
-                if offset
-                else Text("", "")
-            )
-            doubt = None
-            if not chainage_m(site.chainage[0]) <= chainage_m(chainage) <= chainage_m(site.chainage[1]):
-                doubt = Text("The spot is outside the site.", "测点不在工点范围内。")
-            elif False in answers_so_far or thin:
-                note = where if thin else where + Text("Not as designed.", "不符合设计。")
-                yield Result(chainage, day, value, wanted, False, False, source, note=note if note.en else None)
-            elif day < first_whole:
-                continue
-            elif wanted is None:
-                doubt = _NO_DESIGN_VALUE
-            elif value is None or None in answers_so_far:
-                doubt = Text("The thickness or “as designed” is blank.", "厚度或“符合设计”未填写。")
-            else:
-                yield Result(chainage, day, value, wanted, True, False, source, note=where if offset else None)
-            if doubt:
-                yield Result(chainage, day, value, wanted, False, False, source, "uncounted", note=where + doubt)
 
 
 _AS_DESIGNED = Text("At least the design value", "不小于设计值")
@@ -155,13 +105,13 @@ ITEMS: dict[str, ItemRule] = {item.id: item for item in (
              _at_least("diameter_mm", lambda design: (design.diameter_mm, design.site.tolerance.diameter_mm or 0))),
     ItemRule("density", Text("Density", "桩体密实度"),
              Text("At least 5 blows for every 100 mm", "每贯入 100 mm 不少于 5 击"), "", 3, True, probe_results),
-    ItemRule("sleeve", Text("Sleeve", "箍筋套筒"),
+    ItemRule("sleeve", Text("Sleeve", "筋箍套筒"),
              Text("Intact, in place and as designed", "完整、就位准确且符合设计"), "", 3, False, _sleeves),
     ItemRule("pile_capacity", Text("Pile capacity", "单桩承载力"), _AS_DESIGNED, "kN", 3, True,
              _capacity("pile", "capacity_kn", "pile_capacity_kn")),
     ItemRule("composite_capacity", Text("Composite capacity", "复合地基承载力"), _AS_DESIGNED, "kPa", 3, True,
              _capacity("composite", "capacity_kpa", "composite_capacity_kpa")),
     ItemRule("cushion", Text("Cushion", "褥垫层"), Text("Thick enough and as designed", "厚度满足且符合设计"), "mm", 3, False,
-             _cushion),
+             cushion_results),
 )}
 # fmt: on

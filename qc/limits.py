@@ -8,7 +8,7 @@ import numpy as np
 
 from qc.piles import EPSILON, Design, Numbers, Observed, Piles
 from schemas.ledger import Positions, Source
-from schemas.results import Finding, Origin, Reading, quantity
+from schemas.results import Finding, Origin, Reading, Rule, quantity
 from schemas.text import Text
 from schemas.words import WORDS
 
@@ -20,16 +20,6 @@ class Limit(NamedTuple):
     side: Literal["below", "above"]
     value: float
     origin: Origin = "standard"
-
-
-@dataclass(frozen=True)
-class Rule:
-    """A check that can be named in a finding or a remedy. `about` says what raises it, for the reference page."""
-
-    id: str
-    clause: str
-    title: Text
-    about: Text
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,8 @@ def summary(piles: Piles, column: str) -> Numbers:
     else:
         return _values(piles, column)
     logged = _values(piles, column)
-    return np.where(np.isnan(logged), from_lifts, logged)
+    whole = ~piles.lifts_partial | (column == "depth_m")
+    return np.where(np.isnan(logged) & whole, from_lifts, logged)
 
 
 def _log_or_lifts(piles: Piles, column: str, lift_column: str, values: Numbers) -> list[Observed]:

@@ -16,6 +16,7 @@ Mask = npt.NDArray[np.bool_]
 
 EPSILON = 1e-9
 """Far below any measurement and far above floating-point dust, so that a value on its limit passes."""
+_LIFT_GAP_M, _LIFT_TOP_M = 0.1, 0.5
 
 
 @dataclass(frozen=True)
@@ -142,10 +143,34 @@ class Piles:
         return found
 
     @cached_property
+    def lifts_partial(self) -> Mask:
+        """Piles whose lifts, by their depths, do not cover the whole pile."""
+        start, end = self.lifts("from_depth_m"), self.lifts("to_depth_m")
+        order = np.lexsort((-start, self.lift_pile))
+        pile, start, end = self.lift_pile[order], start[order], end[order]
+        first, last = np.diff(pile, prepend=-1) != 0, np.diff(pile, append=-1) != 0
+        below = np.where(first, self.logged("depth_m").to_numpy(dtype=np.float64)[pile], np.roll(end, 1))
+        # A lift may start below the end of the last, since the tube is pushed back in.
+        broken = np.where(first, np.abs(below - start), below - start) > _LIFT_GAP_M + EPSILON
+        broken |= last & (end - self.designed("platform_m")[pile] > _LIFT_TOP_M + EPSILON)
+        return np.asarray(np.bincount(pile[broken], minlength=len(self)) > 0)
+
+    def _inherited(self, column: str) -> "pd.Series[Any]":
+        """A column of the schedule, in which a replacement's blank is that of the pile it replaces."""
+        own, replaces = self.planned(column), self.planned("replaces")
+        if replaces.isna().all():
+            return own
+        return own.fillna(pd.Series(own.array.take(self.names.get_indexer(pd.Index(replaces)), allow_fill=True)))
+
+    @cached_property
+    def zones(self) -> "pd.Series[str]":
+        return self._inherited("zone")
+
+    @cached_property
     def _designs(self) -> tuple[Positions, list[Design]]:
         site = self.records.site
-        zone_of, zones = pd.factorize(self.planned("zone").fillna(""))
-        length_of, lengths = pd.factorize(self.planned("length_m").fillna(0))
+        zone_of, zones = pd.factorize(self.zones.fillna(""))
+        length_of, lengths = pd.factorize(self._inherited("length_m").fillna(0))
         pairs, design_of = np.unique(zone_of * len(lengths) + length_of, return_inverse=True)
         settings = [site.in_zone(zone) for zone in zones]
         designs = []

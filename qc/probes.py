@@ -79,7 +79,8 @@ def _judge(design: Design, increments: dict[str, Numbers]) -> tuple[int, float |
     inside = np.flatnonzero(
         ((top + bottom) / 2 <= design.length_m + EPSILON) & (bottom > design.site.density.ignore_top_m + EPSILON)
     )
-    last_blows = increments["blows"][inside[-1]] if len(inside) else 0
+    # Refusal is 50 real blows within 100 mm: neither scaled up from a short increment nor spread over a long one.
+    last_blows = (increments["blows"] * (increments["penetration_mm"] <= 100))[inside[-1]] if len(inside) else 0
     shortfall = _shortfall(design, top[inside], bottom[inside], count[inside], last_blows)
     if np.isnan(count[inside]).all():
         return 0, None, shortfall

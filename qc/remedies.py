@@ -1,13 +1,14 @@
 """What remedies do: they close findings, and they let a retest replace a failure."""
 
 import datetime as dt
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
 
 from qc.piles import Piles
-from qc.rules import BAD_SLEEVE
+from qc.rules import BAD_SLEEVE, COMPLETE
 from schemas.ledger import Remedy
 from schemas.results import Finding
 from schemas.text import Text, listing
@@ -15,7 +16,7 @@ from schemas.text import Text, listing
 # A bad sleeve is both a finding and a failed result, and one remedy answers both.
 _SAME = {BAD_SLEEVE.id: "sleeve"}
 # Remedies for these put the paperwork right and leave the pile as it was.
-_PAPERWORK = ("log.complete", "record.", "site.")
+_PAPERWORK = ("log.complete", "record.", "site.", "monitor.")
 
 
 class Remedies:
@@ -32,10 +33,13 @@ class Remedies:
         rule = _SAME.get(rule, rule)
         return [remedy for remedy in self._by_subject.get(subject, ()) if _SAME.get(remedy.rule, remedy.rule) == rule]
 
-    def treatments(self, subject: str) -> list[dt.date]:
-        """The days on which work was done to the pile, each of which restarts its waiting time."""
-        remedies = self._by_subject.get(subject, ())
-        return [remedy.date for remedy in remedies if not remedy.concession and not remedy.rule.startswith(_PAPERWORK)]
+    def treatments(self, subject: str, before: float = math.inf) -> list[dt.date]:
+        """The days on which work was done to the pile, each of which restarts its wait, as recorded `before` a change."""
+        return [
+            remedy.date
+            for remedy in self._by_subject.get(subject, ())
+            if not remedy.concession and not remedy.rule.startswith(_PAPERWORK) and remedy.change < before
+        ]
 
     def _withdrawn(self, place: int) -> Text | None:
         """A cancelled pile stops mattering only once something on record answers for it."""
@@ -52,13 +56,17 @@ class Remedies:
         return None
 
     def close(self, finding: Finding, since: dt.date | None = None) -> Finding:
-        """The finding, closed if a remedy dated no earlier than the fault names its subject and rule."""
+        """The finding, closed if a remedy dated no earlier than the fault names its subject and rule.
+
+        A remedy answers for the value that was on record when it was made, not for one that came after.
+        """
+        recorded = finding.source.change if finding.source and finding.rule != COMPLETE.id else 0
         place = self._piles.position.get(finding.subject)
         if finding.subject in self._by_subject:
             if since is None and place is not None and pd.notna(built := self._piles.finished.iloc[place]):
                 since = built.date()
             for remedy in self.of(finding.subject, finding.rule):
-                if since is None or remedy.date >= since:
+                if (since is None or remedy.date >= since) and remedy.change > recorded:
                     return replace(finding, closed_by=remedy)
         if place is not None and self._piles.cancelled[place]:
             return replace(finding, closed_by=self._withdrawn(place))

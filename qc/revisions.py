@@ -1,12 +1,12 @@
 """Finds failures that a revision or an undo made disappear."""
 
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from qc.construction import noted
-from qc.rules import REVISED
+from qc.rules import RELAXED, REVISED
 from schemas.ledger import SiteRecords, Source
 from schemas.results import Finding
 from schemas.text import Text, listing
@@ -43,4 +43,25 @@ def revised_away(
                 gone.setdefault(failure.subject, {}).setdefault(failure)
     for subject, failures in gone.items():
         note = _TEXT.format(failures=listing(dict.fromkeys(failure.shown for failure in failures)))
-        yield noted(records.site.id, subject, REVISED, "advisory", note, next(iter(failures)).source)
+        yield REVISED.finding(records.site.id, subject, "advisory", note, next(iter(failures)).source)
+
+
+def relaxed_away(
+    records: SiteRecords, now: Callable[[], set[Failure]], failures_of: Callable[[SiteRecords], list[Failure]]
+) -> Iterator[Finding]:
+    """Judges the records that were there at each change of the settings by the settings that it replaced."""
+    first = min(
+        ledger.history["change_id"].min() if len(ledger.history) else math.inf for ledger in records.ledgers.values()
+    )
+    text = Text(
+        "Before change {n} to the settings, these failed ({count}): {names}. Check the reason in the history.",
+        "第 {n} 次变更修改设置之前，{names} 共 {count} 根桩（处）曾不合格。请在修改历史中核对原因。",
+    )
+    reported: set[Failure] = set()
+    for change, site in reversed([entry for entry in records.earlier.items() if entry[0] > first]):
+        failures = {f: None for f in failures_of(replace(records, site=site)) if f.source and f.source.change < change}
+        gone = failures.keys() - now() - reported
+        reported |= gone
+        if names := dict.fromkeys(failure.subject for failure in failures if failure in gone):
+            note = text.format(n=change, count=len(names), names=listing(names, 5))
+            yield RELAXED.finding(records.site.id, records.site.id, "advisory", note, None)

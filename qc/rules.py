@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from qc import measures
-from qc.limits import Limit, LimitRule, Rule
+from qc.limits import Limit, LimitRule
 from qc.piles import Design, Observed, Piles
-from schemas.results import Origin
+from schemas.results import Origin, Rule
 from schemas.text import Text
 
 SLEEVE_TOLERANCE_MM = 100
@@ -128,9 +128,9 @@ LIMIT_RULES = (
 
 COMPLETE = Rule(
     "log.complete", "5.1(6)", Text("Complete record", "记录完整性"),
-    Text("Missing when the start, depth, fill, current, extraction speed or dwell is blank. Advisory when only the "
+    Text("Missing when the start, depth, fill, current, extraction speed or dwell is blank, or the current or speed is 0. Advisory when only the "
          "sleeve's length or top is.",
-         "开始时间、沉管深度、填料量、密实电流、拔管速度或留振时间为空时记为缺失；仅套筒长度或套筒顶深度为空时提示。"))
+         "开始时间、沉管深度、填料量、密实电流、拔管速度或留振时间为空（或电流、拔管速度为 0）时记为缺失；仅套筒长度或套筒顶深度为空时提示。"))
 NO_LOGS = Rule(
     "site.logs", "5.1(6)", Text("Rig logs", "施工记录"),
     Text("Missing when a site has no rig log at all, so that an empty site never checks clean.",
@@ -142,6 +142,16 @@ REVISED = Rule(
     "record.revised", "5.1(6)", Text("Failure revised away", "不合格记录被更正"),
     Text("Advisory when a revision or an undo removed a failure, in a log or in a test.",
          "施工记录或检测结果中的不合格项因更正或撤销而消失时提示。"))
+LIFTS_DISAGREE = Rule(
+    "record.lifts", "4.5.3", Text("Lifts do not add up", "分段记录不连续"),
+    Text("Advisory when a pile's lifts leave a gap, stop short of the top, or start from another depth than the log's.",
+         "分段记录有间断、未拔至桩顶，或起始深度与施工记录不符时提示。"))
+CANCELLED = Rule(
+    "record.cancelled", "5.4.2(1)", Text("Cancelled without a notice", "取消的桩没有依据"),
+    Text("Advisory for a cancelled pile with neither a replacement nor a change notice.", "已取消的桩既无替代桩也无变更单号时提示。"))
+RELAXED = Rule(
+    "record.settings", "5.1(6)", Text("Failures removed by new settings", "不合格项因修改设置而消失"),
+    Text("Advisory when records that failed under earlier settings no longer do.", "按此前的设置不合格的记录，在修改设置后不再不合格时提示。"))
 BAD_SLEEVE = Rule(
     "inspection.sleeve", "5.1(5)", Text("Sleeve found unsound", "套筒检查不合格"),
     Text("Fails when an inspection finds the sleeve damaged, out of place or not as designed.",
@@ -152,7 +162,19 @@ WIDE_PILE = Rule(
 # fmt: on
 
 RULES: dict[str, Rule] = {
-    rule.id: rule for rule in (COMPLETE, *LIMIT_RULES, NO_LOGS, UNSCHEDULED, REVISED, BAD_SLEEVE, WIDE_PILE)
+    rule.id: rule
+    for rule in (
+        COMPLETE,
+        *LIMIT_RULES,
+        NO_LOGS,
+        UNSCHEDULED,
+        LIFTS_DISAGREE,
+        CANCELLED,
+        REVISED,
+        RELAXED,
+        BAD_SLEEVE,
+        WIDE_PILE,
+    )
 }
 
 

@@ -24,6 +24,7 @@ _UNDATED = Text(
     "The pile has no dated log, so its age at the test is unknown.", "该桩没有带日期的施工记录，无法确定间隔期。"
 )
 _BEFORE_BUILT = Text("The test is dated before the pile was built, on {date}.", "检测日期早于成桩日期 {date}。")
+_FUTURE = Text("The test is dated after today. Check its date.", "检测日期在今天之后。请核对日期。")
 _EARLY = Text("The waiting time ends on {date}.", "间隔期至 {date} 届满。")
 _REPLACED = Text(
     "Remedied on {remedied}, and tested again on {date} ({subject}).", "{remedied} 已处理，{date} 复检（{subject}）。"
@@ -71,21 +72,32 @@ class Standings:
                 due.iloc[piles.position[name]] = pd.Timestamp(day)
         return due
 
-    def _timed(self, item: ItemRule, result: Result) -> Result:
-        place = self._piles.position.get(result.subject)
+    def _worked(self, result: Result, builds: list[dt.date], failed_before: bool) -> list[dt.date]:
+        """The days up to a test on which the pile was built or treated."""
+        treatments = self._remedies.treatments(result.subject)
+        if result.passed:
+            return [day for day in builds + treatments if day <= result.date]
+        # Work on the day of a failure answers it, and a remedy entered afterwards cannot turn it into an early test.
+        if not failed_before:
+            treatments = self._remedies.treatments(result.subject, before=result.source.change)
+        return [day for day in builds + treatments if day < result.date or day == min(builds) == result.date]
+
+    def _timed(self, item: ItemRule, result: Result, failed_before: bool) -> Result:
+        place, today = self._piles.position.get(result.subject), self._piles.records.today
         built = None if place is None else self._finished[place]
         if place is not None and item.key and (builds := self._builds(place)):
-            treatments = self._remedies.treatments(result.subject)
-            # A remedy on the day of a failed test answers it, and so came after it.
-            worked = [day for day in builds if day <= result.date]
-            worked += [day for day in treatments if day < result.date or (day == result.date and result.passed)]
+            worked = self._worked(result, builds, failed_before)
             due = max(worked, default=min(builds)) + self._wait(result.subject)
             if result.date < due and (worked or result.passed):
                 return replace(result, standing="early", note=_with_note(result, _EARLY.format(date=due)))
         if not result.passed:
             return result
         doubt = None
-        if place is None:
+        if result.date > today:
+            doubt = _FUTURE
+        elif item.id == "cushion":
+            return result
+        elif place is None:
             doubt = _UNKNOWN
         elif self._piles.cancelled[place]:
             doubt = _CANCELLED
@@ -95,29 +107,40 @@ class Standings:
             doubt = _BEFORE_BUILT.format(date=built)
         return replace(result, standing="uncounted", note=doubt) if doubt else result
 
+    def _stand_ins(self, failure: Result) -> list[str]:
+        """The pile's replacements that were built in answer to the failure."""
+        others = self._piles.replacements.get(failure.subject, ())
+        return [name for name in others if (self._finished[self._piles.position[name]] or dt.date.min) >= failure.date]
+
     def _answered(self, item: ItemRule, failure: Result, counted: dict[str, list[Result]]) -> Result:
         remedies = [remedy for remedy in self._remedies.of(failure.subject, item.id) if remedy.date >= failure.date]
-        subjects = [failure.subject, *self._piles.replacements.get(failure.subject, ())]
-        retests = [result for subject in subjects for result in counted.get(subject, ()) if result.date > failure.date]
+        retests = [
+            result
+            for subject in (failure.subject, *self._stand_ins(failure))
+            for result in counted.get(subject, ())
+            if result.date > failure.date and result.offset_m == failure.offset_m
+        ]
         for remedy in (remedy for remedy in remedies if not remedy.concession):
             for retest in (retest for retest in retests if retest.date >= remedy.date):
                 note = _REPLACED.format(remedied=remedy.date, date=retest.date, subject=retest.subject)
                 return replace(failure, standing="replaced", note=_with_note(failure, note))
-        for remedy in (remedy for remedy in remedies if remedy.concession and not item.key):
-            note = _CONCEDED.format(date=remedy.date, who=remedy.approved_by)
-            return replace(failure, conceded=True, note=_with_note(failure, note))
+        for remedy in remedies:
+            if remedy.concession and not item.key and remedy.change > failure.source.change:
+                note = _CONCEDED.format(date=remedy.date, who=remedy.approved_by)
+                return replace(failure, conceded=True, note=_with_note(failure, note))
         return failure
 
     def settle(self, item: ItemRule, results: Iterable[Result]) -> list[Result]:
         """Every result of one item with its standing, oldest first."""
-        timed = [
-            self._timed(item, result) if result.standing == "counted" and item.id != "cushion" else result
-            for result in sorted(results, key=lambda result: result.date)
-        ]
+        timed: list[Result] = []
         counted: dict[str, list[Result]] = {}
-        for result in timed:
+        for result in sorted(results, key=lambda result: result.date):
+            if result.standing == "counted":
+                failed_before = any(not earlier.passed for earlier in counted.get(result.subject, ()))
+                result = self._timed(item, result, failed_before)
             if result.standing == "counted":
                 counted.setdefault(result.subject, []).append(result)
+            timed.append(result)
         return [
             self._answered(item, result, counted) if result.standing == "counted" and not result.passed else result
             for result in timed

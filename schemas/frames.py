@@ -51,6 +51,20 @@ _RELATIONS: dict[str, tuple[_Relation, ...]] = {
             ),
         ),
     ),
+    "load_tests": (
+        _Relation(
+            "type",
+            lambda rows: (
+                rows["capacity_kn"].where(rows["type"] == "pile", rows["capacity_kpa"]).isna()
+                & rows[["capacity_kn", "capacity_kpa"]].notna().any(axis=1)
+                & rows["type"].notna()
+            ),
+            Text(
+                "The capacity is in the other type's column: a single pile is in kN, composite ground in kPa. Correct one.",
+                "承载力填在了另一类试验的列中：单桩用 kN，复合地基用 kPa。请更正试验类型或所填的列。",
+            ),
+        ),
+    ),
     "lifts": (
         _Relation(
             "to_depth_m",

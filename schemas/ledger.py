@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -61,8 +61,13 @@ class Ledger:
         if column is None or len(rows) == len(self._latest):
             return self._latest
         filled = self.history[column].notna().to_numpy()[rows]
+        rows, records = rows[filled], records[filled]
+        values = pd.factorize(self.history[column].take(rows))[0]
+        order = np.argsort(records, kind="stable")
+        # A later row that only repeats a value is not where it came from.
+        new = order[(np.diff(records[order], prepend=-1) != 0) | (np.diff(values[order], prepend=-1) != 0)]
         found = np.full(len(self._latest), -1, dtype=np.intp)
-        np.maximum.at(found, records[filled], rows[filled])
+        np.maximum.at(found, records[new], rows[new])
         return np.where(found < 0, self._latest, found)
 
     @cached_property
@@ -130,12 +135,14 @@ class Attachment:
 
 @dataclass(frozen=True)
 class SiteRecords:
-    """All that a verdict on one site rests on."""
+    """All that a verdict on one site rests on. `earlier` has its former settings, each by the change that replaced it."""
 
     site: Site
     ledgers: Mapping[str, Ledger]
     remedies: tuple[Remedy, ...] = ()
     attachments: tuple[Attachment, ...] = ()
+    earlier: Mapping[int, Site] = field(default_factory=dict)
+    today: dt.date = dt.date.max
 
     def __getitem__(self, kind: str) -> pd.DataFrame:
         """The current records of one kind."""

@@ -83,6 +83,20 @@ class Finding:
         }
 
 
+@dataclass(frozen=True)
+class Rule:
+    """A check that can be named in a finding or a remedy. `about` says what raises it, for the reference page."""
+
+    id: str
+    clause: str
+    title: Text
+    about: Text
+
+    def finding(self, site: str, subject: str, status: Status, note: Text, source: Source | None) -> Finding:
+        """A finding that has no value or limit."""
+        return Finding(site, subject, self.id, self.clause, status, self.title, source=source, note=note)
+
+
 @dataclass(frozen=True, slots=True)
 class Reading:
     """One rule applied to one pile, whether or not it is broken."""
@@ -114,6 +128,7 @@ class Result:
     standing: Standing = "counted"
     conceded: bool = False
     note: Text | None = None
+    offset_m: float | None = None
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         return {

@@ -126,7 +126,7 @@ class Sampling(Table):
     length_pct: Annotated[float, _number(1, 100), Label("Length", "有效桩长", "%")] = 1
     diameter_pct: Annotated[float, _number(1, 100), Label("Diameter", "桩体直径", "%")] = 1
     density_pct: Annotated[float, _number(1, 100), Label("Density", "桩体密实度", "%")] = 1
-    sleeve_pct: Annotated[float, _number(0.5, 100), Label("Sleeve", "箍筋套筒", "%")] = 0.5
+    sleeve_pct: Annotated[float, _number(0.5, 100), Label("Sleeve", "筋箍套筒", "%")] = 0.5
     pile_capacity_pct: Annotated[float, _number(0.5, 100), Label("Pile capacity", "单桩承载力", "%")] = 0.5
     composite_capacity_pct: Annotated[float, _number(0.5, 100), Label("Composite capacity", "复合地基承载力", "%")] = 0.5
 

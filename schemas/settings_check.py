@@ -43,6 +43,18 @@ def site_tables() -> Iterator[tuple[str, Label, type[Table]]]:
             yield name, label, field.annotation
 
 
+def setting_label(path: str) -> Text:
+    """The name of a setting that `Settings.differences` gives as A.pile.length_m."""
+    rest, _, key = path.rpartition(".")
+    site, _, table = rest.rpartition(".")
+    model = next((model for name, _, model in site_tables() if name == table and site), None)
+    field = (model or (Site if rest else Settings)).model_fields.get(key)
+    label = label_of(field) if field else None
+    return Text("{site} {label}", "{site} {label}").format(
+        site=site if model else rest, label=label.text if label else key
+    )
+
+
 def _explain(error: ErrorDetails) -> Text:
     keys = [part for part in error["loc"] if isinstance(part, str)]
     tables = {name: table for name, _, table in site_tables()}

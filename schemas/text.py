@@ -38,13 +38,13 @@ def say(value: object, lang: Lang) -> object:
 
 
 def listing(parts: Iterable[object], most: int | None = None) -> Text:
-    """A comma-separated list, cut to `most` entries with a count of the whole."""
+    """A comma-separated list, cut to `most` entries with a mark that there are more."""
     every = list(parts)
     shown = every[:most]
     en = ", ".join(str(say(part, "en")) for part in shown)
     zh = "、".join(str(say(part, "zh")) for part in shown)
     if len(shown) < len(every):
-        return Text(f"{en} and {len(every) - len(shown)} more", f"{zh} 等 {len(every)} 个")
+        return Text(f"{en} and {len(every) - len(shown)} more", f"{zh} 等")
     return Text(en, zh)
 
 

@@ -82,7 +82,7 @@ def finished(count=10):
 
 
 def remedy(subject, rule, date, concession=False):
-    return Remedy("A", subject, rule, dt.date.fromisoformat(date), "treated", "Designer", concession)
+    return Remedy("A", subject, rule, dt.date.fromisoformat(date), "treated", "Designer", concession, change=2)
 
 
 def ledger(kind, rows):

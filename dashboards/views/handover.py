@@ -87,11 +87,8 @@ def show(t: View) -> None:
         )
         ui.notice(
             ui.AMBER,
-            t(
-                "Do not sign yet. Items not complete: {n} of 10. ",
-                "暂不能签认：10 项资料中有 {n} 项不齐全。",
-                n=lacking,
-            ),
+            t("Do not sign yet. ", "暂不能签认："),
+            t("Items not complete: {n} of 10. ", "10 项资料中有 {n} 项不齐全。", n=lacking) * bool(lacking),
             unaccepted,
         )
     page = documents_page(t.assessment().acceptance, listed, [], t.lang)

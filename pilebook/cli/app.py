@@ -99,7 +99,9 @@ def run(arguments: Sequence[str]) -> int:
     except typer.TyperException as error:
         message = error.format_message()
         shell.note(
-            Text("{message}\nSee “pilebook --help”.", "{message}\n参见“pilebook --help”。").format(message=message)
+            Text("{message}\nSee “pilebook --help”.", "命令写法有误：{message}\n参见“pilebook --help”。").format(
+                message=message
+            )
         )
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -109,8 +109,8 @@ class Shell:
             path.write_bytes(content)
         except OSError as error:
             text = Text(
-                "{path} cannot be written ({cause}). Close it in Excel, or choose another place.",
-                "无法写入 {path}（{cause}）。请在 Excel 中关闭它，或另选位置。",
+                "{path} cannot be written ({cause}). Check that its folder exists, and that it is not open in Excel.",
+                "无法写入 {path}（{cause}）。请确认文件夹存在，且文件未在 Excel 中打开。",
             )
             raise Refusal(text.format(path=path, cause=error.strerror)) from error
         self.note(Text("Wrote {path}", "已写入 {path}").format(path=path))
