@@ -36,6 +36,12 @@ def timed(action: Callable[[], object], runs: int = 7) -> float:
     return statistics.median(seconds)
 
 
+def side_by_side(first: Callable[[], object], second: Callable[[], object], runs: int = 11) -> tuple[float, float]:
+    """The median of each, taken in turns so that a busy machine slows both alike."""
+    firsts, seconds = zip(*((timed(first, 1), timed(second, 1)) for _ in range(runs)), strict=True)
+    return statistics.median(firsts), statistics.median(seconds)
+
+
 def build(folder: Path) -> Project:
     project = Project.create(folder, {"name": "Benchmark", "sites": [site_settings("A", "", "K12+000", "K12+360")]})
     project.generate_schedule(left_m=24.3, right_m=24.3, origin=(3_120_000, 512_000, 72))
@@ -92,7 +98,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         print(f"{build(folder).accept()[0].piles} piles")
-        reading, judging = timed(partial(read_tables, folder)), timed(partial(judge, folder))
+        reading, judging = side_by_side(partial(read_tables, folder), partial(judge, folder))
         print(f"{'reading the tables into pandas':34}{reading:6.2f} s")
         print(f"{'check and accept, from cold':34}{judging:6.2f} s  ({judging / reading:.1f} times reading)")
         time_pages(folder)

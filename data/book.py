@@ -20,6 +20,7 @@ from schemas.settings import Settings, Site
 from schemas.tables import ATTACHMENTS, CHANGES, FILES, RECORDS, REMEDIES, SETTINGS
 
 _MOST_NAMES_IN_A_QUERY = 900
+_ROWS_AT_ONCE = 50_000
 _UNDO = CHANGES.alias("undo")
 _WITH_UNDO = CHANGES.outerjoin(_UNDO, _UNDO.c.undoes == CHANGES.c.id)
 
@@ -34,6 +35,10 @@ def _series(values: npt.NDArray[np.object_], dtype: str) -> "pd.Series[Any]":
     if dtype == "str":
         return pd.Series(values, dtype="str")
     return pd.Series(values.astype("float64")).astype(pd.api.types.pandas_dtype(dtype))
+
+
+def _blank(dtype: str, size: int) -> "pd.Series[Any]":
+    return pd.Series(pd.Series([], dtype=dtype).array.take(np.full(size, -1), allow_fill=True), dtype=dtype, copy=False)
 
 
 class Book:
@@ -67,24 +72,41 @@ class Book:
         row = self._connection.execute(query).first()
         return Upload(*row) if row else None
 
+    def _columns(self, table: sa.Table, where: list[Any], dtypes: dict[str, str]) -> dict[str, "pd.Series[Any]"]:
+        """Whole columns, converted at once and a piece at a time. One that is blank throughout is not fetched."""
+        optional = [name for name in dtypes if table.c[name].nullable]
+        counts = sa.select(sa.func.count(), *(sa.func.count(table.c[name]) for name in optional)).select_from(table)
+        total, *filled = self._connection.execute(counts.where(*where)).one()
+        blank = {name for name, count in zip(optional, filled, strict=True) if not count} if total else set(dtypes)
+        pieces: dict[str, list[pd.Series[Any]]] = {name: [] for name in dtypes if name not in blank}
+        if pieces:
+            # Without a type SQLAlchemy converts nothing, and the driver's own tuples spare a Row object for each.
+            query = sa.select(*(sa.type_coerce(table.c[name], sa.types.NullType()) for name in pieces))
+            with self._connection.execute(query.where(*where)) as result:
+                while rows := result.cursor.fetchmany(_ROWS_AT_ONCE):
+                    for name, values in zip(pieces, np.array(rows, dtype=object).T, strict=True):
+                        pieces[name].append(_series(values, dtypes[name]))
+        columns = {
+            name: parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True) for name, parts in pieces.items()
+        }
+        if columns:
+            order = np.lexsort((columns["position"], columns["change_id"]))
+            columns = {name: pd.Series(values.array.take(order), copy=False) for name, values in columns.items()}
+        return {name: columns[name] if name in columns else _blank(dtype, total) for name, dtype in dtypes.items()}
+
     def ledger(self, kind: Kind, site: str, subjects: Collection[str] | None = None) -> Ledger:
         """A site's rows of one kind. With `subjects`, the rows of other subjects may be left out."""
         table = RECORDS[kind.name]
-        dtypes = {"change_id": "int64", "source_row": "int64", "source_sheet": "str"}
+        dtypes = {"change_id": "int64", "position": "int64", "source_row": "int64", "source_sheet": "str"}
         dtypes |= {column.name: column.dtype for column in kind.columns if column.name != "site"}
-        # Without a type SQLAlchemy converts nothing, and whole columns are converted at once instead.
-        query = sa.select(*(sa.type_coerce(table.c[name], sa.types.NullType()) for name in dtypes))
-        query = query.where(table.c.site == site).order_by(table.c.change_id, table.c.position)
+        where = [table.c.site == site]
         if subjects is not None and len(subjects) <= _MOST_NAMES_IN_A_QUERY:
-            query = query.where(table.c[kind.subject].in_(list(subjects)))
-        with self._connection.execute(query) as result:
-            # The driver's own tuples: a Row object for each would cost as much as the query.
-            columns = np.array(result.cursor.fetchall(), dtype=object).reshape(-1, len(dtypes)).T
-        history = {name: _series(values, dtypes[name]) for name, values in zip(dtypes, columns, strict=True)}
+            where.append(table.c[kind.subject].in_(list(subjects)))
+        history = self._columns(table, where, dtypes)
         ids, place = np.unique(history["change_id"].to_numpy(), return_inverse=True)
         about = sa.select(CHANGES.c.id, CHANGES.c.file_name, _UNDO.c.id).select_from(_WITH_UNDO)
         changes = {row[0]: row for row in self._connection.execute(about)} if len(ids) else {}
-        history["site"] = pd.Series(site, index=range(len(place)), dtype="str")
+        history["site"] = pd.Series(pd.array([site], dtype="str").take(np.zeros_like(place)))
         history["source_file"] = pd.Series(pd.array([changes[i][1] for i in ids], dtype="str").take(place))
         history["undone_by"] = pd.Series(np.array([changes[i][2] or 0 for i in ids], dtype="int64")[place])
         return Ledger(kind, pd.DataFrame(history, copy=False))
@@ -165,13 +187,14 @@ class Book:
 
     def add_records(self, change: int, kind: Kind, rows: pd.DataFrame) -> None:
         """Insert rows that have the kind's columns, `source_sheet` and `source_row`."""
-        names = ["source_sheet", "source_row", *kind.names]
-        columns = [rows[name].astype(object).where(rows[name].notna(), None).tolist() for name in names]
-        values = [
-            dict(zip(names, row, strict=True), change_id=change, position=position)
-            for position, row in enumerate(zip(*columns, strict=True), 1)
-        ]
-        if values:
+        names = ["source_sheet", "source_row", *(name for name in kind.names if rows[name].notna().any())]
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows[start : start + _ROWS_AT_ONCE]
+            columns = [some[name].astype(object).where(some[name].notna(), None).tolist() for name in names]
+            values = [
+                dict(zip(names, row, strict=True), change_id=change, position=position)
+                for position, row in enumerate(zip(*columns, strict=True), start + 1)
+            ]
             self._connection.execute(RECORDS[kind.name].insert(), values)
 
     def add_remedies(self, change: int, remedies: Sequence[Remedy]) -> None:

@@ -36,6 +36,8 @@ def _judged(result: Result, layers: list[tuple[float, float]], whole: bool) -> R
 def cushion_results(piles: Piles) -> Iterator[Result]:
     """Each layer counts as last measured by that day, and of two checks on one day the worse."""
     site, ledger = piles.records.site, piles.records.ledgers["cushion"]
+    if ledger.history.empty:
+        return
     wanted = max(zone.required.cushion_thickness_mm or 0 for zone in (site, *(d.site for d in piles.designs))) or None
     rows = ledger.current.assign(ok=ledger.current["as_designed"].astype("float64"), row=ledger.current.index)
     checks = rows.groupby(["chainage", "offset_m", "date", "layer"]).agg(

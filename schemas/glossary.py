@@ -43,7 +43,7 @@ DATE = Column(
 )
 TEST = Column(
     "test", "integer", Text("Test number", "检测序次"), "", 1, 99, default=1, headings="test no|检测次数|测次",
-    note=Text("2 for a second test of the same pile on the same day.", "同一根桩同一天的第二次检测填 2。"),
+    note=Text("2 for a second test of the same pile or spot on the same day.", "同一根桩（处）同一天的第二次检测填 2。"),
 )
 PARTY = Column("party", "text", Text("Tested by", "检测方"), headings="检测单位|检验方|检验单位|试验单位")
 FILL = Column(

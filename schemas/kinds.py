@@ -165,12 +165,12 @@ LOAD_TESTS = Kind(
 
 CUSHION = Kind(
     "cushion", Text("Cushion checks", "褥垫层检验记录"),
-    Text("One row for each spot and layer checked.", "每个测点的每一层一行。"), ("chainage", "offset_m", "layer", "date"),
+    Text("One row for each spot and layer checked.", "每个测点的每一层一行。"), ("chainage", "offset_m", "layer", "date", "test"),
     (
         g.SITE, g.CHAINAGE, replace(g.OFFSET, default=0.0),
         Column("layer", "integer", Text("Layer", "层次"), "", 1, 99, default=1, headings="layer no|层号|层位",
                note=Text("Each layer gives its own thickness; they are added.", "各层填本层厚度，按测点累加。")),
-        g.DATE, g.PARTY,
+        g.DATE, g.TEST, g.PARTY,
         Column("thickness_mm", "number", Text("Thickness", "厚度"), "mm", 0, 5000,
                headings="cushion thickness|垫层厚度|褥垫层厚度"),
         Column("overhang_mm", "number", Text("Overhang", "外伸宽度"), "mm", -5000, 20000,

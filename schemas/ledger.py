@@ -45,8 +45,11 @@ class Ledger:
     def _live(self) -> tuple[Positions, Positions]:
         """The rows still standing, and the number of the record that each belongs to."""
         rows = np.flatnonzero(self.history["undone_by"].to_numpy() == 0)
-        keys = self.history[list(self.kind.key)].iloc[rows]
-        return rows, keys.groupby(list(self.kind.key), sort=False).ngroup().to_numpy().astype(np.intp)
+        records = np.zeros(len(rows), dtype=np.intp)
+        for name in self.kind.key if len(rows) else ():
+            codes, values = pd.factorize(self.history[name], use_na_sentinel=False)
+            records = pd.factorize(records * len(values) + codes[rows])[0]
+        return rows, records
 
     @cached_property
     def _latest(self) -> Positions:
@@ -84,9 +87,11 @@ class Ledger:
 
     def sources(self, records: npt.ArrayLike, column: str | None = None) -> list[Source]:
         """Where these rows of `current` got their value in `column`."""
+        if not np.size(records):
+            return []
         rows = self.suppliers(column)[np.asarray(records, dtype=np.intp)]
         parts = (
-            self.history[name].take(rows).tolist()
+            self.history[name].array.take(rows).astype(object).tolist()
             for name in ("source_file", "source_row", "source_sheet", "change_id")
         )
         return [Source(*values) for values in zip(*parts, strict=True)]

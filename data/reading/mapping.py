@@ -1,6 +1,7 @@
 """Decides which kind of record a table holds, and which of its columns is which."""
 
 import hashlib
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -81,7 +82,7 @@ def _is_chainage(cell: str) -> bool:
     return True
 
 
-def _fits(match: Match, sample: list[str]) -> bool:
+def _fits(match: Match, heading: str, sample: list[str]) -> bool:
     """Whether the cells bear out a loose heading: 桩号 is the pile unless it holds chainages."""
 
     def mostly(test: Callable[[str], object]) -> bool:
@@ -94,6 +95,8 @@ def _fits(match: Match, sample: list[str]) -> bool:
     if match.column.name in ("pile", "chainage"):
         return mostly(_is_chainage) == (match.column.name == "chainage")
     if match.column.type in ("time", "date"):
+        if re.search("[管桩工]时间", heading) and all(re.fullmatch(r"0?0:\d\d(?::\d\d)?", cell) for cell in sample):
+            return False  # 0:25 under 沉管时间 is how long it took.
         return mostly(lambda cell: looks_like_moment(cell) or split_span(cell))
     return True
 
@@ -111,7 +114,7 @@ def _candidates(kind: Kind, position: int, stack: Stack, sample: list[str], mapp
             Match(column, CHOSEN, unit_named(unit) or heading_unit(stack) or unit_named(column.unit))
             for column in columns
         ]
-    found = [match for match in matches(stack, kind) if _fits(match, sample)] if stack else []
+    found = [match for match in matches(stack, kind) if _fits(match, "".join(stack), sample)] if stack else []
     return [match for match in found if _unit_fits(match)] or found[:1]
 
 

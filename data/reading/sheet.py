@@ -251,6 +251,11 @@ class _Walk:
                 if table:
                     self.context = context
                     self._body(block, columns, table)
+        if unit := self.context.get("unit"):
+            # A footnote's unit holds for the tables above it that have none.
+            for table in self.found.tables:
+                if table.contexts and "unit" not in table.contexts[0]:
+                    table.contexts[0] = table.contexts[0] | {"unit": unit}
         skipped = self.found.skipped
         for number, reason in sorted(self.reasons.items()):
             if reason and skipped and skipped[-1].reason == reason and skipped[-1].last == number:

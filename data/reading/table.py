@@ -112,12 +112,28 @@ class _Reader:
             if "end" not in self.raw.plan.fields and text["start"].str.contains(r"[:：].*[-~～—至到].*[:：]").any():
                 spans = [split_span(cell) or (cell, "") for cell in text["start"]]
                 text["start"], text["end"] = (pd.Series(part, dtype="str") for part in zip(*spans, strict=True))
+        if self.kind.name == "dpt":
+            self._increments()
         if any(self.raw.contexts):
             for name in {"pile", "date", "rig", "operator", "party"} & set(text):
                 if name == "pile" and name in self.raw.plan.fields:
                     continue
                 said = pd.Series([entry.text if entry else "" for entry in self.raw.said(name)], dtype="str")
                 text[name] = text[name].mask(text[name] == "", said)
+
+    def _increments(self) -> None:
+        """A probe depth written as 0.1~0.2 gives the increment's bottom and its length, both exactly."""
+        ends = (
+            self.text["depth_m"].str.extract(r"^([0-9.]+) ?[-~～—至] ?([0-9.]+)$").apply(pd.to_numeric, errors="coerce")
+        )
+        spans = ends[1] > ends[0]
+        if spans.any():
+            unit = self._unit(self.kind["depth_m"])
+            length = (ends[1] - ends[0]).round(6).astype("str") + (unit.symbol if unit else "m")
+            self.text["penetration_mm"] = self.text["penetration_mm"].mask(
+                spans & (self.text["penetration_mm"] == ""), length
+            )
+            self.text["depth_m"] = self.text["depth_m"].mask(spans, ends[1].astype("str"))
 
     def _unit(self, column: Column) -> Unit | None:
         position = self.raw.plan.fields.get(column.name)

@@ -65,7 +65,9 @@ _LABEL = re.compile(
 
 # Forms space short labels out to line them up: 日  期.
 _SPACED = re.compile("(?:" + "|".join(" ?".join(label) for label in _LABELS if not label.isascii()) + ")(?= ?:)")
-_UNIT = re.compile(r"(?:\(|尺寸)(?:单位|units?) ?(?::|均?为) ?([^\s(),;.]+)|all dimensions (?:are )?in (\w+)", re.I)
+_UNIT = re.compile(
+    r"(?:\(|尺寸|表中|本表|注 ?: ?)(?:单位|units?) ?(?::|均?为) ?([^\s(),;.]+)|all dimensions (?:are )?in (\w+)", re.I
+)
 _SHIFT = re.compile(r"\s*\(?(?:[白夜早中晚]班|(?:day|night) shift)\)?$", re.IGNORECASE)
 
 

@@ -209,6 +209,7 @@ def test_every_zone_must_be_sampled():
     ("spots", "expected"),
     [
         ([{"thickness_mm": 399}], ("fail", 3, 2)),
+        ([{}, {"thickness_mm": 399, "test": 2}], ("fail", 3, 2)),
         ([{"as_designed": False}], ("fail", 3, 2)),
         ([{"as_designed": None}], ("incomplete", 2, 2)),
         ([{"chainage": "K13+020"}], ("incomplete", 2, 2)),

@@ -2,6 +2,8 @@
 
 import pytest
 
+from data.reading.file import read_file
+from data.reading.sheet import Options
 from tests.reading.forms import csv, html, notes, ods, read, refusal, values, xls, xlsx
 
 DAILY = """
@@ -213,3 +215,23 @@ def test_sheets_by_day_with_notes_and_a_hidden_one():
     assert values(book, "pile start") == [("P1", "2026-03-15 08:00"), ("P2", "2026-03-16 08:00")]
     assert "“说明”: It has no table" in notes(book)
     assert "“旧”: It is hidden" in notes(book)
+
+
+def test_a_duration_is_not_taken_for_a_clock_time():
+    rows = (
+        read_file(csv("施工日期：2026-03-15|||\n桩号|沉管时间|实际桩长|填料量\nP1|0:25|5.6|1.4"), Options())
+        .tables[0]
+        .records
+    )
+    assert str(rows["start"][0]) == "2026-03-15 00:00:00"
+
+
+def test_a_unit_in_a_footnote_applies():
+    form = "桩号|检测日期|桩位偏差\nP1|2026-06-01|12\n注：表中单位为cm||"
+    assert read_file(csv(form), Options()).tables[0].records["position_mm"].tolist() == [120]
+
+
+def test_probe_depths_may_be_the_two_ends_of_each_increment():
+    form = "桩号|检测日期|触探深度|锤击数\nP1|2026-06-01|0.0~0.1|7\nP1|2026-06-01|0.1~0.4|21"
+    rows = read_file(csv(form), Options()).tables[0].records
+    assert rows[["depth_m", "penetration_mm"]].to_numpy().tolist() == [[0.1, 100], [0.4, 300]]

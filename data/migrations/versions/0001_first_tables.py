@@ -173,6 +173,7 @@ def upgrade() -> None:
         sa.Column("offset_m", sa.Double, nullable=False),
         sa.Column("layer", sa.Integer, nullable=False),
         sa.Column("date", sa.Date, nullable=False),
+        sa.Column("test", sa.Integer, nullable=False),
         sa.Column("party", sa.Text),
         sa.Column("thickness_mm", sa.Double),
         sa.Column("overhang_mm", sa.Double),
