@@ -21,7 +21,7 @@ import pandas as pd
 from pilebook import Project, _assessments
 from pilebook.demo import as_csv
 from pilebook.synthetic import Crew, site_settings
-from schemas.kinds import KINDS
+from schemas.kinds import CONSTRUCTION_KINDS
 
 MOST_TIMES_READING = 3
 
@@ -57,8 +57,8 @@ def build(folder: Path) -> Project:
 
 def read_tables(folder: Path) -> None:
     with closing(sqlite3.connect(folder / "pilebook.db")) as connection:
-        for kind in KINDS:
-            pd.read_sql_query(f"SELECT * FROM {kind}", connection)
+        for kind in CONSTRUCTION_KINDS:
+            pd.read_sql_query(f"SELECT * FROM {kind.name}", connection)
 
 
 def judge(folder: Path) -> None:

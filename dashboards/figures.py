@@ -20,15 +20,23 @@ _MARKS = {
     "advisory": ("#D9930D", "triangle-up"), "closed": (ui.BLUE, "diamond"), "missing": (ui.PURPLE, "square"),
     "fail": (ui.RED, "x"),
 }  # fmt: skip
-_RIG_COLOURS = ("#1F5C8B", "#4E9BB9", "#C2571A", "#6B3FA0", "#7A8B3A", "#5B6B79", "#A8487B", "#2B2B2B")
-_RIG_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
+_COLOURS = ("#1F5C8B", "#4E9BB9", "#C2571A", "#6B3FA0", "#7A8B3A", "#5B6B79", "#A8487B", "#2B2B2B")
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 
 
-def _figure(height: int, **layout: Any) -> go.Figure:
+def blank(height: int, **layout: Any) -> go.Figure:
     legend = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "itemsizing": "constant"}
     return go.Figure(
         layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend} | layout
     )
+
+
+def series_style(number: int) -> dict[str, Any]:
+    """The colour and marker of the nth line of a chart."""
+    return {
+        "line": {"color": _COLOURS[number % len(_COLOURS)], "width": 1.5},
+        "marker": {"symbol": _SYMBOLS[number % len(_SYMBOLS)], "size": 5},
+    }
 
 
 def plan_axes(piles: pd.DataFrame) -> tuple[str, str] | None:
@@ -60,7 +68,7 @@ def plan(
     x, y = axes
     dense = len(every) > 3000
     scatter = go.Scattergl if len(piles) > 3000 else go.Scatter
-    figure = _figure(400, showlegend=value is None, hoverdistance=8)
+    figure = blank(400, showlegend=value is None, hoverdistance=8)
 
     def trace(rows: pd.DataFrame, name: str, hover: str, **marker: Any) -> None:
         names = [escape(pile) for pile in rows["pile"].tolist()]
@@ -113,12 +121,11 @@ def trend(t: Place, piles: pd.DataFrame, column: str, label: str, band: tuple[fl
     """Each rig's daily mean, in front of the allowed band."""
     rows = piles.dropna(subset=[column, "built"])
     daily = rows.groupby([rows["rig"].fillna("–"), rows["built"].dt.normalize()])[column].agg(["mean", "min", "max"])
-    figure = _figure(340, showlegend=True)
+    figure = blank(340, showlegend=True)
     for number, (rig, days) in enumerate(daily.groupby(level=0)):
         figure.add_scatter(
             x=days.index.get_level_values(1), y=days["mean"].to_numpy(), customdata=days[["min", "max"]].to_numpy(),
-            name=escape(str(rig)), mode="lines+markers", line={"color": _RIG_COLOURS[number % len(_RIG_COLOURS)], "width": 1.5},
-            marker={"symbol": _RIG_SYMBOLS[number % len(_RIG_SYMBOLS)], "size": 5},
+            name=escape(str(rig)), mode="lines+markers", **series_style(number),
             hovertemplate="%{x|%Y-%m-%d}: %{y:.4~g} (%{customdata[0]:.4~g} – %{customdata[1]:.4~g})",
         )  # fmt: skip
     ends = [daily["mean"].min(), daily["mean"].max(), *(end for end in band if end is not None)]
@@ -138,7 +145,7 @@ def section(
     t: Place, design: tuple[float, float], built: float, sleeve: tuple[float, float], lifts: pd.DataFrame
 ) -> go.Figure:
     """A pile as designed (its length and its sleeve's) beside the pile as built (its depth, sleeve top and length)."""
-    figure = _figure(400, barmode="overlay")
+    figure = blank(400, barmode="overlay")
     names = [t("Design", "设计"), t("As built", "实际")]
     hover = "%{base:.3~f} – %{y:.3~f} m"
     figure.add_bar(
@@ -175,11 +182,11 @@ def section(
 
 def probe(t: Place, increments: pd.DataFrame, least: float) -> go.Figure:
     """Blow counts down the pile, one line for each probe."""
-    figure = _figure(400, showlegend=True)
+    figure = blank(400, showlegend=True)
     for number, ((date, test), rows) in enumerate(increments.sort_values("depth_m").groupby(["date", "test"])):
         figure.add_scatter(
             x=rows["count"].to_numpy(dtype=float, na_value=np.nan), y=rows["depth_m"].to_numpy(), mode="lines", line_shape="hv",
-            name=f"{date:%Y-%m-%d}" + (f" ({test})" if test != 1 else ""), line_color=_RIG_COLOURS[number * 2 % len(_RIG_COLOURS)],
+            name=f"{date:%Y-%m-%d}" + (f" ({test})" if test != 1 else ""), line_color=_COLOURS[number * 2 % len(_COLOURS)],
         )  # fmt: skip
     figure.add_vrect(
         0,

@@ -1,5 +1,6 @@
 """Starts the web server. It has no login, so it listens on this computer only."""
 
+import logging
 import socket
 import sys
 import threading
@@ -8,12 +9,15 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
-from dashboards.launch import LAUNCH
+from dashboards.launch import LAUNCH, projects
+from data.outbox import OUTBOX
 from data.reading.grid import MAX_FILE_BYTES, MB
+from pilebook import Project
 from schemas.errors import Refusal
 from schemas.text import Lang, Text
 
 _LOOPBACK = {"127.0.0.1": "127.0.0.1", "localhost": "127.0.0.1", "::1": "::1"}
+_ALERTS_EVERY_S = 10
 _CONFIG: dict[str, Any] = {
     "server.headless": True,
     "server.allowedHosts": list(_LOOPBACK),
@@ -65,6 +69,25 @@ def _open_when_up(address: str, port: int, url: str) -> None:
         time.sleep(0.2)
 
 
+def _send_for(folder: Path) -> None:
+    try:
+        Project(folder).alerts.send(patient=True)
+    except Refusal as refusal:
+        logging.getLogger("pilebook").error("Alerts could not be sent: %s", refusal)
+
+
+def _send_alerts() -> None:
+    """For as long as the server runs, whether or not a page is open."""
+    while True:
+        try:
+            for folder in projects().values():
+                if (folder / OUTBOX).exists():
+                    _send_for(folder)
+        except Exception:
+            logging.getLogger("pilebook").exception("Alerts could not be sent")
+        time.sleep(_ALERTS_EVERY_S)
+
+
 def serve(folder: Path, host: str, port: int | None, lang: Lang | None, actor: str | None, browser: bool) -> None:
     """Serve the dashboard until interrupted."""
     if host not in _LOOPBACK:
@@ -82,6 +105,7 @@ def serve(folder: Path, host: str, port: int | None, lang: Lang | None, actor: s
 
     import streamlit as st
 
+    threading.Thread(target=_send_alerts, daemon=True).start()
     if browser:
         threading.Thread(target=_open_when_up, args=(address, port, url), daemon=True).start()
     st.App(Path(__file__).with_name("app.py")).run(config=_CONFIG | {"server.address": address, "server.port": port})

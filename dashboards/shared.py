@@ -1,18 +1,23 @@
 """Blocks that several pages show: the gates, findings, test results and the remedy form."""
 
 import datetime as dt
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
 from dashboards import ui
 from dashboards.view import View
 from handover import sheets
+from monitoring.rules import PILING_DURING_HOLD
 from qc.items import ITEMS
 from schemas.ledger import Remedy
+from schemas.monitoring import Monitoring
 from schemas.results import Finding, Item, Result
 from schemas.text import Text
 from schemas.words import GATES
+
+_FLAG = re.compile(r" ?[(（]--[^()（）]*[)）]")
 
 
 def site_title(t: View, page: str) -> None:
@@ -32,12 +37,8 @@ def findings_table(
 ) -> None:
     def subject(number: int) -> object:
         finding = findings[number]
-        is_pile = links and finding.source and finding.rule != "cushion"
-        return (
-            ui.link(t.url("pile", site=finding.site, pile=finding.subject), finding.subject)
-            if is_pile
-            else finding.subject
-        )
+        url = subject_url(t, finding) if links else None
+        return ui.link(url, finding.subject) if url and "/monitoring?" not in url else finding.subject
 
     cells = {1: subject, 2: lambda number: ui.badge(t, sheets.finding_status(findings[number]))}
     ui.table(t, sheets.findings_page(findings, t.lang), key, columns=(1, 2, 4, 8, 9)[not subjects :], cells=cells)
@@ -57,24 +58,49 @@ def remedies_table(t: View, remedies: Sequence[Remedy]) -> None:
     ui.table(t, sheets.remedies_page(remedies, t.lang), "remedies", size=8)
 
 
-def _unanswered(t: View, only: str | None) -> dict[str, tuple[Text, list[str]]]:
-    assessment = t.assessment()
-    found: dict[str, tuple[Text, list[str]]] = {}
-    for finding in (*assessment.test_findings(), *assessment.findings):
+def without_flags(text: Text) -> Text:
+    """The browser has controls where the command line has flags."""
+    return Text(_FLAG.sub("", text.en), _FLAG.sub("", text.zh))
+
+
+def subject_url(t: View, finding: Finding) -> str | None:
+    """The page of a finding's pile or point."""
+    if finding.rule.startswith("monitor.") and finding.rule != PILING_DURING_HOLD.id:
+        return t.url("monitoring", site=finding.site)
+    return (
+        t.url("pile", site=finding.site, pile=finding.subject) if finding.source and finding.rule != "cushion" else None
+    )
+
+
+def before_filling(t: View, status: Monitoring) -> str:
+    """Monitoring's yes is about the ground. It does not stand in for the acceptance of the piles."""
+    if not status.may_fill or t.assessment(status.site).acceptance.piles_verdict == "accepted":
+        return ""
+    return t(
+        "This is monitoring's answer alone: the piles are not accepted yet.", "这只是监测方面的结论：桩体检验尚未合格。"
+    )
+
+
+def failed_alerts(t: View) -> None:
+    if waiting := sum(target.waiting for target in t.project.alerts.targets() if target.error):
+        text = t(
+            "Alerts that could not be sent, and are being retried: {n}.", "有 {n} 条通知发送失败，正在重试。", n=waiting
+        )
+        ui.notice(ui.RED, ui.link(t.url("monitoring", part="alerts"), text))
+
+
+def remedy_form(t: View, findings: Iterable[Finding], only: str | None = None) -> None:
+    """Records a remedy for those of the findings that are open: of any subject, or `only` of one."""
+    unanswered: dict[str, tuple[Text, list[str]]] = {}
+    for finding in findings:
         if finding.open and finding.source and only in (None, finding.subject):
-            kind = Text("{title} (test)", "{title}（抽检）") if finding.rule in ITEMS else Text("{title}", "{title}")
-            found.setdefault(finding.rule, (kind.format(title=finding.title), []))[1].append(finding.subject)
-    return found
-
-
-def remedy_form(t: View, only: str | None = None) -> None:
-    """Records a remedy for open failures: of the whole site, or `only` of one pile."""
-    unanswered = _unanswered(t, only)
+            title = finding.title + Text("(test)", "（抽检）") if finding.rule in ITEMS else finding.title
+            unanswered.setdefault(finding.rule, (title, []))[1].append(finding.subject)
     if not unanswered:
         return
     ui.heading(t("Record a remedy", "登记处理措施"), t(
-        "A remedy closes a finding in the log. A failed test stands until a retest follows the remedy.",
-        "登记后，施工记录中的问题即告关闭；抽检不合格项须在处理后复检，方可被取代。"))  # fmt: skip
+        "A remedy closes a finding. A failed test stands until a retest follows the remedy.",
+        "登记后，相应问题即告关闭；抽检不合格项须在处理后复检，方可被取代。"))  # fmt: skip
     key = f"remedy-{t.site_id}-{only}-{t.project.change_number}"
     rule = st.selectbox(t("For which check", "针对的检查项目"), list(unanswered), key=f"{key}-rule",
                         format_func=lambda name: unanswered[name][0](t.lang))  # fmt: skip
@@ -82,7 +108,7 @@ def remedy_form(t: View, only: str | None = None) -> None:
     with st.form(f"{key}-form"):
         if only is None:
             names = st.multiselect(
-                t("Piles or spots", "桩位或测点"), names, placeholder=t("Choose one or more", "可多选")
+                t("Piles, spots or layers", "桩位、测点或填筑层"), names, placeholder=t("Choose one or more", "可多选")
             )
         action = st.text_input(t("What was done", "处理措施"))
         left, right = st.columns(2)

@@ -24,13 +24,13 @@ from schemas.words import WORDS
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 RED, AMBER, GREEN, BLUE, PURPLE, GREY = "#B3261E", "#96600A", "#1B6E43", "#1F5C8B", "#6B3FA0", "#5B6B79"
 _LOOKS = {
-    (RED, "✕"): "fail rejected",
-    (PURPLE, "?"): "missing",
-    (AMBER, "▲"): "advisory",
-    (AMBER, "◐"): "incomplete partial not_ready early",
-    (GREEN, "✓"): "pass clear accepted ready complete",
-    (BLUE, "◆"): "closed replaced",
-    (GREY, "○"): "unbuilt cancelled not_checked uncounted not_needed",
+    (RED, "✕"): "fail rejected alarm hold raised",
+    (PURPLE, "?"): "missing no_data overdue unread",
+    (AMBER, "▲"): "advisory warning",
+    (AMBER, "◐"): "incomplete partial not_ready early acknowledged explained",
+    (GREEN, "✓"): "pass clear accepted ready complete normal",
+    (BLUE, "◆"): "closed replaced released",
+    (GREY, "○"): "unbuilt cancelled not_checked uncounted not_needed unrated retired",
 }
 LOOK = {status: look for look, statuses in _LOOKS.items() for status in statuses.split()}
 """Each status's colour and icon."""
@@ -174,3 +174,17 @@ def chosen(label: str, options: Mapping[str, str], param: str) -> str:
         st.query_params[param] = st.session_state[key]
 
     return str(st.selectbox(label, values, format_func=options.__getitem__, key=key, on_change=keep))
+
+
+def sections(t: Place, parts: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
+    """A row of tabs that is kept in the URL. Only the chosen one is drawn."""
+
+    def keep() -> None:
+        st.query_params["part"] = st.session_state["part"]
+
+    st.session_state["part"] = part = (
+        st.query_params["part"] if st.query_params.get("part") in parts else next(iter(parts))
+    )
+    st.segmented_control(t("Part of the page", "栏目"), list(parts), format_func=lambda name: parts[name][0], key="part", on_change=keep,
+                         required=True, label_visibility="collapsed", wrap=True)  # fmt: skip
+    parts[part][1]()

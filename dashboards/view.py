@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 import streamlit as st
 
+from monitoring.watch import Watch
 from pilebook import Project
 from qc.assessment import Assessment
 from schemas.settings import Settings, Site
@@ -49,3 +50,7 @@ class View(Place):
     def assessment(self, site: str | None = None) -> Assessment:
         """The working behind a site's results. It is shared between visitors and must not be changed."""
         return self.project._assessment(site or self.site_id)
+
+    def watch(self, site: str | None = None) -> Watch:
+        """The same for its monitoring."""
+        return self.project._watch(site or self.site_id)

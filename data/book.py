@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -13,20 +13,26 @@ import pandas as pd
 import sqlalchemy as sa
 
 from schemas.columns import Kind
-from schemas.kinds import KINDS
 from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords
+from schemas.monitoring import Alarm, HoldStep
 from schemas.reports import Change, Upload
 from schemas.settings import Settings, Site
-from schemas.tables import ATTACHMENTS, CHANGES, FILES, RECORDS, REMEDIES, SETTINGS
+from schemas.tables import ALARMS, ATTACHMENTS, CHANGES, FILES, HOLD_STEPS, RECORDS, REMEDIES, SETTINGS
 
 _MOST_NAMES_IN_A_QUERY = 900
 _ROWS_AT_ONCE = 50_000
+_EMPTY: dict[str, Ledger] = {}
+"""Most ledgers that are asked for are empty, and pandas is slow to build even those."""
 _UNDO = CHANGES.alias("undo")
 _WITH_UNDO = CHANGES.outerjoin(_UNDO, _UNDO.c.undoes == CHANGES.c.id)
 
 
 def _json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, sort_keys=True)
+
+
+def _local(utc: dt.datetime) -> dt.datetime:
+    return utc.replace(tzinfo=dt.UTC).astimezone().replace(tzinfo=None)
 
 
 def _series(values: npt.NDArray[np.object_], dtype: str) -> "pd.Series[Any]":
@@ -38,6 +44,8 @@ def _series(values: npt.NDArray[np.object_], dtype: str) -> "pd.Series[Any]":
 
 
 def _blank(dtype: str, size: int) -> "pd.Series[Any]":
+    if dtype == "float64":
+        return pd.Series(np.full(size, np.nan), copy=False)
     return pd.Series(pd.Series([], dtype=dtype).array.take(np.full(size, -1), allow_fill=True), dtype=dtype, copy=False)
 
 
@@ -102,6 +110,8 @@ class Book:
         where = [table.c.site == site]
         if subjects is not None and len(subjects) <= _MOST_NAMES_IN_A_QUERY:
             where.append(table.c[kind.subject].in_(list(subjects)))
+        if kind.name in _EMPTY and not self._connection.execute(sa.select(table.c.site).where(*where).limit(1)).first():
+            return _EMPTY[kind.name]
         history = self._columns(table, where, dtypes)
         ids, place = np.unique(history["change_id"].to_numpy(), return_inverse=True)
         about = sa.select(CHANGES.c.id, CHANGES.c.file_name, _UNDO.c.id).select_from(_WITH_UNDO)
@@ -109,10 +119,11 @@ class Book:
         history["site"] = pd.Series(pd.array([site], dtype="str").take(np.zeros_like(place)))
         history["source_file"] = pd.Series(pd.array([changes[i][1] for i in ids], dtype="str").take(place))
         history["undone_by"] = pd.Series(np.array([changes[i][2] or 0 for i in ids], dtype="int64")[place])
-        return Ledger(kind, pd.DataFrame(history, copy=False))
+        ledger = Ledger(kind, pd.DataFrame(history, copy=False))
+        return ledger if len(place) else _EMPTY.setdefault(kind.name, ledger)
 
     def _standing(self, table: sa.Table, site: str) -> sa.Select[Any]:
-        query = sa.select(table, CHANGES.c.file_name, CHANGES.c.file_sha256)
+        query = sa.select(table, CHANGES.c.actor, CHANGES.c.file_name, CHANGES.c.file_sha256)
         query = query.select_from(table.join(_WITH_UNDO, table.c.change_id == CHANGES.c.id))
         return query.where(table.c.site == site, _UNDO.c.id.is_(None)).order_by(*table.primary_key)
 
@@ -132,11 +143,24 @@ class Book:
         }
         return tuple(latest.values())
 
-    def records(self, site: Site) -> SiteRecords:
-        """All that is stored about one site."""
-        ledgers = {name: self.ledger(kind, site.id) for name, kind in KINDS.items()}
+    def records(self, site: Site, kinds: Iterable[Kind]) -> SiteRecords:
+        """What is stored about one site: its records of these kinds, and its remedies, documents and earlier settings."""
+        ledgers = {kind.name: self.ledger(kind, site.id) for kind in kinds}
         stored = self.remedies(site.id), self.attachments(site.id)
         return SiteRecords(site, ledgers, *stored, self._earlier(site.id), dt.date.today())
+
+    def alarms(self, site: str) -> list[Alarm]:
+        query = (
+            sa.select(ALARMS, CHANGES.c.at_utc).join(CHANGES).where(ALARMS.c.site == site).order_by(*ALARMS.primary_key)
+        )
+        return [
+            Alarm(row.point, row.start, row.worst, row.level, row.rate, row.unit, row.change_id, _local(row.at_utc))
+            for row in self._connection.execute(query)
+        ]
+
+    def steps(self, site: str) -> list[HoldStep]:
+        rows = self._connection.execute(self._standing(HOLD_STEPS, site))
+        return [HoldStep(row.step, row.at, row.text, row.actor, row.change_id) for row in rows]
 
     def _earlier(self, site: str) -> dict[int, Site]:
         versions = [
@@ -145,18 +169,18 @@ class Book:
         ]
         return {change: old for (_, old), (change, new) in pairwise(versions) if old and old != new}
 
-    def pile_names(self, site: str) -> list[str]:
-        """Every pile that a standing record of the site names, those of the schedule first."""
+    def names(self, site: str, subject: str) -> list[str]:
+        """Every pile or point that a standing record of the site names, those of the schedule or register first."""
         names: list[str] = []
         undone = sa.select(CHANGES.c.undoes).where(CHANGES.c.undoes.is_not(None))
-        for table in (table for table in RECORDS.values() if "pile" in table.c):
-            query = sa.select(table.c.pile).where(table.c.site == site, table.c.change_id.not_in(undone))
+        for table in (table for table in RECORDS.values() if subject in table.c):
+            query = sa.select(table.c[subject]).where(table.c.site == site, table.c.change_id.not_in(undone))
             names += self._connection.scalars(query.distinct())
         return list(dict.fromkeys(names))
 
     def holds_anything(self, site: str) -> bool:
         """Whether a record, remedy or document of the site still stands."""
-        tables = (*RECORDS.values(), REMEDIES, ATTACHMENTS)
+        tables = (*RECORDS.values(), REMEDIES, ATTACHMENTS, ALARMS)
         return any(self._connection.execute(self._standing(table, site).limit(1)).first() for table in tables)
 
     def add_change(
@@ -204,6 +228,18 @@ class Book:
             for position, remedy in enumerate(remedies, 1)
         ]
         self._connection.execute(REMEDIES.insert(), rows)
+
+    def add_alarms(self, change: int, site: str, alarms: Sequence[Alarm]) -> None:
+        rows = [
+            {name: getattr(alarm, name) for name in ("point", "start", "worst", "level", "rate", "unit")}
+            | {"change_id": change, "position": position, "site": site}
+            for position, alarm in enumerate(alarms, 1)
+        ]
+        self._connection.execute(ALARMS.insert(), rows)
+
+    def add_step(self, change: int, site: str, step: HoldStep) -> None:
+        row = {"change_id": change, "site": site, "step": step.step, "at": step.at, "text": step.text}
+        self._connection.execute(HOLD_STEPS.insert(), row)
 
     def add_attachment(self, change: int, site: str, item: int, checked_by: str | None) -> None:
         row = {"change_id": change, "site": site, "item": item, "checked_by": checked_by}

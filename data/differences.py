@@ -41,7 +41,7 @@ def compare(kind: Kind, earlier: pd.DataFrame, rows: pd.DataFrame) -> Difference
     if added.all():
         return Differences(added, revised, filled, clashes)
     both = both[both.duplicated(key, keep=False)]
-    record = both.groupby(key, sort=False).ngroup()
+    record = both.groupby(key, sort=False, dropna=False).ngroup()
     for name in kind.values:
         values = both[name].dropna()
         above = values.index.to_series().groupby(record[values.index]).shift()

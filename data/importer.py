@@ -3,17 +3,21 @@
 import datetime as dt
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from data.book import Book
 from data.differences import Clash, compare
 from data.reading.file import Reading
 from data.reading.table import Table
+from data.signs import Sign, settle_sign
 from schemas.columns import Kind
 from schemas.errors import Problem
 from schemas.kinds import KINDS
+from schemas.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
 from schemas.names import name_key
 from schemas.reports import FileReport, Layout, Upload
 from schemas.settings import Settings, Site
@@ -27,6 +31,7 @@ _CHANGED = Text(
     "{subject}: {label} is stored as {earlier}; this file says {now}. To correct it, give a reason (--revise){hint}.",
     "{subject}：已保存的{label}为 {earlier}，本文件为 {now}。如需更正，请填写更正原因（--revise）{hint}。",
 )
+_SINKING = ("settlement", "layered")
 _HINTS = {
     "attempt": Text("; if the pile was driven again, give it attempt 2", "；若为重打，请在“施打次数”列填 2"),
     "test": Text("; if this is a second test, give it test number 2", "；若为再次检测，请在“检测序次”列填 2"),
@@ -56,17 +61,26 @@ class _Draft:
     counts: Counter[str] = field(default_factory=Counter)
     changed: list[Problem] = field(default_factory=list)
     rows: dict[str, pd.DataFrame] = field(default_factory=dict)
-    names: dict[str, dict[str, str]] = field(default_factory=dict)
+    names: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
     subjects: set[tuple[str, str]] = field(default_factory=set)
 
 
 class Importer:
     """Imports files one after another within a transaction, so that each sees those before it."""
 
-    def __init__(self, book: Book, settings: Settings, actor: str, site: Site | None, reason: str | None) -> None:
+    def __init__(
+        self,
+        book: Book,
+        settings: Settings,
+        actor: str,
+        site: Site | None,
+        reason: str | None,
+        sign: Sign | None = None,
+    ) -> None:
         self._book, self._settings, self._actor, self._reason = book, settings, actor, reason
         self._site = site or (settings.sites[0] if len(settings.sites) == 1 else None)
-        self._names: dict[str, dict[str, str]] = {}
+        self._sign = sign
+        self._names: dict[tuple[str, str], dict[str, str]] = {}
         self._sites = {name_key(s.name): s for s in settings.sites if s.name} | {
             name_key(s.id): s for s in settings.sites
         }
@@ -115,24 +129,22 @@ class Importer:
             source_row=[number + 1 for number in table.raw.numbers],
         )
 
-    def _match_names(self, rows: pd.DataFrame, draft: _Draft) -> None:
-        """Give each pile the spelling it already has, so that p1# does not become a second P1."""
+    def _match_names(self, subject: str, rows: pd.DataFrame, draft: _Draft) -> None:
+        """Give each pile or point the spelling it already has, so that p1# does not become a second P1."""
         matched: dict[str, str] = {}
         for site, part in rows.groupby("site"):
-            site = str(site)
-            if site not in self._names:
-                self._names[site] = {name_key(name): name for name in reversed(self._book.pile_names(site))}
-            known, new = self._names[site], draft.names.setdefault(site, {})
-            for column in [name for name in ("pile", "replaces") if name in rows]:
+            group = str(site), subject
+            if group not in self._names:
+                self._names[group] = {name_key(name): name for name in reversed(self._book.names(*group))}
+            known, new = self._names[group], draft.names.setdefault(group, {})
+            for column in [name for name in (subject, "replaces") if name in rows]:
                 spelt = {name: name_key(name) for name in part[column].dropna().unique().tolist()}
                 right = {name: known.get(key) or new.setdefault(key, name) for name, key in spelt.items()}
                 if other := {name: stored for name, stored in right.items() if name != stored}:
                     rows.loc[part.index, column] = part[column].map(right)
                     matched |= other
         if matched:
-            text = Text(
-                "Pile names were matched to their known spelling: {pairs}.", "以下桩位编号已按已有写法对应：{pairs}。"
-            )
+            text = Text("Names were matched to their known spelling: {pairs}.", "以下编号已按已有写法对应：{pairs}。")
             draft.notes.append(text.format(pairs=listing((f"{a} → {b}" for a, b in matched.items()), 5)))
 
     def _match_zones(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
@@ -150,6 +162,51 @@ class Importer:
                 fault = text.format(site=site.id, zone=zones[index], known=listing(known.values()))
                 draft.problems.append(table.raw.problem(place, "zone", fault))
 
+    def _known(self, kind: Kind, site: str, draft: _Draft, points: set[str] | None = None) -> pd.DataFrame:
+        """A site's stored records, with those of the file in hand."""
+        stored, new = self._book.ledger(kind, site, points).current, draft.rows.get(kind.name)
+        return stored if new is None else pd.concat([stored, new[new["site"] == site]], ignore_index=True)
+
+    def points(self) -> dict[str, tuple[str, str]]:
+        """The name and type of each point that a file could mean, by the key of its name or its logger channel."""
+        found: dict[str, tuple[str, str]] = {}
+        for site in [self._site] if self._site else self._settings.sites:
+            register = self._book.ledger(POINTS, site.id).current.fillna({"type": "", "channel": ""})
+            for point, kind, channel in register[["point", "type", "channel"]].itertuples(index=False):
+                found |= {name_key(name): (point, kind) for name in (point, channel) if name}
+        return found
+
+    def _latest(self, site: str, points: set[str]) -> "pd.Series[float]":
+        return self._book.ledger(READINGS, site, points).current.sort_values("time").groupby("point")["value_mm"].last()
+
+    def _settle_signs(self, rows: pd.DataFrame, tables: list[Table], draft: _Draft) -> None:
+        table_of = np.repeat(np.arange(len(tables)), [len(table.records) for table in tables])
+        for (site, number), part in rows.groupby([rows["site"], table_of]):
+            table, points = tables[int(str(number))], self._known(POINTS, str(site), draft)
+            plates = part[
+                ~part["point"].isin(points.loc[~points["type"].isin(_SINKING) & points["type"].notna(), "point"])
+            ]
+
+            latest = partial(self._latest, str(site), set(plates["point"].dropna()))
+            turn, note = settle_sign(plates, self._sign or table.sign, table.raw.is_standard("value_mm"), latest)
+            if turn:
+                rows.loc[plates.index, "value_mm"] = 0.0 - plates["value_mm"]
+            draft.notes += [note] if note and plates["value_mm"].notna().any() else []
+
+    def _check_voids(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
+        text = Text(
+            "{point} has no reading at {time} to void. Give the reading's own time.",
+            "{point} 在 {time} 没有可作废的读数。请填写该次读数的观测时间。",
+        )
+        for site, voids in rows[rows["event"] == "void"].dropna(subset=["point", "time"]).groupby("site"):
+            read = pd.MultiIndex.from_frame(
+                self._known(READINGS, str(site), draft, set(voids["point"]))[["point", "time"]]
+            )
+            for index, point, time in voids[["point", "time"]].itertuples():
+                if (point, time) not in read:
+                    table, place = origins[index]
+                    draft.problems.append(table.raw.problem(place, "time", text.format(point=point, time=_shown(time))))
+
     def _compare(self, kind: Kind, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
         hint = next((text for name, text in _HINTS.items() if name in kind.key), "")
 
@@ -164,7 +221,8 @@ class Importer:
             sheet = f" ({first['source_sheet']})" if first["source_sheet"] != second["source_sheet"] else ""
             draft.problems.append(problem(clash, _TWICE, row=f"{first['source_row']}{sheet}"))
         stored = [
-            self._book.ledger(kind, str(site), set(part[kind.subject])).current for site, part in rows.groupby("site")
+            self._book.ledger(kind, str(site), None if kind is FILL else set(part[kind.subject])).current
+            for site, part in rows.groupby("site")
         ]
         found = compare(kind, pd.concat([rows[:0], *stored]), rows)
         draft.changed += [problem(clash, _CHANGED) for clash in found.clashes if clash.earlier_row < 0]
@@ -174,16 +232,25 @@ class Importer:
             unchanged=int((~news).sum()),
         )  # fmt: skip
         draft.rows[kind.name] = rows[news]
-        draft.subjects.update(zip(rows["site"].tolist(), rows[kind.subject].tolist(), strict=True))
+        draft.subjects.update(zip(rows["site"].tolist(), map(str, rows[kind.subject].tolist()), strict=True))
 
     def _prepare(self, kind: Kind, tables: list[Table], draft: _Draft) -> None:
         rows = pd.concat([self._place(table, draft) for table in tables], ignore_index=True)
         origins = [(table, place) for table in tables for place in range(len(table.records))]
-        if "pile" in rows:
-            self._match_names(rows, draft)
+        if kind.subject in ("pile", "point"):
+            self._match_names(kind.subject, rows, draft)
+        if kind is READINGS:
+            self._settle_signs(rows, tables, draft)
+        if kind is POINT_EVENTS:
+            self._check_voids(rows, origins, draft)
         if "zone" in rows:
             self._match_zones(rows, origins, draft)
-        self._compare(kind, rows.dropna(subset=["site", *kind.key]), origins, draft)
+        self._compare(
+            kind,
+            rows.dropna(subset=["site", *(name for name in kind.key if not kind.may_be_blank(name))]),
+            origins,
+            draft,
+        )
         tomorrow = pd.Timestamp(dt.date.today() + dt.timedelta(days=1))
         future = (rows[[c.name for c in kind.columns if c.type in ("date", "time")]] >= tomorrow).any(axis=1)
         if future.any():
@@ -218,8 +285,8 @@ class Importer:
             change = self._book.add_change(self._actor, "import", detail, reason=self._reason, file=file)
             for name, rows in draft.rows.items():
                 self._book.add_records(change, KINDS[name], rows)
-            for site, names in draft.names.items():
-                self._names[site] |= names
+            for group, names in draft.names.items():
+                self._names[group] |= names
         count = draft.counts
         report = FileReport(
             file.name, sheets, count["added"], count["unchanged"], count["revised"], count["filled"],

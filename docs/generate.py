@@ -13,6 +13,7 @@ from typing import Any
 import typer
 
 from data.templates import guidance
+from monitoring.rules import RULES as MONITORING_RULES
 from qc.items import ITEMS, WAITING_DAYS
 from qc.rules import RULES
 from schemas.kinds import KINDS
@@ -47,7 +48,7 @@ def rules() -> list[str]:
         "## Findings",
         table(
             ("Id", "Name", "Clause", "Raised"),
-            ((f"`{r.id}`", both(r.title), r.clause, both(r.about)) for r in RULES.values()),
+            ((f"`{r.id}`", both(r.title), r.clause, both(r.about)) for r in (RULES | MONITORING_RULES).values()),
         ),
         "## Acceptance items (table 5.4.3)",
         table(
@@ -99,6 +100,8 @@ def _values(schema: dict[str, Any]) -> str:
     schema = schema.get("anyOf", [schema])[0]
     if choices := schema.get("enum") or ([schema["const"]] if "const" in schema else []):
         return ", ".join(f'`"{choice}"`' for choice in choices)
+    if schema.get("format") == "date":
+        return "a date"
     if "minimum" in schema:
         return f"{schema['minimum']:g} to {schema['maximum']:g}"
     return {"array": "`[low, high]`", "boolean": "`true`, `false`", "string": "text"}[schema["type"]]
@@ -197,7 +200,7 @@ def api() -> list[str]:
         "## Project",
         *entry("Project", project),
     ]
-    for name in (name for name in vars(project) if not name.startswith("_")):
+    for name in (name for base in project.__mro__ for name in vars(base) if not name.startswith("_")):
         parts += entry(name, getattr(project, name))
     others = {name: getattr(pilebook, name) for name in pilebook.__all__ if name != "Project"}
     parts += [
@@ -212,6 +215,8 @@ def api() -> list[str]:
                 *(n for n, m in vars(each).items() if isinstance(m, property)),
             ]
             parts += [f"### `{name}`", inspect.getdoc(each) or "", ", ".join(f"`{field}`" for field in fields)]
+    for name in (name for name in vars(pilebook.Alerts) if not name.startswith("_")):
+        parts += entry(f"alerts.{name}", getattr(pilebook.Alerts, name))
     return parts
 
 

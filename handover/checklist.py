@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from monitoring.rules import type_label
+from monitoring.watch import Watch
 from qc.acceptance import unlogged
 from qc.assessment import Assessment
 from qc.items import ITEMS
@@ -22,11 +24,11 @@ class Entry:
     title: Text
     wanted: Text | None = None
     reader: bool = False
-    records: Callable[[Assessment], Evidence] | None = None
+    records: Callable[[Assessment, Watch], Evidence] | None = None
     optional: bool = False
 
 
-def _logs(assessment: Assessment) -> Evidence:
+def _logs(assessment: Assessment, watch: Watch) -> Evidence:
     piles, built = assessment.piles, assessment.acceptance.built
     if not built:
         return [], [Text("Upload the rig logs.", "请上传施工记录。")]
@@ -44,8 +46,8 @@ def _logs(assessment: Assessment) -> Evidence:
     return [Text("Piles logged: {count}.", "已有 {count} 根桩的施工记录。").format(count=built)], lacks
 
 
-def _tests(*names: str) -> Callable[[Assessment], Evidence]:
-    def evidence(assessment: Assessment) -> Evidence:
+def _tests(*names: str) -> Callable[[Assessment, Watch], Evidence]:
+    def evidence(assessment: Assessment, watch: Watch) -> Evidence:
         items = [assessment.acceptance.item(name) for name in names]
 
         def counts(text: Text, chosen: list[bool]) -> list[Text]:
@@ -65,10 +67,27 @@ def _tests(*names: str) -> Callable[[Assessment], Evidence]:
     return evidence
 
 
-def _problems(assessment: Assessment) -> Evidence:
+def _readings(assessment: Assessment, watch: Watch) -> Evidence:
+    """One reading shows no movement, so a point counts from its second."""
+    read = [track for track in watch.tracks if len(track.time) > 1]
+    lacks = []
+    if lacking := [name for name in ("settlement", "toe") if name not in {track.type for track in read}]:
+        lacks.append(
+            Text("Upload the readings of: {types}.", "请上传观测记录：{types}。").format(
+                types=listing(map(type_label, lacking))
+            )
+        )
+    if watch.open_hold:
+        lacks.append(Text("A hold is open. It must be released.", "监测预警尚未解除。"))
+    text = Text("Readings: {n}, of {points} points.", "{points} 个测点共 {n} 次观测。")
+    return [text.format(points=len(read), n=sum(len(track.time) for track in read))] if read else [], lacks
+
+
+def _problems(assessment: Assessment, watch: Watch) -> Evidence:
     """A general point within the 80% allowance needs no remedy, so only those of a failing item are asked for."""
     remedies = assessment.records.remedies
     unanswered = [f.subject for f in assessment.findings if f.status == "fail" and f.open]
+    unanswered += [finding.subject for finding in watch.breaches if finding.open]
     for item in assessment.acceptance.items:
         if item.status == "fail":
             unanswered += [result.subject for result in item.results if not result.passed]
@@ -105,7 +124,7 @@ ENTRIES: dict[int, Entry] = {
     7: Entry(Text("Load test reports", "静载荷试验报告"), Text("Attach the load test reports.", "请上传静载荷试验报告。"),
              records=_tests(*_LOAD_TESTS)),
     8: Entry(Text("Monitoring data and analysis", "监测数据与分析报告"),
-             Text("Attach the monitoring data and their analysis.", "请上传监测数据及分析报告。"), reader=True),
+             Text("Attach the monitoring report.", "请上传监测分析报告。"), records=_readings),
     9: Entry(Text("Quality problems and their treatment", "质量问题及处理记录"), records=_problems, optional=True),
     10: Entry(Text("Other documents", "其他资料"), optional=True),
 }
@@ -117,8 +136,10 @@ _UNREAD = Text(
 )
 
 
-def _document(number: int, entry: Entry, assessment: Assessment, files: tuple[Attachment, ...]) -> Document:
-    holds, lacks = entry.records(assessment) if entry.records else ([], [])
+def _document(
+    number: int, entry: Entry, assessment: Assessment, watch: Watch, files: tuple[Attachment, ...]
+) -> Document:
+    holds, lacks = entry.records(assessment, watch) if entry.records else ([], [])
     if entry.wanted and not files:
         lacks.append(entry.wanted)
     checkers = dict.fromkeys(file.checked_by for file in files if file.checked_by)
@@ -134,11 +155,11 @@ def _document(number: int, entry: Entry, assessment: Assessment, files: tuple[At
     return Document(number, entry.title, status, files, tuple(holds), tuple(lacks))
 
 
-def handover_list(assessment: Assessment) -> Handover:
+def handover_list(assessment: Assessment, watch: Watch) -> Handover:
     """The list for one site."""
     attachments = assessment.records.attachments
     documents = (
-        _document(number, entry, assessment, tuple(file for file in attachments if file.item == number))
+        _document(number, entry, assessment, watch, tuple(file for file in attachments if file.item == number))
         for number, entry in ENTRIES.items()
     )
     return Handover(assessment.records.site.id, assessment.acceptance.verdict, tuple(documents))

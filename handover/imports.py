@@ -5,9 +5,7 @@ from typing import Any
 
 from data.excel import Page
 from handover.checklist import ENTRIES
-from handover.sheets import page_of
-from qc.items import ITEMS
-from qc.rules import RULES
+from handover.sheets import TITLES, page_of
 from schemas.errors import Problem, column_letter
 from schemas.kinds import KINDS
 from schemas.reports import Change, FileReport, SheetReport
@@ -78,10 +76,12 @@ def change_summary(change: Change) -> Text:
             kinds=listing(KINDS[kind].label for kind in detail["kinds"]), counts=_counts(detail)
         )
     if change.action == "remedy":
-        title = (RULES.get(detail["rule"]) or ITEMS[detail["rule"]]).title
+        title = TITLES[detail["rule"]]
         return Text("{title}: {names}", "{title}：{names}").format(title=title, names=listing(detail["subjects"], 5))
     if change.action == "attach":
         return ENTRIES[detail["item"]].title
+    if change.action == "alarm":
+        return listing(detail["points"], 8)
     if change.action == "undo":
         return Text("Change {n}", "第 {n} 次变更").format(n=change.undoes)
     differences = detail.get("differences", {})

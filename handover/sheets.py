@@ -4,12 +4,16 @@ from collections.abc import Iterable
 from typing import Any
 
 from data.excel import Page
+from monitoring import rules as monitoring_rules
 from qc.items import ITEMS
 from qc.rules import RULES
 from schemas.ledger import Remedy, Source
 from schemas.results import Acceptance, Finding, Handover, Item, Result, quantity
 from schemas.text import Lang, Text
 from schemas.words import GATES, WORDS
+
+TITLES = {name: rule.title for rules in (RULES, ITEMS, monitoring_rules.RULES) for name, rule in rules.items()}
+"""What each rule and acceptance item is called."""
 
 
 def page_of(name: Text, headings: Iterable[Text], rows: list[list[Any]], lang: Lang, title: Iterable[str] = ()) -> Page:
@@ -43,7 +47,7 @@ def result_value(item: Item, result: Result, lang: Lang) -> str:
 
 def findings_page(findings: Iterable[Finding], lang: Lang) -> Page:
     headings = (
-        Text("Site", "工点"), Text("Pile", "桩位编号"), Text("Status", "状态"), Text("Check", "检查项目"), Text("Clause", "条文"),
+        Text("Site", "工点"), Text("Pile or point", "桩位或测点"), Text("Status", "状态"), Text("Check", "检查项目"), Text("Clause", "条文"),
         Text("Value", "实测值"), Text("Limit", "限值"), Text("Unit", "单位"), Text("Finding", "说明"), Text("Source", "来源"),
     )  # fmt: skip
     rows = [
@@ -86,7 +90,7 @@ def remedies_page(remedies: Iterable[Remedy], lang: Lang) -> Page:
         Text("Approved by", "批准人"), Text("Concession", "让步接收"),
     )  # fmt: skip
     rows = [
-        [r.subject, (RULES.get(r.rule) or ITEMS[r.rule]).title(lang), r.date, r.action, r.approved_by,
+        [r.subject, TITLES[r.rule](lang), r.date, r.action, r.approved_by,
          WORDS["yes" if r.concession else "no"](lang)]
         for r in remedies
     ]  # fmt: skip

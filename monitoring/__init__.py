@@ -1,1 +1,1 @@
-"""The floor reserved for clause 5.3: movements, rates and holds. Pilebook does not assess monitoring yet."""
+"""Construction monitoring (5.3): movements, rates, holds and forecasts. Pure functions, no I/O."""

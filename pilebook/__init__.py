@@ -7,10 +7,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from pilebook.alerts import Alerts
     from pilebook.forms import marked_workbook, template
     from pilebook.project import Project
     from schemas.errors import Problem, Refusal
     from schemas.ledger import Attachment, Remedy, Source
+    from schemas.monitoring import Estimate, Event, Forecast, Hold, Monitoring, PointStatus, Target
     from schemas.reports import Change, FileReport, ImportRefusal, Layout, Upload
     from schemas.results import Acceptance, Document, Finding, Handover, Item, Result
     from schemas.text import Text
@@ -18,12 +20,38 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
-    "Acceptance", "Attachment", "Change", "Document", "FileReport", "Finding", "Handover", "ImportRefusal", "Item",
-    "Layout", "Problem", "Project", "Refusal", "Remedy", "Result", "Source", "Text", "Upload", "marked_workbook", "template",
+    "Acceptance",
+    "Alerts",
+    "Attachment",
+    "Change",
+    "Document",
+    "Estimate",
+    "Event",
+    "FileReport",
+    "Finding",
+    "Forecast",
+    "Handover",
+    "Hold",
+    "ImportRefusal",
+    "Item",
+    "Layout",
+    "Monitoring",
+    "PointStatus",
+    "Problem",
+    "Project",
+    "Refusal",
+    "Remedy",
+    "Result",
+    "Source",
+    "Target",
+    "Text",
+    "Upload",
+    "marked_workbook",
+    "template",
 ]  # fmt: skip
 
 _HOMES = (
-    "schemas.text", "schemas.errors", "schemas.ledger", "schemas.results", "schemas.reports", "pilebook.forms",
+    "schemas.text", "schemas.errors", "schemas.ledger", "schemas.results", "schemas.reports", "schemas.monitoring", "pilebook.alerts", "pilebook.forms",
     "pilebook.project",
 )  # fmt: skip
 

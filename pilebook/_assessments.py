@@ -1,29 +1,62 @@
-"""Keeps the latest assessment of each site, for as long as its project has not changed."""
+"""Keeps what has been worked out about each site, for as long as its project has not changed."""
 
 import datetime as dt
 import threading
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import Any, TypeVar
 
+from data.book import Book
 from data.store import Store
+from monitoring.watch import Watch
 from qc.assessment import Assessment
-from schemas.settings import Settings
+from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG
+from schemas.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
+from schemas.settings import Settings, Site
 
-_MOST_SITES = 32
-_cache: dict[tuple[str, str], tuple[tuple[int, int, dt.date], Assessment]] = {}
+T = TypeVar("T")
+_MOST_KEPT = 48
+_cache: dict[tuple[object, ...], tuple[tuple[int, int, dt.date], Any]] = {}
 _lock = threading.Lock()
 
 
-def assess(store: Store, site: str | None, *, every: bool = False) -> list[Assessment]:
-    """One site's assessment or, with `every` and no `site`, those of all sites as they stood at one moment."""
+def _kept(store: Store, site: str | None, every: bool, what: str, work: Callable[[Book, Site], T]) -> list[T]:
+    """One site's result or, with `every` and no `site`, those of all sites as they stood at one moment."""
     with _lock, store.read() as book:
         settings = book.settings() or Settings(name="?")
         # The file's time tells a restored or rebuilt project from the one that had the same change number.
         stamp = book.head(), store.path.stat().st_mtime_ns, dt.date.today()
         found = []
         for chosen in settings.sites if every and site is None and settings.sites else [settings.site(site)]:
-            key = str(store.path), chosen.id
+            key = str(store.path), chosen.id, what
             entry = _cache.pop(key, None)
-            _cache[key] = entry if entry and entry[0] == stamp else (stamp, Assessment(book.records(chosen)))
+            entry = entry if entry and entry[0] == stamp else None
+            _cache[key] = entry or (stamp, work(book, chosen))
             found.append(_cache[key][1])
-            while len(_cache) > _MOST_SITES:
+            while len(_cache) > _MOST_KEPT:
                 del _cache[next(iter(_cache))]
         return found
+
+
+def load_watch(book: Book, site: Site, points: Collection[str] | None = None) -> Watch:
+    """A site's monitoring. With `points`, the readings of the others may be left out."""
+    records = book.records(site, (POINTS, FILL, POINT_EVENTS))
+    readings = book.ledger(READINGS, site.id, points)
+    ledgers = {**records.ledgers, READINGS.name: readings, RIG_LOG.name: book.ledger(RIG_LOG, site.id)}
+    return Watch(replace(records, ledgers=ledgers), book.alarms(site.id), book.steps(site.id))
+
+
+def watch(store: Store, site: str | None, *, every: bool = False, as_of: dt.datetime | None = None) -> list[Watch]:
+    return [each.at(as_of) for each in _kept(store, site, every, "watch", load_watch)]
+
+
+def assess(store: Store, site: str | None, *, every: bool = False) -> list[Assessment]:
+    def work(book: Book, chosen: Site) -> Assessment:
+        # Readings are loaded only for a verdict, and only where an alarm has ever been raised.
+        held = bool(book.alarms(chosen.id))
+        return Assessment(
+            book.records(chosen, CONSTRUCTION_KINDS),
+            lambda: watch(store, chosen.id)[0].against_acceptance() if held else [],
+        )
+
+    return _kept(store, site, every, "assessment", work)

@@ -1,5 +1,6 @@
 """Runs a batch of files through the reader and the importer, and says what they raise."""
 
+import datetime as dt
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -8,10 +9,16 @@ from data.gather import FileLike, Passed, gather
 from data.importer import Importer, remembered_layouts
 from data.reading.file import read_file
 from data.reading.sheet import Options
+from monitoring.rules import Checks
+from pilebook._assessments import load_watch
+from pilebook._monitoring import record_alarms
 from qc.assessment import Assessment
 from schemas.errors import Problem
+from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG
+from schemas.monitoring_kinds import MONITORING_KINDS, READINGS
 from schemas.reports import FileReport, ImportRefusal
-from schemas.settings import Settings
+from schemas.results import Finding
+from schemas.settings import Settings, Site
 from schemas.text import Text, listing
 
 
@@ -23,29 +30,49 @@ def import_batch(
     options: Options,
     remember: bool,
     dry_run: bool,
+    actor: str,
 ) -> list[FileReport]:
     """A report for each file. A refused one stores nothing and does not stop the others."""
     options = replace(options, layouts=remembered_layouts(book) | dict(options.layouts))
     done: list[tuple[FileReport, set[tuple[str, str]]]] = []
     for file in (member for given in files for member in gather(given)):
         if not isinstance(file, Passed):
-            done.append(importer.store(file, read_file(file.content, options), remember))
+            done.append(
+                importer.store(file, read_file(file.content, replace(options, points=importer.points())), remember)
+            )
         elif file.refused:
             done.append((FileReport(file.name, problems=(Problem(file.reason),)), set()))
         else:
             done.append((FileReport(file.name, notes=(file.reason,)), set()))
-    touched = {site for _, subjects in done for site, _ in subjects}
-    assessments = [Assessment(book.records(site)) for site in settings.sites if site.id in touched]
-    findings = [finding for assessment in assessments for finding in assessment.findings]
-    failed = [finding for assessment in assessments for finding in assessment.test_findings()]
+    findings: list[Finding] = []
+    for site in settings.sites:
+        kinds = {sheet.kind for report, _ in done if site.id in report.sites for sheet in report.sheets}
+        subjects = {subject for _, each in done for id_, subject in each if id_ == site.id}
+        if kinds & {*(kind.name for kind in MONITORING_KINDS), RIG_LOG.name}:
+            findings += _monitoring_findings(book, site, actor, subjects if kinds <= {READINGS.name, None} else None)
+        if kinds & {kind.name for kind in CONSTRUCTION_KINDS}:
+            assessment = Assessment(book.records(site, CONSTRUCTION_KINDS))
+            findings += [*assessment.test_findings(), *assessment.findings]
+
+    def concerns(finding: Finding, report: FileReport, subjects: set[tuple[str, str]]) -> bool:
+        return (finding.site, finding.subject) in subjects or bool(
+            finding.source and finding.source.change == report.change
+        )
+
     return [
         replace(
             report,
-            findings=tuple(f for f in failed + findings if (f.site, f.subject) in subjects),
+            findings=tuple(f for f in findings if concerns(f, report, subjects)),
             change=None if dry_run else report.change,
         )
         for report, subjects in done
     ]
+
+
+def _monitoring_findings(book: Book, site: Site, actor: str, points: set[str] | None) -> list[Finding]:
+    watch = load_watch(book, site, points)
+    checks = Checks(watch.records, watch.works, watch.tracks, dt.datetime.now())
+    return [*record_alarms(book, site, actor, watch), *watch.breaches, *checks.readings()]
 
 
 def raise_if_refused(reports: list[FileReport]) -> None:

@@ -74,6 +74,23 @@ def past_day(value: dt.date | str) -> dt.date:
     return day
 
 
+def moment(value: dt.date | str | None) -> dt.datetime | None:
+    """A time on the site's clock. A bare date is the end of that day."""
+    if value is None or isinstance(value, dt.datetime):
+        return value and dt.datetime.combine(value.date(), value.time()).replace(microsecond=0)
+    try:
+        day, clock = parse_moment(str(value))
+    except Unreadable:
+        day = clock = None
+    if day is None or not 1990 <= day.year <= 2200:
+        text = Text(
+            "“{time}” is not a date or time. Write it like 2026-03-15 or 2026-03-15T08:30.",
+            "“{time}”不是有效的日期或时间。请写成 2026-03-15 或 2026-03-15T08:30。",
+        )
+        raise Refusal(text.format(time=value))
+    return dt.datetime.combine(day, dt.time()) + (dt.timedelta(seconds=86399) if clock is None else clock)
+
+
 def read_settings(source: SettingsLike) -> Settings:
     """Settings from a mapping or a TOML file."""
     if isinstance(source, Mapping):

@@ -1,19 +1,26 @@
 """Checks a remedy against the site it is for, and says what it will and will not close."""
 
+import datetime as dt
 from collections.abc import Iterable
 
+from data.book import Book
+from monitoring.rules import FILL_DURING_HOLD, LAYER_UNREAD, PILING_DURING_HOLD
+from pilebook._assessments import load_watch
 from qc.assessment import Assessment
 from qc.items import ITEMS
 from qc.rules import BAD_SLEEVE, COMPLETE, LIMIT_RULES
 from schemas.chainage import tidy_chainage
 from schemas.errors import Refusal
+from schemas.kinds import CUSHION
 from schemas.ledger import Remedy
 from schemas.names import name_key
+from schemas.settings import Site
 from schemas.text import Text, listing
 
-REMEDIABLE: dict[str, Text] = {rule.id: rule.title for rule in (COMPLETE, *LIMIT_RULES, BAD_SLEEVE)} | {
-    item.id: item.title for item in ITEMS.values()
-}
+_OF_LAYERS = (FILL_DURING_HOLD, LAYER_UNREAD)
+REMEDIABLE: dict[str, Text] = {
+    rule.id: rule.title for rule in (COMPLETE, *LIMIT_RULES, BAD_SLEEVE, *_OF_LAYERS, PILING_DURING_HOLD)
+} | {item.id: item.title for item in ITEMS.values()}
 
 
 def check_rule(rule: str, concession: bool) -> None:
@@ -26,6 +33,15 @@ def check_rule(rule: str, concession: bool) -> None:
             "{title}为主控项目（5.4.4），不能让步接收。请处理后复检。",
         )
         raise Refusal(text.format(title=ITEMS[rule].title))
+
+
+def known_subjects(book: Book, site: Site, rule: str) -> list[str]:
+    """What a remedy for this rule may name. For a rule of monitoring, that is only what breaks it."""
+    if rule.startswith("monitor."):
+        return [f.subject for f in load_watch(book, site).status(dt.datetime.now()).findings if f.rule == rule]
+    return (
+        book.ledger(CUSHION, site.id).current["chainage"].tolist() if rule == "cushion" else book.names(site.id, "pile")
+    )
 
 
 def _spot(name: str) -> str:

@@ -1,8 +1,10 @@
 """The demo project. Its records are synthetic, and go in through the same importer as anyone's files."""
 
+import datetime as dt
 import os
 import tempfile
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +14,18 @@ from data.store import DATABASE
 from pilebook._inputs import folder_of
 from pilebook.project import Project
 from pilebook.synthetic import Crew, site_settings
+from pilebook.synthetic_monitoring import Section
 from schemas.errors import Refusal
 from schemas.kinds import RIG_LOG
 from schemas.reports import Upload
 from schemas.text import Text
 
 NAME = "演示项目 Demo (synthetic data)"
-_ACTOR = "demo"
+_ACTOR = "演示 demo"
+_SUPERVISOR = "监理（模拟） Supervisor (synthetic)"
+_DAY = pd.Timedelta(days=1)
 _APPROVER = "设计代表（模拟） Designer (synthetic)"
-_TODAY = pd.Timestamp("2026-04-27")
+_NEXT_DAY = pd.Timestamp("2026-04-27")
 
 
 def as_csv(name: str, rows: pd.DataFrame) -> Upload:
@@ -30,7 +35,7 @@ def as_csv(name: str, rows: pd.DataFrame) -> Upload:
 
 def _daily_logs(log: pd.DataFrame) -> list[Upload]:
     """The next day's logs of three rigs, each in another form: one sound, one with a short pile, one with bad cells."""
-    day = log[log["start"].dt.normalize() == _TODAY]
+    day = log[log["start"].dt.normalize() == _NEXT_DAY]
     first, second, third = (day[day["rig"] == rig].reset_index(drop=True) for rig in ("R1", "R2", "R4"))
     second.loc[6, "depth_m"] = 5.21
     headings = [RIG_LOG[name].heading.zh for name in day.columns]
@@ -51,11 +56,11 @@ def _large_site(project: Project) -> list[Upload]:
     project.generate_schedule("A", left_m=24.3, right_m=24.3, origin=(3_120_000, 512_000, 72))
     crew = Crew(project.settings.site("A"), seed=2026)
     planned = crew.log(project.records("piles", "A"), rigs=6, first_day="2026-03-02")
-    log = planned[planned["start"] < _TODAY].copy()
+    log = planned[planned["start"] < _NEXT_DAY].copy()
     crew.plant_faults(log, 0.02)
-    drift = (21 - (_TODAY - log["start"]).dt.total_seconds() / 86400).clip(lower=0) * 0.0085 * (log["rig"] == "R3")
+    drift = (21 - (_NEXT_DAY - log["start"]).dt.total_seconds() / 86400).clip(lower=0) * 0.0085 * (log["rig"] == "R3")
     log["extract_speed_m_min"] = (log["extract_speed_m_min"] + drift).round(2)
-    mature = log[log["end"] < _TODAY - pd.Timedelta(days=32)]
+    mature = log[log["end"] < _NEXT_DAY - pd.Timedelta(days=32)]
     fortnights = log.groupby((log["start"] - log["start"].min()).dt.days // 14)
     project.import_files(
         *(as_csv(f"A_rig_log_{rows['start'].min():%Y-%m-%d}.csv", rows) for _, rows in fortnights),
@@ -72,38 +77,94 @@ def _large_site(project: Project) -> list[Upload]:
     return _daily_logs(planned)
 
 
-def _small_site(project: Project) -> None:
-    """Finished and accepted, after one loose pile was treated and probed again. Its handover file lacks one item."""
-    project.generate_schedule("B", left_m=9, right_m=9, origin=(3_120_309, 512_951, 72), prefix="B")
-    crew = Crew(project.settings.site("B"), seed=1221)
-    log = crew.log(project.records("piles", "B"), rigs=2, first_day="2026-01-05")
+def _piled(project: Project, site: str, seed: int, first_day: pd.Timestamp) -> None:
+    """A small site whose piles and cushion are accepted, after one loose pile was treated and probed again."""
+    project.generate_schedule(site, left_m=9, right_m=9, origin=(3_120_309, 512_951 + seed, 72), prefix=site)
+    crew = Crew(project.settings.site(site), seed)
+    log = crew.log(project.records("piles", site), rigs=2, first_day=str(first_day))
     probes = crew.probes(log, 5)
     loose = probes[probes["pile"] == probes["pile"].iloc[0]]
-    retest = loose.assign(date=pd.Timestamp("2026-03-20"))
     probes["blows"] = np.where(probes.index.isin(loose.index[30:33]), 4, probes["blows"])
-    project.import_files(
-        as_csv("B_rig_log.csv", log),
-        as_csv("B_lifts.csv", crew.lifts(log)),
-        as_csv("B_inspections.csv", crew.inspections(log, 10)),
-        as_csv("B_probes.csv", probes),
-        as_csv("B_probes_retest.csv", retest),
-        as_csv("B_load_tests.csv", crew.load_tests(log, 3)),
-        as_csv("B_cushion.csv", crew.cushion(["K13+005", "K13+015", "K13+025"], "2026-03-28")),
-    )
+    start = crew.site.chainage[0][:-3]
+    tables = {
+        "rig_log": log,
+        "lifts": crew.lifts(log[:60]),
+        "inspections": crew.inspections(log, 10),
+        "probes": pd.concat([probes, loose.assign(date=first_day + 74 * _DAY)]),
+        "load_tests": crew.load_tests(log[log["pile"] != loose["pile"].iloc[0]], 3),
+        "cushion": crew.cushion([f"{start}{metres:03}" for metres in (5, 15, 25)], str(first_day + 80 * _DAY)),
+    }
+    project.import_files(*(as_csv(f"{site}_{name}.csv", rows) for name, rows in tables.items()))
     project.remedy(
-        loose["pile"].iloc[0], site="B", rule="density", date="2026-02-16", approved_by=_APPROVER,
+        loose["pile"].iloc[0], site=site, rule="density", date=(first_day + 42 * _DAY).date(), approved_by=_APPROVER,
         action="补料复振 Refilled and vibrated again",
     )  # fmt: skip
+
+
+def _finished_site(project: Project, today: pd.Timestamp) -> None:
+    """Filled and preloading. It is accepted, and its handover file lacks only the monitoring report."""
+    _piled(project, "B", 1221, today - 401 * _DAY)
+    layers = [2 + 8 * number for number in range(15)]
+    section = Section("B", "K13+015", today - 316 * _DAY, layers, 5)
+    readings = section.readings([*range(0, 120, 3), *range(119, 316, 7)])
+    project.import_files(
+        as_csv("B_points.csv", section.points()),
+        as_csv("B_fill.csv", section.fill()),
+        as_csv("B_readings.csv", readings),
+    )
     documents = {1: "drawings", 2: "method_statement", 3: "materials", 4: "trial", 6: "inspections", 7: "load_tests"}
     for item, name in documents.items():
         file = Upload(f"B_{name}_synthetic.txt", f"Synthetic stand-in for item {item} of clause 5.4.2.\n".encode())
-        project.attach(
-            file, site="B", item=item, checked_by="监理（模拟） Supervisor (synthetic)" if item in (3, 4) else None
-        )
+        project.attach(file, site="B", item=item, checked_by=_SUPERVISOR if item in (3, 4) else None)
+
+
+def _filling_site(project: Project, today: pd.Timestamp) -> None:
+    """Filled in stages. One alarm was released six weeks ago, and a second has had it on hold for two days."""
+    _piled(project, "C", 360, today - 190 * _DAY)
+    layers = [2, 7, 12, 17, 22, 27, 45, 50, 55, 70, 75, 80, 85, 90, 95]
+    section = Section("C", "K14+015", today - 100 * _DAY, layers, 7)
+    section.slips = [(56, 6.5), (57, 4.2), (98, 4.0), (99, 6.1)]
+    shifted = section.readings(list(range(100)))
+    moved = (shifted["point"] == "S2") & (shifted["time"] > section.start + 36 * _DAY)
+    shifted.loc[moved, "value_mm"] = (shifted.loc[moved, "value_mm"] - 40).round(1)
+    event = {
+        "point": "S2",
+        "time": section.start + 36 * _DAY,
+        "event": "datum",
+        "shift": 40,
+        "reason": "更换水准基点 New benchmark",
+    }
+    project.import_files(
+        as_csv("C_points.csv", section.points()), as_csv("C_events.csv", pd.DataFrame([event])),
+        as_csv("C_fill.csv", section.fill()), as_csv("C_readings.csv", shifted), site="C",
+    )  # fmt: skip
+    project.acknowledge("C", at=section.start + 56.4 * _DAY)
+    cause = "右侧坡脚开挖排水沟，已回填 A drain was dug at the right toe; backfilled"
+    project.explain("C", cause=cause, at=section.start + 58.5 * _DAY)
+    project.release("C", reason="连续五天恢复正常 Normal for five days", at=section.start + 63.5 * _DAY)
+
+
+def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
+    def plan(days_ago: int, **more: float) -> dict[str, Any]:
+        return {"monitoring": {"approved_by": _SUPERVISOR, "approved_on": (today - days_ago * _DAY).date()} | more}
+
+    return [
+        site_settings("A", "主线 Main line", "K12+000", "K12+360"),
+        site_settings("B", "涵洞 Culvert", "K13+000", "K13+030")
+        | plan(420, final_height_m=4.5, completed_interval_d=7, allowance_mm=200),
+        site_settings("C", "高填方 High fill", "K14+000", "K14+030") | plan(210, critical_height_m=5, final_height_m=6),
+    ]
+
+
+def _is_stale(project: Project) -> bool:
+    """Whether nobody has touched the demo since an earlier day, so that its readings have fallen overdue by themselves."""
+    history = project.history()
+    untouched = all(change.actor == _ACTOR for change in history)
+    return untouched and history[0].at.astimezone().date() != dt.date.today()
 
 
 def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = lambda _: None) -> Project:
-    """The demo in a folder. One that is already there is opened as it is, and any other project is left alone."""
+    """The demo in a folder. One that is already there is kept, unless it is stale; any other project is left alone."""
     folder = folder_of(path)
     if Project.exists(folder):
         project = Project(folder)
@@ -113,18 +174,17 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
                 "{path} 中已有正式项目。请为演示另选文件夹。",
             )
             raise Refusal(text.format(path=folder))
-        return project
+        if not _is_stale(project):
+            return project
     progress(Text("Building the demo: about 14,000 synthetic piles…", "正在生成演示项目：约 14,000 根模拟桩……"))
-    sites = [
-        site_settings("A", "主线 Main line", "K12+000", "K12+360"),
-        site_settings("B", "涵洞 Culvert", "K13+000", "K13+030"),
-    ]
+    today = pd.Timestamp(dt.date.today())
     try:
         (folder / "try-these").mkdir(parents=True, exist_ok=True)
         # Built aside and moved in, so that an interrupted run leaves no half demo.
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            project = Project.create(scratch, {"name": NAME, "sites": sites}, actor=_ACTOR)
-            _small_site(project)
+            project = Project.create(scratch, {"name": NAME, "sites": _sites(today)}, actor=_ACTOR)
+            _finished_site(project, today)
+            _filling_site(project, today)
             for file in _large_site(project):
                 (folder / "try-these" / file.name).write_bytes(file.content)
             (project.path / DATABASE).replace(folder / DATABASE)

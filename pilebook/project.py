@@ -5,44 +5,35 @@ import hashlib
 import operator
 import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Literal
 
 import pandas as pd
 
-from data.book import Book
 from data.excel import Page, to_csv, to_xlsx
 from data.gather import FileLike, load
-from data.store import DATABASE, Store, no_project
+from data.store import DATABASE, Store
 from handover import sheets
 from handover.checklist import ENTRIES, handover_list
 from pilebook import _inputs, _remedying
 from pilebook._assessments import assess
-from qc.assessment import Assessment
+from pilebook._monitoring import Monitored, record_alarms
 from qc.layout import lay_out
 from schemas.errors import Refusal
 from schemas.kinds import kind_named
 from schemas.ledger import Remedy
 from schemas.reports import Change, DateOrder, FileReport, Layout, Upload
 from schemas.results import Acceptance, Finding, Handover
-from schemas.settings import Settings
 from schemas.text import Lang, Text, listing
 
 _REASON = Text("The reason", "原因")
 
 
-class Project:
+class Project(Monitored):
     """A project folder: its settings, its records, and what follows from them.
 
     Every method that stores something does so whole or not at all, in the name of `actor`.
     A request that cannot be carried out raises `Refusal`. `site` may be left out when the project has one site.
     """
-
-    def __init__(self, path: str | os.PathLike[str] = ".", *, actor: str | None = None) -> None:
-        """Open an existing project. `actor` defaults to the operating system's user."""
-        self.path: Path = _inputs.folder_of(path)
-        self.actor: str = _inputs.words(actor or _inputs.system_user(), Text("Your name", "操作人"))
-        self._store = Store(self.path)
 
     @classmethod
     def create(
@@ -74,27 +65,6 @@ class Project:
         """Whether a folder holds a project."""
         return (_inputs.folder_of(path) / DATABASE).is_file()
 
-    def _settings(self, book: Book) -> Settings:
-        settings = book.settings()
-        if settings is None:
-            raise no_project(self.path)
-        return settings
-
-    def _assessment(self, site: str | None) -> Assessment:
-        return assess(self._store, site)[0]
-
-    @property
-    def settings(self) -> Settings:
-        """The current settings. `settings.to_dict()` gives them in the shape that `configure` takes."""
-        with self._store.read() as book:
-            return self._settings(book)
-
-    @property
-    def change_number(self) -> int:
-        """The number of the latest change. Results stay the same for as long as it does."""
-        with self._store.read() as book:
-            return book.head()
-
     def configure(self, settings: _inputs.SettingsLike, *, reason: str | None = None) -> int | None:
         """Store a new version of the settings and return its change number; None if nothing differs."""
         new = _inputs.read_settings(settings)
@@ -120,6 +90,8 @@ class Project:
                     raise Refusal(text.format(site=site.id, zones=listing(unknown, 8)))
             change = book.add_change(self.actor, "configure", {"differences": old.differences(new)}, reason=reason)
             book.add_settings(change, new)
+            for site in new.sites:
+                record_alarms(book, site, self.actor)
             return change
 
     def import_files(
@@ -131,6 +103,7 @@ class Project:
         layouts: Mapping[str, Layout] | None = None,
         dates: DateOrder | None = None,
         layers: Iterable[str] = (),
+        settlement: Literal["positive", "negative"] | None = None,
         revise: str | None = None,
         remember: bool = False,
         dry_run: bool = False,
@@ -140,6 +113,7 @@ class Project:
         `mapping` sends a heading (or a column's number, as "#3") to a standard column, to one with a unit
         ("depth_m:cm"), or to "-" to leave it out. `layouts` does the same for single tables, by `SheetReport.layout`.
         `remember` keeps either for later files with the same headings. `layers` are those of a DXF plan that hold the piles.
+        `settlement` says which sign a sheet of readings gives to downward movement.
         `revise` is the reason for changing stored values. A dry run reports the same and stores nothing.
         If any file is refused the others are still stored, and `ImportRefusal` carries every report.
         """
@@ -150,6 +124,10 @@ class Project:
 
         if dates not in (None, "dmy", "mdy"):
             raise Refusal(Text("The date order must be dmy or mdy.", "日期顺序只能是 dmy 或 mdy。"))
+        if settlement not in (None, "positive", "negative"):
+            raise Refusal(
+                Text("The sign of settlement must be positive or negative.", "沉降的符号只能是 positive 或 negative。")
+            )
         check_mapping(mapping or {})
         for layout in (layouts or {}).values():
             kind_named(layout.kind)
@@ -159,8 +137,8 @@ class Project:
         with self._store.write(dry_run=dry_run) as book:
             settings = self._settings(book)
             chosen = settings.site(site) if site is not None or len(settings.sites) < 2 else None
-            importer = Importer(book, settings, self.actor, chosen, reason)
-            reports = import_batch(book, settings, importer, files, options, remember, dry_run)
+            importer = Importer(book, settings, self.actor, chosen, reason, settlement)
+            reports = import_batch(book, settings, importer, files, options, remember, dry_run, self.actor)
         raise_if_refused(reports)
         return reports
 
@@ -219,7 +197,7 @@ class Project:
 
     def handover(self, site: str | None = None) -> Handover:
         """The ten-item list of clause 5.4.2, and whether the parties can sign."""
-        return handover_list(self._assessment(site))
+        return handover_list(self._assessment(site), self._watch(site))
 
     def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
         """The 5.4.2 list as xlsx, with table 5.4.3, the test results, the findings and the remedies on further sheets."""
@@ -231,7 +209,7 @@ class Project:
             stamp.format(n=self.change_number, day=dt.date.today())(lang),
         ]
         return to_xlsx(
-            sheets.documents_page(acceptance, handover_list(assessment), heading, lang),
+            sheets.documents_page(acceptance, self.handover(site), heading, lang),
             sheets.items_page(acceptance, lang),
             sheets.results_page(((item, result) for item in acceptance.items for result in item.all_results), lang),
             sheets.findings_page(assessment.findings, lang),
@@ -249,7 +227,7 @@ class Project:
         site: str | None = None,
         concession: bool = False,
     ) -> list[Text]:
-        """Record a treatment of piles, or of cushion spots, and return advice on what is still to do.
+        """Record a treatment of piles, cushion spots or layers of fill, and return advice on what is still to do.
 
         `rule` is a rule's id or an acceptance item. In a `concession` the designer accepts the work as it is.
         """
@@ -259,20 +237,19 @@ class Project:
         approved_by = _inputs.words(approved_by, Text("The approver", "批准人"))
         with self._store.write() as book:
             chosen = self._settings(book).site(site).id
-            spots = book.ledger(kind_named("cushion"), chosen).current["chainage"]
-            known = spots if rule == "cushion" else book.pile_names(chosen)
+            known = _remedying.known_subjects(book, self._settings(book).site(site), rule)
             names = _remedying.resolve_subjects(
                 [subjects] if isinstance(subjects, str) else subjects, known, rule, chosen
             )
             remedies = [Remedy(chosen, name, rule, day, action, approved_by, concession) for name in names]
             detail = {"sites": [chosen], "rule": rule, "subjects": names}
             book.add_remedies(book.add_change(self.actor, "remedy", detail, reason=action), remedies)
-        return _remedying.advice(self._assessment(chosen), remedies)
+        return [] if rule.startswith("monitor.") else _remedying.advice(self._assessment(chosen), remedies)
 
     def attach(self, *files: FileLike, item: int, site: str | None = None, checked_by: str | None = None) -> list[str]:
         """File documents under an item of clause 5.4.2, and return the names of those that were not there already.
 
-        Items 3, 4 and 8 are complete only once `checked_by` names who has checked each of their files.
+        Items 3 and 4 are complete only once `checked_by` names who has checked each of their files.
         """
         item = operator.index(item)
         if item not in ENTRIES:
@@ -314,16 +291,18 @@ class Project:
         return file
 
     def undo(self, change: int, *, reason: str) -> int:
-        """Withdraw an import, a remedy or an attachment. It stays in the history; the undo's own number is returned."""
+        """Withdraw an import, a remedy, an attachment or a step of a hold. It stays in the history; the undo's own number is returned."""
         reason = _inputs.words(reason, _REASON)
         with self._store.write() as book:
             target = next((entry for entry in book.changes() if entry.id == change), None)
             if target is None or not target.can_undo:
                 text = Text(
-                    "Change {n} is not an import, a remedy or an attachment that still stands. See the history.",
-                    "第 {n} 次变更不是仍然有效的导入、处理记录或附件。请查看修改历史。",
+                    "Change {n} is not one that can be undone, or no longer stands. See the history.",
+                    "第 {n} 次变更不可撤销，或已被撤销。请查看修改历史。",
                 )
                 raise Refusal(text.format(n=change))
-            return book.add_change(
-                self.actor, "undo", {"sites": target.detail["sites"]}, reason=reason, undoes=target.id
-            )
+            sites = target.detail["sites"]
+            number = book.add_change(self.actor, "undo", {"sites": sites}, reason=reason, undoes=target.id)
+            for site in (site for site in self._settings(book).sites if site.id in sites):
+                record_alarms(book, site, self.actor)
+            return number

@@ -131,9 +131,9 @@ def _verdict(items: Sequence[Item], open_work: bool) -> Verdict:
     return "incomplete" if open_work or any(item.status != "pass" for item in items) else "accepted"
 
 
-def decide(piles: Piles, findings: Sequence[Finding], items: Sequence[Item]) -> Acceptance:
+def decide(piles: Piles, findings: Sequence[Finding], items: Sequence[Item], holds: Sequence[Text]) -> Acceptance:
     """The verdict on the piles alone and on the whole site, with every reason against."""
-    open_work = _open_work(piles, findings)
+    open_work = [*holds, *_open_work(piles, findings)]
 
     def reasons(status: ItemStatus) -> list[Text]:
         text = Text("{title}: {reason}", "{title}：{reason}")

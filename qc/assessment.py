@@ -1,6 +1,6 @@
 """Everything that follows from one site's records. Each part is worked out when first asked for, and once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property
 
 import numpy as np
@@ -27,10 +27,10 @@ def _failures_of(records: SiteRecords) -> list[Failure]:
 
 
 class Assessment:
-    """The findings and the verdict of one site."""
+    """The findings and the verdict of one site. `holds` gives what monitoring has against its acceptance."""
 
-    def __init__(self, records: SiteRecords) -> None:
-        self.records = records
+    def __init__(self, records: SiteRecords, holds: Callable[[], list[Text]] = list) -> None:
+        self.records, self._holds = records, holds
         self.piles = Piles(records)
         self.remedies = Remedies(self.piles)
         self.standings = Standings(self.piles, self.remedies)
@@ -99,7 +99,7 @@ class Assessment:
     @cached_property
     def acceptance(self) -> Acceptance:
         items = [acceptance.judge_item(item, self.piles, self.results(item.id)) for item in ITEMS.values()]
-        return acceptance.decide(self.piles, self.findings, items)
+        return acceptance.decide(self.piles, self.findings, items, self._holds())
 
     @cached_property
     def failed_tests(self) -> list[tuple[str, Result]]:

@@ -24,6 +24,7 @@ class Column:
     `low` and `high` bound what is physically possible, far outside what the standard allows.
     `headings` are the other names sites use, separated by |. A `loose` heading is vaguer, and yields to them.
     `choices` maps each stored value to its label and its other spellings.
+    An `optional` key column may be blank, and the blank is then part of the key.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Column:
     loose: str = ""
     choices: Mapping[str, tuple[Text, str]] = field(default_factory=dict, hash=False)
     note: Text | None = None
+    optional: bool = False
 
     @property
     def dtype(self) -> str:
@@ -79,7 +81,10 @@ class Kind:
         """The columns that are neither the site nor part of the key."""
         return [name for name in self.names if name != "site" and name not in self.key]
 
+    def may_be_blank(self, name: str) -> bool:
+        return name in self.values or self[name].optional
+
     @property
     def required(self) -> list[str]:
         """The key columns that a file must have, because they have no default."""
-        return [name for name in self.key if self[name].default is None]
+        return [name for name in self.key if self[name].default is None and not self[name].optional]

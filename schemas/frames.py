@@ -9,6 +9,7 @@ import pandera.pandas as pa
 
 from schemas.columns import Column, Kind
 from schemas.kinds import KINDS
+from schemas.settings import MOST_HORIZONTAL_MM_D
 from schemas.text import Text, figure
 
 FIRST_YEAR, LAST_YEAR = 1990, 2100
@@ -65,6 +66,28 @@ _RELATIONS: dict[str, tuple[_Relation, ...]] = {
             ),
         ),
     ),
+    "points": (
+        _Relation(
+            "replaces",
+            lambda rows: rows["replaces"] == rows["point"],
+            Text("A point cannot replace itself. Name the other point.", "测点不能替代自身。请填写被替代测点的编号。"),
+        ),
+        _Relation(
+            "rate_limit_mm_d",
+            lambda rows: rows["type"].isin(["toe", "inclinometer"]) & (rows["rate_limit_mm_d"] > MOST_HORIZONTAL_MM_D),
+            Text("A horizontal limit cannot be above 5 mm/d. Lower it.", "水平位移速率控制值不得大于 5 mm/d。请调低。"),
+        ),
+    ),
+    "point_events": (
+        _Relation(
+            "reason",
+            lambda rows: rows["reason"].isna(),
+            Text(
+                "An event changes what the readings mean, so it needs a reason. Give one.",
+                "该事件会改变读数的含义，须填写原因。",
+            ),
+        ),
+    ),
     "lifts": (
         _Relation(
             "to_depth_m",
@@ -98,7 +121,9 @@ def schema(kind_name: str) -> pa.DataFrameSchema:
     kind = KINDS[kind_name]
     return pa.DataFrameSchema(
         {
-            column.name: pa.Column(column.dtype, _checks(column), nullable=column.name not in kind.key)
+            column.name: pa.Column(
+                column.dtype, _checks(column), nullable=column.name == "site" or kind.may_be_blank(column.name)
+            )
             for column in kind.columns
         },
         checks=[_holds(relation) for relation in _RELATIONS.get(kind.name, ())],

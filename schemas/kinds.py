@@ -9,6 +9,7 @@ from dataclasses import replace
 from schemas import glossary as g
 from schemas.columns import Column, Kind
 from schemas.errors import Refusal
+from schemas.monitoring_kinds import MONITORING_KINDS
 from schemas.text import Text, listing
 
 # fmt: off
@@ -185,7 +186,8 @@ CUSHION = Kind(
 )
 # fmt: on
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (PILES, RIG_LOG, LIFTS, INSPECTIONS, DPT, LOAD_TESTS, CUSHION)}
+CONSTRUCTION_KINDS = (PILES, RIG_LOG, LIFTS, INSPECTIONS, DPT, LOAD_TESTS, CUSHION)
+KINDS: dict[str, Kind] = {kind.name: kind for kind in CONSTRUCTION_KINDS + MONITORING_KINDS}
 
 
 def kind_named(name: str) -> Kind:

@@ -139,7 +139,10 @@ class Change:
 
     @property
     def can_undo(self) -> bool:
-        return self.action in ("import", "remedy", "attach") and self.undone_by is None
+        return (
+            self.action in ("import", "remedy", "attach", "acknowledged", "explained", "released")
+            and self.undone_by is None
+        )
 
     def to_dict(self) -> dict[str, Any]:
         plain = ("id", "actor", "action", "reason", "file", "undoes", "undone_by", "detail")

@@ -25,11 +25,11 @@ _ABOVE = Text(
 )
 
 
-def quantity(value: float | None, unit: str, beside: float | None = None) -> str:
+def quantity(value: float | None, unit: str, beside: float | None = None, places: int = 3) -> str:
     """A value with its unit, or nothing."""
     if value is None:
         return ""
-    return figure(value, beside, places=3 if abs(value) < 20 else 1) + (unit if unit in ("", "%") else f" {unit}")
+    return figure(value, beside, places if abs(value) < 20 else 1) + (unit if unit in ("", "%") else f" {unit}")
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 Each field carries its label and unit, from which the settings form and the reference page are drawn.
 """
 
+import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
@@ -62,6 +63,7 @@ Name = Annotated[
 Chainage = Annotated[str, AfterValidator(_chainage)]
 _Bound = Annotated[float, _number(0, 3600)]
 Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
+MOST_SETTLEMENT_MM_D, MOST_HORIZONTAL_MM_D = 15, 5
 Soil = Literal["clay", "silt", "sand"]
 Datum = Literal["pile_top", "platform"]
 
@@ -137,6 +139,37 @@ class Density(Table):
     depth_datum: Annotated[Datum | None, Label("Probe depths start at, if not as the logs", "触探深度起算面（与施工记录不同时）")] = None
 
 
+class MonitoringPlan(Table):
+    """The default limits come from secondary sources on JTG/T D31-02. The approved plan (5.3.1) governs."""
+
+    settlement_mm_d: Annotated[float, _number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit", "沉降速率控制值", "mm/d")] = 10
+    horizontal_mm_d: Annotated[float, _number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit", "水平位移速率控制值", "mm/d")] = 5
+    piling_settlement_mm_d: Annotated[
+        float | None, _number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit while piling", "成桩期沉降速率控制值", "mm/d")] = None
+    piling_horizontal_mm_d: Annotated[
+        float | None, _number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit while piling", "成桩期水平位移速率控制值", "mm/d")] = None
+    warning_ratio: Annotated[float, _number(0.1, 1), Label("Warning, as a share of the limit", "预警值与控制值之比")] = 0.8
+    approved_by: Annotated[str | None, Field(max_length=200), Label("Plan approved by", "监测方案审查人")] = None
+    approved_on: Annotated[dt.date | None, Label("Plan approved on", "监测方案审查日期")] = None
+    critical_height_m: Annotated[float | None, _number(0.5, 60), Label("Critical fill height", "临界填筑高度", "m")] = None
+    final_height_m: Annotated[float | None, _number(0.5, 60), Label("Final fill height", "最终填筑高度", "m")] = None
+    completed_interval_d: Annotated[
+        int | None, Field(ge=3, le=92), Label("Days between readings once filled", "填筑完成后的观测间隔", "d")] = None
+    fill_weight_kn_m3: Annotated[float, _number(1, 30), Label("Unit weight of fill, for charts", "填料重度（用于绘图）", "kN/m³")] = 20
+    important: Annotated[bool, Label("High fill, bridge approach or deep soft ground", "高路堤、桥头或深厚软土路段")] = False
+    near_structures: Annotated[bool, Label("Buildings or pipelines nearby", "邻近建（构）筑物或管线")] = False
+    location: Annotated[Literal["general", "culvert", "abutment"], Label("Location", "路段类别")] = "general"
+    allowance_mm: Annotated[
+        float | None, _number(1, 1000), Label("Settlement allowed after paving, if not by location", "容许工后沉降（不按路段类别时）", "mm")] = None
+    paving_mm_month: Annotated[float, _number(0.5, 30), Label("Monthly settlement before paving", "铺筑前的月沉降量上限", "mm")] = 5
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _need(self.final_height_m or not self.completed_interval_d,
+              "an interval for completed filling needs final_height_m", "填写填筑完成后的观测间隔时，须同时填写最终填筑高度")
+        return self
+
+
 class Zone(Table):
     """A part of a site with its own design or soil. Each table lists only what differs from the site's."""
 
@@ -166,6 +199,7 @@ class Site(Table):
     tolerance: Annotated[Tolerance, Label("Tolerances set by the design", "设计规定的允许偏差")] = Tolerance()
     sampling: Annotated[Sampling, Label("Share of piles to test", "抽检比例")] = Sampling()
     density: Annotated[Density, Label("Dynamic probes", "动力触探")] = Density()
+    monitoring: Annotated[MonitoringPlan, Label("Monitoring plan", "监测方案")] = MonitoringPlan()
     zones: Annotated[tuple[Zone, ...], Label("Zones", "分区")] = ()
 
     @model_validator(mode="after")

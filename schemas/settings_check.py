@@ -21,6 +21,7 @@ _CAUSES = {
     "less_than_equal": Text("must be at most {le}", "不得大于 {le}"),
     "literal_error": Text("must be {expected}", "只能是 {expected}"),
     "float_type": Text("must be a number, without quotes or a unit", "须为数字，不带引号和单位"),
+    "date_from_datetime_parsing": Text("must be a date, like 2026-03-15", "须为日期，如 2026-03-15"),
     "finite_number": Text("must be a number", "须为数字"),
     "string_type": Text("must be text, in quotes", "须为文字，请加引号"),
     "string_too_long": Text("is longer than {max_length} characters", "不得超过 {max_length} 个字符"),

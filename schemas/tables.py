@@ -90,6 +90,32 @@ class AttachmentRow(Base, table=True):
     checked_by: str | None = _field(null=True)
 
 
+class AlarmRow(Base, table=True):
+    """The fact that a warning or an alarm was raised, or got worse. It outlives any correction of the readings."""
+
+    __tablename__ = "alarms"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    position: int = _field(sa.Integer, key=True)
+    site: str = _field()
+    point: str = _field()
+    start: dt.datetime = _field(sa.DateTime)
+    worst: dt.datetime = _field(sa.DateTime)
+    level: str = _field()
+    rate: float = _field(sa.Double)
+    unit: str = _field()
+
+
+class HoldStepRow(Base, table=True):
+    """A hold was acknowledged, explained or released."""
+
+    __tablename__ = "hold_steps"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    site: str = _field()
+    step: str = _field()
+    at: dt.datetime = _field(sa.DateTime)
+    text: str = _field()
+
+
 _TYPES: dict[str, tuple[Any, Any]] = {
     "number": (float, sa.Double),
     "integer": (int, sa.Integer),
@@ -101,7 +127,7 @@ _TYPES: dict[str, tuple[Any, Any]] = {
 
 def _record_field(kind: Kind, column: Column) -> tuple[Any, Any]:
     python_type, sql_type = _TYPES.get(column.type, (str, sa.Text))
-    null = column.name in kind.values
+    null = kind.may_be_blank(column.name)
     return (python_type | None if null else python_type), _field(sql_type, null=null)
 
 
@@ -120,6 +146,7 @@ def _record_table(kind: Kind) -> sa.Table:
 
 
 RECORDS: dict[str, sa.Table] = {name: _record_table(kind) for name, kind in KINDS.items()}
-FILES, CHANGES, SETTINGS, REMEDIES, ATTACHMENTS = (
-    METADATA.tables[name] for name in ("files", "changes", "settings", "remedies", "attachments")
+FILES, CHANGES, SETTINGS, REMEDIES, ATTACHMENTS, ALARMS, HOLD_STEPS = (
+    METADATA.tables[name]
+    for name in ("files", "changes", "settings", "remedies", "attachments", "alarms", "hold_steps")
 )

@@ -1,4 +1,7 @@
+import json
 import os
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 from hypothesis import settings
@@ -29,3 +32,27 @@ def _own_environment(monkeypatch, tmp_path):
 @pytest.fixture
 def job(tmp_path):
     return Job(tmp_path / "project")
+
+
+@pytest.fixture
+def hook():
+    """A webhook on loopback. It keeps what it is sent while its `status` is 200."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if server.status == 200:
+                server.messages.append(message)
+                server.arrived.set()
+            self.send_response(server.status)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.status, server.messages, server.arrived = 200, [], threading.Event()
+        server.url = f"http://127.0.0.1:{server.server_port}/secret-token"
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
+        yield server
+        server.shutdown()

@@ -81,6 +81,22 @@ def finished(count=10):
     }
 
 
+def day(number, hour=8):
+    """A time in July 2026, counted from the first."""
+    return dt.datetime(2026, 7, 1) + dt.timedelta(days=number, hours=hour)
+
+
+def series(point, *values, column="value_mm", start=0, **more):
+    """Daily readings at 08:00."""
+    return [{"point": point, "time": day(start + n), column: value} | more for n, value in enumerate(values)]
+
+
+def monitored():
+    """A plate and a toe stake, both calm."""
+    points = [{"point": "S1", "type": "settlement"}, {"point": "T1", "type": "toe"}]
+    return {"points": points, "readings": series("S1", 0, 2, 4) + series("T1", 0, 1, 2)}
+
+
 def remedy(subject, rule, date, concession=False):
     return Remedy("A", subject, rule, dt.date.fromisoformat(date), "treated", "Designer", concession, change=2)
 

@@ -94,4 +94,4 @@ def show(t: View) -> None:
     if assessment.records.remedies:
         ui.heading(t("Remedies", "处理记录"))
         shared.remedies_table(t, assessment.records.remedies)
-    shared.remedy_form(t)
+    shared.remedy_form(t, [*assessment.test_findings(), *assessment.findings])

@@ -1,6 +1,5 @@
 """One uploaded file before it is saved: what was understood, what is wrong, and the means to correct its mapping."""
 
-import re
 from dataclasses import replace
 from pathlib import PurePosixPath
 
@@ -11,17 +10,10 @@ from dashboards.view import View
 from data.excel import Page
 from data.reading.units import alternatives
 from handover import imports
-from pilebook import FileReport, Layout, Text, marked_workbook
+from pilebook import FileReport, Layout, marked_workbook
 from schemas.errors import column_letter
 from schemas.kinds import KINDS
 from schemas.reports import SheetReport
-
-_FLAG = re.compile(r" ?[(（]--[^()（）]*[)）]")
-
-
-def _without_flags(text: Text) -> Text:
-    """The browser has controls where the command line has flags."""
-    return Text(_FLAG.sub("", text.en), _FLAG.sub("", text.zh))
 
 
 def _correct(t: View, sheet: SheetReport, key: str) -> None:
@@ -87,8 +79,8 @@ def _verdict(t: View, report: FileReport, key: str) -> None:
         ui.notice(
             ui.RED,
             t(
-                "It can be saved. Piles or spots that fail or lack data: {n}.",
-                "可以保存。其中 {n} 根桩（处）不合格或记录不全。",
+                "It can be saved. Piles, spots or points that need attention: {n}.",
+                "可以保存。其中 {n} 根桩（处）不合格、记录不全或达到预警。",
                 n=still_open,
             ),
         )
@@ -97,7 +89,7 @@ def _verdict(t: View, report: FileReport, key: str) -> None:
     elif report.kind:
         ui.notice(ui.GREEN, t("It can be saved, and raises no failure.", "可以保存，未发现不合格项。"))
     if report.problems:
-        problems = [replace(problem, text=_without_flags(problem.text)) for problem in report.problems]
+        problems = [replace(problem, text=shared.without_flags(problem.text)) for problem in report.problems]
         ui.table(t, imports.problems_page(problems, t.lang), f"{key}-problems", size=10)
         if (file := report.upload) and any(problem.position for problem in problems):
             name = f"{PurePosixPath(report.file).stem}{t(' (marked)', '（已标注）')}.xlsx"
@@ -116,7 +108,7 @@ def show(t: View, report: FileReport, key: str) -> None:
     ui.show(ui.tag("h3", report.file), ui.tag("p", imports.outcome(report)(t.lang), sites))
     _verdict(t, report, key)
     if report.notes:
-        ui.notice(ui.AMBER, "\n".join(_without_flags(note)(t.lang) for note in report.notes))
+        ui.notice(ui.AMBER, "\n".join(shared.without_flags(note)(t.lang) for note in report.notes))
     if not report.sheets:
         return
     asks = any("--map" in problem.text.en or "--kind" in problem.text.en for problem in report.problems)

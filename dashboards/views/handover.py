@@ -22,7 +22,7 @@ def _attach(t: View, listed: Handover) -> None:
             format_func=lambda n: f"{n}. {ENTRIES[n].title(t.lang)}",
         )
         files = st.file_uploader(t("Files", "文件"), accept_multiple_files=True)
-        checker = st.text_input(t("Contents checked by (needed for items 3, 4 and 8)", "核查人（第 3、4、8 项须填写）"))
+        checker = st.text_input(t("Contents checked by (needed for items 3 and 4)", "核查人（第 3、4 项须填写）"))
         if st.form_submit_button(t("Attach", "添加"), type="primary"):
             if not files:
                 ui.notice(ui.RED, t("Choose at least one file.", "请至少选择一个文件。"))

@@ -6,6 +6,8 @@ import pandas as pd
 
 from dashboards import shared, ui
 from dashboards.view import View
+from handover.monitoring import answer
+from pilebook import Monitoring
 from schemas.text import listing
 
 
@@ -55,8 +57,27 @@ def _actions(t: View, site: str) -> Iterator[tuple[str, str, str]]:
         )
 
 
+def _monitoring(t: View, status: Monitoring) -> Iterator[tuple[str, str, str]]:
+    url = t.url("monitoring", site=status.site)
+    if not status.points:
+        yield "missing", t("Set up monitoring: no fill may go on without it", "布设监测点：没有监测不得填筑"), url
+    elif status.may_fill:
+        yield "normal", answer(status)(t.lang) + shared.before_filling(t, status), url
+    else:
+        yield "hold" if status.hold else "incomplete", (answer(status) + status.reasons[0])(t.lang), url
+    if count := sum(finding.open for finding in status.findings) * bool(status.points):
+        yield "missing", t("Open findings in monitoring: {n}", "监测方面有 {n} 个问题待处理", n=count), url
+
+
 def show(t: View) -> None:
     ui.title(t("Overview", "总览"), t.settings.name)
+    watched = {status.site: status for status in t.project.monitor()}
+    for status in (status for status in watched.values() if status.hold):
+        lead = t(
+            "Site {site} is on hold: stop work. ", "工点 {site} 暂停施工。", site=t.settings.site(status.site).title
+        )
+        ui.notice(ui.RED, ui.tag("b", lead), ui.link(t.url("monitoring", site=status.site), status.reasons[0](t.lang)))
+    shared.failed_alerts(t)
     for site in t.settings.sites:
         assessment = t.assessment(site.id)
         acceptance, latest = assessment.acceptance, assessment.piles.finished.max()
@@ -69,7 +90,8 @@ def show(t: View) -> None:
         if pd.notna(latest):
             progress += t("; latest log {day}", "；最新记录 {day}", day=f"{latest:%Y-%m-%d}")
         actions = (
-            ui.tag("p", ui.badge(t, status), " ", ui.link(url, text)) for status, text, url in _actions(t, site.id)
+            ui.tag("p", ui.badge(t, status), " ", ui.link(url, text))
+            for status, text, url in (*_monitoring(t, watched[site.id]), *_actions(t, site.id))
         )
         ui.show(
             ui.tag("h2", ui.link(t.url("piles", site=site.id), site.title)),
@@ -78,5 +100,3 @@ def show(t: View) -> None:
             shared.gates(t, site.id),
             ui.tag("div", *actions, css="actions"),
         )
-    ui.quiet(t("Pilebook does not assess monitoring (5.3) or the design. Nothing here says that filling may go on.",
-               "Pilebook 不评价施工监测（5.3）和设计计算；本页任何结论均不表示可以继续填筑。"))  # fmt: skip

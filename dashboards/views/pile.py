@@ -194,7 +194,9 @@ def show(t: View) -> None:
         ]
         ui.show(ui.cards(facts, small=True))
     if findings := [
-        finding for finding in (*assessment.test_findings(), *assessment.findings) if finding.subject == name
+        finding
+        for finding in (*assessment.test_findings(), *assessment.findings, *t.watch().breaches)
+        if finding.subject == name
     ]:
         shared.findings_table(t, findings, "findings", subjects=False)
     if place is not None:
@@ -210,5 +212,5 @@ def show(t: View) -> None:
     if remedies := [remedy for remedy in assessment.records.remedies if remedy.subject == name]:
         ui.heading(t("Remedies", "处理记录"))
         shared.remedies_table(t, remedies)
-    shared.remedy_form(t, only=name)
+    shared.remedy_form(t, findings, only=name)
     _as_received(t, assessment, name)

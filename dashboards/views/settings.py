@@ -206,11 +206,4 @@ def show(t: View) -> None:
         "add": (t("Add a site", "新增工点"), partial(_site_form, t, None)),
         "project": (t("Project and export", "项目与导出"), partial(_project, t)),
     }
-
-    def keep() -> None:
-        st.query_params["part"] = st.session_state["part"]
-
-    st.session_state["part"] = part = st.query_params["part"] if st.query_params.get("part") in parts else "site"
-    st.segmented_control(t("Section", "栏目"), list(parts), format_func=lambda name: parts[name][0], key="part", on_change=keep,
-                         required=True, label_visibility="collapsed", wrap=True)  # fmt: skip
-    parts[part][1]()
+    ui.sections(t, parts)

@@ -1,5 +1,6 @@
 """The forms for a site and for a zone, drawn from the declaration of the settings."""
 
+import datetime as dt
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal, get_args, get_origin
 
@@ -40,7 +41,7 @@ def _widget(t: View, model: type[Table], name: str, held: Any, key: str, optiona
         pair = [left.number_input(text + t(", low", "下限"), value=low, format="%g", key=f"{key}-low"),
                 right.number_input(text + t(", high", "上限"), value=high, format="%g", key=f"{key}-high")]  # fmt: skip
         return None if pair == [None, None] else pair
-    if str in leaves:
+    if str in leaves or dt.date in leaves:
         return st.text_input(text, held or "", key=key, disabled=name == "id" and bool(held)).strip() or None
     default = f"{field.default:g}" if isinstance(field.default, int | float) else None
     return st.number_input(text, value=None if held is None else float(held), format="%g", key=key, placeholder=default)

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards import ui
+from dashboards import shared, ui
 from dashboards.view import View
 from dashboards.views import file_report
 from handover.imports import change_summary, history_page, outcome
@@ -43,14 +43,12 @@ def _save(t: View, files: list[Upload], options: dict[str, Any]) -> None:
         if chosen:
             lead = t("Saved.", "已保存。") if colour == ui.GREEN else t("Not saved.", "未保存。")
             ui.flash(colour, lead, ui.bullets(f"{r.file}: {outcome(r)(t.lang)}" for r in chosen[:20]))
-    subjects = {(f.site, f.subject): f for report in reports for f in report.findings if f.open and f.rule != "cushion"}
-    if subjects:
-        links = (
-            part
-            for site, pile in list(subjects)[:12]
-            for part in (" ", ui.link(t.url("pile", site=site, pile=pile), pile))
-        )
-        ui.flash(ui.RED, t("Piles that need attention ({n}):", "需要处理的桩（{n} 根）：", n=len(subjects)), *links)
+    urls = {
+        (f.site, f.subject): url for r in reports for f in r.findings if f.open and (url := shared.subject_url(t, f))
+    }
+    if urls:
+        links = (part for (_, name), url in list(urls.items())[:12] for part in (" ", ui.link(url, name)))
+        ui.flash(ui.RED, t("These need attention ({n}):", "需要处理（{n} 项）：", n=len(urls)), *links)
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
     st.session_state.pop("layouts", None)
     st.rerun()
@@ -63,6 +61,7 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
         "site": site,
         "layouts": dict(layouts),
         "dates": state.get(f"dates-{batch}") or None,
+        "settlement": state.get(f"sign-{batch}") or None,
         "revise": state.get(f"reason-{batch}", "").strip() or None,
         "layers": [name.strip() for name in re.split("[,，、]", state.get(f"layers-{batch}", "")) if name.strip()],
         "remember": bool(layouts) and state.get("remember", True),
@@ -87,6 +86,18 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
         st.text_input(
             t("Layers that hold the piles, with commas between", "桩所在的图层（多个用逗号分隔）"),
             key=f"layers-{batch}",
+        )
+    if options["settlement"] or any("--settlement" in note.en for report in reports for note in report.notes):
+        signs = {
+            "": t("As the sheet shows", "自动判断"),
+            "positive": t("Positive", "正值"),
+            "negative": t("Negative", "负值"),
+        }
+        st.selectbox(
+            t("The sheet writes settlement as", "表中以何种符号表示下沉"),
+            list(signs),
+            format_func=signs.__getitem__,
+            key=f"sign-{batch}",
         )
     if options["revise"] or any(report.needs_reason for report in reports):
         st.text_input(
@@ -174,8 +185,8 @@ def _history(t: View) -> None:
 
 
 def show(t: View) -> None:
-    ui.title(t("Upload", "上传"), t("Rig logs, schedules and test results: Excel, CSV, a zip of them, or a DXF pile plan.",
-                                   "施工记录、桩位表和检测结果：Excel、CSV、它们的 zip 压缩包，或 DXF 桩位图。"))  # fmt: skip
+    ui.title(t("Upload", "上传"), t("Rig logs, schedules, test results and readings: Excel, CSV, a zip of them, or a DXF pile plan.",
+                                   "施工记录、桩位表、检测结果和观测记录：Excel、CSV、它们的 zip 压缩包，或 DXF 桩位图。"))  # fmt: skip
     round_ = st.session_state.get("uploads", 0)
     dropped = st.file_uploader(
         t("Files", "文件"), accept_multiple_files=True, key=f"upload-{round_}", label_visibility="collapsed"

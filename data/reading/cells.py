@@ -137,7 +137,7 @@ def _yes_no(cell: str) -> bool:
 
 def _choice(cell: str, column: Column) -> str:
     for value, (label, spellings) in column.choices.items():
-        if plain(cell).lower() in (value, label.en.lower(), label.zh, *spellings.split("|")):
+        if plain(cell).lower() in (value, label.en.lower(), label.zh.lower(), *spellings.split("|")):
             return value
     known = listing(Text(value, label.zh) for value, (label, _) in column.choices.items())
     text = Text("“{{cell}}” is not one of: {known}. Choose one of them.", "“{{cell}}”不是有效的取值。请填：{known}。")

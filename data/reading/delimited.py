@@ -64,7 +64,8 @@ def _delimiter(text: str) -> str:
         width, count = max(widths.items(), key=lambda entry: (entry[0] - 1) * entry[1])
         # Decimal commas cut the data evenly too, but never the headings.
         headed = any(sum(cell.strip()[:1].isalpha() for cell in row) > max(1, width / 2) for row in rows)
-        return headed, (width - 1) * count
+        # A Chinese comma in one line is punctuation.
+        return headed and (delimiter != "，" or count > len(rows) / 2), (width - 1) * count
 
     return max("\t;,|，", key=score) if any(mark in text for mark in "\t;,|，") else ","
 

@@ -7,11 +7,15 @@ from data.reading.cells import PLAIN_NUMBER, Habits
 from data.reading.containers import open_sheets
 from data.reading.grid import Sheet
 from data.reading.numbers import DecimalMark, decimal_mark
+from data.reading.probe_export import as_table, is_probe_export
 from data.reading.sheet import Found, Options, walk_sheet
 from data.reading.table import RawTable, Table, read_table
 from data.reading.times import date_order, only_year
+from data.reading.wide import read_grid
+from data.signs import Sign, stated_sign
 from schemas.errors import Problem, Refusal
 from schemas.kinds import PILES
+from schemas.monitoring_kinds import FILL, READINGS
 from schemas.reports import Layout, SheetReport, Skipped
 from schemas.text import Text, listing
 
@@ -75,14 +79,31 @@ def _in_sheet(name: str, text: Text) -> Text:
     return Text("Sheet “{name}”: {text}", "工作表“{name}”：{text}").format(name=name, text=text) if name else text
 
 
-def _report(found: Found, habits: Habits, reading: Reading) -> None:
+def _find_tables(sheet: Sheet, options: Options) -> Found:
+    """A sheet is a list of records if it can be; otherwise it may be a grid of points by dates."""
+    if is_probe_export(sheet):
+        return walk_sheet(as_table(sheet), options)
+    found = Found(sheet.name) if sheet.rows and sheet.rows[0][:1] == ["TOA5"] else walk_sheet(sheet, options)
+    could_be_grid = not found.layouts and all(table.plan.kind is FILL for table in found.tables)
+    grid = read_grid(sheet, options) if could_be_grid and options.kind in (None, READINGS) else None
+    return grid if grid and (not found.tables or any(table.plan.kind is READINGS for table in grid.tables)) else found
+
+
+def _sign(sheet: Sheet, found: Found) -> Sign | None:
+    """How the headings, the title block or the notes of a sheet of readings say that settlement is written."""
+    if not any(table.plan.kind is READINGS for table in found.tables):
+        return None
+    return stated_sign(cell for run in found.skipped for row in sheet.rows[run.first - 1 : run.last] for cell in row)
+
+
+def _report(found: Found, sign: Sign | None, habits: Habits, reading: Reading) -> None:
     reading.problems += found.problems
     reading.layouts |= found.layouts
     notes, skipped = list(found.notes), tuple(found.skipped)
     for raw, headings, mark in zip(found.tables, found.headings, found.marks, strict=True):
         rows = None
         if raw.rows and not raw.plan.questions:
-            table = read_table(raw, habits)
+            table = replace(read_table(raw, habits), sign=sign)
             reading.tables.append(table)
             reading.problems += table.problems
             notes += table.notes
@@ -105,11 +126,12 @@ def _report(found: Found, habits: Habits, reading: Reading) -> None:
 def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
     """The tables of a file that is already open."""
     reading = Reading()
-    found = [walk_sheet(sheet, options) for sheet in sheets if not sheet.hidden]
+    shown = [sheet for sheet in sheets if not sheet.hidden]
+    found = [_find_tables(sheet, options) for sheet in shown]
     raws = [table for sheet in found for table in sheet.tables]
     habits = _habits(raws, options, sheets[0].separator)
-    for sheet in found:
-        _report(sheet, habits, reading)
+    for source, sheet in zip(shown, found, strict=True):
+        _report(sheet, _sign(source, sheet), habits, reading)
     for hidden in (sheet for sheet in sheets if sheet.hidden and sheet.rows):
         reason = Text(
             "It is hidden, and was left out. Unhide it to import it.", "该表已隐藏，未导入。如需导入请先取消隐藏。"
@@ -124,9 +146,9 @@ def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
         )
     if not reading.tables and not reading.problems:
         seen = next(([h.text for h in sheet.unread if h.text] for sheet in found if sheet.unread), [])
-        shown = Text(" (it has: {names})", "（现有表头：{names}）").format(names=listing(seen, 8)) if seen else ""
+        has = Text(" (it has: {names})", "（现有表头：{names}）").format(names=listing(seen, 8)) if seen else ""
         doubts = [doubt for sheet in found for doubt in sheet.doubts]
-        reading.problems = doubts or [Problem(_NO_ROWS if raws else _UNKNOWN.format(seen=shown))]
+        reading.problems = doubts or [Problem(_NO_ROWS if raws else _UNKNOWN.format(seen=has))]
     order = {sheet.name: place for place, sheet in enumerate(sheets)}
     problems = (replace(p, sheet=p.sheet or sheets[0].name) if p.row else p for p in reading.problems)
     reading.problems = sorted(

@@ -48,6 +48,7 @@ class _Parts:
     asides: tuple[str, ...]
 
 
+@lru_cache(maxsize=8192)
 def key(text: str) -> str:
     """What is left of a heading without case, width, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", plain(text).lower())
@@ -176,6 +177,7 @@ def heading_unit(heading: tuple[str, ...]) -> Unit | None:
     return next((unit for unit in reversed(units) if unit), None)
 
 
+@lru_cache(maxsize=8192)
 def is_heading(cell: str) -> bool:
     """Whether a cell names a column of any kind."""
     if not 0 < len(cell) < 80 or (re.fullmatch(r"[A-Za-z]{0,3}[\d#.:/ -]+", cell) and cell.upper() != "N63.5"):

@@ -137,8 +137,9 @@ def _heading_rows(rows: list[list[str]], known: set[str]) -> Iterator[int]:
 def _guess_heading_row(rows: list[list[str]]) -> Iterator[int]:
     """The likeliest heading row of a sheet in which too little is recognised, so that a person can map it."""
     counts = [sum(bool(cell) and not is_figure(cell) for cell in row) for row in rows[:50]]
-    if max(counts, default=0) >= 2:
-        yield counts.index(max(counts))
+    best = counts.index(max(counts)) if counts else 0
+    if counts and counts[best] >= max(2, sum(map(is_figure, rows[best])) + 1):
+        yield best
 
 
 def find_blocks(sheet: Sheet, rows: list[list[str]], recognised: Callable[[str], bool]) -> list[Block]:
@@ -157,6 +158,9 @@ def find_blocks(sheet: Sheet, rows: list[list[str]], recognised: Callable[[str],
         if blocks:
             blocks[-1].end = top
         blocks.append(Block(top, bottom, len(rows), _stacks(rows, top, bottom, sheet), guessed=not starts))
+    if not blocks and rows and sum(map(is_figure, rows[0])) >= 2:
+        # No headings at all: the columns can still be mapped by their numbers.
+        return [Block(0, -1, len(rows), [(f"#{column + 1}",) for column in range(len(rows[0]))], guessed=True)]
     return blocks
 
 

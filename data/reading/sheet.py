@@ -11,11 +11,12 @@ from data.reading.grid import Sheet
 from data.reading.headings import is_heading, key
 from data.reading.layout import Block, find_blocks, is_figure, side_by_side, spread_merges
 from data.reading.mapping import Plan, chosen_for, fingerprint, heading_text, plan_table
-from data.reading.table import RawTable
+from data.reading.table import MANY_ROWS, RawTable
 from data.reading.times import YEAR_FIRST
 from schemas.columns import Kind
 from schemas.errors import Problem
 from schemas.kinds import KINDS
+from schemas.names import name_key
 from schemas.reports import DateOrder, Heading, Layout, Skipped
 from schemas.text import Text, listing
 
@@ -35,13 +36,15 @@ _PLAIN_NAME = re.compile(r"[A-Za-z]{0,3}\d[\w+.#-]*", re.ASCII)
 
 @dataclass(frozen=True)
 class Options:
-    """What the person has said about a file. `layouts` holds remembered mappings, by fingerprint."""
+    """What the person has said about a file. `layouts` holds remembered mappings, by fingerprint;
+    `points` the name and type of each registered point, by the key of its name or channel."""
 
     kind: Kind | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)
     dates: DateOrder | None = None
     layouts: Mapping[str, Layout] = field(default_factory=dict)
     layers: tuple[str, ...] = ()
+    points: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -63,6 +66,17 @@ class Found:
     doubts: list[Problem] = field(default_factory=list)
 
 
+def runs_of(reasons: Mapping[int, Text | None]) -> list[Skipped]:
+    """The rows that have a reason to be skipped, joined where neighbours share one."""
+    skipped: list[Skipped] = []
+    for number, reason in sorted(reasons.items()):
+        if reason and skipped and skipped[-1].reason == reason and skipped[-1].last == number:
+            skipped[-1] = Skipped(skipped[-1].first, number + 1, reason)
+        elif reason:
+            skipped.append(Skipped(number + 1, number + 1, reason))
+    return skipped
+
+
 class _Walk:
     def __init__(self, sheet: Sheet, options: Options) -> None:
         self.sheet, self.options = sheet, options
@@ -74,6 +88,8 @@ class _Walk:
         self.leads: set[str] = set()
         dated = YEAR_FIRST.search(sheet.name)
         self.context: titles.Context = {"date": titles.Said(dated[0], -1, 0)} if dated else {}
+        if name_key(sheet.name) in options.points:
+            self.context["point"] = titles.Said(sheet.name, -1, 0)
 
     def _skip(self, number: int, reason: Text) -> None:
         self.reasons.setdefault(number, reason if any(self.rows[number]) else titles.BLANK)
@@ -91,9 +107,9 @@ class _Walk:
 
     def _missing(self, plan: Plan) -> list[str]:
         offered = RawTable("", plan, {}, contexts=[self.context])
-        in_title = {"date"} | ({"pile"} if plan.kind.name in ("dpt", "lifts") else set())
+        in_title = {"date"} | ({plan.kind.subject} if plan.kind.name in MANY_ROWS else set())
         known = plan.fields.keys() | plan.implied.keys() | {name for name in in_title if offered.said(name)[0]}
-        return [name for name in plan.kind.required if name not in known]
+        return [name for name in plan.kind.required if name not in known and not (name == "time" and "date" in known)]
 
     def _plan(self, block: Block, columns: range) -> tuple[Plan | None, tuple[Heading, ...]]:
         body = self.rows[block.bottom + 1 : block.end]
@@ -194,7 +210,7 @@ class _Walk:
                     and sum(map(is_figure, row)) > 1)  # fmt: skip
 
     def _check_width(self, number: int, block: Block) -> None:
-        width = max(len(row) for row in self.sheet.rows[block.top : block.bottom + 1])
+        width = max(len(row) for row in self.sheet.rows[block.top : max(block.top, block.bottom) + 1])
         row = self.sheet.rows[number]
         # A stray separator may only push a figure into an empty last column of remarks.
         pushed = len(row) > width and is_figure(row[width - 1])
@@ -205,11 +221,11 @@ class _Walk:
         if pushed or any(row[width:]):
             self.found.problems.append(Problem(_SHIFTED, number + 1, position=width + 1))
         is_last = self.sheet.ends_mid_line and number == len(self.rows) - 1 > block.bottom + 1
-        if is_last and len(row) < min(len(other) for other in self.sheet.rows[block.bottom : number] if other):
+        if is_last and len(row) < min(len(other) for other in self.sheet.rows[max(block.bottom, 0) : number] if other):
             self.found.problems.append(Problem(_CUT, number + 1))
 
     def _body(self, block: Block, columns: range, table: RawTable) -> None:
-        subject = table.plan.fields.get(table.plan.kind.subject)
+        subject = table.plan.fields.get(table.plan.kind.subject) if table.plan.kind.subject != "time" else None
         read = [
             p for p, match in table.plan.columns.items() if match.column.type not in ("name", "text") and p != subject
         ]
@@ -256,12 +272,7 @@ class _Walk:
             for table in self.found.tables:
                 if table.contexts and "unit" not in table.contexts[0]:
                     table.contexts[0] = table.contexts[0] | {"unit": unit}
-        skipped = self.found.skipped
-        for number, reason in sorted(self.reasons.items()):
-            if reason and skipped and skipped[-1].reason == reason and skipped[-1].last == number:
-                skipped[-1] = Skipped(skipped[-1].first, number + 1, reason)
-            elif reason:
-                skipped.append(Skipped(number + 1, number + 1, reason))
+        self.found.skipped = runs_of(self.reasons)
         passed_over = [
             n + 1 for n, why in self.reasons.items() if why is _NO_TABLE and sum(map(is_figure, self.rows[n])) > 1
         ]

@@ -12,12 +12,16 @@ from data.reading.shifts import date_the_times
 from data.reading.times import split_span
 from data.reading.titles import Context, Said
 from data.reading.units import Unit, factor
+from data.signs import Sign
 from schemas.columns import Column
 from schemas.errors import Problem
 from schemas.text import Text, listing
 
 # Below these, a column that states no unit was surely kept in a larger one, and reading it as written would pass bad work.
 _SUSPICIOUSLY_SMALL = {"verticality_pct": 0.05, "position_mm": 1.0, "overfill_mm": 1.0, "thickness_mm": 2.0}
+
+MANY_ROWS = ("dpt", "lifts", "readings")
+"""Kinds in which a subject has many rows, so that a form may name it once."""
 
 _NO_DAY = Text(
     "“{cell}” has no date. Add a date column, or the date in the title block, as in “Date: 2026-03-15”.",
@@ -46,6 +50,11 @@ class RawTable:
         position = self.plan.fields.get(name)
         return [] if position is None else [row[position] for row in self.rows]
 
+    def is_standard(self, name: str) -> bool:
+        """Whether a column is headed as Pilebook's own templates and exports head it."""
+        column, position = self.plan.kind[name], self.plan.fields.get(name)
+        return position is not None and self.headings[position] in (name, column.heading.en, column.heading.zh)
+
     def said(self, name: str) -> list[Said | None]:
         """What each row's title block says about a column."""
         if name != "date":
@@ -56,7 +65,7 @@ class RawTable:
     def problem(self, index: int, name: str, text: Text) -> Problem:
         """A problem with one cell, or with the title block's cell that stands in for it."""
         position, row = self.plan.fields.get(name), self.numbers[index]
-        if position is None and name in ("start", "end", "depth_m"):
+        if position is None and name in ("start", "end", "time", "depth_m"):
             position = next(
                 (self.plan.fields[n] for n in ("start", "date", "tip_level_m") if n in self.plan.fields), None
             )
@@ -76,6 +85,7 @@ class Table:
     records: pd.DataFrame
     problems: list[Problem]
     notes: list[Text]
+    sign: Sign | None = None
 
 
 def _written_once(cells: "pd.Series[str]") -> bool:
@@ -102,10 +112,14 @@ class _Reader:
     def _carry_down(self) -> None:
         """Fill what a form writes once: over a run of rows, or in its title block."""
         text = self.text
-        if self.kind.name in ("dpt", "lifts") and _written_once(text["pile"]):
-            run = (text["pile"] != "").cumsum()
-            for name in {"site", "pile", "attempt", "date", "test", "party"} & set(text):
+        subject = self.kind.subject
+        if self.kind.name in MANY_ROWS and _written_once(text[subject]):
+            run = (text[subject] != "").cumsum()
+            for name in {"site", subject, "attempt", "date", "test", "party"} & set(text):
                 text[name] = text[name].mask(text[name] == "").groupby(run).ffill().fillna("")
+        if self.kind.name == "readings":
+            for name in (name for name in ("date", "time") if _written_once(text[name])):
+                text[name] = text[name].mask(text[name] == "").ffill().fillna("")
         if self.kind.name == "rig_log":
             if _written_once(text["date"]):
                 text["date"] = text["date"].mask(text["date"] == "").ffill().fillna("")
@@ -115,8 +129,8 @@ class _Reader:
         if self.kind.name == "dpt":
             self._increments()
         if any(self.raw.contexts):
-            for name in {"pile", "date", "rig", "operator", "party"} & set(text):
-                if name == "pile" and name in self.raw.plan.fields:
+            for name in {"pile", "point", "date", "rig", "operator", "party"} & set(text):
+                if name == subject and name in self.raw.plan.fields:
                     continue
                 said = pd.Series([entry.text if entry else "" for entry in self.raw.said(name)], dtype="str")
                 text[name] = text[name].mask(text[name] == "", said)
@@ -196,6 +210,15 @@ class _Reader:
             )
             self.notes.append(text.format(rows=listing((self.raw.numbers[index] + 1 for index in sorted(late)), 8)))
 
+    def time(self) -> "pd.Series[pd.Timestamp]":
+        """One moment for each row, from a column of its own, or from a date with or without a clock time beside it."""
+        time = self.moments("time")
+        self.text["date"] = self.text["date"].mask(time["day"].notna(), "")
+        date = self.moments("date")
+        day = time["day"].fillna(date["day"])
+        self._need_day("time", day.isna() & time["clock"].notna())
+        return (day + time["clock"].fillna(date["clock"]).fillna(pd.Timedelta(0))).astype("datetime64[us]")
+
     def depth_from_levels(self, records: dict[str, "pd.Series[Any]"]) -> None:
         if not {"top_level_m", "tip_level_m"} <= self.raw.plan.fields.keys():
             return
@@ -245,6 +268,8 @@ class _Reader:
         if self.kind.name == "rig_log":
             self.times(records)
             self.depth_from_levels(records)
+        if "time" in self.kind.key:
+            records["time"] = self.time()
         if "offset_m" in self.raw.plan.fields:
             records["offset_m"] = self.sides(records["offset_m"])
         self.merged_volumes()
@@ -253,6 +278,7 @@ class _Reader:
                 records[name] = records[name].fillna(default)
         frame = pd.DataFrame(records)[self.kind.names]
         faults = violations(self.kind, frame) | self.faults
+        faults = {cell: text for cell, text in faults.items() if cell[1] != "time" or (cell[0], "date") not in faults}
         problems = dict.fromkeys(self.raw.problem(index, name, text) for (index, name), text in faults.items())
         return Table(self.raw, frame, list(problems), self.notes)
 

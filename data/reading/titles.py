@@ -10,6 +10,7 @@ from data.reading.times import YEAR_FIRST, looks_like_moment
 from schemas import glossary
 from schemas.columns import Column
 from schemas.kinds import RIG_LOG
+from schemas.monitoring_kinds import DAY, FILL, POINT
 from schemas.text import Text
 
 
@@ -56,6 +57,8 @@ _LABELS = (
     {label: column.name for column in _COLUMNS for label in _labels(column)}
     | dict.fromkeys(_labels(RIG_LOG["date"]), "work_date")
     | dict.fromkeys(_labels(glossary.DATE), "test_date")
+    | dict.fromkeys([*_labels(DAY), *_labels(FILL["date"])], "date")
+    | dict.fromkeys(_labels(POINT), "point")
     | {"date": "date", "日期": "date", "桩号": "pile", "单位": "unit", "unit": "unit", "units": "unit"}
 )
 _LABEL = re.compile(

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pilebook import __version__
-from pilebook.cli import records, serving, setup, verdicts
+from pilebook.cli import monitoring, records, serving, setup, verdicts
 from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
 from schemas.errors import Refusal
 from schemas.text import Text
@@ -40,6 +40,24 @@ COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
         Text("Table 5.4.3 and the verdict. Exit 1 unless accepted.", "表 5.4.3 及验收结论；未合格时退出码为 1。"),
     ),
     "remedy": (verdicts.remedy, Text("Record a treatment or a concession.", "登记处理措施或让步接收。")),
+    "monitor": (
+        monitoring.monitor,
+        Text(
+            "Rates, levels and holds. Exit 1 unless the next layer may go on and no finding is open.",
+            "速率、预警和暂停状态；不能填筑下一层或有未处理问题时退出码为 1。",
+        ),
+    ),
+    "acknowledge": (monitoring.acknowledge, Text("Record that a hold has been seen.", "确认收到预警。")),
+    "explain": (monitoring.explain, Text("Record the cause of a hold.", "登记预警的原因分析。")),
+    "release": (monitoring.release, Text("Lift a hold.", "解除暂停。")),
+    "forecast": (monitoring.forecast, Text("Forecast settlement.", "预测沉降。")),
+    "notify": (
+        monitoring.notify,
+        Text(
+            "Send due alerts, or set up where they go. Exit 2 if a send failed.",
+            "发送待发的通知，或设置通知对象；发送失败时退出码为 2。",
+        ),
+    ),
     "attach": (verdicts.attach, Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),
     "handover": (
         verdicts.handover,

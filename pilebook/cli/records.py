@@ -50,8 +50,8 @@ def show_reports(shell: Shell, reports: list["FileReport"], dry_run: bool) -> No
             shell.table(sheets.findings_page(report.findings, shell.lang), (1, 2, 4, 8, 9))
         elif report.findings:
             text = Text(
-                "  Findings on these piles: {n}, of which open: {open}. See “check” and “accept”.",
-                "  相关检查结果 {n} 条，其中 {open} 条待处理。详见“check”和“accept”。",
+                "  Findings on these records: {n}, of which open: {open}. See “check”, “accept” and “monitor”.",
+                "  相关检查结果 {n} 条，其中 {open} 条待处理。详见“check”“accept”和“monitor”。",
             )
             shell.say(text.format(n=len(report.findings), open=sum(finding.open for finding in report.findings)))
     if dry_run:
@@ -98,6 +98,10 @@ def import_(
     layer: Annotated[
         list[str] | None, typer.Option(help=helped("A DXF layer that holds piles.", "DXF 图纸中桩所在的图层。"))
     ] = None,
+    settlement: Annotated[
+        Literal["positive", "negative"] | None,
+        typer.Option(help=helped("The sign that the sheet gives to settlement.", "表中下沉所用的符号。")),
+    ] = None,
     revise: Annotated[
         str | None, typer.Option(metavar="REASON", help=helped("Why stored values change.", "更正已保存数值的原因。"))
     ] = None,
@@ -110,7 +114,7 @@ def import_(
     try:
         reports = shell.project().import_files(
             *files, kind=kind, site=site, mapping=_mapping(mapping or []), dates=dates, revise=revise,
-            layers=layer or (), remember=remember, dry_run=dry_run,
+            layers=layer or (), settlement=settlement, remember=remember, dry_run=dry_run,
         )  # fmt: skip
     except ImportRefusal as refusal:
         reports, error = refusal.reports, refusal.text

@@ -62,7 +62,13 @@ def remedy(
     context: typer.Context,
     subjects: Annotated[
         list[str],
-        typer.Argument(metavar="SUBJECT...", help=helped("Piles, or cushion chainages.", "桩位编号或褥垫层测点里程。")),
+        typer.Argument(
+            metavar="SUBJECT...",
+            help=helped(
+                "Piles, cushion chainages, or layers as “monitor” names them.",
+                "桩位编号、褥垫层测点里程，或“monitor”所列的填筑层。",
+            ),
+        ),
     ],
     rule: Annotated[str, typer.Option(help=helped("A rule's id or an acceptance item.", "检查规则或验收项目的代号。"))],
     date: Annotated[str, typer.Option(help=helped("The day it was done.", "处理日期。"))],
@@ -95,9 +101,7 @@ def attach(
     site: SiteId = None,
     checked_by: Annotated[
         str | None,
-        typer.Option(
-            help=helped("Who has checked the contents; items 3, 4 and 8 need it.", "核查人；第 3、4、8 项须填写。")
-        ),
+        typer.Option(help=helped("Who has checked the contents; items 3 and 4 need it.", "核查人；第 3、4 项须填写。")),
     ] = None,
     as_json: Json = False,
 ) -> None:

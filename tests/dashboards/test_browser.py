@@ -2,13 +2,16 @@ import io
 import re
 
 import openpyxl
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from dashboards.frame import PAGES
 from pilebook import Project, Upload
+from pilebook.demo import as_csv as frame_as_csv
+from pilebook.synthetic_monitoring import Section
 from tests.dashboards.steps import choose, downloaded, drop, fill, press, settled, shown, visit
-from tests.sites import Job, as_csv, finished, log
+from tests.sites import Job, as_csv, finished, log, monitored, series
 
 HOSTILE = "![x](http://127.0.0.1:9/x)<b>1</b>"
 
@@ -119,7 +122,9 @@ def test_a_click_on_the_plan_opens_the_pile_and_a_remedy_closes_it(page, job):
 def test_every_page_draws_in_both_languages_and_keeps_users_text_as_text(page, job, filled):
     if filled:
         job.project.configure(job.project.settings.to_dict() | {"name": HOSTILE})
-        job.put_all(finished())
+        job.put_all(finished() | monitored())
+        job.put({"point": HOSTILE, "type": "toe"})
+        job.put(*series(HOSTILE, 0, 9))
         job.put(log(HOSTILE, depth_m=5.4, rig=HOSTILE), name=f"{HOSTILE}.csv")
     for name, (label, _, _) in PAGES.items():
         for lang in ("en", "zh"):
@@ -154,3 +159,47 @@ def test_settings_and_zones_are_saved_from_their_forms(page, job):
     shown(page, "The settings are saved")
     settled(page)
     assert job.project.settings.site().in_zone("south").soil_class == "sand"
+
+
+def test_a_typed_reading_raises_a_hold_that_is_later_released(page, job):
+    def enter(value, time):
+        visit(page, address(job, "monitoring", "&part=enter"))
+        fill(page, {"Time read": time, "Cumulative movement": value})
+        press(page, "Save")
+
+    job.put_all(monitored())
+    enter("20", "2026-07-04 08:00")
+    shown(page, "Not saved yet")
+    assert not job.project.monitor()[0].hold
+    press(page, "Save")
+    shown(page, "Stop work: the site is on hold")
+    visit(page, address(job, "overview"))
+    page.get_by_role("link", name="raised by S1").first.click()
+    fill(page, {"The cause and what was done": "a soft pocket"})
+    press(page, "Release the hold")
+    shown(page, "The hold stays")
+    enter("21", "2026-07-05 08:00")
+    shown(page, "Saved.")
+    visit(page, address(job, "monitoring"))
+    fill(page, {"The cause and what was done": "calm again"})
+    press(page, "Release the hold")
+    shown(page, "Recorded.")
+    assert [hold.release.text for hold in job.project.monitor()[0].holds] == ["calm again"]
+
+
+def test_every_monitoring_chart_and_form_draws(page, job):
+    section = Section("A", "K12+100", pd.Timestamp("2026-01-01"), [2, 9, 16], seed=1)
+    tables = section.points(), section.fill(), section.readings(list(range(0, 90, 3)))
+    job.project.import_files(*(frame_as_csv("table.csv", rows) for rows in tables))
+    parts = {"charts": 4, "charts&type=inclinometer": 3, "charts&type=pore_pressure": 3, "forecast": 1, "alerts": 0}
+    for part, charts in (parts | {f"enter&kind={kind}": 0 for kind in ("fill", "points", "point_events")}).items():
+        visit(page, address(job, "monitoring", f"&part={part}"))
+        expect(page.get_by_test_id("stPlotlyChart")).to_have_count(charts)
+        assert "could not be finished" not in page.get_by_test_id("stMain").inner_text(), part
+
+
+def test_the_server_sends_alerts_with_no_page_open(server, job, hook):
+    job.project.alerts.add(hook.url, lang="en")
+    job.put_all(monitored() | {"readings": series("S1", 0, 14)})
+    assert hook.arrived.wait(60)
+    assert "S1: Alarm" in hook.messages[0]["message"]

@@ -99,7 +99,7 @@ def test_undoing_restores_what_stood_before_and_is_recorded(job):
     assert job.findings() == [("P1", "log.depth", "fail"), ("P2", "record.revised", "advisory")]
     assert [(c.undoes, c.undone_by) for c in job.project.history()][-2:] == [(None, number), (revision.change, None)]
     for change in (revision.change, number, 1, 99):
-        with pytest.raises(Refusal, match="still stands"):
+        with pytest.raises(Refusal, match="no longer stands"):
             job.project.undo(change, reason="again")
 
 

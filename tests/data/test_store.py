@@ -44,6 +44,16 @@ def test_nothing_is_ever_updated_or_deleted(job):
     assert verbs == {"BEGIN", "SELECT", "INSERT"}
 
 
+def test_a_project_from_before_monitoring_opens_whole(job):
+    job.put(log(depth_m=5.4))
+    with closing(sqlite3.connect(job.folder / "pilebook.db")) as connection, connection:
+        for table in ("points", "readings", "fill", "point_events", "alarms", "hold_steps"):
+            connection.execute(f"DROP TABLE {table}")
+        connection.execute("UPDATE alembic_version SET version_num = '0001'")
+    project = Project(job.folder)
+    assert ([finding.rule for finding in project.check()], project.monitor()[0].points) == (["log.depth"], ())
+
+
 def test_a_newer_database_is_refused_and_left_alone(job):
     path = job.folder / "pilebook.db"
     with closing(sqlite3.connect(path)) as connection, connection:

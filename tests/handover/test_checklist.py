@@ -4,8 +4,16 @@ import openpyxl
 import pytest
 
 from handover.checklist import handover_list
+from monitoring.watch import Watch
 from pilebook import Attachment
-from tests.sites import assess, finished, log, remedy
+from qc.assessment import Assessment
+from tests.sites import finished, log, monitored, records, remedy, series
+
+
+def listed_for(tables):
+    """The list of a site that has been monitored, unless `tables` says otherwise."""
+    stored = records(**(monitored() if tables else {}) | tables)
+    return handover_list(Assessment(stored), Watch(stored))
 
 
 def files(*items, checked_by="Supervisor"):
@@ -13,7 +21,7 @@ def files(*items, checked_by="Supervisor"):
 
 
 def statuses(**more):
-    return [document.status for document in handover_list(assess(**more)).documents]
+    return [document.status for document in listed_for(dict(**more)).documents]
 
 
 def test_an_empty_site_has_nothing():
@@ -21,7 +29,7 @@ def test_an_empty_site_has_nothing():
 
 
 def test_acceptance_alone_is_not_ready():
-    listed = handover_list(assess(**finished()))
+    listed = listed_for(dict(**finished()))
     assert (listed.verdict, listed.ready) == ("accepted", False)
     assert [d.status for d in listed.documents][4:7] == ["complete", "partial", "partial"]
 
@@ -29,15 +37,15 @@ def test_acceptance_alone_is_not_ready():
 @pytest.mark.parametrize("left_out", [None, 1, 2, 3, 4, 6, 7, 8])
 def test_ready_needs_every_document(left_out):
     attached = files(*(item for item in (1, 2, 3, 4, 6, 7, 8) if item != left_out))
-    assert handover_list(assess(**finished(), attachments=attached)).ready is (left_out is None)
+    assert listed_for(dict(**finished(), attachments=attached)).ready is (left_out is None)
 
 
 def test_attachments_cannot_stand_in_for_records_or_for_a_reader():
-    assert statuses(attachments=files(*range(1, 9), checked_by=None))[:8] == ["complete"] * 2 + ["partial"] * 6
+    assert statuses(attachments=files(*range(1, 9), checked_by=None))[:7] == ["complete"] * 2 + ["partial"] * 5
 
 
 def test_a_complete_file_is_not_ready_without_acceptance():
-    listed = handover_list(assess(**finished() | {"cushion": []}, attachments=files(1, 2, 3, 4, 6, 7, 8)))
+    listed = listed_for(dict(**finished() | {"cushion": []}, attachments=files(1, 2, 3, 4, 6, 7, 8)))
     assert {d.status for d in listed.documents} == {"complete", "not_needed"}
     assert not listed.ready
 
@@ -55,3 +63,10 @@ def test_the_workbook_lists_ten_items_and_keeps_users_text_as_text(job):
     assert [row[0] for row in listed] == list(range(1, 11))
     assert listed[4][1:3] == ("施工记录", "不齐全")
     assert (book["检查结果"]["B2"].value, book["检查结果"]["B2"].data_type) == ("=1+1", "s")
+
+
+def test_the_monitoring_item_needs_readings_and_no_hold():
+    report = files(8)
+    assert statuses(attachments=report)[7] == "complete"
+    assert statuses(attachments=report, readings=series("S1", 0, 1))[7] == "partial"
+    assert statuses(attachments=report, readings=series("S1", 0, 20) + series("T1", 0, 1))[7] == "partial"

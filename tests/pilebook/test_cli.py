@@ -8,7 +8,7 @@ import pytest
 import tomli_w
 
 from pilebook.cli.app import COMMANDS, run
-from tests.sites import SITE, as_csv, finished, log
+from tests.sites import SITE, as_csv, finished, log, monitored, series
 
 ROOT = Path(__file__).parents[2]
 
@@ -51,7 +51,7 @@ def test_from_a_failing_log_to_a_remedy(cli):
 
 def test_the_gates_have_their_own_exit_status(cli):
     assert cli("accept")[0] == 1
-    cli("import", *(write(f"{kind}.csv", *rows) for kind, rows in finished().items()))
+    cli("import", *(write(f"{kind}.csv", *rows) for kind, rows in (finished() | monitored()).items()))
     status, answer = cli("accept", "--json")
     assert (status, answer["sites"][0]["verdict"], len(answer["sites"][0]["items"])) == (0, "accepted", 9)
     assert cli("handover", "--out", "list.xlsx")[0] == 1
@@ -60,6 +60,30 @@ def test_the_gates_have_their_own_exit_status(cli):
         cli("attach", "project.toml", "--item", item, "--checked-by", "Supervisor")
     status, answer = cli("handover", "--json")
     assert (status, answer["ready"]) == (0, True)
+
+
+def test_a_hold_from_alarm_to_release(cli):
+    cli(
+        "import",
+        write("points.csv", *monitored()["points"]),
+        write("r.csv", *series("S1", 0, 14, 15), *series("T1", 0, 1, 2)),
+    )
+    status, answer = cli("monitor", "--as-of", "2026-07-02", "--json")
+    (event,) = answer["sites"][0]["events"]
+    assert (status, event["start"], event["level"], event["rate_mm_d"]) == (1, "2026-07-02T08:00:00", "alarm", 14)
+    assert "暂停施工" in cli("--lang", "zh", "monitor")[1]
+    assert cli("release", "--at", "2026-07-02", "--reason", "calm")[0] == 2
+    steps = (
+        ["acknowledge"],
+        ["explain", "--cause", "a soft pocket"],
+        ["release", "--reason", "calm", "--at", "2026-07-03"],
+    )
+    assert [cli(*step)[0] for step in steps] == [0, 0, 0]
+    assert cli("monitor", "--json")[1]["sites"][0]["hold"] is False
+    assert cli("forecast", "--json")[1]["points"][0]["recommended"] is None
+    assert "Too little data" in cli("forecast")[1]
+    assert cli("notify", "--json") == (0, {"targets": []})
+    assert "Released" in cli("history")[1]
 
 
 def test_export_history_and_undo(cli):
@@ -88,6 +112,10 @@ def test_settings_schedule_and_template(cli):
         ["export", "nonsense"],
         ["check", "--site", "Z"],
         ["check", "--nonsense"],
+        ["monitor", "--as-of", "03/04/2026"],
+        ["forecast", "--point", "S9"],
+        ["release", "--reason", "no hold"],
+        ["notify", "--add", "ftp://example.invalid"],
         ["-p", "absent", "accept"],
         ["init", "project.toml"],
         ["attach", "project.toml", "--item", "11"],

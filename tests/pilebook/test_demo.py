@@ -14,10 +14,18 @@ def demo(tmp_path_factory):
 
 
 def test_one_site_is_part_way_and_one_is_accepted(demo):
-    large, small = demo.accept()
+    large, small, _ = demo.accept()
     assert (large.verdict, small.verdict) == ("incomplete", "accepted")
     assert 13_500 < large.piles < 14_500
     assert 0.01 < len({finding.subject for finding in demo.check("A")}) / large.built < 0.05
+
+
+def test_one_hold_was_released_and_one_is_open_today(demo):
+    _, preloading, filling = demo.monitor()
+    assert [hold.stage for hold in filling.holds] == ["released", "raised"]
+    assert not [point for point in filling.points + preloading.points if point.overdue]
+    assert filling.findings == preloading.findings == ()
+    assert all(each.paving_from for each in demo.forecast("B"))
 
 
 def test_one_rig_drifts(demo):

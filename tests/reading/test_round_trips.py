@@ -17,9 +17,11 @@ _SAMPLES = {"integer": 2, "date": dt.date(2026, 6, 1), "time": dt.datetime(2026,
 
 def sample(column):
     if column.type == "number":
-        return column.low + 1.125 if column.low > 0 else 1.125
+        return column.low + 1.125 if column.low > 0 else min(1.125, column.high)
     if column.name in ("site", "replaces"):
         return "A"
+    if column.name == "event":
+        return "datum"
     return list(column.choices)[-1] if column.choices else _SAMPLES[column.type]
 
 

@@ -1,34 +1,12 @@
 """The first tables."""
 
-from typing import Any
-
 import sqlalchemy as sa
 from alembic import op
 
+from data.migrations.shapes import link, part_of_change, records
+
 revision = "0001"
 down_revision = None
-
-
-def _link(table: str, column: str, target: str) -> sa.ForeignKeyConstraint:
-    return sa.ForeignKeyConstraint([column], [target], name=f"fk_{table}_{column}")
-
-
-def _part_of_change(table: str, *columns: sa.Column[Any], many: bool = False) -> None:
-    position = [sa.Column("position", sa.Integer, nullable=False)] if many else []
-    op.create_table(
-        table,
-        sa.Column("change_id", sa.Integer, nullable=False, autoincrement=False),
-        *position,
-        *columns,
-        sa.PrimaryKeyConstraint("change_id", *(column.name for column in position), name=f"pk_{table}"),
-        _link(table, "change_id", "changes.id"),
-    )
-
-
-def _records(table: str, subject: str, *columns: sa.Column[Any]) -> None:
-    source = sa.Column("source_sheet", sa.Text, nullable=False), sa.Column("source_row", sa.Integer, nullable=False)
-    _part_of_change(table, *source, sa.Column("site", sa.Text, nullable=False), *columns, many=True)
-    op.create_index(f"ix_{table}_subject", table, ["site", subject])
 
 
 def upgrade() -> None:
@@ -52,14 +30,14 @@ def upgrade() -> None:
         sa.Column("detail", sa.Text, nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_changes"),
         sa.UniqueConstraint("undoes", name="uq_changes_undoes"),
-        _link("changes", "undoes", "changes.id"),
-        _link("changes", "file_sha256", "files.sha256"),
+        link("changes", "undoes", "changes.id"),
+        link("changes", "file_sha256", "files.sha256"),
     )
-    _part_of_change(
+    part_of_change(
         "settings",
         sa.Column("body", sa.Text, nullable=False),
     )
-    _part_of_change(
+    part_of_change(
         "remedies",
         sa.Column("site", sa.Text, nullable=False),
         sa.Column("subject", sa.Text, nullable=False),
@@ -70,13 +48,13 @@ def upgrade() -> None:
         sa.Column("concession", sa.Boolean, nullable=False),
         many=True,
     )
-    _part_of_change(
+    part_of_change(
         "attachments",
         sa.Column("site", sa.Text, nullable=False),
         sa.Column("item", sa.Integer, nullable=False),
         sa.Column("checked_by", sa.Text),
     )
-    _records(
+    records(
         "piles",
         "pile",
         sa.Column("pile", sa.Text, nullable=False),
@@ -90,7 +68,7 @@ def upgrade() -> None:
         sa.Column("replaces", sa.Text),
         sa.Column("change_ref", sa.Text),
     )
-    _records(
+    records(
         "rig_log",
         "pile",
         sa.Column("pile", sa.Text, nullable=False),
@@ -117,7 +95,7 @@ def upgrade() -> None:
         sa.Column("sleeve_batch", sa.Text),
         sa.Column("stone_batch", sa.Text),
     )
-    _records(
+    records(
         "lifts",
         "pile",
         sa.Column("pile", sa.Text, nullable=False),
@@ -130,7 +108,7 @@ def upgrade() -> None:
         sa.Column("dwell_s", sa.Double),
         sa.Column("reinsert_m", sa.Double),
     )
-    _records(
+    records(
         "inspections",
         "pile",
         sa.Column("pile", sa.Text, nullable=False),
@@ -143,7 +121,7 @@ def upgrade() -> None:
         sa.Column("diameter_mm", sa.Double),
         sa.Column("sleeve_ok", sa.Boolean),
     )
-    _records(
+    records(
         "dpt",
         "pile",
         sa.Column("pile", sa.Text, nullable=False),
@@ -155,7 +133,7 @@ def upgrade() -> None:
         sa.Column("penetration_mm", sa.Double),
         sa.Column("rod_length_m", sa.Double),
     )
-    _records(
+    records(
         "load_tests",
         "pile",
         sa.Column("pile", sa.Text, nullable=False),
@@ -166,7 +144,7 @@ def upgrade() -> None:
         sa.Column("capacity_kn", sa.Double),
         sa.Column("capacity_kpa", sa.Double),
     )
-    _records(
+    records(
         "cushion",
         "chainage",
         sa.Column("chainage", sa.Text, nullable=False),

@@ -1,0 +1,210 @@
+"""The charts of monitoring. Long series are thinned for drawing, and keep their peaks."""
+
+import datetime as dt
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboards import ui
+from dashboards.figures import blank, series_style
+from dashboards.view import Place
+from monitoring import matsuo
+from monitoring.rates import thinned
+from monitoring.tracks import Track, moment
+from monitoring.watch import Watch
+from schemas.monitoring import Forecast
+from schemas.monitoring_kinds import POINT_EVENTS
+from schemas.words import WORDS
+
+_DATES = {"tickformat": "%Y-%m-%d", "hoverformat": "%Y-%m-%d %H:%M"}
+_MOST_DATES = 6
+_AGES = ("#C3D3E0", "#9DB8CE", "#779DBC", "#5282AA", "#1F5C8B", "#C2571A")
+
+
+def _line(figure: go.Figure, number: int, name: str, x: Any, y: Any, **more: Any) -> None:
+    keep = thinned(np.asarray(y, dtype=float))
+    mode = "lines+markers" if len(keep) < 60 else "lines"
+    figure.add_scatter(
+        x=np.asarray(x)[keep], y=np.asarray(y)[keep], name=escape(name), mode=mode, **series_style(number), **more
+    )
+
+
+def _annotate(t: Place, figure: go.Figure, watch: Watch, tracks: Sequence[Track]) -> None:
+    """Holds as red stretches, and the instruments' events as dotted lines."""
+    end = max(moment(track.time[-1]) for track in tracks)
+    for hold in watch.holds[-20:]:
+        until = hold.release.at if hold.release else max(end, hold.start + dt.timedelta(1))
+        figure.add_shape(
+            type="rect", x0=hold.start, x1=until, y0=0, y1=1, yref="paper", fillcolor=ui.RED, opacity=0.14, line_width=0
+        )
+    if watch.holds:
+        figure.add_scatter(
+            x=[None],
+            y=[None],
+            name=WORDS["hold"](t.lang),
+            mode="markers",
+            marker={"symbol": "square", "color": "#F4E1DF"},
+        )
+    events = watch.records["point_events"]
+    events = events[events["point"].isin([track.name for track in tracks])].sort_values("time").tail(30)
+    for point, time, event in events[["point", "time", "event"]].itertuples(index=False):
+        figure.add_shape(
+            type="line", x0=time, x1=time, y0=0, y1=1, yref="paper", line={"color": ui.GREY, "dash": "dot", "width": 1}
+        )
+        text = f"{escape(point)} {POINT_EVENTS['event'].choices[event][0](t.lang)}"
+        figure.add_annotation(
+            x=time,
+            y=0,
+            yref="paper",
+            text=text,
+            textangle=-90,
+            showarrow=False,
+            xanchor="right",
+            yanchor="bottom",
+            font_size=11,
+        )
+
+
+def history(t: Place, watch: Watch, tracks: Sequence[Track], label: str, downward: bool) -> go.Figure:
+    """Fill above and movement below, on one time axis."""
+    figure = blank(480, showlegend=True)
+    end = max(track.time[-1] for track in tracks)
+    fills = {fill.section: fill for track in tracks for fill in watch.works.fills_over(track.point)}
+    for name, fill in fills.items():
+        figure.add_scatter(
+            x=[fill.time[0], *fill.time, max(end, fill.time[-1])], y=[0, *fill.height, fill.height[-1]], yaxis="y2", mode="lines",
+            name=f"{t('Fill', '填高')} {escape(name)}", line={"shape": "hv", "color": "#8A7355", "width": 1.5}, fill="tozeroy",
+            fillcolor="rgba(138,115,85,0.15)",
+        )  # fmt: skip
+    for number, track in enumerate(tracks):
+        _line(figure, number, track.name, track.time, track.total)
+    _annotate(t, figure, watch, tracks)
+    return figure.update_layout(
+        xaxis=_DATES,
+        yaxis={"domain": [0, 0.68 if fills else 1], "title": label, "autorange": "reversed" if downward else True},
+        yaxis2={
+            "domain": [0.72, 1],
+            "anchor": "x",
+            "title": t("Fill (m)", "填高（m）"),
+            "rangemode": "tozero",
+            "visible": bool(fills),
+        },
+    )
+
+
+def rates(t: Place, watch: Watch, tracks: Sequence[Track]) -> go.Figure:
+    """Rates by magnitude, in front of the warning and alarm bands of the tightest limit among them."""
+    figure = blank(320, showlegend=True)
+    for number, track in enumerate(tracks):
+        _line(figure, number, track.name, track.time, np.abs(track.rate))
+    limits = [float(track.rate_limit[-1]) for track in tracks if not np.isnan(track.rate_limit[-1])]
+    top = max([*limits, *(float(np.abs(track.rate).max()) for track in tracks), 0.1]) * 1.25
+    if limits:
+        warning = min(limits) * watch.records.site.monitoring.warning_ratio
+        for level, low, high, colour in (
+            ("warning", warning, min(limits), "#D9930D"),
+            ("alarm", min(limits), top, ui.RED),
+        ):
+            figure.add_hrect(low, high, fillcolor=colour, opacity=0.12, line_width=0, layer="below",
+                             annotation_text=f"{WORDS[level](t.lang)} {low:g}", annotation_position="bottom left")  # fmt: skip
+    figure.update_xaxes(_DATES)
+    return figure.update_yaxes(title=t("Rate ({unit}/d)", "速率（{unit}/d）", unit=tracks[0].unit), range=[0, top])
+
+
+def _spread(times: Any) -> Any:
+    """Up to six of the times, evenly spread, with the latest last."""
+    return times[np.unique(np.linspace(0, len(times) - 1, _MOST_DATES + 1).round().astype(int))[-_MOST_DATES:]]
+
+
+def trough(t: Place, plates: Sequence[Track]) -> go.Figure:
+    """Settlement across one section, on a few dates. A plate is shown only between its first and last readings."""
+    figure, plates = blank(360, showlegend=True), sorted(plates, key=lambda track: track.point["offset_m"])
+    days = _spread(np.unique(np.concatenate([plate.time for plate in plates]).astype("datetime64[D]")))
+    for day, colour in zip(days, _AGES[-len(days) :], strict=True):
+        read = [p for p in plates if p.time[0].astype("datetime64[D]") <= day <= p.time[-1].astype("datetime64[D]")]
+        totals = [p.total[np.searchsorted(p.time, day + 1) - 1] for p in read]
+        figure.add_scatter(
+            x=[p.point["offset_m"] for p in read], y=totals, name=str(day), mode="lines+markers", line_color=colour
+        )
+    figure.update_xaxes(title=t("Offset (m)", "偏距（m）"))
+    return figure.update_yaxes(title=t("Settlement (mm)", "沉降（mm）"), autorange="reversed", rangemode="tozero")
+
+
+def profiles(t: Place, track: Track, axis_b: bool, label: str) -> go.Figure:
+    """Movement down one tube, on a few dates."""
+    figure, values = blank(440, showlegend=True), track.values
+    rows = pd.DataFrame({"time": values.time, "depth": values.depth, "value": values.value})[
+        values.axis_b == axis_b
+    ].sort_values("time")
+    day = rows["time"].to_numpy().astype("datetime64[D]")
+    days = _spread(np.unique(day))
+    for each, colour in zip(days, _AGES[-len(days) :], strict=True):
+        survey = rows[day == each].groupby("depth")["value"].last()
+        figure.add_scatter(
+            x=survey.to_numpy(), y=survey.index, name=str(each), mode="lines+markers", line_color=colour, marker_size=4
+        )
+    figure.update_xaxes(title=label)
+    return figure.update_yaxes(title=t("Depth (m)", "深度（m）"), autorange="reversed")
+
+
+def against_load(t: Place, watch: Watch, tracks: Sequence[Track]) -> go.Figure:
+    """Pore pressure against the weight of the fill. A steepening line is the sign to watch for."""
+    figure, weight = blank(360, showlegend=True), watch.records.site.monitoring.fill_weight_kn_m3
+    for number, track in enumerate(tracks):
+        if fill := watch.works.fill_over(track.point):
+            _line(figure, number, track.name, fill.height_at(track.time) * weight, track.total)
+    figure.update_xaxes(
+        title=t("Load (kPa), at {weight:g} kN/m³", "填土荷载（kPa），重度 {weight:g} kN/m³", weight=weight),
+        rangemode="tozero",
+    )
+    return figure.update_yaxes(title=t("Pore pressure (kPa)", "孔隙水压力（kPa）"))
+
+
+def matsuo_chart(t: Place, path: pd.DataFrame) -> go.Figure:
+    figure = blank(360, showlegend=True)
+    ratio = np.linspace(0, max(1.5, path["ratio"].max() * 1.1), 80)
+    figure.add_scatter(
+        x=ratio,
+        y=matsuo.failure_line(ratio),
+        name=t("Failure line", "破坏线"),
+        mode="lines",
+        line={"color": ui.RED, "dash": "dash"},
+    )
+    _line(figure, 0, t("This section", "本断面"), path["ratio"], path["settlement_m"])
+    latest = path.tail(1)
+    figure.add_scatter(
+        x=latest["ratio"],
+        y=latest["settlement_m"],
+        name=t("Latest", "最新"),
+        mode="markers",
+        marker={"color": _AGES[-1], "size": 10},
+    )
+    figure.update_xaxes(title=t("Toe movement ÷ settlement", "坡脚位移 ÷ 沉降（δ/S）"))
+    return figure.update_yaxes(
+        title=t("Settlement (m)", "沉降 S（m）"), range=[max(2, path["settlement_m"].max() * 1.2), 0]
+    )
+
+
+def forecast(t: Place, track: Track, result: Forecast) -> go.Figure:
+    """The readings, and the recommended curve inside its interval."""
+    figure = blank(400, showlegend=True)
+    _line(figure, 0, t("Measured", "实测"), track.time, track.total)
+    time, low, middle, high = zip(*result.curve, strict=True)
+    figure.add_scatter(x=time + time[::-1], y=low + high[::-1], fill="toself", fillcolor="rgba(194,87,26,0.15)", line_width=0,
+                       mode="lines", name=t("Interval", "预测区间"), hoverinfo="skip")  # fmt: skip
+    figure.add_scatter(
+        x=time, y=middle, mode="lines", name=t("Recommended", "推荐值"), line={"color": _AGES[-1], "dash": "dash"}
+    )
+    start = result.fitted_from
+    figure.add_shape(
+        type="line", x0=start, x1=start, y0=0, y1=1, yref="paper", line={"color": ui.GREY, "dash": "dot", "width": 1}
+    )
+    figure.add_annotation(
+        x=start, y=1, yref="paper", text=t("Constant load from here", "此后为恒载"), showarrow=False, xanchor="left"
+    )
+    figure.update_xaxes(_DATES)
+    return figure.update_yaxes(title=t("Settlement (mm)", "沉降（mm）"), autorange="reversed")

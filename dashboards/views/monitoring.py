@@ -1,0 +1,116 @@
+"""May we place the next layer?"""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from dashboards import shared, ui
+from dashboards.view import View
+from dashboards.views import monitoring_charts, monitoring_entry
+from handover.monitoring import answer, events_page, point_flags, points_page, targets_page
+from monitoring.rules import FILL_DURING_HOLD, LAYER_UNREAD, PILING_DURING_HOLD
+from pilebook import Monitoring
+
+_ORDER = ("alarm", "warning", "no_data", "overdue", "unread", "unrated", "normal", "retired")
+_REMEDIABLE = {rule.id for rule in (FILL_DURING_HOLD, PILING_DURING_HOLD, LAYER_UNREAD)}
+
+
+def _hold_form(t: View, stage: str) -> None:
+    ui.heading(t("The hold", "处理预警"), t(
+        "Acknowledge it, record its cause, and release it once each point that raised it reads normal again.",
+        "先确认收到，再登记原因分析；引起预警的测点全部恢复正常后方可解除。"))  # fmt: skip
+    with st.form(f"hold-{t.site_id}-{t.project.change_number}", enter_to_submit=False):
+        text = st.text_area(
+            t("The cause and what was done, or the reason for the release", "原因分析及措施，或解除理由"), height=68
+        )
+        project, site = t.project, t.site_id
+        steps: tuple[tuple[str, bool, Callable[[], int]], ...] = (
+            (
+                t("Acknowledge", "确认收到"),
+                stage != "raised",
+                lambda: project.acknowledge(site, note=text.strip() or None),
+            ),
+            (t("Record the cause", "登记原因"), False, lambda: project.explain(site, cause=text)),
+            (t("Release the hold", "解除暂停"), False, lambda: project.release(site, reason=text)),
+        )
+        with st.container(horizontal=True):
+            pressed = [step for label, done, step in steps if st.form_submit_button(label, disabled=done)]
+        for step in pressed:
+            with ui.refusals(t):
+                step()
+                ui.flash(ui.GREEN, t("Recorded.", "已保存。"))
+                st.rerun()
+
+
+def _state(t: View, status: Monitoring) -> None:
+    if points := sorted(status.points, key=lambda point: min(map(_ORDER.index, point_flags(point)))):
+        plan = t.site.monitoring
+        ui.heading(t("Points", "测点状态"), "" if plan.approved_by else t(
+            "The default limits, 10 and 5 mm a day, come from secondary sources. Confirm them against the monitoring plan, in the settings.",
+            "默认控制值（10 和 5 mm/d）引自二手资料。请按监测方案在“设置”中核对。"))  # fmt: skip
+        cells = {2: lambda number: ui.tag("span", *(ui.badge(t, flag) for flag in point_flags(points[number])))}
+        ui.table(t, points_page(points, t.lang), "points", columns=(0, 2, 3, 4, 5, 1, 6, 7), cells=cells, size=12)
+    else:
+        ui.notice(ui.BLUE, t("The site has no monitoring points yet. Add them under Enter, or ", "该工点还没有测点。请在“录入”中添加，或"),
+                  ui.link(t.url("upload"), t("upload a list of them.", "上传测点表。")))  # fmt: skip
+    if holds := status.holds[::-1]:
+        ui.heading(t("Warnings and alarms", "预警记录"))
+        marks = [(event.level, hold.stage) for hold in holds for event in hold.events]
+        cells = {1: lambda number: ui.badge(t, marks[number][0]), 4: lambda number: ui.badge(t, marks[number][1])}
+        ui.table(t, events_page(holds, t.lang), "events", cells=cells, size=8)
+    if status.hold:
+        _hold_form(t, status.holds[-1].stage)
+    if status.findings:
+        ui.heading(t("Findings", "检查结果"))
+        shared.findings_table(t, status.findings, "findings")
+        shared.remedy_form(t, [finding for finding in status.findings if finding.rule in _REMEDIABLE])
+
+
+def _alerts(t: View) -> None:
+    alerts = t.project.alerts
+    ui.quiet(t(
+        "Each change of level, and each newly overdue point, of any site is sent once while Pilebook is running. "
+        "Until you add an address, nothing leaves this computer.",
+        "Pilebook 运行期间，任一工点的测点级别变化或新增逾期都会通知一次。添加地址之前，不会向外发送任何信息。"))  # fmt: skip
+    if targets := alerts.targets():
+        ui.table(t, targets_page(targets, t.lang), "targets")
+        with st.container(horizontal=True, vertical_alignment="bottom"), ui.refusals(t):
+            if st.button(t("Send a test", "发送测试消息")):
+                with st.spinner(t("Sending…", "正在发送……")):
+                    if not any(target.error for target in alerts.send(test=True)):
+                        ui.flash(ui.GREEN, t("Sent. Check that it arrived.", "已发送。请确认对方已收到。"))
+                st.rerun()
+            number = st.selectbox(t("Address number", "地址序号"), [target.id for target in targets], width=120)
+            if st.button(t("Remove it", "删除该地址")):
+                alerts.remove(number)
+                st.rerun()
+    with st.form(f"target-{len(targets)}"):
+        url = st.text_input(t("A WeCom, DingTalk or Feishu robot's webhook, another webhook, or an email address as below",
+                              "企业微信、钉钉、飞书机器人的 Webhook，其他 Webhook，或如下格式的邮箱"))  # fmt: skip
+        ui.quiet(
+            t(
+                "mailtos://USER:PASSWORD@DOMAIN?smtp=SERVER&to=ADDRESS",
+                "mailtos://用户名:密码@域名?smtp=服务器&to=收件地址",
+            )
+        )
+        if st.form_submit_button(t("Add the address", "添加地址"), type="primary"):
+            with ui.refusals(t):
+                alerts.add(url, lang=t.lang)
+                st.rerun()
+
+
+def show(t: View) -> None:
+    shared.site_title(t, t("Monitoring", "监测"))
+    status = t.project.monitor(t.site_id)[0]
+    colour = ui.GREEN if status.may_fill else ui.RED if status.hold else ui.AMBER
+    ui.notice(colour, ui.tag("h3", answer(status)(t.lang)), ui.bullets(reason(t.lang) for reason in status.reasons),
+              shared.before_filling(t, status))  # fmt: skip
+    shared.failed_alerts(t)
+    ui.sections(t, {
+        "state": (t("Status", "状态"), partial(_state, t, status)),
+        "charts": (t("Charts", "曲线"), partial(monitoring_charts.charts, t)),
+        "forecast": (t("Forecast", "沉降预测"), partial(monitoring_charts.forecasts, t)),
+        "enter": (t("Enter", "录入"), partial(monitoring_entry.show, t)),
+        "alerts": (t("Alerts", "通知"), partial(_alerts, t)),
+    })  # fmt: skip

@@ -1,0 +1,28 @@
+"""The shapes of table that migrations create. Released migrations rely on these, so they never change."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+
+
+def link(table: str, column: str, target: str) -> sa.ForeignKeyConstraint:
+    return sa.ForeignKeyConstraint([column], [target], name=f"fk_{table}_{column}")
+
+
+def part_of_change(table: str, *columns: sa.Column[Any], many: bool = False) -> None:
+    position = [sa.Column("position", sa.Integer, nullable=False)] if many else []
+    op.create_table(
+        table,
+        sa.Column("change_id", sa.Integer, nullable=False, autoincrement=False),
+        *position,
+        *columns,
+        sa.PrimaryKeyConstraint("change_id", *(column.name for column in position), name=f"pk_{table}"),
+        link(table, "change_id", "changes.id"),
+    )
+
+
+def records(table: str, subject: str, *columns: sa.Column[Any]) -> None:
+    source = sa.Column("source_sheet", sa.Text, nullable=False), sa.Column("source_row", sa.Integer, nullable=False)
+    part_of_change(table, *source, sa.Column("site", sa.Text, nullable=False), *columns, many=True)
+    op.create_index(f"ix_{table}_subject", table, ["site", subject])

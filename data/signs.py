@@ -1,0 +1,59 @@
+"""Sheets that write settlement as negative. Pilebook stores it as positive downward."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+import pandas as pd
+
+from schemas.text import Text
+
+Sign = Literal["positive", "negative"]
+
+_DOWN, _UP = "(?:下沉|沉降量?|向下|下降)", "(?:上升|隆起|上抬|向上|回弹)"
+_MINUS, _PLUS = "(?:负|[-－−])[值号]?[”\"']?", "(?:正|[+＋])[值号]?[”\"']?"
+_MEANS, _IS = "(?:表示|代表|为)", "(?:值|方向)?(?:为|取|记为|以)[“\"']?"
+_CONVENTIONS: tuple[tuple[Sign, str, str], ...] = (("negative", _MINUS, _PLUS), ("positive", _PLUS, _MINUS))
+_SAYS = {
+    sign: re.compile(
+        f"{_DOWN}{_IS}{own}|{_UP}{_IS}{other}|{own}{_MEANS}{_DOWN}|{other}{_MEANS}{_UP}|"
+        f"(?:settlement|down(?:ward)?s?)(?:is|are|as|=|:)*{sign}|{sign}(?:values?)?(?:is|are|means?|indicates?|=|:)*(?:settlement|down)",
+        re.IGNORECASE,
+    )
+    for sign, own, other in _CONVENTIONS
+}
+_TURNED = Text(
+    "Settlement is written as negative here, and was stored as positive downward. If the ground really rose, say that "
+    "settlement is written as positive (--settlement positive).",
+    "该表以负值表示下沉，已换算为向下为正。若确为隆起，请指定沉降以正值表示（--settlement positive）。",
+)
+_KEPT = Text(
+    "The settlements are negative, and were stored as heave. If this sheet writes settlement as negative, say so (--settlement negative).",
+    "沉降值为负，已按隆起保存。若该表以负值表示下沉，请指定（--settlement negative）。",
+)
+
+
+def stated_sign(cells: Iterable[str]) -> Sign | None:
+    """The convention that a sheet's title or notes spell out."""
+    said = {sign for cell in cells for sign, pattern in _SAYS.items() if pattern.search("".join(cell.split()))}
+    return said.pop() if len(said) == 1 else None
+
+
+def settle_sign(
+    plates: pd.DataFrame, stated: Sign | None, standard: bool, stored: Callable[[], "pd.Series[float]"]
+) -> tuple[bool, Text | None]:
+    """Whether the settlement points' `value_mm` must change sign, and what to tell the person.
+
+    Without a stated convention, a `standard` heading means what it says. Any other follows the latest `stored` value
+    of each point or, with nothing to follow, the fact that ground under fill goes down.
+    """
+    values = plates["value_mm"].dropna()
+    if stated or not (values < 0).any():
+        return stated == "negative", _TURNED if stated == "negative" else None
+    mostly_negative = -values[values < 0].sum() >= 0.9 * values.abs().sum()
+    if standard:
+        return False, _KEPT if mostly_negative else None
+    before = plates.loc[values.index, "point"].map(stored()).dropna()
+    agreement = (before * values[before.index]).sum()
+    turn = mostly_negative and agreement <= 0
+    return turn, _TURNED if turn else None

@@ -1,0 +1,161 @@
+"""Settlement curves fitted to readings under a constant load. Time is in days from the first of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import numpy.typing as npt
+
+from monitoring.instruments import Numbers
+
+Shape = Callable[[Numbers], Numbers]
+"""The share of the final settlement reached, against time over the curve's own time scale."""
+
+_MOST_POINTS = 200
+_ASAOKA_STEPS = 12
+_STRAY, _LEAST_STRAY_MM = 5, 5
+
+
+def hyperbola(time: Numbers) -> Numbers:
+    return np.asarray(1 - 1 / (1 + time))
+
+
+def exponential(time: Numbers) -> Numbers:
+    return np.asarray(-np.expm1(-time))
+
+
+@dataclass(frozen=True)
+class Curve:
+    """start + rise × shape(day / scale)."""
+
+    shape: Shape
+    start: float
+    rise: float
+    scale: float
+
+    def __call__(self, day: npt.ArrayLike) -> Numbers:
+        return self.start + self.rise * self.shape(np.asarray(day, dtype=np.float64) / self.scale)
+
+
+def evened(day: Numbers, value: Numbers) -> tuple[Numbers, Numbers]:
+    """A logger's readings averaged over equal stretches, so that their number adds no false certainty."""
+    if len(day) <= _MOST_POINTS:
+        return day, value
+    _, stretch = np.unique((day / day[-1] * (_MOST_POINTS - 1)).astype(int), return_inverse=True)
+    count = np.bincount(stretch)
+    return np.bincount(stretch, day) / count, np.bincount(stretch, value) / count
+
+
+def _least_squares(
+    shape: Shape, scales: Numbers, day: Numbers, value: Numbers, weight: Numbers
+) -> tuple[Numbers, Numbers, Numbers]:
+    """For each time scale, the best start and rise, and the mean square of what is left."""
+    basis, weight = shape(day / scales[:, None]), weight / weight.sum()
+    centred, about_mean = basis - (basis @ weight)[:, None], value - value @ weight
+    rise = np.maximum(centred @ (weight * about_mean) / np.maximum(centred**2 @ weight, 1e-300), 0)
+    return value @ weight - rise * (basis @ weight), rise, (about_mean - rise[:, None] * centred) ** 2 @ weight
+
+
+def strays(day: Numbers, value: Numbers) -> list[int]:
+    """Readings that lie far from the curve through all the others, as a misread staff does.
+
+    At most one in ten is picked, and never the latest: a jump there may be the ground itself.
+    """
+    scales, weight = day[-1] * np.geomspace(0.03, 20, 60), np.ones(len(day))
+
+    def residuals(weight: Numbers) -> Numbers:
+        fits = [(shape, *_least_squares(shape, scales, day, value, weight)) for shape in (hyperbola, exponential)]
+        shape, start, rise, misfit = min(fits, key=lambda fit: fit[3].min())
+        best = int(misfit.argmin())
+        return np.abs(value - Curve(shape, start[best], rise[best], scales[best])(day))
+
+    for _ in range(min((len(day) + 2) // 10, 10)):
+        # The first reading pulls the curve towards itself, so it is always a suspect.
+        for suspect in (int((residuals(weight) * weight)[:-1].argmax()), int(weight.argmax())):
+            others = np.where(np.arange(len(day)) == suspect, 0, weight)
+            left = residuals(others)
+            if left[suspect] > max(_STRAY * np.sqrt(np.average(left**2, weights=others)), _LEAST_STRAY_MM):
+                weight = others
+                break
+    return list(np.flatnonzero(weight == 0).tolist())
+
+
+def hyperbolic(day: Numbers, value: Numbers) -> Curve | None:
+    """Least squares on the curve itself, with its start free. The straight-line form would lean on one noisy reading."""
+    scales = day[-1] * np.geomspace(0.01, 20, 2000)
+    start, rise, misfit = _least_squares(hyperbola, scales, day, value, np.ones(len(day)))
+    best = int(np.argmin(misfit))
+    return (
+        Curve(hyperbola, start[best], rise[best], scales[best]) if rise[best] > 0 and best < len(scales) - 1 else None
+    )
+
+
+def _through(final: float, last_day: float, last: float, scale: float) -> Curve | None:
+    rise = (final - last) * float(np.exp(min(last_day / scale, 50)))
+    return (
+        Curve(exponential, final - rise, rise, scale) if last_day / scale < 20 else Curve(exponential, final, 0, scale)
+    )
+
+
+def asaoka(day: Numbers, value: Numbers) -> Curve | None:
+    """S(i) = β0 + β1 S(i-1) on equal steps; valid for 0 < β1 < 1."""
+    steps = min(_ASAOKA_STEPS, len(day) - 1)
+    even = np.interp(np.linspace(day[0], day[-1], steps + 1), day, value)
+    if np.ptp(even[:-1]) == 0:
+        return None
+    slope, intercept = np.polyfit(even[:-1], even[1:], 1)
+    if not 0 < slope < 1 - 1e-6:
+        return None
+    return _through(intercept / (1 - slope), day[-1], even[-1], (day[0] - day[-1]) / steps / np.log(slope))
+
+
+def three_point(day: Numbers, value: Numbers) -> Curve | None:
+    """The exponential through the first, middle and last values; valid when the second half settled less than the first."""
+    first, middle, last = np.interp(np.linspace(day[0], day[-1], 3), day, value)
+    if not 0 < last - middle < (middle - first) * (1 - 1e-6):
+        return None
+    ratio = (last - middle) / (middle - first)
+    return _through(last + (last - middle) * ratio / (1 - ratio), day[-1], last, (day[0] - day[-1]) / 2 / np.log(ratio))
+
+
+class Ensemble:
+    """Many hyperbolas and exponentials, each weighted by how well it fits and how usual its time scale is.
+
+    Later readings weigh more, since the start of a stage still carries the loading before it. Real plates stray
+    from any such curve in long waves, so however many readings there are, they count as a few independent ones.
+    """
+
+    INDEPENDENT_READINGS = 6
+    SCALE_SPREAD = 1.0
+    """The standard deviation of the logarithm of the time scale, about the length of the record."""
+    LOW, HIGH = 0.55, 1.7
+    """The interval is at least this wide, as multiples of the settlement to come: the scatter alone would be too narrow."""
+
+    def __init__(self, day: Numbers, value: Numbers) -> None:
+        self._last_day = float(day[-1])
+        self._scales = day[-1] * np.geomspace(0.03, 20, 400)
+        fits = [
+            _least_squares(shape, self._scales, day, value, 0.1 + day / day[-1]) for shape in (hyperbola, exponential)
+        ]
+        start, self._rise, misfit = (np.array(part) for part in zip(*fits, strict=True))
+        usual = -0.5 * (np.log(self._scales / day[-1]) / self.SCALE_SPREAD) ** 2
+        score = usual - self.INDEPENDENT_READINGS / 2 * np.log(misfit + (1e-4 * np.ptp(value)) ** 2 + 1e-12)
+        score[0] += np.log(3)  # Soft ground creeps on, which a hyperbola follows and an exponential does not.
+        self._weight = np.exp(score - score.max()).ravel()
+        self.scatter = float(np.sqrt(misfit.min()))
+        # Each curve is a forecast of what is still to come; it starts from where the last few readings put the plate.
+        shape, scale = np.unravel_index(int(self._weight.argmax()), score.shape)
+        best = Curve(
+            (hyperbola, exponential)[shape], start[shape, scale], self._rise[shape, scale], self._scales[scale]
+        )
+        self.now = float(best(day[-1]) + np.median((value - best(day))[-3:]))
+
+    def to_come(self, day: float) -> tuple[float, float, float]:
+        """The low, recommended and high settlement between the last reading and `day`, which may be infinite."""
+        shares = [
+            shape(day / self._scales) - shape(self._last_day / self._scales) for shape in (hyperbola, exponential)
+        ]
+        amounts = (self._rise * np.array(shares)).ravel()
+        low, middle, high = np.quantile(amounts, [0.05, 0.5, 0.95], weights=self._weight, method="inverted_cdf")
+        low, high = min(low, middle * self.LOW) - 2 * self.scatter, max(high, middle * self.HIGH) + 2 * self.scatter
+        return float(low), float(middle), float(high)

@@ -1,0 +1,127 @@
+"""A plate's settlement to come, and the likely day on which paving may start."""
+
+import datetime as dt
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from monitoring import curves
+from monitoring.instruments import Numbers
+from monitoring.rates import DAY
+from monitoring.tracks import Track, moment
+from monitoring.works import Works
+from schemas.monitoring import Estimate, Forecast
+from schemas.text import Text, figure, listing
+
+ALLOWANCE_MM = {"abutment": 100.0, "culvert": 200.0, "general": 300.0}
+METHODS = {"hyperbolic": curves.hyperbolic, "asaoka": curves.asaoka, "three_point": curves.three_point}
+LEAST_READINGS, LEAST_DAYS = 5, 14
+MONTH_D = 30
+_HORIZON_D = 15 * 365
+
+_TOO_LITTLE = Text(
+    "Too little data: a forecast needs at least {n} readings over {days} days under the present load. There are {have} over {span} days.",
+    "数据不足：预测须有当前荷载下历时 {days} 天以上的至少 {n} 次观测，现有 {have} 次、历时 {span} 天。",
+)
+_RISING = Text(
+    "The plate is rising, not settling. Check the sign of its readings.", "该测点在上抬而非下沉。请核对读数的正负号。"
+)
+_NOT_SLOWING = Text(
+    "Settlement is not slowing yet, so no curve can say where it ends. Keep reading, and check that all fill is recorded.",
+    "沉降尚未减缓，无法推算最终沉降。请继续观测，并确认填筑记录完整。",
+)
+_STRAYS = Text("Left out of the fit, as far from the rest: {days}.", "以下读数明显偏离，未参与拟合：{days}。")
+_NO_FILL = Text(
+    "There is no fill record, so all readings are taken to be under one load, and no paving day is given.",
+    "没有填筑记录，按全部观测均处于同一荷载下处理，且不推算铺筑日期。",
+)
+_MORE_FILL = Text(
+    "This is for the present {height} m of fill. More is to come, so no paving day is given.",
+    "本预测针对目前 {height} m 的填高。路堤尚未填完，不推算铺筑日期。",
+)
+_IF_COMPLETE = Text(
+    "The paving day assumes that filling is complete; the settings give no final height.",
+    "铺筑日期以填筑已完成为前提；设置中未填写最终填高。",
+)
+
+
+def _obstacle(day: Numbers, value: Numbers) -> Text | None:
+    span = float(day[-1]) if len(day) else 0
+    if len(day) < LEAST_READINGS or span < LEAST_DAYS:
+        return _TOO_LITTLE.format(n=LEAST_READINGS, days=LEAST_DAYS, have=len(day), span=round(span))
+    noise = max(3 * float(np.std(value - np.polyval(np.polyfit(day, value, 2), day))), 2.0)
+    half = len(day) // 2
+    early, late = (np.polyfit(day[part], value[part], 1)[0] for part in (slice(half + 1), slice(half, None)))
+    gained = np.polyfit(day, value, 1)[0] * span
+    if gained < -noise:
+        return _RISING
+    return _NOT_SLOWING if gained > noise and late >= early * 0.98 else None
+
+
+def _paving_day(
+    ensemble: curves.Ensemble, day: Numbers, value: Numbers, allowance: float, monthly: float
+) -> int | None:
+    """Days from the last reading until what is left is allowed, and two months running have been quiet."""
+    last, final = float(day[-1]), ensemble.to_come(np.inf)[1]
+    ahead = np.concatenate([[0], np.geomspace(1, _HORIZON_D, 80)])
+    to_come = np.array([ensemble.to_come(last + days)[1] for days in ahead])
+    known_days, known = np.concatenate([day[:-1], last + ahead]), np.concatenate([value[:-1], ensemble.now + to_come])
+    days = last + np.arange(_HORIZON_D)
+    now, month_ago, two_ago = (np.interp(days - back * MONTH_D, known_days, known) for back in range(3))
+    ready = (ensemble.now + final - now <= allowance) & (np.maximum(now - month_ago, month_ago - two_ago) <= monthly)
+    ready &= days >= 2 * MONTH_D
+    return int(ready.argmax()) if ready.any() else None
+
+
+def forecast(track: Track, works: Works, at: dt.datetime) -> Forecast:
+    """From the readings under the last constant load alone."""
+    plan, fill = works.site.monitoring, works.fill_over(track.point)
+    location = track.point["location"] if pd.notna(track.point["location"]) else None
+    allowance = ALLOWANCE_MM[location] if location else plan.allowance_mm or ALLOWANCE_MM[plan.location]
+    used = track.time >= fill.constant_since() if fill else np.ones(len(track.time), dtype=bool)
+    time, value = track.time[used], track.total[used]
+    day = (time - time[:1]) / DAY if len(time) else np.empty(0)
+    settled = float(track.total[-1]) if len(track.total) else None
+    result = Forecast(
+        works.site.id, track.name, at, allowance, dict.fromkeys(METHODS, Estimate()), (), settled_mm=settled
+    )
+    last_day, notes = float(day[-1]) if len(day) else 0, []
+    if len(day) >= LEAST_READINGS and last_day >= LEAST_DAYS:
+        day, value = curves.evened(day, value)
+        if strays := curves.strays(day, value):
+            notes.append(_STRAYS.format(days=listing(moment(time[0]).date() + dt.timedelta(day[n]) for n in strays)))
+            day, value = np.delete(day, strays), np.delete(value, strays)
+    if obstacle := _obstacle(day, value):
+        return replace(result, notes=(obstacle,))
+    target = max(float((np.datetime64(at) - time[0]) / DAY), 0)
+    fits = {name: fit(day, value) for name, fit in METHODS.items()}
+    methods = {
+        name: Estimate(float(curve(np.inf)), float(curve(target))) if curve else Estimate()
+        for name, curve in fits.items()
+    }
+    ensemble = curves.Ensemble(day, value)
+
+    def total(when: float) -> tuple[float, float, float]:
+        if when < day[-1]:
+            seen = float(np.interp(when, day, value))
+            return seen - 2 * ensemble.scatter, seen, seen + 2 * ensemble.scatter
+        low, middle, high = ensemble.to_come(when)
+        return ensemble.now + low, ensemble.now + middle, ensemble.now + high
+
+    low, middle, high = total(target)
+    wait = None
+    if fill is None:
+        notes.append(_NO_FILL)
+    elif plan.final_height_m and fill.height.max() < plan.final_height_m - 1e-9:
+        notes.append(_MORE_FILL.format(height=figure(fill.height[-1])))
+    else:
+        wait = _paving_day(ensemble, day, value, allowance, plan.paving_mm_month)
+        notes += [_IF_COMPLETE] * (not plan.final_height_m)
+    began = moment(time[0])
+    return replace(
+        result, methods=methods, notes=tuple(notes), fitted_from=began,
+        recommended=Estimate(total(np.inf)[1], middle, low, high),
+        paving_from=None if wait is None else moment(time[-1]).date() + dt.timedelta(wait),
+        curve=tuple((began + dt.timedelta(when), *total(when)) for when in np.linspace(last_day, max(target, last_day), 25)),
+    )  # fmt: skip

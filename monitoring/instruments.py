@@ -1,0 +1,115 @@
+"""From what an instrument read to how far the ground moved. Raw readings are never altered."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+Numbers = npt.NDArray[np.float64]
+Times = npt.NDArray[np.datetime64]
+
+CHECKSUM_TOLERANCE = 0.001
+"""How far the sum of the two faces may stray from its survey's median, as a share of the probe constant."""
+
+
+@dataclass
+class Values:
+    """One point's values: one entry for each time, depth and axis. `row` is the reading it came from."""
+
+    time: Times
+    depth: Numbers
+    axis_b: npt.NDArray[np.bool_]
+    value: Numbers
+    row: npt.NDArray[np.intp]
+    uncalibrated: list[int] = field(default_factory=list)
+    bad_checksums: list[int] = field(default_factory=list)
+
+
+def _carried(values: Numbers) -> Numbers:
+    return np.asarray(pd.Series(values).ffill().bfill().fillna(0), dtype=np.float64)
+
+
+def from_levels(level: Numbers, after: Numbers, rod: Numbers) -> Numbers:
+    """Settlement in mm since the first level, of one plate in time order. Extending its rod moves nothing."""
+    rows = np.flatnonzero(~np.isnan(level) | ~np.isnan(after))
+    settlement = np.full(len(level), np.nan)
+    if not len(rows):
+        return settlement
+    rod, level, after = _carried(rod)[rows], level[rows], after[rows]
+    leaves = np.where(np.isnan(after), level, after)
+    longer = np.diff(rod)
+    # An extension that was levelled before and after is not counted again from the rod's length, on either row.
+    levelled = ~np.isnan(after[:-1]) | (np.abs((after - level)[1:] - longer) < np.abs(longer) / 2)
+    steps = np.nan_to_num(leaves[:-1] - level[1:] + np.where(levelled, 0, longer))
+    settlement[rows] = np.where(np.isnan(level), np.nan, np.concatenate([[0], np.cumsum(steps)]) * 1000)
+    return np.round(settlement, 6)
+
+
+def _movement(rows: dict[str, Any]) -> Numbers:
+    """Cumulative values where they are given. Levels carry on from the last such value before them."""
+    given: Numbers = rows["value_mm"]
+    if np.isnan(rows["elevation_m"]).all():
+        return given
+    movement = given.copy()
+    for depth in np.unique(rows["depth_m"]):
+        own = np.flatnonzero((rows["depth_m"] == depth) | (np.isnan(depth) & np.isnan(rows["depth_m"])))
+        levels = from_levels(*(rows[name][own] for name in ("elevation_m", "elevation_after_m", "rod_length_m")))
+        first = int(np.argmax(~np.isnan(levels)))
+        before = given[own][: first + 1][~np.isnan(given[own][: first + 1])]
+        movement[own] = np.where(np.isnan(given[own]), levels + (before[-1] if len(before) else 0), given[own])
+    return movement
+
+
+def pore_pressure(frequency: Numbers, temperature: Numbers, point: dict[str, Any]) -> Numbers:
+    """A vibrating wire's pressure in kPa: k (f0² − f²), and b (T − T0) where all three are known."""
+    thermal = np.nan_to_num(point["thermal_factor"] * (temperature - point["zero_temperature_c"]))
+    return np.asarray(point["gauge_factor"] * (point["zero_frequency_hz"] ** 2 - frequency**2) + thermal)
+
+
+def _profiles(
+    rows: dict[str, Any], face: str, constant: Numbers, values: Values
+) -> tuple[npt.NDArray[np.intp], Numbers]:
+    """Displacement since the first survey, added up from the foot of the tube, which is taken as fixed."""
+    zero, turned = rows[f"{face}0"], rows[f"{face}180"]
+    read = ~np.isnan(zero) | ~np.isnan(turned)
+    usable = ~np.isnan(zero + turned + constant + rows["depth_m"])
+    values.uncalibrated += rows["row"][read & ~usable].tolist()
+    own = np.flatnonzero(usable)
+    if not len(own):
+        return own, np.empty(0)
+    survey = pd.DataFrame({"time": rows["time"][own], "depth": rows["depth_m"][own]})
+    checksum = pd.Series((zero + turned)[own] / constant[own])
+    strays = (checksum - checksum.groupby(survey["time"]).transform("median")).abs() > CHECKSUM_TOLERANCE
+    values.bad_checksums += rows["row"][own][strays.to_numpy()].tolist()
+    sine = pd.Series((zero - turned)[own] / 2 / constant[own])
+    depths = np.unique(survey["depth"])
+    gauge_m = float(np.median(np.diff(depths))) if len(depths) > 1 else 0.5
+    tilt = (sine - sine.groupby(survey["depth"]).transform("first")) * gauge_m * 1000
+    upward = survey.sort_values("depth", ascending=False, kind="stable").index
+    return own, np.asarray(tilt[upward].groupby(survey["time"]).cumsum().sort_index().round(6), dtype=np.float64)
+
+
+def reduce(rows: dict[str, Any], point: dict[str, Any], unit: str) -> Values:
+    """One point's readings, given as columns in time order, as values in `unit`. A blank is skipped, never zero."""
+    if unit == "kPa":
+        value = np.where(
+            np.isnan(rows["value_kpa"]),
+            pore_pressure(rows["frequency_hz"], rows["temperature_c"], point),
+            rows["value_kpa"],
+        )
+        unused = ~np.isnan(rows["frequency_hz"]) | ~np.isnan(rows["value_mm"])
+    else:
+        value, unused = _movement(rows), ~np.isnan(rows["value_kpa"]) | ~np.isnan(rows["frequency_hz"])
+    values = Values(rows["time"], rows["depth_m"], rows["axis_b"], value, rows["row"])
+    values.uncalibrated += rows["row"][unused & np.isnan(value)].tolist()
+    parts = [(np.flatnonzero(~np.isnan(value)), value[~np.isnan(value)], rows["axis_b"][~np.isnan(value)])]
+    constant = np.where(np.isnan(rows["probe_constant"]), point["probe_constant"], rows["probe_constant"])
+    for face in "ab" if unit == "mm" else "":
+        own, moved = _profiles(rows, face, constant, values)
+        wanted = np.isnan(value[own]) | (rows["axis_b"][own] != (face == "b"))
+        parts.append((own[wanted], moved[wanted], np.full(wanted.sum(), face == "b")))
+    own, values.value, values.axis_b = (np.concatenate(columns) for columns in zip(*parts, strict=True))
+    values.time, values.depth, values.row = rows["time"][own], rows["depth_m"][own], rows["row"][own]
+    return values

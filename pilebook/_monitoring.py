@@ -1,0 +1,125 @@
+"""The monitoring methods of a Project."""
+
+import datetime as dt
+
+from data.book import Book
+from monitoring import holds
+from monitoring.forecast import forecast
+from monitoring.rules import LEVEL
+from monitoring.watch import Watch
+from pilebook import _inputs
+from pilebook._assessments import load_watch, watch
+from pilebook._core import Core
+from pilebook.alerts import Alerts
+from schemas.errors import Refusal
+from schemas.monitoring import Forecast, HoldStep, Monitoring, StepName
+from schemas.names import name_key
+from schemas.results import Finding, quantity
+from schemas.settings import Site
+from schemas.text import Text, listing
+from schemas.words import WORDS
+
+When = dt.datetime | dt.date | str | None
+
+
+def record_alarms(book: Book, site: Site, actor: str, watch: Watch | None = None) -> list[Finding]:
+    """Store the fact of each new alarm, within the change that raised it, so that no later correction can hide it."""
+    alarms = list(holds.to_store((watch or load_watch(book, site)).raised))
+    if alarms:
+        detail = {"sites": [site.id], "points": list(dict.fromkeys(alarm.point for alarm in alarms))}
+        book.add_alarms(book.add_change(actor, "alarm", detail), site.id, alarms)
+    text = Text(
+        "{level} from {start}, at up to {rate}. This puts the site on hold.",
+        "自 {start} 起{level}，最大速率 {rate}。工点须暂停施工。",
+    )
+    return [
+        LEVEL.finding(site.id, a.point, "fail", text.format(
+            level=WORDS[a.level], start=f"{a.start:%Y-%m-%d %H:%M}", rate=quantity(a.rate, f"{a.unit}/d")), None)
+        for a in alarms
+    ]  # fmt: skip
+
+
+class Monitored(Core):
+    def monitor(self, site: str | None = None, *, as_of: When = None) -> list[Monitoring]:
+        """Rates, levels, holds, and whether the next layer may go on, for one site or for each.
+
+        A bare date means the end of that day. Without `as_of` every reading counts, and points fall overdue by today.
+        """
+        moment = _inputs.moment(as_of)
+        return [each.status(dt.datetime.now()) for each in watch(self._store, site, every=True, as_of=moment)]
+
+    def forecast(
+        self, site: str | None = None, *, point: str | None = None, as_of: When = None, at: When = None
+    ) -> list[Forecast]:
+        """Each settlement plate's forecast from its readings up to `as_of`, for the day `at` (a year later if not given)."""
+        moment = _inputs.moment(as_of)
+        target = _inputs.moment(at) or (moment or dt.datetime.now()) + dt.timedelta(days=365)
+        found = [
+            forecast(track, each.works, target)
+            for each in watch(self._store, site, every=True, as_of=moment)
+            for track in each.tracks
+            if track.type == "settlement" and (point is None or name_key(point) == name_key(track.name))
+        ]
+        if point is not None and not found:
+            text = Text(
+                "There is no settlement plate “{name}”. Check its name and type in the points.",
+                "没有沉降板“{name}”。请在测点表中核对编号和类型。",
+            )
+            raise Refusal(text.format(name=point))
+        return found
+
+    def _step(self, step: StepName, site: str | None, text: str, at: When) -> int:
+        when = _inputs.moment(at) or dt.datetime.now().replace(microsecond=0)
+        if when.date() > dt.date.today():
+            raise Refusal(
+                Text(
+                    "{day} is in the future. Record it once it has happened.",
+                    "{day} 是将来的日期。请在实际发生后再登记。",
+                ).format(day=when.date())
+            )
+        with self._store.write() as book:
+            chosen = self._settings(book).site(site)
+            record_alarms(book, chosen, self.actor)
+            now = load_watch(book, chosen)
+            waiting = [each for each in now.unreleased if at is None or min(each.event.start, each.last) <= when]
+            if not waiting:
+                refusal = Text(
+                    "Site {site} is not on hold at {when}. See its monitoring.",
+                    "工点 {site} 在 {when} 未处于暂停状态。请查看监测结果。",
+                )
+                raise Refusal(refusal.format(site=chosen.id, when=f"{when:%Y-%m-%d %H:%M}"))
+            if step == "released":
+                _check_calm(now.at(when), waiting, when)
+            change = book.add_change(self.actor, step, {"sites": [chosen.id]}, reason=text)
+            book.add_step(change, chosen.id, HoldStep(step, when, text))
+            return change
+
+    def acknowledge(self, site: str | None = None, *, note: str | None = None, at: When = None) -> int:
+        """Record that somebody has seen the open hold, and return the change's number."""
+        return self._step("acknowledged", site, _inputs.words(note, Text("The note", "说明")) if note else "", at)
+
+    def explain(self, site: str | None = None, *, cause: str, at: When = None) -> int:
+        """Record the cause of the open hold and what is being done (5.3.7), and return the change's number."""
+        return self._step("explained", site, _inputs.words(cause, Text("The cause", "原因分析")), at)
+
+    def release(self, site: str | None = None, *, reason: str, at: When = None) -> int:
+        """Lift the hold, and return the change's number.
+
+        It is refused until each point that raised the hold has read normal again, or is retired with a reason and a replacement.
+        """
+        return self._step("released", site, _inputs.words(reason, Text("The reason", "解除理由")), at)
+
+    @property
+    def alerts(self) -> Alerts:
+        """Where monitoring alerts go, and the means to send them."""
+        return Alerts(self)
+
+
+def _check_calm(then: Watch, waiting: list[holds.Raised], when: dt.datetime) -> None:
+    if names := holds.not_yet_calm(waiting, then.tracks, when):
+        text = Text(
+            "The hold stays: {names} had not read normal again by {when}. Take a new reading, or retire the point with "
+            "a reason and a replacement.",
+            "不能解除：截至 {when}，{names} 尚未恢复正常。请继续观测，或注明原因停用该测点并设置替代测点。",
+        )
+        raise Refusal(text.format(names=listing(names, 8), when=f"{when:%Y-%m-%d %H:%M}"))

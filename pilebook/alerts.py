@@ -1,0 +1,139 @@
+"""Sends monitoring alerts through Apprise. Nothing is sent until a target is added, and nothing here runs in an import."""
+
+import datetime as dt
+import logging
+import re
+from typing import TYPE_CHECKING, Any
+
+from data import outbox
+from monitoring.notices import news
+from schemas.errors import Refusal
+from schemas.monitoring import Target
+from schemas.text import Lang, Text
+
+if TYPE_CHECKING:
+    from pilebook._monitoring import Monitored
+
+_SCHEMES = ("mailto", "mailtos", "wecombot", "dingtalk", "feishu", "json", "jsons", "form", "forms")
+# The addresses that the chat programs hand out, and plain webhooks, in Apprise's spelling.
+_REWRITES = (
+    (r"https://qyapi\.weixin\.qq\.com/cgi-bin/webhook/send\?key=([\w-]+)$", r"wecombot://\1"),
+    (r"https://oapi\.dingtalk\.com/robot/send\?access_token=(\w+)$", r"dingtalk://\1"),
+    (r"https://open\.feishu\.cn/open-apis/bot/v2/hook/([\w-]+)$", r"feishu://\1"),
+    (r"http(s?)://", r"json\1://"),
+)
+_LINES_A_MESSAGE = 12
+
+
+def _service(url: str) -> Any:
+    import apprise
+
+    logging.getLogger("apprise").propagate = False
+    return apprise.Apprise.instantiate(url) if url.partition("://")[0] in _SCHEMES else None
+
+
+def _address(url: str) -> str:
+    scheme, _, rest = url.partition("://")
+    host = re.split("[/?#]", rest.partition("?")[0].rpartition("@")[2])[0]
+    return f"{scheme}://{'…' + host[-4:] if scheme in ('wecombot', 'dingtalk', 'feishu') else host}"
+
+
+def _deliver(url: str, title: str, body: str) -> str | None:
+    """None once it is sent; otherwise why not."""
+    import apprise
+
+    sender = apprise.Apprise()
+    sender.add(_service(url))
+    result = sender.notify(body=body, title=title, body_format="text", timeout=60, log_level=logging.WARNING)
+    if result:
+        return None
+    cause = next((str(entry.message) for entry in result.logs()), "no answer")
+    for secret in filter(None, re.split("[:/@?&=]", url.partition("://")[2])):
+        cause = cause.replace(secret, "…") if len(secret) > 5 and secret not in _address(url) else cause
+    return cause[:200]
+
+
+class Alerts:
+    """A project's alerts: `project.alerts`. They are kept in alerts.db, beside the project's record but not part of it."""
+
+    def __init__(self, project: "Monitored") -> None:
+        self._project, self._folder = project, project.path
+
+    def targets(self) -> list[Target]:
+        """Where alerts go, and how sending has fared. Empty while alerts are off."""
+        if not (self._folder / outbox.OUTBOX).exists():
+            return []
+        with outbox.outbox(self._folder) as connection:
+            return [
+                Target(r["id"], _address(r["url"]), r["lang"], r["sent"], r["waiting"], r["error"])
+                for r in outbox.targets(connection)
+            ]
+
+    def add(self, url: str, *, lang: Lang = "zh") -> None:
+        """Send alerts to a WeCom, DingTalk or Feishu robot's address, a webhook, or an Apprise mailto:// address."""
+        url = url.strip()
+        for pattern, spelling in _REWRITES:
+            url = re.sub(f"^{pattern}", spelling, url)
+        if _service(url) is None:
+            raise Refusal(Text(
+                "That is not an address that alerts can go to. Paste a WeCom, DingTalk or Feishu robot's webhook, another "
+                "webhook, or mailtos://USER:PASSWORD@DOMAIN?smtp=SERVER&to=ADDRESS.",
+                "该地址无法用于发送通知。请粘贴企业微信、钉钉或飞书机器人的 Webhook 地址、其他 Webhook 地址，"
+                "或 mailtos://用户名:密码@域名?smtp=服务器&to=收件地址。",
+            ))  # fmt: skip
+        with outbox.outbox(self._folder) as connection:
+            outbox.add_target(connection, url, lang)
+
+    def remove(self, target: int) -> None:
+        """Stop sending to a target, by its id."""
+        with outbox.outbox(self._folder) as connection:
+            if not outbox.remove_target(connection, int(target)):
+                raise Refusal(
+                    Text("There is no target {n}. List them first.", "没有第 {n} 个通知对象。请先查看列表。").format(
+                        n=target
+                    )
+                )
+
+    def _queue_news(self, now: dt.datetime) -> None:
+        settings = self._project.settings
+        for site in settings.sites:
+            # The records are read inside the outbox's lock, so that two senders cannot report them out of order.
+            with outbox.outbox(self._folder) as connection:
+                watch = self._project._watch(site.id)
+                status = watch.status(now)
+                lines, states = news(watch, status, outbox.told(connection, site.id))
+                outbox.tell(connection, site.id, states)
+                title = Text("Pilebook: {project}, site {site}", "Pilebook：{project}，工点 {site}").format(
+                    project=settings.name, site=site.title
+                )
+                lines += [
+                    Text("The site is on hold: stop work until it is released.", "该工点已暂停施工，解除前不得继续。")
+                ] * bool(lines and status.hold)
+                for start in range(0, len(lines), _LINES_A_MESSAGE):
+                    some = lines[start : start + _LINES_A_MESSAGE]
+                    outbox.queue(
+                        connection, title, Text("\n".join(t.en for t in some), "\n".join(t.zh for t in some)), now
+                    )
+
+    def send(self, *, test: bool = False, patient: bool = False) -> list[Target]:
+        """Send what is new and retry what failed, then return `targets`. A failure is recorded, never raised.
+
+        `test` adds a trial message. A `patient` sender, such as the server, waits longer after each failure.
+        """
+        if not self.targets():
+            return []
+        self._queue_news(dt.datetime.now())
+        with outbox.outbox(self._folder) as connection:
+            if test:
+                body = Text(
+                    "This is a test. Monitoring alerts will come here.", "这是一条测试消息。监测通知将发送到这里。"
+                )
+                outbox.queue(connection, Text("Pilebook", "Pilebook"), body, dt.datetime.now())
+            urls = {row["id"]: row["url"] for row in outbox.targets(connection)}
+        for target, url in urls.items():
+            while message := outbox.claim(self._folder, target, dt.datetime.now(), patient):
+                error = _deliver(url, message["title"], message["body"])
+                outbox.settle(self._folder, message["id"], error, dt.datetime.now())
+                if error:
+                    break
+        return self.targets()

@@ -1,0 +1,153 @@
+"""Commands of monitoring: monitor, acknowledge, explain, release, forecast and notify."""
+
+from typing import Annotated
+
+import typer
+
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, REFUSED, Json, SiteId, helped, print_json, shell_of
+from schemas.text import Text
+
+AsOf = Annotated[
+    str | None,
+    typer.Option(
+        help=helped(
+            "Use records up to this time; a bare date is its end.", "只用截至该时间的记录；只写日期则到当天结束。"
+        )
+    ),
+]
+At = Annotated[str | None, typer.Option(help=helped("When it happened, if not now.", "发生时间（默认为现在）。"))]
+
+
+def monitor(context: typer.Context, site: SiteId = None, as_of: AsOf = None, as_json: Json = False) -> int:
+    from handover import monitoring, sheets
+
+    shell = shell_of(context)
+    sites = shell.project().monitor(site, as_of=as_of)
+    if as_json:
+        print_json({"sites": [each.to_dict(shell.lang) for each in sites]})
+    for each in () if as_json else sites:
+        shell.say(
+            Text("Site {site}: {answer}", "工点 {site}：{answer}").format(
+                site=each.site, answer=monitoring.answer(each)
+            )
+        )
+        for reason in each.reasons:
+            shell.say(f"  - {reason(shell.lang)}")
+        if each.points:
+            shell.table(monitoring.points_page(each.points, shell.lang))
+        if each.holds:
+            shell.table(monitoring.events_page(each.holds, shell.lang))
+        if each.findings:
+            shell.table(sheets.findings_page(each.findings, shell.lang), (1, 2, 4, 8, 9))
+    complies = all(each.may_fill and not any(finding.open for finding in each.findings) for each in sites)
+    return DONE if complies else DOES_NOT_COMPLY
+
+
+def acknowledge(
+    context: typer.Context,
+    site: SiteId = None,
+    note: Annotated[str | None, typer.Option(help=helped("A remark.", "说明。"))] = None,
+    at: At = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    change = shell.project().acknowledge(site, note=note, at=at)
+    shell.answer(
+        as_json,
+        {"change": change},
+        Text("The hold is acknowledged. It stays until released.", "已确认收到预警。解除前仍须暂停施工。"),
+    )
+
+
+def explain(
+    context: typer.Context,
+    cause: Annotated[str, typer.Option(help=helped("The cause, and what is being done.", "原因分析及采取的措施。"))],
+    site: SiteId = None,
+    at: At = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    change = shell.project().explain(site, cause=cause, at=at)
+    shell.answer(
+        as_json,
+        {"change": change},
+        Text("The cause is recorded. The hold stays until released.", "原因分析已保存。解除前仍须暂停施工。"),
+    )
+
+
+def release(
+    context: typer.Context,
+    reason: Annotated[str, typer.Option(help=helped("Why work may go on.", "可以恢复施工的理由。"))],
+    site: SiteId = None,
+    at: At = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    project = shell.project()
+    change = project.release(site, reason=reason, at=at)
+    again = project.monitor(site)[0].hold
+    later = Text(
+        "Released as of then, but a later event has the site on hold again.",
+        "已解除当时的暂停，但此后又有预警，工点仍处于暂停状态。",
+    )
+    shell.answer(
+        as_json, {"change": change, "hold": again}, later if again else Text("The hold is released.", "已解除暂停。")
+    )
+
+
+def forecast(
+    context: typer.Context,
+    site: SiteId = None,
+    point: Annotated[str | None, typer.Option(help=helped("One settlement plate.", "沉降板编号。"))] = None,
+    as_of: AsOf = None,
+    at: Annotated[
+        str | None, typer.Option(help=helped("The day to forecast for; else a year on.", "预测日期（默认为一年后）。"))
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    from handover.monitoring import forecasts_page
+
+    shell = shell_of(context)
+    found = shell.project().forecast(site, point=point, as_of=as_of, at=at)
+    if as_json:
+        print_json({"points": [each.to_dict(shell.lang) for each in found]})
+    elif found:
+        for name in dict.fromkeys(each.site for each in found):
+            own = [each for each in found if each.site == name]
+            shell.say(Text("Site {site}", "工点 {site}").format(site=name))
+            shell.table(forecasts_page(own, shell.lang), range(11))
+            for note in dict.fromkeys(note for each in own for note in each.notes):
+                shell.say(f"{', '.join(each.point for each in own if note in each.notes)}: {note(shell.lang)}")
+    else:
+        shell.say(Text("There is no settlement plate. Import the points first.", "没有沉降板。请先导入测点表。"))
+
+
+def notify(
+    context: typer.Context,
+    add: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help=helped("Add a target, and send nothing yet.", "添加通知对象（暂不发送）。")),
+    ] = None,
+    remove: Annotated[int | None, typer.Option(metavar="N", help=helped("Remove a target.", "删除通知对象。"))] = None,
+    test: Annotated[
+        bool, typer.Option("--test", help=helped("Also send a trial message.", "同时发送一条测试消息。"))
+    ] = False,
+    as_json: Json = False,
+) -> int:
+    from handover.monitoring import targets_page
+
+    shell = shell_of(context)
+    alerts = shell.project().alerts
+    if add:
+        alerts.add(add, lang=shell.lang)
+    if remove is not None:
+        alerts.remove(remove)
+    sends = test or not (add or remove is not None)
+    targets = alerts.send(test=test) if sends else alerts.targets()
+    if as_json:
+        print_json({"targets": [target.to_dict() for target in targets]})
+    elif targets:
+        shell.table(targets_page(targets, shell.lang))
+    else:
+        shell.say(Text("Alerts are off. Add a target with --add.", "通知未开启。请用 --add 添加通知对象。"))
+    return REFUSED if sends and any(target.error for target in targets) else DONE

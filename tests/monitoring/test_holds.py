@@ -1,0 +1,144 @@
+import pytest
+
+from pilebook import Refusal
+from tests.sites import day, finished, log, monitored, series
+
+DONE = {"date": "2026-08-01", "action": "removed and laid again", "approved_by": "Designer"}
+
+
+@pytest.fixture
+def held(job):
+    """S1 jumps on day 1 and is still fast on day 2."""
+    job.report = job.put_all(monitored() | {"readings": series("S1", 0, 14, 23) + series("T1", 0, 1, 2)})[-1]
+    return job
+
+
+def state(job, as_of=None):
+    return job.project.monitor(as_of=as_of)[0]
+
+
+def calm_and_release(job):
+    job.put(*series("S1", 24, start=3))
+    return job.project.release(reason="calm", at=day(3, 12))
+
+
+def test_the_import_says_what_it_raises(held):
+    assert [(f.subject, f.rule) for f in held.report.findings] == [("S1", "monitor.level")]
+    assert [(e.start, e.last, e.level, e.rate) for e in state(held).events] == [(day(1), day(2), "alarm", 14)]
+
+
+def test_only_a_release_lifts_a_hold_and_only_once_it_is_calm(held):
+    with pytest.raises(Refusal, match="S1 had not read normal"):
+        held.project.release(reason="looks fine")
+    held.put(*series("S1", 24, start=3))
+    assert state(held).hold
+    with pytest.raises(Refusal, match="S1 had not read normal"):
+        held.project.release(reason="back-dated", at=day(2, 12))
+    change = calm_and_release(held)
+    assert [state(held, when).hold for when in (day(0), day(3), day(4), None)] == [False, True, False, False]
+    held.project.undo(change, reason="too soon")
+    assert state(held).hold
+
+
+def test_a_hold_has_a_life(held):
+    stages = [state(held).holds[0].stage]
+    for step in (
+        held.project.acknowledge,
+        lambda: held.project.explain(cause="soft pocket"),
+        lambda: calm_and_release(held),
+    ):
+        step()
+        stages.append(state(held).holds[0].stage)
+    assert stages == ["raised", "acknowledged", "explained", "released"]
+    assert {step.actor for step in state(held).holds[0].steps} == {"engineer"}
+
+
+@pytest.mark.parametrize("how", ["revise", "void", "undo", "limit"])
+def test_taking_the_reading_back_does_not_take_the_alarm_back(job, how):
+    job.put_all(monitored())
+    raised = job.put(*series("S1", 15, start=3))
+    if how == "revise":
+        job.put(*series("S1", 5, start=3), revise="mistyped")
+    elif how == "void":
+        job.put({"point": "S1", "time": day(3), "event": "void", "reason": "staff was tilted"})
+    elif how == "undo":
+        job.project.undo(raised.change, reason="wrong file")
+    else:
+        job.put({"point": "S1", "type": "settlement", "rate_limit_mm_d": 15})
+    result = state(job)
+    assert (result.points[0].level, result.hold) == ("normal", True)
+    assert [(e.level, e.rate, e.withdrawn) for e in result.events] == [("alarm", 11, True)]
+    job.put(*series("S1", 8, start=4))
+    job.project.release(reason="a reading error")
+    assert (state(job).hold, len(state(job).events)) == (False, 1)
+
+
+def test_a_voided_reading_needs_another_before_the_release(job):
+    job.put_all(monitored())
+    job.put(*series("S1", 15, start=3))
+    job.put({"point": "S1", "time": day(3), "event": "void", "reason": "staff was tilted"})
+    with pytest.raises(Refusal, match="had not read normal"):
+        job.project.release(reason="voided")
+
+
+def test_a_misdated_reading_does_not_hold_the_site_until_that_day(job):
+    job.put_all(monitored())
+    job.project.undo(job.put({"point": "T1", "time": "2031-07-04", "value_mm": 19000}).change, reason="mistyped")
+    assert state(job).hold
+    job.project.release(reason="a typing error")
+    assert not state(job).hold
+
+
+def test_a_late_reading_from_before_the_release_holds_the_site_again(held):
+    calm_and_release(held)
+    held.put({"point": "T1", "time": day(1, 20), "value_mm": 30})
+    assert [hold.stage for hold in state(held).holds] == ["released", "raised"]
+
+
+def test_the_same_readings_again_do_not(held):
+    calm_and_release(held)
+    held.put(*series("S1", 0, 14, 23, 24, 25))
+    assert not state(held).hold
+
+
+def test_a_destroyed_point_needs_a_reason_and_a_replacement(held):
+    held.put({"point": "S1", "type": "settlement", "retired": "2026-07-04", "retired_reason": "hit by a roller"})
+    with pytest.raises(Refusal, match="retire the point"):
+        held.project.release(reason="destroyed")
+    held.put({"point": "S1a", "type": "settlement", "replaces": "s1"})
+    held.project.release(reason="destroyed")
+    assert [reason("en") for reason in state(held).reasons] == ["Never read: S1a.", "Overdue: T1."]
+
+
+def test_work_during_a_hold_keeps_the_site_from_acceptance_until_remedied(held):
+    held.put_all(finished())
+    held.put(
+        {"time": day(0, 14), "height_m": 0.3},
+        {"time": day(2, 14), "height_m": 0.6},
+        {"time": day(3, 14), "height_m": 0.9},
+    )
+    assert "on hold" in held.project.accept()[0].reasons[0]("en")
+    calm_and_release(held)
+    (finding,) = [f for f in state(held).findings if f.status == "fail"]
+    assert (finding.rule, finding.subject, held.project.accept()[0].verdict) == (
+        "monitor.fill_during_hold",
+        "2026-07-03T14:00:00",
+        "incomplete",
+    )
+    held.project.remedy(finding.subject, rule=finding.rule, **DONE)
+    assert held.project.accept()[0].verdict == "accepted"
+
+
+def test_a_pile_built_during_a_hold(held):
+    report = held.put(log(start=day(0), end=None), log("P2", start=day(2), end=None))
+    assert [(f.subject, f.rule) for f in report.findings] == [("P2", "monitor.piling_during_hold")]
+
+
+def test_registering_a_point_or_tightening_a_limit_raises_what_was_already_read(job):
+    job.put(*series("S1", 0, 7))
+    job.put(*monitored()["points"])
+    assert not state(job).hold
+    settings = job.project.settings.to_dict()
+    settings["sites"][0]["monitoring"] = {"settlement_mm_d": 6}
+    job.project.configure(settings)
+    assert job.project.history()[-1].action == "alarm"
