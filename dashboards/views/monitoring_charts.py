@@ -11,6 +11,7 @@ from dashboards import monitoring_figures as charts_of
 from dashboards.view import View
 from handover.monitoring import forecasts_page
 from monitoring import matsuo
+from monitoring.rates import WARNING
 from monitoring.rules import sections, type_label
 from monitoring.tracks import VERTICAL, Track
 from schemas.monitoring_kinds import POINTS
@@ -70,6 +71,8 @@ def charts(t: View) -> None:
     present = {track.type or track.unit for track in groups[place]}
     names = {name: type_label(name)(t.lang) for name in POINTS["type"].choices}
     names |= {unit: t("Not registered ({unit})", "未登记（{unit}）", unit=unit) for unit in ("mm", "kPa")}
+    # Whatever is at warning or worse comes first.
+    names = {k.type: names[k.type] for k in groups[place] if k.type and k.level[-1] >= WARNING} | names
     with right:
         kind = ui.chosen(
             t("Instrument", "监测项目"), {name: label for name, label in names.items() if name in present}, "type"

@@ -64,7 +64,11 @@ def _monitoring(t: View, status: Monitoring) -> Iterator[tuple[str, str, str]]:
     elif status.may_fill:
         yield "normal", answer(status)(t.lang) + shared.before_filling(t, status), url
     else:
-        yield "hold" if status.hold else "incomplete", (answer(status) + status.reasons[0])(t.lang), url
+        yield (
+            "hold" if status.hold else "incomplete",
+            (status.reasons[0] if status.hold else answer(status) + status.reasons[0])(t.lang),
+            url,
+        )
     if count := sum(finding.open for finding in status.findings) * bool(status.points):
         yield "missing", t("Open findings in monitoring: {n}", "监测方面有 {n} 个问题待处理", n=count), url
 

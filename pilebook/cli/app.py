@@ -30,7 +30,13 @@ COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
         records.history,
         Text("List who did what, or write out a change's file.", "列出修改历史，或取出某次变更的原始文件。"),
     ),
-    "undo": (records.undo, Text("Withdraw an import, a remedy or an attachment.", "撤销一次导入、处理记录或附件。")),
+    "undo": (
+        records.undo,
+        Text(
+            "Withdraw an import, a remedy, an attachment or a step of a hold.",
+            "撤销一次导入、处理记录、附件或预警处理。",
+        ),
+    ),
     "check": (
         verdicts.check,
         Text("Check the rig logs. Exit 1 on an open finding.", "检查施工记录；有未处理的问题时退出码为 1。"),
