@@ -46,7 +46,7 @@ def plan_axes(piles: pd.DataFrame) -> tuple[str, str] | None:
     return pairs[counts.index(max(counts))] if max(counts) else None
 
 
-def _chainage_axis(t: Place, low: float, high: float, prefix: str) -> dict[str, Any]:
+def chainage_axis(t: Place, low: float, high: float, prefix: str) -> dict[str, Any]:
     step = next((step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000) if (high - low) / step <= 9), 1e6)
     ticks = np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step
     return {
@@ -107,7 +107,7 @@ def plan(
     across, up = max((right - left) * 0.015, 1), max((high - low) * 0.04, 1)
     figure.update_xaxes(range=[left - across, right + across], showgrid=False)
     if x == "chainage_m":
-        figure.update_xaxes(_chainage_axis(t, left, right, prefix))
+        figure.update_xaxes(chainage_axis(t, left, right, prefix))
         figure.update_yaxes(
             title=t("Offset (m), left is negative", "偏距（m），左负右正"), range=[high + up, low - up], zeroline=False
         )

@@ -9,7 +9,7 @@ import streamlit as st
 from dashboards import ui
 from dashboards.launch import LAUNCH, projects
 from dashboards.view import Place, View
-from dashboards.views import acceptance, handover, monitoring, overview, pile, piles, settings, upload, welcome
+from dashboards.views import acceptance, design, handover, monitoring, overview, pile, piles, settings, upload, welcome
 from pilebook import Project, Refusal
 from schemas.text import Lang, Text
 
@@ -20,6 +20,7 @@ PAGES: dict[str, tuple[Text, str, Callable[[View], None]]] = {
     "pile": (Text("One pile", "单桩"), "search", pile.show),
     "acceptance": (Text("Acceptance", "验收"), "fact_check", acceptance.show),
     "monitoring": (Text("Monitoring", "监测"), "monitoring", monitoring.show),
+    "design": (Text("Design", "设计复核"), "architecture", design.show),
     "handover": (Text("Handover", "验收资料"), "folder_open", handover.show),
     "settings": (Text("Settings", "设置"), "settings", settings.show),
 }

@@ -120,11 +120,16 @@ def _spread(times: Any) -> Any:
     return times[np.unique(np.linspace(0, len(times) - 1, _MOST_DATES + 1).round().astype(int))[-_MOST_DATES:]]
 
 
+def _ages(count: int) -> list[str]:
+    """Colours from pale to dark, with the latest apart."""
+    return [*(_AGES[round(place)] for place in np.linspace(0, len(_AGES) - 2, count - 1)), _AGES[-1]]
+
+
 def trough(t: Place, plates: Sequence[Track]) -> go.Figure:
     """Settlement across one section, on a few dates. A plate is shown only between its first and last readings."""
     figure, plates = blank(360, showlegend=True), sorted(plates, key=lambda track: track.point["offset_m"])
     days = _spread(np.unique(np.concatenate([plate.time for plate in plates]).astype("datetime64[D]")))
-    for day, colour in zip(days, _AGES[-len(days) :], strict=True):
+    for day, colour in zip(days, _ages(len(days)), strict=True):
         read = [p for p in plates if p.time[0].astype("datetime64[D]") <= day <= p.time[-1].astype("datetime64[D]")]
         totals = [p.total[np.searchsorted(p.time, day + 1) - 1] for p in read]
         figure.add_scatter(
@@ -142,7 +147,7 @@ def profiles(t: Place, track: Track, axis_b: bool, label: str) -> go.Figure:
     ].sort_values("time")
     day = rows["time"].to_numpy().astype("datetime64[D]")
     days = _spread(np.unique(day))
-    for each, colour in zip(days, _AGES[-len(days) :], strict=True):
+    for each, colour in zip(days, _ages(len(days)), strict=True):
         survey = rows[day == each].groupby("depth")["value"].last()
         figure.add_scatter(
             x=survey.to_numpy(), y=survey.index, name=str(each), mode="lines+markers", line_color=colour, marker_size=4

@@ -30,7 +30,7 @@ _LOOKS = {
     (AMBER, "◐"): "incomplete partial not_ready early acknowledged explained",
     (GREEN, "✓"): "pass clear accepted ready complete normal",
     (BLUE, "◆"): "closed replaced released",
-    (GREY, "○"): "unbuilt cancelled not_checked uncounted not_needed unrated retired",
+    (GREY, "○"): "unbuilt cancelled not_checked uncounted not_needed unrated retired under_way",
 }
 LOOK = {status: look for look, statuses in _LOOKS.items() for status in statuses.split()}
 """Each status's colour and icon."""

@@ -63,6 +63,7 @@ class _Draft:
     rows: dict[str, pd.DataFrame] = field(default_factory=dict)
     names: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
     subjects: set[tuple[str, str]] = field(default_factory=set)
+    negative: bool = False
 
 
 class Importer:
@@ -176,8 +177,15 @@ class Importer:
                 found |= {name_key(name): (point, kind) for name in (point, channel) if name}
         return found
 
-    def _latest(self, site: str, points: set[str]) -> "pd.Series[float]":
-        return self._book.ledger(READINGS, site, points).current.sort_values("time").groupby("point")["value_mm"].last()
+    def _habit(self, site: str, points: set[str]) -> Sign | None:
+        """How the latest sheet that gave these points any movement wrote settlement."""
+        rows = self._book.ledger(READINGS, site, points).history
+        moved = rows.loc[
+            rows["point"].isin(points) & (rows["value_mm"].abs() > 0) & (rows["undone_by"] == 0), "change_id"
+        ]
+        if moved.empty:
+            return None
+        return "negative" if self._book.changes()[moved.max() - 1].detail.get("negative") else "positive"
 
     def _settle_signs(self, rows: pd.DataFrame, tables: list[Table], draft: _Draft) -> None:
         table_of = np.repeat(np.arange(len(tables)), [len(table.records) for table in tables])
@@ -187,9 +195,12 @@ class Importer:
                 ~part["point"].isin(points.loc[~points["type"].isin(_SINKING) & points["type"].notna(), "point"])
             ]
 
-            latest = partial(self._latest, str(site), set(plates["point"].dropna()))
-            turn, note = settle_sign(plates, self._sign or table.sign, table.raw.is_standard("value_mm"), latest)
+            habit = partial(self._habit, str(site), set(plates["point"].dropna()))
+            turn, note = settle_sign(
+                plates["value_mm"], self._sign or table.sign, table.raw.is_standard("value_mm"), habit
+            )
             if turn:
+                draft.negative = True
                 rows.loc[plates.index, "value_mm"] = 0.0 - plates["value_mm"]
             draft.notes += [note] if note and plates["value_mm"].notna().any() else []
 
@@ -282,6 +293,7 @@ class Importer:
             detail = {"kinds": list(draft.rows), "sites": sites, **draft.counts} | (
                 {"layouts": layouts} if layouts else {}
             )
+            detail |= {"negative": True} if draft.negative else {}
             change = self._book.add_change(self._actor, "import", detail, reason=self._reason, file=file)
             for name, rows in draft.rows.items():
                 self._book.add_records(change, KINDS[name], rows)

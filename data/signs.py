@@ -40,20 +40,15 @@ def stated_sign(cells: Iterable[str]) -> Sign | None:
 
 
 def settle_sign(
-    plates: pd.DataFrame, stated: Sign | None, standard: bool, stored: Callable[[], "pd.Series[float]"]
+    values: "pd.Series[float]", stated: Sign | None, standard: bool, habit: Callable[[], Sign | None]
 ) -> tuple[bool, Text | None]:
-    """Whether the settlement points' `value_mm` must change sign, and what to tell the person.
+    """Whether the settlement points' values must change sign, and what to tell the person.
 
-    Without a stated convention, a `standard` heading means what it says. Any other follows the latest `stored` value
-    of each point or, with nothing to follow, the fact that ground under fill goes down.
+    Without a stated convention, a `standard` heading means what it says. Any other keeps the `habit` of these points'
+    earlier sheets, so that a sudden heave is never turned into settlement. With none, ground under fill goes down.
     """
-    values = plates["value_mm"].dropna()
-    if stated or not (values < 0).any():
+    if stated or not values.sum() < 0:
         return stated == "negative", _TURNED if stated == "negative" else None
-    mostly_negative = -values[values < 0].sum() >= 0.9 * values.abs().sum()
-    if standard:
-        return False, _KEPT if mostly_negative else None
-    before = plates.loc[values.index, "point"].map(stored()).dropna()
-    agreement = (before * values[before.index]).sum()
-    turn = mostly_negative and agreement <= 0
-    return turn, _TURNED if turn else None
+    mostly_negative = -values[values < 0].sum() >= 0.7 * values.abs().sum()
+    turn = not standard and (habit() or ("negative" if mostly_negative else "positive")) == "negative"
+    return turn, _TURNED if turn else _KEPT

@@ -13,11 +13,17 @@ from typing import Any
 import typer
 
 from data.templates import guidance
+from design.checks import RULES as DESIGN_RULES
+from design.recalculation import solve
 from monitoring.rules import RULES as MONITORING_RULES
+from pilebook.synthetic import site_settings
 from qc.items import ITEMS, WAITING_DAYS
 from qc.rules import RULES
+from schemas.calculations import Block, Load, SlopeInput, SlopeLayer, TransferInput
+from schemas.design_settings import DesignInputs, Embankment, Layer
 from schemas.kinds import KINDS
-from schemas.settings import Sampling, Site, Table
+from schemas.settings import Sampling, Site
+from schemas.settings_base import Table
 from schemas.settings_check import label_of, site_tables
 from schemas.text import Text
 
@@ -48,7 +54,10 @@ def rules() -> list[str]:
         "## Findings",
         table(
             ("Id", "Name", "Clause", "Raised"),
-            ((f"`{r.id}`", both(r.title), r.clause, both(r.about)) for r in (RULES | MONITORING_RULES).values()),
+            (
+                (f"`{r.id}`", both(r.title), r.clause, both(r.about))
+                for r in (RULES | MONITORING_RULES | DESIGN_RULES).values()
+            ),
         ),
         "## Acceptance items (table 5.4.3)",
         table(
@@ -104,7 +113,11 @@ def _values(schema: dict[str, Any]) -> str:
         return "a date"
     if "minimum" in schema:
         return f"{schema['minimum']:g} to {schema['maximum']:g}"
-    return {"array": "`[low, high]`", "boolean": "`true`, `false`", "string": "text"}[schema["type"]]
+    return {
+        "array": "`[[x, y], …]`" if "items" in schema else "`[low, high]`",
+        "boolean": "`true`, `false`",
+        "string": "text",
+    }[schema["type"]]
 
 
 def _keys(model: type[Table], skip: Iterable[str] = ()) -> str:
@@ -130,17 +143,86 @@ def settings() -> list[str]:
         "[examples/project.toml](../examples/project.toml) is a whole file. The top level has `name` and the sites. "
         "An unknown key is refused.",
         "## `[[sites]]`",
-        _keys(Site, ["zones", *(name for name, _, _ in tables)]),
+        _keys(Site, ["design", "zones", *(name for name, _, _ in tables)]),
         'Without `depth_datum`, depths are taken from the design pile top. `"platform"` needs `platform_height_m`.',
     ]
     for name, label, model in tables:
         parts += [f"## `[sites.{name}]`: {label.en}", _keys(model)]
+    parts += ["## `[sites.design]`: Design inputs", _keys(DesignInputs, ["embankment", "layers"])]
+    parts += [
+        "## `[sites.design.embankment]`",
+        _keys(Embankment),
+        "## `[[sites.design.layers]]`",
+        Layer.__doc__ or "",
+        _keys(Layer),
+    ]
     return [
         *parts,
         "## `[[sites.zones]]`",
         "A zone has an `id`, which the schedule's `zone` column names. It may set its own `soil_class` and "
-        "`platform_height_m`, and any key of `pile`, `required`, `process` and `tolerance`, such as `pile.length_m = 8`. "
+        "`platform_height_m`, and any key of `pile`, `required`, `process`, `tolerance` and `design`, such as `pile.length_m = 8`. "
         "Once a site declares one zone, every zone in its schedule must be declared.",
+    ]
+
+
+def calc() -> list[str]:
+    return [
+        "# Stand-alone calculations",
+        "`pilebook calc FILE.toml`, or **Design → Calculator**, needs no project. The file's `method` chooses the calculation; "
+        "[Design recalculation](design.md#the-slice-engine) gives the methods. See [slope.toml](../examples/slope.toml) and "
+        "[transfer.toml](../examples/transfer.toml).",
+        '## `method = "slope"`',
+        "Gives `ordinary` and `bishop`, each with its `fs` and `circle`: the critical one, or the one given as "
+        "`circle = { x = …, y = …, r = … }`. The slope may face either way.",
+        _keys(SlopeInput), "Each of `[[layers]]`, from the top down:", _keys(SlopeLayer), "Each of `[[loads]]`:", _keys(Load),
+        '## `method = "transfer"`',
+        "Gives `thrust_kn_m`, the explicit thrust out of each block, and `fs`, the implicit factor of safety.",
+        _keys(TransferInput), "Each of `[[blocks]]`, from the top of the slide down:", _keys(Block),
+    ]  # fmt: skip
+
+
+def appendix_a() -> list[str]:
+    example = site_settings("A", "", "K0+000", "K0+360")
+    initial, deformed = (
+        solve(Site.model_validate(example | {"design": example["design"] | {"area": area}})).result
+        for area in ("initial", "deformed")
+    )
+    printed = {
+        "Ap (m²)": ("ap_m2", "0.2165", "3.4.4 uses the initial radius, and the example the deformed one"),
+        "σru1, Brauns (kPa)": ("brauns_kpa", "100", ""),
+        "σru2, Brauns (kPa)": (
+            "brauns_below_kpa",
+            "162.6",
+            "The example puts its adopted 90 kPa in place of Brauns's first term",
+        ),
+        "Ra1 (kN)": ("ra1_kn", "109.2", "The example's own factors multiply to 110.2"),
+        "Ra (kN)": ("ra_kn", "104.1", ""),
+        "fspk (kPa)": ("fspk_kpa", "130.5", ""),
+        "cp (kPa)": ("cp_kpa", "78.1", ""),
+        "s11 (mm)": ("s11_mm", "9.1", ""),
+        "s12 (mm)": ("s12_mm", "23.5", ""),
+    }
+    rows = [
+        (name, shown, *(f"{r.values[key]:.4g}" for r in (deformed, initial)), why)
+        for name, (key, shown, why) in printed.items()
+    ]
+    factors = (
+        ("composite", "composite soil", "5.43", f"The printed MRe is 12,800.7 kN·m; on the critical circle it is {initial.stability['composite'].fill_knm:.0f}"),
+        ("bending", "pile bending", "3.82", "**Below the example's own 1.2**"),
+        ("sleeve_only", "sleeve's cohesion only where there is a sleeve", "", ""),
+        ("untreated", "untreated", "", ""),
+    )  # fmt: skip
+    rows += [
+        (f"**Fs, {name}**", shown, *(f"**{r.stability[case].fs:.2f}**" for r in (deformed, initial)), why)
+        for case, name, shown, why in factors
+    ]
+    return [
+        "# Appendix A, printed and recomputed",
+        "The standard's worked example is far closer to its limit than it says. Pilebook computes from the standard's equations, "
+        "and nothing is tuned to match the printed answers. Site A of the demo has this design.",
+        table(("Quantity", "Printed", 'With `area = "deformed"`', "With the default", "Remark"), rows),
+        "The example does not state three inputs. They are taken as 5.5 m piles, 10 kPa of traffic, and treatment to 1.2 m past the toe. "
+        "Its 5% strain also exceeds the 3% that 3.2.2 allows a geogrid.",
     ]
 
 
@@ -222,8 +304,11 @@ def api() -> list[str]:
 
 def pages() -> dict[str, str]:
     """The text of each generated page, by its file name."""
-    writers = rules, records, settings, commands, api
-    return {f"{write.__name__}.md": "\n\n".join(filter(None, [NOTICE, *write()])) + "\n" for write in writers}
+    writers = rules, records, settings, calc, appendix_a, commands, api
+    return {
+        f"{write.__name__.replace('_', '-')}.md": "\n\n".join(filter(None, [NOTICE, *write()])) + "\n"
+        for write in writers
+    }
 
 
 if __name__ == "__main__":

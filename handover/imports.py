@@ -101,7 +101,7 @@ def change_summary(change: Change) -> Text:
 
 def _value(value: Any) -> Text | str:
     if isinstance(value, list):
-        return " – ".join(str(part["id"] if isinstance(part, dict) else part) for part in value) or "–"
+        return " – ".join(str(part.get("id", "…") if isinstance(part, dict) else part) for part in value) or "–"
     if isinstance(value, bool):
         return WORDS["yes" if value else "no"]
     return "–" if value is None else figure(value) if isinstance(value, float) else WORDS.get(value, str(value))

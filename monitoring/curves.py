@@ -80,6 +80,15 @@ def strays(day: Numbers, value: Numbers) -> list[int]:
     return list(np.flatnonzero(weight == 0).tolist())
 
 
+def ends_with_a_jump(day: Numbers, value: Numbers) -> bool:
+    """Whether the latest reading lies far from the curve through the others."""
+    curve = hyperbolic(day[:-1], value[:-1])
+    if curve is None:
+        return False
+    left = value - curve(day)
+    return bool(abs(left[-1] - left[-2]) > max(_STRAY * np.sqrt(np.mean(left[:-1] ** 2)), 2 * _LEAST_STRAY_MM))
+
+
 def hyperbolic(day: Numbers, value: Numbers) -> Curve | None:
     """Least squares on the curve itself, with its start free. The straight-line form would lean on one noisy reading."""
     scales = day[-1] * np.geomspace(0.01, 20, 2000)

@@ -32,6 +32,10 @@ _NOT_SLOWING = Text(
     "沉降尚未减缓，无法推算最终沉降。请继续观测，并确认填筑记录完整。",
 )
 _STRAYS = Text("Left out of the fit, as far from the rest: {days}.", "以下读数明显偏离，未参与拟合：{days}。")
+_JUMP = Text(
+    "The latest reading jumps from the rest and sways this forecast, so no paving day is given. Read the plate again.",
+    "最近一次读数突变，对本预测影响很大，故不推算铺筑日期。请复测。",
+)
 _NO_FILL = Text(
     "There is no fill record, so all readings are taken to be under one load, and no paving day is given.",
     "没有填筑记录，按全部观测均处于同一荷载下处理，且不推算铺筑日期。",
@@ -111,7 +115,9 @@ def forecast(track: Track, works: Works, at: dt.datetime) -> Forecast:
 
     low, middle, high = total(target)
     wait = None
-    if fill is None:
+    if curves.ends_with_a_jump(day, value):
+        notes.append(_JUMP)
+    elif fill is None:
         notes.append(_NO_FILL)
     elif plan.final_height_m and fill.height.max() < plan.final_height_m - 1e-9:
         notes.append(_MORE_FILL.format(height=figure(fill.height[-1])))

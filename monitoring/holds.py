@@ -100,13 +100,13 @@ def holds(events: Sequence[Raised], steps: Sequence[HoldStep], as_of: dt.datetim
 def not_yet_calm(waiting: Sequence[Raised], tracks: Sequence[Track], at: dt.datetime) -> list[str]:
     """The points that stand in the way of a release: not read as normal since, nor retired with a reason and a replacement."""
     by_name = {track.name: track for track in tracks}
-    replaced = {track.point["replaces"] for track in tracks if not track.retired_by(at)}
+    replaced = {(track.point["replaces"], track.type) for track in tracks if not track.retired_by(at)}
 
     def calm(each: Raised) -> bool:
         track = by_name.get(each.event.point)
         if track is None:
             return True  # Its very existence was a mistake, and has been undone.
-        if track.retired_by(at) and pd.notna(track.point["retired_reason"]) and track.name in replaced:
+        if track.retired_by(at) and pd.notna(track.point["retired_reason"]) and (track.name, track.type) in replaced:
             return True
         if not len(track.time) or track.level[-1] != rates.NORMAL or not track.fresh[-1]:
             return False

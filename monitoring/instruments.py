@@ -25,6 +25,7 @@ class Values:
     row: npt.NDArray[np.intp]
     uncalibrated: list[int] = field(default_factory=list)
     bad_checksums: list[int] = field(default_factory=list)
+    restarts: list[np.datetime64] = field(default_factory=list)
 
 
 def _carried(values: Numbers) -> Numbers:
@@ -47,8 +48,8 @@ def from_levels(level: Numbers, after: Numbers, rod: Numbers) -> Numbers:
     return np.round(settlement, 6)
 
 
-def _movement(rows: dict[str, Any]) -> Numbers:
-    """Cumulative values where they are given. Levels carry on from the last such value before them."""
+def _movement(rows: dict[str, Any], restarts: list[np.datetime64]) -> Numbers:
+    """Cumulative values where they are given. Levels carry on from the last such value before them, as a restart."""
     given: Numbers = rows["value_mm"]
     if np.isnan(rows["elevation_m"]).all():
         return given
@@ -58,6 +59,8 @@ def _movement(rows: dict[str, Any]) -> Numbers:
         levels = from_levels(*(rows[name][own] for name in ("elevation_m", "elevation_after_m", "rod_length_m")))
         first = int(np.argmax(~np.isnan(levels)))
         before = given[own][: first + 1][~np.isnan(given[own][: first + 1])]
+        if len(before) and np.isnan(given[own[first]]) and not np.isnan(levels[first]):
+            restarts.append(rows["time"][own[first]])
         movement[own] = np.where(np.isnan(given[own]), levels + (before[-1] if len(before) else 0), given[own])
     return movement
 
@@ -93,6 +96,7 @@ def _profiles(
 
 def reduce(rows: dict[str, Any], point: dict[str, Any], unit: str) -> Values:
     """One point's readings, given as columns in time order, as values in `unit`. A blank is skipped, never zero."""
+    restarts: list[np.datetime64] = []
     if unit == "kPa":
         value = np.where(
             np.isnan(rows["value_kpa"]),
@@ -101,8 +105,8 @@ def reduce(rows: dict[str, Any], point: dict[str, Any], unit: str) -> Values:
         )
         unused = ~np.isnan(rows["frequency_hz"]) | ~np.isnan(rows["value_mm"])
     else:
-        value, unused = _movement(rows), ~np.isnan(rows["value_kpa"]) | ~np.isnan(rows["frequency_hz"])
-    values = Values(rows["time"], rows["depth_m"], rows["axis_b"], value, rows["row"])
+        value, unused = _movement(rows, restarts), ~np.isnan(rows["value_kpa"]) | ~np.isnan(rows["frequency_hz"])
+    values = Values(rows["time"], rows["depth_m"], rows["axis_b"], value, rows["row"], restarts=restarts)
     values.uncalibrated += rows["row"][unused & np.isnan(value)].tolist()
     parts = [(np.flatnonzero(~np.isnan(value)), value[~np.isnan(value)], rows["axis_b"][~np.isnan(value)])]
     constant = np.where(np.isnan(rows["probe_constant"]), point["probe_constant"], rows["probe_constant"])

@@ -32,6 +32,8 @@ def news(watch: Watch, status: Monitoring, told: Mapping[str, str]) -> tuple[lis
                     point=event.point, level=WORDS[event.level], start=f"{event.start:%Y-%m-%d %H:%M}", rate=rate
                 )
             )
+    if differs("hold", str(status.hold), "False") and not status.hold:
+        lines.append(Text("The hold is released.", "暂停已解除。"))
     for point in (point for point in status.points if point.time and not point.retired):
         time = f"{point.time:%Y-%m-%d %H:%M}"
         if point.level != "unrated" and differs(f"level {point.point}", point.level, "normal"):

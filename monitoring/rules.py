@@ -42,8 +42,8 @@ UNKNOWN_POINT = Rule("monitor.unknown_point", "5.3.8", Text("Point not registere
                      Text("Missing for a point that has readings but no type, and so no limit.", "有观测记录但未登记类型（因而没有控制值）时记为缺失。"))
 UNUSABLE = Rule("monitor.unusable", "5.3.8", Text("Reading cannot be rated", "读数无法评定"),
                 Text("Missing when readings lack their calibration or one face, are of another instrument's sort, or when the latest "
-                     "survey lacks depths that the one before had.",
-                     "读数缺少标定参数或正反测之一、与仪器类型不符，或最近一次观测缺少上次已有的深度时记为缺失。"))
+                     "survey lacks depths that earlier ones had.",
+                     "读数缺少标定参数或正反测之一、与仪器类型不符，或最近一次观测缺少此前已有的深度时记为缺失。"))
 CHECKSUM = Rule("monitor.checksum", "5.3.6", Text("Inclinometer checksum", "测斜校验和"),
                 Text("Advisory when the sum of the two faces strays from its survey's median by over 0.1% of the probe constant.",
                      "正反测之和偏离该次观测的中位数超过仪器常数的 0.1% 时提示。"))
@@ -210,26 +210,25 @@ class Checks:
 
 
 def _lost_depths(track: Track) -> list[float]:
-    """Depths that were read on the last day but one, and not on the last."""
+    """Depths that were read on the last day but one and not on the last, or that the probe no longer reaches."""
     values = track.values
     if np.isnan(values.depth).all():
         return []
     day = values.time.astype("datetime64[D]")
     days = np.unique(day)[-2:]
     lost = np.setdiff1d(values.depth[day == days[0]], values.depth[day == days[-1]])
-    return list(lost[~np.isnan(lost)].tolist())
+    deeper = values.depth[values.depth > np.nanmax([0, *values.depth[day == days[-1]]]) + 0.25]
+    return list(np.union1d(lost[~np.isnan(lost)], deeper).tolist())
 
 
-def read_since(track: Track, placed: np.datetime64, until: np.datetime64 | None = None) -> bool:
-    """Whether a point was read after a layer was placed, and by `until`.
+def read_since(track: Track, placed: np.datetime64, until: np.datetime64) -> bool:
+    """Whether a point was read after a layer was placed, and before `until`. A reading that only restarts a series is none.
 
     A bare date has no order within its day. A reading on the day of such a layer is taken to follow it, so it
     answers for that layer and not for the one before.
     """
-    first = int(np.searchsorted(track.time, placed))
-    if first == len(track.time):
-        return False
-    return until is None or bool(track.time[first] < until)
+    later = track.time[np.searchsorted(track.time, placed) : np.searchsorted(track.time, until)]
+    return bool(track.fresh[np.searchsorted(track.time, later)].any())
 
 
 def sections(tracks: Sequence[Track]) -> dict[str, list[Track]]:

@@ -97,6 +97,9 @@ def _track(
     track = Track(
         point, unit, values, time, blank, blank.copy(), np.full(len(time), rates.UNRATED, np.int8), limit, blank > 0
     )
+    shifts = sorted(
+        [*shifts, *((when, np.nan) for when in values.restarts)], key=lambda shift: shift[0].astype("int64")
+    )
     series = np.nan_to_num(values.depth, nan=-1) + 1000 * values.axis_b
     order = np.lexsort((values.time, series))
     for own in np.split(order, np.flatnonzero(np.diff(series[order])) + 1) if len(order) else ():

@@ -88,10 +88,11 @@ class Watch:
         read = len(track.time) > 0
         interval = self.works.interval_d(track.point, now, read and track.level[-1] >= rates.WARNING)
         # A reading dated in the future does not excuse today's.
-        past = track.time[track.time < time[0].astype("datetime64[D]") + rates.DAY]
+        tomorrow = time[0].astype("datetime64[D]") + rates.DAY
+        past = track.time[track.time < tomorrow]
         overdue = read and (not len(past) or (now.date() - moment(past[-1]).date()).days > interval)
         layers = [fill.time[fill.layers[-1]] for fill in self.works.fills_over(track.point) if len(fill.layers)]
-        unread = not read or (bool(layers) and not rules.read_since(track, max(layers)))
+        unread = not read or (bool(layers) and not rules.read_since(track, max(layers), tomorrow))
         limit = (
             track.rate_limit[-1:]
             if read

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from monitoring.instruments import Numbers, Times
-from schemas.chainage import chainage_m
+from schemas.chainage import chainage_m, tidy_chainage
 from schemas.ledger import SiteRecords
 from schemas.names import name_key
 
@@ -17,6 +18,7 @@ PILING_DAYS = 3
 """Piling counts as under way until this many days after a pile was built."""
 NEAR_CRITICAL = 0.8
 USUAL_INTERVAL_D = 3
+_THINNEST_LAYER_M = 0.05
 SURVEY_NOISE_M = 0.15
 """Surveyed heights wander by about this much under a constant load."""
 
@@ -30,10 +32,16 @@ class Fill:
     height: Numbers
     row: npt.NDArray[np.intp]
 
-    @property
+    @cached_property
     def layers(self) -> npt.NDArray[np.intp]:
         """The entries at which fill was placed."""
-        return np.flatnonzero(np.diff(self.height, prepend=0) > 1e-9)
+        placed, top = [], 0.0
+        for place, height in enumerate(self.height.tolist()):
+            if height > top + _THINNEST_LAYER_M + 1e-9:
+                placed.append(place)
+            if height > top + _THINNEST_LAYER_M + 1e-9 or height < top - SURVEY_NOISE_M:
+                top = height
+        return np.array(placed, dtype=np.intp)
 
     def height_at(self, time: Times) -> Numbers:
         return np.asarray(np.concatenate([[0], self.height])[np.searchsorted(self.time, time, side="right")])
@@ -57,6 +65,10 @@ def _metres(text: object) -> float:
         return np.nan
 
 
+def _spelt(section: str) -> str:
+    return section if np.isnan(_metres(section)) else tidy_chainage(section)
+
+
 class Works:
     """A site's piling and filling up to a moment."""
 
@@ -69,33 +81,45 @@ class Works:
         self._pile_days = np.unique(days.to_numpy().astype("datetime64[D]"))
         self.fills = {
             str(name): Fill(str(name), rows["time"].to_numpy(), rows["height_m"].to_numpy(), rows.index.to_numpy())
-            for name, rows in fill.groupby(fill["section"].fillna(""))
+            for name, rows in fill.groupby(fill["section"].fillna("").map(_spelt))
         }
+        self._points = [point for point in records["points"].to_dict("records") if pd.isna(point["retired"])]
 
     def piling_at(self, time: Times) -> npt.NDArray[np.bool_]:
         day = time.astype("datetime64[D]")
         recent = np.searchsorted(self._pile_days, day - np.timedelta64(PILING_DAYS, "D"))
         return np.asarray(np.searchsorted(self._pile_days, day, side="right") > recent)
 
-    def fills_over(self, point: dict[str, Any]) -> list[Fill]:
-        """The records of the fill that loads a point: the whole site's, and its own section's or else the nearest.
-
-        A point that cannot be placed answers to every section.
-        """
+    def _own(self, point: dict[Any, Any]) -> list[Fill]:
+        """The whole site's records, and those of the point's own section or else the nearest. Without a place, all."""
         sections = [fill for name, fill in self.fills.items() if name]
-        named = [
-            fill
-            for fill in sections
-            if pd.notna(point["section"]) and name_key(fill.section) == name_key(point["section"])
-        ]
+        section = name_key(_spelt(point["section"])) if pd.notna(point["section"]) else None
+        named = [fill for fill in sections if name_key(fill.section) == section]
         distances = np.array([abs(_metres(fill.section) - _metres(point["chainage"])) for fill in sections])
         if not named and len(distances) and not np.isnan(distances).any():
-            named = [sections[int(distances.argmin())]]
+            named = [sections[place] for place in np.flatnonzero(distances == distances.min())]
         return (named or sections) + [fill for name, fill in self.fills.items() if not name]
 
+    @cached_property
+    def _adopted(self) -> dict[str, list[Fill]]:
+        """A section with no plate or toe point of its own falls to the nearest that there are, so that no layer goes unwatched."""
+        adopted: dict[str, list[Fill]] = {}
+        for kind in ("settlement", "toe"):
+            points = [point for point in self._points if point["type"] == kind]
+            watched = {fill.section for point in points for fill in self._own(point)}
+            for fill in (fill for name, fill in self.fills.items() if name not in watched and points):
+                distances = np.nan_to_num([abs(_metres(fill.section) - _metres(point["chainage"])) for point in points])
+                for place in np.flatnonzero(distances == distances.min()):
+                    adopted.setdefault(points[place]["point"], []).append(fill)
+        return adopted
+
+    def fills_over(self, point: dict[str, Any]) -> list[Fill]:
+        """The records of every layer that the point must be read after."""
+        return self._own(point) + self._adopted.get(point["point"], [])
+
     def fill_over(self, point: dict[str, Any]) -> Fill | None:
-        """Of those, the one that changed last."""
-        return max(self.fills_over(point), key=lambda fill: fill.constant_since().astype("int64"), default=None)
+        """The record of the load on the point: of its own, the one that changed last."""
+        return max(self._own(point), key=lambda fill: fill.constant_since().astype("int64"), default=None)
 
     def interval_d(self, point: dict[str, Any], now: dt.datetime, raised: bool) -> int:
         """The most days that may pass between readings (5.3.4)."""

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pilebook.alerts import Alerts
+    from pilebook.calculations import calculate
     from pilebook.forms import marked_workbook, template
     from pilebook.project import Project
+    from schemas.design import Bay, DesignReview, Plate, Recalculation, Slip
     from schemas.errors import Problem, Refusal
     from schemas.ledger import Attachment, Remedy, Source
     from schemas.monitoring import Estimate, Event, Forecast, Hold, Monitoring, PointStatus, Target
@@ -23,7 +25,9 @@ __all__ = [
     "Acceptance",
     "Alerts",
     "Attachment",
+    "Bay",
     "Change",
+    "DesignReview",
     "Document",
     "Estimate",
     "Event",
@@ -36,22 +40,26 @@ __all__ = [
     "Item",
     "Layout",
     "Monitoring",
+    "Plate",
     "PointStatus",
     "Problem",
     "Project",
+    "Recalculation",
     "Refusal",
     "Remedy",
     "Result",
+    "Slip",
     "Source",
     "Target",
     "Text",
     "Upload",
+    "calculate",
     "marked_workbook",
     "template",
 ]  # fmt: skip
 
 _HOMES = (
-    "schemas.text", "schemas.errors", "schemas.ledger", "schemas.results", "schemas.reports", "schemas.monitoring", "pilebook.alerts", "pilebook.forms",
+    "schemas.text", "schemas.errors", "schemas.ledger", "schemas.results", "schemas.reports", "schemas.monitoring", "pilebook.alerts", "schemas.design", "pilebook.calculations", "pilebook.forms",
     "pilebook.project",
 )  # fmt: skip
 

@@ -17,10 +17,10 @@ from schemas.settings import Settings, Site
 T = TypeVar("T")
 _MOST_KEPT = 48
 _cache: dict[tuple[object, ...], tuple[tuple[int, int, dt.date], Any]] = {}
-_lock = threading.Lock()
+_lock = threading.RLock()
 
 
-def _kept(store: Store, site: str | None, every: bool, what: str, work: Callable[[Book, Site], T]) -> list[T]:
+def kept(store: Store, site: str | None, every: bool, what: str, work: Callable[[Book, Site], T]) -> list[T]:
     """One site's result or, with `every` and no `site`, those of all sites as they stood at one moment."""
     with _lock, store.read() as book:
         settings = book.settings() or Settings(name="?")
@@ -47,7 +47,7 @@ def load_watch(book: Book, site: Site, points: Collection[str] | None = None) ->
 
 
 def watch(store: Store, site: str | None, *, every: bool = False, as_of: dt.datetime | None = None) -> list[Watch]:
-    return [each.at(as_of) for each in _kept(store, site, every, "watch", load_watch)]
+    return [each.at(as_of) for each in kept(store, site, every, "watch", load_watch)]
 
 
 def assess(store: Store, site: str | None, *, every: bool = False) -> list[Assessment]:
@@ -59,4 +59,4 @@ def assess(store: Store, site: str | None, *, every: bool = False) -> list[Asses
             lambda: watch(store, chosen.id)[0].against_acceptance() if held else [],
         )
 
-    return _kept(store, site, every, "assessment", work)
+    return kept(store, site, every, "assessment", work)

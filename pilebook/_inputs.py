@@ -91,16 +91,20 @@ def moment(value: dt.date | str | None) -> dt.datetime | None:
     return dt.datetime.combine(day, dt.time()) + (dt.timedelta(seconds=86399) if clock is None else clock)
 
 
-def read_settings(source: SettingsLike) -> Settings:
-    """Settings from a mapping or a TOML file."""
+def read_toml(source: SettingsLike) -> Mapping[str, Any]:
+    """A mapping as it is, or what a TOML file says."""
     if isinstance(source, Mapping):
-        return check_settings(source)
+        return source
     file = load(source)
     try:
-        return check_settings(tomllib.loads(decode(file.content)))
+        return tomllib.loads(decode(file.content))
     except tomllib.TOMLDecodeError as error:
         text = Text(
             "{name} is not valid TOML: {cause}. Correct that line.",
             "{name} 不是有效的 TOML 文件：{cause}。请更正该行。",
         )
         raise Refusal(text.format(name=file.name, cause=error)) from error
+
+
+def read_settings(source: SettingsLike) -> Settings:
+    return check_settings(read_toml(source))

@@ -119,7 +119,7 @@ def _check_calm(then: Watch, waiting: list[holds.Raised], when: dt.datetime) -> 
     if names := holds.not_yet_calm(waiting, then.tracks, when):
         text = Text(
             "The hold stays: {names} had not read normal again by {when}. Take a new reading, or retire the point with "
-            "a reason and a replacement.",
-            "不能解除：截至 {when}，{names} 尚未恢复正常。请继续观测，或注明原因停用该测点并设置替代测点。",
+            "a reason and a replacement of its type. One that is near its total limit needs the designer to revise that limit.",
+            "不能解除：截至 {when}，{names} 尚未恢复正常。请继续观测，或注明原因停用该测点并设置同类的替代测点；若是累计值接近控制值，须由设计单位调整该控制值。",
         )
         raise Refusal(text.format(names=listing(names, 8), when=f"{when:%Y-%m-%d %H:%M}"))

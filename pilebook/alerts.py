@@ -34,8 +34,16 @@ def _service(url: str) -> Any:
 
 def _address(url: str) -> str:
     scheme, _, rest = url.partition("://")
+    if scheme.startswith("mailto") and (to := re.search(r"[?&]to=([^&]+)", rest)):
+        return f"{scheme}://{to[1]}"
     host = re.split("[/?#]", rest.partition("?")[0].rpartition("@")[2])[0]
     return f"{scheme}://{'…' + host[-4:] if scheme in ('wecombot', 'dingtalk', 'feishu') else host}"
+
+
+def _for_each_recipient(url: str) -> list[str]:
+    """One target for each, so that a bad mailbox neither holds up the others nor has them mailed again."""
+    to = re.search(r"(?<=[?&]to=)[^&]+", url) if url.startswith("mailto") else None
+    return [url[: to.start()] + name + url[to.end() :] for name in re.split("[,; ]+", to[0]) if name] if to else [url]
 
 
 def _deliver(url: str, title: str, body: str) -> str | None:
@@ -82,7 +90,8 @@ class Alerts:
                 "或 mailtos://用户名:密码@域名?smtp=服务器&to=收件地址。",
             ))  # fmt: skip
         with outbox.outbox(self._folder) as connection:
-            outbox.add_target(connection, url, lang)
+            for each in _for_each_recipient(url):
+                outbox.add_target(connection, each, lang)
 
     def remove(self, target: int) -> None:
         """Stop sending to a target, by its id."""

@@ -13,7 +13,7 @@ from data.excel import Page, to_csv, to_xlsx
 from data.store import DATABASE
 from pilebook._inputs import folder_of
 from pilebook.project import Project
-from pilebook.synthetic import Crew, site_settings
+from pilebook.synthetic import DESIGN, SOFT_CLAY, Crew, site_settings
 from pilebook.synthetic_monitoring import Section
 from schemas.errors import Refusal
 from schemas.kinds import RIG_LOG
@@ -145,14 +145,32 @@ def _filling_site(project: Project, today: pd.Timestamp) -> None:
 
 
 def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
+    def floating(height_m: float) -> dict[str, Any]:
+        """A sound design on deep clay. Site A keeps that of Appendix A, which is not."""
+        layers = [
+            SOFT_CLAY | {"cohesion_kpa": 24, "friction_deg": 4},
+            SOFT_CLAY | {"thickness_m": 12, "cohesion_kpa": 30, "friction_deg": 4, "modulus_mpa": 3.4},
+        ]
+        fill = DESIGN["embankment"] | {"height_m": height_m, "cohesion_kpa": 10}
+        required = {
+            "pile_capacity_kn": 90,
+            "composite_capacity_kpa": 125,
+            "cushion_thickness_mm": 400,
+            "settlement_mm": 500,
+        }
+        return {"design": DESIGN | {"sleeve_strain": 0.03, "layers": layers, "embankment": fill}, "required": required}
+
     def plan(days_ago: int, **more: float) -> dict[str, Any]:
         return {"monitoring": {"approved_by": _SUPERVISOR, "approved_on": (today - days_ago * _DAY).date()} | more}
 
     return [
         site_settings("A", "主线 Main line", "K12+000", "K12+360"),
         site_settings("B", "涵洞 Culvert", "K13+000", "K13+030")
+        | floating(4.5)
         | plan(420, final_height_m=4.5, completed_interval_d=7, allowance_mm=200),
-        site_settings("C", "高填方 High fill", "K14+000", "K14+030") | plan(210, critical_height_m=5, final_height_m=6),
+        site_settings("C", "高填方 High fill", "K14+000", "K14+030")
+        | floating(6)
+        | plan(210, critical_height_m=5, final_height_m=6),
     ]
 
 

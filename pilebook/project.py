@@ -16,6 +16,7 @@ from handover import sheets
 from handover.checklist import ENTRIES, handover_list
 from pilebook import _inputs, _remedying
 from pilebook._assessments import assess
+from pilebook._designing import Designed
 from pilebook._monitoring import Monitored, record_alarms
 from qc.layout import lay_out
 from schemas.errors import Refusal
@@ -28,7 +29,7 @@ from schemas.text import Lang, Text, listing
 _REASON = Text("The reason", "原因")
 
 
-class Project(Monitored):
+class Project(Monitored, Designed):
     """A project folder: its settings, its records, and what follows from them.
 
     Every method that stores something does so whole or not at all, in the name of `actor`.

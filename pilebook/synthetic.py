@@ -9,6 +9,23 @@ import pandas as pd
 from schemas.settings import Site
 
 PILES_A_DAY = 26
+SOFT_CLAY = {
+    "thickness_m": 5.5,
+    "unit_weight_kn_m3": 17,
+    "cohesion_kpa": 20,
+    "friction_deg": 0,
+    "modulus_mpa": 4,
+    "side_friction_kpa": 10,
+}
+DESIGN: dict[str, Any] = {
+    "sleeve_strength_kn_m": 40, "reduction_factor": 2.0, "sleeve_strain": 0.05, "stone_friction_deg": 38, "stone_modulus_mpa": 100,
+    "encased_modulus_mpa": 160, "confinement_kpa": 90, "confinement_below_kpa": 160, "soil_capacity_kpa": 65,
+    "treated_beyond_toe_m": 1.2, "strength_test": "CU", "layers": [SOFT_CLAY],
+    "embankment": {
+        "height_m": 6.0, "crest_m": 28, "slope": 1.5, "unit_weight_kn_m3": 20, "cohesion_kpa": 0, "friction_deg": 30, "traffic_kpa": 10,
+    },
+}  # fmt: skip
+"""The inputs of the standard's Appendix A."""
 
 
 def site_settings(site: str, name: str, start: str, end: str) -> dict[str, Any]:
@@ -19,7 +36,8 @@ def site_settings(site: str, name: str, start: str, end: str) -> dict[str, Any]:
             "diameter_mm": 500, "length_m": 5.5, "pattern": "triangular", "spacing_m": 1.2, "encasement": "top",
             "sleeve_length_m": 2.0, "tube_diameter_mm": 500,
         },
-        "required": {"pile_capacity_kn": 95, "composite_capacity_kpa": 125, "cushion_thickness_mm": 400},
+        "required": {"pile_capacity_kn": 95, "composite_capacity_kpa": 125, "cushion_thickness_mm": 400, "settlement_mm": 300},
+        "design": DESIGN,
         "process": {"filling_coefficient": [1.15, 1.45], "extract_speed_m_min": [1.2, 1.5]},
     }  # fmt: skip
 

@@ -78,6 +78,16 @@ _RELATIONS: dict[str, tuple[_Relation, ...]] = {
             Text("A horizontal limit cannot be above 5 mm/d. Lower it.", "水平位移速率控制值不得大于 5 mm/d。请调低。"),
         ),
     ),
+    "readings": (
+        _Relation(
+            "elevation_m",
+            lambda rows: rows["elevation_after_m"].notna() & rows["elevation_m"].isna(),
+            Text(
+                "The level before the rod was extended is needed too. If it was not taken, give the new level here and record a datum change.",
+                "还须填写接管前的高程。若未测，请把接管后的高程填在此列，并登记一次基准变更。",
+            ),
+        ),
+    ),
     "point_events": (
         _Relation(
             "reason",

@@ -80,7 +80,7 @@ READINGS = Kind(
         }),
         Column("value_mm", "number", Text("Cumulative movement", "累计变形"), "mm", -20000, 20000,
                headings="cumulative settlement|total settlement|cumulative displacement|累计沉降|累计沉降量|累积沉降|累积沉降量|"
-                        "总沉降量|累计位移|累计位移量|累计水平位移|累计变形量|累计变化量|累计值|裂缝宽度|crack width",
+                        "总沉降量|本次累计沉降|本次累计沉降量|本次累计位移|累计位移|累计位移量|累计水平位移|累计变形量|累计变化量|累计值|裂缝宽度|crack width",
                loose="settlement|displacement|movement|沉降量|沉降|位移量|位移|水平位移|累计",
                note=Text("Settlement is positive downward, and toe movement outward.", "沉降向下为正，坡脚位移向外为正。")),
         Column("value_kpa", "number", Text("Pore pressure", "孔隙水压力"), "kPa", -200, 5000, headings="孔压|孔压值|pressure"),

@@ -5,37 +5,20 @@ Each field carries its label and unit, from which the settings form and the refe
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from schemas.chainage import chainage_m, tidy_chainage
+from schemas.design_settings import DesignInputs
 from schemas.errors import Refusal
 from schemas.names import name_key, tidy_name
+from schemas.settings_base import Label, Table, need, number
 from schemas.text import Text, listing
 
 
-@dataclass(frozen=True)
-class Label:
-    """What a setting is called, and its unit."""
-
-    en: str
-    zh: str
-    unit: str = ""
-
-    @property
-    def text(self) -> Text:
-        return Text(f"{self.en} ({self.unit})", f"{self.zh}（{self.unit}）") if self.unit else Text(self.en, self.zh)
-
-
-def _need(holds: object, en: str, zh: str) -> None:
-    if not holds:
-        raise ValueError(Text(en, zh))
-
-
 def _name(value: str) -> str:
-    _need(
+    need(
         tidy_name(value) and tidy_name(value).isprintable(), "give a name in visible characters", "请填写可见字符的名称"
     )
     return tidy_name(value)
@@ -49,61 +32,56 @@ def _chainage(value: str) -> str:
 
 
 def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
-    _need(pair[0] <= pair[1], "give the low end first", "请先填下限，再填上限")
+    need(pair[0] <= pair[1], "give the low end first", "请先填下限，再填上限")
     return pair
-
-
-def _number(low: float, high: float) -> Any:
-    return Field(ge=low, le=high, strict=True, allow_inf_nan=False)
 
 
 Name = Annotated[
     str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(max_length=100), AfterValidator(_name)
 ]
 Chainage = Annotated[str, AfterValidator(_chainage)]
-_Bound = Annotated[float, _number(0, 3600)]
+_Bound = Annotated[float, number(0, 3600)]
 Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
 MOST_SETTLEMENT_MM_D, MOST_HORIZONTAL_MM_D = 15, 5
 Soil = Literal["clay", "silt", "sand"]
 Datum = Literal["pile_top", "platform"]
 
 
-class Table(BaseModel):
-    """A table of settings. An unknown key is refused."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-
 # fmt: off
 class PileDesign(Table):
-    diameter_mm: Annotated[float, _number(100, 3000), Label("Pile diameter", "设计桩径", "mm")]
-    length_m: Annotated[float, _number(0.5, 100), Label("Pile length", "设计桩长", "m")]
+    diameter_mm: Annotated[float, number(100, 3000), Label("Pile diameter", "设计桩径", "mm")]
+    length_m: Annotated[float, number(0.5, 100), Label("Pile length", "设计桩长", "m")]
     pattern: Annotated[Literal["triangular", "square", "rectangular"], Label("Pattern", "布桩形式")]
-    spacing_m: Annotated[float, _number(0.2, 20), Label("Spacing", "桩间距", "m")]
+    spacing_m: Annotated[float, number(0.2, 20), Label("Spacing", "桩间距", "m")]
     spacing_across_m: Annotated[
-        float | None, _number(0.2, 20), Label("Spacing across, if rectangular", "横向桩间距（矩形布桩）", "m")] = None
+        float | None, number(0.2, 20), Label("Spacing across, if rectangular", "横向桩间距（矩形布桩）", "m")] = None
     encasement: Annotated[Literal["top", "full"], Label("Encasement", "筋箍形式")]
     sleeve_length_m: Annotated[
-        float | None, _number(0.1, 100), Label("Sleeve length, if top encased", "套筒长度（顶部筋箍）", "m")] = None
-    tube_diameter_mm: Annotated[float | None, _number(100, 3000), Label("Tube diameter", "套管直径", "mm")] = None
+        float | None, number(0.1, 100), Label("Sleeve length, if top encased", "套筒长度（顶部筋箍）", "m")] = None
+    tube_diameter_mm: Annotated[float | None, number(100, 3000), Label("Tube diameter", "套管直径", "mm")] = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        _need(self.encasement == "full" or self.sleeve_length_m,
+        need(self.encasement == "full" or self.sleeve_length_m,
               "a top-encased pile needs its sleeve length (sleeve_length_m)", "顶部筋箍须填写套筒长度（sleeve_length_m）")
-        _need(self.encasement == "full" or (self.sleeve_length_m or 0) <= self.length_m,
+        need(self.encasement == "full" or (self.sleeve_length_m or 0) <= self.length_m,
               "the sleeve is longer than the pile", "套筒长度大于桩长")
-        _need(self.pattern != "rectangular" or self.spacing_across_m,
+        for name in ("spacing_m", "spacing_across_m"):
+            need((getattr(self, name) or 99) >= self.diameter_mm / 1000,
+                 f"the piles would overlap: {name} is less than the diameter", f"桩体相互重叠：{name} 小于桩径")
+        need(self.pattern != "rectangular" or self.spacing_across_m,
               "a rectangular pattern needs spacing_across_m", "矩形布桩须填写横向桩间距（spacing_across_m）")
         return self
 
 
 class Required(Table):
     pile_capacity_kn: Annotated[
-        float | None, _number(1, 20000), Label("Pile capacity", "单桩承载力特征值", "kN")] = None
+        float | None, number(1, 20000), Label("Pile capacity", "单桩承载力特征值", "kN")] = None
     composite_capacity_kpa: Annotated[
-        float | None, _number(1, 10000), Label("Composite capacity", "复合地基承载力特征值", "kPa")] = None
-    cushion_thickness_mm: Annotated[float | None, _number(10, 5000), Label("Cushion thickness", "褥垫层厚度", "mm")] = None
+        float | None, number(1, 10000), Label("Composite capacity", "复合地基承载力特征值", "kPa")] = None
+    cushion_thickness_mm: Annotated[float | None, number(10, 5000), Label("Cushion thickness", "褥垫层厚度", "mm")] = None
+    settlement_mm: Annotated[float | None, number(1, 5000), Label("Total settlement allowed", "容许总沉降", "mm")] = None
+    safety_factor: Annotated[float | None, number(1, 3), Label("Factor of safety, if above table 3.5.9", "稳定安全系数（高于表 3.5.9 时）")] = None
 
 
 class Process(Table):
@@ -115,57 +93,57 @@ class Process(Table):
 
 
 class Tolerance(Table):
-    sleeve_length_mm: Annotated[float | None, _number(0, 1000), Label("Sleeve length", "套筒长度允许偏差", "mm")] = None
-    length_mm: Annotated[float | None, _number(0, 1000), Label("Measured length", "实测桩长允许负偏差", "mm")] = None
-    diameter_mm: Annotated[float | None, _number(0, 200), Label("Measured diameter", "实测桩径允许负偏差", "mm")] = None
+    sleeve_length_mm: Annotated[float | None, number(0, 1000), Label("Sleeve length", "套筒长度允许偏差", "mm")] = None
+    length_mm: Annotated[float | None, number(0, 1000), Label("Measured length", "实测桩长允许负偏差", "mm")] = None
+    diameter_mm: Annotated[float | None, number(0, 200), Label("Measured diameter", "实测桩径允许负偏差", "mm")] = None
 
 
 class Sampling(Table):
     """The lower bound of each share is the standard's."""
 
-    position_pct: Annotated[float, _number(2, 100), Label("Position", "桩位偏差", "%")] = 2
-    verticality_pct: Annotated[float, _number(2, 100), Label("Verticality", "桩身垂直度", "%")] = 2
-    length_pct: Annotated[float, _number(1, 100), Label("Length", "有效桩长", "%")] = 1
-    diameter_pct: Annotated[float, _number(1, 100), Label("Diameter", "桩体直径", "%")] = 1
-    density_pct: Annotated[float, _number(1, 100), Label("Density", "桩体密实度", "%")] = 1
-    sleeve_pct: Annotated[float, _number(0.5, 100), Label("Sleeve", "筋箍套筒", "%")] = 0.5
-    pile_capacity_pct: Annotated[float, _number(0.5, 100), Label("Pile capacity", "单桩承载力", "%")] = 0.5
-    composite_capacity_pct: Annotated[float, _number(0.5, 100), Label("Composite capacity", "复合地基承载力", "%")] = 0.5
+    position_pct: Annotated[float, number(2, 100), Label("Position", "桩位偏差", "%")] = 2
+    verticality_pct: Annotated[float, number(2, 100), Label("Verticality", "桩身垂直度", "%")] = 2
+    length_pct: Annotated[float, number(1, 100), Label("Length", "有效桩长", "%")] = 1
+    diameter_pct: Annotated[float, number(1, 100), Label("Diameter", "桩体直径", "%")] = 1
+    density_pct: Annotated[float, number(1, 100), Label("Density", "桩体密实度", "%")] = 1
+    sleeve_pct: Annotated[float, number(0.5, 100), Label("Sleeve", "筋箍套筒", "%")] = 0.5
+    pile_capacity_pct: Annotated[float, number(0.5, 100), Label("Pile capacity", "单桩承载力", "%")] = 0.5
+    composite_capacity_pct: Annotated[float, number(0.5, 100), Label("Composite capacity", "复合地基承载力", "%")] = 0.5
 
 
 class Density(Table):
     rod_corrected: Annotated[bool, Label("Correct blow counts for rod length", "锤击数按杆长修正")] = False
-    ignore_top_m: Annotated[float, _number(0, 2), Label("Top depth left out", "桩顶不计入的深度", "m")] = 0
+    ignore_top_m: Annotated[float, number(0, 2), Label("Top depth left out", "桩顶不计入的深度", "m")] = 0
     depth_datum: Annotated[Datum | None, Label("Probe depths start at, if not as the logs", "触探深度起算面（与施工记录不同时）")] = None
 
 
 class MonitoringPlan(Table):
     """The default limits come from secondary sources on JTG/T D31-02. The approved plan (5.3.1) governs."""
 
-    settlement_mm_d: Annotated[float, _number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit", "沉降速率控制值", "mm/d")] = 10
-    horizontal_mm_d: Annotated[float, _number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit", "水平位移速率控制值", "mm/d")] = 5
+    settlement_mm_d: Annotated[float, number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit", "沉降速率控制值", "mm/d")] = 10
+    horizontal_mm_d: Annotated[float, number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit", "水平位移速率控制值", "mm/d")] = 5
     piling_settlement_mm_d: Annotated[
-        float | None, _number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit while piling", "成桩期沉降速率控制值", "mm/d")] = None
+        float | None, number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit while piling", "成桩期沉降速率控制值", "mm/d")] = None
     piling_horizontal_mm_d: Annotated[
-        float | None, _number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit while piling", "成桩期水平位移速率控制值", "mm/d")] = None
-    warning_ratio: Annotated[float, _number(0.1, 1), Label("Warning, as a share of the limit", "预警值与控制值之比")] = 0.8
+        float | None, number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit while piling", "成桩期水平位移速率控制值", "mm/d")] = None
+    warning_ratio: Annotated[float, number(0.1, 1), Label("Warning, as a share of the limit", "预警值与控制值之比")] = 0.8
     approved_by: Annotated[str | None, Field(max_length=200), Label("Plan approved by", "监测方案审查人")] = None
     approved_on: Annotated[dt.date | None, Label("Plan approved on", "监测方案审查日期")] = None
-    critical_height_m: Annotated[float | None, _number(0.5, 60), Label("Critical fill height", "临界填筑高度", "m")] = None
-    final_height_m: Annotated[float | None, _number(0.5, 60), Label("Final fill height", "最终填筑高度", "m")] = None
+    critical_height_m: Annotated[float | None, number(0.5, 60), Label("Critical fill height", "临界填筑高度", "m")] = None
+    final_height_m: Annotated[float | None, number(0.5, 60), Label("Final fill height", "最终填筑高度", "m")] = None
     completed_interval_d: Annotated[
         int | None, Field(ge=3, le=92), Label("Days between readings once filled", "填筑完成后的观测间隔", "d")] = None
-    fill_weight_kn_m3: Annotated[float, _number(1, 30), Label("Unit weight of fill, for charts", "填料重度（用于绘图）", "kN/m³")] = 20
+    fill_weight_kn_m3: Annotated[float, number(1, 30), Label("Unit weight of fill, for charts", "填料重度（用于绘图）", "kN/m³")] = 20
     important: Annotated[bool, Label("High fill, bridge approach or deep soft ground", "高路堤、桥头或深厚软土路段")] = False
     near_structures: Annotated[bool, Label("Buildings or pipelines nearby", "邻近建（构）筑物或管线")] = False
     location: Annotated[Literal["general", "culvert", "abutment"], Label("Location", "路段类别")] = "general"
     allowance_mm: Annotated[
-        float | None, _number(1, 1000), Label("Settlement allowed after paving, if not by location", "容许工后沉降（不按路段类别时）", "mm")] = None
-    paving_mm_month: Annotated[float, _number(0.5, 30), Label("Monthly settlement before paving", "铺筑前的月沉降量上限", "mm")] = 5
+        float | None, number(1, 1000), Label("Settlement allowed after paving, if not by location", "容许工后沉降（不按路段类别时）", "mm")] = None
+    paving_mm_month: Annotated[float, number(0.5, 30), Label("Monthly settlement before paving", "铺筑前的月沉降量上限", "mm")] = 5
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        _need(self.final_height_m or not self.completed_interval_d,
+        need(self.final_height_m or not self.completed_interval_d,
               "an interval for completed filling needs final_height_m", "填写填筑完成后的观测间隔时，须同时填写最终填筑高度")
         return self
 
@@ -175,11 +153,12 @@ class Zone(Table):
 
     id: Name
     soil_class: Soil | None = None
-    platform_height_m: Annotated[float | None, _number(0, 10)] = None
-    pile: dict[str, Any] = {}
-    required: dict[str, Any] = {}
-    process: dict[str, Any] = {}
-    tolerance: dict[str, Any] = {}
+    platform_height_m: Annotated[float | None, number(0, 10)] = None
+    pile: dict[str, Any] = Field(default_factory=dict)
+    required: dict[str, Any] = Field(default_factory=dict)
+    process: dict[str, Any] = Field(default_factory=dict)
+    tolerance: dict[str, Any] = Field(default_factory=dict)
+    design: dict[str, Any] = Field(default_factory=dict)
 
 
 class Site(Table):
@@ -192,7 +171,7 @@ class Site(Table):
     chainage: Annotated[tuple[Chainage, Chainage], Label("Chainage", "起止里程")]
     depth_datum: Annotated[Datum | None, Label("Crews measure depth from", "深度起算面")] = None
     platform_height_m: Annotated[
-        float | None, _number(0, 10), Label("Platform height above the pile top", "工作面高出设计桩顶", "m")] = None
+        float | None, number(0, 10), Label("Platform height above the pile top", "工作面高出设计桩顶", "m")] = None
     pile: Annotated[PileDesign, Label("Pile design", "桩体设计")]
     required: Annotated[Required, Label("Design requirements", "设计要求")] = Required()
     process: Annotated[Process, Label("Ranges from the trial", "试桩确定的工艺参数")] = Process()
@@ -200,20 +179,26 @@ class Site(Table):
     sampling: Annotated[Sampling, Label("Share of piles to test", "抽检比例")] = Sampling()
     density: Annotated[Density, Label("Dynamic probes", "动力触探")] = Density()
     monitoring: Annotated[MonitoringPlan, Label("Monitoring plan", "监测方案")] = MonitoringPlan()
+    design: Annotated[DesignInputs | None, Label("Design inputs", "设计参数")] = None
     zones: Annotated[tuple[Zone, ...], Label("Zones", "分区")] = ()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        _need(self.length_m > 0, "the site must end at a higher chainage than it starts", "终点里程应大于起点里程")
-        _need("platform" not in (self.depth_datum, self.density.depth_datum) or self.platform_height_m is not None,
+        need(self.length_m > 0, "the site must end at a higher chainage than it starts", "终点里程应大于起点里程")
+        need("platform" not in (self.depth_datum, self.density.depth_datum) or self.platform_height_m is not None,
               "depths from the platform need its height (platform_height_m)",
               "自工作面起算深度时须填写工作面高度（platform_height_m）")
-        _need(self.depth_datum or not self.platform_height_m,
+        need(self.depth_datum or not self.platform_height_m,
               'with a platform height, say where depths start: depth_datum = "platform" or "pile_top"',
               '填写了工作面高度，还须说明深度起算面：depth_datum = "platform" 或 "pile_top"')
-        _need(len({name_key(zone.id) for zone in self.zones}) == len(self.zones), "two zones share an id", "分区编号重复")
-        _need(self.density.ignore_top_m < self.pile.length_m / 2,
+        need(len({name_key(zone.id) for zone in self.zones}) == len(self.zones), "two zones share an id", "分区编号重复")
+        need(self.density.ignore_top_m < self.pile.length_m / 2,
               "ignore_top_m leaves out half the pile or more", "ignore_top_m 不得达到桩长的一半")
+        if self.design and self.pile.encasement == "full":
+            need(None not in (self.design.tip_capacity_kpa, self.design.tip_factor),
+                 "a fully encased pile needs tip_capacity_kpa and tip_factor", "全长筋箍桩须填写 tip_capacity_kpa 和 tip_factor")
+        need(self.design or not any(zone.design for zone in self.zones),
+             "a zone's design needs the site's, [sites.design]", "分区的设计参数须以工点的 [sites.design] 为基础")
         for zone in self.zones:
             self.in_zone(zone.id)
         return self
@@ -235,7 +220,8 @@ class Site(Table):
             return self
         merged = self.model_dump(exclude={"zones"})
         for key, value in zone.model_dump(exclude={"id"}, exclude_none=True).items():
-            merged[key] = merged[key] | value if isinstance(value, dict) else value
+            if value != {}:
+                merged[key] = overlaid(merged[key], value)
         return Site.model_validate(merged)
 
 
@@ -247,7 +233,7 @@ class Settings(Table):
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        _need(len({name_key(site.id) for site in self.sites}) == len(self.sites), "two sites share an id", "工点编号重复")
+        need(len({name_key(site.id) for site in self.sites}) == len(self.sites), "two sites share an id", "工点编号重复")
         return self
 
     def site(self, site_id: str | None = None) -> Site:
@@ -276,6 +262,13 @@ class Settings(Table):
             for side in (self, new)
         )
         return {key: [before.get(key), after.get(key)] for key in before | after if before.get(key) != after.get(key)}
+
+
+def overlaid(under: Any, over: Any) -> Any:
+    """Settings with others laid over them, table by table."""
+    if not (isinstance(under, dict) and isinstance(over, dict)):
+        return over
+    return under | {key: overlaid(under.get(key), value) for key, value in over.items()}
 
 
 def _flat(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

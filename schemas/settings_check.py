@@ -1,18 +1,21 @@
 """Turns what a person wrote into settings, or into a refusal that names every key at fault."""
 
 import difflib
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from schemas.errors import Refusal
-from schemas.settings import Label, Settings, Site, Table, Zone
+from schemas.settings import Settings, Site
+from schemas.settings_base import Label, Table
 from schemas.text import Text
 
+T = TypeVar("T", bound=Table)
 _CAUSES = {
+    "too_short": Text("needs at least {min_length}", "至少须有 {min_length} 项"),
     "missing": Text("is needed; add it", "必须填写"),
     "extra_forbidden": Text(
         "is not a known setting; remove it or correct its spelling", "不是有效的设置项，请删除或更正拼写"
@@ -26,7 +29,7 @@ _CAUSES = {
     "string_type": Text("must be text, in quotes", "须为文字，请加引号"),
     "string_too_long": Text("is longer than {max_length} characters", "不得超过 {max_length} 个字符"),
     "tuple_type": Text("must be a list in square brackets", "须为方括号中的列表"),
-    "too_long": Text("must hold two values, [low, high]", "须为两个值：[下限, 上限]"),
+    "too_long": Text("may hold at most {max_length} values", "最多只能有 {max_length} 项"),
 }
 _WRONG_TYPE = Text("has the wrong kind of value", "取值类型不对")
 
@@ -44,23 +47,27 @@ def site_tables() -> Iterator[tuple[str, Label, type[Table]]]:
             yield name, label, field.annotation
 
 
+def _fields_at(model: type[Table], keys: Sequence[str]) -> dict[str, FieldInfo]:
+    """The keys of the table that lies at this path."""
+    for key in keys:
+        annotations = [model.model_fields[key].annotation] if key in model.model_fields else []
+        for annotation in annotations:
+            annotations += get_args(annotation)
+        model = next((each for each in annotations if isinstance(each, type) and issubclass(each, Table)), model)
+    return model.model_fields
+
+
 def setting_label(path: str) -> Text:
     """The name of a setting that `Settings.differences` gives as A.pile.length_m."""
-    rest, _, key = path.rpartition(".")
-    site, _, table = rest.rpartition(".")
-    model = next((model for name, _, model in site_tables() if name == table and site), None)
-    field = (model or (Site if rest else Settings)).model_fields.get(key)
+    *tables, key = path.split(".")
+    field = _fields_at(Site if tables else Settings, tables[1:]).get(key)
     label = label_of(field) if field else None
-    return Text("{site} {label}", "{site} {label}").format(
-        site=site if model else rest, label=label.text if label else key
-    )
+    return Text("{site} {label}", "{site} {label}").format(site="".join(tables[:1]), label=label.text if label else key)
 
 
-def _explain(error: ErrorDetails) -> Text:
+def _explain(model: type[Table], error: ErrorDetails) -> Text:
     keys = [part for part in error["loc"] if isinstance(part, str)]
-    tables = {name: table for name, _, table in site_tables()}
-    tables.update(sites=Site, zones=Zone)
-    fields = (tables.get(keys[-2], Site) if len(keys) > 1 else Settings).model_fields if keys else {}
+    fields = _fields_at(model, keys[:-1])
     context = error.get("ctx", {})
     if error["type"] == "value_error":
         cause = context["error"].args[0]
@@ -70,19 +77,21 @@ def _explain(error: ErrorDetails) -> Text:
         cause += Text("(did you mean {key}?)", "（是否为 {key}？）").format(key=near[0])
     path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"]).lstrip(".")
     label = label_of(fields[keys[-1]]) if keys and keys[-1] in fields else None
-    place = Text(f"{label.en} ({path})", f"{label.zh}（{path}）") if label else path or "sites"
+    place = Text(f"{label.en} ({path})", f"{label.zh}（{path}）") if label else path or Text("The file", "文件")
     return Text("\n- {place}: {cause}", "\n- {place}：{cause}").format(place=place, cause=cause)
+
+
+def checked(model: type[T], raw: Mapping[str, Any], lead: Text) -> T:
+    """A validated table, or a refusal that starts with `lead`."""
+    try:
+        return model.model_validate(raw)
+    except ValidationError as error:
+        # A list whose entries were refused is also too short, which is no news.
+        details = [detail for detail in error.errors() if detail["type"] != "too_short" or error.error_count() == 1]
+    lines = [_explain(model, detail) for detail in details]
+    raise Refusal(Text(lead.en + "".join(line.en for line in lines), lead.zh + "".join(line.zh for line in lines)))
 
 
 def check_settings(raw: Mapping[str, Any]) -> Settings:
     """Validated settings."""
-    try:
-        return Settings.model_validate(raw)
-    except ValidationError as error:
-        lines = [_explain(detail) for detail in error.errors()]
-    raise Refusal(
-        Text(
-            "The settings were not saved. Correct these:" + "".join(line.en for line in lines),
-            "设置未保存。请更正以下各项：" + "".join(line.zh for line in lines),
-        )
-    )
+    return checked(Settings, raw, Text("The settings were not saved. Correct these:", "设置未保存。请更正以下各项："))

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboards import shared, ui
 from dashboards.view import View
+from dashboards.views import design
 from handover.sheets import items_page
 from qc.assessment import Assessment
 from qc.planning import StillToTest, still_to_test
@@ -66,6 +67,7 @@ def show(t: View) -> None:
         "总桩数 {n} 根，按不同的桩计数。主控项目须全部合格；一般项目合格率不低于 80%，且偏差均不超过限值的 1.5 倍。", n=f"{acceptance.piles:,}"))  # fmt: skip
     cells = {7: lambda number: ui.badge(t, acceptance.items[number].status)}
     ui.table(t, items_page(acceptance, t.lang), "items", columns=(0, 7, 3, 4, 5, 6, 1, 2), cells=cells)
+    design.beside_acceptance(t)
     _next_tests(t, assessment)
     if tested := [item for item in acceptance.items if item.all_results]:
         left, right = st.columns([3, 1], vertical_alignment="bottom")

@@ -8,7 +8,8 @@ import streamlit as st
 
 from dashboards import ui
 from dashboards.view import View
-from schemas.settings import Site, Table, Zone
+from schemas.settings import Site, Zone
+from schemas.settings_base import Table
 from schemas.settings_check import label_of, site_tables
 from schemas.words import WORDS
 
@@ -30,7 +31,7 @@ def _widget(t: View, model: type[Table], name: str, held: Any, key: str, optiona
     choices = [choice for leaf in leaves if get_origin(leaf) is Literal for choice in get_args(leaf)]
     if choices:
         return st.selectbox(text, choices, index=choices.index(held) if held in choices else None, key=key,
-                            format_func=lambda choice: WORDS[choice](t.lang), placeholder=t("Choose", "请选择"))  # fmt: skip
+                            format_func=lambda choice: WORDS[choice](t.lang), placeholder=WORDS[field.default](t.lang) if field.default in choices and not optional else t("Choose", "请选择"))  # fmt: skip
     if bool in leaves:
         return st.checkbox(text, bool(held), key=key) or None
     if any(get_origin(leaf) is tuple for leaf in leaves):
@@ -47,28 +48,34 @@ def _widget(t: View, model: type[Table], name: str, held: Any, key: str, optiona
     return st.number_input(text, value=None if held is None else float(held), format="%g", key=key, placeholder=default)
 
 
-def _fields(
-    t: View, model: type[Table], names: Iterable[str], held: dict[str, Any], key: str, optional: bool = False
+def fields(
+    t: View,
+    model: type[Table],
+    names: Iterable[str],
+    held: dict[str, Any],
+    key: str,
+    optional: bool = False,
+    across: int = 2,
 ) -> dict[str, Any]:
     values = {}
     for number, name in enumerate(names):
-        if number % 2 == 0:
-            slots = st.columns(2)
-        with slots[number % 2]:
+        if number % across == 0:
+            slots = st.columns(across)
+        with slots[number % across]:
             values[name] = _widget(t, model, name, held.get(name), f"{key}-{name}", optional)
     return {name: value for name, value in values.items() if value is not None}
 
 
 def site_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:
     """The inputs for one site, and what they now say."""
-    site = _fields(t, Site, ("id", "name", "soil_class", "chainage", "depth_datum", "platform_height_m"), held, key)
+    site = fields(t, Site, ("id", "name", "soil_class", "chainage", "depth_datum", "platform_height_m"), held, key)
     ui.quiet(t("If crews measure from the working platform and it is not entered here, a short pile will pass.",
                "若现场自工作面起算深度而此处未填写，短桩会被误判为合格。"))  # fmt: skip
     for name, label, model in site_tables():
         with st.expander(label.text(t.lang), expanded=name in _OPEN_TABLES):
-            if (table := _fields(t, model, model.model_fields, held.get(name, {}), f"{key}-{name}")) or name == "pile":
+            if (table := fields(t, model, model.model_fields, held.get(name, {}), f"{key}-{name}")) or name == "pile":
                 site[name] = table
-    return {name: held[name] for name in ("standard", "zones") if name in held} | site
+    return {name: held[name] for name in ("standard", "design", "zones") if name in held} | site
 
 
 def zone_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:
@@ -78,10 +85,10 @@ def zone_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:
             t("Zone id, as in the schedule", "分区编号（与桩位表一致）"), held.get("id", ""), key=f"{key}-id"
         )
     }
-    zone |= _fields(t, Site, ("soil_class", "platform_height_m"), held, key, optional=True)
+    zone |= fields(t, Site, ("soil_class", "platform_height_m"), held, key, optional=True)
     for name, label, model in site_tables():
         if name in Zone.model_fields:
             with st.expander(label.text(t.lang)):
-                if table := _fields(t, model, model.model_fields, held.get(name, {}), f"{key}-{name}", optional=True):
+                if table := fields(t, model, model.model_fields, held.get(name, {}), f"{key}-{name}", optional=True):
                     zone[name] = table
-    return zone
+    return zone | {name: held[name] for name in ("design",) if name in held}

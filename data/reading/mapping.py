@@ -214,7 +214,10 @@ def plan_table(
     plans = []
     for candidate in KINDS.values():
         plan = _plan(candidate, headings, cells, mapping)
-        has_values = bool(plan.questions) or any(name not in candidate.key and name != "site" for name in plan.fields)
+        has_values = bool(plan.questions) or any(
+            name not in (*candidate.key, "site") and (name != "date" or "time" not in candidate.key)
+            for name in plan.fields
+        )
         names_only = candidate.name == "piles" and named == 1 and "pile" in plan.fields
         if names_only or (has_values and len(plan.columns) >= min(3, max(2, named - 1))):
             plans.append(plan)

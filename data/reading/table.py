@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from data.reading.cells import BLANKS, DITTOS, PLAIN_NUMBER, Habits, read_column, read_moments
-from data.reading.headings import lone_unit
+from data.reading.headings import LOOSE, lone_unit
 from data.reading.mapping import Plan
 from data.reading.shifts import date_the_times
 from data.reading.times import split_span
@@ -270,6 +270,14 @@ class _Reader:
             self.depth_from_levels(records)
         if "time" in self.kind.key:
             records["time"] = self.time()
+        if (position := self.raw.plan.fields.get("value_mm")) is not None and self.raw.plan.columns[
+            position
+        ].rank <= LOOSE:
+            text = Text(
+                "“{heading}” was taken as the cumulative value. Check that it is no increment.",
+                "“{heading}”已按累计值导入。请确认它不是本次变化量。",
+            )
+            self.notes.append(text.format(heading=self.raw.headings[position]))
         if "offset_m" in self.raw.plan.fields:
             records["offset_m"] = self.sides(records["offset_m"])
         self.merged_volumes()

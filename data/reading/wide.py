@@ -20,7 +20,7 @@ from schemas.names import name_key
 from schemas.reports import Heading
 from schemas.text import Text, listing
 
-_TOTAL = re.compile("累[计积]|总|cumul|total", re.IGNORECASE)
+_TOTAL = re.compile("累[计积]|总(?:沉降|位移|变|量)|cumul|total", re.IGNORECASE)
 _LEVEL = re.compile("高程|标高|elevation|level", re.IGNORECASE)
 _STEP = re.compile("本[次期日]|当[日期]|增量|速率|日沉降|increment|rate|daily|/d\\b", re.IGNORECASE)
 _POINT_NAME = re.compile(r"\S{0,20}\d\S{0,20}(?: ?[(（].*[)）])?|[A-Za-z]{1,3} \d+")
@@ -85,6 +85,10 @@ class _Grid:
             [self.context["unit"].text] if "unit" in self.context else re.findall(r"[(（][^()（）]+[)）]", self.title)
         )
         unit = heading_unit(("", *wording)) or next(filter(None, map(lone_unit, stated)), None)
+        if self.logger and unit is None and wording[0] not in ("", "Smp", "Avg"):
+            text = Text("The logger gives {point} in “{unit}”, which is not a known unit. Log it in mm, kPa or Hz.",
+                        "采集仪中 {point} 的单位“{unit}”无法识别。请改用 mm、kPa 或 Hz。")  # fmt: skip
+            self.found.problems.append(Problem(text.format(point=point, unit=wording[0]), 3))
         if unit and unit.dimension in _DIMENSIONS:
             return _DIMENSIONS[unit.dimension], unit
         if self.options.points.get(name_key(point), ("", ""))[1] == "pore_pressure":
@@ -95,7 +99,7 @@ class _Grid:
             at: tuple[int, int], depth: tuple[str, int, int] | None = None) -> None:  # fmt: skip
         value = self.rows[at[0]][at[1]]
         self.reasons[at[0]] = None
-        if value in BLANKS or value.upper() in ("NAN", "INF", "-INF") or (self.logger and value in ("-7999", "7999")):
+        if value in BLANKS or (self.logger and value.upper() in ("NAN", "INF", "-INF", "-7999", "7999")):
             return
         fields = {sort[0]: (value, *at), "time": time, "point": point, "depth_m": depth}
         given = {name: cell for name, cell in fields.items() if cell}

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pilebook import __version__
-from pilebook.cli import monitoring, records, serving, setup, verdicts
+from pilebook.cli import design, monitoring, records, serving, setup, verdicts
 from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
 from schemas.errors import Refusal
 from schemas.text import Text
@@ -62,6 +62,20 @@ COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
         Text(
             "Send due alerts, or set up where they go. Exit 2 if a send failed.",
             "发送待发的通知，或设置通知对象；发送失败时退出码为 2。",
+        ),
+    ),
+    "design": (
+        design.design,
+        Text(
+            "Chapter 3, as designed and as built. Exit 1 when a requirement is missed.",
+            "按第 3 章复核设计及实际施工；不满足要求时退出码为 1。",
+        ),
+    ),
+    "calc": (
+        design.calc,
+        Text(
+            "One stand-alone calculation from a TOML file. It needs no project.",
+            "根据 TOML 文件作一项独立计算，无需项目。",
         ),
     ),
     "attach": (verdicts.attach, Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),

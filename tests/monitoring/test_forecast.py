@@ -92,3 +92,8 @@ def test_no_paving_day_unless_the_fill_is_known_to_be_there(more):
 def test_the_last_stage_ignores_survey_scatter_but_not_thin_layers_or_unloading(heights, start):
     fill = FILL[:1] + [{"time": day(7 * n), "height_m": height} for n, height in enumerate(heights)]
     assert forecast_of(hyperbolic(WEEKLY), fill=fill).fitted_from == day(start)
+
+
+def test_a_jump_in_the_latest_reading_is_flagged():
+    result = forecast_of(exponential(WEEKLY) + 40 * (WEEKLY == 140))
+    assert (result.paving_from, "jumps" in result.notes[-1]("en")) == (None, True)

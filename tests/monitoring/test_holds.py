@@ -105,6 +105,9 @@ def test_a_destroyed_point_needs_a_reason_and_a_replacement(held):
     held.put({"point": "S1", "type": "settlement", "retired": "2026-07-04", "retired_reason": "hit by a roller"})
     with pytest.raises(Refusal, match="retire the point"):
         held.project.release(reason="destroyed")
+    held.put({"point": "T1", "type": "toe", "replaces": "S1"})
+    with pytest.raises(Refusal, match="of its type"):
+        held.project.release(reason="destroyed")
     held.put({"point": "S1a", "type": "settlement", "replaces": "s1"})
     held.project.release(reason="destroyed")
     assert [reason("en") for reason in state(held).reasons] == ["Never read: S1a.", "Overdue: T1."]

@@ -211,8 +211,30 @@ def test_each_point_answers_to_the_nearest_section():
         {"time": day(0), "height_m": 1, "section": "K12+000"},
         {"time": day(2, 14), "height_m": 1, "section": "K12+180"},
     ]
-    assert status(points=points, fill=fill).may_fill
-    assert not status(fill=fill).may_fill
+    far = [{"point": f"{row['point']}b", "type": row["type"], "chainage": "K12+170"} for row in points]
+    assert [p.unread for p in status(points=points + far, fill=fill).points][:2] == [False, False]
+    # With no points of its own, the far section falls to these.
+    assert [p.unread for p in status(points=points, fill=fill).points] == [True, True]
+
+
+def test_neither_a_future_reading_nor_a_restart_answers_for_a_layer():
+    layer = [{"time": day(2, 10), "height_m": 0.3}]
+    ahead = Watch(records(**monitored() | {"readings": series("S1", 0, 1, 2, 3), "fill": layer})).status(day(2, 20))
+    assert ahead.points[0].unread
+    assert only("settlement", series("X", 0, 2, 4, 90), fill=layer, point_events=event("datum", day(2, 12))).unread
+    assert only(
+        "settlement", series("X", 0, 2, 4) + series("X", 31.5, column="elevation_m", start=3), fill=layer
+    ).unread
+
+
+def test_survey_scatter_is_no_layer():
+    fill = [{"time": day(0, 7), "height_m": 3}, {"time": day(2, 14), "height_m": 3.014}]
+    assert status(fill=fill).may_fill
+
+
+def test_a_tube_that_stays_blocked_stays_reported():
+    rows = series("X", 0, 0, 0, depth_m=1) + series("X", 0, depth_m=8)
+    assert "unusable" in rules(status(points=[{"point": "X", "type": "inclinometer"}], readings=rows))
 
 
 def test_the_plan_and_the_layout():

@@ -85,7 +85,7 @@ def test_the_server_and_a_scheduler_together_send_once(job, hook, alerts):
         ("https://qyapi.weixin.qq.com/cgi-bin/webhook/send?key=0000-secret-1234", "wecombot://…1234"),
         ("https://oapi.dingtalk.com/robot/send?access_token=00secret1234", "dingtalk://…1234"),
         ("https://open.feishu.cn/open-apis/bot/v2/hook/0000-secret-1234", "feishu://…1234"),
-        ("mailtos://site:secret@example.invalid?to=a@example.invalid", "mailtos://example.invalid"),
+        ("mailtos://site:secret@example.invalid?to=a@example.invalid", "mailtos://a@example.invalid"),
     ],
 )
 def test_addresses_are_understood_and_their_secrets_stay_out_of_the_record(job, url, shown):

@@ -77,6 +77,9 @@ def test_a_profile_as_depths_by_dates(put, job):
         ("测点|2026-07-13|2026-07-14\nS1|1|3\nS2|2|5x", "C3", "not a number"),
         ("Date|S1|S2\n03/04/2026|1|2", "A2", "day first"),
         ("本次沉降(mm)||\n测点|2026-07-13|2026-07-14\nS1|1|2", None, "increments"),
+        ("沉降速率汇总表(mm/d)||\n测点|2026-07-13|2026-07-14\nS1|12|12", None, "increments"),
+        ("TOA5|Site|CR1000\nTIMESTAMP|RECORD|S1\nTS|RN|in\n||Smp\n2026-07-13 08:00:00|0|1", None, "not a known unit"),
+        ("point|time|elevation_m|elevation_after_m\nS1|2026-07-13||5.9", "C2", "level before"),
         ("TOA5|Site|CR1000\nTIMESTAMP|RECORD|Ch1\nTS|RN|mm\n||Smp\n2026-07-13 08:00:00|0|1", None, "channel"),
         ("point|time|value_mm\nS1|08:00|1", "B2", "has no date"),
         ("point|time|event|reason\nS1|2026-07-13|void|tilted", "B2", "no reading at"),
@@ -107,6 +110,11 @@ def test_only_settlement_changes_sign_and_the_person_is_told(put):
 def test_real_heave_stays_heave(put, form, options):
     assert put(form, **options) == {("S1", 13, -4)}
     assert ("S1", 14, -5) in put("测点|2026-07-14\nS1|-5")
+
+
+def test_a_sudden_heave_is_not_turned_into_settlement(put):
+    put("测点|2026-07-13\nS1|5")
+    assert ("S1", 14, -7) in put("测点|2026-07-14\nS1|-7")
 
 
 def test_a_file_without_headings_is_mapped_by_position(put, job):

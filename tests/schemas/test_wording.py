@@ -7,7 +7,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def phrases():
-    for package in ("schemas", "data", "qc", "monitoring", "handover", "pilebook", "dashboards"):
+    for package in ("schemas", "data", "qc", "monitoring", "design", "handover", "pilebook", "dashboards"):
         for path in (ROOT / package).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 is_phrase = isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("Text", "t", "helped")

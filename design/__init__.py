@@ -1,0 +1,1 @@
+"""Chapter 3: capacity, settlement and stability, as designed and as built. Pure functions, no I/O."""

@@ -1,0 +1,120 @@
+"""A site's design beside what was built, tested and measured."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from design import ground
+from design.as_built import bays
+from design.checks import RULES
+from design.column import sleeve_length_m
+from design.recalculation import solve
+from schemas.chainage import chainage_m
+from schemas.design import Bay, DesignReview, LoadTest, Plate, Recalculation
+from schemas.results import Finding, quantity
+from schemas.settings import Site
+from schemas.text import Text, listing
+
+_NO_INPUTS = Text(
+    "The site has no design inputs, so nothing was recalculated. Enter them on the Design page, or under [sites.design].",
+    "该工点没有设计参数，未作任何复核。请在“设计复核”页或 [sites.design] 中填写。",
+)
+
+
+def _margins(site: Site, design: Recalculation, bay: Bay) -> dict[str, float]:
+    """Each result of a bay over its requirement, so that below 1 is a miss."""
+    required, pairs = site.required, []
+    pairs += [
+        ("design.pile_capacity", bay.ra_kn, required.pile_capacity_kn),
+        ("design.composite_capacity", bay.fspk_kpa, required.composite_capacity_kpa),
+    ]
+    pairs += [("design.settlement", required.settlement_mm, bay.s_mm), ("design.stability", bay.fs, design.required_fs)]
+    return {rule: have / need for rule, have, need in pairs if have and need}
+
+
+def _as_built(
+    site: Site, designs: dict[str | None, Recalculation], found: Sequence[Bay]
+) -> Iterator[tuple[Bay, Finding | None]]:
+    text = Text(
+        "As built, {bay} misses what the design meets: {misses}.",
+        "{bay} 按实际施工复核不满足（原设计满足）：{misses}。",
+    )
+    for bay in found:
+        design = designs[bay.zone]
+        margins = _margins(site.in_zone(bay.zone), design, bay)
+        bay = replace(bay, margin=min(margins.values(), default=None))
+        values = {
+            "design.pile_capacity": bay.ra_kn,
+            "design.composite_capacity": bay.fspk_kpa,
+            "design.settlement": bay.s_mm,
+            "design.stability": bay.fs,
+        }
+        misses = [
+            Text("{title} {value}", "{title} {value}").format(
+                title=check.rule.title, value=quantity(values[check.rule.id], check.unit, check.low or check.high)
+            )
+            for check in design.checks
+            if check.status == "pass" and margins.get(check.rule.id, 1) < 1 - 1e-9
+        ]
+        note = text.format(bay=bay.name, misses=listing(misses))
+        yield (
+            bay,
+            RULES["design.as_built"].finding(site.id, bay.name, "fail", note, None)
+            if misses and bay.complete
+            else None,
+        )
+
+
+def _compared(site: Site, plate: Plate, found: Sequence[Bay]) -> Plate:
+    """The prediction is for the fill that is in place, without traffic, on the piles of the plate's bay."""
+    at = None if plate.chainage is None else chainage_m(plate.chainage)
+    near = [bay for bay in found if bay.built and at is not None and chainage_m(bay.start) <= at <= chainage_m(bay.end)]
+    bay = max(near, key=lambda bay: bay.built, default=None)
+    site = site.in_zone(bay.zone if bay else None)
+    if site.design is None or not plate.height_m:
+        return plate
+    fill = site.design.embankment
+    # Part-way up, the fill has the finished embankment's toes and a wider top.
+    crest = max(fill.crest_m + 2 * fill.slope * (fill.height_m - plate.height_m), 1)
+    design = site.design.model_copy(
+        update={"embankment": fill.model_copy(update={"height_m": plate.height_m, "crest_m": crest, "traffic_kpa": 0})}
+    )
+    if bay and bay.m:
+        columns = bay.m, bay.inputs["sleeve_length_m"].value, bay.inputs["length_m"].value
+    else:
+        columns = solve(site).result.values["m"] or 0, sleeve_length_m(site.pile), site.pile.length_m
+    parts = ground.compressions(design, *columns)
+    softening = ground.implied_softening(design, *columns, plate.final_mm) if plate.final_mm else None
+    mean = sum(layer.thickness_m for layer in design.layers) / sum(
+        layer.thickness_m / layer.modulus_mpa for layer in design.layers
+    )
+    return replace(
+        plate,
+        predicted_mm=sum(part.mm for part in parts),
+        modulus_mpa=mean,
+        implied_modulus_mpa=softening and softening * mean,
+    )
+
+
+def review(site: Site, piles: pd.DataFrame, tests: Sequence[LoadTest], plates: Sequence[Plate]) -> DesignReview:
+    """The site's own design first, then each zone's."""
+    if site.design is None:
+        return DesignReview(
+            site.id, (), (RULES["design.inputs"].finding(site.id, site.id, "missing", _NO_INPUTS, None),)
+        )
+    zones: list[str | None] = [None, *(zone.id for zone in site.zones)]
+    designs = {zone: replace(solve(site.in_zone(zone)).result, zone=zone) for zone in zones}
+    built = list(_as_built(site, designs, list(bays(site, piles))))
+    findings = [finding for design in designs.values() for finding in design.findings] + [
+        finding for _, finding in built if finding
+    ]
+    found = tuple(bay for bay, _ in built)
+    return DesignReview(
+        site.id,
+        tuple(designs.values()),
+        tuple(findings),
+        found,
+        tuple(tests),
+        tuple(_compared(site, plate, found) for plate in plates),
+    )

@@ -1,0 +1,194 @@
+"""Finds the critical circle: a coarse search, then refinement from several starts, since sections have many minima.
+
+A trial is the two points at which an arc meets the ground, and how far it sags: from 0, nearly flat, to 1, at which
+it touches the base or stands vertical at its upper end. Every trial is thus a possible slip, on a slope that faces either way.
+"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from design.slices import SLICES, Circles, Method, Numbers, Section, factors
+from schemas.design import Slip
+
+FINAL_SLICES = 400
+_FLATTEST = 0.01
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How many end points the coarse search has, and how many starts are refined for how many rounds of how many trials."""
+
+    ends: int
+    starts: int
+    rounds: int
+    trials: int
+
+
+THOROUGH, QUICK = Effort(26, 7, 13, 50), Effort(8, 3, 6, 30)
+
+
+def _half_angle_to(level: Numbers | float, half: Numbers, tilt: Numbers, middle: Numbers) -> Numbers:
+    """Half the angle of the arc on a chord whose lowest point is at `level`."""
+    drop = (middle - level) / half
+    return np.asarray(2 * np.arctan((drop + np.sqrt(np.maximum(drop**2 - np.sin(tilt) ** 2, 0))) / (1 + np.cos(tilt))))
+
+
+class Search:
+    """`reach` is a level that every arc must get down to, and `span` the stretch in which its left end lies."""
+
+    def __init__(
+        self,
+        section: Section,
+        method: Method,
+        *,
+        reach: float | None = None,
+        span: tuple[float, float] | None = None,
+        count: int = SLICES,
+    ) -> None:
+        self.section, self.method, self.reach, self.count = section, method, reach, count
+        self._ground = section.strata[0].top
+        first, last = self._ground[0, 0], self._ground[-1, 0]
+        self._low, self._high = np.array([(span or (first,))[0], first, 0]), np.array([(span or (0, last))[1], last, 1])
+        self._shortest = 0.02 * max(np.ptp(self._ground[:, 1]), 1.0)
+
+    def _chords(self, trials: Numbers) -> tuple[Numbers, ...]:
+        left, right = trials[:, 0], trials[:, 1]
+        low, high = self.section.ground(left), self.section.ground(right)
+        half, tilt, middle = (
+            np.hypot(right - left, high - low) / 2,
+            np.arctan2(high - low, right - left),
+            (low + high) / 2,
+        )
+        most = np.minimum(np.pi / 2 - np.abs(tilt), _half_angle_to(self.section.base, half, tilt, middle))
+        least = (
+            np.full(len(trials), _FLATTEST) if self.reach is None else _half_angle_to(self.reach, half, tilt, middle)
+        )
+        return half, tilt, middle, least, most
+
+    def circles(self, trials: Numbers) -> Circles:
+        """The circles of these trials. An impossible one has no radius."""
+        with np.errstate(all="ignore"):
+            half, tilt, middle, least, most = self._chords(trials)
+            angle = least + trials[:, 2] * (most - least)
+            possible = (trials[:, 1] - trials[:, 0] > self._shortest) & (most >= least - 1e-12)
+            radius, back = np.where(possible, half / np.sin(angle), np.nan), half / np.tan(angle)
+            return Circles(
+                trials[:, :2].mean(axis=1) - back * np.sin(tilt),
+                middle + back * np.cos(tilt),
+                radius,
+                trials[:, 0],
+                trials[:, 1],
+            )
+
+    def _values(self, trials: Numbers) -> Numbers:
+        circles, values = self.circles(trials), np.full(len(trials), np.inf)
+        possible = np.flatnonzero(circles.r > 0)
+        values[possible] = factors(self.section, circles[possible], self.method, self.count)
+        return values
+
+    def _ends(self, count: int) -> Numbers:
+        """Corners and outcrops, the edges of loads, and points that crowd around whatever slopes."""
+        x, y = self._ground.T
+        steps = np.abs(np.diff(y))
+        rise = np.concatenate([[0], np.cumsum(steps)])
+        marks = [x[np.argsort(-np.abs(np.diff(np.arctan2(np.diff(y), np.diff(x)), prepend=0, append=0)))[: count // 2]]]
+        marks += [
+            np.array([edge for load in self.section.loads for edge in load[:2]]),
+            np.linspace(x[0], x[-1], count // 3),
+        ]
+        if rise[-1] > 0:
+            sloping = np.flatnonzero(steps)
+            reach = np.ptp(y) + (y.min() - self.section.base)
+            marks.append(np.interp(np.linspace(0, rise[-1], count // 3 + 1)[1:-1], rise, x))
+            out = reach * np.geomspace(0.08, 1.6, count // 5)
+            marks += [
+                x[sloping[0]] - out,
+                x[sloping[-1] + 1] + out,
+                np.linspace(x[sloping[0]], x[sloping[-1] + 1], count // 3),
+            ]
+        for stratum in self.section.strata[1:]:
+            fine = np.linspace(x[0], x[-1], 400)
+            exposed = np.interp(fine, *stratum.top.T) >= self.section.ground(fine) - 1e-9
+            marks.append(fine[np.flatnonzero(np.diff(exposed))][:4])
+        return np.unique(np.clip(np.concatenate(marks), x[0], x[-1]))
+
+    def _coarse(self, count: int) -> Numbers:
+        """Every pair of ends, at several sags and just above each boundary, where a weak layer draws the slip."""
+        ends = self._ends(count)
+        pairs = np.array([(a, b, 0) for a in ends for b in ends if b > a and self._low[0] <= a <= self._high[0]])
+        sags = [np.full(len(pairs), sag) for sag in ((0.02, 0.2, 0.4, 0.6, 0.8, 1) if count > 10 else (0.1, 0.55, 1))]
+        with np.errstate(all="ignore"):
+            half, tilt, middle, least, most = self._chords(pairs)
+            for stratum in self.section.strata[1:]:
+                level = np.interp(pairs[:, :2].mean(axis=1), *stratum.top.T)
+                sags.append((_half_angle_to(level, half, tilt, middle) - least) / (most - least))
+        trials = np.concatenate([np.column_stack([pairs[:, :2], sag]) for sag in sags])
+        return np.asarray(trials[(trials[:, 2] >= 0) & (trials[:, 2] <= 1)])
+
+    def _starts(self, trials: Numbers, values: Numbers, count: int) -> list[int]:
+        """The best trial, then the best that is unlike any so far."""
+        left, chosen = values.copy(), list[int]()
+        while len(chosen) < count and np.isfinite(left.min()):
+            chosen.append(best := int(left.argmin()))
+            size = trials[best, 1] - trials[best, 0]
+            left[(np.abs(trials - trials[best]) < (0.2 * size, 0.2 * size, 0.3)).all(axis=1)] = np.inf
+        return chosen
+
+    def _refine(self, best: Numbers, values: Numbers, effort: Effort) -> tuple[Numbers, Numbers]:
+        """Each start is surrounded by a cloud of trials, which learns the shape of its valley from its better members."""
+        random, starts, elite = np.random.RandomState(0), np.arange(len(best)), effort.trials // 6
+        size = best[:, 1] - best[:, 0]
+        spread = np.column_stack([0.12 * size, 0.12 * size, np.full(len(best), 0.15)])[:, None, :] * np.eye(3)
+        for _ in range(effort.rounds):
+            steps = random.standard_normal((len(best), effort.trials, 3)) @ spread
+            # Minima often lie on a corner of the ground, so some trials keep one end where it is.
+            steps[:, 0::5, 0], steps[:, 1::5, 1] = 0, 0
+            trials = np.clip(best[:, None, :] + steps, self._low, self._high)
+            found = self._values(trials.reshape(-1, 3)).reshape(len(best), -1)
+            order = found.argsort(axis=1)
+            moves = np.take_along_axis(trials, order[:, :elite, None], axis=1) - best[:, None, :]
+            shape = 0.75 * moves.transpose(0, 2, 1) @ moves / elite + 0.2 * spread.transpose(0, 2, 1) @ spread
+            spread = np.linalg.cholesky(shape + 1e-12 * np.eye(3)).transpose(0, 2, 1)
+            better = found[starts, order[:, 0]] < values
+            best[better], values[better] = trials[starts, order[:, 0]][better], found[starts, order[:, 0]][better]
+        return best, values
+
+    def run(
+        self, effort: Effort = THOROUGH, seeds: Sequence[Sequence[float]] = ()
+    ) -> tuple[Slip | None, list[list[float]]]:
+        """The critical slip, if anything can slip, and the minima, which can seed the search of a similar section."""
+        trials = np.concatenate([self._coarse(effort.ends), np.array(seeds).reshape(-1, 3)])
+        values = self._values(trials)
+        chosen = self._starts(trials, values, effort.starts)
+        if not chosen:
+            return None, []
+        best, values = self._refine(trials[chosen], values[chosen], effort)
+        circles = self.circles(best)
+        finely = factors(self.section, circles, self.method, max(FINAL_SLICES, self.count))
+        finely = np.where(np.isfinite(finely), finely, values)
+        return slip_of(self.section, circles[np.array([finely.argmin()])], float(finely.min())), best.tolist()
+
+
+def slip_of(section: Section, circle: Circles, factor: float) -> Slip:
+    x, y, r, left, right = (float(part[0]) for part in (circle.x, circle.y, circle.r, circle.left, circle.right))
+    lowest = y - r if left <= x <= right else float(section.ground([left, right]).min())
+    return Slip(factor, x, y, r, left, right, lowest)
+
+
+def through(section: Section, x: float, y: float, r: float) -> Circles | None:
+    """A given circle, cut off where its lower half meets the ground; None unless it does so twice."""
+    points = section.strata[0].top
+    crossings = []
+    for start, end in itertools.pairwise(points):
+        along, out = end - start, start - (x, y)
+        for share in np.roots([along @ along, 2 * along @ out, out @ out - r * r]):
+            point = start + share.real * along
+            if abs(share.imag) < 1e-9 and -1e-9 <= share.real <= 1 + 1e-9 and point[1] <= y + 1e-9:
+                crossings.append(point[0])
+    ends = np.unique(np.round(crossings, 8))
+    buried = [(b - a, a, b) for a, b in itertools.pairwise(ends)
+              if section.ground((a + b) / 2) > y - np.sqrt(max(r * r - ((a + b) / 2 - x) ** 2, 0))]  # fmt: skip
+    return Circles(*(np.array([value]) for value in (x, y, r, *max(buried)[1:]))) if buried else None
