@@ -101,6 +101,7 @@ def main() -> int:
         reading, judging = side_by_side(partial(read_tables, folder), partial(judge, folder))
         print(f"{'reading the tables into pandas':34}{reading:6.2f} s")
         print(f"{'check and accept, from cold':34}{judging:6.2f} s  ({judging / reading:.1f} times reading)")
+        print(f"{'design and as built, the first time':34}{timed(Project(folder).design, 1):6.2f} s")
         time_pages(folder)
     return judging > MOST_TIMES_READING * reading
 

@@ -92,7 +92,7 @@ def along(t: Place, site: Site, check: Check, field: str, bays: Sequence[Bay], t
         (True, t("As built", "实际施工"), ui.BLUE),
         (False, t("Under way", "施工中"), "#A9C3D8"),
     ):
-        if own := [bay for bay in bays if bay.built and bay.complete == complete]:
+        if own := [bay for bay in bays if bay.m is not None and bay.complete == complete]:
             x = [value for bay in own for value in (chainage_m(bay.start), chainage_m(bay.end), None)]
             y = [value for bay in own for value in (getattr(bay, field), getattr(bay, field), None)]
             figure.add_scatter(x=x, y=y, mode="lines", name=name, line={"color": colour, "width": 5})

@@ -1,11 +1,12 @@
 """Each bay of the road, recalculated from what was recorded.
 
-The table of piles has `pile`, `zone`, `chainage_m`, `offset_m`, `built` and `wanted` (false for one that another replaces),
+The table of piles has `pile`, `zone`, `chainage_m`, `offset_m`, `built`, `cancelled`, `wanted` (false for one that another replaces),
 the scheduled and logged coordinates, and the recorded `length_m`, `sleeve_m`, `diameter_mm` and `fill_m3`, each blank if unknown.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from schemas.chainage import chainage_m, format_chainage, split_chainage
 from schemas.design import Bay, Input
 from schemas.settings import Site
 
+BARE_M = 0.5
 LOW_SHARE = 0.1
 """A bay's length and sleeve are those that nine in ten of its piles reach, so that long piles do not hide short ones."""
 
@@ -74,8 +76,15 @@ def _diameters(built: pd.DataFrame, lengths: "pd.Series[float]", designed: float
 def _bay(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | None) -> Bay:
     design, pile, built = site.design, site.pile, piles[piles["built"]]
     wanted = max(int(piles["wanted"].sum()), len(built))
-    if design is None or built.empty:
-        return Bay(*span, zone, wanted, 0)
+    cancelled = min(int((piles["cancelled"] & piles["wanted"]).sum()), wanted - len(built))
+    assert design is not None
+    if built.empty:
+        bay = Bay(*span, zone, wanted, 0, cancelled)
+        if not bay.complete:
+            return bay
+        settlement = sum(each.mm for each in ground.compressions(design, 0, 0, 0))
+        factor = solve(site).result.stability["untreated"].fs
+        return replace(bay, m=0, fspk_kpa=design.soil_capacity_kpa, s_mm=settlement, fs=factor)
     lengths, length = _recorded(built["length_m"], pile.length_m)
     sleeves, sleeve = _recorded(built["sleeve_m"].clip(upper=lengths), sleeve_length_m(pile))
     sleeves = sleeves.clip(upper=lengths)
@@ -83,7 +92,7 @@ def _bay(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | Non
     spacing = _spacing(piles, min(spacings_m(pile)))
     density = len(built) / wanted * (min(spacings_m(pile)) / max(spacing.value, diameter.value / 1000)) ** 2
     soil = confinement(design, pile)
-    columns = Column(design, pile, diameters, sleeves, soil)
+    columns = Column(design, pile, diameters, sleeves, soil, bare=sleeves < lengths - BARE_M)
     shares = diameters**2 / served_diameter_m(pile) ** 2 * density
     share = float(shares.mean())
     fspk = float(np.mean(shares * columns.ra / columns.ap)) + (1 - share) * design.soil_capacity_kpa
@@ -104,7 +113,7 @@ def _bay(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | Non
     weakest = int(columns.ra.argmin())
     inputs = {"diameter_mm": diameter, "length_m": length, "sleeve_length_m": sleeve, "spacing_m": spacing}
     return Bay(
-        *span, zone, wanted, len(built), inputs, share, float(columns.ra.mean()), float(columns.ra[weakest]), built["pile"].iloc[weakest],
+        *span, zone, wanted, len(built), cancelled, inputs, share, float(columns.ra.mean()), float(columns.ra[weakest]), built["pile"].iloc[weakest],
         fspk, settlement, factor,
     )  # fmt: skip
 

@@ -43,6 +43,7 @@ RULES = {rule.id: rule for rule in (
     Rule("design.tip_factor", "3.4.5", Text("Tip factor αp", "端阻力发挥系数 αp"), Text("Advisory outside 0.4 to 0.6.", "超出 0.4～0.6 提示。")),
     Rule("design.confinement", "3.4.4", Text("Confinement σru1", "侧限力 σru1"), Text("Advisory above all three estimates.", "大于三种估算值时提示。")),
     Rule("design.confinement_below", "3.4.4", Text("Confinement σru2", "侧限力 σru2"), Text("Advisory below σru1, as the commentary says, or above Brauns's estimate.", "小于 σru1（见条文说明）或大于 Brauns 估算值时提示。")),
+    Rule("design.weak_pile", "3.4.3", Text("Weakest pile as built", "实际施工的最弱桩"), Text("Advisory for each bay whose weakest pile is below the required capacity, though its mean is not.", "区段平均值满足要求、但其中最弱的桩低于单桩承载力要求时提示。")),
     Rule("design.as_built", "3.5.1", Text("As built", "按实际施工复核"), Text("Fails for each built bay that misses a requirement which the design meets.", "已完成的区段不满足某项要求（而原设计满足）时不合格。")),
 )}
 # fmt: on

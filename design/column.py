@@ -67,7 +67,10 @@ def confinement(design: DesignInputs, pile: PileDesign) -> Confinement:
 
 
 class Column:
-    """The capacities of columns of one design. The dimensions may be arrays, one entry for each column as built."""
+    """The capacities of columns of one design. The dimensions may be arrays, one entry for each column as built.
+
+    `bare` marks those whose sleeve stops short of the tip, so that even a design of full encasement can bulge below it.
+    """
 
     def __init__(
         self,
@@ -76,6 +79,7 @@ class Column:
         diameter_m: npt.ArrayLike,
         sleeve_m: npt.ArrayLike,
         soil: Confinement,
+        bare: npt.ArrayLike = False,
     ) -> None:
         self.ta = math.ceil(design.sleeve_strength_kn_m / design.reduction_factor - 1e-9)
         self.kpp = math.tan(math.radians(45 + design.stone_friction_deg / 2)) ** 2
@@ -84,10 +88,10 @@ class Column:
         self.ap = np.pi * (self.rp if design.area == "deformed" else self.r0) ** 2
         self.girth, self.friction = 2 * np.pi * self.r0, ground.friction_down_to(design, sleeve_m)
         self.ra1 = self.ap * (soil.adopted / design.soil_safety_factor + self.ta / self.rp) * self.kpp
+        bearing: Numbers | float = soil.adopted_below / design.soil_safety_factor * self.kpp
         if pile.encasement == "full":
-            bearing = (design.tip_factor or 0) * (design.tip_capacity_kpa or 0)
-        else:
-            bearing = soil.adopted_below / design.soil_safety_factor * self.kpp
+            tip = (design.tip_factor or 0) * (design.tip_capacity_kpa or 0)
+            bearing = np.where(bare, np.minimum(tip, bearing), tip)
         self.ra2 = self.ap * bearing + self.girth * self.friction
         self.ra = np.minimum(self.ra1, self.ra2)
         self.cohesion = self.ta / (2 * self.rp) * math.sqrt(self.kpp)

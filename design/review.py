@@ -11,7 +11,7 @@ from design.checks import RULES
 from design.column import sleeve_length_m
 from design.recalculation import solve
 from schemas.chainage import chainage_m
-from schemas.design import Bay, DesignReview, LoadTest, Plate, Recalculation
+from schemas.design import MAIN_CHECKS, Bay, DesignReview, LoadTest, Plate, Recalculation
 from schemas.results import Finding, quantity
 from schemas.settings import Site
 from schemas.text import Text, listing
@@ -33,37 +33,35 @@ def _margins(site: Site, design: Recalculation, bay: Bay) -> dict[str, float]:
     return {rule: have / need for rule, have, need in pairs if have and need}
 
 
-def _as_built(
-    site: Site, designs: dict[str | None, Recalculation], found: Sequence[Bay]
-) -> Iterator[tuple[Bay, Finding | None]]:
-    text = Text(
-        "As built, {bay} misses what the design meets: {misses}.",
-        "{bay} 按实际施工复核不满足（原设计满足）：{misses}。",
-    )
-    for bay in found:
-        design = designs[bay.zone]
-        margins = _margins(site.in_zone(bay.zone), design, bay)
-        bay = replace(bay, margin=min(margins.values(), default=None))
-        values = {
-            "design.pile_capacity": bay.ra_kn,
-            "design.composite_capacity": bay.fspk_kpa,
-            "design.settlement": bay.s_mm,
-            "design.stability": bay.fs,
-        }
-        misses = [
-            Text("{title} {value}", "{title} {value}").format(
-                title=check.rule.title, value=quantity(values[check.rule.id], check.unit, check.low or check.high)
-            )
-            for check in design.checks
-            if check.status == "pass" and margins.get(check.rule.id, 1) < 1 - 1e-9
-        ]
-        note = text.format(bay=bay.name, misses=listing(misses))
-        yield (
-            bay,
-            RULES["design.as_built"].finding(site.id, bay.name, "fail", note, None)
-            if misses and bay.complete
-            else None,
+def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Finding]:
+    margins, needed = _margins(site, design, bay), site.required.pile_capacity_kn or 0
+    misses = [
+        Text("{title} {value}", "{title} {value}").format(
+            title=check.rule.title,
+            value=quantity(getattr(bay, MAIN_CHECKS[check.rule.id]), check.unit, check.low or check.high),
         )
+        for check in design.checks
+        if check.status == "pass" and margins.get(check.rule.id, 1) < 1 - 1e-9
+    ]
+    if misses and bay.complete:
+        text = Text(
+            "As built, {bay} misses what the design meets: {misses}.",
+            "{bay} 按实际施工复核不满足（原设计满足）：{misses}。",
+        )
+        yield RULES["design.as_built"].finding(
+            site.id, bay.name, "fail", text.format(bay=bay.name, misses=listing(misses)), None
+        )
+    if bay.least_ra_kn and bay.ra_kn and bay.least_ra_kn < needed - 1e-9 <= bay.ra_kn:
+        text = Text(
+            "As built, pile {pile} would carry {value}, below the {needed} required.",
+            "按实际施工，{pile} 号桩的承载力为 {value}，低于要求的 {needed}。",
+        )
+        note = text.format(
+            pile=bay.weakest_pile,
+            value=quantity(bay.least_ra_kn, "kN", needed, places=1),
+            needed=quantity(needed, "kN"),
+        )
+        yield RULES["design.weak_pile"].finding(site.id, bay.name, "advisory", note, None)
 
 
 def _compared(site: Site, plate: Plate, found: Sequence[Bay]) -> Plate:
@@ -105,16 +103,16 @@ def review(site: Site, piles: pd.DataFrame, tests: Sequence[LoadTest], plates: S
         )
     zones: list[str | None] = [None, *(zone.id for zone in site.zones)]
     designs = {zone: replace(solve(site.in_zone(zone)).result, zone=zone) for zone in zones}
-    built = list(_as_built(site, designs, list(bays(site, piles))))
-    findings = [finding for design in designs.values() for finding in design.findings] + [
-        finding for _, finding in built if finding
-    ]
-    found = tuple(bay for bay, _ in built)
+    findings, found = [finding for design in designs.values() for finding in design.findings], []
+    for bay in bays(site, piles):
+        own, design = site.in_zone(bay.zone), designs[bay.zone]
+        found.append(replace(bay, margin=min(_margins(own, design, bay).values(), default=None)))
+        findings += _bay_findings(own, design, bay)
     return DesignReview(
         site.id,
         tuple(designs.values()),
         tuple(findings),
-        found,
+        tuple(found),
         tuple(tests),
         tuple(_compared(site, plate, found) for plate in plates),
     )

@@ -19,15 +19,19 @@ _FLATTEST = 0.01
 
 @dataclass(frozen=True)
 class Effort:
-    """How many end points the coarse search has, and how many starts are refined for how many rounds of how many trials."""
+    """How many end points the coarse search has, and how many starts are refined for how many rounds of how many trials.
+
+    The best `polished` are refined again in fine slices, since an arc can dip into strong ground unseen between coarse ones.
+    """
 
     ends: int
     starts: int
     rounds: int
     trials: int
+    polished: int = 0
 
 
-THOROUGH, QUICK = Effort(26, 7, 13, 50), Effort(8, 3, 6, 30)
+THOROUGH, QUICK = Effort(26, 12, 9, 42, 2), Effort(8, 3, 6, 30)
 
 
 def _half_angle_to(level: Numbers | float, half: Numbers, tilt: Numbers, middle: Numbers) -> Numbers:
@@ -83,10 +87,10 @@ class Search:
                 trials[:, 1],
             )
 
-    def _values(self, trials: Numbers) -> Numbers:
+    def _values(self, trials: Numbers, count: int) -> Numbers:
         circles, values = self.circles(trials), np.full(len(trials), np.inf)
         possible = np.flatnonzero(circles.r > 0)
-        values[possible] = factors(self.section, circles[possible], self.method, self.count)
+        values[possible] = factors(self.section, circles[possible], self.method, count)
         return values
 
     def _ends(self, count: int) -> Numbers:
@@ -129,47 +133,51 @@ class Search:
         return np.asarray(trials[(trials[:, 2] >= 0) & (trials[:, 2] <= 1)])
 
     def _starts(self, trials: Numbers, values: Numbers, count: int) -> list[int]:
-        """The best trial, then the best that is unlike any so far."""
+        """The best trial, then the best that is unlike any so far. The later half must differ more, to reach other valleys."""
         left, chosen = values.copy(), list[int]()
         while len(chosen) < count and np.isfinite(left.min()):
-            chosen.append(best := int(left.argmin()))
-            size = trials[best, 1] - trials[best, 0]
-            left[(np.abs(trials - trials[best]) < (0.2 * size, 0.2 * size, 0.3)).all(axis=1)] = np.inf
+            chosen.append(int(left.argmin()))
+            near = (0.6, 0.6, 2) if 2 * len(chosen) >= count > 3 else (0.2, 0.2, 0.3)
+            for taken in trials[chosen]:
+                size = taken[1] - taken[0]
+                left[(np.abs(trials - taken) < np.multiply(near, (size, size, 1))).all(axis=1)] = np.inf
         return chosen
 
-    def _refine(self, best: Numbers, values: Numbers, effort: Effort) -> tuple[Numbers, Numbers]:
+    def _refine(self, best: Numbers, effort: Effort, count: int, width: float = 0.12) -> Numbers:
         """Each start is surrounded by a cloud of trials, which learns the shape of its valley from its better members."""
         random, starts, elite = np.random.RandomState(0), np.arange(len(best)), effort.trials // 6
-        size = best[:, 1] - best[:, 0]
-        spread = np.column_stack([0.12 * size, 0.12 * size, np.full(len(best), 0.15)])[:, None, :] * np.eye(3)
+        size, values = best[:, 1] - best[:, 0], self._values(best, count)
+        spread = width * np.column_stack([size, size, np.full(len(best), 1.25)])[:, None, :] * np.eye(3)
         for _ in range(effort.rounds):
             steps = random.standard_normal((len(best), effort.trials, 3)) @ spread
             # Minima often lie on a corner of the ground, so some trials keep one end where it is.
             steps[:, 0::5, 0], steps[:, 1::5, 1] = 0, 0
             trials = np.clip(best[:, None, :] + steps, self._low, self._high)
-            found = self._values(trials.reshape(-1, 3)).reshape(len(best), -1)
+            found = self._values(trials.reshape(-1, 3), count).reshape(len(best), -1)
             order = found.argsort(axis=1)
             moves = np.take_along_axis(trials, order[:, :elite, None], axis=1) - best[:, None, :]
             shape = 0.75 * moves.transpose(0, 2, 1) @ moves / elite + 0.2 * spread.transpose(0, 2, 1) @ spread
             spread = np.linalg.cholesky(shape + 1e-12 * np.eye(3)).transpose(0, 2, 1)
             better = found[starts, order[:, 0]] < values
             best[better], values[better] = trials[starts, order[:, 0]][better], found[starts, order[:, 0]][better]
-        return best, values
+        return best
 
     def run(
         self, effort: Effort = THOROUGH, seeds: Sequence[Sequence[float]] = ()
     ) -> tuple[Slip | None, list[list[float]]]:
         """The critical slip, if anything can slip, and the minima, which can seed the search of a similar section."""
         trials = np.concatenate([self._coarse(effort.ends), np.array(seeds).reshape(-1, 3)])
-        values = self._values(trials)
+        values = self._values(trials, self.count)
         chosen = self._starts(trials, values, effort.starts)
         if not chosen:
             return None, []
-        best, values = self._refine(trials[chosen], values[chosen], effort)
-        circles = self.circles(best)
-        finely = factors(self.section, circles, self.method, max(FINAL_SLICES, self.count))
-        finely = np.where(np.isfinite(finely), finely, values)
-        return slip_of(self.section, circles[np.array([finely.argmin()])], float(finely.min())), best.tolist()
+        best, fine = self._refine(trials[chosen], effort, self.count), max(FINAL_SLICES, self.count)
+        if effort.polished:
+            chosen = self._starts(best, self._values(best, fine), effort.polished)
+            best = np.concatenate([best, self._refine(best[chosen], effort, fine // 2, 0.025)])
+        values = self._values(best, fine)
+        values = np.where(np.isfinite(values), values, self._values(best, self.count))
+        return slip_of(self.section, self.circles(best[[values.argmin()]]), float(values.min())), best.tolist()
 
 
 def slip_of(section: Section, circle: Circles, factor: float) -> Slip:

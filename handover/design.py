@@ -5,18 +5,11 @@ from typing import Any
 
 from data.excel import Page
 from handover.sheets import page_of
-from schemas.design import CASE_TITLES, Bay, Check, DesignReview, Plate, Recalculation
+from schemas.design import CASE_TITLES, MAIN_CHECKS, Bay, Check, DesignReview, Plate, Recalculation
 from schemas.results import quantity
 from schemas.text import Lang, Text, listing
 from schemas.words import WORDS
 
-MAIN_CHECKS = {
-    "design.pile_capacity": "ra_kn",
-    "design.composite_capacity": "fspk_kpa",
-    "design.settlement": "s_mm",
-    "design.stability": "fs",
-}
-"""The four requirements, and the field of a bay that answers each."""
 TESTED_BY = {"design.pile_capacity": "pile", "design.composite_capacity": "composite"}
 
 
@@ -56,11 +49,10 @@ def summary_page(review: DesignReview, lang: Lang) -> Page:
     )  # fmt: skip
     rows: list[list[Any]] = []
     for design in review.designs:
-        begun = [bay for bay in review.bays if bay.built and bay.zone == design.zone]
-        judged = [bay for bay in begun if bay.complete]
+        judged = [bay for bay in review.bays if bay.complete and bay.zone == design.zone]
         for check in main_checks(design):
             worst = (max if check.unit == "mm" else min)(
-                (getattr(bay, MAIN_CHECKS[check.rule.id]) for bay in judged), default=None
+                (getattr(bay, MAIN_CHECKS[check.rule.id]) or 0 for bay in judged), default=None
             )
             tested = [
                 test.value

@@ -36,6 +36,7 @@ def as_recorded(assessment: Assessment) -> pd.DataFrame:
     )
     return table[["pile", "zone", "chainage_m", "offset_m"]].assign(
         built=piles.built & ~piles.cancelled,
+        cancelled=piles.cancelled,
         wanted=~table["pile"].isin(piles.replacements),
         north_m=piles.planned("north_m"), east_m=piles.planned("east_m"),
         built_north_m=piles.logged("north_m"), built_east_m=piles.logged("east_m"),

@@ -13,8 +13,15 @@ CASE_TITLES = {
     "sleeve_only": Text("Composite, sleeved length only", "复合土体法（仅计套筒段黏聚力）"),
     "bending": Text("Pile bending", "桩体弯曲破坏法"),
 }
+MAIN_CHECKS = {
+    "design.pile_capacity": "ra_kn",
+    "design.composite_capacity": "fspk_kpa",
+    "design.settlement": "s_mm",
+    "design.stability": "fs",
+}
+"""The four requirements, and the field of a bay that answers each."""
 COMPLETE_SHARE = 0.9
-"""A bay with this share of its piles is judged; one with fewer is taken to be under way."""
+"""A bay with this share of its piles built or cancelled is judged; one with fewer is taken to be under way."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,6 +144,7 @@ class Bay:
     zone: str | None
     piles: int
     built: int
+    cancelled: int = 0
     inputs: Mapping[str, Input] = field(default_factory=dict)
     m: float | None = None
     ra_kn: float | None = None
@@ -153,7 +161,7 @@ class Bay:
 
     @property
     def complete(self) -> bool:
-        return self.built >= COMPLETE_SHARE * self.piles and self.built > 0
+        return self.built + self.cancelled >= COMPLETE_SHARE * self.piles > 0
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from dashboards.view import View
 from dashboards.views import design_form
 from handover import design as pages
 from pilebook import DesignReview, Recalculation, Upload, calculate
+from schemas.design import MAIN_CHECKS
 from schemas.settings import Site, overlaid
 
 _ORDER = ("fail", "missing", "advisory", "not_checked", "pass")
@@ -96,7 +97,7 @@ def _as_built(t: View, review: DesignReview) -> None:
     tests = [test for test in review.load_tests if test.type == pages.TESTED_BY.get(rule)]
     bays = [bay for bay in review.bays if bay.zone == design.zone]
     st.plotly_chart(
-        design_figures.along(t, t.site, checks[rule], pages.MAIN_CHECKS[rule], bays, tests), config=figures.CONFIG
+        design_figures.along(t, t.site, checks[rule], MAIN_CHECKS[rule], bays, tests), config=figures.CONFIG
     )
     ui.heading(t("Bay by bay", "各区段"), t(
         "Piles with no log count as missing. The ground and the materials are always the design's.",

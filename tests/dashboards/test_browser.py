@@ -9,9 +9,10 @@ from playwright.sync_api import expect
 from dashboards.frame import PAGES
 from pilebook import Project, Upload
 from pilebook.demo import as_csv as frame_as_csv
+from pilebook.synthetic import DESIGN
 from pilebook.synthetic_monitoring import Section
 from tests.dashboards.steps import choose, downloaded, drop, fill, press, settled, shown, visit
-from tests.sites import Job, as_csv, finished, log, monitored, series
+from tests.sites import Job, as_csv, finished, log, monitored, series, site
 
 HOSTILE = "![x](http://127.0.0.1:9/x)<b>1</b>"
 
@@ -203,3 +204,22 @@ def test_the_server_sends_alerts_with_no_page_open(server, job, hook):
     job.put_all(monitored() | {"readings": series("S1", 0, 14)})
     assert hook.arrived.wait(60)
     assert "S1: Alarm" in hook.messages[0]["message"]
+
+
+def test_a_design_is_tried_then_changed_and_saved(page, job):
+    job.project.configure({"name": "Test", "sites": [site(design=DESIGN, required={"settlement_mm": 300})]})
+    job.put_all(finished())
+    for part, text in {"result": "Pile bending", "built": "Bay by bay", "working": "min(100, 97.45)"}.items():
+        visit(page, address(job, "design", f"&part={part}"))
+        shown(page, text)
+    before = job.project.change_number
+    visit(page, address(job, "design", "&part=try"))
+    fill(page, {"Spacing": "1.5"})
+    page.keyboard.press("Enter")
+    shown(page, "108.5 kPa")
+    assert job.project.change_number == before
+    visit(page, address(job, "design", "&part=edit"))
+    fill(page, {"Soil capacity fsk": "40"})
+    press(page, "Save the design")
+    shown(page, "Not met: Composite capacity")
+    assert job.project.settings.site().design.soil_capacity_kpa == 40
