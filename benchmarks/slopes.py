@@ -21,7 +21,7 @@ from design.slices import SLICES, Circles, Section, Stratum, factors
 
 LEAST_TIMES_FASTER = 20
 # The height, the length of the face, and each soil's unit weight, friction, cohesion and depth of bottom.
-SECTIONS = {
+SECTIONS: dict[str, tuple[float, float, list[tuple[float, float, float, float]]]] = {
     "one soil": (10, 20, [(20, 19.6, 3, 40)]),
     "three soils": (8, 12, [(19, 28, 8, 5), (17.5, 10, 18, 11), (20, 32, 25, 40)]),
 }
