@@ -10,7 +10,15 @@ from schemas import glossary as g
 from schemas.columns import Column, Kind
 from schemas.errors import Refusal
 from schemas.monitoring_kinds import MONITORING_KINDS
+from schemas.preparation_kinds import PREPARATION_KINDS
 from schemas.text import Text, listing
+from schemas.words import WORDS
+
+PROBES = {
+    "heavy": "n63.5|重型|重型动力触探", "light": "n10|轻型|轻型动力触探", "super_heavy": "n120|超重型|超重型动力触探",
+    "dpl": "", "dpm": "", "dph": "", "dpsh_a": "", "dpsh_b": "", "other_probe": "other|其他",
+}  # fmt: skip
+"""Each type of probe, and its other names. The European DPH is not the heavy probe of 63.5 kg."""
 
 # fmt: off
 PILES = Kind(
@@ -33,6 +41,8 @@ PILES = Kind(
         Column("replaces", "name", Text("Replaces", "被替代桩"), headings="替代桩号|原桩号|原桩位编号",
                note=Text("The pile that this one stands in for.", "本桩所替代的桩位编号。")),
         Column("change_ref", "text", Text("Change notice", "变更单号"), headings="change reference|变更编号|变更依据"),
+        Column("important", "yes_no", Text("Important area", "重点区域"), headings="重点检验区域|重点部位",
+               note=Text("The sampling plan leans toward these piles.", "抽检计划会侧重这些桩。")),
     ),
 )
 
@@ -41,9 +51,7 @@ RIG_LOG = Kind(
     ("pile", "attempt"),
     (
         g.SITE, g.PILE, g.ATTEMPT,
-        Column("rig", "name", Text("Rig", "桩机编号"),
-               headings="rig no|rig id|rig number|machine|machine no|桩机|桩机号|机号|机台|机台号|机台编号|设备编号|"
-                        "机械编号|钻机编号|钻机号"),
+        g.RIG,
         Column("operator", "text", Text("Operator", "操作人员"), headings="crew|操作员|操作手|操作人|机长|班组|施工班组"),
         Column("start", "time", Text("Start", "开始时间"),
                headings="start time|started|begin time|开钻时间|起始时间|开工时间|开孔时间|开机时间|开打时间|施工开始时间|"
@@ -82,6 +90,10 @@ RIG_LOG = Kind(
         g.VERTICALITY, g.NORTH, g.EAST,
         Column("sleeve_batch", "name", Text("Sleeve batch", "套筒批号"), headings="筋材批号|格栅批号|套筒批次"),
         Column("stone_batch", "name", Text("Stone batch", "碎石批号"), headings="碎石批次|填料批号"),
+        Column("filling_coefficient", "number", Text("Stated filling coefficient", "充盈系数"), "", 0, 20, headings="实际充盈系数|filling ratio",
+               note=Text("Only compared with the fill; Pilebook works out its own.", "仅用于与填料量核对；判定采用计算值。")),
+        Column("setting_out_mm", "number", Text("Setting-out error", "放线误差"), "mm", 0, 20000, headings="放样误差|放线偏差",
+               note=Text("Wrapped columns only.", "仅裹体碎石桩填写。")),
     ),
     helpers=(
         Column("date", "date", Text("Work date", "施工日期"), headings="日期|成桩日期|打桩日期|construction date"),
@@ -108,6 +120,19 @@ LIFTS = Kind(
         Column("reinsert_m", "number", Text("Reinsertion", "反插深度"), "m", 0, 100,
                headings="reinsertion depth|反插|反插量"),
     ),
+)
+
+RIG_TRACE = Kind(
+    "rig_trace", Text("Recorder traces", "记录仪时程"),
+    Text("One row for each sample of a rig's recorder, at least one in five seconds.", "桩机记录仪的每个采样点一行，间隔不大于 5 秒。"),
+    ("pile", "attempt", "time"),
+    (
+        g.SITE, g.PILE, g.ATTEMPT,
+        Column("time", "time", Text("Sample time", "采样时间"), headings="timestamp|date time|时间|时刻|记录时间|采集时间"),
+        Column("depth_m", "number", Text("Tube depth", "桩管深度"), "m", -20, 100, headings="深度|实时深度|当前深度"),
+        Column("current_a", "number", Text("Motor current", "电机电流"), "A", -20, 2000, headings="电流|实时电流|amps"),
+    ),
+    helpers=(Column("date", "date", Text("Work date", "施工日期"), headings="日期"),),
 )
 
 INSPECTIONS = Kind(
@@ -143,6 +168,9 @@ DPT = Kind(
         Column("penetration_mm", "number", Text("Penetration", "贯入量"), "mm", 1, 1000, default=100.0,
                headings="贯入度|increment"),
         Column("rod_length_m", "number", Text("Rod length", "杆长"), "m", 0, 100, headings="探杆长度|触探杆长|探杆长"),
+        Column("probe", "choice", Text("Probe type", "触探类型"), default="heavy", headings="动探类型|探头类型",
+               choices={name: (WORDS[name], others) for name, others in PROBES.items()},
+               note=Text("Any but the heavy probe needs the designer's correlation.", "重型以外的类型须有设计确定的对应关系。")),
     ),
 )
 
@@ -152,15 +180,32 @@ LOAD_TESTS = Kind(
     ("pile", "date", "type", "test"),
     (
         g.SITE, g.PILE, g.DATE,
-        Column("type", "choice", Text("Test type", "试验类型"), headings="类型|test kind|试验类别|检测类型|检测项目", choices={
-            "pile": (Text("Single pile", "单桩"), "single|单桩静载荷试验|单桩载荷试验|单桩竖向抗压静载试验|单桩承载力|单桩静载|单桩静载试验|单桩竖向抗压"),
-            "composite": (Text("Composite ground", "复合地基"), "复合|composite foundation|复合地基静载试验|复合地基载荷试验|复合地基承载力|复合地基静载|单桩复合地基"),
-        }),
+        g.LOAD_TYPE,
         g.TEST, g.PARTY,
         Column("capacity_kn", "number", Text("Pile capacity", "单桩承载力特征值"), "kN", 0, 20000,
                headings="单桩承载力|单桩竖向抗压承载力特征值", loose="承载力特征值|承载力|特征值|bearing capacity|characteristic value"),
         Column("capacity_kpa", "number", Text("Composite capacity", "复合地基承载力特征值"), "kPa", 0, 10000,
                headings="复合地基承载力", loose="承载力特征值|承载力|特征值|bearing capacity|characteristic value"),
+    ),
+)
+
+LOAD_CURVES = Kind(
+    "load_curves", Text("Load curves", "静载试验曲线"),
+    Text("One row for each step of a static load test, unloading included.", "静载试验的每一级荷载一行，含卸载。"),
+    ("pile", "date", "type", "test", "step"),
+    (
+        g.SITE, g.PILE, g.DATE, g.LOAD_TYPE, g.TEST, g.PARTY,
+        Column("step", "integer", Text("Step", "荷载级数"), "", 0, 9999, headings="stage|load step|级数|加载级数|级别|荷载级别|分级"),
+        Column("plate_m", "number", Text("Plate size", "承压板尺寸"), "m", 0.1, 20,
+               headings="plate diameter|plate width|承压板直径|承压板边长|承压板宽度|压板直径",
+               note=Text("Its diameter or its side. Once for each test is enough.", "直径或边长；每次试验填一次即可。")),
+        Column("plate_shape", "choice", Text("Plate shape", "承压板形状"), choices={
+            "round": (Text("Round", "圆形"), "circular|圆"), "square": (Text("Square", "方形"), "方|正方形"),
+        }, note=Text("Turns kN into kPa. Blank takes the lower pressure, a square's.", "用于把 kN 换算为 kPa；不填按方形（压力较小）计。")),
+        Column("load_kn", "number", Text("Load", "荷载"), "kN", 0, 50000, headings="累计荷载|试验荷载|q"),
+        Column("load_kpa", "number", Text("Pressure", "压力"), "kPa", 0, 50000, headings="p", loose="荷载|累计荷载|试验荷载|load"),
+        Column("settlement_mm", "number", Text("Total settlement", "累计沉降"), "mm", -5, 2000,
+               headings="cumulative settlement|累计沉降量|累积沉降", loose="沉降|沉降量|s"),
     ),
 )
 
@@ -178,7 +223,7 @@ CUSHION = Kind(
                headings="超宽|超出宽度|加宽|宽出"),
         Column("passes", "integer", Text("Roller passes", "碾压遍数"), "", 0, 99, headings="压实遍数|遍数"),
         Column("compaction", "number", Text("Compaction", "压实度"), "", 0, 150, headings="degree of compaction",
-               note=Text("Kept as recorded; not judged.", "按原样保存，不参与判定。")),
+               note=Text("As 0.95 or 95. Judged only for wrapped columns.", "可填 0.95 或 95；仅裹体碎石桩参与判定。")),
         Column("as_designed", "yes_no", Text("As designed", "符合设计"),
                headings="是否符合设计|符合设计要求|是否符合设计要求",
                note=Text("Material, compaction and reinforcement all meet the design.", "材料、压实度和加筋均符合设计。")),
@@ -186,7 +231,18 @@ CUSHION = Kind(
 )
 # fmt: on
 
-CONSTRUCTION_KINDS = (PILES, RIG_LOG, LIFTS, INSPECTIONS, DPT, LOAD_TESTS, CUSHION)
+CONSTRUCTION_KINDS = (
+    PILES,
+    RIG_LOG,
+    LIFTS,
+    RIG_TRACE,
+    INSPECTIONS,
+    DPT,
+    LOAD_TESTS,
+    LOAD_CURVES,
+    CUSHION,
+    *PREPARATION_KINDS,
+)
 KINDS: dict[str, Kind] = {kind.name: kind for kind in CONSTRUCTION_KINDS + MONITORING_KINDS}
 
 

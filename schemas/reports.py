@@ -140,7 +140,8 @@ class Change:
     @property
     def can_undo(self) -> bool:
         return (
-            self.action in ("import", "remedy", "attach", "acknowledged", "explained", "released")
+            self.action
+            in ("import", "remedy", "attach", "sample", "confirm", "problem", "acknowledged", "explained", "released")
             and self.undone_by is None
         )
 

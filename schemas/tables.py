@@ -116,6 +116,60 @@ class HoldStepRow(Base, table=True):
     text: str = _field()
 
 
+class PickRow(Base, table=True):
+    """A pile that an issued sampling plan names for one item."""
+
+    __tablename__ = "picks"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    position: int = _field(sa.Integer, key=True)
+    site: str = _field()
+    item: str = _field()
+    pile: str = _field()
+    why: str = _field()
+    date: dt.date = _field(sa.Date)
+
+
+class ConfirmationRow(Base, table=True):
+    """A person vouches for a clause that no record can show."""
+
+    __tablename__ = "confirmations"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    position: int = _field(sa.Integer, key=True)
+    site: str = _field()
+    standard: str = _field()
+    clause: str = _field()
+    person: str = _field()
+    date: dt.date = _field(sa.Date)
+    note: str | None = _field(null=True)
+
+
+class DefectSubjectRow(Base, table=True):
+    """A pile, spot, batch or rig that a notice names, and the rule that it breaks."""
+
+    __tablename__ = "defect_subjects"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    position: int = _field(sa.Integer, key=True)
+    site: str = _field()
+    number: int = _field(sa.Integer)
+    subject: str = _field()
+    rule: str = _field()
+
+
+class DefectStepRow(Base, table=True):
+    """One step of a quality problem. A photo is the file of its change."""
+
+    __tablename__ = "defect_steps"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    position: int = _field(sa.Integer, key=True)
+    site: str = _field()
+    number: int = _field(sa.Integer)
+    step: str = _field()
+    date: dt.date = _field(sa.Date)
+    person: str = _field()
+    text: str = _field()
+    measure: str | None = _field(null=True)
+
+
 _TYPES: dict[str, tuple[Any, Any]] = {
     "number": (float, sa.Double),
     "integer": (int, sa.Integer),
@@ -149,4 +203,7 @@ RECORDS: dict[str, sa.Table] = {name: _record_table(kind) for name, kind in KIND
 FILES, CHANGES, SETTINGS, REMEDIES, ATTACHMENTS, ALARMS, HOLD_STEPS = (
     METADATA.tables[name]
     for name in ("files", "changes", "settings", "remedies", "attachments", "alarms", "hold_steps")
+)
+PICKS, CONFIRMATIONS, DEFECT_SUBJECTS, DEFECT_STEPS = (
+    METADATA.tables[name] for name in ("picks", "confirmations", "defect_subjects", "defect_steps")
 )
