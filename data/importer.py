@@ -12,7 +12,7 @@ import pandas as pd
 from data.book import Book
 from data.differences import Clash, compare
 from data.reading.file import Reading
-from data.reading.table import Table
+from data.reading.raw import Table
 from data.signs import Sign, settle_sign
 from schemas.columns import Kind
 from schemas.errors import Problem
@@ -31,6 +31,7 @@ _CHANGED = Text(
     "{subject}: {label} is stored as {earlier}; this file says {now}. To correct it, give a reason (--revise){hint}.",
     "{subject}：已保存的{label}为 {earlier}，本文件为 {now}。如需更正，请填写更正原因（--revise）{hint}。",
 )
+_BATCHES = ("batch", "sleeve_batch", "stone_batch")
 _SINKING = ("settlement", "layered")
 _HINTS = {
     "attempt": Text("; if the pile was driven again, give it attempt 2", "；若为重打，请在“施打次数”列填 2"),
@@ -82,6 +83,7 @@ class Importer:
         self._site = site or (settings.sites[0] if len(settings.sites) == 1 else None)
         self._sign = sign
         self._names: dict[tuple[str, str], dict[str, str]] = {}
+        self._spellings: dict[tuple[str, str], set[str]] = {}
         self._sites = {name_key(s.name): s for s in settings.sites if s.name} | {
             name_key(s.id): s for s in settings.sites
         }
@@ -130,17 +132,22 @@ class Importer:
             source_row=[number + 1 for number in table.raw.numbers],
         )
 
-    def _match_names(self, subject: str, rows: pd.DataFrame, draft: _Draft) -> None:
-        """Give each pile or point the spelling it already has, so that p1# does not become a second P1."""
+    def _match_names(self, subject: str, columns: list[str], rows: pd.DataFrame, draft: _Draft) -> None:
+        """Give each pile, point, rig or batch the spelling it already has, so that p1# does not become a second P1."""
         matched: dict[str, str] = {}
         for site, part in rows.groupby("site"):
             group = str(site), subject
             if group not in self._names:
-                self._names[group] = {name_key(name): name for name in reversed(self._book.names(*group))}
+                sources = _BATCHES if subject == "batch" else (subject,)
+                names = [name for source in sources for name in self._book.names(str(site), source) if name]
+                self._names[group] = {name_key(name): name for name in reversed(names)}
+                # Logs may hold one rig or batch in two spellings, and importing them again must change nothing.
+                self._spellings[group] = set(names) if subject in ("rig", "batch") else set()
             known, new = self._names[group], draft.names.setdefault(group, {})
-            for column in [name for name in (subject, "replaces") if name in rows]:
+            for column in columns:
                 spelt = {name: name_key(name) for name in part[column].dropna().unique().tolist()}
                 right = {name: known.get(key) or new.setdefault(key, name) for name, key in spelt.items()}
+                right |= {name: name for name in self._spellings[group].intersection(spelt)}
                 if other := {name: stored for name, stored in right.items() if name != stored}:
                     rows.loc[part.index, column] = part[column].map(right)
                     matched |= other
@@ -248,8 +255,11 @@ class Importer:
     def _prepare(self, kind: Kind, tables: list[Table], draft: _Draft) -> None:
         rows = pd.concat([self._place(table, draft) for table in tables], ignore_index=True)
         origins = [(table, place) for table in tables for place in range(len(table.records))]
-        if kind.subject in ("pile", "point"):
-            self._match_names(kind.subject, rows, draft)
+        families = {"pile": ("pile", "replaces"), "point": ("point", "replaces"), "rig": ("rig",), "batch": _BATCHES}
+        for subject, names in families.items():
+            columns = [name for name in names if name in rows and rows[name].notna().any()]
+            if columns and (subject == kind.subject or subject in ("rig", "batch")):
+                self._match_names(subject, columns, rows, draft)
         if kind is READINGS:
             self._settle_signs(rows, tables, draft)
         if kind is POINT_EVENTS:
