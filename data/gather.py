@@ -15,7 +15,22 @@ from schemas.reports import Upload
 from schemas.text import Text
 
 FileLike = str | os.PathLike[str] | Upload
-SUFFIXES = (".xlsx", ".xlsm", ".xls", ".et", ".ods", ".csv", ".tsv", ".txt", ".htm", ".html", ".xml", ".dxf", ".zip")
+SUFFIXES = (
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".et",
+    ".ods",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".htm",
+    ".html",
+    ".xml",
+    ".dxf",
+    ".ags",
+    ".zip",
+)
 
 _NOT_A_TABLE = Text("It is not a table or a drawing, and was left out.", "不是表格或图纸文件，未导入。")
 _NOTHING = Text(

@@ -25,7 +25,9 @@ def guidance(kind: Kind, column: Column) -> Text:
             low=figure(column.low), high=figure(column.high)
         )
     if column.type in _EXAMPLES:
-        text += Text("Like {example}.", "如 {example}。").format(example=_EXAMPLES[column.type])
+        text += Text("Like {example}.", "如 {example}。").format(
+            example=_EXAMPLES[column.type] + (":05" if kind.name == "rig_trace" else "")
+        )
     if _answers(column):
         text += Text("One of: {answers}.", "可填：{answers}。").format(answers=listing(_answers(column)))
     if column.default is not None:
@@ -63,7 +65,11 @@ def template(kind: Kind, lang: Lang) -> bytes:
         for place, column in enumerate(kind.columns):
             heading = column.heading(lang)
             width = max(shown_width(heading) + 3, 18 if column.type == "time" else 12)
-            form.set_column(place, place, width, book.add_format({"num_format": _FORMATS.get(column.type, "General")}))
+            shown = _FORMATS.get(column.type, "General")
+            if kind.name == "rig_trace" and column.type == "time":
+                # Saved as CSV, a cell keeps only what its format shows.
+                shown, width = f"{shown}:ss", 21
+            form.set_column(place, place, width, book.add_format({"num_format": shown}))
             required = {"bg_color": "#FBE9C6"} if column.name in kind.required else {}
             form.write_string(0, place, heading, book.add_format(HEADING | required))
             if validation := _validation(column, lang):

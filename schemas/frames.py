@@ -66,6 +66,54 @@ _RELATIONS: dict[str, tuple[_Relation, ...]] = {
             ),
         ),
     ),
+    "load_curves": (
+        _Relation(
+            "type",
+            lambda rows: (rows["type"] == "pile") & rows["load_kn"].isna() & rows["load_kpa"].notna(),
+            Text(
+                "A single pile is loaded in kN, but this row has only a pressure in kPa. Give the load, or correct the type.",
+                "单桩试验的荷载应以 kN 计，但该行只有 kPa 压力。请填写荷载，或更正试验类型。",
+            ),
+        ),
+    ),
+    "materials": (
+        _Relation(
+            "made",
+            lambda rows: (rows["made"] > rows["delivered"]) | (rows["made"] > rows["tested"]),
+            Text(
+                "The batch was made after it was delivered or tested. Correct one of the dates.",
+                "生产日期晚于进场日期或复验日期。请核对日期。",
+            ),
+        ),
+    ),
+    "tubes": (
+        _Relation(
+            "bore_mm",
+            lambda rows: rows["bore_mm"] >= rows["outer_diameter_mm"],
+            Text(
+                "The bore must be less than the outer diameter. Check whether the two are swapped.",
+                "桩管内径必须小于外径。请核对两者是否填反。",
+            ),
+        ),
+        _Relation(
+            "wall_mm",
+            lambda rows: 2 * rows["wall_mm"] >= rows["outer_diameter_mm"],
+            Text(
+                "A wall this thick leaves the tube no bore. Check it and the outer diameter.",
+                "壁厚不可能达到外径的一半。请核对壁厚和外径。",
+            ),
+        ),
+        _Relation(
+            "slot_height_m",
+            lambda rows: (
+                (rows["slot_bottom_m"].fillna(0) + rows["slot_height_m"].fillna(0)).round(6) > rows["length_m"]
+            ),
+            Text(
+                "The slot would end above the top of the tube. Check its place, its height and the tube's length.",
+                "槽口顶端超出了桩管长度。请核对槽口位置、槽口高度和桩管长度。",
+            ),
+        ),
+    ),
     "points": (
         _Relation(
             "replaces",

@@ -50,8 +50,8 @@ RIG = Column("rig", "name", Text("Rig", "桩机编号"),
        headings="rig no|rig id|rig number|machine|machine no|桩机|桩机号|机号|机台|机台号|机台编号|设备编号|"
                 "机械编号|钻机编号|钻机号")
 LOAD_TYPE = Column("type", "choice", Text("Test type", "试验类型"), headings="类型|test kind|试验类别|检测类型|检测项目", choices={
-    "pile": (Text("Single pile", "单桩"), "single|单桩静载荷试验|单桩载荷试验|单桩竖向抗压静载试验|单桩承载力|单桩静载|单桩静载试验|单桩竖向抗压"),
-    "composite": (Text("Composite ground", "复合地基"), "复合|composite foundation|复合地基静载试验|复合地基载荷试验|复合地基承载力|复合地基静载|单桩复合地基"),
+    "pile": (Text("Single pile", "单桩"), "single|单桩静载荷试验|单桩载荷试验|单桩竖向抗压静载试验|单桩承载力|单桩静载|单桩静载试验|单桩竖向抗压|单桩竖向抗压静载荷试验|单桩竖向抗压静载"),
+    "composite": (Text("Composite ground", "复合地基"), "复合|composite foundation|复合地基静载试验|复合地基载荷试验|复合地基承载力|复合地基静载|单桩复合地基|复合地基静载荷试验|单桩复合地基静载试验|单桩复合地基静载荷试验|多桩复合地基"),
 })
 FILL = Column(
     "fill_m3", "number", Text("Fill", "填料量"), "m³", 0, 100,

@@ -90,7 +90,7 @@ RIG_LOG = Kind(
         g.VERTICALITY, g.NORTH, g.EAST,
         Column("sleeve_batch", "name", Text("Sleeve batch", "套筒批号"), headings="筋材批号|格栅批号|套筒批次"),
         Column("stone_batch", "name", Text("Stone batch", "碎石批号"), headings="碎石批次|填料批号"),
-        Column("filling_coefficient", "number", Text("Stated filling coefficient", "充盈系数"), "", 0, 20, headings="实际充盈系数|filling ratio",
+        Column("filling_coefficient", "number", Text("Stated filling coefficient", "充盈系数"), "", 0, 20, headings="实际充盈系数|计算充盈系数|filling ratio|filling factor",
                note=Text("Only compared with the fill; Pilebook works out its own.", "仅用于与填料量核对；判定采用计算值。")),
         Column("setting_out_mm", "number", Text("Setting-out error", "放线误差"), "mm", 0, 20000, headings="放样误差|放线偏差",
                note=Text("Wrapped columns only.", "仅裹体碎石桩填写。")),
@@ -128,11 +128,11 @@ RIG_TRACE = Kind(
     ("pile", "attempt", "time"),
     (
         g.SITE, g.PILE, g.ATTEMPT,
-        Column("time", "time", Text("Sample time", "采样时间"), headings="timestamp|date time|时间|时刻|记录时间|采集时间"),
-        Column("depth_m", "number", Text("Tube depth", "桩管深度"), "m", -20, 100, headings="深度|实时深度|当前深度"),
-        Column("current_a", "number", Text("Motor current", "电机电流"), "A", -20, 2000, headings="电流|实时电流|amps"),
+        Column("time", "time", Text("Sample time", "采样时间"), headings="timestamp|date time|clock time|时间|时刻|记录时间|采集时间|日期时间|采样时刻|当前时间"),
+        Column("depth_m", "number", Text("Tube depth", "桩管深度"), "m", -20, 100, headings="深度|实时深度|当前深度|沉管深度|管底深度|桩尖深度|入土深度"),
+        Column("current_a", "number", Text("Motor current", "电机电流"), "A", -20, 2000, headings="电流|实时电流|电流值|当前电流|工作电流|密实电流|amps|amperage"),
     ),
-    helpers=(Column("date", "date", Text("Work date", "施工日期"), headings="日期"),),
+    helpers=(Column("date", "date", Text("Work date", "施工日期"), headings="日期|采样日期|采集日期|记录日期"),),
 )
 
 INSPECTIONS = Kind(
@@ -164,7 +164,8 @@ DPT = Kind(
                headings="深度|试验深度|检测深度|测试深度", loose="贯入深度",
                note=Text("The bottom of the increment.", "该贯入段的底部深度。")),
         Column("blows", "integer", Text("Blows", "锤击数"), "", 0, 1000,
-               headings="blow count|n63.5|击数|实测击数|实测锤击数|锤击数n63.5|动探击数"),
+               headings="blow count|n63.5|击数|实测击数|实测锤击数|锤击数n63.5|动探击数|n10|n120|锤击数n10|锤击数n120|"
+                        "击数n10|击数n120|击数n63.5|n10击数|n120击数|n63.5击数|n10锤击数|n120锤击数|n63.5锤击数|blows n10|blows n120"),
         Column("penetration_mm", "number", Text("Penetration", "贯入量"), "mm", 1, 1000, default=100.0,
                headings="贯入度|increment"),
         Column("rod_length_m", "number", Text("Rod length", "杆长"), "m", 0, 100, headings="探杆长度|触探杆长|探杆长"),
@@ -194,18 +195,21 @@ LOAD_CURVES = Kind(
     Text("One row for each step of a static load test, unloading included.", "静载试验的每一级荷载一行，含卸载。"),
     ("pile", "date", "type", "test", "step"),
     (
-        g.SITE, g.PILE, g.DATE, g.LOAD_TYPE, g.TEST, g.PARTY,
-        Column("step", "integer", Text("Step", "荷载级数"), "", 0, 9999, headings="stage|load step|级数|加载级数|级别|荷载级别|分级"),
+        g.SITE, replace(g.PILE, headings=g.PILE.headings + "|试验点号|试验点编号|试点编号", loose=g.PILE.loose + "|测点编号|点号"),
+        g.DATE, g.LOAD_TYPE, g.TEST, g.PARTY,
+        Column("step", "integer", Text("Step", "荷载级数"), "", 0, 9999, headings="stage|load step|load stage|step no|级数|加载级数|加荷级数|级别|荷载级别|加载级别|荷载等级|荷载分级|分级|级次|荷级"),
         Column("plate_m", "number", Text("Plate size", "承压板尺寸"), "m", 0.1, 20,
                headings="plate diameter|plate width|承压板直径|承压板边长|承压板宽度|压板直径",
                note=Text("Its diameter or its side. Once for each test is enough.", "直径或边长；每次试验填一次即可。")),
         Column("plate_shape", "choice", Text("Plate shape", "承压板形状"), choices={
             "round": (Text("Round", "圆形"), "circular|圆"), "square": (Text("Square", "方形"), "方|正方形"),
         }, note=Text("Turns kN into kPa. Blank takes the lower pressure, a square's.", "用于把 kN 换算为 kPa；不填按方形（压力较小）计。")),
-        Column("load_kn", "number", Text("Load", "荷载"), "kN", 0, 50000, headings="累计荷载|试验荷载|q"),
-        Column("load_kpa", "number", Text("Pressure", "压力"), "kPa", 0, 50000, headings="p", loose="荷载|累计荷载|试验荷载|load"),
+        Column("load_kn", "number", Text("Load", "荷载"), "kN", 0, 50000, headings="累计荷载|试验荷载|总荷载|荷载值|加载值|加载量|载荷|applied load|total load|cumulative load|q", loose="p"),
+        Column("load_kpa", "number", Text("Pressure", "压力"), "kPa", 0, 50000, headings="p|压强|板底压力|累计压力|applied pressure|bearing pressure",
+               loose="荷载|累计荷载|试验荷载|总荷载|荷载值|加载值|加载量|载荷|load|applied load|total load|cumulative load|q"),
         Column("settlement_mm", "number", Text("Total settlement", "累计沉降"), "mm", -5, 2000,
-               headings="cumulative settlement|累计沉降量|累积沉降", loose="沉降|沉降量|s"),
+               headings="cumulative settlement|累计沉降量|累积沉降|累积沉降量|总沉降|总沉降量|累计位移|累计位移量|累计平均沉降|累计下沉量",
+               loose="沉降|沉降量|桩顶沉降|位移|displacement|s"),
     ),
 )
 

@@ -1,13 +1,16 @@
 """Reads whole columns. Clean cells are converted at once; the others are parsed once for each distinct text."""
 
+import contextlib
 import datetime as dt
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from data.reading.apparatus import probes_named
 from data.reading.grid import NO_RESULT
 from data.reading.numbers import IN_DOUBT, DecimalMark, Unreadable, parse_number, plain
 from data.reading.times import Moment, parse_moment
@@ -19,15 +22,16 @@ from schemas.reports import DateOrder
 from schemas.text import Text, listing
 
 BLANKS = frozenset(["", "/", "／", "\\", "＼", "-", "--", "---", "－", "－－", "—", "——", "–", "―", "_", "N/A", "n/a", "NA"]) | {
-    "无", "未测", "未检", "空", "NaN", "nan", "NaT", "null", "NULL", "None",
+    "无", "未测", "未检", "待检", "空", "NaN", "nan", "NaT", "null", "NULL", "None",
 }  # fmt: skip
 DITTOS = frozenset(["同上", "同前", "〃", '"', "″", "”", "“", "''", "＂", "ditto", "Ditto"])
 PLAIN_NUMBER = r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?"
 
-_YES = "yes y true 1 ok pass passed intact 是 合格 符合 符合要求 符合设计 完整 完好 良好 满足 满足要求 符合设计要求 通过 √ ✓ ✔ ☑"
-_NO = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要求 不完整 破损 损坏 不满足 不符合设计 不符合设计要求 不通过 × ✗ ✘ x"
+_YES = "yes y true 1 ok pass passed intact 是 合格 符合 符合要求 符合设计 完整 完好 良好 满足 满足要求 符合设计要求 通过 正常 灵活 牢固 平整 √ ✓ ✔ ☑"
+_NO = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要求 不完整 破损 损坏 不满足 不符合设计 不符合设计要求 不通过 异常 不正常 不灵活 卡滞 不牢固 不平整 × ✗ ✘ x"
 _YES_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _ISO = r"(?:199|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?"
+_CLOCK = r"(?:[01]?[0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,9})?"
 # How CSV exports keep Excel from dropping the zeros of 007, or from running text as a formula.
 _GUARDED = re.compile(r"""="(.+)"|'([=+@\d-].*)""", re.DOTALL)
 _EXCEL_ERROR = re.compile(r"#(?:ERROR|N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|#+)|Err:\d+")
@@ -136,9 +140,24 @@ def _yes_no(cell: str) -> bool:
 
 
 def _choice(cell: str, column: Column) -> str:
-    for value, (label, spellings) in column.choices.items():
-        if plain(cell).lower() in (value, label.en.lower(), label.zh.lower(), *spellings.split("|")):
-            return value
+    def bare(text: str) -> str:
+        return re.sub(r"[ _-]", "", plain(text).lower())
+
+    names = {
+        bare(name): value
+        for value, (label, spellings) in reversed(list(column.choices.items()))
+        for name in (value, label.en, label.zh, *spellings.split("|"))
+        if name
+    }
+    if bare(cell) in names:
+        return names[bare(cell)]
+    if column.name == "material":
+        # A ledger adds the grade or the size to the name: 双向土工格栅 TGSG50-50.
+        inside = {value for name, value in names.items() if name in bare(cell)}
+        if len(inside := inside - {"stone"} if "cushion" in inside else inside) == 1:
+            return inside.pop()
+    if column.name == "probe" and len(inside := probes_named(cell)) == 1:
+        return inside.pop()
     known = listing(Text(value, label.zh) for value, (label, _) in column.choices.items())
     text = Text("“{{cell}}” is not one of: {known}. Choose one of them.", "“{{cell}}”不是有效的取值。请填：{known}。")
     raise Unreadable(text.format(known=known))
@@ -165,6 +184,25 @@ def read_column(
     return values.astype(pd.api.types.pandas_dtype(column.dtype)).reindex(cells.index), faults
 
 
+def _stamps(cells: "pd.Series[str]", habits: Habits) -> pd.DataFrame:
+    """The cells that end in a clock time with seconds, as a recorder writes them. Each date is parsed only once."""
+    cells = cells[cells.str.fullmatch(f"(?:.*[0-9日][ T])?{_CLOCK}")]
+    dates = cells.str.replace(f"{_CLOCK}$", "", regex=True)
+    days: dict[str, dt.date | None] = {}
+    for date in dates.unique().tolist():
+        with contextlib.suppress(Unreadable):
+            moment = parse_moment(f"{date}00:00:00", habits.order, habits.year)
+            if not moment.clock:
+                days[date] = moment.day
+    known = dates.isin(list(days))
+    clocks = cells[known].str.replace("^.*[ T]", "", regex=True).str.replace("^([0-9]:)", r"0\1", regex=True)
+    hours, minutes, seconds = (clocks.str.slice(*part).astype("float64") for part in ((0, 2), (3, 5), (6, None)))
+    clock = ((hours * 3600 + minutes * 60 + seconds + 0.5) // 1).to_numpy("int64").astype("timedelta64[s]")
+    codes, distinct = pd.factorize(dates[known])
+    day = np.array([days[date] for date in distinct], "datetime64[us]")[codes]
+    return pd.DataFrame({"day": day, "clock": clock.astype("timedelta64[us]")}, clocks.index)
+
+
 def read_moments(cells: "pd.Series[str]", habits: Habits) -> tuple[pd.DataFrame, Faults]:
     """The `day` and the `clock` of each cell of a date or time column; either may be blank."""
     faults: Faults = {}
@@ -173,12 +211,15 @@ def read_moments(cells: "pd.Series[str]", habits: Habits) -> tuple[pd.DataFrame,
         blank = {"day": "datetime64[us]", "clock": "timedelta64[us]"}
         return pd.DataFrame({name: pd.Series(None, cells.index, dtype) for name, dtype in blank.items()}), faults
     quick = pd.to_datetime(filled[filled.str.fullmatch(_ISO)], format="ISO8601", errors="coerce").dropna()
-    rest = _each(filled.drop(quick.index), lambda cell: parse_moment(cell, habits.order, habits.year), faults)
-    moments: list[Moment] = rest.tolist()
-    days = pd.Series(
-        [m.day and dt.datetime.combine(m.day, dt.time()) for m in moments], rest.index, dtype="datetime64[us]"
-    )
-    clocks = pd.Series([m.clock for m in moments], rest.index, dtype="timedelta64[us]")
     quick = quick.astype("datetime64[us]")
-    both = {"day": pd.concat([quick.dt.normalize(), days]), "clock": pd.concat([quick - quick.dt.normalize(), clocks])}
-    return pd.DataFrame(both).reindex(cells.index), faults
+    parts = [pd.DataFrame({"day": quick.dt.normalize(), "clock": quick - quick.dt.normalize()})]
+    if len(filled := filled.drop(quick.index)):
+        parts.append(_stamps(filled, habits))
+        filled = filled.drop(parts[-1].index)
+        rest = _each(filled, lambda cell: parse_moment(cell, habits.order, habits.year), faults)
+        codes, distinct = pd.factorize(rest)
+        moments: list[Moment] = distinct.tolist()
+        days = np.array([day for day, _ in moments], "datetime64[us]")
+        clocks = np.array([clock for _, clock in moments], "timedelta64[us]")
+        parts.append(pd.DataFrame({"day": days[codes], "clock": clocks[codes]}, rest.index))
+    return pd.concat(parts).reindex(cells.index), faults

@@ -3,18 +3,23 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from data.reading.ags import is_ags
+from data.reading.ags_records import read_ags
 from data.reading.cells import PLAIN_NUMBER, Habits
+from data.reading.constants import split_mapping
 from data.reading.containers import open_sheets
+from data.reading.curves import join_halves
 from data.reading.grid import Sheet
 from data.reading.numbers import DecimalMark, decimal_mark
 from data.reading.probe_export import as_table, is_probe_export
+from data.reading.raw import RawTable, Table
 from data.reading.sheet import Found, Options, walk_sheet
-from data.reading.table import RawTable, Table, read_table
+from data.reading.table import read_table
 from data.reading.times import date_order, only_year
 from data.reading.wide import read_grid
 from data.signs import Sign, stated_sign
 from schemas.errors import Problem, Refusal
-from schemas.kinds import PILES
+from schemas.kinds import LOAD_CURVES, PILES
 from schemas.monitoring_kinds import FILL, READINGS
 from schemas.reports import Layout, SheetReport, Skipped
 from schemas.text import Text, listing
@@ -70,7 +75,7 @@ def _mark(tables: list[RawTable], separator: str) -> DecimalMark:
 def _habits(tables: list[RawTable], options: Options, separator: str) -> Habits:
     contexts = {id(context): context for table in tables for context in table.contexts}.values()
     titles = {said.text for context in contexts for name, said in context.items() if name.endswith("date")}
-    dates = {cell for cell in _texts(tables, ("date", "time")) if not cell[:4].isdecimal()} | titles
+    dates = {cell[:14] for cell in _texts(tables, ("date", "time")) if not cell[:4].isdecimal()} | titles
     months = {context["year"].text for context in contexts if "year" in context}
     return Habits(_mark(tables, separator), options.dates or date_order(dates), only_year(titles | months, dates))
 
@@ -104,10 +109,12 @@ def _report(found: Found, sign: Sign | None, habits: Habits, reading: Reading) -
         rows = None
         if raw.rows and not raw.plan.questions:
             table = replace(read_table(raw, habits), sign=sign)
+            if raw.plan.kind is LOAD_CURVES and reading.tables and reading.tables[-1].raw.sheet == raw.sheet:
+                join_halves(reading.tables[-1], table)
             reading.tables.append(table)
             reading.problems += table.problems
             notes += table.notes
-            rows = table.records.set_axis([number + 1 for number in raw.numbers])
+            rows = table.records.set_axis([number + 1 for number in table.raw.numbers])
         reading.sheets.append(SheetReport(found.name, raw.plan.kind.name, headings, skipped, rows, mark))
         skipped = ()
         if left := [
@@ -138,7 +145,11 @@ def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
         )
         reading.sheets.append(SheetReport(hidden.name, None, skipped=(Skipped(1, len(hidden.rows), reason),)))
         reading.notes.append(_in_sheet(hidden.name, reason))
-    if unused := [name for name in options.mapping if not any(name in sheet.used for sheet in found)]:
+    mapping, constants = split_mapping(options.mapping)
+    if unused := [name for name in constants if not any(name in sheet.used for sheet in found)]:
+        text = Text("No table of the file has a column {names} to fill.", "文件中的表格没有可填入指定值的列：{names}。")
+        reading.notes.append(text.format(names=listing(unused)))
+    if unused := [name for name in mapping if not any(name in sheet.used for sheet in found)]:
         reading.notes.append(
             Text("The file has no heading {names} to map.", "文件中没有要对应的表头：{names}。").format(
                 names=listing(unused)
@@ -149,6 +160,10 @@ def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
         has = Text(" (it has: {names})", "（现有表头：{names}）").format(names=listing(seen, 8)) if seen else ""
         doubts = [doubt for sheet in found for doubt in sheet.doubts]
         reading.problems = doubts or [Problem(_NO_ROWS if raws else _UNKNOWN.format(seen=has))]
+    if not reading.tables:
+        # What a refused table looks like is where the person starts from in correcting it.
+        kinds = {sheet.unread_mark: sheet.unread_kind for sheet in found if sheet.unread_kind}
+        reading.sheets = [replace(report, kind=report.kind or kinds.get(report.layout)) for report in reading.sheets]
     order = {sheet.name: place for place, sheet in enumerate(sheets)}
     problems = (replace(p, sheet=p.sheet or sheets[0].name) if p.row else p for p in reading.problems)
     reading.problems = sorted(
@@ -167,9 +182,18 @@ def _read_plan(content: bytes, options: Options) -> Reading:
     return replace(reading, notes=notes + reading.notes, layouts={}, drawn=True)
 
 
+def _read_ags(content: bytes, options: Options) -> Reading:
+    found = read_ags(content, options)
+    reading = Reading()
+    _report(found, None, Habits(".", options.dates), reading)
+    return reading
+
+
 def read_file(content: bytes, options: Options) -> Reading:
     """Never raises on bad input: what is wrong is in `problems`."""
     try:
+        if is_ags(content):
+            return _read_ags(content, options)
         return (
             _read_plan(content, options) if _DXF.match(content[:2000]) else read_sheets(open_sheets(content), options)
         )

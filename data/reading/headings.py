@@ -5,11 +5,11 @@ Names match whole, so 设计桩长 can never be taken for 桩长.
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from data.reading.numbers import plain
-from data.reading.units import SPELLINGS, Unit, unit_named
+from data.reading.units import NEWTON, SPELLINGS, Unit, factor, unit_named
 from schemas.columns import Column, Kind
 from schemas.kinds import KINDS
 
@@ -29,6 +29,10 @@ DESIGN = re.compile(
 _NARROWING = re.compile(
     "套筒|筋箍|箍筋|格栅|桩底|孔底|反插|垫层|空载|修正|校正|极限|sleeve|bottom|encase|reinsert|corrected|ultimate"
 )
+
+_QUALIFIERS = ("x", "y", "纵向", "横向", "经向", "纬向", "md", "cd", "累计", "cumulative")
+_IN_NEWTONS = re.compile(r"[(\[【] ?n ?[)\]】]|(?:^|[ _/,]+(?:in )?|(?<=[\u4e00-\u9fff]))n$")
+_ONE_STEP = re.compile(r"本级|本次|每级|分级|增量|级差|回弹|残余|最大|[δ△∆]|increment|step|stage|rebound|residual|max")
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,8 @@ def key(text: str) -> str:
 
 def lone_unit(cell: str) -> Unit | None:
     """The unit of a cell that holds nothing else, such as (m) or 单位：cm."""
-    return unit_named(re.sub(r"^(?:单位|units?)\s*:|^[(\[【/]|[)\]】]$", "", plain(cell).lower()))
+    unit = unit_named(re.sub(r"^(?:单位|units?)\s*:|^[(\[【/]|[)\]】]$", "", plain(cell).lower()))
+    return None if unit is NEWTON else unit
 
 
 @lru_cache(maxsize=4096)
@@ -143,11 +148,40 @@ def _spellings(parts: list[_Parts]) -> Iterator[tuple[str, bool]]:
 def _qualifies(aside: str) -> bool:
     """Whether words in brackets are part of the name, as in 桩长(设计), rather than a remark or a unit."""
     name = key(aside)
-    return bool(DESIGN.search(name) or _NARROWING.search(name) or _MEASURED.fullmatch(name)) or name in ("x", "y")
+    return bool(DESIGN.search(name) or _NARROWING.search(name) or _MEASURED.fullmatch(name)) or name in _QUALIFIERS
+
+
+def _without_newtons(heading: tuple[str, ...]) -> tuple[str, ...] | None:
+    cells = [plain(cell).lower() for cell in heading]
+    bare = [_IN_NEWTONS.sub("", cell) for cell in cells]
+    return tuple(filter(None, bare)) or None if bare != cells else None
+
+
+def _of_curve(match: Match, heading: tuple[str, ...]) -> Match | None:
+    """A curve holds totals. The load or settlement of one step alone is never taken for them."""
+    if match.column.name not in ("load_kn", "load_kpa", "settlement_mm") or heading[0] == match.column.name:
+        return match
+    text = plain(" ".join(heading)).lower()
+    if _ONE_STEP.search(text):
+        return None
+    if match.unit and match.unit.symbol == "s":
+        match = replace(match, unit=None)  # The symbol for settlement.
+    vague = match.column.name == "settlement_mm" and not re.search("累|总|total|cumul", text)
+    return replace(match, rank=LOOSE) if vague else match
 
 
 def matches(heading: tuple[str, ...], kind: Kind) -> list[Match]:
     """The columns of `kind` that a heading could name. `heading` holds its stacked cells, from the top."""
+    found = _matches(heading, kind)
+    if bare := _without_newtons(heading):
+        forces = [m for m in _matches(bare, kind) if m.unit is None and factor(NEWTON, m.column.unit)]
+        found = [replace(match, unit=NEWTON) for match in forces] or found
+    if kind.name == "load_curves":
+        return [total for match in found if (total := _of_curve(match, heading))]
+    return found
+
+
+def _matches(heading: tuple[str, ...], kind: Kind) -> list[Match]:
     units = [lone_unit(cell) for cell in heading[1:]]
     parts = [_split(cell) for cell, unit in zip(heading, [None, *units], strict=True) if unit is None]
     unit = next((unit for unit in reversed([part.unit for part in parts] + units) if unit), None)
@@ -171,8 +205,10 @@ def says_measured(heading: tuple[str, ...]) -> bool:
     return bool(re.search("实[际测长打]|actual|measured|asbuilt|installed", key("".join(heading))))
 
 
-def heading_unit(heading: tuple[str, ...]) -> Unit | None:
-    """The unit that a heading states, whatever it names."""
+def heading_unit(heading: tuple[str, ...], column: Column | None = None) -> Unit | None:
+    """The unit that a heading states, whatever it names. N counts only if the heading is of a `column` of forces."""
+    if column and factor(NEWTON, column.unit) and _without_newtons(heading):
+        return heading_unit(heading) or NEWTON
     units = [(lone_unit(cell) if place else None) or _split(cell).unit for place, cell in enumerate(heading)]
     return next((unit for unit in reversed(units) if unit), None)
 
@@ -180,6 +216,8 @@ def heading_unit(heading: tuple[str, ...]) -> Unit | None:
 @lru_cache(maxsize=8192)
 def is_heading(cell: str) -> bool:
     """Whether a cell names a column of any kind."""
-    if not 0 < len(cell) < 80 or (re.fullmatch(r"[A-Za-z]{0,3}[\d#.:/ -]+", cell) and cell.upper() != "N63.5"):
+    if not 0 < len(cell) < 80 or (
+        re.fullmatch(r"[A-Za-z]{0,3}[\d#.:/ -]+|\d[\d.,:/ T年月日+-]+", cell) and cell.upper() != "N63.5"
+    ):
         return False
     return any(matches((cell,), kind) for kind in KINDS.values())

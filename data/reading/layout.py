@@ -62,7 +62,8 @@ def _continues(above: list[str], row: list[str], known: set[str]) -> bool:
         return False
     new = [cell for cell, over in zip(row, above, strict=True) if cell not in BLANKS and cell != over]
     if all(
-        lone_unit(cell) or key(cell) in ("单位", "unit", "units") or re.fullmatch(r"[(\[（].*", cell) for cell in new
+        lone_unit(cell) or key(cell) in ("单位", "unit", "units", "n") or re.fullmatch(r"[(\[（].*", cell)
+        for cell in new
     ):
         return True
     if any(_SORT.fullmatch(key(cell)) for cell in new[1:]):
@@ -102,8 +103,10 @@ def _stacks(rows: list[list[str]], top: int, bottom: int, sheet: Sheet) -> list[
     if not merges:
         # Saved as CSV, a merged group keeps its name only over its first column.
         for line, below in itertools.pairwise(lines):
+            newtons = "N" if any(map(lone_unit, below)) else None
             for column in range(1, len(line)):
-                if not line[column] and below[column] and below[column - 1] and not lone_unit(below[column]):
+                is_unit = lone_unit(below[column]) or below[column] == newtons
+                if not line[column] and below[column] and below[column - 1] and not is_unit:
                     line[column] = line[column - 1]
     return [tuple(dict.fromkeys(cell for cell in stack if cell not in BLANKS)) for stack in zip(*lines, strict=True)]
 
@@ -124,7 +127,12 @@ def _is_label_row(row: list[str], known: set[str]) -> bool:
 
 def _heading_rows(rows: list[list[str]], known: set[str]) -> Iterator[int]:
     for number, row in enumerate(rows):
+        if known.isdisjoint(row):
+            continue
         names = known.intersection(row)
+        if len(names) == 1 and not any(map(is_figure, row)):
+            # Elsewhere these are the names of piles.
+            names |= {"N10", "N120"}.intersection(row)
         if len(names) > 1 and any(map(is_figure, row)):
             # Y, N and x answer questions in a record as well as naming coordinates.
             names = {name for name in names if len(name) > 1}
@@ -144,7 +152,9 @@ def _guess_heading_row(rows: list[list[str]]) -> Iterator[int]:
 
 def find_blocks(sheet: Sheet, rows: list[list[str]], recognised: Callable[[str], bool]) -> list[Block]:
     """The tables of a sheet, from the top. Repeated headings start a new one."""
-    known = {cell for cell in {cell for row in rows for cell in row} if recognised(cell)}
+    # Every time in a trace is different, and none is a heading.
+    texts = {cell for row in rows for cell in row if not (":" in cell and cell[0].isdigit())}
+    known = set(filter(recognised, texts))
     starts = list(_heading_rows(rows, known))
     blocks: list[Block] = []
     for start in starts or _guess_heading_row(rows):

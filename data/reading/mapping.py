@@ -5,9 +5,11 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from data.reading.apparatus import shape_named
 from data.reading.cells import BLANKS, DITTOS
 from data.reading.headings import LOOSE, MEASURED, STANDARD, Match, heading_unit, key, matches, says_measured
 from data.reading.layout import Stack
+from data.reading.lookalikes import ruled_out
 from data.reading.times import looks_like_moment, split_span
 from data.reading.units import factor, unit_named
 from schemas.chainage import split_chainage
@@ -18,6 +20,14 @@ from schemas.text import Text, listing
 
 CHOSEN = STANDARD + 1
 IGNORE = ("", "-", "ignore")
+DISPENSABLE = ("filling_coefficient",)
+"""Columns that Pilebook works out for itself, so that a doubt about one never refuses a file."""
+
+_NO_TOTAL = Text(
+    "No column gives the total {what}; that of one step alone is not used. Add the column, or say which it is "
+    "(--map HEADING={name}).",
+    "找不到累计{what}列（本级{what}不能代替）。请补上该列，或指定对应的列（--map 表头={name}）。",
+)
 
 
 @dataclass
@@ -30,6 +40,10 @@ class Plan:
     score: float = 0
     # Choices that the table makes by its headings: under 单桩承载力 every test is of a single pile.
     implied: dict[str, str] = field(default_factory=dict)
+    # What the person gave for columns that the table lacks.
+    constants: dict[str, str] = field(default_factory=dict)
+    # Columns whose heading fits several fields, with the first of those.
+    unsure: dict[int, Match] = field(default_factory=dict)
 
     @property
     def fields(self) -> dict[str, int]:
@@ -49,7 +63,15 @@ def fingerprint(headings: Sequence[Stack]) -> str:
 def check_mapping(mapping: Mapping[str, str]) -> None:
     """Refuse a mapping to a column or a unit that does not exist."""
     known = {column.name for kind in KINDS.values() for column in kind.columns + kind.helpers}
-    for target in mapping.values():
+    for heading, target in mapping.items():
+        if target.startswith("="):
+            if heading not in known:
+                text = Text(
+                    "“{name}” is not a column, so it cannot be given a value. Use a standard name, as in pile==P7.",
+                    "“{name}”不是有效的列名，无法为其指定值。请使用标准列名，如 pile==P7。",
+                )
+                raise Refusal(text.format(name=heading))
+            continue
         name, _, unit = target.partition(":")
         if target not in IGNORE and (name not in known or (unit and not unit_named(unit))):
             raise Refusal(
@@ -111,7 +133,7 @@ def _candidates(kind: Kind, position: int, stack: Stack, sample: list[str], mapp
         name, _, unit = mapping[entry].partition(":")
         columns = [column for column in kind.columns + kind.helpers if column.name == name]
         return [
-            Match(column, CHOSEN, unit_named(unit) or heading_unit(stack) or unit_named(column.unit))
+            Match(column, CHOSEN, unit_named(unit) or heading_unit(stack, column) or unit_named(column.unit))
             for column in columns
         ]
     found = [match for match in matches(stack, kind) if _fits(match, "".join(stack), sample)] if stack else []
@@ -142,6 +164,7 @@ def _plan(
         sample = [cell for cell in cells(position)[:40] if cell not in BLANKS and cell not in DITTOS]
         found = _candidates(kind, position, stack, sample, mapping)
         if len(found) > 1:
+            plan.unsure[position] = found[0]
             text = Text(
                 "“{heading}” could be {labels}. Add the unit to the heading, or say which column it is (--map).",
                 "“{heading}”可能是{labels}。请在表头注明单位，或指定该列的含义（--map）。",
@@ -163,6 +186,8 @@ def _plan(
         best = max(map(standing, rivals)) if len(rivals) > 1 else None
         rivals = [claim for claim in rivals if best is None or standing(claim) == best]
         position, match = rivals[0]
+        if name in DISPENSABLE and match.rank < CHOSEN and (len(rivals) > 1 or _unit_question(match, "")):
+            continue
         plan.columns[position] = match
         plan.score += min(match.rank, 3) + (match.rank >= STANDARD) / 4
         if question := _unit_question(match, heading_text(headings[position])):
@@ -179,6 +204,32 @@ def _plan(
         named = [value for value, (label, _) in column.choices.items() if value in wording or label.zh in wording]
         if len(named) == 1:
             plan.implied[column.name] = named[0]
+    if kind.name == "load_curves":
+        _plan_curve(plan, headings)
+    return plan
+
+
+def _plan_curve(plan: Plan, headings: Mapping[int, Stack]) -> None:
+    fields = plan.fields
+    if (
+        "plate_m" in fields
+        and "plate_shape" not in fields
+        and (shape := shape_named("".join(headings[fields["plate_m"]])))
+    ):
+        plan.implied["plate_shape"] = shape
+    if {"load_kn", "load_kpa"} <= fields.keys():
+        pressure = plan.columns[fields["load_kpa"]]
+        if pressure.rank < STANDARD and pressure.unit and pressure.unit.symbol in ("MPa", "psi"):
+            del plan.columns[fields["load_kpa"]]  # The oil pressure of the jack.
+
+
+def _ask_for_totals(plan: Plan) -> Plan:
+    """Half a curve would be stored without complaint, and be of no use."""
+    if plan.kind.name == "load_curves" and not plan.questions:
+        if "settlement_mm" not in plan.fields:
+            plan.questions.append((None, _NO_TOTAL.format(what=Text("settlement", "沉降"), name="settlement_mm")))
+        if not {"load_kn", "load_kpa"} & plan.fields.keys():
+            plan.questions.append((None, _NO_TOTAL.format(what=Text("load", "荷载"), name="load_kn")))
     return plan
 
 
@@ -194,6 +245,7 @@ def _against_schedule(plans: list[Plan], headings: Mapping[int, Stack]) -> tuple
         return plans, []
     other = others[-1]
     extra = {p: match for p, match in other.columns.items() if p not in schedule.columns and match.rank > LOOSE}
+    extra = {p: match for p, match in extra.items() if match.column.name not in DISPENSABLE}
     dated = any(match.column.type in ("date", "time") for match in extra.values())
     figures = [p for p, match in extra.items() if match.column.type in ("number", "integer")]
     if any(says_measured(headings[p]) for p in figures) or (dated and figures) or len(figures) > 3:
@@ -209,7 +261,7 @@ def plan_table(
 ) -> Plan | None:
     """The best reading of a table, or None when its headings point to no kind."""
     if kind:
-        return _plan(kind, headings, cells, mapping)
+        return _ask_for_totals(_plan(kind, headings, cells, mapping))
     named = sum(map(bool, headings.values()))
     plans = []
     for candidate in KINDS.values():
@@ -219,8 +271,18 @@ def plan_table(
             for name in plan.fields
         )
         names_only = candidate.name == "piles" and named == 1 and "pile" in plan.fields
-        if names_only or (has_values and len(plan.columns) >= min(3, max(2, named - 1))):
+        found, enough = len(plan.columns), min(3, max(2, named - 1))
+        if candidate.name == "load_curves":
+            # A load beside a settlement is a curve, however many gauges and timings stand around them.
+            found, enough = found + len(plan.unsure), 2
+        if names_only or (has_values and found >= enough):
             plans.append(plan)
+    fields = {
+        plan.kind.name: {match.column.name: (p, match.rank) for p, match in (plan.unsure | plan.columns).items()}
+        for plan in plans
+    }
+    out = ruled_out(fields, headings, cells)
+    plans = [plan for plan in plans if plan.kind.name not in out]
     if not plans:
         return None
     plans.sort(
@@ -249,4 +311,4 @@ def plan_table(
         best.questions.append(
             (None, text.format(kinds=listing(Text(f"{k.label.en} ({k.name})", k.label.zh) for k in tied)))
         )
-    return best
+    return _ask_for_totals(best)

@@ -43,6 +43,8 @@ _MINUTES_OR_SECONDS = Text(
 _NOT_WHOLE = Text("“{cell}” is not a whole number. Correct it.", "“{cell}”不是整数。请更正。")
 
 _NUMBER = re.compile(r"([+-]?) ?(\d[\d.,' ]*?|[.,]\d+)([eE][+-]?\d{1,3})? ?([^\d.,' ].*)?", re.ASCII)
+# A raised 3 becomes a plain one with the other full-width characters, so 1×103 is left unread.
+_POWER = re.compile(r"(?<=\d) ?[×xX*] ?10(?: ?\^ ?\(?([+-]?\d\d?)\)?|(-\d\d?))(?![\d.])")
 _BOUND = re.compile(r"[<>≤≥≦≧~〜±≈约]|[大小]于|以[上下内]|左右|\d\s*\S{0,5}?\s*(?:-|至|到|to)\s*\d")
 _SIDE = re.compile(r"(左|右|l(?:eft|t)?|r(?:ight|t)?)[侧幅]? ?(\d.*)|(\d.*?) ?(左|右|l(?:eft|t)?|r(?:ight|t)?)", re.I)
 _MARKS = str.maketrans(
@@ -100,7 +102,7 @@ def _special(text: str, column: Column) -> float | None:
 
 def scaled(value: float, by: float) -> float:
     """A value in another unit, without the binary dust that would put 550 cm just short of 5.5 m."""
-    return value if by == 1 else round(value * by, 10)
+    return value if by == 1 else round(value * by, 10 if abs(value * by) > 1e-4 else 18)
 
 
 def parse_number(cell: str, column: Column, unit: Unit | None = None, mark: DecimalMark = None) -> float:
@@ -112,6 +114,9 @@ def parse_number(cell: str, column: Column, unit: Unit | None = None, mark: Deci
         text = ("-" if (side[1] or side[4])[0] in "左lL" else "") + (side[2] or side[3])
     if column.type == "integer":
         text = text.removeprefix("第")
+    if column.unit == "mm" and re.search("diameter|bore", column.name):
+        text = text.lstrip("φΦϕøØ∅⌀ ")
+    text = _POWER.sub(lambda power: f"e{power[1] or power[2]}", text)
     match = _NUMBER.fullmatch(text)
     written = unit_named(match[4]) if match and match[4] else unit
     if not match or (match[4] and not written):

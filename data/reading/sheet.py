@@ -5,13 +5,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
+import numpy as np
+import pandas as pd
+
 from data.reading import titles
+from data.reading.apparatus import apparatus
 from data.reading.cells import BLANKS, DITTOS
+from data.reading.constants import split_mapping
 from data.reading.grid import Sheet
 from data.reading.headings import is_heading, key
 from data.reading.layout import Block, find_blocks, is_figure, side_by_side, spread_merges
 from data.reading.mapping import Plan, chosen_for, fingerprint, heading_text, plan_table
-from data.reading.table import MANY_ROWS, RawTable
+from data.reading.raw import RawTable
+from data.reading.table import MANY_ROWS
 from data.reading.times import YEAR_FIRST
 from schemas.columns import Kind
 from schemas.errors import Problem
@@ -31,6 +37,9 @@ _CUT = Text(
 )
 # What formulas show on the rows of a form that were never filled in.
 _UNUSED = re.compile(r"0(?:\.0+)?%?|0?0:00(?::00)?|#.+")
+# What is worked out from a load curve, and printed under it.
+_RESULT = re.compile(r"极限|特征值|承载力|最大|回弹[率量]|残余|(?i:ultimate|capacity|residual)")
+_LONG = 1000
 _PLAIN_NAME = re.compile(r"[A-Za-z]{0,3}\d[\w+.#-]*", re.ASCII)
 
 
@@ -57,6 +66,7 @@ class Found:
     marks: list[str] = field(default_factory=list)
     unread: tuple[Heading, ...] = ()
     unread_mark: str = ""
+    unread_kind: str | None = None
     skipped: list[Skipped] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[Text] = field(default_factory=list)
@@ -88,6 +98,7 @@ class _Walk:
         self.leads: set[str] = set()
         dated = YEAR_FIRST.search(sheet.name)
         self.context: titles.Context = {"date": titles.Said(dated[0], -1, 0)} if dated else {}
+        self.context |= {name: titles.Said(text, -1, 0) for name, (text, _) in apparatus([sheet.name]).items()}
         if name_key(sheet.name) in options.points:
             self.context["point"] = titles.Said(sheet.name, -1, 0)
 
@@ -107,8 +118,10 @@ class _Walk:
 
     def _missing(self, plan: Plan) -> list[str]:
         offered = RawTable("", plan, {}, contexts=[self.context])
-        in_title = {"date"} | ({plan.kind.subject} if plan.kind.name in MANY_ROWS else set())
-        known = plan.fields.keys() | plan.implied.keys() | {name for name in in_title if offered.said(name)[0]}
+        in_title = {"date"} | ({plan.kind.subject} if plan.kind.name in (*MANY_ROWS, "sleeves", "tubes") else set())
+        known = {*plan.fields, *plan.implied, *plan.constants, *(name for name in in_title if offered.said(name)[0])}
+        if plan.kind.name == "load_curves":
+            known |= {"step", "type"} if (said := offered.said("type")[0]) and said.text else {"step"}
         return [name for name in plan.kind.required if name not in known and not (name == "time" and "date" in known)]
 
     def _plan(self, block: Block, columns: range) -> tuple[Plan | None, tuple[Heading, ...]]:
@@ -116,15 +129,19 @@ class _Walk:
         stacks = {position: block.headings[position] for position in columns}
         mark = fingerprint(block.headings)
         kept = self.options.layouts.get(mark)
-        mapping, kind = self.options.mapping, self.options.kind
+        (mapping, constants), kind = split_mapping(self.options.mapping), self.options.kind
         if kept and not mapping and (kind is None or kind.name == kept.kind):
-            mapping, kind = kept.mapping, KINDS[kept.kind]
+            (mapping, own), kind = split_mapping(kept.mapping), KINDS[kept.kind]
+            constants |= own
             self.found.notes.append(
                 Text("The mapping chosen for this layout was used.", "已使用为该表格样式指定的列对应关系。")
             )
         plan = plan_table(stacks, cache(lambda position: [row[position] for row in body]), mapping, kind)
         used = {entry for position, stack in stacks.items() if (entry := chosen_for(position, stack, mapping))}
-        self.found.used |= used
+        if plan:
+            names = {column.name for column in plan.kind.columns + plan.kind.helpers}
+            plan.constants = {name: value for name, value in constants.items() if name in names}
+        self.found.used |= used | set(plan.constants if plan else ())
         if plan and (used or kind):
             self.found.layouts[mark] = Layout(plan.kind.name, {entry: mapping[entry] for entry in sorted(used)})
         headings = []
@@ -144,15 +161,21 @@ class _Walk:
         if plan is None or self._missing(plan):
             if not found.unread:
                 found.unread, found.unread_mark = headings, fingerprint(block.headings)
+                found.unread_kind = plan.kind.name if plan else None
             if plan:
                 text = Text(
-                    "This looks like {kind}, but no column was found for {missing}. Add it, or say which column it is "
-                    "(--map HEADING={name}).",
-                    "这看起来是{kind}，但找不到{missing}列。请补上该列，或指定对应的列（--map 表头={name}）。",
+                    "This looks like {kind}, but no column was found for {missing}. Add it, say which column it is "
+                    "(--map HEADING={name}), or give one value for all the rows ({values}).",
+                    "这看起来是{kind}，但找不到{missing}列。请补上该列，指定对应的列（--map 表头={name}），"
+                    "或为所有行指定同一个值（{values}）。",
                 )
                 missing = self._missing(plan)
+                values = Text(*(" ".join(f"--map {name}=={word}" for name in missing) for word in ("VALUE", "值")))
                 text = text.format(
-                    kind=plan.kind.label, missing=listing(plan.kind[n].label for n in missing), name=missing[0]
+                    kind=plan.kind.label,
+                    missing=listing(plan.kind[n].label for n in missing),
+                    name=missing[0],
+                    values=values,
                 )
                 problem = Problem(text, row, missing[0], missing[0], sheet=found.name)
                 (found.problems if len(plan.columns) >= 4 else found.doubts).append(problem)
@@ -180,6 +203,8 @@ class _Walk:
             steps = [table.plan.fields.get(column) for column in table.plan.kind.key]
             if name in BLANKS or any(step is not None and titles.is_total(row[step]) for step in steps):
                 return titles.TOTAL
+        if table.plan.kind.name == "load_curves" and _RESULT.search(first):
+            return titles.TITLE
         plainly = first == name or first[:1].isdigit() or first in self.leads
         if measured and plainly and name not in ("1", "2") and _PLAIN_NAME.fullmatch(name):
             return None
@@ -187,7 +212,9 @@ class _Walk:
             return titles.TITLE
         own = [row[position] for position in read if (number, position) not in self.merged]
         if name in BLANKS and measured and all(cell in BLANKS or _UNUSED.fullmatch(cell) for cell in own):
-            return titles.BLANK
+            # A curve starts from no load and no settlement.
+            at_origin = table.plan.kind.name == "load_curves" and self.reasons.get(number - 1) is titles.HEADINGS
+            return None if at_origin and not any(cell.startswith("#") for cell in own) else titles.BLANK
         figures = sum(is_figure(row[p]) for p in read if table.plan.columns[p].column.type in ("number", "integer"))
         if len(table.headings) == 1 and not titles.is_signed(row):
             measured = bool(name)
@@ -224,28 +251,45 @@ class _Walk:
         if is_last and len(row) < min(len(other) for other in self.sheet.rows[max(block.bottom, 0) : number] if other):
             self.found.problems.append(Problem(_CUT, number + 1))
 
+    def _evident(self, block: Block, subject: int | None, read: list[int]) -> set[int]:
+        """Rows of a long table that need no second look, found by whole columns: full of figures, and no wider than the headings."""
+        body = self.rows[block.bottom + 1 : block.end]
+        if len(body) < _LONG or len(read) < 2 or block.bottom < 0:
+            return set()
+        width = max(len(row) for row in self.sheet.rows[block.top : block.bottom + 1])
+        plain = np.array([len(row) <= width for row in self.sheet.rows[block.bottom + 1 : block.end]])
+        for position in {0, *read, *([] if subject is None else [subject])}:
+            cells = pd.Series([row[position] for row in body], dtype="str")
+            plain &= cells.str.fullmatch("-?[0-9].*" if position in read else _PLAIN_NAME.pattern).to_numpy()
+        # A row that numbers the columns comes straight after the headings.
+        plain[:3] = False
+        return set((np.flatnonzero(plain) + block.bottom + 1).tolist())
+
     def _body(self, block: Block, columns: range, table: RawTable) -> None:
         subject = table.plan.fields.get(table.plan.kind.subject) if table.plan.kind.subject != "time" else None
         read = [
             p for p, match in table.plan.columns.items() if match.column.type not in ("name", "text") and p != subject
         ]
         whole = len(columns) == len(block.headings)
+        evident = self._evident(block, subject, read) if whole else set()
         for number in range(block.bottom + 1, block.end):
             row = self.rows[number]
             part = row if whole else [cell if position in columns else "" for position, cell in enumerate(row)]
-            if reason := self._why_not(number, part, table, subject, read):
+            if number not in evident and (reason := self._why_not(number, part, table, subject, read)):
                 self._skip(number, reason)
                 continue
             self.reasons[number] = None
             table.numbers.append(number)
             table.rows.append(row)
             table.contexts.append(self.context)
-            if self.sheet.separator:
+            if self.sheet.separator and (number not in evident or number == block.end - 1):
                 self._check_width(number, block)
 
     def run(self) -> Found:
         mapped = [self.options.mapping, *(layout.mapping for layout in self.options.layouts.values())]
-        chosen = {key(name) for mapping in mapped for name in mapping if not name.startswith("#")} - {""}
+        chosen = {key(name) for mapping in mapped for name in split_mapping(mapping)[0] if not name.startswith("#")} - {
+            ""
+        }
         blocks = find_blocks(
             self.sheet, self.rows, lambda cell: is_heading(cell) or bool(chosen and key(cell) in chosen)
         )

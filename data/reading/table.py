@@ -1,18 +1,20 @@
 """Turns the text of one table into standard columns, and names every cell that is wrong."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from data.reading.cells import BLANKS, DITTOS, PLAIN_NUMBER, Habits, read_column, read_moments
+from data.reading.curves import finish_curves
+from data.reading.deliveries import finish_materials, finish_sleeves
 from data.reading.headings import LOOSE, lone_unit
-from data.reading.mapping import Plan
+from data.reading.mapping import DISPENSABLE
+from data.reading.probes import finish_probes
+from data.reading.raw import Parsed, RawTable, Table
 from data.reading.shifts import date_the_times
 from data.reading.times import split_span
-from data.reading.titles import Context, Said
+from data.reading.traces import elapsed_times, finish_trace
 from data.reading.units import Unit, factor
-from data.signs import Sign
 from schemas.columns import Column
 from schemas.errors import Problem
 from schemas.text import Text, listing
@@ -20,72 +22,38 @@ from schemas.text import Text, listing
 # Below these, a column that states no unit was surely kept in a larger one, and reading it as written would pass bad work.
 _SUSPICIOUSLY_SMALL = {"verticality_pct": 0.05, "position_mm": 1.0, "overfill_mm": 1.0, "thickness_mm": 2.0}
 
-MANY_ROWS = ("dpt", "lifts", "readings")
+MANY_ROWS = ("dpt", "lifts", "readings", "rig_trace", "load_curves")
 """Kinds in which a subject has many rows, so that a form may name it once."""
+
+_FINISH = {
+    "rig_trace": finish_trace,
+    "load_curves": finish_curves,
+    "dpt": finish_probes,
+    "materials": finish_materials,
+    "sleeves": finish_sleeves,
+}
+_IN_TITLES = {"pile", "point", "date", "rig", "operator", "party", "batch", "probe", "plate_m", "plate_shape"}
+_GIVEN = Text("{label} was set to “{value}”, as given.", "{label}已按指定值填为“{value}”。")
+_NOT_OVERRIDDEN = Text(
+    "Where the file gives its own {label}, that was kept in place of “{value}”.",
+    "文件中已有{label}的行仍以文件为准，未改为“{value}”。",
+)
+_DISPENSED = Text(
+    "On rows {rows}, “{heading}” is not one possible number, and was left blank.",
+    "第 {rows} 行的“{heading}”不是一个有效的数值，已按空白处理。",
+)
 
 _NO_DAY = Text(
     "“{cell}” has no date. Add a date column, or the date in the title block, as in “Date: 2026-03-15”.",
     "“{cell}”缺少日期。请增加日期列，或在表头上方注明，如“施工日期：2026-03-15”。",
 )
+_OR_GIVE_DAY = Text(
+    "Or give it for the whole file (--map date==2026-03-15).", "也可为整个文件指定日期（--map date==2026-03-15）。"
+)
 _MERGED_VOLUME = Text(
     "One volume is merged over several lifts. Give each lift its own, or leave the column out (--map HEADING=-).",
     "填料量跨多个分段合并。请分段填写，或忽略该列（--map 表头=-）。",
 )
-
-
-@dataclass
-class RawTable:
-    """The record rows of one table, still as text. Row numbers and column positions count from 0."""
-
-    sheet: str
-    plan: Plan
-    headings: dict[int, str]
-    numbers: list[int] = field(default_factory=list)
-    rows: list[list[str]] = field(default_factory=list)
-    contexts: list[Context] = field(default_factory=list)
-    merged: set[tuple[int, int]] = field(default_factory=set)
-
-    def cells(self, name: str) -> list[str]:
-        """The text under one standard column; nothing if the table lacks it."""
-        position = self.plan.fields.get(name)
-        return [] if position is None else [row[position] for row in self.rows]
-
-    def is_standard(self, name: str) -> bool:
-        """Whether a column is headed as Pilebook's own templates and exports head it."""
-        column, position = self.plan.kind[name], self.plan.fields.get(name)
-        return position is not None and self.headings[position] in (name, column.heading.en, column.heading.zh)
-
-    def said(self, name: str) -> list[Said | None]:
-        """What each row's title block says about a column."""
-        if name != "date":
-            return [context.get(name) for context in self.contexts]
-        own = "work_date" if self.plan.kind.name == "rig_log" else "test_date"
-        return [context.get(own) or context.get("date") for context in self.contexts]
-
-    def problem(self, index: int, name: str, text: Text) -> Problem:
-        """A problem with one cell, or with the title block's cell that stands in for it."""
-        position, row = self.plan.fields.get(name), self.numbers[index]
-        if position is None and name in ("start", "end", "time", "depth_m"):
-            position = next(
-                (self.plan.fields[n] for n in ("start", "date", "tip_level_m") if n in self.plan.fields), None
-            )
-        if position is not None:
-            return Problem(text, row + 1, self.headings[position], name, position + 1, self.sheet)
-        said = RawTable(self.sheet, self.plan, {}, contexts=[self.contexts[index]]).said(name)[0]
-        if said and said.row >= 0:
-            return Problem(text, said.row + 1, name, name, said.column + 1, self.sheet)
-        return Problem(text, row + 1, name, name, None, self.sheet)
-
-
-@dataclass
-class Table:
-    """A table in standard columns. Row `i` of `records` is row `i` of `raw`."""
-
-    raw: RawTable
-    records: pd.DataFrame
-    problems: list[Problem]
-    notes: list[Text]
-    sign: Sign | None = None
 
 
 def _written_once(cells: "pd.Series[str]") -> bool:
@@ -100,12 +68,20 @@ class _Reader:
         self.problems: list[Problem] = []
         self.notes: list[Text] = []
         self.text = {column.name: self._text(column.name) for column in self.kind.columns + self.kind.helpers}
-        for name, value in raw.plan.implied.items():
-            self.text[name] = pd.Series(value, self.text[name].index, dtype="str")
+        for name in raw.plan.implied.keys() - raw.plan.constants.keys():
+            self.text[name] = pd.Series(raw.plan.implied[name], self.text[name].index, dtype="str")
         self._carry_down()
+        for name, value in raw.plan.constants.items():
+            cells, words = self.text[name], {"label": self.kind[name].label, "value": value}
+            blank = cells.isin(BLANKS)
+            self.notes += [_GIVEN.format(**words)] if blank.any() else []
+            self.notes += [_NOT_OVERRIDDEN.format(**words)] if (~blank & (cells != value)).any() else []
+            self.text[name] = cells.mask(blank, value)
 
     def _text(self, name: str) -> "pd.Series[str]":
-        cells = pd.Series(self.raw.cells(name) or [""] * len(self.raw.rows), dtype="str")
+        if name not in self.raw.plan.fields:
+            return pd.Series("", range(len(self.raw.rows)), dtype="str")
+        cells = pd.Series(self.raw.cells(name), dtype="str")
         dittos = cells.isin(DITTOS)
         return cells.mask(dittos).ffill().fillna(cells) if dittos.any() else cells
 
@@ -115,25 +91,39 @@ class _Reader:
         subject = self.kind.subject
         if self.kind.name in MANY_ROWS and _written_once(text[subject]):
             run = (text[subject] != "").cumsum()
-            for name in {"site", subject, "attempt", "date", "test", "party"} & set(text):
-                text[name] = text[name].mask(text[name] == "").groupby(run).ffill().fillna("")
+            for name in {"site", subject, "attempt", "date", "test", "party", "type", "probe"} & set(text):
+                if (text[name] != "").any():
+                    text[name] = text[name].mask(text[name] == "").groupby(run).ffill().fillna("")
+        if self.kind.name == "dpt" and "probe" in self.raw.plan.fields:
+            # Written once for a pile, the type holds for all its increments: a blank would mean the heavy probe.
+            probes = text["probe"].mask(text["probe"] == "").groupby([text[name] for name in ("pile", "date", "test")])
+            text["probe"] = probes.ffill().fillna("")
         if self.kind.name == "readings":
             for name in (name for name in ("date", "time") if _written_once(text[name])):
                 text[name] = text[name].mask(text[name] == "").ffill().fillna("")
-        if self.kind.name == "rig_log":
-            if _written_once(text["date"]):
-                text["date"] = text["date"].mask(text["date"] == "").ffill().fillna("")
-            if "end" not in self.raw.plan.fields and text["start"].str.contains(r"[:：].*[-~～—至到].*[:：]").any():
-                spans = [split_span(cell) or (cell, "") for cell in text["start"]]
-                text["start"], text["end"] = (pd.Series(part, dtype="str") for part in zip(*spans, strict=True))
+        if (
+            self.kind.name in ("rig_log", "rig_trace")
+            and "date" in self.raw.plan.fields
+            and _written_once(text["date"])
+        ):
+            text["date"] = text["date"].mask(text["date"] == "").ffill().fillna("")
+        spanned = self.kind.name == "rig_log" and "end" not in self.raw.plan.fields
+        if spanned and text["start"].str.contains(r"[:：].*[-~～—至到].*[:：]").any():
+            spans = [split_span(cell) or (cell, "") for cell in text["start"]]
+            text["start"], text["end"] = (pd.Series(part, dtype="str") for part in zip(*spans, strict=True))
         if self.kind.name == "dpt":
             self._increments()
         if any(self.raw.contexts):
-            for name in {"pile", "point", "date", "rig", "operator", "party"} & set(text):
+            for name in (_IN_TITLES | ({"type"} if self.kind.name == "load_curves" else set())) & set(text):
                 if name == subject and name in self.raw.plan.fields:
                     continue
                 said = pd.Series([entry.text if entry else "" for entry in self.raw.said(name)], dtype="str")
                 text[name] = text[name].mask(text[name] == "", said)
+        if self.kind.name == "load_curves":
+            # A test that ran from one day to another is dated by its start.
+            text["date"] = text["date"].str.replace(
+                r"^([0-9]{4}\D[0-9]+\D[0-9]+日?) ?[-~～—至] ?[0-9].*$", r"\1", regex=True
+            )
 
     def _increments(self) -> None:
         """A probe depth written as 0.1~0.2 gives the increment's bottom and its length, both exactly."""
@@ -160,8 +150,22 @@ class _Reader:
     def values(self, column: Column) -> "pd.Series[Any]":
         cells, unit = self.text[column.name], self._unit(column)
         values, faults = read_column(cells, column, unit, self.habits)
+        if column.name in ("filling_coefficient", "relative_density"):
+            in_percent = cells.str.contains("[%％]") | bool(unit and unit.symbol == "%")
+            values = values.mask(in_percent, (values / 100).round(10))
+        if column.name in DISPENSABLE and column.name in self.raw.plan.fields:
+            # A formula shows 0 on a row that has no fill yet.
+            values = values.mask(values == 0)
+            bad = values.index.isin(list(faults)) | (values < column.low) | (values > column.high)
+            if bad.any():
+                rows = listing((self.raw.numbers[index] + 1 for index in values.index[bad]), 8)
+                heading = self.raw.headings[self.raw.plan.fields[column.name]]
+                self.notes.append(_DISPENSED.format(rows=rows, heading=heading))
+            return values.mask(bad)
         self.faults.update({(index, column.name): text for index, text in faults.items()})
-        if unit is None and column.name in _SUSPICIOUSLY_SMALL and column.name in self.raw.plan.fields:
+        # A fabric, unlike a cushion, really is a millimetre or two thick.
+        doubted = column.name in _SUSPICIOUSLY_SMALL and self.kind.name != "materials"
+        if unit is None and doubted and column.name in self.raw.plan.fields:
             bare = values[cells.str.replace(",", ".").str.fullmatch(PLAIN_NUMBER)]
             if 0 < bare.max() < _SUSPICIOUSLY_SMALL[column.name]:
                 text = Text(
@@ -180,9 +184,11 @@ class _Reader:
         return moments
 
     def _need_day(self, name: str, undated: "pd.Series[bool]") -> None:
-        for index in undated.index[undated]:
+        # One message will do for a trace of a million samples.
+        for index in undated.index[undated][: 1 if self.kind.name == "rig_trace" else None]:
             if name == "date" or not {(index, "date"), (index, "start")} & self.faults.keys():
-                self.faults[index, name] = _NO_DAY.format(cell=self.text[name][index])
+                text = _NO_DAY + _OR_GIVE_DAY if self.kind.name == "rig_trace" else _NO_DAY
+                self.faults[index, name] = text.format(cell=self.text[name][index])
 
     def days(self, name: str) -> "pd.Series[pd.Timestamp]":
         moments = self.moments(name)
@@ -268,8 +274,10 @@ class _Reader:
         if self.kind.name == "rig_log":
             self.times(records)
             self.depth_from_levels(records)
+        parsed = Parsed(self.raw, self.habits, self.text, records, self.faults, self.notes)
         if "time" in self.kind.key:
-            records["time"] = self.time()
+            counted = elapsed_times(parsed) if self.kind.name == "rig_trace" else None
+            records["time"] = self.time() if counted is None else counted
         if (position := self.raw.plan.fields.get("value_mm")) is not None and self.raw.plan.columns[
             position
         ].rank <= LOOSE:
@@ -284,11 +292,17 @@ class _Reader:
         for name in self.kind.key:
             if (default := self.kind[name].default) is not None:
                 records[name] = records[name].fillna(default)
+        if finish := _FINISH.get(self.kind.name):
+            finish(parsed)
         frame = pd.DataFrame(records)[self.kind.names]
-        faults = violations(self.kind, frame) | self.faults
+        undated = self.kind.name == "rig_trace" and frame["time"].isna().all() and self.faults
+        faults = ({} if undated else violations(self.kind, frame)) | parsed.faults
         faults = {cell: text for cell, text in faults.items() if cell[1] != "time" or (cell[0], "date") not in faults}
         problems = dict.fromkeys(self.raw.problem(index, name, text) for (index, name), text in faults.items())
-        return Table(self.raw, frame, list(problems), self.notes)
+        if parsed.spare is None:
+            return Table(self.raw, frame, list(problems), self.notes)
+        kept = frame[~parsed.spare]
+        return Table(self.raw.only(kept.index.tolist()), kept.reset_index(drop=True), list(problems), self.notes)
 
 
 def read_table(raw: RawTable, habits: Habits) -> Table:

@@ -110,7 +110,9 @@ def _clock(text: str) -> dt.timedelta:
         hour += 12 * (hour < 12 or (hour == 12 and period == "晚上"))
     elif (half == "a" or period in ("上午", "凌晨")) and hour == 12:
         hour = 0
-    return dt.timedelta(days=bool(next_day), hours=hour, minutes=int(minutes or 0), seconds=round(float(seconds or 0)))
+    return dt.timedelta(
+        days=bool(next_day), hours=hour, minutes=int(minutes or 0), seconds=int(float(seconds or 0) + 0.5)
+    )
 
 
 def parse_moment(cell: str, order: DateOrder | None = None, year: int | None = None) -> Moment:

@@ -3,13 +3,14 @@
 import re
 from typing import NamedTuple
 
+from data.reading.apparatus import apparatus, probes_named
 from data.reading.cells import BLANKS
 from data.reading.headings import key, lone_unit
 from data.reading.numbers import plain
 from data.reading.times import YEAR_FIRST, looks_like_moment
 from schemas import glossary
 from schemas.columns import Column
-from schemas.kinds import RIG_LOG
+from schemas.kinds import DPT, RIG_LOG
 from schemas.monitoring_kinds import DAY, FILL, POINT
 from schemas.text import Text
 
@@ -59,6 +60,11 @@ _LABELS = (
     | dict.fromkeys(_labels(glossary.DATE), "test_date")
     | dict.fromkeys([*_labels(DAY), *_labels(FILL["date"])], "date")
     | dict.fromkeys(_labels(POINT), "point")
+    | dict.fromkeys(set(_labels(glossary.LOAD_TYPE)) - {"类型", "检测项目", "检测类型"}, "type")
+    | dict.fromkeys(set(_labels(DPT["probe"])) - {"probe", "探头类型"}, "probe")
+    | dict.fromkeys(["试验点号", "试点编号", "试验点编号"], "pile")
+    | dict.fromkeys(["开始时间", "起始时间", "starttime"], "started")
+    | dict.fromkeys(["批号", "套筒批号", "batch", "batchno"], "batch")
     | {"date": "date", "日期": "date", "桩号": "pile", "单位": "unit", "unit": "unit", "units": "unit"}
 )
 _LABEL = re.compile(
@@ -108,7 +114,7 @@ def is_signed(row: list[str]) -> bool:
 
 def read_labels(row: list[str], number: int = 0) -> Context:
     """What a row that is no record says about the records below it."""
-    said: Context = {}
+    said: Context = {name: Said(text, number, column) for name, (text, column) in apparatus(row).items()}
     for label, value, column in _pairs(row):
         name = _LABELS.get(label)
         if name in ("date", "work_date", "test_date"):
@@ -119,6 +125,14 @@ def read_labels(row: list[str], number: int = 0) -> Context:
             # A printed form may give the year, the month and the day a box each.
             if value.isdecimal() and (boxed := YEAR_FIRST.match(plain("".join(row[column:])))):
                 value = boxed[0]
+        if name == "type" and (
+            named := apparatus([f"{value}静载"]).get("titled_type") or apparatus([value]).get("titled_type")
+        ):
+            value = named[0]
+        elif name == "type" and not re.search("pile|composite|single|复合", value.lower()):
+            continue  # 试验类型：慢速维持荷载法 is the method.
+        if name == "probe" and len(probes_named(value)) != 1 and key(value) not in map(key, DPT["probe"].choices):
+            continue  # 触探类型：圆锥动力触探 is true of them all.
         if name and value not in BLANKS and (name != "unit" or lone_unit(value)):
             said[name] = Said(value, number, column)
     cells = [(column, plain(cell)) for column, cell in enumerate(row) if cell]

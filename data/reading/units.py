@@ -1,5 +1,6 @@
 """The units that sites write, and how they convert."""
 
+import re
 import unicodedata
 from typing import NamedTuple
 
@@ -12,12 +13,16 @@ class Unit(NamedTuple):
     size: float
 
 
+_GRAVITY = 9.80665
 _UNITS = {
     Unit("m", "length", 1): "米 metre metres meter meters",
     Unit("cm", "length", 0.01): "厘米 公分",
     Unit("mm", "length", 0.001): "毫米",
     Unit("dm", "length", 0.1): "分米",
     Unit("ft", "length", 0.3048): "feet",
+    Unit("in", "length", 0.0254): "inch inches 英寸",
+    Unit("μm", "length", 1e-6): "um 微米",
+    Unit("m²", "area", 1): "m^2 平方米 平方 平米 sqm",
     Unit("m³", "volume", 1): "m^3 方 立方 立方米 cum cbm m3/根 方/根",
     Unit("L", "volume", 0.001): "升 litre litres",
     Unit("s", "time", 1): "sec secs second seconds 秒 秒钟",
@@ -26,8 +31,9 @@ _UNITS = {
     Unit("cm/min", "speed", 0.01): "厘米/分 cm_min",
     Unit("mm/min", "speed", 0.001): "mm_min",
     Unit("m/s", "speed", 60): "米/秒 m_s",
-    Unit("cm/s", "speed", 0.6): "厘米/秒 cm_s",
+    Unit("cm/s", "speed", 0.6): "厘米/秒 cm_s cm/sec cm·s-1",
     Unit("mm/s", "speed", 0.06): "mm_s",
+    Unit("m/d", "speed", 1 / 1440): "m/day 米/天",
     Unit("mm/d", "rate", 1): "mm/day mm/天 mm_d 毫米/天",
     Unit("cm/d", "rate", 10): "cm/day cm/天 cm_d",
     Unit("kPa/d", "pressure rate", 1): "kpa/day kpa/天 kpa_d",
@@ -39,16 +45,29 @@ _UNITS = {
     Unit("r/min", "frequency", 1 / 60): "rpm 转/分 次/分 次/min",
     Unit("kN", "force", 1): "千牛",
     Unit("MN", "force", 1000): "",
+    Unit("N", "force", 0.001): "牛 牛顿",
+    Unit("kip", "force", 4.4482216152605): "kips",
+    Unit("lbf", "force", 0.0044482216152605): "",
+    Unit("tf", "force", _GRAVITY): "吨力 tonne-force tonnes-force tonnef",
+    Unit("kN/m", "strength", 1): "kn_m 千牛/米 kn·m-1 n/mm",
+    Unit("N/5cm", "strength", 0.02): "n/50mm n_5cm",
+    Unit("kN/5cm", "strength", 20): "kn/50mm",
+    Unit("N/m", "strength", 0.001): "",
+    Unit("g/m²", "mass by area", 1): "g_m2 g/m^2 gsm 克/平方米 g·m-2",
+    Unit("kg/m²", "mass by area", 1000): "kg_m2",
     Unit("kPa", "pressure", 1): "千帕 kn/m2",
-    Unit("MPa", "pressure", 1000): "兆帕",
+    Unit("ksf", "pressure", 47.88025898): "",
+    Unit("psi", "pressure", 6.894757293): "",
+    Unit("tf/m²", "pressure", _GRAVITY): "t/m2",
+    Unit("MPa", "pressure", 1000): "兆帕 mn/m2",
     Unit("%", "ratio", 1): "pct percent",
     Unit("‰", "ratio", 0.1): "mm/m permille",
-    # No column takes these. They are known so that they are queried, not mistaken for the column's own unit.
-    Unit("°", "angle", 1): "deg degrees",
+    Unit("°", "angle", 1): "deg degree degrees 度",
+    # No column is kept in these. They are known so that they are queried, not mistaken for the column's own unit.
     Unit("t", "mass", 1): "吨 tonne tonnes",
     Unit("kg", "mass", 0.001): "千克 公斤",
     Unit("车", "load", 1): "斗",
-    Unit("", "count", 1): "击 次 遍 层 段 blows",
+    Unit("", "count", 1): "击 次 遍 层 段 级 瓣 片 blows",
 }
 
 
@@ -57,12 +76,18 @@ def _key(text: str) -> str:
 
 
 _BY_NAME = {_key(name): unit for unit, names in _UNITS.items() for name in (unit.symbol, *names.split()) if name}
-SPELLINGS = sorted(_BY_NAME, key=len, reverse=True)
+NEWTON = _BY_NAME["n"]
+"""In a heading N is more often north or a blow count, so it is a unit only of a column of forces."""
+# These also end names that are spaced out, as 深 度 is.
+SPELLINGS = sorted(_BY_NAME.keys() - {"n", "度", "级"}, key=len, reverse=True)
 
 
 def unit_named(text: str) -> Unit | None:
-    """The unit with this spelling."""
-    return _BY_NAME.get(_key(text))
+    """The unit with this spelling, which may start with a power of ten, as ×10-3 cm/s does."""
+    name = _key(text)
+    if (power := re.fullmatch(r"[×x*]?10\^?(-\d)(\D.*)", name)) and (unit := _BY_NAME.get(power[2])):
+        return Unit(f"10{power[1]} {unit.symbol}", unit.dimension, unit.size * 10 ** int(power[1]))
+    return _BY_NAME.get(name)
 
 
 def alternatives(symbol: str) -> list[str]:
@@ -77,4 +102,6 @@ def factor(written: Unit, symbol: str) -> float | None:
     if wanted is None:
         # A column without a unit is kept as recorded: 12击, or a compaction of 96%.
         return 1.0 if written.dimension == "count" or written.symbol == "%" else None
+    if written.symbol == "t" and wanted.dimension == "force":
+        return _GRAVITY / wanted.size
     return written.size / wanted.size if written.dimension == wanted.dimension else None

@@ -9,8 +9,8 @@ from data.reading.grid import Sheet
 from data.reading.headings import STANDARD, Match, heading_unit, key, lone_unit, matches
 from data.reading.layout import is_figure, spread_merges
 from data.reading.mapping import Plan
+from data.reading.raw import RawTable
 from data.reading.sheet import Found, Options, runs_of
-from data.reading.table import RawTable
 from data.reading.times import looks_like_moment
 from data.reading.units import Unit
 from schemas.columns import Kind

@@ -78,7 +78,7 @@ def test_a_profile_as_depths_by_dates(put, job):
         ("Date|S1|S2\n03/04/2026|1|2", "A2", "day first"),
         ("本次沉降(mm)||\n测点|2026-07-13|2026-07-14\nS1|1|2", None, "increments"),
         ("沉降速率汇总表(mm/d)||\n测点|2026-07-13|2026-07-14\nS1|12|12", None, "increments"),
-        ("TOA5|Site|CR1000\nTIMESTAMP|RECORD|S1\nTS|RN|in\n||Smp\n2026-07-13 08:00:00|0|1", None, "not a known unit"),
+        ("TOA5|Site|CR1000\nTIMESTAMP|RECORD|S1\nTS|RN|mV\n||Smp\n2026-07-13 08:00:00|0|1", None, "not a known unit"),
         ("point|time|elevation_m|elevation_after_m\nS1|2026-07-13||5.9", "C2", "level before"),
         ("TOA5|Site|CR1000\nTIMESTAMP|RECORD|Ch1\nTS|RN|mm\n||Smp\n2026-07-13 08:00:00|0|1", None, "channel"),
         ("point|time|value_mm\nS1|08:00|1", "B2", "has no date"),
