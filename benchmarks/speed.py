@@ -50,7 +50,12 @@ def build(folder: Path) -> Project:
     crew.plant_faults(log, 0.03)
     file = as_csv("log.csv", log)
     print(f"{'import of the log, dry run':34}{timed(lambda: project.import_files(file, dry_run=True), 3):6.2f} s")
-    tests = crew.inspections(log, 282), crew.probes(log, 141), crew.load_tests(log, 71)
+    tests = (
+        crew.inspections(log, 282),
+        crew.probes(log, 141),
+        crew.load_tests(log[::198], "pile"),
+        crew.load_tests(log[1::198], "composite"),
+    )
     project.import_files(file, *(as_csv(f"{number}.csv", rows) for number, rows in enumerate(tests)))
     return project
 

@@ -180,22 +180,21 @@ def section(
     )
 
 
-def probe(t: Place, increments: pd.DataFrame, least: float) -> go.Figure:
-    """Blow counts down the pile, one line for each probe."""
-    figure = blank(400, showlegend=True)
-    for number, ((date, test), rows) in enumerate(increments.sort_values("depth_m").groupby(["date", "test"])):
-        figure.add_scatter(
-            x=rows["count"].to_numpy(dtype=float, na_value=np.nan), y=rows["depth_m"].to_numpy(), mode="lines", line_shape="hv",
-            name=f"{date:%Y-%m-%d}" + (f" ({test})" if test != 1 else ""), line_color=_COLOURS[number * 2 % len(_COLOURS)],
-        )  # fmt: skip
-    figure.add_vrect(
-        0,
-        least,
-        fillcolor=ui.RED,
-        opacity=0.08,
-        line_width=0,
-        annotation_text=WORDS["fail"](t.lang),
-        annotation_position="bottom left",
+def no_go(figure: go.Figure, t: Place, fresh: pd.DataFrame, axes: tuple[str, str], radius_m: float) -> None:
+    """Draws a ring to scale around each of these piles."""
+    turn = np.append(np.linspace(0, 2 * np.pi, 13), np.nan)
+    x, y = (
+        (fresh[axis].to_numpy()[:, None] + radius_m * part(turn)).ravel()
+        for axis, part in zip(axes, (np.cos, np.sin), strict=True)
     )
-    figure.update_xaxes(title=t("Raw blows for 100 mm", "每 100 mm 实测锤击数"), rangemode="tozero")
-    return figure.update_yaxes(title=t("Depth as recorded (m)", "记录深度（m）"), autorange="reversed")
+    name = t("No heavy work for 24 h", "24 小时内禁止重型作业")
+    figure.add_scatter(
+        x=x,
+        y=y,
+        mode="lines",
+        fill="toself",
+        fillcolor="rgba(194,87,26,0.12)",
+        line={"color": "#C2571A", "width": 0.7},
+        name=name,
+        hoverinfo="skip",
+    )

@@ -9,15 +9,32 @@ import streamlit as st
 from dashboards import ui
 from dashboards.launch import LAUNCH, projects
 from dashboards.view import Place, View
-from dashboards.views import acceptance, design, handover, monitoring, overview, pile, piles, settings, upload, welcome
+from dashboards.views import (
+    acceptance,
+    design,
+    handover,
+    monitoring,
+    overview,
+    pile,
+    piles,
+    preparation,
+    problems,
+    settings,
+    testing,
+    upload,
+    welcome,
+)
 from pilebook import Project, Refusal
 from schemas.text import Lang, Text
 
 PAGES: dict[str, tuple[Text, str, Callable[[View], None]]] = {
     "overview": (Text("Overview", "总览"), "home", overview.show),
     "upload": (Text("Upload", "上传"), "upload_file", upload.show),
+    "preparation": (Text("Materials and trial", "材料与试桩"), "inventory_2", preparation.show),
     "piles": (Text("Piles", "桩位"), "grid_on", piles.show),
     "pile": (Text("One pile", "单桩"), "search", pile.show),
+    "testing": (Text("Tests", "检测"), "science", testing.show),
+    "problems": (Text("Problems", "质量问题"), "report", problems.show),
     "acceptance": (Text("Acceptance", "验收"), "fact_check", acceptance.show),
     "monitoring": (Text("Monitoring", "监测"), "monitoring", monitoring.show),
     "design": (Text("Design", "设计复核"), "architecture", design.show),

@@ -17,6 +17,7 @@ from schemas.results import Finding, Item, Result
 from schemas.text import Text
 from schemas.words import GATES
 
+_LEDGERS = {"material": "materials", "sleeve": "sleeves", "tube": "tubes", "trial": "trial"}
 _FLAG = re.compile(r" ?[(（]--[^()（）]*[)）]")
 
 
@@ -33,7 +34,7 @@ def gates(t: View, site: str) -> ui.Html:
 
 
 def findings_table(
-    t: View, findings: Sequence[Finding], key: str, *, links: bool = True, subjects: bool = True
+    t: View, findings: Sequence[Finding], key: str, *, links: bool = True, subjects: bool = True, size: int = 15
 ) -> None:
     def subject(number: int) -> object:
         finding = findings[number]
@@ -41,7 +42,9 @@ def findings_table(
         return ui.link(url, finding.subject) if url and "/monitoring?" not in url else finding.subject
 
     cells = {1: subject, 2: lambda number: ui.badge(t, sheets.finding_status(findings[number]))}
-    ui.table(t, sheets.findings_page(findings, t.lang), key, columns=(1, 2, 4, 8, 9)[not subjects :], cells=cells)
+    ui.table(
+        t, sheets.findings_page(findings, t.lang), key, columns=(1, 2, 4, 8, 9)[not subjects :], cells=cells, size=size
+    )
 
 
 def results_table(t: View, results: Sequence[tuple[Item, Result]], key: str, *, subjects: bool = True) -> None:
@@ -64,12 +67,12 @@ def without_flags(text: Text) -> Text:
 
 
 def subject_url(t: View, finding: Finding) -> str | None:
-    """The page of a finding's pile or point."""
+    """The page of a finding's subject."""
     if finding.rule.startswith("monitor.") and finding.rule != PILING_DURING_HOLD.id:
         return t.url("monitoring", site=finding.site)
-    return (
-        t.url("pile", site=finding.site, pile=finding.subject) if finding.source and finding.rule != "cushion" else None
-    )
+    if part := _LEDGERS.get(finding.rule.split(".")[0]):
+        return t.url("preparation", site=finding.site, part=part)
+    return t.url("pile", site=finding.site, pile=finding.subject) if finding.source and finding.of == "pile" else None
 
 
 def before_filling(t: View, status: Monitoring) -> str:
@@ -107,9 +110,7 @@ def remedy_form(t: View, findings: Iterable[Finding], only: str | None = None) -
     names = list(dict.fromkeys(unanswered[rule][1]))
     with st.form(f"{key}-form"):
         if only is None:
-            names = st.multiselect(
-                t("Piles, spots or layers", "桩位、测点或填筑层"), names, placeholder=t("Choose one or more", "可多选")
-            )
+            names = st.multiselect(t("Which of them", "涉及对象"), names, placeholder=t("Choose one or more", "可多选"))
         action = st.text_input(t("What was done", "处理措施"))
         left, right = st.columns(2)
         date = left.text_input(t("Date done", "处理日期"), str(dt.date.today()))

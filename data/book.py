@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict
 from itertools import pairwise
 from typing import Any
 
@@ -15,9 +16,23 @@ import sqlalchemy as sa
 from schemas.columns import Kind
 from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords
 from schemas.monitoring import Alarm, HoldStep
+from schemas.quality import Confirmation, Defect, DefectStep, Pick
 from schemas.reports import Change, Upload
 from schemas.settings import Settings, Site
-from schemas.tables import ALARMS, ATTACHMENTS, CHANGES, FILES, HOLD_STEPS, RECORDS, REMEDIES, SETTINGS
+from schemas.tables import (
+    ALARMS,
+    ATTACHMENTS,
+    CHANGES,
+    CONFIRMATIONS,
+    DEFECT_STEPS,
+    DEFECT_SUBJECTS,
+    FILES,
+    HOLD_STEPS,
+    PICKS,
+    RECORDS,
+    REMEDIES,
+    SETTINGS,
+)
 
 _MOST_NAMES_IN_A_QUERY = 900
 _ROWS_AT_ONCE = 50_000
@@ -127,10 +142,13 @@ class Book:
         query = query.select_from(table.join(_WITH_UNDO, table.c.change_id == CHANGES.c.id))
         return query.where(table.c.site == site, _UNDO.c.id.is_(None)).order_by(*table.primary_key)
 
+    def _rows(self, table: sa.Table, site: str) -> Sequence[sa.Row[Any]]:
+        return self._connection.execute(self._standing(table, site)).all()
+
     def remedies(self, site: str) -> tuple[Remedy, ...]:
         return tuple(
             Remedy(site, row.subject, row.rule, row.date, row.action, row.approved_by, row.concession, row.change_id)
-            for row in self._connection.execute(self._standing(REMEDIES, site))
+            for row in self._rows(REMEDIES, site)
         )
 
     def attachments(self, site: str) -> tuple[Attachment, ...]:
@@ -139,7 +157,7 @@ class Book:
             (row.item, row.file_sha256): Attachment(
                 site, row.item, row.file_name, row.file_sha256, row.checked_by, row.change_id
             )
-            for row in self._connection.execute(self._standing(ATTACHMENTS, site))
+            for row in self._rows(ATTACHMENTS, site)
         }
         return tuple(latest.values())
 
@@ -147,7 +165,38 @@ class Book:
         """What is stored about one site: its records of these kinds, and its remedies, documents and earlier settings."""
         ledgers = {kind.name: self.ledger(kind, site.id) for kind in kinds}
         stored = self.remedies(site.id), self.attachments(site.id)
-        return SiteRecords(site, ledgers, *stored, self._earlier(site.id), dt.date.today())
+        picks = (Pick(row.item, row.pile, row.why, row.date, row.change_id) for row in self._rows(PICKS, site.id))
+        confirmations = (
+            Confirmation(row.clause, row.person, row.date, row.note, row.change_id)
+            for row in self._rows(CONFIRMATIONS, site.id)
+            if row.standard == site.standard
+        )
+        return SiteRecords(
+            site,
+            ledgers,
+            *stored,
+            self._earlier(site.id),
+            dt.date.today(),
+            tuple(picks),
+            tuple(confirmations),
+            self.defects(site.id),
+        )
+
+    def defects(self, site: str) -> tuple[Defect, ...]:
+        subjects: dict[int, list[tuple[str, str]]] = {}
+        steps: dict[int, list[DefectStep]] = {}
+        for row in self._rows(DEFECT_SUBJECTS, site):
+            subjects.setdefault(row.number, []).append((row.subject, row.rule))
+        for row in self._rows(DEFECT_STEPS, site) if subjects else ():
+            steps.setdefault(row.number, []).append(
+                DefectStep(row.step, row.date, row.person, row.text, row.measure, row.change_id, row.file_name)
+            )
+        return tuple(Defect(site, number, tuple(named), tuple(steps[number])) for number, named in subjects.items())
+
+    def next_defect(self, site: str) -> int:
+        """The number of a withdrawn notice is not used again."""
+        latest = sa.select(sa.func.max(DEFECT_SUBJECTS.c.number)).where(DEFECT_SUBJECTS.c.site == site)
+        return (self._connection.scalar(latest) or 0) + 1
 
     def alarms(self, site: str) -> list[Alarm]:
         query = (
@@ -159,7 +208,7 @@ class Book:
         ]
 
     def steps(self, site: str) -> list[HoldStep]:
-        rows = self._connection.execute(self._standing(HOLD_STEPS, site))
+        rows = self._rows(HOLD_STEPS, site)
         return [HoldStep(row.step, row.at, row.text, row.actor, row.change_id) for row in rows]
 
     def _earlier(self, site: str) -> dict[int, Site]:
@@ -180,7 +229,7 @@ class Book:
 
     def holds_anything(self, site: str) -> bool:
         """Whether a record, remedy or document of the site still stands."""
-        tables = (*RECORDS.values(), REMEDIES, ATTACHMENTS, ALARMS)
+        tables = (*RECORDS.values(), REMEDIES, ATTACHMENTS, ALARMS, PICKS, CONFIRMATIONS, DEFECT_SUBJECTS)
         return any(self._connection.execute(self._standing(table, site).limit(1)).first() for table in tables)
 
     def add_change(
@@ -221,21 +270,41 @@ class Book:
             ]
             self._connection.execute(RECORDS[kind.name].insert(), values)
 
-    def add_remedies(self, change: int, remedies: Sequence[Remedy]) -> None:
-        names = ("site", "subject", "rule", "date", "action", "approved_by", "concession")
-        rows = [
-            {name: getattr(remedy, name) for name in names} | {"change_id": change, "position": position}
-            for position, remedy in enumerate(remedies, 1)
+    def _add(self, table: sa.Table, change: int, rows: Iterable[Mapping[str, Any]]) -> None:
+        """Rows that may have more fields than the table."""
+        values = [
+            {name: value for name, value in row.items() if name in table.c}
+            | {"change_id": change, "position": position}
+            for position, row in enumerate(rows, 1)
         ]
-        self._connection.execute(REMEDIES.insert(), rows)
+        if values:
+            self._connection.execute(table.insert(), values)
 
-    def add_alarms(self, change: int, site: str, alarms: Sequence[Alarm]) -> None:
-        rows = [
-            {name: getattr(alarm, name) for name in ("point", "start", "worst", "level", "rate", "unit")}
-            | {"change_id": change, "position": position, "site": site}
-            for position, alarm in enumerate(alarms, 1)
-        ]
-        self._connection.execute(ALARMS.insert(), rows)
+    def add_remedies(self, change: int, remedies: Iterable[Remedy]) -> None:
+        self._add(REMEDIES, change, map(asdict, remedies))
+
+    def add_alarms(self, change: int, site: str, alarms: Iterable[Alarm]) -> None:
+        self._add(ALARMS, change, (asdict(alarm) | {"site": site} for alarm in alarms))
+
+    def add_picks(self, change: int, site: str, picks: Iterable[Pick]) -> None:
+        self._add(PICKS, change, (asdict(pick) | {"site": site, "date": dt.date.today()} for pick in picks))
+
+    def add_confirmations(self, change: int, site: Site, confirmations: Iterable[Confirmation]) -> None:
+        self._add(
+            CONFIRMATIONS,
+            change,
+            (asdict(each) | {"site": site.id, "standard": site.standard} for each in confirmations),
+        )
+
+    def add_defect(self, change: int, site: str, number: int, subjects: Iterable[tuple[str, str]]) -> None:
+        self._add(
+            DEFECT_SUBJECTS,
+            change,
+            ({"site": site, "number": number, "subject": name, "rule": rule} for name, rule in subjects),
+        )
+
+    def add_defect_step(self, change: int, site: str, numbers: Iterable[int], step: DefectStep) -> None:
+        self._add(DEFECT_STEPS, change, (asdict(step) | {"site": site, "number": number} for number in numbers))
 
     def add_step(self, change: int, site: str, step: HoldStep) -> None:
         row = {"change_id": change, "site": site, "step": step.step, "at": step.at, "text": step.text}

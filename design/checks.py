@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Literal
 
 from design import ground
-from design.column import sleeve_length_m, spacings_m
+from design.column import is_full, sleeve_length_m, spacings_m
 from design.stability import allowed_factor, face_factor
 from schemas.design import Check, Slip
 from schemas.design_settings import DesignInputs
@@ -13,7 +13,6 @@ from schemas.settings import Site
 from schemas.text import Text
 
 BELOW_SLIP_M = 2.0
-_FRICTIONAL_DEG = 15
 
 # fmt: off
 RULES = {rule.id: rule for rule in (
@@ -33,7 +32,7 @@ RULES = {rule.id: rule for rule in (
     Rule("design.stone_size", "3.2.4", Text("Largest stone", "填料最大粒径"), Text("Advisory above 50 mm.", "大于 50 mm 提示。")),
     Rule("design.stone_mud", "3.2.4", Text("Mud content", "含泥量"), Text("Advisory at 5% or more.", "不小于 5% 时提示。")),
     Rule("design.stone_density", "3.2.4", Text("Relative density", "相对密实度"), Text("Advisory at 0.6 or less.", "不大于 0.6 时提示。")),
-    Rule("design.sleeve_length", "3.3.2", Text("Sleeve length", "套筒长度"), Text("Advisory below 2.0 m.", "小于 2.0 m 提示。")),
+    Rule("design.sleeve_length", "3.3.2", Text("Sleeve length", "套筒长度"), Text("Advisory below 2.0 m, or when full encasement is given a sleeve shorter than the pile.", "小于 2.0 m，或全长筋箍却填写了短于桩长的套筒长度时提示。")),
     Rule("design.cushion", "3.3.3", Text("Cushion thickness", "褥垫层厚度"), Text("Advisory below 400 mm.", "小于 400 mm 提示。")),
     Rule("design.diameter", "3.3.4", Text("Pile diameter", "桩径"), Text("Advisory outside 300 to 500 mm.", "超出 300～500 mm 提示。")),
     Rule("design.tube", "3.3.4", Text("Diameter over the tube's", "桩径与套管直径之比"), Text("Advisory above 1.5.", "大于 1.5 提示。")),
@@ -44,17 +43,17 @@ RULES = {rule.id: rule for rule in (
     Rule("design.confinement", "3.4.4", Text("Confinement σru1", "侧限力 σru1"), Text("Advisory above all three estimates.", "大于三种估算值时提示。")),
     Rule("design.confinement_below", "3.4.4", Text("Confinement σru2", "侧限力 σru2"), Text("Advisory below σru1, as the commentary says, or above Brauns's estimate.", "小于 σru1（见条文说明）或大于 Brauns 估算值时提示。")),
     Rule("design.weak_pile", "3.4.3", Text("Weakest pile as built", "实际施工的最弱桩"), Text("Advisory for each bay whose weakest pile is below the required capacity, though its mean is not.", "区段平均值满足要求、但其中最弱的桩低于单桩承载力要求时提示。")),
-    Rule("design.as_built", "3.5.1", Text("As built", "按实际施工复核"), Text("Fails for each built bay that misses a requirement which the design meets.", "已完成的区段不满足某项要求（而原设计满足）时不合格。")),
+    Rule("design.as_built", "3.5.1", Text("As built", "按实际施工复核"), Text("Fails for each built bay that misses a requirement which the design meets; advisory for one under way that will. Missing when its lengths are not recorded.", "已完成的区段不满足某项要求（而原设计满足）时不合格；施工中的区段照此做完将不满足时提示；桩长没有记录时记为缺失。")),
 )}
 # fmt: on
 
 
-def _check(
-    name: str, force: Literal["fail", "advisory"], value: float | None, unit: str = "", low: float | None = None,
+def checked(
+    rule: Rule, force: Literal["fail", "advisory"], value: float | None, unit: str = "", low: float | None = None,
     high: float | None = None, origin: Origin = "standard", strict: bool = False,
 ) -> Check:  # fmt: skip
     """With `strict`, a value on the limit is beyond it."""
-    rule, slack = RULES[f"design.{name}"], -1e-9 if strict else 1e-9
+    slack = -1e-9 if strict else 1e-9
     if value is None:
         return Check(rule, "not_checked", None, unit, low, high, origin)
     if low is None and high is None:
@@ -78,14 +77,13 @@ def required_factor(site: Site, design: DesignInputs) -> tuple[float, Origin]:
 
 
 def _vane(site: Site, design: DesignInputs) -> Check:
-    """A layer's cohesion stands in for the vane, unless its friction shows that it is no soft clay."""
     beside = [each for each in ground.stretches(design) if each.top < site.pile.length_m - 1e-9]
     weakest = min(
-        (s.strength_kpa for s in beside if s.layer.vane_strength_kpa or s.layer.friction_deg < _FRICTIONAL_DEG),
+        (s.strength_kpa for s in beside if s.undrained),
         default=None,
     )
     if weakest is None or weakest < 10 or design.site_trial_confirmed:
-        return _check("vane", "fail", weakest, "kPa", 10)
+        return checked(RULES["design.vane"], "fail", weakest, "kPa", 10)
     note = Text(
         "Such ground needs a site trial; confirm it in the design.",
         "此类地基须经现场试验确认其适用性，请在设计参数中确认。",
@@ -93,7 +91,7 @@ def _vane(site: Site, design: DesignInputs) -> Check:
     return (
         Check(RULES["design.vane"], "missing", weakest, "kPa", 15, None, "standard", note)
         if weakest < 15
-        else _check("vane", "fail", weakest, "kPa", 15)
+        else checked(RULES["design.vane"], "fail", weakest, "kPa", 15)
     )
 
 
@@ -107,46 +105,57 @@ def checks(
 ) -> Iterator[Check]:
     """`known` holds the recalculated values, by their symbols."""
     pile, required, (factor, origin) = site.pile, site.required, required_factor(site, design)
-    top, diameter_m, across = pile.encasement == "top", pile.diameter_mm / 1000, spacings_m(pile)[1]
-    yield _check("pile_capacity", "fail", known["Ra"], "kN", required.pile_capacity_kn, origin="design")
-    yield _check("composite_capacity", "fail", known["fspk"], "kPa", required.composite_capacity_kpa, origin="design")
-    yield _check("settlement", "fail", known["s"], "mm", high=required.settlement_mm, origin="design")
-    yield _check("stability", "fail", slips[governing].fs, low=factor, origin=origin)
+    top, diameter_m, across = not is_full(design, pile), pile.diameter_mm / 1000, spacings_m(pile)[1]
+    yield checked(RULES["design.pile_capacity"], "fail", known["Ra"], "kN", required.pile_capacity_kn, origin="design")
+    yield checked(
+        RULES["design.composite_capacity"],
+        "fail",
+        known["fspk"],
+        "kPa",
+        required.composite_capacity_kpa,
+        origin="design",
+    )
+    yield checked(RULES["design.settlement"], "fail", known["s"], "mm", high=required.settlement_mm, origin="design")
+    yield checked(RULES["design.stability"], "fail", slips[governing].fs, low=factor, origin=origin)
     if static is not None:
-        yield _check("static", "fail", static, low=round(allowed_factor(design) + 0.1, 2))
+        yield checked(RULES["design.static"], "fail", static, low=round(allowed_factor(design) + 0.1, 2))
     if design.governed_by == "stability":
-        yield _check("below_slip", "fail", sleeve_length_m(pile), "m", BELOW_SLIP_M - slips[governing].lowest_m)
+        yield checked(
+            RULES["design.below_slip"], "fail", sleeve_length_m(pile), "m", BELOW_SLIP_M - slips[governing].lowest_m
+        )
     if top:
-        yield _check("sleeve_only", "advisory", slips["sleeve_only"].fs, low=factor, origin=origin)
+        yield checked(RULES["design.sleeve_only"], "advisory", slips["sleeve_only"].fs, low=factor, origin=origin)
     if (face := face_factor(design)) is not None:
-        yield _check("face", "advisory", face, low=factor, origin=origin)
+        yield checked(RULES["design.face"], "advisory", face, low=factor, origin=origin)
     yield _vane(site, design)
     beyond = design.treated_beyond_toe_m
     yield (
-        _check("beyond_toe", "advisory", beyond, "m", across)
+        checked(RULES["design.beyond_toe"], "advisory", beyond, "m", across)
         if beyond > 0
-        else _check("beyond_toe", "fail", beyond, "m", 0, strict=True)
+        else checked(RULES["design.beyond_toe"], "fail", beyond, "m", 0, strict=True)
     )
     if design.sleeve_material == "geogrid":
-        yield _check("grid_strength", "fail", design.sleeve_strength_kn_m, "kN/m", 30)
-        yield _check("grid_strain", "fail", design.sleeve_strain * 100, "%", high=3)
-    yield _check("stone_size", "advisory", design.stone_max_size_mm, "mm", high=50)
-    yield _check("stone_mud", "advisory", design.stone_mud_pct, "%", high=5, strict=True)
-    yield _check("stone_density", "advisory", design.stone_relative_density, low=0.6, strict=True)
-    yield _check("cushion", "advisory", required.cushion_thickness_mm, "mm", 400)
-    yield _check("diameter", "advisory", pile.diameter_mm, "mm", 300, 500)
-    yield _check("tube", "advisory", pile.tube_diameter_mm and pile.diameter_mm / pile.tube_diameter_mm, high=1.5)
-    yield _check(
-        "spacing",
+        yield checked(RULES["design.grid_strength"], "fail", design.sleeve_strength_kn_m, "kN/m", 30)
+        yield checked(RULES["design.grid_strain"], "fail", design.sleeve_strain * 100, "%", high=3)
+    yield checked(RULES["design.stone_size"], "advisory", design.stone_max_size_mm, "mm", high=50)
+    yield checked(RULES["design.stone_mud"], "advisory", design.stone_mud_pct, "%", high=5, strict=True)
+    yield checked(RULES["design.stone_density"], "advisory", design.stone_relative_density, low=0.6, strict=True)
+    yield checked(RULES["design.cushion"], "advisory", required.cushion_thickness_mm, "mm", 400)
+    yield checked(RULES["design.diameter"], "advisory", pile.diameter_mm, "mm", 300, 500)
+    yield checked(
+        RULES["design.tube"], "advisory", pile.tube_diameter_mm and pile.diameter_mm / pile.tube_diameter_mm, high=1.5
+    )
+    yield checked(
+        RULES["design.spacing"],
         "advisory",
         max((s / diameter_m for s in spacings_m(pile)), key=lambda ratio: abs(ratio - 3)),
         low=2,
         high=4,
     )
-    yield _check("reduction", "advisory", design.reduction_factor, low=2, high=4)
-    yield _check("soil_factor", "advisory", design.soil_safety_factor, low=2)
-    yield _check(
-        "confinement",
+    yield checked(RULES["design.reduction"], "advisory", design.reduction_factor, low=2, high=4)
+    yield checked(RULES["design.soil_factor"], "advisory", design.soil_safety_factor, low=2)
+    yield checked(
+        RULES["design.confinement"],
         "advisory",
         known["σru1"],
         "kPa",
@@ -154,9 +163,16 @@ def checks(
         origin="default",
     )
     if top:
-        yield _check("sleeve_length", "advisory", sleeve_length_m(pile), "m", 2)
-        yield _check(
-            "confinement_below", "advisory", known["σru2"], "kPa", known["σru1"], max(known["σB2"], known["σru1"])
+        yield checked(RULES["design.sleeve_length"], "advisory", sleeve_length_m(pile), "m", 2)
+        yield checked(
+            RULES["design.confinement_below"],
+            "advisory",
+            known["σru2"],
+            "kPa",
+            known["σru1"],
+            max(known["σB2"], known["σru1"]),
         )
     else:
-        yield _check("tip_factor", "advisory", design.tip_factor, low=0.4, high=0.6)
+        yield checked(RULES["design.tip_factor"], "advisory", design.tip_factor, low=0.4, high=0.6)
+        if pile.sleeve_length_m:
+            yield checked(RULES["design.sleeve_length"], "advisory", pile.sleeve_length_m, "m", pile.length_m)

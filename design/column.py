@@ -45,21 +45,38 @@ class Confinement:
     weakest_below: ground.Stretch
 
 
-def confinement(design: DesignInputs, pile: PileDesign) -> Confinement:
-    """The weakest layer beside each part of the column counts. The engineer's value governs; without one, the lowest estimate."""
-    sleeve, friction = sleeve_length_m(pile), design.stone_friction_deg
-    beside = [each for each in ground.stretches(design, [sleeve]) if each.top < pile.length_m - 1e-9]
-    upper = min((each for each in beside if each.top < sleeve - 1e-9), key=lambda each: each.strength_kpa)
-    lower = min(
-        [each for each in beside if each.top >= sleeve - 1e-9] or [upper],
-        key=lambda each: ground.brauns(each.strength_kpa, friction, each.overburden_kpa),
-    )
-    strength = upper.strength_kpa
-    estimates = (
+def _estimates(stretch: ground.Stretch, friction: float) -> tuple[float, float, float]:
+    strength = stretch.strength_kpa
+    return (
         ground.brauns(strength, friction),
-        ground.cavity_expansion(strength, upper.layer.modulus_mpa),
+        ground.cavity_expansion(strength, stretch.layer.modulus_mpa),
         ground.hughes_withers(strength),
     )
+
+
+def _clays(stretches: list[ground.Stretch]) -> list[ground.Stretch]:
+    """The estimates are for undrained ground, so sand counts only where there is nothing else."""
+    return [each for each in stretches if each.undrained] or stretches
+
+
+def is_full(design: DesignInputs, pile: PileDesign) -> bool:
+    """Also a top sleeve that reaches the tip, once the tip's capacity is given."""
+    return sleeve_length_m(pile) == pile.length_m and None not in (design.tip_capacity_kpa, design.tip_factor)
+
+
+def confinement(design: DesignInputs, pile: PileDesign, sleeve_m: float | None = None) -> Confinement:
+    """The weakest layer beside each part of the column counts. The engineer's value governs; without one, the lowest estimate."""
+    sleeve, friction = sleeve_length_m(pile) if sleeve_m is None else sleeve_m, design.stone_friction_deg
+    beside = [each for each in ground.stretches(design, [sleeve]) if each.top < pile.length_m - 1e-9]
+    upper = min(
+        _clays([each for each in beside if each.top < sleeve - 1e-9] or beside[:1]),
+        key=lambda each: min(_estimates(each, friction)),
+    )
+    lower = min(
+        _clays([each for each in beside if each.top >= sleeve - 1e-9]) or [upper],
+        key=lambda each: ground.brauns(each.strength_kpa, friction, each.overburden_kpa),
+    )
+    estimates = _estimates(upper, friction)
     below = ground.brauns(lower.strength_kpa, friction, lower.overburden_kpa)
     return Confinement(
         *estimates, below, design.confinement_kpa or min(estimates), design.confinement_below_kpa or below, upper, lower
@@ -70,6 +87,7 @@ class Column:
     """The capacities of columns of one design. The dimensions may be arrays, one entry for each column as built.
 
     `bare` marks those whose sleeve stops short of the tip, so that even a design of full encasement can bulge below it.
+    `below` is the share of the confinement under the sleeve that each has.
     """
 
     def __init__(
@@ -80,6 +98,7 @@ class Column:
         sleeve_m: npt.ArrayLike,
         soil: Confinement,
         bare: npt.ArrayLike = False,
+        below: Numbers | float = 1,
     ) -> None:
         self.ta = math.ceil(design.sleeve_strength_kn_m / design.reduction_factor - 1e-9)
         self.kpp = math.tan(math.radians(45 + design.stone_friction_deg / 2)) ** 2
@@ -88,8 +107,8 @@ class Column:
         self.ap = np.pi * (self.rp if design.area == "deformed" else self.r0) ** 2
         self.girth, self.friction = 2 * np.pi * self.r0, ground.friction_down_to(design, sleeve_m)
         self.ra1 = self.ap * (soil.adopted / design.soil_safety_factor + self.ta / self.rp) * self.kpp
-        bearing: Numbers | float = soil.adopted_below / design.soil_safety_factor * self.kpp
-        if pile.encasement == "full":
+        bearing = below * soil.adopted_below / design.soil_safety_factor * self.kpp
+        if is_full(design, pile):
             tip = (design.tip_factor or 0) * (design.tip_capacity_kpa or 0)
             bearing = np.where(bare, np.minimum(tip, bearing), tip)
         self.ra2 = self.ap * bearing + self.girth * self.friction
@@ -138,7 +157,7 @@ class Working:
 
 def working(design: DesignInputs, pile: PileDesign, soil: Confinement, column: Column) -> Working:
     """Everything that does not depend on the embankment."""
-    d, full = pile.diameter_mm / 1000, pile.encasement == "full"
+    d, full = pile.diameter_mm / 1000, is_full(design, pile)
     along, across = spacings_m(pile)
     w = Working(
         d=d, r0=d / 2, S=along, S2=across, Tu=design.sleeve_strength_kn_m, ψr=design.reduction_factor, εr=design.sleeve_strain,

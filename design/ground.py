@@ -13,6 +13,7 @@ from design.slices import Numbers
 from schemas.design_settings import DesignInputs, Embankment, Layer
 
 SUBLAYER_M = 0.5
+_FRICTIONAL_DEG = 15
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ class Stretch:
     layer: Layer
     layer_top: float
     overburden_kpa: float
+
+    @property
+    def undrained(self) -> bool:
+        """A layer's cohesion stands in for the vane, unless its friction shows that it is no soft clay."""
+        return bool(self.layer.vane_strength_kpa) or self.layer.friction_deg < _FRICTIONAL_DEG
 
     @property
     def strength_kpa(self) -> float:

@@ -5,52 +5,71 @@ from dataclasses import replace
 
 import pandas as pd
 
-from design import ground
+from design import ground, wrapped
 from design.as_built import bays
-from design.checks import RULES
+from design.checks import BELOW_SLIP_M, RULES
 from design.column import sleeve_length_m
 from design.recalculation import solve
 from schemas.chainage import chainage_m
-from schemas.design import MAIN_CHECKS, Bay, DesignReview, LoadTest, Plate, Recalculation
+from schemas.design import MAIN_CHECKS, Bay, Check, DesignReview, LoadTest, Plate, Recalculation
 from schemas.results import Finding, quantity
 from schemas.settings import Site
 from schemas.text import Text, listing
 
+_FIELDS = MAIN_CHECKS | {"design.static": "static_fs"}
 _NO_INPUTS = Text(
     "The site has no design inputs, so nothing was recalculated. Enter them on the Design page, or under [sites.design].",
     "该工点没有设计参数，未作任何复核。请在“设计复核”页或 [sites.design] 中填写。",
 )
 
 
-def _margins(site: Site, design: Recalculation, bay: Bay) -> dict[str, float]:
-    """Each result of a bay over its requirement, so that below 1 is a miss."""
-    required, pairs = site.required, []
-    pairs += [
-        ("design.pile_capacity", bay.ra_kn, required.pile_capacity_kn),
-        ("design.composite_capacity", bay.fspk_kpa, required.composite_capacity_kpa),
-    ]
-    pairs += [("design.settlement", required.settlement_mm, bay.s_mm), ("design.stability", bay.fs, design.required_fs)]
-    return {rule: have / need for rule, have, need in pairs if have and need}
+def _results(design: Recalculation, bay: Bay) -> Iterator[tuple[Check, float, float]]:
+    """Each requirement with the bay's value, and that over the limit, so that below 1 is a miss."""
+    for check in design.checks:
+        value, low = getattr(bay, _FIELDS.get(check.rule.id, ""), None), check.low
+        if check.rule.id == "design.below_slip" and bay.slip_depth_m:
+            value, low = (
+                min(bay.inputs["sleeve_length_m"].value, bay.inputs["length_m"].value),
+                bay.slip_depth_m + BELOW_SLIP_M,
+            )
+        if value is not None and (low or (check.high and value)):
+            yield check, value, value / low if low else (check.high or 0) / value
 
 
 def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Finding]:
-    margins, needed = _margins(site, design, bay), site.required.pile_capacity_kn or 0
+    judged, needed, rule = (
+        bay if bay.complete else bay.outlook,
+        site.required.pile_capacity_kn or 0,
+        RULES["design.as_built"],
+    )
     misses = [
         Text("{title} {value}", "{title} {value}").format(
-            title=check.rule.title,
-            value=quantity(getattr(bay, MAIN_CHECKS[check.rule.id]), check.unit, check.low or check.high),
+            title=check.rule.title, value=quantity(value, check.unit, check.low or check.high)
         )
-        for check in design.checks
-        if check.status == "pass" and margins.get(check.rule.id, 1) < 1 - 1e-9
+        for check, value, margin in (_results(design, judged) if judged else ())
+        if check.status == "pass" and margin < 1 - 1e-9
     ]
-    if misses and bay.complete:
+    if misses:
         text = Text(
             "As built, {bay} misses what the design meets: {misses}.",
             "{bay} 按实际施工复核不满足（原设计满足）：{misses}。",
         )
-        yield RULES["design.as_built"].finding(
-            site.id, bay.name, "fail", text.format(bay=bay.name, misses=listing(misses)), None
+        if not bay.complete:
+            text = Text(
+                "Finished as it was begun, {bay} will miss: {misses}.", "{bay} 照目前的做法完成后将不满足：{misses}。"
+            )
+        yield rule.finding(
+            site.id,
+            bay.name,
+            "fail" if bay.complete else "advisory",
+            text.format(bay=bay.name, misses=listing(misses)),
+            None,
         )
+    elif bay.complete and bay.unrecorded:
+        text = Text(
+            "Too few piles of {bay} have a recorded length to recalculate it.", "{bay} 有桩长记录的桩太少，无法复核。"
+        )
+        yield rule.finding(site.id, bay.name, "missing", text.format(bay=bay.name), None)
     if bay.least_ra_kn and bay.ra_kn and bay.least_ra_kn < needed - 1e-9 <= bay.ra_kn:
         text = Text(
             "As built, pile {pile} would carry {value}, below the {needed} required.",
@@ -97,16 +116,21 @@ def _compared(site: Site, plate: Plate, found: Sequence[Bay]) -> Plate:
 
 def review(site: Site, piles: pd.DataFrame, tests: Sequence[LoadTest], plates: Sequence[Plate]) -> DesignReview:
     """The site's own design first, then each zone's."""
-    if site.design is None:
+    if site.design is None and site.standard != "wrapped":
         return DesignReview(
             site.id, (), (RULES["design.inputs"].finding(site.id, site.id, "missing", _NO_INPUTS, None),)
         )
     zones: list[str | None] = [None, *(zone.id for zone in site.zones)]
-    designs = {zone: replace(solve(site.in_zone(zone)).result, zone=zone) for zone in zones}
+    designs = {
+        zone: replace(
+            solve(site.in_zone(zone)).result if site.design else wrapped.recalculate(site.in_zone(zone)), zone=zone
+        )
+        for zone in zones
+    }
     findings, found = [finding for design in designs.values() for finding in design.findings], []
     for bay in bays(site, piles):
         own, design = site.in_zone(bay.zone), designs[bay.zone]
-        found.append(replace(bay, margin=min(_margins(own, design, bay).values(), default=None)))
+        found.append(replace(bay, margin=min((margin for _, _, margin in _results(design, bay)), default=None)))
         findings += _bay_findings(own, design, bay)
     return DesignReview(
         site.id,

@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from handover.quality import RANGES
 from monitoring.rules import type_label
 from monitoring.watch import Watch
+from qc import materials
 from qc.acceptance import unlogged
 from qc.assessment import Assessment
 from qc.items import ITEMS
 from qc.rules import COMPLETE
-from schemas.ledger import Attachment
+from schemas.ledger import Attachment, Remedy
+from schemas.names import name_key
 from schemas.results import Document, DocumentStatus, Handover
 from schemas.text import Text, listing
 
@@ -19,11 +22,10 @@ Evidence = tuple[list[Text], list[Text]]
 
 @dataclass(frozen=True)
 class Entry:
-    """One document. `wanted` says what to attach. If it needs a `reader`, a person must vouch for its contents."""
+    """One document. `wanted` says what to attach."""
 
     title: Text
     wanted: Text | None = None
-    reader: bool = False
     records: Callable[[Assessment, Watch], Evidence] | None = None
     optional: bool = False
 
@@ -46,9 +48,58 @@ def _logs(assessment: Assessment, watch: Watch) -> Evidence:
     return [Text("Piles logged: {count}.", "已有 {count} 根桩的施工记录。").format(count=built)], lacks
 
 
+def _open(assessment: Assessment, *starts: str) -> list[Text]:
+    names = dict.fromkeys(f.subject for f in assessment.findings if f.open and f.rule.startswith(starts))
+    text = Text("Open findings on: {names}.", "{names} 有未处理的不合格项或缺项。")
+    return [text.format(names=listing(names, 4))] if names else []
+
+
+def _materials(assessment: Assessment, watch: Watch) -> Evidence:
+    batches, sleeves = assessment.piles.once(materials.batches), len(assessment.records["sleeves"])
+    failed = {
+        name_key(f.subject)
+        for f in assessment.findings
+        if f.status == "fail"
+        and f.rule.startswith("material.")
+        and not (isinstance(f.closed_by, Remedy) and f.closed_by.concession)
+    }
+    sound = {batch.get("material") for key, batch in batches.items() if key not in failed}
+    sorts = {
+        materials.SHEETS: Text("the sleeves", "筋材"),
+        ("stone",): Text("the stone", "桩体填料"),
+        ("cushion",): Text("the cushion", "褥垫层材料"),
+    }
+    lacks = _open(assessment, "material.", "sleeve.")
+    if absent := [name for choices, name in sorts.items() if not sound & set(choices)]:
+        lacks.append(
+            Text("Record a sound batch of material for: {names}.", "请登记以下材料的合格批次：{names}。").format(
+                names=listing(absent)
+            )
+        )
+    if not sleeves:
+        lacks.append(Text("Record the checks of made-up sleeves.", "请登记套筒制作检查记录。"))
+    text = Text("Batches: {n}. Sleeves checked: {sleeves}.", "材料 {n} 批，抽查套筒 {sleeves} 个。")
+    return [text.format(n=len(batches), sleeves=sleeves)] if batches or sleeves else [], lacks
+
+
+def _trial(assessment: Assessment, watch: Watch) -> Evidence:
+    trial, standard, process = assessment.trial, assessment.standard, assessment.records.site.process
+    lacks = [*trial.reasons, *_open(assessment, "trial.first", "tube.")]
+    if not process.confirmed_by or not all(getattr(process, name) for name in standard.trial_ranges):
+        lacks.append(
+            Text("Confirm the ranges of: {names}.", "请确认工艺参数：{names}。").format(
+                names=listing(RANGES[name] for name in standard.trial_ranges)
+            )
+        )
+    if any(rule.kind == "tubes" for rule in standard.row_rules) and assessment.records["tubes"].empty:
+        lacks.append(Text("Record the checks of the rigs' tubes.", "请登记桩管检查记录。"))
+    text = Text("Trial piles at site {site}: {n}.", "工点 {site} 有试桩 {n} 根。")
+    return [text.format(site=trial.site, n=len(trial.piles))] if trial.piles else [], lacks
+
+
 def _tests(*names: str) -> Callable[[Assessment, Watch], Evidence]:
     def evidence(assessment: Assessment, watch: Watch) -> Evidence:
-        items = [assessment.acceptance.item(name) for name in names]
+        items = [item for item in assessment.items if item.item in names]
 
         def counts(text: Text, chosen: list[bool]) -> list[Text]:
             parts = [
@@ -91,6 +142,7 @@ def _problems(assessment: Assessment, watch: Watch) -> Evidence:
     for item in assessment.acceptance.items:
         if item.status == "fail":
             unanswered += [result.subject for result in item.results if not result.passed]
+    unanswered += [subject for defect in assessment.records.defects if defect.open for subject, _ in defect.subjects]
     closed = {f.subject for f in assessment.findings if f.status == "fail" and not f.open}
     closed |= {remedy.subject for remedy in remedies}
     holds = [
@@ -114,10 +166,10 @@ ENTRIES: dict[int, Entry] = {
              Text("Attach the method statement and the briefing records.", "请上传施工组织设计（专项方案）及交底记录。")),
     3: Entry(Text("Material certificates and tests", "原材料合格证与检验报告"),
              Text("Attach the certificates, test reports and site retests of the geogrid and the stone.",
-                  "请上传筋材、碎石的合格证、检验报告和进场复验报告。"), reader=True),
+                  "请上传筋材、碎石的合格证、检验报告和进场复验报告。"), records=_materials),
     4: Entry(Text("Trial piles and confirmed process", "成桩试验与工艺参数确认"),
              Text("Attach the trial report and the confirmed process parameters.", "请上传成桩试验报告及工艺参数确认记录。"),
-             reader=True),
+             records=_trial),
     5: Entry(Text("Construction records", "施工记录"), records=_logs),
     6: Entry(Text("Pile inspection report", "成桩质量检验报告"), Text("Attach the inspection report.", "请上传检验报告。"),
              records=_tests(*(name for name in ITEMS if name not in (*_LOAD_TESTS, "cushion")))),
@@ -130,11 +182,6 @@ ENTRIES: dict[int, Entry] = {
 }
 # fmt: on
 
-_UNREAD = Text(
-    "Pilebook does not check what these files say. Whoever has checked them must confirm it by name.",
-    "Pilebook 不核查这些文件的内容，须由核查人署名确认。",
-)
-
 
 def _document(
     number: int, entry: Entry, assessment: Assessment, watch: Watch, files: tuple[Attachment, ...]
@@ -145,8 +192,6 @@ def _document(
     checkers = dict.fromkeys(file.checked_by for file in files if file.checked_by)
     if checkers:
         holds.append(Text("Checked by {names}.", "核查人：{names}。").format(names=listing(checkers)))
-    if entry.reader and not all(file.checked_by for file in files):
-        lacks.append(_UNREAD)
     status: DocumentStatus
     if holds or files:
         status = "partial" if lacks else "complete"
@@ -162,4 +207,9 @@ def handover_list(assessment: Assessment, watch: Watch) -> Handover:
         _document(number, entry, assessment, watch, tuple(file for file in attachments if file.item == number))
         for number, entry in ENTRIES.items()
     )
-    return Handover(assessment.records.site.id, assessment.acceptance.verdict, tuple(documents))
+    return Handover(
+        assessment.records.site.id,
+        assessment.acceptance.verdict,
+        tuple(documents),
+        tuple(each.clause for each in assessment.clauses if not each.confirmation),
+    )

@@ -21,6 +21,16 @@ def answer(review: DesignReview) -> Text:
     text = Text("The recalculation meets every requirement.", "复核结果满足各项要求。")
     if not review.complies:
         text = Text("Not met: {names}.", "不满足：{names}。").format(names=missed)
+    if worried := [f.subject for f in review.findings if f.rule == "design.as_built" and f.status == "advisory"]:
+        text += (
+            Text("Finished as begun, {bays} will not.", "但 {bays} 照目前的做法完成后将不满足。").format(
+                bays=listing(worried, 3)
+            )
+            if review.complies
+            else Text("", "")
+        )
+    if not review.designs[0].stability:
+        return text
     if review.weakest:
         return text + Text("The weakest bay as built is {bay}.", "按实际施工，最薄弱的区段为 {bay}。").format(
             bay=review.weakest.name
@@ -135,7 +145,7 @@ def bay_status(bay: Bay) -> str:
     """The word that a bay is shown under."""
     if not bay.complete:
         return "under_way" if bay.built else "unbuilt"
-    return "fail" if bay.margin is not None and bay.margin < 1 - 1e-9 else "pass"
+    return "fail" if bay.margin is not None and bay.margin < 1 - 1e-9 else "missing" if bay.unrecorded else "pass"
 
 
 def bays_page(bays: Iterable[Bay], lang: Lang) -> Page:

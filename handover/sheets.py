@@ -6,10 +6,10 @@ from typing import Any
 from data.excel import Page
 from monitoring import rules as monitoring_rules
 from qc.items import ITEMS
-from qc.rules import RULES
+from qc.standards import RULES
 from schemas.ledger import Remedy, Source
 from schemas.results import Acceptance, Finding, Handover, Item, Result, quantity
-from schemas.text import Lang, Text
+from schemas.text import Lang, Text, listing
 from schemas.words import GATES, WORDS
 
 TITLES = {name: rule.title for rules in (RULES, ITEMS, monitoring_rules.RULES) for name, rule in rules.items()}
@@ -47,7 +47,7 @@ def result_value(item: Item, result: Result, lang: Lang) -> str:
 
 def findings_page(findings: Iterable[Finding], lang: Lang) -> Page:
     headings = (
-        Text("Site", "工点"), Text("Pile or point", "桩位或测点"), Text("Status", "状态"), Text("Check", "检查项目"), Text("Clause", "条文"),
+        Text("Site", "工点"), Text("Subject", "对象"), Text("Status", "状态"), Text("Check", "检查项目"), Text("Clause", "条文"),
         Text("Value", "实测值"), Text("Limit", "限值"), Text("Unit", "单位"), Text("Finding", "说明"), Text("Source", "来源"),
     )  # fmt: skip
     rows = [
@@ -118,4 +118,10 @@ def documents_page(acceptance: Acceptance, handover: Handover, heading: Iterable
         Text("{gate}: {status}", "{gate}：{status}").format(gate=GATES[gate], status=WORDS[status])(lang)
         for gate, status in gate_statuses(acceptance, handover).items()
     ]
+    if handover.unconfirmed:
+        gates.append(
+            Text("Clauses still to be confirmed: {names}.", "尚待确认的条文：{names}。").format(
+                names=listing(handover.unconfirmed)
+            )(lang)
+        )
     return page_of(name, headings, rows, lang, [name(lang), *heading, *gates])

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from schemas.errors import Problem, Refusal
     from schemas.ledger import Attachment, Remedy, Source
     from schemas.monitoring import Estimate, Event, Forecast, Hold, Monitoring, PointStatus, Target
+    from schemas.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
     from schemas.reports import Change, FileReport, ImportRefusal, Layout, Upload
     from schemas.results import Acceptance, Document, Finding, Handover, Item, Result
     from schemas.text import Text
@@ -27,6 +28,9 @@ __all__ = [
     "Attachment",
     "Bay",
     "Change",
+    "Clause",
+    "Defect",
+    "DefectStep",
     "DesignReview",
     "Document",
     "Estimate",
@@ -40,6 +44,7 @@ __all__ = [
     "Item",
     "Layout",
     "Monitoring",
+    "Pick",
     "Plate",
     "PointStatus",
     "Problem",
@@ -48,10 +53,13 @@ __all__ = [
     "Refusal",
     "Remedy",
     "Result",
+    "SampleItem",
+    "SamplingPlan",
     "Slip",
     "Source",
     "Target",
     "Text",
+    "Trial",
     "Upload",
     "calculate",
     "marked_workbook",
@@ -59,7 +67,7 @@ __all__ = [
 ]  # fmt: skip
 
 _HOMES = (
-    "schemas.text", "schemas.errors", "schemas.ledger", "schemas.results", "schemas.reports", "schemas.monitoring", "pilebook.alerts", "schemas.design", "pilebook.calculations", "pilebook.forms",
+    "schemas.text", "schemas.errors", "schemas.ledger", "schemas.results", "schemas.reports", "schemas.monitoring", "pilebook.alerts", "schemas.design", "schemas.quality", "pilebook.calculations", "pilebook.forms",
     "pilebook.project",
 )  # fmt: skip
 

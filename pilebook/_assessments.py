@@ -50,6 +50,13 @@ def watch(store: Store, site: str | None, *, every: bool = False, as_of: dt.date
     return [each.at(as_of) for each in kept(store, site, every, "watch", load_watch)]
 
 
+def within(book: Book, site: Site) -> Assessment:
+    """A site's construction as one transaction sees it, without its holds."""
+    host = site.process.trial_site
+    borrowed = (lambda: within(book, (book.settings() or Settings(name="?")).site(host)).trial) if host else None
+    return Assessment(book.records(site, CONSTRUCTION_KINDS), borrowed=borrowed)
+
+
 def assess(store: Store, site: str | None, *, every: bool = False) -> list[Assessment]:
     def work(book: Book, chosen: Site) -> Assessment:
         # Readings are loaded only for a verdict, and only where an alarm has ever been raised.
@@ -57,6 +64,7 @@ def assess(store: Store, site: str | None, *, every: bool = False) -> list[Asses
         return Assessment(
             book.records(chosen, CONSTRUCTION_KINDS),
             lambda: watch(store, chosen.id)[0].against_acceptance() if held else [],
+            (lambda: assess(store, chosen.process.trial_site)[0].trial) if chosen.process.trial_site else None,
         )
 
     return kept(store, site, every, "assessment", work)

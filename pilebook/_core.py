@@ -7,7 +7,7 @@ from data.book import Book
 from data.store import Store, no_project
 from monitoring.watch import Watch
 from pilebook import _inputs
-from pilebook._assessments import assess, watch
+from pilebook._assessments import assess, watch, within
 from qc.assessment import Assessment
 from schemas.settings import Settings
 from schemas.text import Text
@@ -28,6 +28,10 @@ class Core:
 
     def _assessment(self, site: str | None) -> Assessment:
         return assess(self._store, site)[0]
+
+    def _within(self, book: Book, site: str) -> Assessment:
+        """The site as a transaction that is about to write sees it."""
+        return within(book, self._settings(book).site(site))
 
     def _watch(self, site: str | None) -> Watch:
         return watch(self._store, site)[0]

@@ -13,10 +13,13 @@ from monitoring.watch import Watch
 from pilebook._assessments import kept
 from pilebook._core import Core
 from qc.assessment import Assessment
+from qc.measures import summary
 from schemas.design import DesignReview, LoadTest, Plate
 from schemas.settings import Site, overlaid
 from schemas.settings_check import checked
 from schemas.text import Text
+
+_SUNK_M = 0.3
 
 
 def _least(assessment: Assessment, item: str) -> "pd.Series[float]":
@@ -28,22 +31,21 @@ def _least(assessment: Assessment, item: str) -> "pd.Series[float]":
 
 def as_recorded(assessment: Assessment) -> pd.DataFrame:
     """The piles as the as-built recalculation takes them. Where a log and an inspection differ, the lesser counts."""
-    table, piles = assessment.table, assessment.piles
-    # A sleeve that stands proud of the pile is that much shorter in the ground.
-    sleeve = table["log.sleeve_length"] + table["log.sleeve_position"].clip(upper=0).fillna(0)
-    torn = table["pile"].isin(
-        [r.subject for r in assessment.results("sleeve") if r.value is False and r.standing == "counted"]
+    table, piles, top = assessment.table, assessment.piles, assessment.table["log.sleeve_position"]
+    inspected, sound, replaces = _least(assessment, "length"), _least(assessment, "sleeve"), piles.planned("replaces")
+    # A sleeve that stands proud of the pile is that much shorter in the ground, and one that has sunk leaves the head bare.
+    sleeve = (
+        (table["log.sleeve_length"] + top.clip(upper=0).fillna(0)).clip(lower=0).mask((sound == 0) | (top > _SUNK_M), 0)
     )
-    return table[["pile", "zone", "chainage_m", "offset_m"]].assign(
-        built=piles.built & ~piles.cancelled,
-        cancelled=piles.cancelled,
-        wanted=~table["pile"].isin(piles.replacements),
+    built = piles.built & ~piles.cancelled
+    return table[["pile", "zone", "offset_m"]].assign(
+        chainage_m=table["chainage_m"].fillna(replaces.map(table.set_index("pile")["chainage_m"]).astype("float64")),
+        built=built, cancelled=piles.cancelled, replacement=replaces.notna(),
+        wanted=~table["pile"].isin(replaces[built]) & (replaces.isna() | built),
         north_m=piles.planned("north_m"), east_m=piles.planned("east_m"),
         built_north_m=piles.logged("north_m"), built_east_m=piles.logged("east_m"),
-        length_m=np.maximum(np.fmin(table["log.depth"], _least(assessment, "length")), 0),
-        sleeve_m=sleeve.clip(lower=0).mask(torn, 0),
-        diameter_mm=_least(assessment, "diameter"),
-        fill_m3=piles.logged("fill_m3"),
+        design_m=piles.designed("length_m"), length_m=np.maximum(np.fmin(table["log.depth"], inspected), 0), inspected_m=inspected,
+        sleeve_m=sleeve, sleeve_ok=sound, diameter_mm=_least(assessment, "diameter"), fill_m3=summary(piles, "fill_m3"),
     )  # fmt: skip
 
 

@@ -10,9 +10,8 @@ from data.importer import Importer, remembered_layouts
 from data.reading.file import read_file
 from data.reading.sheet import Options
 from monitoring.rules import Checks
-from pilebook._assessments import load_watch
+from pilebook._assessments import load_watch, within
 from pilebook._monitoring import record_alarms
-from qc.assessment import Assessment
 from schemas.errors import Problem
 from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG
 from schemas.monitoring_kinds import MONITORING_KINDS, READINGS
@@ -51,7 +50,7 @@ def import_batch(
         if kinds & {*(kind.name for kind in MONITORING_KINDS), RIG_LOG.name}:
             findings += _monitoring_findings(book, site, actor, subjects if kinds <= {READINGS.name, None} else None)
         if kinds & {kind.name for kind in CONSTRUCTION_KINDS}:
-            assessment = Assessment(book.records(site, CONSTRUCTION_KINDS))
+            assessment = within(book, site)
             findings += [*assessment.test_findings(), *assessment.findings]
 
     def concerns(finding: Finding, report: FileReport, subjects: set[tuple[str, str]]) -> bool:

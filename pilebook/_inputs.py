@@ -20,6 +20,7 @@ from schemas.text import Text
 
 SettingsLike = FileLike | Mapping[str, Any]
 LONGEST_TEXT = 2000
+REASON = Text("The reason", "原因")
 
 
 def folder_of(project: str | os.PathLike[str]) -> Path:
@@ -67,9 +68,7 @@ def past_day(value: dt.date | str) -> dt.date:
             )
         )
     if day > dt.date.today():
-        text = Text(
-            "{day} is in the future. Record a remedy once it is done.", "{day} 是将来的日期。请在处理完成后再登记。"
-        )
+        text = Text("{day} is in the future. Record it once it is done.", "{day} 是将来的日期。请在完成后再登记。")
         raise Refusal(text.format(day=day))
     return day
 

@@ -8,7 +8,8 @@ from monitoring.rules import FILL_DURING_HOLD, LAYER_UNREAD, PILING_DURING_HOLD
 from pilebook._assessments import load_watch
 from qc.assessment import Assessment
 from qc.items import ITEMS
-from qc.rules import BAD_SLEEVE, COMPLETE, LIMIT_RULES
+from qc.rules import BAD_SLEEVE
+from qc.standards import OTHER, RULES
 from schemas.chainage import tidy_chainage
 from schemas.errors import Refusal
 from schemas.kinds import CUSHION
@@ -18,9 +19,13 @@ from schemas.settings import Site
 from schemas.text import Text, listing
 
 _OF_LAYERS = (FILL_DURING_HOLD, LAYER_UNREAD)
+_ONLY_ADVISE = ("record.", "site.", "sample.", "trial.passed", "process.order", "process.surge", "inspection.diameter")
 REMEDIABLE: dict[str, Text] = {
-    rule.id: rule.title for rule in (COMPLETE, *LIMIT_RULES, BAD_SLEEVE, *_OF_LAYERS, PILING_DURING_HOLD)
+    rule.id: rule.title
+    for rule in (*RULES.values(), *_OF_LAYERS, PILING_DURING_HOLD)
+    if not rule.id.startswith(_ONLY_ADVISE)
 } | {item.id: item.title for item in ITEMS.values()}
+_COLUMNS = {"pile": ("pile",), "batch": ("batch", "sleeve_batch", "stone_batch"), "rig": ("rig",)}
 
 
 def check_rule(rule: str, concession: bool) -> None:
@@ -39,8 +44,13 @@ def known_subjects(book: Book, site: Site, rule: str) -> list[str]:
     """What a remedy for this rule may name. For a rule of monitoring, that is only what breaks it."""
     if rule.startswith("monitor."):
         return [f.subject for f in load_watch(book, site).status(dt.datetime.now()).findings if f.rule == rule]
+    subject = RULES[rule].of if rule in RULES else "spot" if rule == "cushion" else "pile"
+    if subject == "spot":
+        return list(book.ledger(CUSHION, site.id).current["chainage"])
     return (
-        book.ledger(CUSHION, site.id).current["chainage"].tolist() if rule == "cushion" else book.names(site.id, "pile")
+        [site.id]
+        if subject == "site"
+        else [name for column in _COLUMNS[subject] for name in book.names(site.id, column) if name]
     )
 
 
@@ -51,12 +61,12 @@ def _spot(name: str) -> str:
         return name
 
 
-def resolve_subjects(names: Iterable[str], known: Iterable[str], rule: str, site: str) -> list[str]:
+def resolve_subjects(names: Iterable[str], known: Iterable[str], site: str) -> list[str]:
     """The stored spelling of each subject. A misspelt one is refused, since its remedy would close nothing."""
-    spelling = {name_key(name): name for name in known}
-    keys = {name: name_key(_spot(name) if rule == "cushion" else name) for name in names}
+    spelling = {name_key(name): name for name in reversed(list(known))}
+    keys = {name: name_key(name if name_key(name) in spelling else _spot(name)) for name in names}
     if not keys:
-        raise Refusal(Text("Name at least one pile or cushion spot.", "请至少选择一根桩或一个褥垫层测点。"))
+        raise Refusal(Text("Name at least one pile, spot, batch or rig.", "请至少选择一个桩位、测点、批次或桩机。"))
     if unknown := [name for name, key in keys.items() if key not in spelling]:
         text = Text(
             "Site {site} has no record of {names}. Check the spelling.", "工点 {site} 没有 {names} 的记录。请核对编号。"
@@ -73,7 +83,7 @@ def advice(assessment: Assessment, remedies: list[Remedy]) -> list[Text]:
     tests = [r for item, r in assessment.failed_tests if item in rules and r.subject in subjects]
     late = {f.subject for f in findings if f.open} | {r.subject for r in tests if r.date > remedies[0].date}
     waiting = {r.subject for r in tests if r.standing == "counted" and not r.conceded} - late
-    idle = set(subjects) - {f.subject for f in findings} - {r.subject for r in tests}
+    idle = set(subjects if rule != OTHER.id else ()) - {f.subject for f in findings} - {r.subject for r in tests}
     texts = (
         (
             idle,

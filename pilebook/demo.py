@@ -11,21 +11,40 @@ import pandas as pd
 
 from data.excel import Page, to_csv, to_xlsx
 from data.store import DATABASE
+from pilebook import synthetic_quality as made
 from pilebook._inputs import folder_of
 from pilebook.project import Project
 from pilebook.synthetic import DESIGN, SOFT_CLAY, Crew, site_settings
 from pilebook.synthetic_monitoring import Section
 from schemas.errors import Refusal
 from schemas.kinds import RIG_LOG
+from schemas.quality import StepName
 from schemas.reports import Upload
 from schemas.text import Text
 
 NAME = "演示项目 Demo (synthetic data)"
 _ACTOR = "演示 demo"
 _SUPERVISOR = "监理（模拟） Supervisor (synthetic)"
+_CONTRACTOR = "施工单位（模拟） Contractor (synthetic)"
 _DAY = pd.Timedelta(days=1)
 _APPROVER = "设计代表（模拟） Designer (synthetic)"
 _NEXT_DAY = pd.Timestamp("2026-04-27")
+
+
+_RANGES = {
+    "filling_coefficient": (1.15, 1.45),
+    "sink_speed_m_min": (0.8, 1.5),
+    "extract_speed_m_min": (1.2, 1.5),
+    "dwell_s": (30, 60),
+}
+_STEPS: tuple[tuple[StepName, int, str, str], ...] = (
+    ("cause", 40, _CONTRACTOR, "该段留振不足 The dwell there was cut short"),
+    ("plan", 41, _CONTRACTOR, "补料复振，28 天后复检 Refill, vibrate, and probe again after 28 days"),
+    ("confirm", 41, _APPROVER, "同意 Agreed"),
+    ("treat", 42, _CONTRACTOR, "补料复振 Refilled and vibrated again"),
+    ("reinspect", 74, _SUPERVISOR, "复检合格 The retest passed"),
+    ("close", 75, _SUPERVISOR, "同意关闭 Closed"),
+)
 
 
 def as_csv(name: str, rows: pd.DataFrame) -> Upload:
@@ -61,20 +80,100 @@ def _large_site(project: Project) -> list[Upload]:
     drift = (21 - (_NEXT_DAY - log["start"]).dt.total_seconds() / 86400).clip(lower=0) * 0.0085 * (log["rig"] == "R3")
     log["extract_speed_m_min"] = (log["extract_speed_m_min"] + drift).round(2)
     mature = log[log["end"] < _NEXT_DAY - pd.Timedelta(days=32)]
+    _plant_doubts(log)
     fortnights = log.groupby((log["start"] - log["start"].min()).dt.days // 14)
+    lifts = crew.lifts(log[log["start"] < "2026-03-04"].dropna())
+    lifts.loc[[5, 6], "fill_m3"] += [-0.12, 0.12]
     project.import_files(
         *(as_csv(f"A_rig_log_{rows['start'].min():%Y-%m-%d}.csv", rows) for _, rows in fortnights),
-        as_csv("A_lifts.csv", crew.lifts(log[log["start"] < "2026-03-04"].dropna())),
+        as_csv("A_lifts.csv", lifts),
         as_csv("A_inspections.csv", crew.inspections(log[log["end"] < "2026-04-20"], 150)),
         as_csv("A_probes.csv", crew.probes(mature, 40)),
-        as_csv("A_load_tests.csv", crew.load_tests(mature, 15)),
+        as_csv(
+            "A_load_tests.csv",
+            pd.concat(
+                [crew.load_tests(mature.iloc[start::500], kind) for start, kind in enumerate(("pile", "composite"))]
+            ),
+        ),
     )
     short = log[(log["depth_m"] < 5.5) & (log["end"] < "2026-04-01")]
     project.remedy(
         short["pile"], site="A", rule="log.depth", date="2026-04-24", approved_by=_APPROVER, concession=True,
         action="持力层抬高，按现状接收 Bearing layer met early; accepted as built",
     )  # fmt: skip
+    _large_site_control(project, log)
     return _daily_logs(planned)
+
+
+def _plant_doubts(log: pd.DataFrame) -> None:
+    """Batches for every pile, a few of them from a muddy one; a row copied down; and a pile built too fast."""
+    log["sleeve_batch"], log["stone_batch"] = (
+        "G-01",
+        "S-0" + ((log["start"] - log["start"].min()).dt.days // 14 + 1).astype(str),
+    )
+    log.loc[log.index[-12:], "stone_batch"] = "S-05"
+    measured = log.select_dtypes("number").columns.difference(["north_m", "east_m"])
+    log.loc[log.index[701:706], measured] = log.loc[log.index[700], measured].to_numpy(dtype=float)
+    log.loc[log.index[900], "end"] = log["start"].iloc[900] + pd.Timedelta(minutes=5)
+
+
+def _large_site_control(project: Project, log: pd.DataFrame) -> None:
+    """One batch has failed, and its problem is part-way through. Three piles have traces, two of which tell more than their logs."""
+    start = log["start"].min().normalize()
+    batches = made.materials("A", start - 6 * _DAY, [3600] * 4 + [60])
+    for column, value in (("mud_pct", 6.8), ("delivered", _NEXT_DAY - 2 * _DAY), ("tested", _NEXT_DAY)):
+        batches[column] = batches[column].mask(batches["batch"] == "S-05", value)
+    first = log.iloc[:3].to_dict("records")
+    shapes = (
+        made.trace(first[0]["depth_m"]),
+        made.trace(first[1]["depth_m"], surge_m=3.1, seed=1),
+        made.trace(first[2]["depth_m"], dwells=(14, 42, 42), seed=2),
+    )
+    tables = {
+        "materials": batches,
+        "sleeves": made.sleeves("A", start - 2 * _DAY),
+        "tubes": made.tubes("A", log["rig"].unique().tolist(), start - _DAY, 56),
+        "traces": pd.concat(
+            made.as_samples(shape, "A", row["pile"], row["start"]) for shape, row in zip(shapes, first, strict=True)
+        ),
+    }
+    project.import_files(*(as_csv(f"A_{name}.csv", rows) for name, rows in tables.items()))
+    day = _NEXT_DAY.date()
+    muddy = project.notice(
+        ["S-05", *project.piles_of_batch("S-05", "A")],
+        text="S-05 批碎石含泥量超标 Batch S-05 has too much mud",
+        by=_SUPERVISOR,
+        site="A",
+        date=day,
+    )
+    project.advance(
+        muddy.number,
+        "cause",
+        text="雨后从料堆底部取料 Loaded from the foot of the stockpile after rain",
+        by=_CONTRACTOR,
+        site="A",
+        date=day,
+    )
+
+
+def _trial(project: Project, first_day: pd.Timestamp) -> None:
+    """Seven trial piles beside site B, which site C relies on too."""
+    turn = np.arange(6) * np.pi / 3
+    along, across = np.append(0, 1.2 * np.sin(turn)).round(3), np.append(0, 1.2 * np.cos(turn)).round(3)
+    schedule = pd.DataFrame({
+        "site": "B", "pile": [f"BT{n + 1}" for n in range(7)], "status": "trial", "chainage": [f"K13+{15 + at:07.3f}" for at in along],
+        "offset_m": 12 + across, "north_m": 3_120_290 + along, "east_m": 514_190 + across,
+    })  # fmt: skip
+    crew = Crew(project.settings.site("B"), 7)
+    log = crew.log(schedule, rigs=1, first_day=str(first_day))
+    tables = (
+        schedule,
+        log.assign(frequency_hz=[16.2, 17.1, 17.8, 16.6, 17.4, 16.9, 17.2]),
+        crew.lifts(log),
+        crew.inspections(log, 7),
+        crew.probes(log, 7),
+    )
+    project.import_files(*(as_csv(f"B_trial_{number + 1}.csv", rows) for number, rows in enumerate(tables)))
 
 
 def _piled(project: Project, site: str, seed: int, first_day: pd.Timestamp) -> None:
@@ -82,23 +181,47 @@ def _piled(project: Project, site: str, seed: int, first_day: pd.Timestamp) -> N
     project.generate_schedule(site, left_m=9, right_m=9, origin=(3_120_309, 512_951 + seed, 72), prefix=site)
     crew = Crew(project.settings.site(site), seed)
     log = crew.log(project.records("piles", site), rigs=2, first_day=str(first_day))
-    probes = crew.probes(log, 5)
+    project.import_files(as_csv(f"{site}_rig_log.csv", log.assign(sleeve_batch="G-01", stone_batch="S-01")))
+    if site == "B":
+        _trial(project, first_day - 36 * _DAY)
+    drawn = {item.item: log[log["pile"].isin(item.piles)] for item in project.sample(site, seed=seed, issue=True).items}
+    visited = pd.concat(drawn[item] for item in ("position", "length", "sleeve")).drop_duplicates("pile")
+    probes = crew.probes(drawn["density"], 5)
+    probes["rod_length_m"] = np.ceil(probes["depth_m"] + 0.5)
+    loaded = pd.concat(crew.load_tests(drawn[f"{kind}_capacity"], kind) for kind in ("pile", "composite"))
     loose = probes[probes["pile"] == probes["pile"].iloc[0]]
     probes["blows"] = np.where(probes.index.isin(loose.index[30:33]), 4, probes["blows"])
     start = crew.site.chainage[0][:-3]
     tables = {
-        "rig_log": log,
+        "materials": made.materials(site, first_day - 42 * _DAY, [720]),
+        "sleeves": made.sleeves(site, first_day - 38 * _DAY),
+        "tubes": made.tubes(site, ["R1", "R2"], first_day - 37 * _DAY, 50),
         "lifts": crew.lifts(log[:60]),
-        "inspections": crew.inspections(log, 10),
+        "inspections": crew.inspections(visited, len(visited)),
         "probes": pd.concat([probes, loose.assign(date=first_day + 74 * _DAY)]),
-        "load_tests": crew.load_tests(log[log["pile"] != loose["pile"].iloc[0]], 3),
+        "load_tests": loaded,
+        "load_curves": made.load_curves(loaded),
         "cushion": crew.cushion([f"{start}{metres:03}" for metres in (5, 15, 25)], str(first_day + 80 * _DAY)),
     }
     project.import_files(*(as_csv(f"{site}_{name}.csv", rows) for name, rows in tables.items()))
-    project.remedy(
-        loose["pile"].iloc[0], site=site, rule="density", date=(first_day + 42 * _DAY).date(), approved_by=_APPROVER,
-        action="补料复振 Refilled and vibrated again",
-    )  # fmt: skip
+    number = project.notice(
+        loose["pile"].iloc[0],
+        text="3.1～3.3 m 锤击数不足 Loose from 3.1 to 3.3 m",
+        by=_SUPERVISOR,
+        site=site,
+        date=(first_day + 40 * _DAY).date(),
+    ).number
+    for step, day, person, text in _STEPS:
+        project.advance(
+            number,
+            step,
+            text=text,
+            by=person,
+            site=site,
+            date=(first_day + day * _DAY).date(),
+            measure="treatment" if step == "plan" else None,
+        )
+    project.confirm_ranges(site, by=_SUPERVISOR, ranges=_RANGES)
 
 
 def _finished_site(project: Project, today: pd.Timestamp) -> None:
@@ -115,7 +238,8 @@ def _finished_site(project: Project, today: pd.Timestamp) -> None:
     documents = {1: "drawings", 2: "method_statement", 3: "materials", 4: "trial", 6: "inspections", 7: "load_tests"}
     for item, name in documents.items():
         file = Upload(f"B_{name}_synthetic.txt", f"Synthetic stand-in for item {item} of clause 5.4.2.\n".encode())
-        project.attach(file, site="B", item=item, checked_by=_SUPERVISOR if item in (3, 4) else None)
+        project.attach(file, site="B", item=item)
+    project.confirm([clause.clause for clause in project.clauses("B")], by=_SUPERVISOR, site="B")
 
 
 def _filling_site(project: Project, today: pd.Timestamp) -> None:
@@ -170,7 +294,8 @@ def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
         | plan(420, final_height_m=4.5, completed_interval_d=7, allowance_mm=200),
         site_settings("C", "高填方 High fill", "K14+000", "K14+030")
         | floating(6)
-        | plan(210, critical_height_m=5, final_height_m=6),
+        | plan(210, critical_height_m=5, final_height_m=6)
+        | {"process": {"trial_site": "B"}},
     ]
 
 

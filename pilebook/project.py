@@ -16,6 +16,8 @@ from handover import sheets
 from handover.checklist import ENTRIES, handover_list
 from pilebook import _inputs, _remedying
 from pilebook._assessments import assess
+from pilebook._controlling import Controlled
+from pilebook._defects import Registered, check_undo
 from pilebook._designing import Designed
 from pilebook._monitoring import Monitored, record_alarms
 from qc.layout import lay_out
@@ -24,12 +26,10 @@ from schemas.kinds import kind_named
 from schemas.ledger import Remedy
 from schemas.reports import Change, DateOrder, FileReport, Layout, Upload
 from schemas.results import Acceptance, Finding, Handover
-from schemas.text import Lang, Text, listing
-
-_REASON = Text("The reason", "原因")
+from schemas.text import Lang, Text
 
 
-class Project(Monitored, Designed):
+class Project(Controlled, Registered, Monitored, Designed):
     """A project folder: its settings, its records, and what follows from them.
 
     Every method that stores something does so whole or not at all, in the name of `actor`.
@@ -66,35 +66,6 @@ class Project(Monitored, Designed):
         """Whether a folder holds a project."""
         return (_inputs.folder_of(path) / DATABASE).is_file()
 
-    def configure(self, settings: _inputs.SettingsLike, *, reason: str | None = None) -> int | None:
-        """Store a new version of the settings and return its change number; None if nothing differs."""
-        new = _inputs.read_settings(settings)
-        reason = None if reason is None else _inputs.words(reason, _REASON)
-        with self._store.write() as book:
-            old = self._settings(book)
-            if new == old:
-                return None
-            kept = {site.id: site for site in new.sites}
-            if lost := [site.id for site in old.sites if site.id not in kept and book.holds_anything(site.id)]:
-                text = Text(
-                    "Site {ids} has records, so it cannot be removed or given another id. Keep it in the settings.",
-                    "工点 {ids} 已有记录，不能删除或更改编号。请在设置中保留。",
-                )
-                raise Refusal(text.format(ids=listing(lost)))
-            for site in (site for site in new.sites if site.zones):
-                used = book.ledger(kind_named("piles"), site.id).current["zone"].dropna().unique()
-                if unknown := [zone for zone in used if zone not in {zone.id for zone in site.zones}]:
-                    text = Text(
-                        "The schedule of site {site} also uses zone {zones}. List every zone in the settings.",
-                        "工点 {site} 的桩位表还用到了分区 {zones}。请在设置中列出全部分区。",
-                    )
-                    raise Refusal(text.format(site=site.id, zones=listing(unknown, 8)))
-            change = book.add_change(self.actor, "configure", {"differences": old.differences(new)}, reason=reason)
-            book.add_settings(change, new)
-            for site in new.sites:
-                record_alarms(book, site, self.actor)
-            return change
-
     def import_files(
         self,
         *files: FileLike,
@@ -112,7 +83,7 @@ class Project(Monitored, Designed):
         """Import files, folders or zips, each file whole or not at all.
 
         `mapping` sends a heading (or a column's number, as "#3") to a standard column, to one with a unit
-        ("depth_m:cm"), or to "-" to leave it out. `layouts` does the same for single tables, by `SheetReport.layout`.
+        ("depth_m:cm"), or to "-" to leave it out; {"pile": "=P7"} fills a column that the file lacks. `layouts` does the same for single tables, by `SheetReport.layout`.
         `remember` keeps either for later files with the same headings. `layers` are those of a DXF plan that hold the piles.
         `settlement` says which sign a sheet of readings gives to downward movement.
         `revise` is the reason for changing stored values. A dry run reports the same and stores nothing.
@@ -134,7 +105,7 @@ class Project(Monitored, Designed):
             kind_named(layout.kind)
             check_mapping(layout.mapping)
         options = Options(kind_named(kind) if kind else None, dict(mapping or {}), dates, layouts or {}, tuple(layers))
-        reason = None if revise is None else _inputs.words(revise, _REASON)
+        reason = None if revise is None else _inputs.words(revise, _inputs.REASON)
         with self._store.write(dry_run=dry_run) as book:
             settings = self._settings(book)
             chosen = settings.site(site) if site is not None or len(settings.sites) < 2 else None
@@ -228,7 +199,7 @@ class Project(Monitored, Designed):
         site: str | None = None,
         concession: bool = False,
     ) -> list[Text]:
-        """Record a treatment of piles, cushion spots or layers of fill, and return advice on what is still to do.
+        """Record a treatment of piles, cushion spots, batches, rigs or layers of fill, and return advice on what is still to do.
 
         `rule` is a rule's id or an acceptance item. In a `concession` the designer accepts the work as it is.
         """
@@ -239,9 +210,7 @@ class Project(Monitored, Designed):
         with self._store.write() as book:
             chosen = self._settings(book).site(site).id
             known = _remedying.known_subjects(book, self._settings(book).site(site), rule)
-            names = _remedying.resolve_subjects(
-                [subjects] if isinstance(subjects, str) else subjects, known, rule, chosen
-            )
+            names = _remedying.resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, chosen)
             remedies = [Remedy(chosen, name, rule, day, action, approved_by, concession) for name in names]
             detail = {"sites": [chosen], "rule": rule, "subjects": names}
             book.add_remedies(book.add_change(self.actor, "remedy", detail, reason=action), remedies)
@@ -250,7 +219,7 @@ class Project(Monitored, Designed):
     def attach(self, *files: FileLike, item: int, site: str | None = None, checked_by: str | None = None) -> list[str]:
         """File documents under an item of clause 5.4.2, and return the names of those that were not there already.
 
-        Items 3 and 4 are complete only once `checked_by` names who has checked each of their files.
+        `checked_by` names who has checked what they say.
         """
         item = operator.index(item)
         if item not in ENTRIES:
@@ -292,8 +261,8 @@ class Project(Monitored, Designed):
         return file
 
     def undo(self, change: int, *, reason: str) -> int:
-        """Withdraw an import, a remedy, an attachment or a step of a hold. It stays in the history; the undo's own number is returned."""
-        reason = _inputs.words(reason, _REASON)
+        """Withdraw anything but settings: an import, a remedy, an attachment, a plan, a confirmation or a step. It stays in the history; the undo's own number is returned."""
+        reason = _inputs.words(reason, _inputs.REASON)
         with self._store.write() as book:
             target = next((entry for entry in book.changes() if entry.id == change), None)
             if target is None or not target.can_undo:
@@ -302,6 +271,7 @@ class Project(Monitored, Designed):
                     "第 {n} 次变更不可撤销，或已被撤销。请查看修改历史。",
                 )
                 raise Refusal(text.format(n=change))
+            check_undo(book, target)
             sites = target.detail["sites"]
             number = book.add_change(self.actor, "undo", {"sites": sites}, reason=reason, undoes=target.id)
             for site in (site for site in self._settings(book).sites if site.id in sites):

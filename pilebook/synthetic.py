@@ -130,14 +130,10 @@ class Crew:
         rows = tests.loc[tests.index.repeat(steps)].reset_index(drop=True)
         return rows.assign(depth_m=depth, blows=(self._around(10, 1.6, len(rows), 0) + depth * 0.7).astype(int))
 
-    def load_tests(self, log: pd.DataFrame, count: int) -> pd.DataFrame:
-        """`count` tests of each type."""
-        single = np.arange(2 * count) % 2 == 0
-        return self._sample(log, 2 * count, 30).assign(
-            type=np.where(single, "pile", "composite"),
-            capacity_kn=np.where(single, self._around(108, 4, 2 * count, 0), np.nan),
-            capacity_kpa=np.where(single, np.nan, self._around(141, 5, 2 * count, 0)),
-        )
+    def load_tests(self, log: pd.DataFrame, kind: str) -> pd.DataFrame:
+        """A test of this type on each of these piles."""
+        column, mean = ("capacity_kn", 108) if kind == "pile" else ("capacity_kpa", 141)
+        return self._sample(log, len(log), 30).assign(type=kind, **{column: self._around(mean, 4, len(log), 0)})
 
     def cushion(self, chainages: list[str], day: str) -> pd.DataFrame:
         thickness = self._around(418, 6, len(chainages), 0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from qc.items import CUSHION_SPACING_M, GROSS, ItemRule
@@ -22,6 +23,8 @@ _UNDER_SHARE = Text(
 _TOO_FEW = Text("{tested} of {required} tested; {more} more needed.", "应检 {required}，已检 {tested}，还差 {more}。")
 _LEFT_OUT = Text("Not counted: {n}, such as {subject}. {why}", "另有 {n} 个结果不计入，如 {subject}：{why}")
 _ZONES = Text("Nothing is tested in zone {zones}.", "分区 {zones} 尚无检测结果。")
+_TRIAL = Text("A trial pile speaks for the trial, not for the works.", "试桩的检测结果不计入工程桩的抽检数量。")
+_STRICT = Text("{subjects} failed, and this standard allows no failure.", "{subjects} 不合格；本规程没有合格率的放宽。")
 _NO_ZONE = Text("(none)", "（未分区）")
 
 
@@ -30,10 +33,12 @@ def required_count(item: ItemRule, piles: Piles) -> int:
     site = piles.records.site
     if item.id == "cushion":
         return max(item.minimum, math.ceil(Fraction(str(site.length_m)) / CUSHION_SPACING_M))
+    if not item.minimum:
+        return 0
     count = int((~piles.cancelled).sum())
     share = Fraction(str(getattr(site.sampling, f"{item.id}_pct"))) / 100
     # With no piles yet the minimum still stands, so that nothing tested is never enough.
-    return min(max(math.ceil(count * share), item.minimum), count or item.minimum)
+    return min(max(math.ceil(count * share), item.minimum), count - int(piles.trial.sum()) or item.minimum)
 
 
 def _gravity(result: Result) -> tuple[bool, bool, bool]:
@@ -61,13 +66,30 @@ def _untested_zones(piles: Piles, deciding: list[Result]) -> list[str | Text]:
 
 def judge_item(item: ItemRule, piles: Piles, results: Sequence[Result]) -> Item:
     """One line of the table, from its settled results. Items are judged one by one, never pooled."""
+    if piles.trial.any():
+        trial = set(piles.names[piles.trial])
+        results = [
+            replace(r, standing="uncounted", note=_TRIAL) if r.passed and r.subject in trial else r for r in results
+        ]
     deciding, required = _deciding(results), required_count(item, piles)
     tested, passed = len(deciding), sum(result.passed for result in deciding)
     failing, lacking = [], []
-    if gross := [result.subject for result in deciding if result.gross and not result.conceded]:
-        text = _KEY_FAILS if item.key else _SHORT if item.id in ("length", "diameter") else _GROSS
+    if gross := [
+        result.subject
+        for result in deciding
+        if (result.gross or (item.strict and not result.passed)) and not result.conceded
+    ]:
+        text = (
+            _KEY_FAILS
+            if item.key
+            else _STRICT
+            if item.strict
+            else _SHORT
+            if item.id in ("length", "diameter")
+            else _GROSS
+        )
         failing.append(text.format(subjects=listing(gross, 8), times=GROSS))
-    if not item.key and tested >= required and passed < PASS_SHARE * tested:
+    if not item.key and not item.strict and tested >= required and passed < PASS_SHARE * tested:
         failing.append(_UNDER_SHARE.format(passed=passed, tested=tested))
     if tested < required:
         lacking.append(_TOO_FEW.format(tested=tested, required=required, more=required - tested))
@@ -75,7 +97,7 @@ def judge_item(item: ItemRule, piles: Piles, results: Sequence[Result]) -> Item:
         if left_out := [r for r in results if r.standing in ("early", "uncounted") and r.subject not in counted]:
             why = left_out[-1].note or ""
             lacking[-1] += _LEFT_OUT.format(n=len({r.subject for r in left_out}), subject=left_out[-1].subject, why=why)
-    if tested and item.id != "cushion" and (zones := _untested_zones(piles, deciding)):
+    if tested and required and item.id != "cushion" and (zones := _untested_zones(piles, deciding)):
         lacking.append(_ZONES.format(zones=listing(zones, 8)))
     status: ItemStatus = "fail" if failing else "incomplete" if lacking else "pass"
     early = len({result.subject for result in results if result.standing == "early"})
@@ -119,10 +141,23 @@ def _open_work(piles: Piles, findings: Sequence[Finding]) -> list[Text]:
             Text("Piles with an incomplete log: {count} ({names}).", "{count} 根桩的施工记录不完整（{names}）。"),
         ),
     ):
-        subjects = dict.fromkeys(f.subject for f in findings if f.status == status and f.open and f.source)
+        subjects = dict.fromkeys(f.subject for f in findings if f.status == status and f.open and f.of == "pile")
         if subjects:
             reasons.append(text.format(count=len(subjects), names=listing(subjects, 3)))
-    return reasons
+    return reasons + _other_failures(findings, ("batch", "rig", "site"))
+
+
+def _other_failures(findings: Sequence[Finding], subjects: Sequence[str]) -> list[Text]:
+    failures = dict.fromkeys(
+        Text("{subject} ({title})", "{subject}（{title}）").format(subject=f.subject, title=f.title)
+        for f in findings
+        if f.status == "fail" and f.open and f.of in subjects
+    )
+    return (
+        [Text("Also failing: {names}.", "其他未处理的不合格项：{names}。").format(names=listing(failures, 3))]
+        if failures
+        else []
+    )
 
 
 def _verdict(items: Sequence[Item], open_work: bool) -> Verdict:
@@ -131,9 +166,18 @@ def _verdict(items: Sequence[Item], open_work: bool) -> Verdict:
     return "incomplete" if open_work or any(item.status != "pass" for item in items) else "accepted"
 
 
-def decide(piles: Piles, findings: Sequence[Finding], items: Sequence[Item], holds: Sequence[Text]) -> Acceptance:
+def decide(
+    piles: Piles,
+    findings: Sequence[Finding],
+    items: Sequence[Item],
+    holds: Sequence[Text],
+    before_cushion: Sequence[Item],
+) -> Acceptance:
     """The verdict on the piles alone and on the whole site, with every reason against."""
-    open_work = [*holds, *_open_work(piles, findings)]
+    open_work, on_cushion = [*holds, *_open_work(piles, findings)], _other_failures(findings, ["spot"])
+    if numbers := [defect.number for defect in piles.records.defects if defect.open]:
+        text = Text("Problems not yet closed: no. {numbers}.", "第 {numbers} 号质量问题尚未关闭。")
+        open_work.append(text.format(numbers=listing(numbers, 8)))
 
     def reasons(status: ItemStatus) -> list[Text]:
         text = Text("{title}: {reason}", "{title}：{reason}")
@@ -141,10 +185,10 @@ def decide(piles: Piles, findings: Sequence[Finding], items: Sequence[Item], hol
 
     return Acceptance(
         site=piles.records.site.id,
-        verdict=_verdict(items, bool(open_work)),
-        piles_verdict=_verdict([item for item in items if item.item != "cushion"], bool(open_work)),
+        verdict=_verdict(items, bool(open_work or on_cushion)),
+        piles_verdict=_verdict(before_cushion, bool(open_work)),
         piles=int((~piles.cancelled).sum()),
         built=int((piles.built & ~piles.cancelled).sum()),
-        reasons=(*reasons("fail"), *open_work, *reasons("incomplete")),
+        reasons=(*reasons("fail"), *open_work, *on_cushion, *reasons("incomplete")),
         items=tuple(items),
     )

@@ -7,22 +7,22 @@ import numpy as np
 from qc import measures
 from qc.limits import Judged
 from qc.piles import Piles
-from qc.rules import CANCELLED, COMPLETE, LIFTS_DISAGREE, LIMIT_RULES, NO_LOGS, UNSCHEDULED
+from qc.rules import CANCELLED, COMPLETE, LIFTS_DISAGREE, NO_LOGS, UNSCHEDULED
+from qc.standards import Standard
 from schemas.kinds import RIG_LOG
 from schemas.results import Finding, Status
 from schemas.text import Text, listing
 
-_NEEDED = ("start", "depth_m", "fill_m3", "current_a", "extract_speed_m_min", "dwell_s")
-_WANTED = ("sleeve_length_m", "sleeve_top_m")
 
-
-def _blanks(piles: Piles) -> Iterator[Finding]:
-    columns = _NEEDED + _WANTED
+def _blanks(piles: Piles, standard: Standard) -> Iterator[Finding]:
+    columns = standard.needed + standard.wanted
     blank = [
-        piles.logged(name).isna().to_numpy() if name == "start" else np.isnan(measures.summary(piles, name))
+        piles.logged(name).isna().to_numpy() & ~np.isin(np.arange(len(piles)), list(piles.traces))
+        if name == "start"
+        else np.isnan(measures.summary(piles, name))
         for name in columns
     ]
-    for name in ("current_a", "extract_speed_m_min"):
+    for name in {"current_a", "extract_speed_m_min"} & set(columns):
         # No pile is built at zero current or speed; it is what a recorder writes when it has nothing.
         blank[columns.index(name)] = ~(measures.summary(piles, name) > 0)
     # Each pile's set of blanks as one number, so that the sentence is written once for each set.
@@ -34,7 +34,7 @@ def _blanks(piles: Piles) -> Iterator[Finding]:
     }
     lacking = np.flatnonzero(pattern)
     for pile, code, source in zip(lacking.tolist(), pattern[lacking].tolist(), piles.sources(lacking), strict=True):
-        status: Status = "missing" if code % (1 << len(_NEEDED)) else "advisory"
+        status: Status = "missing" if code % (1 << len(standard.needed)) else "advisory"
         yield COMPLETE.finding(piles.records.site.id, piles.name_list[pile], status, notes[code], source)
 
 
@@ -58,12 +58,12 @@ def _doubts(piles: Piles) -> Iterator[Finding]:
             yield rule.finding(piles.records.site.id, piles.name_list[pile], "advisory", text, source)
 
 
-def judge(piles: Piles) -> dict[str, Judged]:
+def judge(piles: Piles, standard: Standard) -> dict[str, Judged]:
     """Every limit rule, applied."""
-    return {rule.id: Judged(rule, piles) for rule in LIMIT_RULES}
+    return {rule.id: Judged(rule, piles) for rule in standard.limit_rules}
 
 
-def log_findings(piles: Piles, judged: dict[str, Judged]) -> list[Finding]:
+def log_findings(piles: Piles, standard: Standard, judged: dict[str, Judged]) -> list[Finding]:
     """What the logs and lifts raise, before any remedy is considered."""
     site = piles.records.site.id
     if not piles.built.any():
@@ -73,7 +73,7 @@ def log_findings(piles: Piles, judged: dict[str, Judged]) -> list[Finding]:
         )
         return [NO_LOGS.finding(site, site, "missing", text, None)]
     return [
-        *_blanks(piles),
+        *_blanks(piles, standard),
         *(finding for rule in judged.values() for finding in rule.findings()),
         *_doubts(piles),
     ]

@@ -20,7 +20,7 @@ def _judged(result: Result, layers: list[tuple[float, float]], whole: bool) -> R
     total = None if np.isnan(thickness).any() else float(thickness.sum())
     result = replace(result, value=total)
     if (as_designed == 0).any():
-        return replace(result, note=Text("Not as designed.", "不符合设计。"))
+        return replace(result, note=Text("Not as designed, or not compacted enough.", "不符合设计，或压实不足。"))
     if not whole:
         return None
     if result.limit is None:
@@ -28,18 +28,31 @@ def _judged(result: Result, layers: list[tuple[float, float]], whole: bool) -> R
     if total is not None and total < result.limit - EPSILON:
         return result
     if total is None or np.isnan(as_designed).any():
-        blank = Text("The thickness or “as designed” is blank.", "厚度或“符合设计”未填写。")
+        blank = Text(
+            "The thickness, “as designed” or a required compaction is blank.",
+            "厚度、“符合设计”或规程要求的压实度未填写。",
+        )
         return replace(result, standing="uncounted", note=blank)
     return replace(result, passed=True)
 
 
-def cushion_results(piles: Piles) -> Iterator[Result]:
-    """Each layer counts as last measured by that day, and of two checks on one day the worse."""
+def cushion_results(piles: Piles, compaction: float = 0, least_mm: float = 0) -> Iterator[Result]:
+    """Each layer counts as last measured by that day, and of two checks on one day the worse.
+
+    A standard may set a least `compaction` and thickness. A layer below that compaction is not as designed.
+    """
     site, ledger = piles.records.site, piles.records.ledgers["cushion"]
     if ledger.history.empty:
         return
     wanted = max(zone.required.cushion_thickness_mm or 0 for zone in (site, *(d.site for d in piles.designs))) or None
-    rows = ledger.current.assign(ok=ledger.current["as_designed"].astype("float64"), row=ledger.current.index)
+    wanted = wanted and max(wanted, least_mm)
+    ok = ledger.current["as_designed"].astype("float64")
+    if compaction:
+        reached = ledger.current["compaction"].where(
+            ledger.current["compaction"] <= 1.5, ledger.current["compaction"] / 100
+        )
+        ok = ok.mask(reached < compaction - EPSILON, 0).mask(reached.isna() & (ok == 1))
+    rows = ledger.current.assign(ok=ok, row=ledger.current.index)
     checks = rows.groupby(["chainage", "offset_m", "date", "layer"]).agg(
         {"thickness_mm": "min", "ok": "min", "row": "max"}
     )

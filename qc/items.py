@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from qc.cushion import NO_DESIGN_VALUE, cushion_results
+from qc.capacity import capacity_results
+from qc.cushion import cushion_results
 from qc.piles import EPSILON, Design, Piles
 from qc.probes import probe_results
 from qc.rules import POSITION_LIMIT_MM, VERTICALITY_LIMIT_PCT
@@ -15,7 +16,6 @@ from schemas.text import Text
 
 GROSS = 1.5
 """A general item fails on one point that is this many times its limit (5.4.4)."""
-WAITING_DAYS = {"clay": 28, "silt": 14, "sand": 7}
 CUSHION_SPACING_M = 100
 
 
@@ -23,7 +23,8 @@ CUSHION_SPACING_M = 100
 class ItemRule:
     """One line of the table. The share of piles is a setting, which cannot go below the standard's.
 
-    The three `key` items are also the ones that must wait after building (5.2.1(3)).
+    The three `key` items are also the ones that must wait after building (5.2.1(3)). A `strict` item fails on any bad result.
+    One with no `minimum` needs no sample, and appears only once it has results.
     """
 
     id: str
@@ -33,19 +34,17 @@ class ItemRule:
     minimum: int
     key: bool
     results: Callable[[Piles], Iterable[Result]]
+    strict: bool = False
 
 
-def _rows(piles: Piles, kind: str, column: str, **equal: str) -> Iterator[tuple[str, dt.date, Any, Source]]:
+def _rows(piles: Piles, kind: str, column: str) -> Iterator[tuple[str, dt.date, Any, Source]]:
     ledger = piles.records.ledgers[kind]
-    chosen = ledger.current[column].notna()
-    for name, value in equal.items():
-        chosen &= ledger.current[name] == value
-    rows = ledger.current[chosen]
+    rows = ledger.current[ledger.current[column].notna()]
     dates = (date.date() for date in rows["date"].tolist())
     return zip(rows["pile"].tolist(), dates, rows[column].tolist(), ledger.sources(rows.index, column), strict=True)
 
 
-def _at_most(column: str, limit_of: Callable[[Design], float]) -> Callable[[Piles], Iterator[Result]]:
+def at_most(column: str, limit_of: Callable[[Design], float]) -> Callable[[Piles], Iterator[Result]]:
     def results(piles: Piles) -> Iterator[Result]:
         for pile, date, value, source in _rows(piles, "inspections", column):
             limit = limit_of(piles.design(pile))
@@ -73,32 +72,15 @@ def _sleeves(piles: Piles) -> Iterator[Result]:
         yield Result(pile, date, bool(sound), None, bool(sound), False, source)
 
 
-def _capacity(kind: str, column: str, setting: str) -> Callable[[Piles], Iterator[Result]]:
-    def results(piles: Piles) -> Iterator[Result]:
-        for pile, date, value, source in _rows(piles, "load_tests", column, type=kind):
-            wanted = getattr(piles.design(pile).site.required, setting)
-            if wanted is None:
-                yield Result(pile, date, value, None, False, False, source, "uncounted", note=NO_DESIGN_VALUE)
-            else:
-                yield Result(pile, date, value, wanted, value >= wanted - EPSILON, value < wanted - EPSILON, source)
-        tests = piles.records.ledgers["load_tests"]
-        blank = tests.current[(tests.current["type"] == kind) & tests.current[column].isna()]
-        note = Text("The test has no value in the column for its type.", "该试验未在对应类型的列中填写承载力。")
-        for pile, date, source in zip(blank["pile"], blank["date"], tests.sources(blank.index), strict=True):
-            yield Result(pile, date.date(), None, None, False, False, source, "uncounted", note=note)
-
-    return results
-
-
 _AS_DESIGNED = Text("At least the design value", "不小于设计值")
 
 # fmt: off
 ITEMS: dict[str, ItemRule] = {item.id: item for item in (
     ItemRule("position", Text("Position", "桩位偏差"),
              Text("At most a quarter of the diameter, and 100 mm", "不大于桩径的 1/4，且不大于 100 mm"), "mm", 5, False,
-             _at_most("position_mm", lambda design: min(design.diameter_mm / 4, POSITION_LIMIT_MM))),
+             at_most("position_mm", lambda design: min(design.diameter_mm / 4, POSITION_LIMIT_MM))),
     ItemRule("verticality", Text("Verticality", "桩身垂直度"), Text("At most 1%", "不大于 1%"), "%", 5, False,
-             _at_most("verticality_pct", lambda _: VERTICALITY_LIMIT_PCT)),
+             at_most("verticality_pct", lambda _: VERTICALITY_LIMIT_PCT)),
     ItemRule("length", Text("Length", "有效桩长"), _AS_DESIGNED, "m", 3, False,
              _at_least("length_m", lambda design: (design.length_m, (design.site.tolerance.length_mm or 0) / 1000))),
     ItemRule("diameter", Text("Diameter", "桩体直径"), _AS_DESIGNED, "mm", 3, False,
@@ -108,9 +90,9 @@ ITEMS: dict[str, ItemRule] = {item.id: item for item in (
     ItemRule("sleeve", Text("Sleeve", "筋箍套筒"),
              Text("Intact, in place and as designed", "完整、就位准确且符合设计"), "", 3, False, _sleeves),
     ItemRule("pile_capacity", Text("Pile capacity", "单桩承载力"), _AS_DESIGNED, "kN", 3, True,
-             _capacity("pile", "capacity_kn", "pile_capacity_kn")),
+             capacity_results("pile", "capacity_kn", "pile_capacity_kn")),
     ItemRule("composite_capacity", Text("Composite capacity", "复合地基承载力"), _AS_DESIGNED, "kPa", 3, True,
-             _capacity("composite", "capacity_kpa", "composite_capacity_kpa")),
+             capacity_results("composite", "capacity_kpa", "composite_capacity_kpa")),
     ItemRule("cushion", Text("Cushion", "褥垫层"), Text("Thick enough and as designed", "厚度满足且符合设计"), "mm", 3, False,
              cushion_results),
 )}

@@ -42,7 +42,7 @@ def describe(limits: list[Limit], unit: str) -> Text:
     parts = [
         force[limit.status].format(sign=sign[limit.side], value=quantity(limit.value, unit))
         + (Text("", "") if after and after.origin == limit.origin else origin.format(origin=WORDS[limit.origin]))
-        for limit, after in zip(limits, [*limits[1:], None], strict=True)
+        for limit, after in zip(limits, [*limits[1:], None], strict=False)
     ]
     return Text("; ".join(part.en for part in parts), "；".join(part.zh for part in parts))
 
@@ -79,6 +79,10 @@ class Judged:
             excess = np.where((broken == place) | (broken == self._most), beyond, excess)
         return broken, excess
 
+    def values_of(self, piles: Positions) -> Numbers:
+        """Every observation of these piles, not only the worst."""
+        return np.concatenate([part.value[np.isin(part.pile, piles)] for part in self._observed])
+
     def _sources(self, piles: Positions) -> list[Source]:
         worst, start = self._worst[piles], 0
         found: dict[int, Source] = {}
@@ -102,8 +106,9 @@ class Judged:
         """The rule as it stands for one pile."""
         rule, limits = self.rule, self._limits[self.piles.design_of[pile]]
         text = describe(limits, rule.unit)
-        if self._worst[pile] < 0:
-            return Reading(rule.id, rule.title, rule.clause, "not_checked", None, rule.unit, text, None)
+        if self._worst[pile] < 0 or not limits:
+            value = None if self._worst[pile] < 0 else float(self.value[pile])
+            return Reading(rule.id, rule.title, rule.clause, "not_checked", value, rule.unit, text, None)
         status: Literal["pass", "fail", "advisory"] = (
             limits[self._broken[pile]].status if self._broken[pile] >= 0 else "pass"
         )

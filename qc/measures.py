@@ -1,21 +1,20 @@
 """The quantities that the construction rules judge, for all piles at once.
 
-Each function gives every observation there is, from the log and from the lifts; the worst of them counts.
+Each function gives every observation there is, from the log, the lifts and the trace; the worst of them counts.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from qc.piles import EPSILON, Mask, Numbers, Observed, Piles
+from qc.traces import AT_THE_TOP_M, Trace
 
-_AT_THE_TOP_M = 0.1
-
-
-def _values(piles: Piles, column: str) -> Numbers:
-    return piles.logged(column).to_numpy(dtype=np.float64)
+TRACE_SLACK_M = 0.1
 
 
-def _per_pile(piles: Piles, values: Numbers, how: str) -> Numbers:
+def per_pile(piles: Piles, values: Numbers, how: str) -> Numbers:
     """The lifts' values combined for each pile; blank unless every lift has one."""
     if not len(values):
         return np.full(len(piles), np.nan)
@@ -26,11 +25,11 @@ def _per_pile(piles: Piles, values: Numbers, how: str) -> Numbers:
 def _last_lift(piles: Piles) -> Mask:
     """The lift that brings the tube out at the pile top, after which there is nothing left to vibrate."""
     to_depth = piles.lifts("to_depth_m") - piles.designed("platform_m")[piles.lift_pile]
-    highest = _per_pile(piles, piles.lifts("lift"), "max")[piles.lift_pile]
-    lowest = _per_pile(piles, to_depth, "min")[piles.lift_pile]
+    highest = per_pile(piles, piles.lifts("lift"), "max")[piles.lift_pile]
+    lowest = per_pile(piles, to_depth, "min")[piles.lift_pile]
     several = np.bincount(piles.lift_pile, minlength=len(piles))[piles.lift_pile] > 1
     last = np.where(np.isnan(lowest), piles.lifts("lift") == highest, to_depth == lowest)
-    return np.asarray(several & last & (to_depth <= _AT_THE_TOP_M + EPSILON))
+    return np.asarray(several & last & (to_depth <= AT_THE_TOP_M + EPSILON))
 
 
 def lift_dwells(piles: Piles) -> tuple[Numbers, Mask]:
@@ -39,25 +38,53 @@ def lift_dwells(piles: Piles) -> tuple[Numbers, Mask]:
     return dwell, ~(_last_lift(piles) & ~(dwell > 0))
 
 
+def _traced(trace: Trace, column: str) -> float:
+    if column == "extract_speed_m_min":
+        return max((lift.extract_speed_m_min for lift in trace.lifts), default=np.nan)
+    if column == "dwell_s":
+        dwells = [lift.dwell_s for lift in trace.lifts if not np.isnan(lift.dwell_s)]
+        return min(dwells, default=np.nan) if trace.current_a > 0 else np.nan
+    return float(getattr(trace, column, np.nan))
+
+
 def summary(piles: Piles, column: str) -> Numbers:
-    """A column of the log, with its blanks filled from the lifts where they give the whole answer."""
+    """A column of the log, with its blanks filled from the lifts or the trace where they give the whole answer."""
+    values = _with_lifts(piles, column)
+    for place, (trace, _) in piles.traces.items():
+        if trace.whole and np.isnan(values[place]):
+            values[place] = _traced(trace, column)
+    return values
+
+
+def _of_lifts(piles: Piles, name: str) -> Observed:
+    return piles.from_traces(lambda trace: [(lift.sample, getattr(lift, name)) for lift in trace.lifts])
+
+
+def logged_or_traced(column: str) -> Callable[[Piles], list[Observed]]:
+    return lambda piles: [
+        piles.from_log(column),
+        piles.from_traces(lambda trace: [(trace.deepest, getattr(trace, column))]),
+    ]
+
+
+def _with_lifts(piles: Piles, column: str) -> Numbers:
     if column == "depth_m":
-        from_lifts = _per_pile(piles, piles.lifts("from_depth_m"), "max")
+        from_lifts = per_pile(piles, piles.lifts("from_depth_m"), "max")
     elif column == "dwell_s":
         dwell, needed = lift_dwells(piles)
-        from_lifts = _per_pile(piles, np.where(needed, dwell, np.inf), "min")
+        from_lifts = per_pile(piles, np.where(needed, dwell, np.inf), "min")
     elif column in ("fill_m3", "extract_speed_m_min"):
-        from_lifts = _per_pile(piles, piles.lifts(column), "sum" if column == "fill_m3" else "max")
+        from_lifts = per_pile(piles, piles.lifts(column), "sum" if column == "fill_m3" else "max")
     else:
-        return _values(piles, column)
-    logged = _values(piles, column)
+        return piles.numbers(column)
+    logged = piles.numbers(column)
     whole = ~piles.lifts_partial | (column == "depth_m")
     return np.where(np.isnan(logged) & whole, from_lifts, logged)
 
 
 def _log_or_lifts(piles: Piles, column: str, lift_column: str, values: Numbers) -> list[Observed]:
     """One value for each pile, traced to the log if `column` is filled there, else to the pile's first lift."""
-    in_log = ~np.isnan(_values(piles, column))
+    in_log = ~np.isnan(piles.numbers(column))
     _, first = np.unique(piles.lift_pile, return_index=True)
     by_lift = np.full(len(piles.lift_pile), np.nan)
     by_lift[first] = np.where(in_log, np.nan, values)[piles.lift_pile[first]]
@@ -70,7 +97,14 @@ def depth_below_top(piles: Piles) -> Numbers:
 
 
 def depth(piles: Piles) -> list[Observed]:
-    return _log_or_lifts(piles, "depth_m", "from_depth_m", depth_below_top(piles))
+    """A recorder's depth is a little off, so it overrules the log only when it is clearly less."""
+    traced = piles.from_traces(lambda trace: [(trace.deepest, trace.depth_m)] * trace.whole)
+    tells = ~(_with_lifts(piles, "depth_m")[traced.pile] <= traced.value + TRACE_SLACK_M)
+    below = np.round(traced.value - piles.designed("platform_m")[traced.pile], 10)
+    return [
+        *_log_or_lifts(piles, "depth_m", "from_depth_m", depth_below_top(piles)),
+        Observed(traced.pile[tells], below[tells], traced.kind, traced.record[tells], traced.column),
+    ]
 
 
 def filling_coefficient(piles: Piles) -> list[Observed]:
@@ -84,29 +118,57 @@ def filling_coefficient(piles: Piles) -> list[Observed]:
 
 
 def extract_speed(piles: Piles) -> list[Observed]:
-    return [piles.from_log("extract_speed_m_min"), piles.from_lifts("extract_speed_m_min")]
+    return [
+        piles.from_log("extract_speed_m_min"),
+        piles.from_lifts("extract_speed_m_min"),
+        _of_lifts(piles, "extract_speed_m_min"),
+    ]
 
 
 def dwell(piles: Piles) -> list[Observed]:
     values, needed = lift_dwells(piles)
-    return [piles.from_log("dwell_s"), piles.from_lifts("dwell_s", np.where(needed, values, np.nan))]
+    return [
+        piles.from_log("dwell_s"),
+        piles.from_lifts("dwell_s", np.where(needed, values, np.nan)),
+        _of_lifts(piles, "dwell_s"),
+    ]
 
 
 def lift_height(piles: Piles) -> list[Observed]:
-    return [piles.from_lifts("from_depth_m", np.round(piles.lifts("from_depth_m") - piles.lifts("to_depth_m"), 10))]
+    return [
+        piles.from_lifts("from_depth_m", np.round(piles.lifts("from_depth_m") - piles.lifts("to_depth_m"), 10)),
+        piles.from_traces(
+            lambda trace: [(lift.sample, round(lift.from_depth_m - lift.to_depth_m, 2)) for lift in trace.lifts]
+        ),
+    ]
+
+
+def lift_diameters(piles: Piles) -> Numbers:
+    """The widest that each lift's stone could have made the pile, in mm. The stone is loose, so the real one is narrower."""
+    start, end = piles.lifts("from_depth_m"), piles.lifts("to_depth_m")
+    order = np.lexsort((-end, piles.lift_pile))
+    # After a reinsertion a lift starts in stone that is already placed, and fills only from the end of the last.
+    last_end = np.empty_like(end)
+    last_end[order] = np.where(np.diff(piles.lift_pile[order], prepend=-1) == 0, np.roll(end[order], 1), np.nan)
+    rise = np.fmin(start, last_end) - end
+    return np.asarray(1000 * np.sqrt(4 / np.pi * piles.lifts("fill_m3") / np.where(rise > AT_THE_TOP_M, rise, np.nan)))
+
+
+def necking(piles: Piles) -> list[Observed]:
+    return [piles.from_lifts("fill_m3", lift_diameters(piles))]
 
 
 def reinsertion(piles: Piles) -> list[Observed]:
     """Only where it was used."""
     values = piles.lifts("reinsert_m")
-    return [piles.from_lifts("reinsert_m", np.where(values > 0, values, np.nan))]
+    return [piles.from_lifts("reinsert_m", np.where(values > 0, values, np.nan)), _of_lifts(piles, "reinsert_m")]
 
 
 def position_error(piles: Piles) -> list[Observed]:
     """Millimetres between the logged and the scheduled position."""
     # Survey coordinates have seven digits before the point, which leaves dust in their differences.
     north, east = (
-        np.round((_values(piles, axis) - piles.planned(axis).to_numpy(dtype=np.float64)) * 1000, 4)
+        np.round((piles.numbers(axis) - piles.planned(axis).to_numpy(dtype=np.float64)) * 1000, 4)
         for axis in ("north_m", "east_m")
     )
     return [piles.from_log("north_m", np.hypot(north, east))]

@@ -1,16 +1,21 @@
 """One row for each pile of a site: its design, its schedule entry and its last attempt, side by side."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
+from qc.traces import Trace, read_trace
+from schemas.chainage import chainage_m
 from schemas.ledger import Positions, SiteRecords, Source
+from schemas.names import name_key
 from schemas.settings import Site
 
+T = TypeVar("T")
 Numbers = npt.NDArray[np.float64]
 Mask = npt.NDArray[np.bool_]
 
@@ -69,15 +74,19 @@ class Piles:
 
     def __init__(self, records: SiteRecords) -> None:
         self.records = records
-        schedule, log, lifts = records["piles"], records["rig_log"], records["lifts"]
-        codes, names = pd.factorize(pd.concat([schedule["pile"], log["pile"], lifts["pile"]], ignore_index=True))
+        self._once: dict[tuple[object, ...], Any] = {}
+        schedule, log, lifts, samples = tables = [records[kind] for kind in ("piles", "rig_log", "lifts", "rig_trace")]
+        codes, names = pd.factorize(pd.concat([table["pile"] for table in tables], ignore_index=True))
         self.names = pd.Index(names)
-        in_schedule, in_log, self._lift_pile = np.split(codes.astype(np.intp), np.cumsum([len(schedule), len(log)]))
+        in_schedule, in_log, self._lift_pile, self._sample_pile = np.split(
+            codes.astype(np.intp), np.cumsum([len(table) for table in tables[:-1]])
+        )
         self.schedule_row = self._rows(in_schedule, np.arange(len(schedule)))
         log_attempt, lift_attempt = (table["attempt"].to_numpy(dtype=np.int64) for table in (log, lifts))
         self.attempt = np.zeros(len(self), dtype=np.int64)
         np.maximum.at(self.attempt, in_log, log_attempt)
         np.maximum.at(self.attempt, self._lift_pile, lift_attempt)
+        np.maximum.at(self.attempt, self._sample_pile, samples["attempt"].to_numpy(dtype=np.int64))
         last = np.flatnonzero(log_attempt == self.attempt[in_log])
         self.log_row = self._rows(in_log[last], last)
         self.lift_rows = np.flatnonzero(lift_attempt == self.attempt[self._lift_pile])
@@ -86,6 +95,13 @@ class Piles:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def once(self, work: Callable[..., T], *more: str) -> T:
+        """`work(self, *more)`, worked out only the first time."""
+        if (work, *more) not in self._once:
+            self._once[work, *more] = work(self, *more)
+        found: T = self._once[work, *more]
+        return found
 
     def _rows(self, piles: Positions, rows: Positions) -> Positions:
         found = np.full(len(self), -1, dtype=np.intp)
@@ -102,6 +118,10 @@ class Piles:
     def logged(self, column: str) -> "pd.Series[Any]":
         """A column of the last attempt's log."""
         return self._aligned("rig_log", self.log_row, column)
+
+    def numbers(self, column: str) -> Numbers:
+        """The same, for a column of numbers."""
+        return np.asarray(np.append(self.records["rig_log"][column].to_numpy(dtype=np.float64), np.nan)[self.log_row])
 
     def lifts(self, column: str) -> Numbers:
         """A column of the last attempts' lifts, in the order of `lift_pile`."""
@@ -121,7 +141,7 @@ class Piles:
 
     @property
     def built(self) -> Mask:
-        """Piles with a log or with lifts."""
+        """Piles with a log, lifts or a trace."""
         return self.attempt > 0
 
     @cached_property
@@ -130,8 +150,48 @@ class Piles:
 
     @cached_property
     def finished(self) -> "pd.Series[pd.Timestamp]":
-        """When each pile was built: its log's end, else its start."""
-        return self.logged("end").fillna(self.logged("start"))
+        """When each pile was built: its log's end, else its start, else the end of its trace."""
+        finished = self.logged("end").fillna(self.logged("start"))
+        ends = {place: self.records["rig_trace"]["time"][rows[-1]] for place, (_, rows) in self.traces.items()}
+        return finished.fillna(pd.Series(ends, dtype=finished.dtype)) if ends else finished
+
+    @cached_property
+    def trial(self) -> Mask:
+        return (self.planned("status") == "trial").to_numpy(dtype=bool)
+
+    @cached_property
+    def chainage_m(self) -> Numbers:
+        codes, texts = pd.factorize(self.planned("chainage"))
+        return np.asarray(np.array([*map(chainage_m, texts), np.nan])[codes])
+
+    @cached_property
+    def logged_at(self) -> Positions:
+        """The change that first logged each pile; 0 for one with no log."""
+        first = self.records.ledgers["rig_log"].history.groupby("pile")["change_id"].min()
+        return first.reindex(self.names, fill_value=0).to_numpy(dtype=np.intp)
+
+    @cached_property
+    def in_order(self) -> tuple[Positions, Positions]:
+        """The logged piles rig by rig, in the order of building, and a number for the rig of each: -1 if it is not named."""
+        places = np.flatnonzero(self.log_row >= 0)
+        codes, names = pd.factorize(self.logged("rig"))
+        rig = np.append(pd.factorize(pd.Index([name_key(name) for name in names]))[0], -1)[codes[places]]
+        order = np.lexsort((self.log_row[places], self.logged("start").to_numpy()[places], rig))
+        return places[order], rig[order]
+
+    @cached_property
+    def traces(self) -> dict[int, tuple[Trace, Positions]]:
+        """What the trace of each pile's last attempt shows, and its rows in order of time."""
+        samples, pile = self.records["rig_trace"], self._sample_pile
+        if samples.empty:
+            return {}
+        time, depth, current = (samples[name].to_numpy() for name in ("time", "depth_m", "current_a"))
+        rows = np.flatnonzero((samples["attempt"].to_numpy(dtype=np.int64) == self.attempt[pile]) & ~np.isnan(depth))
+        rows, tops, found = rows[np.lexsort((time[rows], pile[rows]))], self.designed("platform_m"), {}
+        for own in np.split(rows, np.flatnonzero(np.diff(pile[rows])) + 1) if len(rows) else ():
+            seconds, place = (time[own] - time[own[0]]) / np.timedelta64(1, "s"), int(pile[own[0]])
+            found[place] = read_trace(seconds, depth[own], current[own], tops[place]), own
+        return found
 
     @cached_property
     def replacements(self) -> dict[str, list[str]]:
@@ -209,11 +269,28 @@ class Piles:
         lifts = np.flatnonzero(~np.isnan(values))
         return Observed(self.lift_pile[lifts], values[lifts], "lifts", self.lift_rows[lifts], column)
 
+    def from_traces(self, read: Callable[[Trace], list[tuple[int, float]]]) -> Observed:
+        """What `read` finds in each trace: values, each with the sample at which it lies."""
+        found = [
+            (place, value, rows[at])
+            for place, (trace, rows) in self.traces.items()
+            for at, value in read(trace)
+            if not np.isnan(value)
+        ]
+        pile, value, record = np.array(found, dtype=np.float64).reshape(-1, 3).T
+        return Observed(pile.astype(np.intp), value, "rig_trace", record.astype(np.intp), "depth_m")
+
     def sources(self, piles: Positions) -> list[Source]:
-        """The row that best stands for each pile: its log, else its first lift, else its schedule entry."""
+        """The row that best stands for each pile: its log, else its first lift or sample, else its schedule entry."""
         first_lift = self._rows(self.lift_pile[::-1], self.lift_rows[::-1])
+        first_sample = self._rows(self._sample_pile[::-1], np.arange(len(self._sample_pile))[::-1])
         found: dict[int, Source] = {}
-        for kind, rows in (("piles", self.schedule_row), ("lifts", first_lift), ("rig_log", self.log_row)):
+        for kind, rows in (
+            ("piles", self.schedule_row),
+            ("rig_trace", first_sample),
+            ("lifts", first_lift),
+            ("rig_log", self.log_row),
+        ):
             some = piles[rows[piles] >= 0]
             found.update(zip(some.tolist(), self.records.ledgers[kind].sources(rows[some]), strict=True))
         return [found[pile] for pile in piles.tolist()]

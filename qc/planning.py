@@ -32,7 +32,11 @@ def still_to_test(assessment: Assessment, today: dt.date) -> list[StillToTest]:
         if item.item == "cushion":
             found.append(StillToTest(item, more, None, None))
             continue
-        untested = ~table["pile"].isin([result.subject for result in item.results]) & ~assessment.piles.cancelled
+        untested = (
+            ~table["pile"].isin([result.subject for result in item.results])
+            & ~assessment.piles.cancelled
+            & ~assessment.piles.trial
+        )
         days = table.loc[untested, "test_from" if item.key else "built"].dropna().dt.normalize().sort_values()
         enough_on = days.iloc[more - 1].date() if len(days) >= more else None
         found.append(StillToTest(item, more, int((days <= pd.Timestamp(today)).sum()), enough_on))

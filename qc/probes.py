@@ -1,6 +1,6 @@
 """Heavy dynamic probes (重型动力触探): from increments to one result for each probe (5.2.1(5))."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,17 @@ import pandas as pd
 from qc.piles import EPSILON, Design, Numbers, Piles
 from schemas.ledger import Source
 from schemas.results import Result
+from schemas.settings import Density
 from schemas.text import Text, figure
 
 LEAST_BLOWS = 5
 REFUSAL_BLOWS = 50
 NEAR_TIP_M = 0.5
 _GAP_M = 0.011
+_NO_CORRELATION = Text(
+    "It is not the heavy probe, and the settings have no designer's correlation for its type.",
+    "不是重型动力触探，且设置中没有设计单位对该类型确定的对应关系。",
+)
 
 # GB 50021 table B.0.1, taken from a secondary source: the factor by rod length (rows) and blow count (columns).
 _RODS_M = (2, 4, 6, 8, 10, 12, 14, 16, 18, 20)
@@ -45,6 +50,12 @@ def rod_factor(rod_m: Numbers, count: Numbers) -> Numbers:
     return np.where(rod_m <= _RODS_M[-1], factor, np.nan)
 
 
+def heavy_factor(density: Density, probes: Iterable[str]) -> float:
+    """Heavy blows for each blow of one probe. Another type has none without the designer's correlation (table 5.4.3's note)."""
+    others = set(probes) - {"heavy"}
+    return 1.0 if not others else density.other_factor or np.nan if others == {density.other_probe} else np.nan
+
+
 def _shortfall(design: Design, top: Numbers, bottom: Numbers, count: Numbers, last_blows: float) -> Text | None:
     """Why a probe with no loose increment still does not show the whole pile."""
     if np.isnan(count).any() or not len(count):
@@ -67,11 +78,13 @@ def _shortfall(design: Design, top: Numbers, bottom: Numbers, count: Numbers, la
     return None
 
 
-def _judge(design: Design, increments: dict[str, Numbers]) -> tuple[int, float | None, Text | None]:
+def _judge(design: Design, increments: dict[str, Numbers], factor: float) -> tuple[int, float | None, Text | None]:
     """The place of the loosest increment, its count for 100 mm, and why the probe cannot pass."""
+    if np.isnan(factor):
+        return 0, None, _NO_CORRELATION
     bottom = increments["depth_m"] - design.probe_platform_m
     top = bottom - increments["penetration_mm"] / 1000
-    count = blows_for_100_mm(increments["blows"], increments["penetration_mm"])
+    count = blows_for_100_mm(increments["blows"], increments["penetration_mm"]) * factor
     if design.site.density.rod_corrected:
         corrected = count * rod_factor(increments["rod_length_m"], count)
         # The factor is at most 1, so a raw count that fails does so whatever the rod.
@@ -80,7 +93,9 @@ def _judge(design: Design, increments: dict[str, Numbers]) -> tuple[int, float |
         ((top + bottom) / 2 <= design.length_m + EPSILON) & (bottom > design.site.density.ignore_top_m + EPSILON)
     )
     # Refusal is 50 real blows within 100 mm: neither scaled up from a short increment nor spread over a long one.
-    last_blows = (increments["blows"] * (increments["penetration_mm"] <= 100))[inside[-1]] if len(inside) else 0
+    last_blows = (
+        (increments["blows"] * min(factor, 1) * (increments["penetration_mm"] <= 100))[inside[-1]] if len(inside) else 0
+    )
     shortfall = _shortfall(design, top[inside], bottom[inside], count[inside], last_blows)
     if np.isnan(count[inside]).all():
         return 0, None, shortfall
@@ -97,11 +112,16 @@ def probe_results(piles: Piles) -> Iterator[Result]:
         name: rows[name].to_numpy(dtype=np.float64, na_value=np.nan)
         for name in ("depth_m", "penetration_mm", "blows", "rod_length_m")
     }
+    types = rows["probe"].to_numpy(dtype=object)
     order = np.lexsort((columns["depth_m"], probe))
     groups = np.split(order, np.flatnonzero(np.diff(probe[order])) + 1) if len(rows) else []
     firsts = rows.iloc[[group[0] for group in groups]]
     judged = [
-        _judge(piles.design(pile), {name: values[group] for name, values in columns.items()})
+        _judge(
+            piles.design(pile),
+            {name: values[group] for name, values in columns.items()},
+            heavy_factor(piles.records.site.density, types[group]),
+        )
         for pile, group in zip(firsts["pile"].tolist(), groups, strict=True)
     ]
     worst = [int(group[place]) for group, (place, _, _) in zip(groups, judged, strict=True)]

@@ -8,15 +8,16 @@ from dataclasses import replace
 import pandas as pd
 
 from qc.piles import Piles
-from qc.rules import BAD_SLEEVE, COMPLETE
+from qc.rules import BAD_SLEEVE
 from schemas.ledger import Remedy
+from schemas.names import name_key
 from schemas.results import Finding
 from schemas.text import Text, listing
 
 # A bad sleeve is both a finding and a failed result, and one remedy answers both.
 _SAME = {BAD_SLEEVE.id: "sleeve"}
-# Remedies for these put the paperwork right and leave the pile as it was.
-_PAPERWORK = ("log.complete", "record.", "site.", "monitor.")
+# Remedies for these put the paperwork right, or concern no pile, and leave any pile of that name as it was.
+_PAPERWORK = ("log.complete", "record.", "site.", "monitor.", "material.", "sleeve.", "tube.", "trial.", "cushion")
 
 
 class Remedies:
@@ -27,6 +28,7 @@ class Remedies:
         self._by_subject: dict[str, list[Remedy]] = {}
         for remedy in sorted(piles.records.remedies, key=lambda remedy: remedy.date):
             self._by_subject.setdefault(remedy.subject, []).append(remedy)
+        self._spelt = {name_key(subject): subject for subject in self._by_subject}
 
     def of(self, subject: str, rule: str) -> list[Remedy]:
         """Those that name this subject and rule, oldest first."""
@@ -60,12 +62,14 @@ class Remedies:
 
         A remedy answers for the value that was on record when it was made, not for one that came after.
         """
-        recorded = finding.source.change if finding.source and finding.rule != COMPLETE.id else 0
-        place = self._piles.position.get(finding.subject)
-        if finding.subject in self._by_subject:
+        recorded = finding.source.change if finding.source and finding.status != "missing" else 0
+        place = self._piles.position.get(finding.subject) if finding.of == "pile" else None
+        since = since or finding.day
+        subject = self._spelt.get(name_key(finding.subject)) if finding.of in ("batch", "rig") else finding.subject
+        if subject in self._by_subject:
             if since is None and place is not None and pd.notna(built := self._piles.finished.iloc[place]):
                 since = built.date()
-            for remedy in self.of(finding.subject, finding.rule):
+            for remedy in self.of(subject, finding.rule):
                 if (since is None or remedy.date >= since) and remedy.change > recorded:
                     return replace(finding, closed_by=remedy)
         if place is not None and self._piles.cancelled[place]:

@@ -13,11 +13,11 @@ POSITION_LIMIT_MM = 100
 VERTICALITY_LIMIT_PCT = 1.0
 
 
-def _logged(column: str) -> Callable[[Piles], list[Observed]]:
+def logged(column: str) -> Callable[[Piles], list[Observed]]:
     return lambda piles: [piles.from_log(column)]
 
 
-def _fixed(*limits: Limit) -> Callable[[Design], list[Limit]]:
+def fixed(*limits: Limit) -> Callable[[Design], list[Limit]]:
     return lambda _: list(limits)
 
 
@@ -51,13 +51,18 @@ def _extract_speed(design: Design) -> list[Limit]:
     return [Limit("fail", "above", trial[1], "trial") if trial else Limit("advisory", "above", 1.5)]
 
 
-def _sleeve_length(design: Design) -> list[Limit]:
+def sleeve_length_limits(design: Design) -> list[Limit]:
     stated = design.site.tolerance.sleeve_length_mm
     tolerance = (SLEEVE_TOLERANCE_MM if stated is None else stated) / 1000
     return [
         Limit("fail", "below", round(design.sleeve_length_m - tolerance, 10), "design"),
         Limit("fail", "above", round(design.sleeve_length_m + tolerance, 10), "design"),
     ]
+
+
+def _frequency(design: Design) -> list[Limit]:
+    trial = design.site.process.frequency_hz
+    return [Limit("fail", "below", trial[0], "trial"), Limit("advisory", "above", trial[1], "trial")] if trial else []
 
 
 def _position(design: Design) -> list[Limit]:
@@ -81,7 +86,7 @@ LIMIT_RULES = (
     LimitRule(
         "log.sink_speed", "4.5.2", Text("Sinking speed", "沉管速度"),
         Text("Advisory above 1.5 m/min, or above the trial's range.", "大于 1.5 m/min 或高于试桩范围时提示。"),
-        "m/min", _logged("sink_speed_m_min"), _sink_speed),
+        "m/min", measures.logged_or_traced("sink_speed_m_min"), _sink_speed),
     LimitRule(
         "log.extract_speed", "4.5.3", Text("Extraction speed", "拔管速度"),
         Text("Fails above the trial's range. Without one, advisory above 1.5 m/min.",
@@ -93,37 +98,46 @@ LIMIT_RULES = (
                             "试桩范围确定后以其为准。拔至桩顶的最后一段可不留振。"),
         "s", measures.dwell, _dwell),
     LimitRule("log.bottom_dwell", "4.5.2", Text("Bottom dwell", "桩底留振时间"), _DWELL_ABOUT,
-              "s", _logged("bottom_dwell_s"), _fixed(*_dwell_between(30, 60))),
+              "s", measures.logged_or_traced("bottom_dwell_s"), fixed(*_dwell_between(30, 60))),
     LimitRule("log.sleeve_dwell", "4.5.5", Text("Sleeve dwell", "套筒段留振时间"), _DWELL_ABOUT,
-              "s", _logged("sleeve_dwell_s"), _fixed(*_dwell_between(30, 60))),
+              "s", measures.logged_or_traced("sleeve_dwell_s"), fixed(*_dwell_between(30, 60))),
     LimitRule("log.lift", "4.5.3", Text("Lift height", "分段拔管高度"), Text("Fails above 2.0 m.", "大于 2.0 m 不合格。"),
-              "m", measures.lift_height, _fixed(Limit("fail", "above", 2.0))),
+              "m", measures.lift_height, fixed(Limit("fail", "above", 2.0))),
     LimitRule(
         "log.reinsert", "4.5.3", Text("Reinsertion", "反插深度"),
         Text("Advisory outside 0.3 to 0.5 m, where it is used.", "采用反插时，超出 0.3～0.5 m 提示。"),
-        "m", measures.reinsertion, _fixed(Limit("advisory", "below", 0.3), Limit("advisory", "above", 0.5))),
+        "m", measures.reinsertion, fixed(Limit("advisory", "below", 0.3), Limit("advisory", "above", 0.5))),
     LimitRule(
         "log.sleeve_length", "4.2.3, 5.1(5)", Text("Sleeve length", "套筒长度"),
         Text("Fails more than 100 mm from the design length, or beyond the design's own tolerance.",
              "与设计长度相差超过 100 mm（或设计规定的允许偏差）不合格。"),
-        "m", _logged("sleeve_length_m"), _sleeve_length),
+        "m", logged("sleeve_length_m"), sleeve_length_limits),
     LimitRule(
         "log.sleeve_position", "4.5.4, 5.1(5)", Text("Sleeve top", "套筒顶深度"),
         Text("Fails more than 100 mm from the pile top. The standard gives no tolerance; this borrows that of 4.2.3.",
              "距设计桩顶超过 100 mm 不合格。规程未给出允许偏差，此处借用 4.2.3 的数值。"),
-        "m", _logged("sleeve_top_m"),
-        _fixed(Limit("fail", "below", -0.1, "default"), Limit("fail", "above", 0.1, "default"))),
+        "m", logged("sleeve_top_m"),
+        fixed(Limit("fail", "below", -0.1, "default"), Limit("fail", "above", 0.1, "default"))),
     LimitRule(
         "log.overfill", "4.5.6", Text("Overfill", "超灌高度"),
         Text("Fails below 50 mm. Advisory above 100 mm.", "小于 50 mm 不合格；大于 100 mm 提示。"),
-        "mm", _logged("overfill_mm"), _fixed(Limit("fail", "below", 50), Limit("advisory", "above", 100))),
+        "mm", logged("overfill_mm"), fixed(Limit("fail", "below", 50), Limit("advisory", "above", 100))),
     LimitRule("log.verticality", "5.1(2)", Text("Verticality", "垂直度"), Text("Fails above 1%.", "大于 1% 不合格。"),
-              "%", _logged("verticality_pct"), _fixed(Limit("fail", "above", VERTICALITY_LIMIT_PCT))),
+              "%", logged("verticality_pct"), fixed(Limit("fail", "above", VERTICALITY_LIMIT_PCT))),
     LimitRule(
         "log.position", "5.1(2), 5.4.3", Text("Position error", "桩位偏差"),
         Text("Fails further than a quarter of the diameter from the scheduled position. Otherwise advisory above 100 mm.",
              "偏离设计桩位超过桩径的 1/4 不合格；其余大于 100 mm 者提示。"),
         "mm", measures.position_error, _position),
+    LimitRule(
+        "process.frequency", "4.1.3, 5.1(3)", Text("Frequency", "振动频率"),
+        Text("Fails below the trial's range, and advisory above it. Not checked until a trial fixes one.", "低于试桩范围不合格，高于该范围提示；未确定范围时不检查。"),
+        "Hz", logged("frequency_hz"), _frequency),
+    LimitRule(
+        "process.necking", "4.5.3", Text("Diameter from a lift's fill", "按分段填料量推算的桩径"),
+        Text("Advisory when a lift's stone, even loose, could not fill the design diameter. It is no failure, since stone can be in the tube ahead of its lift.",
+             "某段的填料量即使按松方计也不足以形成设计桩径时提示缩颈。因管内可能存料，不判为不合格。"),
+        "mm", measures.necking, lambda design: [Limit("advisory", "below", design.diameter_mm, "design")]),
 )
 
 COMPLETE = Rule(
@@ -134,7 +148,7 @@ COMPLETE = Rule(
 NO_LOGS = Rule(
     "site.logs", "5.1(6)", Text("Rig logs", "施工记录"),
     Text("Missing when a site has no rig log at all, so that an empty site never checks clean.",
-         "工点没有任何施工记录时记为缺失，以免空工点被当作无问题。"))
+         "工点没有任何施工记录时记为缺失，以免空工点被当作无问题。"), of="site")
 UNSCHEDULED = Rule(
     "record.unscheduled", "5.1(6)", Text("Not in the schedule", "桩位表中无此桩"),
     Text("Advisory for a logged pile that an existing schedule lacks.", "已有桩位表，但其中没有该桩时提示。"))
@@ -151,7 +165,7 @@ CANCELLED = Rule(
     Text("Advisory for a cancelled pile with neither a replacement nor a change notice.", "已取消的桩既无替代桩也无变更单号时提示。"))
 RELAXED = Rule(
     "record.settings", "5.1(6)", Text("Failures removed by new settings", "不合格项因修改设置而消失"),
-    Text("Advisory when records that failed under earlier settings no longer do.", "按此前的设置不合格的记录，在修改设置后不再不合格时提示。"))
+    Text("Advisory when records that failed under earlier settings no longer do.", "按此前的设置不合格的记录，在修改设置后不再不合格时提示。"), of="site")
 BAD_SLEEVE = Rule(
     "inspection.sleeve", "5.1(5)", Text("Sleeve found unsound", "套筒检查不合格"),
     Text("Fails when an inspection finds the sleeve damaged, out of place or not as designed.",
@@ -161,33 +175,17 @@ WIDE_PILE = Rule(
     Text("Advisory above 1.5 times the tube's diameter.", "大于套管直径的 1.5 倍时提示。"))
 # fmt: on
 
-RULES: dict[str, Rule] = {
-    rule.id: rule
-    for rule in (
-        COMPLETE,
-        *LIMIT_RULES,
-        NO_LOGS,
-        UNSCHEDULED,
-        LIFTS_DISAGREE,
-        CANCELLED,
-        REVISED,
-        RELAXED,
-        BAD_SLEEVE,
-        WIDE_PILE,
-    )
-}
 
-
-def process_band(rule_id: str, design: Design) -> tuple[float | None, float | None]:
+def process_band(rule: LimitRule, design: Design) -> tuple[float | None, float | None]:
     """The band to draw behind a chart. For speeds it has a low end too, though going slower raises no finding."""
     process = design.site.process
     speeds = {
         "log.sink_speed": process.sink_speed_m_min or (0.8, 1.5),
         "log.extract_speed": process.extract_speed_m_min or (1.2, 1.5),
     }
-    if rule_id in speeds:
-        return speeds[rule_id]
-    limits = next(rule for rule in LIMIT_RULES if rule.id == rule_id).limits(design)
+    if rule.id in speeds:
+        return speeds[rule.id]
+    limits = rule.limits(design)
     return (
         max((limit.value for limit in limits if limit.side == "below"), default=None),
         min((limit.value for limit in limits if limit.side == "above"), default=None),

@@ -4,13 +4,13 @@ The rules lean one way. A pass counts only when nothing is in doubt; a failure s
 """
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
 
-from qc.items import WAITING_DAYS, ItemRule
+from qc.items import ItemRule
 from qc.piles import Piles
 from qc.remedies import Remedies
 from schemas.results import Result
@@ -39,8 +39,8 @@ def _with_note(result: Result, note: Text) -> Text:
 class Standings:
     """Decides the standing of each result on one site."""
 
-    def __init__(self, piles: Piles, remedies: Remedies) -> None:
-        self._piles, self._remedies = piles, remedies
+    def __init__(self, piles: Piles, remedies: Remedies, waiting_days: Mapping[str, int]) -> None:
+        self._piles, self._remedies, self._days = piles, remedies, waiting_days
 
     @cached_property
     def _finished(self) -> list[dt.date | None]:
@@ -55,7 +55,7 @@ class Standings:
         return [time.date() for time in log["end"].fillna(log["start"]).dropna()]
 
     def _wait(self, pile: str) -> dt.timedelta:
-        return dt.timedelta(days=WAITING_DAYS[self._piles.design(pile).site.soil_class])
+        return dt.timedelta(days=self._days[self._piles.design(pile).site.soil_class])
 
     def due(self, pile: str) -> dt.date | None:
         """The first day on which a density or load test of the pile counts."""
@@ -65,7 +65,7 @@ class Standings:
     def due_dates(self) -> "pd.Series[pd.Timestamp]":
         """`due` for every pile at once."""
         piles = self._piles
-        waits = pd.Series([WAITING_DAYS[design.site.soil_class] for design in piles.designs], dtype="int64")
+        waits = pd.Series([self._days[design.site.soil_class] for design in piles.designs], dtype="int64")
         due = piles.finished.dt.normalize() + pd.to_timedelta(waits.to_numpy()[piles.design_of], unit="D")
         for name in {remedy.subject for remedy in piles.records.remedies} & piles.position.keys():
             if day := self.due(name):

@@ -1,5 +1,6 @@
 """The inputs of stand-alone calculations. A file's `method` chooses among them."""
 
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -27,7 +28,7 @@ Line = Annotated[
 
 # fmt: off
 class SlopeLayer(Table):
-    top: Annotated[Line, Label("Its top, as [x, y] from left to right; the first layer's is the ground", "顶面线 [x, y]，自左向右；第一层即地面")]
+    top: Annotated[Line, Label("Its top, as [x, y] from left to right; the first layer's is the ground. It runs on level beyond its ends", "顶面线 [x, y]，自左向右；第一层即地面；两端以外按水平延伸")]
     unit_weight_kn_m3: UnitWeight
     cohesion_kpa: Cohesion
     friction_deg: Friction
@@ -65,6 +66,9 @@ class SlopeInput(Table):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         need(self.base_m <= min(y for _, y in self.layers[0].top), "base_m is above the ground", "base_m 高于地面")
+        for n, (upper, lower) in enumerate(pairwise(self.layers[1:]), 2):
+            need(min(y for _, y in lower.top) <= max(y for _, y in upper.top),
+                 f"layer {n + 1} lies wholly above layer {n}; list them from the top down", f"第 {n + 1} 层完全位于第 {n} 层之上，请自上而下排列")
         need(not (self.ru and self.water_table), "give ru or water_table, not both", "ru 与 water_table 只能选其一")
         return self
 

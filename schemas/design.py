@@ -77,9 +77,9 @@ class Check:
     note: Text | None = None
 
     def finding(self, site: str, subject: str) -> Finding | None:
-        if self.status in ("pass", "not_checked") or self.value is None:
+        if self.status in ("pass", "not_checked"):
             return None
-        limit = self.low if self.low is not None and self.value <= self.low + 1e-9 else self.high
+        limit = self.low if self.low is not None and (self.value or 0) <= self.low + 1e-9 else self.high
         rule = self.rule
         return Finding(
             site,
@@ -98,14 +98,17 @@ class Check:
 
 @dataclass(frozen=True, slots=True)
 class Recalculation:
-    """Chapter 3 for a site, or for one `zone` of it. `values` has keys such as ra_kn; `governing` names a case of `stability`."""
+    """Chapter 3 for a site, or for one `zone` of it. `values` has keys such as ra_kn; `governing` names a case of `stability`.
+
+    Wrapped columns have no stability.
+    """
 
     site: str
     zone: str | None
     values: Mapping[str, float | None]
     stability: Mapping[str, Slip]
-    governing: str
-    required_fs: float
+    governing: str | None
+    required_fs: float | None
     face_fs: float | None
     steps: tuple[Step, ...]
     checks: tuple[Check, ...]
@@ -118,7 +121,7 @@ class Recalculation:
         return dict(self.values) | {
             "stability": {case: slip.to_dict() for case, slip in self.stability.items()},
             "governing": self.governing,
-            "fs": self.stability[self.governing].fs,
+            "fs": self.governing and self.stability[self.governing].fs,
             "required_fs": self.required_fs,
             "face_fs": self.face_fs,
             "working": [step.to_dict(lang) for step in self.steps],
@@ -137,7 +140,10 @@ class Input:
 
 @dataclass(frozen=True, slots=True)
 class Bay:
-    """A stretch of road as built. `ra_kn` is its piles' mean, and `margin` its least result over its requirement."""
+    """A stretch of road as built. `ra_kn` is its piles' mean, and `margin` its least result over its requirement.
+
+    One that is under way and built worse than designed has an `outlook`: itself, finished in the same way.
+    """
 
     start: str
     end: str
@@ -153,11 +159,19 @@ class Bay:
     fspk_kpa: float | None = None
     s_mm: float | None = None
     fs: float | None = None
+    static_fs: float | None = None
+    slip_depth_m: float | None = None
     margin: float | None = None
+    outlook: "Bay | None" = None
 
     @property
     def name(self) -> str:
         return f"{self.start}–{self.end}" + (f" {self.zone}" if self.zone else "")
+
+    @property
+    def unrecorded(self) -> bool:
+        """Whether too many of its piles have no length for it to pass."""
+        return bool(self.built) and self.inputs["length_m"].piles < COMPLETE_SHARE * self.built
 
     @property
     def complete(self) -> bool:

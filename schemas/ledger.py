@@ -11,6 +11,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from schemas.columns import Kind
+from schemas.quality import Confirmation, Defect, Pick
 from schemas.settings import Site
 
 Positions = npt.NDArray[np.intp]
@@ -106,8 +107,11 @@ class Ledger:
         return pd.concat(part.set_axis(["subject", "change"], axis=1) for part in (rewritten, withdrawn))
 
     def before(self, changes: Mapping[str, int]) -> "Ledger":
-        """Only these subjects, each as it stood just before its change."""
+        """Only these subjects, each as it stood just before its change. Batches are all kept, since piles are judged by them."""
+        if self.history.empty:
+            return self
         cut = self.history[self.kind.subject].map(changes).astype("float64")
+        cut = cut.fillna(np.inf) if self.kind.subject == "batch" else cut
         history = self.history.assign(undone_by=self.history["undone_by"].where(self.history["undone_by"] < cut, 0))
         return Ledger(self.kind, history[history["change_id"] < cut].reset_index(drop=True))
 
@@ -148,6 +152,9 @@ class SiteRecords:
     attachments: tuple[Attachment, ...] = ()
     earlier: Mapping[int, Site] = field(default_factory=dict)
     today: dt.date = dt.date.max
+    picks: tuple[Pick, ...] = ()
+    confirmations: tuple[Confirmation, ...] = ()
+    defects: tuple[Defect, ...] = ()
 
     def __getitem__(self, kind: str) -> pd.DataFrame:
         """The current records of one kind."""

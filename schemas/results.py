@@ -1,7 +1,7 @@
 """What the checks conclude. Results are derived on demand and never stored; they become sentences at the edge."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from schemas.ledger import Attachment, Remedy, Source
@@ -10,6 +10,7 @@ from schemas.words import WORDS
 
 Status = Literal["fail", "missing", "advisory"]
 Origin = Literal["standard", "design", "trial", "default"]
+Subject = Literal["pile", "batch", "rig", "spot", "site"]
 Verdict = Literal["accepted", "incomplete", "rejected"]
 ItemStatus = Literal["pass", "incomplete", "fail"]
 Standing = Literal["counted", "early", "replaced", "uncounted"]
@@ -18,6 +19,10 @@ DocumentStatus = Literal["complete", "partial", "missing", "not_needed"]
 _BELOW = Text(
     "{title} is {value}, below the limit of {limit} from {origin}.",
     "{title} {value}，低于限值 {limit}（依据：{origin}）。",
+)
+_ON = Text(
+    "{title} is {value}, and may not equal the limit of {limit} from {origin}.",
+    "{title} {value}，不得等于限值 {limit}（依据：{origin}）。",
 )
 _ABOVE = Text(
     "{title} is {value}, above the limit of {limit} from {origin}.",
@@ -34,7 +39,10 @@ def quantity(value: float | None, unit: str, beside: float | None = None, places
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """One rule broken by one subject. `limit` is the bound that `value` crossed, and `origin` says who set it."""
+    """One rule broken by one subject. `limit` is the bound that `value` crossed, and `origin` says who set it.
+
+    `of` says what a subject of construction is, and `day` when it was checked, where that is not when a pile was built.
+    """
 
     site: str
     subject: str
@@ -49,6 +57,8 @@ class Finding:
     source: Source | None = None
     note: Text | None = None
     closed_by: Remedy | Text | None = None
+    of: Subject = "pile"
+    day: dt.date | None = None
 
     @property
     def open(self) -> bool:
@@ -59,7 +69,7 @@ class Finding:
     def message(self) -> Text:
         text = Text("", "")
         if self.value is not None and self.limit is not None and self.origin:
-            text = (_BELOW if self.value < self.limit else _ABOVE).format(
+            text = (_ON if self.value == self.limit else _BELOW if self.value < self.limit else _ABOVE).format(
                 title=self.title,
                 value=quantity(self.value, self.unit, self.limit),
                 limit=quantity(self.limit, self.unit, self.value),
@@ -91,10 +101,11 @@ class Rule:
     clause: str
     title: Text
     about: Text
+    of: Subject = field(default="pile", kw_only=True)
 
     def finding(self, site: str, subject: str, status: Status, note: Text, source: Source | None) -> Finding:
         """A finding that has no value or limit."""
-        return Finding(site, subject, self.id, self.clause, status, self.title, source=source, note=note)
+        return Finding(site, subject, self.id, self.clause, status, self.title, source=source, note=note, of=self.of)
 
 
 @dataclass(frozen=True, slots=True)
@@ -161,8 +172,15 @@ class Item:
     results: tuple[Result, ...]
     all_results: tuple[Result, ...]
 
+    @property
+    def mean(self) -> float | None:
+        """The mean of three or more load tests whose range is within 30% of it. Each must still pass by itself."""
+        values = [float(result.value or 0) for result in self.results] if self.item.endswith("_capacity") else []
+        mean = sum(values) / max(len(values), 1)
+        return mean if len(values) >= 3 and max(values) - min(values) <= 0.3 * mean else None
+
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        plain = ("item", "unit", "required", "tested", "passed", "early", "status")
+        plain = ("item", "unit", "required", "tested", "passed", "early", "status", "mean")
         return {name: getattr(self, name) for name in plain} | {
             "title": self.title(lang),
             "class": "key" if self.key else "general",
@@ -223,20 +241,26 @@ class Document:
 
 @dataclass(frozen=True, slots=True)
 class Handover:
-    """The 5.4.2 list of one site. Only `ready` means that the parties can sign."""
+    """The 5.4.2 list of one site, and the clauses that nobody has yet confirmed. Only `ready` means that the parties can sign."""
 
     site: str
     verdict: Verdict
     documents: tuple[Document, ...]
+    unconfirmed: tuple[str, ...] = ()
 
     @property
     def ready(self) -> bool:
-        return self.verdict == "accepted" and all(doc.status in ("complete", "not_needed") for doc in self.documents)
+        return (
+            self.verdict == "accepted"
+            and not self.unconfirmed
+            and all(doc.status in ("complete", "not_needed") for doc in self.documents)
+        )
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         return {
             "site": self.site,
             "ready": self.ready,
             "verdict": self.verdict,
+            "unconfirmed": list(self.unconfirmed),
             "documents": [document.to_dict(lang) for document in self.documents],
         }

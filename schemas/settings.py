@@ -7,7 +7,7 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
 from schemas.chainage import chainage_m, tidy_chainage
 from schemas.design_settings import DesignInputs
@@ -44,6 +44,7 @@ _Bound = Annotated[float, number(0, 3600)]
 Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
 MOST_SETTLEMENT_MM_D, MOST_HORIZONTAL_MM_D = 15, 5
 Soil = Literal["clay", "silt", "sand"]
+OtherProbe = Literal["light", "super_heavy", "dpl", "dpm", "dph", "dpsh_a", "dpsh_b", "other_probe"]
 Datum = Literal["pile_top", "platform"]
 
 
@@ -90,6 +91,10 @@ class Process(Table):
     extract_speed_m_min: Annotated[Range | None, Label("Extraction speed", "拔管速度", "m/min")] = None
     dwell_s: Annotated[Range | None, Label("Dwell", "留振时间", "s")] = None
     frequency_hz: Annotated[Range | None, Label("Frequency", "振动频率", "Hz")] = None
+    confirmed_by: Annotated[str | None, Field(max_length=200), Label("Ranges confirmed by", "工艺参数确认人")] = None
+    trial_site: Annotated[Name | None, Label("Site of the trial, if not this one", "试桩所在工点（不在本工点时）")] = None
+    wear_check_d: Annotated[float, number(1, 365), Label("Days between checks of a tube", "桩管磨损检查间隔", "d")] = 14
+    structure_side: Annotated[Literal["left", "right"] | None, Label("Side with a neighbouring structure", "邻近构筑物所在一侧")] = None
 
 
 class Tolerance(Table):
@@ -115,6 +120,32 @@ class Density(Table):
     rod_corrected: Annotated[bool, Label("Correct blow counts for rod length", "锤击数按杆长修正")] = False
     ignore_top_m: Annotated[float, number(0, 2), Label("Top depth left out", "桩顶不计入的深度", "m")] = 0
     depth_datum: Annotated[Datum | None, Label("Probe depths start at, if not as the logs", "触探深度起算面（与施工记录不同时）")] = None
+    other_probe: Annotated[OtherProbe | None, Label("Another type of probe", "采用的其他触探类型")] = None
+    other_factor: Annotated[float | None, number(0.01, 20), Label("Heavy blows for each of its blows", "其每击折合重型触探的击数")] = None
+    correlation_by: Annotated[str | None, Field(max_length=200), Label("Designer who set the correlation", "确定对应关系的设计人员")] = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        need(len({bool(self.other_probe), bool(self.other_factor), bool(self.correlation_by)}) == 1,
+             "a correlation needs all of other_probe, other_factor and correlation_by", "对应关系须同时填写触探类型、折合击数和设计人员")
+        return self
+
+
+class LoadTesting(Table):
+    """The defaults are from secondary sources on JGJ 79."""
+
+    relative_settlement: Annotated[float, number(0.004, 0.015), Label("Settlement over plate size, for composite ground", "复合地基的相对变形值 s/b")] = 0.01
+    pile_settlement_mm: Annotated[float, number(10, 60), Label("Settlement at a pile's ultimate load", "单桩极限荷载对应的沉降", "mm")] = 40
+
+
+class WrappedDesign(Table):
+    saline: Annotated[bool, Label("Saline ground", "盐渍土地基")] = False
+    soil_capacity_kpa: Annotated[float | None, number(1, 1000), Label("Soil capacity fsk", "桩间土承载力特征值 fsk", "kPa")] = None
+    stress_ratio: Annotated[float | None, number(1, 20), Label("Stress ratio n", "桩土应力比 n")] = None
+    cushion_factor: Annotated[float | None, number(1, 1.25), Label("Factor k on saline ground; else from n", "盐渍土的调整系数 k（不填按 n 内插）")] = None
+    soil_modulus_mpa: Annotated[float | None, number(0.1, 500), Label("Soil modulus Es", "桩间土压缩模量 Es", "MPa")] = None
+    undrained_strength_kpa: Annotated[float | None, number(0.5, 500), Label("Undrained strength", "不排水抗剪强度", "kPa")] = None
+    beyond_edge_m: Annotated[float | None, number(0, 50), Label("Treated beyond the foundation", "基础外缘以外的处理宽度", "m")] = None
 
 
 class MonitoringPlan(Table):
@@ -148,6 +179,10 @@ class MonitoringPlan(Table):
         return self
 
 
+class ZoneError(ValueError):
+    """Carries a zone's id and what is wrong with its settings."""
+
+
 class Zone(Table):
     """A part of a site with its own design or soil. Each table lists only what differs from the site's."""
 
@@ -159,6 +194,7 @@ class Zone(Table):
     process: dict[str, Any] = Field(default_factory=dict)
     tolerance: dict[str, Any] = Field(default_factory=dict)
     design: dict[str, Any] = Field(default_factory=dict)
+    wrapped: dict[str, Any] = Field(default_factory=dict)
 
 
 class Site(Table):
@@ -166,7 +202,7 @@ class Site(Table):
 
     id: Annotated[Name, Label("Site id", "工点编号")]
     name: Annotated[str, Field(max_length=200), Label("Site name", "工点名称")] = ""
-    standard: Annotated[Literal["resc"], Label("Standard", "执行标准")] = "resc"
+    standard: Annotated[Literal["resc", "wrapped"], Label("Standard", "执行标准")] = "resc"
     soil_class: Annotated[Soil, Label("Soil", "地基土类别")]
     chainage: Annotated[tuple[Chainage, Chainage], Label("Chainage", "起止里程")]
     depth_datum: Annotated[Datum | None, Label("Crews measure depth from", "深度起算面")] = None
@@ -178,9 +214,17 @@ class Site(Table):
     tolerance: Annotated[Tolerance, Label("Tolerances set by the design", "设计规定的允许偏差")] = Tolerance()
     sampling: Annotated[Sampling, Label("Share of piles to test", "抽检比例")] = Sampling()
     density: Annotated[Density, Label("Dynamic probes", "动力触探")] = Density()
+    load_testing: Annotated[LoadTesting, Label("Load curves", "静载试验取值")] = LoadTesting()
+    wrapped: Annotated[WrappedDesign, Label("Design of wrapped columns", "裹体碎石桩设计参数")] = WrappedDesign()
     monitoring: Annotated[MonitoringPlan, Label("Monitoring plan", "监测方案")] = MonitoringPlan()
     design: Annotated[DesignInputs | None, Label("Design inputs", "设计参数")] = None
     zones: Annotated[tuple[Zone, ...], Label("Zones", "分区")] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _whole_sack(cls, raw: Any) -> Any:
+        wrapped = isinstance(raw, dict) and raw.get("standard") == "wrapped" and isinstance(raw.get("pile"), dict)
+        return overlaid({"pile": {"encasement": "full"}}, raw) if wrapped else raw
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -194,13 +238,18 @@ class Site(Table):
         need(len({name_key(zone.id) for zone in self.zones}) == len(self.zones), "two zones share an id", "分区编号重复")
         need(self.density.ignore_top_m < self.pile.length_m / 2,
               "ignore_top_m leaves out half the pile or more", "ignore_top_m 不得达到桩长的一半")
+        need(self.standard != "wrapped" or not self.design,
+             "wrapped columns are designed under [sites.wrapped], not [sites.design]", "裹体碎石桩的设计参数请填在 [sites.wrapped] 中，而不是 [sites.design]")
         if self.design and self.pile.encasement == "full":
             need(None not in (self.design.tip_capacity_kpa, self.design.tip_factor),
                  "a fully encased pile needs tip_capacity_kpa and tip_factor", "全长筋箍桩须填写 tip_capacity_kpa 和 tip_factor")
         need(self.design or not any(zone.design for zone in self.zones),
              "a zone's design needs the site's, [sites.design]", "分区的设计参数须以工点的 [sites.design] 为基础")
         for zone in self.zones:
-            self.in_zone(zone.id)
+            try:
+                self.in_zone(zone.id)
+            except ValidationError as error:
+                raise ZoneError(zone.id, error) from None
         return self
     # fmt: on
 
@@ -234,6 +283,13 @@ class Settings(Table):
     @model_validator(mode="after")
     def _distinct(self) -> Self:
         need(len({name_key(site.id) for site in self.sites}) == len(self.sites), "two sites share an id", "工点编号重复")
+        hosts = {(site.id, site.standard) for site in self.sites if not site.process.trial_site}
+        for site in (site for site in self.sites if site.process.trial_site):
+            need(
+                (site.process.trial_site, site.standard) in hosts,
+                f"trial_site of {site.id} must be another site, of the same standard and with its own trial",
+                f"工点 {site.id} 的试桩所在工点（trial_site）须为执行同一标准、且自行试桩的另一个工点",
+            )
         return self
 
     def site(self, site_id: str | None = None) -> Site:

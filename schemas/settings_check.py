@@ -9,9 +9,9 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from schemas.errors import Refusal
-from schemas.settings import Settings, Site
+from schemas.settings import Settings, Site, ZoneError
 from schemas.settings_base import Label, Table
-from schemas.text import Text
+from schemas.text import Text, listing
 
 T = TypeVar("T", bound=Table)
 _CAUSES = {
@@ -69,6 +69,10 @@ def _explain(model: type[Table], error: ErrorDetails) -> Text:
     keys = [part for part in error["loc"] if isinstance(part, str)]
     fields = _fields_at(model, keys[:-1])
     context = error.get("ctx", {})
+    if isinstance(context.get("error"), ZoneError):
+        zone, inner = context["error"].args
+        lines = (_explain(Site, detail) for detail in inner.errors())
+        return Text("\n- Zone {zone}:{lines}", "\n- 分区 {zone}：{lines}").format(zone=zone, lines=listing(lines))
     if error["type"] == "value_error":
         cause = context["error"].args[0]
     else:

@@ -4,13 +4,16 @@ import copy
 import csv
 import datetime as dt
 import io
+import math
 
 import pandas as pd
 
 from pilebook import Project, Remedy, Upload
 from qc.assessment import Assessment
+from qc.clauses import STATEMENTS
 from schemas.kinds import KINDS
 from schemas.ledger import Ledger, SiteRecords
+from schemas.quality import Confirmation
 from schemas.settings import Site
 
 SITE = {
@@ -81,6 +84,67 @@ def finished(count=10):
     }
 
 
+GRID = {
+    "batch": "G1",
+    "material": "geogrid",
+    "supplier": "Maker",
+    "certificate": "C1",
+    "strength_along_kn_m": 40,
+    "strength_across_kn_m": 40,
+    "elongation_along_pct": 3,
+    "elongation_across_pct": 3,
+}
+STONE = {"batch": "S1", "material": "stone", "max_size_mm": 50, "mud_pct": 4.9, "relative_density": 0.61}
+SLEEVE = {
+    "batch": "G1",
+    "date": "2026-01-02",
+    "overlap_mm": 150,
+    "tie_spacing_mm": 200,
+    "outer_diameter_mm": 480,
+    "length_m": 2.1,
+    "seam_ok": True,
+    "surface_ok": True,
+}
+TUBE = {
+    "rig": "R1", "date": "2026-03-01", "outer_diameter_mm": 520, "wall_mm": 7.8, "bore_mm": 500, "length_m": 5.5, "shoe_flaps": 3, "shoe_length_mm": 500,
+    "slot_bottom_m": 2, "slot_width_mm": 156, "slot_height_m": 2, "gate_gap_mm": 2, "gate_angle_deg": 90, "welds_ok": True, "test_run_ok": True,
+}  # fmt: skip
+
+
+def batch(base, **changes):
+    """On every limit, like the sleeve and the tube above."""
+    return base | {"delivered": "2026-01-01", "report": "R1", "as_designed": True} | changes
+
+
+HEXAGON = ((0, 0), *((math.sin(n * math.pi / 3), math.cos(n * math.pi / 3)) for n in range(6)))
+
+
+def trial(places=HEXAGON):
+    """Trial piles at these multiples of the spacing, which passed on 2 February."""
+    names = [f"T{number + 1}" for number in range(len(places))]
+    times = {"start": "2026-01-05 08:00", "end": "2026-01-05 08:20"}
+    return {
+        "piles": [{"pile": name, "status": "trial", "north_m": 1.2 * a, "east_m": 1.2 * b} for name, (a, b) in zip(names, places, strict=True)],
+        "rig_log": [log(name, frequency_hz=16.5 + number / 5, **times) for number, name in enumerate(names)],
+        "lifts": [
+            {"pile": name, "lift": n + 1, "from_depth_m": 5.6 - 1.4 * n, "to_depth_m": round(4.2 - 1.4 * n, 1), "fill_m3": 0.36}
+            for name in names for n in range(4)
+        ],
+        "inspections": [inspection(name, date="2026-01-10") for name in names],
+        "dpt": [row for name in names for row in probe(name, "2026-02-02")],
+    }  # fmt: skip
+
+
+def joined(*parts):
+    return {kind: [row for part in parts for row in part.get(kind, ())] for part in parts for kind in part}
+
+
+def prepared():
+    """A finished site with its materials, sleeves, tube and trial."""
+    batches = [batch(GRID), batch(STONE), batch({"batch": "C1", "material": "cushion"})]
+    return joined(finished(), trial(), {"materials": batches, "sleeves": [SLEEVE], "tubes": [TUBE]})
+
+
 def day(number, hour=8):
     """A time in July 2026, counted from the first."""
     return dt.datetime(2026, 7, 1) + dt.timedelta(days=number, hours=hour)
@@ -113,9 +177,17 @@ def ledger(kind, rows):
 _EMPTY = {name: ledger(kind, []) for name, kind in KINDS.items()}
 
 
-def records(settings=None, remedies=(), attachments=(), **rows):
+def records(settings=None, remedies=(), attachments=(), confirmed=False, **rows):
     ledgers = _EMPTY | {name: ledger(KINDS[name], some) for name, some in rows.items()}
-    return SiteRecords(Site.model_validate(settings or SITE), ledgers, tuple(remedies), tuple(attachments))
+    return SiteRecords(
+        Site.model_validate(settings or SITE),
+        ledgers,
+        tuple(remedies),
+        tuple(attachments),
+        confirmations=tuple(
+            Confirmation(clause, "Supervisor", dt.date(2026, 8, 1)) for clause in STATEMENTS if confirmed
+        ),
+    )
 
 
 def assess(settings=None, **more):

@@ -15,6 +15,12 @@ def test_the_reference_pages_are_current():
     assert stale == [], "run python docs/generate.py"
 
 
+def test_no_clause_is_left_over():
+    generator = runpy.run_path(ROOT / "docs/generate.py")
+    assert len(generator["CLAUSES"]) == 79
+    assert [clause for clause in generator["CLAUSES"] if not any(generator["coverage"](clause))] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))

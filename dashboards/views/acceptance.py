@@ -62,9 +62,11 @@ def show(t: View) -> None:
     acceptance = assessment.acceptance
     ui.show(shared.gates(t, acceptance.site))
     _answer(t, assessment)
-    ui.heading(t("Table 5.4.3", "表 5.4.3 验收项目"), t(
-        "Counted in distinct piles, out of {n}. Key items must all pass; general items need 80%, with none beyond 1.5 times its limit.",
-        "总桩数 {n} 根，按不同的桩计数。主控项目须全部合格；一般项目合格率不低于 80%，且偏差均不超过限值的 1.5 倍。", n=f"{acceptance.piles:,}"))  # fmt: skip
+    counted = t("Counted in distinct piles, out of {n}. ", "总桩数 {n} 根，按不同的桩计数。", n=f"{acceptance.piles:,}")
+    ui.heading(
+        t("Acceptance items ({clause})", "验收项目（{clause}）", clause=assessment.standard.items_clause),
+        counted + assessment.standard.passing(t.lang),
+    )
     cells = {7: lambda number: ui.badge(t, acceptance.items[number].status)}
     ui.table(t, items_page(acceptance, t.lang), "items", columns=(0, 7, 3, 4, 5, 6, 1, 2), cells=cells)
     design.beside_acceptance(t)
@@ -93,7 +95,4 @@ def show(t: View) -> None:
                 ),
             )
         )
-    if assessment.records.remedies:
-        ui.heading(t("Remedies", "处理记录"))
-        shared.remedies_table(t, assessment.records.remedies)
     shared.remedy_form(t, [*assessment.test_findings(), *assessment.findings])

@@ -69,6 +69,10 @@ def _checks(t: View, design: Recalculation, only_raised: bool = False) -> None:
 def _result(t: View, review: DesignReview) -> None:
     _summary(t, review)
     design = _zone(t, review)
+    if not design.stability:
+        _checks(t, design)
+        ui.quiet(t("The design's inputs are in ", "设计参数见"), ui.link(t.url("settings"), t("Settings.", "“设置”。")))
+        return
     ui.heading(
         t("Section and critical circles", "横断面与最危险滑弧"),
         t("The solid red circle governs.", "红色实线为控制滑弧。"),
@@ -162,4 +166,7 @@ def show(t: View) -> None:
         "edit": (t("Inputs", "设计参数"), partial(design_form.edit, t)),
         "calc": (t("Calculator", "独立计算"), partial(_calculator, t)),
     }
-    ui.sections(t, results | always if review.designs else always)
+    parts = results | always if review.designs else always
+    ui.sections(
+        t, {name: parts[name] for name in ("result", "working", "calc")} if t.site.standard == "wrapped" else parts
+    )

@@ -5,9 +5,10 @@ from pathlib import PurePosixPath
 
 import streamlit as st
 
-from dashboards import shared, ui
+from dashboards import entry, shared, ui
 from dashboards.view import View
 from data.excel import Page
+from data.reading.constants import fillable
 from data.reading.units import alternatives
 from handover import imports
 from pilebook import FileReport, Layout, marked_workbook
@@ -16,7 +17,7 @@ from schemas.kinds import KINDS
 from schemas.reports import SheetReport
 
 
-def _correct(t: View, sheet: SheetReport, key: str) -> None:
+def _correct(t: View, sheet: SheetReport, key: str, alone: bool) -> None:
     names = list(KINDS)
     kind = KINDS[
         st.selectbox(t("The table holds", "记录类型"), names, index=names.index(sheet.kind or "rig_log"),
@@ -42,6 +43,23 @@ def _correct(t: View, sheet: SheetReport, key: str) -> None:
                     index=list(targets).index(now if now in targets else "-"), label_visibility="collapsed",
                     key=f"{key}-{kind.name}-{sheet.layout}-{heading.position}",
                 )  # fmt: skip
+        # The same layout serves every file with these headings, so one pile's name may be given only to one file.
+        if lacking := [
+            column
+            for column in fillable(kind, (h.field for h in sheet.headings))
+            if alone or column.name != kind.subject
+        ]:
+            ui.quiet(
+                t(
+                    "For a column that the file lacks, give the value of all its rows:",
+                    "文件中没有的列，可在此为所有行统一填写：",
+                )
+            )
+            for number, column in enumerate(lacking):
+                if number % 3 == 0:
+                    slots = st.columns(3)
+                with slots[number % 3]:
+                    mapping[column.name] = "=" + entry.box(t, column, key=f"{key}-{kind.name}-{column.name}")
         if st.form_submit_button(t("Read it this way", "按此对应关系重新读取")):
             st.session_state["layouts"][sheet.layout] = Layout(kind.name, mapping)
             st.rerun()
@@ -103,7 +121,7 @@ def _verdict(t: View, report: FileReport, key: str) -> None:
         shared.findings_table(t, report.findings, f"{key}-findings", links=False)
 
 
-def show(t: View, report: FileReport, key: str) -> None:
+def show(t: View, report: FileReport, key: str, alone: bool) -> None:
     sites = t(" · site {ids}", " · 工点 {ids}", ids=", ".join(report.sites)) if report.sites else ""
     ui.show(ui.tag("h3", report.file), ui.tag("p", imports.outcome(report)(t.lang), sites))
     _verdict(t, report, key)
@@ -126,4 +144,4 @@ def show(t: View, report: FileReport, key: str) -> None:
     _understood(t, sheet, f"{key}-{place}")
     if sheet.layout:
         with st.expander(t("Correct the columns", "更正列对应关系"), expanded=asks):
-            _correct(t, sheet, f"{key}-{place}")
+            _correct(t, sheet, f"{key}-{place}", alone)

@@ -5,6 +5,7 @@ import streamlit as st
 from dashboards import shared, ui
 from dashboards.view import View
 from handover.checklist import ENTRIES
+from handover.quality import clauses_page
 from handover.sheets import documents_page
 from pilebook import Handover, Upload
 
@@ -22,7 +23,7 @@ def _attach(t: View, listed: Handover) -> None:
             format_func=lambda n: f"{n}. {ENTRIES[n].title(t.lang)}",
         )
         files = st.file_uploader(t("Files", "文件"), accept_multiple_files=True)
-        checker = st.text_input(t("Contents checked by (needed for items 3 and 4)", "核查人（第 3、4 项须填写）"))
+        checker = st.text_input(t("Contents checked by, if anyone", "核查人（选填）"))
         if st.form_submit_button(t("Attach", "添加"), type="primary"):
             if not files:
                 ui.notice(ui.RED, t("Choose at least one file.", "请至少选择一个文件。"))
@@ -55,14 +56,32 @@ def _on_file(t: View, listed: Handover) -> None:
         "attachment",
         "application/octet-stream",
     )
-    if ENTRIES[file.item].reader and not file.checked_by:
-        with st.form(f"checked-{file.change}"):
-            checker = st.text_input(t("I have checked its contents. Name", "本人已核查该文件的内容。核查人"))
-            if st.form_submit_button(t("Confirm", "确认")):
+
+
+def _confirmations(t: View) -> None:
+    clauses = t.project.clauses(t.site_id)
+    ui.heading(
+        t("Clauses that a person confirms", "须人工确认的条文"),
+        t(
+            "No record can show these. Each must be confirmed before signing.",
+            "这些条文无法由记录判定，签认前须逐条确认。",
+        ),
+    )
+    if len(waiting := [clause for clause in clauses if not clause.confirmation]) < len(clauses):
+        ui.table(t, clauses_page((clause for clause in clauses if clause.confirmation), t.lang), "clauses", size=5)
+    if waiting:
+        with st.form(f"confirm-{t.site_id}-{t.project.change_number}", enter_to_submit=False):
+            ticked = [
+                clause.clause for clause in waiting if st.checkbox(f"**{clause.clause}** {clause.statement(t.lang)}")
+            ]
+            left, right = st.columns(2)
+            person, note = (
+                left.text_input(t("Confirmed by", "确认人"), t.project.actor),
+                right.text_input(t("What it rests on", "确认依据")),
+            )
+            if st.form_submit_button(t("Confirm those ticked", "确认所勾选的条文")):
                 with ui.refusals(t):
-                    t.project.attach(
-                        t.project.original(file.change), item=file.item, site=t.site_id, checked_by=checker
-                    )
+                    t.project.confirm(ticked, by=person, note=note.strip(), site=t.site_id)
                     st.rerun()
 
 
@@ -89,6 +108,8 @@ def show(t: View) -> None:
             ui.AMBER,
             t("Do not sign yet. ", "暂不能签认："),
             t("Items not complete: {n} of 10. ", "10 项资料中有 {n} 项不齐全。", n=lacking) * bool(lacking),
+            t("Clauses to confirm: {n}. ", "有 {n} 条条文待确认。", n=len(listed.unconfirmed))
+            * bool(listed.unconfirmed),
             unaccepted,
         )
     page = documents_page(t.assessment().acceptance, listed, [], t.lang)
@@ -109,3 +130,4 @@ def show(t: View) -> None:
     )
     _attach(t, listed)
     _on_file(t, listed)
+    _confirmations(t)

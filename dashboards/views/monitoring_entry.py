@@ -1,7 +1,4 @@
-"""Forms for today's readings, a layer of fill, a point and an instrument's event.
-
-What is typed goes in as a small file, through the same importer and into the same history as any other.
-"""
+"""Forms for today's readings, a layer of fill, a point and an instrument's event."""
 
 import datetime as dt
 from typing import Any
@@ -9,13 +6,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboards import shared, ui
+from dashboards import entry, ui
 from dashboards.view import View
-from data.excel import Page, to_csv
 from monitoring.rules import sections
 from monitoring.tracks import Track
-from pilebook import ImportRefusal, Upload
-from schemas.columns import Kind
 from schemas.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
 
 _SORTS = ("elevation_m", "frequency_hz", "value_kpa", "value_mm")
@@ -23,41 +17,6 @@ _SORTS = ("elevation_m", "frequency_hz", "value_kpa", "value_mm")
 
 def _now() -> str:
     return f"{dt.datetime.now():%Y-%m-%d %H:%M}"
-
-
-def _save(t: View, kind: Kind, rows: list[dict[str, str]], reason: str = "") -> None:
-    """An alarm cannot be taken back, so what would raise one is shown first, and saved on a second press."""
-    names = list(dict.fromkeys(name for row in rows for name in row))
-    file = Upload(
-        f"{kind.label(t.lang)} {dt.date.today()}.csv",
-        to_csv(Page("", names, [[row.get(n, "") for n in names] for row in rows])),
-    )
-    options: dict[str, Any] = {"kind": kind.name, "site": t.site_id, "revise": reason.strip() or None}
-    try:
-        report = t.project.import_files(file, dry_run=True, **options)[0]
-        raised = [finding for finding in report.findings if finding.status == "fail" and finding.open]
-        if raised and st.session_state.get("confirmed") != file:
-            st.session_state["confirmed"] = file
-            lead = t(
-                "Not saved yet. Check what you typed; if it is right, press Save again.",
-                "尚未保存。请核对录入的数值；确认无误后再点一次“保存”。",
-            )
-            ui.notice(ui.RED, lead, ui.bullets(f"{finding.subject}: {finding.message(t.lang)}" for finding in raised))
-            return
-        t.project.import_files(file, **options)
-    except ImportRefusal as refusal:
-        problems = refusal.reports[0].problems
-        labels = [kind[p.field].label(t.lang) + ": " if p.field else "" for p in problems]
-        ui.notice(
-            ui.RED,
-            t("Not saved.", "未保存。"),
-            ui.bullets(a + shared.without_flags(p.text)(t.lang) for a, p in zip(labels, problems, strict=True)),
-        )
-        return
-    ui.flash(ui.GREEN, t("Saved.", "已保存。"))
-    for note in report.notes:
-        ui.flash(ui.AMBER, shared.without_flags(note)(t.lang))
-    st.rerun()
 
 
 def _inputs(t: View, track: Track, last: dict[str, Any], key: str) -> dict[str, str]:
@@ -119,48 +78,9 @@ def _readings(t: View, key: str) -> None:
         )
         if st.form_submit_button(t("Save", "保存"), type="primary"):
             if rows:
-                _save(t, READINGS, rows, reason)
+                entry.save(t, READINGS, rows, reason)
             else:
                 ui.notice(ui.RED, t("Enter at least one reading.", "请至少填写一个读数。"))
-
-
-def _form(t: View, kind: Kind, names: list[str], key: str, held: dict[str, Any]) -> None:
-    """A box for each of these columns."""
-    row = {}
-    with st.form(key, enter_to_submit=False):
-        for number, column in enumerate(kind[name] for name in names):
-            if number % 3 == 0:
-                slots = st.columns(3)
-            label, slot, value = column.heading(t.lang), slots[number % 3], held.get(column.name)
-            note = column.note(t.lang) if column.note else None
-            options = {name: text(t.lang) for name, (text, _) in column.choices.items()}
-            if kind is POINT_EVENTS and column.name == "point":
-                options = {track.name: track.name for track in t.watch().tracks}
-            if options:
-                place = list(options).index(value) if value in options else None
-                row[column.name] = (
-                    slot.selectbox(
-                        label, list(options), place, options.__getitem__, help=note, placeholder=t("Choose", "请选择")
-                    )
-                    or ""
-                )
-            else:
-                row[column.name] = slot.text_input(
-                    label, "" if value is None else str(value).removesuffix(" 00:00:00"), help=note
-                ).strip()
-        reason = st.text_input(t("Reason, if this changes what is stored", "更正原因（改变已保存的内容时填写）"))
-        if st.form_submit_button(t("Save", "保存"), type="primary"):
-            if kind is not POINT_EVENTS and not row["type" if kind is POINTS else "height_m"]:
-                ui.notice(
-                    ui.RED,
-                    t(
-                        "Fill in: {name}.",
-                        "请填写：{name}。",
-                        name=kind["type" if kind is POINTS else "height_m"].label,
-                    ),
-                )
-            else:
-                _save(t, kind, [row], reason)
 
 
 def _point(t: View, key: str) -> None:
@@ -172,7 +92,7 @@ def _point(t: View, key: str) -> None:
         placeholder=t("A new point", "新增测点"),
     )
     held = {} if name is None else register.loc[name].dropna().to_dict()
-    _form(t, POINTS, POINTS.names[1:], f"{key}-{name}", {str(column): value for column, value in held.items()})
+    entry.form(t, POINTS, f"{key}-{name}", {str(column): value for column, value in held.items()}, needed=["type"])
 
 
 def show(t: View) -> None:
@@ -186,5 +106,9 @@ def show(t: View) -> None:
     elif kind == "points":
         _point(t, key)
     else:
-        chosen = FILL if kind == "fill" else POINT_EVENTS
-        _form(t, chosen, chosen.names[1:], key, {"time": st.session_state.setdefault(f"{key}-now", _now())})
+        held, points = (
+            {"time": st.session_state.setdefault(f"{key}-now", _now())},
+            [track.name for track in t.watch().tracks],
+        )
+        chosen, needed = (FILL, "height_m") if kind == "fill" else (POINT_EVENTS, "reason")
+        entry.form(t, chosen, key, held, needed=[needed], offered={"point": points})

@@ -8,7 +8,7 @@ from dashboards import shared, ui
 from dashboards.view import View
 from handover.monitoring import answer
 from pilebook import Monitoring
-from schemas.text import listing
+from schemas.text import Text, listing
 
 
 def _actions(t: View, site: str) -> Iterator[tuple[str, str, str]]:
@@ -22,8 +22,28 @@ def _actions(t: View, site: str) -> Iterator[tuple[str, str, str]]:
         ("fail", "Piles with an open failure: {n}", "{n} 根桩有未处理的不合格项"),
         ("missing", "Logs with blanks to fill in: {n}", "{n} 根桩的施工记录需要补填"),
     ):
-        if count := len({f.subject for f in assessment.findings if f.open and f.status == status and f.source}):
+        if count := len({f.subject for f in assessment.findings if f.open and f.status == status and f.of == "pile"}):
             yield status, t(en, zh, n=count), t.url("piles", site=site, status=status)
+    if others := dict.fromkeys(
+        f.subject
+        for f in assessment.findings
+        if f.open and f.rule.startswith(("material.", "sleeve.", "tube.", "trial."))
+    ):
+        yield (
+            "missing",
+            t(
+                "Materials, sleeves, tubes or the trial need attention: {names}",
+                "材料、套筒、桩管或试桩有待处理的问题：{names}",
+                names=listing(others, 3),
+            ),
+            t.url("preparation", site=site),
+        )
+    if count := sum(defect.open for defect in assessment.records.defects):
+        yield (
+            "incomplete",
+            t("Problems to follow up: {n}", "{n} 个质量问题尚未关闭", n=count),
+            t.url("problems", site=site),
+        )
     if not piles.scheduled.any():
         yield (
             "missing",
@@ -48,7 +68,9 @@ def _actions(t: View, site: str) -> Iterator[tuple[str, str, str]]:
     if assessment.records.site.depth_datum is None:
         yield "advisory", t("Confirm where crews measure depth from", "确认深度的起算面"), t.url("settings", site=site)
     if acceptance.verdict == "accepted":
-        lacking = [d.title for d in t.project.handover(site).documents if d.status in ("missing", "partial")]
+        listed = t.project.handover(site)
+        lacking = [d.title for d in listed.documents if d.status in ("missing", "partial")]
+        lacking += [Text("confirmations", "条文确认")] * bool(listed.unconfirmed)
         text = t("Complete the handover file: {items}", "补齐验收资料：{items}", items=listing(lacking, 3))
         yield (
             ("incomplete" if lacking else "ready"),

@@ -5,12 +5,13 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboards import figures, shared, ui
+from dashboards import figures, pile_figures, shared, ui
 from dashboards.view import View
 from data.excel import Page
 from handover.sheets import source_text
 from qc.assessment import Assessment
-from qc.probes import LEAST_BLOWS, blows_for_100_mm
+from qc.curves import curves
+from qc.measures import lift_diameters
 from schemas.kinds import KINDS
 from schemas.ledger import Source
 from schemas.names import name_key
@@ -49,7 +50,7 @@ def _find(t: View, assessment: Assessment) -> str | None:
         )
         near = [name for name in names if wanted in keys[name]]
     else:
-        near = list(dict.fromkeys(f.subject for f in assessment.findings if f.open and f.source)) or names
+        near = list(dict.fromkeys(f.subject for f in assessment.findings if f.open and f.of == "pile")) or names
     if near:
         ui.quiet(
             t("Try:", "可查看："),
@@ -99,7 +100,7 @@ def _drawings(t: View, assessment: Assessment, name: str) -> None:
         from_depth_m=lifts["from_depth_m"] - design.platform_m, to_depth_m=lifts["to_depth_m"] - design.platform_m
     )
     depth, top, length = (
-        float(assessment.judged[rule].value[place])
+        float(assessment.table.iloc[place].get(rule, "nan"))
         for rule in ("log.depth", "log.sleeve_position", "log.sleeve_length")
     )
     st.plotly_chart(
@@ -114,10 +115,41 @@ def _drawings(t: View, assessment: Assessment, name: str) -> None:
                 height=design.platform_m,
             )
         )
-    increments = assessment.records["dpt"][assessment.records["dpt"]["pile"] == name]
-    if len(increments):
-        count = blows_for_100_mm(increments["blows"].astype("float64"), increments["penetration_mm"])
-        st.plotly_chart(figures.probe(t, increments.assign(count=count), LEAST_BLOWS), config=figures.CONFIG)
+
+
+def _charts(t: View, assessment: Assessment, name: str) -> None:
+    piles, records, charts = assessment.piles, assessment.records, []
+    place, design = piles.position.get(name, -1), piles.design(name)
+    if place in piles.traces:
+        trace, rows = piles.traces[place]
+        ui.heading(
+            t("Recorder trace", "记录仪时程"),
+            t(
+                "Shaded: each lift, with its speed and the dwell after it.",
+                "阴影为各拔管段，标有速度及其后的留振时间。",
+            ),
+        )
+        st.plotly_chart(pile_figures.trace(t, records["rig_trace"].iloc[rows], trace), config=figures.CONFIG)
+    diameters = lift_diameters(piles)
+    if (own := (piles.lift_pile == place) & ~pd.isna(diameters)).any():
+        figure = pile_figures.diameters(
+            t, piles.lifts("from_depth_m")[own], piles.lifts("to_depth_m")[own], diameters[own], design.diameter_mm
+        )
+        charts.append((t("Diameter by lift", "分段桩径"), figure))
+    if len(increments := records["dpt"][records["dpt"]["pile"] == name]):
+        charts.append((t("Probes", "动力触探"), pile_figures.probe(t, increments)))
+    for kind, required in (
+        ("pile", design.site.required.pile_capacity_kn),
+        ("composite", design.site.required.composite_capacity_kpa),
+    ):
+        if found := [curve for curve in piles.once(curves, kind) if curve.pile == name]:
+            charts.append((t("Load test", "静载试验"), pile_figures.load_curves(t, found, required)))
+    for number, (title, figure) in enumerate(charts):
+        if number % 2 == 0:
+            slots = st.columns(2)
+        with slots[number % 2]:
+            ui.heading(title)
+            st.plotly_chart(figure, config=figures.CONFIG)
 
 
 def _original(t: View, change: int) -> bytes:
@@ -135,6 +167,8 @@ def _as_received(t: View, assessment: Assessment, name: str) -> None:
         rows = ledger.history[ledger.history["pile"] == name] if "pile" in ledger.history else pd.DataFrame()
         if rows.empty:
             continue
+        # A trace is drawn above; its first samples are enough to find its file.
+        rows = rows.groupby("change_id").head(3) if kind == "rig_trace" else rows
         columns = [column for column in KINDS[kind].columns[2:] if rows[column.name].notna().any()]
         lines = []
         for row in rows.astype(object).to_dict("records"):
@@ -196,7 +230,7 @@ def show(t: View) -> None:
     if findings := [
         finding
         for finding in (*assessment.test_findings(), *assessment.findings, *t.watch().breaches)
-        if finding.subject == name
+        if finding.subject == name and finding.of == "pile"
     ]:
         shared.findings_table(t, findings, "findings", subjects=False)
     if place is not None:
@@ -206,6 +240,7 @@ def show(t: View) -> None:
             _readings(t, assessment, name)
         with right:
             _drawings(t, assessment, name)
+    _charts(t, assessment, name)
     if results := [(item, r) for item in assessment.acceptance.items for r in item.all_results if r.subject == name]:
         ui.heading(t("Tests", "检测结果"))
         shared.results_table(t, results, "tests", subjects=False)

@@ -9,7 +9,8 @@ from dashboards import figures, shared, ui
 from dashboards.view import View
 from qc.assessment import Assessment
 from qc.items import ITEMS
-from qc.rules import LIMIT_RULES, process_band
+from qc.process import NO_GO_M
+from qc.rules import process_band
 from schemas.chainage import split_chainage
 from schemas.results import Finding
 from schemas.words import WORDS
@@ -73,6 +74,15 @@ def _plan(t: View, every: pd.DataFrame, piles: pd.DataFrame, values: dict[str, s
         colour = ui.chosen(t("Colour by", "着色依据"), {"status": t("Status", "状态")} | values, "colour")
     value = None if colour == "status" else (colour, values[colour])
     figure = figures.plan(t, every, piles, axes, value, split_chainage(t.site.chainage[0])[0])
+    if fresh := t.project.fresh_piles(t.site_id):
+        figures.no_go(figure, t, every[every["pile"].isin(fresh)], axes, NO_GO_M + t.site.pile.diameter_mm / 2000)
+        text = t(
+            "No heavy work within 1 m of {n} fresh piles, the last until {time} (4.5.6).",
+            "{n} 根新成桩周边 1 m 内禁止重型作业，最晚至 {time}（4.5.6）。",
+            n=len(fresh),
+            time=f"{max(fresh.values()):%m-%d %H:%M}",
+        )
+        ui.notice(ui.AMBER, text)
     event = st.plotly_chart(figure, config=figures.CONFIG, key="plan", on_select="rerun", selection_mode="points")
     for point in event["selection"]["points"][:1]:
         t.go("pile", pile=html.unescape(str(point["customdata"])))
@@ -95,7 +105,7 @@ def _trend(t: View, assessment: Assessment, piles: pd.DataFrame, values: dict[st
         ui.quiet(t("The chosen piles have no dated values.", "所选的桩没有带日期的该项数值。"))
         return
     places = set(assessment.piles.design_of[piles.index].tolist())
-    bands = {process_band(rule, assessment.piles.designs[place]) for place in places}
+    bands = {process_band(assessment.judged[rule].rule, assessment.piles.designs[place]) for place in places}
     if len(bands) > 1:
         ui.quiet(t("These piles have different limits, so no band is drawn.", "所选各桩的限值不同，故不绘制允许范围。"))
     band = bands.pop() if len(bands) == 1 else (None, None)
@@ -122,7 +132,9 @@ def show(t: View) -> None:
     tested = [finding for finding in assessment.test_findings() if finding.rule != "cushion"]
     piles, findings = _filtered(t, every, tested + assessment.findings)
     values = {
-        r.id: r.title(t.lang) + (f" ({r.unit})" if r.unit else "") for r in LIMIT_RULES if every[r.id].notna().any()
+        r.id: r.title(t.lang) + (f" ({r.unit})" if r.unit else "")
+        for r in assessment.standard.limit_rules
+        if every[r.id].notna().any()
     }
     _plan(t, every, piles, values)
     ui.heading(t("Findings: {n}", "检查结果：{n} 条", n=len(findings)))

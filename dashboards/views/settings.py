@@ -12,7 +12,6 @@ from dashboards.views.site_form import site_fields, zone_fields
 from pilebook import Refusal, Text, Upload
 from qc.limits import describe
 from qc.piles import Design
-from qc.rules import LIMIT_RULES
 from schemas.kinds import KINDS
 
 _NO_DATUM = Text(
@@ -135,7 +134,8 @@ def _limits(t: View) -> None:
         )
     design = Design(site, site.pile.length_m)
     rows = [
-        [r.title(t.lang), r.clause, describe(r.limits(design), r.unit)(t.lang), r.about(t.lang)] for r in LIMIT_RULES
+        [r.title(t.lang), r.clause, describe(r.limits(design), r.unit)(t.lang), r.about(t.lang)]
+        for r in t.assessment().standard.limit_rules
     ]
     headings = (
         Text("Check", "检查项目"),

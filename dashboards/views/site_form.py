@@ -68,14 +68,16 @@ def fields(
 
 def site_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:
     """The inputs for one site, and what they now say."""
-    site = fields(t, Site, ("id", "name", "soil_class", "chainage", "depth_datum", "platform_height_m"), held, key)
+    site = fields(
+        t, Site, ("id", "name", "soil_class", "standard", "chainage", "depth_datum", "platform_height_m"), held, key
+    )
     ui.quiet(t("If crews measure from the working platform and it is not entered here, a short pile will pass.",
                "若现场自工作面起算深度而此处未填写，短桩会被误判为合格。"))  # fmt: skip
     for name, label, model in site_tables():
         with st.expander(label.text(t.lang), expanded=name in _OPEN_TABLES):
             if (table := fields(t, model, model.model_fields, held.get(name, {}), f"{key}-{name}")) or name == "pile":
                 site[name] = table
-    return {name: held[name] for name in ("standard", "design", "zones") if name in held} | site
+    return {name: held[name] for name in ("design", "zones") if name in held} | site
 
 
 def zone_fields(t: View, held: dict[str, Any], key: str) -> dict[str, Any]:

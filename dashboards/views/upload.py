@@ -64,6 +64,7 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
         "settlement": state.get(f"sign-{batch}") or None,
         "revise": state.get(f"reason-{batch}", "").strip() or None,
         "layers": [name.strip() for name in re.split("[,，、]", state.get(f"layers-{batch}", "")) if name.strip()],
+        "mapping": {"date": f"={day}"} if (day := state.get(f"day-{batch}", "").strip()) else None,
         "remember": bool(layouts) and state.get("remember", True),
     }
     reports = _preview(t, files, batch, options)
@@ -80,6 +81,11 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
             format_func=orders.__getitem__,
             key=f"dates-{batch}",
         )
+    undated = (report for report in reports if not any(sheet.layout for sheet in report.sheets))
+    if options["mapping"] or any(
+        "--map date==" in problem.text.en for report in undated for problem in report.problems
+    ):
+        st.text_input(t("Date of the tests that have none", "未注明日期的试验的检测日期"), key=f"day-{batch}")
     if options["layers"] or any(
         "--layer" in text.en for text in [p.text for p in problems] + [n for r in reports for n in r.notes]
     ):
@@ -129,7 +135,7 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
     first = (st.pagination(pages, key=f"files-{batch}") - 1) * _AT_ONCE if pages > 1 else 0
     for number, report in ordered[first : first + _AT_ONCE]:
         with st.container(border=True):
-            file_report.show(t, report, f"file-{number}")
+            file_report.show(t, report, f"file-{number}", len(reports) == 1)
 
 
 def _templates(t: View) -> None:

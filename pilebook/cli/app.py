@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pilebook import __version__
-from pilebook.cli import design, monitoring, records, serving, setup, verdicts
+from pilebook.cli import design, monitoring, quality, records, serving, setup, verdicts
 from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
 from schemas.errors import Refusal
 from schemas.text import Text
@@ -33,8 +33,8 @@ COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
     "undo": (
         records.undo,
         Text(
-            "Withdraw an import, a remedy, an attachment or a step of a hold.",
-            "撤销一次导入、处理记录、附件或预警处理。",
+            "Withdraw a change: an import, a remedy, an attachment, a plan or a step.",
+            "撤销一次变更：导入、处理记录、附件、抽检计划或某个处理步骤。",
         ),
     ),
     "check": (
@@ -46,6 +46,24 @@ COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
         Text("Table 5.4.3 and the verdict. Exit 1 unless accepted.", "表 5.4.3 及验收结论；未合格时退出码为 1。"),
     ),
     "remedy": (verdicts.remedy, Text("Record a treatment or a concession.", "登记处理措施或让步接收。")),
+    "batch": (quality.batch, Text("List the piles that used a batch of material.", "列出使用某批材料的桩。")),
+    "trial": (
+        quality.trial,
+        Text("The trial piles and their ranges. Exit 1 unless passed.", "试桩结果及工艺参数；未合格时退出码为 1。"),
+    ),
+    "sample": (quality.sample, Text("Draw the piles to test.", "抽取受检的桩。")),
+    "notice": (quality.notice, Text("Open a quality problem.", "对质量问题发出通知并立案。")),
+    "problems": (
+        quality.problems,
+        Text(
+            "List problems, exiting 1 if one is open, or record their next step.",
+            "列出质量问题（有未关闭者退出码为 1），或登记其下一步。",
+        ),
+    ),
+    "confirm": (
+        quality.confirm,
+        Text("List or confirm the clauses that no record can show.", "列出或确认无法由记录判定的条文。"),
+    ),
     "monitor": (
         monitoring.monitor,
         Text(

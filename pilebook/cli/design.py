@@ -30,6 +30,7 @@ def design(
         )
         if each.designs:
             shell.table(pages.summary_page(each, shell.lang))
+        if each.designs and each.designs[0].stability:
             shell.table(pages.stability_page(each.designs[0], shell.lang), range(5))
         for recalculation in each.designs if working else ():
             shell.table(pages.working_page(recalculation, shell.lang))

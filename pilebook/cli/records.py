@@ -62,7 +62,8 @@ def _mapping(entries: list[str]) -> dict[str, str]:
     if bad := [entry for entry in entries if "=" not in entry]:
         text = Text("Write --map as HEADING=COLUMN, not “{entry}”.", "--map 应写成 表头=列名，而不是“{entry}”。")
         raise Refusal(text.format(entry=bad[0]))
-    return {heading.strip(): column.strip() for heading, column in (entry.rsplit("=", 1) for entry in entries)}
+    pairs = (entry.split("=", 1) if "==" in entry else entry.rsplit("=", 1) for entry in entries)
+    return {heading.strip(): column.strip() for heading, column in pairs}
 
 
 def import_(
@@ -84,7 +85,10 @@ def import_(
         typer.Option(
             "--map",
             metavar="HEADING=COLUMN",
-            help=helped("Read a heading as a column; - leaves it out.", "指定表头对应的列；- 表示忽略。"),
+            help=helped(
+                "Read a heading as a column; - leaves it out. COLUMN==VALUE fills one that the file lacks.",
+                "指定表头对应的列；- 表示忽略；列名==值 可补上文件中没有的列。",
+            ),
         ),
     ] = None,
     remember: Annotated[

@@ -65,8 +65,8 @@ def remedy(
         typer.Argument(
             metavar="SUBJECT...",
             help=helped(
-                "Piles, cushion chainages, or layers as “monitor” names them.",
-                "桩位编号、褥垫层测点里程，或“monitor”所列的填筑层。",
+                "Piles, cushion chainages, batches, rigs, or layers as “monitor” names them.",
+                "桩位编号、褥垫层测点里程、批号、桩机编号，或“monitor”所列的填筑层。",
             ),
         ),
     ],
@@ -101,12 +101,10 @@ def attach(
     site: SiteId = None,
     checked_by: Annotated[
         str | None,
-        typer.Option(help=helped("Who has checked the contents; items 3 and 4 need it.", "核查人；第 3、4 项须填写。")),
+        typer.Option(help=helped("Who has checked the contents.", "核查人。")),
     ] = None,
     as_json: Json = False,
 ) -> None:
-    from handover.checklist import ENTRIES
-
     shell = shell_of(context)
     project = shell.project()
     added = project.attach(*files, item=item, site=site, checked_by=checked_by)
@@ -116,13 +114,6 @@ def attach(
     shell.answer(as_json, {"added": added, "document": document.to_dict(shell.lang)}, text)
     for lack in document.lacks:
         shell.note(lack)
-    if ENTRIES[item].reader and not checked_by:
-        shell.note(
-            Text(
-                "To confirm it, attach the files with --checked-by NAME.",
-                "如需确认，请加上 --checked-by 姓名 再次添加。",
-            )
-        )
 
 
 def handover(context: typer.Context, site: SiteId = None, out: Out = None, as_json: Json = False) -> int:

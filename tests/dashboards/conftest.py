@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.sites import Job
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
 expect.set_options(timeout=30_000)
@@ -50,6 +53,11 @@ def server(tmp_path_factory):
     finally:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def job(server, request):
+    return Job(server[1] / re.sub(r"\W", "", request.node.name))
 
 
 @pytest.fixture

@@ -3,6 +3,10 @@
 from playwright.sync_api import expect
 
 
+def address(job, page, more=""):
+    return f"/{'' if page == 'overview' else page}?lang=en&project={job.folder.name}{more}"
+
+
 def settled(page):
     expect(page.locator("[data-testid=stMain] .pb h1")).to_be_visible()
     page.wait_for_timeout(250)

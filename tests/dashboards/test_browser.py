@@ -11,19 +11,10 @@ from pilebook import Project, Upload
 from pilebook.demo import as_csv as frame_as_csv
 from pilebook.synthetic import DESIGN
 from pilebook.synthetic_monitoring import Section
-from tests.dashboards.steps import choose, downloaded, drop, fill, press, settled, shown, visit
-from tests.sites import Job, as_csv, finished, log, monitored, series, site
+from tests.dashboards.steps import address, choose, downloaded, drop, fill, press, settled, shown, visit
+from tests.sites import as_csv, finished, log, monitored, series, site
 
 HOSTILE = "![x](http://127.0.0.1:9/x)<b>1</b>"
-
-
-@pytest.fixture
-def job(server, request):
-    return Job(server[1] / re.sub(r"\W", "", request.node.name))
-
-
-def address(job, page, more=""):
-    return f"/{'' if page == 'overview' else page}?lang=en&project={job.folder.name}{more}"
 
 
 def test_from_nothing_to_a_failing_pile_in_chinese(page, server):

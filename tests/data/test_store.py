@@ -44,11 +44,26 @@ def test_nothing_is_ever_updated_or_deleted(job):
     assert verbs == {"BEGIN", "SELECT", "INSERT"}
 
 
-def test_a_project_from_before_monitoring_opens_whole(job):
+def test_a_project_of_the_first_tables_opens_whole(job):
     job.put(log(depth_m=5.4))
+    later = [
+        "points",
+        "readings",
+        "fill",
+        "point_events",
+        "alarms",
+        "hold_steps",
+        "rig_trace",
+        "load_curves",
+        "materials",
+        "sleeves",
+        "tubes",
+    ]
     with closing(sqlite3.connect(job.folder / "pilebook.db")) as connection, connection:
-        for table in ("points", "readings", "fill", "point_events", "alarms", "hold_steps"):
+        for table in (*later, "picks", "confirmations", "defect_subjects", "defect_steps"):
             connection.execute(f"DROP TABLE {table}")
+        for column in ("piles.important", "rig_log.filling_coefficient", "rig_log.setting_out_mm", "dpt.probe"):
+            connection.execute("ALTER TABLE {} DROP COLUMN {}".format(*column.split(".")))
         connection.execute("UPDATE alembic_version SET version_num = '0001'")
     project = Project(job.folder)
     assert ([finding.rule for finding in project.check()], project.monitor()[0].points) == (["log.depth"], ())

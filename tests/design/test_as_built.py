@@ -55,6 +55,8 @@ def test_loose_fill_never_raises_a_capacity(job):
         ({"fill_m3": 0.8}, "Pile capacity"),
         ({"sleeve_length_m": 1.0}, "Pile capacity"),
         ({"depth_m": 4.0}, "Settlement"),
+        ({"sleeve_top_m": 3}, "Pile capacity"),
+        ({"sleeve_length_m": 0}, "Factor of safety"),
     ],
 )
 def test_a_poorly_built_bay_is_named(job, changes, missed):
@@ -87,6 +89,37 @@ def test_the_least_measured_diameter_counts_and_one_weak_pile_is_named(job):
     ]  # fmt: skip
     job.put(log("P3", depth_m=5.5, sleeve_length_m=1.2), revise="misread")
     assert any(f.rule == "design.weak_pile" and "P3" in f.message("en") for f in job.project.design()[0].findings)
+
+
+def test_a_bay_with_no_lengths_does_not_pass(job):
+    assert [f.status for f in build(job, depth_m=None).findings if f.open] == ["missing"]
+
+
+def test_a_poor_bay_is_called_out_before_it_is_finished(job):
+    review = build(job, logged=SECOND[:5], depth_m=3)
+    assert [f.status for f in review.findings if f.rule == "design.as_built"] == ["advisory"]
+
+
+def test_short_cores_speak_for_their_bay(job):
+    build(job)
+    job.put(*(inspection(name, length_m=2.5) for name in SECOND[:1]))
+    assert job.project.design()[0].bays[1].inputs["length_m"].value == 2.5
+
+
+@pytest.mark.parametrize(("along", "across", "share"), [(1.2, 1.2, 1), (1.0, 2.88, 0.5), (0.6, 0.6, 1)])
+def test_spacing_is_measured_both_ways_and_never_raises_a_capacity(tmp_path, along, across, share):
+    job = Job(tmp_path / "project", site(design=SOUND_DESIGN, pile={"pattern": "square"}))
+    job.put(*(log(f"P{i}-{j}", north_m=3e6 + i * along, east_m=5e5 + j * across) for i in range(6) for j in range(4)))
+    review = job.project.design()[0]
+    assert review.bays[0].m == pytest.approx(share * review.designs[0].values["m"])
+
+
+def test_a_replacement_fills_its_hole_only_once_it_is_built(job):
+    build(job, {"Q9": {"status": "cancelled"}}, SECOND[:9])
+    job.put({"pile": "X", "replaces": "Q9"}, kind="piles")
+    assert [(bay.built, bay.piles) for bay in job.project.design()[0].bays] == [(10, 10), (9, 10)]
+    job.put(log("X"))
+    assert [(bay.built, bay.piles) for bay in job.project.design()[0].bays] == [(10, 10), (10, 10)]
 
 
 def test_trying_a_design_stores_nothing(job):

@@ -7,7 +7,15 @@ from handover.checklist import handover_list
 from monitoring.watch import Watch
 from pilebook import Attachment
 from qc.assessment import Assessment
-from tests.sites import finished, log, monitored, records, remedy, series
+from tests.sites import finished, log, monitored, prepared, records, remedy, series, site
+
+RANGES = {
+    "filling_coefficient": [1.2, 1.4],
+    "frequency_hz": [16, 18],
+    "extract_speed_m_min": [1.2, 1.5],
+    "dwell_s": [30, 60],
+}
+WHOLE = prepared() | {"settings": site(process=RANGES | {"confirmed_by": "Supervisor"}), "confirmed": True}
 
 
 def listed_for(tables):
@@ -37,15 +45,31 @@ def test_acceptance_alone_is_not_ready():
 @pytest.mark.parametrize("left_out", [None, 1, 2, 3, 4, 6, 7, 8])
 def test_ready_needs_every_document(left_out):
     attached = files(*(item for item in (1, 2, 3, 4, 6, 7, 8) if item != left_out))
-    assert listed_for(dict(**finished(), attachments=attached)).ready is (left_out is None)
+    assert listed_for(dict(**WHOLE, attachments=attached)).ready is (left_out is None)
 
 
-def test_attachments_cannot_stand_in_for_records_or_for_a_reader():
+@pytest.mark.parametrize(
+    "lacking",
+    [
+        {"materials": WHOLE["materials"][:2]},
+        {"sleeves": []},
+        {"tubes": []},
+        {"lifts": []},
+        {"confirmed": False},
+        {"settings": site(process=RANGES)},
+    ],
+)
+def test_ready_needs_the_records_behind_the_documents(lacking):
+    listed = listed_for(dict(**WHOLE | lacking, attachments=files(1, 2, 3, 4, 6, 7, 8)))
+    assert (listed.verdict, listed.ready) == ("accepted", False)
+
+
+def test_attachments_cannot_stand_in_for_records():
     assert statuses(attachments=files(*range(1, 9), checked_by=None))[:7] == ["complete"] * 2 + ["partial"] * 5
 
 
 def test_a_complete_file_is_not_ready_without_acceptance():
-    listed = listed_for(dict(**finished() | {"cushion": []}, attachments=files(1, 2, 3, 4, 6, 7, 8)))
+    listed = listed_for(dict(**WHOLE | {"cushion": []}, attachments=files(1, 2, 3, 4, 6, 7, 8)))
     assert {d.status for d in listed.documents} == {"complete", "not_needed"}
     assert not listed.ready
 

@@ -8,7 +8,7 @@ import pytest
 import tomli_w
 
 from pilebook.cli.app import COMMANDS, run
-from tests.sites import SITE, as_csv, finished, log, monitored, series
+from tests.sites import SITE, as_csv, log, monitored, prepared, series
 
 ROOT = Path(__file__).parents[2]
 
@@ -51,15 +51,39 @@ def test_from_a_failing_log_to_a_remedy(cli):
 
 def test_the_gates_have_their_own_exit_status(cli):
     assert cli("accept")[0] == 1
-    cli("import", *(write(f"{kind}.csv", *rows) for kind, rows in (finished() | monitored()).items()))
+    cli("import", *(write(f"{kind}.csv", *rows) for kind, rows in (prepared() | monitored()).items()))
     status, answer = cli("accept", "--json")
     assert (status, answer["sites"][0]["verdict"], len(answer["sites"][0]["items"])) == (0, "accepted", 9)
     assert cli("handover", "--out", "list.xlsx")[0] == 1
     assert Path("list.xlsx").read_bytes().startswith(b"PK")
     for item in (1, 2, 3, 4, 6, 7, 8):
         cli("attach", "project.toml", "--item", item, "--checked-by", "Supervisor")
+    assert cli("trial", "--confirm-by", "Supervisor")[0] == 0
+    assert cli("handover")[0] == 1
+    assert (
+        cli("confirm", *(each["clause"] for each in cli("confirm", "--json")[1]["clauses"]), "--by", "Supervisor")[0]
+        == 0
+    )
     status, answer = cli("handover", "--json")
     assert (status, answer["ready"]) == (0, True)
+
+
+def test_a_plan_and_a_problem(cli):
+    cli("import", write("day.csv", *(log(f"P{n}", stone_batch="S1") for n in range(20)), log("Q", depth_m=5)))
+    assert len(cli("batch", "s1", "--json")[1]["piles"]) == 20
+    plan = cli("sample", "--seed", 3, "--issue", "--out", "plan.xlsx", "--json")[1]
+    assert "Q" in plan["items"][0]["piles"]
+    assert "Density" in cli("sample")[1]
+    assert cli("notice", "Q", "--text", "short", "--by", "Supervisor")[0] == 0
+    assert cli("problems")[0] == 1
+    assert cli("problems", 1, "--step", "close", "--text", "done", "--by", "Supervisor")[0] == 2
+    assert "Cause" in cli.err
+    assert (
+        cli("problems", 1, "--step", "cause", "--text", "a boulder", "--by", "Contractor", "--json")[1]["problems"][0][
+            "next_step"
+        ]
+        == "plan"
+    )
 
 
 def test_a_hold_from_alarm_to_release(cli):

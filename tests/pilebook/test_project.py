@@ -4,7 +4,7 @@ import pytest
 
 import pilebook
 from pilebook import Project, Refusal, Upload
-from tests.sites import SITE, finished, log, monitored, probe, site
+from tests.sites import SITE, log, monitored, prepared, probe, site
 
 REMEDY = {"rule": "log.depth", "date": "2026-04-01", "action": "redriven", "approved_by": "Designer"}
 
@@ -87,13 +87,13 @@ def test_a_remedy_says_when_the_retest_counts(job):
 
 
 def test_attachments_are_kept_once_and_lead_to_ready(job):
-    job.put_all(finished() | monitored())
+    job.put_all(prepared() | monitored())
     report = Upload("报告.pdf", b"%PDF report")
     for item in (1, 2, 3, 4, 6, 7, 8):
         assert job.project.attach(report, report, item=item) == ["报告.pdf"]
     assert not job.project.handover().ready
-    for item in (3, 4):
-        job.project.attach(report, item=item, checked_by="Supervisor")
+    job.project.confirm_ranges(by="Supervisor")
+    job.project.confirm([clause.clause for clause in job.project.clauses()], by="Supervisor")
     listed = job.project.handover()
     assert (listed.ready, listed.documents[2].files) == (True, ["报告.pdf"])
     assert job.project.original(listed.documents[2].attachments[0].change) == report

@@ -15,7 +15,13 @@ def raised(assessment):
 
 def lifts(pile="P1", depths=(5.6, 4.2, 2.8, 1.4, 0), **changes):
     rows = [
-        {"pile": pile, "lift": n + 1, "from_depth_m": depths[n], "to_depth_m": depths[n + 1], "fill_m3": 1.43 / 4}
+        {
+            "pile": pile,
+            "lift": n + 1,
+            "from_depth_m": depths[n],
+            "to_depth_m": depths[n + 1],
+            "fill_m3": 0.255 * (depths[n] - depths[n + 1]),
+        }
         | {"extract_speed_m_min": 1.3, "dwell_s": 40}
         for n in range(len(depths) - 1)
     ]
@@ -54,7 +60,7 @@ def test_a_value_on_the_limit_passes_and_one_beyond_does_not(column, on_limit, b
 
 
 def test_going_slowly_raises_nothing():
-    assert raised(assess(rig_log=[log(sink_speed_m_min=0.3, extract_speed_m_min=0.5)])) == []
+    assert raised(assess(rig_log=[log(end="2026-03-02 08:40", sink_speed_m_min=0.3, extract_speed_m_min=0.5)])) == []
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,128 @@
+"""Forms for typing in a record of any kind.
+
+What is typed goes in as a small file, through the same importer and into the same history as any other.
+"""
+
+import datetime as dt
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from dashboards import shared, ui
+from dashboards.view import View
+from data.excel import Page, to_csv
+from pilebook import ImportRefusal, Upload
+from schemas.columns import Column, Kind
+from schemas.text import listing
+from schemas.words import WORDS
+
+
+def save(t: View, kind: Kind, rows: list[dict[str, str]], reason: str = "") -> None:
+    """A failure or an alarm leaves its mark even if corrected, so it is shown first, and saved on a second press."""
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    file = Upload(
+        f"{kind.label(t.lang)} {dt.date.today()}.csv",
+        to_csv(Page("", names, [[row.get(n, "") for n in names] for row in rows])),
+    )
+    options: dict[str, Any] = {"kind": kind.name, "site": t.site_id, "revise": reason.strip() or None}
+    try:
+        report = t.project.import_files(file, dry_run=True, **options)[0]
+        raised = [finding for finding in report.findings if finding.status == "fail" and finding.open]
+        if raised and st.session_state.get("confirmed") != file:
+            st.session_state["confirmed"] = file
+            lead = t(
+                "Not saved yet. Check what you typed; if it is right, press Save again.",
+                "尚未保存。请核对录入的数值；确认无误后再点一次“保存”。",
+            )
+            ui.notice(
+                ui.RED, lead, ui.bullets(f"{finding.subject}: {finding.message(t.lang)}" for finding in raised[:10])
+            )
+            return
+        t.project.import_files(file, **options)
+    except ImportRefusal as refusal:
+        problems = refusal.reports[0].problems
+        labels = [kind[p.field].label(t.lang) + ": " if p.field else "" for p in problems]
+        lines = dict.fromkeys(a + shared.without_flags(p.text)(t.lang) for a, p in zip(labels, problems, strict=True))
+        ui.notice(ui.RED, t("Not saved.", "未保存。"), ui.bullets(lines))
+        return
+    ui.flash(ui.GREEN, t("Saved.", "已保存。"))
+    for note in report.notes:
+        ui.flash(ui.AMBER, shared.without_flags(note)(t.lang))
+    st.rerun()
+
+
+def box(
+    t: View,
+    column: Column,
+    value: object = None,
+    offered: Sequence[str] = (),
+    needed: bool = False,
+    key: str | None = None,
+) -> str:
+    """The input for one column, and what it says as text."""
+    label, note = column.heading(t.lang) + " \\*" * needed, column.note(t.lang) if column.note else None
+    options = {name: text(t.lang) for name, (text, _) in column.choices.items()} | {name: name for name in offered}
+    if column.type == "yes_no":
+        options, value = (
+            {name: WORDS[name](t.lang) for name in ("yes", "no")},
+            None if value is None else "yes" if value else "no",
+        )
+    if options:
+        place = list(options).index(str(value)) if value in options else None
+        return (
+            st.selectbox(
+                label, list(options), place, options.__getitem__, help=note, placeholder=t("Choose", "请选择"), key=key
+            )
+            or ""
+        )
+    return st.text_input(
+        label, "" if value is None else str(value).removesuffix(" 00:00:00"), help=note, key=key
+    ).strip()
+
+
+def form(
+    t: View, kind: Kind, key: str, held: Mapping[str, Any], *, leave_out: Sequence[str] = (), needed: Sequence[str] = (),
+    offered: Mapping[str, Sequence[str]] | None = None, lines: Sequence[str] = (),
+) -> None:  # fmt: skip
+    """A box for each column. The columns in `lines` are typed or pasted together, one record to a line."""
+    row, needed = {}, [name for name in (*kind.required, *needed) if name not in lines]
+    with st.form(key, enter_to_submit=False):
+        for number, column in enumerate(c for c in kind.columns[1:] if c.name not in (*leave_out, *lines)):
+            if number % 3 == 0:
+                slots = st.columns(3)
+            with slots[number % 3]:
+                row[column.name] = box(
+                    t, column, held.get(column.name), (offered or {}).get(column.name, ()), column.name in needed
+                )
+        headings = listing(kind[name].heading for name in lines)
+        typed = (
+            st.text_area(
+                t(
+                    "One to a line, or pasted from Excel: {names}",
+                    "每行一条（可从 Excel 粘贴）：{names}",
+                    names=headings,
+                ),
+                height=220,
+            )
+            if lines
+            else ""
+        )
+        reason = st.text_input(t("Reason, if this changes what is stored", "更正原因（改变已保存的内容时填写）"))
+        if st.form_submit_button(t("Save", "保存"), type="primary"):
+            cells = [re.split(r"[\s，;；]+", line.strip()) for line in typed.splitlines() if line.strip()]
+            if blank := [kind[name].label for name in needed if not row[name]]:
+                ui.notice(ui.RED, t("Fill in: {names}.", "请填写：{names}。", names=listing(blank)))
+            elif lines and {len(line) for line in cells} != {len(lines)}:
+                ui.notice(
+                    ui.RED,
+                    t(
+                        "Each line needs {n} values with spaces between: {names}.",
+                        "每行须有 {n} 个以空格分隔的数值：{names}。",
+                        n=len(lines),
+                        names=headings,
+                    ),
+                )
+            else:
+                save(t, kind, [row | dict(zip(lines, line, strict=True)) for line in cells] or [row], reason)

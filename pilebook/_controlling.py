@@ -1,0 +1,115 @@
+"""The methods of a Project for the trial, the sampling plan and the clauses that a person confirms."""
+
+import datetime as dt
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from data.excel import to_xlsx
+from handover.quality import plan_pages
+from pilebook import _inputs
+from pilebook._configuring import Configured
+from qc import materials
+from qc.process import fresh
+from schemas.errors import Refusal
+from schemas.names import name_key
+from schemas.quality import Clause, Confirmation, SamplingPlan, Trial
+from schemas.settings import overlaid
+from schemas.text import Lang, Text, listing
+
+_PERSON = Text("The name of who confirms", "确认人")
+
+
+class Controlled(Configured):
+    def trial(self, site: str | None = None) -> Trial:
+        """Whether the site's trial piles have passed, and the process ranges that they suggest."""
+        return self._assessment(site).trial
+
+    def confirm_ranges(
+        self, site: str | None = None, *, by: str, ranges: Mapping[str, tuple[float, float]] | None = None
+    ) -> int | None:
+        """Make the trial's ranges govern the logs, as new settings. `ranges` replaces some of those proposed."""
+        trial, settings = self.trial(site), self.settings
+        if not trial.passed:
+            raise Refusal(
+                Text("The trial has not passed, so it fixes no ranges.", "试桩尚未合格，不能据此确定工艺参数。")
+                + trial.reasons[0]
+            )
+        raw, place = settings.to_dict(), settings.sites.index(settings.site(site))
+        process = {**trial.proposal, **(ranges or {}), "confirmed_by": _inputs.words(by, _PERSON)}
+        raw["sites"][place] = overlaid(raw["sites"][place], {"process": process})
+        return self.configure(raw)
+
+    def piles_of_batch(self, batch: str, site: str | None = None) -> list[str]:
+        """The piles whose logs name a batch of material."""
+        piles = self._assessment(site).piles
+        found = [piles.name_list[place] for place in materials.users(piles, batch)]
+        if not found and name_key(batch) not in piles.once(materials.batches):
+            text = Text(
+                "No record names batch “{batch}”. Check the spelling.", "没有批号为“{batch}”的记录。请核对批号。"
+            )
+            raise Refusal(text.format(batch=batch))
+        return found
+
+    def fresh_piles(self, site: str | None = None, *, at: dt.datetime | str | None = None) -> dict[str, dt.datetime]:
+        """The piles that heavy plant must keep 1 m from (4.5.6), each with the time until which it must."""
+        piles = self._assessment(site).piles
+        until = fresh(piles, _inputs.moment(at) or dt.datetime.now())
+        return {piles.name_list[place]: time.to_pydatetime() for place, time in zip(until.index, until, strict=True)}
+
+    def sample(
+        self, site: str | None = None, *, seed: int = 0, so_far: bool = False, issue: bool = False
+    ) -> SamplingPlan:
+        """Which piles to test. With `so_far`, only the share of those built yet. `issue` records the picks, which then stay."""
+        if not 0 <= seed < 2**32:
+            raise Refusal(
+                Text("The seed must be a whole number from 0 to 4294967295.", "随机种子须为 0 至 4294967295 的整数。")
+            )
+        assessment = self._assessment(site)
+        if not len(assessment.piles) or (issue and not assessment.piles.built.any()):
+            raise Refusal(
+                Text(
+                    "There are no piles to draw from. Upload the rig logs first.",
+                    "没有可供抽取的桩。请先上传施工记录。",
+                )
+            )
+        if issue:
+            with self._store.write() as book:
+                chosen = self._settings(book).site(site)
+                if picks := self._within(book, chosen.id).sample(seed, so_far).unissued:
+                    change = book.add_change(
+                        self.actor, "sample", {"sites": [chosen.id], "seed": seed, "picks": len(picks)}
+                    )
+                    book.add_picks(change, chosen.id, picks)
+        return self._assessment(site).sample(seed, so_far)
+
+    def sample_workbook(self, plan: SamplingPlan, *, lang: Lang = "en") -> bytes:
+        """A plan as xlsx, to take on site."""
+        pages = plan_pages(plan, self._assessment(plan.site), lang)
+        return to_xlsx(*(replace(page, title=[self.settings.name, *page.title]) for page in pages))
+
+    def clauses(self, site: str | None = None) -> list[Clause]:
+        """The clauses that no record can show. Each must be confirmed before the handover is ready."""
+        return self._assessment(site).clauses
+
+    def confirm(
+        self, clauses: str | Iterable[str], *, by: str, site: str | None = None, note: str | None = None
+    ) -> int:
+        """Record that a person vouches for these clauses, and return the change's number."""
+        named, known = (
+            list(dict.fromkeys([clauses] if isinstance(clauses, str) else clauses)),
+            [each.clause for each in self.clauses(site)],
+        )
+        if not named or set(named) - set(known):
+            raise Refusal(
+                Text("Name one or more of these clauses: {known}.", "请从以下条文中选择：{known}。").format(
+                    known=listing(known)
+                )
+            )
+        by, note = _inputs.words(by, _PERSON), _inputs.words(note, Text("The note", "备注")) if note else None
+        with self._store.write() as book:
+            chosen = self._settings(book).site(site)
+            change = book.add_change(self.actor, "confirm", {"sites": [chosen.id], "clauses": named}, reason=note)
+            book.add_confirmations(
+                change, chosen, (Confirmation(clause, by, dt.date.today(), note) for clause in named)
+            )
+            return change

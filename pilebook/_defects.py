@@ -1,0 +1,182 @@
+"""The methods of a Project for quality problems, from the notice to the closure (5.2.2, 5.4.5)."""
+
+import datetime as dt
+from collections.abc import Iterable
+
+from data.book import Book
+from data.gather import FileLike, load
+from pilebook import _inputs, _remedying
+from pilebook._core import Core
+from qc import defects
+from qc.standards import OTHER
+from schemas.errors import Refusal
+from schemas.ledger import Remedy
+from schemas.quality import MEASURES, STEPS, Defect, DefectStep, Measure, StepName
+from schemas.reports import Change
+from schemas.text import Text, listing
+
+_TEXT, _PERSON = Text("The description", "内容"), Text("The person's name", "经办人")
+_PICTURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
+
+
+def _step(step: StepName, text: str, by: str, date: dt.date | str | None, measure: Measure | None = None) -> DefectStep:
+    return DefectStep(
+        step, _inputs.past_day(date or dt.date.today()), _inputs.words(by, _PERSON), _inputs.words(text, _TEXT), measure
+    )
+
+
+def _remedies(defect: Defect, step: DefectStep) -> list[Remedy]:
+    """A concession takes effect when the designer confirms it, and anything else when it has been done."""
+    concession, designer, plan = defect.measure == "concession", defect.latest("confirm"), defect.latest("plan")
+    if concession and step.step == "confirm" and plan:
+        return [
+            Remedy(defect.site, subject, rule, step.date, plan.text, step.person, True)
+            for subject, rule in defect.subjects
+        ]
+    if step.step == "treat" and designer:
+        return [
+            Remedy(defect.site, subject, rule, step.date, step.text, designer.person)
+            for subject, rule in defect.subjects
+        ]
+    return []
+
+
+def _chosen(book: Book, site: str, numbers: int | Iterable[int]) -> list[Defect]:
+    known, wanted = (
+        {defect.number: defect for defect in book.defects(site)},
+        dict.fromkeys([numbers] if isinstance(numbers, int) else numbers),
+    )
+    if not wanted or wanted.keys() - known.keys():
+        text = Text(
+            "Site {site} has no problem no. {numbers}. See the list of problems.",
+            "工点 {site} 没有第 {numbers} 号质量问题。请查看问题台账。",
+        )
+        raise Refusal(text.format(site=site, numbers=listing(number for number in wanted if number not in known)))
+    return [known[number] for number in wanted]
+
+
+def check_undo(book: Book, change: Change) -> None:
+    """Steps are withdrawn from the last backwards, so that none is left without those before it."""
+    for defect in (
+        book.defects(change.detail["sites"][0])
+        if change.action == "problem" and change.detail["step"] != "photo"
+        else ()
+    ):
+        latest = defect.latest()
+        if defect.number in change.detail["numbers"] and latest and latest.change != change.id:
+            text = Text(
+                "Problem no. {n} has a later step. Undo change {later} first.",
+                "第 {n} 号问题还有后续步骤。请先撤销第 {later} 次变更。",
+            )
+            raise Refusal(text.format(n=defect.number, later=latest.change))
+
+
+class Registered(Core):
+    def defects(self, site: str | None = None) -> list[Defect]:
+        """The register of quality problems, of one site or of all."""
+        with self._store.read() as book:
+            settings = self._settings(book)
+            return [
+                defect
+                for each in (settings.sites if site is None else [settings.site(site)])
+                for defect in book.defects(each.id)
+            ]
+
+    def notice(
+        self,
+        subjects: str | Iterable[str],
+        *,
+        text: str,
+        by: str,
+        rule: str | None = None,
+        site: str | None = None,
+        date: dt.date | str | None = None,
+    ) -> Defect:
+        """Open one problem for these piles, spots, batches or rigs: for their failures of one `rule`, or else for all their failures.
+
+        The rule "other" is for a defect of piles that no record shows.
+        """
+        step, subjects = _step("notice", text, by, date), [subjects] if isinstance(subjects, str) else list(subjects)
+        if rule:
+            _remedying.check_rule(rule, concession=False)
+        with self._store.write() as book:
+            chosen = self._settings(book).site(site)
+            failures = [
+                (f.subject, f.rule) for f in defects.unnoticed(self._within(book, chosen.id)) if rule in (None, f.rule)
+            ]
+            known = [subject for subject, _ in failures] + _remedying.known_subjects(book, chosen, rule or OTHER.id)
+            names = _remedying.resolve_subjects(subjects, known, chosen.id)
+            pairs = (
+                [(name, OTHER.id) for name in names]
+                if rule == OTHER.id
+                else [pair for pair in failures if pair[0] in set(names)]
+            )
+            if idle := [name for name in names if name not in dict(pairs)]:
+                refusal = Text(
+                    "{names}: nothing fails that a problem does not already cover. For a defect that no record shows, use the rule “other”.",
+                    "{names} 没有尚未立案的不合格项。记录中看不出的缺陷，请选“其他问题”（other）。",
+                )
+                raise Refusal(refusal.format(names=listing(idle, 8)))
+            number = book.next_defect(chosen.id)
+            change = book.add_change(
+                self.actor, "problem", {"sites": [chosen.id], "numbers": [number], "step": "notice"}, reason=step.text
+            )
+            book.add_defect(change, chosen.id, number, pairs)
+            book.add_defect_step(change, chosen.id, [number], step)
+            return _chosen(book, chosen.id, number)[0]
+
+    def advance(
+        self, numbers: int | Iterable[int], step: StepName, *, text: str, by: str, measure: Measure | None = None, site: str | None = None,
+        date: dt.date | str | None = None,
+    ) -> list[Defect]:  # fmt: skip
+        """Take the next step of one or more problems: cause, plan (with its `measure`), confirm, treat, reinspect or close."""
+        if step not in STEPS or step in ("notice", "photo"):
+            raise Refusal(
+                Text("The step must be one of: {steps}.", "步骤只能是：{steps}。").format(
+                    steps=listing(list(STEPS)[1:-1])
+                )
+            )
+        if measure not in (MEASURES if step == "plan" else (None,)):
+            text_ = Text(
+                "A plan, and no other step, names its measure: {measures}.",
+                "处理方案（且仅该步骤）须指明措施：{measures}。",
+            )
+            raise Refusal(text_.format(measures=listing(MEASURES)))
+        taken = _step(step, text, by, date, measure)
+        with self._store.write() as book:
+            chosen = self._settings(book).site(site).id
+            found, assessment = _chosen(book, chosen, numbers), self._within(book, chosen)
+            for defect in found:
+                if objection := defects.objection(assessment, defect, taken):
+                    raise Refusal(
+                        Text("Nothing was recorded. Problem no. {n}:", "未保存。第 {n} 号问题：").format(
+                            n=defect.number
+                        )
+                        + objection
+                    )
+            numbers = [defect.number for defect in found]
+            change = book.add_change(
+                self.actor, "problem", {"sites": [chosen], "numbers": numbers, "step": step}, reason=taken.text
+            )
+            book.add_defect_step(change, chosen, numbers, taken)
+            book.add_remedies(change, [remedy for defect in found for remedy in _remedies(defect, taken)])
+            return _chosen(book, chosen, numbers)
+
+    def add_photos(
+        self, numbers: int | Iterable[int], *files: FileLike, text: str = "", site: str | None = None
+    ) -> None:
+        """Keep JPEG or PNG photos with one or more problems."""
+        with self._store.write() as book:
+            chosen = self._settings(book).site(site).id
+            numbers = [defect.number for defect in _chosen(book, chosen, numbers)]
+            for file in map(load, files):
+                if not file.content.startswith(_PICTURES):
+                    refusal = Text(
+                        "{name} is not a JPEG or PNG picture, so nothing was kept. Attach documents under item 9.",
+                        "{name} 不是 JPEG 或 PNG 图片，未保存任何照片。文档请作为第 9 项资料上传。",
+                    )
+                    raise Refusal(refusal.format(name=file.name))
+                change = book.add_change(
+                    self.actor, "problem", {"sites": [chosen], "numbers": numbers, "step": "photo"}, file=file
+                )
+                book.add_defect_step(change, chosen, numbers, _step("photo", text or file.name, self.actor, None))

@@ -1,0 +1,171 @@
+"""Commands for the trial, the sampling plan, confirmations and quality problems."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, helped, print_json, shell_of
+from schemas.errors import Refusal
+from schemas.text import Text, listing
+
+By = Annotated[str, typer.Option(help=helped("The person's name.", "经办人姓名。"))]
+Said = Annotated[str, typer.Option(help=helped("What was found, decided or done.", "发现、决定或实施的内容。"))]
+Day = Annotated[str | None, typer.Option(help=helped("Its day, if not today.", "日期，默认为今天。"))]
+
+
+def trial(
+    context: typer.Context,
+    site: SiteId = None,
+    confirm_by: Annotated[
+        str | None,
+        typer.Option(help=helped("Confirm the proposed ranges in this name.", "以此人名义确认建议的工艺参数。")),
+    ] = None,
+    as_json: Json = False,
+) -> int:
+    from handover import quality
+
+    shell = shell_of(context)
+    project = shell.project()
+    if confirm_by is not None:
+        project.confirm_ranges(site, by=confirm_by)
+    found = project.trial(site)
+    shell.answer(as_json, found.to_dict(shell.lang), quality.trial_answer(found))
+    if found.piles and not as_json:
+        shell.table(quality.trial_page(found, shell.lang))
+        shell.table(quality.ranges_page(found, project.settings.site(site).process, shell.lang))
+    return DONE if found.passed else DOES_NOT_COMPLY
+
+
+def batch(
+    context: typer.Context,
+    name: Annotated[str, typer.Argument(metavar="BATCH")],
+    site: SiteId = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    piles = shell.project().piles_of_batch(name, site)
+    shell.answer(
+        as_json,
+        {"piles": piles},
+        Text("Piles: {n}. {names}", "共 {n} 根桩。{names}").format(n=len(piles), names=listing(piles)),
+    )
+
+
+def sample(
+    context: typer.Context,
+    site: SiteId = None,
+    seed: Annotated[
+        int, typer.Option(help=helped("The same seed gives the same plan.", "随机种子；相同的种子得到相同的计划。"))
+    ] = 0,
+    so_far: Annotated[
+        bool, typer.Option("--so-far", help=helped("Only the share of the piles built yet.", "只按已施工的桩数抽取。"))
+    ] = False,
+    issue: Annotated[
+        bool,
+        typer.Option("--issue", help=helped("Record the plan. Its picks then stay.", "下达并保存计划，此后不再改变。")),
+    ] = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    from handover.quality import plan_summary
+
+    shell = shell_of(context)
+    project = shell.project()
+    plan = project.sample(site, seed=seed, so_far=so_far, issue=issue)
+    if as_json:
+        print_json(plan.to_dict(shell.lang))
+    else:
+        shell.table(plan_summary(plan, shell.lang))
+    if out:
+        shell.write(out, project.sample_workbook(plan, lang=shell.lang), [".xlsx"])
+    if plan.unissued:
+        shell.note(
+            Text(
+                "This is a draft: --issue records it, and --out FILE.xlsx lists every pile.",
+                "以上为草案：--issue 下达计划，--out 文件.xlsx 列出全部桩位。",
+            )
+        )
+
+
+def confirm(
+    context: typer.Context,
+    clauses: Annotated[list[str] | None, typer.Argument(metavar="[CLAUSE]...")] = None,
+    by: By = "",
+    note: Annotated[str | None, typer.Option(help=helped("What it rests on.", "确认的依据。"))] = None,
+    site: SiteId = None,
+    as_json: Json = False,
+) -> None:
+    from handover.quality import clauses_page
+
+    shell = shell_of(context)
+    project = shell.project()
+    if clauses or by:
+        project.confirm(clauses or (), by=by, site=site, note=note)
+    if as_json:
+        print_json({"clauses": [clause.to_dict(shell.lang) for clause in project.clauses(site)]})
+    else:
+        shell.table(clauses_page(project.clauses(site), shell.lang))
+
+
+def notice(
+    context: typer.Context,
+    subjects: Annotated[list[str], typer.Argument(metavar="SUBJECT...")],
+    text: Said,
+    by: By,
+    rule: Annotated[
+        str | None,
+        typer.Option(help=helped("Only this rule or item, or “other”.", "只针对该规则或验收项目；其他问题填 other。")),
+    ] = None,
+    date: Day = None,
+    site: SiteId = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    defect = shell.project().notice(subjects, text=text, by=by, rule=rule, site=site, date=date)
+    shell.answer(
+        as_json, defect.to_dict(), Text("Problem no. {n} is open.", "已立案，为第 {n} 号问题。").format(n=defect.number)
+    )
+
+
+def problems(
+    context: typer.Context,
+    numbers: Annotated[list[int] | None, typer.Argument(metavar="[NUMBER]...")] = None,
+    step: Annotated[
+        Literal["cause", "plan", "confirm", "treat", "reinspect", "close"] | None,
+        typer.Option(help=helped("The step to record.", "要登记的步骤。")),
+    ] = None,
+    measure: Annotated[
+        Literal["treatment", "replacement", "concession"] | None,
+        typer.Option(help=helped("A plan's measure.", "处理方案的措施。")),
+    ] = None,
+    text: Said = "",
+    by: By = "",
+    date: Day = None,
+    photo: Annotated[
+        list[Path] | None, typer.Option(help=helped("A photo to keep with them.", "要附上的照片。"))
+    ] = None,
+    site: SiteId = None,
+    as_json: Json = False,
+) -> int:
+    from handover.quality import defects_page, steps_page
+
+    shell = shell_of(context)
+    project = shell.project()
+    if bool(step) == bool(photo) and (step or text or by or measure):
+        raise Refusal(Text("Give either --step or --photo.", "请指定 --step 或 --photo 其中之一。"))
+    if step:
+        project.advance(numbers or (), step, text=text, by=by, measure=measure, site=site, date=date)
+    if photo:
+        project.add_photos(numbers or (), *photo, text=text, site=site)
+    found = [defect for defect in project.defects(site) if not numbers or defect.number in numbers]
+    if as_json:
+        print_json({"problems": [defect.to_dict() for defect in found]})
+    for name in () if as_json else dict.fromkeys(defect.site for defect in found):
+        shell.say(Text("Site {site}", "工点 {site}").format(site=name))
+        shell.table(defects_page([defect for defect in found if defect.site == name], shell.lang))
+    for defect in found if numbers and not as_json else ():
+        shell.table(steps_page(defect, shell.lang))
+    if not found:
+        shell.note(Text("No such problem is on record.", "没有相应的质量问题记录。"))
+    return DOES_NOT_COMPLY if not (step or photo) and any(defect.open for defect in found) else DONE

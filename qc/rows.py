@@ -1,0 +1,105 @@
+"""Rules for the small ledgers, which are judged a row at a time: materials, sleeves, tubes and the cushion."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from qc.limits import Limit
+from qc.piles import EPSILON, Piles
+from schemas.kinds import KINDS
+from schemas.results import Finding, Rule
+from schemas.text import Text, listing
+
+Row = Mapping[str, Any]
+"""A record's columns that are not blank."""
+
+
+class Bound(NamedTuple):
+    """A column, or a `value` worked out from it, against one limit. With `strict`, a value on the limit breaks it."""
+
+    column: str
+    limit: Limit
+    value: float | None = None
+    strict: bool = False
+    title: Text | None = None
+
+
+class Sound(NamedTuple):
+    """A yes-or-no column that fails on no."""
+
+    column: str
+
+
+class Needs(NamedTuple):
+    """Columns that must be filled in this `row`."""
+
+    columns: Iterable[str]
+    row: Row
+
+
+class Fault(NamedTuple):
+    """A failure that no number shows."""
+
+    column: str
+    note: Text
+
+
+Term = Bound | Sound | Needs | Fault
+
+
+@dataclass(frozen=True)
+class RowRule(Rule):
+    """`terms` says what one row of `kind` must meet. For each column, the first term that it breaks counts."""
+
+    kind: str
+    terms: Callable[[Row, Piles], Iterable[Term]]
+
+
+def _broken(rule: RowRule, row: Row, term: Term) -> dict[str, Any] | None:
+    """The fields of the finding."""
+    kind = KINDS[rule.kind]
+    if isinstance(term, Needs):
+        blank = [kind[name].label for name in term.columns if name not in term.row]
+        note = Text("The record lacks: {names}.", "记录缺少：{names}。").format(names=listing(blank))
+        return {"status": "missing", "note": note} if blank else None
+    if isinstance(term, Fault):
+        return {"status": "fail", "note": term.note}
+    column = kind[term.column]
+    if isinstance(term, Sound):
+        note = Text("“{name}” is answered no.", "“{name}”一项为否。").format(name=column.label)
+        return None if row.get(term.column, True) else {"status": "fail", "note": note}
+    value, limit = row.get(term.column) if term.value is None else term.value, term.limit
+    if value is None or (value - limit.value) * (1 if limit.side == "above" else -1) <= (
+        -EPSILON if term.strict else EPSILON
+    ):
+        return None
+    return {
+        "status": limit.status, "title": term.title or column.label, "value": float(value), "limit": float(limit.value),
+        "unit": column.unit, "origin": limit.origin,
+    }  # fmt: skip
+
+
+def rows_of(piles: Piles, kind: str) -> list[Row]:
+    if piles.records.ledgers[kind].history.empty:
+        return []
+    records = piles.records[kind].to_dict("records")
+    return [{str(name): value for name, value in row.items() if pd.notna(value)} for row in records]
+
+
+def row_findings(piles: Piles, rules: Iterable[RowRule]) -> Iterator[Finding]:
+    site = piles.records.site.id
+    for rule in rules:
+        ledger = piles.records.ledgers[rule.kind]
+        for number, row in enumerate(piles.once(rows_of, rule.kind)):
+            raised: set[str | None] = set()
+            for term in rule.terms(row, piles):
+                column = None if isinstance(term, Needs) else term.column
+                if column not in raised and (fields := _broken(rule, row, term)):
+                    raised.add(column)
+                    fields.setdefault("title", rule.title)
+                    yield Finding(
+                        site, row[ledger.kind.subject], rule.id, rule.clause, source=ledger.sources([number], column)[0], of=rule.of,
+                        day=row["date"].date() if "date" in row else None, **fields,
+                    )  # fmt: skip
