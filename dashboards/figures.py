@@ -39,13 +39,6 @@ def series_style(number: int) -> dict[str, Any]:
     }
 
 
-def plan_axes(piles: pd.DataFrame) -> tuple[str, str] | None:
-    """The pair of columns that places most piles; None if none does."""
-    pairs = (("chainage_m", "offset_m"), ("east_m", "north_m"))
-    counts = [len(piles.dropna(subset=list(pair))) for pair in pairs]
-    return pairs[counts.index(max(counts))] if max(counts) else None
-
-
 def chainage_axis(t: Place, low: float, high: float, prefix: str) -> dict[str, Any]:
     step = next((step for step in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000) if (high - low) / step <= 9), 1e6)
     ticks = np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step

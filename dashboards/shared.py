@@ -2,7 +2,8 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -23,6 +24,14 @@ _FLAG = re.compile(r" ?[(（]--[^()（）]*[)）]")
 
 def site_title(t: View, page: str) -> None:
     ui.title(page, f"{t.site.title} · {t.site.chainage[0]}–{t.site.chainage[1]}")
+
+
+def paper(t: View, label: str, write: Callable[..., bytes], key: str) -> None:
+    """Buttons for one of the site's documents, as PDF and as Word."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for suffix, name in (("pdf", f"{label} PDF"), ("docx", "Word")):
+            content = partial(write, site=t.site_id, format=suffix, lang=t.lang)
+            ui.download(name, content, f"{t.site_id} {label}.{suffix}", f"{key}-{suffix}", "application/octet-stream")
 
 
 def gates(t: View, site: str) -> ui.Html:

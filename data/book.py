@@ -152,10 +152,18 @@ class Book:
         )
 
     def attachments(self, site: str) -> tuple[Attachment, ...]:
-        """The documents on file. One that was attached again, to be marked as checked, appears once."""
+        """The documents on file. One that was attached again, to say more of it, appears once."""
         latest = {
-            (row.item, row.file_sha256): Attachment(
-                site, row.item, row.file_name, row.file_sha256, row.checked_by, row.change_id
+            (row.item, row.file_sha256, row.sort): Attachment(
+                site,
+                row.item,
+                row.file_name,
+                row.file_sha256,
+                row.checked_by,
+                row.change_id,
+                row.sort,
+                row.party,
+                row.dated,
             )
             for row in self._rows(ATTACHMENTS, site)
         }
@@ -310,6 +318,6 @@ class Book:
         row = {"change_id": change, "site": site, "step": step.step, "at": step.at, "text": step.text}
         self._connection.execute(HOLD_STEPS.insert(), row)
 
-    def add_attachment(self, change: int, site: str, item: int, checked_by: str | None) -> None:
-        row = {"change_id": change, "site": site, "item": item, "checked_by": checked_by}
+    def add_attachment(self, change: int, site: str, item: int, about: Mapping[str, Any]) -> None:
+        row = {"change_id": change, "site": site, "item": item, **about}
         self._connection.execute(ATTACHMENTS.insert(), row)

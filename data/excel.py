@@ -24,12 +24,13 @@ HEADING = {
 
 @dataclass(frozen=True)
 class Page:
-    """One sheet: lines above the table, its headings, and its rows."""
+    """One sheet: lines above the table, its headings, its rows, and a `mark` for the head of each printed page."""
 
     name: str
     headings: Sequence[str]
     rows: Iterable[Sequence[Any]]
     title: Sequence[str] = ()
+    mark: str = ""
 
 
 def new_workbook(stream: io.BytesIO) -> Any:
@@ -87,6 +88,8 @@ def _write_page(book: Any, page: Page) -> None:
     sheet.set_paper(9)
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(top)
+    sheet.set_header(f"&C&14{page.mark}" if page.mark else "")
+    sheet.set_footer("&C&P / &N")
 
 
 def to_xlsx(*pages: Page) -> bytes:

@@ -24,7 +24,7 @@ from schemas.calculations import Block, Load, SlopeInput, SlopeLayer, TransferIn
 from schemas.design_settings import DesignInputs, Embankment, Layer
 from schemas.kinds import KINDS
 from schemas.results import Rule
-from schemas.settings import Sampling, Site
+from schemas.settings import Sampling, Settings, Site
 from schemas.settings_base import Table
 from schemas.settings_check import label_of, site_tables
 from schemas.text import Text
@@ -188,8 +188,8 @@ def settings() -> list[str]:
     parts = [
         "# Settings reference",
         "The keys of the TOML file that `init` and `configure` take; the Settings page has the same. "
-        "[examples/project.toml](../examples/project.toml) is a whole file. The top level has `name` and the sites. "
-        "An unknown key is refused.",
+        "[examples/project.toml](../examples/project.toml) is a whole file. An unknown key is refused.",
+        _keys(Settings),
         "## `[[sites]]`",
         _keys(Site, ["design", "zones", *(name for name, _, _ in tables)]),
         'Without `depth_datum`, depths are taken from the design pile top. `"platform"` needs `platform_height_m`.',

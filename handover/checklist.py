@@ -16,18 +16,23 @@ from schemas.names import name_key
 from schemas.results import Document, DocumentStatus, Handover
 from schemas.text import Text, listing
 
+SORTS = {
+    "certificate": Text("a maker's certificate", "厂家合格证"),
+    "report": Text("a laboratory's report", "检测报告"),
+}
 Evidence = tuple[list[Text], list[Text]]
 """What the records hold for a document, and what they lack."""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One document. `wanted` says what to attach."""
+    """One document. `wanted` says what to attach, and `sorts` what must be among it."""
 
     title: Text
     wanted: Text | None = None
     records: Callable[[Assessment, Watch], Evidence] | None = None
     optional: bool = False
+    sorts: tuple[str, ...] = ()
 
 
 def _logs(assessment: Assessment, watch: Watch) -> Evidence:
@@ -166,7 +171,7 @@ ENTRIES: dict[int, Entry] = {
              Text("Attach the method statement and the briefing records.", "请上传施工组织设计（专项方案）及交底记录。")),
     3: Entry(Text("Material certificates and tests", "原材料合格证与检验报告"),
              Text("Attach the certificates, test reports and site retests of the geogrid and the stone.",
-                  "请上传筋材、碎石的合格证、检验报告和进场复验报告。"), records=_materials),
+                  "请上传筋材、碎石的合格证、检验报告和进场复验报告。"), records=_materials, sorts=tuple(SORTS)),
     4: Entry(Text("Trial piles and confirmed process", "成桩试验与工艺参数确认"),
              Text("Attach the trial report and the confirmed process parameters.", "请上传成桩试验报告及工艺参数确认记录。"),
              records=_trial),
@@ -189,6 +194,12 @@ def _document(
     holds, lacks = entry.records(assessment, watch) if entry.records else ([], [])
     if entry.wanted and not files:
         lacks.append(entry.wanted)
+    elif absent := [SORTS[sort] for sort in entry.sorts if sort not in {file.sort for file in files}]:
+        lacks.append(
+            Text("No attachment is marked as: {sorts}.", "附件中还没有标为{sorts}的文件。").format(
+                sorts=listing(absent)
+            )
+        )
     checkers = dict.fromkeys(file.checked_by for file in files if file.checked_by)
     if checkers:
         holds.append(Text("Checked by {names}.", "核查人：{names}。").format(names=listing(checkers)))

@@ -8,6 +8,7 @@ from handover.checklist import ENTRIES
 from handover.sheets import TITLES, page_of
 from schemas.errors import Problem, column_letter
 from schemas.kinds import KINDS
+from schemas.quality import STEPS
 from schemas.reports import Change, FileReport, SheetReport
 from schemas.settings_check import setting_label
 from schemas.text import Lang, Text, figure, listing
@@ -80,6 +81,16 @@ def change_summary(change: Change) -> Text:
         return Text("{title}: {names}", "{title}：{names}").format(title=title, names=listing(detail["subjects"], 5))
     if change.action == "attach":
         return ENTRIES[detail["item"]].title
+    if change.action == "problem":
+        return Text("No. {numbers}: {step}", "第 {numbers} 号：{step}").format(
+            numbers=listing(detail["numbers"], 8), step=STEPS[detail["step"]]
+        )
+    if change.action == "sample":
+        return Text("Picks: {picks}; seed {seed}", "{picks} 个抽检点，随机种子 {seed}").format(**detail)
+    if change.action == "confirm":
+        return listing(detail["clauses"], 8)
+    if change.action == "dossier":
+        return WORDS["ready" if detail["ready"] else "not_ready"]
     if change.action == "alarm":
         return listing(detail["points"], 8)
     if change.action == "undo":

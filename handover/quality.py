@@ -148,11 +148,12 @@ def plan_pages(plan: SamplingPlan, assessment: Assessment, lang: Lang) -> tuple[
          WORDS["yes"](lang) if p.tested else None, *known[4:], None]
         for item in plan.items for p in item.picks
     ]  # fmt: skip
-    state = Text("Draft: not issued.", "草案，尚未下达。") if plan.unissued else Text("Issued.", "已下达。")
-    title = (
-        Text("Site {site}, seed {seed}.", "工点 {site}，随机种子 {seed}。").format(site=plan.site, seed=plan.seed)
-        + state
-    )(lang)
+    state = (
+        Text("Site {site}, seed {seed}. Draft: not issued.", "工点 {site}，随机种子 {seed}。草案，尚未下达。")
+        if plan.unissued
+        else Text("Site {site}. Issued.", "工点 {site}，已下达。")
+    )
+    title = state.format(site=plan.site, seed=plan.seed)(lang)
     return page_of(Text("Piles to test", "抽检桩位表"), headings, rows, lang, [title]), plan_summary(plan, lang)
 
 

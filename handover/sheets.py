@@ -8,7 +8,7 @@ from monitoring import rules as monitoring_rules
 from qc.items import ITEMS
 from qc.standards import RULES
 from schemas.ledger import Remedy, Source
-from schemas.results import Acceptance, Finding, Handover, Item, Result, quantity
+from schemas.results import Acceptance, Dossier, Finding, Handover, Item, Reading, Result, quantity
 from schemas.text import Lang, Text, listing
 from schemas.words import GATES, WORDS
 
@@ -71,13 +71,33 @@ def items_page(acceptance: Acceptance, lang: Lang) -> Page:
     return page_of(Text("Table 5.4.3", "表 5.4.3"), headings, rows, lang)
 
 
-def results_page(results: Iterable[tuple[Item, Result]], lang: Lang) -> Page:
+def readings_page(readings: Iterable[Reading], findings: Iterable[Finding], lang: Lang) -> Page:
+    """One pile's values beside their limits."""
+    limits = {finding.rule: finding.limit for finding in findings}
+    headings = (
+        Text("Check", "检查项目"),
+        Text("Actual", "实测值"),
+        Text("Result", "结果"),
+        Text("Limit", "限值"),
+        Text("Clause", "条文"),
+        Text("Source", "来源"),
+    )
+    rows = [
+        [r.title(lang), quantity(r.value, r.unit, limits.get(r.rule)), WORDS[r.status](lang), r.limits(lang), r.clause, source_text(r.source, lang)]
+        for r in readings
+    ]  # fmt: skip
+    return page_of(Text("Checks", "逐项检查"), headings, rows, lang)
+
+
+def results_page(results: Iterable[tuple[Item, Result]], lang: Lang, numbers: bool = False) -> Page:
+    """With `numbers`, values and limits are numbers, and their unit is in the item's name."""
     headings = (
         Text("Item", "验收项目"), Text("Pile or spot", "桩位或测点"), Text("Date", "检测日期"), Text("Value", "实测值"),
         Text("Limit", "限值"), Text("Result", "结果"), Text("Note", "说明"), Text("Source", "来源"),
     )  # fmt: skip
-    rows = [
-        [item.title(lang), r.subject, r.date, result_value(item, r, lang), quantity(r.limit, item.unit),
+    rows: list[list[Any]] = [
+        [item.title(lang) + f" ({item.unit})" * bool(numbers and item.unit), r.subject, r.date,
+         r.value if numbers and not isinstance(r.value, bool) else result_value(item, r, lang), r.limit if numbers else quantity(r.limit, item.unit),
          WORDS[result_status(r)](lang), r.note(lang) if r.note else "", source_text(r.source, lang)]
         for item, r in results
     ]  # fmt: skip
@@ -103,6 +123,30 @@ def gate_statuses(acceptance: Acceptance, handover: Handover) -> dict[str, str]:
     return {"piles": acceptance.piles_verdict, "quality": acceptance.verdict, "handover": ready}
 
 
+def gate_lines(acceptance: Acceptance, handover: Handover, lang: Lang) -> list[str]:
+    text = Text("{gate}: {status}", "{gate}：{status}")
+    return [
+        text.format(gate=GATES[gate], status=WORDS[status])(lang)
+        for gate, status in gate_statuses(acceptance, handover).items()
+    ]
+
+
+def dossier_text(dossier: Dossier) -> Text:
+    """Whether the dossier last issued still holds."""
+    text = (
+        Text("The dossier was issued on {at}.", "验收资料包生成于 {at}。")
+        if dossier.ready
+        else Text("A draft dossier was issued on {at}.", "验收资料包（草稿）生成于 {at}。")
+    )
+    state = Text("The site's records have not changed since.", "此后本工点的记录没有变化。")
+    if dossier.stale:
+        state = Text(
+            "It is stale: the records have changed since (changes {changes}). Issue it again.",
+            "此后记录已有变更（第 {changes} 次），该资料包已过时，请重新生成。",
+        )
+    return text.format(at=f"{dossier.at.astimezone():%Y-%m-%d %H:%M}") + state.format(changes=listing(dossier.since, 5))
+
+
 def documents_page(acceptance: Acceptance, handover: Handover, heading: Iterable[str], lang: Lang) -> Page:
     headings = (
         Text("No.", "序号"), Text("Document", "资料名称"), Text("Status", "状态"), Text("On record", "已有记录"),
@@ -114,10 +158,7 @@ def documents_page(acceptance: Acceptance, handover: Handover, heading: Iterable
         for d in handover.documents
     ]  # fmt: skip
     name = Text("Handover list 5.4.2", "验收资料清单 5.4.2")
-    gates = [
-        Text("{gate}: {status}", "{gate}：{status}").format(gate=GATES[gate], status=WORDS[status])(lang)
-        for gate, status in gate_statuses(acceptance, handover).items()
-    ]
+    gates = gate_lines(acceptance, handover, lang)
     if handover.unconfirmed:
         gates.append(
             Text("Clauses still to be confirmed: {names}.", "尚待确认的条文：{names}。").format(

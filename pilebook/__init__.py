@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from schemas.monitoring import Estimate, Event, Forecast, Hold, Monitoring, PointStatus, Target
     from schemas.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
     from schemas.reports import Change, FileReport, ImportRefusal, Layout, Upload
-    from schemas.results import Acceptance, Document, Finding, Handover, Item, Result
+    from schemas.results import Acceptance, Document, Dossier, Finding, Handover, Item, Result
     from schemas.text import Text
 
 __version__ = "0.1.0"
@@ -33,6 +33,7 @@ __all__ = [
     "DefectStep",
     "DesignReview",
     "Document",
+    "Dossier",
     "Estimate",
     "Event",
     "FileReport",

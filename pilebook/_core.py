@@ -1,5 +1,6 @@
 """What every part of a Project stands on: its folder, its store and its settings."""
 
+import operator
 import os
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from monitoring.watch import Watch
 from pilebook import _inputs
 from pilebook._assessments import assess, watch, within
 from qc.assessment import Assessment
+from schemas.errors import Refusal
+from schemas.reports import Change, Upload
 from schemas.settings import Settings
 from schemas.text import Text
 
@@ -47,3 +50,20 @@ class Core:
         """The number of the latest change."""
         with self._store.read() as book:
             return book.head()
+
+    def history(self) -> list[Change]:
+        """Who did what and when, oldest first."""
+        with self._store.read() as book:
+            return book.changes()
+
+    def original(self, change: int) -> Upload:
+        """The file that came with a change, byte for byte."""
+        with self._store.read() as book:
+            file = book.original(operator.index(change)) if 0 < change <= book.head() else None
+        if file is None:
+            raise Refusal(
+                Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。").format(
+                    n=change
+                )
+            )
+        return file

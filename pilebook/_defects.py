@@ -41,20 +41,6 @@ def _remedies(defect: Defect, step: DefectStep) -> list[Remedy]:
     return []
 
 
-def _chosen(book: Book, site: str, numbers: int | Iterable[int]) -> list[Defect]:
-    known, wanted = (
-        {defect.number: defect for defect in book.defects(site)},
-        dict.fromkeys([numbers] if isinstance(numbers, int) else numbers),
-    )
-    if not wanted or wanted.keys() - known.keys():
-        text = Text(
-            "Site {site} has no problem no. {numbers}. See the list of problems.",
-            "工点 {site} 没有第 {numbers} 号质量问题。请查看问题台账。",
-        )
-        raise Refusal(text.format(site=site, numbers=listing(number for number in wanted if number not in known)))
-    return [known[number] for number in wanted]
-
-
 def check_undo(book: Book, change: Change) -> None:
     """Steps are withdrawn from the last backwards, so that none is left without those before it."""
     for defect in (
@@ -123,7 +109,7 @@ class Registered(Core):
             )
             book.add_defect(change, chosen.id, number, pairs)
             book.add_defect_step(change, chosen.id, [number], step)
-            return _chosen(book, chosen.id, number)[0]
+            return _remedying.numbered(book.defects(chosen.id), chosen.id, number)[0]
 
     def advance(
         self, numbers: int | Iterable[int], step: StepName, *, text: str, by: str, measure: Measure | None = None, site: str | None = None,
@@ -145,7 +131,7 @@ class Registered(Core):
         taken = _step(step, text, by, date, measure)
         with self._store.write() as book:
             chosen = self._settings(book).site(site).id
-            found, assessment = _chosen(book, chosen, numbers), self._within(book, chosen)
+            found, assessment = _remedying.numbered(book.defects(chosen), chosen, numbers), self._within(book, chosen)
             for defect in found:
                 if objection := defects.objection(assessment, defect, taken):
                     raise Refusal(
@@ -160,7 +146,7 @@ class Registered(Core):
             )
             book.add_defect_step(change, chosen, numbers, taken)
             book.add_remedies(change, [remedy for defect in found for remedy in _remedies(defect, taken)])
-            return _chosen(book, chosen, numbers)
+            return _remedying.numbered(book.defects(chosen), chosen, numbers)
 
     def add_photos(
         self, numbers: int | Iterable[int], *files: FileLike, text: str = "", site: str | None = None
@@ -168,7 +154,7 @@ class Registered(Core):
         """Keep JPEG or PNG photos with one or more problems."""
         with self._store.write() as book:
             chosen = self._settings(book).site(site).id
-            numbers = [defect.number for defect in _chosen(book, chosen, numbers)]
+            numbers = [defect.number for defect in _remedying.numbered(book.defects(chosen), chosen, numbers)]
             for file in map(load, files):
                 if not file.content.startswith(_PICTURES):
                     refusal = Text(

@@ -15,6 +15,7 @@ from schemas.errors import Refusal
 from schemas.kinds import CUSHION
 from schemas.ledger import Remedy
 from schemas.names import name_key
+from schemas.quality import Defect
 from schemas.settings import Site
 from schemas.text import Text, listing
 
@@ -113,3 +114,17 @@ def advice(assessment: Assessment, remedies: list[Remedy]) -> list[Text]:
         if days:
             notes.append(Text("A retest counts from {day}.", "{day} 起复检方可计入。").format(day=max(days)))
     return notes
+
+
+def numbered(defects: Iterable[Defect], site: str, numbers: int | Iterable[int]) -> list[Defect]:
+    known, wanted = (
+        {defect.number: defect for defect in defects},
+        dict.fromkeys([numbers] if isinstance(numbers, int) else numbers),
+    )
+    if not wanted or wanted.keys() - known.keys():
+        text = Text(
+            "Site {site} has no problem no. {numbers}. See the list of problems.",
+            "工点 {site} 没有第 {numbers} 号质量问题。请查看问题台账。",
+        )
+        raise Refusal(text.format(site=site, numbers=listing(number for number in wanted if number not in known)))
+    return [known[number] for number in wanted]

@@ -4,7 +4,7 @@ import datetime as dt
 import os
 import tempfile
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,11 @@ _APPROVER = "设计代表（模拟） Designer (synthetic)"
 _NEXT_DAY = pd.Timestamp("2026-04-27")
 
 
+_SORTS: tuple[Literal["certificate", "report"], ...] = ("certificate", "report")
+_PARTIES = {
+    "contract_section": "TJ-1", "owner": "建设单位（模拟） Owner (synthetic)", "designer": "设计单位（模拟） Designer (synthetic)",
+    "contractor": _CONTRACTOR, "supervisor": _SUPERVISOR,
+}  # fmt: skip
 _RANGES = {
     "filling_coefficient": (1.15, 1.45),
     "sink_speed_m_min": (0.8, 1.5),
@@ -225,7 +230,7 @@ def _piled(project: Project, site: str, seed: int, first_day: pd.Timestamp) -> N
 
 
 def _finished_site(project: Project, today: pd.Timestamp) -> None:
-    """Filled and preloading. It is accepted, and its handover file lacks only the monitoring report."""
+    """Filled and preloading. It is accepted, and its handover is ready."""
     _piled(project, "B", 1221, today - 401 * _DAY)
     layers = [2 + 8 * number for number in range(15)]
     section = Section("B", "K13+015", today - 316 * _DAY, layers, 5)
@@ -235,10 +240,26 @@ def _finished_site(project: Project, today: pd.Timestamp) -> None:
         as_csv("B_fill.csv", section.fill()),
         as_csv("B_readings.csv", readings),
     )
-    documents = {1: "drawings", 2: "method_statement", 3: "materials", 4: "trial", 6: "inspections", 7: "load_tests"}
+    documents = {
+        1: "drawings",
+        2: "method_statement",
+        3: "materials",
+        4: "trial",
+        6: "inspections",
+        7: "load_tests",
+        8: "monitoring",
+    }
     for item, name in documents.items():
         file = Upload(f"B_{name}_synthetic.txt", f"Synthetic stand-in for item {item} of clause 5.4.2.\n".encode())
-        project.attach(file, site="B", item=item)
+        for sort in _SORTS if item == 3 else (None,):
+            project.attach(
+                file,
+                site="B",
+                item=item,
+                sort=sort,
+                party=_APPROVER if item == 1 else _CONTRACTOR,
+                dated=(today - 300 * _DAY).date(),
+            )
     project.confirm([clause.clause for clause in project.clauses("B")], by=_SUPERVISOR, site="B")
 
 
@@ -325,7 +346,7 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
         (folder / "try-these").mkdir(parents=True, exist_ok=True)
         # Built aside and moved in, so that an interrupted run leaves no half demo.
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
-            project = Project.create(scratch, {"name": NAME, "sites": _sites(today)}, actor=_ACTOR)
+            project = Project.create(scratch, {"name": NAME, **_PARTIES, "sites": _sites(today)}, actor=_ACTOR)
             _finished_site(project, today)
             _filling_site(project, today)
             for file in _large_site(project):

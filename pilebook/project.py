@@ -12,24 +12,23 @@ import pandas as pd
 from data.excel import Page, to_csv, to_xlsx
 from data.gather import FileLike, load
 from data.store import DATABASE, Store
-from handover import sheets
-from handover.checklist import ENTRIES, handover_list
+from handover.checklist import ENTRIES, SORTS
 from pilebook import _inputs, _remedying
 from pilebook._assessments import assess
 from pilebook._controlling import Controlled
 from pilebook._defects import Registered, check_undo
-from pilebook._designing import Designed
+from pilebook._documenting import Documented
 from pilebook._monitoring import Monitored, record_alarms
 from qc.layout import lay_out
 from schemas.errors import Refusal
 from schemas.kinds import kind_named
 from schemas.ledger import Remedy
-from schemas.reports import Change, DateOrder, FileReport, Layout, Upload
-from schemas.results import Acceptance, Finding, Handover
+from schemas.reports import DateOrder, FileReport, Layout, Upload
+from schemas.results import Acceptance, Finding
 from schemas.text import Lang, Text
 
 
-class Project(Controlled, Registered, Monitored, Designed):
+class Project(Controlled, Registered, Monitored, Documented):
     """A project folder: its settings, its records, and what follows from them.
 
     Every method that stores something does so whole or not at all, in the name of `actor`.
@@ -167,27 +166,6 @@ class Project(Controlled, Registered, Monitored, Designed):
         """Table 5.4.3 and the verdict, for one site or for each."""
         return [each.acceptance for each in assess(self._store, site, every=True)]
 
-    def handover(self, site: str | None = None) -> Handover:
-        """The ten-item list of clause 5.4.2, and whether the parties can sign."""
-        return handover_list(self._assessment(site), self._watch(site))
-
-    def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
-        """The 5.4.2 list as xlsx, with table 5.4.3, the test results, the findings and the remedies on further sheets."""
-        assessment = self._assessment(site)
-        acceptance, chosen = assessment.acceptance, assessment.records.site
-        stamp = Text("As recorded up to change {n}; made on {day}.", "依据截至第 {n} 次变更的记录；生成日期 {day}。")
-        heading = [
-            f"{self.settings.name} · {chosen.title} · {chosen.chainage[0]}–{chosen.chainage[1]}",
-            stamp.format(n=self.change_number, day=dt.date.today())(lang),
-        ]
-        return to_xlsx(
-            sheets.documents_page(acceptance, self.handover(site), heading, lang),
-            sheets.items_page(acceptance, lang),
-            sheets.results_page(((item, result) for item in acceptance.items for result in item.all_results), lang),
-            sheets.findings_page(assessment.findings, lang),
-            sheets.remedies_page(assessment.records.remedies, lang),
-        )
-
     def remedy(
         self,
         subjects: str | Iterable[str],
@@ -216,15 +194,30 @@ class Project(Controlled, Registered, Monitored, Designed):
             book.add_remedies(book.add_change(self.actor, "remedy", detail, reason=action), remedies)
         return [] if rule.startswith("monitor.") else _remedying.advice(self._assessment(chosen), remedies)
 
-    def attach(self, *files: FileLike, item: int, site: str | None = None, checked_by: str | None = None) -> list[str]:
+    def attach(
+        self,
+        *files: FileLike,
+        item: int,
+        site: str | None = None,
+        checked_by: str | None = None,
+        sort: Literal["certificate", "report"] | None = None,
+        party: str | None = None,
+        dated: dt.date | str | None = None,
+    ) -> list[str]:
         """File documents under an item of clause 5.4.2, and return the names of those that were not there already.
 
-        `checked_by` names who has checked what they say.
+        Item 3 needs a file of each `sort`. `party` and `dated` go in the dossier's index, and `checked_by` names who has read them.
         """
         item = operator.index(item)
         if item not in ENTRIES:
             raise Refusal(Text("The item must be from 1 to 10.", "资料序号须为 1 至 10。"))
-        checked_by = None if checked_by is None else _inputs.words(checked_by, Text("The checker", "核查人"))
+        if sort not in (None, *SORTS):
+            raise Refusal(Text("The sort must be certificate or report.", "文件类别只能是 certificate 或 report。"))
+        about = {
+            "checked_by": None if checked_by is None else _inputs.words(checked_by, Text("The checker", "核查人")),
+            "party": None if party is None else _inputs.words(party, Text("The author party", "责任者")),
+            "dated": None if dated is None else _inputs.past_day(dated),
+        }
         added = []
         with self._store.write() as book:
             chosen = self._settings(book).site(site).id
@@ -236,29 +229,16 @@ class Project(Controlled, Registered, Monitored, Designed):
                     )
                     raise Refusal(text.format(name=file.name))
                 digest = hashlib.sha256(file.content).hexdigest()
-                same = [old for old in book.attachments(chosen) if (old.item, old.sha256) == (item, digest)]
-                if not same or checked_by not in (None, same[0].checked_by):
+                same = [
+                    old for old in book.attachments(chosen) if (old.item, old.sha256, old.sort) == (item, digest, sort)
+                ]
+                held = {name: getattr(same[0], name) if same else None for name in about}
+                merged = {name: value or held[name] for name, value in about.items()}
+                if not same or merged != held:
                     change = book.add_change(self.actor, "attach", {"sites": [chosen], "item": item}, file=file)
-                    book.add_attachment(change, chosen, item, checked_by)
+                    book.add_attachment(change, chosen, item, merged | {"sort": sort})
                     added.append(file.name)
         return added
-
-    def history(self) -> list[Change]:
-        """Who did what and when, oldest first."""
-        with self._store.read() as book:
-            return book.changes()
-
-    def original(self, change: int) -> Upload:
-        """The file that came with a change, byte for byte."""
-        with self._store.read() as book:
-            file = book.original(operator.index(change)) if 0 < change <= book.head() else None
-        if file is None:
-            raise Refusal(
-                Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。").format(
-                    n=change
-                )
-            )
-        return file
 
     def undo(self, change: int, *, reason: str) -> int:
         """Withdraw anything but settings: an import, a remedy, an attachment, a plan, a confirmation or a step. It stays in the history; the undo's own number is returned."""

@@ -175,8 +175,15 @@ def decide(
 ) -> Acceptance:
     """The verdict on the piles alone and on the whole site, with every reason against."""
     open_work, on_cushion = [*holds, *_open_work(piles, findings)], _other_failures(findings, ["spot"])
-    if numbers := [defect.number for defect in piles.records.defects if defect.open]:
-        text = Text("Problems not yet closed: no. {numbers}.", "第 {numbers} 号质量问题尚未关闭。")
+    if numbers := [
+        defect.number
+        for defect in piles.records.defects
+        if defect.open or (defect.measure == "replacement" and piles.unreplaced(defect))
+    ]:
+        text = Text(
+            "Problems that are not closed, or whose replacement piles are not on record: no. {numbers}.",
+            "第 {numbers} 号质量问题尚未关闭，或其补桩没有记录。",
+        )
         open_work.append(text.format(numbers=listing(numbers, 8)))
 
     def reasons(status: ItemStatus) -> list[Text]:

@@ -96,15 +96,14 @@ class Assessment:
     def trial(self) -> Trial:
         if self._borrowed:
             return self._borrowed()
-        standard, failing = self.standard, set[str]()
+        standard, failures = self.standard, dict[str, bool]()
         if self.piles.trial.any():
-            failing = {
-                f.subject
-                for f in (*self._log_findings, *self._inspection_findings(), *self.test_findings())
-                if f.open and f.status == "fail" and f.of == "pile"
-            }
+            failures = {result.subject: False for _, result in self.failed_tests}
+            for f in (*self._log_findings, *self._inspection_findings(), *self.test_findings()):
+                if f.status == "fail" and f.of == "pile":
+                    failures[f.subject] = f.open or failures.get(f.subject, False)
         tests = {standard.items[name].title: self.results(name) for name in standard.trial_tests}
-        return judge_trial(self.piles, self.judged, failing, tests, standard.trial_columns, standard.trial_pattern)
+        return judge_trial(self.piles, self.judged, failures, tests, standard.trial_columns, standard.trial_pattern)
 
     @property
     def clauses(self) -> list[Clause]:

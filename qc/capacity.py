@@ -36,15 +36,10 @@ def _of_curve(curve: Curve, wanted: float | None) -> Result:
 
 
 def _of_both(reported: Result, curve: Curve, drawn: Result) -> Result:
-    """A curve that was not taken far enough leaves a reported pass unproved; one with a blank leaves it standing."""
+    """A curve that cannot pass leaves a reported pass unproved."""
     if reported.value is None:
         return drawn
-    if (
-        drawn.value is None
-        or (curve.doubt and not drawn.gross)
-        or reported.value < drawn.value
-        or (reported.gross and not drawn.gross)
-    ):
+    if (reported.gross and not drawn.gross) or (drawn.standing == "counted" and reported.value < (drawn.value or 0)):
         return reported
     said = _REPORTED.format(value=f"{figure(reported.value)} {curve.unit}")
     return replace(drawn, note=drawn.note + said if drawn.note else said)

@@ -11,7 +11,7 @@ from schemas.ledger import Source
 from schemas.settings import LoadTesting
 from schemas.text import Text, figure
 
-PLUNGE_TIMES, GAUGE_NOISE_MM = 5, 1.0
+PLUNGE_TIMES, GAUGE_NOISE_MM = 5, 2.0
 _WIDEST_PLATE_M, _FAILED_SHARE = 2.0, 0.06
 
 _BY_PLUNGE = Text("Half of {load}, after which the curve plunges.", "取陡降前一级荷载 {load} 的一半。")
@@ -58,6 +58,8 @@ def _before_plunge(load: Numbers, settlement: Numbers, went_on_to: float) -> flo
     """Steps are compared for each unit of load, since not all tests keep them equal."""
     settled = np.diff(settlement)
     rate = settled / np.diff(load)
+    # A gauge that has not yet moved says nothing of the next step.
+    rate[settlement[1:] <= 0] = np.inf
     plunges = np.flatnonzero((rate[1:] > PLUNGE_TIMES * rate[:-1] + EPSILON) & (settled[1:] > GAUGE_NOISE_MM))
     if len(plunges):
         return float(load[plunges[0] + 1])
@@ -123,6 +125,11 @@ def _curves(piles: Piles, only: str) -> Iterator[Curve]:
             doubt = Text("The plate's size is not given.", "未填写承压板尺寸。")
         elif not read[load != 0].all():
             doubt = Text("A step lacks its load or its settlement.", "有的荷载级缺少荷载或沉降。")
+        elif (np.diff(settlement[read])[np.diff(load[read]) > 0] < -GAUGE_NOISE_MM).any():
+            doubt = Text(
+                "The settlement falls as the load rises. Check for a gauge that was reset.",
+                "荷载增大而累计沉降减小。请核对是否调过表。",
+            )
         elif len(np.unique(np.maximum.accumulate(np.append(0, load)))) < 5 or settlement[read].max() <= 0:
             doubt = Text(
                 "The curve has under four loading steps, or shows no settlement.", "加载少于四级，或没有沉降读数。"

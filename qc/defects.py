@@ -1,7 +1,5 @@
 """What the problem register needs to know of the records: what still fails, and whether a step may be taken."""
 
-from collections.abc import Iterable
-
 from qc.assessment import Assessment
 from schemas.quality import STEPS, Defect, DefectStep
 from schemas.results import Finding
@@ -39,15 +37,6 @@ def still_failing(assessment: Assessment, defect: Defect) -> list[str]:
     )
 
 
-def _unreplaced(assessment: Assessment, subjects: Iterable[str]) -> list[str]:
-    piles = assessment.piles
-    return [
-        name
-        for name in subjects
-        if not any(piles.built[piles.position[other]] for other in piles.replacements.get(name, ()))
-    ]
-
-
 def objection(assessment: Assessment, defect: Defect, step: DefectStep) -> Text | None:
     """Why this step cannot be taken now. A plan can be made again until the problem is closed."""
     latest, expected = defect.latest(), defect.next_step
@@ -68,14 +57,10 @@ def objection(assessment: Assessment, defect: Defect, step: DefectStep) -> Text 
             "{title} is a key item and cannot be conceded. Treat or replace the pile.",
             "{title}为主控项目，不能让步接收。请加强处理或补桩。",
         ).format(title=keys[0])
-    if (
-        step.step == "treat"
-        and defect.measure == "replacement"
-        and (names := _unreplaced(assessment, dict(defect.subjects)))
-    ):
+    if step.step == "treat" and defect.measure == "replacement" and (names := assessment.piles.unreplaced(defect)):
         text = Text(
-            "{names}: no replacement is built. Add one to the schedule with “Replaces” filled in, and upload its log.",
-            "{names} 尚无已施工的补桩。请在桩位表中增加补桩并填写“被替代桩”，再上传其施工记录。",
+            "{names}: no replacement is built since the notice. Add one to the schedule with “Replaces” filled in, and upload its log.",
+            "{names} 在通知之后尚无已施工的补桩。请在桩位表中增加补桩并填写“被替代桩”，再上传其施工记录。",
         )
         return text.format(names=listing(names, 5))
     if step.step in ("reinspect", "close") and (names := still_failing(assessment, defect)):
@@ -84,4 +69,14 @@ def objection(assessment: Assessment, defect: Defect, step: DefectStep) -> Text 
             "{names} 仍不合格。请上传处理后（且间隔期已满）的复检结果，或重新制定处理方案。",
         )
         return text.format(names=listing(names, 5))
+    retests = (
+        r.date
+        for name, rule in defect.subjects
+        for r in assessment.results(rule)
+        if r.standing == "counted" and r.subject in (name, *assessment.piles.replacements.get(name, ()))
+    )
+    if step.step == "reinspect" and (day := max(retests, default=step.date)) > step.date:
+        return Text(
+            "The retest is dated {date}. Give that day or a later one.", "复检日期为 {date}。请填写该日或之后的日期。"
+        ).format(date=day)
     return None

@@ -53,3 +53,10 @@ def lay_out(
         schedule["north_m"] = (north + row * along * math.cos(bearing) - offset * math.sin(bearing)).round(3)
         schedule["east_m"] = (east + row * along * math.sin(bearing) + offset * math.cos(bearing)).round(3)
     return schedule
+
+
+def plan_axes(piles: pd.DataFrame) -> tuple[str, str] | None:
+    """The pair of columns that places most piles; None if none does."""
+    pairs = (("chainage_m", "offset_m"), ("east_m", "north_m"))
+    counts = [len(piles.dropna(subset=list(pair))) for pair in pairs]
+    return pairs[counts.index(max(counts))] if max(counts) else None

@@ -1,5 +1,6 @@
 """Batches of material (3.2, 5.1(1)), and the piles that were built of them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -44,8 +45,11 @@ def _users(piles: Piles) -> dict[tuple[str, str], tuple[str, Positions]]:
     for column in _BATCH_COLUMNS:
         names = piles.logged(column).dropna()
         for name, places in names.groupby(names).groups.items() if len(names) else ():
-            _, known = found.get(key := (column, name_key(str(name))), ("", np.array([], dtype=np.intp)))
-            found[key] = str(name), np.union1d(known, places.to_numpy())
+            # A pile may have had two batches, but a batch's own name may hold a slash too.
+            parts = [str(name)] if name_key(str(name)) in piles.once(batches) else re.split("[/、,，;；+]", str(name))
+            for part in filter(None, map(str.strip, parts)):
+                _, known = found.get(key := (column, name_key(part)), ("", np.array([], dtype=np.intp)))
+                found[key] = part, np.union1d(known, places.to_numpy())
     return found
 
 

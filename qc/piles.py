@@ -13,6 +13,7 @@ from qc.traces import Trace, read_trace
 from schemas.chainage import chainage_m
 from schemas.ledger import Positions, SiteRecords, Source
 from schemas.names import name_key
+from schemas.quality import Defect
 from schemas.settings import Site
 
 T = TypeVar("T")
@@ -195,12 +196,24 @@ class Piles:
 
     @cached_property
     def replacements(self) -> dict[str, list[str]]:
-        """The live piles that stand in for each pile."""
+        """The live piles that stand in for each pile. One that was built before it cannot."""
         found: dict[str, list[str]] = {}
         replaces = self.planned("replaces")
         for place in np.flatnonzero(replaces.notna().to_numpy() & ~self.cancelled):
-            found.setdefault(replaces.iloc[place], []).append(self.name_list[place])
+            replaced = self.position.get(replaces.iloc[place])
+            if replaced is None or not self.finished.iloc[place] < self.finished.iloc[replaced]:
+                found.setdefault(replaces.iloc[place], []).append(self.name_list[place])
+
         return found
+
+    def unreplaced(self, defect: Defect) -> list[str]:
+        """A problem's piles for which no replacement has been built since its notice."""
+        since = pd.Timestamp(defect.steps[0].date)
+        return [
+            name
+            for name in dict(defect.subjects)
+            if not any(self.finished.iloc[self.position[other]] >= since for other in self.replacements.get(name, ()))
+        ]
 
     @cached_property
     def lifts_partial(self) -> Mask:

@@ -27,6 +27,7 @@ class Standard:
     `cites` gives the standard's own clause for the rules that all share, by the start of their id.
     """
 
+    work: Text
     limit_rules: tuple[LimitRule, ...]
     row_rules: tuple[RowRule, ...]
     checks: Mapping[Rule, Callable[[Piles], Iterable[Finding]]]
@@ -55,6 +56,7 @@ class Standard:
 
 STANDARDS = {
     "resc": Standard(
+        work=Text("geogrid-encased stone columns", "筋箍碎石桩复合地基"),
         limit_rules=rules.LIMIT_RULES,
         row_rules=(*materials.RULES, *equipment.RULES, process.SPREAD),
         checks={
@@ -91,6 +93,7 @@ STANDARDS = {
         cites={},
     ),
     "wrapped": Standard(
+        work=Text("wrapped stone columns", "裹体碎石桩复合地基"),
         limit_rules=wrapped.LIMIT_RULES,
         row_rules=wrapped.ROW_RULES,
         checks={},

@@ -47,11 +47,17 @@ class Standings:
         days: list[dt.date | None] = self._piles.finished.to_numpy().astype("datetime64[D]").tolist()
         return days
 
-    def _builds(self, place: int) -> list[dt.date]:
-        """The day of each attempt."""
+    def _builds(self, place: int, result: Result) -> list[dt.date]:
+        """The day of each attempt. One that was logged only after a failure cannot turn it into an early test."""
         if self._piles.attempt[place] <= 1:
             return [day] if (day := self._finished[place]) else []
         log = self._piles.records["rig_log"][self._piles.log_pile == place]
+        if not result.passed:
+            logged = self._piles.records.ledgers["rig_log"].sources(log.index, "start")
+            log = log[
+                (log["attempt"] == log["attempt"].min())
+                | pd.Series([source.change <= result.source.change for source in logged], log.index)
+            ]
         return [time.date() for time in log["end"].fillna(log["start"]).dropna()]
 
     def _wait(self, pile: str) -> dt.timedelta:
@@ -85,7 +91,7 @@ class Standings:
     def _timed(self, item: ItemRule, result: Result, failed_before: bool) -> Result:
         place, today = self._piles.position.get(result.subject), self._piles.records.today
         built = None if place is None else self._finished[place]
-        if place is not None and item.key and (builds := self._builds(place)):
+        if place is not None and item.key and (builds := self._builds(place, result)):
             worked = self._worked(result, builds, failed_before)
             due = max(worked, default=min(builds)) + self._wait(result.subject)
             if result.date < due and (worked or result.passed):

@@ -166,14 +166,22 @@ class _Reader:
         # Without the current, time at rest is only the most that a dwell can have been.
         return seconds if self.has_current or seconds <= _LONGEST_DWELL_S else np.nan
 
-    def _off(self, stop: list[_Phase]) -> tuple[float, float]:
-        """When the vibrator first stopped during a stop, and when it last restarted."""
-        if not stop:
-            return 0, 0
+    def _around_pause(self, stop: list[_Phase]) -> tuple[float, float]:
+        """The running time before the vibrator first stopped, and the longest spell after; NaN if it never did."""
         on = self.time[self.running]
-        on = np.concatenate([[stop[0].start], on[(on > stop[0].start) & (on < stop[-1].end)], [stop[-1].end]])
+        on = (
+            np.concatenate([[stop[0].start], on[(on > stop[0].start) & (on < stop[-1].end)], [stop[-1].end]])
+            if stop
+            else on[:0]
+        )
         gaps = np.flatnonzero(np.diff(on) > max(_LEAST_OFF_S, 3 * self.step))
-        return (float(on[gaps[0]]) + self.step, float(on[gaps[-1] + 1])) if len(gaps) else (0, 0)
+        if not len(gaps):
+            return np.nan, np.nan
+        spells = zip(on[gaps + 1], [*(on[gaps[1:]] + self.step), np.inf], strict=True)
+        # It restarted somewhere between two samples.
+        return self._running_s(stop, end=on[gaps[0]] + self.step), max(
+            self._running_s(stop, *spell) for spell in spells
+        ) + round(self.step / 2 + 0.01)
 
     def _rises(self, after: int) -> list[tuple[int, int]]:
         """The first and last phase of each lift. A moment's hesitation does not end one."""
@@ -214,8 +222,10 @@ class _Reader:
         )
         rises, lifts, sleeve_dwell = self._rises(sunk), [], np.nan
         stops = [phases[last + 1 : first] for (_, last), (first, _) in itertools.pairwise([(0, sunk), *rises])]
-        offs = [self._off(stop) for stop in stops[1:]]
-        sleeve = max(range(len(offs)), key=lambda number: offs[number][1] - offs[number][0], default=-1)
+        pauses = [self._around_pause(stop) for stop in stops[1:]]
+        sleeve = max(
+            (n for n, pause in enumerate(pauses) if not np.isnan(pause[1])), key=lambda n: pauses[n][1], default=-1
+        )
         for number, (first, last) in enumerate(rises):
             start, end, deep, shallow = (
                 phases[first].start,
@@ -225,12 +235,12 @@ class _Reader:
             )
             dwell = reinsert = np.nan
             if number + 1 < len(rises):
-                stop, (stopped, restarted) = stops[number + 1], offs[number]
+                stop = stops[number + 1]
                 dwell = self._running_s(stop)
-                if number == sleeve and restarted:
-                    dwell, sleeve_dwell = self._running_s(stop, end=stopped), self._running_s(stop, start=restarted)
+                if number == sleeve:
+                    dwell, sleeve_dwell = pauses[number]
                     # Clause 4.5.4 has the vibrator stop with the tube, so this lift's dwell may be the sleeve's.
-                    dwell = dwell if dwell >= _LEAST_STOP_S else np.nan
+                    dwell = dwell if dwell >= 2 * _LEAST_STOP_S else np.nan
                 if any(phase.way > 0 for phase in stop):
                     reinsert = round(self._level(rises[number + 1][0], False) - shallow, 2)
             if not ((self.breaks >= start - self.step) & (self.breaks < end)).any():

@@ -85,12 +85,12 @@ def _proposal(judged: Mapping[str, Judged], sound: Positions) -> Iterator[tuple[
 def judge_trial(
     piles: Piles,
     judged: Mapping[str, Judged],
-    failing: set[str],
+    failures: Mapping[str, bool],
     tests: Mapping[Text, Sequence[Result]],
     columns: Sequence[str],
     in_pattern: bool,
 ) -> Trial:
-    """`failing` are the piles with an open failure. Each trial pile needs these `tests`, and these `columns` of its log."""
+    """`failures` has each pile that ever failed, and whether a failure is still open. Each trial pile needs these `tests`, and these `columns` of its log."""
     site, places = piles.records.site, np.flatnonzero(piles.trial)
     needed = ((7 if site.pile.pattern == "triangular" else 9) + site.monitoring.important) if in_pattern else 3
     if not len(places):
@@ -112,7 +112,7 @@ def judge_trial(
             title for title, day in passes.items() if day is None
         ]
         days = [day for day in passes.values() if day] + [time.date() for time in piles.finished[[place]].dropna()]
-        found.append(TrialPile(name, name in failing, tuple(lacks), max(days, default=None)))
+        found.append(TrialPile(name, failures.get(name, False), tuple(lacks), max(days, default=None)))
     sound = places[[pile.sound for pile in found]]
     reasons = []
     if names := [pile.pile for pile in found if pile.failed]:
@@ -135,7 +135,8 @@ def judge_trial(
         reasons.append(Text(
             "The trial piles do not stand at the design's spacing as one with six around it, or in three rows of three.",
             "试桩未按设计间距布置成“中间 1 根、周围 6 根”或三排三列。"))  # fmt: skip
-    # A trial pile that was added later does not move the day on which the trial had passed.
+    # Values that needed a remedy propose no range, and a pile added later does not move the day of passing.
+    faultless = sound[~piles.names[sound].isin(failures)]
     days = sorted(pile.passed_on for pile in found if pile.sound and pile.passed_on)
     return Trial(
         site.id,
@@ -143,7 +144,7 @@ def judge_trial(
         tuple(found),
         tuple(reasons),
         None if reasons else days[needed - 1],
-        dict(_proposal(judged, sound)),
+        dict(_proposal(judged, faultless)),
     )
 
 

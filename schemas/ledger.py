@@ -132,7 +132,7 @@ class Remedy:
 
 @dataclass(frozen=True, slots=True)
 class Attachment:
-    """A document filed under an item of clause 5.4.2."""
+    """A document filed under an item of clause 5.4.2. Its `sort` may be certificate or report."""
 
     site: str
     item: int
@@ -140,6 +140,9 @@ class Attachment:
     sha256: str
     checked_by: str | None = None
     change: int = 0
+    sort: str | None = None
+    party: str | None = None
+    dated: dt.date | None = None
 
 
 @dataclass(frozen=True)

@@ -226,7 +226,7 @@ class Document:
 
     @property
     def files(self) -> list[str]:
-        return [attachment.file for attachment in self.attachments]
+        return list({attachment.sha256: attachment.file for attachment in self.attachments}.values())
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         return {
@@ -240,6 +240,25 @@ class Document:
 
 
 @dataclass(frozen=True, slots=True)
+class Dossier:
+    """A dossier that was issued at `change`, from the records `up_to` another. `since` are the site's changes after that."""
+
+    change: int
+    at: dt.datetime
+    ready: bool
+    up_to: int
+    since: tuple[int, ...]
+
+    @property
+    def stale(self) -> bool:
+        return bool(self.since)
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {name: getattr(self, name) for name in ("change", "ready", "up_to", "stale", "since")}
+        return plain | {"at": f"{self.at.astimezone():%Y-%m-%dT%H:%M:%S}"}
+
+
+@dataclass(frozen=True, slots=True)
 class Handover:
     """The 5.4.2 list of one site, and the clauses that nobody has yet confirmed. Only `ready` means that the parties can sign."""
 
@@ -247,6 +266,7 @@ class Handover:
     verdict: Verdict
     documents: tuple[Document, ...]
     unconfirmed: tuple[str, ...] = ()
+    dossier: Dossier | None = None
 
     @property
     def ready(self) -> bool:
@@ -261,6 +281,7 @@ class Handover:
             "site": self.site,
             "ready": self.ready,
             "verdict": self.verdict,
+            "dossier": self.dossier and self.dossier.to_dict(),
             "unconfirmed": list(self.unconfirmed),
             "documents": [document.to_dict(lang) for document in self.documents],
         }

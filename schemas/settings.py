@@ -39,6 +39,7 @@ def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
 Name = Annotated[
     str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(max_length=100), AfterValidator(_name)
 ]
+_Party = Annotated[str | None, Field(max_length=100)]
 Chainage = Annotated[str, AfterValidator(_chainage)]
 _Bound = Annotated[float, number(0, 3600)]
 Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
@@ -278,6 +279,13 @@ class Settings(Table):
     """Everything that `init` and `configure` store."""
 
     name: Annotated[Name, Label("Project name", "项目名称")]
+    contract_section: Annotated[_Party, Label("Contract section", "合同段")] = None
+    owner: Annotated[_Party, Label("Owner", "建设单位")] = None
+    designer: Annotated[_Party, Label("Designer", "设计单位")] = None
+    contractor: Annotated[_Party, Label("Contractor", "施工单位")] = None
+    supervisor: Annotated[_Party, Label("Supervisor", "监理单位")] = None
+    laboratory: Annotated[_Party, Label("Laboratory", "检测单位")] = None
+    monitor: Annotated[_Party, Label("Monitoring firm", "监测单位")] = None
     sites: tuple[Site, ...] = ()
 
     @model_validator(mode="after")
@@ -314,10 +322,16 @@ class Settings(Table):
     def differences(self, new: "Settings") -> dict[str, list[Any]]:
         """The old and the new value of each setting that differs, by a path such as A.pile.length_m."""
         before, after = (
-            dict(_flat({"name": side.name} | {site.id: site.model_dump(mode="json") for site in side.sites}))
+            dict(_flat(side.model_dump(exclude={"sites"}) | {site.id: site.model_dump(mode="json") for site in side.sites}))
             for side in (self, new)
         )
         return {key: [before.get(key), after.get(key)] for key in before | after if before.get(key) != after.get(key)}
+
+
+PARTIES = {
+    role: next(entry.text for entry in Settings.model_fields[role].metadata if isinstance(entry, Label))
+    for role in ("owner", "designer", "contractor", "supervisor", "laboratory", "monitor")
+}
 
 
 def overlaid(under: Any, over: Any) -> Any:

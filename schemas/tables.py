@@ -88,6 +88,9 @@ class AttachmentRow(Base, table=True):
     site: str = _field()
     item: int = _field(sa.Integer)
     checked_by: str | None = _field(null=True)
+    sort: str | None = _field(null=True)
+    party: str | None = _field(null=True)
+    dated: dt.date | None = _field(sa.Date, null=True)
 
 
 class AlarmRow(Base, table=True):

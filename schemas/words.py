@@ -96,6 +96,7 @@ WORDS: dict[str, Text] = {
     "sample": Text("Sampling plan issued", "下达抽检计划"),
     "confirm": Text("Clauses confirmed", "条文确认"),
     "problem": Text("Step of a problem", "质量问题处理"),
+    "dossier": Text("Dossier issued", "生成验收资料包"),
     "undo": Text("Undo", "撤销"),
     "yes": Text("Yes", "是"),
     "no": Text("No", "否"),

@@ -69,6 +69,7 @@ def show(t: View) -> None:
     )
     cells = {7: lambda number: ui.badge(t, acceptance.items[number].status)}
     ui.table(t, items_page(acceptance, t.lang), "items", columns=(0, 7, 3, 4, 5, 6, 1, 2), cells=cells)
+    shared.paper(t, t("Acceptance report", "验收报告"), t.project.acceptance_report, "report")
     design.beside_acceptance(t)
     _next_tests(t, assessment)
     if tested := [item for item in acceptance.items if item.all_results]:

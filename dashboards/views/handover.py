@@ -1,12 +1,16 @@
 """What is missing from the file?"""
 
+import tempfile
+from pathlib import Path
+from typing import Any
+
 import streamlit as st
 
 from dashboards import shared, ui
 from dashboards.view import View
-from handover.checklist import ENTRIES
+from handover.checklist import ENTRIES, SORTS
 from handover.quality import clauses_page
-from handover.sheets import documents_page
+from handover.sheets import documents_page, dossier_text
 from pilebook import Handover, Upload
 
 
@@ -23,14 +27,32 @@ def _attach(t: View, listed: Handover) -> None:
             format_func=lambda n: f"{n}. {ENTRIES[n].title(t.lang)}",
         )
         files = st.file_uploader(t("Files", "文件"), accept_multiple_files=True)
-        checker = st.text_input(t("Contents checked by, if anyone", "核查人（选填）"))
+        first_slot, second_slot, third_slot = st.columns(3)
+        party = first_slot.text_input(t("Author party", "责任者"))
+        dated = second_slot.text_input(t("Their date", "文件日期"), placeholder="2026-03-15")
+        checker = third_slot.text_input(t("Contents checked by, if anyone", "核查人（选填）"))
+        sorts: list[Any] = st.multiselect(
+            t("For item 3: they include", "第 3 项须注明：文件中含有"),
+            list(SORTS),
+            format_func=lambda sort: SORTS[sort](t.lang),
+            placeholder=t("Choose", "请选择"),
+        )
         if st.form_submit_button(t("Attach", "添加"), type="primary"):
             if not files:
                 ui.notice(ui.RED, t("Choose at least one file.", "请至少选择一个文件。"))
                 return
             with ui.refusals(t):
-                uploads = (Upload(file.name, file.getvalue()) for file in files)
-                added = t.project.attach(*uploads, item=item, site=t.site_id, checked_by=checker.strip() or None)
+                uploads = [Upload(file.name, file.getvalue()) for file in files]
+                about: dict[str, Any] = {
+                    "checked_by": checker.strip() or None,
+                    "party": party.strip() or None,
+                    "dated": dated.strip() or None,
+                }
+                added = {
+                    name
+                    for sort in sorts or [None]
+                    for name in t.project.attach(*uploads, item=item, site=t.site_id, sort=sort, **about)
+                }
                 ui.flash(ui.GREEN, t("Files added: {n}.", "新增附件 {n} 个。", n=len(added)))
                 st.rerun()
 
@@ -56,6 +78,40 @@ def _on_file(t: View, listed: Handover) -> None:
         "attachment",
         "application/octet-stream",
     )
+
+
+def _dossier(t: View, listed: Handover) -> None:
+    key, slot = f"dossier-{t.params['project']}-{t.site_id}", st.container(horizontal=True, vertical_alignment="center")
+    label = (
+        t("Build the dossier", "生成验收资料包")
+        if listed.ready
+        else t("Build a draft dossier", "生成验收资料包（草稿）")
+    )
+    if slot.button(label, type="primary", icon=":material/folder_zip:"):
+        bar = st.progress(0.0)
+
+        def progress(done: int, total: int, _: str) -> None:
+            bar.progress(done / total, f"{done} / {total}")
+
+        with ui.refusals(t), tempfile.TemporaryDirectory() as scratch:
+            out = Path(scratch) / "dossier.zip"
+            issued = t.project.issue_dossier(out, t.site_id, lang=t.lang, progress=progress)
+            st.session_state["dossier"] = key, issued.dossier, out.read_bytes()
+            st.rerun()
+    held, dossier, content = st.session_state.get("dossier", (None, None, b""))
+    if listed.dossier:
+        ui.notice(ui.AMBER if listed.dossier.stale else ui.BLUE, dossier_text(listed.dossier)(t.lang))
+        if (held, dossier) == (key, listed.dossier):
+            with slot:
+                name = t("Dossier {site}.zip", "验收资料 {site}.zip", site=listed.site)
+                ui.download(
+                    t("Download the dossier", "下载验收资料包"),
+                    lambda: content,
+                    name,
+                    "dossier-zip",
+                    "application/zip",
+                    primary=True,
+                )
 
 
 def _confirmations(t: View) -> None:
@@ -112,6 +168,7 @@ def show(t: View) -> None:
             * bool(listed.unconfirmed),
             unaccepted,
         )
+    _dossier(t, listed)
     page = documents_page(t.assessment().acceptance, listed, [], t.lang)
     ui.table(
         t,
@@ -126,7 +183,6 @@ def show(t: View) -> None:
         lambda: t.project.handover_workbook(t.site_id, lang=t.lang),
         name,
         "list",
-        primary=True,
     )
     _attach(t, listed)
     _on_file(t, listed)

@@ -1,5 +1,6 @@
 """May we place the next layer?"""
 
+import datetime as dt
 from collections.abc import Callable
 from functools import partial
 
@@ -100,6 +101,23 @@ def _alerts(t: View) -> None:
                 st.rerun()
 
 
+def _report(t: View) -> None:
+    today, (left, right) = dt.date.today(), st.columns(2)
+    start, end = (
+        left.date_input(t("From", "起始日期"), today - dt.timedelta(days=6), max_value=today),
+        right.date_input(t("To", "结束日期"), today, max_value=today),
+    )
+    if start > end:
+        ui.notice(ui.RED, t("The period starts after it ends.", "起始日期晚于结束日期。"))
+    else:
+        shared.paper(
+            t,
+            t("Monitoring report", "监测阶段报告"),
+            partial(t.project.monitoring_report, start=start, end=end),
+            "periodic",
+        )
+
+
 def show(t: View) -> None:
     shared.site_title(t, t("Monitoring", "监测"))
     status = t.project.monitor(t.site_id)[0]
@@ -112,5 +130,6 @@ def show(t: View) -> None:
         "charts": (t("Charts", "曲线"), partial(monitoring_charts.charts, t)),
         "forecast": (t("Forecast", "沉降预测"), partial(monitoring_charts.forecasts, t)),
         "enter": (t("Enter", "录入"), partial(monitoring_entry.show, t)),
+        "report": (t("Report", "阶段报告"), partial(_report, t)),
         "alerts": (t("Alerts", "通知"), partial(_alerts, t)),
     })  # fmt: skip

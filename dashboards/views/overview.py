@@ -67,14 +67,16 @@ def _actions(t: View, site: str) -> Iterator[tuple[str, str, str]]:
         yield "advisory", text, t.url("piles", site=site, rule="record.revised")
     if assessment.records.site.depth_datum is None:
         yield "advisory", t("Confirm where crews measure depth from", "确认深度的起算面"), t.url("settings", site=site)
+    listed = t.project.handover(site)
+    if listed.dossier and listed.dossier.ready and listed.dossier.stale:
+        yield "advisory", t("The issued dossier is stale", "已生成的验收资料包已过时"), t.url("handover", site=site)
     if acceptance.verdict == "accepted":
-        listed = t.project.handover(site)
         lacking = [d.title for d in listed.documents if d.status in ("missing", "partial")]
         lacking += [Text("confirmations", "条文确认")] * bool(listed.unconfirmed)
         text = t("Complete the handover file: {items}", "补齐验收资料：{items}", items=listing(lacking, 3))
         yield (
             ("incomplete" if lacking else "ready"),
-            text if lacking else t("Download the handover list", "下载验收资料清单"),
+            text if lacking else t("Build the dossier", "生成验收资料包"),
             t.url("handover", site=site),
         )
 

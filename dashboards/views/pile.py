@@ -8,16 +8,13 @@ import streamlit as st
 from dashboards import figures, pile_figures, shared, ui
 from dashboards.view import View
 from data.excel import Page
-from handover.sheets import source_text
+from handover.sheets import readings_page, source_text
 from qc.assessment import Assessment
 from qc.curves import curves
 from qc.measures import lift_diameters
 from schemas.kinds import KINDS
 from schemas.ledger import Source
 from schemas.names import name_key
-from schemas.results import quantity
-from schemas.text import Text
-from schemas.words import WORDS
 
 
 def _find(t: View, assessment: Assessment) -> str | None:
@@ -64,27 +61,7 @@ def _find(t: View, assessment: Assessment) -> str | None:
 def _readings(t: View, assessment: Assessment, name: str) -> None:
     order = ("fail", "advisory", "pass", "not_checked")
     readings = sorted(assessment.readings(name), key=lambda reading: order.index(reading.status))
-    limits = {finding.rule: finding.limit for finding in assessment.findings if finding.subject == name}
-    rows = [
-        [
-            r.title(t.lang),
-            quantity(r.value, r.unit, limits.get(r.rule)),
-            WORDS[r.status](t.lang),
-            r.limits(t.lang),
-            r.clause,
-            source_text(r.source, t.lang),
-        ]
-        for r in readings
-    ]
-    headings = (
-        Text("Check", "检查项目"),
-        Text("Actual", "实测值"),
-        Text("Result", "结果"),
-        Text("Limit", "限值"),
-        Text("Clause", "条文"),
-        Text("Source", "来源"),
-    )
-    page = ui.page_of(t, Text("Checks", "逐项检查"), headings, rows)
+    page = readings_page(readings, (finding for finding in assessment.findings if finding.subject == name), t.lang)
     ui.table(
         t, page, "readings", columns=range(5), cells={2: lambda number: ui.badge(t, readings[number].status)}, size=20
     )
@@ -227,6 +204,7 @@ def show(t: View) -> None:
             ),
         ]
         ui.show(ui.cards(facts, small=True))
+        shared.paper(t, t("Record sheet", "单桩记录表"), partial(t.project.pile_report, name), "sheet")
     if findings := [
         finding
         for finding in (*assessment.test_findings(), *assessment.findings, *t.watch().breaches)

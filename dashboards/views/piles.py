@@ -1,6 +1,7 @@
 """Where are the bad ones?"""
 
 import html
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -9,6 +10,7 @@ from dashboards import figures, shared, ui
 from dashboards.view import View
 from qc.assessment import Assessment
 from qc.items import ITEMS
+from qc.layout import plan_axes
 from qc.process import NO_GO_M
 from qc.rules import process_band
 from schemas.chainage import split_chainage
@@ -54,7 +56,7 @@ def _filtered(t: View, piles: pd.DataFrame, findings: list[Finding]) -> tuple[pd
 
 
 def _plan(t: View, every: pd.DataFrame, piles: pd.DataFrame, values: dict[str, str]) -> None:
-    axes = figures.plan_axes(every)
+    axes = plan_axes(every)
     if axes is None:
         ui.notice(ui.BLUE, t("The plan needs chainages and offsets, or coordinates. ", "平面图需要里程和偏距，或桩位坐标。"),
                   ui.link(t.url("settings", part="schedule"), t("Generate the schedule, or upload it.", "请生成或上传桩位表。")))  # fmt: skip
@@ -136,6 +138,13 @@ def show(t: View) -> None:
         for r in assessment.standard.limit_rules
         if every[r.id].notna().any()
     }
+    if (day := st.query_params.get("day", "all")) != "all" or every["built"].notna().any():
+        label = (
+            t("The latest day's report", "最近一天的施工日报")
+            if day == "all"
+            else t("That day's report", "当日施工日报")
+        )
+        shared.paper(t, label, partial(t.project.daily_report, None if day == "all" else day), "daily")
     _plan(t, every, piles, values)
     ui.heading(t("Findings: {n}", "检查结果：{n} 条", n=len(findings)))
     if findings:

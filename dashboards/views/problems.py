@@ -139,6 +139,7 @@ def _register(t: View, defects: list[Defect]) -> None:
         )
     ]
     ui.table(t, quality.steps_page(defect, t.lang), "steps")
+    shared.paper(t, t("Notice", "通知单"), partial(t.project.notice_report, defect.number), "notice")
     _photos(t, defect)
     if defect.next_step:
         _advance(t, defect, defect.next_step, defects)

@@ -8,11 +8,12 @@ import tomli_w
 
 from dashboards import ui
 from dashboards.view import View
-from dashboards.views.site_form import site_fields, zone_fields
+from dashboards.views.site_form import fields, site_fields, zone_fields
 from pilebook import Refusal, Text, Upload
 from qc.limits import describe
 from qc.piles import Design
 from schemas.kinds import KINDS
+from schemas.settings import Settings
 
 _NO_DATUM = Text(
     "Say where crews measure depth from. Without it a short pile could pass.",
@@ -160,10 +161,12 @@ def _project(t: View) -> None:
     ui.notice(ui.BLUE, t("Everything is kept in {folder}. To back it up, copy that folder while nobody is saving.",
                          "全部数据保存在 {folder}。备份时，请在无人保存数据时复制该文件夹。", folder=t.project.path))  # fmt: skip
     with st.form("project"):
-        name = st.text_input(t("Project name", "项目名称"), t.settings.name)
-        if st.form_submit_button(t("Rename", "重命名")):
+        ui.quiet(t("These names head the documents.", "以下名称用于各类报表的表头和签字栏。"))
+        held, key = t.settings.to_dict(), f"project-{t.params['project']}-{t.project.change_number}"
+        names = fields(t, Settings, [name for name in Settings.model_fields if name != "sites"], held, key)
+        if st.form_submit_button(t("Save the names", "保存名称")):
             with ui.refusals(t):
-                t.project.configure(t.settings.to_dict() | {"name": name})
+                t.project.configure(names | {"sites": held["sites"]})
                 st.rerun()
     ui.heading(t("This site's current records", "导出本工点的现有记录"))
     with st.container(horizontal=True, gap="medium"):

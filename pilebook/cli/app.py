@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pilebook import __version__
-from pilebook.cli import design, monitoring, quality, records, serving, setup, verdicts
+from pilebook.cli import design, documents, monitoring, quality, records, serving, setup, verdicts
 from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
 from schemas.errors import Refusal
 from schemas.text import Text
@@ -96,11 +96,15 @@ COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
             "根据 TOML 文件作一项独立计算，无需项目。",
         ),
     ),
-    "attach": (verdicts.attach, Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),
+    "attach": (documents.attach, Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),
     "handover": (
-        verdicts.handover,
-        Text("The 5.4.2 list. Exit 1 unless ready to sign.", "5.4.2 资料清单；尚不能签认时退出码为 1。"),
+        documents.handover,
+        Text(
+            "The 5.4.2 list, and its dossier. Exit 1 unless ready to sign.",
+            "5.4.2 资料清单及验收资料包；尚不能签认时退出码为 1。",
+        ),
     ),
+    "report": (documents.report, Text("Write a routine report as PDF or Word.", "生成日常报表（PDF 或 Word）。")),
 }
 
 app = typer.Typer(

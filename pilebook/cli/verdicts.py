@@ -1,6 +1,5 @@
-"""Commands that judge a site, and those that answer the judgement: check, accept, remedy, attach and handover."""
+"""Commands that judge a site, and those that answer the judgement: check, accept and remedy."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -92,42 +91,3 @@ def remedy(
     )
     for note in notes:
         shell.note(note)
-
-
-def attach(
-    context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
-    item: Annotated[int, typer.Option(help=helped("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))],
-    site: SiteId = None,
-    checked_by: Annotated[
-        str | None,
-        typer.Option(help=helped("Who has checked the contents.", "核查人。")),
-    ] = None,
-    as_json: Json = False,
-) -> None:
-    shell = shell_of(context)
-    project = shell.project()
-    added = project.attach(*files, item=item, site=site, checked_by=checked_by)
-    document = project.handover(site).documents[item - 1]
-    text = Text("Files added: {n}. {title}: {status}.", "新增附件 {n} 个。{title}：{status}。")
-    text = text.format(n=len(added), title=document.title, status=WORDS[document.status])
-    shell.answer(as_json, {"added": added, "document": document.to_dict(shell.lang)}, text)
-    for lack in document.lacks:
-        shell.note(lack)
-
-
-def handover(context: typer.Context, site: SiteId = None, out: Out = None, as_json: Json = False) -> int:
-    from handover.sheets import documents_page
-
-    shell = shell_of(context)
-    project = shell.project()
-    listed = project.handover(site)
-    if out:
-        shell.write(out, project.handover_workbook(site, lang=shell.lang), [".xlsx"])
-    if as_json:
-        print_json(listed.to_dict(shell.lang))
-    else:
-        page = documents_page(project.accept(listed.site)[0], listed, [], shell.lang)
-        shell.say("\n".join(page.title))
-        shell.table(page, (0, 1, 2, 4, 5))
-    return DONE if listed.ready else DOES_NOT_COMPLY

@@ -47,7 +47,7 @@ def test_curves_come_by_pasting_or_from_a_bare_file_and_are_drawn(page, job):
     job.put(log(), log("P2", start=started, end=None, north_m=5, east_m=5))
     job.put(*as_samples(trace(5.6), "A", "P1", pd.Timestamp("2026-03-02 08:00")).to_dict("records"))
     visit(page, address(job, "testing", "&part=enter&kind=pile"))
-    page.get_by_role("textbox", name="Pile *").fill("P1")
+    page.get_by_role("textbox", name="Pile").first.fill("P1")
     fill(page, {"One to a line": "\n".join(f"{n}\t{25 * n}\t{2 * n}" for n in range(1, 9))})
     press(page, "Save")
     shown(page, "Saved.")

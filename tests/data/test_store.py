@@ -62,7 +62,15 @@ def test_a_project_of_the_first_tables_opens_whole(job):
     with closing(sqlite3.connect(job.folder / "pilebook.db")) as connection, connection:
         for table in (*later, "picks", "confirmations", "defect_subjects", "defect_steps"):
             connection.execute(f"DROP TABLE {table}")
-        for column in ("piles.important", "rig_log.filling_coefficient", "rig_log.setting_out_mm", "dpt.probe"):
+        for column in (
+            "piles.important",
+            "rig_log.filling_coefficient",
+            "rig_log.setting_out_mm",
+            "dpt.probe",
+            "attachments.sort",
+            "attachments.party",
+            "attachments.dated",
+        ):
             connection.execute("ALTER TABLE {} DROP COLUMN {}".format(*column.split(".")))
         connection.execute("UPDATE alembic_version SET version_num = '0001'")
     project = Project(job.folder)

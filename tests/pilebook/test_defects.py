@@ -63,6 +63,18 @@ def test_a_replacement_must_be_built_and_pass_in_its_turn(loose):
     assert take(loose, "plan", date="2026-07-02").next_step == "confirm"
 
 
+def test_a_pile_that_was_there_before_is_no_replacement(loose):
+    take(loose, "cause", "plan", "confirm", measure="replacement")
+    loose.put({"pile": "P8", "replaces": "P7"}, kind="piles")
+    with pytest.raises(Refusal, match="no replacement is built"):
+        take(loose, "treat")
+
+
+def test_an_attempt_logged_afterwards_does_not_make_a_failure_early(loose):
+    loose.put(log("P7", attempt=2, start="2026-05-25", end=None))
+    assert verdict(loose) == "rejected"
+
+
 def test_a_batch_of_concessions_and_its_undoing(job):
     job.put(*(log(name, depth_m=5.4) for name in ("P1", "P2", "P3")))
     for names in (["P1", "P2"], "P3"):

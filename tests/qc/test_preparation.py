@@ -70,7 +70,8 @@ def test_the_design_may_ask_more_than_the_standard():
 def test_a_failed_batch_reaches_its_piles_until_it_is_conceded():
     rows = finished() | {"materials": [batch(STONE, mud_pct=7), batch(STONE, test=2), batch(STONE, batch="S2")]}
     rows["rig_log"] = [
-        row | {"stone_batch": name} for row, name in zip(rows["rig_log"], ["s1", "S1", None, *["S2"] * 7], strict=True)
+        row | {"stone_batch": name}
+        for row, name in zip(rows["rig_log"], ["s1", "S2/S1", None, *["S2"] * 7], strict=True)
     ]
 
     def still_open(*remedies):
@@ -122,6 +123,12 @@ def test_a_trial_passes_and_proposes_ranges():
 )
 def test_a_trial_that_falls_short(rows, settings, says):
     assert says in assess(settings, **rows).trial.reasons[0]("en")
+
+
+def test_a_remedied_trial_pile_does_not_widen_the_ranges():
+    rows = trial()
+    rows["rig_log"][0]["dwell_s"] = 10
+    assert assess(remedies=[remedy("T1", "log.dwell", "2026-01-05")], **rows).trial.proposal["dwell_s"] == (45, 45)
 
 
 def test_a_square_trial_is_three_rows_of_three():

@@ -42,6 +42,9 @@ def result(rows, kind="pile", **more):
         (curve(GENTLE[:6]), (71.25, None)),
         (curve([0.5, 1, 1.01, 1.4, 1.9, 2.5, 3.2, 4]), (95, True)),
         (curve([*GENTLE[:3], None, *GENTLE[4:]]), (95, None)),
+        (curve([0.9, 1, 2.2, 3.3, 4.4, 5.6, 6.8, 8]), (95, True)),
+        (curve([0, 2.5, 5, 8, 11, 14, 17, 21]), (95, True)),
+        (curve([5, 12, 20, 29, 38, 4, 14, 25]), (95, None)),
         (curve([0] * 8), (95, None)),
         ([*curve(GENTLE), curve(GENTLE)[3] | {"step": 9, "settlement_mm": 18}], (95, True)),
         ([*curve(GENTLE), curve(GENTLE)[6] | {"step": 9, "settlement_mm": 38}], (83.125, False)),
@@ -76,6 +79,7 @@ def test_a_report_cannot_outdo_its_own_curve():
 
     assert result(curve([*GENTLE[:6], 35]), load_tests=reported(100)) == (71.25, False)
     assert result(curve(GENTLE[:6]), load_tests=reported(100))[1] is None
+    assert result(curve(GENTLE[:3]), load_tests=reported(100))[1] is None
     assert result(curve(GENTLE), load_tests=reported(80)) == (80, False)
 
 

@@ -1,0 +1,209 @@
+"""The charts of the documents. Whatever is given a `gid` appears in the legend under that name."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.dates import AutoDateLocator, DateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from design.column import sleeve_length_m, spacings_m
+from design.stability import toe_m
+from handover.papers.canvas import AMBER, BLUE, GREEN, GREY, PURPLE, RED, chart
+from monitoring.rates import thinned
+from monitoring.rules import type_label
+from monitoring.tracks import Track
+from monitoring.watch import Watch
+from qc.curves import Curve
+from qc.probes import LEAST_BLOWS, blows_for_100_mm
+from schemas.chainage import format_chainage, split_chainage
+from schemas.design import CASE_TITLES, Recalculation
+from schemas.design_settings import DesignInputs
+from schemas.settings import Site
+from schemas.text import Lang, Text
+from schemas.words import WORDS
+
+_MARKS = {
+    "unbuilt": ("#C9D1D8", "."), "cancelled": (GREY, "_"), "clear": (GREEN, "."), "advisory": (AMBER, "^"), "closed": (BLUE, "D"),
+    "missing": (PURPLE, "s"), "fail": (RED, "x"),
+}  # fmt: skip
+_DEPTH = Text("Depth as recorded (m)", "记录深度（m）")
+
+
+@chart(85)
+def plan(figure: Figure, lang: Lang, piles: pd.DataFrame, columns: tuple[str, str], site: Site) -> Text:
+    axes, (x, y), size = figure.subplots(), columns, float(np.clip(130 / len(piles) ** 0.5, 1.5, 6))
+    for status, (colour, marker) in _MARKS.items():
+        if len(own := piles[piles["status"] == status]):
+            label = f"{WORDS[status](lang)} {len(own)}"
+            axes.plot(
+                own[x],
+                own[y],
+                marker,
+                color=colour,
+                markersize=size if marker == "." else max(size * 0.8, 2.5),
+                markeredgewidth=0.7 * (marker != "."),
+                gid=label,
+            )
+    axes.grid(False)
+    if x == "chainage_m":
+        axes.xaxis.set_major_locator(MaxNLocator(7))
+        axes.xaxis.set_major_formatter(
+            lambda metres, _: format_chainage(metres, split_chainage(site.chainage[0])[0]) if metres >= 0 else ""
+        )
+        axes.set(
+            xlabel=Text("Chainage", "里程")(lang),
+            ylabel=Text("Offset (m), left is negative", "偏距（m），左负右正")(lang),
+        )
+        axes.invert_yaxis()
+    else:
+        axes.set(xlabel=Text("East (m)", "东坐标 Y（m）")(lang), ylabel=Text("North (m)", "北坐标 X（m）")(lang))
+        axes.set_aspect("equal", "datalim")
+    unplaced = len(piles) - len(piles.dropna(subset=list(columns)))
+    caption = Text("Plan as built.", "竣工桩位平面图。")
+    return (
+        caption + Text("{n} piles have no position.", "另有 {n} 根桩没有位置。").format(n=unplaced)
+        if unplaced
+        else caption
+    )
+
+
+@chart(80)
+def load_curves(figure: Figure, lang: Lang, curves: Sequence[Curve], required: float | None) -> Text:
+    axes = figure.subplots()
+    for curve, marker in zip(curves, "os^Dv<", strict=False):
+        load, settlement = np.append(0, curve.load), np.append(0, curve.settlement_mm)
+        peak = len(load) - int(load[::-1].argmax())
+        (line,) = axes.plot(load[:peak], settlement[:peak], marker=marker, gid=f"{curve.pile} {curve.date:%Y-%m-%d}")
+        axes.plot(load[peak - 1 :], settlement[peak - 1 :], ":", color=line.get_color())
+    if required:
+        axes.axvline(required, color=GREY, linestyle="--", gid=Text("Design", "设计值")(lang))
+    single = curves[0].type == "pile"
+    axes.set(
+        xlabel=(Text("Load (kN)", "荷载（kN）") if single else Text("Pressure (kPa)", "压力（kPa）"))(lang),
+        ylabel=Text("Settlement (mm)", "沉降（mm）")(lang),
+    )
+    axes.invert_yaxis()
+    return (
+        Text("Load curves; unloading is dotted.", "Q–s 曲线，虚线为卸载。")
+        if single
+        else Text("Pressure curves; unloading is dotted.", "p–s 曲线，虚线为卸载。")
+    )
+
+
+@chart(75)
+def probes(figure: Figure, lang: Lang, increments: pd.DataFrame) -> Text:
+    axes, groups = figure.subplots(), increments.sort_values("depth_m").groupby(["pile", "date", "test"])
+    for (pile, date, _), rows in groups:
+        count = blows_for_100_mm(rows["blows"].astype("float64"), rows["penetration_mm"])
+        spans = np.column_stack([rows["depth_m"] - rows["penetration_mm"] / 1000, rows["depth_m"]]).ravel()
+        style: dict[str, Any] = (
+            {"gid": f"{pile} {date:%Y-%m-%d}"}
+            if len(groups) <= 8
+            else {"color": RED if (count < LEAST_BLOWS).any() else GREY, "alpha": 0.5}
+        )
+        axes.plot(count.repeat(2), spans, linewidth=0.7, **style)
+    if (increments["probe"] == "heavy").all():
+        axes.axvspan(0, LEAST_BLOWS, color=RED, alpha=0.08, linewidth=0, gid=Text("Under 5 blows", "少于 5 击")(lang))
+    axes.set(xlabel=Text("Raw blows for 100 mm", "每 100 mm 实测锤击数")(lang), ylabel=_DEPTH(lang), xlim=(0, None))
+    axes.invert_yaxis()
+    return Text("Dynamic probes: {n}.", "动力触探曲线，共 {n} 次。").format(n=len(groups))
+
+
+@chart(60)
+def trace(figure: Figure, lang: Lang, samples: pd.DataFrame) -> Text:
+    minutes = (samples["time"] - samples["time"].iloc[0]).dt.total_seconds() / 60
+    depth, current = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    depth.plot(minutes, samples["depth_m"], color=BLUE)
+    depth.set(ylabel=_DEPTH(lang))
+    depth.invert_yaxis()
+    current.plot(minutes, samples["current_a"], color=GREY, linewidth=0.6)
+    current.set(
+        xlabel=Text("Minutes from the start", "开始后的时间（min）")(lang),
+        ylabel=Text("Current (A)", "电流（A）")(lang),
+    )
+    return Text("Recorder trace.", "记录仪时程曲线。")
+
+
+@chart(95)
+def history(figure: Figure, lang: Lang, watch: Watch, tracks: Sequence[Track]) -> Text:
+    """Points of one type: the fill above, then their movement and its rate."""
+    fill, total, rate = figure.subplots(3, sharex=True, height_ratios=(1.1, 3, 1.5))
+    end, unit = max(track.time[-1] for track in tracks), tracks[0].unit
+    for each in {each.section: each for track in tracks for each in watch.works.fills_over(track.point)}.values():
+        fill.step(
+            np.array([each.time[0], *each.time, max(end, each.time[-1])]),
+            [0, *each.height, each.height[-1]],
+            where="post",
+            color="#8A7355",
+        )
+    for track in tracks:
+        keep, peaks = thinned(track.total), thinned(np.abs(track.rate))
+        (line,) = total.plot(track.time[keep], track.total[keep], marker="o" if len(keep) < 30 else "", gid=track.name)
+        rate.plot(
+            track.time[peaks],
+            np.abs(track.rate)[peaks],
+            marker="o" if len(keep) < 30 else "",
+            color=line.get_color(),
+            linewidth=0.7,
+        )
+    if limits := [float(track.rate_limit[-1]) for track in tracks if not np.isnan(track.rate_limit[-1])]:
+        rate.axhline(min(limits), color=RED, linestyle="--", gid=Text("Limit", "控制值")(lang))
+    for hold in watch.holds:
+        span: Any = np.array(
+            [hold.start, hold.release.at if hold.release else max(end, np.datetime64(hold.start))],
+            dtype="datetime64[s]",
+        )
+        total.axvspan(
+            *span, color=RED, alpha=0.12, linewidth=0.5, gid=WORDS["hold"](lang) if hold is watch.holds[0] else None
+        )
+    fill.set(ylabel=Text("Fill (m)", "填高（m）")(lang), ylim=(0, None))
+    total.set(ylabel=Text("Total ({unit})", "累计（{unit}）").format(unit=unit)(lang))
+    rate.set(ylabel=Text("Rate ({unit}/d)", "速率（{unit}/d）").format(unit=unit)(lang), ylim=(0, None))
+    rate.xaxis.set_major_locator(AutoDateLocator(minticks=2, maxticks=7))
+    rate.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))
+    if tracks[0].type in ("settlement", "layered"):
+        total.invert_yaxis()
+    return Text("{type}, against time.", "{type}时程曲线。").format(
+        type=type_label(tracks[0].type) if tracks[0].type else Text("Points of no type", "未登记测点")
+    )
+
+
+@chart(80)
+def section(figure: Figure, lang: Lang, site: Site, design: DesignInputs, result: Recalculation) -> Text:
+    axes, fill, toe, radius = figure.subplots(), design.embankment, toe_m(design), site.pile.diameter_mm / 2000
+    edge, slips = toe + design.treated_beyond_toe_m, result.stability
+    axes.fill(
+        [-toe, -fill.crest_m / 2, fill.crest_m / 2, toe],
+        [0, fill.height_m, fill.height_m, 0],
+        color="#D8C9B0",
+        linewidth=0,
+    )
+    for depth in np.cumsum([0, *(layer.thickness_m for layer in design.layers)]):
+        axes.axhline(-depth, color=GREY, linewidth=0.5)
+    centres = np.arange(-edge + radius, edge, spacings_m(site.pile)[1])
+    for length, colour in ((site.pile.length_m, "#B9C2CB"), (sleeve_length_m(site.pile), "#6F9CBE")):
+        axes.bar(centres, -length, 2 * radius, color=colour)
+    for case, slip in slips.items():
+        x = np.linspace(slip.left_m, slip.right_m, 120)
+        style: dict[str, Any] = {"color": RED, "linewidth": 1.8} if case == result.governing else {"linestyle": "--"}
+        axes.plot(
+            x,
+            slip.y - np.sqrt(np.maximum(slip.r**2 - (x - slip.x) ** 2, 0)),
+            gid=f"{CASE_TITLES[case](lang)} {slip.fs:.2f}",
+            **style,
+        )
+    span = (
+        min(-edge, *(slip.left_m for slip in slips.values())) - 2,
+        max(0, *(slip.right_m for slip in slips.values())) + 1,
+    )
+    axes.set(
+        xlim=span,
+        aspect="equal",
+        xlabel=Text("Offset (m)", "偏距（m）")(lang),
+        ylabel=Text("Height (m)", "高度（m）")(lang),
+    )
+    axes.grid(False)
+    return Text("Section and critical circles; the solid one governs.", "横断面与最危险滑弧，实线为控制滑弧。")

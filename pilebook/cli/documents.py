@@ -1,0 +1,144 @@
+"""Commands that make documents: attach, handover and report."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, shell_of
+from schemas.errors import Refusal
+from schemas.text import Text
+from schemas.words import WORDS
+
+
+def attach(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    item: Annotated[int, typer.Option(help=helped("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))],
+    site: SiteId = None,
+    sort: Annotated[
+        Literal["certificate", "report"] | None,
+        typer.Option(
+            "--as",
+            help=helped(
+                "Item 3 needs a maker's certificate and a laboratory's report.",
+                "第 3 项须有厂家合格证（certificate）和检测报告（report）。",
+            ),
+        ),
+    ] = None,
+    party: Annotated[
+        str | None, typer.Option(help=helped("Who wrote them, for the index.", "责任者，列入卷内目录。"))
+    ] = None,
+    dated: Annotated[
+        str | None, typer.Option(help=helped("Their date, for the index.", "文件日期，列入卷内目录。"))
+    ] = None,
+    checked_by: Annotated[str | None, typer.Option(help=helped("Who has checked the contents.", "核查人。"))] = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    project = shell.project()
+    added = project.attach(*files, item=item, site=site, checked_by=checked_by, sort=sort, party=party, dated=dated)
+    document = project.handover(site).documents[item - 1]
+    text = Text("Files added: {n}. {title}: {status}.", "新增附件 {n} 个。{title}：{status}。")
+    text = text.format(n=len(added), title=document.title, status=WORDS[document.status])
+    shell.answer(as_json, {"added": added, "document": document.to_dict(shell.lang)}, text)
+    for lack in document.lacks:
+        shell.note(lack)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int, str], None]]:
+    """A bar on a terminal, and a line for each file elsewhere."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+    if not sys.stderr.isatty():
+        yield lambda done, total, name: print(f"[{done}/{total}] {name!r}", file=sys.stderr)
+        return
+    with Progress(
+        BarColumn(),
+        MofNCompleteColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total, name: bar.update(task, completed=done, total=total, description=repr(name))
+
+
+def handover(
+    context: typer.Context,
+    site: SiteId = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            help=helped(
+                "FILE.zip for the dossier, in Chinese unless --lang en; FILE.xlsx for the list.",
+                "文件.zip 生成验收资料包；文件.xlsx 只导出清单。",
+            )
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> int:
+    from handover.sheets import documents_page, dossier_text
+
+    shell = shell_of(context)
+    project = shell.project()
+    if out and out.suffix.lower() == ".zip":
+        with _progress() as progress:
+            project.issue_dossier(out, site, lang=shell.asked_lang or "zh", progress=progress)
+        shell.note(Text("Wrote {path}", "已写入 {path}").format(path=out))
+    elif out:
+        shell.write(out, project.handover_workbook(site, lang=shell.lang), [".zip", ".xlsx"])
+    listed = project.handover(site)
+    if as_json:
+        print_json(listed.to_dict(shell.lang))
+    else:
+        page = documents_page(project.accept(listed.site)[0], listed, [], shell.lang)
+        shell.say("\n".join(page.title))
+        shell.table(page, (0, 1, 2, 4, 5))
+    if listed.dossier:
+        shell.note(dossier_text(listed.dossier))
+    return DONE if listed.ready else DOES_NOT_COMPLY
+
+
+def report(
+    context: typer.Context,
+    kind: Literal["daily", "pile", "notice", "monitoring", "acceptance"],
+    out: Annotated[
+        Path,
+        typer.Option(help=helped("FILE.pdf or FILE.docx, in Chinese unless --lang en.", "文件.pdf 或 文件.docx。")),
+    ],
+    which: Annotated[
+        str | None,
+        typer.Argument(
+            help=helped(
+                "The day, the pile, the problem's number, or the period's last day.",
+                "施工日期、桩位编号、问题编号或报告期末日。",
+            )
+        ),
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", help=helped("The period's first day.", "报告期的起始日期。"))
+    ] = None,
+    site: SiteId = None,
+    as_json: Json = False,
+) -> None:
+    shell = shell_of(context)
+    project = shell.project()
+    how: dict[str, Any] = {"site": site, "lang": shell.asked_lang or "zh", "format": out.suffix.lower().lstrip(".")}
+    if (kind == "pile" and not which) or (kind == "notice" and not (which or "").isdecimal()):
+        raise Refusal(Text("Name the pile, or give the problem's number.", "请指定桩位编号或问题编号。"))
+    writers: dict[str, Callable[[], bytes]] = {
+        "daily": lambda: project.daily_report(which, **how),
+        "pile": lambda: project.pile_report(str(which), **how),
+        "notice": lambda: project.notice_report(int(str(which)), **how),
+        "monitoring": lambda: project.monitoring_report(start=start, end=which, **how),
+        "acceptance": lambda: project.acceptance_report(**how),
+    }
+    shell.write(out, writers[kind]())
+    if as_json:
+        print_json({"file": str(out)})
