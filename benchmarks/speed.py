@@ -18,7 +18,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pilebook import Project, _assessments
+from pilebook import Project, Upload, _assessments
 from pilebook.demo import as_csv
 from pilebook.synthetic import Crew, site_settings
 from schemas.kinds import CONSTRUCTION_KINDS
@@ -42,22 +42,23 @@ def side_by_side(first: Callable[[], object], second: Callable[[], object], runs
     return statistics.median(firsts), statistics.median(seconds)
 
 
-def build(folder: Path) -> Project:
-    project = Project.create(folder, {"name": "Benchmark", "sites": [site_settings("A", "", "K12+000", "K12+360")]})
+def build(folder: Path, length_m: int = 360) -> Upload:
+    """A finished site with its tests, and the log that it was built from."""
+    site = site_settings("A", "", "K12+000", f"K12+{length_m:03}")
+    project = Project.create(folder, {"name": "Benchmark", "sites": [site]})
     project.generate_schedule(left_m=24.3, right_m=24.3, origin=(3_120_000, 512_000, 72))
     crew = Crew(project.settings.site(), seed=1)
     log = crew.log(project.records("piles"), rigs=6, first_day="2026-03-02")
     crew.plant_faults(log, 0.03)
     file = as_csv("log.csv", log)
-    print(f"{'import of the log, dry run':34}{timed(lambda: project.import_files(file, dry_run=True), 3):6.2f} s")
     tests = (
-        crew.inspections(log, 282),
-        crew.probes(log, 141),
+        crew.inspections(log, -(-len(log) // 50)),
+        crew.probes(log, -(-len(log) // 100)),
         crew.load_tests(log[::198], "pile"),
         crew.load_tests(log[1::198], "composite"),
     )
     project.import_files(file, *(as_csv(f"{number}.csv", rows) for number, rows in enumerate(tests)))
-    return project
+    return file
 
 
 def read_tables(folder: Path) -> None:
@@ -102,7 +103,10 @@ def time_pages(folder: Path) -> None:
 def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        print(f"{build(folder).accept()[0].piles} piles")
+        log = build(folder)
+        print(f"{Project(folder).accept()[0].piles} piles")
+        seconds = timed(lambda: Project(folder).import_files(log, dry_run=True), 3)
+        print(f"{'import of the log, dry run':34}{seconds:6.2f} s")
         reading, judging = side_by_side(partial(read_tables, folder), partial(judge, folder))
         print(f"{'reading the tables into pandas':34}{reading:6.2f} s")
         print(f"{'check and accept, from cold':34}{judging:6.2f} s  ({judging / reading:.1f} times reading)")

@@ -230,7 +230,8 @@ def write_dossier(t: Job, stream: IO[bytes], progress: Progress) -> bytes:
                 safe_name(file.name),
                 content,
             )
-            status = WORDS[document.status if document else "ready" if t.handover.ready else "not_ready"](t.lang)
+            overall = "ready" if t.handover.ready else "not_ready"
+            status = WORDS[(document.status if document else overall).replace("not_needed", "complete")](t.lang)
             number = f"{file.item}-{sum(other.item == file.item for other in files[: done + 1])}"
             rows.append(
                 [

@@ -312,10 +312,10 @@ def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
         site_settings("A", "主线 Main line", "K12+000", "K12+360"),
         site_settings("B", "涵洞 Culvert", "K13+000", "K13+030")
         | floating(4.5)
-        | plan(420, final_height_m=4.5, completed_interval_d=7, allowance_mm=200),
+        | plan(445, final_height_m=4.5, completed_interval_d=7, allowance_mm=200),
         site_settings("C", "高填方 High fill", "K14+000", "K14+030")
         | floating(6)
-        | plan(210, critical_height_m=5, final_height_m=6)
+        | plan(235, critical_height_m=5, final_height_m=6)
         | {"process": {"trial_site": "B"}},
     ]
 

@@ -91,10 +91,28 @@ def _pieces(time: Numbers, depth: Numbers, noise: float) -> list[_Phase]:
     while end:
         start, slope, error = fits[end]
         first, last = int(cuts[start]), min(int(cuts[end]), len(time) - 1)
-        still = abs(slope) < max(_CREEP_M_S, min(2.5 * error, 0.008))
+        still = abs(slope) < max(_CREEP_M_S, min(4 * error, 0.008))
         pieces.append(_Phase(0 if still else int(np.sign(slope)), first, last, time[first], time[last]))
         end = start
     return pieces[::-1]
+
+
+def _with_short_rests(time: Numbers, depth: Numbers, pieces: list[_Phase]) -> list[_Phase]:
+    """In noise a short dwell is no level piece, only a lag between two rising ones, with perhaps a scrap between them."""
+    long = [place for place, piece in enumerate(pieces) if piece.way >= 0 or piece.end - piece.start > 15]
+    found = list(pieces)
+    for before, after in reversed(list(itertools.pairwise(long))):
+        a, b = pieces[before], pieces[after]
+        if a.way >= 0 or b.way >= 0 or min(a.last - a.first, b.last - b.first) < 4:
+            continue
+        level = float(np.median(depth[a.last - 1 : b.first + 1]))
+        lines = (np.polyfit(time[each.first : each.last] - a.end, depth[each.first : each.last], 1) for each in (a, b))
+        start, end = (a.end + (level - height) / slope for slope, height in lines)
+        first, last = (int(place) for place in np.searchsorted(time, (start, end)))
+        if end - start > 1.5 * _LEAST_STOP_S and a.first + 2 < first < last < b.last - 2:
+            a.last, a.end, b.first, b.start = first, start, last, end
+            found[before + 1 : after] = [_Phase(0, first, last, start, end)]
+    return found
 
 
 def _phases(time: Numbers, depth: Numbers, smooth: Numbers, noise: float) -> list[_Phase]:
@@ -102,7 +120,7 @@ def _phases(time: Numbers, depth: Numbers, smooth: Numbers, noise: float) -> lis
         runs = [list(run) for _, run in itertools.groupby(phases, lambda phase: phase.way)]
         return [_Phase(run[0].way, run[0].first, run[-1].last, run[0].start, run[-1].end) for run in runs]
 
-    phases = merged(_pieces(time, depth, noise))
+    phases = merged(_with_short_rests(time, depth, _pieces(time, depth, noise)))
     for phase in phases:
         phase.way *= bool(phase.way * (smooth[phase.last] - smooth[phase.first]) > max(AT_THE_TOP_M, 3 * noise))
     phases = merged(phases)

@@ -16,9 +16,8 @@ _VALUES_SHOWN = 12
 
 def _limit(t: Job, item: Item) -> str:
     limits = sorted({result.limit for result in item.results if result.limit is not None})
-    return item.requirement(t.lang) + (
-        f" [{listing((quantity(limit, item.unit) for limit in limits), 3)(t.lang)}]" if limits and item.unit else ""
-    )
+    words, figures = item.requirement(t.lang), listing((quantity(limit, item.unit) for limit in limits), 3)(t.lang)
+    return f"{words} [{figures}]" if item.unit and figures not in words else words
 
 
 def _measured(t: Job, item: Item) -> str:

@@ -59,7 +59,9 @@ def chart(
                         ncols=min(5, 110 // (max(map(len, names)) + 10)),
                         handletextpad=0.3,
                     )
-                figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+                figure.savefig(
+                    svg, format="svg", transparent=True, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+                )
                 figure.savefig(png, format="png", dpi=170)
             return Picture(plain(caption(lang)), png.getvalue(), svg.getvalue())
 

@@ -27,11 +27,13 @@
 
 #align(center, block(below: 1.3em, heavy(paper.title, size: 17pt)))
 
-#for part in paper.blocks {
+#for (place, part) in paper.blocks.enumerate() {
+  // A paragraph, picture or short table goes along with the signatures after it.
+  let signed = place + 1 < paper.blocks.len() and paper.blocks.at(place + 1).kind == "Signatures"
   if part.kind == "Heading" {
     block(above: 1.5em, below: 0.8em, sticky: true, heavy(part.text, size: 11pt))
   } else if part.kind == "Paragraph" {
-    block(width: 100%, inset: if part.boxed { 7pt } else { 0pt }, stroke: if part.boxed { 0.8pt }, part.text)
+    block(width: 100%, sticky: signed, inset: if part.boxed { 7pt } else { 0pt }, stroke: if part.boxed { 0.8pt }, part.text)
   } else if part.kind == "Facts" {
     table(
       columns: (27mm, 1fr, 27mm, 1fr), stroke: rule, align: horizon, inset: 5pt,
@@ -40,15 +42,15 @@
     )
   } else if part.kind == "Table" {
     set text(8pt)
-    table(
+    block(sticky: signed and part.rows.len() < 9, table(
       columns: part.widths.map(width => width * 1mm), stroke: rule, align: horizon, inset: (x: 1.2mm, y: 1.3mm),
       fill: (_, y) => if y == 0 { luma(236) },
       table.header(..part.headings),
       // A short row is kept on one page.
       ..part.rows.flatten().map(value => table.cell(breakable: value.len() > 600, value)),
-    )
+    ))
   } else if part.kind == "Picture" {
-    block(breakable: false, width: 100%, align(center, {
+    block(breakable: false, sticky: signed, width: 100%, align(center, {
       if part.file.ends-with("svg") { image(part.file, width: 172mm) } else { image(part.file, width: 120mm, height: 75mm, fit: "contain") }
       block(above: 0.6em, text(8.5pt, part.caption))
     }))

@@ -43,6 +43,9 @@ def to_pdf(paper: Paper) -> bytes:
         )
         (folder / "paper.typ").write_bytes(Path(__file__).with_name("paper.typ").read_bytes())
         pdf = typst.Compiler(str(folder / "paper.typ"), font_paths=_fonts()).compile(format="pdf", pdf_tags=False)
+    # Typst keeps a document's layout, some 100 MB for a ledger, until ten more have been compiled.
+    for _ in range(11):
+        typst.Compiler(b"", font_paths=_fonts()).compile(format="pdf")
     assert isinstance(pdf, bytes)
     return pdf
 

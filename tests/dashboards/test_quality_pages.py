@@ -1,11 +1,13 @@
 import datetime as dt
+import io
+import zipfile
 
 import pandas as pd
 from playwright.sync_api import expect
 
 from pilebook import Upload
 from pilebook.synthetic_quality import as_samples, trace
-from tests.dashboards.steps import address, choose, drop, fill, press, shown, visit
+from tests.dashboards.steps import address, choose, downloaded, drop, fill, press, settled, shown, visit
 from tests.sites import finished, log, prepared, site
 
 PIXEL = bytes.fromhex(
@@ -80,6 +82,7 @@ def test_a_problem_is_conceded_with_a_photo(page, job):
     shown(page, "head")
     press(page, "Keep the photos")
     expect(page.locator("img.photo")).to_be_visible()
+    settled(page)
     for label, then in (
         ("The cause", "Next: Plan"),
         ("The plan", "Next: Designer"),
@@ -105,3 +108,16 @@ def test_every_page_draws_for_wrapped_columns(page, job):
     for name in ("preparation", "piles", "pile", "testing", "problems", "acceptance", "design", "handover"):
         visit(page, address(job, name, "&pile=P1"))
         assert "could not be finished" not in page.get_by_test_id("stMain").inner_text(), name
+
+
+def test_the_dossier_and_the_paperwork_download(page, job):
+    job.put_all(finished())
+    visit(page, address(job, "handover"))
+    press(page, "Build a draft dossier")
+    assert "Index.pdf" in zipfile.ZipFile(io.BytesIO(downloaded(page, "Download the dossier"))).namelist()
+    job.put(log("P11"))
+    visit(page, address(job, "handover"))
+    shown(page, "stale")
+    for name in ("piles", "pile", "acceptance"):
+        visit(page, address(job, name, "&pile=P1"))
+        assert downloaded(page, "PDF").startswith(b"%PDF"), name

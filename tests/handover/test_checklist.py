@@ -25,7 +25,11 @@ def listed_for(tables):
 
 
 def files(*items, checked_by="Supervisor"):
-    return [Attachment("A", item, f"{item}.pdf", str(item), checked_by) for item in items]
+    return [
+        Attachment("A", item, f"{item}.pdf", str(item), checked_by, sort=sort)
+        for item in items
+        for sort in (("certificate", "report") if item == 3 else (None,))
+    ]
 
 
 def statuses(**more):
@@ -62,6 +66,11 @@ def test_ready_needs_every_document(left_out):
 def test_ready_needs_the_records_behind_the_documents(lacking):
     listed = listed_for(dict(**WHOLE | lacking, attachments=files(1, 2, 3, 4, 6, 7, 8)))
     assert (listed.verdict, listed.ready) == ("accepted", False)
+
+
+@pytest.mark.parametrize("absent", ["certificate", "report"])
+def test_the_materials_ledger_stands_in_for_neither_certificate_nor_report(absent):
+    assert statuses(**WHOLE, attachments=[file for file in files(3) if file.sort != absent])[2] == "partial"
 
 
 def test_attachments_cannot_stand_in_for_records():

@@ -58,14 +58,18 @@ def test_the_gates_have_their_own_exit_status(cli):
     assert Path("list.xlsx").read_bytes().startswith(b"PK")
     for item in (1, 2, 3, 4, 6, 7, 8):
         cli("attach", "project.toml", "--item", item, "--checked-by", "Supervisor")
+    for sort in ("certificate", "report"):
+        cli("attach", "project.toml", "--item", 3, "--as", sort)
     assert cli("trial", "--confirm-by", "Supervisor")[0] == 0
     assert cli("handover")[0] == 1
     assert (
         cli("confirm", *(each["clause"] for each in cli("confirm", "--json")[1]["clauses"]), "--by", "Supervisor")[0]
         == 0
     )
-    status, answer = cli("handover", "--json")
-    assert (status, answer["ready"]) == (0, True)
+    status, answer = cli("handover", "--out", "dossier.zip", "--json")
+    assert (status, answer["ready"], answer["dossier"]["stale"]) == (0, True, False)
+    assert cli("report", "pile", "P1", "--out", "P1.pdf")[0] == 0
+    assert Path("P1.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_plan_and_a_problem(cli):

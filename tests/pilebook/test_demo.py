@@ -16,6 +16,7 @@ def demo(tmp_path_factory):
 def test_one_site_is_part_way_and_one_is_accepted(demo):
     large, small, _ = demo.accept()
     assert (large.verdict, small.verdict) == ("incomplete", "accepted")
+    assert (demo.handover("A").ready, demo.handover("B").ready) == (False, True)
     assert 13_500 < large.piles < 14_500
     assert 0.01 < len({finding.subject for finding in demo.check("A")}) / large.built < 0.05
 

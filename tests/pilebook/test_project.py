@@ -91,6 +91,8 @@ def test_attachments_are_kept_once_and_lead_to_ready(job):
     report = Upload("报告.pdf", b"%PDF report")
     for item in (1, 2, 3, 4, 6, 7, 8):
         assert job.project.attach(report, report, item=item) == ["报告.pdf"]
+    for sort in ("certificate", "report"):
+        job.project.attach(report, item=3, sort=sort)
     assert not job.project.handover().ready
     job.project.confirm_ranges(by="Supervisor")
     job.project.confirm([clause.clause for clause in job.project.clauses()], by="Supervisor")

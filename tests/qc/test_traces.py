@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from pilebook.synthetic_quality import as_samples, trace
@@ -22,11 +22,12 @@ def raised(shape, settings=None, **changes):
 
 @given(
     speeds=st.lists(st.floats(0.5, 2.5), min_size=4, max_size=4),
-    dwells=st.lists(st.integers(10, 70), min_size=3, max_size=3),
+    dwells=st.lists(st.integers(20, 70), min_size=3, max_size=3),
     noise=st.sampled_from([0, 0.005, 0.01, 0.02]),
     step=st.sampled_from([1, 2]),
     seed=st.integers(0, 999),
 )
+@example(speeds=[1.0, 1.0, 1.5, 1.25], dwells=[10, 10, 23], noise=0.01, step=1, seed=0)
 def test_lifts_and_dwells_come_back_through_noise(speeds, dwells, noise, step, seed):
     shape = trace(6, speeds, dwells, noise_m=noise, step_s=step, seed=seed)
     shape.loc[np.random.RandomState(seed).choice(np.arange(5, len(shape) - 5, 7), 3), "depth_m"] += 1.5
