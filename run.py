@@ -44,7 +44,8 @@ def main(arguments: list[str]) -> int:
         sys.exit("需要 Python 3.11 或更高版本。 Pilebook needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("test")
-        return subprocess.run([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT).returncode
+        parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+        return subprocess.run([PYTHON, "-m", "pytest", *parallel, *arguments[1:]], cwd=ROOT).returncode
     install("")
     home = os.environ.get("PILEBOOK_HOME") or str(Path.home() / "Pilebook")
     return subprocess.run([PYTHON, "-m", "pilebook", *(arguments or ["-p", home, "serve"])]).returncode

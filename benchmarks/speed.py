@@ -83,7 +83,7 @@ def _page(folder: str, page: str) -> None:
 
     project = Project(folder)
     st.query_params["pile"] = "P001-01"
-    PAGES[page][2](View("zh", {"project": ""}, {}, project, project.settings, "A"))
+    PAGES[page][2](View("zh", {"project": ""}, {}, project, project.settings, "A", None, 0))
 
 
 def time_pages(folder: Path) -> None:

@@ -13,10 +13,19 @@ import streamlit as st
 from dashboards import shared, ui
 from dashboards.view import View
 from data.excel import Page, to_csv
-from pilebook import ImportRefusal, Upload
+from pilebook import FileReport, ImportRefusal, Upload
 from schemas.columns import Column, Kind
 from schemas.text import listing
 from schemas.words import WORDS
+
+
+def _ask(t: View, file: Upload, options: dict[str, Any], report: FileReport) -> None:
+    """Send what was typed to the supervisor, unless that has just been done."""
+    try:
+        report = report if report.request else t.project.import_files(file, **options)[0]
+    except ImportRefusal as refusal:
+        report = refusal.reports[0]
+    ui.notice(ui.AMBER, *(problem.text(t.lang) for problem in report.problems))
 
 
 def save(t: View, kind: Kind, rows: list[dict[str, str]], reason: str = "") -> None:
@@ -43,6 +52,9 @@ def save(t: View, kind: Kind, rows: list[dict[str, str]], reason: str = "") -> N
         t.project.import_files(file, **options)
     except ImportRefusal as refusal:
         problems = refusal.reports[0].problems
+        if refusal.reports[0].needs_approval:
+            _ask(t, file, options, refusal.reports[0])
+            return
         labels = [kind[p.field].label(t.lang) + ": " if p.field else "" for p in problems]
         lines = dict.fromkeys(a + shared.without_flags(p.text)(t.lang) for a, p in zip(labels, problems, strict=True))
         ui.notice(ui.RED, t("Not saved.", "未保存。"), ui.bullets(lines))
@@ -87,6 +99,8 @@ def form(
     offered: Mapping[str, Sequence[str]] | None = None, lines: Sequence[str] = (),
 ) -> None:  # fmt: skip
     """A box for each column. The columns in `lines` are typed or pasted together, one record to a line."""
+    if not shared.allowed(t, f"import.{kind.name}"):
+        return
     row, needed = {}, [name for name in (*kind.required, *needed) if name not in lines]
     with st.form(key, enter_to_submit=False):
         for number, column in enumerate(c for c in kind.columns[1:] if c.name not in (*leave_out, *lines)):

@@ -7,12 +7,13 @@ from pathlib import Path
 import streamlit as st
 
 from dashboards import ui
-from dashboards.launch import LAUNCH, projects
+from dashboards.launch import LAUNCH, alone, projects
 from dashboards.view import Place, View
 from dashboards.views import (
     acceptance,
     design,
     handover,
+    history,
     monitoring,
     overview,
     pile,
@@ -24,8 +25,10 @@ from dashboards.views import (
     upload,
     welcome,
 )
-from pilebook import Project, Refusal
-from schemas.text import Lang, Text
+from handover.team import role_text
+from pilebook import LoginNeeded, Project, Refusal
+from pilebook._door import Door
+from schemas.text import Text
 
 PAGES: dict[str, tuple[Text, str, Callable[[View], None]]] = {
     "overview": (Text("Overview", "总览"), "home", overview.show),
@@ -39,6 +42,7 @@ PAGES: dict[str, tuple[Text, str, Callable[[View], None]]] = {
     "monitoring": (Text("Monitoring", "监测"), "monitoring", monitoring.show),
     "design": (Text("Design", "设计复核"), "architecture", design.show),
     "handover": (Text("Handover", "验收资料"), "folder_open", handover.show),
+    "history": (Text("Approvals and history", "审批与历史"), "history", history.show),
     "settings": (Text("Settings", "设置"), "settings", settings.show),
 }
 _NEW = Text("New project", "新建项目")
@@ -50,8 +54,15 @@ def _style(t: Place) -> None:
     st.html(f'<style>:root {{ --drop-text: "{drop}"; --browse-text: "{browse}"; }} {_STYLE}</style>')
 
 
-def _open(place: Place, name: str, folder: Path) -> View:
-    project = Project(folder, actor=LAUNCH.actor)
+def _saves() -> list[int]:
+    """How often this visitor has saved. It is in a list so that it can be counted while the page is being left."""
+    saves: list[int] = st.session_state.setdefault("saves", [0])
+    return saves
+
+
+def _open(place: Place, name: str, location: str) -> View:
+    door = Door(location)
+    project = Project(location, actor=LAUNCH.actor, token=st.context.cookies.get(door.cookie) if door.guarded else None)
     current = project.settings
     ids = [site.id for site in current.sites]
     site = st.query_params.get("site") or next(iter(ids), None)
@@ -68,7 +79,8 @@ def _open(place: Place, name: str, folder: Path) -> View:
         st.query_params.pop("pile", None)
     if site and st.query_params.get("site") != site:
         st.query_params["site"] = site
-    return View(place.lang, place.params | {"project": name, "site": site or ""}, place.pages, project, current, site)
+    params = place.params | {"project": name, "site": site or ""}
+    return View(place.lang, params, place.pages, project, current, site, project.account, _saves()[0])
 
 
 def _switch(param: str, key: str) -> None:
@@ -81,12 +93,29 @@ def _rename() -> None:
     LAUNCH.actor = "".join(filter(str.isprintable, st.session_state["actor"])).strip() or None
 
 
-def _sidebar(t: Place, page: str, folders: dict[str, Path]) -> None:
+def _visitor(t: View) -> None:
+    if t.account is None:
+        st.session_state["actor"] = t.project.actor
+        st.text_input(
+            t("Your name, for the history", "操作人（记入修改历史）"), key="actor", on_change=_rename, max_chars=100
+        )
+        return
+    leave = (
+        f'<form method="post" action="{ui.safe(t.url("logout"))}"><button>{t("Log out", "退出登录")}</button></form>'
+    )
+    ui.show(
+        ui.tag("p", ui.tag("b", t.account.name)),
+        ui.tag("p", role_text(t.account.role, t.account.admin)(t.lang), css="quiet"),
+        ui.Html(leave),
+    )
+
+
+def _sidebar(t: Place, page: str, folders: dict[str, str]) -> None:
     ui.show(ui.tag("h1", "Pilebook"), ui.tag("p", t.settings.name if isinstance(t, View) else "", css="quiet"))
     if isinstance(t, View):
         if len(folders) > 1:
             st.session_state["project"] = t.params["project"]
-            st.selectbox(t("Project", "项目"), list(folders), format_func=lambda name: folders[name].name, key="project",
+            st.selectbox(t("Project", "项目"), list(folders), format_func=lambda name: Path(folders[name]).name, key="project",
                          on_change=_switch, args=("project", "project"))  # fmt: skip
         if titles := {site.id: site.title for site in t.settings.sites}:
             st.session_state["site"] = t.site_id
@@ -96,18 +125,18 @@ def _sidebar(t: Place, page: str, folders: dict[str, Path]) -> None:
             st.page_link(
                 t.pages[name], label=label(t.lang), icon=f":material/{icon}:", query_params=t.query(), width="stretch"
             )
-        st.page_link(t.pages["new"], label=_NEW(t.lang), icon=":material/add:", query_params=t.query(), width="stretch")
-        st.session_state["actor"] = t.project.actor
-        st.text_input(
-            t("Your name, for the history", "操作人（记入修改历史）"), key="actor", on_change=_rename, max_chars=100
-        )
+        if not alone():
+            st.page_link(
+                t.pages["new"], label=_NEW(t.lang), icon=":material/add:", query_params=t.query(), width="stretch"
+            )
+        _visitor(t)
     other = st.query_params.to_dict() | {"lang": "en" if t.lang == "zh" else "zh"}
     ui.show(ui.link(t.url(page, **other), t("中文", "English")))
 
 
 def _draw(place: Place, page: str) -> None:
     folders = projects()
-    name = st.query_params.get("project", next(iter(folders), ""))
+    name = "" if alone() else st.query_params.get("project", next(iter(folders), ""))
     t = _open(place, name, folders[name]) if name in folders else place
     with st.sidebar:
         _sidebar(t, page, folders)
@@ -115,17 +144,18 @@ def _draw(place: Place, page: str) -> None:
     with st.container():
         for colour, parts in st.session_state.pop("flashes", []):
             ui.notice(colour, *parts)
-    if page == "new" or not isinstance(t, View):
+    if not isinstance(t, View) or (page == "new" and not alone()):
         welcome.show(t, folders)
-    elif t.site_id is None:
-        settings.first_site(t)
-    else:
-        PAGES[page][2](t)
+        return
+    saves, show = _saves(), PAGES.get(page, PAGES["overview"])[2]
+    try:
+        (show if t.site_id or page == "history" else settings.first_site)(t)
+    finally:
+        saves[0] += t.project._saves
 
 
 def main() -> None:
-    asked = st.query_params.get("lang")
-    lang: Lang = "zh" if asked == "zh" else "en" if asked == "en" else LAUNCH.lang
+    lang = LAUNCH.language(st.query_params.get("lang"))
     labels = {name: label for name, (label, _, _) in PAGES.items()} | {"new": _NEW}
     pages = {
         name: st.Page(lambda: None, title=f"{label(lang)} · Pilebook", url_path=name, default=name == "overview")
@@ -138,6 +168,12 @@ def main() -> None:
     _style(t)
     try:
         _draw(t, current.url_path or "overview")
+    except LoginNeeded:
+        again = t.url("login", **st.query_params.to_dict() | {"page": current.url_path})
+        ui.title("Pilebook")
+        ui.notice(
+            ui.AMBER, t("You are not logged in. ", "尚未登录，或登录已失效。"), ui.link(again, t("Log in", "登录"))
+        )
     except Refusal as refusal:
         ui.notice(ui.RED, refusal.text(lang))
     except Exception:

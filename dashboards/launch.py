@@ -1,44 +1,66 @@
 """What the server was started with, and the projects it can open."""
 
-import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from pilebook import Project
+from data.databases import home
+from pilebook import Project, Refusal
+from pilebook._door import Door
+from schemas.addresses import is_url
 from schemas.text import Lang
 
 
 @dataclass
 class Launch:
-    """The server has one user, so `actor` is kept here and survives a refresh."""
+    """`project` is the folder or URL that is served. A server is `shared` if other computers reach it, directly or at `url`.
 
-    folder: Path = Path()
+    Without accounts there is one user, so `actor` is kept here and survives a refresh.
+    """
+
+    project: str = field(default=".", repr=False)
     lang: Lang = "zh"
     actor: str | None = None
+    shared: bool = False
+    url: str | None = None
+    hosts: tuple[str, ...] = ()
+
+    def language(self, asked: str | None) -> Lang:
+        return "zh" if asked == "zh" else "en" if asked == "en" else self.lang
 
 
 LAUNCH = Launch()
 
 
-def home() -> Path:
-    """Where projects that are started in the browser are kept."""
-    return Path(os.environ.get("PILEBOOK_HOME") or Path.home() / "Pilebook").absolute()
+def alone() -> bool:
+    """Whether the server offers the served project and no other, as one that a team shares must."""
+    try:
+        return LAUNCH.shared or is_url(LAUNCH.project) or Door(LAUNCH.project).guarded
+    except Refusal:
+        return False
 
 
-def projects() -> dict[str, Path]:
-    """The projects on offer, by their name in the URL. The served folder's name is empty."""
-    folders = sorted(home().iterdir()) if home().is_dir() else []
-    found = {"": LAUNCH.folder} | {folder.name: folder for folder in folders if folder != LAUNCH.folder}
-    return {name: folder for name, folder in found.items() if Project.exists(folder)}
+def projects() -> dict[str, str]:
+    """The projects on offer, by their name in the address. The served one's name is empty."""
+    folders = sorted(home().iterdir()) if home().is_dir() and not alone() else []
+    found = {"": LAUNCH.project} | {folder.name: str(folder) for folder in folders if str(folder) != LAUNCH.project}
+    return {name: location for name, location in found.items() if Project.exists(location)}
 
 
-def folder_for(name: str) -> tuple[str, Path]:
-    """The URL name and folder of a new project: the served folder if it is free, else a new one in `home`."""
-    if not Project.exists(LAUNCH.folder) and LAUNCH.folder != home():
-        return "", LAUNCH.folder
+def location_of(name: str | None) -> str | None:
+    """The project that an address names: the first on offer, if it names none."""
+    if alone():
+        return LAUNCH.project if Project.exists(LAUNCH.project) else None
+    offered = projects()
+    return offered.get(next(iter(offered), "") if name is None else name)
+
+
+def location_for(name: str) -> tuple[str, str]:
+    """The name in the address and the place of a new project: the served one if it is free, else a new folder in `home`."""
+    if alone() or (not Project.exists(LAUNCH.project) and Path(LAUNCH.project) != home()):
+        return "", LAUNCH.project
     stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:40] or "project"
     if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.IGNORECASE):
         stem += "-project"  # Windows reserves these names.
     names = (stem if number == 1 else f"{stem}-{number}" for number in range(1, 10_000))
-    return next((name, home() / name) for name in names if not (home() / name).exists())
+    return next((name, str(home() / name)) for name in names if not (home() / name).exists())

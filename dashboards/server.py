@@ -1,6 +1,7 @@
-"""Starts the web server. It has no login, so it listens on this computer only."""
+"""Starts the web server. Until the project has an administrator, it listens on this computer only."""
 
 import logging
+import re
 import socket
 import sys
 import threading
@@ -8,19 +9,25 @@ import time
 import webbrowser
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
+import streamlit as st
+from starlette.middleware import Middleware
+from starlette.routing import Mount
+
+from dashboards import api, login
+from dashboards.guard import Guard, is_loopback
 from dashboards.launch import LAUNCH, projects
-from data.outbox import OUTBOX
 from data.reading.grid import MAX_FILE_BYTES, MB
 from pilebook import Project
+from pilebook._door import Door
+from schemas.addresses import is_url
 from schemas.errors import Refusal
 from schemas.text import Lang, Text
 
-_LOOPBACK = {"127.0.0.1": "127.0.0.1", "localhost": "127.0.0.1", "::1": "::1"}
 _ALERTS_EVERY_S = 10
 _CONFIG: dict[str, Any] = {
     "server.headless": True,
-    "server.allowedHosts": list(_LOOPBACK),
     "server.fileWatcherType": "none",
     "server.maxUploadSize": MAX_FILE_BYTES // MB,
     "browser.gatherUsageStats": False,
@@ -54,10 +61,10 @@ def _free_port(address: str, wanted: int | None) -> int:
             continue
         return port
     text = Text(
-        "Port {port} is in use or not allowed. Choose another with --port.",
-        "端口 {port} 已被占用或不可用。请用 --port 另选一个。",
+        "Port {port} of {host} is in use or not available. Choose another with --port, or check --host.",
+        "{host} 的端口 {port} 已被占用或不可用。请用 --port 另选一个，或核对 --host。",
     )
-    raise Refusal(text.format(port=wanted or 8501))
+    raise Refusal(text.format(port=wanted or 8501, host=address))
 
 
 def _open_when_up(address: str, port: int, url: str) -> None:
@@ -69,9 +76,9 @@ def _open_when_up(address: str, port: int, url: str) -> None:
         time.sleep(0.2)
 
 
-def _send_for(folder: Path) -> None:
+def _send_for(location: str) -> None:
     try:
-        Project(folder).alerts.send(patient=True)
+        Door(location).send_alerts()
     except Refusal as refusal:
         logging.getLogger("pilebook").error("Alerts could not be sent: %s", refusal)
 
@@ -80,32 +87,58 @@ def _send_alerts() -> None:
     """For as long as the server runs, whether or not a page is open."""
     while True:
         try:
-            for folder in projects().values():
-                if (folder / OUTBOX).exists():
-                    _send_for(folder)
+            for location in projects().values():
+                _send_for(location)
         except Exception:
             logging.getLogger("pilebook").exception("Alerts could not be sent")
         time.sleep(_ALERTS_EVERY_S)
 
 
-def serve(folder: Path, host: str, port: int | None, lang: Lang | None, actor: str | None, browser: bool) -> None:
-    """Serve the dashboard until interrupted."""
-    if host not in _LOOPBACK:
+def _origin(url: str) -> str:
+    """An address as browsers write it in their Origin header."""
+    found = re.fullmatch(r"(https?)://([a-z0-9.-]+|\[[0-9a-f:]+\])(:\d+)?/?", url.strip().lower())
+    if not found:
         raise Refusal(
             Text(
-                "The dashboard has no login, so anyone who reached it could change the records. Use --host 127.0.0.1.",
-                "网页界面没有登录验证，任何能访问的人都可以修改记录。请使用 --host 127.0.0.1。",
+                "Give --url as https://NAME or https://NAME:PORT, with no path.",
+                "--url 须写成 https://域名 或 https://域名:端口，不带路径。",
             )
         )
-    address = _LOOPBACK[host]
+    scheme, host, port = found.groups("")
+    return f"{scheme}://{host}{'' if (scheme, port) in (('http', ':80'), ('https', ':443')) else port}"
+
+
+def serve(
+    project: str, host: str, port: int | None, url: str | None, lang: Lang | None, actor: str | None, browser: bool
+) -> None:
+    """Serve the dashboard and the routes until interrupted."""
+    LAUNCH.project = project if is_url(project) else str(Path(project).expanduser().absolute())
+    LAUNCH.lang, LAUNCH.actor, LAUNCH.url = lang or "zh", actor, _origin(url) if url else None
+    LAUNCH.shared = bool(url) or not is_loopback(host)
+    guarded = Project.exists(project) and Door(project).guarded
+    if LAUNCH.shared and not guarded:
+        raise Refusal(
+            Text(
+                "The project has no administrator, so anyone who reached it could change the records. Add one with "
+                "“pilebook add-user NAME --role ROLE --admin”, or use --host 127.0.0.1.",
+                "项目还没有管理员，任何能访问的人都可以修改记录。请先用“pilebook add-user 用户名 --role 角色 --admin”添加，或使用 --host 127.0.0.1。",
+            )
+        )
+    if LAUNCH.shared:
+        LAUNCH.hosts = host.lower(), socket.gethostname().lower(), urlsplit(LAUNCH.url or "").hostname or "localhost"
+    address = "127.0.0.1" if host == "localhost" else host
     port = _free_port(address, port)
-    LAUNCH.folder, LAUNCH.lang, LAUNCH.actor = folder, lang or "zh", actor
-    url = f"http://{'[::1]' if ':' in address else address}:{port}"
-    print(f"Pilebook: {url}  (Ctrl+C 停止 / to stop)", file=sys.stderr, flush=True)
-
-    import streamlit as st
-
+    here = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
+    shown = LAUNCH.url or f"http://{f'[{here}]' if ':' in here else here}:{port}"
+    print(f"Pilebook: {shown}  (Ctrl+C 停止 / to stop)", file=sys.stderr, flush=True)
+    if not is_loopback(host) and not shown.startswith("https:"):
+        print(
+            "未使用 HTTPS，密码在网络中明文传输。 Without HTTPS, passwords cross the network in the clear.",
+            file=sys.stderr,
+        )
     threading.Thread(target=_send_alerts, daemon=True).start()
     if browser:
-        threading.Thread(target=_open_when_up, args=(address, port, url), daemon=True).start()
-    st.App(Path(__file__).with_name("app.py")).run(config=_CONFIG | {"server.address": address, "server.port": port})
+        threading.Thread(target=_open_when_up, args=(here, port, shown), daemon=True).start()
+    config = _CONFIG | {"server.address": address, "server.port": port, "server.corsAllowedOrigins": [shown]}
+    routes = [*login.ROUTES, Mount("/api/v1", api.API)]
+    st.App(Path(__file__).with_name("app.py"), routes=routes, middleware=[Middleware(Guard)]).run(config=config)

@@ -11,6 +11,7 @@ from dashboards import ui
 from dashboards.view import View
 from handover import sheets
 from monitoring.rules import PILING_DURING_HOLD
+from pilebook._roles import ACTIONS
 from qc.items import ITEMS
 from schemas.ledger import Remedy
 from schemas.monitoring import Monitoring
@@ -24,6 +25,27 @@ _FLAG = re.compile(r" ?[(（]--[^()（）]*[)）]")
 
 def site_title(t: View, page: str) -> None:
     ui.title(page, f"{t.site.title} · {t.site.chainage[0]}–{t.site.chainage[1]}")
+
+
+def allowed(t: View, action: str) -> bool:
+    """Says who does this, in place of a form that the project would refuse."""
+    if not (may := t.project.may(action)):
+        ui.quiet(
+            t(
+                "{action}: this is for {who}.",
+                "{action}：由{who}办理。",
+                action=ACTIONS[action].label,
+                who=ACTIONS[action].who,
+            )
+        )
+    return may
+
+
+def person(t: View, label: str, default: str | None = None) -> str:
+    """The box for who answers for a decision. With accounts it is always whoever is logged in."""
+    return st.text_input(
+        label, t.project.actor if t.account or default is None else default, disabled=t.account is not None
+    )
 
 
 def paper(t: View, label: str, write: Callable[..., bytes], key: str) -> None:
@@ -113,7 +135,9 @@ def remedy_form(t: View, findings: Iterable[Finding], only: str | None = None) -
     ui.heading(t("Record a remedy", "登记处理措施"), t(
         "A remedy closes a finding. A failed test stands until a retest follows the remedy.",
         "登记后，相应问题即告关闭；抽检不合格项须在处理后复检，方可被取代。"))  # fmt: skip
-    key = f"remedy-{t.site_id}-{only}-{t.project.change_number}"
+    if not allowed(t, "remedy"):
+        return
+    key = t.form_key(f"remedy-{only}")
     rule = st.selectbox(t("For which check", "针对的检查项目"), list(unanswered), key=f"{key}-rule",
                         format_func=lambda name: unanswered[name][0](t.lang))  # fmt: skip
     names = list(dict.fromkeys(unanswered[rule][1]))
@@ -123,7 +147,8 @@ def remedy_form(t: View, findings: Iterable[Finding], only: str | None = None) -
         action = st.text_input(t("What was done", "处理措施"))
         left, right = st.columns(2)
         date = left.text_input(t("Date done", "处理日期"), str(dt.date.today()))
-        approver = right.text_input(t("Approved by", "批准人"))
+        with right:
+            approver = person(t, t("Approved by", "批准人"), "")
         concession = not (rule in ITEMS and ITEMS[rule].key) and st.checkbox(
             t("Concession: the designer accepts the work as it is", "让步接收：设计单位同意按现状接收")
         )

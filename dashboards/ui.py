@@ -17,6 +17,7 @@ import streamlit as st
 
 from dashboards.view import Place
 from data.excel import Page, shown_width, to_xlsx
+from schemas.accounts import AwaitingApproval
 from schemas.errors import Refusal
 from schemas.text import Text, figure
 from schemas.words import WORDS
@@ -26,11 +27,11 @@ RED, AMBER, GREEN, BLUE, PURPLE, GREY = "#B3261E", "#96600A", "#1B6E43", "#1F5C8
 _LOOKS = {
     (RED, "✕"): "fail rejected alarm hold raised",
     (PURPLE, "?"): "missing no_data overdue unread",
-    (AMBER, "▲"): "advisory warning",
-    (AMBER, "◐"): "incomplete partial not_ready early acknowledged explained",
-    (GREEN, "✓"): "pass clear accepted ready complete normal",
+    (AMBER, "▲"): "advisory warning stale",
+    (AMBER, "◐"): "incomplete partial not_ready early acknowledged explained waiting",
+    (GREEN, "✓"): "pass clear accepted ready complete normal approved signed enabled",
     (BLUE, "◆"): "closed replaced released",
-    (GREY, "○"): "unbuilt cancelled not_checked uncounted not_needed unrated retired under_way",
+    (GREY, "○"): "unbuilt cancelled not_checked uncounted not_needed unrated retired under_way declined disabled",
 }
 LOOK = {status: look for look, statuses in _LOOKS.items() for status in statuses.split()}
 """Each status's colour and icon."""
@@ -108,7 +109,7 @@ def refusals(t: Place) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        notice(RED, refusal.text(t.lang))
+        notice(AMBER if isinstance(refusal, AwaitingApproval) else RED, refusal.text(t.lang))
 
 
 def download(

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from monitoring.watch import Watch
-from pilebook import Project
+from pilebook import Account, Project
 from qc.assessment import Assessment
 from schemas.settings import Settings, Site
 from schemas.text import Lang, Text
@@ -28,7 +28,7 @@ class Place:
     def query(self, **params: str) -> dict[str, str]:
         return {name: value for name, value in (self.params | params).items() if value}
 
-    def url(self, page: str, **params: str) -> str:
+    def url(self, page: str, /, **params: str) -> str:
         return f"./{'' if page == 'overview' else page}?{urlencode(self.query(**params))}"
 
     def go(self, page: str, **params: str) -> NoReturn:
@@ -37,15 +37,25 @@ class Place:
 
 @dataclass(frozen=True)
 class View(Place):
-    """A visitor with an open project."""
+    """A visitor with an open project. `saves` counts their own, so that only they empty their forms."""
 
     project: Project
     settings: Settings
     site_id: str | None
+    account: Account | None
+    saves: int
 
     @property
     def site(self) -> Site:
         return self.settings.site(self.site_id)
+
+    def form_key(self, name: str) -> str:
+        """The key of a form that starts afresh after this visitor saves, and not when somebody else does."""
+        return f"{name}-{self.params['project']}-{self.site_id}-{self.saves}"
+
+    def settings_key(self, name: str) -> str:
+        """The key of a form that shows the settings, and starts afresh when they change."""
+        return f"{self.form_key(name)}-{hash(self.settings.model_dump_json())}"
 
     def assessment(self, site: str | None = None) -> Assessment:
         """The working behind a site's results. It is shared between visitors and must not be changed."""

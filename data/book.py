@@ -1,10 +1,8 @@
-"""Every query and insert, within one transaction. Nothing here updates or deletes."""
+"""Every query on the record, within one transaction."""
 
 import datetime as dt
-import hashlib
 import json
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import asdict
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -13,13 +11,18 @@ import numpy.typing as npt
 import pandas as pd
 import sqlalchemy as sa
 
+from data import journal
+from data.pen import Pen
+from schemas.accounts import Account
 from schemas.columns import Kind
+from schemas.journal import Mark, Verification
 from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords
 from schemas.monitoring import Alarm, HoldStep
 from schemas.quality import Confirmation, Defect, DefectStep, Pick
 from schemas.reports import Change, Upload
 from schemas.settings import Settings, Site
 from schemas.tables import (
+    ACCOUNTS,
     ALARMS,
     ATTACHMENTS,
     CHANGES,
@@ -31,6 +34,7 @@ from schemas.tables import (
     PICKS,
     RECORDS,
     REMEDIES,
+    SEALS,
     SETTINGS,
 )
 
@@ -40,10 +44,6 @@ _EMPTY: dict[str, Ledger] = {}
 """Most ledgers that are asked for are empty, and pandas is slow to build even those."""
 _UNDO = CHANGES.alias("undo")
 _WITH_UNDO = CHANGES.outerjoin(_UNDO, _UNDO.c.undoes == CHANGES.c.id)
-
-
-def _json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, sort_keys=True)
 
 
 def _local(utc: dt.datetime) -> dt.datetime:
@@ -64,27 +64,39 @@ def _blank(dtype: str, size: int) -> "pd.Series[Any]":
     return pd.Series(pd.Series([], dtype=dtype).array.take(np.full(size, -1), allow_fill=True), dtype=dtype, copy=False)
 
 
-class Book:
+class Book(Pen):
     """The stored project, as one transaction sees it."""
 
-    def __init__(self, connection: sa.Connection) -> None:
-        self._connection = connection
+    def mark(self, change: int | None = None) -> Mark:
+        """The journal at one change, or its head. A change that it lacks has no digest."""
+        if change is None:
+            return journal.head(self._connection)
+        return Mark(change, self._connection.scalar(sa.select(SEALS.c.digest).where(SEALS.c.change_id == change)) or "")
 
-    def head(self) -> int:
-        """The number of the latest change; 0 before the first."""
-        return self._connection.scalar(sa.select(sa.func.max(CHANGES.c.id))) or 0
+    def verify(self) -> Verification:
+        return journal.verify(self._connection)
+
+    def accounts(self) -> list[Account]:
+        """Each account as it stands, in the order they were made."""
+        rows = self._connection.execute(sa.select(ACCOUNTS).order_by(ACCOUNTS.c.change_id))
+        latest = {r.name: Account(r.name, r.role, r.admin, r.disabled, r.token, r.change_id, r.secret) for r in rows}
+        return list(latest.values())
 
     def settings(self) -> Settings | None:
         body = self._connection.scalar(sa.select(SETTINGS.c.body).order_by(SETTINGS.c.change_id.desc()).limit(1))
         return None if body is None else Settings.model_validate(json.loads(body))
 
-    def changes(self) -> list[Change]:
-        """The history, oldest first."""
-        query = sa.select(CHANGES, _UNDO.c.id.label("undone_by")).select_from(_WITH_UNDO).order_by(CHANGES.c.id)
+    def changes(self, *actions: str, after: int = 0) -> list[Change]:
+        """The history, oldest first: all of it, or only these actions."""
+        tables = _WITH_UNDO.outerjoin(SEALS, SEALS.c.change_id == CHANGES.c.id)
+        query = sa.select(CHANGES, _UNDO.c.id.label("undone_by"), SEALS.c.digest).select_from(tables)
+        query = query.where(CHANGES.c.id > after, *[CHANGES.c.action.in_(actions)] * bool(actions)).order_by(
+            CHANGES.c.id
+        )
         return [
             Change(
                 row.id, row.at_utc.replace(tzinfo=dt.UTC), row.actor, row.action, row.reason, row.file_name,
-                row.undoes, row.undone_by, json.loads(row.detail),
+                row.undoes, row.undone_by, json.loads(row.detail), row.role, str(Mark(row.id, row.digest or "")),
             )
             for row in self._connection.execute(query)
         ]  # fmt: skip
@@ -232,92 +244,10 @@ class Book:
         undone = sa.select(CHANGES.c.undoes).where(CHANGES.c.undoes.is_not(None))
         for table in (table for table in RECORDS.values() if subject in table.c):
             query = sa.select(table.c[subject]).where(table.c.site == site, table.c.change_id.not_in(undone))
-            names += self._connection.scalars(query.distinct())
+            names += sorted(filter(None, self._connection.scalars(query.distinct())))
         return list(dict.fromkeys(names))
 
     def holds_anything(self, site: str) -> bool:
         """Whether a record, remedy or document of the site still stands."""
         tables = (*RECORDS.values(), REMEDIES, ATTACHMENTS, ALARMS, PICKS, CONFIRMATIONS, DEFECT_SUBJECTS)
         return any(self._connection.execute(self._standing(table, site).limit(1)).first() for table in tables)
-
-    def add_change(
-        self,
-        actor: str,
-        action: str,
-        detail: Mapping[str, Any],
-        *,
-        reason: str | None = None,
-        file: Upload | None = None,
-        undoes: int | None = None,
-    ) -> int:
-        """Open the next change, keeping its file, and return its number."""
-        digest = hashlib.sha256(file.content).hexdigest() if file else None
-        if file and not self._connection.scalar(sa.select(FILES.c.sha256).where(FILES.c.sha256 == digest)):
-            self._connection.execute(
-                FILES.insert(), {"sha256": digest, "size": len(file.content), "content": file.content}
-            )
-        number = self.head() + 1
-        now = dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)
-        row = {"id": number, "at_utc": now, "actor": actor, "action": action, "reason": reason, "undoes": undoes}
-        row |= {"file_name": file.name if file else None, "file_sha256": digest, "detail": _json(detail)}
-        self._connection.execute(CHANGES.insert(), row)
-        return number
-
-    def add_settings(self, change: int, settings: Settings) -> None:
-        self._connection.execute(SETTINGS.insert(), {"change_id": change, "body": _json(settings.to_dict())})
-
-    def add_records(self, change: int, kind: Kind, rows: pd.DataFrame) -> None:
-        """Insert rows that have the kind's columns, `source_sheet` and `source_row`."""
-        names = ["source_sheet", "source_row", *(name for name in kind.names if rows[name].notna().any())]
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            some = rows[start : start + _ROWS_AT_ONCE]
-            columns = [some[name].astype(object).where(some[name].notna(), None).tolist() for name in names]
-            values = [
-                dict(zip(names, row, strict=True), change_id=change, position=position)
-                for position, row in enumerate(zip(*columns, strict=True), start + 1)
-            ]
-            self._connection.execute(RECORDS[kind.name].insert(), values)
-
-    def _add(self, table: sa.Table, change: int, rows: Iterable[Mapping[str, Any]]) -> None:
-        """Rows that may have more fields than the table."""
-        values = [
-            {name: value for name, value in row.items() if name in table.c}
-            | {"change_id": change, "position": position}
-            for position, row in enumerate(rows, 1)
-        ]
-        if values:
-            self._connection.execute(table.insert(), values)
-
-    def add_remedies(self, change: int, remedies: Iterable[Remedy]) -> None:
-        self._add(REMEDIES, change, map(asdict, remedies))
-
-    def add_alarms(self, change: int, site: str, alarms: Iterable[Alarm]) -> None:
-        self._add(ALARMS, change, (asdict(alarm) | {"site": site} for alarm in alarms))
-
-    def add_picks(self, change: int, site: str, picks: Iterable[Pick]) -> None:
-        self._add(PICKS, change, (asdict(pick) | {"site": site, "date": dt.date.today()} for pick in picks))
-
-    def add_confirmations(self, change: int, site: Site, confirmations: Iterable[Confirmation]) -> None:
-        self._add(
-            CONFIRMATIONS,
-            change,
-            (asdict(each) | {"site": site.id, "standard": site.standard} for each in confirmations),
-        )
-
-    def add_defect(self, change: int, site: str, number: int, subjects: Iterable[tuple[str, str]]) -> None:
-        self._add(
-            DEFECT_SUBJECTS,
-            change,
-            ({"site": site, "number": number, "subject": name, "rule": rule} for name, rule in subjects),
-        )
-
-    def add_defect_step(self, change: int, site: str, numbers: Iterable[int], step: DefectStep) -> None:
-        self._add(DEFECT_STEPS, change, (asdict(step) | {"site": site, "number": number} for number in numbers))
-
-    def add_step(self, change: int, site: str, step: HoldStep) -> None:
-        row = {"change_id": change, "site": site, "step": step.step, "at": step.at, "text": step.text}
-        self._connection.execute(HOLD_STEPS.insert(), row)
-
-    def add_attachment(self, change: int, site: str, item: int, about: Mapping[str, Any]) -> None:
-        row = {"change_id": change, "site": site, "item": item, **about}
-        self._connection.execute(ATTACHMENTS.insert(), row)

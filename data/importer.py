@@ -43,8 +43,8 @@ def remembered_layouts(book: Book) -> dict[str, Layout]:
     """The mappings that people asked to keep. The latest wins, and undoing its import forgets it."""
     return {
         mark: Layout(**layout)
-        for change in book.changes()
-        if change.action == "import" and change.undone_by is None
+        for change in book.changes("import")
+        if change.undone_by is None
         for mark, layout in change.detail.get("layouts", {}).items()
     }
 
@@ -54,7 +54,7 @@ def _shown(value: Any) -> str:
 
 
 @dataclass
-class _Draft:
+class Draft:
     """One file on its way in."""
 
     problems: list[Problem]
@@ -65,6 +65,15 @@ class _Draft:
     names: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
     subjects: set[tuple[str, str]] = field(default_factory=set)
     negative: bool = False
+
+    @property
+    def sites(self) -> list[str]:
+        return sorted({site for site, _ in self.subjects})
+
+    @property
+    def kinds(self) -> set[str]:
+        """Those that have rows to store."""
+        return {name for name, rows in self.rows.items() if len(rows)}
 
 
 class Importer:
@@ -108,7 +117,7 @@ class Importer:
         )
         return None, text.format(known=known)
 
-    def _place(self, table: Table, draft: _Draft) -> pd.DataFrame:
+    def _place(self, table: Table, draft: Draft) -> pd.DataFrame:
         """The table's rows, each with its site's id."""
         titled = [said.text if said else None for said in table.raw.said("site")]
         pairs = list(zip(table.records["site"].fillna("").tolist(), titled, strict=True))
@@ -132,7 +141,7 @@ class Importer:
             source_row=[number + 1 for number in table.raw.numbers],
         )
 
-    def _match_names(self, subject: str, columns: list[str], rows: pd.DataFrame, draft: _Draft) -> None:
+    def _match_names(self, subject: str, columns: list[str], rows: pd.DataFrame, draft: Draft) -> None:
         """Give each pile, point, rig or batch the spelling it already has, so that p1# does not become a second P1."""
         matched: dict[str, str] = {}
         for site, part in rows.groupby("site"):
@@ -155,7 +164,7 @@ class Importer:
             text = Text("Names were matched to their known spelling: {pairs}.", "以下编号已按已有写法对应：{pairs}。")
             draft.notes.append(text.format(pairs=listing((f"{a} → {b}" for a, b in matched.items()), 5)))
 
-    def _match_zones(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
+    def _match_zones(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: Draft) -> None:
         for site in (site for site in self._settings.sites if site.zones):
             known = {name_key(zone.id): zone.id for zone in site.zones}
             zones = rows.loc[rows["site"] == site.id, "zone"].dropna()
@@ -170,7 +179,7 @@ class Importer:
                 fault = text.format(site=site.id, zone=zones[index], known=listing(known.values()))
                 draft.problems.append(table.raw.problem(place, "zone", fault))
 
-    def _known(self, kind: Kind, site: str, draft: _Draft, points: set[str] | None = None) -> pd.DataFrame:
+    def _known(self, kind: Kind, site: str, draft: Draft, points: set[str] | None = None) -> pd.DataFrame:
         """A site's stored records, with those of the file in hand."""
         stored, new = self._book.ledger(kind, site, points).current, draft.rows.get(kind.name)
         return stored if new is None else pd.concat([stored, new[new["site"] == site]], ignore_index=True)
@@ -192,9 +201,13 @@ class Importer:
         ]
         if moved.empty:
             return None
-        return "negative" if self._book.changes()[moved.max() - 1].detail.get("negative") else "positive"
+        return (
+            "negative"
+            if self._book.changes("import", after=int(moved.max()) - 1)[0].detail.get("negative")
+            else "positive"
+        )
 
-    def _settle_signs(self, rows: pd.DataFrame, tables: list[Table], draft: _Draft) -> None:
+    def _settle_signs(self, rows: pd.DataFrame, tables: list[Table], draft: Draft) -> None:
         table_of = np.repeat(np.arange(len(tables)), [len(table.records) for table in tables])
         for (site, number), part in rows.groupby([rows["site"], table_of]):
             table, points = tables[int(str(number))], self._known(POINTS, str(site), draft)
@@ -211,7 +224,7 @@ class Importer:
                 rows.loc[plates.index, "value_mm"] = 0.0 - plates["value_mm"]
             draft.notes += [note] if note and plates["value_mm"].notna().any() else []
 
-    def _check_voids(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
+    def _check_voids(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: Draft) -> None:
         text = Text(
             "{point} has no reading at {time} to void. Give the reading's own time.",
             "{point} 在 {time} 没有可作废的读数。请填写该次读数的观测时间。",
@@ -225,7 +238,7 @@ class Importer:
                     table, place = origins[index]
                     draft.problems.append(table.raw.problem(place, "time", text.format(point=point, time=_shown(time))))
 
-    def _compare(self, kind: Kind, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: _Draft) -> None:
+    def _compare(self, kind: Kind, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: Draft) -> None:
         hint = next((text for name, text in _HINTS.items() if name in kind.key), "")
 
         def problem(clash: Clash, text: Text, **more: object) -> Problem:
@@ -252,7 +265,7 @@ class Importer:
         draft.rows[kind.name] = rows[news]
         draft.subjects.update(zip(rows["site"].tolist(), map(str, rows[kind.subject].tolist()), strict=True))
 
-    def _prepare(self, kind: Kind, tables: list[Table], draft: _Draft) -> None:
+    def _prepare(self, kind: Kind, tables: list[Table], draft: Draft) -> None:
         rows = pd.concat([self._place(table, draft) for table in tables], ignore_index=True)
         origins = [(table, place) for table in tables for place in range(len(table.records))]
         families = {"pile": ("pile", "replaces"), "point": ("point", "replaces"), "rig": ("rig",), "batch": _BATCHES}
@@ -280,26 +293,33 @@ class Importer:
             )
             draft.notes.append(text.format(rows=listing(rows["source_row"][future], 8)))
 
-    def store(self, file: Upload, reading: Reading, remember: bool = False) -> tuple[FileReport, set[tuple[str, str]]]:
-        """The file's report, and the site and subject of each of its rows."""
-        draft = _Draft(list(reading.problems), list(reading.notes))
+    def draft(self, reading: Reading) -> Draft:
+        """What the file would add and change."""
+        draft = Draft(list(reading.problems), list(reading.notes))
         for kind in KINDS.values():
             if tables := [table for table in reading.tables if table.raw.plan.kind is kind]:
                 self._prepare(kind, tables, draft)
-        sheets, notes = tuple(reading.sheets), tuple(dict.fromkeys(draft.notes))
+        return draft
+
+    def refusal(self, file: Upload, reading: Reading, draft: Draft) -> FileReport | None:
+        """The report of a file that cannot be stored."""
         problems = dict.fromkeys(draft.problems + ([] if self._reason else draft.changed))
-        if problems:
-            order = {sheet.sheet: place for place, sheet in enumerate(sheets)}
-            listed = sorted(problems, key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
-            upload = file if reading.sheets and not reading.drawn and any(problem.row for problem in listed) else None
-            refused = FileReport(
-                file.name, sheets, problems=tuple(listed), notes=notes, needs_reason=not draft.problems, upload=upload
-            )
-            return refused, set()
+        if not problems:
+            return None
+        sheets, notes = tuple(reading.sheets), tuple(dict.fromkeys(draft.notes))
+        order = {sheet.sheet: place for place, sheet in enumerate(sheets)}
+        listed = sorted(problems, key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
+        upload = file if reading.sheets and not reading.drawn and any(problem.row for problem in listed) else None
+        return FileReport(
+            file.name, sheets, problems=tuple(listed), notes=notes, needs_reason=not draft.problems, upload=upload
+        )
+
+    def store(self, file: Upload, reading: Reading, draft: Draft, remember: bool) -> FileReport:
+        sheets, notes = tuple(reading.sheets), tuple(dict.fromkeys(draft.notes))
         layouts = {mark: {"kind": kept.kind, "mapping": dict(kept.mapping)} for mark, kept in reading.layouts.items()}
         layouts = layouts if remember else {}
-        change, sites = None, sorted({site for site, _ in draft.subjects})
-        if layouts or any(len(rows) for rows in draft.rows.values()):
+        change, sites = None, draft.sites
+        if layouts or draft.kinds:
             detail = {"kinds": list(draft.rows), "sites": sites, **draft.counts} | (
                 {"layouts": layouts} if layouts else {}
             )
@@ -310,8 +330,7 @@ class Importer:
             for group, names in draft.names.items():
                 self._names[group] |= names
         count = draft.counts
-        report = FileReport(
+        return FileReport(
             file.name, sheets, count["added"], count["unchanged"], count["revised"], count["filled"],
             notes=notes, change=change, sites=tuple(sites),
         )  # fmt: skip
-        return report, draft.subjects

@@ -274,6 +274,20 @@ def appendix_a() -> list[str]:
     ]
 
 
+def roles() -> list[str]:
+    from pilebook._roles import ACTIONS
+
+    rows = [
+        (f"`{name}`", f"{action.label.en}<br>{action.label.zh}", f"{action.who.en}<br>{action.who.zh}")
+        for name, action in ACTIONS.items()
+    ]
+    return [
+        "# Roles",
+        "Who may do what in a [project with accounts](team.md). Everyone who is logged in may read and download. `Project.may` takes the ids.",
+        table(("Id", "Action", "For"), rows),
+    ]
+
+
 def commands() -> list[str]:
     os.environ["PILEBOOK_LANG"] = "en"
     from pilebook.cli.app import COMMANDS, app
@@ -341,18 +355,19 @@ def api() -> list[str]:
     for name, each in others.items():
         if inspect.isclass(each):
             fields = [
-                *getattr(each, "__dataclass_fields__", ()),
+                *(field for field in getattr(each, "__dataclass_fields__", ()) if field != "secret"),
                 *(n for n, m in vars(each).items() if isinstance(m, property)),
             ]
             parts += [f"### `{name}`", inspect.getdoc(each) or "", ", ".join(f"`{field}`" for field in fields)]
-    for name in (name for name in vars(pilebook.Alerts) if not name.startswith("_")):
-        parts += entry(f"alerts.{name}", getattr(pilebook.Alerts, name))
+    for part in (pilebook.Alerts, pilebook.Accounts):
+        for name in (name for name in vars(part) if not name.startswith("_")):
+            parts += entry(f"{part.__name__.lower()}.{name}", getattr(part, name))
     return parts
 
 
 def pages() -> dict[str, str]:
     """The text of each generated page, by its file name."""
-    writers = rules, clauses, wrapped, records, settings, calc, appendix_a, commands, api
+    writers = rules, clauses, wrapped, records, settings, calc, appendix_a, roles, commands, api
     return {
         f"{write.__name__.replace('_', '-')}.md": "\n\n".join(filter(None, [NOTICE, *write()])) + "\n"
         for write in writers

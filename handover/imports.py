@@ -1,22 +1,33 @@
 """Import reports and the history as tables of words."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from data.excel import Page
 from handover.checklist import ENTRIES
 from handover.sheets import TITLES, page_of
+from handover.team import role_text
+from schemas.accounts import ROLES
 from schemas.errors import Problem, column_letter
 from schemas.kinds import KINDS
 from schemas.quality import STEPS
 from schemas.reports import Change, FileReport, SheetReport
 from schemas.settings_check import setting_label
-from schemas.text import Lang, Text, figure, listing
+from schemas.text import Lang, Text, figure, listing, say
 from schemas.words import WORDS
+
+_ACCOUNT = {
+    "added": Text("added", "新增"),
+    "changed": Text("changed", "修改"),
+    "password": Text("new password", "重设密码"),
+    "recovered": Text("new password set on the server, without a login", "在服务器上未经登录重设密码"),
+}
 
 
 def outcome(report: FileReport) -> Text:
     """What became of a file, in a line."""
+    if report.needs_approval:
+        return Text("needs a supervisor’s approval", "须经监理批准")
     if report.problems:
         return Text("refused; problems: {n}", "未导入，有 {n} 处问题").format(n=len(report.problems))
     kinds = listing(dict.fromkeys(KINDS[sheet.kind].label for sheet in report.sheets if sheet.kind))
@@ -95,24 +106,45 @@ def change_summary(change: Change) -> Text:
         return listing(detail["points"], 8)
     if change.action == "undo":
         return Text("Change {n}", "第 {n} 次变更").format(n=change.undoes)
-    differences = detail.get("differences", {})
-    if added := [
-        path.removesuffix(".id") for path, (old, _) in differences.items() if path.endswith(".id") and not old
-    ]:
+    if change.action == "request":
+        return WORDS[detail["what"]] + Text(":", "：") + Text(*detail["effects"][0] if detail["effects"] else ("", ""))
+    if change.action in ("approved", "declined"):
+        return Text("Request {request}", "第 {request} 号申请").format(**detail)
+    if change.action == "sign":
+        return Text("{party}: {person}", "{party}：{person}").format(
+            party=ROLES[detail["party"]], person=detail["person"]
+        )
+    if change.action == "account":
+        text = Text("{name} ({role}): {what}", "{name}（{role}）：{what}")
+        what = WORDS["disabled"] if detail["disabled"] else _ACCOUNT[detail["what"]]
+        return text.format(name=detail["name"], role=role_text(detail["role"], detail["admin"]), what=what)
+    changed = detail.get("differences", {})
+    if added := [path.removesuffix(".id") for path, (old, _) in changed.items() if path.endswith(".id") and not old]:
         return Text("Site {ids} added", "新增工点 {ids}").format(ids=listing(added))
+    return listing(differences(changed), 4)
+
+
+def differences(changed: Mapping[str, Sequence[Any]]) -> list[Text]:
+    """Each changed setting, with its old and its new value."""
     text = Text("{setting}: {old} → {new}", "{setting}：{old} → {new}")
-    return listing(
-        (
-            text.format(setting=setting_label(path), old=_value(old), new=_value(new))
-            for path, (old, new) in differences.items()
-        ),
-        4,
-    )
+    return [
+        text.format(setting=setting_label(path), old=_value(old), new=_value(new))
+        for path, (old, new) in changed.items()
+    ]
+
+
+def _pairs(table: Mapping[str, Any]) -> Iterator[Text]:
+    for key, value in table.items():
+        if value not in (None, {}, []):
+            yield Text("{key} {value}", "{key} {value}").format(key=key, value=_value(value))
 
 
 def _value(value: Any) -> Text | str:
+    if isinstance(value, dict):
+        return Text("({parts})", "（{parts}）").format(parts=listing(_pairs(value)))
     if isinstance(value, list):
-        return " – ".join(str(part.get("id", "…") if isinstance(part, dict) else part) for part in value) or "–"
+        parts = [_value(part) for part in value] or ["–"]
+        return Text(*(" – ".join(str(say(part, lang)) for part in parts) for lang in ("en", "zh")))
     if isinstance(value, bool):
         return WORDS["yes" if value else "no"]
     return "–" if value is None else figure(value) if isinstance(value, float) else WORDS.get(value, str(value))
@@ -121,13 +153,13 @@ def _value(value: Any) -> Text | str:
 def history_page(changes: Iterable[Change], lang: Lang) -> Page:
     headings = (
         Text("No.", "序号"), Text("When", "时间"), Text("Who", "操作人"), Text("Action", "操作"), Text("Site", "工点"),
-        Text("File", "文件"), Text("What", "内容"), Text("Reason", "原因"),
+        Text("File", "文件"), Text("What", "内容"), Text("Reason", "原因"), Text("Journal head", "日志链头"),
     )  # fmt: skip
     undone = Text("(undone by {n})", "（已被第 {n} 次变更撤销）")
     rows: list[list[Any]] = [
-        [c.id, f"{c.at.astimezone():%Y-%m-%d %H:%M}", c.actor,
+        [c.id, f"{c.at.astimezone():%Y-%m-%d %H:%M}", f"{c.actor} ({ROLES[c.role](lang)})" if c.role else c.actor,
          (WORDS[c.action] + undone.format(n=c.undone_by) if c.undone_by else WORDS[c.action])(lang),
-         ", ".join(c.detail.get("sites", ())), c.file, change_summary(c)(lang), c.reason]
+         ", ".join(c.detail.get("sites", ())), c.file, change_summary(c)(lang), c.reason, c.head]
         for c in changes
     ]  # fmt: skip
     return page_of(Text("History", "修改历史"), headings, rows, lang)

@@ -7,12 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from pilebook.accounts import Accounts
     from pilebook.alerts import Alerts
     from pilebook.calculations import calculate
     from pilebook.forms import marked_workbook, template
     from pilebook.project import Project
+    from schemas.accounts import Account, AwaitingApproval, Forbidden, LoginNeeded, Request, Signoff
     from schemas.design import Bay, DesignReview, Plate, Recalculation, Slip
     from schemas.errors import Problem, Refusal
+    from schemas.journal import Fault, Verification
     from schemas.ledger import Attachment, Remedy, Source
     from schemas.monitoring import Estimate, Event, Forecast, Hold, Monitoring, PointStatus, Target
     from schemas.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
@@ -24,8 +27,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Acceptance",
+    "Account",
+    "Accounts",
     "Alerts",
     "Attachment",
+    "AwaitingApproval",
     "Bay",
     "Change",
     "Clause",
@@ -36,14 +42,17 @@ __all__ = [
     "Dossier",
     "Estimate",
     "Event",
+    "Fault",
     "FileReport",
     "Finding",
+    "Forbidden",
     "Forecast",
     "Handover",
     "Hold",
     "ImportRefusal",
     "Item",
     "Layout",
+    "LoginNeeded",
     "Monitoring",
     "Pick",
     "Plate",
@@ -53,23 +62,26 @@ __all__ = [
     "Recalculation",
     "Refusal",
     "Remedy",
+    "Request",
     "Result",
     "SampleItem",
     "SamplingPlan",
+    "Signoff",
     "Slip",
     "Source",
     "Target",
     "Text",
     "Trial",
     "Upload",
+    "Verification",
     "calculate",
     "marked_workbook",
     "template",
 ]  # fmt: skip
 
 _HOMES = (
-    "schemas.text", "schemas.errors", "schemas.ledger", "schemas.results", "schemas.reports", "schemas.monitoring", "pilebook.alerts", "schemas.design", "schemas.quality", "pilebook.calculations", "pilebook.forms",
-    "pilebook.project",
+    "schemas.text", "schemas.errors", "schemas.accounts", "schemas.journal", "schemas.ledger", "schemas.results", "schemas.reports", "schemas.monitoring", "pilebook.alerts", "schemas.design", "schemas.quality", "pilebook.calculations", "pilebook.forms",
+    "pilebook.accounts", "pilebook.project",
 )  # fmt: skip
 
 

@@ -10,13 +10,14 @@ from data.book import Book
 from data.store import Store
 from monitoring.watch import Watch
 from qc.assessment import Assessment
+from schemas.journal import Mark
 from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG
 from schemas.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
 from schemas.settings import Settings, Site
 
 T = TypeVar("T")
 _MOST_KEPT = 48
-_cache: dict[tuple[object, ...], tuple[tuple[int, int, dt.date], Any]] = {}
+_cache: dict[tuple[object, ...], tuple[tuple[Mark, dt.date], Any]] = {}
 _lock = threading.RLock()
 
 
@@ -24,11 +25,10 @@ def kept(store: Store, site: str | None, every: bool, what: str, work: Callable[
     """One site's result or, with `every` and no `site`, those of all sites as they stood at one moment."""
     with _lock, store.read() as book:
         settings = book.settings() or Settings(name="?")
-        # The file's time tells a restored or rebuilt project from the one that had the same change number.
-        stamp = book.head(), store.path.stat().st_mtime_ns, dt.date.today()
+        stamp = book.mark(), dt.date.today()
         found = []
         for chosen in settings.sites if every and site is None and settings.sites else [settings.site(site)]:
-            key = str(store.path), chosen.id, what
+            key = store.database.shown, chosen.id, what
             entry = _cache.pop(key, None)
             entry = entry if entry and entry[0] == stamp else None
             _cache[key] = entry or (stamp, work(book, chosen))

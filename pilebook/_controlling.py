@@ -25,9 +25,10 @@ class Controlled(Configured):
         return self._assessment(site).trial
 
     def confirm_ranges(
-        self, site: str | None = None, *, by: str, ranges: Mapping[str, tuple[float, float]] | None = None
+        self, site: str | None = None, *, by: str | None = None, ranges: Mapping[str, tuple[float, float]] | None = None
     ) -> int | None:
         """Make the trial's ranges govern the logs, as new settings. `ranges` replaces some of those proposed."""
+        self._allowed("approve")
         trial, settings = self.trial(site), self.settings
         if not trial.passed:
             raise Refusal(
@@ -35,7 +36,7 @@ class Controlled(Configured):
                 + trial.reasons[0]
             )
         raw, place = settings.to_dict(), settings.sites.index(settings.site(site))
-        process = {**trial.proposal, **(ranges or {}), "confirmed_by": _inputs.words(by, _PERSON)}
+        process = {**trial.proposal, **(ranges or {}), "confirmed_by": self._person(by, _PERSON)}
         raw["sites"][place] = overlaid(raw["sites"][place], {"process": process})
         return self.configure(raw)
 
@@ -64,6 +65,7 @@ class Controlled(Configured):
             raise Refusal(
                 Text("The seed must be a whole number from 0 to 4294967295.", "随机种子须为 0 至 4294967295 的整数。")
             )
+        self._allowed("sample" if issue else None)
         assessment = self._assessment(site)
         if not len(assessment.piles) or (issue and not assessment.piles.built.any()):
             raise Refusal(
@@ -73,7 +75,7 @@ class Controlled(Configured):
                 )
             )
         if issue:
-            with self._store.write() as book:
+            with self._writing("sample") as book:
                 chosen = self._settings(book).site(site)
                 if picks := self._within(book, chosen.id).sample(seed, so_far).unissued:
                     change = book.add_change(
@@ -92,7 +94,7 @@ class Controlled(Configured):
         return self._assessment(site).clauses
 
     def confirm(
-        self, clauses: str | Iterable[str], *, by: str, site: str | None = None, note: str | None = None
+        self, clauses: str | Iterable[str], *, by: str | None = None, site: str | None = None, note: str | None = None
     ) -> int:
         """Record that a person vouches for these clauses, and return the change's number."""
         named, known = (
@@ -105,8 +107,8 @@ class Controlled(Configured):
                     known=listing(known)
                 )
             )
-        by, note = _inputs.words(by, _PERSON), _inputs.words(note, Text("The note", "备注")) if note else None
-        with self._store.write() as book:
+        by, note = self._person(by, _PERSON), _inputs.words(note, Text("The note", "备注")) if note else None
+        with self._writing("confirm") as book:
             chosen = self._settings(book).site(site)
             change = book.add_change(self.actor, "confirm", {"sites": [chosen.id], "clauses": named}, reason=note)
             book.add_confirmations(

@@ -1,32 +1,103 @@
-"""What every part of a Project stands on: its folder, its store and its settings."""
+"""What every part of a Project stands on: its store, who is calling, and its settings."""
 
 import operator
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from data.book import Book
+from data.databases import locate
 from data.store import Store, no_project
 from monitoring.watch import Watch
-from pilebook import _inputs
+from pilebook import _inputs, _login, _roles
 from pilebook._assessments import assess, watch, within
 from qc.assessment import Assessment
+from schemas.accounts import Account
 from schemas.errors import Refusal
 from schemas.reports import Change, Upload
 from schemas.settings import Settings
-from schemas.text import Text
+from schemas.text import Text, listing
 
 
 class Core:
-    def __init__(self, path: str | os.PathLike[str] = ".", *, actor: str | None = None) -> None:
-        """Open an existing project. `actor` defaults to the operating system's user."""
-        self.path: Path = _inputs.folder_of(path)
-        self.actor: str = _inputs.words(actor or _inputs.system_user(), Text("Your name", "操作人"))
-        self._store = Store(self.path)
+    def __init__(
+        self,
+        path: str | os.PathLike[str] = ".",
+        *,
+        actor: str | None = None,
+        user: str | None = None,
+        password: str | None = None,
+        token: str | None = None,
+    ) -> None:
+        """Open a project by its folder or its postgresql:// URL.
+
+        One that has accounts needs `user` and `password`, or a `token`, and acts in that name.
+        Otherwise it acts as `actor`, which defaults to the operating system's user.
+        """
+        self._unguarded = store = Store(locate(path))
+        self._login = (
+            _login.by_password(store, user, password or "")
+            if user
+            else _login.by_token(store, token)
+            if token
+            else None
+        )
+        self._saves = 0
+        self.path: Path | None = store.database.folder
+        self.location: str = store.database.shown
+        self.actor: str = self._login.name if self._login else _inputs.actor(actor)
+
+    def _caller(self, book: Book, action: str | None = None) -> Account | None:
+        account = _login.caller(self._unguarded, book, self._login)
+        if account and action and not _roles.allows(account, action):
+            raise _roles.forbidden(account, action)
+        return account
+
+    def _allowed(self, action: str | None) -> Account | None:
+        with self._unguarded.read() as book:
+            return self._caller(book, action)
+
+    @property
+    def _store(self) -> Store:
+        """For reading. Every use checks the login again."""
+        self._allowed(None)
+        return self._unguarded
+
+    @contextmanager
+    def _writing(self, action: str, *, dry_run: bool = False) -> Iterator[Book]:
+        """The only way to write. The role is checked before queueing for the lock, and again once it is held."""
+        self._allowed(action)
+        with self._unguarded.write(dry_run=dry_run) as book:
+            account = self._caller(book, action)
+            if account:
+                self.actor, book.role = account.name, account.role
+            yield book
+        self._saves += not dry_run
+
+    def _person(self, given: str | None, what: Text) -> str:
+        """Who answers for a decision. Nobody who is logged in can give another's name."""
+        account = self._allowed(None)
+        return account.name if account else _inputs.words(self.actor if given is None else given, what)
+
+    @property
+    def account(self) -> Account | None:
+        """Who is logged in; None in a project without accounts."""
+        account = self._allowed(None)
+        return account and replace(account, secret="")
+
+    def may(self, action: str) -> bool:
+        """Whether the account's role allows an action, by its id in the table of roles."""
+        if action not in _roles.ACTIONS:
+            text = Text("There is no action “{action}”. Use one of: {known}.", "没有操作“{action}”。可选：{known}。")
+            raise Refusal(text.format(action=action, known=listing(_roles.ACTIONS)))
+        return _roles.allows(self.account, action)
 
     def _settings(self, book: Book) -> Settings:
         settings = book.settings()
         if settings is None:
-            raise no_project(self.path)
+            raise no_project(self._unguarded.database)
         return settings
 
     def _assessment(self, site: str | None) -> Assessment:
@@ -50,6 +121,12 @@ class Core:
         """The number of the latest change."""
         with self._store.read() as book:
             return book.head()
+
+    @property
+    def head(self) -> str:
+        """The journal's head, such as #12-3fa9…, which stands for everything stored so far. Documents print it."""
+        with self._store.read() as book:
+            return str(book.mark())
 
     def history(self) -> list[Change]:
         """Who did what and when, oldest first."""

@@ -20,9 +20,7 @@ _PICTURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
 
 
 def _step(step: StepName, text: str, by: str, date: dt.date | str | None, measure: Measure | None = None) -> DefectStep:
-    return DefectStep(
-        step, _inputs.past_day(date or dt.date.today()), _inputs.words(by, _PERSON), _inputs.words(text, _TEXT), measure
-    )
+    return DefectStep(step, _inputs.past_day(date or dt.date.today()), by, _inputs.words(text, _TEXT), measure)
 
 
 def _remedies(defect: Defect, step: DefectStep) -> list[Remedy]:
@@ -73,7 +71,7 @@ class Registered(Core):
         subjects: str | Iterable[str],
         *,
         text: str,
-        by: str,
+        by: str | None = None,
         rule: str | None = None,
         site: str | None = None,
         date: dt.date | str | None = None,
@@ -82,10 +80,13 @@ class Registered(Core):
 
         The rule "other" is for a defect of piles that no record shows.
         """
-        step, subjects = _step("notice", text, by, date), [subjects] if isinstance(subjects, str) else list(subjects)
+        step, subjects = (
+            _step("notice", text, self._person(by, _PERSON), date),
+            [subjects] if isinstance(subjects, str) else list(subjects),
+        )
         if rule:
             _remedying.check_rule(rule, concession=False)
-        with self._store.write() as book:
+        with self._writing("problem.notice") as book:
             chosen = self._settings(book).site(site)
             failures = [
                 (f.subject, f.rule) for f in defects.unnoticed(self._within(book, chosen.id)) if rule in (None, f.rule)
@@ -112,7 +113,7 @@ class Registered(Core):
             return _remedying.numbered(book.defects(chosen.id), chosen.id, number)[0]
 
     def advance(
-        self, numbers: int | Iterable[int], step: StepName, *, text: str, by: str, measure: Measure | None = None, site: str | None = None,
+        self, numbers: int | Iterable[int], step: StepName, *, text: str, by: str | None = None, measure: Measure | None = None, site: str | None = None,
         date: dt.date | str | None = None,
     ) -> list[Defect]:  # fmt: skip
         """Take the next step of one or more problems: cause, plan (with its `measure`), confirm, treat, reinspect or close."""
@@ -128,8 +129,10 @@ class Registered(Core):
                 "处理方案（且仅该步骤）须指明措施：{measures}。",
             )
             raise Refusal(text_.format(measures=listing(MEASURES)))
-        taken = _step(step, text, by, date, measure)
-        with self._store.write() as book:
+        # The designer is never taken for granted.
+        person = self._person((by or "") if step == "confirm" else by, _PERSON)
+        taken = _step(step, text, person, date, measure)
+        with self._writing(f"problem.{step}") as book:
             chosen = self._settings(book).site(site).id
             found, assessment = _remedying.numbered(book.defects(chosen), chosen, numbers), self._within(book, chosen)
             for defect in found:
@@ -152,7 +155,7 @@ class Registered(Core):
         self, numbers: int | Iterable[int], *files: FileLike, text: str = "", site: str | None = None
     ) -> None:
         """Keep JPEG or PNG photos with one or more problems."""
-        with self._store.write() as book:
+        with self._writing("problem.photo") as book:
             chosen = self._settings(book).site(site).id
             numbers = [defect.number for defect in _remedying.numbered(book.defects(chosen), chosen, numbers)]
             for file in map(load, files):

@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Literal
 
 from data.excel import to_xlsx
 from handover import sheets
-from handover.checklist import handover_list
 from pilebook import __version__, _inputs, _remedying
 from pilebook._designing import Designed
+from pilebook._signing import Signing, signoffs
 from schemas.errors import Refusal
-from schemas.reports import Change, Upload
-from schemas.results import Dossier, Handover
-from schemas.settings import Site
+from schemas.reports import Upload
+from schemas.results import Handover
 from schemas.text import Lang, Text
 
 if TYPE_CHECKING:
@@ -24,17 +23,6 @@ if TYPE_CHECKING:
     from handover.papers.model import Paper
 
 Format = Literal["pdf", "docx"]
-
-
-def _touches(change: Change, site: Site) -> bool:
-    """Whether a change can alter what the site's documents say."""
-    sites = {site.id, site.process.trial_site or site.id}
-    if change.action == "configure":
-        return any(
-            "." not in key or key.startswith(tuple(f"{each}." for each in sites))
-            for key in change.detail["differences"]
-        )
-    return change.action != "dossier" and bool(sites & set(change.detail.get("sites", ())))
 
 
 def _written(paper: "Paper", format: Format) -> bytes:
@@ -46,7 +34,7 @@ def _written(paper: "Paper", format: Format) -> bytes:
     return to_pdf(paper) if format == "pdf" else to_docx(paper)
 
 
-class Documented(Designed):
+class Documented(Designed, Signing):
     def _job(self, site: str | None, lang: Lang, with_design: bool = False) -> "Job":
         """The site at one state of the records, even while others are saving."""
         from handover.papers.job import Job
@@ -54,7 +42,9 @@ class Documented(Designed):
         if lang not in ("zh", "en"):
             raise Refusal(Text("The language must be zh or en.", "语言只能是 zh 或 en。"))
         while True:
-            change, settings = self.change_number, self.settings
+            with self._store.read() as book:
+                mark, settings = book.mark(), self._settings(book)
+                signed = signoffs(book, settings.site(site))
             chosen = settings.site(site).id
             reviews = self.design(chosen) if with_design else []
             job = Job(
@@ -64,27 +54,15 @@ class Documented(Designed):
                 reviews,
                 lambda number: self.original(number).content,
                 __version__,
-                change,
+                mark,
                 dt.datetime.now(),
                 lang,
+                signed,
             )
             # These two read more of the project when first asked.
             _ = job.assessment.acceptance, job.handover
-            if change == self.change_number:
+            if str(mark) == self.head:
                 return job
-
-    def handover(self, site: str | None = None) -> Handover:
-        """The ten-item list of clause 5.4.2, whether the parties can sign, and the dossier last issued."""
-        assessment, history = self._assessment(site), self.history()
-        listed, chosen = handover_list(assessment, self._watch(site)), assessment.records.site
-        for issue in (
-            change for change in reversed(history) if change.action == "dossier" and chosen.id in change.detail["sites"]
-        ):
-            since = tuple(change.id for change in history[issue.detail["up_to"] :] if _touches(change, chosen))
-            return replace(
-                listed, dossier=Dossier(issue.id, issue.at, issue.detail["ready"], issue.detail["up_to"], since)
-            )
-        return listed
 
     def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
         """The 5.4.2 list as xlsx, with table 5.4.3, the test results, the findings and the remedies on further sheets."""
@@ -119,14 +97,21 @@ class Documented(Designed):
         target = Path(out)
         if target.suffix.lower() != ".zip":
             raise Refusal(Text("The dossier's name must end in .zip.", "验收资料包的文件名须以 .zip 结尾。"))
+        self._allowed("dossier")
+        self._check_intact()
         job = self._job(site, lang, with_design=True)
         try:
             # Written aside and moved in, so that a failure leaves any earlier dossier as it was.
             with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
                 with (whole := Path(scratch) / "dossier.zip").open("wb") as stream:
                     sums = write_dossier(job, stream, progress or (lambda *_: None))
-                with self._store.write() as book:
-                    detail = {"sites": [job.site.id], "ready": job.handover.ready, "up_to": job.change, "lang": lang}
+                with self._writing("dossier") as book:
+                    detail = {
+                        "sites": [job.site.id],
+                        "ready": job.handover.ready,
+                        "up_to": job.mark.change,
+                        "lang": lang,
+                    }
                     book.add_change(self.actor, "dossier", detail, file=Upload(SUMS, sums))
                     whole.replace(target)
         except OSError as error:

@@ -1,71 +1,153 @@
 """Runs a batch of files through the reader and the importer, and says what they raise."""
 
 import datetime as dt
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import Any
 
 from data.book import Book
 from data.gather import FileLike, Passed, gather
 from data.importer import Importer, remembered_layouts
 from data.reading.file import read_file
+from data.reading.mapping import check_mapping
 from data.reading.sheet import Options
+from data.signs import Sign
 from monitoring.rules import Checks
+from pilebook import _requests, _roles
 from pilebook._assessments import load_watch, within
 from pilebook._monitoring import record_alarms
-from schemas.errors import Problem
-from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG
+from schemas.accounts import Account
+from schemas.errors import Problem, Refusal
+from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG, kind_named
 from schemas.monitoring_kinds import MONITORING_KINDS, READINGS
-from schemas.reports import FileReport, ImportRefusal
+from schemas.reports import DateOrder, FileReport, ImportRefusal, Layout, Upload
 from schemas.results import Finding
 from schemas.settings import Settings, Site
 from schemas.text import Text, listing
 
+_Done = tuple[FileReport, set[tuple[str, str]]]
+"""A file's report, and the site and subject of each row that it stored."""
 
-def import_batch(
-    book: Book,
-    settings: Settings,
-    importer: Importer,
-    files: Iterable[FileLike],
-    options: Options,
-    remember: bool,
-    dry_run: bool,
-    actor: str,
-) -> list[FileReport]:
-    """A report for each file. A refused one stores nothing and does not stop the others."""
-    options = replace(options, layouts=remembered_layouts(book) | dict(options.layouts))
-    done: list[tuple[FileReport, set[tuple[str, str]]]] = []
-    for file in (member for given in files for member in gather(given)):
-        if not isinstance(file, Passed):
-            done.append(
-                importer.store(file, read_file(file.content, replace(options, points=importer.points())), remember)
+
+@dataclass(frozen=True)
+class How:
+    """How files are to be read, as `import_files` was told. A request keeps it, to import its file later."""
+
+    kind: str | None
+    site: str | None
+    mapping: dict[str, str]
+    layouts: dict[str, Layout]
+    dates: DateOrder | None
+    layers: list[str]
+    settlement: Sign | None
+    remember: bool
+
+    def __post_init__(self) -> None:
+        if self.dates not in (None, "dmy", "mdy"):
+            raise Refusal(Text("The date order must be dmy or mdy.", "日期顺序只能是 dmy 或 mdy。"))
+        if self.settlement not in (None, "positive", "negative"):
+            raise Refusal(
+                Text("The sign of settlement must be positive or negative.", "沉降的符号只能是 positive 或 negative。")
             )
-        elif file.refused:
-            done.append((FileReport(file.name, problems=(Problem(file.reason),)), set()))
-        else:
-            done.append((FileReport(file.name, notes=(file.reason,)), set()))
-    findings: list[Finding] = []
-    for site in settings.sites:
+        check_mapping(self.mapping)
+        for layout in self.layouts.values():
+            kind_named(layout.kind)
+            check_mapping(layout.mapping)
+
+    @classmethod
+    def stored(cls, kept: Mapping[str, Any]) -> "How":
+        return cls(**{**kept, "layouts": {mark: Layout(**layout) for mark, layout in kept["layouts"].items()}})
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Files that one caller imports in one transaction. A refused one stores nothing and does not stop the others."""
+
+    book: Book
+    settings: Settings
+    actor: str
+    account: Account | None
+    gate: _requests.Gate
+    how: How
+    reason: str | None
+    dry_run: bool = False
+
+    def _one(self, importer: Importer, file: Upload, options: Options) -> _Done:
+        reading = read_file(file.content, replace(options, points=importer.points()))
+        for action in (f"import.{table.raw.plan.kind.name}" for table in reading.tables):
+            if self.account and not _roles.allows(self.account, action):
+                problem = Problem(_roles.forbidden(self.account, action).text)
+                return FileReport(file.name, tuple(reading.sheets), problems=(problem,), forbidden=True), set()
+        draft = importer.draft(reading)
+        if refused := importer.refusal(file, reading, draft):
+            return refused, set()
+        # New readings are most of what arrives, and cannot take an alarm off the record.
+        harmless = not draft.kinds or (
+            draft.kinds == {READINGS.name} and not draft.counts["revised"] + draft.counts["filled"]
+        )
+        sites = [] if harmless else [self.settings.site(site) for site in draft.sites]
+        store = partial(importer.store, file, reading, draft, self.how.remember)
+        report, effects = self.gate.attempt(self.book, sites, draft.kinds, store)
+        if not effects:
+            return report, draft.subjects
+        number = (
+            None
+            if self.dry_run
+            else _requests.ask(
+                self.book, self.actor, "import", asdict(self.how), effects, draft.sites, self.reason, file
+            )
+        )
+        problem = Problem(_requests.waiting_text(effects, number))
+        return FileReport(
+            file.name, report.sheets, problems=(problem,), notes=report.notes, needs_approval=True, request=number
+        ), set()
+
+    def run(self, files: Iterable[FileLike]) -> list[FileReport]:
+        """A report for each file."""
+        how, book, settings = self.how, self.book, self.settings
+        chosen = settings.site(how.site) if how.site is not None or len(settings.sites) < 2 else None
+        importer = Importer(book, settings, self.actor, chosen, self.reason, how.settlement)
+        layouts = remembered_layouts(book) | how.layouts
+        options = Options(
+            kind_named(how.kind) if how.kind else None, how.mapping, how.dates, layouts, tuple(how.layers)
+        )
+        done: list[_Done] = []
+        for file in (member for given in files for member in gather(given)):
+            if not isinstance(file, Passed):
+                done.append(self._one(importer, file, options))
+            elif file.refused:
+                done.append((FileReport(file.name, problems=(Problem(file.reason),)), set()))
+            else:
+                done.append((FileReport(file.name, notes=(file.reason,)), set()))
+        findings = [finding for site in settings.sites for finding in self._findings(site, done)]
+
+        def concerns(finding: Finding, report: FileReport, subjects: set[tuple[str, str]]) -> bool:
+            return (finding.site, finding.subject) in subjects or bool(
+                finding.source and finding.source.change == report.change
+            )
+
+        return [
+            replace(
+                report,
+                findings=tuple(f for f in findings if concerns(f, report, subjects)),
+                change=None if self.dry_run else report.change,
+            )
+            for report, subjects in done
+        ]
+
+    def _findings(self, site: Site, done: list[_Done]) -> list[Finding]:
         kinds = {sheet.kind for report, _ in done if site.id in report.sites for sheet in report.sheets}
         subjects = {subject for _, each in done for id_, subject in each if id_ == site.id}
+        findings: list[Finding] = []
         if kinds & {*(kind.name for kind in MONITORING_KINDS), RIG_LOG.name}:
-            findings += _monitoring_findings(book, site, actor, subjects if kinds <= {READINGS.name, None} else None)
+            findings += _monitoring_findings(
+                self.book, site, self.actor, subjects if kinds <= {READINGS.name, None} else None
+            )
         if kinds & {kind.name for kind in CONSTRUCTION_KINDS}:
-            assessment = within(book, site)
+            assessment = within(self.book, site)
             findings += [*assessment.test_findings(), *assessment.findings]
-
-    def concerns(finding: Finding, report: FileReport, subjects: set[tuple[str, str]]) -> bool:
-        return (finding.site, finding.subject) in subjects or bool(
-            finding.source and finding.source.change == report.change
-        )
-
-    return [
-        replace(
-            report,
-            findings=tuple(f for f in findings if concerns(f, report, subjects)),
-            change=None if dry_run else report.change,
-        )
-        for report, subjects in done
-    ]
+        return findings
 
 
 def _monitoring_findings(book: Book, site: Site, actor: str, points: set[str] | None) -> list[Finding]:

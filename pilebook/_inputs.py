@@ -2,11 +2,9 @@
 
 import datetime as dt
 import getpass
-import os
 import re
 import tomllib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from data.gather import FileLike, load
@@ -23,21 +21,10 @@ LONGEST_TEXT = 2000
 REASON = Text("The reason", "原因")
 
 
-def folder_of(project: str | os.PathLike[str]) -> Path:
-    """The project's folder. A URL is refused without being repeated, since it may hold a password."""
-    if re.match(r"[A-Za-z][\w+]+:/", os.fspath(project)):
-        raise Refusal(
-            Text(
-                "This version keeps a project in a folder, not on a database server. Give a folder.",
-                "当前版本只能把项目保存在文件夹中，不支持数据库服务器。请指定文件夹。",
-            )
-        )
-    return Path(project).expanduser().absolute()
-
-
-def system_user() -> str:
+def actor(given: str | None) -> str:
+    """The name for the history: the operating system's user, unless one is given."""
     try:
-        return getpass.getuser()
+        return words(given or getpass.getuser(), Text("Your name", "操作人"))
     except (OSError, KeyError):
         return "unknown"
 

@@ -77,7 +77,7 @@ class Monitored(Core):
                     "{day} 是将来的日期。请在实际发生后再登记。",
                 ).format(day=when.date())
             )
-        with self._store.write() as book:
+        with self._writing(step) as book:
             chosen = self._settings(book).site(site)
             record_alarms(book, chosen, self.actor)
             now = load_watch(book, chosen)
@@ -112,7 +112,7 @@ class Monitored(Core):
     @property
     def alerts(self) -> Alerts:
         """Where monitoring alerts go, and the means to send them."""
-        return Alerts(self)
+        return Alerts(self._unguarded, self._allowed)
 
 
 def _check_calm(then: Watch, waiting: list[holds.Raised], when: dt.datetime) -> None:

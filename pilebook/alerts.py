@@ -3,16 +3,16 @@
 import datetime as dt
 import logging
 import re
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import Any
 
-from data import outbox
+from data import outbox, service
+from data.store import Store
 from monitoring.notices import news
+from pilebook._assessments import watch
 from schemas.errors import Refusal
 from schemas.monitoring import Target
 from schemas.text import Lang, Text
-
-if TYPE_CHECKING:
-    from pilebook._monitoring import Monitored
 
 _SCHEMES = ("mailto", "mailtos", "wecombot", "dingtalk", "feishu", "json", "jsons", "form", "forms")
 # The addresses that the chat programs hand out, and plain webhooks, in Apprise's spelling.
@@ -62,23 +62,21 @@ def _deliver(url: str, title: str, body: str) -> str | None:
 
 
 class Alerts:
-    """A project's alerts: `project.alerts`. They are kept in alerts.db, beside the project's record but not part of it."""
+    """A project's alerts: `project.alerts`. They are kept beside the project's record, and are no part of it or of a backup."""
 
-    def __init__(self, project: "Monitored") -> None:
-        self._project, self._folder = project, project.path
+    def __init__(self, store: Store, allowed: Callable[[str | None], object]) -> None:
+        self._store, self._database, self._allowed = store, store.database, allowed
 
     def targets(self) -> list[Target]:
         """Where alerts go, and how sending has fared. Empty while alerts are off."""
-        if not (self._folder / outbox.OUTBOX).exists():
-            return []
-        with outbox.outbox(self._folder) as connection:
-            return [
-                Target(r["id"], _address(r["url"]), r["lang"], r["sent"], r["waiting"], r["error"])
-                for r in outbox.targets(connection)
-            ]
+        self._allowed(None)
+        return [
+            Target(r.id, _address(r.url), r.lang, r.sent, r.waiting, r.error) for r in outbox.targets(self._database)
+        ]
 
     def add(self, url: str, *, lang: Lang = "zh") -> None:
         """Send alerts to a WeCom, DingTalk or Feishu robot's address, a webhook, or an Apprise mailto:// address."""
+        self._allowed("alerts")
         url = url.strip()
         for pattern, spelling in _REWRITES:
             url = re.sub(f"^{pattern}", spelling, url)
@@ -89,13 +87,14 @@ class Alerts:
                 "该地址无法用于发送通知。请粘贴企业微信、钉钉或飞书机器人的 Webhook 地址、其他 Webhook 地址，"
                 "或 mailtos://用户名:密码@域名?smtp=服务器&to=收件地址。",
             ))  # fmt: skip
-        with outbox.outbox(self._folder) as connection:
+        with service.writing(self._database) as connection:
             for each in _for_each_recipient(url):
                 outbox.add_target(connection, each, lang)
 
     def remove(self, target: int) -> None:
         """Stop sending to a target, by its id."""
-        with outbox.outbox(self._folder) as connection:
+        self._allowed("alerts")
+        with service.writing(self._database) as connection:
             if not outbox.remove_target(connection, int(target)):
                 raise Refusal(
                     Text("There is no target {n}. List them first.", "没有第 {n} 个通知对象。请先查看列表。").format(
@@ -104,13 +103,17 @@ class Alerts:
                 )
 
     def _queue_news(self, now: dt.datetime) -> None:
-        settings = self._project.settings
+        with self._store.read() as book:
+            settings = book.settings()
+        assert settings
         for site in settings.sites:
-            # The records are read inside the outbox's lock, so that two senders cannot report them out of order.
-            with outbox.outbox(self._folder) as connection:
-                watch = self._project._watch(site.id)
-                status = watch.status(now)
-                lines, states = news(watch, status, outbox.told(connection, site.id))
+            # Worked out first, so that logins do not wait for it; and read again inside the lock, so that two senders
+            # cannot report the records out of order.
+            _ = watch(self._store, site.id)[0].raised
+            with service.writing(self._database) as connection:
+                (watched,) = watch(self._store, site.id)
+                status = watched.status(now)
+                lines, states = news(watched, status, outbox.told(connection, site.id))
                 outbox.tell(connection, site.id, states)
                 title = Text("Pilebook: {project}, site {site}", "Pilebook：{project}，工点 {site}").format(
                     project=settings.name, site=site.title
@@ -120,29 +123,27 @@ class Alerts:
                 ] * bool(lines and status.hold)
                 for start in range(0, len(lines), _LINES_A_MESSAGE):
                     some = lines[start : start + _LINES_A_MESSAGE]
-                    outbox.queue(
-                        connection, title, Text("\n".join(t.en for t in some), "\n".join(t.zh for t in some)), now
-                    )
+                    outbox.queue(connection, title, Text("\n".join(t.en for t in some), "\n".join(t.zh for t in some)))
 
     def send(self, *, test: bool = False, patient: bool = False) -> list[Target]:
         """Send what is new and retry what failed, then return `targets`. A failure is recorded, never raised.
 
         `test` adds a trial message. A `patient` sender, such as the server, waits longer after each failure.
         """
+        self._allowed("alerts" if test else None)
         if not self.targets():
             return []
         self._queue_news(dt.datetime.now())
-        with outbox.outbox(self._folder) as connection:
+        with service.writing(self._database) as connection:
             if test:
                 body = Text(
                     "This is a test. Monitoring alerts will come here.", "这是一条测试消息。监测通知将发送到这里。"
                 )
-                outbox.queue(connection, Text("Pilebook", "Pilebook"), body, dt.datetime.now())
-            urls = {row["id"]: row["url"] for row in outbox.targets(connection)}
-        for target, url in urls.items():
-            while message := outbox.claim(self._folder, target, dt.datetime.now(), patient):
-                error = _deliver(url, message["title"], message["body"])
-                outbox.settle(self._folder, message["id"], error, dt.datetime.now())
+                outbox.queue(connection, Text("Pilebook", "Pilebook"), body)
+        for target in outbox.targets(self._database):
+            while message := outbox.claim(self._database, target.id, patient):
+                error = _deliver(target.url, message.title, message.body)
+                outbox.settle(self._database, message.id, error)
                 if error:
                     break
         return self.targets()

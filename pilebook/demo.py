@@ -4,18 +4,20 @@ import datetime as dt
 import os
 import tempfile
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from data.databases import DATABASE
 from data.excel import Page, to_csv, to_xlsx
-from data.store import DATABASE
 from pilebook import synthetic_quality as made
-from pilebook._inputs import folder_of
 from pilebook.project import Project
 from pilebook.synthetic import DESIGN, SOFT_CLAY, Crew, site_settings
 from pilebook.synthetic_monitoring import Section
+from schemas.accounts import LoginNeeded
+from schemas.addresses import is_url
 from schemas.errors import Refusal
 from schemas.kinds import RIG_LOG
 from schemas.quality import StepName
@@ -329,9 +331,15 @@ def _is_stale(project: Project) -> bool:
 
 def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = lambda _: None) -> Project:
     """The demo in a folder. One that is already there is kept, unless it is stale; any other project is left alone."""
-    folder = folder_of(path)
+    if is_url(os.fspath(path)):
+        raise Refusal(Text("The demo is built in a folder. Give one.", "演示项目须生成在文件夹中。请指定文件夹。"))
+    folder = Path(path).expanduser().absolute()
     if Project.exists(folder):
         project = Project(folder)
+        try:
+            project.history()
+        except LoginNeeded:
+            return project
         if project.history()[0].actor != _ACTOR:
             text = Text(
                 "{path} holds a real project. Give the demo another folder.",
@@ -351,7 +359,7 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
             _filling_site(project, today)
             for file in _large_site(project):
                 (folder / "try-these" / file.name).write_bytes(file.content)
-            (project.path / DATABASE).replace(folder / DATABASE)
+            Path(scratch, DATABASE).replace(folder / DATABASE)
     except OSError as error:
         text = Text(
             "The demo cannot be written to {path} ({cause}). Choose another folder.",

@@ -4,21 +4,24 @@ import datetime as dt
 import hashlib
 import operator
 import os
+import uuid
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
 import pandas as pd
 
+from data import store
+from data.databases import locate
 from data.excel import Page, to_csv, to_xlsx
 from data.gather import FileLike, load
-from data.store import DATABASE, Store
 from handover.checklist import ENTRIES, SORTS
 from pilebook import _inputs, _remedying
+from pilebook._approving import Approving
 from pilebook._assessments import assess
 from pilebook._controlling import Controlled
-from pilebook._defects import Registered, check_undo
+from pilebook._defects import Registered
 from pilebook._documenting import Documented
-from pilebook._monitoring import Monitored, record_alarms
+from pilebook._monitoring import Monitored
 from qc.layout import lay_out
 from schemas.errors import Refusal
 from schemas.kinds import kind_named
@@ -28,42 +31,29 @@ from schemas.results import Acceptance, Finding
 from schemas.text import Lang, Text
 
 
-class Project(Controlled, Registered, Monitored, Documented):
-    """A project folder: its settings, its records, and what follows from them.
+class Project(Controlled, Registered, Monitored, Documented, Approving):
+    """A project: its settings, its records, and what follows from them.
 
     Every method that stores something does so whole or not at all, in the name of `actor`.
     A request that cannot be carried out raises `Refusal`. `site` may be left out when the project has one site.
+    With accounts each call checks the login and the role, and `by`, `approved_by` and `checked_by` are the account's name.
     """
 
     @classmethod
     def create(
         cls, path: str | os.PathLike[str], settings: _inputs.SettingsLike, *, actor: str | None = None
     ) -> "Project":
-        """Start a project in a folder, from a TOML file or a mapping of the same shape."""
-        folder, checked = _inputs.folder_of(path), _inputs.read_settings(settings)
-        actor = _inputs.words(actor or _inputs.system_user(), Text("Your name", "操作人"))
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            text = Text(
-                "The folder {path} cannot be made ({cause}). Choose another.",
-                "无法创建文件夹 {path}（{cause}）。请另选位置。",
-            )
-            raise Refusal(text.format(path=folder, cause=error.strerror)) from error
-        with Store(folder, create=True).write() as book:
-            if book.head():
-                text = Text(
-                    "{path} already holds a project. Change it with “configure”, or choose another folder.",
-                    "{path} 中已有项目。请用“configure”修改设置，或另选文件夹。",
-                )
-                raise Refusal(text.format(path=folder))
-            book.add_settings(book.add_change(actor, "init", {}), checked)
-        return cls(folder, actor=actor)
+        """Start a project in a folder or an empty PostgreSQL database, from a TOML file or a mapping of the same shape."""
+        database, checked, actor = locate(path), _inputs.read_settings(settings), _inputs.actor(actor)
+        with store.create(database) as book:
+            # No two projects then share a head.
+            book.add_settings(book.add_change(actor, "init", {"id": uuid.uuid4().hex}), checked)
+        return cls(path, actor=actor)
 
     @staticmethod
     def exists(path: str | os.PathLike[str]) -> bool:
-        """Whether a folder holds a project."""
-        return (_inputs.folder_of(path) / DATABASE).is_file()
+        """Whether a folder or a database holds a project."""
+        return store.exists(locate(path))
 
     def import_files(
         self,
@@ -87,29 +77,18 @@ class Project(Controlled, Registered, Monitored, Documented):
         `settlement` says which sign a sheet of readings gives to downward movement.
         `revise` is the reason for changing stored values. A dry run reports the same and stores nothing.
         If any file is refused the others are still stored, and `ImportRefusal` carries every report.
+        So it is with a file that removes a failure or alters a limit, which waits for a supervisor as a request.
         """
-        from data.importer import Importer
-        from data.reading.mapping import check_mapping
-        from data.reading.sheet import Options
-        from pilebook._importing import import_batch, raise_if_refused
+        from pilebook._importing import Batch, How, raise_if_refused
 
-        if dates not in (None, "dmy", "mdy"):
-            raise Refusal(Text("The date order must be dmy or mdy.", "日期顺序只能是 dmy 或 mdy。"))
-        if settlement not in (None, "positive", "negative"):
-            raise Refusal(
-                Text("The sign of settlement must be positive or negative.", "沉降的符号只能是 positive 或 negative。")
-            )
-        check_mapping(mapping or {})
-        for layout in (layouts or {}).values():
-            kind_named(layout.kind)
-            check_mapping(layout.mapping)
-        options = Options(kind_named(kind) if kind else None, dict(mapping or {}), dates, layouts or {}, tuple(layers))
+        layouts = {mark: Layout(layout.kind, dict(layout.mapping)) for mark, layout in (layouts or {}).items()}
+        how = How(kind, site, dict(mapping or {}), layouts, dates, list(layers), settlement, remember)
         reason = None if revise is None else _inputs.words(revise, _inputs.REASON)
-        with self._store.write(dry_run=dry_run) as book:
-            settings = self._settings(book)
-            chosen = settings.site(site) if site is not None or len(settings.sites) < 2 else None
-            importer = Importer(book, settings, self.actor, chosen, reason, settlement)
-            reports = import_batch(book, settings, importer, files, options, remember, dry_run, self.actor)
+        with self._writing("import", dry_run=dry_run) as book:
+            batch = Batch(
+                book, self._settings(book), self.actor, self._caller(book), self._gate(book), how, reason, dry_run
+            )
+            reports = batch.run(files)
         raise_if_refused(reports)
         return reports
 
@@ -128,6 +107,7 @@ class Project(Controlled, Registered, Monitored, Documented):
         Piles are named by row and place, as P012-05. `origin` is the north, east and bearing in degrees of a
         straight centreline at the site's start; without it the schedule has no coordinates.
         """
+        self._allowed("import.piles")
         records = self._assessment(site).records
         if len(records["piles"]):
             text = Text(
@@ -173,7 +153,7 @@ class Project(Controlled, Registered, Monitored, Documented):
         rule: str,
         date: dt.date | str,
         action: str,
-        approved_by: str,
+        approved_by: str | None = None,
         site: str | None = None,
         concession: bool = False,
     ) -> list[Text]:
@@ -184,8 +164,8 @@ class Project(Controlled, Registered, Monitored, Documented):
         _remedying.check_rule(rule, concession)
         day = _inputs.past_day(date)
         action = _inputs.words(action, Text("The action", "处理措施"))
-        approved_by = _inputs.words(approved_by, Text("The approver", "批准人"))
-        with self._store.write() as book:
+        approved_by = self._person(approved_by or "", Text("The approver", "批准人"))
+        with self._writing("remedy") as book:
             chosen = self._settings(book).site(site).id
             known = _remedying.known_subjects(book, self._settings(book).site(site), rule)
             names = _remedying.resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, chosen)
@@ -214,12 +194,12 @@ class Project(Controlled, Registered, Monitored, Documented):
         if sort not in (None, *SORTS):
             raise Refusal(Text("The sort must be certificate or report.", "文件类别只能是 certificate 或 report。"))
         about = {
-            "checked_by": None if checked_by is None else _inputs.words(checked_by, Text("The checker", "核查人")),
+            "checked_by": None if checked_by is None else self._person(checked_by, Text("The checker", "核查人")),
             "party": None if party is None else _inputs.words(party, Text("The author party", "责任者")),
             "dated": None if dated is None else _inputs.past_day(dated),
         }
         added = []
-        with self._store.write() as book:
+        with self._writing("attach") as book:
             chosen = self._settings(book).site(site).id
             for file in map(load, files):
                 if not file.content.strip():
@@ -239,21 +219,3 @@ class Project(Controlled, Registered, Monitored, Documented):
                     book.add_attachment(change, chosen, item, merged | {"sort": sort})
                     added.append(file.name)
         return added
-
-    def undo(self, change: int, *, reason: str) -> int:
-        """Withdraw anything but settings: an import, a remedy, an attachment, a plan, a confirmation or a step. It stays in the history; the undo's own number is returned."""
-        reason = _inputs.words(reason, _inputs.REASON)
-        with self._store.write() as book:
-            target = next((entry for entry in book.changes() if entry.id == change), None)
-            if target is None or not target.can_undo:
-                text = Text(
-                    "Change {n} is not one that can be undone, or no longer stands. See the history.",
-                    "第 {n} 次变更不可撤销，或已被撤销。请查看修改历史。",
-                )
-                raise Refusal(text.format(n=change))
-            check_undo(book, target)
-            sites = target.detail["sites"]
-            number = book.add_change(self.actor, "undo", {"sites": sites}, reason=reason, undoes=target.id)
-            for site in (site for site in self._settings(book).sites if site.id in sites):
-                record_alarms(book, site, self.actor)
-            return number

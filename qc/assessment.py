@@ -29,7 +29,7 @@ _STATUS_ORDER = {"fail": 0, "missing": 1, "advisory": 2}
 
 
 def _failures_of(records: SiteRecords) -> list[Failure]:
-    return Assessment(records)._failures()
+    return Assessment(records).failures()
 
 
 class Assessment:
@@ -122,7 +122,8 @@ class Assessment:
         )
         return SamplingPlan(self.records.site.id, seed, tuple(planned))
 
-    def _failures(self) -> list[Failure]:
+    def failures(self) -> list[Failure]:
+        """Every failed rule and test on record, whether or not it has been answered."""
         failures = [
             Failure(f.subject, f.rule, Text("{title} {value}", "{title} {value}").format(
                 title=f.title, value=quantity(f.value, f.unit, f.limit)), f.source)
@@ -143,7 +144,7 @@ class Assessment:
     def findings(self) -> list[Finding]:
         """Open failures first, then in the order of the piles."""
         piles, standard = self.piles, self.standard
-        now = cache(lambda: set(self._failures()))
+        now = cache(lambda: set(self.failures()))
         found = [
             *self._log_findings,
             *self.remedies.close_all(

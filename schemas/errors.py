@@ -14,6 +14,10 @@ class Refusal(Exception):
         self.text = text
 
 
+class Unavailable(Refusal):
+    """The database could not be used. The same request may succeed later."""
+
+
 @dataclass(frozen=True, slots=True)
 class Problem:
     """Why a file cannot be stored.

@@ -82,7 +82,8 @@ class FileReport:
     `added` counts new records, `revised` those with a changed value, `filled` those in which only blanks
     were filled, and `unchanged` the rest. `findings` are those on the file's subjects once it is stored.
     `needs_reason` is true when changed values are all that stands in the way. A file with bad cells comes back
-    in `upload`, for `marked_workbook`, since it may have been inside a zip.
+    in `upload`, for `marked_workbook`, since it may have been inside a zip. One that `needs_approval` is kept as a
+    `request` for the supervisor, and one that is `forbidden` holds a kind that the account may not upload.
     """
 
     file: str
@@ -98,6 +99,9 @@ class FileReport:
     change: int | None = None
     sites: tuple[str, ...] = ()
     upload: Upload | None = field(default=None, repr=False, compare=False)
+    needs_approval: bool = False
+    request: int | None = None
+    forbidden: bool = False
 
     @property
     def kind(self) -> str | None:
@@ -105,7 +109,7 @@ class FileReport:
         return next((sheet.kind for sheet in self.sheets if sheet.kind), None)
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        plain = ("file", "kind", "added", "unchanged", "revised", "filled", "change")
+        plain = ("file", "kind", "added", "unchanged", "revised", "filled", "change", "needs_approval", "request")
         return {name: getattr(self, name) for name in plain} | {
             "sites": list(self.sites),
             "problems": [problem.to_dict(lang) for problem in self.problems],
@@ -125,7 +129,7 @@ class ImportRefusal(Refusal):
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """One entry of the project's history. `at` is in UTC."""
+    """One entry of the project's history. `at` is in UTC, and `head` is the journal's head once it was stored."""
 
     id: int
     at: dt.datetime
@@ -136,15 +140,28 @@ class Change:
     undoes: int | None
     undone_by: int | None
     detail: Mapping[str, Any]
+    role: str | None = None
+    head: str = ""
 
     @property
     def can_undo(self) -> bool:
         return (
             self.action
-            in ("import", "remedy", "attach", "sample", "confirm", "problem", "acknowledged", "explained", "released")
+            in (
+                "import",
+                "remedy",
+                "attach",
+                "sample",
+                "confirm",
+                "problem",
+                "acknowledged",
+                "explained",
+                "released",
+                "sign",
+            )
             and self.undone_by is None
         )
 
     def to_dict(self) -> dict[str, Any]:
-        plain = ("id", "actor", "action", "reason", "file", "undoes", "undone_by", "detail")
+        plain = ("id", "actor", "role", "action", "reason", "file", "undoes", "undone_by", "detail", "head")
         return {name: getattr(self, name) for name in plain} | {"at": f"{self.at.astimezone():%Y-%m-%dT%H:%M:%S}"}

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from schemas.accounts import SIGNING, Signoff
 from schemas.ledger import Attachment, Remedy, Source
 from schemas.text import Lang, Text, figure
 from schemas.words import WORDS
@@ -267,6 +268,12 @@ class Handover:
     documents: tuple[Document, ...]
     unconfirmed: tuple[str, ...] = ()
     dossier: Dossier | None = None
+    signoffs: tuple[Signoff, ...] = ()
+
+    @property
+    def signed(self) -> bool:
+        """Whether all four parties have signed off the records as they stand."""
+        return self.ready and sum(not signoff.stale for signoff in self.signoffs) == len(SIGNING)
 
     @property
     def ready(self) -> bool:
@@ -282,6 +289,8 @@ class Handover:
             "ready": self.ready,
             "verdict": self.verdict,
             "dossier": self.dossier and self.dossier.to_dict(),
+            "signed": self.signed,
+            "signoffs": [signoff.to_dict() for signoff in self.signoffs],
             "unconfirmed": list(self.unconfirmed),
             "documents": [document.to_dict(lang) for document in self.documents],
         }

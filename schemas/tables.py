@@ -1,7 +1,7 @@
 """The database tables.
 
-Rows are only ever inserted. Each belongs to one numbered change, which says who, when and why, so a
-change and its rows can be hashed as a unit. No type here is particular to SQLite, and no key comes from a sequence.
+Rows are only ever inserted, and only the journal's head moves. Each row belongs to one numbered change, which says
+who, when and why, and is sealed with it. No type here is particular to SQLite, and no key comes from a sequence.
 """
 
 import datetime as dt
@@ -49,12 +49,44 @@ class ChangeRow(Base, table=True):
     id: int = _field(sa.Integer, key=True)
     at_utc: dt.datetime = _field(sa.DateTime)
     actor: str = _field()
+    role: str | None = _field(null=True)
     action: str = _field()
     reason: str | None = _field(null=True)
     undoes: int | None = _field(sa.Integer, null=True, to="changes.id")
     file_name: str | None = _field(null=True)
     file_sha256: str | None = _field(null=True, to="files.sha256")
     detail: str = _field()
+
+
+class SealRow(Base, table=True):
+    """A change's link in the hash chain. `parts` is JSON: the digest of its rows in each table."""
+
+    __tablename__ = "seals"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    parts: str = _field()
+    digest: str = _field()
+
+
+class HeadRow(Base, table=True):
+    """The one row that names the last seal, so that taking changes off the end shows."""
+
+    __tablename__ = "journal_head"
+    id: int = _field(sa.Integer, key=True)
+    change_id: int = _field(sa.Integer)
+    digest: str = _field()
+
+
+class AccountRow(Base, table=True):
+    """One version of an account. `secret` is the argon2 hash of a password, or the SHA-256 of a token."""
+
+    __tablename__ = "accounts"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    name: str = _field()
+    role: str = _field()
+    admin: bool = _field(sa.Boolean)
+    disabled: bool = _field(sa.Boolean)
+    token: bool = _field(sa.Boolean)
+    secret: str = _field()
 
 
 class SettingsRow(Base, table=True):
@@ -207,6 +239,7 @@ FILES, CHANGES, SETTINGS, REMEDIES, ATTACHMENTS, ALARMS, HOLD_STEPS = (
     METADATA.tables[name]
     for name in ("files", "changes", "settings", "remedies", "attachments", "alarms", "hold_steps")
 )
+SEALS, JOURNAL_HEAD, ACCOUNTS = (METADATA.tables[name] for name in ("seals", "journal_head", "accounts"))
 PICKS, CONFIRMATIONS, DEFECT_SUBJECTS, DEFECT_STEPS = (
     METADATA.tables[name] for name in ("picks", "confirmations", "defect_subjects", "defect_steps")
 )

@@ -98,6 +98,17 @@ WORDS: dict[str, Text] = {
     "problem": Text("Step of a problem", "质量问题处理"),
     "dossier": Text("Dossier issued", "生成验收资料包"),
     "undo": Text("Undo", "撤销"),
+    "account": Text("Account", "账户"),
+    "request": Text("Request", "提出申请"),
+    "sign": Text("Sign-off", "签认"),
+    # Requests, accounts and sign-offs
+    "waiting": Text("Waiting", "待审批"),
+    "approved": Text("Approved", "已批准"),
+    "declined": Text("Declined", "已驳回"),
+    "enabled": Text("In use", "在用"),
+    "disabled": Text("Disabled", "已停用"),
+    "signed": Text("Signed", "已签认"),
+    "stale": Text("Records changed since", "签认后记录有变，须重签"),
     "yes": Text("Yes", "是"),
     "no": Text("No", "否"),
 }

@@ -203,7 +203,7 @@ def as_csv(rows, name="file.csv"):
 
 
 class Job:
-    """A project on disk."""
+    """A stored project. `folder` may be a database's URL."""
 
     def __init__(self, folder, *sites):
         self.folder = folder

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards import ui
+from dashboards import shared, ui
 from dashboards.view import View
 from dashboards.views.site_form import fields
 from schemas.design_settings import DesignInputs, Embankment, Layer
@@ -25,7 +25,7 @@ def edit(t: View) -> None:
     count = st.number_input(
         t("Number of layers above hard ground", "硬层以上的土层数"), 1, 30, len(layers) or 1, width=260
     )
-    key = f"design-{t.params['project']}-{t.site_id}-{t.project.change_number}"
+    key = t.settings_key("design")
     with st.form(key, enter_to_submit=False):
         with st.expander(t("Requirements", "设计要求"), expanded=True):
             site["required"] = fields(t, Required, Required.model_fields, site.get("required", {}), f"{key}-required")
@@ -48,7 +48,9 @@ def edit(t: View) -> None:
                 t, DesignInputs, [name for name in DesignInputs.model_fields if name not in _NESTED], held, key
             )
         reason = st.text_input(t("Reason for the change", "修改原因")) if held else ""
-        if st.form_submit_button(t("Save the design", "保存设计参数"), type="primary"):
+        if st.form_submit_button(
+            t("Save the design", "保存设计参数"), type="primary", disabled=not shared.allowed(t, "propose")
+        ):
             with ui.refusals(t):
                 t.project.configure(settings, reason=reason.strip() or None)
                 ui.flash(ui.GREEN, t("The design is saved.", "设计参数已保存。"))

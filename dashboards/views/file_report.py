@@ -82,6 +82,9 @@ def _understood(t: View, sheet: SheetReport, key: str) -> None:
 
 
 def _verdict(t: View, report: FileReport, key: str) -> None:
+    if report.needs_approval or report.forbidden:
+        ui.notice(ui.AMBER if report.needs_approval else ui.RED, report.problems[0].text(t.lang))
+        return
     still_open = len({finding.subject for finding in report.findings if finding.open})
     if report.needs_reason:
         ui.notice(

@@ -11,15 +11,20 @@ from dashboards.view import View
 from handover.checklist import ENTRIES, SORTS
 from handover.quality import clauses_page
 from handover.sheets import documents_page, dossier_text
+from handover.team import signoffs_page
 from pilebook import Handover, Upload
+from schemas.accounts import ROLES, SIGNING
+from schemas.text import listing
 
 
 def _attach(t: View, listed: Handover) -> None:
     ui.heading(t("Attach documents", "添加附件"))
+    if not shared.allowed(t, "attach"):
+        return
     first = next(
         (d.item for d in listed.documents if d.status in ("missing", "partial") and ENTRIES[d.item].wanted), 10
     )
-    with st.form(f"attach-{t.site_id}-{t.project.change_number}"):
+    with st.form(t.form_key("attach")):
         item = st.selectbox(
             t("Item", "资料类别"),
             list(ENTRIES),
@@ -30,7 +35,10 @@ def _attach(t: View, listed: Handover) -> None:
         first_slot, second_slot, third_slot = st.columns(3)
         party = first_slot.text_input(t("Author party", "责任者"))
         dated = second_slot.text_input(t("Their date", "文件日期"), placeholder="2026-03-15")
-        checker = third_slot.text_input(t("Contents checked by, if anyone", "核查人（选填）"))
+        if t.account:
+            checker = t.account.name * third_slot.checkbox(t("I have checked the contents", "本人已核查其内容"))
+        else:
+            checker = third_slot.text_input(t("Contents checked by, if anyone", "核查人（选填）"))
         sorts: list[Any] = st.multiselect(
             t("For item 3: they include", "第 3 项须注明：文件中含有"),
             list(SORTS),
@@ -87,7 +95,7 @@ def _dossier(t: View, listed: Handover) -> None:
         if listed.ready
         else t("Build a draft dossier", "生成验收资料包（草稿）")
     )
-    if slot.button(label, type="primary", icon=":material/folder_zip:"):
+    if shared.allowed(t, "dossier") and slot.button(label, type="primary", icon=":material/folder_zip:"):
         bar = st.progress(0.0)
 
         def progress(done: int, total: int, _: str) -> None:
@@ -114,6 +122,35 @@ def _dossier(t: View, listed: Handover) -> None:
                 )
 
 
+def _signoffs(t: View, listed: Handover, head: str) -> None:
+    # A sign-off is given on what the page showed before the button was pressed.
+    seen = st.session_state.get(key := f"seen-{t.params['project']}-{t.site_id}", head)
+    st.session_state[key] = head
+    if not (listed.ready or listed.signoffs):
+        return
+    done = {signoff.party for signoff in listed.signoffs if not signoff.stale}
+    waiting = [party for party in SIGNING if party not in done]
+    state = t("Still to sign: {names}.", "尚待签认：{names}。", names=listing(ROLES[party] for party in waiting))
+    ui.heading(t("Sign-offs", "各方签认"), state if waiting else t("All four parties have signed.", "四方均已签认。"))
+    if listed.signoffs:
+        cells = {1: lambda number: ui.badge(t, "stale" if listed.signoffs[number].stale else "signed")}
+        ui.table(t, signoffs_page(listed.signoffs, t.lang), "signoffs", cells=cells)
+    if not listed.ready or not waiting or (t.account and t.account.role in done) or not shared.allowed(t, "sign"):
+        return
+    with st.form(t.form_key("sign"), enter_to_submit=False):
+        first, second, third = st.columns(3)
+        offered = [t.account.role] if t.account else waiting
+        party = first.selectbox(t("Party", "签认方"), offered, format_func=lambda role: ROLES[role](t.lang))
+        with second:
+            person = shared.person(t, t("Signed by", "签认人"))
+        note = third.text_input(t("Note", "备注"))
+        ui.quiet(t("You sign the records as they stand at {head}", "所签认的记录状态：{head}", head=head))
+        if st.form_submit_button(t("Sign off", "签认"), type="primary"):
+            with ui.refusals(t):
+                t.project.sign(t.site_id, head=seen, party=party, by=person, note=note.strip())
+                st.rerun()
+
+
 def _confirmations(t: View) -> None:
     clauses = t.project.clauses(t.site_id)
     ui.heading(
@@ -125,16 +162,15 @@ def _confirmations(t: View) -> None:
     )
     if len(waiting := [clause for clause in clauses if not clause.confirmation]) < len(clauses):
         ui.table(t, clauses_page((clause for clause in clauses if clause.confirmation), t.lang), "clauses", size=5)
-    if waiting:
-        with st.form(f"confirm-{t.site_id}-{t.project.change_number}", enter_to_submit=False):
+    if waiting and shared.allowed(t, "confirm"):
+        with st.form(t.form_key("confirm"), enter_to_submit=False):
             ticked = [
                 clause.clause for clause in waiting if st.checkbox(f"**{clause.clause}** {clause.statement(t.lang)}")
             ]
             left, right = st.columns(2)
-            person, note = (
-                left.text_input(t("Confirmed by", "确认人"), t.project.actor),
-                right.text_input(t("What it rests on", "确认依据")),
-            )
+            with left:
+                person = shared.person(t, t("Confirmed by", "确认人"))
+            note = right.text_input(t("What it rests on", "确认依据"))
             if st.form_submit_button(t("Confirm those ticked", "确认所勾选的条文")):
                 with ui.refusals(t):
                     t.project.confirm(ticked, by=person, note=note.strip(), site=t.site_id)
@@ -143,7 +179,7 @@ def _confirmations(t: View) -> None:
 
 def show(t: View) -> None:
     shared.site_title(t, t("Handover", "验收资料"))
-    listed = t.project.handover(t.site_id)
+    head, listed = t.project.head, t.project.handover(t.site_id)
     ui.show(shared.gates(t, listed.site))
     lacking = sum(document.status in ("missing", "partial") for document in listed.documents)
     if listed.ready:
@@ -168,6 +204,7 @@ def show(t: View) -> None:
             * bool(listed.unconfirmed),
             unaccepted,
         )
+    _signoffs(t, listed, head)
     _dossier(t, listed)
     page = documents_page(t.assessment().acceptance, listed, [], t.lang)
     ui.table(

@@ -21,7 +21,9 @@ def _hold_form(t: View, stage: str) -> None:
     ui.heading(t("The hold", "处理预警"), t(
         "Acknowledge it, record its cause, and release it once each point that raised it reads normal again.",
         "先确认收到，再登记原因分析；引起预警的测点全部恢复正常后方可解除。"))  # fmt: skip
-    with st.form(f"hold-{t.site_id}-{t.project.change_number}", enter_to_submit=False):
+    if not shared.allowed(t, "acknowledged"):
+        return
+    with st.form(t.form_key("hold"), enter_to_submit=False):
         text = st.text_area(
             t("The cause and what was done, or the reason for the release", "原因分析及措施，或解除理由"), height=68
         )
@@ -32,8 +34,16 @@ def _hold_form(t: View, stage: str) -> None:
                 stage != "raised",
                 lambda: project.acknowledge(site, note=text.strip() or None),
             ),
-            (t("Record the cause", "登记原因"), False, lambda: project.explain(site, cause=text)),
-            (t("Release the hold", "解除暂停"), False, lambda: project.release(site, reason=text)),
+            (
+                t("Record the cause", "登记原因"),
+                not shared.allowed(t, "explained"),
+                lambda: project.explain(site, cause=text),
+            ),
+            (
+                t("Release the hold", "解除暂停"),
+                not shared.allowed(t, "released"),
+                lambda: project.release(site, reason=text),
+            ),
         )
         with st.container(horizontal=True):
             pressed = [step for label, done, step in steps if st.form_submit_button(label, disabled=done)]
@@ -76,6 +86,9 @@ def _alerts(t: View) -> None:
         "Pilebook 运行期间，任一工点的测点级别变化或新增逾期都会通知一次。添加地址之前，不会向外发送任何信息。"))  # fmt: skip
     if targets := alerts.targets():
         ui.table(t, targets_page(targets, t.lang), "targets")
+    if not shared.allowed(t, "alerts"):
+        return
+    if targets:
         with st.container(horizontal=True, vertical_alignment="bottom"), ui.refusals(t):
             if st.button(t("Send a test", "发送测试消息")):
                 with st.spinner(t("Sending…", "正在发送……")):

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboards import entry, ui
+from dashboards import entry, shared, ui
 from dashboards.view import View
 from monitoring.rules import sections
 from monitoring.tracks import Track
@@ -100,7 +100,9 @@ def show(t: View) -> None:
     kind = ui.chosen(
         t("What to enter", "录入内容"), kinds if t.watch().tracks else {"points": kinds["points"]} | kinds, "kind"
     )
-    key = f"enter-{kind}-{t.site_id}-{t.project.change_number}"
+    if not shared.allowed(t, f"import.{kind}"):
+        return
+    key = t.form_key(f"enter-{kind}")
     if kind == "readings":
         _readings(t, key)
     elif kind == "points":

@@ -70,6 +70,14 @@ def _actions(t: View, site: str) -> Iterator[tuple[str, str, str]]:
     listed = t.project.handover(site)
     if listed.dossier and listed.dossier.ready and listed.dossier.stale:
         yield "advisory", t("The issued dossier is stale", "已生成的验收资料包已过时"), t.url("handover", site=site)
+    if listed.signed:
+        yield "signed", t("All four parties have signed.", "四方均已签认。"), t.url("handover", site=site)
+    elif any(signoff.stale for signoff in listed.signoffs):
+        yield (
+            "advisory",
+            t("The records changed after a party signed", "签认之后记录有变，须重新签认"),
+            t.url("handover", site=site),
+        )
     if acceptance.verdict == "accepted":
         lacking = [d.title for d in listed.documents if d.status in ("missing", "partial")]
         lacking += [Text("confirmations", "条文确认")] * bool(listed.unconfirmed)
@@ -106,6 +114,9 @@ def show(t: View) -> None:
         )
         ui.notice(ui.RED, ui.tag("b", lead), ui.link(t.url("monitoring", site=status.site), status.reasons[0](t.lang)))
     shared.failed_alerts(t)
+    if waiting := sum(request.status == "waiting" for request in t.project.requests()):
+        text = t("Requests that wait for the supervisor: {n}", "有 {n} 项申请待监理审批", n=waiting)
+        ui.notice(ui.AMBER, ui.link(t.url("history", part="requests"), text))
     for site in t.settings.sites:
         assessment = t.assessment(site.id)
         acceptance, latest = assessment.acceptance, assessment.piles.finished.max()

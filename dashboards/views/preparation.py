@@ -71,7 +71,7 @@ def _ledger(t: View, kind: Kind) -> None:
         entry.form(
             t,
             kind,
-            f"enter-{kind.name}-{t.site_id}-{t.project.change_number}",
+            t.form_key(f"enter-{kind.name}"),
             {"date": dt.date.today()},
             leave_out=unused,
         )
@@ -79,7 +79,9 @@ def _ledger(t: View, kind: Kind) -> None:
 
 def _confirm_ranges(t: View) -> None:
     trial = t.assessment().trial
-    with st.form(f"ranges-{t.site_id}-{t.project.change_number}"):
+    if not shared.allowed(t, "approve"):
+        return
+    with st.form(t.settings_key("ranges")):
         ui.quiet(t("Once confirmed, these govern every log of the site. Widen or narrow them first if the trial report does.",
                    "确认后，本工点的全部施工记录均按此判定。如试桩报告另有规定，请先修改。"))  # fmt: skip
         ranges = {}
@@ -90,7 +92,7 @@ def _confirm_ranges(t: View) -> None:
                 left.number_input(label + t(", low", "下限"), value=low, format="%g"),
                 right.number_input(label + t(", high", "上限"), value=high, format="%g"),
             )
-        person = st.text_input(t("Confirmed by", "确认人"))
+        person = shared.person(t, t("Confirmed by", "确认人"), "")
         if st.form_submit_button(t("Confirm the ranges", "确认工艺参数"), type="primary"):
             with ui.refusals(t):
                 t.project.confirm_ranges(t.site_id, by=person, ranges=ranges)

@@ -25,21 +25,25 @@ _ASKED: dict[StepName, Text] = {
 
 def _who_and_when(t: View, step: StepName) -> tuple[str, str, str]:
     text, (left, right) = st.text_area(_ASKED[step](t.lang), height=80), st.columns(2)
-    person = left.text_input(
-        t("Designer", "设计人员") if step == "confirm" else t("By", "经办人"),
-        "" if step == "confirm" else t.project.actor,
-    )
+    with left:
+        person = (
+            shared.person(t, t("Designer", "设计人员"), "")
+            if step == "confirm"
+            else shared.person(t, t("By", "经办人"))
+        )
     return text, person, right.text_input(t("Date", "日期"), str(dt.date.today()))
 
 
 def _notice(t: View, failures: list[Finding]) -> None:
-    key, rules = f"notice-{t.site_id}-{t.project.change_number}", [*dict.fromkeys(f.rule for f in failures), OTHER.id]
+    key, rules = t.form_key("notice"), [*dict.fromkeys(f.rule for f in failures), OTHER.id]
     rule = st.selectbox(
         t("For which check", "针对的检查项目"), rules, format_func=lambda name: TITLES[name](t.lang), key=f"{key}-rule"
     )
     chosen = [finding for finding in failures if finding.rule == rule]
     if chosen:
         shared.findings_table(t, chosen, "unnoticed", size=5)
+    if not shared.allowed(t, "problem.notice"):
+        return
     with st.form(key, enter_to_submit=False):
         if names := [finding.subject for finding in chosen]:
             names = (
@@ -61,12 +65,14 @@ def _notice(t: View, failures: list[Finding]) -> None:
 
 
 def _advance(t: View, defect: Defect, step: StepName, defects: list[Defect]) -> None:
-    key = f"step-{t.site_id}-{defect.number}-{t.project.change_number}"
+    key = t.form_key(f"step-{defect.number}")
     if step not in ("cause", "plan") and st.toggle(
         t("Make a new plan instead", "重新制定处理方案"), key=f"{key}-again"
     ):
         step = "plan"
     ui.heading(t("Next: {step}", "下一步：{step}", step=STEPS[step]))
+    if not shared.allowed(t, f"problem.{step}"):
+        return
     with st.form(f"{key}-{step}", enter_to_submit=False):
         measure = (
             st.radio(
@@ -103,9 +109,11 @@ def _photos(t: View, defect: Defect) -> None:
             for data in pictures
         )
     )
+    if not shared.allowed(t, "problem.photo"):
+        return
     with (
         st.expander(t("Add photos", "添加照片")),
-        st.form(f"photos-{t.site_id}-{t.project.change_number}", border=False),
+        st.form(t.form_key("photos"), border=False),
     ):
         files, caption = (
             st.file_uploader(t("Files", "文件"), accept_multiple_files=True),

@@ -1,13 +1,15 @@
 """Sites, their schedules and limits, and the project's own settings."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import streamlit as st
 import tomli_w
 
-from dashboards import ui
+from dashboards import shared, ui
 from dashboards.view import View
+from dashboards.views import backup, people
 from dashboards.views.site_form import fields, site_fields, zone_fields
 from pilebook import Refusal, Text, Upload
 from qc.limits import describe
@@ -32,11 +34,13 @@ def _store(t: View, site: dict[str, Any], place: int | None, reason: str = "") -
 
 def _site_form(t: View, place: int | None) -> None:
     held = {} if place is None else t.settings.to_dict()["sites"][place]
-    key = f"site-{t.params['project']}-{place}-{t.project.change_number}"
+    key = t.settings_key(f"site-{place}")
     with st.form(key, enter_to_submit=False):
         site = site_fields(t, held, key)
         reason = st.text_input(t("Reason for the change", "修改原因")) if held else ""
-        if st.form_submit_button(t("Save the site", "保存工点"), type="primary"):
+        if st.form_submit_button(
+            t("Save the site", "保存工点"), type="primary", disabled=not shared.allowed(t, "propose")
+        ):
             with ui.refusals(t):
                 if "depth_datum" not in site:
                     raise Refusal(_NO_DATUM)
@@ -56,10 +60,12 @@ def _zones(t: View, place: int) -> None:
         range(len(zones) + 1),
         format_func=lambda n: zones[n]["id"] if n < len(zones) else t("A new zone", "新增分区"),
     )
-    key = f"zone-{t.params['project']}-{place}-{chosen}-{t.project.change_number}"
+    key = t.settings_key(f"zone-{chosen}")
     with st.form(key, enter_to_submit=False):
         zone = zone_fields(t, zones[chosen] if chosen < len(zones) else {}, key)
-        if st.form_submit_button(t("Save the zone", "保存分区"), type="primary"):
+        if st.form_submit_button(
+            t("Save the zone", "保存分区"), type="primary", disabled=not shared.allowed(t, "propose")
+        ):
             with ui.refusals(t):
                 zones = [*zones[:chosen], zone, *zones[chosen + 1 :]]
                 # Once one zone is declared all must be, so the schedule's others join it with the site's own design.
@@ -83,6 +89,8 @@ def _schedule(t: View) -> None:
     ui.quiet(t("Lays out the site's pattern and names piles by row and place, as P012-05. If the crews use other names, ",
                "按工点的布桩形式生成桩位，编号为“排号-序号”，如 P012-05。若现场另有编号，请"),
              ui.link(t.url("upload"), t("upload their schedule instead.", "直接上传桩位表。")))  # fmt: skip
+    if not shared.allowed(t, "import.piles"):
+        return
     with st.form("layout"):
         slots = st.columns(3)
         left = slots[0].number_input(
@@ -148,6 +156,8 @@ def _limits(t: View) -> None:
 
 
 def _from_file(t: View) -> None:
+    if not shared.allowed(t, "propose"):
+        return
     with st.form("toml"):
         file = st.file_uploader(t("Or load all settings from a TOML file", "也可从 TOML 文件载入全部设置"))
         if st.form_submit_button(t("Load the settings", "载入设置")) and file:
@@ -158,15 +168,13 @@ def _from_file(t: View) -> None:
 
 
 def _project(t: View) -> None:
-    ui.notice(ui.BLUE, t("Everything is kept in {folder}. To back it up, copy that folder while nobody is saving.",
-                         "全部数据保存在 {folder}。备份时，请在无人保存数据时复制该文件夹。", folder=t.project.path))  # fmt: skip
     with st.form("project"):
         ui.quiet(t("These names head the documents.", "以下名称用于各类报表的表头和签字栏。"))
-        held, key = t.settings.to_dict(), f"project-{t.params['project']}-{t.project.change_number}"
+        held, key = t.settings.to_dict(), t.settings_key("project")
         names = fields(t, Settings, [name for name in Settings.model_fields if name != "sites"], held, key)
-        if st.form_submit_button(t("Save the names", "保存名称")):
+        if st.form_submit_button(t("Save the names", "保存名称"), disabled=not shared.allowed(t, "propose")):
             with ui.refusals(t):
-                t.project.configure(names | {"sites": held["sites"]})
+                t.project.configure(names | {"sites": held.get("sites", [])})
                 st.rerun()
     ui.heading(t("This site's current records", "导出本工点的现有记录"))
     with st.container(horizontal=True, gap="medium"):
@@ -188,14 +196,25 @@ def _project(t: View) -> None:
     _from_file(t)
 
 
+def _of_the_project(t: View) -> dict[str, tuple[str, Callable[[], None]]]:
+    return {
+        "people": (t("People", "账户"), partial(people.show, t)),
+        "backup": (t("Backup", "备份"), partial(backup.show, t)),
+    }
+
+
 def first_site(t: View) -> None:
     """Stands in for every page until the project has a site."""
     ui.title(
         t("Describe the first site", "填写第一个工点"),
         t("A site is the stretch that is sampled and accepted as one.", "工点是单独抽检、单独验收的路段。"),
     )
-    _site_form(t, None)
-    _from_file(t)
+
+    def describe_site() -> None:
+        _site_form(t, None)
+        _from_file(t)
+
+    ui.sections(t, {"site": (t("The first site", "第一个工点"), describe_site)} | _of_the_project(t))
 
 
 def show(t: View) -> None:
@@ -209,4 +228,4 @@ def show(t: View) -> None:
         "add": (t("Add a site", "新增工点"), partial(_site_form, t, None)),
         "project": (t("Project and export", "项目与导出"), partial(_project, t)),
     }
-    ui.sections(t, parts)
+    ui.sections(t, parts | _of_the_project(t))

@@ -33,7 +33,7 @@ def _plan(t: View) -> None:
                 n=len(plan.unissued),
             ),
         )
-        if st.button(t("Issue the plan", "下达抽检计划"), type="primary"):
+        if shared.allowed(t, "sample") and st.button(t("Issue the plan", "下达抽检计划"), type="primary"):
             t.project.sample(t.site_id, seed=seed, so_far=so_far, issue=True)
             st.rerun()
     else:
@@ -140,7 +140,7 @@ def _enter(t: View) -> None:
     entry.form(
         t,
         kind,
-        f"enter-{name}-{t.site_id}-{t.project.change_number}",
+        t.form_key(f"enter-{name}"),
         {"date": dt.date.today(), "type": name},
         leave_out=unused,
         lines=lines,

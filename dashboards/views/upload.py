@@ -8,11 +8,10 @@ import streamlit as st
 
 from dashboards import shared, ui
 from dashboards.view import View
-from dashboards.views import file_report
-from handover.imports import change_summary, history_page, outcome
+from dashboards.views import file_report, history
+from handover.imports import outcome
 from pilebook import FileReport, ImportRefusal, Upload, template
 from schemas.kinds import KINDS
-from schemas.words import WORDS
 
 _AT_ONCE = 4
 
@@ -25,7 +24,7 @@ def _run(t: View, files: list[Upload], **options: Any) -> list[FileReport]:
 
 
 def _preview(t: View, files: list[Upload], batch: str, options: dict[str, Any]) -> list[FileReport]:
-    stamp = repr((str(t.project.path), t.project.change_number, batch, options))
+    stamp = repr((t.project.head, batch, options))
     if st.session_state.get("preview", (None,))[0] != stamp:
         with st.spinner(t("Reading and checking…", "正在读取和检查……")):
             st.session_state["preview"] = stamp, _run(t, files, dry_run=True, **options)
@@ -38,11 +37,15 @@ def _save(t: View, files: list[Upload], options: dict[str, Any]) -> None:
         reports = _run(t, files, **options)
     for colour, chosen in (
         (ui.GREEN, [r for r in reports if not r.problems]),
-        (ui.RED, [r for r in reports if r.problems]),
+        (ui.RED, [r for r in reports if r.problems and not r.request]),
     ):
         if chosen:
             lead = t("Saved.", "已保存。") if colour == ui.GREEN else t("Not saved.", "未保存。")
             ui.flash(colour, lead, ui.bullets(f"{r.file}: {outcome(r)(t.lang)}" for r in chosen[:20]))
+    for report in (report for report in reports if report.request):
+        ui.flash(
+            ui.AMBER, f"{report.file}: ", ui.link(t.url("history", part="requests"), report.problems[0].text(t.lang))
+        )
     urls = {
         (f.site, f.subject): url for r in reports for f in r.findings if f.open and (url := shared.subject_url(t, f))
     }
@@ -112,7 +115,9 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
             max_chars=1000,
         )
     good = [
-        r for r in reports if not r.problems and (r.added + r.revised + r.filled or (options["remember"] and r.kind))
+        r
+        for r in reports
+        if r.needs_approval or (not r.problems and (r.added + r.revised + r.filled or (options["remember"] and r.kind)))
     ]
     with st.container(horizontal=True, vertical_alignment="center"):
         label = (
@@ -120,6 +125,8 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
             if len(good) in (0, len(reports))
             else t("Save {n} of {of} files", "保存 {of} 个文件中的 {n} 个", n=len(good), of=len(reports))
         )
+        if good and all(report.needs_approval for report in good):
+            label = t("Send for approval", "提交监理审批")
         pressed = st.button(label, type="primary", disabled=not good, icon=":material/save:")
         if layouts:
             st.checkbox(
@@ -153,51 +160,14 @@ def _templates(t: View) -> None:
             )
 
 
-def _history(t: View) -> None:
-    changes = t.project.history()[::-1]
-    ui.heading(t("History", "修改历史"))
-    ui.table(t, history_page(changes, t.lang), "history", size=8)
-    chosen = {c.id: c for c in changes if c.can_undo or c.file}
-    if not chosen:
-        return
-    with st.expander(t("Download an original, or undo a change", "下载原始文件，或撤销某次操作")):
-        number = st.selectbox(
-            t("Change", "变更"), list(chosen),
-            format_func=lambda n: f"{n} · {WORDS[chosen[n].action](t.lang)} · {chosen[n].file or change_summary(chosen[n])(t.lang)}",
-        )  # fmt: skip
-        if name := chosen[number].file:
-            ui.download(
-                t("The file as it was uploaded", "下载原始文件"),
-                lambda: t.project.original(number).content,
-                name,
-                "original",
-                "application/octet-stream",
-            )
-        if chosen[number].can_undo:
-            with st.form(f"undo-{number}", border=False):
-                reason = st.text_input(t("Reason for undoing", "撤销原因"))
-                if st.form_submit_button(t("Undo this change", "撤销该操作")):
-                    with ui.refusals(t):
-                        t.project.undo(number, reason=reason)
-                        ui.flash(
-                            ui.GREEN,
-                            t(
-                                "Change {n} is undone. It stays in the history.",
-                                "已撤销第 {n} 次变更，修改历史中仍保留。",
-                                n=number,
-                            ),
-                        )
-                        st.rerun()
-
-
 def show(t: View) -> None:
     ui.title(t("Upload", "上传"), t("Rig logs, schedules, test results and readings: Excel, CSV, a zip of them, or a DXF pile plan.",
                                    "施工记录、桩位表、检测结果和观测记录：Excel、CSV、它们的 zip 压缩包，或 DXF 桩位图。"))  # fmt: skip
     round_ = st.session_state.get("uploads", 0)
-    dropped = st.file_uploader(
+    dropped = shared.allowed(t, "import") and st.file_uploader(
         t("Files", "文件"), accept_multiple_files=True, key=f"upload-{round_}", label_visibility="collapsed"
     )
-    if dropped:
+    if isinstance(dropped, list) and dropped:
         site = None
         if len(t.settings.sites) > 1:
             # Never the site in the sidebar by default: a log saved to the wrong site would go unnoticed.
@@ -216,4 +186,5 @@ def show(t: View) -> None:
                 site,
             )
     _templates(t)
-    _history(t)
+    ui.heading(t("History", "修改历史"))
+    history.table(t, t.project.history()[::-1], 8)

@@ -1,16 +1,29 @@
 """Starting a project."""
 
+import tempfile
 from pathlib import Path
 
 import streamlit as st
 
 from dashboards import ui
-from dashboards.launch import LAUNCH, folder_for
+from dashboards.launch import LAUNCH, location_for
 from dashboards.view import Place, View
 from pilebook import Project
 
 
-def show(t: Place, folders: dict[str, Path]) -> None:
+def _restore(t: Place) -> None:
+    with st.expander(t("Or restore a backup", "或从备份恢复")), st.form("restore", border=False):
+        file = st.file_uploader(t("Backup", "备份文件"), max_upload_size=2048)
+        if st.form_submit_button(t("Restore it as a new project", "恢复为新项目")) and file:
+            with ui.refusals(t), tempfile.TemporaryDirectory() as scratch:
+                (backup := Path(scratch) / "backup").write_bytes(file.getvalue())
+                key, location = location_for(Path(file.name).stem)
+                checked = Project.restore(backup, location).verify()
+                ui.flash(ui.GREEN if checked.intact else ui.RED, t("Restored. ", "已恢复。"), checked.summary(t.lang))
+                t.go("overview", project=key, site="")
+
+
+def show(t: Place, folders: dict[str, str]) -> None:
     ui.title(
         t("New project", "新建项目"),
         t(
@@ -20,12 +33,13 @@ def show(t: Place, folders: dict[str, Path]) -> None:
     )
     if folders and not isinstance(t, View):
         ui.notice(ui.AMBER, t("The project in the link is not on this computer. These are:", "链接中的项目不在本机上。本机的项目有："),
-                  ui.bullets(ui.link(t.url("overview", project=name), folder.name) for name, folder in folders.items()))  # fmt: skip
+                  ui.bullets(ui.link(t.url("overview", project=name), name or t("The served project", "当前项目")) for name in folders))  # fmt: skip
     with st.form("new-project"):
         name = st.text_input(t("Project name", "项目名称"), max_chars=100)
         if st.form_submit_button(t("Create the project", "创建项目"), type="primary"):
             with ui.refusals(t):
-                key, folder = folder_for(name)
-                Project.create(folder, {"name": name}, actor=LAUNCH.actor)
-                ui.flash(ui.GREEN, t("The project is kept in {folder}", "项目保存在 {folder}", folder=folder))
+                key, folder = location_for(name)
+                project = Project.create(folder, {"name": name}, actor=LAUNCH.actor)
+                ui.flash(ui.GREEN, t("The project is kept in {folder}", "项目保存在 {folder}", folder=project.location))
                 t.go("settings", project=key, site="")
+    _restore(t)

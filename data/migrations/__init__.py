@@ -1,22 +1,59 @@
-"""Alembic migrations. A released one is never edited: a change to the tables is a new file in `versions`."""
+"""Alembic migrations. A released one is never edited: a change to the tables is a new file in `versions`.
 
+A migration may add tables, and columns that are blank in the old rows. It may not change a stored value or rename
+anything, since the journal has sealed them.
+"""
+
+import threading
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection
+import sqlalchemy as sa
 
-HEAD = "0004"
-"""The newest revision. It is a constant so that opening an up-to-date project need not import Alembic."""
+from schemas.errors import Refusal
+from schemas.text import Text
 
-
-def upgrade(connection: Connection, current: str | None) -> bool:
-    """Bring the database to HEAD inside the caller's transaction. False if `current` is not a revision known here."""
-    from alembic import command
+if TYPE_CHECKING:
     from alembic.config import Config
-    from alembic.script import ScriptDirectory
+
+HEAD = "0001"
+"""The newest revision. It is a constant so that opening an up-to-date project need not import Alembic."""
+SCRIPTS = Path(__file__).parent
+_ONE_AT_A_TIME = threading.Lock()
+"""Alembic keeps its connection in a global."""
+
+
+def revision(connection: sa.Connection) -> str | None:
+    """The format of a database; None if it holds no project."""
+    inspector = sa.inspect(connection)
+    if not (inspector.has_table("alembic_version") and inspector.has_table("changes")):
+        return None
+    return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+
+
+def _config(connection: sa.Connection | None = None) -> "Config":
+    from alembic.config import Config
 
     config = Config(attributes={"connection": connection})
-    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
-    if current and current not in {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}:
-        return False
-    command.upgrade(config, "head")
-    return True
+    config.set_main_option("script_location", str(SCRIPTS).replace("%", "%%"))
+    return config
+
+
+def check_known(current: str) -> None:
+    from alembic.script import ScriptDirectory
+
+    if current not in {script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()}:
+        raise Refusal(
+            Text(
+                "This project was saved by a newer Pilebook. Upgrade Pilebook to open it; nothing was changed.",
+                "该项目由更新版本的 Pilebook 保存。请升级 Pilebook 后再打开；项目未被改动。",
+            )
+        )
+
+
+def upgrade(connection: sa.Connection, to: str) -> None:
+    """Bring the database to a revision, inside the caller's transaction."""
+    from alembic import command
+
+    with _ONE_AT_A_TIME:
+        command.upgrade(_config(connection), to)

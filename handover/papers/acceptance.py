@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from handover import design, sheets
+from handover import design, sheets, team
 from handover.papers import charts
 from handover.papers.job import Job
 from handover.papers.model import Block, Heading, Paper, Paragraph, Table, tables
 from qc.layout import plan_axes
+from schemas.accounts import SIGNING
 from schemas.results import Item, quantity
 from schemas.text import figure, listing
 from schemas.words import WORDS
@@ -114,7 +115,10 @@ def _blocks(t: Job) -> Iterator[Block]:
         yield from tables(design.summary_page(t.reviews[0], t.lang), t.lang)
     yield Heading(t("Plan as built", "竣工平面图"))
     yield plan(t)
-    yield t.signatures("owner", "designer", "contractor", "supervisor", seal=True)
+    if current := [signoff for signoff in t.signoffs if not signoff.stale]:
+        yield Heading(t("Sign-offs recorded in Pilebook", "Pilebook 中的签认记录"))
+        yield from tables(team.signoffs_page(current, t.lang), t.lang)
+    yield t.signatures(*SIGNING, seal=True)
 
 
 def report(t: Job) -> Paper:

@@ -13,7 +13,9 @@ from handover.checklist import handover_list
 from handover.papers.model import Block, Facts, Paper, Paragraph, Signatures, plain
 from monitoring.watch import Watch
 from qc.assessment import Assessment
+from schemas.accounts import Signoff
 from schemas.design import DesignReview
+from schemas.journal import Mark
 from schemas.kinds import KINDS
 from schemas.results import Handover
 from schemas.settings import PARTIES, Settings, Site
@@ -23,7 +25,7 @@ from schemas.words import GATES, WORDS
 
 @dataclass(frozen=True)
 class Job:
-    """`change` is the last change in the records, and `original` gives the file that came with one.
+    """`mark` is the journal's head, and `original` gives the file that came with a change.
 
     `reviews` holds the design, for the documents that need it.
     """
@@ -34,9 +36,10 @@ class Job:
     reviews: Sequence[DesignReview]
     original: Callable[[int], bytes]
     version: str
-    change: int
+    mark: Mark
     now: dt.datetime
     lang: Lang
+    signoffs: Sequence[Signoff] = ()
 
     def __call__(self, en: str, zh: str, /, **values: object) -> str:
         """A phrase in the document's language."""
@@ -60,8 +63,8 @@ class Job:
     @property
     def origin(self) -> str:
         return self(
-            "{standard} · Pilebook {version} · records up to change {n} · made {now}", "{standard} · Pilebook {version} · 依据截至第 {n} 次变更的记录 · 生成于 {now}",
-            standard=WORDS[self.site.standard], version=self.version, n=self.change, now=f"{self.now:%Y-%m-%d %H:%M}",
+            "{standard} · Pilebook {version} · records up to change {n} · made {now} · journal {mark}", "{standard} · Pilebook {version} · 依据截至第 {n} 次变更的记录 · 生成于 {now} · 日志 {mark}",
+            standard=WORDS[self.site.standard], version=self.version, n=self.mark.change, mark=self.mark, now=f"{self.now:%Y-%m-%d %H:%M}",
         )  # fmt: skip
 
     def party(self, role: str) -> str:

@@ -8,8 +8,10 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pilebook import __version__
-from pilebook.cli import design, documents, monitoring, quality, records, serving, setup, verdicts
+from pilebook.cli import design, documents, keeping, monitoring, quality, records, serving, setup, team, verdicts
 from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
+from schemas.accounts import AwaitingApproval
+from schemas.addresses import without_secrets
 from schemas.errors import Refusal
 from schemas.text import Text
 
@@ -105,6 +107,34 @@ COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
         ),
     ),
     "report": (documents.report, Text("Write a routine report as PDF or Word.", "生成日常报表（PDF 或 Word）。")),
+    "sign": (team.sign, Text("Record one party's sign-off.", "登记一方的签认。")),
+    "requests": (
+        team.requests,
+        Text(
+            "List what was put to the supervisor. Exit 1 if any waits.",
+            "列出提请监理审批的事项；有待审批者退出码为 1。",
+        ),
+    ),
+    "approve": (team.approve, Text("Carry out a request.", "批准申请并使其生效。")),
+    "decline": (team.decline, Text("Turn a request down.", "驳回申请。")),
+    "accounts": (team.accounts, Text("List the accounts and tokens.", "列出账户和令牌。")),
+    "add-user": (
+        team.add_user,
+        Text("Add an account. The first must be an administrator.", "添加账户；第一个须为管理员。"),
+    ),
+    "edit-user": (team.edit_user, Text("Change an account's role, or disable it.", "修改账户的角色，或停用账户。")),
+    "password": (team.password, Text("Set a new password.", "重设密码。")),
+    "add-token": (team.add_token, Text("Issue a token for a rig or a logger.", "为桩机或采集仪签发令牌。")),
+    "revoke-token": (team.revoke_token, Text("Revoke a token.", "吊销令牌。")),
+    "verify": (
+        keeping.verify,
+        Text("Check the journal. Exit 1 if anything was altered.", "校验日志；发现改动时退出码为 1。"),
+    ),
+    "backup": (keeping.backup, Text("Write the whole record as one file.", "将全部记录备份为一个文件。")),
+    "restore": (
+        keeping.restore,
+        Text("Fill an empty project from a backup, and verify it.", "将备份恢复到空项目，并加以校验。"),
+    ),
 }
 
 app = typer.Typer(
@@ -131,7 +161,10 @@ def _options(
     project: Annotated[
         str | None,
         typer.Option(
-            "--project", "-p", envvar="PILEBOOK_PROJECT", help=helped("The project's folder.", "项目文件夹。")
+            "--project",
+            "-p",
+            envvar="PILEBOOK_PROJECT",
+            help=helped("The project's folder, or a postgresql:// URL.", "项目文件夹，或 postgresql:// 地址。"),
         ),
     ] = None,
     lang: Annotated[Literal["zh", "en"] | None, typer.Option(help=helped("The language.", "语言。"))] = None,
@@ -139,13 +172,23 @@ def _options(
         str | None,
         typer.Option(envvar="PILEBOOK_ACTOR", help=helped("Your name, for the history.", "操作人姓名，记入修改历史。")),
     ] = None,
+    user: Annotated[
+        str | None,
+        typer.Option(
+            envvar="PILEBOOK_USER",
+            help=helped(
+                "Your account. The password is asked for, or is in PILEBOOK_PASSWORD.",
+                "用户名；密码在提示后输入，或取自 PILEBOOK_PASSWORD。",
+            ),
+        ),
+    ] = None,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_version, is_eager=True, help=helped("Print the version.", "显示版本。")),
     ] = False,
 ) -> None:
     shell = shell_of(context)
-    shell.folder, shell.actor = project, actor
+    shell.folder, shell.actor, shell.user = project, actor, user
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -154,10 +197,11 @@ def run(arguments: Sequence[str]) -> int:
     try:
         return int(app(list(arguments), prog_name="pilebook", standalone_mode=False, obj=shell) or 0)
     except Refusal as refusal:
-        message = refusal.text(shell.lang)
-        shell.note(refusal.text)
+        message = without_secrets(refusal.text(shell.lang))
+        shell.note(Text(message, message))
+        more = {"request": refusal.request} if isinstance(refusal, AwaitingApproval) else {}
     except typer.TyperException as error:
-        message = error.format_message()
+        message, more = without_secrets(error.format_message()), {}
         shell.note(
             Text("{message}\nSee “pilebook --help”.", "命令写法有误：{message}\n参见“pilebook --help”。").format(
                 message=message
@@ -167,5 +211,5 @@ def run(arguments: Sequence[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return REFUSED
     if "--json" in arguments:
-        print_json({"error": message})
+        print_json({"error": message, **more})
     return REFUSED

@@ -84,6 +84,7 @@ def handover(
     as_json: Json = False,
 ) -> int:
     from handover.sheets import documents_page, dossier_text
+    from handover.team import signoffs_page
 
     shell = shell_of(context)
     project = shell.project()
@@ -100,6 +101,8 @@ def handover(
         page = documents_page(project.accept(listed.site)[0], listed, [], shell.lang)
         shell.say("\n".join(page.title))
         shell.table(page, (0, 1, 2, 4, 5))
+    if listed.signoffs and not as_json:
+        shell.table(signoffs_page(listed.signoffs, shell.lang))
     if listed.dossier:
         shell.note(dossier_text(listed.dossier))
     return DONE if listed.ready else DOES_NOT_COMPLY

@@ -9,7 +9,7 @@ from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, helped,
 from schemas.errors import Refusal
 from schemas.text import Text, listing
 
-By = Annotated[str, typer.Option(help=helped("The person's name.", "经办人姓名。"))]
+By = Annotated[str | None, typer.Option(help=helped("The person's name.", "经办人姓名。"))]
 Said = Annotated[str, typer.Option(help=helped("What was found, decided or done.", "发现、决定或实施的内容。"))]
 Day = Annotated[str | None, typer.Option(help=helped("Its day, if not today.", "日期，默认为今天。"))]
 
@@ -91,7 +91,7 @@ def sample(
 def confirm(
     context: typer.Context,
     clauses: Annotated[list[str] | None, typer.Argument(metavar="[CLAUSE]...")] = None,
-    by: By = "",
+    by: By = None,
     note: Annotated[str | None, typer.Option(help=helped("What it rests on.", "确认的依据。"))] = None,
     site: SiteId = None,
     as_json: Json = False,
@@ -112,7 +112,7 @@ def notice(
     context: typer.Context,
     subjects: Annotated[list[str], typer.Argument(metavar="SUBJECT...")],
     text: Said,
-    by: By,
+    by: By = None,
     rule: Annotated[
         str | None,
         typer.Option(help=helped("Only this rule or item, or “other”.", "只针对该规则或验收项目；其他问题填 other。")),
@@ -140,7 +140,7 @@ def problems(
         typer.Option(help=helped("A plan's measure.", "处理方案的措施。")),
     ] = None,
     text: Said = "",
-    by: By = "",
+    by: By = None,
     date: Day = None,
     photo: Annotated[
         list[Path] | None, typer.Option(help=helped("A photo to keep with them.", "要附上的照片。"))

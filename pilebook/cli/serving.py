@@ -9,7 +9,15 @@ import typer
 from pilebook.cli.shell import Json, Shell, helped, shell_of
 from schemas.text import Text
 
-Host = Annotated[str, typer.Option(help=helped("A loopback address to listen on.", "监听的本机地址。"))]
+Host = Annotated[
+    str,
+    typer.Option(
+        help=helped(
+            "The address to listen on. Any but loopback needs an administrator.",
+            "监听地址；对其他计算机开放须先有管理员账户。",
+        )
+    ),
+]
 Port = Annotated[
     int | None,
     typer.Option(
@@ -21,19 +29,27 @@ Port = Annotated[
 Browser = Annotated[bool, typer.Option(help=helped("Open a browser.", "自动打开浏览器。"))]
 
 
-def _serve(shell: Shell, folder: str | Path, host: str, port: int | None, browser: bool) -> None:
-    from pilebook._inputs import folder_of
-    from pilebook.project import Project
-
-    if Project.exists(folder):
-        Project(folder)
+def _serve(shell: Shell, project: str, host: str, port: int | None, browser: bool, url: str | None = None) -> None:
     # By its import string, since this floor may not import the one above.
-    import_module("dashboards.server").serve(folder_of(folder), host, port, shell.asked_lang, shell.actor, browser)
+    import_module("dashboards.server").serve(project, host, port, url, shell.asked_lang, shell.actor, browser)
 
 
-def serve(context: typer.Context, host: Host = "127.0.0.1", port: Port = None, browser: Browser = True) -> None:
+def serve(
+    context: typer.Context,
+    host: Host = "127.0.0.1",
+    port: Port = None,
+    url: Annotated[
+        str | None,
+        typer.Option(
+            help=helped(
+                "The address that people use, behind a proxy or a DNS name.", "用户访问的地址（经代理或使用域名时）。"
+            )
+        ),
+    ] = None,
+    browser: Browser = True,
+) -> None:
     shell = shell_of(context)
-    _serve(shell, shell.folder or ".", host, port, browser)
+    _serve(shell, shell.folder or ".", host, port, browser, url)
 
 
 def demo(
@@ -56,6 +72,6 @@ def demo(
         "The synthetic demo is in {path}. Logs to try uploading are in its try-these folder.",
         "演示项目（模拟数据）位于 {path}。其中的 try-these 文件夹里有可供试传的施工记录。",
     )
-    shell.answer(as_json, {"project": str(project.path)}, text.format(path=project.path))
+    shell.answer(as_json, {"project": project.location}, text.format(path=project.location))
     if serving:
-        _serve(shell, project.path, "127.0.0.1", port, browser)
+        _serve(shell, project.location, "127.0.0.1", port, browser)

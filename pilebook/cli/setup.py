@@ -33,7 +33,7 @@ def init(context: typer.Context, file: TomlFile, as_json: Json = False) -> None:
     created = project.settings
     _ask_datum(shell, created)
     text = Text("Created “{name}” in {path}.", "已在 {path} 创建“{name}”。").format(
-        name=created.name, path=project.path
+        name=created.name, path=project.location
     )
     shell.answer(as_json, {"name": created.name, "sites": [site.id for site in created.sites]}, text)
 

@@ -1,11 +1,12 @@
 """What every command shares: the project, the language, the options, and how to answer."""
 
+import getpass
 import json
 import locale
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -57,11 +58,35 @@ class Shell:
     asked_lang: Lang | None = None
     folder: str | None = None
     actor: str | None = None
+    user: str | None = None
+    password: str | None = field(default=None, repr=False)
 
-    def project(self) -> "Project":
+    def project(self, *, login: bool = True) -> "Project":
         from pilebook.project import Project
 
-        return Project(self.folder or ".", actor=self.actor)
+        if not login:
+            return Project(self.folder or ".")
+        if self.user and self.password is None:
+            asks = sys.stdin.isatty() and not os.environ.get("PILEBOOK_PASSWORD")
+            self.password = (
+                getpass.getpass(Text("Password: ", "密码：")(self.lang))
+                if asks
+                else os.environ.get("PILEBOOK_PASSWORD")
+            )
+            if self.password is None:
+                raise Refusal(
+                    Text(
+                        "There is no terminal to ask for the password. Put it in PILEBOOK_PASSWORD.",
+                        "无法在终端询问密码。请将密码放入环境变量 PILEBOOK_PASSWORD。",
+                    )
+                )
+        return Project(
+            self.folder or ".",
+            actor=self.actor,
+            user=self.user,
+            password=self.password,
+            token=os.environ.get("PILEBOOK_TOKEN"),
+        )
 
     def say(self, text: Text | str) -> None:
         """A line for people, on standard output."""
@@ -98,7 +123,7 @@ class Shell:
         if suffixes and path.suffix.lower() not in suffixes:
             text = Text("The file's name must end in {suffixes}.", "文件名须以 {suffixes} 结尾。")
             raise Refusal(text.format(suffixes=" / ".join(suffixes)))
-        if path.name.startswith("pilebook.db"):
+        if path.name.startswith(("pilebook.db", "service.db")):
             raise Refusal(
                 Text(
                     "That is the name of a project's database. Choose another.",

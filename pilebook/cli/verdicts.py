@@ -72,7 +72,14 @@ def remedy(
     rule: Annotated[str, typer.Option(help=helped("A rule's id or an acceptance item.", "检查规则或验收项目的代号。"))],
     date: Annotated[str, typer.Option(help=helped("The day it was done.", "处理日期。"))],
     action: Annotated[str, typer.Option(help=helped("What was done.", "处理措施。"))],
-    approved_by: Annotated[str, typer.Option(help=helped("Who approved it.", "批准人。"))],
+    approved_by: Annotated[
+        str | None,
+        typer.Option(
+            help=helped(
+                "Who approved it; with accounts, the designer who is logged in.", "批准人；启用账户后为登录的设计人员。"
+            )
+        ),
+    ] = None,
     site: SiteId = None,
     concession: Annotated[
         bool,

@@ -1,15 +1,10 @@
-import os
 import re
 import shutil
-import socket
-import subprocess
-import sys
-import time
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
+from tests.dashboards.steps import serving
 from tests.sites import Job
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
@@ -35,24 +30,8 @@ def browser():
 def server(tmp_path_factory):
     """The address of a running dashboard, and the folder that holds its projects."""
     home = tmp_path_factory.mktemp("projects")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    environment = os.environ | {"PILEBOOK_HOME": str(home), "PYTHONPATH": str(Path(__file__).parents[2])}
-    environment.pop("PILEBOOK_LANG", None)
-    command = [sys.executable, "-m", "pilebook", "-p", home, "serve", "--port", str(port), "--no-browser"]
-    process = subprocess.Popen(command, env=environment, cwd=home)
-    try:
-        while process.poll() is None:
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0:
-                    break
-            time.sleep(0.2)
-        assert process.poll() is None, "the server stopped"
-        yield f"http://127.0.0.1:{port}", home
-    finally:
-        process.kill()
-        process.wait()
+    with serving(home, home) as address:
+        yield address, home
 
 
 @pytest.fixture
@@ -61,16 +40,25 @@ def job(server, request):
 
 
 @pytest.fixture
-def page(browser, server):
-    """A page on which any request to another address is blocked, and fails the test."""
-    context = browser.new_context(base_url=server[0], viewport={"width": 1366, "height": 1400})
-    outside = []
+def visitor(browser):
+    """Opens pages that share no cookies. Any request to another address is blocked, and fails the test."""
+    contexts, outside = [], []
 
     def block(route):
         outside.append(route.request.url)
         route.abort()
 
-    context.route(lambda url: not url.startswith(server[0]), block)
-    yield context.new_page()
-    context.close()
+    def opened(address):
+        contexts.append(context := browser.new_context(base_url=address, viewport={"width": 1366, "height": 1400}))
+        context.route(lambda url: not url.startswith(address), block)
+        return context.new_page()
+
+    yield opened
+    for context in contexts:
+        context.close()
     assert outside == []
+
+
+@pytest.fixture
+def page(visitor, server):
+    return visitor(server[0])

@@ -1,6 +1,37 @@
 """What a person does in the browser."""
 
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
 from playwright.sync_api import expect
+
+
+@contextmanager
+def serving(project, home, *options):
+    """The address of a server on loopback, for as long as it runs."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    environment = os.environ | {"PILEBOOK_HOME": str(home), "PYTHONPATH": str(Path(__file__).parents[2])}
+    environment.pop("PILEBOOK_LANG", None)
+    command = [sys.executable, "-m", "pilebook", "-p", project, "serve", "--port", str(port), "--no-browser", *options]
+    process = subprocess.Popen(command, env=environment, cwd=home)
+    try:
+        while process.poll() is None:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.2)
+        assert process.poll() is None, "the server stopped"
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        process.wait()
 
 
 def address(job, page, more=""):

@@ -3,6 +3,8 @@ import pytest
 from pilebook import ImportRefusal, Layout, Refusal
 from tests.sites import Job, as_csv, finished, log, probe, site
 
+pytestmark = pytest.mark.both_databases
+
 
 def refused(job, *rows, **options):
     before = job.project.change_number

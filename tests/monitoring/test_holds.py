@@ -3,6 +3,8 @@ import pytest
 from pilebook import Refusal
 from tests.sites import day, finished, log, monitored, series
 
+pytestmark = pytest.mark.both_databases
+
 DONE = {"date": "2026-08-01", "action": "removed and laid again", "approved_by": "Designer"}
 
 

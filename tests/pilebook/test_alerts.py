@@ -6,6 +6,8 @@ import pytest
 from pilebook import Project
 from tests.sites import monitored
 
+pytestmark = pytest.mark.both_databases
+
 
 def recent(point, *values, ago=0):
     """Daily readings that end `ago` days before today."""
@@ -26,10 +28,9 @@ def bodies(hook):
     return [message["message"] for message in hook.messages]
 
 
-def test_nothing_is_sent_or_written_until_a_target_is_added(job):
+def test_nothing_is_sent_until_a_target_is_added(job):
     job.put_all(monitored() | {"readings": recent("S1", 0, 14)})
     assert job.project.alerts.send() == []
-    assert [path.name for path in job.folder.iterdir()] == ["pilebook.db"]
 
 
 def test_each_change_of_level_goes_out_once(job, hook, alerts):
@@ -88,11 +89,12 @@ def test_the_server_and_a_scheduler_together_send_once(job, hook, alerts):
         ("mailtos://site:secret@example.invalid?to=a@example.invalid", "mailtos://a@example.invalid"),
     ],
 )
-def test_addresses_are_understood_and_their_secrets_stay_out_of_the_record(job, url, shown):
+def test_addresses_are_understood_and_their_secrets_stay_out_of_the_record(job, url, shown, tmp_path):
     """Only added and listed: nothing is sent to them."""
     job.project.alerts.add(url)
     (target,) = job.project.alerts.targets()
     assert target.address == shown
-    assert b"secret" not in (job.folder / "pilebook.db").read_bytes()
+    job.project.backup(tmp_path / "backup")
+    assert b"secret-" not in (stored := (tmp_path / "backup").read_bytes()) and url.encode() not in stored
     job.project.alerts.remove(target.id)
     assert job.project.alerts.targets() == []

@@ -160,7 +160,7 @@ def test_a_refusal_exits_2_with_one_json_object(cli, arguments):
 
 def test_the_dashboard_is_not_opened_to_the_network(cli):
     assert cli("serve", "--host", "0.0.0.0")[0] == 2
-    assert "no login" in cli.err
+    assert "no administrator" in cli.err
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -186,3 +186,36 @@ def test_it_works_beside_a_users_own_modules(cli):
         Path(name).write_text("raise SystemExit('the wrong module')")
     done = python("-m", "pilebook", "check", "--json")
     assert (done.returncode, json.loads(done.stdout)["findings"][0]["rule"]) == (1, "site.logs")
+
+
+def test_a_team_from_the_command_line(cli, monkeypatch):
+    cli("import", write("day.csv", log(depth_m=5.4)))
+    monkeypatch.setenv("PILEBOOK_NEW_PASSWORD", "synthetic password")
+    assert cli("add-user", "boss", "--role", "supervisor", "--admin")[0] == 0
+    assert (cli("check")[0], "--user" in cli.err, cli("verify")[0]) == (2, True, 0)
+    monkeypatch.setenv("PILEBOOK_PASSWORD", "synthetic password")
+    assert cli("--user", "boss", "add-user", "crew", "--role", "contractor")[0] == 0
+    status, answer = cli("--user", "crew", "undo", "2", "--reason", "wrong site", "--json")
+    assert (status, cli("--user", "crew", "requests")[0], cli("--user", "crew", "approve", answer["request"])[0]) == (
+        2,
+        1,
+        2,
+    )
+    assert (cli("--user", "boss", "approve", answer["request"])[0], cli("--user", "crew", "requests")[0]) == (0, 0)
+    token = cli("--user", "boss", "add-token", "rig", "--role", "contractor", "--json")[1]["token"]
+    monkeypatch.setenv("PILEBOOK_TOKEN", token)
+    assert cli("import", "day.csv")[0] == 0
+    for command in (
+        ["revoke-token", "rig"],
+        ["edit-user", "crew", "--disable"],
+        ["password", "boss"],
+        ["backup", "one.pilebook"],
+    ):
+        assert cli("--user", "boss", *command)[0] == 0
+    assert [account["disabled"] for account in cli("--user", "boss", "accounts", "--json")[1]["accounts"]] == [
+        False,
+        True,
+        True,
+    ]
+    assert "rig (Contractor)" in cli("--user", "boss", "history")[1]
+    assert cli("-p", "copy", "restore", "one.pilebook", "--json") == cli("verify", "--json")

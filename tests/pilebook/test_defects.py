@@ -3,6 +3,8 @@ import pytest
 from pilebook import Refusal, Upload
 from tests.sites import finished, log, probe
 
+pytestmark = pytest.mark.both_databases
+
 PNG = Upload("head.png", b"\x89PNG\r\n\x1a\nsynthetic")
 
 

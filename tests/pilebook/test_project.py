@@ -6,6 +6,8 @@ import pilebook
 from pilebook import Project, Refusal, Upload
 from tests.sites import SITE, log, monitored, prepared, probe, site
 
+pytestmark = pytest.mark.both_databases
+
 REMEDY = {"rule": "log.depth", "date": "2026-04-01", "action": "redriven", "approved_by": "Designer"}
 
 
@@ -24,12 +26,6 @@ def test_bad_settings_leave_no_folder(tmp_path):
     with pytest.raises(Refusal, match="not valid TOML"):
         Project.create(tmp_path / "new", Upload("p.toml", b"name = "))
     assert not (tmp_path / "new").exists()
-
-
-def test_a_database_url_is_refused_without_its_password():
-    with pytest.raises(Refusal) as refusal:
-        Project("postgresql://user:secret@db.invalid/pilebook")
-    assert "secret" not in str(refusal.value)
 
 
 def test_a_project_without_sites_is_not_accepted(tmp_path):

@@ -22,6 +22,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer, nullable=False, autoincrement=False),
         sa.Column("at_utc", sa.DateTime, nullable=False),
         sa.Column("actor", sa.Text, nullable=False),
+        sa.Column("role", sa.Text),
         sa.Column("action", sa.Text, nullable=False),
         sa.Column("reason", sa.Text),
         sa.Column("undoes", sa.Integer),
@@ -33,10 +34,24 @@ def upgrade() -> None:
         link("changes", "undoes", "changes.id"),
         link("changes", "file_sha256", "files.sha256"),
     )
-    part_of_change(
-        "settings",
-        sa.Column("body", sa.Text, nullable=False),
+    op.create_table(
+        "journal_head",
+        sa.Column("id", sa.Integer, nullable=False, autoincrement=False),
+        sa.Column("change_id", sa.Integer, nullable=False),
+        sa.Column("digest", sa.Text, nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_journal_head"),
     )
+    part_of_change("seals", sa.Column("parts", sa.Text, nullable=False), sa.Column("digest", sa.Text, nullable=False))
+    part_of_change(
+        "accounts",
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("role", sa.Text, nullable=False),
+        sa.Column("admin", sa.Boolean, nullable=False),
+        sa.Column("disabled", sa.Boolean, nullable=False),
+        sa.Column("token", sa.Boolean, nullable=False),
+        sa.Column("secret", sa.Text, nullable=False),
+    )
+    part_of_change("settings", sa.Column("body", sa.Text, nullable=False))
     part_of_change(
         "remedies",
         sa.Column("site", sa.Text, nullable=False),
@@ -53,6 +68,65 @@ def upgrade() -> None:
         sa.Column("site", sa.Text, nullable=False),
         sa.Column("item", sa.Integer, nullable=False),
         sa.Column("checked_by", sa.Text),
+        sa.Column("sort", sa.Text),
+        sa.Column("party", sa.Text),
+        sa.Column("dated", sa.Date),
+    )
+    part_of_change(
+        "alarms",
+        sa.Column("site", sa.Text, nullable=False),
+        sa.Column("point", sa.Text, nullable=False),
+        sa.Column("start", sa.DateTime, nullable=False),
+        sa.Column("worst", sa.DateTime, nullable=False),
+        sa.Column("level", sa.Text, nullable=False),
+        sa.Column("rate", sa.Double, nullable=False),
+        sa.Column("unit", sa.Text, nullable=False),
+        many=True,
+    )
+    part_of_change(
+        "hold_steps",
+        sa.Column("site", sa.Text, nullable=False),
+        sa.Column("step", sa.Text, nullable=False),
+        sa.Column("at", sa.DateTime, nullable=False),
+        sa.Column("text", sa.Text, nullable=False),
+    )
+    part_of_change(
+        "picks",
+        sa.Column("site", sa.Text, nullable=False),
+        sa.Column("item", sa.Text, nullable=False),
+        sa.Column("pile", sa.Text, nullable=False),
+        sa.Column("why", sa.Text, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        many=True,
+    )
+    part_of_change(
+        "confirmations",
+        sa.Column("site", sa.Text, nullable=False),
+        sa.Column("standard", sa.Text, nullable=False),
+        sa.Column("clause", sa.Text, nullable=False),
+        sa.Column("person", sa.Text, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("note", sa.Text),
+        many=True,
+    )
+    part_of_change(
+        "defect_subjects",
+        sa.Column("site", sa.Text, nullable=False),
+        sa.Column("number", sa.Integer, nullable=False),
+        sa.Column("subject", sa.Text, nullable=False),
+        sa.Column("rule", sa.Text, nullable=False),
+        many=True,
+    )
+    part_of_change(
+        "defect_steps",
+        sa.Column("site", sa.Text, nullable=False),
+        sa.Column("number", sa.Integer, nullable=False),
+        sa.Column("step", sa.Text, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("person", sa.Text, nullable=False),
+        sa.Column("text", sa.Text, nullable=False),
+        sa.Column("measure", sa.Text),
+        many=True,
     )
     records(
         "piles",
@@ -67,6 +141,7 @@ def upgrade() -> None:
         sa.Column("status", sa.Text),
         sa.Column("replaces", sa.Text),
         sa.Column("change_ref", sa.Text),
+        sa.Column("important", sa.Boolean),
     )
     records(
         "rig_log",
@@ -94,6 +169,8 @@ def upgrade() -> None:
         sa.Column("east_m", sa.Double),
         sa.Column("sleeve_batch", sa.Text),
         sa.Column("stone_batch", sa.Text),
+        sa.Column("filling_coefficient", sa.Double),
+        sa.Column("setting_out_mm", sa.Double),
     )
     records(
         "lifts",
@@ -107,6 +184,15 @@ def upgrade() -> None:
         sa.Column("extract_speed_m_min", sa.Double),
         sa.Column("dwell_s", sa.Double),
         sa.Column("reinsert_m", sa.Double),
+    )
+    records(
+        "rig_trace",
+        "pile",
+        sa.Column("pile", sa.Text, nullable=False),
+        sa.Column("attempt", sa.Integer, nullable=False),
+        sa.Column("time", sa.DateTime, nullable=False),
+        sa.Column("depth_m", sa.Double),
+        sa.Column("current_a", sa.Double),
     )
     records(
         "inspections",
@@ -132,6 +218,7 @@ def upgrade() -> None:
         sa.Column("blows", sa.Integer),
         sa.Column("penetration_mm", sa.Double),
         sa.Column("rod_length_m", sa.Double),
+        sa.Column("probe", sa.Text),
     )
     records(
         "load_tests",
@@ -143,6 +230,21 @@ def upgrade() -> None:
         sa.Column("party", sa.Text),
         sa.Column("capacity_kn", sa.Double),
         sa.Column("capacity_kpa", sa.Double),
+    )
+    records(
+        "load_curves",
+        "pile",
+        sa.Column("pile", sa.Text, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("type", sa.Text, nullable=False),
+        sa.Column("test", sa.Integer, nullable=False),
+        sa.Column("party", sa.Text),
+        sa.Column("step", sa.Integer, nullable=False),
+        sa.Column("plate_m", sa.Double),
+        sa.Column("plate_shape", sa.Text),
+        sa.Column("load_kn", sa.Double),
+        sa.Column("load_kpa", sa.Double),
+        sa.Column("settlement_mm", sa.Double),
     )
     records(
         "cushion",
@@ -158,4 +260,132 @@ def upgrade() -> None:
         sa.Column("passes", sa.Integer),
         sa.Column("compaction", sa.Double),
         sa.Column("as_designed", sa.Boolean),
+    )
+    records(
+        "materials",
+        "batch",
+        sa.Column("batch", sa.Text, nullable=False),
+        sa.Column("test", sa.Integer, nullable=False),
+        sa.Column("material", sa.Text),
+        sa.Column("delivered", sa.Date),
+        sa.Column("supplier", sa.Text),
+        sa.Column("specification", sa.Text),
+        sa.Column("made", sa.Date),
+        sa.Column("volume_m3", sa.Double),
+        sa.Column("area_m2", sa.Double),
+        sa.Column("certificate", sa.Text),
+        sa.Column("report", sa.Text),
+        sa.Column("tested", sa.Date),
+        sa.Column("party", sa.Text),
+        sa.Column("strength_along_kn_m", sa.Double),
+        sa.Column("strength_across_kn_m", sa.Double),
+        sa.Column("elongation_along_pct", sa.Double),
+        sa.Column("elongation_across_pct", sa.Double),
+        sa.Column("max_size_mm", sa.Double),
+        sa.Column("mud_pct", sa.Double),
+        sa.Column("relative_density", sa.Double),
+        sa.Column("mass_g_m2", sa.Double),
+        sa.Column("thickness_mm", sa.Double),
+        sa.Column("tear_n", sa.Double),
+        sa.Column("burst_n", sa.Double),
+        sa.Column("opening_mm", sa.Double),
+        sa.Column("permeability_cm_s", sa.Double),
+        sa.Column("as_designed", sa.Boolean),
+    )
+    records(
+        "sleeves",
+        "batch",
+        sa.Column("batch", sa.Text, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("test", sa.Integer, nullable=False),
+        sa.Column("material", sa.Text),
+        sa.Column("overlap_mm", sa.Double),
+        sa.Column("seam", sa.Text),
+        sa.Column("tie_spacing_mm", sa.Double),
+        sa.Column("outer_diameter_mm", sa.Double),
+        sa.Column("tube_bore_mm", sa.Double),
+        sa.Column("length_m", sa.Double),
+        sa.Column("seam_ok", sa.Boolean),
+        sa.Column("surface_ok", sa.Boolean),
+    )
+    records(
+        "tubes",
+        "rig",
+        sa.Column("rig", sa.Text, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("test", sa.Integer, nullable=False),
+        sa.Column("outer_diameter_mm", sa.Double),
+        sa.Column("wall_mm", sa.Double),
+        sa.Column("bore_mm", sa.Double),
+        sa.Column("length_m", sa.Double),
+        sa.Column("shoe_flaps", sa.Integer),
+        sa.Column("shoe_length_mm", sa.Double),
+        sa.Column("slot_bottom_m", sa.Double),
+        sa.Column("slot_width_mm", sa.Double),
+        sa.Column("slot_height_m", sa.Double),
+        sa.Column("gate_gap_mm", sa.Double),
+        sa.Column("gate_angle_deg", sa.Double),
+        sa.Column("welds_ok", sa.Boolean),
+        sa.Column("test_run_ok", sa.Boolean),
+        sa.Column("shoe_ok", sa.Boolean),
+        sa.Column("gate_ok", sa.Boolean),
+    )
+    records(
+        "points",
+        "point",
+        sa.Column("point", sa.Text, nullable=False),
+        sa.Column("type", sa.Text),
+        sa.Column("chainage", sa.Text),
+        sa.Column("offset_m", sa.Double),
+        sa.Column("section", sa.Text),
+        sa.Column("location", sa.Text),
+        sa.Column("rate_limit_mm_d", sa.Double),
+        sa.Column("total_limit_mm", sa.Double),
+        sa.Column("rate_limit_kpa_d", sa.Double),
+        sa.Column("total_limit_kpa", sa.Double),
+        sa.Column("gauge_factor", sa.Double),
+        sa.Column("zero_frequency_hz", sa.Double),
+        sa.Column("thermal_factor", sa.Double),
+        sa.Column("zero_temperature_c", sa.Double),
+        sa.Column("probe_constant", sa.Double),
+        sa.Column("channel", sa.Text),
+        sa.Column("retired", sa.Date),
+        sa.Column("retired_reason", sa.Text),
+        sa.Column("replaces", sa.Text),
+    )
+    records(
+        "readings",
+        "point",
+        sa.Column("point", sa.Text, nullable=False),
+        sa.Column("time", sa.DateTime, nullable=False),
+        sa.Column("depth_m", sa.Double),
+        sa.Column("axis", sa.Text, nullable=False),
+        sa.Column("value_mm", sa.Double),
+        sa.Column("value_kpa", sa.Double),
+        sa.Column("elevation_m", sa.Double),
+        sa.Column("elevation_after_m", sa.Double),
+        sa.Column("rod_length_m", sa.Double),
+        sa.Column("frequency_hz", sa.Double),
+        sa.Column("temperature_c", sa.Double),
+        sa.Column("a0", sa.Double),
+        sa.Column("a180", sa.Double),
+        sa.Column("b0", sa.Double),
+        sa.Column("b180", sa.Double),
+        sa.Column("probe_constant", sa.Double),
+    )
+    records(
+        "fill",
+        "time",
+        sa.Column("time", sa.DateTime, nullable=False),
+        sa.Column("section", sa.Text),
+        sa.Column("height_m", sa.Double),
+    )
+    records(
+        "point_events",
+        "point",
+        sa.Column("point", sa.Text, nullable=False),
+        sa.Column("time", sa.DateTime, nullable=False),
+        sa.Column("event", sa.Text, nullable=False),
+        sa.Column("shift", sa.Double),
+        sa.Column("reason", sa.Text),
     )

@@ -1,0 +1,176 @@
+"""What waits for the supervisor, who did what, and has anything been altered?"""
+
+import tempfile
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from dashboards import shared, ui
+from dashboards.view import View
+from handover.dossier import safe_name
+from handover.imports import change_summary, history_page
+from handover.team import requests_page
+from pilebook import Change, Request
+from schemas.words import WORDS
+
+
+def table(t: View, changes: Sequence[Change], size: int) -> None:
+    """Changes, with their original files and the means to undo them."""
+    ui.table(t, history_page(changes, t.lang), "history", columns=range(8), size=size)
+    chosen = {c.id: c for c in changes if c.can_undo or c.file}
+    if not chosen:
+        return
+    with st.expander(t("Download an original, or undo a change", "下载原始文件，或撤销某次操作")):
+        number = st.selectbox(
+            t("Change", "变更"), list(chosen),
+            format_func=lambda n: f"{n} · {WORDS[chosen[n].action](t.lang)} · {chosen[n].file or change_summary(chosen[n])(t.lang)}",
+        )  # fmt: skip
+        ui.quiet(
+            t("The journal’s head after this change: {head}", "该次变更后的日志链头：{head}", head=chosen[number].head)
+        )
+        if name := chosen[number].file:
+            ui.download(
+                t("The file as it was uploaded", "下载原始文件"),
+                lambda: t.project.original(number).content,
+                name,
+                "original",
+                "application/octet-stream",
+            )
+        if chosen[number].can_undo and shared.allowed(t, "undo"):
+            with st.form(f"undo-{number}", border=False):
+                reason = st.text_input(t("Reason for undoing", "撤销原因"))
+                if st.form_submit_button(t("Undo this change", "撤销该操作")):
+                    with ui.refusals(t):
+                        t.project.undo(number, reason=reason)
+                        ui.flash(
+                            ui.GREEN,
+                            t(
+                                "Change {n} is undone. It stays in the history.",
+                                "已撤销第 {n} 次变更，修改历史中仍保留。",
+                                n=number,
+                            ),
+                        )
+                        st.rerun()
+
+
+def _browse(t: View) -> None:
+    changes, every = t.project.history()[::-1], {"": t("All", "全部")}
+    first, second, third = st.columns(3)
+    with first:
+        who = ui.chosen(t("Who", "操作人"), every | {c.actor: c.actor for c in changes}, "who")
+    with second:
+        action = ui.chosen(t("Action", "操作"), every | {c.action: WORDS[c.action](t.lang) for c in changes}, "action")
+    with third:
+        site = ui.chosen(t("Of site", "涉及工点"), every | {each.id: each.title for each in t.settings.sites}, "of")
+    table(
+        t,
+        [
+            c
+            for c in changes
+            if who in ("", c.actor) and action in ("", c.action) and site in ("", *c.detail.get("sites", ()))
+        ],
+        20,
+    )
+
+
+def _answer(t: View, request: Request) -> None:
+    title = t(
+        "Request {n}: {action}, by {name}",
+        "第 {n} 号申请：{name} 申请{action}",
+        n=request.number,
+        action=WORDS[request.action],
+        name=request.by,
+    )
+    ui.show(ui.tag("h3", title), ui.tag("p", t("Reason: {reason}", "原因：{reason}", reason=request.reason or "–")))
+    with st.container(height=260 if len(request.effects) > 8 else "content", border=False):
+        ui.notice(ui.AMBER, ui.bullets(effect(t.lang) for effect in request.effects))
+    if request.file:
+        ui.download(
+            t("The file that came with it", "下载所附文件"),
+            lambda: t.project.original(request.number).content,
+            request.file,
+            f"request-{request.number}",
+            "application/octet-stream",
+        )
+    if not shared.allowed(t, "approve"):
+        return
+    with st.form(f"answer-{request.number}", border=False, enter_to_submit=False):
+        remark = st.text_input(t("Remark; declining needs one", "审批意见（驳回时必填）")).strip()
+        with st.container(horizontal=True):
+            yes, no = (
+                st.form_submit_button(t("Approve", "批准"), type="primary"),
+                st.form_submit_button(t("Decline", "驳回")),
+            )
+        if yes or no:
+            with ui.refusals(t):
+                _ = (
+                    t.project.approve(request.number, note=remark)
+                    if yes
+                    else t.project.decline(request.number, reason=remark)
+                )
+                ui.flash(
+                    ui.GREEN,
+                    t(
+                        "Request {n}: {status}.",
+                        "第 {n} 号申请{status}。",
+                        n=request.number,
+                        status=WORDS["approved" if yes else "declined"],
+                    ),
+                )
+                st.rerun()
+
+
+def _requests(t: View, requests: list[Request]) -> None:
+    waiting = [request for request in requests if request.status == "waiting"]
+    if not waiting:
+        ui.notice(ui.BLUE, t(
+            "Nothing is waiting. With accounts, new settings and any change that removes a failure come here for the supervisor.",
+            "没有待审批的申请。启用账户后，修改设置以及会消除不合格项的更正，都须在此由监理批准。"))  # fmt: skip
+    for request in waiting[:10]:
+        with st.container(border=True):
+            _answer(t, request)
+    if latest := requests[::-1]:
+        ui.table(
+            t,
+            requests_page(latest, t.lang),
+            "requests",
+            cells={1: lambda number: ui.badge(t, latest[number].status)},
+            size=8,
+        )
+
+
+def _verify(t: View) -> None:
+    ui.notice(ui.BLUE, t("The journal’s head is now {head}", "当前日志链头：{head}", head=t.project.head))
+    ui.quiet(t(
+        "Verifying finds any row, file or entry that was altered outside Pilebook. Someone with the database could also rewrite the whole journal: "
+        "only a head that you keep yourself, such as the one in a document’s footer, shows that. Neither shows that a measurement was true.",
+        "校验可以发现在 Pilebook 之外被改动的记录、文件或日志。掌握数据库的人还可能重写整个日志，只有自己另行保存的链头（如报表页脚中的标记）才能发现这种情况。"
+        "校验不能证明所测数据本身真实。"))  # fmt: skip
+    with st.form("verify"):
+        file = st.file_uploader(t("A dossier or a report to check too", "同时核对的资料包或报表（选填）"))
+        head = st.text_input(t("Or a head that you noted earlier", "或此前记下的链头（选填）")).strip()
+        if st.form_submit_button(t("Verify", "开始校验"), type="primary"):
+            with ui.refusals(t), tempfile.TemporaryDirectory() as scratch, st.spinner(t("Verifying…", "正在校验……")):
+                path = Path(scratch) / safe_name(file.name) if file else None
+                if file and path:
+                    path.write_bytes(file.getvalue())
+                result = t.project.verify(path, head=head or None)
+                lines = (*(fault.message for fault in result.faults[:50]), *result.notes)
+                ui.notice(
+                    ui.GREEN if result.intact else ui.RED,
+                    result.summary(t.lang),
+                    ui.bullets(line(t.lang) for line in lines),
+                )
+
+
+def show(t: View) -> None:
+    ui.title(t("Approvals and history", "审批与历史"), t.settings.name)
+    requests = t.project.requests()
+    parts = {
+        "requests": (t("Requests", "审批"), partial(_requests, t, requests)),
+        "changes": (t("History", "修改历史"), partial(_browse, t)),
+        "verify": (t("Verify the journal", "日志校验"), partial(_verify, t)),
+    }
+    ui.sections(t, parts if requests else {name: parts[name] for name in ("changes", "requests", "verify")})

@@ -1,0 +1,174 @@
+"""Every insert into the record, within one transaction. Nothing here updates or deletes."""
+
+import datetime as dt
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from data import journal
+from data.databases import insert_rows
+from schemas import tables
+from schemas.accounts import Account
+from schemas.columns import Kind
+from schemas.errors import Refusal
+from schemas.ledger import Remedy
+from schemas.monitoring import Alarm, HoldStep
+from schemas.quality import Confirmation, DefectStep, Pick
+from schemas.reports import Upload
+from schemas.settings import Settings, Site
+from schemas.tables import CHANGES, FILES
+from schemas.text import Text
+
+_ROWS_AT_ONCE = 50_000
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, sort_keys=True)
+
+
+def _for_driver(column: sa.Column[Any], values: journal.Values) -> list[Any]:
+    """Plain values that both drivers take as they are. Times go as text, in the form that SQLAlchemy reads."""
+    if values.dtype == object:
+        return list(values.tolist())
+    blank = journal.blanks(values)
+    if values.dtype == np.float64:
+        plain = values if isinstance(column.type, sa.Double) else np.where(blank, 0, values).astype(np.int64)
+    else:
+        distinct, place = np.unique(values, return_inverse=True)
+        written = np.datetime_as_string(distinct, "D" if isinstance(column.type, sa.Date) else "us").tolist()
+        plain = np.array([text.replace("T", " ") for text in written], dtype=object)[place]
+    return list((np.where(blank, np.array(None), plain) if blank.any() else plain).tolist())
+
+
+class Pen:
+    """Adds changes, and keeps the digests of their rows until they are sealed. `role` is recorded with each."""
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self._connection = connection
+        self._unsealed: dict[int, dict[str, str]] = {}
+        self.role: str | None = None
+
+    def head(self) -> int:
+        """The number of the latest change; 0 before the first."""
+        return self._connection.scalar(sa.select(sa.func.max(CHANGES.c.id))) or 0
+
+    def seal(self) -> None:
+        journal.seal(self._connection, self._unsealed)
+        self._unsealed = {}
+
+    @contextmanager
+    def on_trial(self) -> Iterator[Callable[[], None]]:
+        """Gives a function that takes back the changes made since."""
+        unsealed, savepoint = dict(self._unsealed), self._connection.begin_nested()
+
+        def take_back() -> None:
+            savepoint.rollback()
+            self._unsealed = unsealed
+
+        yield take_back
+        if savepoint.is_active:
+            savepoint.commit()
+
+    def _insert(self, table: sa.Table, change: int, columns: Mapping[str, journal.Values]) -> None:
+        """All the rows that a change has in one table."""
+        size = len(next(iter(columns.values())))
+        if not size:
+            return
+        keys = {"id": np.full(size, change), "change_id": np.full(size, change), "position": np.arange(1, size + 1)}
+        held = {name: values.astype(np.float64) for name, values in keys.items() if name in table.c}
+        for name, values in columns.items():
+            held[name] = (
+                values.astype("datetime64[D]").astype(values.dtype)
+                if isinstance(table.c[name].type, sa.Date)
+                else values
+            )
+        for start in range(0, size, _ROWS_AT_ONCE):
+            some = (_for_driver(table.c[name], values[start : start + _ROWS_AT_ONCE]) for name, values in held.items())
+            insert_rows(self._connection, table.name, list(held), zip(*some, strict=True))
+        self._unsealed.setdefault(change, {})[table.name] = journal.digest_of(held)
+
+    def _add(self, table: sa.Table, change: int, rows: Iterable[Mapping[str, Any]], /, **shared: Any) -> None:
+        """Rows that may have more fields than the table, and the values that they share."""
+        if rows := [{**row, **shared} for row in rows]:
+            columns = {
+                name: np.array([row[name] for row in rows], dtype=journal.dtype_of(table.c[name]))
+                for name in rows[0]
+                if name in table.c
+            }
+            self._insert(table, change, columns)
+
+    def add_change(
+        self,
+        actor: str,
+        action: str,
+        detail: Mapping[str, Any],
+        *,
+        reason: str | None = None,
+        file: Upload | None = None,
+        undoes: int | None = None,
+    ) -> int:
+        """Open the next change, keeping its file, and return its number."""
+        number = self.head() + 1
+        if not self._unsealed and journal.head(self._connection).change != number - 1:
+            raise Refusal(
+                Text(
+                    "The end of the journal was altered outside Pilebook, so nothing can be added to it. Run “verify”, and restore a backup.",
+                    "日志末尾在 Pilebook 之外被改动，不能再写入。请运行“verify”校验，并从备份恢复。",
+                )
+            )
+        digest = hashlib.sha256(file.content).hexdigest() if file else None
+        if file and not self._connection.scalar(sa.select(FILES.c.sha256).where(FILES.c.sha256 == digest)):
+            self._connection.execute(
+                FILES.insert(), {"sha256": digest, "size": len(file.content), "content": file.content}
+            )
+        now = dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)
+        row = {"at_utc": now, "actor": actor, "role": self.role, "action": action, "reason": reason, "undoes": undoes}
+        self._add(CHANGES, number, [row], file_name=file and file.name, file_sha256=digest, detail=_json(detail))
+        return number
+
+    def add_settings(self, change: int, settings: Settings) -> None:
+        self._add(tables.SETTINGS, change, [{"body": _json(settings.to_dict())}])
+
+    def add_account(self, change: int, account: Account) -> None:
+        self._add(tables.ACCOUNTS, change, [asdict(account)])
+
+    def add_records(self, change: int, kind: Kind, rows: pd.DataFrame) -> None:
+        """Insert rows that have the kind's columns, `source_sheet` and `source_row`."""
+        table, columns = tables.RECORDS[kind.name], {}
+        for name in ("source_sheet", "source_row", *(name for name in kind.names if rows[name].notna().any())):
+            dtype = journal.dtype_of(table.c[name])
+            blank: Any = {"object": None, "float64": np.nan}.get(dtype, np.datetime64("NaT"))
+            columns[name] = rows[name].to_numpy(dtype=dtype, na_value=blank)
+        self._insert(table, change, columns)
+
+    def add_remedies(self, change: int, remedies: Iterable[Remedy]) -> None:
+        self._add(tables.REMEDIES, change, map(asdict, remedies))
+
+    def add_alarms(self, change: int, site: str, alarms: Iterable[Alarm]) -> None:
+        self._add(tables.ALARMS, change, map(asdict, alarms), site=site)
+
+    def add_picks(self, change: int, site: str, picks: Iterable[Pick]) -> None:
+        self._add(tables.PICKS, change, map(asdict, picks), site=site, date=dt.date.today())
+
+    def add_confirmations(self, change: int, site: Site, confirmations: Iterable[Confirmation]) -> None:
+        self._add(tables.CONFIRMATIONS, change, map(asdict, confirmations), site=site.id, standard=site.standard)
+
+    def add_defect(self, change: int, site: str, number: int, subjects: Iterable[tuple[str, str]]) -> None:
+        rows = ({"subject": name, "rule": rule} for name, rule in subjects)
+        self._add(tables.DEFECT_SUBJECTS, change, rows, site=site, number=number)
+
+    def add_defect_step(self, change: int, site: str, numbers: Iterable[int], step: DefectStep) -> None:
+        self._add(tables.DEFECT_STEPS, change, ({"number": number} for number in numbers), site=site, **asdict(step))
+
+    def add_step(self, change: int, site: str, step: HoldStep) -> None:
+        self._add(tables.HOLD_STEPS, change, [asdict(step)], site=site)
+
+    def add_attachment(self, change: int, site: str, item: int, about: Mapping[str, Any]) -> None:
+        self._add(tables.ATTACHMENTS, change, [about], site=site, item=item)

@@ -1,0 +1,77 @@
+"""What a running project keeps beside its record: logins, failed attempts and alerts.
+
+These rows change and hold secrets, so they are neither in the journal nor in a backup.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import sqlalchemy as sa
+
+from data.databases import Database, File
+
+_TABLES = sa.MetaData()
+SESSIONS = sa.Table(
+    "service_sessions",
+    _TABLES,
+    sa.Column("sha256", sa.Text, primary_key=True),
+    sa.Column("account", sa.Text, nullable=False),
+    sa.Column("expires", sa.Double, nullable=False),
+)
+ATTEMPTS = sa.Table(
+    "service_attempts",
+    _TABLES,
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("address", sa.Text, nullable=False),
+    sa.Column("at", sa.Double, nullable=False),
+)
+TARGETS = sa.Table(
+    "service_targets",
+    _TABLES,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("url", sa.Text, nullable=False, unique=True),
+    sa.Column("lang", sa.Text, nullable=False),
+    sqlite_autoincrement=True,
+)
+TOLD = sa.Table(
+    "service_told",
+    _TABLES,
+    sa.Column("site", sa.Text, primary_key=True),
+    sa.Column("topic", sa.Text, primary_key=True),
+    sa.Column("state", sa.Text, nullable=False),
+)
+MESSAGES = sa.Table(
+    "service_messages",
+    _TABLES,
+    sa.Column("id", sa.Integer, primary_key=True),
+    sa.Column("target", sa.Integer, nullable=False),
+    sa.Column("title", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("attempts", sa.Integer, nullable=False, default=0),
+    sa.Column("error", sa.Text),
+    *(sa.Column(name, sa.Double) for name in ("queued", "tried", "leased", "sent")),
+)
+
+
+@contextmanager
+def writing(database: Database) -> Iterator[sa.Connection]:
+    """One transaction, with every other process kept out. The tables are made on first use."""
+    service = database.service
+    if isinstance(service, File) and not service.exists():
+        with suppress(OSError):  # Opening it gives the better message.
+            service.path.touch(0o600)
+    with service.transaction(writing=True, create=True) as connection:
+        if not sa.inspect(connection).has_table(MESSAGES.name):
+            _TABLES.create_all(connection)
+        yield connection
+        connection.commit()
+
+
+def rows(database: Database, query: sa.Executable) -> list[sa.Row[Any]]:
+    """The answer to one query. It creates nothing."""
+    service = database.service
+    if isinstance(service, File) and not service.exists():
+        return []
+    with service.transaction() as connection:
+        return list(connection.execute(query)) if sa.inspect(connection).has_table(MESSAGES.name) else []

@@ -1,0 +1,64 @@
+"""A project that several parties share. Each account is named after its role."""
+
+from contextlib import contextmanager
+
+from data.databases import locate
+from pilebook import AwaitingApproval, Project, Upload
+from schemas.accounts import ROLES
+from tests.sites import Job, as_csv, log, monitored, prepared, series, site
+
+PASSWORD = "synthetic password"
+SCAN = Upload("scan.pdf", b"%PDF synthetic")
+PHOTO = Upload("head.png", b"\x89PNG\r\n\x1a\nsynthetic")
+STEPS = ("cause", "plan", "confirm", "treat", "reinspect", "close")
+
+
+def staff(project):
+    """Adds an account for each role, and an administrator who otherwise only reads."""
+    project.accounts.add("admin", "viewer", PASSWORD, admin=True)
+    for role in ROLES:
+        project.accounts.add(role, role, PASSWORD)
+
+
+def as_user(place, name):
+    return Project(place, user=name, password=PASSWORD)
+
+
+def make_ready(project):
+    """Site A, complete and fit to be signed."""
+    project.import_files(*(as_csv(rows, f"{kind}.csv") for kind, rows in (prepared() | monitored()).items()), site="A")
+    for item in (1, 2, 3, 4, 6, 7, 8):
+        for sort in ("certificate", "report") if item == 3 else (None,):
+            project.attach(SCAN, item=item, sort=sort, site="A")
+    project.confirm_ranges("A", by="Supervisor")
+    project.confirm([clause.clause for clause in project.clauses("A")], by="Supervisor", site="A")
+
+
+def busy(place):
+    """A is ready. B has a calm hold, a failing P0, a problem waiting at each step, and a request. Returns that request."""
+    project = Job(place, site(), site(id="B")).project
+    make_ready(project)
+    tables = monitored() | {"readings": series("S1", 0, 14, 15) + series("T1", 0, 1, 2)}
+    tables["rig_log"] = [log(f"P{n}", depth_m=5.4) for n in range(len(STEPS) + 1)]
+    project.import_files(*(as_csv(rows, f"{kind}.csv") for kind, rows in tables.items()), site="B")
+    for number in range(1, len(STEPS) + 1):
+        project.notice(f"P{number}", text="short", site="B")
+        for step in STEPS[: number - 1]:
+            project.advance(
+                number, step, text=step, by="Designer", measure="treatment" if step == "plan" else None, site="B"
+            )
+    staff(project)
+    try:
+        as_user(place, "contractor").configure(project.settings.to_dict() | {"name": "Renamed"})
+    except AwaitingApproval as waiting:
+        return waiting.request
+
+
+@contextmanager
+def behind_its_back(place):
+    """A connection to the database, as anyone who holds the file or its password could open."""
+    with locate(place).transaction() as connection:
+        if connection.dialect.name == "postgresql":
+            connection.exec_driver_sql("SET LOCAL session_replication_role = replica")
+        yield connection.exec_driver_sql
+        connection.commit()
