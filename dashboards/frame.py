@@ -121,9 +121,15 @@ def _sidebar(t: Place, page: str, folders: dict[str, str]) -> None:
             st.session_state["site"] = t.site_id
             st.selectbox(t("Site", "工点"), list(titles), format_func=titles.__getitem__, key="site",
                          on_change=_switch, args=("site", "site"))  # fmt: skip
+        waiting = sum(request.status == "waiting" for request in t.project.requests())
         for name, (label, icon, _) in PAGES.items():
+            count = f" ({waiting})" if waiting and name == "history" else ""
             st.page_link(
-                t.pages[name], label=label(t.lang), icon=f":material/{icon}:", query_params=t.query(), width="stretch"
+                t.pages[name],
+                label=label(t.lang) + count,
+                icon=f":material/{icon}:",
+                query_params=t.query(),
+                width="stretch",
             )
         if not alone():
             st.page_link(
@@ -137,7 +143,12 @@ def _sidebar(t: Place, page: str, folders: dict[str, str]) -> None:
 def _draw(place: Place, page: str) -> None:
     folders = projects()
     name = "" if alone() else st.query_params.get("project", next(iter(folders), ""))
-    t = _open(place, name, folders[name]) if name in folders else place
+    try:
+        t = _open(place, name, folders[name]) if name in folders else place
+    except LoginNeeded:
+        if page != "new" or alone():
+            raise
+        t, folders = place, {}
     with st.sidebar:
         _sidebar(t, page, folders)
     # One slot whether or not there are notices, so that what follows keeps its place.
@@ -174,6 +185,12 @@ def main() -> None:
         ui.notice(
             ui.AMBER, t("You are not logged in. ", "尚未登录，或登录已失效。"), ui.link(again, t("Log in", "登录"))
         )
+        if not alone():
+            others = [ui.link(t.url("overview", project=name), name) for name in projects() if name]
+            ui.quiet(
+                t("Projects on this computer:", "本机的项目："),
+                ui.bullets([*others, ui.link(t.url("new"), _NEW(lang))]),
+            )
     except Refusal as refusal:
         ui.notice(ui.RED, refusal.text(lang))
     except Exception:

@@ -85,8 +85,10 @@ def _login_first(request: HTTPConnection) -> Response | None:
     relayed = any(name in request.headers for name in ("x-forwarded-for", "forwarded", "x-real-ip"))
     if (LAUNCH.shared or relayed) and not (door and door.guarded and only):
         return _refuse(403, _UNGUARDED)
-    # With several projects on offer the connection is not any one's, and each page checks its own login.
-    if path.startswith(_CHECK_FOR_THEMSELVES) or (path.startswith("/_stcore/") and not only):
+    # With several projects on offer, a request that names none is not any one's. Each page checks its own login too.
+    if path.startswith(_CHECK_FOR_THEMSELVES) or not (
+        only or path.startswith("/media/") or "project" in request.query_params
+    ):
         return None
     if door.admits(request.cookies.get(door.cookie)) if door else not path.startswith("/media/"):
         return None

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -53,6 +54,19 @@ def _shown(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
 
 
+@dataclass(frozen=True)
+class Revision:
+    """A stored value that a file changes, and the roles of those who have stored that subject's records."""
+
+    site: str
+    kind: Kind
+    subject: str
+    column: str
+    earlier: Any
+    now: Any
+    roles: frozenset[str]
+
+
 @dataclass
 class Draft:
     """One file on its way in."""
@@ -64,6 +78,7 @@ class Draft:
     rows: dict[str, pd.DataFrame] = field(default_factory=dict)
     names: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
     subjects: set[tuple[str, str]] = field(default_factory=set)
+    revisions: list[Revision] = field(default_factory=list)
     negative: bool = False
 
     @property
@@ -238,6 +253,30 @@ class Importer:
                     table, place = origins[index]
                     draft.problems.append(table.raw.problem(place, "time", text.format(point=point, time=_shown(time))))
 
+    def _revisions(
+        self, kind: Kind, rows: pd.DataFrame, clashes: list[Clash], history: pd.DataFrame
+    ) -> Iterator[Revision]:
+        roles = {
+            change.id: change.role for change in self._book.changes("import") if change.role and not change.undone_by
+        }
+        authors: dict[tuple[Any, Any], set[str]] = {}
+        for site, subject, change in (
+            history[["site", kind.subject, "change_id"]].drop_duplicates().itertuples(index=False)
+        ):
+            authors.setdefault((site, subject), set()).update(filter(None, [roles.get(change)]))
+        sites, subjects = rows["site"].tolist(), rows[kind.subject].tolist()
+        for clash in clashes:
+            site, subject = sites[clash.row], subjects[clash.row]
+            yield Revision(
+                site,
+                kind,
+                str(subject),
+                clash.column,
+                clash.earlier,
+                clash.now,
+                frozenset(authors.get((site, subject), ())),
+            )
+
     def _compare(self, kind: Kind, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: Draft) -> None:
         hint = next((text for name, text in _HINTS.items() if name in kind.key), "")
 
@@ -252,11 +291,13 @@ class Importer:
             sheet = f" ({first['source_sheet']})" if first["source_sheet"] != second["source_sheet"] else ""
             draft.problems.append(problem(clash, _TWICE, row=f"{first['source_row']}{sheet}"))
         stored = [
-            self._book.ledger(kind, str(site), None if kind is FILL else set(part[kind.subject])).current
+            self._book.ledger(kind, str(site), None if kind is FILL else set(part[kind.subject]))
             for site, part in rows.groupby("site")
         ]
-        found = compare(kind, pd.concat([rows[:0], *stored]), rows)
-        draft.changed += [problem(clash, _CHANGED) for clash in found.clashes if clash.earlier_row < 0]
+        found = compare(kind, pd.concat([rows[:0], *(ledger.current for ledger in stored)]), rows)
+        if clashes := [clash for clash in found.clashes if clash.earlier_row < 0]:
+            draft.changed += [problem(clash, _CHANGED) for clash in clashes]
+            draft.revisions += self._revisions(kind, rows, clashes, pd.concat([ledger.history for ledger in stored]))
         news = found.added | found.revised | found.filled
         draft.counts.update(
             added=int(found.added.sum()), revised=int(found.revised.sum()), filled=int(found.filled.sum()),

@@ -186,6 +186,10 @@ def slip_of(section: Section, circle: Circles, factor: float) -> Slip:
     return Slip(factor, x, y, r, left, right, lowest)
 
 
+def circle_of(slip: Slip) -> Circles:
+    return Circles(*(np.array([value]) for value in (slip.x, slip.y, slip.r, slip.left_m, slip.right_m)))
+
+
 def through(section: Section, x: float, y: float, r: float) -> Circles | None:
     """A given circle, cut off where its lower half meets the ground; None unless it does so twice."""
     points = section.strata[0].top

@@ -40,7 +40,9 @@ class Stratum:
 class Section:
     """A cross-section. The first stratum's top is the ground, and no slip goes below `base`.
 
-    `loads` are strips: from, to and kPa. `extra` adds a resisting force along each slice's base.
+    `loads` are strips: from, to and kPa. `amend` may change the slices' `weight`, `cohesion` and `tan` once they are
+    cut, and `extra` adds a resisting force along each slice's base. With `only_leftward`, a mass that its weight
+    turns to the right does not slip.
     """
 
     strata: tuple[Stratum, ...]
@@ -50,7 +52,9 @@ class Section:
     seismic: float = 0
     loads: tuple[tuple[float, float, float], ...] = ()
     loads_resist: bool = True
+    only_leftward: bool = False
     treated: tuple[float, float] = (-np.inf, np.inf)
+    amend: Callable[["Slices"], None] | None = None
     extra: Callable[["Slices"], Numbers] | None = None
 
     def ground(self, x: npt.ArrayLike) -> Numbers:
@@ -86,7 +90,7 @@ class Slices:
     """
 
     def __init__(self, section: Section, circles: Circles, count: int) -> None:
-        self.section, self.r = section, circles.r[:, None]
+        self.section, self.circles, self.r = section, circles, circles.r[:, None]
         first, last = (
             np.arcsin(np.clip((end - circles.x) / circles.r, -1, 1))[:, None] for end in (circles.left, circles.right)
         )
@@ -107,7 +111,7 @@ class Slices:
         share = under / (_middle(np.abs(depth)) + 1e-300)
         return share, under * share
 
-    def within(self, start: float, end: float) -> Numbers:
+    def within(self, start: Numbers | float, end: Numbers | float) -> Numbers:
         """The width of each slice between two verticals."""
         x = np.clip(self._x, start, end)
         return np.asarray(x[:, 1:] - x[:, :-1])
@@ -116,7 +120,8 @@ class Slices:
         section, strata = self.section, self.section.strata
         top = section.ground(self._x)
         self.in_air = (top - self._y).min(axis=1) < -1e-6 * circles.r - 1e-6
-        height = _middle(top) - self.level
+        self.top = _middle(top)
+        height = self.top - self.level
         stress, moment = strata[0].weight * height, strata[0].weight * height * height if section.seismic else height
         shares: list[Numbers | float] = [1.0]
         for above, stratum in itertools.pairwise(strata):
@@ -130,11 +135,13 @@ class Slices:
         self.treated = self.within(*section.treated) / self.width if any(s.share for s in strata) else None
         self._strength([own - lower for own, lower in zip(shares, [*shares[1:], 0.0], strict=True)])
         self.weight = stress * self.width
+        if section.amend:
+            section.amend(self)
         load = sum(self.within(start, end) * pressure for start, end, pressure in section.loads)
         turning = ((self.weight + load) * self.sin).sum(axis=1)
         # The mass slides whichever way its weight turns it, so a slope may face either way.
         self.sin *= np.where(turning < 0, -1.0, 1.0)[:, None]
-        self.driving = np.abs(turning)
+        self.driving = np.maximum(turning, 0) if section.only_leftward else np.abs(turning)
         self.shaking = section.seismic * self.weight if section.seismic else None
         if section.seismic:
             arms = stress * (circles.y[:, None] - self.level) - moment / 2

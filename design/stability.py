@@ -9,14 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from design import ground
-from design.search import FINAL_SLICES, THOROUGH, Effort, Search
-from design.slices import Circles, Numbers, Section, Slices, Stratum, factors
+from design import sections
+from design.search import FINAL_SLICES, THOROUGH, Effort, circle_of
+from design.slices import Numbers, Section, Slices, Stratum, factors
 from schemas.design import Slip
 from schemas.design_settings import DesignInputs
 
 CASES = ("untreated", "composite", "sleeve_only", "bending")
-LEAST_DEPTH_M = 1.0
 _ALLOWED = {"UU": (1.1, 1.2), "CU": (1.2, 1.3), "CD": (1.4, 1.4)}
 
 
@@ -40,10 +39,6 @@ def allowed_factor(design: DesignInputs) -> float:
     )
 
 
-def toe_m(design: DesignInputs) -> float:
-    return design.embankment.crest_m / 2 + design.embankment.slope * design.embankment.height_m
-
-
 def face_factor(design: DesignInputs) -> float | None:
     """tan φ / tan β for a fill with no cohesion, whose own face the search leaves out."""
     fill = design.embankment
@@ -62,27 +57,23 @@ def _bending_force(columns: Treatment, slices: Slices) -> Numbers:
 
 
 def section_for(design: DesignInputs, columns: Treatment, case: str) -> Section:
-    fill, toe = design.embankment, toe_m(design)
-    depth = sum(layer.thickness_m for layer in design.layers)
-    far, half = toe + 2.5 * depth + fill.height_m + design.treated_beyond_toe_m, fill.crest_m / 2
-    outline = np.array([(-far, 0), (-toe, 0), (-half, fill.height_m), (half, fill.height_m), (toe, 0), (far, 0)])
-    strata = [Stratum(outline, fill.unit_weight_kn_m3, fill.cohesion_kpa, math.tan(math.radians(fill.friction_deg)))]
     cohesive_m = {"composite": columns.length_m, "sleeve_only": columns.sleeve_m}.get(case, 0)
-    for each in ground.stretches(design, () if case == "untreated" else (cohesive_m, columns.length_m)):
-        layer, middle = each.layer, (each.top + each.bottom) / 2
-        strata.append(
-            Stratum(
-                np.array([(-far, -each.top), (far, -each.top)]), layer.unit_weight_kn_m3, layer.cohesion_kpa,
-                math.tan(math.radians(layer.friction_deg)), layer.cohesion_gain_kpa_m, -each.layer_top,
-                columns.share * (case != "untreated" and middle < columns.length_m), columns.cohesion_kpa * (middle < cohesive_m),
-                math.tan(math.radians(design.stone_friction_deg)),
-            )
-        )  # fmt: skip
-    edge = toe + design.treated_beyond_toe_m
-    return Section(
-        tuple(strata), -depth, seismic=design.seismic_coefficient, loads=((-half, half, fill.traffic_kpa),), loads_resist=False,
-        treated=(-edge, edge), extra=(lambda slices: _bending_force(columns, slices)) if case == "bending" else None,
-    )  # fmt: skip
+    length_m = 0 if case == "untreated" else columns.length_m
+    bare = sections.untreated(
+        design.embankment, design.layers, cuts=(cohesive_m, length_m), beyond_m=design.treated_beyond_toe_m
+    )
+
+    def with_columns(stratum: Stratum, depth: float) -> Stratum:
+        cohesion = columns.cohesion_kpa * (depth < cohesive_m - 1e-9)
+        return replace(
+            stratum,
+            share=columns.share,
+            column_cohesion=cohesion,
+            column_tan_friction=sections.tan(design.stone_friction_deg),
+        )
+
+    extra = (lambda slices: _bending_force(columns, slices)) if case == "bending" else None
+    return replace(sections.treated(bare, length_m, with_columns), seismic=design.seismic_coefficient, extra=extra)
 
 
 def critical(
@@ -93,12 +84,7 @@ def critical(
     seeds: Sequence[Sequence[float]] = (),
 ) -> tuple[Slip, list[list[float]]]:
     """The worst circle that reaches 1 m into the ground, on the left of a section that is the same on both sides."""
-    section = section_for(design, columns, case)
-    reach, span = (
-        max(-LEAST_DEPTH_M, section.base),
-        (float(section.strata[0].top[0, 0]), -design.embankment.crest_m / 2),
-    )
-    slip, minima = Search(section, "ordinary", reach=reach, span=span).run(effort, seeds)
+    slip, minima = sections.left_slips(section_for(design, columns, case)).run(effort, seeds)
     assert slip is not None, "an embankment always drives some slip"
     return slip, minima
 
@@ -106,7 +92,7 @@ def critical(
 def with_details(design: DesignInputs, columns: Treatment, case: str, slip: Slip) -> Slip:
     """The slip with Bishop's value on the same circle, and its moments for each metre of road."""
     section = section_for(design, columns, case)
-    circle = Circles(*(np.array([value]) for value in (slip.x, slip.y, slip.r, slip.left_m, slip.right_m)))
+    circle = circle_of(slip)
     slices = Slices(section, circle, FINAL_SLICES)
     driving, in_fill = (
         float(slices.driving[0]) * slip.r,

@@ -6,10 +6,11 @@ python docs/generate.py
 import inspect
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import tomli_w
 import typer
 
 from data.templates import guidance
@@ -17,6 +18,8 @@ from design.checks import RULES as DESIGN_RULES
 from design.recalculation import solve
 from design.wrapped import RULES as WRAPPED_DESIGN_RULES
 from monitoring.rules import RULES as MONITORING_RULES
+from pilebook.calculations import METHODS
+from pilebook.examples import EXAMPLES
 from pilebook.synthetic import site_settings
 from qc.clauses import BY_VERDICT, CLAUSES, NOT_APPLICABLE
 from qc.standards import OTHER, STANDARDS, Standard
@@ -26,7 +29,7 @@ from schemas.kinds import KINDS
 from schemas.results import Rule
 from schemas.settings import Sampling, Settings, Site
 from schemas.settings_base import Table
-from schemas.settings_check import label_of, site_tables
+from schemas.settings_check import inner_tables, label_of, site_tables
 from schemas.text import Text
 
 RESC = STANDARDS["resc"]
@@ -160,7 +163,7 @@ def _values(schema: dict[str, Any]) -> str:
     if schema.get("format") == "date":
         return "a date"
     if "minimum" in schema:
-        return f"{schema['minimum']:g} to {schema['maximum']:g}"
+        return f"{schema['minimum']:g} to {schema['maximum']:g}" if "maximum" in schema else "a whole number"
     return {
         "array": "`[[x, y], …]`" if "items" in schema else "`[low, high]`",
         "boolean": "`true`, `false`",
@@ -175,7 +178,11 @@ def _keys(model: type[Table], skip: Iterable[str] = ()) -> str:
             f"`{name}`",
             both(label.text),
             _values(schemas[name]),
-            "required" if field.is_required() else field.default or "",
+            "required"
+            if field.is_required()
+            else f"{field.default:g}"
+            if isinstance(field.default, float)
+            else field.default or "",
         )
         for name, field in model.model_fields.items()
         if name not in skip and (label := label_of(field))
@@ -213,19 +220,40 @@ def settings() -> list[str]:
     ]
 
 
+def _tables(model: type[Table], path: str = "") -> Iterator[str]:
+    """A table's keys, then those of each table within it."""
+    inner = list(inner_tables(model))
+    yield _keys(model, [name for name, _, _ in inner])
+    for name, each, many in inner:
+        field, key = model.model_fields[name], path + name
+        about = f"{label.en}{'' if field.is_required() else ' (optional)'}" if (label := label_of(field)) else ""
+        yield f"### `{f'[[{key}]]' if many else f'[{key}]'}`: {about}"
+        yield from ["As `[pile]`."] if key == "zones.pile" else _tables(each, f"{key}.")
+
+
 def calc() -> list[str]:
+    related = [
+        part
+        for name in EXAMPLES
+        for part in (
+            f'## `method = "{name}"`',
+            f"See [{name}.toml](../examples/{name}.toml).",
+            *_tables(METHODS[name].inputs),
+        )
+    ]
     return [
         "# Stand-alone calculations",
-        "`pilebook calc FILE.toml`, or **Design → Calculator**, needs no project. The file's `method` chooses the calculation; "
-        "[Design recalculation](design.md#the-slice-engine) gives the methods. See [slope.toml](../examples/slope.toml) and "
-        "[transfer.toml](../examples/transfer.toml).",
+        "`pilebook calc FILE.toml`, or **Design → Other methods**, needs no project. The file's `method` chooses the calculation, "
+        "and `--out` writes its calculation sheet. [Design recalculation](design.md#the-slice-engine) and [Related methods](methods.md) "
+        "explain them. See [slope.toml](../examples/slope.toml) and [transfer.toml](../examples/transfer.toml).",
         '## `method = "slope"`',
         "Gives `ordinary` and `bishop`, each with its `fs` and `circle`: the critical one, or the one given as "
         "`circle = { x = …, y = …, r = … }`. The slope may face either way.",
-        _keys(SlopeInput), "Each of `[[layers]]`, from the top down:", _keys(SlopeLayer), "Each of `[[loads]]`:", _keys(Load),
+        _keys(SlopeInput, ["layers", "loads", "circle"]), "Each of `[[layers]]`, from the top down:", _keys(SlopeLayer), "Each of `[[loads]]`:", _keys(Load),
         '## `method = "transfer"`',
         "Gives `thrust_kn_m`, the explicit thrust out of each block, and `fs`, the implicit factor of safety.",
-        _keys(TransferInput), "Each of `[[blocks]]`, from the top of the slide down:", _keys(Block),
+        _keys(TransferInput, ["blocks"]), "Each of `[[blocks]]`, from the top of the slide down:", _keys(Block),
+        *related,
     ]  # fmt: skip
 
 
@@ -371,9 +399,12 @@ def pages() -> dict[str, str]:
     return {
         f"{write.__name__.replace('_', '-')}.md": "\n\n".join(filter(None, [NOTICE, *write()])) + "\n"
         for write in writers
+    } | {
+        f"../examples/{name}.toml": f"# {about.en}\n# docs/calc.md lists every key.\n{tomli_w.dumps(inputs)}"
+        for name, (inputs, about) in EXAMPLES.items()
     }
 
 
 if __name__ == "__main__":
     for file, text in pages().items():
-        Path(__file__).with_name(file).write_text(text, encoding="utf-8", newline="\n")
+        (Path(__file__).parent / file).write_text(text, encoding="utf-8", newline="\n")

@@ -1,6 +1,6 @@
 """The design recalculation as tables of words."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from data.excel import Page
@@ -181,32 +181,3 @@ def plates_page(plates: Iterable[Plate], lang: Lang) -> Page:
         for p in plates
     ]  # fmt: skip
     return page_of(Text("Settlement", "沉降对比"), headings, rows, lang)
-
-
-def calculation_page(result: Mapping[str, Any], lang: Lang) -> Page:
-    """What `calculate` returned."""
-    rows: list[list[Any]]
-    if result["method"] == "transfer":
-        rows = [
-            [Text("Thrust out of block {n} (kN/m)", "第 {n} 块的剩余推力（kN/m）").format(n=n)(lang), round(thrust, 1)]
-            for n, thrust in enumerate(result["thrust_kn_m"], 1)
-        ]
-        rows.append(
-            [Text("Factor of safety, implicit", "安全系数（隐式解）")(lang), result["fs"] and round(result["fs"], 3)]
-        )
-        return page_of(
-            Text("Transfer coefficients", "传递系数法"), (Text("Quantity", "项目"), Text("Value", "结果")), rows, lang
-        )
-    names = {"ordinary": Text("Ordinary", "瑞典条分法"), "bishop": Text("Bishop", "简化 Bishop 法")}
-    rows = [
-        [name(lang), round(result[key]["fs"], 3), *(round(result[key]["circle"][part], 2) for part in "xyr")]
-        for key, name in names.items()
-    ]
-    headings = (
-        Text("Method", "方法"),
-        Text("Fs", "安全系数"),
-        Text("Centre x (m)", "圆心 x（m）"),
-        Text("Centre y (m)", "圆心 y（m）"),
-        Text("Radius (m)", "半径（m）"),
-    )
-    return page_of(Text("Slope", "边坡稳定"), headings, rows, lang)

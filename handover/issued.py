@@ -46,17 +46,26 @@ def _pdf_marks(content: bytes) -> list[Mark]:
         return []
 
 
-def _dossier(archive: zipfile.ZipFile) -> Examined:
-    sums = _read(archive, SUMS)
+def _dossier(archive: zipfile.ZipFile, folder: str) -> Examined:
+    """`folder` holds it all, if it was unpacked and zipped again."""
+    sums = _read(archive, folder + SUMS)
     listed, found = listed_in(sums), set()
-    for member in (member for member in archive.infolist() if not member.is_dir() and member.filename != SUMS):
+    for member in (member for member in archive.infolist() if not member.is_dir() and member.filename != folder + SUMS):
         with archive.open(member) as stream:
-            found.add((member.filename, hashlib.file_digest(stream, "sha256").hexdigest()))  # type: ignore[call-overload]
+            found.add((member.filename.removeprefix(folder), hashlib.file_digest(stream, "sha256").hexdigest()))  # type: ignore[call-overload]
     differing = sorted({name for name, _ in found ^ listed.items()})
     report = next(
-        (name for name in listed if "/" not in name and name.endswith(".pdf") and name not in differing), None
+        (
+            name
+            for name in listed
+            if "/" not in name
+            and name.endswith(".pdf")
+            and name not in differing
+            and folder + name in archive.namelist()
+        ),
+        None,
     )
-    marks = _pdf_marks(_read(archive, report)) if report else []
+    marks = _pdf_marks(_read(archive, folder + report)) if report else []
     return Examined(hashlib.sha256(sums).hexdigest(), marks, True, tuple(differing))
 
 
@@ -69,8 +78,8 @@ def examine(path: Path) -> Examined:
             if (content := stream.read(_MOST_READ)).startswith(b"%PDF") or not zipfile.is_zipfile(stream):
                 return Examined(digest, _pdf_marks(content))
             with zipfile.ZipFile(stream) as archive:
-                if SUMS in archive.namelist():
-                    return _dossier(archive)
+                if lists := [name for name in archive.namelist() if name.rpartition("/")[2] == SUMS]:
+                    return _dossier(archive, min(lists, key=len).removesuffix(SUMS))
                 parts = (_read(archive, name) for name in archive.namelist() if _WITH_MARK.fullmatch(name))
                 return Examined(digest, Mark.find(b"".join(parts).decode(errors="replace"))[:1])
     except (OSError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pilebook.accounts import Accounts
     from pilebook.alerts import Alerts
-    from pilebook.calculations import calculate
+    from pilebook.calculations import calculate, calculation_sheet
     from pilebook.forms import marked_workbook, template
     from pilebook.project import Project
     from schemas.accounts import Account, AwaitingApproval, Forbidden, LoginNeeded, Request, Signoff
@@ -75,6 +75,7 @@ __all__ = [
     "Upload",
     "Verification",
     "calculate",
+    "calculation_sheet",
     "marked_workbook",
     "template",
 ]  # fmt: skip

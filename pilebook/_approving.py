@@ -125,7 +125,7 @@ class Approving(Core):
 
     def decline(self, request: int, *, reason: str) -> int:
         """Turn a request down, and return the change's number. The request and its file stay in the history."""
-        reason = _inputs.words(reason, _inputs.REASON)
+        reason = _inputs.words(reason, Text("The remark", "审批意见"))
         with self._writing("approve") as book:
             asked = _waiting(book, request)
             return book.add_change(

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from pilebook._core import Core
 from qc.assessment import Assessment
 from qc.measures import summary
 from schemas.design import DesignReview, LoadTest, Plate
+from schemas.errors import Refusal
 from schemas.settings import Site, overlaid
 from schemas.settings_check import checked
 from schemas.text import Text
@@ -92,3 +93,22 @@ class Designed(Core):
         raw = overlaid(self.settings.site(site).model_dump(exclude={"zones"}), dict(changes))
         lead = Text("That design cannot be calculated. Correct these:", "该方案无法计算。请更正以下各项：")
         return review(checked(Site, raw, lead), pd.DataFrame(), (), ())
+
+    def calculation_inputs(
+        self, method: Literal["shear_strength", "defects"], site: str | None = None
+    ) -> dict[str, Any]:
+        """Inputs for `calculate`: the site's own section for its shear strength, or its dynamic probes for their statistics."""
+        from design.review import review
+        from pilebook import _site_inputs
+
+        chosen = self.settings.site(site)
+        if method == "defects":
+            return _site_inputs.probe_inputs(self._assessment(chosen.id))
+        if method != "shear_strength":
+            raise Refusal(
+                Text(
+                    "A site gives inputs only for shear_strength and defects.",
+                    "工点只能为 shear_strength 和 defects 提供计算参数。",
+                )
+            )
+        return _site_inputs.shear_inputs(chosen, next(iter(review(chosen, pd.DataFrame(), (), ()).designs), None))

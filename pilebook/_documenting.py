@@ -26,12 +26,9 @@ Format = Literal["pdf", "docx"]
 
 
 def _written(paper: "Paper", format: Format) -> bytes:
-    from handover.papers.pdf import to_pdf
-    from handover.papers.word import to_docx
+    from handover.papers.formats import written
 
-    if format not in ("pdf", "docx"):
-        raise Refusal(Text("The format must be pdf or docx.", "格式只能是 pdf 或 docx。"))
-    return to_pdf(paper) if format == "pdf" else to_docx(paper)
+    return written(paper, format)
 
 
 class Documented(Designed, Signing):

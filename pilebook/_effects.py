@@ -1,115 +1,180 @@
-"""Finds what a change would do that only a supervisor may allow: remove a failure, or alter a limit."""
+"""Finds what a change would do that only a supervisor may allow: remove or soften a failure, or loosen a limit."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from data.book import Book
+from monitoring.tracks import rate_limits
 from pilebook._assessments import load_watch, within
+from qc.acceptance import PASS_SHARE
 from schemas.columns import Kind
 from schemas.kinds import KINDS
-from schemas.monitoring_kinds import MONITORING_KINDS
+from schemas.monitoring_kinds import MONITORING_KINDS, POINT_EVENTS
 from schemas.settings import Site
 from schemas.text import Text
 from schemas.words import WORDS
 
+if TYPE_CHECKING:
+    from data.importer import Revision
+
+_LIMITS = ("rate_limit_mm_d", "total_limit_mm", "rate_limit_kpa_d", "total_limit_kpa")
+_CALIBRATION = ("gauge_factor", "zero_frequency_hz", "thermal_factor", "zero_temperature_c", "probe_constant")
 _TERMS = {
     "piles": ("length_m", "status", "zone", "replaces"),
-    "points": (
-        "rate_limit_mm_d",
-        "total_limit_mm",
-        "rate_limit_kpa_d",
-        "total_limit_kpa",
-        "type",
-        "location",
-        "retired",
-    ),
+    "points": (*_LIMITS, *_CALIBRATION, "type", "location", "retired"),
 }
 """The columns that say what is asked of a pile or a point."""
-_FREE_WHEN_NEW = ("zone", "type", "location")
+_FREE_WHEN_NEW = ("zone", "type", "location", *_CALIBRATION)
 _WATCHED = {"rig_log", *(kind.name for kind in MONITORING_KINDS)}
-_GONE = Text(
-    "Site {site}, {subject}: this failure disappears: {what}.", "工点 {site}，{subject}：不合格项“{what}”将消失。"
-)
-_TERM = Text("Site {site}, {subject}: {label} {old} → {new}.", "工点 {site}，{subject}：{label} {old} → {new}。")
-_DROPPED = Text("Site {site}, {subject}: leaves the {kind}.", "工点 {site}，{subject}：将从{kind}中去掉。")
+_OF = Text("Site {site}, {subject}: {what}.", "工点 {site}，{subject}：{what}。")
+_GONE = Text("this failure disappears: {what}", "不合格项“{what}”将消失")
+_CHANGED = Text("{label} {old} → {new}", "{label} {old} → {new}")
+_DILUTED = Text("the item no longer fails, though a failed result stands", "该项不再判为不合格，而不合格结果仍在")
 
 
 @dataclass(frozen=True)
 class Standing:
-    """One site's failures, each by a key that outlasts a revision, and the terms of its piles and points."""
+    """One site's failures, each by its subject and a key that outlasts a revision, and the terms of its piles and points.
+
+    `items` says of each acceptance item that has a failed result whether it fails, or is on course to. `events` alter how readings are taken.
+    """
 
     site: Site
-    failures: dict[tuple[str, str], Text]
-    terms: dict[str, pd.DataFrame]
+    failures: dict[tuple[str, str], Text] = field(default_factory=dict)
+    items: dict[Text, bool] = field(default_factory=dict)
+    terms: dict[str, pd.DataFrame] = field(default_factory=dict)
+    events: set[tuple[str, Text]] | None = None
+
+    @property
+    def at_stake(self) -> bool:
+        return bool(self.failures or self.terms or self.events is not None)
+
+
+def _events(book: Book, site: Site) -> set[tuple[str, Text]]:
+    rows, text = book.ledger(POINT_EVENTS, site.id).current, Text("{event} at {time} {shift}", "{time} {event} {shift}")
+    return {
+        (
+            point,
+            text.format(
+                event=_shown(POINT_EVENTS, "event", event),
+                time=f"{time:%Y-%m-%d %H:%M}",
+                shift=f"({_shown(POINT_EVENTS, 'shift', shift)})",
+            ),
+        )
+        for point, time, event, shift in rows[["point", "time", "event", "shift"]].itertuples(index=False)
+    }
 
 
 def standing(book: Book, site: Site, kinds: set[str] | None = None) -> Standing:
     """What a change to these kinds of record, or to anything, could take away."""
-    failures: dict[tuple[str, str], Text] = {}
-    if kinds is None or kinds - _WATCHED or "rig_log" in kinds:
-        assessment = within(book, site)
+    kinds = set(KINDS) if kinds is None else kinds
+    found = Standing(site, events=_events(book, site) if POINT_EVENTS.name in kinds else None)
+    failures = found.failures
+    if kinds - _WATCHED or "rig_log" in kinds:
+        assessment, notice = within(book, site), Text("Problem no. {n}", "第 {n} 号问题")
+        failures |= {(f.subject, f.rule): f.title for f in assessment.findings if f.status == "fail"}
         failures |= {(failure.subject, failure.what): failure.shown for failure in assessment.failures()}
-        failures |= {
-            (f.subject, f.rule): f.title
-            for f in assessment.findings
-            if f.status == "fail" and (f.subject, f.rule) not in failures
-        }
-        notice = Text("Problem no. {n}", "第 {n} 号问题")
         failures |= {(d.subjects[0][0], f"#{d.number}"): notice.format(n=d.number) for d in assessment.records.defects}
-    if kinds is None or kinds & _WATCHED:
-        watch = load_watch(book, site)
+        found.items.update(
+            {
+                item.title: item.status == "fail" or item.passed < PASS_SHARE * item.tested
+                for item in assessment.items
+                if item.passed < item.tested
+            }
+        )
+    if kinds & _WATCHED:
+        watch, text = load_watch(book, site), Text("{level}, {start}", "{level}，{start}")
         failures |= {(f.subject, f.rule): f.title for f in watch.breaches if f.status == "fail"}
         for event in (each.event for each in watch.raised if not each.event.withdrawn):
-            shown = Text("{level}, {start}", "{level}，{start}").format(
+            failures[event.point, f"{event.level} {event.start}"] = text.format(
                 level=WORDS[event.level], start=f"{event.start:%Y-%m-%d %H:%M}"
             )
-            failures[event.point, f"{event.level} {event.start}"] = shown
-    terms = {
-        name: book.ledger(KINDS[name], site.id).current.set_index(KINDS[name].subject)[list(columns)]
-        for name, columns in _TERMS.items()
-        if kinds is None or name in kinds
-    }
-    return Standing(site, failures, terms)
+    for name in kinds & _TERMS.keys():
+        found.terms[name] = book.ledger(KINDS[name], site.id).current.set_index(KINDS[name].subject)
+    return found
 
 
 def _shown(kind: Kind, column: str, value: object) -> object:
-    if value is None:
+    if value is None or pd.isna(value):
         return "–"
+    if kind[column].type == "yes_no":
+        return WORDS["yes" if value else "no"]
     choice = kind[column].choices.get(str(value))
-    return choice[0] if choice else f"{value:g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+    return (
+        choice[0] if choice else f"{value:.10g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+    )
+
+
+def _changed(site: str, kind: Kind, subject: str, column: str, old: object, new: object) -> Text:
+    what = _CHANGED.format(label=kind[column].heading, old=_shown(kind, column, old), new=_shown(kind, column, new))
+    return _OF.format(site=site, subject=subject, what=what)
+
+
+def _unless_given(site: Site, rows: pd.DataFrame, column: str) -> "pd.Series[float]":
+    """The length or the limit that applies where a row gives none."""
+    if column == "length_m":
+        lengths = rows["zone"].map({zone.id: site.in_zone(zone.id).pile.length_m for zone in site.zones})
+        return lengths.astype("float64").fillna(site.pile.length_m)
+    points = rows.assign(rate_limit_mm_d=np.nan).to_dict("records") if column == "rate_limit_mm_d" else []
+    either = np.array([False, True])
+    limits = [
+        rate_limits({str(k): v for k, v in point.items()}, "mm", site.monitoring, either).min() for point in points
+    ]
+    return pd.Series(limits or np.nan, index=rows.index, dtype="float64")
 
 
 def _terms(site: Site, kind: Kind, before: pd.DataFrame, after: pd.DataFrame) -> Iterator[Text]:
     for subject in before.index.difference(after.index):
-        yield _DROPPED.format(site=site.id, subject=subject, kind=kind.label)
+        yield _OF.format(
+            site=site.id, subject=subject, what=Text("leaves the {kind}", "将从{kind}中去掉").format(kind=kind.label)
+        )
     known = after.index.isin(before.index)
-    for column in after.columns:
-        old, new = before[column].reindex(after.index).astype(object), after[column].astype(object)
-        if column == "length_m":
-            zones = after["zone"].map({zone.id: site.in_zone(zone.id).pile.length_m for zone in site.zones})
-            designed = zones.astype("float64").fillna(site.pile.length_m)
-            old, new = old.where(old.notna(), designed), new.where(new.notna(), designed)
-        differs = (old != new) & (old.notna() | new.notna())
-        # A new pile or point asks more of the site, unless it brings a limit of its own or starts out cancelled.
+    for column in _TERMS[kind.name]:
+        old, new = before[column].reindex(after.index), after[column]
+        if column == "length_m" or column in _LIMITS:
+            old, new = (side.fillna(_unless_given(site, after, column)) for side in (old, new))
+            looser = new < old if column == "length_m" else new.fillna(np.inf) > old.fillna(np.inf)
+        else:
+            looser = (old.astype(object) != new.astype(object)) & (old.notna() | new.notna())
+        # A new pile or point asks more of the site, unless it brings a looser limit or starts out cancelled.
         if column in _FREE_WHEN_NEW:
-            differs &= known
+            looser &= known & old.notna() if column in _CALIBRATION else known
         elif column == "status":
-            differs &= known | (new == "cancelled")
-        for subject in after.index[differs]:
-            was, now = (_shown(kind, column, None if pd.isna(side[subject]) else side[subject]) for side in (old, new))
-            yield _TERM.format(site=site.id, subject=subject, label=kind[column].heading, old=was, new=now)
+            looser &= known | (new == "cancelled")
+        for subject in after.index[looser]:
+            yield _changed(site.id, kind, subject, column, old[subject], new[subject])
 
 
-def effects(before: Standing, after: Standing) -> list[Text]:
-    """What needs approval, in going from one to the other."""
-    site = before.site
-    found = [
-        _GONE.format(site=site.id, subject=key[0], what=what)
+def effects(before: Standing, after: Standing, revisions: Sequence["Revision"], role: str | None) -> list[Text]:
+    """What needs approval, in going from one to the other. If anything does, every revised value is listed with it.
+
+    A revision needs it when its subject fails, when it is another party's record, or when it moves a date, which decides whether a test counts.
+    """
+    site, failing = before.site, {subject for subject, _ in before.failures}
+    said = [
+        (key[0], _GONE.format(what=Text(what.en.strip(), what.zh.strip())))
         for key, what in before.failures.items()
         if key not in after.failures
     ]
-    for name, terms in before.terms.items():
+    said += sorted((after.events or set()) ^ (before.events or set()), key=str)
+    found = [_OF.format(site=site.id, subject=subject, what=what) for subject, what in said]
+    found += [
+        _OF.format(site=site.id, subject=item, what=_DILUTED)
+        for item, fails in before.items.items()
+        if fails and after.items.get(item) is False
+    ]
+    for name, terms in sorted(before.terms.items()):
         found += _terms(site, KINDS[name], terms, after.terms[name])
-    return found
+    own = [each for each in revisions if each.site == site.id]
+    if found or any(
+        each.roles - {role}
+        or each.kind[each.column].type in ("date", "time")
+        or (each.subject in failing and each.kind[each.column].type != "text")
+        for each in own
+    ):
+        found += [_changed(site.id, each.kind, each.subject, each.column, each.earlier, each.now) for each in own]
+    return list(dict.fromkeys(found))

@@ -88,7 +88,7 @@ class Batch:
         )
         sites = [] if harmless else [self.settings.site(site) for site in draft.sites]
         store = partial(importer.store, file, reading, draft, self.how.remember)
-        report, effects = self.gate.attempt(self.book, sites, draft.kinds, store)
+        report, effects = self.gate.attempt(self.book, sites, draft.kinds, store, draft.revisions)
         if not effects:
             return report, draft.subjects
         number = (
@@ -160,6 +160,8 @@ def raise_if_refused(reports: list[FileReport]) -> None:
     refused = [report for report in reports if report.problems]
     if refused:
         text = Text("Refused, with nothing stored from it: {names}.", "以下文件被拒收，其内容均未保存：{names}。")
+        if all(report.needs_approval for report in refused):
+            text = Text("Not stored yet: {names}.", "以下文件暂未保存：{names}。")
         first = refused[0].problems[0]
         place = Text("Row {row}:", "第 {row} 行：").format(row=first.row) if first.row else Text("", "")
         raise ImportRefusal(text.format(names=listing((r.file for r in refused), 5)) + place + first.text, reports)

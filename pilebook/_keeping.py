@@ -44,7 +44,7 @@ def _judge_document(book: Book, path: Path) -> Iterator[Fault | Text]:
         yield Fault(None, text.format(names=listing(found.differing, 8)))
     elif same:
         yield Text(
-            "{name} is, byte for byte, what change {n} issued.", "{name} 与第 {n} 次变更签发的内容逐字节一致。"
+            "{name} holds, byte for byte, what change {n} issued.", "{name} 的内容与第 {n} 次变更签发的逐字节一致。"
         ).format(name=path.name, n=same[-1])
     elif found.dossier:
         yield Fault(None, Text("The journal has no record of issuing this dossier.", "日志中没有签发该资料包的记录。"))

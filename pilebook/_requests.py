@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from data.book import Book
 from pilebook._effects import effects, standing
@@ -13,6 +13,9 @@ from schemas.errors import Refusal
 from schemas.reports import Change, Upload
 from schemas.settings import Site
 from schemas.text import Text
+
+if TYPE_CHECKING:
+    from data.importer import Revision
 
 T = TypeVar("T")
 _MOST_LISTED = 200
@@ -34,15 +37,26 @@ class Gate:
     approved: str | None = None
 
     def attempt(
-        self, book: Book, sites: Sequence[Site], kinds: set[str] | None, change: Callable[[], T]
+        self,
+        book: Book,
+        sites: Sequence[Site],
+        kinds: set[str] | None,
+        change: Callable[[], T],
+        revisions: Sequence["Revision"] = (),
     ) -> tuple[T, list[Text]]:
         """Make the change, and take it back if it has effects that need approval. Those are returned with its result."""
         if self.open:
             return change(), []
-        before = [each for site in sites if (each := standing(book, site, kinds)).failures or each.terms]
+        before = [standing(book, site, kinds) for site in sites]
         with book.on_trial() as take_back:
             result = change()
-            found = [text for each in before for text in effects(each, standing(book, each.site, kinds))]
+            found = [
+                text
+                for each in before
+                for text in effects(
+                    each, standing(book, each.site, kinds) if each.at_stake else each, revisions, book.role
+                )
+            ]
             if not found or fingerprint(found) == self.approved:
                 return result, []
             if self.approved:

@@ -1,28 +1,161 @@
 """Calculations that need no project."""
 
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Literal
 
+from data.gather import FileLike, load
+from handover.calculations import defects, rigid_piles, shear_strength, slopes
+from handover.calculations.model import Shown
+from pilebook import __version__
 from pilebook._inputs import SettingsLike, read_toml
 from schemas.calculations import SlopeInput, TransferInput
+from schemas.cores import CORES
 from schemas.errors import Refusal
+from schemas.methods import COUNTS, DefectsInput, RigidInput, ShearInput
+from schemas.reports import FileReport, ImportRefusal
+from schemas.settings_base import Table
 from schemas.settings_check import checked
-from schemas.text import Text
+from schemas.text import Lang, Text, listing
 
+Progress = Callable[[int, int], None]
 _LEAD = Text("Nothing was calculated. Correct these:", "未作计算。请更正以下各项：")
 
 
-def calculate(inputs: SettingsLike) -> dict[str, Any]:
-    """One stand-alone calculation from a TOML file or a mapping, chosen by its `method`. Returns what `calc --json` prints."""
-    from design import calculations
+@dataclass(frozen=True)
+class Method:
+    """`solver` is the module and the function in `design`, which loads only when it is needed."""
 
-    raw = read_toml(inputs)
-    if raw.get("method") == "slope":
-        return {"method": "slope"} | calculations.slope(checked(SlopeInput, raw, _LEAD))
-    if raw.get("method") == "transfer":
-        return {"method": "transfer"} | calculations.transfer(checked(TransferInput, raw, _LEAD))
-    raise Refusal(
-        Text(
-            'The file needs method = "slope" or method = "transfer".',
-            '文件中须有 method = "slope" 或 method = "transfer"。',
-        )
+    title: Text
+    source: Text
+    inputs: type[Table]
+    solver: tuple[str, str]
+    shown: Callable[[Any, Mapping[str, Any], Lang], Shown]
+
+
+# fmt: off
+METHODS = {
+    "shear_strength": Method(
+        Text("Composite shear strength", "复合地基抗剪强度"),
+        Text("Clause 3.5.7, JTJ 246-2004 and Priebe’s method, on circular slips by the ordinary method.", "本规程第 3.5.7 条、JTJ 246—2004 及 Priebe 法；圆弧滑动，瑞典条分法。"),
+        ShearInput, ("shear_strength", "shear_strength"), shear_strength.shown,
+    ),
+    "rigid_piles": Method(
+        Text("Rigid piles", "刚性桩复合地基路堤稳定性"),
+        Text("Liu and Zheng (2019), doi:10.11779/CJGE201911003, on circular slips by the ordinary method.", "刘吉福、郑刚（2019），doi:10.11779/CJGE201911003；圆弧滑动，瑞典条分法。"),
+        RigidInput, ("rigid_piles", "rigid_piles"), rigid_piles.shown,
+    ),
+    "defects": Method(
+        Text("Defective piles", "缺陷桩复合地基稳定性"),
+        Text("After Zhang, Wang, Liu and Du (2013), with circular slips by the ordinary method in place of finite elements.", "参照张锦华、王衍辉、刘鑫、杜强（2013），以圆弧滑动（瑞典条分法）代替有限元。"),
+        DefectsInput, ("defects", "defects"), defects.shown,
+    ),
+    "slope": Method(Text("A slope", "边坡稳定"), Text("Circular slips, by slices.", "圆弧滑动条分法。"), SlopeInput, ("calculations", "slope"), slopes.slope),
+    "transfer": Method(Text("A broken slip", "折线滑面"), Text("Transfer coefficients, clause 3.5.5.", "传递系数法，第 3.5.5 条。"), TransferInput, ("calculations", "transfer"), slopes.transfer),
+}
+# fmt: on
+
+
+def read_cores(file: FileLike) -> list[dict[str, Any]]:
+    """A sheet of coring results, as the `cores` of a calculation. One with a bad cell is refused whole."""
+    from data.reading.file import read_file
+    from data.reading.sheet import Options
+
+    upload = load(file)
+    reading = read_file(upload.content, Options(CORES))
+    lead = Text("The coring results in {name} cannot be used.", "{name} 中的取芯结果无法使用。").format(
+        name=upload.name
     )
+    if reading.problems:
+        lines = (
+            Text("\n- {cell} {text}", "\n- {cell} {text}").format(cell=p.cell or p.row or "", text=p.text)
+            for p in reading.problems[:20]
+        )
+        raise ImportRefusal(
+            sum(lines, lead), [FileReport(upload.name, tuple(reading.sheets), problems=tuple(reading.problems))]
+        )
+    # Or every pile would read as sound.
+    if not reading.tables or any(
+        not {"depth_m", "length_m"} <= table.raw.plan.fields.keys() for table in reading.tables
+    ):
+        text = Text(
+            "It needs the columns {names}; “pilebook template cores” writes a form.",
+            "须有{names}各列；可下载空白模板。",
+        )
+        raise Refusal(lead + text.format(names=listing(CORES[name].label for name in ("pile", "depth_m", "length_m"))))
+    rows = (table.records[CORES.names[1:]] for table in reading.tables)
+    return [
+        {str(key): value for key, value in row.items() if value is not None}
+        for each in rows
+        for row in each.astype(object).where(each.notna(), None).to_dict("records")
+    ]
+
+
+def _with_cores(raw: Mapping[str, Any], file: FileLike) -> dict[str, Any]:
+    """The sheet takes the place of the zones' counts."""
+    zones = raw.get("zones", [])
+    if isinstance(zones, list | tuple) and all(isinstance(zone, Mapping) for zone in zones):
+        zones = [{key: value for key, value in zone.items() if key not in COUNTS} for zone in zones]
+    return {**raw, "zones": zones, "cores": read_cores(file)}
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """What was given, and what came of it."""
+
+    method: Method
+    given: Table
+    result: dict[str, Any]
+
+    @staticmethod
+    def checked(raw: Mapping[str, Any], *methods: str) -> Table:
+        """Valid inputs for one of these methods, or for any."""
+        if (name := str(raw.get("method"))) not in (methods or METHODS):
+            text = Text(
+                'The file needs method = "…", with one of: {known}.', '文件中须有 method = "…"，可选：{known}。'
+            )
+            raise Refusal(text.format(known=listing(methods or METHODS)))
+        return checked(METHODS[name].inputs, raw, _LEAD)
+
+    @classmethod
+    def run(
+        cls, inputs: SettingsLike, cores: FileLike | None = None, progress: Progress | None = None
+    ) -> "Calculation":
+        raw = _with_cores(read_toml(inputs), cores) if cores else read_toml(inputs)
+        given, name = cls.checked(raw), str(raw["method"])
+        method = METHODS[name]
+        solve = getattr(import_module(f"design.{method.solver[0]}"), method.solver[1])
+        return cls(
+            method,
+            given,
+            {"method": name} | (solve(given, progress) if progress and name == "defects" else solve(given)),
+        )
+
+    def shown(self, lang: Lang) -> Shown:
+        return self.method.shown(self.given, self.result, lang)
+
+    def sheet(self, format: Literal["pdf", "docx"], lang: Lang) -> bytes:
+        from handover.papers.calculation import sheet
+        from handover.papers.formats import written
+
+        return written(
+            sheet(self.method.title, self.method.source, self.given, self.shown(lang), __version__, lang), format
+        )
+
+
+def calculate(
+    inputs: SettingsLike, *, cores: FileLike | None = None, progress: Progress | None = None
+) -> dict[str, Any]:
+    """One stand-alone calculation from a TOML file or a mapping, chosen by its `method`. Returns what `calc --json` prints.
+
+    For defective piles, `cores` is a sheet of coring results, in place of the zones' counts, and `progress` is told how many arrangements are done, out of how many.
+    """
+    return Calculation.run(inputs, cores, progress).result
+
+
+def calculation_sheet(
+    inputs: SettingsLike, *, cores: FileLike | None = None, format: Literal["pdf", "docx"] = "pdf", lang: Lang = "zh"
+) -> bytes:
+    """The same as a document, with its inputs, working and drawing."""
+    return Calculation.run(inputs, cores).sheet(format, lang)

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from data import marking, templates
 from data.gather import FileLike, load
 from schemas.errors import Problem
-from schemas.kinds import kind_named
+from schemas.kinds import READABLE, kind_named
 from schemas.text import Lang
 
 
 def template(kind: str, lang: Lang = "en") -> bytes:
-    """A blank xlsx form for one record kind, such as "rig_log"."""
-    return templates.template(kind_named(kind), lang)
+    """A blank xlsx form for one record kind, such as "rig_log", or for "cores"."""
+    return templates.template(READABLE.get(kind) or kind_named(kind), lang)
 
 
 def marked_workbook(file: FileLike, problems: Sequence[Problem], lang: Lang = "en") -> bytes:

@@ -8,7 +8,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from qc.piles import EPSILON, Design, Numbers, Piles
-from schemas.ledger import Source
+from schemas.ledger import Positions, Source
 from schemas.results import Result
 from schemas.settings import Density
 from schemas.text import Text, figure
@@ -78,10 +78,10 @@ def _shortfall(design: Design, top: Numbers, bottom: Numbers, count: Numbers, la
     return None
 
 
-def _judge(design: Design, increments: dict[str, Numbers], factor: float) -> tuple[int, float | None, Text | None]:
-    """The place of the loosest increment, its count for 100 mm, and why the probe cannot pass."""
-    if np.isnan(factor):
-        return 0, None, _NO_CORRELATION
+def _counts(
+    design: Design, increments: dict[str, Numbers], factor: float
+) -> tuple[Numbers, Numbers, Numbers, Positions]:
+    """Each increment's top, bottom and heavy blows for 100 mm, and the places of those within the pile."""
     bottom = increments["depth_m"] - design.probe_platform_m
     top = bottom - increments["penetration_mm"] / 1000
     count = blows_for_100_mm(increments["blows"], increments["penetration_mm"]) * factor
@@ -92,6 +92,40 @@ def _judge(design: Design, increments: dict[str, Numbers], factor: float) -> tup
     inside = np.flatnonzero(
         ((top + bottom) / 2 <= design.length_m + EPSILON) & (bottom > design.site.density.ignore_top_m + EPSILON)
     )
+    return top, bottom, count, inside
+
+
+def loose_zones(piles: Piles, result: Result) -> list[tuple[float, float]]:
+    """The top and the length of each run of loose increments, in a pile's probes of one day."""
+    rows, design = piles.records["dpt"], piles.design(result.subject)
+    rows = rows[(rows["pile"] == result.subject) & (rows["date"] == pd.Timestamp(result.date))].sort_values("depth_m")
+    loose: list[tuple[float, float]] = []
+    for _, own in rows.groupby("test"):
+        top, bottom, count, inside = _counts(
+            design, _columns(own), heavy_factor(piles.records.site.density, own["probe"])
+        )
+        loose += [(max(top[n], 0), bottom[n]) for n in inside if count[n] < LEAST_BLOWS - EPSILON]
+    runs: list[list[float]] = []
+    for start, end in sorted(loose):
+        if runs and start <= runs[-1][1] + EPSILON:
+            runs[-1][1] = max(end, runs[-1][1])
+        else:
+            runs.append([start, end])
+    return [(round(float(start), 3), round(float(end - start), 3)) for start, end in runs]
+
+
+def _columns(rows: pd.DataFrame) -> dict[str, Numbers]:
+    return {
+        name: rows[name].to_numpy(dtype=np.float64, na_value=np.nan)
+        for name in ("depth_m", "penetration_mm", "blows", "rod_length_m")
+    }
+
+
+def _judge(design: Design, increments: dict[str, Numbers], factor: float) -> tuple[int, float | None, Text | None]:
+    """The place of the loosest increment, its count for 100 mm, and why the probe cannot pass."""
+    if np.isnan(factor):
+        return 0, None, _NO_CORRELATION
+    top, bottom, count, inside = _counts(design, increments, factor)
     # Refusal is 50 real blows within 100 mm: neither scaled up from a short increment nor spread over a long one.
     last_blows = (
         (increments["blows"] * min(factor, 1) * (increments["penetration_mm"] <= 100))[inside[-1]] if len(inside) else 0
@@ -108,10 +142,7 @@ def probe_results(piles: Piles) -> Iterator[Result]:
     ledger = piles.records.ledgers["dpt"]
     rows = ledger.current
     probe = rows.groupby(["pile", "date", "test"], sort=False).ngroup().to_numpy()
-    columns = {
-        name: rows[name].to_numpy(dtype=np.float64, na_value=np.nan)
-        for name in ("depth_m", "penetration_mm", "blows", "rod_length_m")
-    }
+    columns = _columns(rows)
     types = rows["probe"].to_numpy(dtype=object)
     order = np.lexsort((columns["depth_m"], probe))
     groups = np.split(order, np.flatnonzero(np.diff(probe[order])) + 1) if len(rows) else []

@@ -56,12 +56,12 @@ class Circle(Table):
 class SlopeInput(Table):
     method: Literal["slope"]
     base_m: Annotated[Coordinate, Label("Level of hard ground", "硬层顶面高程", "m")]
-    layers: Annotated[tuple[SlopeLayer, ...], Field(min_length=1, max_length=50)]
+    layers: Annotated[tuple[SlopeLayer, ...], Field(min_length=1, max_length=50), Label("Layers", "土层")]
     water_table: Annotated[Line | None, Label("Water table, as [x, y] from left to right", "地下水位线 [x, y]，自左向右")] = None
     ru: Annotated[float, number(0, 0.9), Label("Pore pressure ratio", "孔压比")] = 0
     seismic_coefficient: Seismic = 0
-    loads: tuple[Load, ...] = ()
-    circle: Circle | None = None
+    loads: Annotated[tuple[Load, ...], Label("Loads", "荷载")] = ()
+    circle: Annotated[Circle | None, Label("The given circle", "指定的滑弧")] = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -85,5 +85,5 @@ class Block(Table):
 class TransferInput(Table):
     method: Literal["transfer"]
     safety_factor: Annotated[float, number(0.5, 5), Label("Safety factor", "安全系数")]
-    blocks: Annotated[tuple[Block, ...], Field(min_length=1, max_length=500)]
+    blocks: Annotated[tuple[Block, ...], Field(min_length=1, max_length=500), Label("Blocks, from the top down", "条块（自上而下）")]
 # fmt: on

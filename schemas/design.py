@@ -1,7 +1,7 @@
 """What the design recalculation concludes."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 from schemas.results import Finding, Origin, Rule
@@ -57,6 +57,10 @@ class Slip:
     driving_knm: float | None = None
     fill_knm: float | None = None
     ground_knm: float | None = None
+
+    def mirrored(self) -> "Slip":
+        """The same slip on the other side of the centreline."""
+        return replace(self, x=-self.x, left_m=-self.right_m, right_m=-self.left_m)
 
     def to_dict(self) -> dict[str, Any]:
         known = {name: value for name, value in asdict(self).items() if value is not None}

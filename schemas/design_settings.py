@@ -14,27 +14,43 @@ Gain = Annotated[float, number(0, 100), Label("Cohesion's gain with depth", "黏
 Seismic = Annotated[float, number(0, 0.5), Label("Horizontal seismic coefficient", "水平地震系数")]
 
 
-class Embankment(Table):
+class Fill(Table):
     height_m: Annotated[float, number(0.5, 60), Label("Height", "路堤高度", "m")]
     crest_m: Annotated[float, number(1, 200), Label("Crest width", "顶面宽度", "m")]
     slope: Annotated[float, number(0.2, 10), Label("Side slope, across for 1 up", "边坡坡率（1:n）")]
     unit_weight_kn_m3: UnitWeight
     cohesion_kpa: Cohesion
     friction_deg: Friction
+
+    @property
+    def toe_m(self) -> float:
+        """From the centreline."""
+        return self.crest_m / 2 + self.slope * self.height_m
+
+
+class Embankment(Fill):
     traffic_kpa: Annotated[float, number(0, 200), Label("Traffic", "车辆荷载", "kPa")]
 
 
-class Layer(Table):
-    """From the pile top down. Ground below the last layer is hard."""
+class Course(Table):
+    """A level course of soil, such as a cushion."""
 
     thickness_m: Annotated[float, number(0.05, 100), Label("Thickness", "厚度", "m")]
     unit_weight_kn_m3: UnitWeight
     cohesion_kpa: Cohesion
     friction_deg: Friction
+
+
+class Soil(Course):
+    cohesion_gain_kpa_m: Gain = 0
+
+
+class Layer(Soil):
+    """From the pile top down. Ground below the last layer is hard."""
+
     modulus_mpa: Annotated[float, number(0.1, 500), Label("Modulus", "压缩模量", "MPa")]
     side_friction_kpa: Annotated[float, number(0, 300), Label("Side friction", "侧阻力特征值", "kPa")]
     vane_strength_kpa: Annotated[float | None, number(0.5, 500), Label("Vane strength, if not the cohesion", "十字板强度（与黏聚力不同时）", "kPa")] = None
-    cohesion_gain_kpa_m: Gain = 0
 
 
 class DesignInputs(Table):

@@ -8,7 +8,7 @@ import pandas as pd
 import pandera.pandas as pa
 
 from schemas.columns import Column, Kind
-from schemas.kinds import KINDS
+from schemas.kinds import READABLE
 from schemas.settings import MOST_HORIZONTAL_MM_D
 from schemas.text import Text, figure
 
@@ -176,7 +176,7 @@ def _holds(relation: _Relation) -> pa.Check:
 @cache
 def schema(kind_name: str) -> pa.DataFrameSchema:
     """The schema of one kind, for a table that is already in standard columns, types and units."""
-    kind = KINDS[kind_name]
+    kind = READABLE[kind_name]
     return pa.DataFrameSchema(
         {
             column.name: pa.Column(

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from schemas import glossary as g
 from schemas.columns import Column, Kind
+from schemas.cores import CORES
 from schemas.errors import Refusal
 from schemas.monitoring_kinds import MONITORING_KINDS
 from schemas.preparation_kinds import PREPARATION_KINDS
@@ -248,6 +249,8 @@ CONSTRUCTION_KINDS = (
     *PREPARATION_KINDS,
 )
 KINDS: dict[str, Kind] = {kind.name: kind for kind in CONSTRUCTION_KINDS + MONITORING_KINDS}
+READABLE: dict[str, Kind] = KINDS | {CORES.name: CORES}
+"""Also what a calculation reads from a sheet, which is never stored."""
 
 
 def kind_named(name: str) -> Kind:

@@ -39,12 +39,19 @@ def label_of(field: FieldInfo) -> Label | None:
     return next((entry for entry in field.metadata if isinstance(entry, Label)), None)
 
 
+def inner_tables(model: type[Table]) -> Iterator[tuple[str, type[Table], bool]]:
+    """The tables within a table, and whether each is a list of them."""
+    for name, field in model.model_fields.items():
+        parts = (field.annotation, *get_args(field.annotation))
+        for inner in (part for part in parts if isinstance(part, type) and issubclass(part, Table)):
+            yield name, inner, Ellipsis in parts
+
+
 def site_tables() -> Iterator[tuple[str, Label, type[Table]]]:
-    """The tables inside a site, such as `pile` and `required`."""
-    for name, field in Site.model_fields.items():
-        label = label_of(field)
-        if label and isinstance(field.annotation, type) and issubclass(field.annotation, Table):
-            yield name, label, field.annotation
+    """The tables that every site has, such as `pile` and `required`."""
+    for name, inner, _ in inner_tables(Site):
+        if (field := Site.model_fields[name]).annotation is inner and (label := label_of(field)):
+            yield name, label, inner
 
 
 def _fields_at(model: type[Table], keys: Sequence[str]) -> dict[str, FieldInfo]:

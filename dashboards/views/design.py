@@ -6,9 +6,10 @@ import streamlit as st
 
 from dashboards import design_figures, figures, shared, ui
 from dashboards.view import View
-from dashboards.views import design_form
+from dashboards.views import calculator, design_form
 from handover import design as pages
-from pilebook import DesignReview, Recalculation, Upload, calculate
+from handover.drawings import design_section
+from pilebook import DesignReview, Recalculation
 from schemas.design import MAIN_CHECKS
 from schemas.settings import Site, overlaid
 
@@ -49,7 +50,9 @@ def _zone(t: View, review: DesignReview) -> Recalculation:
 
 def _drawn(t: View, site: Site, design: Recalculation) -> None:
     if site.design:
-        st.plotly_chart(design_figures.section(t, site, site.design, design), config=figures.CONFIG)
+        st.plotly_chart(
+            design_figures.section(design_section(t.lang, site, site.design, design)), config=figures.CONFIG
+        )
 
 
 def _checks(t: View, design: Recalculation, only_raised: bool = False) -> None:
@@ -143,14 +146,6 @@ def _try(t: View, review: DesignReview) -> None:
     _checks(t, tried, only_raised=True)
 
 
-def _calculator(t: View) -> None:
-    ui.quiet(t("Any slope, or a broken slip line, from a TOML file such as slope.toml or transfer.toml in Pilebook's examples.",
-               "用 TOML 文件计算任意边坡或折线滑面，格式见 Pilebook 示例中的 slope.toml 和 transfer.toml。"))  # fmt: skip
-    if file := st.file_uploader(t("File", "文件"), label_visibility="collapsed"):
-        with ui.refusals(t):
-            ui.table(t, pages.calculation_page(calculate(Upload(file.name, file.getvalue())), t.lang), "calculation")
-
-
 def show(t: View) -> None:
     shared.site_title(t, t("Design", "设计复核"))
     with st.spinner(t("Calculating…", "正在计算……")):
@@ -164,7 +159,7 @@ def show(t: View) -> None:
     }
     always = {
         "edit": (t("Inputs", "设计参数"), partial(design_form.edit, t)),
-        "calc": (t("Calculator", "独立计算"), partial(_calculator, t)),
+        "calc": (t("Other methods", "其他方法"), partial(calculator.show, t)),
     }
     parts = results | always if review.designs else always
     ui.sections(

@@ -72,8 +72,8 @@ def _on_file(t: View, listed: Handover) -> None:
     ui.heading(
         t("Documents on file", "已有附件"),
         t(
-            "To withdraw one, undo it in the history on the Upload page.",
-            "如需撤回附件，请在“上传”页的修改历史中撤销。",
+            "To withdraw one, undo it under Approvals and history.",
+            "如需撤回附件，请在“审批与历史”页撤销。",
         ),
     )
     file = files[

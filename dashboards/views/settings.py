@@ -168,7 +168,7 @@ def _from_file(t: View) -> None:
 
 
 def _project(t: View) -> None:
-    with st.form("project"):
+    with st.form("names"):
         ui.quiet(t("These names head the documents.", "以下名称用于各类报表的表头和签字栏。"))
         held, key = t.settings.to_dict(), t.settings_key("project")
         names = fields(t, Settings, [name for name in Settings.model_fields if name != "sites"], held, key)

@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 from data.reading.numbers import plain
 from data.reading.units import NEWTON, SPELLINGS, Unit, factor, unit_named
 from schemas.columns import Column, Kind
-from schemas.kinds import KINDS
+from schemas.kinds import READABLE
 
 STANDARD, NAMED, MEASURED, LOOSE = 4, 3, 2, 1
 """How surely a heading names a column: by its standard name, a glossary name, 实测 with a name, or a loose name."""
@@ -83,7 +83,7 @@ def _split(text: str) -> _Parts:
 @cache
 def _names(kind_name: str) -> dict[str, list[tuple[Column, float]]]:
     names: dict[str, list[tuple[Column, float]]] = {}
-    kind = KINDS[kind_name]
+    kind = READABLE[kind_name]
     for column in kind.columns + kind.helpers:
         loose = [key(name) for name in column.loose.split("|") if name]
         sure = {
@@ -220,4 +220,4 @@ def is_heading(cell: str) -> bool:
         re.fullmatch(r"[A-Za-z]{0,3}[\d#.:/ -]+|\d[\d.,:/ T年月日+-]+", cell) and cell.upper() != "N63.5"
     ):
         return False
-    return any(matches((cell,), kind) for kind in KINDS.values())
+    return any(matches((cell,), kind) for kind in READABLE.values())

@@ -80,6 +80,8 @@ def _day(text: str, order: DateOrder | None, year: int | None) -> tuple[dt.date 
     """The date that the text starts with, and the rest of it."""
     if match := YEAR_FIRST.match(text) or _COMPACT.match(text):
         parts = int(match[1]), int(match[2]), int(match[3])
+        if match[1].startswith("00") and len(match[1]) == 4:  # 0001-01-01 is some programs' blank.
+            raise Unreadable(_NOT_A_DATE)
     elif match := _SHORT_CHINESE.match(text):
         if not (match[1] or year):
             raise Unreadable(_WHICH_YEAR)

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.collections import PolyCollection
 from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from design.column import sleeve_length_m, spacings_m
-from design.stability import toe_m
+from handover.calculations.model import FS, Spread
+from handover.drawings import Drawing
 from handover.papers.canvas import AMBER, BLUE, GREEN, GREY, PURPLE, RED, chart
 from monitoring.rates import thinned
 from monitoring.rules import type_label
@@ -19,8 +20,6 @@ from monitoring.watch import Watch
 from qc.curves import Curve
 from qc.probes import LEAST_BLOWS, blows_for_100_mm
 from schemas.chainage import format_chainage, split_chainage
-from schemas.design import CASE_TITLES, Recalculation
-from schemas.design_settings import DesignInputs
 from schemas.settings import Site
 from schemas.text import Lang, Text
 from schemas.words import WORDS
@@ -172,38 +171,42 @@ def history(figure: Figure, lang: Lang, watch: Watch, tracks: Sequence[Track]) -
 
 
 @chart(80)
-def section(figure: Figure, lang: Lang, site: Site, design: DesignInputs, result: Recalculation) -> Text:
-    axes, fill, toe, radius = figure.subplots(), design.embankment, toe_m(design), site.pile.diameter_mm / 2000
-    edge, slips = toe + design.treated_beyond_toe_m, result.stability
-    axes.fill(
-        [-toe, -fill.crest_m / 2, fill.crest_m / 2, toe],
-        [0, fill.height_m, fill.height_m, 0],
-        color="#D8C9B0",
-        linewidth=0,
-    )
-    for depth in np.cumsum([0, *(layer.thickness_m for layer in design.layers)]):
-        axes.axhline(-depth, color=GREY, linewidth=0.5)
-    centres = np.arange(-edge + radius, edge, spacings_m(site.pile)[1])
-    for length, colour in ((site.pile.length_m, "#B9C2CB"), (sleeve_length_m(site.pile), "#6F9CBE")):
-        axes.bar(centres, -length, 2 * radius, color=colour)
-    for case, slip in slips.items():
-        x = np.linspace(slip.left_m, slip.right_m, 120)
-        style: dict[str, Any] = {"color": RED, "linewidth": 1.8} if case == result.governing else {"linestyle": "--"}
-        axes.plot(
-            x,
-            slip.y - np.sqrt(np.maximum(slip.r**2 - (x - slip.x) ** 2, 0)),
-            gid=f"{CASE_TITLES[case](lang)} {slip.fs:.2f}",
-            **style,
+def section(figure: Figure, lang: Lang, drawing: Drawing) -> Text:
+    axes = figure.subplots()
+    for shape in drawing.shapes:
+        if shape.width:
+            axes.plot(
+                *np.transpose(shape.parts[0]),
+                color=shape.colour,
+                linewidth=0.75 * shape.width,
+                linestyle="--" if shape.dashed else "-",
+                gid=shape.name or None,
+            )
+        else:
+            axes.add_collection(
+                PolyCollection(shape.parts, facecolors=shape.colour, linewidths=0, gid=shape.name or None)
+            )
+    for y, text in drawing.labels:
+        axes.annotate(
+            text,
+            (0, y),
+            xytext=(2, 1),
+            textcoords="offset points",
+            xycoords=axes.get_yaxis_transform(),
+            fontsize=6.5,
+            va="bottom",
         )
-    span = (
-        min(-edge, *(slip.left_m for slip in slips.values())) - 2,
-        max(0, *(slip.right_m for slip in slips.values())) + 1,
-    )
-    axes.set(
-        xlim=span,
-        aspect="equal",
-        xlabel=Text("Offset (m)", "偏距（m）")(lang),
-        ylabel=Text("Height (m)", "高度（m）")(lang),
-    )
+    axes.autoscale(axis="y", tight=True)
+    axes.set(xlim=drawing.span, aspect="equal", xlabel=drawing.axes[0], ylabel=drawing.axes[1])
     axes.grid(False)
-    return Text("Section and critical circles; the solid one governs.", "横断面与最危险滑弧，实线为控制滑弧。")
+    return drawing.caption
+
+
+@chart(55)
+def spread(figure: Figure, lang: Lang, found: Spread) -> Text:
+    axes = figure.subplots()
+    for (name, edges, counts), colour in zip(found.series, (BLUE, GREEN, PURPLE, AMBER), strict=False):
+        axes.stairs(counts, edges, color=colour, gid=name)
+    axes.axvline(found.limit, color=RED, linestyle="--", gid=Text("Required", "要求")(lang))
+    axes.set(xlabel=FS(lang), ylabel=Text("Arrangements", "出现次数")(lang))
+    return Text("The spread of the factor of safety.", "安全系数的分布。")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from data.excel import Page
 from handover import design, monitoring, quality, sheets
+from handover.drawings import design_section
 from handover.papers import charts
 from handover.papers.acceptance import items_table
 from handover.papers.canvas import photo
@@ -265,7 +266,7 @@ def recalculation(t: Job) -> Paper:
         if site.design:
             blocks += [
                 *titled(design.stability_page(each, t.lang), t.lang),
-                charts.section(t.lang, site, site.design, each),
+                charts.section(t.lang, design_section(t.lang, site, site.design, each)),
             ]
     blocks += titled(design.bays_page(review.bays, t.lang), t.lang, most=8) if review.bays else []
     blocks += titled(design.plates_page(review.plates, t.lang), t.lang) if review.plates else []

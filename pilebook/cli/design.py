@@ -1,11 +1,12 @@
 """Commands that calculate: design and calc."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pilebook.cli.setup import TomlFile
-from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, shell_of
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, progress_bar, shell_of
 from schemas.text import Text
 
 
@@ -43,12 +44,55 @@ def design(
     return DONE if all(each.complies for each in reviews) else DOES_NOT_COMPLY
 
 
-def calc(context: typer.Context, file: TomlFile, as_json: Json = False) -> None:
-    from handover.design import calculation_page
-    from pilebook.calculations import calculate
+def calc(
+    context: typer.Context,
+    file: TomlFile,
+    cores: Annotated[
+        Path | None,
+        typer.Option(help=helped("A sheet of coring results, for defective piles.", "取芯结果表（用于缺陷桩计算）。")),
+    ] = None,
+    site: Annotated[
+        str | None,
+        typer.Option(
+            help=helped(
+                "Take what the file leaves out from this site's design or probes.",
+                "文件中未给出的参数取自该工点的设计或触探结果。",
+            )
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            help=helped(
+                "FILE.pdf or FILE.docx for a calculation sheet, in Chinese unless --lang en.",
+                "文件.pdf 或 文件.docx，生成计算书。",
+            )
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    from pilebook._inputs import read_toml
+    from pilebook.calculations import Calculation
+    from schemas.settings import overlaid
 
-    shell, result = shell_of(context), calculate(file)
+    shell, raw = shell_of(context), dict(read_toml(file))
+    if site is not None:
+        raw = overlaid(shell.project().calculation_inputs(raw.get("method", ""), site), raw)
+    with progress_bar() as progress:
+        done = Calculation.run(raw, cores, progress)
+    if out:
+        shell.write(
+            out,
+            done.sheet("docx" if out.suffix.lower() == ".docx" else "pdf", shell.asked_lang or "zh"),
+            [".pdf", ".docx"],
+        )
     if as_json:
-        print_json(result)
-    else:
-        shell.table(calculation_page(result, shell.lang))
+        print_json(done.result)
+        return
+    shown = done.shown(shell.lang)
+    shell.say(shown.answer)
+    for page in shown.pages:
+        shell.say(page.name)
+        shell.table(page)
+    for note in shown.notes:
+        shell.say(note)

@@ -1,14 +1,12 @@
 """Commands that make documents: attach, handover and report."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, shell_of
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, progress_bar, shell_of
 from schemas.errors import Refusal
 from schemas.text import Text
 from schemas.words import WORDS
@@ -49,26 +47,6 @@ def attach(
         shell.note(lack)
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int, str], None]]:
-    """A bar on a terminal, and a line for each file elsewhere."""
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
-
-    if not sys.stderr.isatty():
-        yield lambda done, total, name: print(f"[{done}/{total}] {name!r}", file=sys.stderr)
-        return
-    with Progress(
-        BarColumn(),
-        MofNCompleteColumn(),
-        TextColumn("{task.description}", markup=False),
-        console=Console(stderr=True),
-        transient=True,
-    ) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda done, total, name: bar.update(task, completed=done, total=total, description=repr(name))
-
-
 def handover(
     context: typer.Context,
     site: SiteId = None,
@@ -89,7 +67,7 @@ def handover(
     shell = shell_of(context)
     project = shell.project()
     if out and out.suffix.lower() == ".zip":
-        with _progress() as progress:
+        with progress_bar() as progress:
             project.issue_dossier(out, site, lang=shell.asked_lang or "zh", progress=progress)
         shell.note(Text("Wrote {path}", "已写入 {path}").format(path=out))
     elif out:

@@ -7,16 +7,17 @@ import typer
 
 from pilebook.cli.shell import DONE, REFUSED, DryRun, Json, Out, Shell, SiteId, helped, print_json, shell_of
 from schemas.errors import Refusal
-from schemas.kinds import KINDS
+from schemas.kinds import KINDS, READABLE
 from schemas.text import Text
 
 if TYPE_CHECKING:
     from schemas.reports import FileReport
 
 KindName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS))]
+FormName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(READABLE))]
 
 
-def template(context: typer.Context, kind: KindName, out: Out = None, as_json: Json = False) -> None:
+def template(context: typer.Context, kind: FormName, out: Out = None, as_json: Json = False) -> None:
     from pilebook import forms
 
     shell, path = shell_of(context), out or Path(f"{kind}.xlsx")

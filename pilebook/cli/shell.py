@@ -5,7 +5,8 @@ import json
 import locale
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -144,6 +145,26 @@ class Shell:
 def _printable(text: str) -> str:
     """Text from users' files must not steer the terminal."""
     return "".join(c if c.isprintable() or c.isspace() else "?" for c in text)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[..., None]]:
+    """A bar on a terminal, and a line for each step elsewhere."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+    if not sys.stderr.isatty():
+        yield lambda done, total, name="": print(f"[{done}/{total}] {_printable(name)}", file=sys.stderr)
+        return
+    with Progress(
+        BarColumn(),
+        MofNCompleteColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total, name="": bar.update(task, completed=done, total=total, description=_printable(name))
 
 
 def print_json(payload: dict[str, Any]) -> None:

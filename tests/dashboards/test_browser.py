@@ -140,7 +140,7 @@ def test_settings_and_zones_are_saved_from_their_forms(page, job):
     assert job.project.history()[-1].detail["differences"].keys() == {"A.depth_datum", "A.platform_height_m"}
     for part, text in {
         "Limits": "shall be ≥ 5.5 m",
-        "Project and export": "Everything is kept",
+        "Project and export": "These names head",
         "Zones": "A zone",
     }.items():
         page.get_by_text(part, exact=True).click()

@@ -121,3 +121,13 @@ def test_the_dossier_and_the_paperwork_download(page, job):
     for name in ("piles", "pile", "acceptance"):
         visit(page, address(job, name, "&pile=P1"))
         assert downloaded(page, "PDF").startswith(b"%PDF"), name
+
+
+def test_a_related_method_from_its_form_to_its_sheet(page, job):
+    visit(page, address(job, "design", "&part=calc&method=rigid_piles"))
+    press(page, "Calculate")
+    shown(page, "The least Fs is 1.2")
+    assert downloaded(page, "Calculation sheet PDF").startswith(b"%PDF")
+    fill(page, {"Required factor of safety": "1.3"})
+    page.keyboard.press("Enter")
+    expect(page.get_by_test_id("stMain")).not_to_contain_text("The least Fs")

@@ -155,7 +155,7 @@ def test_a_dossier_is_checked_file_by_file(kept, tmp_path):
     with zipfile.ZipFile(path) as archive:
         files = {name: archive.read(name) for name in archive.namelist()}
         assert "byte for byte" in str(kept.project.verify(archive.extract("Acceptance report.pdf", tmp_path)).notes[0])
-    assert [str(note)[:17] for note in kept.project.verify(path).notes] == ["A.zip is, byte fo", "The journal holds"]
+    assert [str(note)[:17] for note in kept.project.verify(path).notes] == ["A.zip holds, byte", "The journal holds"]
     without_index = b"".join(line for line in files["SHA256SUMS"].splitlines(keepends=True) if b"Index.pdf" not in line)
     for changes, says in (
         ({"Index.pdf": b"forged"}, "Index.pdf"),
@@ -165,7 +165,7 @@ def test_a_dossier_is_checked_file_by_file(kept, tmp_path):
         with zipfile.ZipFile(path, "w") as archive:
             for name, content in (files | changes).items():
                 if content:
-                    archive.writestr(name, content)
+                    archive.writestr(f"unpacked/{name}", content)
         assert says in str(kept.project.verify(path).faults[0].message)
 
 

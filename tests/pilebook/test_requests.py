@@ -39,14 +39,17 @@ def failing(project):
         ("contractor", {"pile": "P3", "length_m": 5}, "P3"),
         ("contractor", {"pile": "P4", "length_m": 5}, "P4"),
         ("contractor", {"pile": "P3", "status": "cancelled"}, "Cancelled"),
+        ("contractor", log(depth_m=5.49), "P1: Depth (m) 5.4 → 5.49"),
+        ("contractor", log("P2", start="2026-03-02 07:00"), "P2: Start"),
         ("laboratory", inspection("P2"), "P2: this failure disappears"),
+        ("monitor", {"point": "T1", "time": day(5), "event": "datum", "reason": "ahead of the reading"}, "T1: "),
         ("monitor", series("S1", 2, start=1)[0], "S1: this failure disappears: Alarm"),
         (
             "monitor",
             {"point": "S1", "time": day(1), "event": "void", "reason": "knocked"},
             "S1: this failure disappears",
         ),
-        ("monitor", {"point": "T1", "type": "toe", "rate_limit_mm_d": 12}, "– → 12"),
+        ("monitor", {"point": "S1", "type": "settlement", "rate_limit_mm_d": 12}, "10 → 12"),
     ],
 )
 def test_removing_a_failure_or_altering_a_limit_waits(party, role, row, effect):
@@ -71,14 +74,30 @@ def test_removing_a_failure_or_altering_a_limit_waits(party, role, row, effect):
 def test_other_corrections_and_new_records_go_straight_in(party):
     for role, row in (
         ("contractor", log("P2")),
-        ("contractor", log("P2", depth_m=5.3)),
-        ("contractor", log(depth_m=5.45)),
-        ("contractor", {"pile": "P4", "length_m": 5.5}),
+        ("contractor", log("P3")),
+        ("contractor", log("P3", depth_m=5.3)),
+        ("contractor", {"pile": "P4", "length_m": 7}),
+        ("monitor", {"point": "S2", "type": "settlement", "rate_limit_mm_d": 4, "total_limit_mm": 300}),
         ("laboratory", inspection("P2", date="2026-07-01")),
         ("monitor", series("S1", 15, start=2)[0]),
     ):
         assert party(role).import_files(as_csv([row]), revise="mistyped")[0].change
     assert party("viewer").requests() == []
+
+
+def test_another_partys_record_is_not_revised_nor_its_failure_drowned(party):
+    checks = [
+        {"chainage": f"K12+0{at}", "date": "2026-07-01", "thickness_mm": 400, "as_designed": True}
+        for at in range(20, 26)
+    ]
+    party("supervisor").import_files(as_csv([checks[0] | {"thickness_mm": 380}, checks[1]]))
+    contractor = party("contractor")
+    for rows in (checks[2:], [checks[1] | {"thickness_mm": 410}]):
+        sent(contractor, *rows)
+    assert [str(request.effects[0])[-25:] for request in contractor.requests()] == [
+        "h a failed result stands.",
+        "Thickness (mm) 400 → 410.",
+    ]
 
 
 def test_a_request_is_kept_once_and_answered_once(party):

@@ -1,0 +1,49 @@
+"""A thousand arrangements of defects, against one full search for a circle on the same section.
+
+python benchmarks/defects.py
+"""
+
+import statistics
+import sys
+import time
+
+import numpy as np
+
+from design import coring, sections
+from design.walls import Walls, pool_for
+from pilebook import calculate
+from pilebook.examples import DEFECTS
+from schemas.methods import DefectsInput
+
+MOST_SEARCHES = 100
+
+
+def main() -> int:
+    given = DefectsInput.model_validate(DEFECTS)
+    assert given.section
+    walls, times = Walls(given, given.section), []
+    for _ in range(7):
+        start = time.perf_counter()
+        sections.worst(walls.soil)
+        times.append(time.perf_counter() - start)
+    start = time.perf_counter()
+    calculate(DEFECTS, progress=lambda done, total: print(f"{done} / {total}", end="\r", file=sys.stderr))
+    taken, search = time.perf_counter() - start, statistics.median(times)
+    print(
+        f"One search, with no walls: {search:.3f} s. 1,000 arrangements, in shear and in bending: {taken:.2f} s, or {taken / search:.0f} searches"
+    )
+
+    pilot, unseen = (
+        coring.arrangements(given, coring.tallies(given), walls.x, walls.depths, np.random.default_rng(seed), 100)
+        for seed in (0, 1)
+    )
+    pooled = pool_for(walls, np.concatenate([pilot, pilot[::-1]], axis=2)).least(walls.states(unseen))[0][0]
+    ratios = pooled / [sections.worst(walls.section_with(unseen[:, :, [n]])).fs for n in range(100)] - 1
+    print(
+        f"The pool against a search of each of 100 new arrangements: mean {ratios.mean():+.1%}, from {ratios.min():+.1%} to {ratios.max():+.1%}"
+    )
+    return taken > MOST_SEARCHES * search
+
+
+if __name__ == "__main__":
+    sys.exit(main())

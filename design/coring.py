@@ -1,0 +1,165 @@
+"""What coring says of the piles, zone by zone across the section, and random arrangements of defects that agree with it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import betaincinv
+
+from design.slices import Numbers
+from schemas.errors import Refusal
+from schemas.methods import COUNTS, DEPTH_BANDS, LENGTH_BANDS, Core, DefectsInput, DefectZone
+from schemas.names import name_key
+from schemas.text import Text, listing
+
+_LENGTH_BANDS_M = np.array([0.0, 1, 2, 3])
+_SHIFT_M, _SNAP_M = 0.5, 0.1
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One zone's counts and, where they come from cores, each defective pile's broken zones."""
+
+    zone: DefectZone
+    piles: tuple[tuple[Core, ...], ...] = ()
+
+
+def exact_interval(defective: int, tested: int) -> tuple[float, float]:
+    """Clopper and Pearson's 95% interval."""
+    low = float(betaincinv(defective, tested - defective + 1, 0.025)) if defective else 0.0
+    return low, float(betaincinv(defective + 1, tested - defective, 0.975)) if defective < tested else 1.0
+
+
+def _zone_of(rows: Sequence[Core], zones: Sequence[DefectZone]) -> str:
+    named, offsets = (
+        {name_key(row.zone): row.zone for row in rows if row.zone},
+        [row.offset_m for row in rows if row.offset_m is not None],
+    )
+    if len(named) == 1:
+        ((key, name),) = named.items()
+        found = [zone.name for zone in zones if name_key(zone.name) == key] if zones else [name]
+    elif zones and not named:
+        found = [
+            z.name
+            for z in zones
+            if offsets and z.from_m is not None and z.to_m is not None and z.from_m <= offsets[0] <= z.to_m
+        ]
+    else:
+        found = [] if named else ["–"]
+    if not found:
+        text = Text(
+            "Pile {pile} is in no zone, or in two. Give it one zone ({known}), or an offset within one.",
+            "{pile} 号桩不属于任何分区，或填了两个分区。请填写一个分区（{known}），或填写位于某分区内的偏距。",
+        )
+        raise Refusal(text.format(pile=rows[0].pile, known=listing(zone.name for zone in zones)))
+    return found[0]
+
+
+def _counted(given: DefectsInput, zone: DefectZone, piles: Sequence[Sequence[Core]]) -> Tally:
+    defective = tuple(
+        broken
+        for rows in piles
+        if (broken := tuple({(r.depth_m, r.length_m): r for r in rows if r.depth_m is not None}.values()))
+    )
+    counts = Counter(tested=len(piles), defective=len(defective), multiple=sum(len(rows) > 1 for rows in defective))
+    counts["snapped"] = sum(any(row.snapped for row in rows) for rows in defective)
+    for depth, length in ((row.depth_m or 0, row.length_m or 0) for rows in defective for row in rows):
+        counts[
+            DEPTH_BANDS[int(np.searchsorted([given.shallow_to_m, given.middle_to_m], depth + length / 2 - 1e-9))]
+        ] += 1
+        counts[LENGTH_BANDS[int(np.searchsorted([1, 2], length - 1e-9))]] += 1
+    return Tally(zone.model_copy(update=counts), defective)
+
+
+def tallies(given: DefectsInput) -> list[Tally]:
+    """The zones as given, or counted from the cores. A broken zone belongs to the depth of its middle."""
+    if not given.cores:
+        return [Tally(zone) for zone in given.zones]
+    rows: dict[str, list[Core]] = {}
+    for core in given.cores:
+        rows.setdefault(name_key(core.pile), []).append(core)
+    piles: dict[str, list[list[Core]]] = {zone.name: [] for zone in given.zones}
+    for own in rows.values():
+        piles.setdefault(_zone_of(own, given.zones), []).append(own)
+    zones = given.zones or [DefectZone(name=name) for name in sorted(piles, key=lambda name: (len(name), name))]
+    return [_counted(given, zone, piles[zone.name]) for zone in zones]
+
+
+def pooled(every: Sequence[Tally]) -> Tally:
+    counts = {name: sum(getattr(tally.zone, name) for tally in every) for name in COUNTS}
+    return Tally(
+        DefectZone(name="total").model_copy(update=counts), tuple(pile for tally in every for pile in tally.piles)
+    )
+
+
+def statistics(tally: Tally) -> dict[str, Any]:
+    """A zone where nothing was cored has no rate, and its interval is the whole range."""
+    zone, broken = tally.zone, [row for pile in tally.piles for row in pile]
+    (low, high), snaps = (
+        exact_interval(zone.defective, zone.tested),
+        [row.depth_m or 0 for row in broken if row.snapped],
+    )
+    return zone.model_dump() | {
+        "rate": zone.defective / zone.tested if zone.tested else None,
+        "low": low,
+        "high": high,
+        "mean_length_m": float(np.mean([row.length_m or 0 for row in broken])) if broken else None,
+        "snapped_depth_m": float(np.mean(snaps)) if snaps else None,
+    }
+
+
+def _from_bands(random: np.random.Generator, edges: Numbers, counts: Sequence[float], size: int) -> Numbers:
+    """Values spread evenly within each band, in proportion to its count."""
+    return np.asarray(np.interp(random.random(size) * sum(counts), np.cumsum([0, *counts]), edges))
+
+
+def _broken_zones(
+    given: DefectsInput, tally: Tally, length_m: float, random: np.random.Generator, size: int
+) -> tuple[Numbers, Numbers]:
+    """The tops and lengths of the broken zones of so many defective piles, in rows padded with zones of no length."""
+    if tally.piles:
+        cored = np.zeros((len(tally.piles), max(map(len, tally.piles)), 2))
+        for place, rows in enumerate(tally.piles):
+            cored[place, : len(rows)] = [(row.depth_m or 0, max(row.length_m or 0, _SNAP_M)) for row in rows]
+        tops, lengths = np.moveaxis(cored[random.integers(len(cored), size=size)], 2, 0)
+        return tops + random.uniform(-_SHIFT_M, _SHIFT_M, (size, 1)), lengths
+    zone = tally.zone
+    depths, spans = ([getattr(zone, name) for name in names] for names in (DEPTH_BANDS, LENGTH_BANDS))
+    beyond_two = max(max(sum(depths), sum(spans)) - zone.defective - zone.multiple, 0) / max(zone.multiple, 1)
+    counts = np.where(
+        random.random(size) * max(zone.defective, 1) < zone.multiple, 2 + random.poisson(min(beyond_two, 20), size), 1
+    )
+    shape = size, int(counts.max())
+    bands = np.minimum([0, given.shallow_to_m, given.middle_to_m, length_m], length_m)
+    middles = _from_bands(random, bands, depths if any(depths) else np.diff(bands).tolist(), size * shape[1]).reshape(
+        shape
+    )
+    lengths = _from_bands(random, _LENGTH_BANDS_M, spans if any(spans) else [1, 0, 0], size * shape[1]).reshape(shape)
+    return middles - lengths / 2, lengths * (np.arange(shape[1]) < counts[:, None])
+
+
+def arrangements(
+    given: DefectsInput, every: Sequence[Tally], walls: Numbers, depths: Numbers, random: np.random.Generator, size: int
+) -> np.ndarray[Any, np.dtype[np.bool_]]:
+    """Whether each wall is broken at each depth, as walls by depths by arrangements.
+
+    Each arrangement draws a zone's rate anew, since a few cores do not fix it. Where none were taken, all the others speak.
+    """
+    total, length_m = pooled(every), float(depths[-1] + depths[0])
+    placed = [each for each in every if each.zone.tested and each.zone.from_m is not None]
+    rates = [
+        random.beta(each.zone.defective + 0.5, each.zone.tested - each.zone.defective + 0.5, size)
+        for each in (*placed, total)
+    ]
+    broken = np.zeros((len(walls), len(depths), size), dtype=bool)
+    for wall, x in enumerate(walls):
+        place = next((n for n, each in enumerate(placed) if (each.zone.from_m or 0) <= x <= (each.zone.to_m or 0)), -1)
+        tops, lengths = _broken_zones(
+            given, placed[place] if place >= 0 and placed[place].zone.defective else total, length_m, random, size
+        )
+        tops = np.clip(tops, 0, np.maximum(length_m - lengths, 0))
+        inside = (depths[:, None, None] >= tops) & (depths[:, None, None] < tops + lengths)
+        broken[wall] = inside.any(axis=2) & (random.random(size) < rates[place])
+    return broken

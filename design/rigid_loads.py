@@ -1,0 +1,121 @@
+"""What one rigid pile carries: its share of the embankment by arching, and its capacity. After Liu and Zheng (2019)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from design.sections import tan
+from design.slices import Numbers
+from schemas.methods import Platform, RigidInput, RigidLayer, RigidPile
+
+
+def arching_share(cap_m: float, spacing_m: float, height_m: float, friction_deg: float) -> float:
+    """Hewlett and Randolph: the lesser of what the cap and the arch's crown allow. A fill too low for a whole arch gives none."""
+    ratio, passive = cap_m / spacing_m, tan(45 + friction_deg / 2) ** 2
+    if height_m < spacing_m / math.sqrt(2):
+        return ratio**2
+    passive += 1e-6 * (abs(2 * passive - 3) < 1e-6)  # The crown's formula is 0/0 at K = 1.5, and smooth through it.
+    beta = 2 * passive / ((passive + 1) * (1 + ratio)) * ((1 - ratio) ** -passive - (1 + ratio * passive))
+    a, k, rise = (1 - ratio) ** (2 * passive - 2), (2 * passive - 2) / (2 * passive - 3), math.sqrt(2) * height_m
+    crown = 1 - (1 - ratio**2) * (a - a * k * spacing_m / rise + k * (spacing_m - cap_m) / rise)
+    return float(max(min(beta / (1 + beta), crown), ratio**2))
+
+
+@dataclass(frozen=True)
+class Zone:
+    """The piles between two offsets. `shaft` is their side resistance from the head down to each of `depths`.
+
+    `load_kn` is the fill on one pile's area, where it is highest.
+    """
+
+    start: float
+    end: float
+    pile: RigidPile
+    cap_m: float
+    height_m: float
+    friction_deg: float
+    share: float
+    load_kn: float
+    depths: Numbers
+    shaft: Numbers
+    tip_kn: float
+    held_down_kn: float
+
+    @property
+    def area_m2(self) -> float:
+        return self.pile.spacing_m**2
+
+    @property
+    def replacement(self) -> float:
+        return math.pi * self.pile.diameter_m**2 / 4 / self.area_m2
+
+    @property
+    def quk_kn(self) -> float:
+        return float(self.shaft[-1]) + self.tip_kn
+
+    def head_kn(self, factor: float) -> float:
+        """Step 1: the load on the head, with the fill made heavier by a factor."""
+        return min(factor * self.share * self.load_kn, self.quk_kn)
+
+    def drag_kn(self, factor: float) -> float:
+        """Equation 2: the negative friction above the neutral plane. It cannot exceed the whole shaft's."""
+        return min((self.quk_kn - self.head_kn(factor)) / 2, float(self.shaft[-1]))
+
+    def depth_of(self, friction_kn: float) -> float:
+        """How far below the head the shaft has gathered this much friction."""
+        return float(np.interp(friction_kn, self.shaft, self.depths)) if friction_kn else 0.0
+
+
+def _shaft(given: RigidInput, pile: RigidPile) -> tuple[Numbers, Numbers, float]:
+    """Depths from the head, the side resistance down to each, and the tip's resistance."""
+    soils: list[Platform | RigidLayer] = [*filter(None, [given.platform]), *given.layers]
+    bottoms, bell_top = np.cumsum([soil.thickness_m for soil in soils]), pile.length_m - (pile.bell_length_m or 0)
+    depths = np.unique([0, *bottoms[bottoms < pile.length_m], bell_top, pile.length_m])
+    middles, base_m = (depths[1:] + depths[:-1]) / 2, pile.bell_diameter_m or pile.diameter_m
+    side = np.array([soil.side_resistance_kpa for soil in soils])[
+        np.minimum(np.searchsorted(bottoms, middles), len(soils) - 1)
+    ]
+    girths = math.pi * np.where(middles > bell_top, base_m, pile.diameter_m)
+    # A tip that only touches a layer has not entered it.
+    under = given.layers[max(int(np.searchsorted(bottoms, pile.length_m - 1e-6)) - bool(given.platform), 0)]
+    return (
+        depths,
+        np.cumsum([0, *(side * girths * np.diff(depths))]),
+        under.tip_resistance_kpa * math.pi * base_m**2 / 4,
+    )
+
+
+def zone_of(given: RigidInput, start: float, end: float, pile: RigidPile) -> Zone:
+    fill, cushion, section_m2 = given.embankment, given.cushion, math.pi * pile.diameter_m**2 / 4
+    cap_m = max(pile.cap_m or 0, math.sqrt(section_m2))
+    nearest = 0 if start <= 0 <= end else min(abs(start), abs(end))
+    height_m = max(min(fill.height_m, (fill.toe_m - nearest) / fill.slope) - given.head_m, 0)
+    # Equation 1: the friction angle over twice the clear span.
+    arch_m = 2 * (pile.spacing_m - cap_m)
+    lower = cushion or fill
+    cushion_m = cushion.thickness_m if cushion else 0
+    within = min(cushion_m, arch_m) / arch_m
+    friction_deg = math.degrees(math.atan(within * tan(lower.friction_deg) + (1 - within) * tan(fill.friction_deg)))
+    pressure = fill.unit_weight_kn_m3 * height_m + (lower.unit_weight_kn_m3 - fill.unit_weight_kn_m3) * min(
+        cushion_m, height_m
+    )
+    depths, shaft, tip_kn = _shaft(given, pile)
+    # Equations 3 and 4: beyond the circle's centre the soil rises, and a pile holds it down until it pulls out or snaps.
+    bearing = 5.14 * given.layers[0].cohesion_kpa if given.soil_capacity_kpa is None else given.soil_capacity_kpa
+    held_down_kn = max((min(float(shaft[-1]), pile.tension_kn) - (cap_m**2 - section_m2) * bearing) / 2, 0)
+    share = arching_share(cap_m, pile.spacing_m, height_m, friction_deg)
+    return Zone(
+        start,
+        end,
+        pile,
+        cap_m,
+        height_m,
+        friction_deg,
+        share,
+        pressure * pile.spacing_m**2,
+        depths,
+        shaft,
+        tip_kn,
+        held_down_kn,
+    )

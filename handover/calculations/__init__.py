@@ -1,0 +1,1 @@
+"""Each stand-alone calculation in words, tables and drawings."""
