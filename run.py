@@ -36,6 +36,9 @@ def install(extras: str) -> None:
             f"{error}\n安装失败。请检查网络，并确认 Python 带有 venv 和 pip，然后重试。\n"
             "The installation failed. Check the network and that Python has venv and pip, then run this again."
         )
+    # An editable install is not compiled, and Python may be set never to cache what it compiles.
+    packages = [str(marker.parent) for marker in ROOT.glob("*/__init__.py")]
+    subprocess.run([PYTHON, "-m", "compileall", "-q", *packages])
     stamp.write_text(wanted)
 
 

@@ -9,12 +9,14 @@ Exits 1 unless it evaluates 20 times as many Bishop circles a second, and its se
 import contextlib
 import io
 import math
+import statistics
 import sys
+import timeit
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from pyslope import Material, Slope
-from speed import timed
 
 from design.search import Search
 from design.slices import SLICES, Circles, Section, Stratum, factors
@@ -25,6 +27,11 @@ SECTIONS: dict[str, tuple[float, float, list[tuple[float, float, float, float]]]
     "one soil": (10, 20, [(20, 19.6, 3, 40)]),
     "three soils": (8, 12, [(19, 28, 8, 5), (17.5, 10, 18, 11), (20, 32, 25, 40)]),
 }
+
+
+def timed(work: Callable[[], object], runs: int) -> float:
+    """The median, in seconds."""
+    return statistics.median(timeit.repeat(work, repeat=runs, number=1))
 
 
 def same_section(slope: Slope, soils: list[tuple[float, float, float, float]]) -> Section:

@@ -1,118 +1,175 @@
-"""Times a finished site of 14,000 synthetic piles: importing, judging, and drawing each page.
+"""Times Pilebook on a synthetic highway contract, at a tenth of its size and in full, against plain pandas in the same run.
 
-    python benchmarks/speed.py
+    python benchmarks/speed.py [--postgresql URL] [--no-browser]
 
-Exits 1 if checking and accepting takes more than three times as long as reading the site's tables into pandas.
+It exits 1 if a target is missed. URL names a server on which it may create and drop databases. Not for Windows.
 """
 
-import logging
-import sqlite3
+import argparse
+import compileall
+import multiprocessing
+import os
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import closing
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-import pandas as pd
-
-from pilebook import Project, Upload, _assessments
-from pilebook.demo import as_csv
-from pilebook.synthetic import Crew, site_settings
-from schemas.kinds import CONSTRUCTION_KINDS
-
-MOST_TIMES_READING = 3
+ROOT = Path(__file__).resolve().parents[1]
+SITES, MOST_GB = 40, 1.5
+WRITE = "import sys, pandas; pandas.read_csv(sys.argv[1]).to_sql('log', {connection}, index=False)"
+READ = "import sys, pandas; pandas.read_sql('SELECT * FROM log', {connection})"
+COMMANDS = ("check", "accept", "monitor", "forecast", "design", "export rig_log", "verify", "handover --site S01")
+Work = Callable[[], float]
 
 
-def timed(action: Callable[[], object], runs: int = 7) -> float:
-    """The median, in seconds."""
-    seconds = []
-    for _ in range(runs):
+@dataclass
+class Bench:
+    """Runs whole processes, and prints each result beside its target."""
+
+    folder: Path
+    stack: ExitStack
+    server: str | None = None
+    missed: list[str] = field(default_factory=list)
+    peak_gb: float = 0
+
+    def run(self, *arguments: object, ours: bool = True) -> float:
         start = time.perf_counter()
-        action()
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds)
+        with tempfile.TemporaryFile() as errors:
+            process = subprocess.Popen(
+                [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=errors, cwd=self.folder
+            )
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode, seconds = os.waitstatus_to_exitcode(status), time.perf_counter() - start
+            errors.seek(0)
+            if b"Traceback" in (said := errors.read()) or not 0 <= process.returncode <= ours:
+                sys.exit(f"{arguments[-2:]} failed: {said.decode()[-2000:]}")
+        self.peak_gb = max(self.peak_gb, ours * usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6))
+        return seconds
+
+    def pilebook(self, place: str, *arguments: object) -> float:
+        return self.run("-m", "pilebook", "-p", place, *arguments)
+
+    def place(self) -> str:
+        """An empty folder or database."""
+        name = f"benchmark_{uuid.uuid4().hex}"
+        if self.server is None:
+            return str(self.folder / name)
+        import psycopg
+
+        connection = self.stack.enter_context(psycopg.connect(self.server, autocommit=True))
+        connection.execute(f"CREATE DATABASE {name}")
+        self.stack.callback(connection.execute, f"DROP DATABASE {name} WITH (FORCE)")
+        return f"{self.server.rpartition('/')[0]}/{name}"
+
+    def project(self, data: str) -> str:
+        self.pilebook(place := self.place(), "init", f"{data}/project.toml")
+        return place
+
+    def report(self, name: str, value: float, most: float, detail: str = "") -> None:
+        self.missed += [name] * (value > most)
+        print(f"{name:58}{value:6.2f} {'>' if value > most else '≤'} {most:<5g}{detail}", flush=True)
+
+    def compare(self, name: str, ours: Work, other: Work, most: float, runs: int = 5) -> None:
+        """The medians of runs taken in turns, so that a busy machine slows both alike."""
+        first, second = map(statistics.median, zip(*((ours(), other()) for _ in range(runs)), strict=True))
+        self.report(name, first / second, most, f"{first:6.2f} s against {second:.2f} s")
 
 
-def side_by_side(first: Callable[[], object], second: Callable[[], object], runs: int = 11) -> tuple[float, float]:
-    """The median of each, taken in turns so that a busy machine slows both alike."""
-    firsts, seconds = zip(*((timed(first, 1), timed(second, 1)) for _ in range(runs)), strict=True)
-    return statistics.median(firsts), statistics.median(seconds)
+def _against_pandas(bench: Bench, data: str, about: str) -> None:
+    places: dict[str, str] = {}
+    engine = "__import__('sqlalchemy').create_engine(sys.argv[2].replace(':', '+psycopg:', 1))"
+    connection = engine if bench.server else "__import__('sqlite3').connect(sys.argv[2])"
 
+    def ours() -> float:
+        places["ours"] = bench.project(data)
+        return bench.pilebook(places["ours"], "import", f"{data}/rig_log.csv")
 
-def build(folder: Path, length_m: int = 360) -> Upload:
-    """A finished site with its tests, and the log that it was built from."""
-    site = site_settings("A", "", "K12+000", f"K12+{length_m:03}")
-    project = Project.create(folder, {"name": "Benchmark", "sites": [site]})
-    project.generate_schedule(left_m=24.3, right_m=24.3, origin=(3_120_000, 512_000, 72))
-    crew = Crew(project.settings.site(), seed=1)
-    log = crew.log(project.records("piles"), rigs=6, first_day="2026-03-02")
-    crew.plant_faults(log, 0.03)
-    file = as_csv("log.csv", log)
-    tests = (
-        crew.inspections(log, -(-len(log) // 50)),
-        crew.probes(log, -(-len(log) // 100)),
-        crew.load_tests(log[::198], "pile"),
-        crew.load_tests(log[1::198], "composite"),
+    def plain(code: str) -> float:
+        places["plain"] = bench.place() if code == WRITE else places["plain"]
+        return bench.run("-c", code.format(connection=connection), f"{data}/rig_log.csv", places["plain"], ours=False)
+
+    bench.compare(f"import of 200,000 log rows, {about}", ours, partial(plain, WRITE), 2, 3 if bench.server else 5)
+    bench.compare(
+        f"accept on them, {about}", partial(bench.pilebook, places["ours"], "accept"), partial(plain, READ), 2
     )
-    project.import_files(file, *(as_csv(f"{number}.csv", rows) for number, rows in enumerate(tests)))
-    return file
 
 
-def read_tables(folder: Path) -> None:
-    with closing(sqlite3.connect(folder / "pilebook.db")) as connection:
-        for kind in CONSTRUCTION_KINDS:
-            pd.read_sql_query(f"SELECT * FROM {kind.name}", connection)
+def _filled(bench: Bench, data: str) -> tuple[str, dict[str, float]]:
+    """A project with everything but the daily log, and how long each command takes on it."""
+    place = bench.project(data)
+    kinds = ("piles", "rig_log", "inspections", "dpt", "load_tests", "points", "fill", "readings")
+    times = {f"import {kind}": bench.pilebook(place, "import", f"{data}/{kind}.csv") for kind in kinds}
+    times |= {command: bench.pilebook(place, *command.split()) for command in COMMANDS}
+    return place, times | {"backup": bench.pilebook(place, "backup", f"{uuid.uuid4().hex}.pilebook")}
 
 
-def judge(folder: Path) -> None:
-    _assessments._cache.clear()
-    project = Project(folder)
-    project.check()
-    project.accept()
+def _database_rows(bench: Bench) -> str:
+    _against_pandas(bench, "full", f"{SITES} sites")
+    _against_pandas(bench, "one", "one site")
+    (_, small), (full, large) = _filled(bench, "tenth"), _filled(bench, "full")
+    for name in large:
+        bench.report(
+            f"ten times the data: {name}",
+            large[name] / small[name],
+            11,
+            f"{large[name]:6.2f} s against {small[name]:.2f} s",
+        )
+    days: Iterator[Path] = iter(sorted(bench.folder.glob("full/daily-*.csv")))
+    daily = partial(bench.pilebook, full, "import")
+    bench.compare(
+        "a daily log into the full project",
+        lambda: daily(next(days)),
+        lambda: bench.pilebook(bench.project("full"), "import", "full/daily-0.csv"),
+        1.5,
+    )
+    bench.report("peak memory of any command, GB", bench.peak_gb, MOST_GB)
+    return full
 
 
-def _page(folder: str, page: str) -> None:
-    import streamlit as st
+def _write(folder: Path) -> None:
+    import contract
 
-    from dashboards.frame import PAGES
-    from dashboards.view import View
-    from pilebook import Project
-
-    project = Project(folder)
-    st.query_params["pile"] = "P001-01"
-    PAGES[page][2](View("zh", {"project": ""}, {}, project, project.settings, "A", None, 0))
-
-
-def time_pages(folder: Path) -> None:
-    """The server's share of drawing each page, once the site has been judged."""
-    from streamlit.testing.v1 import AppTest
-
-    from dashboards.frame import PAGES
-
-    logging.disable(logging.WARNING)
-    for page in PAGES:
-        app = AppTest.from_function(_page, args=(str(folder), page), default_timeout=60)
-        if app.run().exception:
-            sys.exit(f"The {page} page failed: {app.exception[0].message}")
-        print(f"{'page: ' + page:34}{timed(app.run, 3):6.2f} s")
+    contract.write(folder / "tenth", SITES // 10)
+    contract.write(folder / "full", SITES)
+    contract.write(folder / "one", 1, SITES * contract.PILES_A_SITE)
 
 
 def main() -> int:
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        log = build(folder)
-        print(f"{Project(folder).accept()[0].piles} piles")
-        seconds = timed(lambda: Project(folder).import_files(log, dry_run=True), 3)
-        print(f"{'import of the log, dry run':34}{seconds:6.2f} s")
-        reading, judging = side_by_side(partial(read_tables, folder), partial(judge, folder))
-        print(f"{'reading the tables into pandas':34}{reading:6.2f} s")
-        print(f"{'check and accept, from cold':34}{judging:6.2f} s  ({judging / reading:.1f} times reading)")
-        print(f"{'design and as built, the first time':34}{timed(Project(folder).design, 1):6.2f} s")
-        time_pages(folder)
-    return judging > MOST_TIMES_READING * reading
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--postgresql", metavar="URL")
+    parser.add_argument("--no-browser", action="store_true")
+    options = parser.parse_args()
+    # As an installed wheel is.
+    for marker in ROOT.glob("*/__init__.py"):
+        compileall.compile_dir(marker.parent, quiet=1)
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
+        # Apart, since a child starts out with its parent's memory to its name.
+        (writer := multiprocessing.get_context("spawn").Process(target=_write, args=(Path(scratch),))).start()
+        writer.join()
+        bench = Bench(Path(scratch), stack, options.postgresql)
+        print("PostgreSQL" if bench.server else "SQLite")
+        bench.compare(
+            "--help",
+            partial(bench.run, "-m", "pilebook", "--help"),
+            partial(bench.run, "-c", "import pandas", ours=False),
+            0.25,
+            9,
+        )
+        full = _database_rows(bench)
+        if not options.no_browser:
+            import pages
+
+            bench.run("-m", "pilebook", "demo", "demo", "--no-serve")
+            pages.measure(full, str(bench.folder / "demo"), bench.report)
+    print(f"Missed: {'; '.join(bench.missed)}" if bench.missed else "Every target is met.")
+    return bool(bench.missed)
 
 
 if __name__ == "__main__":

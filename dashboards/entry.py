@@ -38,7 +38,7 @@ def save(t: View, kind: Kind, rows: list[dict[str, str]], reason: str = "") -> N
     options: dict[str, Any] = {"kind": kind.name, "site": t.site_id, "revise": reason.strip() or None}
     try:
         report = t.project.import_files(file, dry_run=True, **options)[0]
-        raised = [finding for finding in report.findings if finding.status == "fail" and finding.open]
+        raised = [finding for finding in report.findings or () if finding.status == "fail" and finding.open]
         if raised and st.session_state.get("confirmed") != file:
             st.session_state["confirmed"] = file
             lead = t(

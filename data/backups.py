@@ -9,7 +9,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from data import migrations
-from data.databases import DATABASE, SERVICE, Database, File, as_stored, insert_rows, prepare
+from data.databases import DATABASE, SERVICE, Database, File, as_stored, insert_columns, prepare
 from schemas.errors import Refusal
 from schemas.text import Text
 
@@ -29,7 +29,8 @@ def _copy(source: sa.Connection, target: sa.Connection) -> None:
         at_once = 1 if table.name == "files" else 20_000
         with source.execute(query.execution_options(yield_per=at_once)) as result:
             for rows in result.partitions():
-                insert_rows(target, table.name, names, ([as_stored(value) for value in row] for row in rows))
+                columns = (list(map(as_stored, column)) for column in zip(*rows, strict=True))
+                insert_columns(target, table.name, dict(zip(names, columns, strict=True)))
 
 
 def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> None:

@@ -3,20 +3,24 @@
 import datetime as dt
 import json
 from collections.abc import Collection, Iterable, Sequence
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
+import pyarrow as pa
 import sqlalchemy as sa
 
 from data import journal
+from data.columns import fetch, select_untyped
 from data.pen import Pen
 from schemas.accounts import Account
 from schemas.columns import Kind
 from schemas.journal import Mark, Verification
-from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords
+from schemas.kinds import KINDS
+from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords, blank_column
 from schemas.monitoring import Alarm, HoldStep
 from schemas.quality import Confirmation, Defect, DefectStep, Pick
 from schemas.reports import Change, Upload
@@ -39,29 +43,49 @@ from schemas.tables import (
 )
 
 _MOST_NAMES_IN_A_QUERY = 900
-_ROWS_AT_ONCE = 50_000
 _EMPTY: dict[str, Ledger] = {}
 """Most ledgers that are asked for are empty, and pandas is slow to build even those."""
 _UNDO = CHANGES.alias("undo")
 _WITH_UNDO = CHANGES.outerjoin(_UNDO, _UNDO.c.undoes == CHANGES.c.id)
 
 
+@lru_cache(maxsize=64)
+def _parsed(body: str) -> Settings:
+    return Settings.model_validate(json.loads(body))
+
+
 def _local(utc: dt.datetime) -> dt.datetime:
     return utc.replace(tzinfo=dt.UTC).astimezone().replace(tzinfo=None)
 
 
-def _series(values: npt.NDArray[np.object_], dtype: str) -> "pd.Series[Any]":
-    if dtype.startswith(("datetime", "float", "int")):
-        return pd.Series(values.astype(dtype), copy=False)
+def _series(values: npt.NDArray[Any], dtype: str) -> "pd.Series[Any]":
     if dtype == "str":
-        return pd.Series(values, dtype="str")
-    return pd.Series(values.astype("float64")).astype(pd.api.types.pandas_dtype(dtype))
+        return pd.Series(pa.array(values, pa.large_string()), dtype="str")
+    if dtype in ("Int64", "boolean"):
+        blank = np.isnan(values)
+        masked: Any = pd.arrays.IntegerArray if dtype == "Int64" else pd.arrays.BooleanArray
+        return pd.Series(
+            masked(np.where(blank, 0, values).astype(np.int64 if dtype == "Int64" else bool), blank), copy=False
+        )
+    return pd.Series(values.astype(dtype), copy=False)
 
 
-def _blank(dtype: str, size: int) -> "pd.Series[Any]":
-    if dtype == "float64":
-        return pd.Series(np.full(size, np.nan), copy=False)
-    return pd.Series(pd.Series([], dtype=dtype).array.take(np.full(size, -1), allow_fill=True), dtype=dtype, copy=False)
+@cache
+def _optional(table: sa.Table) -> tuple[str, ...]:
+    return tuple(column.name for column in table.c if column.nullable)
+
+
+@cache
+def _any_row(kind: str) -> sa.Select[Any]:
+    return sa.select(RECORDS[kind].c.site).where(RECORDS[kind].c.site == sa.bindparam("site")).limit(1)
+
+
+@cache
+def _standing(table: sa.Table) -> sa.Select[Any]:
+    """A site's rows that have not been undone, with who stored them."""
+    query = sa.select(table, CHANGES.c.actor, CHANGES.c.file_name, CHANGES.c.file_sha256)
+    query = query.select_from(table.join(_WITH_UNDO, table.c.change_id == CHANGES.c.id))
+    return query.where(table.c.site == sa.bindparam("site"), _UNDO.c.id.is_(None)).order_by(*table.primary_key)
 
 
 class Book(Pen):
@@ -84,7 +108,7 @@ class Book(Pen):
 
     def settings(self) -> Settings | None:
         body = self._connection.scalar(sa.select(SETTINGS.c.body).order_by(SETTINGS.c.change_id.desc()).limit(1))
-        return None if body is None else Settings.model_validate(json.loads(body))
+        return None if body is None else _parsed(body)
 
     def changes(self, *actions: str, after: int = 0) -> list[Change]:
         """The history, oldest first: all of it, or only these actions."""
@@ -108,26 +132,26 @@ class Book(Pen):
         return Upload(*row) if row else None
 
     def _columns(self, table: sa.Table, where: list[Any], dtypes: dict[str, str]) -> dict[str, "pd.Series[Any]"]:
-        """Whole columns, converted at once and a piece at a time. One that is blank throughout is not fetched."""
-        optional = [name for name in dtypes if table.c[name].nullable]
-        counts = sa.select(sa.func.count(), *(sa.func.count(table.c[name]) for name in optional)).select_from(table)
-        total, *filled = self._connection.execute(counts.where(*where)).one()
-        blank = {name for name, count in zip(optional, filled, strict=True) if not count} if total else set(dtypes)
-        pieces: dict[str, list[pd.Series[Any]]] = {name: [] for name in dtypes if name not in blank}
-        if pieces:
-            # Without a type SQLAlchemy converts nothing, and the driver's own tuples spare a Row object for each.
-            query = sa.select(*(sa.type_coerce(table.c[name], sa.types.NullType()) for name in pieces))
-            with self._connection.execute(query.where(*where)) as result:
-                while rows := result.cursor.fetchmany(_ROWS_AT_ONCE):
-                    for name, values in zip(pieces, np.array(rows, dtype=object).T, strict=True):
-                        pieces[name].append(_series(values, dtypes[name]))
-        columns = {
-            name: parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True) for name, parts in pieces.items()
+        """Whole columns, in the order they were stored. One that is blank throughout is not fetched."""
+        first = self._connection.execute(select_untyped(table, _optional(table)).where(*where).limit(1)).first()
+        doubted = [name for place, name in enumerate(_optional(table)) if first is None or first[place] is None]
+        counts = sa.select(*(sa.func.count(table.c[name]) for name in doubted)).where(*where)
+        blank = {
+            name
+            for name, count in zip(doubted, self._connection.execute(counts).one() if doubted else (), strict=True)
+            if not count
         }
-        if columns:
-            order = np.lexsort((columns["position"], columns["change_id"]))
-            columns = {name: pd.Series(values.array.take(order), copy=False) for name, values in columns.items()}
-        return {name: columns[name] if name in columns else _blank(dtype, total) for name, dtype in dtypes.items()}
+        rows = fetch(self._connection, table, [name for name in dtypes if name not in blank], *where)
+        if (np.diff(order := np.lexsort((rows["position"], rows["change_id"]))) < 0).any():
+            rows = rows[order]
+        return {
+            name: blank_column(dtype, len(rows)) if name in blank else _series(rows[name], dtype)
+            for name, dtype in dtypes.items()
+        }
+
+    def holds(self, kind: Kind, site: str) -> bool:
+        """Whether the site has ever had a record of this kind."""
+        return self._connection.execute(_any_row(kind.name), {"site": site}).first() is not None
 
     def ledger(self, kind: Kind, site: str, subjects: Collection[str] | None = None) -> Ledger:
         """A site's rows of one kind. With `subjects`, the rows of other subjects may be left out."""
@@ -137,11 +161,12 @@ class Book(Pen):
         where = [table.c.site == site]
         if subjects is not None and len(subjects) <= _MOST_NAMES_IN_A_QUERY:
             where.append(table.c[kind.subject].in_(list(subjects)))
-        if kind.name in _EMPTY and not self._connection.execute(sa.select(table.c.site).where(*where).limit(1)).first():
+        if kind.name in _EMPTY and not self.holds(kind, site):
             return _EMPTY[kind.name]
         history = self._columns(table, where, dtypes)
         ids, place = np.unique(history["change_id"].to_numpy(), return_inverse=True)
         about = sa.select(CHANGES.c.id, CHANGES.c.file_name, _UNDO.c.id).select_from(_WITH_UNDO)
+        about = about.where(CHANGES.c.id.in_(ids.tolist())) if len(ids) <= _MOST_NAMES_IN_A_QUERY else about
         changes = {row[0]: row for row in self._connection.execute(about)} if len(ids) else {}
         history["site"] = pd.Series(pd.array([site], dtype="str").take(np.zeros_like(place)))
         history["source_file"] = pd.Series(pd.array([changes[i][1] for i in ids], dtype="str").take(place))
@@ -149,13 +174,8 @@ class Book(Pen):
         ledger = Ledger(kind, pd.DataFrame(history, copy=False))
         return ledger if len(place) else _EMPTY.setdefault(kind.name, ledger)
 
-    def _standing(self, table: sa.Table, site: str) -> sa.Select[Any]:
-        query = sa.select(table, CHANGES.c.actor, CHANGES.c.file_name, CHANGES.c.file_sha256)
-        query = query.select_from(table.join(_WITH_UNDO, table.c.change_id == CHANGES.c.id))
-        return query.where(table.c.site == site, _UNDO.c.id.is_(None)).order_by(*table.primary_key)
-
     def _rows(self, table: sa.Table, site: str) -> Sequence[sa.Row[Any]]:
-        return self._connection.execute(self._standing(table, site)).all()
+        return self._connection.execute(_standing(table), {"site": site}).all()
 
     def remedies(self, site: str) -> tuple[Remedy, ...]:
         return tuple(
@@ -233,7 +253,7 @@ class Book(Pen):
 
     def _earlier(self, site: str) -> dict[int, Site]:
         versions = [
-            (change, next((each for each in Settings.model_validate(json.loads(body)).sites if each.id == site), None))
+            (change, next((each for each in _parsed(body).sites if each.id == site), None))
             for change, body in self._connection.execute(sa.select(SETTINGS).order_by(SETTINGS.c.change_id))
         ]
         return {change: old for (_, old), (change, new) in pairwise(versions) if old and old != new}
@@ -242,7 +262,9 @@ class Book(Pen):
         """Every pile or point that a standing record of the site names, those of the schedule or register first."""
         names: list[str] = []
         undone = sa.select(CHANGES.c.undoes).where(CHANGES.c.undoes.is_not(None))
-        for table in (table for table in RECORDS.values() if subject in table.c):
+        for table in (
+            RECORDS[name] for name, kind in KINDS.items() if subject in RECORDS[name].c and self.holds(kind, site)
+        ):
             query = sa.select(table.c[subject]).where(table.c.site == site, table.c.change_id.not_in(undone))
             names += sorted(filter(None, self._connection.scalars(query.distinct())))
         return list(dict.fromkeys(names))
@@ -250,4 +272,4 @@ class Book(Pen):
     def holds_anything(self, site: str) -> bool:
         """Whether a record, remedy or document of the site still stands."""
         tables = (*RECORDS.values(), REMEDIES, ATTACHMENTS, ALARMS, PICKS, CONFIRMATIONS, DEFECT_SUBJECTS)
-        return any(self._connection.execute(self._standing(table, site).limit(1)).first() for table in tables)
+        return any(self._connection.execute(_standing(table).limit(1), {"site": site}).first() for table in tables)

@@ -4,7 +4,7 @@ import datetime as dt
 import os
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
@@ -30,7 +30,7 @@ def _connect(path: Path, mode: str) -> sqlite3.Connection:
     # A URI is the only way to open a file without creating it. Its empty authority lets a UNC path through.
     uri = f"file://{quote(os.fsencode(('/' if path.drive[1:] == ':' else '') + path.as_posix()), '/:')}?mode={mode}"
     connection = sqlite3.connect(uri, uri=True, timeout=_PATIENCE_S, isolation_level=None)
-    connection.execute("PRAGMA synchronous = FULL")
+    connection.executescript("PRAGMA synchronous = FULL; PRAGMA cache_size = -64000")
     return connection
 
 
@@ -83,6 +83,7 @@ class File:
         )
         with _refusing(engine, text, str(self.path)), engine.connect() as connection:
             if self.live and create:
+                connection.exec_driver_sql("PRAGMA page_size = 16384")
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
             if self.live and writing:
                 connection.exec_driver_sql("PRAGMA foreign_keys = ON")
@@ -180,13 +181,22 @@ def as_stored(value: object) -> object:
     return value.isoformat() if isinstance(value, dt.date) else value
 
 
-def insert_rows(connection: sa.Connection, table: str, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def insert_columns(connection: sa.Connection, table: str, columns: Mapping[str, Sequence[Any]]) -> None:
     """Insert through the driver itself, which is several times faster than through SQLAlchemy."""
-    target = f'"{table}" ({", ".join(f"{chr(34)}{name}{chr(34)}" for name in names)})'
+    target, width = '"{}" ("{}")'.format(table, '", "'.join(columns)), len(columns)
     cursor: Any = connection.connection.cursor()
-    if connection.dialect.name == "sqlite":
-        cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(names))})", rows)
+    if connection.dialect.name != "sqlite":
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in zip(*columns.values(), strict=True):
+                copy.write_row(row)
         return
-    with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-        for row in rows:
-            copy.write_row(row)
+    values: list[Any] = [None] * (width * len(next(iter(columns.values()))))
+    for place, column in enumerate(columns.values()):
+        values[place::width] = column
+    # As many rows to a statement as old versions of SQLite allow.
+    step, marks = width * max(999 // width, 1), f"({', '.join('?' * width)})"
+    whole = len(values) // step * step
+    for size, starts in ((step, range(0, whole, step)), (len(values) - whole, range(whole, len(values), step))):
+        if starts:
+            statement = f"INSERT INTO {target} VALUES {', '.join([marks] * (size // width))}"
+            cursor.executemany(statement, (values[start : start + size] for start in starts))

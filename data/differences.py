@@ -32,14 +32,14 @@ class Differences:
 
 def compare(kind: Kind, earlier: pd.DataFrame, rows: pd.DataFrame) -> Differences:
     """Each row is compared with `earlier` and with the rows above it. Rows count from 0; earlier ones are negative."""
-    both = pd.concat([earlier[kind.names], rows[kind.names]], ignore_index=True)
-    both.index -= len(earlier)
     key = ["site", *kind.key]
-    added = ~both.duplicated(key).to_numpy()[len(earlier) :]
+    added = ~pd.concat([earlier[key], rows[key]]).duplicated().to_numpy()[len(earlier) :]
     revised, filled = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
     clashes: list[Clash] = []
     if added.all():
         return Differences(added, revised, filled, clashes)
+    both = pd.concat([earlier[kind.names], rows[kind.names]], ignore_index=True)
+    both.index -= len(earlier)
     both = both[both.duplicated(key, keep=False)]
     record = both.groupby(key, sort=False, dropna=False).ngroup()
     for name in kind.values:

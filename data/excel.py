@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-import xlsxwriter
 
 HEADING = {
     "bold": True,
@@ -35,6 +34,8 @@ class Page:
 
 def new_workbook(stream: io.BytesIO) -> Any:
     """A workbook that never reinterprets a string."""
+    import xlsxwriter
+
     book = xlsxwriter.Workbook(stream, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
     book.set_properties({"created": dt.datetime(2026, 1, 1)})
     return book

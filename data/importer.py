@@ -18,8 +18,9 @@ from data.signs import Sign, settle_sign
 from schemas.columns import Kind
 from schemas.errors import Problem
 from schemas.kinds import KINDS
+from schemas.ledger import Positions
 from schemas.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
-from schemas.names import name_key
+from schemas.names import name_key, name_keys
 from schemas.reports import FileReport, Layout, Upload
 from schemas.settings import Settings, Site
 from schemas.text import Text, listing
@@ -54,6 +55,22 @@ def _shown(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
 
 
+def _by_site(rows: pd.DataFrame) -> dict[str, Positions]:
+    codes, sites = pd.factorize(rows["site"])
+    return {site: np.flatnonzero(codes == code) for code, site in enumerate(sites)}
+
+
+class _Origins:
+    """The table, and the row in it, that each row of the joined tables came from."""
+
+    def __init__(self, tables: list[Table]) -> None:
+        self._tables, self._starts = tables, np.cumsum([0, *(len(table.records) for table in tables)])
+
+    def __getitem__(self, index: int) -> tuple[Table, int]:
+        number = int(np.searchsorted(self._starts, index, side="right")) - 1
+        return self._tables[number], int(index - self._starts[number])
+
+
 @dataclass(frozen=True)
 class Revision:
     """A stored value that a file changes, and the roles of those who have stored that subject's records."""
@@ -69,7 +86,7 @@ class Revision:
 
 @dataclass
 class Draft:
-    """One file on its way in."""
+    """One file on its way in. `subjects` are those of its rows, by site."""
 
     problems: list[Problem]
     notes: list[Text]
@@ -77,13 +94,13 @@ class Draft:
     changed: list[Problem] = field(default_factory=list)
     rows: dict[str, pd.DataFrame] = field(default_factory=dict)
     names: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
-    subjects: set[tuple[str, str]] = field(default_factory=set)
+    subjects: dict[str, set[str]] = field(default_factory=dict)
     revisions: list[Revision] = field(default_factory=list)
     negative: bool = False
 
     @property
     def sites(self) -> list[str]:
-        return sorted({site for site, _ in self.subjects})
+        return sorted(self.subjects)
 
     @property
     def kinds(self) -> set[str]:
@@ -134,12 +151,21 @@ class Importer:
 
     def _place(self, table: Table, draft: Draft) -> pd.DataFrame:
         """The table's rows, each with its site's id."""
-        titled = [said.text if said else None for said in table.raw.said("site")]
-        pairs = list(zip(table.records["site"].fillna("").tolist(), titled, strict=True))
-        sites = {pair: self._site_of(*pair) for pair in set(pairs)}
-        for index, pair in enumerate(pairs):
-            if (fault := sites[pair][1]) and (pair[0] or "site" in table.raw.plan.fields or pair[1]):
-                draft.problems.append(table.raw.problem(index, "site", fault))
+        codes, names = pd.factorize(table.records["site"].fillna(""))
+        pairs: list[tuple[str, str | None]] = [(name, None) for name in names]
+        if any("site" in context for context in table.raw.distinct_contexts()):
+            titled = [said.text if said else None for said in table.raw.said("site")]
+            numbers: dict[tuple[str, str | None], int] = {}
+            codes = np.array(
+                [numbers.setdefault(pair, len(numbers)) for pair in zip(names[codes], titled, strict=True)]
+            )
+            pairs = list(numbers)
+        sites = {pair: self._site_of(*pair) for pair in pairs}
+        for code, (pair, (_, fault)) in enumerate(sites.items()):
+            if fault and (pair[0] or "site" in table.raw.plan.fields or pair[1]):
+                draft.problems += [
+                    table.raw.problem(index, "site", fault) for index in np.flatnonzero(codes == code).tolist()
+                ]
             elif fault:
                 draft.problems.append(Problem(fault))
         for (written, title), (site, _) in sites.items():
@@ -149,37 +175,42 @@ class Importer:
                     "表头注明工点“{title}”，记录归入工点 {id}。",
                 )
                 draft.notes.append(text.format(title=title, id=site.id))
-        ids = {pair: site.id if site else None for pair, (site, _) in sites.items()}
+        ids = pd.array([site.id if site else None for site, _ in sites.values()], dtype="str")
         return table.records.assign(
-            site=pd.array([ids[pair] for pair in pairs], dtype="str"),
-            source_sheet=table.raw.sheet,
-            source_row=[number + 1 for number in table.raw.numbers],
+            site=ids.take(codes), source_sheet=table.raw.sheet, source_row=np.array(table.raw.numbers) + 1
         )
 
     def _match_names(self, subject: str, columns: list[str], rows: pd.DataFrame, draft: Draft) -> None:
         """Give each pile, point, rig or batch the spelling it already has, so that p1# does not become a second P1."""
         matched: dict[str, str] = {}
-        for site, part in rows.groupby("site"):
-            group = str(site), subject
+        for site, places in _by_site(rows).items():
+            group = site, subject
             if group not in self._names:
                 sources = _BATCHES if subject == "batch" else (subject,)
-                names = [name for source in sources for name in self._book.names(str(site), source) if name]
-                self._names[group] = {name_key(name): name for name in reversed(names)}
+                names = [name for source in sources for name in self._book.names(site, source)]
+                self._names[group] = dict(zip(name_keys(names[::-1]), names[::-1], strict=True))
                 # Logs may hold one rig or batch in two spellings, and importing them again must change nothing.
                 self._spellings[group] = set(names) if subject in ("rig", "batch") else set()
             known, new = self._names[group], draft.names.setdefault(group, {})
             for column in columns:
-                spelt = {name: name_key(name) for name in part[column].dropna().unique().tolist()}
-                right = {name: known.get(key) or new.setdefault(key, name) for name, key in spelt.items()}
-                right |= {name: name for name in self._spellings[group].intersection(spelt)}
-                if other := {name: stored for name, stored in right.items() if name != stored}:
-                    rows.loc[part.index, column] = part[column].map(right)
+                written = rows[column].iloc[places]
+                spelt = written.dropna().unique().tolist()
+                keys = name_keys(spelt)
+                if not (known or new) and len(fresh := dict(zip(keys, spelt, strict=True))) == len(spelt):
+                    draft.names[group] = new = fresh
+                    continue
+                right = [known.get(key) or new.setdefault(key, name) for name, key in zip(spelt, keys, strict=True)]
+                if right != spelt:
+                    other = {
+                        a: b for a, b in zip(spelt, right, strict=True) if a != b and a not in self._spellings[group]
+                    }
+                    rows.loc[written.index, column] = written.map(other).fillna(written).astype("str")
                     matched |= other
         if matched:
             text = Text("Names were matched to their known spelling: {pairs}.", "以下编号已按已有写法对应：{pairs}。")
             draft.notes.append(text.format(pairs=listing((f"{a} → {b}" for a, b in matched.items()), 5)))
 
-    def _match_zones(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: Draft) -> None:
+    def _match_zones(self, rows: pd.DataFrame, origins: "_Origins", draft: Draft) -> None:
         for site in (site for site in self._settings.sites if site.zones):
             known = {name_key(zone.id): zone.id for zone in site.zones}
             zones = rows.loc[rows["site"] == site.id, "zone"].dropna()
@@ -202,7 +233,9 @@ class Importer:
     def points(self) -> dict[str, tuple[str, str]]:
         """The name and type of each point that a file could mean, by the key of its name or its logger channel."""
         found: dict[str, tuple[str, str]] = {}
-        for site in [self._site] if self._site else self._settings.sites:
+        for site in (
+            site for site in ([self._site] if self._site else self._settings.sites) if self._book.holds(POINTS, site.id)
+        ):
             register = self._book.ledger(POINTS, site.id).current.fillna({"type": "", "channel": ""})
             for point, kind, channel in register[["point", "type", "channel"]].itertuples(index=False):
                 found |= {name_key(name): (point, kind) for name in (point, channel) if name}
@@ -239,7 +272,7 @@ class Importer:
                 rows.loc[plates.index, "value_mm"] = 0.0 - plates["value_mm"]
             draft.notes += [note] if note and plates["value_mm"].notna().any() else []
 
-    def _check_voids(self, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: Draft) -> None:
+    def _check_voids(self, rows: pd.DataFrame, origins: "_Origins", draft: Draft) -> None:
         text = Text(
             "{point} has no reading at {time} to void. Give the reading's own time.",
             "{point} 在 {time} 没有可作废的读数。请填写该次读数的观测时间。",
@@ -277,7 +310,7 @@ class Importer:
                 frozenset(authors.get((site, subject), ())),
             )
 
-    def _compare(self, kind: Kind, rows: pd.DataFrame, origins: list[tuple[Table, int]], draft: Draft) -> None:
+    def _compare(self, kind: Kind, rows: pd.DataFrame, origins: "_Origins", draft: Draft) -> None:
         hint = next((text for name, text in _HINTS.items() if name in kind.key), "")
 
         def problem(clash: Clash, text: Text, **more: object) -> Problem:
@@ -286,15 +319,22 @@ class Importer:
             text = text.format(subject=rows[kind.subject].iloc[clash.row], hint=hint, **shown, **more)
             return table.raw.problem(place, clash.column, text)
 
-        for clash in compare(kind, rows[:0], rows).clashes:
+        own = compare(kind, rows[:0], rows)
+        for clash in own.clashes:
             first, second = rows.iloc[clash.earlier_row], rows.iloc[clash.row]
             sheet = f" ({first['source_sheet']})" if first["source_sheet"] != second["source_sheet"] else ""
             draft.problems.append(problem(clash, _TWICE, row=f"{first['source_row']}{sheet}"))
-        stored = [
-            self._book.ledger(kind, str(site), None if kind is FILL else set(part[kind.subject]))
-            for site, part in rows.groupby("site")
-        ]
-        found = compare(kind, pd.concat([rows[:0], *(ledger.current for ledger in stored)]), rows)
+        stored = []
+        for site, places in _by_site(rows).items():
+            names = rows[kind.subject].iloc[places].drop_duplicates()
+            subjects = set(map(str, names) if kind is FILL else names.tolist())
+            draft.subjects.setdefault(site, set()).update(subjects)
+            stored += [
+                ledger
+                for ledger in [self._book.ledger(kind, site, None if kind is FILL else subjects)]
+                if len(ledger.history)
+            ]
+        found = compare(kind, pd.concat([ledger.current for ledger in stored]), rows) if stored else own
         if clashes := [clash for clash in found.clashes if clash.earlier_row < 0]:
             draft.changed += [problem(clash, _CHANGED) for clash in clashes]
             draft.revisions += self._revisions(kind, rows, clashes, pd.concat([ledger.history for ledger in stored]))
@@ -303,12 +343,11 @@ class Importer:
             added=int(found.added.sum()), revised=int(found.revised.sum()), filled=int(found.filled.sum()),
             unchanged=int((~news).sum()),
         )  # fmt: skip
-        draft.rows[kind.name] = rows[news]
-        draft.subjects.update(zip(rows["site"].tolist(), map(str, rows[kind.subject].tolist()), strict=True))
+        draft.rows[kind.name] = rows if news.all() else rows[news]
 
     def _prepare(self, kind: Kind, tables: list[Table], draft: Draft) -> None:
         rows = pd.concat([self._place(table, draft) for table in tables], ignore_index=True)
-        origins = [(table, place) for table in tables for place in range(len(table.records))]
+        origins = _Origins(tables)
         families = {"pile": ("pile", "replaces"), "point": ("point", "replaces"), "rig": ("rig",), "batch": _BATCHES}
         for subject, names in families.items():
             columns = [name for name in names if name in rows and rows[name].notna().any()]

@@ -9,13 +9,12 @@ import numpy as np
 import numpy.typing as npt
 import sqlalchemy as sa
 
+from data.columns import Values, fetch
 from schemas.journal import Fault, Mark, Verification
 from schemas.kinds import KINDS
 from schemas.tables import CHANGES, FILES, JOURNAL_HEAD, METADATA, SEALS
 from schemas.text import Text
 
-Values = npt.NDArray[Any]
-"""A column: float64 for numbers and truth values, datetime64[us] for days and times, objects for text."""
 _SEALED = {
     name: table for name, table in METADATA.tables.items() if table not in (FILES, SEALS, JOURNAL_HEAD)
 }  # fmt: skip
@@ -29,13 +28,7 @@ _FILE = Text("Change {n}: the file {name} was altered or removed.", "第 {n} 次
 _TABLE = Text("The table “{table}” was removed, or its columns changed.", "数据表“{table}”被删除，或其列被改动。")
 
 
-def dtype_of(column: sa.Column[Any]) -> str:
-    if isinstance(column.type, sa.Date | sa.DateTime):
-        return "datetime64[us]"
-    return "object" if isinstance(column.type, sa.Text) else "float64"
-
-
-def blanks(values: Values) -> npt.NDArray[np.bool_]:
+def _blanks(values: Values) -> npt.NDArray[np.bool_]:
     blank: npt.NDArray[np.bool_] = np.equal(values, np.array(None)) if values.dtype == object else np.isnan(values)
     return blank
 
@@ -44,7 +37,7 @@ def digest_of(columns: Mapping[str, Values]) -> str:
     """One change's rows in one table. Blank columns are left out, so that a migration can add one."""
     total = hashlib.sha256()
     for name, values in sorted(columns.items()):
-        blank = blanks(values)
+        blank = _blanks(values)
         if blank.all():
             continue
         if values.dtype == object:
@@ -82,15 +75,11 @@ def seal(connection: sa.Connection, changes: Mapping[int, Mapping[str, str]]) ->
 
 def _stored_digest(connection: sa.Connection, table: sa.Table, key: sa.Column[Any], change: int) -> str:
     counts = connection.execute(sa.select(*(sa.func.count(column) for column in table.c)).where(key == change)).one()
-    filled = [column for column, count in zip(table.c, counts, strict=True) if count]
-    query = sa.select(*(sa.type_coerce(column, sa.types.NullType()) for column in filled))
-    pieces: dict[str, list[Values]] = {column.name: [] for column in filled}
+    filled = [column.name for column, count in zip(table.c, counts, strict=True) if count]
     try:
-        with connection.execute(query.where(key == change).order_by(*table.primary_key)) as result:
-            while rows := result.cursor.fetchmany(50_000):
-                for column, values in zip(filled, np.array(rows, dtype=object).T, strict=True):
-                    pieces[column.name].append(values.astype(dtype_of(column)))
-        return digest_of({name: np.concatenate(parts) for name, parts in pieces.items()})
+        rows = fetch(connection, table, filled, key == change)
+        rows = rows[np.argsort(rows["position"])] if "position" in filled else rows
+        return digest_of({name: rows[name] for name in filled})
     except (ValueError, TypeError, OverflowError):
         return "unreadable"
 

@@ -13,7 +13,8 @@ import pandas as pd
 import sqlalchemy as sa
 
 from data import journal
-from data.databases import insert_rows
+from data.columns import Values, dtype_of, for_driver
+from data.databases import insert_columns
 from schemas import tables
 from schemas.accounts import Account
 from schemas.columns import Kind
@@ -26,25 +27,12 @@ from schemas.settings import Settings, Site
 from schemas.tables import CHANGES, FILES
 from schemas.text import Text
 
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 4000
+"""Few enough to stay in the processor's cache."""
 
 
 def _json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, sort_keys=True)
-
-
-def _for_driver(column: sa.Column[Any], values: journal.Values) -> list[Any]:
-    """Plain values that both drivers take as they are. Times go as text, in the form that SQLAlchemy reads."""
-    if values.dtype == object:
-        return list(values.tolist())
-    blank = journal.blanks(values)
-    if values.dtype == np.float64:
-        plain = values if isinstance(column.type, sa.Double) else np.where(blank, 0, values).astype(np.int64)
-    else:
-        distinct, place = np.unique(values, return_inverse=True)
-        written = np.datetime_as_string(distinct, "D" if isinstance(column.type, sa.Date) else "us").tolist()
-        plain = np.array([text.replace("T", " ") for text in written], dtype=object)[place]
-    return list((np.where(blank, np.array(None), plain) if blank.any() else plain).tolist())
 
 
 class Pen:
@@ -76,7 +64,7 @@ class Pen:
         if savepoint.is_active:
             savepoint.commit()
 
-    def _insert(self, table: sa.Table, change: int, columns: Mapping[str, journal.Values]) -> None:
+    def _insert(self, table: sa.Table, change: int, columns: Mapping[str, Values]) -> None:
         """All the rows that a change has in one table."""
         size = len(next(iter(columns.values())))
         if not size:
@@ -90,15 +78,17 @@ class Pen:
                 else values
             )
         for start in range(0, size, _ROWS_AT_ONCE):
-            some = (_for_driver(table.c[name], values[start : start + _ROWS_AT_ONCE]) for name, values in held.items())
-            insert_rows(self._connection, table.name, list(held), zip(*some, strict=True))
+            some = {
+                name: for_driver(table.c[name], values[start : start + _ROWS_AT_ONCE]) for name, values in held.items()
+            }
+            insert_columns(self._connection, table.name, some)
         self._unsealed.setdefault(change, {})[table.name] = journal.digest_of(held)
 
     def _add(self, table: sa.Table, change: int, rows: Iterable[Mapping[str, Any]], /, **shared: Any) -> None:
         """Rows that may have more fields than the table, and the values that they share."""
         if rows := [{**row, **shared} for row in rows]:
             columns = {
-                name: np.array([row[name] for row in rows], dtype=journal.dtype_of(table.c[name]))
+                name: np.array([row[name] for row in rows], dtype=dtype_of(table.c[name]))
                 for name in rows[0]
                 if name in table.c
             }
@@ -143,7 +133,7 @@ class Pen:
         """Insert rows that have the kind's columns, `source_sheet` and `source_row`."""
         table, columns = tables.RECORDS[kind.name], {}
         for name in ("source_sheet", "source_row", *(name for name in kind.names if rows[name].notna().any())):
-            dtype = journal.dtype_of(table.c[name])
+            dtype = dtype_of(table.c[name])
             blank: Any = {"object": None, "float64": np.nan}.get(dtype, np.datetime64("NaT"))
             columns[name] = rows[name].to_numpy(dtype=dtype, na_value=blank)
         self._insert(table, change, columns)

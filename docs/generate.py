@@ -318,7 +318,7 @@ def roles() -> list[str]:
 
 def commands() -> list[str]:
     os.environ["PILEBOOK_LANG"] = "en"
-    from pilebook.cli.app import COMMANDS, app
+    from pilebook.cli.app import COMMANDS, application
 
     def options(command: Any) -> str:
         rows = [
@@ -328,7 +328,7 @@ def commands() -> list[str]:
         ]  # fmt: skip
         return table(("Argument", "Meaning"), rows)
 
-    root: Any = typer.main.get_command(app)
+    root: Any = typer.main.get_command(application())
     parts = [
         "# Command reference",
         "    pilebook [OPTIONS] COMMAND",

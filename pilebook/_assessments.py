@@ -1,4 +1,4 @@
-"""Keeps what has been worked out about each site, for as long as its project has not changed."""
+"""Keeps what has been worked out about each site, until a change touches that site."""
 
 import datetime as dt
 import threading
@@ -13,28 +13,50 @@ from qc.assessment import Assessment
 from schemas.journal import Mark
 from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG
 from schemas.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
+from schemas.reports import Change
 from schemas.settings import Settings, Site
 
 T = TypeVar("T")
-_MOST_KEPT = 48
-_cache: dict[tuple[object, ...], tuple[tuple[Mark, dt.date], Any]] = {}
+_MOST_PROJECTS = 2
+_cache: dict[str, dict[tuple[str, str], tuple[Mark, dt.date, Any]]] = {}
 _lock = threading.RLock()
+_NO_RECORD = ("dossier", "sign", "account", "request", "approved", "declined")
+
+
+def _touches(change: Change, site: Site) -> bool:
+    """Whether a change can alter what the site's documents say of the work."""
+    sites = {site.id, site.process.trial_site or site.id}
+    if change.action == "configure":
+        return any(
+            "." not in key or key.startswith(tuple(f"{each}." for each in sites))
+            for key in change.detail["differences"]
+        )
+    return change.detail.get("of", change.action) not in _NO_RECORD and bool(
+        sites & set(change.detail.get("sites", ()))
+    )
+
+
+def changes_since(book: Book, site: Site, change: int) -> tuple[int, ...]:
+    return tuple(later.id for later in book.changes(after=change) if _touches(later, site))
 
 
 def kept(store: Store, site: str | None, every: bool, what: str, work: Callable[[Book, Site], T]) -> list[T]:
     """One site's result or, with `every` and no `site`, those of all sites as they stood at one moment."""
     with _lock, store.read() as book:
-        settings = book.settings() or Settings(name="?")
-        stamp = book.mark(), dt.date.today()
-        found = []
+        settings, head, today = book.settings() or Settings(name="?"), book.mark(), dt.date.today()
+        found: list[Any] = []
+        _cache[store.database.shown] = held = _cache.pop(store.database.shown, {})
+        if len(_cache) > _MOST_PROJECTS:
+            del _cache[next(iter(_cache))]
         for chosen in settings.sites if every and site is None and settings.sites else [settings.site(site)]:
-            key = store.database.shown, chosen.id, what
-            entry = _cache.pop(key, None)
-            entry = entry if entry and entry[0] == stamp else None
-            _cache[key] = entry or (stamp, work(book, chosen))
-            found.append(_cache[key][1])
-            while len(_cache) > _MOST_KEPT:
-                del _cache[next(iter(_cache))]
+            mark, day, result = held.get((chosen.id, what), (head, None, None))
+            # The mark tells a restored or rebuilt project from the one that had the same change number.
+            if day != today or (
+                mark != head and (book.mark(mark.change) != mark or changes_since(book, chosen, mark.change))
+            ):
+                result = work(book, chosen)
+            held[chosen.id, what] = head, today, result
+            found.append(result)
         return found
 
 

@@ -26,8 +26,13 @@ from schemas.results import Finding
 from schemas.settings import Settings, Site
 from schemas.text import Text, listing
 
-_Done = tuple[FileReport, set[tuple[str, str]]]
-"""A file's report, and the site and subject of each row that it stored."""
+_Done = tuple[FileReport, dict[str, set[str]]]
+"""A file's report, and the subjects of the rows that it stored, by site."""
+_MOST_ROWS_JUDGED = 10_000
+_UNJUDGED = Text(
+    "So many rows are not judged as they are stored. Their findings are in “check”, “accept” and “monitor”, and on the pages.",
+    "记录较多，保存时未逐条给出检查结果。请查看相应页面，或运行“check”“accept”和“monitor”。",
+)
 
 
 @dataclass(frozen=True)
@@ -78,10 +83,10 @@ class Batch:
         for action in (f"import.{table.raw.plan.kind.name}" for table in reading.tables):
             if self.account and not _roles.allows(self.account, action):
                 problem = Problem(_roles.forbidden(self.account, action).text)
-                return FileReport(file.name, tuple(reading.sheets), problems=(problem,), forbidden=True), set()
+                return FileReport(file.name, tuple(reading.sheets), problems=(problem,), forbidden=True), {}
         draft = importer.draft(reading)
         if refused := importer.refusal(file, reading, draft):
-            return refused, set()
+            return refused, {}
         # New readings are most of what arrives, and cannot take an alarm off the record.
         harmless = not draft.kinds or (
             draft.kinds == {READINGS.name} and not draft.counts["revised"] + draft.counts["filled"]
@@ -101,7 +106,7 @@ class Batch:
         problem = Problem(_requests.waiting_text(effects, number))
         return FileReport(
             file.name, report.sheets, problems=(problem,), notes=report.notes, needs_approval=True, request=number
-        ), set()
+        ), {}
 
     def run(self, files: Iterable[FileLike]) -> list[FileReport]:
         """A report for each file."""
@@ -117,13 +122,23 @@ class Batch:
             if not isinstance(file, Passed):
                 done.append(self._one(importer, file, options))
             elif file.refused:
-                done.append((FileReport(file.name, problems=(Problem(file.reason),)), set()))
+                done.append((FileReport(file.name, problems=(Problem(file.reason),)), {}))
             else:
-                done.append((FileReport(file.name, notes=(file.reason,)), set()))
-        findings = [finding for site in settings.sites for finding in self._findings(site, done)]
+                done.append((FileReport(file.name, notes=(file.reason,)), {}))
+        judged = (
+            self.dry_run
+            or sum(len(sheet.rows) for report, _ in done for sheet in report.sheets if sheet.rows is not None)
+            <= _MOST_ROWS_JUDGED
+        )
+        findings = [finding for site in settings.sites for finding in self._findings(site, done, judged)]
+        if not judged:
+            return [
+                replace(report, findings=None, notes=(*report.notes, _UNJUDGED)) if subjects else report
+                for report, subjects in done
+            ]
 
-        def concerns(finding: Finding, report: FileReport, subjects: set[tuple[str, str]]) -> bool:
-            return (finding.site, finding.subject) in subjects or bool(
+        def concerns(finding: Finding, report: FileReport, subjects: dict[str, set[str]]) -> bool:
+            return finding.subject in subjects.get(finding.site, ()) or bool(
                 finding.source and finding.source.change == report.change
             )
 
@@ -136,15 +151,18 @@ class Batch:
             for report, subjects in done
         ]
 
-    def _findings(self, site: Site, done: list[_Done]) -> list[Finding]:
+    def _findings(self, site: Site, done: list[_Done], judged: bool) -> list[Finding]:
+        """Alarms are put on record whether or not the rest is `judged`."""
         kinds = {sheet.kind for report, _ in done if site.id in report.sites for sheet in report.sheets}
-        subjects = {subject for _, each in done for id_, subject in each if id_ == site.id}
         findings: list[Finding] = []
-        if kinds & {*(kind.name for kind in MONITORING_KINDS), RIG_LOG.name}:
+        if kinds & {kind.name for kind in MONITORING_KINDS} or (
+            RIG_LOG.name in kinds and self.book.holds(READINGS, site.id)
+        ):
+            subjects = {subject for _, each in done for subject in each.get(site.id, ())}
             findings += _monitoring_findings(
                 self.book, site, self.actor, subjects if kinds <= {READINGS.name, None} else None
             )
-        if kinds & {kind.name for kind in CONSTRUCTION_KINDS}:
+        if judged and kinds & {kind.name for kind in CONSTRUCTION_KINDS}:
             assessment = within(self.book, site)
             findings += [*assessment.test_findings(), *assessment.findings]
         return findings

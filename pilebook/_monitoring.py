@@ -48,6 +48,12 @@ class Monitored(Core):
         moment = _inputs.moment(as_of)
         return [each.status(dt.datetime.now()) for each in watch(self._store, site, every=True, as_of=moment)]
 
+    def holds(self) -> list[Monitoring]:
+        """The monitoring of each site that is on hold. It is quick, since only a site that has raised an alarm can be."""
+        with self._store.read() as book:
+            raised = [site.id for site in self._settings(book).sites if book.alarms(site.id)]
+        return [status for site in raised for status in self.monitor(site) if status.hold]
+
     def forecast(
         self, site: str | None = None, *, point: str | None = None, as_of: When = None, at: When = None
     ) -> list[Forecast]:

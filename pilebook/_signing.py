@@ -5,33 +5,14 @@ from dataclasses import replace
 from data.book import Book
 from handover.checklist import handover_list
 from pilebook import _inputs
+from pilebook._assessments import changes_since
 from pilebook._keeping import Kept
 from schemas.accounts import SIGNING, Forbidden, Signoff
 from schemas.errors import Refusal
 from schemas.journal import Mark
-from schemas.reports import Change
 from schemas.results import Dossier, Handover
 from schemas.settings import Site
 from schemas.text import Text, listing
-
-_NO_RECORD = ("dossier", "sign", "account", "request", "approved", "declined")
-
-
-def _touches(change: Change, site: Site) -> bool:
-    """Whether a change can alter what the site's documents say of the work."""
-    sites = {site.id, site.process.trial_site or site.id}
-    if change.action == "configure":
-        return any(
-            "." not in key or key.startswith(tuple(f"{each}." for each in sites))
-            for key in change.detail["differences"]
-        )
-    return change.detail.get("of", change.action) not in _NO_RECORD and bool(
-        sites & set(change.detail.get("sites", ()))
-    )
-
-
-def _since(book: Book, site: Site, change: int) -> tuple[int, ...]:
-    return tuple(later.id for later in book.changes(after=change) if _touches(later, site))
 
 
 def signoffs(book: Book, site: Site) -> tuple[Signoff, ...]:
@@ -40,7 +21,9 @@ def signoffs(book: Book, site: Site) -> tuple[Signoff, ...]:
         c.detail["party"]: c for c in book.changes("sign") if c.undone_by is None and site.id in c.detail["sites"]
     }
     return tuple(
-        Signoff(party, c.detail["person"], c.at, c.detail["head"], c.reason, c.id, bool(_since(book, site, c.id)))
+        Signoff(
+            party, c.detail["person"], c.at, c.detail["head"], c.reason, c.id, bool(changes_since(book, site, c.id))
+        )
         for party in SIGNING
         if (c := latest.get(party))
     )
@@ -49,7 +32,7 @@ def signoffs(book: Book, site: Site) -> tuple[Signoff, ...]:
 def _dossier(book: Book, site: Site) -> Dossier | None:
     for issue in (change for change in reversed(book.changes("dossier")) if site.id in change.detail["sites"]):
         up_to = issue.detail["up_to"]
-        return Dossier(issue.id, issue.at, issue.detail["ready"], up_to, _since(book, site, up_to))
+        return Dossier(issue.id, issue.at, issue.detail["ready"], up_to, changes_since(book, site, up_to))
     return None
 
 
@@ -95,7 +78,7 @@ class Signing(Kept):
         with self._writing("sign") as book:
             chosen = self._settings(book).site(site)
             seen = book.mark() if head is None else next(iter(Mark.find(f"#{head}")), Mark(0, "-"))
-            if str(book.mark(seen.change)) != str(seen) or _since(book, chosen, seen.change):
+            if str(book.mark(seen.change)) != str(seen) or changes_since(book, chosen, seen.change):
                 raise Refusal(Text(
                     "The site’s records are not as they were at that head. Look at them again, then sign.",
                     "该工点的记录与所查看时的状态不一致。请重新查看后再签认。",

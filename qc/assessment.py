@@ -46,6 +46,7 @@ class Assessment:
         self.remedies = Remedies(self.piles)
         self.standings = Standings(self.piles, self.remedies, self.standard.waiting_days)
         self._results: dict[str, list[Result]] = {}
+        self._plan: tuple[tuple[int, bool], SamplingPlan] | None = None
 
     @cached_property
     def judged(self) -> dict[str, Judged]:
@@ -112,6 +113,11 @@ class Assessment:
         return [Clause(clause, text, confirmed.get(clause)) for clause, text in self.standard.statements.items()]
 
     def sample(self, seed: int, so_far: bool) -> SamplingPlan:
+        if (plan := self._plan) is None or plan[0] != (seed, so_far):
+            self._plan = plan = (seed, so_far), self._draw(seed, so_far)
+        return plan[1]
+
+    def _draw(self, seed: int, so_far: bool) -> SamplingPlan:
         rules = [rule for rule in self.standard.items.values() if rule.minimum and rule.id != "cushion"]
         items = {item.item: item for item in self.items}
         planned = (

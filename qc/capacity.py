@@ -53,6 +53,8 @@ def capacity_results(kind: str, column: str, setting: str) -> Callable[[Piles], 
 
         drawn = {(curve.pile, curve.date, curve.test): curve for curve in piles.once(curves, kind)}
         ledger = piles.records.ledgers["load_tests"]
+        if ledger.history.empty and not drawn:
+            return
         rows = ledger.current[ledger.current["type"] == kind]
         columns = (rows[name].tolist() for name in ("pile", "date", "test", column))
         for pile, date, test, value, source in zip(*columns, ledger.sources(rows.index, column), strict=True):

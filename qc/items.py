@@ -39,6 +39,8 @@ class ItemRule:
 
 def _rows(piles: Piles, kind: str, column: str) -> Iterator[tuple[str, dt.date, Any, Source]]:
     ledger = piles.records.ledgers[kind]
+    if ledger.history.empty:
+        return iter(())
     rows = ledger.current[ledger.current[column].notna()]
     dates = (date.date() for date in rows["date"].tolist())
     return zip(rows["pile"].tolist(), dates, rows[column].tolist(), ledger.sources(rows.index, column), strict=True)

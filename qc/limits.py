@@ -58,7 +58,7 @@ class Judged:
         value = np.concatenate([part.value for part in self._observed])
         broken, excess = self._against_limits(value, piles.design_of[pile])
         # Gravest first; of equals the furthest out, and of those the log before its lifts.
-        order = np.lexsort((-excess, broken, pile))
+        order = np.arange(len(pile)) if (pile[1:] > pile[:-1]).all() else np.lexsort((-excess, broken, pile))
         worst = order[np.diff(pile[order], prepend=-1) > 0]
         self._worst = np.full(len(piles), -1, dtype=np.intp)
         self._worst[pile[worst]] = worst
@@ -73,8 +73,8 @@ class Judged:
         broken, excess = np.full(len(value), self._most, dtype=np.intp), np.zeros(len(value))
         for place in reversed(range(self._most)):
             limits = [own[place] if place < len(own) else Limit("advisory", "above", np.inf) for own in self._limits]
-            sign = np.array([1.0 if limit.side == "above" else -1.0 for limit in limits])[design]
-            beyond = sign * (value - np.array([limit.value for limit in limits])[design])
+            sign, bound = np.array([(1 if limit.side == "above" else -1, limit.value) for limit in limits]).T
+            beyond = sign * (value - bound) if len(limits) == 1 else sign[design] * (value - bound[design])
             broken[beyond > EPSILON] = place
             excess = np.where((broken == place) | (broken == self._most), beyond, excess)
         return broken, excess
@@ -84,6 +84,8 @@ class Judged:
         return np.concatenate([part.value[np.isin(part.pile, piles)] for part in self._observed])
 
     def _sources(self, piles: Positions) -> list[Source]:
+        if not len(piles):
+            return []
         worst, start = self._worst[piles], 0
         found: dict[int, Source] = {}
         for part in self._observed:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from qc.traces import Trace, read_trace
 from schemas.chainage import chainage_m
-from schemas.ledger import Positions, SiteRecords, Source
+from schemas.ledger import Positions, SiteRecords, Source, blank_column
 from schemas.names import name_key
 from schemas.quality import Defect
 from schemas.settings import Site
@@ -77,7 +77,9 @@ class Piles:
         self.records = records
         self._once: dict[tuple[object, ...], Any] = {}
         schedule, log, lifts, samples = tables = [records[kind] for kind in ("piles", "rig_log", "lifts", "rig_trace")]
-        codes, names = pd.factorize(pd.concat([table["pile"] for table in tables], ignore_index=True))
+        codes, names = pd.factorize(
+            pd.concat([table["pile"] for table in tables if len(table) or table is log], ignore_index=True)
+        )
         self.names = pd.Index(names)
         in_schedule, in_log, self._lift_pile, self._sample_pile = np.split(
             codes.astype(np.intp), np.cumsum([len(table) for table in tables[:-1]])
@@ -110,7 +112,23 @@ class Piles:
         return found
 
     def _aligned(self, kind: str, rows: Positions, column: str) -> "pd.Series[Any]":
-        return pd.Series(self.records[kind][column].array.take(rows, allow_fill=True), name=column)
+        if (kind, column) not in self._once:
+            values = self.records[kind][column]
+            aligned = (
+                pd.Series(values.array.take(rows, allow_fill=True), name=column, copy=False)
+                if len(values)
+                else blank_column(str(values.dtype), len(rows))
+            )
+            self._once[kind, column] = aligned
+        found: pd.Series[Any] = self._once[kind, column].copy(deep=False)
+        return found
+
+    def _column(self, kind: str, column: str) -> Numbers:
+        """A column of numbers as it is stored, and then a blank for the row -1."""
+        if (kind, column, float) not in self._once:
+            self._once[kind, column, float] = np.append(self.records[kind][column].to_numpy(dtype=np.float64), np.nan)
+        found: Numbers = self._once[kind, column, float]
+        return found
 
     def planned(self, column: str) -> "pd.Series[Any]":
         """A column of the schedule."""
@@ -122,19 +140,19 @@ class Piles:
 
     def numbers(self, column: str) -> Numbers:
         """The same, for a column of numbers."""
-        return np.asarray(np.append(self.records["rig_log"][column].to_numpy(dtype=np.float64), np.nan)[self.log_row])
+        return self._column("rig_log", column)[self.log_row]
 
     def lifts(self, column: str) -> Numbers:
         """A column of the last attempts' lifts, in the order of `lift_pile`."""
-        return self.records["lifts"][column].to_numpy(dtype=np.float64)[self.lift_rows]
+        return self._column("lifts", column)[self.lift_rows] if len(self.lift_rows) else np.zeros(0)
 
     @cached_property
     def name_list(self) -> list[str]:
-        return list(self.names.tolist())
+        return self.names.to_numpy(dtype=object).tolist()  # type: ignore[no-any-return]
 
     @cached_property
     def position(self) -> dict[str, int]:
-        return {name: place for place, name in enumerate(self.name_list)}
+        return dict(zip(self.name_list, range(len(self)), strict=True))
 
     @property
     def scheduled(self) -> Mask:
@@ -222,7 +240,7 @@ class Piles:
         order = np.lexsort((-start, self.lift_pile))
         pile, start, end = self.lift_pile[order], start[order], end[order]
         first, last = np.diff(pile, prepend=-1) != 0, np.diff(pile, append=-1) != 0
-        below = np.where(first, self.logged("depth_m").to_numpy(dtype=np.float64)[pile], np.roll(end, 1))
+        below = np.where(first, self.numbers("depth_m")[pile], np.roll(end, 1))
         # A lift may start below the end of the last, since the tube is pushed back in.
         broken = np.where(first, np.abs(below - start), below - start) > _LIFT_GAP_M + EPSILON
         broken |= last & (end - self.designed("platform_m")[pile] > _LIFT_TOP_M + EPSILON)
@@ -242,6 +260,8 @@ class Piles:
     @cached_property
     def _designs(self) -> tuple[Positions, list[Design]]:
         site = self.records.site
+        if self.records["piles"].empty:
+            return np.zeros(len(self), dtype=np.intp), [Design(site.in_zone(""), site.pile.length_m)] * bool(len(self))
         zone_of, zones = pd.factorize(self.zones.fillna(""))
         length_of, lengths = pd.factorize(self._inherited("length_m").fillna(0))
         pairs, design_of = np.unique(zone_of * len(lengths) + length_of, return_inverse=True)
@@ -272,7 +292,7 @@ class Piles:
 
     def from_log(self, column: str, values: Numbers | None = None) -> Observed:
         """A column of the log, or `values` worked out from it, wherever there is one."""
-        values = self.logged(column).to_numpy(dtype=np.float64) if values is None else values
+        values = self.numbers(column) if values is None else values
         piles = np.flatnonzero(~np.isnan(values) & (self.log_row >= 0))
         return Observed(piles, values[piles], "rig_log", self.log_row[piles], column)
 
@@ -295,6 +315,8 @@ class Piles:
 
     def sources(self, piles: Positions) -> list[Source]:
         """The row that best stands for each pile: its log, else its first lift or sample, else its schedule entry."""
+        if not len(piles):
+            return []
         first_lift = self._rows(self.lift_pile[::-1], self.lift_rows[::-1])
         first_sample = self._rows(self._sample_pile[::-1], np.arange(len(self._sample_pile))[::-1])
         found: dict[int, Source] = {}

@@ -140,12 +140,13 @@ def _judge(design: Design, increments: dict[str, Numbers], factor: float) -> tup
 def probe_results(piles: Piles) -> Iterator[Result]:
     """One result for each probe: its loosest increment within the pile. A partial probe can fail, but cannot pass."""
     ledger = piles.records.ledgers["dpt"]
-    rows = ledger.current
+    if (rows := ledger.current).empty:
+        return
     probe = rows.groupby(["pile", "date", "test"], sort=False).ngroup().to_numpy()
     columns = _columns(rows)
     types = rows["probe"].to_numpy(dtype=object)
     order = np.lexsort((columns["depth_m"], probe))
-    groups = np.split(order, np.flatnonzero(np.diff(probe[order])) + 1) if len(rows) else []
+    groups = np.split(order, np.flatnonzero(np.diff(probe[order])) + 1)
     firsts = rows.iloc[[group[0] for group in groups]]
     judged = [
         _judge(

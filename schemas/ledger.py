@@ -3,18 +3,30 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
+import pyarrow as pa
 
 from schemas.columns import Kind
 from schemas.quality import Confirmation, Defect, Pick
 from schemas.settings import Site
 
 Positions = npt.NDArray[np.intp]
+_UNALTERED = pd.DataFrame({"subject": [], "change": []})
+
+
+@lru_cache(maxsize=16)
+def _blanks(dtype: str, size: int) -> "pd.Series[Any]":
+    return pd.Series(pd.Series([], dtype=dtype).array.take(np.full(size, -1), allow_fill=True), dtype=dtype, copy=False)
+
+
+def blank_column(dtype: str, size: int) -> "pd.Series[Any]":
+    """Columns that hold nothing share their memory, until one is written to."""
+    return _blanks(dtype, size).copy(deep=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +60,9 @@ class Ledger:
         rows = np.flatnonzero(self.history["undone_by"].to_numpy() == 0)
         records = np.zeros(len(rows), dtype=np.intp)
         for name in self.kind.key if len(rows) else ():
-            codes, values = pd.factorize(self.history[name], use_na_sentinel=False)
+            codes, values = pd.factorize(self.history[name].array, use_na_sentinel=False)
+            if len(values) == len(codes):
+                return rows, np.arange(len(rows))
             records = pd.factorize(records * len(values) + codes[rows])[0]
         return rows, records
 
@@ -77,31 +91,35 @@ class Ledger:
     @cached_property
     def current(self) -> pd.DataFrame:
         """One row for each record, in the order they first arrived, with defaults in place of blanks."""
-        columns = {}
-        untouched = len(self._latest) == len(self.history)
-        for column in self.kind.columns:
-            values = self.history[column.name]
-            if not untouched:
-                values = values.iloc[self.suppliers(column.name)].reset_index(drop=True)
-            columns[column.name] = values if column.default is None else values.fillna(column.default)
-        return pd.DataFrame(columns, copy=False)
+        if len(self._latest) == len(self.history):
+            rows = self.history[self.kind.names]
+        else:
+            rows = pd.DataFrame(
+                {name: self.history[name].array.take(self.suppliers(name)) for name in self.kind.names}, copy=False
+            )
+        for column in (column for column in self.kind.columns if column.default is not None):
+            if rows[column.name].hasnans:
+                rows[column.name] = rows[column.name].fillna(column.default)
+        return rows
+
+    @cached_property
+    def _origins(self) -> list[Any]:
+        return [pa.array(self.history[name]) for name in ("source_file", "source_row", "source_sheet", "change_id")]
 
     def sources(self, records: npt.ArrayLike, column: str | None = None) -> list[Source]:
         """Where these rows of `current` got their value in `column`."""
         if not np.size(records):
             return []
         rows = self.suppliers(column)[np.asarray(records, dtype=np.intp)]
-        parts = (
-            self.history[name].array.take(rows).astype(object).tolist()
-            for name in ("source_file", "source_row", "source_sheet", "change_id")
-        )
-        return [Source(*values) for values in zip(*parts, strict=True)]
+        return [
+            Source(*values) for values in zip(*(part.take(rows).to_pylist() for part in self._origins), strict=True)
+        ]
 
     def alterations(self) -> pd.DataFrame:
         """Each `subject` and `change` at which one of the subject's records was rewritten or withdrawn."""
         history, subject = self.history, self.kind.subject
         if len(self._latest) == len(history):
-            return pd.DataFrame({"subject": [], "change": []})
+            return _UNALTERED
         rewritten = history.loc[history.duplicated(list(self.kind.key)), [subject, "change_id"]]
         withdrawn = history.loc[history["undone_by"] > 0, [subject, "undone_by"]]
         return pd.concat(part.set_axis(["subject", "change"], axis=1) for part in (rewritten, withdrawn))

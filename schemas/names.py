@@ -16,3 +16,11 @@ def name_key(name: str) -> str:
     """What two spellings of one name share: they may differ in case, width, spaces, dashes or a trailing # or 号."""
     plain = tidy_name(name).translate(_DASHES).casefold().replace(" ", "")
     return plain.rstrip("#号") or plain
+
+
+def name_keys(names: list[str]) -> list[str]:
+    """The key of each. Plain names, as nearly all are, are done at once."""
+    joined = "\n".join(names)
+    if names and re.fullmatch(r"[\w\n+./-]*", joined, re.ASCII) and joined.count("\n") == len(names) - 1:
+        return joined.lower().split("\n")
+    return [name_key(name) for name in names]

@@ -80,7 +80,8 @@ class FileReport:
     """The outcome of importing one file. With any `problems`, none of it was stored.
 
     `added` counts new records, `revised` those with a changed value, `filled` those in which only blanks
-    were filled, and `unchanged` the rest. `findings` are those on the file's subjects once it is stored.
+    were filled, and `unchanged` the rest. `findings` are those on the file's subjects once it is stored,
+    or None after an import of over 10,000 rows, which leaves them to `check`.
     `needs_reason` is true when changed values are all that stands in the way. A file with bad cells comes back
     in `upload`, for `marked_workbook`, since it may have been inside a zip. One that `needs_approval` is kept as a
     `request` for the supervisor, and one that is `forbidden` holds a kind that the account may not upload.
@@ -94,7 +95,7 @@ class FileReport:
     filled: int = 0
     problems: tuple[Problem, ...] = ()
     notes: tuple[Text, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Finding, ...] | None = ()
     needs_reason: bool = False
     change: int | None = None
     sites: tuple[str, ...] = ()
@@ -115,7 +116,7 @@ class FileReport:
             "problems": [problem.to_dict(lang) for problem in self.problems],
             "notes": [note(lang) for note in self.notes],
             "sheets": [sheet.to_dict(lang) for sheet in self.sheets],
-            "findings": [finding.to_dict(lang) for finding in self.findings],
+            "findings": None if self.findings is None else [finding.to_dict(lang) for finding in self.findings],
         }
 
 

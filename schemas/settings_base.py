@@ -33,4 +33,4 @@ def number(low: float, high: float) -> Any:
 class Table(BaseModel):
     """A table of settings. An unknown key is refused."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)

@@ -8,11 +8,10 @@ import datetime as dt
 from typing import Any
 
 import sqlalchemy as sa
-from pydantic import create_model
 from sqlalchemy.orm import registry
 from sqlmodel import Field, SQLModel
 
-from schemas.columns import Column, Kind
+from schemas.columns import Kind
 from schemas.kinds import KINDS
 
 _NAMES = {
@@ -25,6 +24,8 @@ METADATA = sa.MetaData(naming_convention=_NAMES)
 
 class Base(SQLModel, registry=registry(metadata=METADATA)):
     """Keeps these tables apart from those of any other program in the same process."""
+
+    model_config = {"defer_build": True}
 
 
 def _field(sql_type: Any = sa.Text, *, key: bool = False, null: bool = False, to: str | None = None) -> Any:
@@ -205,33 +206,27 @@ class DefectStepRow(Base, table=True):
     measure: str | None = _field(null=True)
 
 
-_TYPES: dict[str, tuple[Any, Any]] = {
-    "number": (float, sa.Double),
-    "integer": (int, sa.Integer),
-    "date": (dt.date, sa.Date),
-    "time": (dt.datetime, sa.DateTime),
-    "yes_no": (bool, sa.Boolean),
+_TYPES: dict[str, Any] = {
+    "number": sa.Double,
+    "integer": sa.Integer,
+    "date": sa.Date,
+    "time": sa.DateTime,
+    "yes_no": sa.Boolean,
 }
 
 
-def _record_field(kind: Kind, column: Column) -> tuple[Any, Any]:
-    python_type, sql_type = _TYPES.get(column.type, (str, sa.Text))
-    null = kind.may_be_blank(column.name)
-    return (python_type | None if null else python_type), _field(sql_type, null=null)
-
-
 def _record_table(kind: Kind) -> sa.Table:
-    """Each row as it arrived, with the sheet and row it came from."""
-    fields: dict[str, Any] = {
-        "change_id": (int, _field(sa.Integer, key=True, to="changes.id")),
-        "position": (int, _field(sa.Integer, key=True)),
-        "source_sheet": (str, _field()),
-        "source_row": (int, _field(sa.Integer)),
-    } | {column.name: _record_field(kind, column) for column in kind.columns}
-    create_model(kind.name, __base__=Base, __cls_kwargs__={"table": True}, **fields)
-    table = METADATA.tables[kind.name]
-    sa.Index(f"ix_{kind.name}_subject", table.c.site, table.c[kind.subject])
-    return table
+    """Each row as it arrived, with the sheet and row it came from. These are only ever used in bulk, so they have no class."""
+    return sa.Table(
+        kind.name,
+        METADATA,
+        sa.Column("change_id", sa.Integer, sa.ForeignKey("changes.id"), primary_key=True, autoincrement=False),
+        sa.Column("position", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("source_sheet", sa.Text, nullable=False),
+        sa.Column("source_row", sa.Integer, nullable=False),
+        *(sa.Column(c.name, _TYPES.get(c.type, sa.Text), nullable=kind.may_be_blank(c.name)) for c in kind.columns),
+        sa.Index(f"ix_{kind.name}_subject", "site", kind.subject),
+    )
 
 
 RECORDS: dict[str, sa.Table] = {name: _record_table(kind) for name, kind in KINDS.items()}

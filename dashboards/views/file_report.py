@@ -85,7 +85,7 @@ def _verdict(t: View, report: FileReport, key: str) -> None:
     if report.needs_approval or report.forbidden:
         ui.notice(ui.AMBER if report.needs_approval else ui.RED, report.problems[0].text(t.lang))
         return
-    still_open = len({finding.subject for finding in report.findings if finding.open})
+    still_open = len({finding.subject for finding in report.findings or () if finding.open})
     if report.needs_reason:
         ui.notice(
             ui.AMBER,

@@ -1,14 +1,20 @@
 """What needs me today?"""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import pandas as pd
+import streamlit as st
 
 from dashboards import shared, ui
 from dashboards.view import View
 from handover.monitoring import answer
+from handover.sheets import gate_statuses
 from pilebook import Monitoring
 from schemas.text import Text, listing
+from schemas.words import GATES, WORDS
+
+_MOST_IN_FULL = 5
 
 
 def _actions(t: View, site: str) -> Iterator[tuple[str, str, str]]:
@@ -105,19 +111,54 @@ def _monitoring(t: View, status: Monitoring) -> Iterator[tuple[str, str, str]]:
         yield "missing", t("Open findings in monitoring: {n}", "监测方面有 {n} 个问题待处理", n=count), url
 
 
-def show(t: View) -> None:
-    ui.title(t("Overview", "总览"), t.settings.name)
-    watched = {status.site: status for status in t.project.monitor()}
-    for status in (status for status in watched.values() if status.hold):
+def _holds(t: View) -> None:
+    for status in t.project.holds():
         lead = t(
             "Site {site} is on hold: stop work. ", "工点 {site} 暂停施工。", site=t.settings.site(status.site).title
         )
         ui.notice(ui.RED, ui.tag("b", lead), ui.link(t.url("monitoring", site=status.site), status.reasons[0](t.lang)))
+
+
+def _contract(t: View) -> None:
+    """Every site in one table. It is drawn only when asked for, since each must be judged first."""
+    sites = t.settings.sites
+    if not st.toggle(t("Show all {n} sites", "显示全部 {n} 个工点", n=len(sites))):
+        return
+    bar, rows, marks = st.progress(0.0), list[list[object]](), []
+    for number, site in enumerate(sites, 1):
+        acceptance, status = t.assessment(site.id).acceptance, t.project.monitor(site.id)[0]
+        marks.append(
+            [
+                *gate_statuses(acceptance, t.project.handover(site.id)).values(),
+                "hold" if status.hold else "normal" if status.may_fill else "incomplete",
+            ]
+        )
+        rows.append([site.title, acceptance.built, acceptance.piles, *(WORDS[mark](t.lang) for mark in marks[-1])])
+        bar.progress(number / len(sites), f"{number} / {len(sites)}")
+    bar.empty()
+    headings = (
+        Text("Site", "工点"),
+        Text("Logged", "已施工"),
+        Text("Piles", "总桩数"),
+        *GATES.values(),
+        Text("Monitoring", "监测"),
+    )
+    cells: dict[int, Callable[[int], object]] = {
+        0: lambda n: ui.link(t.url("overview", site=sites[n].id), sites[n].title)
+    }
+    cells |= {3 + place: partial(lambda place, n: ui.badge(t, marks[n][place]), place) for place in range(4)}
+    ui.table(t, ui.page_of(t, Text("Sites", "各工点"), headings, rows), "sites", cells=cells, size=50)
+
+
+def show(t: View) -> None:
+    ui.title(t("Overview", "总览"), t.settings.name)
+    _holds(t)
     shared.failed_alerts(t)
     if waiting := sum(request.status == "waiting" for request in t.project.requests()):
         text = t("Requests that wait for the supervisor: {n}", "有 {n} 项申请待监理审批", n=waiting)
         ui.notice(ui.AMBER, ui.link(t.url("history", part="requests"), text))
-    for site in t.settings.sites:
+    few = len(t.settings.sites) <= _MOST_IN_FULL
+    for site in t.settings.sites if few else [t.site]:
         assessment = t.assessment(site.id)
         acceptance, latest = assessment.acceptance, assessment.piles.finished.max()
         progress = t(
@@ -130,7 +171,7 @@ def show(t: View) -> None:
             progress += t("; latest log {day}", "；最新记录 {day}", day=f"{latest:%Y-%m-%d}")
         actions = (
             ui.tag("p", ui.badge(t, status), " ", ui.link(url, text))
-            for status, text, url in (*_monitoring(t, watched[site.id]), *_actions(t, site.id))
+            for status, text, url in (*_monitoring(t, t.project.monitor(site.id)[0]), *_actions(t, site.id))
         )
         ui.show(
             ui.tag("h2", ui.link(t.url("piles", site=site.id), site.title)),
@@ -139,3 +180,5 @@ def show(t: View) -> None:
             shared.gates(t, site.id),
             ui.tag("div", *actions, css="actions"),
         )
+    if not few:
+        _contract(t)

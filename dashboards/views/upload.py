@@ -47,7 +47,10 @@ def _save(t: View, files: list[Upload], options: dict[str, Any]) -> None:
             ui.AMBER, f"{report.file}: ", ui.link(t.url("history", part="requests"), report.problems[0].text(t.lang))
         )
     urls = {
-        (f.site, f.subject): url for r in reports for f in r.findings if f.open and (url := shared.subject_url(t, f))
+        (f.site, f.subject): url
+        for r in reports
+        for f in r.findings or ()
+        if f.open and (url := shared.subject_url(t, f))
     }
     if urls:
         links = (part for (_, name), url in list(urls.items())[:12] for part in (" ", ui.link(url, name)))
@@ -136,7 +139,7 @@ def _review(t: View, files: list[Upload], batch: str, site: str | None) -> None:
     if pressed:
         _save(t, files, options)
     ordered = sorted(
-        enumerate(reports), key=lambda entry: (not entry[1].problems, not any(f.open for f in entry[1].findings))
+        enumerate(reports), key=lambda entry: (not entry[1].problems, not any(f.open for f in entry[1].findings or ()))
     )
     pages = -(-len(ordered) // _AT_ONCE)
     first = (st.pagination(pages, key=f"files-{batch}") - 1) * _AT_ONCE if pages > 1 else 0

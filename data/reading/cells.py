@@ -3,12 +3,14 @@
 import contextlib
 import datetime as dt
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
+import pyarrow as pa
 
 from data.reading.apparatus import probes_named
 from data.reading.grid import NO_RESULT
@@ -25,6 +27,7 @@ BLANKS = frozenset(["", "/", "／", "\\", "＼", "-", "--", "---", "－", "－�
     "无", "未测", "未检", "待检", "空", "NaN", "nan", "NaT", "null", "NULL", "None",
 }  # fmt: skip
 DITTOS = frozenset(["同上", "同前", "〃", '"', "″", "”", "“", "''", "＂", "ditto", "Ditto"])
+_MANY = 5000
 PLAIN_NUMBER = r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?"
 
 _YES = "yes y true 1 ok pass passed intact 是 合格 符合 符合要求 符合设计 完整 完好 良好 满足 满足要求 符合设计要求 通过 正常 灵活 牢固 平整 √ ✓ ✔ ☑"
@@ -76,6 +79,33 @@ Faults = dict[int, Text]
 """What is wrong with a cell, by the label of its row."""
 
 
+def _bytes_of(cells: "pd.Series[str]") -> Iterator[tuple[npt.NDArray[np.uint8], npt.NDArray[np.int64]]]:
+    """Each piece of a column as its UTF-8 bytes, and the place at which each cell starts and the last ends."""
+    for piece in pa.chunked_array(cells, pa.large_string()).chunks:
+        _, offsets, content = piece.buffers()
+        yield (
+            np.frombuffer(content or b"", np.uint8),
+            np.frombuffer(offsets, np.int64)[piece.offset : piece.offset + len(piece) + 1],
+        )
+
+
+def starts_with_digit(cells: "pd.Series[str]") -> npt.NDArray[np.bool_]:
+    firsts = [np.append(content, 0)[starts[:-1]] * (np.diff(starts) > 0) for content, starts in _bytes_of(cells)]
+    first = np.concatenate(firsts)
+    return (first >= ord("0")) & (first <= ord("9"))
+
+
+def holds_any(cells: "pd.Series[str]", characters: str) -> bool:
+    """Whether any cell has one of these characters."""
+    pieces = (content[starts[0] : starts[-1]].tobytes() for content, starts in _bytes_of(cells))
+    wanted = [each.encode() for each in characters]
+    return any(
+        each in piece
+        for piece in pieces
+        for each in ([w for w in wanted if len(w) == 1] if piece.isascii() else wanted)
+    )
+
+
 def _each(cells: "pd.Series[str]", parse: Callable[[str], Any], faults: Faults) -> "pd.Series[Any]":
     values: dict[str, Any] = {}
     refused: dict[str, Text] = {}
@@ -103,7 +133,9 @@ def _numbers(
     clean = cells.str.fullmatch(r"-?[0-9]{1,12}" if habits.mark == "," or column.type == "integer" else PLAIN_NUMBER)
     if habits.mark == "either":
         clean &= ~cells.str.fullmatch(f"-?{IN_DOUBT.pattern}")
-    quick = cells[clean].astype("float64")
+    quick: pd.Series[float] = pd.Series(
+        pa.chunked_array(cells[clean]).cast(pa.float64()).to_numpy(), cells.index[clean]
+    )
     rest = _each(cells[~clean], lambda cell: parse_number(cell, column, unit, habits.mark), faults)
     return pd.concat([quick if by == 1 else (quick * by).round(10), rest.astype("float64")])
 
@@ -167,6 +199,18 @@ def read_column(
     cells: "pd.Series[str]", column: Column, unit: Unit | None, habits: Habits
 ) -> tuple["pd.Series[Any]", Faults]:
     """The values of any column but a date or a time. An unreadable cell becomes a blank and a fault."""
+    if len(cells) > _MANY and 2 * cells[:_MANY].nunique() < _MANY:
+        # Measurements repeat, so each distinct text is read once.
+        codes, distinct = pd.factorize(cells)
+        values, found = _read_distinct(pd.Series(distinct), column, unit, habits)
+        bad: list[int] = np.flatnonzero(np.isin(codes, list(found))).tolist() if found else []
+        return pd.Series(values.array.take(codes), cells.index), {cells.index[row]: found[codes[row]] for row in bad}
+    return _read_distinct(cells, column, unit, habits)
+
+
+def _read_distinct(
+    cells: "pd.Series[str]", column: Column, unit: Unit | None, habits: Habits
+) -> tuple["pd.Series[Any]", Faults]:
     faults: Faults = {}
     filled = cells[~cells.isin(BLANKS)]
     if filled.empty:
@@ -210,10 +254,14 @@ def read_moments(cells: "pd.Series[str]", habits: Habits) -> tuple[pd.DataFrame,
     if filled.empty:
         blank = {"day": "datetime64[us]", "clock": "timedelta64[us]"}
         return pd.DataFrame({name: pd.Series(None, cells.index, dtype) for name, dtype in blank.items()}), faults
-    quick = pd.to_datetime(filled[filled.str.fullmatch(_ISO)], format="ISO8601", errors="coerce").dropna()
-    quick = quick.astype("datetime64[us]")
+    standard = filled[filled.str.fullmatch(_ISO)]
+    try:
+        quick = pd.Series(pa.chunked_array(standard).cast(pa.timestamp("us")).to_numpy(), standard.index)
+    except pa.ArrowInvalid:
+        quick = pd.to_datetime(standard, format="ISO8601", errors="coerce").dropna().astype("datetime64[us]")
     parts = [pd.DataFrame({"day": quick.dt.normalize(), "clock": quick - quick.dt.normalize()})]
-    if len(filled := filled.drop(quick.index)):
+    if len(quick) < len(filled):
+        filled = filled.drop(quick.index)
         parts.append(_stamps(filled, habits))
         filled = filled.drop(parts[-1].index)
         rest = _each(filled, lambda cell: parse_moment(cell, habits.order, habits.year), faults)

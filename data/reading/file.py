@@ -1,15 +1,18 @@
 """Reads one file, whatever it is, into tables of standard columns."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from data.reading.ags import is_ags
-from data.reading.ags_records import read_ags
-from data.reading.cells import PLAIN_NUMBER, Habits
+from data.reading.cells import PLAIN_NUMBER, Habits, holds_any
 from data.reading.constants import split_mapping
 from data.reading.containers import open_sheets
 from data.reading.curves import join_halves
-from data.reading.grid import Sheet
+from data.reading.grid import Irregular, Sheet
+from data.reading.long_files import open_long
 from data.reading.numbers import DecimalMark, decimal_mark
 from data.reading.probe_export import as_table, is_probe_export
 from data.reading.raw import RawTable, Table
@@ -48,19 +51,26 @@ class Reading:
     drawn: bool = False
 
 
-def _texts(tables: list[RawTable], types: tuple[str, ...]) -> set[str]:
-    return {
-        row[position]
-        for table in tables
-        for position, match in table.plan.columns.items()
-        if match.column.type in types
-        for row in table.rows
-    }
+def _texts(tables: list[RawTable], types: tuple[str, ...], unless: str = "") -> set[str]:
+    """The distinct cells of the columns of these types, but for those that start as the pattern `unless` does."""
+    found: set[str] = set()
+    for table in tables:
+        for position in (position for position, match in table.plan.columns.items() if match.column.type in types):
+            cells = table.column(position)
+            found.update((cells[~cells.str.match(unless)] if unless else cells).unique().tolist())
+    return found
 
 
 def _mark(tables: list[RawTable], separator: str) -> DecimalMark:
-    cells = _texts(tables, ("number",))
-    if not any("," in cell or "，" in cell for cell in cells):
+    numbers = (
+        t.column(position)
+        for t in tables
+        for position, match in t.plan.columns.items()
+        if match.column.type == "number"
+    )
+    commas = any(holds_any(column, ",，") for column in numbers)
+    cells = _texts(tables, ("number",)) if commas or separator == ";" else set()
+    if not commas:
         # Semicolons go with decimal commas, and where those are used 1.400 is fourteen hundred.
         return (decimal_mark(cells) or "either") if separator == ";" else "."
     mark = decimal_mark(cells)
@@ -73,9 +83,9 @@ def _mark(tables: list[RawTable], separator: str) -> DecimalMark:
 
 
 def _habits(tables: list[RawTable], options: Options, separator: str) -> Habits:
-    contexts = {id(context): context for table in tables for context in table.contexts}.values()
+    contexts = [context for table in tables for context in table.distinct_contexts()]
     titles = {said.text for context in contexts for name, said in context.items() if name.endswith("date")}
-    dates = {cell[:14] for cell in _texts(tables, ("date", "time")) if not cell[:4].isdecimal()} | titles
+    dates = {cell[:14] for cell in _texts(tables, ("date", "time"), "[0-9]{4}") if not cell[:4].isdecimal()} | titles
     months = {context["year"].text for context in contexts if "year" in context}
     return Habits(_mark(tables, separator), options.dates or date_order(dates), only_year(titles | months, dates))
 
@@ -86,6 +96,10 @@ def _in_sheet(name: str, text: Text) -> Text:
 
 def _find_tables(sheet: Sheet, options: Options) -> Found:
     """A sheet is a list of records if it can be; otherwise it may be a grid of points by dates."""
+    if sheet.tail:
+        if is_probe_export(sheet) or sheet.rows[0][:1] == ["TOA5"]:
+            raise Irregular
+        return walk_sheet(sheet, options)
     if is_probe_export(sheet):
         return walk_sheet(as_table(sheet), options)
     found = Found(sheet.name) if sheet.rows and sheet.rows[0][:1] == ["TOA5"] else walk_sheet(sheet, options)
@@ -107,14 +121,14 @@ def _report(found: Found, sign: Sign | None, habits: Habits, reading: Reading) -
     notes, skipped = list(found.notes), tuple(found.skipped)
     for raw, headings, mark in zip(found.tables, found.headings, found.marks, strict=True):
         rows = None
-        if raw.rows and not raw.plan.questions:
+        if raw.numbers and not raw.plan.questions:
             table = replace(read_table(raw, habits), sign=sign)
             if raw.plan.kind is LOAD_CURVES and reading.tables and reading.tables[-1].raw.sheet == raw.sheet:
                 join_halves(reading.tables[-1], table)
             reading.tables.append(table)
             reading.problems += table.problems
             notes += table.notes
-            rows = table.records.set_axis([number + 1 for number in table.raw.numbers])
+            rows = table.records.set_axis(np.array(table.raw.numbers) + 1)
         reading.sheets.append(SheetReport(found.name, raw.plan.kind.name, headings, skipped, rows, mark))
         skipped = ()
         if left := [
@@ -183,6 +197,8 @@ def _read_plan(content: bytes, options: Options) -> Reading:
 
 
 def _read_ags(content: bytes, options: Options) -> Reading:
+    from data.reading.ags_records import read_ags
+
     found = read_ags(content, options)
     reading = Reading()
     _report(found, None, Habits(".", options.dates), reading)
@@ -194,8 +210,10 @@ def read_file(content: bytes, options: Options) -> Reading:
     try:
         if is_ags(content):
             return _read_ags(content, options)
-        return (
-            _read_plan(content, options) if _DXF.match(content[:2000]) else read_sheets(open_sheets(content), options)
-        )
+        if _DXF.match(content[:2000]):
+            return _read_plan(content, options)
+        with suppress(Irregular):
+            return read_sheets([open_long(content)], options)
+        return read_sheets(open_sheets(content), options)
     except Refusal as refusal:
         return Reading(problems=[Problem(refusal.text)])

@@ -4,6 +4,8 @@ import datetime as dt
 import re
 from dataclasses import dataclass, field
 
+import pandas as pd
+
 from data.reading.units import unit_named
 from schemas.chainage import format_chainage
 from schemas.errors import Refusal
@@ -31,7 +33,10 @@ NO_RESULT = "#NO RESULT"
 
 @dataclass
 class Sheet:
-    """Cells as trimmed text. `rows[0]` is row 1. Sheets with a `separator` come from text, where a row can be cut or shifted."""
+    """Cells as trimmed text. `rows[0]` is row 1. Sheets with a `separator` come from text, where a row can be cut or shifted.
+
+    A long text file has only its first rows in `rows`, and the rest as the columns of its `tail`.
+    """
 
     name: str
     rows: list[list[str]]
@@ -39,6 +44,11 @@ class Sheet:
     hidden: bool = False
     separator: str = ""
     ends_mid_line: bool = False
+    tail: "list[pd.Series[str]]" = field(default_factory=list)
+
+
+class Irregular(Exception):
+    """The tail of a long file is more than further records, so the file must be read row by row."""
 
 
 def check_extent(rows: int, columns: int) -> None:

@@ -2,7 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
 
 from data.reading.cells import BLANKS, DITTOS
 from data.reading.headings import LOOSE, STANDARD, key
@@ -12,7 +13,7 @@ from data.reading.times import parse_moment
 
 Fields = Mapping[str, tuple[int, float]]
 """The position of each column that one kind finds in a table, and how surely its heading names it."""
-Cells = Callable[[int], list[str]]
+Cells = Callable[[int], Iterable[str]]
 
 ELAPSED = r"(?:0|[1-9][0-9]{0,5})(?:\.[0-9]+)?"
 """A time counted from the start of the recording."""
@@ -24,7 +25,7 @@ _PREPARATION = {"materials", "sleeves", "tubes"}
 
 def _goes_on(fields: Fields, name: str, cells: Cells) -> list[bool]:
     """For each of the first rows but one, whether the next has the same value in a column."""
-    values = cells(fields[name][0])[:_SAMPLE] if name in fields else []
+    values = list(islice(cells(fields[name][0]), _SAMPLE)) if name in fields else []
     return [b == a or b in BLANKS or b in DITTOS for a, b in itertools.pairwise(values)]
 
 
@@ -49,9 +50,13 @@ def _is_trace(found: Mapping[str, Fields], headings: Mapping[int, Stack], cells:
         return False
     if key("".join(headings[fields["time"][0]])) in ("采样时间", "sampletime") and "depth_m" in fields:
         return True
-    times = cells(fields["time"][0])[:_SAMPLE]
+    times = list(islice(cells(fields["time"][0]), _SAMPLE))
     if "pile" in fields:
-        piles = [cell for cell in cells(fields["pile"][0])[:_SAMPLE] if cell not in BLANKS and cell not in DITTOS]
+        piles = [
+            cell
+            for cell in list(islice(cells(fields["pile"][0]), _SAMPLE))
+            if cell not in BLANKS and cell not in DITTOS
+        ]
         repeats = len(set(piles)) <= len(times) * 0.6
         if all(rank == STANDARD for _, rank in fields.values()) and "depth_m" in fields:
             return repeats or (len(times) < 2 and "attempt" in fields)

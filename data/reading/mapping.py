@@ -2,8 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from data.reading.apparatus import shape_named
 from data.reading.cells import BLANKS, DITTOS
@@ -156,12 +157,12 @@ def _unit_question(match: Match, heading: str) -> Text | None:
 
 
 def _plan(
-    kind: Kind, headings: Mapping[int, Stack], cells: Callable[[int], list[str]], mapping: Mapping[str, str]
+    kind: Kind, headings: Mapping[int, Stack], cells: Callable[[int], Iterable[str]], mapping: Mapping[str, str]
 ) -> Plan:
     plan = Plan(kind)
     claims: dict[str, list[tuple[int, Match]]] = {}
     for position, stack in headings.items():
-        sample = [cell for cell in cells(position)[:40] if cell not in BLANKS and cell not in DITTOS]
+        sample = [cell for cell in islice(cells(position), 40) if cell not in BLANKS and cell not in DITTOS]
         found = _candidates(kind, position, stack, sample, mapping)
         if len(found) > 1:
             plan.unsure[position] = found[0]
@@ -181,7 +182,13 @@ def _plan(
             understood = _unit_fits(match) and not match.doubt
             # Beside 实际桩长, even an empty one, a bare 桩长 is the design length.
             sure = match.column.type == "number" and match.rank > LOOSE
-            return match.rank == CHOSEN, sure, not set(cells(position)) <= BLANKS, understood, min(match.rank, MEASURED)
+            return (
+                match.rank == CHOSEN,
+                sure,
+                any(cell not in BLANKS for cell in cells(position)),
+                understood,
+                min(match.rank, MEASURED),
+            )
 
         best = max(map(standing, rivals)) if len(rivals) > 1 else None
         rivals = [claim for claim in rivals if best is None or standing(claim) == best]
@@ -192,7 +199,7 @@ def _plan(
         plan.score += min(match.rank, 3) + (match.rank >= STANDARD) / 4
         if question := _unit_question(match, heading_text(headings[position])):
             plan.questions.append((position, question))
-        if any((cells(other), rival.unit) != (cells(position), match.unit) for other, rival in rivals[1:]):
+        if any((list(cells(other)), rival.unit) != (list(cells(position)), match.unit) for other, rival in rivals[1:]):
             names = listing(f"“{heading_text(headings[other])}” ({column_letter(other + 1)})" for other, _ in rivals)
             text = Text(
                 "{names} could each be {label}. Say which one to use (--map HEADING={name}).",
@@ -257,7 +264,7 @@ def _against_schedule(plans: list[Plan], headings: Mapping[int, Stack]) -> tuple
 
 
 def plan_table(
-    headings: Mapping[int, Stack], cells: Callable[[int], list[str]], mapping: Mapping[str, str], kind: Kind | None
+    headings: Mapping[int, Stack], cells: Callable[[int], Iterable[str]], mapping: Mapping[str, str], kind: Kind | None
 ) -> Plan | None:
     """The best reading of a table, or None when its headings point to no kind."""
     if kind:

@@ -16,7 +16,10 @@ from schemas.text import Text, listing
 
 @dataclass
 class RawTable:
-    """The record rows of one table, still as text. Row numbers and column positions count from 0."""
+    """The record rows of one table, still as text. Row numbers and column positions count from 0.
+
+    In a long file, the columns of `tail` go on where `rows` ends.
+    """
 
     sheet: str
     plan: Plan
@@ -25,20 +28,32 @@ class RawTable:
     rows: list[list[str]] = field(default_factory=list)
     contexts: list[Context] = field(default_factory=list)
     merged: set[tuple[int, int]] = field(default_factory=set)
+    tail: "list[pd.Series[str]]" = field(default_factory=list)
 
     def only(self, indices: list[int]) -> "RawTable":
         """The same table with some of its rows."""
+        first = len(self.rows)
+        later = [index - first for index in indices if index >= first]
         return replace(
             self,
+            tail=[column.iloc[later] for column in self.tail],
             numbers=[self.numbers[index] for index in indices],
-            rows=[self.rows[index] for index in indices],
+            rows=[self.rows[index] for index in indices if index < first],
             contexts=[self.contexts[index] for index in indices],
         )
+
+    def column(self, position: int) -> "pd.Series[str]":
+        cells = pd.Series([row[position] for row in self.rows], dtype="str")
+        return pd.concat([cells, self.tail[position]], ignore_index=True) if self.tail else cells
 
     def cells(self, name: str) -> list[str]:
         """The text under one standard column; nothing if the table lacks it."""
         position = self.plan.fields.get(name)
-        return [] if position is None else [row[position] for row in self.rows]
+        return [] if position is None else self.column(position).tolist()
+
+    def distinct_contexts(self) -> list[Context]:
+        """The tail has the title block of the row before it."""
+        return list({id(context): context for context in self.contexts[: len(self.rows)]}.values())
 
     def is_standard(self, name: str) -> bool:
         """Whether a column is headed as Pilebook's own templates and exports head it."""

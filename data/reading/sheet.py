@@ -1,18 +1,18 @@
 """Walks down one sheet and accounts for every row: a record, or skipped for a reason."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from data.reading import titles
 from data.reading.apparatus import apparatus
-from data.reading.cells import BLANKS, DITTOS
+from data.reading.cells import BLANKS, DITTOS, starts_with_digit
 from data.reading.constants import split_mapping
-from data.reading.grid import Sheet
+from data.reading.grid import Irregular, Sheet
 from data.reading.headings import is_heading, key
 from data.reading.layout import Block, find_blocks, is_figure, side_by_side, spread_merges
 from data.reading.mapping import Plan, chosen_for, fingerprint, heading_text, plan_table
@@ -22,6 +22,7 @@ from data.reading.times import YEAR_FIRST
 from schemas.columns import Kind
 from schemas.errors import Problem
 from schemas.kinds import KINDS
+from schemas.monitoring_kinds import FILL
 from schemas.names import name_key
 from schemas.reports import DateOrder, Heading, Layout, Skipped
 from schemas.text import Text, listing
@@ -87,6 +88,14 @@ def runs_of(reasons: Mapping[int, Text | None]) -> list[Skipped]:
     return skipped
 
 
+def _subject_and_values(table: RawTable) -> tuple[int | None, list[int]]:
+    """The position of the column that names each record, and those of its measurements."""
+    subject = table.plan.fields.get(table.plan.kind.subject) if table.plan.kind.subject != "time" else None
+    return subject, [
+        p for p, match in table.plan.columns.items() if match.column.type not in ("name", "text") and p != subject
+    ]
+
+
 class _Walk:
     def __init__(self, sheet: Sheet, options: Options) -> None:
         self.sheet, self.options = sheet, options
@@ -124,6 +133,11 @@ class _Walk:
             known |= {"step", "type"} if (said := offered.said("type")[0]) and said.text else {"step"}
         return [name for name in plan.kind.required if name not in known and not (name == "time" and "date" in known)]
 
+    def _cells(self, body: list[list[str]], position: int) -> Iterator[str]:
+        """A column from the top, for as far as it is wanted."""
+        yield from (row[position] for row in body)
+        yield from self.sheet.tail[position].tolist() if self.sheet.tail else ()
+
     def _plan(self, block: Block, columns: range) -> tuple[Plan | None, tuple[Heading, ...]]:
         body = self.rows[block.bottom + 1 : block.end]
         stacks = {position: block.headings[position] for position in columns}
@@ -136,7 +150,7 @@ class _Walk:
             self.found.notes.append(
                 Text("The mapping chosen for this layout was used.", "已使用为该表格样式指定的列对应关系。")
             )
-        plan = plan_table(stacks, cache(lambda position: [row[position] for row in body]), mapping, kind)
+        plan = plan_table(stacks, partial(self._cells, body), mapping, kind)
         used = {entry for position, stack in stacks.items() if (entry := chosen_for(position, stack, mapping))}
         if plan:
             names = {column.name for column in plan.kind.columns + plan.kind.helpers}
@@ -146,7 +160,7 @@ class _Walk:
             self.found.layouts[mark] = Layout(plan.kind.name, {entry: mapping[entry] for entry in sorted(used)})
         headings = []
         for position, stack in stacks.items():
-            sample = next((row[position] for row in body if row[position] not in BLANKS), "")
+            sample = next((cell for cell in self._cells(body, position) if cell not in BLANKS), "")
             match = plan.columns.get(position) if plan else None
             if stack or sample:
                 unit = (match.unit.symbol if match.unit and match.column.unit else match.column.unit) if match else ""
@@ -266,10 +280,7 @@ class _Walk:
         return set((np.flatnonzero(plain) + block.bottom + 1).tolist())
 
     def _body(self, block: Block, columns: range, table: RawTable) -> None:
-        subject = table.plan.fields.get(table.plan.kind.subject) if table.plan.kind.subject != "time" else None
-        read = [
-            p for p, match in table.plan.columns.items() if match.column.type not in ("name", "text") and p != subject
-        ]
+        subject, read = _subject_and_values(table)
         whole = len(columns) == len(block.headings)
         evident = self._evident(block, subject, read) if whole else set()
         for number in range(block.bottom + 1, block.end):
@@ -285,14 +296,56 @@ class _Walk:
             if self.sheet.separator and (number not in evident or number == block.end - 1):
                 self._check_width(number, block)
 
+    def _take_tail(self, blocks: list[Block], recognised: Callable[[str], bool]) -> None:
+        """Adds the tail to the sheet's one table, if every row of it is one more record."""
+        tail, tables, start = self.sheet.tail, self.found.tables, len(self.rows)
+        if len(blocks) != 1 or len(tables) != 1 or self.found.problems or tables[0].plan.kind is FILL:
+            raise Irregular
+        (block,), (table,) = blocks, tables
+        if (
+            len(side_by_side(block.headings)) > 1
+            or table.numbers[-1:] != [start - 1]
+            or len(self.sheet.rows[block.bottom]) != len(tail)
+        ):
+            raise Irregular
+        subject, read = _subject_and_values(table)
+        figures, worded, headed = np.zeros(len(tail[0]), dtype=bool), np.zeros(len(tail[0]), dtype=bool), 0
+        for position, column in enumerate(tail):
+            numeric = starts_with_digit(column)
+            figures |= numeric & (position in read)
+            others = column[~numeric & (~column.str.fullmatch(_PLAIN_NAME.pattern) if position == subject else True)]
+            words = others.unique().tolist()
+            # Two headings in one row would begin another table.
+            headed += any(len(word) > 1 and recognised(word) for word in words)
+            if totals := [word for word in words if word[:1].isalpha() and titles.is_total(word)]:
+                worded |= column.isin(totals).to_numpy()
+            if position == subject:
+                worded[others.index] = True
+                worded |= column.isin(["1", "2"]).to_numpy() | (
+                    numeric & ~column.str.fullmatch(_PLAIN_NAME.pattern).to_numpy() if numeric.any() else False
+                )
+        # The first row of each site or rig that leads a row is looked at, and then vouches for the others.
+        leading = (tail[0] == "") | (~tail[0].duplicated() & ~starts_with_digit(tail[0])) if subject != 0 else False
+        doubted = np.flatnonzero(worded | ~figures | leading | (subject is None))
+        rows = zip(doubted.tolist(), *(column.iloc[doubted].tolist() for column in tail), strict=True)
+        if headed > 1 or any(self._why_not(start + index, row, table, subject, read) for index, *row in rows):
+            raise Irregular
+        table.tail = tail
+        table.numbers += range(start, start + len(tail[0]))
+        table.contexts += [self.context] * len(tail[0])
+
     def run(self) -> Found:
+        if self.sheet.tail and len(self.rows[0]) != len(self.sheet.tail):
+            raise Irregular
         mapped = [self.options.mapping, *(layout.mapping for layout in self.options.layouts.values())]
         chosen = {key(name) for mapping in mapped for name in split_mapping(mapping)[0] if not name.startswith("#")} - {
             ""
         }
-        blocks = find_blocks(
-            self.sheet, self.rows, lambda cell: is_heading(cell) or bool(chosen and key(cell) in chosen)
-        )
+
+        def recognised(cell: str) -> bool:
+            return is_heading(cell) or bool(chosen and key(cell) in chosen)
+
+        blocks = find_blocks(self.sheet, self.rows, recognised)
         for number in range(blocks[0].top if blocks else len(self.rows)):
             self._skip(number, titles.TITLE if blocks else _NO_TABLE)
             # Each printed page repeats the title block, whose labels then stand among the records.
@@ -311,6 +364,8 @@ class _Walk:
                 if table:
                     self.context = context
                     self._body(block, columns, table)
+        if self.sheet.tail:
+            self._take_tail(blocks, recognised)
         if unit := self.context.get("unit"):
             # A footnote's unit holds for the tables above it that have none.
             for table in self.found.tables:

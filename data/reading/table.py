@@ -3,8 +3,9 @@
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
-from data.reading.cells import BLANKS, DITTOS, PLAIN_NUMBER, Habits, read_column, read_moments
+from data.reading.cells import BLANKS, DITTOS, PLAIN_NUMBER, Habits, holds_any, read_column, read_moments
 from data.reading.curves import finish_curves
 from data.reading.deliveries import finish_materials, finish_sleeves
 from data.reading.headings import LOOSE, lone_unit
@@ -17,6 +18,7 @@ from data.reading.traces import elapsed_times, finish_trace
 from data.reading.units import Unit, factor
 from schemas.columns import Column
 from schemas.errors import Problem
+from schemas.ledger import blank_column
 from schemas.text import Text, listing
 
 # Below these, a column that states no unit was surely kept in a larger one, and reading it as written would pass bad work.
@@ -32,6 +34,7 @@ _FINISH = {
     "materials": finish_materials,
     "sleeves": finish_sleeves,
 }
+_DITTO_MARKS = "".join({ditto[0] for ditto in DITTOS})
 _IN_TITLES = {"pile", "point", "date", "rig", "operator", "party", "batch", "probe", "plate_m", "plate_shape"}
 _GIVEN = Text("{label} was set to “{value}”, as given.", "{label}已按指定值填为“{value}”。")
 _NOT_OVERRIDDEN = Text(
@@ -67,6 +70,7 @@ class _Reader:
         self.faults: dict[tuple[int, str], Text] = {}
         self.problems: list[Problem] = []
         self.notes: list[Text] = []
+        self._nothing = pd.Series(pa.repeat("", len(raw.numbers)), dtype="str")
         self.text = {column.name: self._text(column.name) for column in self.kind.columns + self.kind.helpers}
         for name in raw.plan.implied.keys() - raw.plan.constants.keys():
             self.text[name] = pd.Series(raw.plan.implied[name], self.text[name].index, dtype="str")
@@ -80,10 +84,11 @@ class _Reader:
 
     def _text(self, name: str) -> "pd.Series[str]":
         if name not in self.raw.plan.fields:
-            return pd.Series("", range(len(self.raw.rows)), dtype="str")
-        cells = pd.Series(self.raw.cells(name), dtype="str")
-        dittos = cells.isin(DITTOS)
-        return cells.mask(dittos).ffill().fillna(cells) if dittos.any() else cells
+            return self._nothing
+        cells = self.raw.column(self.raw.plan.fields[name])
+        if not holds_any(cells, _DITTO_MARKS):
+            return cells
+        return cells.mask(cells.isin(DITTOS)).ffill().fillna(cells)
 
     def _carry_down(self) -> None:
         """Fill what a form writes once: over a run of rows, or in its title block."""
@@ -113,7 +118,7 @@ class _Reader:
             text["start"], text["end"] = (pd.Series(part, dtype="str") for part in zip(*spans, strict=True))
         if self.kind.name == "dpt":
             self._increments()
-        if any(self.raw.contexts):
+        if any(self.raw.distinct_contexts()):
             for name in (_IN_TITLES | ({"type"} if self.kind.name == "load_curves" else set())) & set(text):
                 if name == subject and name in self.raw.plan.fields:
                     continue
@@ -149,6 +154,8 @@ class _Reader:
 
     def values(self, column: Column) -> "pd.Series[Any]":
         cells, unit = self.text[column.name], self._unit(column)
+        if cells is self._nothing:
+            return blank_column(column.dtype, len(cells))
         values, faults = read_column(cells, column, unit, self.habits)
         if column.name in ("filling_coefficient", "relative_density"):
             in_percent = cells.str.contains("[%％]") | bool(unit and unit.symbol == "%")
@@ -166,7 +173,13 @@ class _Reader:
         # A fabric, unlike a cushion, really is a millimetre or two thick.
         doubted = column.name in _SUSPICIOUSLY_SMALL and self.kind.name != "materials"
         if unit is None and doubted and column.name in self.raw.plan.fields:
-            bare = values[cells.str.replace(",", ".").str.fullmatch(PLAIN_NUMBER)]
+            # One plain value that is large enough settles it, and is nearly always among the first.
+            first = values[:100][cells[:100].str.fullmatch(PLAIN_NUMBER)]
+            bare = (
+                first
+                if first.max() >= _SUSPICIOUSLY_SMALL[column.name]
+                else values[cells.str.replace(",", ".").str.fullmatch(PLAIN_NUMBER)]
+            )
             if 0 < bare.max() < _SUSPICIOUSLY_SMALL[column.name]:
                 text = Text(
                     "The heading gives no unit, and values such as {value} are too small to be in {unit}. Add the unit "
@@ -241,7 +254,7 @@ class _Reader:
     def sides(self, offsets: "pd.Series[Any]") -> "pd.Series[Any]":
         """Offsets with their sign, where a column of its own says left or right."""
         for position in sorted(self.raw.headings.keys() - self.raw.plan.columns.keys()):
-            cells = pd.Series([row[position].lower() for row in self.raw.rows], dtype="str")
+            cells = self.raw.column(position).str.lower()
             cells = cells.mask(cells.isin(DITTOS)).ffill().fillna("")
             left = cells.str.fullmatch("左[侧幅]?|l|lt|left|lhs")
             others = cells.isin(BLANKS) | cells.str.fullmatch("[右中][侧幅线]?|r|rt|right|rhs|cl?|centre|center")

@@ -1,5 +1,6 @@
 """The command line. Heavy libraries load inside the commands, so that --help is quick."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -13,6 +14,13 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
 
+    # Starting up makes millions of lasting objects, and the collector would go over them again and again.
+    gc.set_threshold(200_000, 20, 100)
+    # Pandera loads Hypothesis wherever it is installed, though only for making test data.
+    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
+
     from pilebook.cli.app import run
 
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

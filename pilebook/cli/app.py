@@ -2,151 +2,139 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from importlib import import_module
 from typing import Annotated, Any, Literal
 
 import typer
 
 from pilebook import __version__
-from pilebook.cli import design, documents, keeping, monitoring, quality, records, serving, setup, team, verdicts
 from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
-from schemas.accounts import AwaitingApproval
 from schemas.addresses import without_secrets
 from schemas.errors import Refusal
 from schemas.text import Text
 
-COMMANDS: dict[str, tuple[Callable[..., Any], Text]] = {
-    "demo": (serving.demo, Text("Build the synthetic demo project and open it.", "生成演示项目（模拟数据）并打开。")),
-    "serve": (serving.serve, Text("Open the dashboard.", "打开网页界面。")),
-    "init": (setup.init, Text("Create a project from a TOML file.", "根据 TOML 文件新建项目。")),
-    "configure": (setup.configure, Text("Store a new version of the settings.", "保存新版本的设置。")),
-    "settings": (setup.settings, Text("Print the current settings as TOML.", "以 TOML 格式显示当前设置。")),
-    "schedule": (setup.schedule, Text("Generate a site's pile schedule from its layout.", "按布桩参数生成桩位表。")),
-    "template": (records.template, Text("Write a blank Excel form.", "生成空白 Excel 模板。")),
+COMMANDS: dict[str, tuple[str, Text]] = {
+    "demo": ("serving.demo", Text("Build the synthetic demo project and open it.", "生成演示项目（模拟数据）并打开。")),
+    "serve": ("serving.serve", Text("Open the dashboard.", "打开网页界面。")),
+    "init": ("setup.init", Text("Create a project from a TOML file.", "根据 TOML 文件新建项目。")),
+    "configure": ("setup.configure", Text("Store a new version of the settings.", "保存新版本的设置。")),
+    "settings": ("setup.settings", Text("Print the current settings as TOML.", "以 TOML 格式显示当前设置。")),
+    "schedule": ("setup.schedule", Text("Generate a site's pile schedule from its layout.", "按布桩参数生成桩位表。")),
+    "template": ("records.template", Text("Write a blank Excel form.", "生成空白 Excel 模板。")),
     "import": (
-        records.import_,
+        "records.import_",
         Text("Store each file whole or not at all.", "导入文件；每个文件要么全部保存，要么不保存。"),
     ),
-    "export": (records.export, Text("Give the current records of one kind.", "导出某类记录的当前内容。")),
+    "export": ("records.export", Text("Give the current records of one kind.", "导出某类记录的当前内容。")),
     "history": (
-        records.history,
+        "records.history",
         Text("List who did what, or write out a change's file.", "列出修改历史，或取出某次变更的原始文件。"),
     ),
     "undo": (
-        records.undo,
+        "records.undo",
         Text(
             "Withdraw a change: an import, a remedy, an attachment, a plan or a step.",
             "撤销一次变更：导入、处理记录、附件、抽检计划或某个处理步骤。",
         ),
     ),
     "check": (
-        verdicts.check,
+        "verdicts.check",
         Text("Check the rig logs. Exit 1 on an open finding.", "检查施工记录；有未处理的问题时退出码为 1。"),
     ),
     "accept": (
-        verdicts.accept,
+        "verdicts.accept",
         Text("Table 5.4.3 and the verdict. Exit 1 unless accepted.", "表 5.4.3 及验收结论；未合格时退出码为 1。"),
     ),
-    "remedy": (verdicts.remedy, Text("Record a treatment or a concession.", "登记处理措施或让步接收。")),
-    "batch": (quality.batch, Text("List the piles that used a batch of material.", "列出使用某批材料的桩。")),
+    "remedy": ("verdicts.remedy", Text("Record a treatment or a concession.", "登记处理措施或让步接收。")),
+    "batch": ("quality.batch", Text("List the piles that used a batch of material.", "列出使用某批材料的桩。")),
     "trial": (
-        quality.trial,
+        "quality.trial",
         Text("The trial piles and their ranges. Exit 1 unless passed.", "试桩结果及工艺参数；未合格时退出码为 1。"),
     ),
-    "sample": (quality.sample, Text("Draw the piles to test.", "抽取受检的桩。")),
-    "notice": (quality.notice, Text("Open a quality problem.", "对质量问题发出通知并立案。")),
+    "sample": ("quality.sample", Text("Draw the piles to test.", "抽取受检的桩。")),
+    "notice": ("quality.notice", Text("Open a quality problem.", "对质量问题发出通知并立案。")),
     "problems": (
-        quality.problems,
+        "quality.problems",
         Text(
             "List problems, exiting 1 if one is open, or record their next step.",
             "列出质量问题（有未关闭者退出码为 1），或登记其下一步。",
         ),
     ),
     "confirm": (
-        quality.confirm,
+        "quality.confirm",
         Text("List or confirm the clauses that no record can show.", "列出或确认无法由记录判定的条文。"),
     ),
     "monitor": (
-        monitoring.monitor,
+        "monitoring.monitor",
         Text(
             "Rates, levels and holds. Exit 1 unless the next layer may go on and no finding is open.",
             "速率、预警和暂停状态；不能填筑下一层或有未处理问题时退出码为 1。",
         ),
     ),
-    "acknowledge": (monitoring.acknowledge, Text("Record that a hold has been seen.", "确认收到预警。")),
-    "explain": (monitoring.explain, Text("Record the cause of a hold.", "登记预警的原因分析。")),
-    "release": (monitoring.release, Text("Lift a hold.", "解除暂停。")),
-    "forecast": (monitoring.forecast, Text("Forecast settlement.", "预测沉降。")),
+    "acknowledge": ("monitoring.acknowledge", Text("Record that a hold has been seen.", "确认收到预警。")),
+    "explain": ("monitoring.explain", Text("Record the cause of a hold.", "登记预警的原因分析。")),
+    "release": ("monitoring.release", Text("Lift a hold.", "解除暂停。")),
+    "forecast": ("monitoring.forecast", Text("Forecast settlement.", "预测沉降。")),
     "notify": (
-        monitoring.notify,
+        "monitoring.notify",
         Text(
             "Send due alerts, or set up where they go. Exit 2 if a send failed.",
             "发送待发的通知，或设置通知对象；发送失败时退出码为 2。",
         ),
     ),
     "design": (
-        design.design,
+        "design.design",
         Text(
             "Chapter 3, as designed and as built. Exit 1 when a requirement is missed.",
             "按第 3 章复核设计及实际施工；不满足要求时退出码为 1。",
         ),
     ),
     "calc": (
-        design.calc,
+        "design.calc",
         Text(
             "One stand-alone calculation from a TOML file. It needs no project.",
             "根据 TOML 文件作一项独立计算，无需项目。",
         ),
     ),
-    "attach": (documents.attach, Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),
+    "attach": ("documents.attach", Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),
     "handover": (
-        documents.handover,
+        "documents.handover",
         Text(
             "The 5.4.2 list, and its dossier. Exit 1 unless ready to sign.",
             "5.4.2 资料清单及验收资料包；尚不能签认时退出码为 1。",
         ),
     ),
-    "report": (documents.report, Text("Write a routine report as PDF or Word.", "生成日常报表（PDF 或 Word）。")),
-    "sign": (team.sign, Text("Record one party's sign-off.", "登记一方的签认。")),
+    "report": ("documents.report", Text("Write a routine report as PDF or Word.", "生成日常报表（PDF 或 Word）。")),
+    "sign": ("team.sign", Text("Record one party's sign-off.", "登记一方的签认。")),
     "requests": (
-        team.requests,
+        "team.requests",
         Text(
             "List what was put to the supervisor. Exit 1 if any waits.",
             "列出提请监理审批的事项；有待审批者退出码为 1。",
         ),
     ),
-    "approve": (team.approve, Text("Carry out a request.", "批准申请并使其生效。")),
-    "decline": (team.decline, Text("Turn a request down.", "驳回申请。")),
-    "accounts": (team.accounts, Text("List the accounts and tokens.", "列出账户和令牌。")),
+    "approve": ("team.approve", Text("Carry out a request.", "批准申请并使其生效。")),
+    "decline": ("team.decline", Text("Turn a request down.", "驳回申请。")),
+    "accounts": ("team.accounts", Text("List the accounts and tokens.", "列出账户和令牌。")),
     "add-user": (
-        team.add_user,
+        "team.add_user",
         Text("Add an account. The first must be an administrator.", "添加账户；第一个须为管理员。"),
     ),
-    "edit-user": (team.edit_user, Text("Change an account's role, or disable it.", "修改账户的角色，或停用账户。")),
-    "password": (team.password, Text("Set a new password.", "重设密码。")),
-    "add-token": (team.add_token, Text("Issue a token for a rig or a logger.", "为桩机或采集仪签发令牌。")),
-    "revoke-token": (team.revoke_token, Text("Revoke a token.", "吊销令牌。")),
+    "edit-user": ("team.edit_user", Text("Change an account's role, or disable it.", "修改账户的角色，或停用账户。")),
+    "password": ("team.password", Text("Set a new password.", "重设密码。")),
+    "add-token": ("team.add_token", Text("Issue a token for a rig or a logger.", "为桩机或采集仪签发令牌。")),
+    "revoke-token": ("team.revoke_token", Text("Revoke a token.", "吊销令牌。")),
     "verify": (
-        keeping.verify,
+        "keeping.verify",
         Text("Check the journal. Exit 1 if anything was altered.", "校验日志；发现改动时退出码为 1。"),
     ),
-    "backup": (keeping.backup, Text("Write the whole record as one file.", "将全部记录备份为一个文件。")),
+    "backup": ("keeping.backup", Text("Write the whole record as one file.", "将全部记录备份为一个文件。")),
     "restore": (
-        keeping.restore,
+        "keeping.restore",
         Text("Fill an empty project from a backup, and verify it.", "将备份恢复到空项目，并加以校验。"),
     ),
 }
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    help=helped("Quality control for geogrid-encased stone columns.", "筋箍碎石桩施工质量控制。"),
-)
-for _name, (_function, _about) in COMMANDS.items():
-    app.command(_name, help=helped(_about.en, _about.zh))(_function)
 
 
 def _version(asked: bool) -> None:
@@ -155,7 +143,6 @@ def _version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     context: typer.Context,
     project: Annotated[
@@ -191,15 +178,37 @@ def _options(
     shell.folder, shell.actor, shell.user = project, actor, user
 
 
+def _function(name: str) -> Callable[..., Any]:
+    module, function = COMMANDS[name][0].split(".")
+    found: Callable[..., Any] = getattr(import_module(f"pilebook.cli.{module}"), function)
+    return found
+
+
+def application(loaded: Collection[str] = COMMANDS) -> typer.Typer:
+    """Commands that are not `loaded` can only be listed, which is quick."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        help=helped("Quality control for geogrid-encased stone columns.", "筋箍碎石桩施工质量控制。"),
+    )
+    app.callback()(_options)
+    for name, (_, about) in COMMANDS.items():
+        app.command(name, help=helped(about.en, about.zh))(_function(name) if name in loaded else lambda: None)
+    return app
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     shell = Shell(language(arguments), asked_language(arguments))
     try:
-        return int(app(list(arguments), prog_name="pilebook", standalone_mode=False, obj=shell) or 0)
+        return int(application(arguments)(list(arguments), prog_name="pilebook", standalone_mode=False, obj=shell) or 0)
     except Refusal as refusal:
         message = without_secrets(refusal.text(shell.lang))
         shell.note(Text(message, message))
-        more = {"request": refusal.request} if isinstance(refusal, AwaitingApproval) else {}
+        more = {"request": refusal.request} if hasattr(refusal, "request") else {}
     except typer.TyperException as error:
         message, more = without_secrets(error.format_message()), {}
         shell.note(

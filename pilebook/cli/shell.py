@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from pilebook.project import Project
 
 DONE, DOES_NOT_COMPLY, REFUSED = 0, 1, 2
+_MOST_FOLDED = 300
 
 
 def asked_language(arguments: Sequence[str]) -> Lang | None:
@@ -105,19 +106,11 @@ class Shell:
             self.say(text)
 
     def table(self, page: "Page", columns: Sequence[int] | None = None) -> None:
-        """A page as a table, with only these of its columns."""
-        from rich import box
-        from rich.console import Console
-        from rich.table import Table
-        from rich.text import Text as Literal
-
+        """A page as a table, with only these of its columns. It is folded to fit a terminal, unless it is long."""
         shown = columns or range(len(page.headings))
-        table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-        for place in shown:
-            table.add_column(Literal(page.headings[place]), overflow="fold")
-        for row in page.rows:
-            table.add_row(*(Literal("" if row[place] is None else _printable(str(row[place]))) for place in shown))
-        Console(width=None if sys.stdout.isatty() else 200, highlight=False).print(table)
+        headings = [page.headings[place] for place in shown]
+        rows = [["" if row[place] is None else _printable(str(row[place])) for place in shown] for row in page.rows]
+        (_print_folded if sys.stdout.isatty() and len(rows) <= _MOST_FOLDED else _print_plain)(headings, rows)
 
     def write(self, path: Path, content: bytes, suffixes: Sequence[str] = ()) -> None:
         """Write a result file, whose name must end in one of `suffixes`."""
@@ -142,9 +135,37 @@ class Shell:
         self.note(Text("Wrote {path}", "已写入 {path}").format(path=path))
 
 
+def _print_folded(headings: list[str], rows: list[list[str]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text as Literal
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in headings:
+        table.add_column(Literal(heading), overflow="fold")
+    for row in rows:
+        table.add_row(*map(Literal, row))
+    Console(highlight=False).print(table)
+
+
+def _print_plain(headings: list[str], rows: list[list[str]]) -> None:
+    """One line to a row, as other programs and long lists need."""
+    from data.excel import shown_width
+
+    lines = [[" ".join(cell.split()) for cell in line] for line in (headings, *rows)]
+    sizes = [[len(cell) if cell.isascii() else shown_width(cell) for cell in line] for line in lines]
+    widths = [min(max(column), 60) for column in zip(*sizes, strict=True)]
+    for line, own in zip(lines, sizes, strict=True):
+        print(
+            "  ".join(cell + " " * (width - size) for cell, size, width in zip(line, own, widths, strict=True)).rstrip()
+        )
+    print()
+
+
 def _printable(text: str) -> str:
     """Text from users' files must not steer the terminal."""
-    return "".join(c if c.isprintable() or c.isspace() else "?" for c in text)
+    return text if text.isprintable() else "".join(c if c.isprintable() or c.isspace() else "?" for c in text)
 
 
 @contextmanager

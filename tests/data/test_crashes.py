@@ -22,12 +22,12 @@ from data import journal, pen
 from pilebook import Project, _importing
 
 place, file, stop = sys.argv[1:]
-module = journal if stop == "seal" else _importing if stop == "raise_if_refused" else pen if stop == "insert_rows" else pen.Pen
+module = journal if stop == "seal" else _importing if stop == "raise_if_refused" else pen if stop == "insert_columns" else pen.Pen
 function = getattr(module, stop)
 
 def paused(*arguments, **options):
     result = function(*arguments, **options)
-    if stop != "insert_rows" or arguments[1] == "rig_log":
+    if stop != "insert_columns" or arguments[1] == "rig_log":
         print(flush=True)
         sys.stdin.readline()
     return result
@@ -77,7 +77,7 @@ def stored(place):
 def test_an_import_that_is_killed_is_whole_or_absent(job, large, tmp_path, vacancy):
     for stop, left in (
         ("add_change", (1, 0)),
-        ("insert_rows", (1, 0)),
+        ("insert_columns", (1, 0)),
         ("seal", (1, 0)),
         ("raise_if_refused", (2, ROWS)),
     ):

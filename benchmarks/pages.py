@@ -1,0 +1,116 @@
+"""The browser's part of speed.py: opening pages, and ten visitors at once. It reads memory from /proc, so needs Linux."""
+
+import asyncio
+import os
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.async_api import Browser, Page, async_playwright
+
+PAGES = ("", "piles", "acceptance", "monitoring", "testing", "design", "handover")
+VISITORS, ROUNDS = 10, 4
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
+Report = Callable[[str, float, float, str], None]
+
+
+@contextmanager
+def _serving(place: str) -> Iterator[tuple[str, Path]]:
+    """A server's address, and the file that tells its memory."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [
+        sys.executable,
+        "-m",
+        "pilebook",
+        "-p",
+        place,
+        "--lang",
+        "en",
+        "serve",
+        "--port",
+        str(port),
+        "--no-browser",
+    ]
+    with (
+        tempfile.TemporaryDirectory() as home,
+        subprocess.Popen(command, env=os.environ | {"PILEBOOK_HOME": home}) as process,
+    ):
+        try:
+            while process.poll() is None:
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.2)
+            yield f"http://127.0.0.1:{port}", Path(f"/proc/{process.pid}/status")
+        finally:
+            process.kill()
+
+
+def _gb(status: Path, name: str) -> float:
+    return next(int(line.split()[1]) / 1e6 for line in status.read_text().splitlines() if line.startswith(name))
+
+
+async def _open(page: Page, url: str) -> float:
+    """Seconds until the page is drawn to its end."""
+    start = time.perf_counter()
+    await page.goto(url, timeout=300_000)
+    await page.locator("[data-testid=stMain] .pb h1").wait_for(timeout=300_000)
+    await page.locator("[data-test-script-state=notRunning]").wait_for(state="attached", timeout=300_000)
+    seconds, text = time.perf_counter() - start, await page.get_by_test_id("stMain").inner_text()
+    if "could not be finished" in text or "cannot be used" in text:
+        sys.exit(f"{url} failed: {text[-300:]}")
+    return seconds
+
+
+async def _crowd(browser: Browser, address: str, status: Path, report: Report) -> None:
+    """Each round, ten visitors open every site between them."""
+    pages, memory = [await browser.new_page() for _ in range(VISITORS)], []
+
+    async def wander(number: int, turn: int) -> None:
+        for step in range(4):
+            await _open(
+                pages[number],
+                f"{address}/{PAGES[(number + step + turn) % len(PAGES)]}?site=S{4 * number + step + 1:02}",
+            )
+
+    for turn in range(ROUNDS):
+        await asyncio.gather(*(wander(number, turn) for number in range(VISITORS)))
+        memory.append(_gb(status, "VmRSS"))
+    shown = ", ".join(f"{each:.2f}" for each in memory)
+    report("ten browsers: memory's growth in the last round", memory[-1] / memory[-2], 1.05, f" {shown} GB; no errors")
+    report("ten browsers: the server's peak memory, GB", _gb(status, "VmHWM"), 1.5, "")
+
+
+async def _measure(full: str, demo: str, report: Report) -> None:
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
+        with _serving(full) as (large, status), _serving(demo) as (small, _):
+            page = await browser.new_page()
+            for name in (*PAGES[1:], PAGES[0]):
+                # The demo's site with monitoring is B; its others are drawn from A.
+                urls = f"{large}/{name}?site=S02", f"{small}/{name}?site={'B' if name == 'monitoring' else 'A'}"
+                first, *later = [[await _open(page, url) for url in urls] for _ in range(4)]
+                for when, (ours, other) in (
+                    ("first", first),
+                    ("again", [statistics.median(each) for each in zip(*later, strict=True)]),
+                ):
+                    report(
+                        f"page against the demo's: {name or 'overview'}, {when}",
+                        ours / other,
+                        2,
+                        f"{ours:6.2f} s against {other:.2f} s",
+                    )
+            await _crowd(browser, large, status, report)
+
+
+def measure(full: str, demo: str, report: Report) -> None:
+    asyncio.run(_measure(full, demo, report))

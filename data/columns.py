@@ -1,0 +1,50 @@
+"""Stored columns as arrays: float64 for numbers and truth values, datetime64[us] for days and times, objects for text."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any, cast
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import sqlalchemy as sa
+
+Values = npt.NDArray[Any]
+
+
+def dtype_of(column: sa.Column[Any]) -> str:
+    if isinstance(column.type, sa.Date | sa.DateTime):
+        return "datetime64[us]"
+    return "object" if isinstance(column.type, sa.Text) else "float64"
+
+
+@lru_cache(maxsize=256)
+def select_untyped(table: sa.Table, names: tuple[str, ...]) -> sa.Select[*tuple[Any, ...]]:
+    """Without a type, SQLAlchemy converts nothing."""
+    return sa.select(*(sa.type_coerce(table.c[name], sa.types.NullType()) for name in names))
+
+
+def fetch(connection: sa.Connection, table: sa.Table, names: Sequence[str], *where: Any) -> Values:
+    """Rows as one array with named fields. Each goes in straight from the driver, so none lives on as Python objects."""
+    with connection.execute(select_untyped(table, tuple(names)).where(*where)) as result:
+        rows = cast(Iterable[Any], result.cursor)
+        return np.fromiter(rows, [(name, dtype_of(table.c[name])) for name in names])
+
+
+def for_driver(column: sa.Column[Any], values: Values) -> list[Any]:
+    """Plain values that both drivers take as they are. Times go as text, in the form that SQLAlchemy reads."""
+    listed: list[Any]
+    if values.dtype == object:
+        listed = values.tolist()
+    elif values.dtype == np.float64:
+        blank = np.isnan(values)
+        listed = (
+            values if isinstance(column.type, sa.Double) else np.where(blank, 0, values).astype(np.int64)
+        ).tolist()
+        for place in np.flatnonzero(blank).tolist():
+            listed[place] = None
+    else:
+        times = pa.array(values, mask=np.isnat(values))
+        written = (times.cast(pa.date32()) if isinstance(column.type, sa.Date) else times).cast(pa.string())
+        listed = written.to_numpy(zero_copy_only=False).tolist()
+    return listed
