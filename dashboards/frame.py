@@ -175,6 +175,8 @@ def main() -> None:
     st.set_page_config(layout="wide", page_icon=Path(__file__).with_name("icon.svg"), initial_sidebar_state=230)
     current = st.navigation(list(pages.values()), position="hidden")
     current.run()
+    # A link to the page that is open leaves the browser's address as it was, and the next click would go back to that.
+    st.query_params.from_dict(st.query_params.to_dict())
     t = Place(lang, {"lang": lang}, pages)
     _style(t)
     try:

@@ -101,12 +101,13 @@ def diameters(t: Place, start: Numbers, end: Numbers, diameter_mm: Numbers, desi
 
 def probe(t: Place, increments: pd.DataFrame) -> go.Figure:
     """Blow counts down the pile, raw and corrected for the rod. The limit is drawn only where all are heavy probes."""
-    figure = blank(420, showlegend=True)
+    figure, most = blank(420, showlegend=True), float(LEAST_BLOWS)
     for number, ((date, test), rows) in enumerate(increments.sort_values("depth_m").groupby(["date", "test"])):
         count = blows_for_100_mm(rows["blows"].astype("float64"), rows["penetration_mm"])
         corrected = (
             count * rod_factor(rows["rod_length_m"].to_numpy(), count) * np.where(rows["probe"] == "heavy", 1, np.nan)
         )
+        most = float(np.nanmax([most, *count]))
         spans = np.column_stack([rows["depth_m"] - rows["penetration_mm"] / 1000, rows["depth_m"]]).ravel()
         name = (
             f"{date:%Y-%m-%d}"
@@ -135,7 +136,7 @@ def probe(t: Place, increments: pd.DataFrame) -> go.Figure:
             annotation_text=WORDS["fail"](t.lang),
             annotation_position="bottom left",
         )
-    figure.update_xaxes(title=t("Blows for 100 mm", "每 100 mm 锤击数"), rangemode="tozero")
+    figure.update_xaxes(title=t("Blows for 100 mm", "每 100 mm 锤击数"), range=[0, 1.1 * most])
     return figure.update_yaxes(title=t("Depth as recorded (m)", "记录深度（m）"), autorange="reversed")
 
 

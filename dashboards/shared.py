@@ -127,7 +127,8 @@ def remedy_form(t: View, findings: Iterable[Finding], only: str | None = None) -
     """Records a remedy for those of the findings that are open: of any subject, or `only` of one."""
     unanswered: dict[str, tuple[Text, list[str]]] = {}
     for finding in findings:
-        if finding.open and finding.source and only in (None, finding.subject):
+        recorded = finding.source or finding.rule.startswith("monitor.")
+        if finding.open and recorded and only in (None, finding.subject):
             title = finding.title + Text("(test)", "（抽检）") if finding.rule in ITEMS else finding.title
             unanswered.setdefault(finding.rule, (title, []))[1].append(finding.subject)
     if not unanswered:

@@ -158,7 +158,11 @@ def _problems(assessment: Assessment, watch: Watch) -> Evidence:
         "{count} 根桩（处）的问题尚未处理或复检（{names}）。",
     )
     names = dict.fromkeys(unanswered)
-    return holds if closed else [], [text.format(count=len(names), names=listing(names, 3))] if names else []
+    lacks = [text.format(count=len(names), names=listing(names, 3))] if names else []
+    if short := dict.fromkeys(finding.title for finding in watch.shortfalls):
+        text = Text("The monitoring has findings still to answer: {titles}.", "监测方面尚有问题未处理：{titles}。")
+        lacks.append(text.format(titles=listing(short)))
+    return holds if closed else [], lacks
 
 
 _LOAD_TESTS = ("pile_capacity", "composite_capacity")

@@ -67,6 +67,8 @@ RULES = {
         MATSUO,
     )
 }
+REMEDIABLE = (FILL_DURING_HOLD, PILING_DURING_HOLD, LAYER_UNREAD, INSTRUMENTS, LAYOUT)
+"""What cannot be made good afterwards, so that a designer's remedy has to answer for it."""
 
 
 def type_label(name: str) -> Text:
@@ -174,7 +176,7 @@ class Checks:
                     "该坡脚测点位于沉降板之间。请核对偏距。",
                 )
                 yield self._found(LAYOUT, "advisory", text, toe.name)
-        if self._in_use and not whole:
+        if self._tracks and not whole:
             yield self._found(LAYOUT, "missing", Text(
                 "No section has plates on the centreline and both sides, and toe points on both sides.",
                 "没有任何断面同时具备中线及两侧的沉降板和两侧的坡脚测点。"))  # fmt: skip

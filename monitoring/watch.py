@@ -56,7 +56,6 @@ class Watch:
         return [each for each in self.raised if each.event in events]
 
     def _closed(self, finding: Finding) -> Finding:
-        """A remedy answers for work done during a hold, or for a layer left unread."""
         for remedy in self.records.remedies:
             if (remedy.subject, remedy.rule) == (finding.subject, finding.rule) and (
                 self.as_of is None or remedy.date <= self.as_of.date()
@@ -69,6 +68,13 @@ class Watch:
         """Work done during a hold."""
         checks = rules.Checks(self.records, self.works, self.tracks, dt.datetime.max)
         return [self._closed(finding) for finding in checks.during(self.holds, self.as_of)]
+
+    @cached_property
+    def shortfalls(self) -> list[Finding]:
+        """Where the monitoring as a whole fell short of 5.3.1 to 5.3.4, with no remedy. Retired points count as installed."""
+        checks = rules.Checks(self.records, self.works, self.tracks, dt.datetime.min)
+        found = (*checks.plan(), *checks.instruments(), *checks.layout(), *checks.unread_layers())
+        return [finding for finding in map(self._closed, found) if finding.open] if self.tracks else []
 
     def against_acceptance(self) -> list[Text]:
         """What keeps the site from being accepted."""
@@ -153,7 +159,7 @@ class Watch:
         points = tuple(self._point(track, now) for track in self.tracks)
         findings = (
             *self.breaches, *checks.readings(), *map(self._closed, checks.unread_layers()), *checks.plan(),
-            *checks.instruments(), *checks.layout(), *self._matsuo(),
+            *map(self._closed, (*checks.instruments(), *checks.layout())), *self._matsuo(),
         )  # fmt: skip
         return Monitoring(
             self.records.site.id, now, points, tuple(self.holds), findings, tuple(self._reasons(points, findings))

@@ -117,12 +117,6 @@ class Core:
             return self._settings(book)
 
     @property
-    def change_number(self) -> int:
-        """The number of the latest change."""
-        with self._store.read() as book:
-            return book.head()
-
-    @property
     def head(self) -> str:
         """The journal's head, such as #12-3fa9…, which stands for everything stored so far. Documents print it."""
         with self._store.read() as book:

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterable
 
 from data.book import Book
-from monitoring.rules import FILL_DURING_HOLD, LAYER_UNREAD, PILING_DURING_HOLD
+from monitoring.rules import REMEDIABLE as OF_MONITORING
 from pilebook._assessments import load_watch
 from qc.assessment import Assessment
 from qc.items import ITEMS
@@ -19,12 +19,9 @@ from schemas.quality import Defect
 from schemas.settings import Site
 from schemas.text import Text, listing
 
-_OF_LAYERS = (FILL_DURING_HOLD, LAYER_UNREAD)
 _ONLY_ADVISE = ("record.", "site.", "sample.", "trial.passed", "process.order", "process.surge", "inspection.diameter")
 REMEDIABLE: dict[str, Text] = {
-    rule.id: rule.title
-    for rule in (*RULES.values(), *_OF_LAYERS, PILING_DURING_HOLD)
-    if not rule.id.startswith(_ONLY_ADVISE)
+    rule.id: rule.title for rule in (*RULES.values(), *OF_MONITORING) if not rule.id.startswith(_ONLY_ADVISE)
 } | {item.id: item.title for item in ITEMS.values()}
 _COLUMNS = {"pile": ("pile",), "batch": ("batch", "sleeve_batch", "stone_batch"), "rig": ("rig",)}
 

@@ -9,14 +9,7 @@ from schemas.text import Text, listing
 
 ADMIN = "admin"
 _PARTIES = " ".join(role for role in ROLES if role != "viewer")
-_TESTS = "inspections dpt load_tests load_curves cushion"
-_UPLOADS = {
-    "contractor": "piles rig_log lifts rig_trace materials sleeves tubes cushion fill",
-    "laboratory": f"materials {_TESTS}",
-    "monitor": "points readings point_events fill",
-    "designer": "piles",
-    "supervisor": f"piles {_TESTS}",
-}
+_UPLOADERS = " ".join(role for role in ROLES if any(role in kind.uploaders for kind in KINDS.values()))
 
 
 @dataclass(frozen=True)
@@ -36,11 +29,11 @@ def _step(step: StepName, roles: str) -> Action:
 
 
 ACTIONS: dict[str, Action] = {
-    "import": Action(Text("Uploading records", "上传记录"), " ".join(_UPLOADS)),
+    "import": Action(Text("Uploading records", "上传记录"), _UPLOADERS),
     **{
         f"import.{name}": Action(
             Text("Uploading: {kind}", "上传{kind}").format(kind=kind.label),
-            " ".join(role for role, kinds in _UPLOADS.items() if name in kinds.split()),
+            " ".join(kind.uploaders),
         )
         for name, kind in KINDS.items()
     },

@@ -56,6 +56,7 @@ class Kind:
     """A kind of record. `key` identifies a record within a site; its first column is the record's subject.
 
     `helpers` are columns a file may have that are folded into the stored ones, such as a date beside clock times.
+    `uploaders` are the roles that may store it.
     """
 
     name: str
@@ -64,6 +65,7 @@ class Kind:
     key: tuple[str, ...]
     columns: tuple[Column, ...]
     helpers: tuple[Column, ...] = ()
+    uploaders: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns + self.helpers}[name]

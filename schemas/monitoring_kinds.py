@@ -64,6 +64,7 @@ POINTS = Kind(
         Column("retired_reason", "text", Text("Why retired", "停用原因"), headings="reason|损坏原因"),
         Column("replaces", "name", Text("Replaces", "被替代测点"), headings="原测点|原测点编号"),
     ),
+    uploaders=("monitor",),
 )
 
 READINGS = Kind(
@@ -98,6 +99,7 @@ READINGS = Kind(
         PROBE_CONSTANT,
     ),
     helpers=(DAY,),
+    uploaders=("monitor",),
 )
 
 FILL = Kind(
@@ -109,6 +111,7 @@ FILL = Kind(
                note=Text("All the fill placed so far, not the layer's own thickness.", "累计填筑高度，不是本层厚度。")),
     ),
     helpers=(replace(DAY, label=Text("Date placed", "填筑日期"), headings=DAY.headings + "|观测日期|填土日期"),),
+    uploaders=("contractor", "monitor"),
 )
 
 POINT_EVENTS = Kind(
@@ -129,6 +132,7 @@ POINT_EVENTS = Kind(
         Column("reason", "text", Text("Reason", "原因"), note=Text("Required.", "必填。")),
     ),
     helpers=(DAY,),
+    uploaders=("monitor",),
 )
 # fmt: on
 

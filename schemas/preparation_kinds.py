@@ -58,6 +58,7 @@ MATERIALS = Kind(
         Column("quantity", "text", Text("Quantity delivered", "进场数量"), headings="数量|代表数量|批量|qty"),
         Column("quantity_unit", "text", Text("Unit of quantity", "计量单位"), loose="单位|unit"),
     ),
+    uploaders=("contractor", "laboratory"),
 )
 
 SLEEVES = Kind(
@@ -84,6 +85,7 @@ SLEEVES = Kind(
                          "强度不低于筋材；焊缝满焊并已防锈；布袋为同材质双道缝线。")),
         Column("surface_ok", "yes_no", Text("Surface sound", "外观合格"), headings="外观|外观质量|外观检查", note=Text("Flat, with no damage or crease.", "平整，无破损、褶皱。")),
     ),
+    uploaders=("contractor",),
 )
 
 TUBES = Kind(
@@ -108,6 +110,7 @@ TUBES = Kind(
         Column("shoe_ok", "yes_no", Text("Shoe moves freely", "活瓣靴开闭灵活")),
         Column("gate_ok", "yes_no", Text("Gate moves and seals", "弧形门密封完好")),
     ),
+    uploaders=("contractor",),
 )
 # fmt: on
 

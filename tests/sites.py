@@ -16,6 +16,7 @@ from schemas.ledger import Ledger, SiteRecords
 from schemas.quality import Confirmation
 from schemas.settings import Site
 
+PLAN = {"approved_by": "Supervisor", "approved_on": "2026-01-01"}
 SITE = {
     "id": "A",
     "soil_class": "clay",
@@ -30,6 +31,7 @@ SITE = {
         "tube_diameter_mm": 500,
     },
     "required": {"pile_capacity_kn": 95, "composite_capacity_kpa": 125, "cushion_thickness_mm": 400},
+    "monitoring": PLAN,
 }
 SOUND = {
     "start": "2026-03-02 08:00",
@@ -159,6 +161,16 @@ def monitored():
     """A plate and a toe stake, both calm."""
     points = [{"point": "S1", "type": "settlement"}, {"point": "T1", "type": "toe"}]
     return {"points": points, "readings": series("S1", 0, 2, 4) + series("T1", 0, 1, 2)}
+
+
+def whole_section():
+    """The points that 5.3.3 asks for, all calm."""
+    offsets = {"S1": 0, "S2": -12, "S3": 12, "T1": -20, "T2": 20}
+    points = [
+        {"point": name, "type": "toe" if "T" in name else "settlement", "chainage": "K12+100", "offset_m": offset}
+        for name, offset in offsets.items()
+    ]
+    return {"points": points, "readings": [row for name in offsets for row in series(name, 0, 1, 2)]}
 
 
 def remedy(subject, rule, date, concession=False):

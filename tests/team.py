@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from data.databases import locate
 from pilebook import AwaitingApproval, Project, Upload
 from schemas.accounts import ROLES
-from tests.sites import Job, as_csv, log, monitored, prepared, series, site
+from tests.sites import Job, as_csv, log, monitored, prepared, series, site, whole_section
 
 PASSWORD = "synthetic password"
 SCAN = Upload("scan.pdf", b"%PDF synthetic")
@@ -26,7 +26,9 @@ def as_user(place, name):
 
 def make_ready(project):
     """Site A, complete and fit to be signed."""
-    project.import_files(*(as_csv(rows, f"{kind}.csv") for kind, rows in (prepared() | monitored()).items()), site="A")
+    project.import_files(
+        *(as_csv(rows, f"{kind}.csv") for kind, rows in (prepared() | whole_section()).items()), site="A"
+    )
     for item in (1, 2, 3, 4, 6, 7, 8):
         for sort in ("certificate", "report") if item == 3 else (None,):
             project.attach(SCAN, item=item, sort=sort, site="A")

@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import typer
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.md")]
@@ -25,6 +26,23 @@ def test_no_clause_is_left_over():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_command_and_option_is_explained():
+    from pilebook.cli.app import application
+
+    reference = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    commands = typer.main.get_command(application()).commands
+    assert [name for name in commands if f"## `{name}`" not in reference] == []
+    assert [(name, p.name) for name, command in commands.items() for p in command.params if not p.help] == []
+
+
+@pytest.mark.parametrize("chinese", [page for page in PAGES if ".zh." in page.name], ids=lambda page: page.name)
+def test_both_languages_show_the_same_pictures(chinese):
+    def pictures(page, lang):
+        return re.findall(rf"images/(\w+)\.{lang}\.png", page.read_text(encoding="utf-8"))
+
+    assert pictures(chinese, "zh") == pictures(chinese.with_name(chinese.name.replace(".zh", "")), "en")
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):

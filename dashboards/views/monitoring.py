@@ -10,11 +10,11 @@ from dashboards import shared, ui
 from dashboards.view import View
 from dashboards.views import monitoring_charts, monitoring_entry
 from handover.monitoring import answer, events_page, point_flags, points_page, targets_page
-from monitoring.rules import FILL_DURING_HOLD, LAYER_UNREAD, PILING_DURING_HOLD
+from monitoring.rules import REMEDIABLE
 from pilebook import Monitoring
 
 _ORDER = ("alarm", "warning", "no_data", "overdue", "unread", "unrated", "normal", "retired")
-_REMEDIABLE = {rule.id for rule in (FILL_DURING_HOLD, PILING_DURING_HOLD, LAYER_UNREAD)}
+_REMEDIABLE = {rule.id for rule in REMEDIABLE}
 
 
 def _hold_form(t: View, stage: str) -> None:

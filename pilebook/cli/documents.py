@@ -14,7 +14,9 @@ from schemas.words import WORDS
 
 def attach(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help=helped("The documents to attach.", "要添加的附件。"))
+    ],
     item: Annotated[int, typer.Option(help=helped("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))],
     site: SiteId = None,
     sort: Annotated[
@@ -88,7 +90,10 @@ def handover(
 
 def report(
     context: typer.Context,
-    kind: Literal["daily", "pile", "notice", "monitoring", "acceptance"],
+    kind: Annotated[
+        Literal["daily", "pile", "notice", "monitoring", "acceptance"],
+        typer.Argument(help=helped("Which document.", "报表种类。")),
+    ],
     out: Annotated[
         Path,
         typer.Option(help=helped("FILE.pdf or FILE.docx, in Chinese unless --lang en.", "文件.pdf 或 文件.docx。")),

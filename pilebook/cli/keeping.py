@@ -11,7 +11,7 @@ from schemas.text import Text
 if TYPE_CHECKING:
     from schemas.journal import Verification
 
-Backup = Annotated[Path, typer.Argument(metavar="FILE")]
+Backup = Annotated[Path, typer.Argument(metavar="FILE", help=helped("The backup file.", "备份文件。"))]
 
 
 def _report(shell: Shell, result: "Verification", as_json: bool) -> int:

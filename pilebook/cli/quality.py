@@ -39,7 +39,7 @@ def trial(
 
 def batch(
     context: typer.Context,
-    name: Annotated[str, typer.Argument(metavar="BATCH")],
+    name: Annotated[str, typer.Argument(metavar="BATCH", help=helped("The batch's number.", "批号。"))],
     site: SiteId = None,
     as_json: Json = False,
 ) -> None:
@@ -90,7 +90,13 @@ def sample(
 
 def confirm(
     context: typer.Context,
-    clauses: Annotated[list[str] | None, typer.Argument(metavar="[CLAUSE]...")] = None,
+    clauses: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CLAUSE]...",
+            help=helped("The clauses to confirm. With none, they are listed.", "要确认的条文；不填则列出全部。"),
+        ),
+    ] = None,
     by: By = None,
     note: Annotated[str | None, typer.Option(help=helped("What it rests on.", "确认的依据。"))] = None,
     site: SiteId = None,
@@ -110,7 +116,12 @@ def confirm(
 
 def notice(
     context: typer.Context,
-    subjects: Annotated[list[str], typer.Argument(metavar="SUBJECT...")],
+    subjects: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SUBJECT...", help=helped("The piles, spots, batches or rigs.", "桩位、测点、批次或桩机。")
+        ),
+    ],
     text: Said,
     by: By = None,
     rule: Annotated[
@@ -130,7 +141,13 @@ def notice(
 
 def problems(
     context: typer.Context,
-    numbers: Annotated[list[int] | None, typer.Argument(metavar="[NUMBER]...")] = None,
+    numbers: Annotated[
+        list[int] | None,
+        typer.Argument(
+            metavar="[NUMBER]...",
+            help=helped("The problems' numbers. With none, all are listed.", "问题编号；不填则列出全部。"),
+        ),
+    ] = None,
     step: Annotated[
         Literal["cause", "plan", "confirm", "treat", "reinspect", "close"] | None,
         typer.Option(help=helped("The step to record.", "要登记的步骤。")),

@@ -11,7 +11,7 @@ from schemas.text import Text, listing
 if TYPE_CHECKING:
     from schemas.settings import Settings
 
-TomlFile = Annotated[Path, typer.Argument(metavar="FILE.toml")]
+TomlFile = Annotated[Path, typer.Argument(metavar="FILE.toml", help=helped("The settings file.", "设置文件。"))]
 
 
 def _ask_datum(shell: Shell, settings: "Settings") -> None:

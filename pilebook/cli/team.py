@@ -12,7 +12,9 @@ from schemas.accounts import ROLES, Role
 from schemas.errors import Refusal
 from schemas.text import Text
 
-Name = Annotated[str, typer.Argument(metavar="NAME")]
+Name = Annotated[
+    str, typer.Argument(metavar="NAME", help=helped("The name of the account or token.", "账户或令牌的名称。"))
+]
 Number = Annotated[int, typer.Argument(help=helped("The request's number.", "申请的序号。"))]
 _ROLE = typer.Option(help=helped("The party that the account belongs to.", "账户所属的角色。"))
 _ADMIN = helped("May also manage accounts and back up.", "兼任管理员，可管理账户和备份。")

@@ -8,6 +8,7 @@ from tests.dashboards.steps import serving
 from tests.sites import Job
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
+OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 expect.set_options(timeout=30_000)
 
 
@@ -17,7 +18,7 @@ def browser():
     with sync_playwright() as playwright:
         for how in [{"executable_path": found}] if found else [{"channel": "msedge"}, {"channel": "chrome"}]:
             try:
-                opened = playwright.chromium.launch(args=QUIET, **how)
+                opened = playwright.chromium.launch(args=[*QUIET, OFFLINE], **how)
             except Error:
                 continue
             yield opened
@@ -41,16 +42,13 @@ def job(server, request):
 
 @pytest.fixture
 def visitor(browser):
-    """Opens pages that share no cookies. Any request to another address is blocked, and fails the test."""
+    """Opens pages that share no cookies. Any request to another address fails the test."""
     contexts, outside = [], []
-
-    def block(route):
-        outside.append(route.request.url)
-        route.abort()
 
     def opened(address):
         contexts.append(context := browser.new_context(base_url=address, viewport={"width": 1366, "height": 1400}))
-        context.route(lambda url: not url.startswith(address), block)
+        own = (f"{address}/", f"blob:{address}/", "data:")
+        context.on("request", lambda request: request.url.startswith(own) or outside.append(request.url))
         return context.new_page()
 
     yield opened

@@ -42,6 +42,7 @@ def settled(page):
     expect(page.locator("[data-testid=stMain] .pb h1")).to_be_visible()
     page.wait_for_timeout(250)
     expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
+    expect(page.locator("[data-stale=true], [data-testid=stSkeleton]")).to_have_count(0)
 
 
 def shown(page, text):
@@ -63,7 +64,7 @@ def choose(page, label, option):
 
 def fill(page, values):
     for label, value in values.items():
-        page.get_by_label(label).first.fill(value)
+        page.get_by_label(label).and_(page.locator("input, textarea")).first.fill(value)
 
 
 def press(page, name):

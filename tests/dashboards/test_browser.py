@@ -203,14 +203,37 @@ def test_a_design_is_tried_then_changed_and_saved(page, job):
     for part, text in {"result": "Pile bending", "built": "Bay by bay", "working": "min(100, 97.45)"}.items():
         visit(page, address(job, "design", f"&part={part}"))
         shown(page, text)
-    before = job.project.change_number
+    before = len(job.project.history())
     visit(page, address(job, "design", "&part=try"))
     fill(page, {"Spacing": "1.5"})
     page.keyboard.press("Enter")
     shown(page, "108.5 kPa")
-    assert job.project.change_number == before
+    assert len(job.project.history()) == before
     visit(page, address(job, "design", "&part=edit"))
     fill(page, {"Soil capacity fsk": "40"})
     press(page, "Save the design")
     shown(page, "Not met: Composite capacity")
     assert job.project.settings.site().design.soil_capacity_kpa == 40
+
+
+def test_among_many_sites_a_hold_shows_wherever_it_is(page, job):
+    job.project.configure({"name": "Test", "sites": [site(id=name) for name in "ABCDEF"]})
+    visit(page, address(job, "overview"))
+    job.put(*monitored()["points"], site="F")
+    job.put(*series("S1", 0, 14), site="F")
+    page.get_by_text("Show all 6 sites").click()
+    shown(page, "Site F is on hold")
+    expect(page.locator("tbody tr")).to_have_count(6)
+
+
+def test_an_upload_shows_to_others_at_their_next_click(visitor, server, job):
+    engineer, supervisor = visitor(server[0]), visitor(server[0])
+    job.put(log())
+    visit(supervisor, address(job, "piles"))
+    visit(engineer, address(job, "upload"))
+    drop(engineer, as_csv([log("P77", depth_m=5.21)]))
+    shown(engineer, "P77")
+    press(engineer, "Save")
+    shown(engineer, "Saved.")
+    supervisor.get_by_role("link", name="Piles").click()
+    shown(supervisor, "Depth is 5.21 m")

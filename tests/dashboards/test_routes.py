@@ -150,7 +150,9 @@ def test_a_token_reads_and_uploads_the_kinds_of_its_role_until_it_is_revoked(sha
         kind: machine.post(f"{address}/api/v1/import?site=B&kind={kind}&dry_run=1", as_csv(rows).content).status_code
         for kind, (_, rows) in UPLOADS.items()
     }
-    assert statuses == {kind: 200 if role in roles.split() else 403 for kind, (roles, _) in UPLOADS.items()}
+    expected = {kind: 200 if role in roles.split() else 403 for kind, (roles, _) in UPLOADS.items()}
+    # An event needs approval, which a dry run does not ask for.
+    assert statuses == expected | ({"point_events": 422} if role == "monitor" else {})
     admin.accounts.revoke_token(f"{role} machine")
     assert machine.get(f"{address}/api/v1/status").status_code == 401
 
@@ -158,12 +160,12 @@ def test_a_token_reads_and_uploads_the_kinds_of_its_role_until_it_is_revoked(sha
 def test_an_upload_is_validated_limited_and_safe_to_retry(shared):
     address, admin = shared
     token, route = admin.accounts.issue_token("rig", "contractor"), f"{address}/api/v1/import?site=B"
-    rig, before, short = bearer(token), admin.change_number, as_csv([log("N1", depth_m=5)]).content
+    rig, before, short = bearer(token), len(admin.history()), as_csv([log("N1", depth_m=5)]).content
     first, again = (
         each.json()["files"][0]
         for each in (rig.post(f"{route}&name=日志.csv", short), rig.post(route, files={"file": ("a.csv", short)}))
     )
-    assert (first["added"], first["findings"][0]["rule"], again["unchanged"], admin.change_number) == (
+    assert (first["added"], first["findings"][0]["rule"], again["unchanged"], len(admin.history())) == (
         1,
         "log.depth",
         1,
@@ -189,7 +191,7 @@ def test_an_upload_is_validated_limited_and_safe_to_retry(shared):
         == 413
     )
     assert rig.post(route, (bytes(2**20) for _ in range(101))).status_code == 413
-    assert admin.change_number == before + 2
+    assert len(admin.history()) == before + 2
 
 
 def test_the_description_lists_every_route_with_its_token(shared):

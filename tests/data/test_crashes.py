@@ -71,7 +71,7 @@ def large(tmp_path):
 def stored(place):
     project = Project(place)
     assert project.verify().intact
-    return project.change_number, len(project.records("rig_log"))
+    return len(project.history()), len(project.records("rig_log"))
 
 
 def test_an_import_that_is_killed_is_whole_or_absent(job, large, tmp_path, vacancy):

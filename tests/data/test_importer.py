@@ -7,10 +7,10 @@ pytestmark = pytest.mark.both_databases
 
 
 def refused(job, *rows, **options):
-    before = job.project.change_number
+    before = len(job.project.history())
     with pytest.raises(ImportRefusal) as refusal:
         job.put(*rows, **options)
-    assert job.project.change_number == before
+    assert len(job.project.history()) == before
     return refusal.value.reports[0]
 
 
@@ -37,9 +37,9 @@ def test_a_refused_file_does_not_stop_the_others(job):
 def test_the_same_rows_again_change_nothing(job):
     job.put(log())
     assert tally(job.put(log(), log("P2"))) == (1, 1, 0, 0)
-    before = job.project.change_number
+    before = len(job.project.history())
     assert tally(job.put(log("P2"), log("P2"))) == (0, 2, 0, 0)
-    assert job.project.change_number == before
+    assert len(job.project.history()) == before
 
 
 def test_a_blank_is_filled_without_a_reason_and_never_erases(job):
@@ -108,7 +108,7 @@ def test_undoing_restores_what_stood_before_and_is_recorded(job):
 def test_a_dry_run_shows_the_findings_and_stores_nothing(job):
     report = job.put(log(depth_m=5.4), dry_run=True)
     assert ([f.rule for f in report.findings], report.added, report.change) == (["log.depth"], 1, None)
-    assert (job.project.change_number, len(job.project.records("rig_log"))) == (1, 0)
+    assert (len(job.project.history()), len(job.project.records("rig_log"))) == (1, 0)
 
 
 def test_a_failed_test_shows_among_the_findings_of_its_file(job):

@@ -148,7 +148,7 @@ def test_neither_a_restore_nor_a_backup_overwrites(job, busy_backup, tmp_path):
     (tmp_path / "log.xlsx").write_bytes(b"mine")
     with pytest.raises(Refusal, match="never overwrites"):
         job.project.backup(tmp_path / "log.xlsx")
-    assert (job.project.change_number, (tmp_path / "log.xlsx").read_bytes()) == (1, b"mine")
+    assert (len(job.project.history()), (tmp_path / "log.xlsx").read_bytes()) == (1, b"mine")
 
 
 def test_a_damaged_backup_restores_nothing(busy_backup, vacancy, tmp_path):

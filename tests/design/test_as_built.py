@@ -126,7 +126,7 @@ def test_trying_a_design_stores_nothing(job):
     wider = job.project.try_design({"pile": {"spacing_m": 1.6}})
     assert not wider.complies
     assert job.project.design()[0].complies
-    assert job.project.change_number == 1
+    assert len(job.project.history()) == 1
     with pytest.raises(Refusal, match="spacing_m"):
         job.project.try_design({"pile": {"spacing_m": 0.3}})
 

@@ -7,7 +7,7 @@ from handover.checklist import handover_list
 from monitoring.watch import Watch
 from pilebook import Attachment
 from qc.assessment import Assessment
-from tests.sites import finished, log, monitored, prepared, records, remedy, series, site
+from tests.sites import PLAN, day, finished, log, monitored, prepared, records, remedy, series, site, whole_section
 
 RANGES = {
     "filling_coefficient": [1.2, 1.4],
@@ -20,7 +20,7 @@ WHOLE = prepared() | {"settings": site(process=RANGES | {"confirmed_by": "Superv
 
 def listed_for(tables):
     """The list of a site that has been monitored, unless `tables` says otherwise."""
-    stored = records(**(monitored() if tables else {}) | tables)
+    stored = records(**(whole_section() if tables else {}) | tables)
     return handover_list(Assessment(stored), Watch(stored))
 
 
@@ -103,3 +103,29 @@ def test_the_monitoring_item_needs_readings_and_no_hold():
     assert statuses(attachments=report)[7] == "complete"
     assert statuses(attachments=report, readings=series("S1", 0, 1))[7] == "partial"
     assert statuses(attachments=report, readings=series("S1", 0, 20) + series("T1", 0, 1))[7] == "partial"
+
+
+@pytest.mark.parametrize(
+    ("rule", "tables"),
+    [
+        ("monitor.layout", monitored()),
+        ("monitor.instruments", {"settings": WHOLE["settings"] | {"monitoring": PLAN | {"near_structures": True}}}),
+        ("monitor.layer_unread", {"fill": [{"time": day(0, 10), "height_m": 0.3}, {"time": day(0, 12), "height_m": 0.6}]}),
+    ],
+)  # fmt: skip
+def test_monitoring_that_fell_short_needs_a_remedy_before_signing(rule, tables):
+    whole = WHOLE | tables | {"attachments": files(*range(1, 9))}
+    listed = listed_for(whole)
+    assert (listed.ready, listed.documents[8].status) == (False, "missing")
+    subject = "2026-07-01T10:00:00" if "fill" in tables else "A"
+    assert listed_for(whole | {"remedies": [remedy(subject, rule, "2026-08-01", concession=True)]}).ready
+
+
+def test_nobody_signs_without_an_approved_monitoring_plan():
+    unplanned = WHOLE | {"settings": WHOLE["settings"] | {"monitoring": {}}, "attachments": files(*range(1, 9))}
+    assert "Monitoring plan" in listed_for(unplanned).documents[8].lacks[0]("en")
+
+
+def test_points_that_have_since_been_retired_still_count_for_the_layout():
+    points = [row | {"retired": "2026-08-01"} for row in whole_section()["points"]]
+    assert listed_for(WHOLE | {"points": points, "attachments": files(*range(1, 9))}).ready

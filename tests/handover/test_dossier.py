@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from handover.dossier import safe_name
 from pilebook import Refusal, Upload, __version__
 from pilebook.cli.app import run
-from tests.sites import Job, finished, inspection, log, monitored, prepared, site
+from tests.sites import Job, finished, inspection, log, prepared, site, whole_section
 
 HOSTILE = ("=1+2", "#import", "<b>", '#panic("x") *a* $b$ @c \\')
 SCAN = Upload("扫描件.pdf", b"%PDF a scan that cannot be opened")
@@ -44,7 +44,7 @@ def ending(files, suffix):
 @pytest.fixture(scope="module")
 def ready(tmp_path_factory):
     job = Job(tmp_path_factory.mktemp("ready"))
-    job.put_all(prepared() | monitored())
+    job.put_all(prepared() | whole_section())
     job.put(inspection("P6", position_mm=120))
     for item in (1, 2, 3, 4, 6, 7, 8):
         for sort in ("certificate", "report") if item == 3 else (None,):

@@ -7,13 +7,9 @@ from monitoring import matsuo, rates
 from monitoring.watch import Watch
 from tests.sites import day, log, monitored, records, series, site
 
-PLAN = {"approved_by": "Supervisor", "approved_on": "2026-01-01"}
-
 
 def status(as_of=2, plan=None, **tables):
-    return Watch(records(site(monitoring=PLAN | (plan or {})), **monitored() | tables), as_of=day(as_of, 20)).status(
-        day(999)
-    )
+    return Watch(records(site(monitoring=plan or {}), **monitored() | tables), as_of=day(as_of, 20)).status(day(999))
 
 
 def only(kind, readings, as_of=None, register=None, **more):

@@ -84,8 +84,8 @@ def test_a_batch_of_concessions_and_its_undoing(job):
     assert take(job, "cause", "plan", "confirm", numbers=[1, 2], measure="concession").next_step == "close"
     assert [(f.open, f.closed_by.approved_by) for f in job.project.check()] == [(False, "by confirm")] * 3
     with pytest.raises(Refusal, match="later step"):
-        job.project.undo(job.project.change_number - 1, reason="wrong")
-    job.project.undo(job.project.change_number, reason="wrong")
+        job.project.undo(len(job.project.history()) - 1, reason="wrong")
+    job.project.undo(len(job.project.history()), reason="wrong")
     assert all(finding.open for finding in job.project.check())
 
 

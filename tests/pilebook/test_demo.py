@@ -49,6 +49,6 @@ def test_the_demo_is_seeded(demo):
 
 
 def test_a_real_project_is_left_alone(job, demo):
-    assert build_demo(demo.path).change_number == demo.change_number
+    assert len(build_demo(demo.path).history()) == len(demo.history())
     with pytest.raises(Refusal, match="real project"):
         build_demo(job.folder)

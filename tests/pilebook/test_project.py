@@ -4,7 +4,7 @@ import pytest
 
 import pilebook
 from pilebook import Project, Refusal, Upload
-from tests.sites import SITE, log, monitored, prepared, probe, site
+from tests.sites import SITE, log, prepared, probe, site, whole_section
 
 pytestmark = pytest.mark.both_databases
 
@@ -72,7 +72,7 @@ def test_a_remedy_covers_many_piles_and_can_be_undone(job):
     (note,) = job.project.remedy(["p1", "P2", "P3"], **REMEDY)
     assert note("en").startswith("P3: nothing fails")
     assert [finding.open for finding in job.project.check()] == [False, False]
-    job.project.undo(job.project.change_number, reason="not done")
+    job.project.undo(len(job.project.history()), reason="not done")
     assert [finding.open for finding in job.project.check()] == [True, True]
 
 
@@ -83,7 +83,7 @@ def test_a_remedy_says_when_the_retest_counts(job):
 
 
 def test_attachments_are_kept_once_and_lead_to_ready(job):
-    job.put_all(prepared() | monitored())
+    job.put_all(prepared() | whole_section())
     report = Upload("报告.pdf", b"%PDF report")
     for item in (1, 2, 3, 4, 6, 7, 8):
         assert job.project.attach(report, report, item=item) == ["报告.pdf"]

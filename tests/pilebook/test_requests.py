@@ -132,7 +132,7 @@ def test_other_files_of_the_batch_are_stored(party):
 def test_an_undo_that_removes_a_failure_or_a_notice_waits(party):
     contractor = party("contractor")
     contractor.notice("P1", text="short")
-    for change in (contractor.change_number, next(c.id for c in contractor.history() if c.file == "rig_log.csv")):
+    for change in (len(contractor.history()), next(c.id for c in contractor.history() if c.file == "rig_log.csv")):
         with pytest.raises(AwaitingApproval) as waiting:
             contractor.undo(change, reason="wrong")
         assert failing(contractor) == ["P1"]

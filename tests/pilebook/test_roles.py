@@ -46,7 +46,8 @@ def uploading(kind):
         try:
             project.import_files(as_csv(UPLOADS[kind][1]), kind=kind, site="B")
         except ImportRefusal as refusal:
-            raise Forbidden(refusal.text) if refusal.reports[0].forbidden else refusal from None
+            if not refusal.reports[0].request:
+                raise Forbidden(refusal.text) if refusal.reports[0].forbidden else refusal from None
 
     return upload
 
@@ -62,6 +63,7 @@ def waiting(project):
 
 ACTIONS = {
     **{f"upload {kind}": (roles, "import", uploading(kind)) for kind, (roles, _) in UPLOADS.items()},
+    "upload point_events": (UPLOADS["point_events"][0], "request", uploading("point_events")),
     "schedule": ("contractor designer supervisor", "import", lambda p: p.generate_schedule("B", left_m=1, right_m=1)),
     "attach": (PARTIES, "attach", lambda p: p.attach(Upload("new.pdf", b"new"), item=1, site="B")),
     "remedy": (
@@ -188,7 +190,7 @@ def test_a_decision_carries_the_name_of_the_account_and_no_other(busy):
 
 def test_a_party_undoes_its_own_changes_and_not_another_partys(busy):
     as_user(busy, "laboratory").attach(Upload("new.pdf", b"new"), item=6, site="B")
-    change = as_user(busy, "viewer").change_number
+    change = len(as_user(busy, "viewer").history())
     with pytest.raises(Forbidden, match="another party"):
         as_user(busy, "contractor").undo(change, reason="inconvenient")
     assert as_user(busy, "laboratory").undo(change, reason="wrong file") == change + 1
