@@ -11,7 +11,7 @@ from pilebook.synthetic import Crew, site_settings
 from qc.layout import lay_out
 from schemas.settings import Site
 
-PILES_A_SITE, POINTS_A_SITE, READINGS_A_POINT, DAILY_PILES, DAYS = 5000, 25, 1000, 300, 5
+PILES_A_SITE, POINTS_A_SITE, READINGS_A_POINT, DAILY_PILES, DAYS = 5000, 25, 1000, 300, 9
 
 
 def _monitoring(site: str, chainage: str, random: np.random.RandomState) -> dict[str, pd.DataFrame]:

@@ -15,7 +15,7 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
@@ -76,7 +76,7 @@ class Bench:
         self.missed += [name] * (value > most)
         print(f"{name:58}{value:6.2f} {'>' if value > most else '≤'} {most:<5g}{detail}", flush=True)
 
-    def compare(self, name: str, ours: Work, other: Work, most: float, runs: int = 5) -> None:
+    def compare(self, name: str, ours: Work, other: Work, most: float, runs: int = 9) -> None:
         """The medians of runs taken in turns, so that a busy machine slows both alike."""
         first, second = map(statistics.median, zip(*((ours(), other()) for _ in range(runs)), strict=True))
         self.report(name, first / second, most, f"{first:6.2f} s against {second:.2f} s")
@@ -95,7 +95,7 @@ def _against_pandas(bench: Bench, data: str, about: str) -> None:
         places["plain"] = bench.place() if code == WRITE else places["plain"]
         return bench.run("-c", code.format(connection=connection), f"{data}/rig_log.csv", places["plain"], ours=False)
 
-    bench.compare(f"import of 200,000 log rows, {about}", ours, partial(plain, WRITE), 2, 3 if bench.server else 5)
+    bench.compare(f"import of 200,000 log rows, {about}", ours, partial(plain, WRITE), 2, 3 if bench.server else 9)
     bench.compare(
         f"accept on them, {about}", partial(bench.pilebook, places["ours"], "accept"), partial(plain, READ), 2
     )
@@ -121,13 +121,14 @@ def _database_rows(bench: Bench) -> str:
             11,
             f"{large[name]:6.2f} s against {small[name]:.2f} s",
         )
-    days: Iterator[Path] = iter(sorted(bench.folder.glob("full/daily-*.csv")))
+    days = sorted(bench.folder.glob("full/daily-*.csv"), reverse=True)
     daily = partial(bench.pilebook, full, "import")
     bench.compare(
         "a daily log into the full project",
-        lambda: daily(next(days)),
+        lambda: daily(days.pop()),
         lambda: bench.pilebook(bench.project("full"), "import", "full/daily-0.csv"),
         1.5,
+        len(days),
     )
     bench.report("peak memory of any command, GB", bench.peak_gb, MOST_GB)
     return full
@@ -160,7 +161,6 @@ def main() -> int:
             partial(bench.run, "-m", "pilebook", "--help"),
             partial(bench.run, "-c", "import pandas", ours=False),
             0.25,
-            9,
         )
         full = _database_rows(bench)
         if not options.no_browser:

@@ -8,13 +8,12 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 
 from data import journal
-from data.columns import fetch, select_untyped
+from data.columns import Values, dtype_of, fetch, uniform
 from data.pen import Pen
 from schemas.accounts import Account
 from schemas.columns import Kind
@@ -58,21 +57,20 @@ def _local(utc: dt.datetime) -> dt.datetime:
     return utc.replace(tzinfo=dt.UTC).astimezone().replace(tzinfo=None)
 
 
-def _series(values: npt.NDArray[Any], dtype: str) -> "pd.Series[Any]":
+def _array(values: Values, dtype: str) -> Any:
     if dtype == "str":
-        return pd.Series(pa.array(values, pa.large_string()), dtype="str")
+        return pd.array(pa.array(values, pa.large_string()), dtype="str")
     if dtype in ("Int64", "boolean"):
         blank = np.isnan(values)
         masked: Any = pd.arrays.IntegerArray if dtype == "Int64" else pd.arrays.BooleanArray
-        return pd.Series(
-            masked(np.where(blank, 0, values).astype(np.int64 if dtype == "Int64" else bool), blank), copy=False
-        )
-    return pd.Series(values.astype(dtype), copy=False)
+        return masked(np.where(blank, 0, values).astype(np.int64 if dtype == "Int64" else bool), blank)
+    return values.astype(dtype)
 
 
-@cache
-def _optional(table: sa.Table) -> tuple[str, ...]:
-    return tuple(column.name for column in table.c if column.nullable)
+def _repeated(value: object, column: sa.Column[Any], dtype: str, size: int) -> Any:
+    if value is None:
+        return blank_column(dtype, size)
+    return _array(np.array([value], dtype_of(column)), dtype).take(np.zeros(size, np.intp))
 
 
 @cache
@@ -131,21 +129,15 @@ class Book(Pen):
         row = self._connection.execute(query).first()
         return Upload(*row) if row else None
 
-    def _columns(self, table: sa.Table, where: list[Any], dtypes: dict[str, str]) -> dict[str, "pd.Series[Any]"]:
-        """Whole columns, in the order they were stored. One that is blank throughout is not fetched."""
-        first = self._connection.execute(select_untyped(table, _optional(table)).where(*where).limit(1)).first()
-        doubted = [name for place, name in enumerate(_optional(table)) if first is None or first[place] is None]
-        counts = sa.select(*(sa.func.count(table.c[name]) for name in doubted)).where(*where)
-        blank = {
-            name
-            for name, count in zip(doubted, self._connection.execute(counts).one() if doubted else (), strict=True)
-            if not count
-        }
-        rows = fetch(self._connection, table, [name for name in dtypes if name not in blank], *where)
-        if (np.diff(order := np.lexsort((rows["position"], rows["change_id"]))) < 0).any():
+    def _columns(self, table: sa.Table, where: list[Any], dtypes: dict[str, str]) -> dict[str, Any]:
+        """Whole columns, in the order they were stored. One that is the same throughout is fetched only once."""
+        same = uniform(self._connection, table, tuple(dtypes), *where)
+        rows = fetch(self._connection, table, [name for name in dtypes if name not in same], *where)
+        keys = [rows[name] for name in ("position", "change_id") if name not in same]
+        if (np.diff(order := np.lexsort(keys)) < 0).any():
             rows = rows[order]
         return {
-            name: blank_column(dtype, len(rows)) if name in blank else _series(rows[name], dtype)
+            name: _repeated(same[name], table.c[name], dtype, len(rows)) if name in same else _array(rows[name], dtype)
             for name, dtype in dtypes.items()
         }
 
@@ -155,23 +147,23 @@ class Book(Pen):
 
     def ledger(self, kind: Kind, site: str, subjects: Collection[str] | None = None) -> Ledger:
         """A site's rows of one kind. With `subjects`, the rows of other subjects may be left out."""
+        if kind.name in _EMPTY and not self.holds(kind, site):
+            return _EMPTY[kind.name]
         table = RECORDS[kind.name]
         dtypes = {"change_id": "int64", "position": "int64", "source_row": "int64", "source_sheet": "str"}
         dtypes |= {column.name: column.dtype for column in kind.columns if column.name != "site"}
         where = [table.c.site == site]
         if subjects is not None and len(subjects) <= _MOST_NAMES_IN_A_QUERY:
             where.append(table.c[kind.subject].in_(list(subjects)))
-        if kind.name in _EMPTY and not self.holds(kind, site):
-            return _EMPTY[kind.name]
         history = self._columns(table, where, dtypes)
-        ids, place = np.unique(history["change_id"].to_numpy(), return_inverse=True)
+        ids, place = np.unique(history["change_id"], return_inverse=True)
         about = sa.select(CHANGES.c.id, CHANGES.c.file_name, _UNDO.c.id).select_from(_WITH_UNDO)
         about = about.where(CHANGES.c.id.in_(ids.tolist())) if len(ids) <= _MOST_NAMES_IN_A_QUERY else about
         changes = {row[0]: row for row in self._connection.execute(about)} if len(ids) else {}
-        history["site"] = pd.Series(pd.array([site], dtype="str").take(np.zeros_like(place)))
-        history["source_file"] = pd.Series(pd.array([changes[i][1] for i in ids], dtype="str").take(place))
-        history["undone_by"] = pd.Series(np.array([changes[i][2] or 0 for i in ids], dtype="int64")[place])
-        ledger = Ledger(kind, pd.DataFrame(history, copy=False))
+        history["site"] = pd.array([site], dtype="str").take(np.zeros_like(place))
+        history["source_file"] = pd.array([changes[i][1] for i in ids], dtype="str").take(place)
+        history["undone_by"] = np.array([changes[i][2] or 0 for i in ids], dtype="int64")[place]
+        ledger = Ledger(kind, pd.DataFrame(history, pd.RangeIndex(len(place)), copy=False))
         return ledger if len(place) else _EMPTY.setdefault(kind.name, ledger)
 
     def _rows(self, table: sa.Table, site: str) -> Sequence[sa.Row[Any]]:

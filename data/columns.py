@@ -10,6 +10,7 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 Values = npt.NDArray[Any]
+_OFTEN_CONSTANT = ("change_id", "source_sheet", "attempt")
 
 
 def dtype_of(column: sa.Column[Any]) -> str:
@@ -19,16 +20,35 @@ def dtype_of(column: sa.Column[Any]) -> str:
 
 
 @lru_cache(maxsize=256)
-def select_untyped(table: sa.Table, names: tuple[str, ...]) -> sa.Select[*tuple[Any, ...]]:
+def _select_untyped(table: sa.Table, names: tuple[str, ...]) -> sa.Select[*tuple[Any, ...]]:
     """Without a type, SQLAlchemy converts nothing."""
     return sa.select(*(sa.type_coerce(table.c[name], sa.types.NullType()) for name in names))
 
 
 def fetch(connection: sa.Connection, table: sa.Table, names: Sequence[str], *where: Any) -> Values:
     """Rows as one array with named fields. Each goes in straight from the driver, so none lives on as Python objects."""
-    with connection.execute(select_untyped(table, tuple(names)).where(*where)) as result:
+    with connection.execute(_select_untyped(table, tuple(names)).where(*where)) as result:
         rows = cast(Iterable[Any], result.cursor)
         return np.fromiter(rows, [(name, dtype_of(table.c[name])) for name in names])
+
+
+@lru_cache(maxsize=256)
+def _count_others(table: sa.Table, blank: tuple[str, ...], filled: tuple[str, ...]) -> sa.Select[*tuple[Any, ...]]:
+    others = [sa.func.nullif(table.c[name], sa.bindparam(f"first_{name}")) for name in filled]
+    return sa.select(*map(sa.func.count, (*(table.c[name] for name in blank), *others)))
+
+
+def uniform(connection: sa.Connection, table: sa.Table, names: tuple[str, ...], *where: Any) -> dict[str, Any]:
+    """The value of each column that is blank in all these rows, and of those in `_OFTEN_CONSTANT` that are constant."""
+    row = connection.execute(_select_untyped(table, names).where(*where).limit(1)).first()
+    if row is None:
+        return {}
+    first = dict(zip(names, row, strict=True))
+    blank = tuple(name for name in names if first[name] is None)
+    filled = tuple(name for name in names if name in _OFTEN_CONSTANT and not table.c[name].nullable)
+    values = {f"first_{name}": first[name] for name in filled}
+    counts = connection.execute(_count_others(table, blank, filled).where(*where), values).one()
+    return {name: first[name] for name, count in zip(blank + filled, counts, strict=True) if not count}
 
 
 def for_driver(column: sa.Column[Any], values: Values) -> list[Any]:

@@ -51,8 +51,8 @@ def _raised(rule: Rule, piles: Piles, places: Positions, notes: Iterable[Text]) 
 
 def _minutes(piles: Piles, column: str) -> Numbers:
     """Blank for a bare date."""
-    minutes = (piles.logged(column).to_numpy() - np.datetime64("2000-01-01")) / np.timedelta64(1, "m")
-    return np.where(minutes % 1440 == 0, np.nan, minutes)
+    minutes = (piles.logged(column).to_numpy() - np.datetime64("2000-01-01", "us")) / np.timedelta64(60_000_000, "us")
+    return np.where(minutes / 1440 == np.floor(minutes / 1440), np.nan, minutes)
 
 
 def _too_fast(piles: Piles) -> Iterator[Finding]:
@@ -60,7 +60,7 @@ def _too_fast(piles: Piles) -> Iterator[Finding]:
         values = piles.numbers(column)
         return np.where(values > 0, values, np.nan)
 
-    depth, took = logged("depth_m"), _minutes(piles, "end") - _minutes(piles, "start")
+    depth, took = logged("depth_m"), piles.once(_minutes, "end") - piles.once(_minutes, "start")
     # The fewest lifts that 4.5.3 allows, of which the last needs no dwell.
     seconds = logged("dwell_s") * (np.ceil(depth / 2) - 1), logged("bottom_dwell_s"), logged("sleeve_dwell_s")
     needed = np.nansum(
@@ -79,7 +79,7 @@ def _too_fast(piles: Piles) -> Iterator[Finding]:
 
 def _overlaps(piles: Piles) -> Iterator[Finding]:
     order, rig = piles.in_order
-    start, end = _minutes(piles, "start")[order], _minutes(piles, "end")[order]
+    start, end = piles.once(_minutes, "start")[order], piles.once(_minutes, "end")[order]
     timed = np.flatnonzero(~np.isnan(start) & (rig >= 0))
     order, rig, start, end = order[timed], rig[timed], start[timed], np.fmax(start, end)[timed]
     # Each rig's times are moved far beyond the last rig's, so that one running maximum serves them all.

@@ -57,15 +57,19 @@ class Judged:
         pile = np.concatenate([part.pile for part in self._observed])
         value = np.concatenate([part.value for part in self._observed])
         broken, excess = self._against_limits(value, piles.design_of[pile])
-        # Gravest first; of equals the furthest out, and of those the log before its lifts.
-        order = np.arange(len(pile)) if (pile[1:] > pile[:-1]).all() else np.lexsort((-excess, broken, pile))
-        worst = order[np.diff(pile[order], prepend=-1) > 0]
-        self._worst = np.full(len(piles), -1, dtype=np.intp)
-        self._worst[pile[worst]] = worst
+        worst = np.arange(len(pile))
+        if not (pile[1:] > pile[:-1]).all():
+            # Gravest first; of equals the furthest out, and of those the log before its lifts.
+            order = np.lexsort((-excess, broken, pile))
+            worst = order[np.diff(pile[order], prepend=-1) > 0]
+            pile, value, broken = pile[worst], value[worst], broken[worst]
+        self._worst = np.full(len(piles), -1, dtype=np.int32)
+        self._worst[pile] = worst
         self.value: Numbers = np.full(len(piles), np.nan)
-        self.value[pile[worst]] = value[worst]
-        self._broken = np.full(len(piles), -1, dtype=np.intp)
-        self._broken[pile[worst]] = np.where(broken[worst] < self._most, broken[worst], -1)
+        self.value[pile] = value
+        self._broken = np.full(len(piles), -1, dtype=np.int8)
+        breaks = np.flatnonzero(broken < self._most)
+        self._broken[pile[breaks]] = broken[breaks]
 
     def _against_limits(self, value: Numbers, design: Positions) -> tuple[Positions, Numbers]:
         """The place of the first limit that each value breaks, and by how much; else how near it comes to the first."""

@@ -12,7 +12,7 @@ import pandas as pd
 from qc.traces import Trace, read_trace
 from schemas.chainage import chainage_m
 from schemas.ledger import Positions, SiteRecords, Source, blank_column
-from schemas.names import name_key
+from schemas.names import name_keys
 from schemas.quality import Defect
 from schemas.settings import Site
 
@@ -163,9 +163,14 @@ class Piles:
         """Piles with a log, lifts or a trace."""
         return self.attempt > 0
 
+    def _marked(self, status: str) -> Mask:
+        schedule = self.records["piles"]
+        marked = (schedule["status"] == status).to_numpy(dtype=bool) if len(schedule) else np.zeros(0, dtype=bool)
+        return np.append(marked, False)[self.schedule_row]
+
     @cached_property
     def cancelled(self) -> Mask:
-        return (self.planned("status") == "cancelled").to_numpy(dtype=bool)
+        return self._marked("cancelled")
 
     @cached_property
     def finished(self) -> "pd.Series[pd.Timestamp]":
@@ -176,7 +181,7 @@ class Piles:
 
     @cached_property
     def trial(self) -> Mask:
-        return (self.planned("status") == "trial").to_numpy(dtype=bool)
+        return self._marked("trial")
 
     @cached_property
     def chainage_m(self) -> Numbers:
@@ -194,7 +199,7 @@ class Piles:
         """The logged piles rig by rig, in the order of building, and a number for the rig of each: -1 if it is not named."""
         places = np.flatnonzero(self.log_row >= 0)
         codes, names = pd.factorize(self.logged("rig"))
-        rig = np.append(pd.factorize(pd.Index([name_key(name) for name in names]))[0], -1)[codes[places]]
+        rig = np.append(pd.factorize(np.array(name_keys(names.tolist()), dtype=object))[0], -1)[codes[places]]
         order = np.lexsort((self.log_row[places], self.logged("start").to_numpy()[places], rig))
         return places[order], rig[order]
 

@@ -165,7 +165,7 @@ def swaps(piles: Piles, items: Sequence[Item]) -> Iterator[Finding]:
         "It was tested for {item} on {date}, but the plan does not name it. Still untested in the plan: {names}.",
         "该桩于 {date} 作了{item}检测，但不在抽检计划中；计划内尚未检测的有 {names}。",
     )
-    for item in items:
+    for item in items if piles.records.picks else ():
         picks = [pick for pick in piles.records.picks if pick.item == item.item]
         named = {pick.pile for pick in picks}
         untested = (

@@ -1,6 +1,5 @@
 """Trial piles (4.1.4, 4.4): those that the schedule marks as such, with their ordinary logs and tests."""
 
-import datetime as dt
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -152,8 +151,10 @@ def trial_findings(piles: Piles, trial: Trial) -> Iterator[Finding]:
     site = piles.records.site.id
     if trial.piles and trial.site == site:
         yield from (NOT_PASSED.finding(site, site, "missing", reason, None) for reason in trial.reasons)
+    if trial.passed_on is None:
+        return
     started = piles.logged("start").fillna(piles.finished)[~piles.trial & ~piles.cancelled]
-    early = started[started < pd.Timestamp(trial.passed_on or dt.date(1990, 1, 1))]
+    early = started[started < pd.Timestamp(trial.passed_on)]
     if len(early):
         text = Text(
             "The trial passed on {day}; piles started before then: {n}, from {first}.",

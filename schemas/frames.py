@@ -212,7 +212,7 @@ def _impossible(column: Column, value: object) -> Text:
 def violations(kind: Kind, rows: pd.DataFrame) -> dict[tuple[int, str], Text]:
     """Every cell that the schema rejects, by row label and column."""
     try:
-        schema(kind.name).validate(rows, lazy=True)
+        schema(kind.name).validate(rows, lazy=True, inplace=True)
     except pa.errors.SchemaErrors as errors:
         cases = errors.failure_cases
     else:

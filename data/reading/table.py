@@ -307,7 +307,7 @@ class _Reader:
                 records[name] = records[name].fillna(default)
         if finish := _FINISH.get(self.kind.name):
             finish(parsed)
-        frame = pd.DataFrame(records)[self.kind.names]
+        frame = pd.DataFrame({name: records[name] for name in self.kind.names}, copy=False)
         undated = self.kind.name == "rig_trace" and frame["time"].isna().all() and self.faults
         faults = ({} if undated else violations(self.kind, frame)) | parsed.faults
         faults = {cell: text for cell, text in faults.items() if cell[1] != "time" or (cell[0], "date") not in faults}

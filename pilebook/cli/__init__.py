@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from pathlib import Path
 
@@ -18,6 +19,8 @@ def main() -> None:
     gc.set_threshold(200_000, 20, 100)
     # Pandera loads Hypothesis wherever it is installed, though only for making test data.
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
+    # Pydantic would search every installed package for them.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
 
     from pilebook.cli.app import run
 
