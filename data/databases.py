@@ -198,5 +198,6 @@ def insert_columns(connection: sa.Connection, table: str, columns: Mapping[str, 
     whole = len(values) // step * step
     for size, starts in ((step, range(0, whole, step)), (len(values) - whole, range(whole, len(values), step))):
         if starts:
-            statement = f"INSERT INTO {target} VALUES {', '.join([marks] * (size // width))}"
+            # An error ends the whole transaction. With OR FAIL and deferred keys, SQLite keeps no journal for each statement.
+            statement = f"INSERT OR FAIL INTO {target} VALUES {', '.join([marks] * (size // width))}"
             cursor.executemany(statement, (values[start : start + size] for start in starts))

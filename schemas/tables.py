@@ -217,10 +217,11 @@ _TYPES: dict[str, Any] = {
 
 def _record_table(kind: Kind) -> sa.Table:
     """Each row as it arrived, with the sheet and row it came from. These are only ever used in bulk, so they have no class."""
+    change = sa.ForeignKey("changes.id", deferrable=True, initially="DEFERRED")
     return sa.Table(
         kind.name,
         METADATA,
-        sa.Column("change_id", sa.Integer, sa.ForeignKey("changes.id"), primary_key=True, autoincrement=False),
+        sa.Column("change_id", sa.Integer, change, primary_key=True, autoincrement=False),
         sa.Column("position", sa.Integer, primary_key=True, autoincrement=False),
         sa.Column("source_sheet", sa.Text, nullable=False),
         sa.Column("source_row", sa.Integer, nullable=False),

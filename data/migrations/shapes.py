@@ -6,11 +6,11 @@ import sqlalchemy as sa
 from alembic import op
 
 
-def link(table: str, column: str, target: str) -> sa.ForeignKeyConstraint:
-    return sa.ForeignKeyConstraint([column], [target], name=f"fk_{table}_{column}")
+def link(table: str, column: str, target: str, **how: Any) -> sa.ForeignKeyConstraint:
+    return sa.ForeignKeyConstraint([column], [target], name=f"fk_{table}_{column}", **how)
 
 
-def part_of_change(table: str, *columns: sa.Column[Any], many: bool = False) -> None:
+def part_of_change(table: str, *columns: sa.Column[Any], many: bool = False, **linked: Any) -> None:
     position = [sa.Column("position", sa.Integer, nullable=False)] if many else []
     op.create_table(
         table,
@@ -18,11 +18,12 @@ def part_of_change(table: str, *columns: sa.Column[Any], many: bool = False) -> 
         *position,
         *columns,
         sa.PrimaryKeyConstraint("change_id", *(column.name for column in position), name=f"pk_{table}"),
-        link(table, "change_id", "changes.id"),
+        link(table, "change_id", "changes.id", **linked),
     )
 
 
 def records(table: str, subject: str, *columns: sa.Column[Any]) -> None:
     source = sa.Column("source_sheet", sa.Text, nullable=False), sa.Column("source_row", sa.Integer, nullable=False)
-    part_of_change(table, *source, sa.Column("site", sa.Text, nullable=False), *columns, many=True)
+    site = sa.Column("site", sa.Text, nullable=False)
+    part_of_change(table, *source, site, *columns, many=True, deferrable=True, initially="DEFERRED")
     op.create_index(f"ix_{table}_subject", table, ["site", subject])

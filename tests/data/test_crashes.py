@@ -86,7 +86,7 @@ def test_an_import_that_is_killed_is_whole_or_absent(job, large, tmp_path, vacan
             job.project.backup(tmp_path / stop)
             process.kill()
         assert stored(job.folder) == left
-        assert Project.restore(tmp_path / stop, vacancy("sqlite")).change_number == left[0]
+        assert len(Project.restore(tmp_path / stop, vacancy("sqlite")).history()) == left[0]
     assert job.project.import_files(large)[0].unchanged == ROWS
 
 
