@@ -170,7 +170,8 @@ def whole_section():
         {"point": name, "type": "toe" if "T" in name else "settlement", "chainage": "K12+100", "offset_m": offset}
         for name, offset in offsets.items()
     ]
-    return {"points": points, "readings": [row for name in offsets for row in series(name, 0, 1, 2)]}
+    others = [row for name in ("S2", "S3", "T2") for row in series(name, 0, 1, 2)]
+    return {"points": points, "readings": monitored()["readings"] + others}
 
 
 def remedy(subject, rule, date, concession=False):

@@ -8,7 +8,7 @@ import pytest
 import tomli_w
 
 from pilebook.cli.app import COMMANDS, run
-from tests.sites import SITE, as_csv, log, monitored, prepared, series
+from tests.sites import SITE, as_csv, log, monitored, prepared, series, whole_section
 
 ROOT = Path(__file__).parents[2]
 
@@ -51,7 +51,7 @@ def test_from_a_failing_log_to_a_remedy(cli):
 
 def test_the_gates_have_their_own_exit_status(cli):
     assert cli("accept")[0] == 1
-    cli("import", *(write(f"{kind}.csv", *rows) for kind, rows in (prepared() | monitored()).items()))
+    cli("import", *(write(f"{kind}.csv", *rows) for kind, rows in (prepared() | whole_section()).items()))
     status, answer = cli("accept", "--json")
     assert (status, answer["sites"][0]["verdict"], len(answer["sites"][0]["items"])) == (0, "accepted", 9)
     assert cli("handover", "--out", "list.xlsx")[0] == 1
