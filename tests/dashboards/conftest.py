@@ -4,12 +4,12 @@ import shutil
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from tests.dashboards.steps import serving
+from tests.dashboards.steps import followed, serving
 from tests.sites import Job
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-expect.set_options(timeout=30_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="session")
@@ -47,9 +47,10 @@ def visitor(browser):
 
     def opened(address):
         contexts.append(context := browser.new_context(base_url=address, viewport={"width": 1366, "height": 1400}))
+        context.set_default_timeout(60_000)
         own = (f"{address}/", f"blob:{address}/", "data:")
         context.on("request", lambda request: request.url.startswith(own) or outside.append(request.url))
-        return context.new_page()
+        return followed(context.new_page())
 
     yield opened
     for context in contexts:

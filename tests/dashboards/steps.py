@@ -9,6 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+_RUNS = {}
+"""For each page that awaits an answer from the server, whether the server has begun on it."""
 
 
 @contextmanager
@@ -38,9 +43,32 @@ def address(job, page, more=""):
     return f"/{'' if page == 'overview' else page}?lang=en&project={job.folder.name}{more}"
 
 
+def followed(page):
+    """Listens to a page's messages. It looks idle before the server has begun, and between a save and the redraw."""
+
+    def sent(frame):
+        if BackMsg.FromString(frame).HasField("rerun_script"):
+            _RUNS[page] = False
+
+    def received(frame):
+        message = ForwardMsg.FromString(frame)
+        ended = message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+        if message.HasField("new_session"):
+            _RUNS[page] = True
+        elif ended and _RUNS.get(page):
+            del _RUNS[page]
+
+    page.on("websocket", lambda socket: (socket.on("framesent", sent), socket.on("framereceived", received)))
+    return page
+
+
 def settled(page):
     expect(page.locator("[data-testid=stMain] .pb h1")).to_be_visible()
     page.wait_for_timeout(250)
+    deadline = time.monotonic() + 60
+    while page in _RUNS:
+        assert time.monotonic() < deadline, "the server did not finish the page"
+        page.wait_for_timeout(50)
     expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
     expect(page.locator("[data-stale=true], [data-testid=stSkeleton]")).to_have_count(0)
 
