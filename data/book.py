@@ -14,13 +14,14 @@ import sqlalchemy as sa
 
 from data import journal
 from data.columns import Values, dtype_of, fetch, uniform
+from data.originals import unpacked
 from data.pen import Pen
 from schemas.accounts import Account
 from schemas.columns import Kind
 from schemas.journal import Mark, Verification
-from schemas.kinds import KINDS
 from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords, blank_column
 from schemas.monitoring import Alarm, HoldStep
+from schemas.monitoring_kinds import POINTS
 from schemas.quality import Confirmation, Defect, DefectStep, Pick
 from schemas.reports import Change, Upload
 from schemas.settings import Settings, Site
@@ -45,6 +46,7 @@ _MOST_NAMES_IN_A_QUERY = 900
 _EMPTY: dict[str, Ledger] = {}
 """Most ledgers that are asked for are empty, and pandas is slow to build even those."""
 _UNDO = CHANGES.alias("undo")
+_UNDONE = sa.select(CHANGES.c.undoes).where(CHANGES.c.undoes.is_not(None))
 _WITH_UNDO = CHANGES.outerjoin(_UNDO, _UNDO.c.undoes == CHANGES.c.id)
 
 
@@ -76,6 +78,18 @@ def _repeated(value: object, column: sa.Column[Any], dtype: str, size: int) -> A
 @cache
 def _any_row(kind: str) -> sa.Select[Any]:
     return sa.select(RECORDS[kind].c.site).where(RECORDS[kind].c.site == sa.bindparam("site")).limit(1)
+
+
+@cache
+def _names(column: str) -> sa.CompoundSelect[Any]:
+    """A site's standing values of this column in every kind that has it, each with its kind's place in the order."""
+    tables = (table for table in RECORDS.values() if column in table.c)
+    return sa.union_all(*(
+        sa.select(sa.literal_column(str(place)), table.c[column])
+        .where(table.c.site == sa.bindparam("site"), table.c[column].is_not(None), table.c.change_id.not_in(_UNDONE))
+        .distinct()
+        for place, table in enumerate(tables)
+    ))  # fmt: skip
 
 
 @cache
@@ -125,9 +139,9 @@ class Book(Pen):
 
     def original(self, change: int) -> Upload | None:
         """The file that came with a change."""
-        query = sa.select(CHANGES.c.file_name, FILES.c.content).join(FILES).where(CHANGES.c.id == change)
+        query = sa.select(CHANGES.c.file_name, FILES.c.content, FILES.c.size).join(FILES).where(CHANGES.c.id == change)
         row = self._connection.execute(query).first()
-        return Upload(*row) if row else None
+        return Upload(row.file_name, unpacked(row.content, row.size)) if row else None
 
     def _columns(self, table: sa.Table, where: list[Any], dtypes: dict[str, str]) -> dict[str, Any]:
         """Whole columns, in the order they were stored. One that is the same throughout is fetched only once."""
@@ -252,14 +266,19 @@ class Book(Pen):
 
     def names(self, site: str, subject: str) -> list[str]:
         """Every pile or point that a standing record of the site names, those of the schedule or register first."""
-        names: list[str] = []
-        undone = sa.select(CHANGES.c.undoes).where(CHANGES.c.undoes.is_not(None))
-        for table in (
-            RECORDS[name] for name, kind in KINDS.items() if subject in RECORDS[name].c and self.holds(kind, site)
-        ):
-            query = sa.select(table.c[subject]).where(table.c.site == site, table.c.change_id.not_in(undone))
-            names += sorted(filter(None, self._connection.scalars(query.distinct())))
-        return list(dict.fromkeys(names))
+        found = self._connection.execute(_names(subject), {"site": site}).all()
+        return list(dict.fromkeys(name for _, name in sorted(map(tuple, found)) if name))
+
+    def register(self, site: str | None) -> list[tuple[str, str, str]]:
+        """The name, type and channel of each point of a site, or of all sites. What is not known is empty."""
+        table = RECORDS[POINTS.name]
+        points: dict[tuple[str, str], tuple[str, str, str]] = {}
+        query = sa.select(table.c.site, table.c.point, table.c.type, table.c.channel).order_by(*table.primary_key)
+        query = query.where(table.c.change_id.not_in(_UNDONE), *([table.c.site == site] if site else []))
+        for place, point, kind, channel in self._connection.execute(query):
+            _, old_kind, old_channel = points.get((place, point), ("", "", ""))
+            points[place, point] = point, kind or old_kind, channel or old_channel
+        return list(points.values())
 
     def holds_anything(self, site: str) -> bool:
         """Whether a record, remedy or document of the site still stands."""

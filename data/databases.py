@@ -181,23 +181,26 @@ def as_stored(value: object) -> object:
     return value.isoformat() if isinstance(value, dt.date) else value
 
 
-def insert_columns(connection: sa.Connection, table: str, columns: Mapping[str, Sequence[Any]]) -> None:
-    """Insert through the driver itself, which is several times faster than through SQLAlchemy."""
-    target, width = '"{}" ("{}")'.format(table, '", "'.join(columns)), len(columns)
+def insert_columns(
+    connection: sa.Connection, table: str, columns: Mapping[str, Sequence[Any]], same: Mapping[str, Any]
+) -> None:
+    """Insert through the driver itself, which is several times faster than through SQLAlchemy. All rows share `same`."""
+    target, width, shared = '"{}" ("{}")'.format(table, '", "'.join([*same, *columns])), len(columns), [*same.values()]
     cursor: Any = connection.connection.cursor()
     if connection.dialect.name != "sqlite":
         with cursor.copy(f"COPY {target} FROM STDIN") as copy:
             for row in zip(*columns.values(), strict=True):
-                copy.write_row(row)
+                copy.write_row((*shared, *row))
         return
     values: list[Any] = [None] * (width * len(next(iter(columns.values()))))
     for place, column in enumerate(columns.values()):
         values[place::width] = column
     # As many rows to a statement as old versions of SQLite allow.
-    step, marks = width * max(999 // width, 1), f"({', '.join('?' * width)})"
+    step = width * max((999 - len(same)) // width, 1)
+    marks = f"({', '.join([*(f'?{number + 1}' for number in range(len(same))), *'?' * width])})"
     whole = len(values) // step * step
     for size, starts in ((step, range(0, whole, step)), (len(values) - whole, range(whole, len(values), step))):
         if starts:
             # An error ends the whole transaction. With OR FAIL and deferred keys, SQLite keeps no journal for each statement.
             statement = f"INSERT OR FAIL INTO {target} VALUES {', '.join([marks] * (size // width))}"
-            cursor.executemany(statement, (values[start : start + size] for start in starts))
+            cursor.executemany(statement, (shared + values[start : start + size] for start in starts))

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 import sqlalchemy as sa
 
 from data.columns import Values, fetch
+from data.originals import unpacked
 from schemas.journal import Fault, Mark, Verification
 from schemas.kinds import KINDS
 from schemas.tables import CHANGES, FILES, JOURNAL_HEAD, METADATA, SEALS
@@ -28,27 +28,25 @@ _FILE = Text("Change {n}: the file {name} was altered or removed.", "第 {n} 次
 _TABLE = Text("The table “{table}” was removed, or its columns changed.", "数据表“{table}”被删除，或其列被改动。")
 
 
-def _blanks(values: Values) -> npt.NDArray[np.bool_]:
-    blank: npt.NDArray[np.bool_] = np.equal(values, np.array(None)) if values.dtype == object else np.isnan(values)
-    return blank
+def _encoded(values: Values) -> list[bytes]:
+    """Nothing for a column that is blank throughout."""
+    if values.dtype == object:
+        blanks = all(value is None for value in values)
+        return [] if blanks else [json.dumps(values.tolist(), separators=(",", ":")).encode()]
+    blank = np.isnan(values)
+    filled = values[~blank] if blank.any() else values
+    # Adding zero turns -0.0 into 0.0, as SQLite does.
+    numbers = (filled + 0.0).astype("<f8", copy=False) if values.dtype == np.float64 else filled.astype("<i8")
+    return [blank.tobytes(), numbers.tobytes()] if len(filled) else []
 
 
 def digest_of(columns: Mapping[str, Values]) -> str:
     """One change's rows in one table. Blank columns are left out, so that a migration can add one."""
     total = hashlib.sha256()
     for name, values in sorted(columns.items()):
-        blank = _blanks(values)
-        if blank.all():
-            continue
-        if values.dtype == object:
-            body = json.dumps(values.tolist(), separators=(",", ":")).encode()
-        else:
-            filled = values[~blank]
-            # Adding zero turns -0.0 into 0.0, as SQLite does.
-            numbers = (filled + 0.0).astype("<f8") if values.dtype == np.float64 else filled.astype("<i8")
-            body = blank.tobytes() + numbers.tobytes()
-        total.update(f"{name}:{len(body)}:".encode())
-        total.update(body)
+        if parts := _encoded(values):
+            for part in (f"{name}:{sum(map(len, parts))}:".encode(), *parts):
+                total.update(part)
     return total.hexdigest()
 
 
@@ -132,10 +130,8 @@ def _files(connection: sa.Connection) -> Iterator[Fault]:
         if digest not in sound:
             query = sa.select(FILES.c.size, sa.type_coerce(FILES.c.content, sa.types.NullType()))
             size, content = connection.execute(query.where(FILES.c.sha256 == digest)).first() or (0, None)
-            sound[digest] = isinstance(content, bytes) and (len(content), hashlib.sha256(content).hexdigest()) == (
-                size,
-                digest,
-            )
+            whole = unpacked(content, size) if isinstance(content, bytes) else None
+            sound[digest] = whole is not None and (len(whole), hashlib.sha256(whole).hexdigest()) == (size, digest)
         if not sound[digest]:
             yield Fault(change, _FILE.format(n=change, name=name))
     if set(connection.scalars(sa.select(FILES.c.sha256))) - sound.keys():

@@ -1,9 +1,9 @@
 """Every insert into the record, within one transaction. Nothing here updates or deletes."""
 
 import datetime as dt
-import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
@@ -15,6 +15,7 @@ import sqlalchemy as sa
 from data import journal
 from data.columns import Values, dtype_of, for_driver
 from data.databases import insert_columns
+from data.originals import Packed, packed
 from schemas import tables
 from schemas.accounts import Account
 from schemas.columns import Kind
@@ -27,8 +28,22 @@ from schemas.settings import Settings, Site
 from schemas.tables import CHANGES, FILES
 from schemas.text import Text
 
-_ROWS_AT_ONCE = 4000
+_ROWS_AT_ONCE = 2000
 """Few enough to stay in the processor's cache."""
+
+
+def _constant(values: Values) -> bool:
+    """Whether a long column has one value throughout. `position` never does, so some column always varies."""
+    return len(values) > _ROWS_AT_ONCE and values[0] == values[-1] and bool((values == values[0]).all())
+
+
+def _array(column: "pd.Series[Any]", dtype: str) -> Values:
+    blank: Any = {"object": None, "float64": np.nan}.get(dtype, np.datetime64("NaT"))
+    if dtype == "object" and len(column) > _ROWS_AT_ONCE and 2 * column[:_ROWS_AT_ONCE].nunique() < _ROWS_AT_ONCE:
+        # Texts that repeat are made once. A blank's code is -1.
+        codes, distinct = pd.factorize(column)
+        return np.array([*distinct, None], dtype=object)[codes]
+    return column.to_numpy(dtype=dtype, na_value=blank)
 
 
 def _json(value: object) -> str:
@@ -41,6 +56,7 @@ class Pen:
     def __init__(self, connection: sa.Connection) -> None:
         self._connection = connection
         self._unsealed: dict[int, dict[str, str]] = {}
+        self._expected: tuple[Upload, Future[Packed]] | None = None
         self.role: str | None = None
 
     def head(self) -> int:
@@ -77,11 +93,12 @@ class Pen:
                 if isinstance(table.c[name].type, sa.Date)
                 else values
             )
+        same = {name: for_driver(table.c[name], values[:1])[0] for name, values in held.items() if _constant(values)}
+        varied = {name: values for name, values in held.items() if name not in same}
         for start in range(0, size, _ROWS_AT_ONCE):
-            some = {
-                name: for_driver(table.c[name], values[start : start + _ROWS_AT_ONCE]) for name, values in held.items()
-            }
-            insert_columns(self._connection, table.name, some)
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            some = {name: for_driver(table.c[name], values[rows]) for name, values in varied.items()}
+            insert_columns(self._connection, table.name, some, same)
         self._unsealed.setdefault(change, {})[table.name] = journal.digest_of(held)
 
     def _add(self, table: sa.Table, change: int, rows: Iterable[Mapping[str, Any]], /, **shared: Any) -> None:
@@ -93,6 +110,17 @@ class Pen:
                 if name in table.c
             }
             self._insert(table, change, columns)
+
+    def expect(self, file: Upload) -> None:
+        """Start to pack a file that is likely to be kept, while the caller goes on."""
+        self._expected = file, (pool := ThreadPoolExecutor(1)).submit(packed, file.content)
+        pool.shutdown(wait=False)
+
+    def _keep(self, file: Upload) -> str:
+        row = self._expected[1].result() if self._expected and self._expected[0] is file else packed(file.content)
+        if not self._connection.scalar(sa.select(FILES.c.sha256).where(FILES.c.sha256 == row.sha256)):
+            self._connection.execute(FILES.insert(), row._asdict())
+        return row.sha256
 
     def add_change(
         self,
@@ -113,11 +141,7 @@ class Pen:
                     "日志末尾在 Pilebook 之外被改动，不能再写入。请运行“verify”校验，并从备份恢复。",
                 )
             )
-        digest = hashlib.sha256(file.content).hexdigest() if file else None
-        if file and not self._connection.scalar(sa.select(FILES.c.sha256).where(FILES.c.sha256 == digest)):
-            self._connection.execute(
-                FILES.insert(), {"sha256": digest, "size": len(file.content), "content": file.content}
-            )
+        digest = self._keep(file) if file else None
         now = dt.datetime.now(dt.UTC).replace(tzinfo=None, microsecond=0)
         row = {"at_utc": now, "actor": actor, "role": self.role, "action": action, "reason": reason, "undoes": undoes}
         self._add(CHANGES, number, [row], file_name=file and file.name, file_sha256=digest, detail=_json(detail))
@@ -133,9 +157,7 @@ class Pen:
         """Insert rows that have the kind's columns, `source_sheet` and `source_row`."""
         table, columns = tables.RECORDS[kind.name], {}
         for name in ("source_sheet", "source_row", *(name for name in kind.names if rows[name].notna().any())):
-            dtype = dtype_of(table.c[name])
-            blank: Any = {"object": None, "float64": np.nan}.get(dtype, np.datetime64("NaT"))
-            columns[name] = rows[name].to_numpy(dtype=dtype, na_value=blank)
+            columns[name] = _array(rows[name], dtype_of(table.c[name]))
         self._insert(table, change, columns)
 
     def add_remedies(self, change: int, remedies: Iterable[Remedy]) -> None:

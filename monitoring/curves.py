@@ -165,6 +165,7 @@ class Ensemble:
             shape(day / self._scales) - shape(self._last_day / self._scales) for shape in (hyperbola, exponential)
         ]
         amounts = (self._rise * np.array(shares)).ravel()
-        low, middle, high = np.quantile(amounts, [0.05, 0.5, 0.95], weights=self._weight, method="inverted_cdf")
+        below = np.cumsum(self._weight[order := np.argsort(amounts)])
+        low, middle, high = amounts[order[np.searchsorted(below / below[-1], [0.05, 0.5, 0.95])]]
         low, high = min(low, middle * self.LOW) - 2 * self.scatter, max(high, middle * self.HIGH) + 2 * self.scatter
         return float(low), float(middle), float(high)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from monitoring import curves
-from monitoring.instruments import Numbers
+from monitoring.instruments import Numbers, Times
 from monitoring.rates import DAY
 from monitoring.tracks import Track, moment
 from monitoring.works import Works
@@ -78,26 +78,42 @@ def _paving_day(
     return int(ready.argmax()) if ready.any() else None
 
 
+def _under_last_load(track: Track, works: Works) -> tuple[Times, Numbers, Numbers, list[Text]]:
+    """The times of those readings; the days and values to fit; and a note of any that are left out."""
+    fill = works.fill_over(track.point)
+    used = track.time >= fill.constant_since() if fill else np.ones(len(track.time), dtype=bool)
+    time, value = track.time[used], track.total[used]
+    day = (time - time[:1]) / DAY if len(time) else np.empty(0)
+    if len(day) < LEAST_READINGS or day[-1] < LEAST_DAYS:
+        return time, day, value, []
+    day, value = curves.evened(day, value)
+    strays = curves.strays(day, value)
+    note = _STRAYS.format(days=listing(moment(time[0]).date() + dt.timedelta(day[n]) for n in strays))
+    return time, np.delete(day, strays), np.delete(value, strays), [note] * bool(strays)
+
+
+def final_mm(track: Track, works: Works) -> float | None:
+    """The final settlement that `forecast` recommends, without the rest of its work."""
+    _, day, value, _ = _under_last_load(track, works)
+    if _obstacle(day, value):
+        return None
+    ensemble = curves.Ensemble(day, value)
+    return ensemble.now + ensemble.to_come(np.inf)[1]
+
+
 def forecast(track: Track, works: Works, at: dt.datetime) -> Forecast:
     """From the readings under the last constant load alone."""
     plan, fill = works.site.monitoring, works.fill_over(track.point)
     location = track.point["location"] if pd.notna(track.point["location"]) else None
     allowance = ALLOWANCE_MM[location] if location else plan.allowance_mm or ALLOWANCE_MM[plan.location]
-    used = track.time >= fill.constant_since() if fill else np.ones(len(track.time), dtype=bool)
-    time, value = track.time[used], track.total[used]
-    day = (time - time[:1]) / DAY if len(time) else np.empty(0)
     settled = float(track.total[-1]) if len(track.total) else None
     result = Forecast(
         works.site.id, track.name, at, allowance, dict.fromkeys(METHODS, Estimate()), (), settled_mm=settled
     )
-    last_day, notes = float(day[-1]) if len(day) else 0, []
-    if len(day) >= LEAST_READINGS and last_day >= LEAST_DAYS:
-        day, value = curves.evened(day, value)
-        if strays := curves.strays(day, value):
-            notes.append(_STRAYS.format(days=listing(moment(time[0]).date() + dt.timedelta(day[n]) for n in strays)))
-            day, value = np.delete(day, strays), np.delete(value, strays)
+    time, day, value, notes = _under_last_load(track, works)
     if obstacle := _obstacle(day, value):
         return replace(result, notes=(obstacle,))
+    last_day = float((time[-1] - time[0]) / DAY)
     target = max(float((np.datetime64(at) - time[0]) / DAY), 0)
     fits = {name: fit(day, value) for name, fit in METHODS.items()}
     methods = {

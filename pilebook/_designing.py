@@ -1,13 +1,12 @@
 """The design method of a Project: it gathers what construction and monitoring recorded, and hands it to the recalculation."""
 
-import datetime as dt
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from monitoring.forecast import forecast
+from monitoring.forecast import final_mm
 from monitoring.rules import CENTRE_M
 from monitoring.watch import Watch
 from pilebook._assessments import kept
@@ -62,13 +61,10 @@ def _load_tests(assessment: Assessment) -> Iterator[LoadTest]:
 def _plates(watch: Watch) -> Iterator[Plate]:
     for track in watch.tracks:
         if track.type == "settlement" and len(track.time) and abs(track.point["offset_m"]) <= CENTRE_M:
-            fill, estimate = (
-                watch.works.fill_over(track.point),
-                forecast(track, watch.works, dt.datetime.now()).recommended,
-            )
+            fill = watch.works.fill_over(track.point)
             chainage = track.point["chainage"] if pd.notna(track.point["chainage"]) else None
             height = float(fill.height[-1]) if fill else None
-            yield Plate(track.name, chainage, height, float(track.total[-1]), estimate.final_mm if estimate else None)
+            yield Plate(track.name, chainage, height, float(track.total[-1]), final_mm(track, watch.works))
 
 
 class Designed(Core):

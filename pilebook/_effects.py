@@ -19,7 +19,7 @@ from schemas.text import Text
 from schemas.words import WORDS
 
 if TYPE_CHECKING:
-    from data.importer import Revision
+    from data.drafts import Revision
 
 _LIMITS = ("rate_limit_mm_d", "total_limit_mm", "rate_limit_kpa_d", "total_limit_kpa")
 _CALIBRATION = ("gauge_factor", "zero_frequency_hz", "thermal_factor", "zero_temperature_c", "probe_constant")

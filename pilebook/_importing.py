@@ -1,7 +1,7 @@
 """Runs a batch of files through the reader and the importer, and says what they raise."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -26,7 +26,8 @@ from schemas.results import Finding
 from schemas.settings import Settings, Site
 from schemas.text import Text, listing
 
-_Done = tuple[FileReport, dict[str, set[str]]]
+_Subjects = Mapping[str, Collection[str]]
+_Done = tuple[FileReport, _Subjects]
 """A file's report, and the subjects of the rows that it stored, by site."""
 _MOST_ROWS_JUDGED = 10_000
 _UNJUDGED = Text(
@@ -84,6 +85,7 @@ class Batch:
             if self.account and not _roles.allows(self.account, action):
                 problem = Problem(_roles.forbidden(self.account, action).text)
                 return FileReport(file.name, tuple(reading.sheets), problems=(problem,), forbidden=True), {}
+        self.book.expect(file)
         draft = importer.draft(reading)
         if refused := importer.refusal(file, reading, draft):
             return refused, {}
@@ -137,7 +139,7 @@ class Batch:
                 for report, subjects in done
             ]
 
-        def concerns(finding: Finding, report: FileReport, subjects: dict[str, set[str]]) -> bool:
+        def concerns(finding: Finding, report: FileReport, subjects: _Subjects) -> bool:
             return finding.subject in subjects.get(finding.site, ()) or bool(
                 finding.source and finding.source.change == report.change
             )
@@ -158,10 +160,9 @@ class Batch:
         if kinds & {kind.name for kind in MONITORING_KINDS} or (
             RIG_LOG.name in kinds and self.book.holds(READINGS, site.id)
         ):
-            subjects = {subject for _, each in done for subject in each.get(site.id, ())}
-            findings += _monitoring_findings(
-                self.book, site, self.actor, subjects if kinds <= {READINGS.name, None} else None
-            )
+            read = kinds <= {READINGS.name, None}
+            points = {point for _, each in done for point in each.get(site.id, ())} if read else None
+            findings += _monitoring_findings(self.book, site, self.actor, points)
         if judged and kinds & {kind.name for kind in CONSTRUCTION_KINDS}:
             assessment = within(self.book, site)
             findings += [*assessment.test_findings(), *assessment.findings]

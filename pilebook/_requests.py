@@ -15,7 +15,7 @@ from schemas.settings import Site
 from schemas.text import Text
 
 if TYPE_CHECKING:
-    from data.importer import Revision
+    from data.drafts import Revision
 
 T = TypeVar("T")
 _MOST_LISTED = 200

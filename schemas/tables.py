@@ -34,7 +34,7 @@ def _field(sql_type: Any = sa.Text, *, key: bool = False, null: bool = False, to
 
 
 class FileRow(Base, table=True):
-    """An uploaded file, byte for byte."""
+    """An uploaded file. Its `content` is compressed if it is shorter than its `size`."""
 
     __tablename__ = "files"
     sha256: str = _field(key=True)

@@ -89,10 +89,14 @@ def _bytes_of(cells: "pd.Series[str]") -> Iterator[tuple[npt.NDArray[np.uint8], 
         )
 
 
-def starts_with_digit(cells: "pd.Series[str]") -> npt.NDArray[np.bool_]:
-    firsts = [np.append(content, 0)[starts[:-1]] * (np.diff(starts) > 0) for content, starts in _bytes_of(cells)]
-    first = np.concatenate(firsts)
-    return (first >= ord("0")) & (first <= ord("9"))
+def starts_with_digit(cells: "pd.Series[str]", digits: int = 1) -> npt.NDArray[np.bool_]:
+    """Whether each cell starts with so many of 0 to 9."""
+    found = []
+    for content, starts in _bytes_of(cells):
+        found.append(long := np.diff(starts) >= digits)
+        for place in range(digits if len(content) else 0):
+            long &= content.take(starts[:-1] + place, mode="clip") - np.uint8(ord("0")) < 10
+    return np.concatenate([np.zeros(0, bool), *found])
 
 
 def holds_any(cells: "pd.Series[str]", characters: str) -> bool:

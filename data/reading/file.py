@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from data.reading.ags import is_ags
-from data.reading.cells import PLAIN_NUMBER, Habits, holds_any
+from data.reading.cells import PLAIN_NUMBER, Habits, holds_any, starts_with_digit
 from data.reading.constants import split_mapping
 from data.reading.containers import open_sheets
 from data.reading.curves import join_halves
@@ -51,13 +51,13 @@ class Reading:
     drawn: bool = False
 
 
-def _texts(tables: list[RawTable], types: tuple[str, ...], unless: str = "") -> set[str]:
-    """The distinct cells of the columns of these types, but for those that start as the pattern `unless` does."""
+def _texts(tables: list[RawTable], types: tuple[str, ...], but_years: bool = False) -> set[str]:
+    """The distinct cells of the columns of these types, if asked without those that start with a year."""
     found: set[str] = set()
     for table in tables:
         for position in (position for position, match in table.plan.columns.items() if match.column.type in types):
             cells = table.column(position)
-            found.update((cells[~cells.str.match(unless)] if unless else cells).unique().tolist())
+            found.update((cells[~starts_with_digit(cells, 4)] if but_years else cells).unique().tolist())
     return found
 
 
@@ -85,7 +85,9 @@ def _mark(tables: list[RawTable], separator: str) -> DecimalMark:
 def _habits(tables: list[RawTable], options: Options, separator: str) -> Habits:
     contexts = [context for table in tables for context in table.distinct_contexts()]
     titles = {said.text for context in contexts for name, said in context.items() if name.endswith("date")}
-    dates = {cell[:14] for cell in _texts(tables, ("date", "time"), "[0-9]{4}") if not cell[:4].isdecimal()} | titles
+    dates = {
+        cell[:14] for cell in _texts(tables, ("date", "time"), but_years=True) if not cell[:4].isdecimal()
+    } | titles
     months = {context["year"].text for context in contexts if "year" in context}
     return Habits(_mark(tables, separator), options.dates or date_order(dates), only_year(titles | months, dates))
 

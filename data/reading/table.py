@@ -1,11 +1,12 @@
 """Turns the text of one table into standard columns, and names every cell that is wrong."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from data.reading.cells import BLANKS, DITTOS, PLAIN_NUMBER, Habits, holds_any, read_column, read_moments
+from data.reading.cells import BLANKS, DITTOS, PLAIN_NUMBER, Faults, Habits, holds_any, read_column, read_moments
 from data.reading.curves import finish_curves
 from data.reading.deliveries import finish_materials, finish_sleeves
 from data.reading.headings import LOOSE, lone_unit
@@ -70,6 +71,7 @@ class _Reader:
         self.faults: dict[tuple[int, str], Text] = {}
         self.problems: list[Problem] = []
         self.notes: list[Text] = []
+        self._ahead: dict[str, tuple[Any, Faults]] = {}
         self._nothing = pd.Series(pa.repeat("", len(raw.numbers)), dtype="str")
         self.text = {column.name: self._text(column.name) for column in self.kind.columns + self.kind.helpers}
         for name in raw.plan.implied.keys() - raw.plan.constants.keys():
@@ -152,11 +154,24 @@ class _Reader:
         unit = lone_unit(said.text) if said else None
         return unit if unit and column.unit and factor(unit, column.unit) else None
 
+    def _read_ahead(self) -> None:
+        """Parse the columns side by side, which pays for a long table."""
+
+        def parse(column: Column) -> tuple[Any, Faults]:
+            cells = self.text[column.name]
+            if column.type in ("date", "time"):
+                return read_moments(cells, self.habits)
+            return read_column(cells, column, self._unit(column), self.habits)
+
+        given = [column for column in self.kind.columns if column.name in self.raw.plan.fields]
+        with ThreadPoolExecutor(2) as pool:
+            self._ahead = dict(zip((column.name for column in given), pool.map(parse, given), strict=True))
+
     def values(self, column: Column) -> "pd.Series[Any]":
         cells, unit = self.text[column.name], self._unit(column)
         if cells is self._nothing:
             return blank_column(column.dtype, len(cells))
-        values, faults = read_column(cells, column, unit, self.habits)
+        values, faults = self._ahead.pop(column.name, None) or read_column(cells, column, unit, self.habits)
         if column.name in ("filling_coefficient", "relative_density"):
             in_percent = cells.str.contains("[%％]") | bool(unit and unit.symbol == "%")
             values = values.mask(in_percent, (values / 100).round(10))
@@ -192,7 +207,7 @@ class _Reader:
         return values
 
     def moments(self, name: str) -> pd.DataFrame:
-        moments, faults = read_moments(self.text[name], self.habits)
+        moments, faults = self._ahead.pop(name, None) or read_moments(self.text[name], self.habits)
         self.faults.update({(index, name): text for index, text in faults.items()})
         return moments
 
@@ -279,6 +294,9 @@ class _Reader:
     def read(self) -> Table:
         from schemas.frames import violations
 
+        # A trace's times may turn out to be counts of seconds, which are not read as moments.
+        if self.raw.tail and self.kind.name != "rig_trace":
+            self._read_ahead()
         records = {
             column.name: self.days(column.name) if column.type == "date" else self.values(column)
             for column in self.kind.columns

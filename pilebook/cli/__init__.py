@@ -16,9 +16,11 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="replace")
 
     # Starting up makes millions of lasting objects, and the collector would go over them again and again.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(500_000, 20, 100)
     # Pandera loads Hypothesis wherever it is installed, though only for making test data.
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
+    # No matrix here is large enough to share out, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Pydantic would search every installed package for them.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
 

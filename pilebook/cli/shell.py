@@ -1,5 +1,6 @@
 """What every command shares: the project, the language, the options, and how to answer."""
 
+import gc
 import getpass
 import json
 import locale
@@ -8,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -52,6 +54,15 @@ Out = Annotated[Path | None, typer.Option("--out", help=helped("The file to writ
 DryRun = Annotated[bool, typer.Option("--dry-run", help=helped("Report, but store nothing.", "只报告结果，不保存。"))]
 
 
+@cache
+def _project_class() -> "type[Project]":
+    from pilebook.project import Project
+
+    # What the libraries have made is there for good, so the collector need never look at it.
+    gc.freeze()
+    return Project
+
+
 @dataclass
 class Shell:
     """One run of the command line. `folder` is None when no project was named."""
@@ -64,10 +75,8 @@ class Shell:
     password: str | None = field(default=None, repr=False)
 
     def project(self, *, login: bool = True) -> "Project":
-        from pilebook.project import Project
-
         if not login:
-            return Project(self.folder or ".")
+            return _project_class()(self.folder or ".")
         if self.user and self.password is None:
             asks = sys.stdin.isatty() and not os.environ.get("PILEBOOK_PASSWORD")
             self.password = (
@@ -82,7 +91,7 @@ class Shell:
                         "无法在终端询问密码。请将密码放入环境变量 PILEBOOK_PASSWORD。",
                     )
                 )
-        return Project(
+        return _project_class()(
             self.folder or ".",
             actor=self.actor,
             user=self.user,

@@ -93,7 +93,7 @@ def test_an_import_that_is_killed_is_whole_or_absent(job, large, tmp_path, vacan
 def test_an_import_that_meets_a_full_disk_is_absent_and_can_be_run_again(job, large, database):
     if database == "sqlite":
         resource = pytest.importorskip("resource")
-        limit = 2**21
+        limit = 2**20
         with python(
             "-m",
             "pilebook",

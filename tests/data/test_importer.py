@@ -2,6 +2,7 @@ import pytest
 
 from pilebook import ImportRefusal, Layout, Refusal
 from tests.sites import Job, as_csv, finished, log, probe, site
+from tests.team import behind_its_back
 
 pytestmark = pytest.mark.both_databases
 
@@ -155,3 +156,24 @@ def test_a_mapping_is_remembered_for_its_layout_until_undone(job):
 def test_a_whole_site_through_files_is_accepted(job):
     assert [report.kind for report in job.put_all(finished())] == list(finished())
     assert job.project.accept()[0].verdict == "accepted"
+
+
+def test_a_name_keeps_its_spelling_through_the_files_of_one_batch(job):
+    first, second = job.project.import_files(as_csv([log("P1"), log("P2")]), as_csv([log("p1#"), log("p3")]))
+    assert (first.added, second.added, second.unchanged) == (2, 1, 1)
+    assert job.project.records("rig_log")["pile"].tolist() == ["P1", "P2", "p3"]
+
+
+def test_a_long_file_comes_back_whole_and_damage_to_it_is_found(job):
+    """It is long enough to be compressed, and some of its columns are constant but for one row."""
+    rows = [log(f"P{n}", operator="x" * 150, rig="R1") for n in range(5000)]
+    rows[2500] |= {"depth_m": 5.7, "rig": None}
+    change = job.project.import_files(file := as_csv(rows))[0].change
+    stored = job.project.records("rig_log")
+    assert stored["depth_m"].tolist() == [row["depth_m"] for row in rows]
+    assert stored.index[stored["rig"].isna()].tolist() == [2500]
+    assert (job.project.original(change), job.project.verify().intact) == (file, True)
+    with behind_its_back(job.folder) as sql:
+        assert sql("SELECT length(content) FROM files").scalar() < len(file.content) / 2
+        sql("UPDATE files SET content = substr(content, 1, 500)")
+    assert job.project.verify().faults[0].change == change

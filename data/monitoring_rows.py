@@ -1,0 +1,60 @@
+"""What incoming readings and events mean, given those that a site already has."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from data.book import Book
+from data.drafts import Draft, Origins, as_written
+from data.reading.raw import Table
+from data.signs import Sign, settle_sign
+from schemas.columns import Kind
+from schemas.monitoring_kinds import POINTS, READINGS
+from schemas.text import Text
+
+_SINKING = ("settlement", "layered")
+
+
+def _known(book: Book, kind: Kind, site: str, draft: Draft, points: set[str] | None = None) -> pd.DataFrame:
+    """A site's stored records, with those of the file in hand."""
+    stored, new = book.ledger(kind, site, points).current, draft.rows.get(kind.name)
+    return stored if new is None else pd.concat([stored, new[new["site"] == site]], ignore_index=True)
+
+
+def _habit(book: Book, site: str, points: set[str]) -> Sign | None:
+    """How the latest sheet that gave these points any movement wrote settlement."""
+    rows = book.ledger(READINGS, site, points).history
+    moved = rows.loc[rows["point"].isin(points) & (rows["value_mm"].abs() > 0) & (rows["undone_by"] == 0), "change_id"]
+    if moved.empty:
+        return None
+    return "negative" if book.changes("import", after=int(moved.max()) - 1)[0].detail.get("negative") else "positive"
+
+
+def settle_signs(book: Book, rows: pd.DataFrame, tables: list[Table], draft: Draft, sign: Sign | None) -> None:
+    """Turn the settlements of a sheet that writes them as negative. `sign` is what the person said of it."""
+    table_of = np.repeat(np.arange(len(tables)), [len(table.records) for table in tables])
+    for (site, number), part in rows.groupby([rows["site"], table_of]):
+        table, points = tables[int(str(number))], _known(book, POINTS, str(site), draft)
+        plates = part[~part["point"].isin(points.loc[~points["type"].isin(_SINKING) & points["type"].notna(), "point"])]
+        habit = partial(_habit, book, str(site), set(plates["point"].dropna()))
+        turn, note = settle_sign(plates["value_mm"], sign or table.sign, table.raw.is_standard("value_mm"), habit)
+        if turn:
+            draft.negative = True
+            rows.loc[plates.index, "value_mm"] = 0.0 - plates["value_mm"]
+        draft.notes += [note] if note and plates["value_mm"].notna().any() else []
+
+
+def check_voids(book: Book, rows: pd.DataFrame, origins: Origins, draft: Draft) -> None:
+    """Only a reading that exists can be voided."""
+    text = Text(
+        "{point} has no reading at {time} to void. Give the reading's own time.",
+        "{point} 在 {time} 没有可作废的读数。请填写该次读数的观测时间。",
+    )
+    for site, voids in rows[rows["event"] == "void"].dropna(subset=["point", "time"]).groupby("site"):
+        read = pd.MultiIndex.from_frame(
+            _known(book, READINGS, str(site), draft, set(voids["point"]))[["point", "time"]]
+        )
+        for index, point, time in voids[["point", "time"]].itertuples():
+            if (point, time) not in read:
+                draft.problems.append(origins.problem(index, "time", text.format(point=point, time=as_written(time))))
