@@ -31,7 +31,7 @@ def main() -> None:
         project = build_demo(Path(scratch) / "demo")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         with steps.serving(project.path, Path(scratch)) as address:
-            page = browser.new_page(base_url=address, viewport={"width": 1280, "height": 900})
+            page = steps.followed(browser.new_page(base_url=address, viewport={"width": 1280, "height": 900}))
             for lang in ("en", "zh"):
                 for name, query in PAGES.items():
                     steps.visit(page, f"/{name}?lang={lang}&{query}")

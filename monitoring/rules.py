@@ -8,10 +8,11 @@ import pandas as pd
 
 from monitoring.tracks import Track, moment
 from monitoring.works import Fill, Works
-from schemas.ledger import SiteRecords, Source
+from schemas.ledger import Remedy, SiteRecords, Source
 from schemas.monitoring import Hold
 from schemas.monitoring_kinds import POINTS
 from schemas.results import Finding, Rule, Status
+from schemas.settings import MonitoringPlan
 from schemas.text import Text, figure, listing
 
 CENTRE_M = 2.0
@@ -73,6 +74,20 @@ REMEDIABLE = (FILL_DURING_HOLD, PILING_DURING_HOLD, LAYER_UNREAD, INSTRUMENTS, L
 
 def type_label(name: str) -> Text:
     return POINTS["type"].choices[name][0]
+
+
+def needed_types(plan: MonitoringPlan, piling: bool) -> list[str]:
+    needed = ["settlement", "toe"] + ["inclinometer"] * (piling or plan.important)
+    return needed + ["layered", "pore_pressure"] * plan.important + ["structure"] * plan.near_structures
+
+
+def lacking_at(records: SiteRecords, remedy: Remedy) -> set[str]:
+    """The types of point that the site could have lacked when a remedy was made, and so all that it answers for."""
+    site = next((old for change, old in sorted(records.earlier.items()) if change > remedy.change), records.site)
+    ledger = records.ledgers[POINTS.name]
+    points = ledger.before(dict.fromkeys(ledger.history["point"], remedy.change)).current
+    in_use = points["type"][~(points["retired"] <= pd.Timestamp(remedy.date))]
+    return set(needed_types(site.monitoring, piling=True)) - set(in_use)
 
 
 def layer_name(fill: Fill, place: int) -> str:
@@ -154,11 +169,14 @@ class Checks:
             )
             yield self._found(PLAN, "advisory", text.format(day=plan.approved_on, began=began.date()))
 
+    def lacking(self) -> list[str]:
+        """The types of point that are needed now and are not in use."""
+        piling = bool(self._works.piling_at(np.array([self._now], dtype="datetime64[us]"))[0])
+        in_use = {track.type for track in self._in_use}
+        return [name for name in needed_types(self._records.site.monitoring, piling) if name not in in_use]
+
     def instruments(self) -> Iterator[Finding]:
-        plan, needed = self._records.site.monitoring, ["settlement", "toe"]
-        needed += ["inclinometer"] * bool(self._works.piling_at(np.array([self._now], dtype="datetime64[us]"))[0])
-        needed += ["inclinometer", "layered", "pore_pressure"] * plan.important + ["structure"] * plan.near_structures
-        if lacking := [name for name in dict.fromkeys(needed) if name not in {track.type for track in self._in_use}]:
+        if lacking := self.lacking():
             text = Text("The site has no point in use of type: {types}.", "工点缺少以下测点：{types}。")
             yield self._found(INSTRUMENTS, "missing", text.format(types=listing(map(type_label, lacking))))
 

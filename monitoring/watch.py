@@ -1,7 +1,7 @@
 """Everything that follows from one site's monitoring records: may the next layer go on?"""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -55,13 +55,23 @@ class Watch:
         events = set(self.open_hold.events) if self.open_hold else set()
         return [each for each in self.raised if each.event in events]
 
-    def _closed(self, finding: Finding) -> Finding:
+    def _closed(self, finding: Finding, lacking: Collection[str] = ()) -> Finding:
+        """A remedy closes the finding, unless a type of point that is `lacking` has come to lack since."""
         for remedy in self.records.remedies:
-            if (remedy.subject, remedy.rule) == (finding.subject, finding.rule) and (
-                self.as_of is None or remedy.date <= self.as_of.date()
+            if (
+                (remedy.subject, remedy.rule) == (finding.subject, finding.rule)
+                and (self.as_of is None or remedy.date <= self.as_of.date())
+                and (not lacking or rules.lacking_at(self.records, remedy).issuperset(lacking))
             ):
                 return replace(finding, closed_by=remedy)
         return finding
+
+    def _coverage(self, checks: rules.Checks) -> Iterator[Finding]:
+        """What 5.3.1 to 5.3.4 ask of the monitoring as a whole."""
+        yield from map(self._closed, checks.unread_layers())
+        yield from checks.plan()
+        yield from (self._closed(finding, checks.lacking()) for finding in checks.instruments())
+        yield from map(self._closed, checks.layout())
 
     @cached_property
     def breaches(self) -> list[Finding]:
@@ -73,8 +83,7 @@ class Watch:
     def shortfalls(self) -> list[Finding]:
         """Where the monitoring as a whole fell short of 5.3.1 to 5.3.4, with no remedy. Retired points count as installed."""
         checks = rules.Checks(self.records, self.works, self.tracks, dt.datetime.min)
-        found = (*checks.plan(), *checks.instruments(), *checks.layout(), *checks.unread_layers())
-        return [finding for finding in map(self._closed, found) if finding.open] if self.tracks else []
+        return [finding for finding in self._coverage(checks) if finding.open] if self.tracks else []
 
     def against_acceptance(self) -> list[Text]:
         """What keeps the site from being accepted."""
@@ -157,10 +166,7 @@ class Watch:
         now = self.as_of or now
         checks = rules.Checks(self.records, self.works, self.tracks, now)
         points = tuple(self._point(track, now) for track in self.tracks)
-        findings = (
-            *self.breaches, *checks.readings(), *map(self._closed, checks.unread_layers()), *checks.plan(),
-            *map(self._closed, (*checks.instruments(), *checks.layout())), *self._matsuo(),
-        )  # fmt: skip
+        findings = (*self.breaches, *checks.readings(), *self._coverage(checks), *self._matsuo())
         return Monitoring(
             self.records.site.id, now, points, tuple(self.holds), findings, tuple(self._reasons(points, findings))
         )

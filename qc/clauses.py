@@ -21,6 +21,7 @@ STATEMENTS = {
     "4.5.6": Text("Piles were marked, and no heavy work was done within 1 m of one for 24 hours.", "桩体已作标识，成桩后 24 小时内周边 1 m 未进行重型作业。"),
     "4.6(2)": Text("Loose stone and pile heads above the design level were cleared before the cushion.", "铺褥垫层前已清除松散桩体和高出设计标高的桩头。"),
     "5.2.2": Text("The test reports went to the owner, the designer and the supervisor.", "检测报告已提交建设、设计和监理单位。"),
+    "5.3.2": Text("While piles were built, the ground's settlement and its sideways movement at depth were monitored.", "成桩期间已监测地表沉降和深层土体水平位移。"),
     "5.3.3": Text("The monitoring sections are typical, and the benchmarks stand on stable ground.", "监测断面具有代表性，基准点位于变形影响范围之外。"),
     "5.3.6": Text("Monitoring results went regularly to the four parties.", "监测成果已定期报送建设、设计、监理和施工单位。"),
     "5.4.1": Text("Acceptance follows the current procedure for highway works.", "验收程序符合现行公路工程验收规定。"),

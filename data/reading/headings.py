@@ -187,7 +187,9 @@ def _matches(heading: tuple[str, ...], kind: Kind) -> list[Match]:
     unit = next((unit for unit in reversed([part.unit for part in parts] + units) if unit), None)
     for column in kind.columns + kind.helpers:
         if key(heading[0]) == key(column.name) and len(parts) == 1:
-            return [Match(column, STANDARD, unit or unit_named(column.unit))]
+            # In Sink Speed M Min the unit is all of M Min, as the standard name has it.
+            spelt_out = not any(units) and re.fullmatch(r"[\w ]+", heading[0])
+            return [Match(column, STANDARD, unit if unit and not spelt_out else unit_named(column.unit))]
     for name, loosely in _spellings(parts):
         found = [(column, rank) for column, rank in _lookup(name, kind) if loosely or rank > LOOSE]
         asides = [

@@ -244,7 +244,7 @@ def hand_over(page):
             for sort in ("厂家合格证", "检测报告"):
                 choose(page, "第 3 项须注明", sort)
                 page.keyboard.press("Escape")
-        submit(page, "添加", f"有 {lacking - 1} 项不齐全" if lacking > 1 else "暂不能签认：有 19 条条文待确认")
+        submit(page, "添加", f"有 {lacking - 1} 项不齐全" if lacking > 1 else "暂不能签认：有 20 条条文待确认")
     for clause in page.get_by_test_id("stForm").last.get_by_test_id("stCheckbox").all():
         clause.locator("label").click()
     submit(page, "确认所勾选的条文", "各方可以签认")

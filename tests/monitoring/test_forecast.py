@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from monitoring.forecast import forecast
+from monitoring.forecast import final_mm, forecast
 from monitoring.watch import Watch
 from tests.sites import day, records, site
 
@@ -27,7 +27,9 @@ def forecast_of(values, days=WEEKLY, at=280, fill=FILL, plan=None):
             site(monitoring=plan or {}), points=[{"point": "S1", "type": "settlement"}], readings=readings, fill=fill
         )
     )
-    return forecast(watch.tracks[0], watch.works, day(at))
+    found = forecast(watch.tracks[0], watch.works, day(at))
+    assert final_mm(watch.tracks[0], watch.works) == (found.recommended.final_mm if found.recommended else None)
+    return found
 
 
 @pytest.mark.parametrize(("curve", "methods"), [(exponential, ["asaoka", "three_point"]), (hyperbolic, ["hyperbolic"])])

@@ -1,7 +1,7 @@
 import pytest
 
 from pilebook import Refusal
-from tests.sites import day, finished, log, monitored, series
+from tests.sites import day, finished, log, monitored, series, site
 
 pytestmark = pytest.mark.both_databases
 
@@ -147,3 +147,24 @@ def test_registering_a_point_or_tightening_a_limit_raises_what_was_already_read(
     settings["sites"][0]["monitoring"] = {"settlement_mm_d": 6}
     job.project.configure(settings)
     assert job.project.history()[-1].action == "alarm"
+
+
+@pytest.mark.parametrize("later", ["settings", "retired"])
+def test_a_remedy_for_lacking_instruments_does_not_answer_for_a_later_lack(job, later):
+    def lacks():
+        return [finding.open for finding in state(job).findings if finding.rule == "monitor.instruments"]
+
+    def configure(**plan):
+        job.project.configure({"name": "Test", "sites": [site(monitoring=plan)]}, reason="review")
+
+    job.put_all(monitored())
+    configure(near_structures=True)
+    job.project.remedy("A", rule="monitor.instruments", **DONE)
+    assert lacks() == [False]
+    if later == "settings":
+        configure(near_structures=True, important=True)
+    else:
+        job.put({"point": "T1", "type": "toe", "retired": "2026-08-02"}, kind="points")
+    assert lacks() == [True]
+    job.project.remedy("A", rule="monitor.instruments", **DONE | {"date": "2026-08-03"})
+    assert lacks() == [False]

@@ -22,6 +22,7 @@ from tests.reading.forms import notes, refusal, values
         ("留振时间(min)", "0.75", "dwell_s", 45),
         ("留振时间(不小于30s)", "45", "dwell_s", 45),
         ("提管速度(cm/s)", "2", "extract_speed_m_min", 1.2),
+        ("Sink Speed M Min", "1.2", "sink_speed_m_min", 1.2),
         ("withdrawal speed", "1.2", "extract_speed_m_min", 1.2),
         ("超灌高度(cm)", "30", "overfill_mm", 300),
     ],
