@@ -64,7 +64,8 @@ def for_driver(column: sa.Column[Any], values: Values) -> list[Any]:
         for place in np.flatnonzero(blank).tolist():
             listed[place] = None
     else:
-        times = pa.array(values, mask=np.isnat(values))
+        blank, seconds = np.isnat(values), values.astype("datetime64[s]")
+        times = pa.array(seconds if ((seconds == values) | blank).all() else values, mask=blank)
         written = (times.cast(pa.date32()) if isinstance(column.type, sa.Date) else times).cast(pa.string())
         listed = written.to_numpy(zero_copy_only=False).tolist()
     return listed

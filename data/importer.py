@@ -32,6 +32,7 @@ _CHANGED = Text(
     "{subject}: {label} is stored as {earlier}; this file says {now}. To correct it, give a reason (--revise){hint}.",
     "{subject}：已保存的{label}为 {earlier}，本文件为 {now}。如需更正，请填写更正原因（--revise）{hint}。",
 )
+_LONG = 10_000
 _HINTS = {
     "attempt": Text("; if the pile was driven again, give it attempt 2", "；若为重打，请在“施打次数”列填 2"),
     "test": Text("; if this is a second test, give it test number 2", "；若为再次检测，请在“检测序次”列填 2"),
@@ -116,7 +117,9 @@ class Importer:
             draft.problems.append(problem(clash, _TWICE, row=f"{first['source_row']}{sheet}"))
         stored = []
         for site, places in by_site(rows).items():
-            names = rows[kind.subject].iloc[places].drop_duplicates()
+            names = rows[kind.subject].iloc[places]
+            # A long list may keep a few repeats, which is quicker than finding them.
+            names = names if len(names) > _LONG and names[:_LONG].is_unique else names.drop_duplicates()
             subjects = pd.Index(names.map(str) if kind is FILL else names)
             draft.subjects[site] = subjects.union(draft.subjects[site]) if site in draft.subjects else subjects
             if len((ledger := self._book.ledger(kind, site, None if kind is FILL else subjects)).history):

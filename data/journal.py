@@ -1,4 +1,4 @@
-"""The hash chain over the changes. docs/team.md defines it; a later version must give the same digests."""
+"""The hash chain over the changes. docs/development.md defines it; a later version must give the same digests."""
 
 import hashlib
 import json
@@ -31,8 +31,11 @@ _TABLE = Text("The table “{table}” was removed, or its columns changed.", "�
 def _encoded(values: Values) -> list[bytes]:
     """Nothing for a column that is blank throughout."""
     if values.dtype == object:
-        blanks = all(value is None for value in values)
-        return [] if blanks else [json.dumps(values.tolist(), separators=(",", ":")).encode()]
+        texts = values.tolist()
+        if not texts or texts[0] != texts[-1] or texts.count(texts[0]) < len(texts):
+            return [json.dumps(texts, separators=(",", ":")).encode()] if texts else []
+        one = json.dumps(texts[0]).encode()
+        return [] if texts[0] is None else [b"[", (one + b",") * (len(texts) - 1), one, b"]"]
     blank = np.isnan(values)
     filled = values[~blank] if blank.any() else values
     # Adding zero turns -0.0 into 0.0, as SQLite does.

@@ -32,16 +32,23 @@ def open_long(content: bytes) -> Sheet:
     if not LEAST_BYTES < len(content) <= MAX_FILE_BYTES or content.startswith((b"PK", b"\xd0\xcf", b"%PDF")):
         raise Irregular
     try:
-        text = _utf8(content).rstrip(b"\r\n")
+        text = _utf8(content)
+        size = len(text) - len(text[-999:]) + len(text[-999:].rstrip(b"\r\n"))
         ends = [match.end() for match in itertools.islice(re.finditer(b"\n", text), HEAD_ROWS)]
-        if len(ends) < HEAD_ROWS or b'"' in text or text.lstrip()[:1] == b"<" or text.startswith(b"sep="):
+        if (
+            len(ends) < HEAD_ROWS
+            or size <= ends[-1]
+            or b'"' in text
+            or text.lstrip()[:1] == b"<"
+            or text.startswith(b"sep=")
+        ):
             raise Irregular
         (head,) = read_delimited(text[: ends[-1]].decode())
         if len(head.rows) != HEAD_ROWS or not head.separator.isascii():
             raise Irregular
         names = [str(position) for position in range(len(head.rows[-1]))]
         table = csv.read_csv(
-            pa.BufferReader(pa.py_buffer(text)[ends[-1] :]),
+            pa.BufferReader(pa.py_buffer(text)[ends[-1] : size]),
             csv.ReadOptions(column_names=names, block_size=2**22),
             csv.ParseOptions(delimiter=head.separator, quote_char=False, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
