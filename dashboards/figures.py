@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from dashboards import ui
 from dashboards.view import Place
+from qc.process import NO_GO_HOURS
 from schemas.chainage import format_chainage
 from schemas.words import WORDS
 
@@ -180,7 +181,7 @@ def no_go(figure: go.Figure, t: Place, fresh: pd.DataFrame, axes: tuple[str, str
         (fresh[axis].to_numpy()[:, None] + radius_m * part(turn)).ravel()
         for axis, part in zip(axes, (np.cos, np.sin), strict=True)
     )
-    name = t("No heavy work for 24 h", "24 小时内禁止重型作业")
+    name = t("No heavy work for {hours} h", "{hours} 小时内禁止重型作业", hours=NO_GO_HOURS)
     figure.add_scatter(
         x=x,
         y=y,

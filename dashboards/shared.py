@@ -9,7 +9,7 @@ import streamlit as st
 
 from dashboards import ui
 from dashboards.view import View
-from handover import sheets
+from handover import monitoring, sheets
 from monitoring.rules import PILING_DURING_HOLD
 from pilebook._roles import ACTIONS
 from qc.items import ITEMS
@@ -107,12 +107,8 @@ def subject_url(t: View, finding: Finding) -> str | None:
 
 
 def before_filling(t: View, status: Monitoring) -> str:
-    """Monitoring's yes is about the ground. It does not stand in for the acceptance of the piles."""
-    if not status.may_fill or t.assessment(status.site).acceptance.piles_verdict == "accepted":
-        return ""
-    return t(
-        "This is monitoring's answer alone: the piles are not accepted yet.", "这只是监测方面的结论：桩体检验尚未合格。"
-    )
+    """The caveat on monitoring's yes. The site is assessed only when there is a yes."""
+    return monitoring.before_filling(status, t.assessment(status.site).acceptance)(t.lang) if status.may_fill else ""
 
 
 def failed_alerts(t: View) -> None:

@@ -17,13 +17,15 @@ import streamlit as st
 
 from dashboards.view import Place
 from data.excel import Page, shown_width, to_xlsx
+from handover import drawings
+from handover.sheets import number_text
 from schemas.accounts import AwaitingApproval
 from schemas.errors import Refusal
-from schemas.text import Text, figure
 from schemas.words import WORDS
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-RED, AMBER, GREEN, BLUE, PURPLE, GREY = "#B3261E", "#96600A", "#1B6E43", "#1F5C8B", "#6B3FA0", "#5B6B79"
+RED, AMBER, GREEN = drawings.RED, drawings.AMBER, drawings.GREEN
+BLUE, PURPLE, GREY = drawings.BLUE, drawings.PURPLE, drawings.GREY
 _LOOKS = {
     (RED, "✕"): "fail rejected alarm hold raised",
     (PURPLE, "?"): "missing no_data overdue unread",
@@ -129,7 +131,7 @@ def _cell(t: Place, value: object) -> Html:
     if isinstance(value, bool):
         value = WORDS["yes" if value else "no"](t.lang)
     if isinstance(value, int | float):
-        return tag("td", figure(value), css="short figure")
+        return tag("td", number_text(value), css="short figure")
     text = str(value).removesuffix(" 00:00:00") if isinstance(value, dt.date) else str(value)
     return tag("td", text, css="short" if shown_width(text) <= 22 and "\n" not in text else "long")
 
@@ -159,10 +161,6 @@ def table(
     )
     with body:
         show(tag("div", tag("table", tag("thead", head), tag("tbody", *lines)), css="scroll"))
-
-
-def page_of(t: Place, name: Text, headings: Iterable[Text | str], rows: Iterable[Sequence[Any]]) -> Page:
-    return Page(name(t.lang), [h if isinstance(h, str) else h(t.lang) for h in headings], rows)
 
 
 def chosen(label: str, options: Mapping[str, str], param: str) -> str:

@@ -7,7 +7,7 @@ from data.excel import Page
 from handover.sheets import page_of
 from schemas.design import CASE_TITLES, MAIN_CHECKS, Bay, Check, DesignReview, Plate, Recalculation
 from schemas.results import quantity
-from schemas.text import Lang, Text, listing
+from schemas.text import Lang, Text, figure, listing
 from schemas.words import WORDS
 
 TESTED_BY = {"design.pile_capacity": "pile", "design.composite_capacity": "composite"}
@@ -46,6 +46,11 @@ def limit_text(check: Check) -> str:
 def shown(check: Check, value: float | None) -> str:
     """A value in the check's unit, never rounded onto its limit."""
     return quantity(value, check.unit, check.low or check.high, places=2)
+
+
+def _rounded(value: float | None, limit: float | None, places: int) -> float | None:
+    """A number for a table, never rounded onto its limit."""
+    return None if value is None else float(figure(value, limit, places))
 
 
 def main_checks(design: Recalculation) -> list[Check]:
@@ -112,7 +117,7 @@ def stability_page(design: Recalculation, lang: Lang) -> Page:
         Text("Governs", "控制"), Text("Centre x, y and radius (m)", "圆心 x、y 及半径（m）"),
     )  # fmt: skip
     rows: list[list[Any]] = [
-        [CASE_TITLES[case](lang), round(s.fs, 3), s.bishop_fs and round(s.bishop_fs, 3), round(-s.lowest_m, 2),
+        [CASE_TITLES[case](lang), *(_rounded(fs, design.required_fs, 3) for fs in (s.fs, s.bishop_fs)), round(-s.lowest_m, 2),
          WORDS["yes"](lang) * (case == design.governing), f"{s.x:.2f}, {s.y:.2f}, {s.r:.2f}"]
         for case, s in design.stability.items()
     ]  # fmt: skip
@@ -148,7 +153,9 @@ def bay_status(bay: Bay) -> str:
     return "fail" if bay.margin is not None and bay.margin < 1 - 1e-9 else "missing" if bay.unrecorded else "pass"
 
 
-def bays_page(bays: Iterable[Bay], lang: Lang) -> Page:
+def bays_page(bays: Iterable[Bay], lang: Lang, designs: Iterable[Recalculation] = ()) -> Page:
+    """`designs` give the limits that no value may be rounded onto."""
+    limits = {(d.zone, MAIN_CHECKS[c.rule.id]): c.low or c.high for d in designs for c in main_checks(d)}
     inputs = {
         "diameter_mm": Text("Diameter (mm)", "桩径（mm）"), "length_m": Text("Length (m)", "桩长（m）"),
         "sleeve_length_m": Text("Sleeve (m)", "套筒长度（m）"), "spacing_m": Text("Spacing (m)", "桩间距（m）"),
@@ -158,8 +165,9 @@ def bays_page(bays: Iterable[Bay], lang: Lang) -> Page:
         Text("Fs", "安全系数"), Text("Weakest pile (kN)", "最弱的桩（kN）"), *inputs.values(),
     )  # fmt: skip
     rows: list[list[Any]] = [
-        [b.name, WORDS[bay_status(b)](lang), f"{b.built}/{b.piles}", *(value and round(value, 1) for value in (b.ra_kn, b.fspk_kpa, b.s_mm)),
-         b.fs and round(b.fs, 3), b.weakest_pile and f"{b.weakest_pile}: {b.least_ra_kn:.1f}",
+        [b.name, WORDS[bay_status(b)](lang), f"{b.built}/{b.piles}",
+         *(_rounded(getattr(b, name), limits.get((b.zone, name)), 3 if name == "fs" else 1) for name in MAIN_CHECKS.values()),
+         b.weakest_pile and f"{b.weakest_pile}: {_rounded(b.least_ra_kn, limits.get((b.zone, 'ra_kn')), 1)}",
          *(f"{quantity(given.value, '', places=2)} {WORDS[given.basis](lang)}" if (given := b.inputs.get(name)) else None for name in inputs)]
         for b in bays
     ]  # fmt: skip

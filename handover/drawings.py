@@ -10,7 +10,7 @@ from design.column import sleeve_length_m, spacings_m
 from schemas.design import CASE_TITLES, Recalculation
 from schemas.design_settings import DesignInputs, Fill, Soil
 from schemas.settings import Site
-from schemas.text import Lang, Text
+from schemas.text import Lang, Text, figure
 
 RED, AMBER, GREEN, BLUE, PURPLE, GREY = "#B3261E", "#96600A", "#1B6E43", "#1F5C8B", "#6B3FA0", "#5B6B79"
 FILL, PILE, SLEEVE = "#C9B79C", "#A9B3BD", "#4F86B0"
@@ -52,17 +52,16 @@ class Drawing:
     def line(self, points: Points, colour: str, name: Text | None = None) -> None:
         self.shapes.append(Shape([points], colour, name(self.lang) if name else "", 1.2, dashed=True))
 
-    def slip(self, slip: Mapping[str, Any], name: Text, governs: bool = False) -> None:
-        """A slip as `Slip.to_dict` gives it. The one that governs is solid and red."""
+    def slip(self, slip: Mapping[str, Any], name: Text, governs: bool = False, required: float | None = None) -> None:
+        """A slip as `Slip.to_dict` gives it. The one that governs is solid and red. No factor is rounded onto `required`."""
         x, y, r = (slip["circle"][part] for part in "xyr")
         first, last = np.arcsin(np.clip((np.array([slip["left_m"], slip["right_m"]]) - x) / r, -1, 1))
         angles = np.linspace(first, last, 80)
         arc = list(zip((x + r * np.sin(angles)).tolist(), (y - r * np.cos(angles)).tolist(), strict=True))
         colour = RED if governs else (GREY, GREEN, AMBER, PURPLE, BLUE)[self._slips % 5]
         self._slips += not governs
-        self.shapes.append(
-            Shape([arc], colour, f"{name(self.lang)} · {slip['fs']:.2f}", 2.4 if governs else 1.3, not governs)
-        )
+        label = f"{name(self.lang)} · {figure(slip['fs'], required, 2)}"
+        self.shapes.append(Shape([arc], colour, label, 2.4 if governs else 1.3, not governs))
         self.span = min(self.span[0], slip["left_m"] - 3), max(self.span[1], slip["right_m"] + 2)
 
 
@@ -96,5 +95,5 @@ def design_section(lang: Lang, site: Site, design: DesignInputs, result: Recalcu
     drawing.boxes(((x, diameter, 0, -site.pile.length_m) for x in centres), PILE, Text("Stone", "碎石桩体"))
     drawing.boxes(((x, diameter, 0, -sleeve_length_m(site.pile)) for x in centres), SLEEVE, Text("Sleeve", "套筒"))
     for case, slip in result.stability.items():
-        drawing.slip(slip.to_dict(), CASE_TITLES[case], case == result.governing)
+        drawing.slip(slip.to_dict(), CASE_TITLES[case], case == result.governing, result.required_fs)
     return drawing

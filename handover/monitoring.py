@@ -7,7 +7,7 @@ from data.excel import Page
 from handover.sheets import page_of
 from monitoring.rules import type_label
 from schemas.monitoring import Forecast, Hold, Monitoring, PointStatus, Target
-from schemas.results import quantity
+from schemas.results import Acceptance, quantity
 from schemas.text import Lang, Text, listing
 from schemas.words import WORDS
 
@@ -26,6 +26,15 @@ def answer(status: Monitoring) -> Text:
         Text("Stop work: the site is on hold.", "暂停施工。")
         if status.hold
         else Text("Do not place the next layer.", "暂不能填筑下一层。")
+    )
+
+
+def before_filling(status: Monitoring, acceptance: Acceptance) -> Text:
+    """Monitoring's yes is about the ground. It does not stand in for the acceptance of the piles."""
+    if not status.may_fill or acceptance.piles_verdict == "accepted":
+        return Text("", "")
+    return Text(
+        "This is monitoring's answer alone: the piles are not accepted yet.", "这只是监测方面的结论：桩体检验尚未合格。"
     )
 
 

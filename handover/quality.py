@@ -6,13 +6,14 @@ from typing import Any
 import pandas as pd
 
 from data.excel import Page
-from handover.sheets import TITLES, page_of
+from handover.sheets import TITLES, finding_status, page_of
 from qc import materials
 from qc.assessment import Assessment
+from qc.curves import Curve
 from qc.trial import RANGES as RANGE_RULES
 from schemas.kinds import KINDS
 from schemas.names import name_key
-from schemas.quality import MEASURES, STEPS, Clause, Defect, SamplingPlan, Trial
+from schemas.quality import MEASURES, STEPS, Clause, Defect, SamplingPlan, Trial, TrialPile
 from schemas.results import Finding
 from schemas.settings import Process
 from schemas.settings_check import label_of
@@ -29,7 +30,7 @@ _WHY = {
 
 def status_of(findings: Iterable[Finding]) -> str:
     """The gravest word that these findings give their subject."""
-    words = {finding.status if finding.closed_by is None else "closed" for finding in findings}
+    words = set(map(finding_status, findings))
     return next((word for word in ("fail", "missing", "closed", "advisory") if word in words), "pass")
 
 
@@ -76,12 +77,27 @@ def ledger_page(assessment: Assessment, kind: str, lang: Lang) -> Page:
     return page_of(declared.label, headings, lines, lang)
 
 
+def by_requirement(assessment: Assessment, curves: Iterable[Curve]) -> dict[float | None, list[Curve]]:
+    """Load curves under the capacity that each pile's own zone requires. Only those that share one may share a chart."""
+    groups: dict[float | None, list[Curve]] = {}
+    for curve in curves:
+        required = assessment.piles.design(curve.pile).site.required
+        capacity = required.pile_capacity_kn if curve.type == "pile" else required.composite_capacity_kpa
+        groups.setdefault(capacity, []).append(curve)
+    return groups
+
+
 def trial_answer(trial: Trial) -> Text:
     if trial.passed:
         return Text("The trial at site {site} passed on {day}.", "工点 {site} 的试桩于 {day} 合格。").format(
             site=trial.site, day=trial.passed_on
         )
     return sum(trial.reasons, Text("The trial has not passed.", "试桩尚未合格。"))
+
+
+def trial_status(pile: TrialPile) -> str:
+    """The word that a trial pile is shown under."""
+    return "fail" if pile.failed else "missing" if pile.lacks else "pass"
 
 
 def trial_page(trial: Trial, lang: Lang) -> Page:
@@ -94,7 +110,7 @@ def trial_page(trial: Trial, lang: Lang) -> Page:
     rows: list[list[Any]] = [
         [
             p.pile,
-            WORDS["fail" if p.failed else "missing" if p.lacks else "pass"](lang),
+            WORDS[trial_status(p)](lang),
             p.passed_on if p.sound else None,
             listing(p.lacks)(lang),
         ]

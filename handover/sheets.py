@@ -1,6 +1,6 @@
 """Results as tables of words, for Excel, the terminal and the browser alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from data.excel import Page
@@ -9,15 +9,26 @@ from qc.items import ITEMS
 from qc.standards import RULES
 from schemas.ledger import Remedy, Source
 from schemas.results import Acceptance, Dossier, Finding, Handover, Item, Reading, Result, quantity
-from schemas.text import Lang, Text, listing
+from schemas.text import Lang, Text, figure, listing
 from schemas.words import GATES, WORDS
 
 TITLES = {name: rule.title for rules in (RULES, ITEMS, monitoring_rules.RULES) for name, rule in rules.items()}
 """What each rule and acceptance item is called."""
+CAN_SIGN = Text(
+    "The site is accepted and its handover file is complete. The parties can sign.",
+    "质量验收合格，验收资料齐全，各方可以签认。",
+)
 
 
-def page_of(name: Text, headings: Iterable[Text], rows: list[list[Any]], lang: Lang, title: Iterable[str] = ()) -> Page:
+def page_of(
+    name: Text, headings: Iterable[Text], rows: Iterable[Sequence[Any]], lang: Lang, title: Iterable[str] = ()
+) -> Page:
     return Page(name(lang), [heading(lang) for heading in headings], rows, list(title))
+
+
+def number_text(value: float, places: int = 3) -> str:
+    """A table's number. One that is rounded already keeps its digits, which may be what keeps it off its limit."""
+    return figure(value, places=8 if round(value, 8) == value else places)
 
 
 def source_text(source: Source | None, lang: Lang) -> str:
@@ -68,7 +79,7 @@ def items_page(acceptance: Acceptance, lang: Lang) -> Page:
          i.early, WORDS[i.status](lang), "\n".join(reason(lang) for reason in i.reasons)]
         for i in acceptance.items
     ]  # fmt: skip
-    return page_of(Text("Table 5.4.3", "表 5.4.3"), headings, rows, lang)
+    return page_of(Text("Acceptance items", "验收项目"), headings, rows, lang)
 
 
 def readings_page(readings: Iterable[Reading], findings: Iterable[Finding], lang: Lang) -> Page:

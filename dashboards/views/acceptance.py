@@ -7,7 +7,7 @@ import streamlit as st
 from dashboards import shared, ui
 from dashboards.view import View
 from dashboards.views import design
-from handover.sheets import items_page
+from handover.sheets import CAN_SIGN, items_page, page_of
 from qc.assessment import Assessment
 from qc.planning import StillToTest, still_to_test
 from schemas.text import Text
@@ -16,13 +16,7 @@ from schemas.text import Text
 def _answer(t: View, assessment: Assessment) -> None:
     acceptance = assessment.acceptance
     if t.project.handover(t.site_id).ready:
-        ui.notice(
-            ui.GREEN,
-            t(
-                "The site is accepted and its handover file is complete. The parties can sign.",
-                "质量验收合格，验收资料齐全，各方可以签认。",
-            ),
-        )
+        ui.notice(ui.GREEN, CAN_SIGN(t.lang))
     elif acceptance.verdict == "accepted":
         ui.notice(ui.AMBER, t("Do not sign yet. The quality is accepted, but ", "暂不能签认：质量验收合格，但"),
                   ui.link(t.url("handover"), t("the handover file is not complete.", "验收资料尚不齐全。")))  # fmt: skip
@@ -53,7 +47,7 @@ def _next_tests(t: View, assessment: Assessment) -> None:
             Text("Earliest day to complete the sample", "最早可检满的日期"),
         )
         rows = [[entry.item.title(t.lang), entry.more, entry.ready, _when(t, entry)] for entry in entries]
-        ui.table(t, ui.page_of(t, Text("Still to test", "待检项目"), headings, rows), "next")
+        ui.table(t, page_of(Text("Still to test", "待检项目"), headings, rows, t.lang), "next")
 
 
 def show(t: View) -> None:

@@ -109,7 +109,7 @@ def _as_built(t: View, review: DesignReview) -> None:
     ui.heading(t("Bay by bay", "各区段"), t(
         "Piles with no log count as missing. The ground and the materials are always the design's.",
         "没有施工记录的桩按缺桩计。土层和材料参数均取设计值。"))  # fmt: skip
-    page = pages.bays_page(review.bays, t.lang)
+    page = pages.bays_page(review.bays, t.lang, review.designs)
     ui.table(
         t,
         page,

@@ -10,7 +10,7 @@ from dashboards import shared, ui
 from dashboards.view import View
 from handover.checklist import ENTRIES, SORTS
 from handover.quality import clauses_page
-from handover.sheets import documents_page, dossier_text
+from handover.sheets import CAN_SIGN, documents_page, dossier_text
 from handover.team import signoffs_page
 from pilebook import Handover, Upload
 from schemas.accounts import ROLES, SIGNING
@@ -183,13 +183,7 @@ def show(t: View) -> None:
     ui.show(shared.gates(t, listed.site))
     lacking = sum(document.status in ("missing", "partial") for document in listed.documents)
     if listed.ready:
-        ui.notice(
-            ui.GREEN,
-            t(
-                "The site is accepted and its handover file is complete. The parties can sign.",
-                "质量验收合格，验收资料齐全，各方可以签认。",
-            ),
-        )
+        ui.notice(ui.GREEN, CAN_SIGN(t.lang))
     else:
         unaccepted = (
             ui.link(t.url("acceptance"), t("The site is not accepted.", "质量验收尚未合格。"))

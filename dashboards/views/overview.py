@@ -9,7 +9,7 @@ import streamlit as st
 from dashboards import shared, ui
 from dashboards.view import View
 from handover.monitoring import answer
-from handover.sheets import gate_statuses
+from handover.sheets import gate_statuses, page_of
 from pilebook import Monitoring
 from schemas.text import Text, listing
 from schemas.words import GATES, WORDS
@@ -147,7 +147,7 @@ def _contract(t: View) -> None:
         0: lambda n: ui.link(t.url("overview", site=sites[n].id), sites[n].title)
     }
     cells |= {3 + place: partial(lambda place, n: ui.badge(t, marks[n][place]), place) for place in range(4)}
-    ui.table(t, ui.page_of(t, Text("Sites", "各工点"), headings, rows), "sites", cells=cells, size=50)
+    ui.table(t, page_of(Text("Sites", "各工点"), headings, rows, t.lang), "sites", cells=cells, size=50)
 
 
 def show(t: View) -> None:

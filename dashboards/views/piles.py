@@ -8,6 +8,7 @@ import streamlit as st
 
 from dashboards import figures, shared, ui
 from dashboards.view import View
+from handover.sheets import finding_status
 from qc.assessment import Assessment
 from qc.items import ITEMS
 from qc.layout import plan_axes
@@ -45,9 +46,7 @@ def _filtered(t: View, piles: pd.DataFrame, findings: list[Finding]) -> tuple[pd
     if not keep.all():
         names_kept = set(piles["pile"][keep].tolist())
         findings = [finding for finding in findings if finding.subject in names_kept]
-    findings = [
-        f for f in findings if rule in ("all", f.rule) and status in ("all", "closed" if f.closed_by else f.status)
-    ]
+    findings = [f for f in findings if rule in ("all", f.rule) and status in ("all", finding_status(f))]
     if rule != "all" or status in _STATUSES[:4]:
         keep &= piles["pile"].isin([finding.subject for finding in findings])
     elif status != "all":
@@ -79,8 +78,9 @@ def _plan(t: View, every: pd.DataFrame, piles: pd.DataFrame, values: dict[str, s
     if fresh := t.project.fresh_piles(t.site_id):
         figures.no_go(figure, t, every[every["pile"].isin(fresh)], axes, NO_GO_M + t.site.pile.diameter_mm / 2000)
         text = t(
-            "No heavy work within 1 m of {n} fresh piles, the last until {time} (4.5.6).",
-            "{n} 根新成桩周边 1 m 内禁止重型作业，最晚至 {time}（4.5.6）。",
+            "No heavy work within {m:g} m of {n} fresh piles, the last until {time} (4.5.6).",
+            "{n} 根新成桩周边 {m:g} m 内禁止重型作业，最晚至 {time}（4.5.6）。",
+            m=NO_GO_M,
             n=len(fresh),
             time=f"{max(fresh.values()):%m-%d %H:%M}",
         )
@@ -132,7 +132,8 @@ def show(t: View) -> None:
         )
     )
     tested = [finding for finding in assessment.test_findings() if finding.rule != "cushion"]
-    piles, findings = _filtered(t, every, tested + assessment.findings)
+    breaches = [finding for finding in t.watch().breaches if finding.of == "pile"]
+    piles, findings = _filtered(t, every, tested + breaches + assessment.findings)
     values = {
         r.id: r.title(t.lang) + (f" ({r.unit})" if r.unit else "")
         for r in assessment.standard.limit_rules

@@ -8,6 +8,7 @@ import streamlit as st
 from dashboards import entry, shared, ui
 from dashboards.view import View
 from handover import quality
+from handover.sheets import page_of
 from qc import materials
 from schemas.columns import Kind
 from schemas.preparation_kinds import MATERIALS, SLEEVES, TUBES
@@ -33,11 +34,11 @@ def _users(t: View, names: list[str]) -> None:
             strict=True,
         )
     )
-    page = ui.page_of(
-        t,
+    page = page_of(
         Text("Piles of the batch", "该批次的桩"),
         (Text("Pile", "桩位编号"), Text("Rig", "桩机"), Text("Built", "成桩日期")),
         rows,
+        t.lang,
     )
     ui.table(t, page, "users", cells={0: lambda n: ui.link(t.url("pile", pile=rows[n][0]), rows[n][0])}, size=6)
 
@@ -113,7 +114,7 @@ def _trial(t: View) -> None:
         return
     cells = {
         0: lambda n: ui.link(t.url("pile", site=trial.site, pile=trial.piles[n].pile), trial.piles[n].pile),
-        1: lambda n: ui.badge(t, "fail" if trial.piles[n].failed else "missing" if trial.piles[n].lacks else "pass"),
+        1: lambda n: ui.badge(t, quality.trial_status(trial.piles[n])),
     }
     ui.table(t, quality.trial_page(trial, t.lang), "trial", cells=cells)
     by = (

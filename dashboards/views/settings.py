@@ -11,6 +11,7 @@ from dashboards import shared, ui
 from dashboards.view import View
 from dashboards.views import backup, people
 from dashboards.views.site_form import fields, site_fields, zone_fields
+from handover.sheets import page_of
 from pilebook import Refusal, Text, Upload
 from qc.limits import describe
 from qc.piles import Design
@@ -152,7 +153,7 @@ def _limits(t: View) -> None:
         Text("Limit and its origin", "限值及依据"),
         Text("How Pilebook reads the standard", "Pilebook 对规程的理解"),
     )
-    ui.table(t, ui.page_of(t, Text("Limits", "限值"), headings, rows), "limits", size=20)
+    ui.table(t, page_of(Text("Limits", "限值"), headings, rows, t.lang), "limits", size=20)
 
 
 def _from_file(t: View) -> None:

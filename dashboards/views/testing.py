@@ -86,8 +86,9 @@ def _loads(t: View) -> None:
                 t("Piles", "桩位"), names, names[-_MOST_CURVES:], placeholder=t("Choose one or more", "可多选")
             )
         if shown := [curve for curve in found if curve.pile in names]:
-            required = t.site.required.pile_capacity_kn if kind == "pile" else t.site.required.composite_capacity_kpa
-            st.plotly_chart(pile_figures.load_curves(t, shown, required), config=figures.CONFIG)
+            for required, alike in quality.by_requirement(t.assessment(), shown).items():
+                figure = pile_figures.load_curves(t, alike, required)
+                st.plotly_chart(figure, config=figures.CONFIG, key=f"curves-{required}")
             ui.quiet(
                 t(
                     "A star marks the characteristic value, and a dotted line the unloading.",
@@ -117,9 +118,10 @@ def _probes(t: View) -> None:
 
 
 def _enter(t: View) -> None:
+    rod = ("rod_length_m",) if t.site.density.rod_corrected else ()
     forms = {
         "inspections": (INSPECTIONS.label(t.lang), INSPECTIONS, ()),
-        "dpt": (DPT.label(t.lang), DPT, ("depth_m", "blows")),
+        "dpt": (DPT.label(t.lang), DPT, ("depth_m", "blows", *rod)),
         "load_tests": (LOAD_TESTS.label(t.lang), LOAD_TESTS, ()),
         "pile": (
             t("Load curve of a single pile", "单桩静载试验曲线"),

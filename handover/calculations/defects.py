@@ -104,10 +104,10 @@ def _drawing(section: DefectSection, result: Mapping[str, Any], lang: Lang) -> d
         for side in (-1, 1)
     )
     drawing.boxes(rows, drawings.SLEEVE, Text("Anti-slide piles", "抗滑桩"))
-    drawing.slip(found["fill_alone"], Text("Shallow", "浅层滑动"))
+    drawing.slip(found["fill_alone"], Text("Shallow", "浅层滑动"), required=section.required_fs)
     for (when, model), name in _CASES.items():
         if found[when] and found[when][model]:
-            drawing.slip(found[when][model]["worst"], name, (when, model) == ("before", "shear"))
+            drawing.slip(found[when][model]["worst"], name, (when, model) == ("before", "shear"), section.required_fs)
     return drawing
 
 

@@ -78,7 +78,7 @@ def _drawing(given: RigidInput, result: Mapping[str, Any], lang: Lang) -> drawin
             None if number else Text("Neutral plane", "中性面"),
         )
     for key in _JUDGED:
-        drawing.slip(result["methods"][key], NAMES[key], key == result["governing"])
+        drawing.slip(result["methods"][key], NAMES[key], key == result["governing"], given.required_fs)
     return drawing
 
 

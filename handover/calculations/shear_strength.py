@@ -86,7 +86,7 @@ def shown(given: ShearInput, result: Mapping[str, Any], lang: Lang) -> Shown:
     drawing = drawings.embankment(lang, section.embankment, section.layers, (-edge - 3, 1))
     drawing.boxes([(0, 2 * edge, 0, -section.pile_length_m)], "#C5CDD4", Text("Treated", "加固区"))
     for key, name in NAMES.items():
-        drawing.slip(result[key], name, key == "standard")
+        drawing.slip(result[key], name, key == "standard", required)
     answer = Text(
         "By the standard Fs is {fs}, against {required}. JTJ 246 gives {jtj}, and Priebe {priebe}.",
         "按本规程，安全系数为 {fs}（要求 {required}）；按 JTJ 246 为 {jtj}，按 Priebe 法为 {priebe}。",

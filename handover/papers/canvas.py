@@ -16,7 +16,6 @@ from handover.papers.pdf import FONT_FOLDER
 from schemas.text import Lang, Text
 
 P = ParamSpec("P")
-RED, AMBER, GREEN, BLUE, PURPLE, GREY = "#B3261E", "#C98A12", "#5FA37F", "#1F5C8B", "#6B3FA0", "#5B6B79"
 # Matplotlib's settings are shared by every thread.
 _LOCK = threading.Lock()
 

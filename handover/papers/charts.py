@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from handover.calculations.model import FS, Spread
-from handover.drawings import Drawing
-from handover.papers.canvas import AMBER, BLUE, GREEN, GREY, PURPLE, RED, chart
+from handover.drawings import BLUE, GREY, PURPLE, RED, Drawing
+from handover.papers.canvas import chart
 from monitoring.rates import thinned
 from monitoring.rules import type_label
-from monitoring.tracks import Track
+from monitoring.tracks import VERTICAL, Track
 from monitoring.watch import Watch
 from qc.curves import Curve
 from qc.probes import LEAST_BLOWS, blows_for_100_mm
@@ -24,8 +24,9 @@ from schemas.settings import Site
 from schemas.text import Lang, Text
 from schemas.words import WORDS
 
+_LIGHT_AMBER, _LIGHT_GREEN = "#C98A12", "#5FA37F"
 _MARKS = {
-    "unbuilt": ("#C9D1D8", "."), "cancelled": (GREY, "_"), "clear": (GREEN, "."), "advisory": (AMBER, "^"), "closed": (BLUE, "D"),
+    "unbuilt": ("#C9D1D8", "."), "cancelled": (GREY, "_"), "clear": (_LIGHT_GREEN, "."), "advisory": (_LIGHT_AMBER, "^"), "closed": (BLUE, "D"),
     "missing": (PURPLE, "s"), "fail": (RED, "x"),
 }  # fmt: skip
 _DEPTH = Text("Depth as recorded (m)", "记录深度（m）")
@@ -105,7 +106,8 @@ def probes(figure: Figure, lang: Lang, increments: pd.DataFrame) -> Text:
         )
         axes.plot(count.repeat(2), spans, linewidth=0.7, **style)
     if (increments["probe"] == "heavy").all():
-        axes.axvspan(0, LEAST_BLOWS, color=RED, alpha=0.08, linewidth=0, gid=Text("Under 5 blows", "少于 5 击")(lang))
+        loose = Text("Under {n} blows", "少于 {n} 击").format(n=LEAST_BLOWS)
+        axes.axvspan(0, LEAST_BLOWS, color=RED, alpha=0.08, linewidth=0, gid=loose(lang))
     axes.set(xlabel=Text("Raw blows for 100 mm", "每 100 mm 实测锤击数")(lang), ylabel=_DEPTH(lang), xlim=(0, None))
     axes.invert_yaxis()
     return Text("Dynamic probes: {n}.", "动力触探曲线，共 {n} 次。").format(n=len(groups))
@@ -163,7 +165,7 @@ def history(figure: Figure, lang: Lang, watch: Watch, tracks: Sequence[Track]) -
     rate.set(ylabel=Text("Rate ({unit}/d)", "速率（{unit}/d）").format(unit=unit)(lang), ylim=(0, None))
     rate.xaxis.set_major_locator(AutoDateLocator(minticks=2, maxticks=7))
     rate.xaxis.set_major_formatter(DateFormatter("%Y-%m-%d"))
-    if tracks[0].type in ("settlement", "layered"):
+    if tracks[0].type in VERTICAL:
         total.invert_yaxis()
     return Text("{type}, against time.", "{type}时程曲线。").format(
         type=type_label(tracks[0].type) if tracks[0].type else Text("Points of no type", "未登记测点")
@@ -205,7 +207,7 @@ def section(figure: Figure, lang: Lang, drawing: Drawing) -> Text:
 @chart(55)
 def spread(figure: Figure, lang: Lang, found: Spread) -> Text:
     axes = figure.subplots()
-    for (name, edges, counts), colour in zip(found.series, (BLUE, GREEN, PURPLE, AMBER), strict=False):
+    for (name, edges, counts), colour in zip(found.series, (BLUE, _LIGHT_GREEN, PURPLE, _LIGHT_AMBER), strict=False):
         axes.stairs(counts, edges, color=colour, gid=name)
     axes.axvline(found.limit, color=RED, linestyle="--", gid=Text("Required", "要求")(lang))
     axes.set(xlabel=FS(lang), ylabel=Text("Arrangements", "出现次数")(lang))

@@ -86,6 +86,13 @@ def datum(t: Job) -> Paragraph:
                 "深度为记录值，自工作面起算；判定时已扣除工作面高度。",
             )
         )
+    if t.site.depth_datum is None:
+        return Paragraph(
+            t(
+                "Depths are assumed to be from the design pile top: the settings do not say where crews measure from.",
+                "设置中未说明深度起算面，深度暂按自设计桩顶起算。",
+            )
+        )
     return Paragraph(t("Depths are from the design pile top.", "深度自设计桩顶起算。"))
 
 
@@ -130,11 +137,8 @@ def ledger(t: Job, volume: int) -> Paper:
     table, logged = t.assessment.table, pd.Series(t.assessment.piles.log_row >= 0)
     chosen = logged & ((logged.cumsum() - 1) // PILES_IN_A_VOLUME == volume)
     names = set(table["pile"][chosen])
-    own = [
-        f
-        for f in t.assessment.findings
-        if (f.subject in names if f.of == "pile" else volume == 0 and f.rule.startswith(("process.", "record.")))
-    ]
+    own = t.pile_findings(names)
+    own += [f for f in _of_rules(t, "process.", "record.") if f.of != "pile" and volume == 0]
     title = t("Construction ledger", "施工台账") + t(
         ", volume {n} of {of}", "（第 {n} 册，共 {of} 册）", n=volume + 1, of=volumes(t)
     ) * (volumes(t) > 1)
@@ -170,13 +174,9 @@ def inspections(t: Job) -> Paper:
 
 def curve_charts(t: Job, kind: str, pile: str | None = None) -> Iterator[Block]:
     drawn = [curve for curve in t.assessment.piles.once(curves, kind) if len(curve.load) and pile in (None, curve.pile)]
-    required = t.assessment.piles.design(pile or "").site.required
-    for start in range(0, len(drawn), _CURVES_IN_A_CHART):
-        yield charts.load_curves(
-            t.lang,
-            drawn[start : start + _CURVES_IN_A_CHART],
-            required.pile_capacity_kn if kind == "pile" else required.composite_capacity_kpa,
-        )
+    for required, alike in quality.by_requirement(t.assessment, drawn).items():
+        for start in range(0, len(alike), _CURVES_IN_A_CHART):
+            yield charts.load_curves(t.lang, alike[start : start + _CURVES_IN_A_CHART], required)
 
 
 def load_tests(t: Job) -> Paper:
@@ -268,7 +268,7 @@ def recalculation(t: Job) -> Paper:
                 *titled(design.stability_page(each, t.lang), t.lang),
                 charts.section(t.lang, design_section(t.lang, site, site.design, each)),
             ]
-    blocks += titled(design.bays_page(review.bays, t.lang), t.lang, most=8) if review.bays else []
+    blocks += titled(design.bays_page(review.bays, t.lang, review.designs), t.lang, most=8) if review.bays else []
     blocks += titled(design.plates_page(review.plates, t.lang), t.lang) if review.plates else []
     return t.paper(
         t("Design recalculation", "设计复核计算书"),

@@ -1,7 +1,7 @@
 """One site at one state of the records, and what every document about it begins and ends with."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,7 +17,7 @@ from schemas.accounts import Signoff
 from schemas.design import DesignReview
 from schemas.journal import Mark
 from schemas.kinds import KINDS
-from schemas.results import Handover
+from schemas.results import Finding, Handover
 from schemas.settings import PARTIES, Settings, Site
 from schemas.text import Lang, Text, listing
 from schemas.words import GATES, WORDS
@@ -66,6 +66,11 @@ class Job:
             "{standard} · Pilebook {version} · records up to change {n} · made {now} · journal {mark}", "{standard} · Pilebook {version} · 依据截至第 {n} 次变更的记录 · 生成于 {now} · 日志 {mark}",
             standard=WORDS[self.site.standard], version=self.version, n=self.mark.change, mark=self.mark, now=f"{self.now:%Y-%m-%d %H:%M}",
         )  # fmt: skip
+
+    def pile_findings(self, names: Container[str]) -> list[Finding]:
+        """All that stands against these piles: failed tests, the log's findings, and work done during a hold."""
+        every = (*self.assessment.test_findings(), *self.assessment.findings, *self.watch.breaches)
+        return [finding for finding in every if finding.of == "pile" and finding.subject in names]
 
     def party(self, role: str) -> str:
         """The party's name, or its role until the settings name it."""

@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from data.excel import Page, shown_width
-from schemas.text import Lang, figure
+from handover.sheets import number_text
+from schemas.text import Lang
 from schemas.words import WORDS
 
 MARGIN_MM = 18
@@ -108,7 +109,7 @@ def cell(value: Any, lang: Lang) -> str:
         return WORDS["yes" if value else "no"](lang)
     if isinstance(value, dt.datetime):
         return f"{value:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
-    return str(value) if isinstance(value, dt.date) else figure(value, places=4)
+    return str(value) if isinstance(value, dt.date) else number_text(value, 4)
 
 
 def tables(page: Page, lang: Lang, columns: Sequence[int] | None = None, most: int = _MOST_COLUMNS) -> list[Block]:

@@ -52,7 +52,7 @@ def daily(t: Job, day: dt.date) -> Paper:
     blocks = (
         t.head((t("Date", "施工日期"), str(day)), (t("Piles built", "完成桩数"), so_far)),
         *titled(page_of(Text("By rig", "各桩机汇总"), headings, rigs, t.lang), t.lang),
-        *filed.findings(t, [f for f in (*t.assessment.findings, *t.watch.breaches) if f.of == "pile" and f.subject in names]),
+        *filed.findings(t, t.pile_findings(names)),
         *titled(filed.log_page(t, chosen), t.lang, most=14), filed.datum(t), t.signatures("contractor", "supervisor"),
     )  # fmt: skip
     return t.paper(t("Daily piling report", "成桩施工日报"), blocks, landscape=True, filed=False)
@@ -75,7 +75,7 @@ def pile_sheet(t: Job, name: str) -> Paper:
                 (heading, cell(value, t.lang))
                 for heading, value in list(zip(page.headings, next(iter(page.rows)), strict=True))[1:]
             ]
-    found = [f for f in (*assessment.findings, *t.watch.breaches) if f.of == "pile" and f.subject == name]
+    found = t.pile_findings({name})
     blocks: list[Block] = [
         t.head(*facts),
         filed.datum(t),
@@ -156,7 +156,8 @@ def periodic(t: Job, watch: Watch, status: Monitoring, start: dt.date) -> Paper:
         Text("Change", "本期变化量"),
         Text("Peak rate", "本期最大速率"),
     )
-    answer = "\n".join(t.say(line) for line in (monitoring.answer(status), *status.reasons))
+    lead = monitoring.answer(status) + monitoring.before_filling(status, t.assessment.acceptance)
+    answer = "\n".join(t.say(line) for line in (lead, *status.reasons))
     blocks = (
         t.head((t("Period", "报告期"), f"{start} – {status.as_of:%Y-%m-%d}"), (t("Monitored by", "监测单位"), t.settings.monitor or "")),
         Heading(t("At the end of the period", "期末结论")), Paragraph(answer, boxed=True), *titled(monitoring.points_page(status.points, t.lang), t.lang),
