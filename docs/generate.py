@@ -3,20 +3,18 @@
 python docs/generate.py
 """
 
-import inspect
-import os
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import tomli_w
-import typer
 
 from data.templates import guidance
 from design.checks import RULES as DESIGN_RULES
 from design.recalculation import solve
 from design.wrapped import RULES as WRAPPED_DESIGN_RULES
+from docs import table
+from docs.interfaces import api, commands
 from monitoring.rules import RULES as MONITORING_RULES
 from pilebook.calculations import METHODS
 from pilebook.examples import EXAMPLES
@@ -34,13 +32,6 @@ from schemas.text import Text
 
 RESC = STANDARDS["resc"]
 NOTICE = "<!-- Written by docs/generate.py. Change the code, then run it again. -->"
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    def line(cells: Sequence[object]) -> str:
-        return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |"
-
-    return "\n".join([line(headings), "|" + "---|" * len(headings), *map(line, rows)])
 
 
 def both(text: Text) -> str:
@@ -314,83 +305,6 @@ def roles() -> list[str]:
         "Who may do what in a [project with accounts](team.md). Everyone who is logged in may read and download. `Project.may` takes the ids.",
         table(("Id", "Action", "For"), rows),
     ]
-
-
-def commands() -> list[str]:
-    os.environ["PILEBOOK_LANG"] = "en"
-    from pilebook.cli.app import COMMANDS, application
-
-    def options(command: Any) -> str:
-        rows = [
-            (f"`{', '.join(p.opts + p.secondary_opts) if p.opts[0].startswith('-') else p.metavar or p.name.upper()}`",
-             "Required. " * p.required + (getattr(p, "help", None) or ""))
-            for p in command.params
-        ]  # fmt: skip
-        return table(("Argument", "Meaning"), rows)
-
-    root: Any = typer.main.get_command(application())
-    parts = [
-        "# Command reference",
-        "    pilebook [OPTIONS] COMMAND",
-        "In a checkout, write `python run.py` for `pilebook`. The project is `-p`, else `$PILEBOOK_PROJECT`, else the "
-        "current folder. The language is `--lang`, else `$PILEBOOK_LANG`, else the system's; the dashboard starts in "
-        "Chinese unless told otherwise. Projects started in the browser go in `$PILEBOOK_HOME`, else `Pilebook` in your home folder.",
-        options(root),
-        "The exit status is 0 when done, 1 when done and the work does not comply, and 2 when refused. With `--json` "
-        "there is one object on standard output, which has `error` on a refusal; notes go to standard error. "
-        "Times are the site's wall-clock times.",
-    ]
-    for name, (_, about) in COMMANDS.items():
-        parts += [f"## `{name}`", about.en, options(root.commands[name])]
-    return parts
-
-
-def api() -> list[str]:
-    import pilebook
-
-    def entry(name: str, member: Any) -> list[str]:
-        if not callable(member):
-            return [f"### `{name}`", inspect.getdoc(member) or ""]
-        signature = inspect.signature(member)
-        bare = [p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"]
-        returns = re.sub(r"\b(?:\w+\.)+|'", "", inspect.formatannotation(signature.return_annotation))
-        arrow = f" -> {returns}" if returns not in ("None", "_empty") else ""
-        return [f"### `{name}`", f"    {name}{inspect.Signature(bare)}{arrow}", inspect.getdoc(member) or ""]
-
-    project = pilebook.Project
-    parts = [
-        "# Python reference",
-        "The names in `pilebook.__all__` are the public API, and a program written against them keeps working in later "
-        "releases. Everything else may change. Run programs in Pilebook's own environment, from a folder with no "
-        "`data.py`, `schemas.py` or `qc.py` of its own.",
-        '```python\nfrom pilebook import Project\n\nproject = Project.create("my-site", "examples/project.toml")\n'
-        'project.import_files("examples/2026-04-27_R2_short_pile.xlsx")\nfor finding in project.check():\n'
-        '    print(finding.subject, finding.clause, finding.message("zh"), finding.source.row)\n'
-        "print(project.accept()[0].verdict)\n```",
-        'A file is a path or an `Upload(name, content)`. Messages are `Text` objects: call one with `"en"` or `"zh"`. '
-        "Each result's `to_dict(lang)` gives what `--json` prints.",
-        "## Project",
-        *entry("Project", project),
-    ]
-    for name in (name for base in project.__mro__ for name in vars(base) if not name.startswith("_")):
-        parts += entry(name, getattr(project, name))
-    others = {name: getattr(pilebook, name) for name in pilebook.__all__ if name != "Project"}
-    parts += [
-        "## Functions",
-        *(part for name, each in others.items() if inspect.isfunction(each) for part in entry(name, each)),
-    ]
-    parts.append("## Results and errors")
-    for name, each in others.items():
-        if inspect.isclass(each):
-            fields = [
-                *(field for field in getattr(each, "__dataclass_fields__", ()) if field != "secret"),
-                *(n for n, m in vars(each).items() if isinstance(m, property)),
-            ]
-            parts += [f"### `{name}`", inspect.getdoc(each) or "", ", ".join(f"`{field}`" for field in fields)]
-    for part in (pilebook.Alerts, pilebook.Accounts):
-        for name in (name for name in vars(part) if not name.startswith("_")):
-            parts += entry(f"{part.__name__.lower()}.{name}", getattr(part, name))
-    return parts
 
 
 def pages() -> dict[str, str]:

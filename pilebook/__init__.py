@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pilebook.project import Project
     from schemas.accounts import Account, AwaitingApproval, Forbidden, LoginNeeded, Request, Signoff
     from schemas.design import Bay, DesignReview, Plate, Recalculation, Slip
-    from schemas.errors import Problem, Refusal
+    from schemas.errors import Problem, Refusal, Unavailable
     from schemas.journal import Fault, Verification
     from schemas.ledger import Attachment, Remedy, Source
     from schemas.monitoring import Estimate, Event, Forecast, Hold, Monitoring, PointStatus, Target
@@ -72,6 +72,7 @@ __all__ = [
     "Target",
     "Text",
     "Trial",
+    "Unavailable",
     "Upload",
     "Verification",
     "calculate",

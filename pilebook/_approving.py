@@ -98,7 +98,8 @@ class Approving(Core):
     def approve(self, request: int, *, note: str | None = None) -> int:
         """Carry out a request in the name of who asked, and return the approval's change number.
 
-        It is refused if its effects are no longer those that were listed.
+        It is refused if it would now have other effects than those listed. An import or an undo that no longer
+        has any that need approval is carried out.
         """
         from pilebook._importing import Batch, How, raise_if_refused
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from data.excel import to_xlsx
 from handover.quality import plan_pages
 from pilebook import _inputs
-from pilebook._configuring import Configured
+from pilebook._configuring import Configured, store_settings
 from qc import materials
 from qc.process import fresh
 from schemas.errors import Refusal
@@ -28,17 +28,19 @@ class Controlled(Configured):
         self, site: str | None = None, *, by: str | None = None, ranges: Mapping[str, tuple[float, float]] | None = None
     ) -> int | None:
         """Make the trial's ranges govern the logs, as new settings. `ranges` replaces some of those proposed."""
-        self._allowed("approve")
-        trial, settings = self.trial(site), self.settings
-        if not trial.passed:
-            raise Refusal(
-                Text("The trial has not passed, so it fixes no ranges.", "试桩尚未合格，不能据此确定工艺参数。")
-                + trial.reasons[0]
-            )
-        raw, place = settings.to_dict(), settings.sites.index(settings.site(site))
-        process = {**trial.proposal, **(ranges or {}), "confirmed_by": self._person(by, _PERSON)}
-        raw["sites"][place] = overlaid(raw["sites"][place], {"process": process})
-        return self.configure(raw)
+        with self._writing("approve") as book:
+            # No other writer can get in now, so the trial and the settings stay as they are read.
+            trial, old = self.trial(site), self._settings(book)
+            if not trial.passed:
+                raise Refusal(
+                    Text("The trial has not passed, so it fixes no ranges.", "试桩尚未合格，不能据此确定工艺参数。")
+                    + trial.reasons[0]
+                )
+            raw, place = old.to_dict(), old.sites.index(old.site(site))
+            process = {**trial.proposal, **(ranges or {}), "confirmed_by": self._person(by, _PERSON)}
+            raw["sites"][place] = overlaid(raw["sites"][place], {"process": process})
+            new = _inputs.read_settings(raw)
+            return None if new == old else store_settings(book, self.actor, old, new, None)
 
     def piles_of_batch(self, batch: str, site: str | None = None) -> list[str]:
         """The piles whose logs name a batch of material."""
@@ -86,7 +88,7 @@ class Controlled(Configured):
 
     def sample_workbook(self, plan: SamplingPlan, *, lang: Lang = "en") -> bytes:
         """A plan as xlsx, to take on site."""
-        pages = plan_pages(plan, self._assessment(plan.site), lang)
+        pages = plan_pages(plan, self._assessment(plan.site), _inputs.language(lang))
         return to_xlsx(*(replace(page, title=[self.settings.name, *page.title]) for page in pages))
 
     def clauses(self, site: str | None = None) -> list[Clause]:

@@ -67,7 +67,7 @@ class Core:
 
     @contextmanager
     def _writing(self, action: str, *, dry_run: bool = False) -> Iterator[Book]:
-        """The only way to write. The role is checked before queueing for the lock, and again once it is held."""
+        """A write in the caller's name. The role is checked before queueing for the lock, and again once it is held."""
         self._allowed(action)
         with self._unguarded.write(dry_run=dry_run) as book:
             account = self._caller(book, action)

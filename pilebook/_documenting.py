@@ -36,8 +36,7 @@ class Documented(Designed, Signing):
         """The site at one state of the records, even while others are saving."""
         from handover.papers.job import Job
 
-        if lang not in ("zh", "en"):
-            raise Refusal(Text("The language must be zh or en.", "语言只能是 zh 或 en。"))
+        _inputs.language(lang)
         while True:
             with self._store.read() as book:
                 mark, settings = book.mark(), self._settings(book)

@@ -35,4 +35,4 @@ class Door:
         _login.close_browser(self._store, cookie)
 
     def send_alerts(self) -> None:
-        Alerts(self._store, lambda _: None).send(patient=True)
+        Alerts(self._store, lambda _: None)._send(test=False, patient=True)

@@ -5,16 +5,17 @@ import getpass
 import re
 import tomllib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, get_args
 
 from data.gather import FileLike, load
 from data.reading.delimited import decode
 from data.reading.numbers import Unreadable
 from data.reading.times import parse_moment
 from schemas.errors import Refusal
+from schemas.journal import Mark
 from schemas.settings import Settings
 from schemas.settings_check import check_settings
-from schemas.text import Text
+from schemas.text import Lang, Text
 
 SettingsLike = FileLike | Mapping[str, Any]
 LONGEST_TEXT = 2000
@@ -40,6 +41,25 @@ def words(value: str | None, what: Text) -> str:
         )
         raise Refusal(refusal.format(what=what, n=LONGEST_TEXT))
     return text
+
+
+def language(lang: Lang) -> Lang:
+    if lang not in get_args(Lang):
+        text = Text("There is no language “{lang}”. Use zh or en.", "没有语言“{lang}”。请使用 zh 或 en。")
+        raise Refusal(text.format(lang=lang))
+    return lang
+
+
+def marks(head: str) -> list[Mark]:
+    """The marks in a head that somebody typed, with or without its #. There is at least one."""
+    if found := Mark.find(f"#{head}"):
+        return found
+    raise Refusal(
+        Text(
+            "A head is written as #12- and then 32 letters and digits. Copy it whole.",
+            "链头的写法是“#12-”加 32 位字母和数字。请完整抄录。",
+        )
+    )
 
 
 def past_day(value: dt.date | str) -> dt.date:

@@ -10,6 +10,7 @@ from typing import Self
 from data import backups
 from data.book import Book
 from data.databases import locate
+from pilebook import _inputs
 from pilebook._core import Core
 from pilebook.accounts import Accounts
 from schemas.errors import Refusal
@@ -74,14 +75,7 @@ class Kept(Core):
 
         It shows no records, and needs no login, since the accounts may be what was altered.
         """
-        marks = Mark.find("#" + head.strip().removeprefix("#")) if head is not None else []
-        if head is not None and not marks:
-            raise Refusal(
-                Text(
-                    "A head is written as #12- and then 32 letters and digits. Copy it whole.",
-                    "链头的写法是“#12-”加 32 位字母和数字。请完整抄录。",
-                )
-            )
+        marks = [] if head is None else _inputs.marks(head)
         with self._unguarded.read() as book:
             result = book.verify()
             if not result.head:

@@ -112,6 +112,7 @@ class Monitored(Core):
         """Lift the hold, and return the change's number.
 
         It is refused until each point that raised the hold has read normal again, or is retired with a reason and a replacement.
+        A bare date in `at` is the end of that day, even today, and work before then counts as done during the hold.
         """
         return self._step("released", site, _inputs.words(reason, Text("The reason", "解除理由")), at)
 

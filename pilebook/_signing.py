@@ -9,7 +9,6 @@ from pilebook._assessments import changes_since
 from pilebook._keeping import Kept
 from schemas.accounts import SIGNING, Forbidden, Signoff
 from schemas.errors import Refusal
-from schemas.journal import Mark
 from schemas.results import Dossier, Handover
 from schemas.settings import Site
 from schemas.text import Text, listing
@@ -77,7 +76,7 @@ class Signing(Kept):
         self._check_intact()
         with self._writing("sign") as book:
             chosen = self._settings(book).site(site)
-            seen = book.mark() if head is None else next(iter(Mark.find(f"#{head}")), Mark(0, "-"))
+            seen = book.mark() if head is None else _inputs.marks(head)[0]
             if str(book.mark(seen.change)) != str(seen) or changes_since(book, chosen, seen.change):
                 raise Refusal(Text(
                     "The site’s records are not as they were at that head. Look at them again, then sign.",

@@ -45,7 +45,7 @@ def _edges(site: Site, offsets: list[float]) -> list[float]:
 
 
 def probe_inputs(assessment: Assessment) -> dict[str, Any]:
-    """Each probed pile as it was first found, with its loose runs as its broken zones. A later treatment does not hide them."""
+    """Each probed pile, with the loose runs of its first failed probe as its broken zones. A later treatment does not hide them."""
     site, piles = assessment.records.site, assessment.piles
     results = sorted(
         (r for r in assessment.results("density") if r.standing in ("counted", "replaced")),

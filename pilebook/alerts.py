@@ -9,6 +9,7 @@ from typing import Any
 from data import outbox, service
 from data.store import Store
 from monitoring.notices import news
+from pilebook import _inputs
 from pilebook._assessments import watch
 from schemas.errors import Refusal
 from schemas.monitoring import Target
@@ -77,7 +78,7 @@ class Alerts:
     def add(self, url: str, *, lang: Lang = "zh") -> None:
         """Send alerts to a WeCom, DingTalk or Feishu robot's address, a webhook, or an Apprise mailto:// address."""
         self._allowed("alerts")
-        url = url.strip()
+        url, lang = url.strip(), _inputs.language(lang)
         for pattern, spelling in _REWRITES:
             url = re.sub(f"^{pattern}", spelling, url)
         if _service(url) is None:
@@ -125,11 +126,15 @@ class Alerts:
                     some = lines[start : start + _LINES_A_MESSAGE]
                     outbox.queue(connection, title, Text("\n".join(t.en for t in some), "\n".join(t.zh for t in some)))
 
-    def send(self, *, test: bool = False, patient: bool = False) -> list[Target]:
+    def send(self, *, test: bool = False) -> list[Target]:
         """Send what is new and retry what failed, then return `targets`. A failure is recorded, never raised.
 
-        `test` adds a trial message. A `patient` sender, such as the server, waits longer after each failure.
+        `test` adds a trial message.
         """
+        return self._send(test=test, patient=False)
+
+    def _send(self, *, test: bool, patient: bool) -> list[Target]:
+        """A `patient` sender, such as the server, waits longer after each failure."""
         self._allowed("alerts" if test else None)
         if not self.targets():
             return []

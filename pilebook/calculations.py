@@ -9,7 +9,7 @@ from data.gather import FileLike, load
 from handover.calculations import defects, rigid_piles, shear_strength, slopes
 from handover.calculations.model import Shown
 from pilebook import __version__
-from pilebook._inputs import SettingsLike, read_toml
+from pilebook._inputs import SettingsLike, language, read_toml
 from schemas.calculations import SlopeInput, TransferInput
 from schemas.cores import CORES
 from schemas.errors import Refusal
@@ -158,4 +158,5 @@ def calculation_sheet(
     inputs: SettingsLike, *, cores: FileLike | None = None, format: Literal["pdf", "docx"] = "pdf", lang: Lang = "zh"
 ) -> bytes:
     """The same as a document, with its inputs, working and drawing."""
+    language(lang)
     return Calculation.run(inputs, cores).sheet(format, lang)

@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from schemas.accounts import LoginNeeded
 from schemas.addresses import is_url
 from schemas.errors import Refusal
 from schemas.kinds import RIG_LOG
-from schemas.quality import StepName
+from schemas.quality import Sort, StepName
 from schemas.reports import Upload
 from schemas.text import Text
 
@@ -33,7 +33,6 @@ _APPROVER = "设计代表（模拟） Designer (synthetic)"
 _NEXT_DAY = pd.Timestamp("2026-04-27")
 
 
-_SORTS: tuple[Literal["certificate", "report"], ...] = ("certificate", "report")
 _PARTIES = {
     "contract_section": "TJ-1", "owner": "建设单位（模拟） Owner (synthetic)", "designer": "设计单位（模拟） Designer (synthetic)",
     "contractor": _CONTRACTOR, "supervisor": _SUPERVISOR,
@@ -253,7 +252,7 @@ def _finished_site(project: Project, today: pd.Timestamp) -> None:
     }
     for item, name in documents.items():
         file = Upload(f"B_{name}_synthetic.txt", f"Synthetic stand-in for item {item} of clause 5.4.2.\n".encode())
-        for sort in _SORTS if item == 3 else (None,):
+        for sort in get_args(Sort) if item == 3 else (None,):
             project.attach(
                 file,
                 site="B",

@@ -26,6 +26,7 @@ from qc.layout import lay_out
 from schemas.errors import Refusal
 from schemas.kinds import kind_named
 from schemas.ledger import Remedy
+from schemas.quality import Sort
 from schemas.reports import DateOrder, FileReport, Layout, Upload
 from schemas.results import Acceptance, Finding
 from schemas.text import Lang, Text
@@ -133,6 +134,7 @@ class Project(Controlled, Registered, Monitored, Documented, Approving):
         """`records` as a file that imports again unchanged. With `lang` the headings are labels, not column names."""
         if format not in ("xlsx", "csv"):
             raise Refusal(Text("The format must be xlsx or csv.", "格式只能是 xlsx 或 csv。"))
+        lang = None if lang is None else _inputs.language(lang)
         rows, wanted = self.records(kind, site), kind_named(kind)
         headings = [column.heading(lang) if lang else column.name for column in wanted.columns]
         page = Page(wanted.label(lang) if lang else kind, headings, rows.astype(object).itertuples(index=False))
@@ -180,11 +182,11 @@ class Project(Controlled, Registered, Monitored, Documented, Approving):
         item: int,
         site: str | None = None,
         checked_by: str | None = None,
-        sort: Literal["certificate", "report"] | None = None,
+        sort: Sort | None = None,
         party: str | None = None,
         dated: dt.date | str | None = None,
     ) -> list[str]:
-        """File documents under an item of clause 5.4.2, and return the names of those that were not there already.
+        """File documents under an item of clause 5.4.2, and return the names of those that are new or whose details changed.
 
         Item 3 needs a file of each `sort`. `party` and `dated` go in the dossier's index, and `checked_by` names who has read them.
         """

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from schemas.errors import Refusal
+from schemas.journal import local_time
 from schemas.text import Lang, Text
 
 Role = Literal["contractor", "laboratory", "monitor", "designer", "supervisor", "owner", "viewer"]
@@ -72,7 +73,7 @@ class Request:
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         plain = ("number", "by", "action", "reason", "file", "sites", "status", "decided_by", "remark")
         return {name: getattr(self, name) for name in plain} | {
-            "at": f"{self.at.astimezone():%Y-%m-%dT%H:%M:%S}",
+            "at": local_time(self.at),
             "effects": [effect(lang) for effect in self.effects],
         }
 
@@ -91,4 +92,4 @@ class Signoff:
 
     def to_dict(self) -> dict[str, Any]:
         plain = {name: getattr(self, name) for name in ("party", "person", "head", "note", "change", "stale")}
-        return plain | {"at": f"{self.at.astimezone():%Y-%m-%dT%H:%M:%S}"}
+        return plain | {"at": local_time(self.at)}

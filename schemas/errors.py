@@ -7,7 +7,10 @@ from schemas.text import Lang, Text
 
 
 class Refusal(Exception):
-    """A request that was not carried out. Nothing was stored; `text` gives the cause and the remedy."""
+    """A request that was not carried out. `text` gives the cause and the remedy.
+
+    Nothing was stored, except that an `ImportRefusal` leaves the other files stored, and what waits for a supervisor is kept as a request.
+    """
 
     def __init__(self, text: Text) -> None:
         super().__init__(text)

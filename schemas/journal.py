@@ -1,5 +1,6 @@
 """What Pilebook says about the journal: its head, and whether anything was altered."""
 
+import datetime as dt
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,11 @@ from typing import Any
 from schemas.text import Lang, Text
 
 _SHOWN = 32
+
+
+def local_time(at: dt.datetime) -> str:
+    """An entry's time, which is kept in UTC, on this computer's clock and as JSON gives it."""
+    return f"{at.astimezone():%Y-%m-%dT%H:%M:%S}"
 
 
 @dataclass(frozen=True, slots=True)

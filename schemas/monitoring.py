@@ -4,20 +4,12 @@ import datetime as dt
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from schemas.quality import plain
 from schemas.results import Finding
 from schemas.text import Lang, Text
 
 Level = Literal["no_data", "unrated", "normal", "warning", "alarm"]
 StepName = Literal["acknowledged", "explained", "released"]
-
-
-def _plain(result: object, *names: str) -> dict[str, Any]:
-    values = {name: getattr(result, name) for name in names}
-    return {
-        name: value.replace(microsecond=0).isoformat() if isinstance(value, dt.datetime)
-        else value.isoformat() if isinstance(value, dt.date) else value
-        for name, value in values.items()
-    }  # fmt: skip
 
 
 def _by_unit(unit: str, **values: float | None) -> dict[str, float | None]:
@@ -54,7 +46,7 @@ class HoldStep:
     change: int = 0
 
     def to_dict(self) -> dict[str, Any]:
-        return _plain(self, "step", "at", "text", "actor", "change")
+        return plain(self, "step", "at", "text", "actor", "change")
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +66,7 @@ class Event:
     withdrawn: bool = False
 
     def to_dict(self) -> dict[str, Any]:
-        return _plain(self, "point", "start", "last", "level", "withdrawn") | _by_unit(self.unit, rate=self.rate)
+        return plain(self, "point", "start", "last", "level", "withdrawn") | _by_unit(self.unit, rate=self.rate)
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,7 +89,7 @@ class Hold:
 
     def to_dict(self) -> dict[str, Any]:
         points = list(dict.fromkeys(event.point for event in self.events))
-        return _plain(self, "start", "stage") | {"points": points, "steps": [step.to_dict() for step in self.steps]}
+        return plain(self, "start", "stage") | {"points": points, "steps": [step.to_dict() for step in self.steps]}
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,8 +115,8 @@ class PointStatus:
 
     def to_dict(self) -> dict[str, Any]:
         limits = {"rate_limit": self.rate_limit, "total_limit": self.total_limit}
-        plain = _plain(self, "point", "type", "level", "time", "interval_d", "overdue", "unread", "retired")
-        return plain | _by_unit(self.unit, total=self.total, rate=self.rate, **limits)
+        own = plain(self, "point", "type", "level", "time", "interval_d", "overdue", "unread", "retired")
+        return own | _by_unit(self.unit, total=self.total, rate=self.rate, **limits)
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,7 +143,7 @@ class Monitoring:
         return sorted((event for hold in self.holds for event in hold.events), key=lambda event: event.start)
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        return _plain(self, "site", "as_of", "hold", "may_fill") | {
+        return plain(self, "site", "as_of", "hold", "may_fill") | {
             "reasons": [reason(lang) for reason in self.reasons],
             "points": [point.to_dict() for point in self.points],
             "events": [event.to_dict() for event in self.events],
@@ -203,7 +195,7 @@ class Forecast:
         return self.settled_mm / (self.settled_mm + self.remaining_mm)
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        plain = (
+        names = (
             "site",
             "point",
             "at",
@@ -214,9 +206,9 @@ class Forecast:
             "consolidation",
             "paving_from",
         )
-        return _plain(self, *plain) | {
-            "recommended": self.recommended and _plain(self.recommended, "final_mm", "at_mm", "low_mm", "high_mm"),
-            "methods": {name: _plain(estimate, "final_mm", "at_mm") for name, estimate in self.methods.items()},
+        return plain(self, *names) | {
+            "recommended": self.recommended and plain(self.recommended, "final_mm", "at_mm", "low_mm", "high_mm"),
+            "methods": {name: plain(estimate, "final_mm", "at_mm") for name, estimate in self.methods.items()},
             "notes": [note(lang) for note in self.notes],
         }
 

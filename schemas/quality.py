@@ -7,10 +7,18 @@ from typing import Any, Literal
 
 from schemas.text import Lang, Text
 
+Sort = Literal["certificate", "report"]
+"""What a document on materials is: the maker's or a laboratory's."""
 
-def _plain(record: object, *names: str) -> dict[str, Any]:
+
+def plain(record: object, *names: str) -> dict[str, Any]:
+    """These attributes for JSON, with dates and times as text, to the second."""
     values = {name: getattr(record, name) for name in names}
-    return {name: value.isoformat() if isinstance(value, dt.date) else value for name, value in values.items()}
+    return {
+        name: value.replace(microsecond=0).isoformat() if isinstance(value, dt.datetime)
+        else value.isoformat() if isinstance(value, dt.date) else value
+        for name, value in values.items()
+    }  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,9 +51,9 @@ class Trial:
         return not self.reasons
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        return _plain(self, "site", "passed", "passed_on", "needed") | {
+        return plain(self, "site", "passed", "passed_on", "needed") | {
             "piles": [
-                _plain(p, "pile", "sound", "failed") | {"lacks": [lack(lang) for lack in p.lacks]} for p in self.piles
+                plain(p, "pile", "sound", "failed") | {"lacks": [lack(lang) for lack in p.lacks]} for p in self.piles
             ],
             "reasons": [reason(lang) for reason in self.reasons],
             "proposal": dict(self.proposal),
@@ -97,10 +105,10 @@ class SamplingPlan:
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         items = [
-            _plain(item, "item", "required", "piles", "defect_bound")
+            plain(item, "item", "required", "piles", "defect_bound")
             | {
                 "title": item.title(lang),
-                "picks": [_plain(p, "pile", "why", "earliest", "issued", "tested") for p in item.picks],
+                "picks": [plain(p, "pile", "why", "earliest", "issued", "tested") for p in item.picks],
             }
             for item in self.items
         ]
@@ -127,7 +135,7 @@ class Clause:
     confirmation: Confirmation | None
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        done = self.confirmation and _plain(self.confirmation, "person", "date", "note")
+        done = self.confirmation and plain(self.confirmation, "person", "date", "note")
         return {"clause": self.clause, "statement": self.statement(lang), "confirmed": done}
 
 
@@ -200,9 +208,9 @@ class Defect:
         return self.next_step is not None
 
     def to_dict(self) -> dict[str, Any]:
-        return _plain(self, "site", "number", "open", "next_step", "measure") | {
+        return plain(self, "site", "number", "open", "next_step", "measure") | {
             "subjects": [{"subject": subject, "rule": rule} for subject, rule in self.subjects],
             "steps": [
-                _plain(step, "step", "date", "person", "text", "measure", "change", "file") for step in self.steps
+                plain(step, "step", "date", "person", "text", "measure", "change", "file") for step in self.steps
             ],
         }

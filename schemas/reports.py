@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from schemas.errors import Problem, Refusal
+from schemas.journal import local_time
 from schemas.results import Finding
 from schemas.text import Lang, Text
 
@@ -165,4 +166,4 @@ class Change:
 
     def to_dict(self) -> dict[str, Any]:
         plain = ("id", "actor", "role", "action", "reason", "file", "undoes", "undone_by", "detail", "head")
-        return {name: getattr(self, name) for name in plain} | {"at": f"{self.at.astimezone():%Y-%m-%dT%H:%M:%S}"}
+        return {name: getattr(self, name) for name in plain} | {"at": local_time(self.at)}

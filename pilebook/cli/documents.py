@@ -8,6 +8,7 @@ import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, progress_bar, shell_of
 from schemas.errors import Refusal
+from schemas.quality import Sort
 from schemas.text import Text
 from schemas.words import WORDS
 
@@ -20,7 +21,7 @@ def attach(
     item: Annotated[int, typer.Option(help=helped("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))],
     site: SiteId = None,
     sort: Annotated[
-        Literal["certificate", "report"] | None,
+        Sort | None,
         typer.Option(
             "--as",
             help=helped(

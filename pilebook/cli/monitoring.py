@@ -1,5 +1,6 @@
 """Commands of monitoring: monitor, acknowledge, explain, release, forecast and notify."""
 
+import datetime as dt
 from typing import Annotated
 
 import typer
@@ -15,7 +16,14 @@ AsOf = Annotated[
         )
     ),
 ]
-At = Annotated[str | None, typer.Option(help=helped("When it happened, if not now.", "发生时间（默认为现在）。"))]
+At = Annotated[
+    str | None,
+    typer.Option(
+        help=helped(
+            "When it happened, if not now; a bare date is its end.", "发生时间（默认为现在）；只写日期则为当天结束时。"
+        )
+    ),
+]
 
 
 def monitor(context: typer.Context, site: SiteId = None, as_of: AsOf = None, as_json: Json = False) -> int:
@@ -82,17 +90,31 @@ def release(
     at: At = None,
     as_json: Json = False,
 ) -> None:
+    from pilebook._inputs import moment
+
     shell = shell_of(context)
     project = shell.project()
     change = project.release(site, reason=reason, at=at)
-    again = project.monitor(site)[0].hold
-    later = Text(
-        "Released as of then, but a later event has the site on hold again.",
-        "已解除当时的暂停，但此后又有预警，工点仍处于暂停状态。",
+    status = project.monitor(site)[0]
+    stored = (hold.release.at for hold in status.holds if hold.release and hold.release.change == change)
+    when, again = next(stored, moment(at) or dt.datetime.now().replace(microsecond=0)), status.hold
+    text = (
+        Text(
+            "Released from {when}, but a later event has the site on hold again.",
+            "已自 {when} 起解除暂停，但此后又有预警，工点仍处于暂停状态。",
+        )
+        if again
+        else Text("The hold is released from {when}.", "已自 {when} 起解除暂停。")
     )
-    shell.answer(
-        as_json, {"change": change, "hold": again}, later if again else Text("The hold is released.", "已解除暂停。")
-    )
+    shown = f"{when:%Y-%m-%d %H:%M}"
+    shell.answer(as_json, {"change": change, "hold": again, "at": when.isoformat()}, text.format(when=shown))
+    if when > dt.datetime.now():
+        ahead = Text(
+            "{when} is still to come, and work before then counts as done during the hold. "
+            "To go on sooner, undo change {n} and release without --at.",
+            "{when} 尚未到来，此前的施工仍算作暂停期间施工。如需提前复工，请撤销第 {n} 次变更，再不带 --at 解除。",
+        )
+        shell.note(ahead.format(when=shown, n=change))
 
 
 def forecast(

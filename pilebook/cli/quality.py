@@ -7,6 +7,7 @@ import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, helped, print_json, shell_of
 from schemas.errors import Refusal
+from schemas.quality import Measure
 from schemas.text import Text, listing
 
 By = Annotated[str | None, typer.Option(help=helped("The person's name.", "经办人姓名。"))]
@@ -153,7 +154,7 @@ def problems(
         typer.Option(help=helped("The step to record.", "要登记的步骤。")),
     ] = None,
     measure: Annotated[
-        Literal["treatment", "replacement", "concession"] | None,
+        Measure | None,
         typer.Option(help=helped("A plan's measure.", "处理方案的措施。")),
     ] = None,
     text: Said = "",
@@ -176,6 +177,12 @@ def problems(
     if photo:
         project.add_photos(numbers or (), *photo, text=text, site=site)
     found = [defect for defect in project.defects(site) if not numbers or defect.number in numbers]
+    if unknown := sorted(set(numbers or ()) - {defect.number for defect in found}):
+        refusal = Text(
+            "There is no problem no. {numbers}. Give a number that “problems” lists.",
+            "没有第 {numbers} 号质量问题。请给出“problems”所列的编号。",
+        )
+        raise Refusal(refusal.format(numbers=listing(unknown)))
     if as_json:
         print_json({"problems": [defect.to_dict() for defect in found]})
     for name in () if as_json else dict.fromkeys(defect.site for defect in found):
@@ -184,5 +191,5 @@ def problems(
     for defect in found if numbers and not as_json else ():
         shell.table(steps_page(defect, shell.lang))
     if not found:
-        shell.note(Text("No such problem is on record.", "没有相应的质量问题记录。"))
+        shell.note(Text("No problem is on record.", "没有质量问题记录。"))
     return DOES_NOT_COMPLY if not (step or photo) and any(defect.open for defect in found) else DONE

@@ -123,10 +123,12 @@ class Shell:
 
     def write(self, path: Path, content: bytes, suffixes: Sequence[str] = ()) -> None:
         """Write a result file, whose name must end in one of `suffixes`."""
+        from data.databases import DATABASE, SERVICE
+
         if suffixes and path.suffix.lower() not in suffixes:
             text = Text("The file's name must end in {suffixes}.", "文件名须以 {suffixes} 结尾。")
             raise Refusal(text.format(suffixes=" / ".join(suffixes)))
-        if path.name.startswith(("pilebook.db", "service.db")):
+        if path.name.startswith((DATABASE, SERVICE)):
             raise Refusal(
                 Text(
                     "That is the name of a project's database. Choose another.",

@@ -130,10 +130,16 @@ def requests(
 
     shell = shell_of(context)
     listed = [request for request in shell.project().requests() if number in (None, request.number)]
+    if number is not None and not listed:
+        text = Text(
+            "There is no request {n}. Give a number that “requests” lists.",
+            "没有第 {n} 号申请。请给出“requests”所列的序号。",
+        )
+        raise Refusal(text.format(n=number))
     if as_json:
         print_json({"requests": [request.to_dict(shell.lang) for request in listed]})
     elif not listed:
-        shell.say(Text("There is no such request.", "没有相应的申请。"))
+        shell.say(Text("There are no requests.", "没有申请。"))
     else:
         shell.table(requests_page(listed, shell.lang))
         for effect in listed[0].effects if number else ():

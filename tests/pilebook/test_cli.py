@@ -1,3 +1,4 @@
+import datetime as dt
 import json
 import os
 import subprocess
@@ -114,6 +115,21 @@ def test_a_hold_from_alarm_to_release(cli):
     assert "Released" in cli("history")[1]
 
 
+def test_a_release_says_from_when_it_counts(cli):
+    today = dt.date.today()
+    readings = [
+        {"point": "S1", "time": f"{today - dt.timedelta(3 - n)} 08:00", "value_mm": value}
+        for n, value in enumerate((0, 14, 15))
+    ]
+    cli("import", write("points.csv", *monitored()["points"]), write("r.csv", *readings))
+    status, answer = cli("release", "--reason", "calm", "--at", today, "--json")
+    assert (status, answer["at"]) == (0, f"{today}T23:59:59")
+    assert f"undo change {answer['change']}" in cli.err
+    cli("undo", answer["change"], "--reason", "too late")
+    assert f"released from {today}" in cli("release", "--reason", "calm")[1]
+    assert "undo" not in cli.err
+
+
 def test_export_history_and_undo(cli):
     cli("import", write("day.csv", log("007")))
     (row,) = cli("export", "rig_log", "--json")[1]["rows"]
@@ -143,6 +159,8 @@ def test_settings_schedule_and_template(cli):
         ["monitor", "--as-of", "03/04/2026"],
         ["forecast", "--point", "S9"],
         ["release", "--reason", "no hold"],
+        ["problems", "99"],
+        ["requests", "99"],
         ["notify", "--add", "ftp://example.invalid"],
         ["-p", "absent", "accept"],
         ["init", "project.toml"],

@@ -1,4 +1,5 @@
 import inspect
+from functools import partial
 
 import pytest
 
@@ -115,3 +116,32 @@ def test_an_export_imports_again_unchanged(job, format):
     content = job.project.export("rig_log", format=format)
     assert b",=cmd" not in content
     assert job.project.import_files(Upload("export", content))[0].unchanged == 2
+
+
+def test_confirming_ranges_keeps_a_limit_that_was_tightened_meanwhile(job, monkeypatch):
+    job.put_all(prepared())
+    project, writing = Project(job.folder), Project._writing
+
+    def overtaken(action):
+        job.project.configure({"name": "Test", "sites": [site(monitoring={"settlement_mm_d": 5})]})
+        return writing(project, action)
+
+    monkeypatch.setattr(project, "_writing", overtaken)
+    project.confirm_ranges(by="Supervisor")
+    stored = project.settings.site(None)
+    assert (stored.monitoring.settlement_mm_d, stored.process.confirmed_by) == (5, "Supervisor")
+
+
+def test_an_unknown_language_is_refused(job):
+    job.put(log())
+    for call in (
+        partial(job.project.export, "rig_log"),
+        partial(job.project.sample_workbook, job.project.sample()),
+        partial(job.project.alerts.add, "not an address"),
+        job.project.handover_workbook,
+        partial(pilebook.template, "dpt"),
+        partial(pilebook.marked_workbook, Upload("a.csv", b"pile\nP1"), []),
+        partial(pilebook.calculation_sheet, {}),
+    ):
+        with pytest.raises(Refusal, match="zh or en"):
+            call(lang="cn")
