@@ -1,6 +1,6 @@
 """What incoming readings and events mean, given those that a site already has."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -34,11 +34,14 @@ def _habit(book: Book, site: str, points: set[str]) -> Sign | None:
 def settle_signs(book: Book, rows: pd.DataFrame, tables: list[Table], draft: Draft, sign: Sign | None) -> None:
     """Turn the settlements of a sheet that writes them as negative. `sign` is what the person said of it."""
     table_of = np.repeat(np.arange(len(tables)), [len(table.records) for table in tables])
+    ever_turned = cache(lambda: any(change.detail.get("negative") for change in book.changes("import")))
     for (site, number), part in rows.groupby([rows["site"], table_of]):
         table, points = tables[int(str(number))], _known(book, POINTS, str(site), draft)
         plates = part[~part["point"].isin(points.loc[~points["type"].isin(_SINKING) & points["type"].notna(), "point"])]
         habit = partial(_habit, book, str(site), set(plates["point"].dropna()))
-        turn, note = settle_sign(plates["value_mm"], sign or table.sign, table.raw.is_standard("value_mm"), habit)
+        turn, note = settle_sign(
+            plates["value_mm"], sign or table.sign, table.raw.is_standard("value_mm"), habit, ever_turned
+        )
         if turn:
             draft.negative = True
             rows.loc[plates.index, "value_mm"] = 0.0 - plates["value_mm"]

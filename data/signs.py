@@ -31,6 +31,11 @@ _KEPT = Text(
     "The settlements are negative, and were stored as heave. If this sheet writes settlement as negative, say so (--settlement negative).",
     "沉降值为负，已按隆起保存。若该表以负值表示下沉，请指定（--settlement negative）。",
 )
+_CHANGED = Text(
+    "Earlier sheets wrote settlement as negative, but these values are positive, and were stored as settlement. If the "
+    "ground rose, undo this import and repeat it, saying that settlement is written as negative (--settlement negative).",
+    "此前的表以负值表示下沉，而本表数值为正，已按下沉保存。若实为隆起，请撤销后重新导入，并指定沉降以负值表示（--settlement negative）。",
+)
 
 
 def stated_sign(cells: Iterable[str]) -> Sign | None:
@@ -40,15 +45,24 @@ def stated_sign(cells: Iterable[str]) -> Sign | None:
 
 
 def settle_sign(
-    values: "pd.Series[float]", stated: Sign | None, standard: bool, habit: Callable[[], Sign | None]
+    values: "pd.Series[float]",
+    stated: Sign | None,
+    standard: bool,
+    habit: Callable[[], Sign | None],
+    ever_turned: Callable[[], bool],
 ) -> tuple[bool, Text | None]:
     """Whether the settlement points' values must change sign, and what to tell the person.
 
-    Without a stated convention, a `standard` heading means what it says. Any other keeps the `habit` of these points'
-    earlier sheets, so that a sudden heave is never turned into settlement. With none, ground under fill goes down.
+    Without a stated convention, a `standard` heading means what it says. Under any other, negative values keep the
+    `habit` of these points' earlier sheets; with none, ground under fill goes down. Positive values are never turned,
+    since a negative habit may rest on one early sheet of survey noise, but a break with that habit is pointed out.
+    `ever_turned` says whether any import was turned, which is quicker to learn than the habit.
     """
-    if stated or not values.sum() < 0:
+    if stated:
         return stated == "negative", _TURNED if stated == "negative" else None
+    if not values.sum() < 0:
+        changed = not standard and (values > 0).any() and ever_turned() and habit() == "negative"
+        return False, _CHANGED if changed else None
     mostly_negative = -values[values < 0].sum() >= 0.7 * values.abs().sum()
     turn = not standard and (habit() or ("negative" if mostly_negative else "positive")) == "negative"
     return turn, _TURNED if turn else _KEPT

@@ -123,7 +123,10 @@ _RELATIONS: dict[str, tuple[_Relation, ...]] = {
         _Relation(
             "rate_limit_mm_d",
             lambda rows: rows["type"].isin(["toe", "inclinometer"]) & (rows["rate_limit_mm_d"] > MOST_HORIZONTAL_MM_D),
-            Text("A horizontal limit cannot be above 5 mm/d. Lower it.", "水平位移速率控制值不得大于 5 mm/d。请调低。"),
+            Text(
+                "A horizontal limit cannot be above {most} mm/d. Lower it.",
+                "水平位移速率控制值不得大于 {most} mm/d。请调低。",
+            ).format(most=MOST_HORIZONTAL_MM_D),
         ),
     ),
     "readings": (

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from schemas import glossary as g
 from schemas.columns import Column, Kind
+from schemas.settings import MOST_SETTLEMENT_MM_D
 from schemas.text import Text
 
 # fmt: off
@@ -48,7 +49,7 @@ POINTS = Kind(
             "abutment": (Text("Abutment", "桥头"), "桥台"), "culvert": (Text("Culvert", "涵洞"), "通道|箱涵"),
             "general": (Text("General", "一般路段"), "一般"),
         }, note=Text("Sets the settlement allowed after paving. Blank means the site's.", "决定容许工后沉降；不填按工点设置。")),
-        Column("rate_limit_mm_d", "number", Text("Rate limit", "速率控制值"), "mm/d", 0.001, 15, headings="速率限值"),
+        Column("rate_limit_mm_d", "number", Text("Rate limit", "速率控制值"), "mm/d", 0.001, MOST_SETTLEMENT_MM_D, headings="速率限值"),
         Column("total_limit_mm", "number", Text("Total limit", "累计控制值"), "mm", 0.001, 20000, headings="累计限值"),
         Column("rate_limit_kpa_d", "number", Text("Pressure rate limit", "孔压速率控制值"), "kPa/d", 0.001, 1000),
         Column("total_limit_kpa", "number", Text("Pressure limit", "孔压控制值"), "kPa", 0.001, 5000),

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from data.reading.apparatus import probes_named
 from data.reading.grid import NO_RESULT
-from data.reading.numbers import IN_DOUBT, DecimalMark, Unreadable, parse_number, plain
+from data.reading.numbers import IN_DOUBT, DecimalMark, Unreadable, all_scaled, parse_number, plain
 from data.reading.times import Moment, parse_moment
 from data.reading.units import Unit, factor
 from schemas.chainage import tidy_chainage
@@ -31,8 +31,10 @@ _MANY = 5000
 PLAIN_NUMBER = r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?"
 
 _YES = "yes y true 1 ok pass passed intact 是 合格 符合 符合要求 符合设计 完整 完好 良好 满足 满足要求 符合设计要求 通过 正常 灵活 牢固 平整 √ ✓ ✔ ☑"
-_NO = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要求 不完整 破损 损坏 不满足 不符合设计 不符合设计要求 不通过 异常 不正常 不灵活 卡滞 不牢固 不平整 × ✗ ✘ x"
-_YES_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+NO_WORDS = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要求 不完整 破损 损坏 不满足 不符合设计 不符合设计要求 不通过 异常 不正常 不灵活 卡滞 不牢固 不平整 × ✗ ✘ x"
+_YES_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(NO_WORDS.split(), False)
+# Where yes is the bad answer, a verdict such as 合格 or a tick may mean the opposite of yes.
+_LITERAL = {word: _YES_NO[word] for word in ("yes", "y", "true", "1", "是", "no", "n", "false", "0", "否")}
 _ISO = r"(?:199|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?"
 _CLOCK = r"(?:[01]?[0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,9})?"
 # How CSV exports keep Excel from dropping the zeros of 007, or from running text as a formula.
@@ -51,7 +53,9 @@ _LONE_DITTO = Text(
     "“{cell}” repeats the cell above, but there is none. Type the value.",
     "“{cell}”表示同上，但上方没有内容。请直接填写。",
 )
-_NOT_YES_NO = Text("“{cell}” is neither yes nor no. Write yes or no.", "“{cell}”无法判断是否合格。请填“是”或“否”。")
+_NOT_YES_NO = Text(
+    "“{cell}” is neither yes nor no. Write yes or no.", "“{cell}”无法判断是“是”还是“否”。请填“是”或“否”。"
+)
 _NOT_CHAINAGE = Text("“{cell}” is not a chainage. Write it like K12+340.", "“{cell}”不是里程桩号。请写成 K12+340。")
 _NAME_SPOILT = Text(
     "“{cell}” looks like a name that Excel turned into a date or a number. Format the column as text and type it again.",
@@ -141,7 +145,7 @@ def _numbers(
         pa.chunked_array(cells[clean]).cast(pa.float64()).to_numpy(), cells.index[clean]
     )
     rest = _each(cells[~clean], lambda cell: parse_number(cell, column, unit, habits.mark), faults)
-    return pd.concat([quick if by == 1 else (quick * by).round(10), rest.astype("float64")])
+    return pd.concat([all_scaled(quick, by), rest.astype("float64")])
 
 
 def _text(cell: str) -> str:
@@ -168,8 +172,8 @@ def _chainage(cell: str) -> str:
         raise Unreadable(_NOT_CHAINAGE) from None
 
 
-def _yes_no(cell: str) -> bool:
-    answer = _YES_NO.get(plain(cell).lower())
+def _yes_no(cell: str, column: Column) -> bool:
+    answer = (_LITERAL if column.name == "snapped" else _YES_NO).get(plain(cell).lower())
     if answer is None:
         raise Unreadable(_NOT_YES_NO)
     return answer
@@ -227,7 +231,11 @@ def _read_distinct(
             [filled[clean], _each(filled[~clean], lambda cell: _name(cell, column), faults).astype("str")]
         )
     else:
-        parsers: dict[str, Callable[[str], Any]] = {"text": _text, "chainage": _chainage, "yes_no": _yes_no}
+        parsers: dict[str, Callable[[str], Any]] = {
+            "text": _text,
+            "chainage": _chainage,
+            "yes_no": lambda cell: _yes_no(cell, column),
+        }
         values = _each(filled, parsers.get(column.type, lambda cell: _choice(cell, column)), faults)
     return values.astype(pd.api.types.pandas_dtype(column.dtype)).reindex(cells.index), faults
 

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from data.reading.cells import BLANKS, read_column
+from data.reading.cells import BLANKS, NO_WORDS, read_column
 from data.reading.numbers import plain
 from data.reading.raw import Parsed
 from data.reading.units import unit_named
@@ -18,7 +18,9 @@ _NOT_CONVERTED = Text(
 _NUMBERED = Text(
     "Sleeves of one batch and day were numbered in the order of the rows.", "同一批同一天的套筒已按行的顺序编号。"
 )
-_NO_PAPER = "(?i)否|缺|缺失|暂无|没有|[×✗✘x]|no|none|missing|pending|待.{1,3}|未.{1,3}"
+_NO_PAPER = "(?i)" + "|".join(
+    [*NO_WORDS.split(), "缺|缺失|暂无|没有|none|missing|pending|待.{1,3}|未.{1,3}|无[^0-9]{1,4}"]
+)
 
 
 def _quantities(table: Parsed) -> None:
@@ -45,7 +47,7 @@ def finish_materials(table: Parsed) -> None:
     _quantities(table)
     for name in ("certificate", "report"):
         # Any text here would count as the paper's number.
-        table.records[name] = table.records[name].mask(table.text[name].str.fullmatch(_NO_PAPER))
+        table.records[name] = table.records[name].mask(table.text[name].str.normalize("NFKC").str.fullmatch(_NO_PAPER))
 
 
 def finish_sleeves(table: Parsed) -> None:

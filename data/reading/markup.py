@@ -90,6 +90,8 @@ class _Tables(HTMLParser):
             self.cell, self.in_row = None, False
 
     def handle_data(self, data: str) -> None:
+        if self.lasttag in ("visible", "x:visible") and data.strip() in ("SheetHidden", "SheetVeryHidden"):
+            self.sheets[-1].hidden = True
         if self.muted:
             return
         if self.cell:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
+import pandas as pd
+
 from data.reading.units import Unit, factor, unit_named
 from schemas.columns import Column
 from schemas.text import Text
@@ -91,8 +93,9 @@ def _special(text: str, column: Column) -> float | None:
     if column.unit == "s" and (
         clock := re.fullmatch(r"0?0:([0-5]\d):([0-5]\d)|(\d\d?)(?:分|min) ?(\d\d?)(?:秒|s)", text)
     ):
-        # Excel stores a typed 0:45 as 45 minutes, which would pass any dwell.
-        if clock[2] == "00" and int(clock[1]) >= 5:
+        # Excel stores a typed 0:45 as 45 minutes, which would pass any dwell. Only 00:01:00 is believed:
+        # a minute is an everyday dwell, and nobody times one of a single second.
+        if clock[2] == "00" and int(clock[1]) > 1:
             raise Unreadable(_MINUTES_OR_SECONDS)
         return int(clock[1] or clock[3]) * 60 + int(clock[2] or clock[4])
     if column.name == "offset_m" and text.lower() in ("中", "中线", "中桩", "cl"):
@@ -103,6 +106,14 @@ def _special(text: str, column: Column) -> float | None:
 def scaled(value: float, by: float) -> float:
     """A value in another unit, without the binary dust that would put 550 cm just short of 5.5 m."""
     return value if by == 1 else round(value * by, 10 if abs(value * by) > 1e-4 else 18)
+
+
+def all_scaled(values: "pd.Series[float]", by: float) -> "pd.Series[float]":
+    """`scaled`, for a whole column at once."""
+    if by == 1:
+        return values
+    values = values * by
+    return values.round(10).where(values.abs() > 1e-4, values.round(18))
 
 
 def parse_number(cell: str, column: Column, unit: Unit | None = None, mark: DecimalMark = None) -> float:

@@ -1,5 +1,6 @@
 """One table at each stage of reading: as text, parsed, and finished."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -50,6 +51,10 @@ class RawTable:
         """The text under one standard column; nothing if the table lacks it."""
         position = self.plan.fields.get(name)
         return [] if position is None else self.column(position).tolist()
+
+    def listed(self, indices: Iterable[int]) -> Text:
+        """The first few of these rows, by the numbers that a spreadsheet shows."""
+        return listing((self.numbers[index] + 1 for index in indices), 8)
 
     def distinct_contexts(self) -> list[Context]:
         """The tail has the title block of the row before it."""
@@ -110,8 +115,7 @@ class Parsed:
     spare: "pd.Series[bool] | None" = None
 
     def rows(self, chosen: "pd.Series[bool]") -> Text:
-        """The first few of these rows, by the numbers that a spreadsheet shows."""
-        return listing((self.raw.numbers[index] + 1 for index in chosen.index[chosen]), 8)
+        return self.raw.listed(chosen.index[chosen])
 
 
 @dataclass

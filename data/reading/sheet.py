@@ -39,7 +39,9 @@ _CUT = Text(
 # What formulas show on the rows of a form that were never filled in.
 _UNUSED = re.compile(r"0(?:\.0+)?%?|0?0:00(?::00)?|#.+")
 # What is worked out from a load curve, and printed under it.
-_RESULT = re.compile(r"极限|特征值|承载力|最大|回弹[率量]|残余|(?i:ultimate|capacity|residual)")
+_RESULT = re.compile(r"极限|特征值|最大|回弹[率量]|残余|(?i:ultimate|residual)")
+# A result too, unless it names a step's type of test.
+_CAPACITY = re.compile(r"承载力|(?i:capacity)")
 _LONG = 1000
 _PLAIN_NAME = re.compile(r"[A-Za-z]{0,3}\d[\w+.#-]*", re.ASCII)
 
@@ -94,6 +96,14 @@ def _subject_and_values(table: RawTable) -> tuple[int | None, list[int]]:
     return subject, [
         p for p, match in table.plan.columns.items() if match.column.type not in ("name", "text") and p != subject
     ]
+
+
+def _is_result(row: list[str], first: str, table: RawTable, read: list[int]) -> bool:
+    if _RESULT.search(first):
+        return True
+    if not _CAPACITY.search(first):
+        return False
+    return row.index(first) != table.plan.fields.get("type") or sum(is_figure(row[p]) for p in read) < 2
 
 
 class _Walk:
@@ -217,7 +227,7 @@ class _Walk:
             steps = [table.plan.fields.get(column) for column in table.plan.kind.key]
             if name in BLANKS or any(step is not None and titles.is_total(row[step]) for step in steps):
                 return titles.TOTAL
-        if table.plan.kind.name == "load_curves" and _RESULT.search(first):
+        if table.plan.kind.name == "load_curves" and _is_result(row, first, table, read):
             return titles.TITLE
         plainly = first == name or first[:1].isdigit() or first in self.leads
         if measured and plainly and name not in ("1", "2") and _PLAIN_NAME.fullmatch(name):

@@ -15,12 +15,12 @@ from data.reading.probes import finish_probes
 from data.reading.raw import Parsed, RawTable, Table
 from data.reading.shifts import date_the_times
 from data.reading.times import split_span
+from data.reading.titles import Context
 from data.reading.traces import elapsed_times, finish_trace
 from data.reading.units import Unit, factor
 from schemas.columns import Column
-from schemas.errors import Problem
 from schemas.ledger import blank_column
-from schemas.text import Text, listing
+from schemas.text import Text
 
 # Below these, a column that states no unit was surely kept in a larger one, and reading it as written would pass bad work.
 _SUSPICIOUSLY_SMALL = {"verticality_pct": 0.05, "position_mm": 1.0, "overfill_mm": 1.0, "thickness_mm": 2.0}
@@ -58,6 +58,17 @@ _MERGED_VOLUME = Text(
     "One volume is merged over several lifts. Give each lift its own, or leave the column out (--map HEADING=-).",
     "填料量跨多个分段合并。请分段填写，或忽略该列（--map 表头=-）。",
 )
+_UNITS_DIFFER = Text(
+    "The pages of this table state different units, “{first}” and “{other}”. Add the unit to this column's heading on "
+    "each page, or put the pages on sheets of their own.",
+    "该表各页注明的单位不同（“{first}”与“{other}”）。请在每页该列的表头注明单位，或将各页分别放在不同的工作表中。",
+)
+
+
+def _title_unit(context: Context, column: Column) -> Unit | None:
+    """The unit that a title block states, if it fits the column."""
+    unit = lone_unit(context["unit"].text) if "unit" in context else None
+    return unit if unit and column.unit and factor(unit, column.unit) else None
 
 
 def _written_once(cells: "pd.Series[str]") -> bool:
@@ -69,7 +80,6 @@ class _Reader:
     def __init__(self, raw: RawTable, habits: Habits) -> None:
         self.raw, self.habits, self.kind = raw, habits, raw.plan.kind
         self.faults: dict[tuple[int, str], Text] = {}
-        self.problems: list[Problem] = []
         self.notes: list[Text] = []
         self._ahead: dict[str, tuple[Any, Faults]] = {}
         self._nothing = pd.Series(pa.repeat("", len(raw.numbers)), dtype="str")
@@ -150,9 +160,24 @@ class _Reader:
         position = self.raw.plan.fields.get(column.name)
         if position is not None and (unit := self.raw.plan.columns[position].unit):
             return unit
-        said = self.raw.contexts[0].get("unit")
-        unit = lone_unit(said.text) if said else None
-        return unit if unit and column.unit and factor(unit, column.unit) else None
+        return _title_unit(self.raw.contexts[0], column)
+
+    def _check_page_units(self) -> None:
+        """Pages are read in the unit of the first. A unit between two pages may be the footnote of one or the title of the next."""
+        stated = {each["unit"].text: each for each in self.raw.distinct_contexts() if "unit" in each}
+        if len(stated) < 2:
+            return
+        first = next(iter(stated))
+        pages = pd.Series([each["unit"].text if "unit" in each else first for each in self.raw.contexts], dtype="str")
+        for name, position in self.raw.plan.fields.items():
+            if self.raw.plan.columns[position].unit:
+                continue
+            column = self.kind[name]
+            units = {text: _title_unit(context, column) for text, context in stated.items()}
+            by = pages.map({text: factor(unit, column.unit) if unit else 1.0 for text, unit in units.items()})
+            if (misread := (by != by[0]) & self.text[name].str.contains("[0-9０-９][.。．]?$")).any():
+                index = int(misread.argmax())
+                self.faults[index, name] = _UNITS_DIFFER.format(first=first, other=pages[index])
 
     def _read_ahead(self) -> None:
         """Parse the columns side by side, which pays for a long table."""
@@ -180,7 +205,7 @@ class _Reader:
             values = values.mask(values == 0)
             bad = values.index.isin(list(faults)) | (values < column.low) | (values > column.high)
             if bad.any():
-                rows = listing((self.raw.numbers[index] + 1 for index in values.index[bad]), 8)
+                rows = self.raw.listed(values.index[bad])
                 heading = self.raw.headings[self.raw.plan.fields[column.name]]
                 self.notes.append(_DISPENSED.format(rows=rows, heading=heading))
             return values.mask(bad)
@@ -242,7 +267,7 @@ class _Reader:
             text = Text(
                 "Rows {rows} come after midnight, and were dated the next day.", "第 {rows} 行在午夜之后，已计为次日。"
             )
-            self.notes.append(text.format(rows=listing((self.raw.numbers[index] + 1 for index in sorted(late)), 8)))
+            self.notes.append(text.format(rows=self.raw.listed(sorted(late))))
 
     def time(self) -> "pd.Series[pd.Timestamp]":
         """One moment for each row, from a column of its own, or from a date with or without a clock time beside it."""
@@ -263,7 +288,7 @@ class _Reader:
                 "On rows {rows} the depth differs from top level less tip level. The depth column was used; check it.",
                 "第 {rows} 行的深度与桩顶、桩底高程之差不符。已采用深度列，请核对。",
             )
-            self.notes.append(text.format(rows=listing((self.raw.numbers[i] + 1 for i in differ.index[differ]), 8)))
+            self.notes.append(text.format(rows=self.raw.listed(differ.index[differ])))
         records["depth_m"] = records["depth_m"].fillna(between)
 
     def sides(self, offsets: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -320,6 +345,7 @@ class _Reader:
         if "offset_m" in self.raw.plan.fields:
             records["offset_m"] = self.sides(records["offset_m"])
         self.merged_volumes()
+        self._check_page_units()
         for name in self.kind.key:
             if (default := self.kind[name].default) is not None:
                 records[name] = records[name].fillna(default)

@@ -108,7 +108,8 @@ def _clock(text: str) -> dt.timedelta:
     if zone in ("z", "utc", "+00:00", "+0000"):
         raise Unreadable(_IN_UTC)
     hour = int(hours)
-    if half == "p" or period in ("下午", "晚上") or (period == "中午" and hour < 3):
+    # 晚上1:30 is in the small hours.
+    if half == "p" or period == "下午" or (period == "晚上" and hour >= 5) or (period == "中午" and hour < 3):
         hour += 12 * (hour < 12 or (hour == 12 and period == "晚上"))
     elif (half == "a" or period in ("上午", "凌晨")) and hour == 12:
         hour = 0

@@ -174,3 +174,12 @@ def test_unloading_beside_loading_and_results_underneath():
         极限荷载|190"""
     assert curve(form) == [(1, 40, 1), (2, 80, 3), (3, 40, 2.8), (4, 0, 2)]
     assert set(curve(form, "date")) == {"2026-06-01"}
+
+
+def test_a_type_in_the_first_column_is_not_taken_for_a_result():
+    form = """试验类型|桩号|试验日期|荷载(kN)|累计沉降(mm)
+        单桩承载力|P7|2026-06-01|40|1.5
+        单桩承载力|P7|2026-06-01|80|3.5
+        单桩承载力|||80|
+        单桩极限承载力|||80|3.5"""
+    assert curve(form) == [(1, 40, 1.5), (2, 80, 3.5)]

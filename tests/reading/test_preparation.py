@@ -158,3 +158,9 @@ def test_batches_and_rigs_take_their_known_spelling(job):
     assert job.project.records("rig_log")["sleeve_batch"].tolist() == ["G-01"]
     assert job.project.records("materials")["batch"].tolist() == ["G-01", "S1"]
     assert job.project.records("tubes")["rig"].tolist() == ["R1"]
+
+
+@pytest.mark.parametrize("cell", ["N", "FALSE", "0", "不合格", "无合格证", "未提供", "Ｘ"])
+def test_a_word_for_no_is_not_a_paper_s_number(cell):
+    form = LEDGER.replace("HG01|BG01", f"{cell}|{cell}").replace("BG02", "无锡02")
+    assert values(form, "certificate report", "materials")[:2] == [(None, None), (None, "无锡02")]

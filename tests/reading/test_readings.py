@@ -129,3 +129,11 @@ def test_a_probes_own_export(put, job):
             f"Headings|Survey DateTime|Actl Cnst\nSurvey v2|{date} 09:00:00|1000000\n"
             f"Depth|A0|A180|B0|B180\n0.5|{tilt + 9}|{9 - tilt}|4|2\n1|{tilt + 9}|{9 - tilt}|4|2", ";"))  # fmt: skip
     assert (put.report.added, job.project.monitor()[0].points[-1].total) == (2, 5)
+
+
+def test_a_change_from_negative_to_positive_is_pointed_out(put):
+    put("测点|2026-07-13\nS1|-5")
+    assert ("S1", 14, 7) in put("测点|2026-07-14\nS1|7")
+    assert "--settlement negative" in put.report.notes[-1].en
+    put("测点|2026-07-15\nS1|8")
+    assert not any("--settlement" in note.en for note in put.report.notes)

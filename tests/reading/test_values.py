@@ -10,10 +10,13 @@ from hypothesis import strategies as st
 from data.reading.cells import Habits, read_column, read_moments
 from data.reading.numbers import Unreadable, parse_number
 from data.reading.times import parse_moment
+from data.reading.units import unit_named
 from schemas.chainage import chainage_m, tidy_chainage
+from schemas.columns import Column
+from schemas.cores import CORES
 from schemas.kinds import CUSHION, INSPECTIONS, RIG_LOG
 from schemas.names import name_key, tidy_name
-from tests.reading.forms import refusal, values
+from tests.reading.forms import notes, refusal, values
 
 seeded = settings(derandomize=True, deadline=None, max_examples=50, database=None)
 DEPTH = RIG_LOG["depth_m"]
@@ -40,6 +43,9 @@ def one(cell, column):
         (DEPTH, "5600 mm", 5.6),
         (RIG_LOG["dwell_s"], "1分30秒", 90),
         (RIG_LOG["dwell_s"], "00:00:45", 45),
+        (RIG_LOG["dwell_s"], "00:01:00", 60),
+        (CORES["snapped"], "是", True),
+        (CORES["snapped"], "No", False),
         (RIG_LOG["sleeve_top_m"], "−0.2", -0.2),
         (RIG_LOG["north_m"], "3,100,200.5", 3100200.5),
         (RIG_LOG["verticality_pct"], "8‰", 0.8),
@@ -60,6 +66,8 @@ def test_spellings(column, cell, value):
         (DEPTH, "5.6.1", "not a number"),
         (DEPTH, "5.6 kPa", "does not fit"),
         (RIG_LOG["dwell_s"], "00:45:00", "minutes or seconds"),
+        (RIG_LOG["dwell_s"], "00:03:00", "minutes or seconds"),
+        *((CORES["snapped"], cell, "neither yes nor no") for cell in ("完整", "合格", "damaged", "×")),
         (RIG_LOG["current_a"], "1,250", "decimal point or separate thousands"),
         (CUSHION["passes"], "4.5", "not a whole number"),
         (INSPECTIONS["sleeve_ok"], "基本合格", "neither yes nor no"),
@@ -159,3 +167,37 @@ def test_spellings_of_a_name_match_and_other_names_do_not(name):
     assert tidy_name(f" {wide(name)} ") == name
     assert {name_key(each) for each in (name.lower(), wide(name), f"{name}#", f"{name}号")} == {name_key(name)}
     assert name_key(name) not in (name_key(f"0{name}"), name_key(f"{name}0"))
+
+
+def test_pages_that_state_different_units_are_refused():
+    page = "单位：{}||\n桩号|实际桩长(m)|超灌高度\n{}|5.6|{}\n"
+    first = page.format("cm", "P1", 30)
+    assert refusal(first + page.format("mm", "P2", 300)).startswith("C6: The pages")
+    assert values(first + page.format("厘米", "P2", 40), "overfill_mm") == [300, 400]
+    assert values(first + page.format("mm", "P2", "400mm"), "overfill_mm") == [300, 400]
+
+
+@pytest.mark.parametrize(("cell", "hours"), [("晚上1:30", 1.5), ("晚上0:30", 0.5), ("晚上5:30", 17.5)])
+def test_the_small_hours_of_a_night_are_not_the_afternoon(cell, hours):
+    assert parse_moment(cell).clock == dt.timedelta(hours=hours)
+
+
+def test_a_small_value_keeps_its_figures_in_another_unit():
+    column = Column("k", "number", DEPTH.label, "m", 0, 1)
+    parsed, _ = read_column(pd.Series(["0.00000123"], dtype="str"), column, unit_named("mm"), Habits())
+    assert parsed[0] == 1.23e-9
+
+
+@pytest.mark.parametrize("state", ["SheetHidden", "SheetVeryHidden"])
+def test_a_hidden_sheet_of_excel_2003_xml_is_left_out(state):
+    def sheet(pile, visible):
+        rows = "".join(
+            "<Row>" + "".join(f"<Cell><Data>{cell}</Data></Cell>" for cell in row) + "</Row>"
+            for row in (["桩号", "实际桩长", "灌入量"], [pile, 5.6, 1.4])
+        )
+        options = f"<WorksheetOptions><Visible>{visible}</Visible></WorksheetOptions>"
+        return f'<Worksheet ss:Name="{pile}"><Table>{rows}</Table>{options}</Worksheet>'
+
+    book = f'<?xml version="1.0"?><Workbook>{sheet("P1", state)}{sheet("P2", "SheetVisible")}</Workbook>'.encode()
+    assert values(book, "pile") == ["P2"]
+    assert "It is hidden" in notes(book)
