@@ -19,6 +19,7 @@ from data.pen import Pen
 from schemas.accounts import Account
 from schemas.columns import Kind
 from schemas.journal import Mark, Verification
+from schemas.kinds import RIG_TRACE
 from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords, blank_column
 from schemas.monitoring import Alarm, HoldStep
 from schemas.monitoring_kinds import POINTS
@@ -163,13 +164,24 @@ class Book(Pen):
         """A site's rows of one kind. With `subjects`, the rows of other subjects may be left out."""
         if kind.name in _EMPTY and not self.holds(kind, site):
             return _EMPTY[kind.name]
+        if subjects is None or len(subjects) > _MOST_NAMES_IN_A_QUERY:
+            return self._ledger(kind, site, [])
+        return self._ledger(kind, site, [RECORDS[kind.name].c[kind.subject].in_(list(subjects))])
+
+    def trace_openings(self, site: str) -> Ledger:
+        """Only the first sample of each of a site's recorder traces."""
+        if not self.holds(RIG_TRACE, site):
+            return self.ledger(RIG_TRACE, site)
+        own, other = RECORDS[RIG_TRACE.name].c, RECORDS[RIG_TRACE.name].alias().c
+        first = sa.select(other.pile, other.attempt, sa.func.min(other.time)).group_by(other.pile, other.attempt)
+        first = first.where(other.site == site, other.change_id.not_in(_UNDONE))
+        return self._ledger(RIG_TRACE, site, [sa.tuple_(own.pile, own.attempt, own.time).in_(first)])
+
+    def _ledger(self, kind: Kind, site: str, only: list[Any]) -> Ledger:
         table = RECORDS[kind.name]
         dtypes = {"change_id": "int64", "position": "int64", "source_row": "int64", "source_sheet": "str"}
         dtypes |= {column.name: column.dtype for column in kind.columns if column.name != "site"}
-        where = [table.c.site == site]
-        if subjects is not None and len(subjects) <= _MOST_NAMES_IN_A_QUERY:
-            where.append(table.c[kind.subject].in_(list(subjects)))
-        history = self._columns(table, where, dtypes)
+        history = self._columns(table, [table.c.site == site, *only], dtypes)
         ids, place = np.unique(history["change_id"], return_inverse=True)
         about = sa.select(CHANGES.c.id, CHANGES.c.file_name, _UNDO.c.id).select_from(_WITH_UNDO)
         about = about.where(CHANGES.c.id.in_(ids.tolist())) if len(ids) <= _MOST_NAMES_IN_A_QUERY else about

@@ -8,6 +8,14 @@ from design.column import is_full, sleeve_length_m, spacings_m
 from design.stability import allowed_factor, face_factor
 from schemas.design import Check, Slip
 from schemas.design_settings import DesignInputs
+from schemas.limits import (
+    LEAST_GRID_KN_M,
+    LEAST_RELATIVE_DENSITY,
+    MOST_GRID_STRAIN_PCT,
+    MOST_MUD_PCT,
+    MOST_OVER_TUBE,
+    MOST_STONE_MM,
+)
 from schemas.results import Origin, Rule
 from schemas.settings import Site
 from schemas.text import Text
@@ -135,15 +143,24 @@ def checks(
         else checked(RULES["design.beyond_toe"], "fail", beyond, "m", 0, strict=True)
     )
     if design.sleeve_material == "geogrid":
-        yield checked(RULES["design.grid_strength"], "fail", design.sleeve_strength_kn_m, "kN/m", 30)
-        yield checked(RULES["design.grid_strain"], "fail", design.sleeve_strain * 100, "%", high=3)
-    yield checked(RULES["design.stone_size"], "advisory", design.stone_max_size_mm, "mm", high=50)
-    yield checked(RULES["design.stone_mud"], "advisory", design.stone_mud_pct, "%", high=5, strict=True)
-    yield checked(RULES["design.stone_density"], "advisory", design.stone_relative_density, low=0.6, strict=True)
+        yield checked(RULES["design.grid_strength"], "fail", design.sleeve_strength_kn_m, "kN/m", LEAST_GRID_KN_M)
+        yield checked(RULES["design.grid_strain"], "fail", design.sleeve_strain * 100, "%", high=MOST_GRID_STRAIN_PCT)
+    yield checked(RULES["design.stone_size"], "advisory", design.stone_max_size_mm, "mm", high=MOST_STONE_MM)
+    yield checked(RULES["design.stone_mud"], "advisory", design.stone_mud_pct, "%", high=MOST_MUD_PCT, strict=True)
+    yield checked(
+        RULES["design.stone_density"],
+        "advisory",
+        design.stone_relative_density,
+        low=LEAST_RELATIVE_DENSITY,
+        strict=True,
+    )
     yield checked(RULES["design.cushion"], "advisory", required.cushion_thickness_mm, "mm", 400)
     yield checked(RULES["design.diameter"], "advisory", pile.diameter_mm, "mm", 300, 500)
     yield checked(
-        RULES["design.tube"], "advisory", pile.tube_diameter_mm and pile.diameter_mm / pile.tube_diameter_mm, high=1.5
+        RULES["design.tube"],
+        "advisory",
+        pile.tube_diameter_mm and pile.diameter_mm / pile.tube_diameter_mm,
+        high=MOST_OVER_TUBE,
     )
     yield checked(
         RULES["design.spacing"],

@@ -69,7 +69,7 @@ def _counted(given: DefectsInput, zone: DefectZone, piles: Sequence[Sequence[Cor
         counts[
             DEPTH_BANDS[int(np.searchsorted([given.shallow_to_m, given.middle_to_m], depth + length / 2 - 1e-9))]
         ] += 1
-        counts[LENGTH_BANDS[int(np.searchsorted([1, 2], length - 1e-9))]] += 1
+        counts[LENGTH_BANDS[int(np.searchsorted(_LENGTH_BANDS_M[1:-1], length - 1e-9))]] += 1
     return Tally(zone.model_copy(update=counts), defective)
 
 

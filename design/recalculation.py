@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from design import checks, ground, stability
-from design.column import Column, Working, bending, confinement, sleeve_length_m, spacings_m, working
+from design.column import Column, bending, confinement, sleeve_length_m, spacings_m
+from design.working import Working, working
 from schemas.design import CASE_TITLES, Recalculation, Slip
 from schemas.design_settings import DesignInputs
 from schemas.settings import Site

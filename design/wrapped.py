@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from design.checks import checked
-from design.column import Working, served_diameter_m, spacings_m
+from design.column import served_diameter_m, spacings_m
+from design.working import Working
 from schemas.design import Check, Recalculation
 from schemas.results import Rule
 from schemas.settings import Site

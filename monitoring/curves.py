@@ -99,7 +99,7 @@ def hyperbolic(day: Numbers, value: Numbers) -> Curve | None:
     )
 
 
-def _through(final: float, last_day: float, last: float, scale: float) -> Curve | None:
+def _through(final: float, last_day: float, last: float, scale: float) -> Curve:
     rise = (final - last) * float(np.exp(min(last_day / scale, 50)))
     return (
         Curve(exponential, final - rise, rise, scale) if last_day / scale < 20 else Curve(exponential, final, 0, scale)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from monitoring.tracks import Track, moment
-from monitoring.works import Fill, Works
+from monitoring.works import Fill, Works, dated_by_trace
 from schemas.ledger import Remedy, SiteRecords, Source
 from schemas.monitoring import Hold
 from schemas.monitoring_kinds import POINTS
@@ -125,11 +125,15 @@ class Checks:
                 yield self._found(
                     FILL_DURING_HOLD, "fail", note, layer_name(fill, place), self._source("fill", fill.row[place])
                 )
-        log = self._records["rig_log"]
-        rows = held(log["start"].fillna(log["end"]).to_numpy())
+        log, traced = self._records["rig_log"], dated_by_trace(self._records)
         text = Text("The pile was built while the site was on hold.", "该桩在暂停施工期间成桩。")
-        for pile, source in zip(log["pile"].iloc[rows], self._records.ledgers["rig_log"].sources(rows), strict=True):
-            yield self._found(PILING_DURING_HOLD, "fail", text, pile, source)
+        for kind, column, times in (
+            ("rig_log", "start", log["start"].fillna(log["end"])),
+            ("rig_trace", "time", traced["time"]),
+        ):
+            ledger, rows = self._records.ledgers[kind], times.index[held(times.to_numpy())]
+            for pile, source in zip(ledger.current["pile"].iloc[rows], ledger.sources(rows, column), strict=True):
+                yield self._found(PILING_DURING_HOLD, "fail", text, pile, source)
 
     def unread_layers(self) -> Iterator[Finding]:
         text = Text(

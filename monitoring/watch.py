@@ -56,11 +56,13 @@ class Watch:
         return [each for each in self.raised if each.event in events]
 
     def _closed(self, finding: Finding, lacking: Collection[str] = ()) -> Finding:
-        """A remedy closes the finding, unless a type of point that is `lacking` has come to lack since."""
+        """A remedy answers for what was on record when it was made: not for later work, nor a type `lacking` only since."""
+        recorded = finding.source.change if finding.source and finding.status == "fail" else 0
         for remedy in self.records.remedies:
             if (
                 (remedy.subject, remedy.rule) == (finding.subject, finding.rule)
                 and (self.as_of is None or remedy.date <= self.as_of.date())
+                and remedy.change > recorded
                 and (not lacking or rules.lacking_at(self.records, remedy).issuperset(lacking))
             ):
                 return replace(finding, closed_by=remedy)

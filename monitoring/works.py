@@ -14,6 +14,8 @@ from schemas.chainage import chainage_m, tidy_chainage
 from schemas.ledger import SiteRecords
 from schemas.names import name_key
 
+PILING = frozenset({"rig_log", "rig_trace"})
+"""The kinds of record that say when piles were built."""
 PILING_DAYS = 3
 """Piling counts as under way until this many days after a pile was built."""
 NEAR_CRITICAL = 0.8
@@ -69,13 +71,23 @@ def _spelt(section: str) -> str:
     return section if np.isnan(_metres(section)) else tidy_chainage(section)
 
 
+def dated_by_trace(records: SiteRecords) -> pd.DataFrame:
+    """The first sample of each trace whose pile has no time in the log for that attempt."""
+    log, trace, key = records["rig_log"], records["rig_trace"], ["pile", "attempt"]
+    if trace.empty:
+        return trace
+    first = trace.sort_values("time").drop_duplicates(key)
+    dated = log[log["start"].notna() | log["end"].notna()]
+    return first[~pd.MultiIndex.from_frame(first[key]).isin(pd.MultiIndex.from_frame(dated[key]))]
+
+
 class Works:
     """A site's piling and filling up to a moment."""
 
     def __init__(self, records: SiteRecords, as_of: dt.datetime | None) -> None:
         self.site = records.site
         log, fill = records["rig_log"], records["fill"].dropna(subset=["height_m"]).sort_values("time")
-        days = pd.concat([log["start"], log["end"]]).dropna()
+        days = pd.concat([log["start"], log["end"], dated_by_trace(records)["time"]]).dropna()
         if as_of:
             days, fill = days[days <= as_of], fill[fill["time"] <= as_of]
         self._pile_days = np.unique(days.to_numpy().astype("datetime64[D]"))

@@ -11,7 +11,7 @@ from data.store import Store
 from monitoring.watch import Watch
 from qc.assessment import Assessment
 from schemas.journal import Mark
-from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG
+from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG, RIG_TRACE
 from schemas.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
 from schemas.reports import Change
 from schemas.settings import Settings, Site
@@ -64,7 +64,8 @@ def load_watch(book: Book, site: Site, points: Collection[str] | None = None) ->
     """A site's monitoring. With `points`, the readings of the others may be left out."""
     records = book.records(site, (POINTS, FILL, POINT_EVENTS))
     readings = book.ledger(READINGS, site.id, points)
-    ledgers = {**records.ledgers, READINGS.name: readings, RIG_LOG.name: book.ledger(RIG_LOG, site.id)}
+    piling = {RIG_LOG.name: book.ledger(RIG_LOG, site.id), RIG_TRACE.name: book.trace_openings(site.id)}
+    ledgers = {**records.ledgers, READINGS.name: readings, **piling}
     return Watch(replace(records, ledgers=ledgers), book.alarms(site.id), book.steps(site.id))
 
 
@@ -87,6 +88,7 @@ def assess(store: Store, site: str | None, *, every: bool = False) -> list[Asses
             book.records(chosen, CONSTRUCTION_KINDS),
             lambda: watch(store, chosen.id)[0].against_acceptance() if held else [],
             (lambda: assess(store, chosen.process.trial_site)[0].trial) if chosen.process.trial_site else None,
+            lambda: watch(store, chosen.id)[0].breaches if held else [],
         )
 
     return kept(store, site, every, "assessment", work)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from data.book import Book
 from monitoring.tracks import rate_limits
+from monitoring.works import PILING
 from pilebook._assessments import load_watch, within
 from qc.acceptance import PASS_SHARE
 from schemas.columns import Kind
@@ -29,7 +30,7 @@ _TERMS = {
 }
 """The columns that say what is asked of a pile or a point."""
 _FREE_WHEN_NEW = ("zone", "type", "location", *_CALIBRATION)
-_WATCHED = {"rig_log", *(kind.name for kind in MONITORING_KINDS)}
+_WATCHED = {*PILING, *(kind.name for kind in MONITORING_KINDS)}
 _OF = Text("Site {site}, {subject}: {what}.", "工点 {site}，{subject}：{what}。")
 _GONE = Text("this failure disappears: {what}", "不合格项“{what}”将消失")
 _CHANGED = Text("{label} {old} → {new}", "{label} {old} → {new}")
@@ -74,7 +75,7 @@ def standing(book: Book, site: Site, kinds: set[str] | None = None) -> Standing:
     kinds = set(KINDS) if kinds is None else kinds
     found = Standing(site, events=_events(book, site) if POINT_EVENTS.name in kinds else None)
     failures = found.failures
-    if kinds - _WATCHED or "rig_log" in kinds:
+    if kinds - _WATCHED or kinds & PILING:
         assessment, notice = within(book, site), Text("Problem no. {n}", "第 {n} 号问题")
         failures |= {(f.subject, f.rule): f.title for f in assessment.findings if f.status == "fail"}
         failures |= {(failure.subject, failure.what): failure.shown for failure in assessment.failures()}

@@ -14,12 +14,13 @@ from data.reading.mapping import check_mapping
 from data.reading.sheet import Options
 from data.signs import Sign
 from monitoring.rules import Checks
+from monitoring.works import PILING
 from pilebook import _requests, _roles
 from pilebook._assessments import load_watch, within
 from pilebook._monitoring import record_alarms
 from schemas.accounts import Account
 from schemas.errors import Problem, Refusal
-from schemas.kinds import CONSTRUCTION_KINDS, RIG_LOG, kind_named
+from schemas.kinds import CONSTRUCTION_KINDS, kind_named
 from schemas.monitoring_kinds import MONITORING_KINDS, READINGS
 from schemas.reports import DateOrder, FileReport, ImportRefusal, Layout, Upload
 from schemas.results import Finding
@@ -157,9 +158,7 @@ class Batch:
         """Alarms are put on record whether or not the rest is `judged`."""
         kinds = {sheet.kind for report, _ in done if site.id in report.sites for sheet in report.sheets}
         findings: list[Finding] = []
-        if kinds & {kind.name for kind in MONITORING_KINDS} or (
-            RIG_LOG.name in kinds and self.book.holds(READINGS, site.id)
-        ):
+        if kinds & {kind.name for kind in MONITORING_KINDS} or (kinds & PILING and self.book.holds(READINGS, site.id)):
             read = kinds <= {READINGS.name, None}
             points = {point for _, each in done for point in each.get(site.id, ())} if read else None
             findings += _monitoring_findings(self.book, site, self.actor, points)

@@ -10,7 +10,6 @@ import pandas as pd
 
 from qc import acceptance, construction, materials, process, sampling
 from qc.doubts import doubts
-from qc.items import GROSS
 from qc.limits import Judged
 from qc.piles import EPSILON, Piles
 from qc.remedies import Remedies
@@ -21,6 +20,7 @@ from qc.standards import STANDARDS
 from qc.standing import Standings
 from qc.trial import judge_trial, trial_findings
 from schemas.ledger import SiteRecords
+from schemas.limits import MOST_OVER_TUBE
 from schemas.quality import Clause, SamplingPlan, Trial
 from schemas.results import Acceptance, Finding, Item, Origin, Reading, Result, quantity
 from schemas.text import Text
@@ -34,13 +34,17 @@ def _failures_of(records: SiteRecords) -> list[Failure]:
 
 class Assessment:
     """The findings and the verdict of one site. `holds` gives what monitoring has against its acceptance,
-    and `borrowed` the trial of the other site that it relies on.
+    `borrowed` the trial of the other site that it relies on, and `breaches` the work that was done during a hold.
     """
 
     def __init__(
-        self, records: SiteRecords, holds: Callable[[], list[Text]] = list, borrowed: Callable[[], Trial] | None = None
+        self,
+        records: SiteRecords,
+        holds: Callable[[], list[Text]] = list,
+        borrowed: Callable[[], Trial] | None = None,
+        breaches: Callable[[], list[Finding]] = list,
     ) -> None:
-        self.records, self._holds, self._borrowed = records, holds, borrowed
+        self.records, self._holds, self._borrowed, self._breaches = records, holds, borrowed, breaches
         self.standard = STANDARDS[records.site.standard]
         self.piles = Piles(records)
         self.remedies = Remedies(self.piles)
@@ -77,10 +81,10 @@ class Assessment:
             yield self.remedies.close(finding, since=result.date)
         for result in self.results("diameter") if WIDE_PILE in self.standard.checks else ():
             tube = self.piles.design(result.subject).site.pile.tube_diameter_mm
-            if tube and result.value and result.value > GROSS * tube + EPSILON:
+            if tube and result.value and result.value > MOST_OVER_TUBE * tube + EPSILON:
                 yield Finding(
                     site, result.subject, WIDE_PILE.id, WIDE_PILE.clause, "advisory", WIDE_PILE.title,
-                    result.value, GROSS * tube, "mm", "standard", result.source,
+                    result.value, MOST_OVER_TUBE * tube, "mm", "standard", result.source,
                 )  # fmt: skip
 
     @cached_property
@@ -137,13 +141,11 @@ class Assessment:
             if f.status == "fail"
         ]  # fmt: skip
         text = Text("{title} on {date}", "{date} 的{title}检测")
-        for item in self.standard.items.values():
-            for result in self.results(item.id):
-                if not result.passed and result.standing in ("counted", "replaced"):
-                    shown = text.format(title=item.title, date=result.date)
-                    failures.append(Failure(result.subject, f"{item.id} {result.date}", shown, result.source))
-                    if result.gross:
-                        failures.append(Failure(result.subject, f"{item.id} {result.date} gross", shown, result.source))
+        for item, result in self.failed_tests:
+            shown = text.format(title=self.standard.items[item].title, date=result.date)
+            failures.append(Failure(result.subject, f"{item} {result.date}", shown, result.source))
+            if result.gross:
+                failures.append(Failure(result.subject, f"{item} {result.date} gross", shown, result.source))
         return failures
 
     @cached_property
@@ -180,13 +182,7 @@ class Assessment:
     @cached_property
     def failed_tests(self) -> list[tuple[str, Result]]:
         """Each item and result that failed while it counted, whether or not it has been answered since."""
-        standing = ("counted", "replaced")
-        return [
-            (item, r)
-            for item in self.standard.items
-            for r in self.results(item)
-            if not r.passed and r.standing in standing
-        ]
+        return [(item, r) for item in self.standard.items for r in self.results(item) if r.valid and not r.passed]
 
     def test_findings(self) -> Iterator[Finding]:
         """Failed tests that nothing has answered, in the form of findings. A bad sleeve already is one."""
@@ -211,7 +207,7 @@ class Assessment:
         status = np.where(piles.cancelled, "cancelled", np.where(piles.built, "clear", "unbuilt")).astype(object)
         marks = [
             (f.subject, f.status if f.open or f.status == "advisory" else "closed")
-            for f in self.findings
+            for f in (*self.findings, *self._breaches())
             if f.of == "pile"
         ]
         marks += [

@@ -11,6 +11,7 @@ from qc.piles import Piles
 from qc.rows import Bound, Needs, Row, RowRule, Sound, Term, rows_of
 from schemas.design_settings import DesignInputs
 from schemas.ledger import Positions, Remedy
+from schemas.limits import LEAST_GRID_KN_M, LEAST_RELATIVE_DENSITY, MOST_GRID_STRAIN_PCT, MOST_MUD_PCT, MOST_STONE_MM
 from schemas.names import name_key
 from schemas.results import Finding, Rule
 from schemas.text import Text
@@ -105,9 +106,9 @@ def _sheet(row: Row, piles: Piles) -> Iterator[Term]:
     for column in STRENGTHS:
         yield Bound(column, Limit("fail", "below", designed, "design"))
         if material != "wire_mesh":
-            yield Bound(column, Limit("fail", "below", 30))
+            yield Bound(column, Limit("fail", "below", LEAST_GRID_KN_M))
     for column in ELONGATIONS if material != "wire_mesh" else ():
-        yield Bound(column, Limit("fail", "above", 3))
+        yield Bound(column, Limit("fail", "above", MOST_GRID_STRAIN_PCT))
 
 
 def _stone(row: Row, piles: Piles) -> Iterator[Term]:
@@ -118,9 +119,9 @@ def _stone(row: Row, piles: Piles) -> Iterator[Term]:
             if limit is not None:
                 yield Bound(column, Limit("fail", "above", limit, "design"))
         yield Bound("relative_density", Limit("fail", "below", design.stone_relative_density or 0, "design"))
-    yield Bound("max_size_mm", Limit("advisory", "above", 50))
-    yield Bound("mud_pct", Limit("fail", "above", 5), strict=True)
-    yield Bound("relative_density", Limit("fail", "below", 0.6), strict=True)
+    yield Bound("max_size_mm", Limit("advisory", "above", MOST_STONE_MM))
+    yield Bound("mud_pct", Limit("fail", "above", MOST_MUD_PCT), strict=True)
+    yield Bound("relative_density", Limit("fail", "below", LEAST_RELATIVE_DENSITY), strict=True)
 
 
 # fmt: off

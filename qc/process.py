@@ -122,10 +122,7 @@ def cushion_timing(piles: Piles, items: Sequence[Item]) -> Iterator[Finding]:
     firsts = _first_builds(piles)
     built = piles.finished.to_numpy()[firsts].astype("datetime64[D]")
     tested = {
-        item.item: sorted(
-            {r.subject: r.date for r in reversed(item.all_results) if r.standing in ("counted", "replaced")}.values()
-        )
-        for item in items
+        item.item: sorted({r.subject: r.date for r in reversed(item.all_results) if r.valid}.values()) for item in items
     }
     spots = ledger.current.sort_values("date").drop_duplicates("chainage")
     for chainage, date, source in zip(

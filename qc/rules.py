@@ -8,6 +8,7 @@ from qc.piles import Design, Observed, Piles
 from schemas.results import Origin, Rule
 from schemas.text import Text
 
+_SINK_M_MIN, _EXTRACT_M_MIN = (0.8, 1.5), (1.2, 1.5)
 SLEEVE_TOLERANCE_MM = 100
 POSITION_LIMIT_MM = 100
 VERTICALITY_LIMIT_PCT = 1.0
@@ -43,12 +44,12 @@ def _fill(design: Design) -> list[Limit]:
 
 def _sink_speed(design: Design) -> list[Limit]:
     trial = design.site.process.sink_speed_m_min
-    return [Limit("advisory", "above", trial[1], "trial") if trial else Limit("advisory", "above", 1.5)]
+    return [Limit("advisory", "above", trial[1], "trial") if trial else Limit("advisory", "above", _SINK_M_MIN[1])]
 
 
 def _extract_speed(design: Design) -> list[Limit]:
     trial = design.site.process.extract_speed_m_min
-    return [Limit("fail", "above", trial[1], "trial") if trial else Limit("advisory", "above", 1.5)]
+    return [Limit("fail", "above", trial[1], "trial") if trial else Limit("advisory", "above", _EXTRACT_M_MIN[1])]
 
 
 def sleeve_length_limits(design: Design) -> list[Limit]:
@@ -117,7 +118,8 @@ LIMIT_RULES = (
         Text("Fails more than 100 mm from the pile top. The standard gives no tolerance; this borrows that of 4.2.3.",
              "距设计桩顶超过 100 mm 不合格。规程未给出允许偏差，此处借用 4.2.3 的数值。"),
         "m", logged("sleeve_top_m"),
-        fixed(Limit("fail", "below", -0.1, "default"), Limit("fail", "above", 0.1, "default"))),
+        fixed(Limit("fail", "below", -SLEEVE_TOLERANCE_MM / 1000, "default"),
+              Limit("fail", "above", SLEEVE_TOLERANCE_MM / 1000, "default"))),
     LimitRule(
         "log.overfill", "4.5.6", Text("Overfill", "超灌高度"),
         Text("Fails below 50 mm. Advisory above 100 mm.", "小于 50 mm 不合格；大于 100 mm 提示。"),
@@ -143,8 +145,8 @@ LIMIT_RULES = (
 COMPLETE = Rule(
     "log.complete", "5.1(6)", Text("Complete record", "记录完整性"),
     Text("Missing when the start, depth, fill, current, extraction speed or dwell is blank, or the current or speed is 0. Advisory when only the "
-         "sleeve's length or top is.",
-         "开始时间、沉管深度、填料量、密实电流、拔管速度或留振时间为空（或电流、拔管速度为 0）时记为缺失；仅套筒长度或套筒顶深度为空时提示。"))
+         "sleeve's length or top is. Wrapped columns need only the start, depth and fill.",
+         "开始时间、沉管深度、填料量、密实电流、拔管速度或留振时间为空（或电流、拔管速度为 0）时记为缺失；仅套筒长度或套筒顶深度为空时提示。裹体桩只须有开始时间、深度和填料量。"))
 NO_LOGS = Rule(
     "site.logs", "5.1(6)", Text("Rig logs", "施工记录"),
     Text("Missing when a site has no rig log at all, so that an empty site never checks clean.",
@@ -180,8 +182,8 @@ def process_band(rule: LimitRule, design: Design) -> tuple[float | None, float |
     """The band to draw behind a chart. For speeds it has a low end too, though going slower raises no finding."""
     process = design.site.process
     speeds = {
-        "log.sink_speed": process.sink_speed_m_min or (0.8, 1.5),
-        "log.extract_speed": process.extract_speed_m_min or (1.2, 1.5),
+        "log.sink_speed": process.sink_speed_m_min or _SINK_M_MIN,
+        "log.extract_speed": process.extract_speed_m_min or _EXTRACT_M_MIN,
     }
     if rule.id in speeds:
         return speeds[rule.id]

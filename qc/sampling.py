@@ -151,7 +151,7 @@ def draw_plan(
 
 def followed(planned: SampleItem, item: Item, earliest: "pd.Series[pd.Timestamp]", piles: Piles) -> SampleItem:
     """The picks, with the first day on which each can be tested, and whether it has been."""
-    tested = {result.subject for result in item.all_results if result.standing in ("counted", "replaced")}
+    tested = {result.subject for result in item.all_results if result.valid}
     days = (earliest.iloc[piles.position[pick.pile]] for pick in planned.picks)
     picks = (
         replace(pick, earliest=None if pd.isna(day) else day.date(), tested=pick.pile in tested)
@@ -168,11 +168,7 @@ def swaps(piles: Piles, items: Sequence[Item]) -> Iterator[Finding]:
     for item in items if piles.records.picks else ():
         picks = [pick for pick in piles.records.picks if pick.item == item.item]
         named = {pick.pile for pick in picks}
-        untested = (
-            named
-            - {r.subject for r in item.all_results if r.standing in ("counted", "replaced")}
-            - set(piles.names[piles.cancelled])
-        )
+        untested = named - {r.subject for r in item.all_results if r.valid} - set(piles.names[piles.cancelled])
         for result in item.results if untested else ():
             stands_in = any(result.subject in others for others in piles.replacements.values())
             if result.subject not in named and not stands_in and result.source.change > picks[0].change:

@@ -142,6 +142,11 @@ class Result:
     note: Text | None = None
     offset_m: float | None = None
 
+    @property
+    def valid(self) -> bool:
+        """Whether it counts, or did until a retest replaced it."""
+        return self.standing in ("counted", "replaced")
+
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         return {
             name: getattr(self, name) for name in ("subject", "value", "limit", "passed", "standing", "conceded")

@@ -139,6 +139,30 @@ def test_a_pile_built_during_a_hold(held):
     assert [(f.subject, f.rule) for f in report.findings] == [("P2", "monitor.piling_during_hold")]
 
 
+def test_a_remedy_does_not_answer_for_driving_the_pile_again_during_a_hold(held):
+    def status():
+        return held.project._assessment("A").table["status"].tolist()
+
+    held.put(log(start=day(2), end=None))
+    assert status() == ["fail"]
+    held.project.remedy("P1", rule="monitor.piling_during_hold", **DONE)
+    held.put(log(start=day(2), end=None, operator="filled in later"))
+    assert status() == ["closed"]
+    held.put(log(start=day(3), end=None, attempt=2))
+    assert status() == ["fail"]
+
+
+def test_a_pile_that_only_its_trace_dates_to_a_hold(held):
+    def trace(pile, when):
+        return [
+            {"pile": pile, "time": f"{when:%Y-%m-%d %H:%M}:0{n}", "depth_m": n / 10, "current_a": 60} for n in range(5)
+        ]
+
+    held.put(log("P1", start=None, end=None), log("P2", start=day(0), end=None))
+    held.put(*trace("P1", day(2)), *trace("P2", day(0)), *trace("P3", day(3)), *trace("P4", day(0)), kind="rig_trace")
+    assert [f.subject for f in state(held).findings if f.rule == "monitor.piling_during_hold"] == ["P1", "P3"]
+
+
 def test_registering_a_point_or_tightening_a_limit_raises_what_was_already_read(job):
     job.put(*series("S1", 0, 7))
     job.put(*monitored()["points"])

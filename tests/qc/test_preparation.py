@@ -141,6 +141,11 @@ def test_production_must_wait_for_the_trial_and_is_sampled_apart_from_it():
     assert early.acceptance.item("density").tested == 0
 
 
+def test_a_trial_that_never_passes_does_no_better_than_a_late_one():
+    found = assess(**joined(trial() | {"dpt": []}, {"piles": [{"pile": "P1"}], "rig_log": [log()]}))
+    assert ("trial.first", "fail") in [(f.rule, f.status) for f in found.findings]
+
+
 def test_confirmed_ranges_govern_the_logs_of_a_site_that_borrows_the_trial(tmp_path):
     job = Job(tmp_path, site(), site(id="B", process={"trial_site": "A"}))
     job.put(log(frequency_hz=12), site="B")
