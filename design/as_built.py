@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.spatial import Delaunay, QhullError
 
 from design import ground, stability
-from design.column import Column, confinement, served_diameter_m, sleeve_length_m, spacings_m
+from design.column import Column, confinement, encased_length_m, served_diameter_m
 from design.recalculation import governing_cases, solve, treatment
 from design.search import QUICK
 from design.slices import Numbers
@@ -41,7 +41,7 @@ def _cell_m2(corners: Numbers) -> float:
 def _spacing(piles: pd.DataFrame, pile: PileDesign) -> Input:
     """The spacing at which the design's pattern would serve as much ground. It is never closer than the design's."""
     cell, regular = (
-        math.prod(spacings_m(pile)) * (3**0.5 / 2 if pile.pattern == "triangular" else 1),
+        math.prod(pile.spacings_m) * (3**0.5 / 2 if pile.pattern == "triangular" else 1),
         piles[~piles["replacement"]],
     )
     for axes in (["north_m", "east_m"], ["chainage_m", "offset_m"], _LOGGED):
@@ -96,7 +96,7 @@ def _sampled(built: pd.DataFrame) -> pd.DataFrame:
 
 def _confined_below(design: DesignInputs, pile: PileDesign, sleeves: Numbers) -> Numbers:
     """The share of σru2 that is left where a sleeve stops short, and the bare stone is nearer the surface."""
-    lengths = np.linspace(0, sleeve_length_m(pile), 9)
+    lengths = np.linspace(0, encased_length_m(pile), 9)
     below = [confinement(design, pile, float(length)).brauns_below for length in lengths]
     return np.asarray(np.minimum(np.interp(sleeves + SLEEVE_SLACK_M, lengths, below) / max(below[-1], 1e-9), 1))
 
@@ -114,7 +114,7 @@ def _stable(site: Site, design: DesignInputs, columns: stability.Treatment, bay:
 
 
 def _recalculated(site: Site, design: DesignInputs, built: pd.DataFrame, spacing: Input, bay: Bay) -> Bay:
-    pile, designed = site.pile, sleeve_length_m(site.pile)
+    pile, designed = site.pile, encased_length_m(site.pile)
     lengths, length = _recorded(built["length_m"], built["design_m"])
     sleeves, sleeve = _recorded(built["sleeve_m"].clip(upper=lengths), lengths.clip(upper=designed))
     diameters, diameter = _diameters(built, lengths, pile.diameter_mm)
@@ -170,7 +170,7 @@ def _bay(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | Non
     designed = {
         "diameter_mm": site.pile.diameter_mm,
         "length_m": site.pile.length_m,
-        "sleeve_length_m": sleeve_length_m(site.pile) - SLEEVE_SLACK_M,
+        "sleeve_length_m": encased_length_m(site.pile) - SLEEVE_SLACK_M,
     }
     poor = (
         bay.cancelled

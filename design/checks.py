@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Literal
 
 from design import ground
-from design.column import is_full, sleeve_length_m, spacings_m
+from design.column import encased_length_m, is_full
 from design.stability import allowed_factor, face_factor
 from schemas.design import Check, Slip
 from schemas.design_settings import DesignInputs
@@ -113,7 +113,7 @@ def checks(
 ) -> Iterator[Check]:
     """`known` holds the recalculated values, by their symbols."""
     pile, required, (factor, origin) = site.pile, site.required, required_factor(site, design)
-    top, diameter_m, across = not is_full(design, pile), pile.diameter_mm / 1000, spacings_m(pile)[1]
+    top, diameter_m, across = not is_full(design, pile), pile.diameter_mm / 1000, pile.spacings_m[1]
     yield checked(RULES["design.pile_capacity"], "fail", known["Ra"], "kN", required.pile_capacity_kn, origin="design")
     yield checked(
         RULES["design.composite_capacity"],
@@ -129,7 +129,7 @@ def checks(
         yield checked(RULES["design.static"], "fail", static, low=round(allowed_factor(design) + 0.1, 2))
     if design.governed_by == "stability":
         yield checked(
-            RULES["design.below_slip"], "fail", sleeve_length_m(pile), "m", BELOW_SLIP_M - slips[governing].lowest_m
+            RULES["design.below_slip"], "fail", encased_length_m(pile), "m", BELOW_SLIP_M - slips[governing].lowest_m
         )
     if top:
         yield checked(RULES["design.sleeve_only"], "advisory", slips["sleeve_only"].fs, low=factor, origin=origin)
@@ -165,7 +165,7 @@ def checks(
     yield checked(
         RULES["design.spacing"],
         "advisory",
-        max((s / diameter_m for s in spacings_m(pile)), key=lambda ratio: abs(ratio - 3)),
+        max((s / diameter_m for s in pile.spacings_m), key=lambda ratio: abs(ratio - 3)),
         low=2,
         high=4,
     )
@@ -180,7 +180,7 @@ def checks(
         origin="default",
     )
     if top:
-        yield checked(RULES["design.sleeve_length"], "advisory", sleeve_length_m(pile), "m", 2)
+        yield checked(RULES["design.sleeve_length"], "advisory", encased_length_m(pile), "m", 2)
         yield checked(
             RULES["design.confinement_below"],
             "advisory",

@@ -15,17 +15,12 @@ from schemas.settings import PileDesign
 USUAL_ALPHA = 0.301
 
 
-def sleeve_length_m(pile: PileDesign) -> float:
+def encased_length_m(pile: PileDesign) -> float:
     return min(pile.sleeve_length_m or pile.length_m, pile.length_m) if pile.encasement == "top" else pile.length_m
 
 
-def spacings_m(pile: PileDesign) -> tuple[float, float]:
-    """Along the road and across it."""
-    return pile.spacing_m, (pile.spacing_across_m if pile.pattern == "rectangular" else None) or pile.spacing_m
-
-
 def served_diameter_m(pile: PileDesign) -> float:
-    return (1.05 if pile.pattern == "triangular" else 1.13) * math.sqrt(math.prod(spacings_m(pile)))
+    return (1.05 if pile.pattern == "triangular" else 1.13) * math.sqrt(math.prod(pile.spacings_m))
 
 
 @dataclass(frozen=True)
@@ -58,12 +53,12 @@ def _clays(stretches: list[ground.Stretch]) -> list[ground.Stretch]:
 
 def is_full(design: DesignInputs, pile: PileDesign) -> bool:
     """Also a top sleeve that reaches the tip, once the tip's capacity is given."""
-    return sleeve_length_m(pile) == pile.length_m and None not in (design.tip_capacity_kpa, design.tip_factor)
+    return encased_length_m(pile) == pile.length_m and None not in (design.tip_capacity_kpa, design.tip_factor)
 
 
 def confinement(design: DesignInputs, pile: PileDesign, sleeve_m: float | None = None) -> Confinement:
     """The weakest layer beside each part of the column counts. The engineer's value governs; without one, the lowest estimate."""
-    sleeve, friction = sleeve_length_m(pile) if sleeve_m is None else sleeve_m, design.stone_friction_deg
+    sleeve, friction = encased_length_m(pile) if sleeve_m is None else sleeve_m, design.stone_friction_deg
     beside = [each for each in ground.stretches(design, [sleeve]) if each.top < pile.length_m - 1e-9]
     upper = min(
         _clays([each for each in beside if each.top < sleeve - 1e-9] or beside[:1]),

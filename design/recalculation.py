@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from design import checks, ground, stability
-from design.column import Column, bending, confinement, sleeve_length_m, spacings_m
+from design.column import Column, bending, confinement, encased_length_m
 from design.working import Working, working
 from schemas.design import CASE_TITLES, Recalculation, Slip
 from schemas.design_settings import DesignInputs
@@ -42,7 +42,7 @@ def treatment(
 ) -> stability.Treatment:
     """Mu is for one column, so it is divided by the spacing along the road; `density` scales their number."""
     moment = bending(column, design.solve_alpha)[3]
-    per_m2 = density / math.prod(spacings_m(site.pile))
+    per_m2 = density / math.prod(site.pile.spacings_m)
     return stability.Treatment(share, length_m, sleeve_m, float(column.cohesion), float(column.ap), moment, per_m2)
 
 
@@ -68,7 +68,7 @@ def _solve(site_json: str) -> Solved:
     site = Site.model_validate_json(site_json)
     design, pile = site.design, site.pile
     assert design is not None
-    sleeve_m, soil = sleeve_length_m(pile), confinement(design, pile)
+    sleeve_m, soil = encased_length_m(pile), confinement(design, pile)
     column = Column(design, pile, pile.diameter_mm / 1000, sleeve_m, soil)
     w = working(design, pile, soil, column)
     _settlement(w, design, sleeve_m, pile.length_m)

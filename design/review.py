@@ -8,7 +8,7 @@ import pandas as pd
 from design import ground, wrapped
 from design.as_built import bays
 from design.checks import BELOW_SLIP_M, RULES
-from design.column import sleeve_length_m
+from design.column import encased_length_m
 from design.recalculation import solve
 from schemas.chainage import chainage_m
 from schemas.design import MAIN_CHECKS, Bay, Check, DesignReview, LoadTest, Plate, Recalculation
@@ -100,7 +100,7 @@ def _compared(site: Site, plate: Plate, found: Sequence[Bay]) -> Plate:
     if bay and bay.m:
         columns = bay.m, bay.inputs["sleeve_length_m"].value, bay.inputs["length_m"].value
     else:
-        columns = solve(site).result.values["m"] or 0, sleeve_length_m(site.pile), site.pile.length_m
+        columns = solve(site).result.values["m"] or 0, encased_length_m(site.pile), site.pile.length_m
     parts = ground.compressions(design, *columns)
     softening = ground.implied_softening(design, *columns, plate.final_mm) if plate.final_mm else None
     mean = sum(layer.thickness_m for layer in design.layers) / sum(

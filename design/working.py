@@ -13,7 +13,6 @@ from design.column import (
     bending,
     is_full,
     served_diameter_m,
-    spacings_m,
 )
 from schemas.design import Step
 from schemas.design_settings import DesignInputs
@@ -49,7 +48,7 @@ class Working:
 def working(design: DesignInputs, pile: PileDesign, soil: Confinement, column: Column) -> Working:
     """Everything that does not depend on the embankment."""
     d, full = pile.diameter_mm / 1000, is_full(design, pile)
-    along, across = spacings_m(pile)
+    along, across = pile.spacings_m
     w = Working(
         d=d, r0=d / 2, S=along, S2=across, Tu=design.sleeve_strength_kn_m, ψr=design.reduction_factor, εr=design.sleeve_strain,
         φp=design.stone_friction_deg, Ks=design.soil_safety_factor, fsk=design.soil_capacity_kpa, cu=soil.weakest.strength_kpa,

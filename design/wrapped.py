@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from design.checks import checked
-from design.column import served_diameter_m, spacings_m
+from design.column import served_diameter_m
 from design.working import Working
 from schemas.design import Check, Recalculation
 from schemas.results import Rule
@@ -63,7 +63,7 @@ def _checks(site: Site, capacity: float | None) -> Iterator[Check]:
     yield checked(
         rule["spacing"],
         "advisory",
-        max(spacings_m(pile)),
+        max(pile.spacings_m),
         "m",
         *((1, 1) if given.saline else (3 * diameter_m, 4 * diameter_m)),
     )

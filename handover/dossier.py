@@ -99,7 +99,7 @@ def _generated(t: Job) -> Iterator[File]:
         name,
         "contractor",
         partial(filed.log_page, t, printed=False),
-        partial(sheets.findings_page, assessment.findings, lang),
+        partial(sheets.findings_page, t.findings, lang),
         *kept("piles", "lifts"),
     )
     yield pdf(6, name := t("Pile inspection report", "成桩质量检验报告"), "contractor", filed.inspections)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from design.column import sleeve_length_m, spacings_m
+from design.column import encased_length_m
 from schemas.design import CASE_TITLES, Recalculation
 from schemas.design_settings import DesignInputs, Fill, Soil
 from schemas.settings import Site
@@ -91,9 +91,9 @@ def design_section(lang: Lang, site: Site, design: DesignInputs, result: Recalcu
     """The left half of a site's embankment, with its piles, sleeves and critical circles."""
     edge, diameter = design.embankment.toe_m + design.treated_beyond_toe_m, site.pile.diameter_mm / 1000
     drawing = embankment(lang, design.embankment, design.layers, (-edge - 3, 1))
-    centres = np.arange(-edge + diameter / 2, edge, spacings_m(site.pile)[1]).tolist()
+    centres = np.arange(-edge + diameter / 2, edge, site.pile.spacings_m[1]).tolist()
     drawing.boxes(((x, diameter, 0, -site.pile.length_m) for x in centres), PILE, Text("Stone", "碎石桩体"))
-    drawing.boxes(((x, diameter, 0, -sleeve_length_m(site.pile)) for x in centres), SLEEVE, Text("Sleeve", "套筒"))
+    drawing.boxes(((x, diameter, 0, -encased_length_m(site.pile)) for x in centres), SLEEVE, Text("Sleeve", "套筒"))
     for case, slip in result.stability.items():
         drawing.slip(slip.to_dict(), CASE_TITLES[case], case == result.governing, result.required_fs)
     return drawing

@@ -18,6 +18,8 @@ ALLOWANCE_MM = {"abutment": 100.0, "culvert": 200.0, "general": 300.0}
 METHODS = {"hyperbolic": curves.hyperbolic, "asaoka": curves.asaoka, "three_point": curves.three_point}
 LEAST_READINGS, LEAST_DAYS = 5, 14
 MONTH_D = 30
+# How far a forecast looks when no day is asked for.
+AHEAD = dt.timedelta(days=365)
 _HORIZON_D = 15 * 365
 
 _TOO_LITTLE = Text(

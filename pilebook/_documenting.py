@@ -71,7 +71,7 @@ class Documented(Designed, Signing):
             sheets.results_page(
                 ((item, result) for item in acceptance.items for result in item.all_results), lang, numbers=True
             ),
-            sheets.findings_page(assessment.findings, lang),
+            sheets.findings_page(job.findings, lang),
             sheets.remedies_page(assessment.records.remedies, lang),
         )
         return to_xlsx(*(replace(page, mark=job.draft) for page in pages))

@@ -4,7 +4,7 @@ import datetime as dt
 
 from data.book import Book
 from monitoring import holds
-from monitoring.forecast import forecast
+from monitoring.forecast import AHEAD, forecast
 from monitoring.rules import LEVEL
 from monitoring.watch import Watch
 from pilebook import _inputs
@@ -59,7 +59,7 @@ class Monitored(Core):
     ) -> list[Forecast]:
         """Each settlement plate's forecast from its readings up to `as_of`, for the day `at` (a year later if not given)."""
         moment = _inputs.moment(as_of)
-        target = _inputs.moment(at) or (moment or dt.datetime.now()) + dt.timedelta(days=365)
+        target = _inputs.moment(at) or (moment or dt.datetime.now()) + AHEAD
         found = [
             forecast(track, each.works, target)
             for each in watch(self._store, site, every=True, as_of=moment)

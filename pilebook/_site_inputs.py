@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from design.column import spacings_m
 from qc.assessment import Assessment
 from qc.probes import loose_zones
 from schemas.design import Recalculation
@@ -48,7 +47,7 @@ def probe_inputs(assessment: Assessment) -> dict[str, Any]:
     """Each probed pile, with the loose runs of its first failed probe as its broken zones. A later treatment does not hide them."""
     site, piles = assessment.records.site, assessment.piles
     results = sorted(
-        (r for r in assessment.results("density") if r.standing in ("counted", "replaced")),
+        (r for r in assessment.results("density") if r.valid),
         key=lambda r: (r.passed, r.date),
     )
     first = {result.subject: result for result in reversed(results)}
@@ -74,7 +73,7 @@ def probe_inputs(assessment: Assessment) -> dict[str, Any]:
         )
     ]
     pile, pattern = site.pile, "triangular" if site.pile.pattern == "triangular" else "square"
-    spacing = float(np.prod(spacings_m(pile))) ** 0.5
+    spacing = float(np.prod(pile.spacings_m)) ** 0.5
     return {
         "method": "defects",
         "diameter_m": pile.diameter_mm / 1000,

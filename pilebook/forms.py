@@ -10,11 +10,11 @@ from schemas.kinds import READABLE, kind_named
 from schemas.text import Lang
 
 
-def template(kind: str, lang: Lang = "en") -> bytes:
+def template(kind: str, *, lang: Lang = "en") -> bytes:
     """A blank xlsx form for one record kind, such as "rig_log", or for "cores"."""
     return templates.template(READABLE.get(kind) or kind_named(kind), language(lang))
 
 
-def marked_workbook(file: FileLike, problems: Sequence[Problem], lang: Lang = "en") -> bytes:
+def marked_workbook(file: FileLike, problems: Sequence[Problem], *, lang: Lang = "en") -> bytes:
     """A refused file as xlsx, with each cell in `problems` coloured and explained in a comment."""
     return marking.marked_workbook(load(file).content, problems, language(lang))

@@ -73,7 +73,7 @@ class Project(Controlled, Registered, Monitored, Documented, Approving):
         """Import files, folders or zips, each file whole or not at all.
 
         `mapping` sends a heading (or a column's number, as "#3") to a standard column, to one with a unit
-        ("depth_m:cm"), or to "-" to leave it out; {"pile": "=P7"} fills a column that the file lacks. `layouts` does the same for single tables, by `SheetReport.layout`.
+        ("depth_m:cm"), or to "-" to leave it out; {"pile": "=P7"} fills a column that the file lacks. `layouts` does the same for single tables, by the `layout` of each of a report's `sheets`.
         `remember` keeps either for later files with the same headings. `layers` are those of a DXF plan that hold the piles.
         `settlement` says which sign a sheet of readings gives to downward movement.
         `revise` is the reason for changing stored values. A dry run reports the same and stores nothing.

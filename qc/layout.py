@@ -21,7 +21,7 @@ def lay_out(
     `origin` is the north, east and bearing in degrees of the centreline at the start; the road is taken as straight.
     """
     pile = site.pile
-    across = pile.spacing_across_m if pile.pattern == "rectangular" and pile.spacing_across_m else pile.spacing_m
+    across = pile.spacings_m[1]
     along = pile.spacing_m * (math.sqrt(3) / 2 if pile.pattern == "triangular" else 1)
     width = left_m + right_m
     if not (width > 0 and max(abs(left_m), abs(right_m)) <= 500) or width / across * site.length_m / along > MOST_PILES:

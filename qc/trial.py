@@ -50,7 +50,7 @@ def _in_pattern(piles: Piles, places: Positions) -> bool:
     points = _points(piles, places)
     for place, centre in zip(places.tolist(), points, strict=True):
         pile = piles.design(piles.name_list[place]).site.pile
-        spacings = pile.spacing_m, (pile.spacing_across_m if pile.pattern == "rectangular" else None) or pile.spacing_m
+        spacings = pile.spacings_m
         count, reach = (6, pile.spacing_m) if pile.pattern == "triangular" else (8, math.hypot(*spacings))
         distance = np.hypot(*(points - centre).T)
         ring = points[(distance > 0.8 * min(spacings)) & (distance < 1.15 * reach)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from schemas.accounts import SIGNING, Signoff
+from schemas.journal import local_time
 from schemas.ledger import Attachment, Remedy, Source
 from schemas.text import Lang, Text, figure
 from schemas.words import WORDS
@@ -261,7 +262,7 @@ class Dossier:
 
     def to_dict(self) -> dict[str, Any]:
         plain = {name: getattr(self, name) for name in ("change", "ready", "up_to", "stale", "since")}
-        return plain | {"at": f"{self.at.astimezone():%Y-%m-%dT%H:%M:%S}"}
+        return plain | {"at": local_time(self.at)}
 
 
 @dataclass(frozen=True, slots=True)

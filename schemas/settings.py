@@ -75,6 +75,11 @@ class PileDesign(Table):
               "a rectangular pattern needs spacing_across_m", "矩形布桩须填写横向桩间距（spacing_across_m）")
         return self
 
+    @property
+    def spacings_m(self) -> tuple[float, float]:
+        """Along the road and across it."""
+        return self.spacing_m, (self.spacing_across_m if self.pattern == "rectangular" else None) or self.spacing_m
+
 
 class Required(Table):
     pile_capacity_kn: Annotated[

@@ -126,7 +126,7 @@ def _form(t: View, method: str) -> None:
         with st.expander(t("Coring results, in place of the zones’ counts", "上传取芯结果（代替各分区的桩数）")):
             ui.download(
                 t("Blank template", "空白模板"),
-                partial(template, "cores", t.lang),
+                partial(template, "cores", lang=t.lang),
                 t("Coring results.xlsx", "取芯结果.xlsx"),
                 "cores-template",
             )

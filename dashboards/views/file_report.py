@@ -116,7 +116,7 @@ def _verdict(t: View, report: FileReport, key: str) -> None:
             name = f"{PurePosixPath(report.file).stem}{t(' (marked)', '（已标注）')}.xlsx"
             ui.download(
                 t("Your file, with the bad cells marked", "下载已标出问题单元格的文件"),
-                lambda: marked_workbook(file, problems, t.lang),
+                lambda: marked_workbook(file, problems, lang=t.lang),
                 name,
                 f"{key}-marked",
             )

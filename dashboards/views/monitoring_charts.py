@@ -11,6 +11,7 @@ from dashboards import monitoring_figures as charts_of
 from dashboards.view import View
 from handover.monitoring import forecasts_page
 from monitoring import matsuo
+from monitoring.forecast import AHEAD
 from monitoring.rates import WARNING
 from monitoring.rules import sections, type_label
 from monitoring.tracks import VERTICAL, Track
@@ -99,7 +100,7 @@ def charts(t: View) -> None:
 
 
 def forecasts(t: View) -> None:
-    day = st.text_input(t("Forecast for", "预测日期"), str(dt.date.today() + dt.timedelta(365)), width=220)
+    day = st.text_input(t("Forecast for", "预测日期"), str(dt.date.today() + AHEAD), width=220)
     found = t.project.forecast(t.site_id, at=day)
     if not found:
         ui.notice(

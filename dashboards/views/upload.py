@@ -159,7 +159,10 @@ def _templates(t: View) -> None:
     with st.container(horizontal=True, gap="medium"):
         for name, kind in KINDS.items():
             ui.download(
-                kind.label(t.lang), partial(template, name, t.lang), f"{kind.label(t.lang)}.xlsx", f"template-{name}"
+                kind.label(t.lang),
+                partial(template, name, lang=t.lang),
+                f"{kind.label(t.lang)}.xlsx",
+                f"template-{name}",
             )
 
 

@@ -1,6 +1,5 @@
 """The documents that the records give to the items of clause 5.4.2."""
 
-import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -14,7 +13,7 @@ from handover.papers.acceptance import items_table
 from handover.papers.canvas import photo
 from handover.papers.job import Job
 from handover.papers.model import Block, Heading, Paper, Paragraph, tables, titled
-from monitoring.forecast import forecast
+from monitoring.forecast import AHEAD, forecast
 from monitoring.watch import Watch
 from qc.curves import curves
 from qc.defects import unanswered
@@ -204,11 +203,7 @@ def movements(t: Job, watch: Watch, status: Monitoring) -> Iterator[Block]:
         for start in range(0, len(own), _POINTS_IN_A_CHART):
             yield charts.history(t.lang, watch, own[start : start + _POINTS_IN_A_CHART])
     yield from titled(monitoring.events_page(status.holds, t.lang), t.lang)
-    forecasts = [
-        forecast(track, watch.works, status.as_of + dt.timedelta(days=365))
-        for track in read
-        if track.type == "settlement"
-    ]
+    forecasts = [forecast(track, watch.works, status.as_of + AHEAD) for track in read if track.type == "settlement"]
     yield from titled(monitoring.forecasts_page(forecasts, t.lang), t.lang, (*range(8), 11))
     yield from findings(t, status.findings)
 

@@ -67,10 +67,13 @@ class Job:
             standard=WORDS[self.site.standard], version=self.version, n=self.mark.change, mark=self.mark, now=f"{self.now:%Y-%m-%d %H:%M}",
         )  # fmt: skip
 
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """All that stands against the work: failed tests, the log's findings, and work done during a hold."""
+        return [*self.assessment.test_findings(), *self.assessment.findings, *self.watch.breaches]
+
     def pile_findings(self, names: Container[str]) -> list[Finding]:
-        """All that stands against these piles: failed tests, the log's findings, and work done during a hold."""
-        every = (*self.assessment.test_findings(), *self.assessment.findings, *self.watch.breaches)
-        return [finding for finding in every if finding.of == "pile" and finding.subject in names]
+        return [finding for finding in self.findings if finding.of == "pile" and finding.subject in names]
 
     def party(self, role: str) -> str:
         """The party's name, or its role until the settings name it."""

@@ -36,7 +36,7 @@ def design(
         for recalculation in each.designs if working else ():
             shell.table(pages.working_page(recalculation, shell.lang))
         if each.weakest:
-            shell.table(pages.bays_page(each.bays, shell.lang), range(8))
+            shell.table(pages.bays_page(each.bays, shell.lang, each.designs), range(8))
         if each.plates:
             shell.table(pages.plates_page(each.plates, shell.lang))
         if each.findings:

@@ -30,15 +30,15 @@ def monitor(context: typer.Context, site: SiteId = None, as_of: AsOf = None, as_
     from handover import monitoring, sheets
 
     shell = shell_of(context)
-    sites = shell.project().monitor(site, as_of=as_of)
+    project = shell.project()
+    sites = project.monitor(site, as_of=as_of)
     if as_json:
         print_json({"sites": [each.to_dict(shell.lang) for each in sites]})
     for each in () if as_json else sites:
-        shell.say(
-            Text("Site {site}: {answer}", "工点 {site}：{answer}").format(
-                site=each.site, answer=monitoring.answer(each)
-            )
-        )
+        answer = monitoring.answer(each)
+        if each.may_fill:
+            answer += monitoring.before_filling(each, project.accept(each.site)[0])
+        shell.say(Text("Site {site}: {answer}", "工点 {site}：{answer}").format(site=each.site, answer=answer))
         for reason in each.reasons:
             shell.say(f"  - {reason(shell.lang)}")
         if each.points:

@@ -21,7 +21,7 @@ def template(context: typer.Context, kind: FormName, out: Out = None, as_json: J
     from pilebook import forms
 
     shell, path = shell_of(context), out or Path(f"{kind}.xlsx")
-    content = forms.template(kind, shell.lang)
+    content = forms.template(kind, lang=shell.lang)
     if path.exists():
         text = Text(
             "{path} exists, and may be filled in. Give another name with --out.",

@@ -33,7 +33,7 @@ def stored(kind):
 
 
 def filled(kind, lang):
-    book, stream = openpyxl.load_workbook(io.BytesIO(pilebook.template(kind.name, lang))), io.BytesIO()
+    book, stream = openpyxl.load_workbook(io.BytesIO(pilebook.template(kind.name, lang=lang))), io.BytesIO()
     for place, column in enumerate(kind.columns, 1):
         value = sample(column)
         if column.choices or column.type == "yes_no":
