@@ -3,14 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-import pandera.pandas as pa
 
 from schemas.columns import Column, Kind
 from schemas.kinds import READABLE
 from schemas.settings import MOST_HORIZONTAL_MM_D
 from schemas.text import Text, figure
+
+if TYPE_CHECKING:
+    from pandera.pandas import DataFrameSchema
 
 FIRST_YEAR, LAST_YEAR = 1990, 2100
 LONGEST = {"name": 100, "text": 1000}
@@ -162,34 +165,59 @@ _RELATIONS: dict[str, tuple[_Relation, ...]] = {
 }
 
 
-def _checks(column: Column) -> list[pa.Check]:
+def _range(column: Column) -> tuple[Any, Any] | None:
     if column.low is not None and column.high is not None:
-        return [pa.Check.in_range(column.low, column.high)]
+        return column.low, column.high
     if column.type in ("date", "time"):
-        return [pa.Check.in_range(pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 1, 1))]
-    if column.type in LONGEST:
-        return [pa.Check.str_length(max_value=LONGEST[column.type])]
-    return [pa.Check.isin(list(column.choices))] if column.choices else []
+        return pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 1, 1)
+    return None
 
 
-def _holds(relation: _Relation) -> pa.Check:
-    return pa.Check(lambda rows: ~relation.broken(rows), name=relation.column, ignore_na=False)
+def _nullable(kind: Kind, column: Column) -> bool:
+    return column.name == "site" or kind.may_be_blank(column.name)
 
 
 @cache
-def schema(kind_name: str) -> pa.DataFrameSchema:
+def schema(kind_name: str) -> "DataFrameSchema":
     """The schema of one kind, for a table that is already in standard columns, types and units."""
+    import pandera.pandas as pa
+
+    def checks(column: Column) -> list[pa.Check]:
+        if ends := _range(column):
+            return [pa.Check.in_range(*ends)]
+        if column.type in LONGEST:
+            return [pa.Check.str_length(max_value=LONGEST[column.type])]
+        return [pa.Check.isin(list(column.choices))] if column.choices else []
+
+    def holds(relation: _Relation) -> pa.Check:
+        return pa.Check(lambda rows: ~relation.broken(rows), name=relation.column, ignore_na=False)
+
     kind = READABLE[kind_name]
     return pa.DataFrameSchema(
-        {
-            column.name: pa.Column(
-                column.dtype, _checks(column), nullable=column.name == "site" or kind.may_be_blank(column.name)
-            )
-            for column in kind.columns
-        },
-        checks=[_holds(relation) for relation in _RELATIONS.get(kind.name, ())],
+        {c.name: pa.Column(c.dtype, checks(c), nullable=_nullable(kind, c)) for c in kind.columns},
+        checks=[holds(relation) for relation in _RELATIONS.get(kind.name, ())],
         name=kind.name,
     )
+
+
+def _fits(column: Column, values: "pd.Series[Any]") -> bool:
+    if ends := _range(column):
+        return bool(ends[0] <= values.min() and values.max() <= ends[1])
+    if column.type in LONGEST:
+        return bool(values.str.len().max() <= LONGEST[column.type])
+    return not column.choices or bool(values.dropna().isin(list(column.choices)).all())
+
+
+def surely_valid(kind: Kind, rows: pd.DataFrame) -> bool:
+    """Whether each column's extremes pass the schema. Loading pandera takes longer than this does on 200,000 rows."""
+    for column in kind.columns:
+        values = rows[column.name]
+        if values.dtype != column.dtype:
+            return False
+        filled = values.count()
+        if (filled < len(values) and not _nullable(kind, column)) or (filled and not _fits(column, values)):
+            return False
+    return not any(relation.broken(rows).any() for relation in _RELATIONS.get(kind.name, ()))
 
 
 def _impossible(column: Column, value: object) -> Text:
@@ -214,9 +242,13 @@ def _impossible(column: Column, value: object) -> Text:
 
 def violations(kind: Kind, rows: pd.DataFrame) -> dict[tuple[int, str], Text]:
     """Every cell that the schema rejects, by row label and column."""
+    if surely_valid(kind, rows):
+        return {}
+    from pandera.errors import SchemaErrors
+
     try:
         schema(kind.name).validate(rows, lazy=True, inplace=True)
-    except pa.errors.SchemaErrors as errors:
+    except SchemaErrors as errors:
         cases = errors.failure_cases
     else:
         return {}

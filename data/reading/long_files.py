@@ -21,8 +21,8 @@ HEAD_ROWS, LEAST_BYTES = 300, 200_000
 def _utf8(content: bytes) -> bytes:
     """The text, if it has no control characters."""
     if content.isascii() or content.startswith(codecs.BOM_UTF8):
-        codes = np.frombuffer(content, np.uint8)
-        if np.isin(codes[codes < 32], (9, 10, 13)).all():
+        pieces = np.array_split(np.frombuffer(content, np.uint8), 1 + len(content) // 2**19)
+        if np.isin(np.concatenate([codes[codes < 32] for codes in pieces]), (9, 10, 13)).all():
             return content.removeprefix(codecs.BOM_UTF8)
     return decode(content).encode()
 

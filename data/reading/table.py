@@ -19,6 +19,7 @@ from data.reading.titles import Context
 from data.reading.traces import elapsed_times, finish_trace
 from data.reading.units import Unit, factor
 from schemas.columns import Column
+from schemas.frames import violations
 from schemas.ledger import blank_column
 from schemas.text import Text
 
@@ -317,8 +318,6 @@ class _Reader:
                 self.faults[index, "fill_m3"] = _MERGED_VOLUME
 
     def read(self) -> Table:
-        from schemas.frames import violations
-
         # A trace's times may turn out to be counts of seconds, which are not read as moments.
         if self.raw.tail and self.kind.name != "rig_trace":
             self._read_ahead()
