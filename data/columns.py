@@ -1,7 +1,8 @@
 """Stored columns as arrays: float64 for numbers and truth values, datetime64[us] for days and times, objects for text."""
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from itertools import chain
 from typing import Any, cast
 
 import numpy as np
@@ -21,14 +22,16 @@ def dtype_of(column: sa.Column[Any]) -> str:
 
 @lru_cache(maxsize=256)
 def _select_untyped(table: sa.Table, names: tuple[str, ...]) -> sa.Select[*tuple[Any, ...]]:
-    """Without a type, SQLAlchemy converts nothing."""
-    return sa.select(*(sa.type_coerce(table.c[name], sa.types.NullType()) for name in names))
+    """Without a type, SQLAlchemy converts nothing. Times come as text, which NumPy reads faster than it does objects."""
+    columns = (table.c[name] for name in names)
+    plain = (sa.cast(each, sa.Text) if dtype_of(each) == "datetime64[us]" else each for each in columns)
+    return sa.select(*(sa.type_coerce(each, sa.types.NullType()) for each in plain))
 
 
 def fetch(connection: sa.Connection, table: sa.Table, names: Sequence[str], *where: Any) -> Values:
-    """Rows as one array with named fields. Each goes in straight from the driver, so none lives on as Python objects."""
+    """Rows as one array with named fields. They go in straight from the driver, so none lives on as Python objects."""
     with connection.execute(_select_untyped(table, tuple(names)).where(*where)) as result:
-        rows = cast(Iterable[Any], result.cursor)
+        rows = chain.from_iterable(iter(partial(cast(Any, result.cursor).fetchmany, 200), []))
         return np.fromiter(rows, [(name, dtype_of(table.c[name])) for name in names])
 
 

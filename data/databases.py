@@ -140,6 +140,8 @@ class Server:
             # A writer must see what was committed while it waited, so it cannot take its snapshot first.
             level = "READ COMMITTED" if writing else "REPEATABLE READ"
             connection.exec_driver_sql(f"SET TRANSACTION ISOLATION LEVEL {level}")
+            # Times are read as text, whatever style the server prefers.
+            connection.exec_driver_sql("SET LOCAL DateStyle = ISO")
             if create and connection.exec_driver_sql("SHOW server_encoding").scalar() != "UTF8":
                 refusal = Text(
                     "The database {shown} is not in UTF-8. Create one with ENCODING 'UTF8'.",

@@ -197,3 +197,11 @@ def test_a_password_in_a_url_is_never_printed(url, capsys):
         )
         assert {run(command) for command in commands} == {2}
     assert "hush" not in "".join([*capsys.readouterr(), *traceback.format_exception(refusal.value)])
+
+
+def test_times_read_the_same_whatever_style_the_server_prefers(vacancy, monkeypatch):
+    monkeypatch.setenv("PGDATESTYLE", "SQL, DMY")
+    job = Job(vacancy())
+    job.put(log(start="2026-03-05 08:30", end="2026-03-05 08:50"))
+    assert str(job.project.records("rig_log")["start"][0]) == "2026-03-05 08:30:00"
+    assert job.project.verify().intact
