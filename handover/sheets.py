@@ -8,7 +8,7 @@ from monitoring import rules as monitoring_rules
 from qc.items import ITEMS
 from qc.standards import RULES
 from schemas.ledger import Remedy, Source
-from schemas.results import Acceptance, Dossier, Finding, Handover, Item, Reading, Result, quantity
+from schemas.results import Acceptance, Dossier, Finding, Handover, Item, Result, RuleCheck, quantity
 from schemas.text import Lang, Text, figure, listing
 from schemas.words import GATES, WORDS
 
@@ -82,7 +82,7 @@ def items_page(acceptance: Acceptance, lang: Lang) -> Page:
     return page_of(Text("Acceptance items", "验收项目"), headings, rows, lang)
 
 
-def readings_page(readings: Iterable[Reading], findings: Iterable[Finding], lang: Lang) -> Page:
+def rule_checks_page(checks: Iterable[RuleCheck], findings: Iterable[Finding], lang: Lang) -> Page:
     """One pile's values beside their limits."""
     limits = {finding.rule: finding.limit for finding in findings}
     headings = (
@@ -95,7 +95,7 @@ def readings_page(readings: Iterable[Reading], findings: Iterable[Finding], lang
     )
     rows = [
         [r.title(lang), quantity(r.value, r.unit, limits.get(r.rule)), WORDS[r.status](lang), r.limits(lang), r.clause, source_text(r.source, lang)]
-        for r in readings
+        for r in checks
     ]  # fmt: skip
     return page_of(Text("Checks", "逐项检查"), headings, rows, lang)
 

@@ -12,7 +12,7 @@ from pilebook._assessments import load_watch, watch
 from pilebook._core import Core
 from pilebook.alerts import Alerts
 from schemas.errors import Refusal
-from schemas.monitoring import Forecast, HoldStep, Monitoring, StepName
+from schemas.monitoring import Forecast, HoldStep, HoldStepName, Monitoring
 from schemas.names import name_key
 from schemas.results import Finding, quantity
 from schemas.settings import Site
@@ -74,7 +74,7 @@ class Monitored(Core):
             raise Refusal(text.format(name=point))
         return found
 
-    def _step(self, step: StepName, site: str | None, text: str, at: When) -> int:
+    def _step(self, step: HoldStepName, site: str | None, text: str, at: When) -> int:
         when = _inputs.moment(at) or dt.datetime.now().replace(microsecond=0)
         if when.date() > dt.date.today():
             raise Refusal(

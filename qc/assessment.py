@@ -22,7 +22,7 @@ from qc.trial import judge_trial, trial_findings
 from schemas.ledger import SiteRecords
 from schemas.limits import MOST_OVER_TUBE
 from schemas.quality import Clause, SamplingPlan, Trial
-from schemas.results import Acceptance, Finding, Item, Origin, Reading, Result, quantity
+from schemas.results import Acceptance, Finding, Item, Origin, Result, RuleCheck, quantity
 from schemas.text import Text
 
 _STATUS_ORDER = {"fail": 0, "missing": 1, "advisory": 2}
@@ -198,9 +198,9 @@ class Assessment:
                     note + result.note if result.note else note, of="spot" if name == "cushion" else "pile",
                 )  # fmt: skip
 
-    def readings(self, pile: str) -> list[Reading]:
+    def rule_checks(self, pile: str) -> list[RuleCheck]:
         """Every limit rule as it stands for one pile."""
-        return [judged.reading(self.piles.position[pile]) for judged in self.judged.values()]
+        return [judged.rule_check(self.piles.position[pile]) for judged in self.judged.values()]
 
     def _statuses(self) -> list[str]:
         piles = self.piles

@@ -8,7 +8,7 @@ import numpy as np
 
 from qc.piles import EPSILON, Design, Numbers, Observed, Piles
 from schemas.ledger import Positions, Source
-from schemas.results import Finding, Origin, Reading, Rule, quantity
+from schemas.results import Finding, Origin, Rule, RuleCheck, quantity
 from schemas.text import Text
 from schemas.words import WORDS
 
@@ -108,15 +108,15 @@ class Judged:
                 float(self.value[pile]), limit.value, rule.unit, limit.origin, source,
             )  # fmt: skip
 
-    def reading(self, pile: int) -> Reading:
+    def rule_check(self, pile: int) -> RuleCheck:
         """The rule as it stands for one pile."""
         rule, limits = self.rule, self._limits[self.piles.design_of[pile]]
         text = describe(limits, rule.unit)
         if self._worst[pile] < 0 or not limits:
             value = None if self._worst[pile] < 0 else float(self.value[pile])
-            return Reading(rule.id, rule.title, rule.clause, "not_checked", value, rule.unit, text, None)
+            return RuleCheck(rule.id, rule.title, rule.clause, "not_checked", value, rule.unit, text, None)
         status: Literal["pass", "fail", "advisory"] = (
             limits[self._broken[pile]].status if self._broken[pile] >= 0 else "pass"
         )
         source = self._sources(np.array([pile]))[0]
-        return Reading(rule.id, rule.title, rule.clause, status, float(self.value[pile]), rule.unit, text, source)
+        return RuleCheck(rule.id, rule.title, rule.clause, status, float(self.value[pile]), rule.unit, text, source)

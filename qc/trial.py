@@ -29,8 +29,7 @@ NOT_PASSED = Rule(
          "桩位表中有试桩时：正三角形布置的 7 根（或三排三列的 9 根）试桩记录齐全且各项检测合格之前记为缺失；重要路段须多于此数；裹体桩须 3 根，布置不限。"), of="site")
 TOO_SOON = Rule(
     "trial.first", "4.1.4", Text("Production before the trial had passed", "试桩合格前即大面积施工"),
-    Text("Fails when another pile was started before the day of the trial's last test, or while the trial has not passed.",
-         "工程桩的开工日期早于试桩最后一项检测的日期，或试桩尚未合格即施工工程桩时不合格。"), of="site")
+    Text("Fails when another pile was started before the day of the trial's last test.", "工程桩的开工日期早于试桩最后一项检测的日期时不合格。"), of="site")
 # fmt: on
 
 
@@ -152,19 +151,14 @@ def trial_findings(piles: Piles, trial: Trial) -> Iterator[Finding]:
     site = piles.records.site.id
     if trial.piles and trial.site == site:
         yield from (NOT_PASSED.finding(site, site, "missing", reason, None) for reason in trial.reasons)
-    if not trial.piles:
+    if trial.passed_on is None:
         return
     started = piles.logged("start").fillna(piles.finished)[~piles.trial & ~piles.cancelled]
-    early = started[started < pd.Timestamp(trial.passed_on)] if trial.passed_on else started.dropna()
+    early = started[started < pd.Timestamp(trial.passed_on)]
     if len(early):
         text = Text(
             "The trial passed on {day}; piles started before then: {n}, from {first}.",
             "试桩于 {day} 合格，而 {first} 起已有 {n} 根工程桩施工。",
         )
-        if trial.passed_on is None:
-            text = Text(
-                "The trial has not passed; piles started all the same: {n}, from {first}.",
-                "试桩尚未合格，而 {first} 起已有 {n} 根工程桩施工。",
-            )
         note = text.format(day=trial.passed_on, n=len(early), first=early.min().date())
         yield TOO_SOON.finding(site, site, "fail", note, piles.sources(np.array([early.idxmin()]))[0])

@@ -9,7 +9,7 @@ from schemas.results import Finding
 from schemas.text import Lang, Text
 
 Level = Literal["no_data", "unrated", "normal", "warning", "alarm"]
-StepName = Literal["acknowledged", "explained", "released"]
+HoldStepName = Literal["acknowledged", "explained", "released"]
 
 
 def _by_unit(unit: str, **values: float | None) -> dict[str, float | None]:
@@ -39,7 +39,7 @@ class Alarm:
 class HoldStep:
     """Somebody acknowledged, explained or released a hold."""
 
-    step: StepName
+    step: HoldStepName
     at: dt.datetime
     text: str
     actor: str = ""

@@ -111,7 +111,7 @@ class Rule:
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class RuleCheck:
     """One rule applied to one pile, whether or not it is broken."""
 
     rule: str

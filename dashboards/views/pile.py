@@ -8,7 +8,7 @@ import streamlit as st
 from dashboards import figures, pile_figures, shared, ui
 from dashboards.view import View
 from data.excel import Page
-from handover.sheets import readings_page, source_text
+from handover.sheets import rule_checks_page, source_text
 from qc.assessment import Assessment
 from qc.curves import curves
 from qc.measures import lift_diameters
@@ -58,13 +58,11 @@ def _find(t: View, assessment: Assessment) -> str | None:
     return None
 
 
-def _readings(t: View, assessment: Assessment, name: str) -> None:
+def _rule_checks(t: View, assessment: Assessment, name: str) -> None:
     order = ("fail", "advisory", "pass", "not_checked")
-    readings = sorted(assessment.readings(name), key=lambda reading: order.index(reading.status))
-    page = readings_page(readings, (finding for finding in assessment.findings if finding.subject == name), t.lang)
-    ui.table(
-        t, page, "readings", columns=range(5), cells={2: lambda number: ui.badge(t, readings[number].status)}, size=20
-    )
+    checks = sorted(assessment.rule_checks(name), key=lambda check: order.index(check.status))
+    page = rule_checks_page(checks, (finding for finding in assessment.findings if finding.subject == name), t.lang)
+    ui.table(t, page, "checks", columns=range(5), cells={2: lambda number: ui.badge(t, checks[number].status)}, size=20)
 
 
 def _drawings(t: View, assessment: Assessment, name: str) -> None:
@@ -215,7 +213,7 @@ def show(t: View) -> None:
         ui.heading(t("Actual beside limit", "实测值与限值"))
         left, right = st.columns([5, 2])
         with left:
-            _readings(t, assessment, name)
+            _rule_checks(t, assessment, name)
         with right:
             _drawings(t, assessment, name)
     _charts(t, assessment, name)

@@ -79,7 +79,7 @@ def pile_sheet(t: Job, name: str) -> Paper:
     blocks: list[Block] = [
         t.head(*facts),
         filed.datum(t),
-        *titled(sheets.readings_page(assessment.readings(name), found, t.lang), t.lang, range(5)),
+        *titled(sheets.rule_checks_page(assessment.rule_checks(name), found, t.lang), t.lang, range(5)),
     ]
     if len(lifts := records["lifts"].iloc[piles.lift_rows[piles.lift_pile == place]]):
         blocks += titled(t.records("lifts", lifts), t.lang)

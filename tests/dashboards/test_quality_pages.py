@@ -40,7 +40,7 @@ def test_the_trials_ranges_a_plan_and_a_clause_are_confirmed(page, job):
     visit(page, address(job, "handover"))
     page.get_by_text("This stretch of road has a design").click()
     press(page, "Confirm those ticked")
-    shown(page, "Clauses to confirm: 18")
+    shown(page, "Clauses to confirm: 19")
     assert job.project.settings.site().process.frequency_hz == (16, 18)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from types import SimpleNamespace
 
 import docx
+import openpyxl
 import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
@@ -14,6 +15,7 @@ from dashboards.launch import LAUNCH
 from handover import design, drawings, sheets
 from handover.papers import charts, filed
 from handover.papers.model import cell
+from pilebook.cli.app import run
 from pilebook.synthetic import DESIGN
 from schemas.design import Bay
 from tests.sites import TESTED, Job, assess, day, finished, log, monitored, series, site, whole_section
@@ -124,3 +126,16 @@ def test_a_pile_built_during_a_hold_is_among_the_pages_findings(job, opened):
 def test_the_items_of_wrapped_columns_are_not_named_after_another_standard():
     wrapped = site(standard="wrapped", wrapped={"soil_capacity_kpa": 70, "stress_ratio": 3})
     assert "5.4.3" not in sheets.items_page(assess(wrapped, **finished()).acceptance, "en").name
+
+
+def test_a_failed_test_is_among_the_workbooks_findings(job):
+    job.put(log())
+    job.put({"pile": "P1", "date": TESTED, "type": "pile", "capacity_kn": 60})
+    sheet = openpyxl.load_workbook(io.BytesIO(job.project.handover_workbook()))["Findings"]
+    assert any(f"Tested on {TESTED}" in str(cell) for row in sheet.values for cell in row)
+
+
+def test_the_monitor_command_says_that_the_piles_are_not_accepted(tmp_path, capsys):
+    Job(tmp_path).put_all(whole_section())
+    run(["-p", str(tmp_path), "monitor", "--as-of", "2026-07-03"])
+    assert "This is monitoring's answer alone" in " ".join(capsys.readouterr().out.split())

@@ -85,7 +85,7 @@ def test_blanks_give_one_finding_that_names_them():
     site_ = assess(rig_log=[blank, log("P2", sleeve_length_m=None)])
     assert raised(site_) == [("log.complete", "missing"), ("log.complete", "advisory")]
     assert site_.findings[0].message("en") == "The log lacks: Depth, Current, Sleeve top."
-    assert {r.rule: r.status for r in site_.readings("P1")}["log.fill"] == "not_checked"
+    assert {r.rule: r.status for r in site_.rule_checks("P1")}["log.fill"] == "not_checked"
 
 
 def test_a_site_without_logs_does_not_check_clean():

@@ -141,9 +141,9 @@ def test_production_must_wait_for_the_trial_and_is_sampled_apart_from_it():
     assert early.acceptance.item("density").tested == 0
 
 
-def test_a_trial_that_never_passes_does_no_better_than_a_late_one():
+def test_a_trial_that_lacks_its_tests_stays_missing_once_production_begins():
     found = assess(**joined(trial() | {"dpt": []}, {"piles": [{"pile": "P1"}], "rig_log": [log()]}))
-    assert ("trial.first", "fail") in [(f.rule, f.status) for f in found.findings]
+    assert ("trial.passed", "missing") in [(f.rule, f.status) for f in found.findings if f.open]
 
 
 def test_confirmed_ranges_govern_the_logs_of_a_site_that_borrows_the_trial(tmp_path):
