@@ -59,12 +59,18 @@ def _gb(status: Path, name: str) -> float:
     return next(int(line.split()[1]) / 1e6 for line in status.read_text().splitlines() if line.startswith(name))
 
 
+async def _visitor(browser: Browser) -> Page:
+    page = await browser.new_page()
+    page.set_default_timeout(300_000)
+    return page
+
+
 async def _open(page: Page, url: str) -> float:
     """Seconds until the page is drawn to its end."""
     start = time.perf_counter()
-    await page.goto(url, timeout=300_000)
-    await page.locator("[data-testid=stMain] .pb h1").wait_for(timeout=300_000)
-    await page.locator("[data-test-script-state=notRunning]").wait_for(state="attached", timeout=300_000)
+    await page.goto(url)
+    await page.locator("[data-testid=stMain] .pb h1").wait_for()
+    await page.locator("[data-test-script-state=notRunning]").wait_for(state="attached")
     seconds, text = time.perf_counter() - start, await page.get_by_test_id("stMain").inner_text()
     if "could not be finished" in text or "cannot be used" in text:
         sys.exit(f"{url} failed: {text[-300:]}")
@@ -73,18 +79,17 @@ async def _open(page: Page, url: str) -> float:
 
 async def _crowd(browser: Browser, address: str, status: Path, report: Report) -> None:
     """Each round, ten visitors open every site between them."""
-    pages, memory = [await browser.new_page() for _ in range(VISITORS)], []
+    pages, memory, waits = [await _visitor(browser) for _ in range(VISITORS)], [], []
 
     async def wander(number: int, turn: int) -> None:
         for step in range(4):
-            await _open(
-                pages[number],
-                f"{address}/{PAGES[(number + step + turn) % len(PAGES)]}?site=S{4 * number + step + 1:02}",
-            )
+            name = PAGES[(number + step + turn) % len(PAGES)]
+            waits.append(await _open(pages[number], f"{address}/{name}?site=S{4 * number + step + 1:02}"))
 
     for turn in range(ROUNDS):
         await asyncio.gather(*(wander(number, turn) for number in range(VISITORS)))
         memory.append(_gb(status, "VmRSS"))
+    print(f"ten browsers: {len(waits)} pages, median {statistics.median(waits):.0f} s, longest {max(waits):.0f} s")
     shown = ", ".join(f"{each:.2f}" for each in memory)
     report("ten browsers: memory's growth in the last round", memory[-1] / memory[-2], 1.05, f" {shown} GB; no errors")
     report("ten browsers: the server's peak memory, GB", _gb(status, "VmHWM"), 1.5, "")
@@ -94,7 +99,7 @@ async def _measure(full: str, demo: str, report: Report) -> None:
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
         with _serving(full) as (large, status), _serving(demo) as (small, _):
-            page = await browser.new_page()
+            page = await _visitor(browser)
             for name in (*PAGES[1:], PAGES[0]):
                 # The demo's site with monitoring is B; its others are drawn from A.
                 urls = f"{large}/{name}?site=S02", f"{small}/{name}?site={'B' if name == 'monitoring' else 'A'}"

@@ -25,6 +25,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SITES, MOST_GB = 40, 1.5
 WRITE = "import sys, pandas; pandas.read_csv(sys.argv[1]).to_sql('log', {connection}, index=False)"
 READ = "import sys, pandas; pandas.read_sql('SELECT * FROM log', {connection})"
+KINDS = ("piles", "rig_log", "inspections", "dpt", "load_tests", "points", "fill", "readings")
 COMMANDS = ("check", "accept", "monitor", "forecast", "design", "export rig_log", "verify", "handover --site S01")
 Work = Callable[[], float]
 
@@ -101,26 +102,27 @@ def _against_pandas(bench: Bench, data: str, about: str) -> None:
     )
 
 
-def _filled(bench: Bench, data: str) -> tuple[str, dict[str, float]]:
-    """A project with everything but the daily log, and how long each command takes on it."""
-    place = bench.project(data)
-    kinds = ("piles", "rig_log", "inspections", "dpt", "load_tests", "points", "fill", "readings")
-    times = {f"import {kind}": bench.pilebook(place, "import", f"{data}/{kind}.csv") for kind in kinds}
-    times |= {command: bench.pilebook(place, *command.split()) for command in COMMANDS}
-    return place, times | {"backup": bench.pilebook(place, "backup", f"{uuid.uuid4().hex}.pilebook")}
+def _tenfold(bench: Bench) -> str:
+    """Fills a project with everything but the daily logs. Each command on it runs amid the same on four of a tenth the size."""
+    full, tenths = bench.project("full"), [bench.project("tenth") for _ in range(4)]
+
+    def timed(command: str, place: str) -> float:
+        data = "full" if place == full else "tenth"
+        files = {f"import {kind}": ("import", f"{data}/{kind}.csv") for kind in KINDS}
+        files["backup"] = "backup", f"{uuid.uuid4().hex}.pilebook"
+        return bench.pilebook(place, *files.get(command, command.split()))
+
+    for command in (*(f"import {kind}" for kind in KINDS), *COMMANDS, "backup"):
+        times = [timed(command, place) for place in (*tenths[:2], full, *tenths[2:])]
+        large, small = times.pop(2), statistics.median(times)
+        bench.report(f"ten times the data: {command}", large / small, 11, f"{large:6.2f} s against {small:.2f} s")
+    return full
 
 
 def _database_rows(bench: Bench) -> str:
     _against_pandas(bench, "full", f"{SITES} sites")
     _against_pandas(bench, "one", "one site")
-    (_, small), (full, large) = _filled(bench, "tenth"), _filled(bench, "full")
-    for name in large:
-        bench.report(
-            f"ten times the data: {name}",
-            large[name] / small[name],
-            11,
-            f"{large[name]:6.2f} s against {small[name]:.2f} s",
-        )
+    full = _tenfold(bench)
     days = sorted(bench.folder.glob("full/daily-*.csv"), reverse=True)
     daily = partial(bench.pilebook, full, "import")
     bench.compare(
