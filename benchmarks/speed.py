@@ -77,7 +77,7 @@ class Bench:
         self.missed += [name] * (value > most)
         print(f"{name:58}{value:6.2f} {'>' if value > most else '≤'} {most:<5g}{detail}", flush=True)
 
-    def compare(self, name: str, ours: Work, other: Work, most: float, runs: int = 9) -> None:
+    def compare(self, name: str, ours: Work, other: Work, most: float, runs: int = 21) -> None:
         """The medians of runs taken in turns, so that a busy machine slows both alike."""
         first, second = map(statistics.median, zip(*((ours(), other()) for _ in range(runs)), strict=True))
         self.report(name, first / second, most, f"{first:6.2f} s against {second:.2f} s")
@@ -96,7 +96,7 @@ def _against_pandas(bench: Bench, data: str, about: str) -> None:
         places["plain"] = bench.place() if code == WRITE else places["plain"]
         return bench.run("-c", code.format(connection=connection), f"{data}/rig_log.csv", places["plain"], ours=False)
 
-    bench.compare(f"import of 200,000 log rows, {about}", ours, partial(plain, WRITE), 2, 3 if bench.server else 9)
+    bench.compare(f"import of 200,000 log rows, {about}", ours, partial(plain, WRITE), 2, 3 if bench.server else 15)
     bench.compare(
         f"accept on them, {about}", partial(bench.pilebook, places["ours"], "accept"), partial(plain, READ), 2
     )

@@ -19,7 +19,7 @@ from data.pen import Pen
 from schemas.accounts import Account
 from schemas.columns import Kind
 from schemas.journal import Mark, Verification
-from schemas.kinds import RIG_TRACE
+from schemas.kinds import KINDS, RIG_TRACE
 from schemas.ledger import Attachment, Ledger, Remedy, SiteRecords, blank_column
 from schemas.monitoring import Alarm, HoldStep
 from schemas.monitoring_kinds import POINTS
@@ -44,8 +44,6 @@ from schemas.tables import (
 )
 
 _MOST_NAMES_IN_A_QUERY = 900
-_EMPTY: dict[str, Ledger] = {}
-"""Most ledgers that are asked for are empty, and pandas is slow to build even those."""
 _UNDO = CHANGES.alias("undo")
 _UNDONE = sa.select(CHANGES.c.undoes).where(CHANGES.c.undoes.is_not(None))
 _WITH_UNDO = CHANGES.outerjoin(_UNDO, _UNDO.c.undoes == CHANGES.c.id)
@@ -74,6 +72,20 @@ def _repeated(value: object, column: sa.Column[Any], dtype: str, size: int) -> A
     if value is None:
         return blank_column(dtype, size)
     return _array(np.array([value], dtype_of(column)), dtype).take(np.zeros(size, np.intp))
+
+
+def _dtypes(kind: Kind) -> dict[str, str]:
+    """The stored columns of a ledger."""
+    dtypes = {"change_id": "int64", "position": "int64", "source_row": "int64", "source_sheet": "str"}
+    return dtypes | {column.name: column.dtype for column in kind.columns if column.name != "site"}
+
+
+@cache
+def _empty(kind: str) -> Ledger:
+    """Most ledgers that are asked for are empty, and pandas is slow to build even those."""
+    dtypes = _dtypes(KINDS[kind]) | {"site": "str", "source_file": "str", "undone_by": "int64"}
+    columns = {name: blank_column(dtype, 0) for name, dtype in dtypes.items()}
+    return Ledger(KINDS[kind], pd.DataFrame(columns, copy=False))
 
 
 @cache
@@ -162,8 +174,8 @@ class Book(Pen):
 
     def ledger(self, kind: Kind, site: str, subjects: Collection[str] | None = None) -> Ledger:
         """A site's rows of one kind. With `subjects`, the rows of other subjects may be left out."""
-        if kind.name in _EMPTY and not self.holds(kind, site):
-            return _EMPTY[kind.name]
+        if not self.holds(kind, site):
+            return _empty(kind.name)
         if subjects is None or len(subjects) > _MOST_NAMES_IN_A_QUERY:
             return self._ledger(kind, site, [])
         return self._ledger(kind, site, [RECORDS[kind.name].c[kind.subject].in_(list(subjects))])
@@ -171,7 +183,7 @@ class Book(Pen):
     def trace_openings(self, site: str) -> Ledger:
         """Only the first sample of each of a site's recorder traces."""
         if not self.holds(RIG_TRACE, site):
-            return self.ledger(RIG_TRACE, site)
+            return _empty(RIG_TRACE.name)
         own, other = RECORDS[RIG_TRACE.name].c, RECORDS[RIG_TRACE.name].alias().c
         first = sa.select(other.pile, other.attempt, sa.func.min(other.time)).group_by(other.pile, other.attempt)
         first = first.where(other.site == site, other.change_id.not_in(_UNDONE))
@@ -179,9 +191,7 @@ class Book(Pen):
 
     def _ledger(self, kind: Kind, site: str, only: list[Any]) -> Ledger:
         table = RECORDS[kind.name]
-        dtypes = {"change_id": "int64", "position": "int64", "source_row": "int64", "source_sheet": "str"}
-        dtypes |= {column.name: column.dtype for column in kind.columns if column.name != "site"}
-        history = self._columns(table, [table.c.site == site, *only], dtypes)
+        history = self._columns(table, [table.c.site == site, *only], _dtypes(kind))
         ids, place = np.unique(history["change_id"], return_inverse=True)
         about = sa.select(CHANGES.c.id, CHANGES.c.file_name, _UNDO.c.id).select_from(_WITH_UNDO)
         about = about.where(CHANGES.c.id.in_(ids.tolist())) if len(ids) <= _MOST_NAMES_IN_A_QUERY else about
@@ -189,8 +199,7 @@ class Book(Pen):
         history["site"] = pd.array([site], dtype="str").take(np.zeros_like(place))
         history["source_file"] = pd.array([changes[i][1] for i in ids], dtype="str").take(place)
         history["undone_by"] = np.array([changes[i][2] or 0 for i in ids], dtype="int64")[place]
-        ledger = Ledger(kind, pd.DataFrame(history, pd.RangeIndex(len(place)), copy=False))
-        return ledger if len(place) else _EMPTY.setdefault(kind.name, ledger)
+        return Ledger(kind, pd.DataFrame(history, pd.RangeIndex(len(place)), copy=False))
 
     def _rows(self, table: sa.Table, site: str) -> Sequence[sa.Row[Any]]:
         return self._connection.execute(_standing(table), {"site": site}).all()

@@ -114,12 +114,11 @@ class Piles:
     def _aligned(self, kind: str, rows: Positions, column: str) -> "pd.Series[Any]":
         if (kind, column) not in self._once:
             values = self.records[kind][column]
-            aligned = (
-                pd.Series(values.array.take(rows, allow_fill=True), name=column, copy=False)
-                if len(values)
-                else blank_column(str(values.dtype), len(rows))
-            )
-            self._once[kind, column] = aligned
+            if not len(values):
+                values = blank_column(str(values.dtype), len(rows))
+            elif not np.array_equal(rows, np.arange(len(values))):
+                values = pd.Series(values.array.take(rows, allow_fill=True), name=column, copy=False)
+            self._once[kind, column] = values
         found: pd.Series[Any] = self._once[kind, column].copy(deep=False)
         return found
 
