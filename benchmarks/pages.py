@@ -18,6 +18,8 @@ from playwright.async_api import Browser, Page, async_playwright
 PAGES = ("", "piles", "acceptance", "monitoring", "testing", "design", "handover")
 VISITORS, ROUNDS = 10, 4
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
+_CHARTS_DRAWN = """() => !document.querySelector('[data-testid=stSkeleton]')
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart => chart.querySelector('.main-svg'))"""
 Report = Callable[[str, float, float, str], None]
 
 
@@ -66,11 +68,14 @@ async def _visitor(browser: Browser) -> Page:
 
 
 async def _open(page: Page, url: str) -> float:
-    """Seconds until the page is drawn to its end."""
+    """Seconds until the page is drawn to its end, charts included. The last page is closed off the clock."""
+    await page.goto("about:blank")
     start = time.perf_counter()
     await page.goto(url)
     await page.locator("[data-testid=stMain] .pb h1").wait_for()
     await page.locator("[data-test-script-state=notRunning]").wait_for(state="attached")
+    await page.wait_for_function(_CHARTS_DRAWN)
+    await page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     seconds, text = time.perf_counter() - start, await page.get_by_test_id("stMain").inner_text()
     if "could not be finished" in text or "cannot be used" in text:
         sys.exit(f"{url} failed: {text[-300:]}")
@@ -103,7 +108,7 @@ async def _measure(full: str, demo: str, report: Report) -> None:
             for name in (*PAGES[1:], PAGES[0]):
                 # The demo's site with monitoring is B; its others are drawn from A.
                 urls = f"{large}/{name}?site=S02", f"{small}/{name}?site={'B' if name == 'monitoring' else 'A'}"
-                first, *later = [[await _open(page, url) for url in urls] for _ in range(4)]
+                first, *later = [[await _open(page, url) for url in urls] for _ in range(10)]
                 for when, (ours, other) in (
                     ("first", first),
                     ("again", [statistics.median(each) for each in zip(*later, strict=True)]),
