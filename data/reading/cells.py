@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from data.reading.apparatus import probes_named
 from data.reading.grid import NO_RESULT
-from data.reading.numbers import IN_DOUBT, DecimalMark, Unreadable, all_scaled, parse_number, plain
+from data.reading.numbers import IN_DOUBT, DecimalMark, Unreadable, all_scaled, parse_number, plain, shows_seconds
 from data.reading.times import Moment, parse_moment
 from data.reading.units import Unit, factor
 from schemas.chainage import tidy_chainage
@@ -144,7 +144,8 @@ def _numbers(
     quick: pd.Series[float] = pd.Series(
         pa.chunked_array(cells[clean]).cast(pa.float64()).to_numpy(), cells.index[clean]
     )
-    rest = _each(cells[~clean], lambda cell: parse_number(cell, column, unit, habits.mark), faults)
+    seconds_shown = column.unit == "s" and shows_seconds(cells[~clean].unique())
+    rest = _each(cells[~clean], lambda cell: parse_number(cell, column, unit, habits.mark, seconds_shown), faults)
     return pd.concat([all_scaled(quick, by), rest.astype("float64")])
 
 

@@ -49,6 +49,8 @@ _NUMBER = re.compile(r"([+-]?) ?(\d[\d.,' ]*?|[.,]\d+)([eE][+-]?\d{1,3})? ?([^\d
 _POWER = re.compile(r"(?<=\d) ?[×xX*] ?10(?: ?\^ ?\(?([+-]?\d\d?)\)?|(-\d\d?))(?![\d.])")
 _BOUND = re.compile(r"[<>≤≥≦≧~〜±≈约]|[大小]于|以[上下内]|左右|\d\s*\S{0,5}?\s*(?:-|至|到|to)\s*\d")
 _SIDE = re.compile(r"(左|右|l(?:eft|t)?|r(?:ight|t)?)[侧幅]? ?(\d.*)|(\d.*?) ?(左|右|l(?:eft|t)?|r(?:ight|t)?)", re.I)
+_CLOCK = re.compile(r"0?0:([0-5]\d):([0-5]\d)")
+_MINUTES_AND_SECONDS = re.compile(r"(\d\d?)(?:分|min) ?(\d\d?)(?:秒|s)")
 _MARKS = str.maketrans(
     {"−": "-", "–": "-", "—": "-", "。": ".", "’": "'"} | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff")
 )
@@ -71,6 +73,11 @@ def decimal_mark(cells: Iterable[str]) -> DecimalMark:
     return marks.pop() if len(marks) == 1 else None
 
 
+def shows_seconds(cells: Iterable[str]) -> bool:
+    """Whether some cell is a clock with seconds, as 00:00:45 is and 00:45:00 is not."""
+    return any((clock := _CLOCK.fullmatch(plain(cell))) and clock[2] != "00" for cell in cells)
+
+
 def _readings(digits: str, mark: DecimalMark) -> list[float]:
     """Each number that the digits could be, the likelier first."""
     if IN_DOUBT.fullmatch(digits):
@@ -86,18 +93,17 @@ def _readings(digits: str, mark: DecimalMark) -> list[float]:
     raise Unreadable(_NOT_A_NUMBER)
 
 
-def _special(text: str, column: Column) -> float | None:
+def _special(text: str, column: Column, seconds_shown: bool) -> float | None:
     """Spellings that only one sort of column has."""
     if column.unit == "%" and (slope := re.fullmatch(r"1 ?[/:] ?([1-9]\d{1,3})", text)):
         return 100 / int(slope[1])
-    if column.unit == "s" and (
-        clock := re.fullmatch(r"0?0:([0-5]\d):([0-5]\d)|(\d\d?)(?:分|min) ?(\d\d?)(?:秒|s)", text)
-    ):
-        # Excel stores a typed 0:45 as 45 minutes, which would pass any dwell. Only 00:01:00 is believed:
-        # a minute is an everyday dwell, and nobody times one of a single second.
-        if clock[2] == "00" and int(clock[1]) > 1:
+    if column.unit == "s" and (clock := _CLOCK.fullmatch(text) or _MINUTES_AND_SECONDS.fullmatch(text)):
+        minutes, seconds = int(clock[1]), int(clock[2])
+        # Excel stores a typed 0:45 as 45 minutes, which would pass any dwell. One minute is an everyday
+        # dwell, so it is believed in a column that keeps true clock times.
+        if clock.re is _CLOCK and not seconds and minutes > (1 if seconds_shown else 0):
             raise Unreadable(_MINUTES_OR_SECONDS)
-        return int(clock[1] or clock[3]) * 60 + int(clock[2] or clock[4])
+        return minutes * 60 + seconds
     if column.name == "offset_m" and text.lower() in ("中", "中线", "中桩", "cl"):
         return 0.0
     return None
@@ -116,10 +122,12 @@ def all_scaled(values: "pd.Series[float]", by: float) -> "pd.Series[float]":
     return values.round(10).where(values.abs() > 1e-4, values.round(18))
 
 
-def parse_number(cell: str, column: Column, unit: Unit | None = None, mark: DecimalMark = None) -> float:
+def parse_number(
+    cell: str, column: Column, unit: Unit | None = None, mark: DecimalMark = None, seconds_shown: bool = False
+) -> float:
     """The value in the column's own unit. A unit in the cell overrides `unit`, that of the heading."""
     text = plain(cell)
-    if (special := _special(text, column)) is not None:
+    if (special := _special(text, column, seconds_shown)) is not None:
         return special
     if column.name == "offset_m" and (side := _SIDE.fullmatch(text)):
         text = ("-" if (side[1] or side[4])[0] in "左lL" else "") + (side[2] or side[3])

@@ -43,7 +43,6 @@ def one(cell, column):
         (DEPTH, "5600 mm", 5.6),
         (RIG_LOG["dwell_s"], "1分30秒", 90),
         (RIG_LOG["dwell_s"], "00:00:45", 45),
-        (RIG_LOG["dwell_s"], "00:01:00", 60),
         (CORES["snapped"], "是", True),
         (CORES["snapped"], "No", False),
         (RIG_LOG["sleeve_top_m"], "−0.2", -0.2),
@@ -67,6 +66,7 @@ def test_spellings(column, cell, value):
         (DEPTH, "5.6 kPa", "does not fit"),
         (RIG_LOG["dwell_s"], "00:45:00", "minutes or seconds"),
         (RIG_LOG["dwell_s"], "00:03:00", "minutes or seconds"),
+        (RIG_LOG["dwell_s"], "00:01:00", "minutes or seconds"),
         *((CORES["snapped"], cell, "neither yes nor no") for cell in ("完整", "合格", "damaged", "×")),
         (RIG_LOG["current_a"], "1,250", "decimal point or separate thousands"),
         (CUSHION["passes"], "4.5", "not a whole number"),
@@ -76,6 +76,22 @@ def test_spellings(column, cell, value):
 )
 def test_cells_that_are_refused(column, cell, cause):
     assert cause in one(cell, column)
+
+
+@pytest.mark.parametrize(
+    ("cells", "read"),
+    [
+        (["00:00:45", "00:01:00"], [45, 60]),
+        (["00:00:45", "00:45:00"], [45]),
+        (["45", "00:01:00"], [45]),
+        (["1分30秒", "00:01:00"], [90]),
+        (["00:00:00", "00:01:00"], [0]),
+    ],
+)
+def test_a_minute_on_the_clock_is_believed_only_beside_a_clock_with_seconds(cells, read):
+    parsed, faults = read_column(pd.Series(cells, dtype="str"), RIG_LOG["dwell_s"], None, Habits())
+    assert parsed.dropna().tolist() == read
+    assert len(faults) == len(cells) - len(read)
 
 
 def test_every_bad_cell_is_listed():
