@@ -13,7 +13,7 @@ from design import coring, sections
 from design.walls import Walls, pool_for
 from pilebook import calculate
 from pilebook.examples import DEFECTS
-from schemas.methods import DefectsInput
+from schemas.settings.methods import DefectsInput
 
 MOST_SEARCHES = 100
 

@@ -40,43 +40,43 @@ WORKERS, SECONDS_FOR_A_TEST = 2, 30
 
 # Each module, and the files of tests that are about it.
 MODULES = {
-    "qc.acceptance": "verdict",
-    "qc.item_status": "item_status parties cushion wrapped",
-    "qc.standing": "standing",
-    "qc.remedies": "remedies file_doubts standing",
-    "qc.items": "item_status parties",
-    "qc.cushion": "cushion",
-    "qc.cushion_cover": "cushion",
-    "qc.parties": "parties",
-    "qc.log_doubts": "log_doubts",
-    "qc.file_doubts": "file_doubts",
-    "qc.shared_batches": "batches",
-    "qc.capacity": "tests curves",
-    "qc.curves": "tests curves",
-    "qc.probes": "probes parties",
-    "qc.limits": "measures remedies",
-    "qc.rows": "batches equipment remedies",
-    "qc.construction": "construction measures remedies",
-    "qc.assessment": "verdict statuses trial wrapped",
-    "qc.statuses": "statuses",
-    "schemas.breaches": "remedies",
+    "qc.acceptance.verdict": "verdict",
+    "qc.acceptance.item_status": "item_status parties cushion wrapped",
+    "qc.field_tests.validity": "validity",
+    "qc.engine.remedies": "remedies file_doubts validity",
+    "qc.acceptance.items": "item_status parties",
+    "qc.field_tests.cushion": "cushion",
+    "qc.field_tests.cushion_cover": "cushion",
+    "qc.field_tests.parties": "parties",
+    "qc.rules.log_doubts": "log_doubts",
+    "qc.rules.file_doubts": "file_doubts",
+    "qc.rules.shared_batches": "batches",
+    "qc.field_tests.capacity": "results load_curves",
+    "qc.field_tests.load_curves": "results load_curves",
+    "qc.field_tests.probes": "probes parties",
+    "qc.engine.limits": "measures remedies",
+    "qc.engine.rows": "batches equipment remedies",
+    "qc.engine.pile_findings": "construction measures remedies",
+    "qc.assessment": "verdict pile_statuses trial wrapped",
+    "qc.acceptance.pile_statuses": "pile_statuses",
+    "schemas.results.breaches": "remedies",
     "schemas.chainage": "alignments",
-    "qc.early_remedies": "remedies",
-    "qc.rules": "construction measures",
-    "qc.materials": "batches",
-    "qc.measures": "measures",
-    "qc.piles": "piles measures verdict trial",
-    "qc.equipment": "equipment",
-    "qc.trial": "trial wrapped",
-    "qc.wrapped": "wrapped",
-    "qc.process": "cushion",
-    "qc.standards": "wrapped trial standing verdict",
+    "qc.engine.legacy_remedies": "remedies",
+    "qc.rules.construction": "construction measures",
+    "qc.rules.materials": "batches",
+    "qc.rules.measures": "measures",
+    "qc.engine.piles": "piles measures verdict trial",
+    "qc.rules.equipment": "equipment",
+    "qc.rules.trial": "trial wrapped",
+    "qc.standards.wrapped": "wrapped",
+    "qc.rules.process": "cushion",
+    "qc.standards.registry": "wrapped trial validity verdict",
     "monitoring.times": "rates fill",
     "monitoring.rates": "rates levels",
     "monitoring.instruments": "instruments levels doubts",
     "monitoring.voids": "doubts levels",
-    "monitoring.tracks": "tracks rates levels doubts",
-    "monitoring.fill": "fill levels tracks coverage",
+    "monitoring.series": "series rates levels doubts",
+    "monitoring.fill": "fill levels series coverage",
     "monitoring.works": "works levels fill coverage",
     "monitoring.layout": "coverage levels",
     "monitoring.gaps": "coverage",
@@ -85,7 +85,7 @@ MODULES = {
     "monitoring.checks": "checks layer_readings releases levels fill holds",
     "monitoring.conditions": "coverage rates levels fill doubts",
     "monitoring.holds": "releases holds",
-    "monitoring.watch": "watch coverage levels holds fill doubts",
+    "monitoring.assessment": "assessment coverage levels holds fill doubts",
 }
 OPERATORS = re.compile(
     r"core/(AddNot|NumberReplacer|ZeroIterationForLoop|Replace(True|False|And|Or|Break|Continue)With\w+"
@@ -97,12 +97,12 @@ OPERATORS = re.compile(
 SWAPS = {"min": "max", "max": "min", "any": "all", "all": "any"}
 SWAPS |= {'"fail"': '"advisory"', '"missing"': '"advisory"', '"advisory"': '"fail"'}
 BY_HAND = (
-    ("qc.item_status", "Fraction(4, 5)", "Fraction(3, 4)"),
-    ("qc.acceptance", 'if f.of != "pile" and', 'if f.of not in ("pile", "rig") and'),
-    ("qc.acceptance", 'if f.of != "pile" and', 'if f.of not in ("pile", "batch") and'),
-    ("qc.acceptance", 'if f.of != "pile" and', 'if f.of not in ("pile", "site") and'),
-    ("qc.acceptance", 'if f.of != "pile" and', 'if f.of not in ("pile", "file") and'),
-    ("qc.acceptance", "[*holds, *_open_work", "[*_open_work"),
+    ("qc.acceptance.item_status", "Fraction(4, 5)", "Fraction(3, 4)"),
+    ("qc.acceptance.verdict", 'if f.of != "pile" and', 'if f.of not in ("pile", "rig") and'),
+    ("qc.acceptance.verdict", 'if f.of != "pile" and', 'if f.of not in ("pile", "batch") and'),
+    ("qc.acceptance.verdict", 'if f.of != "pile" and', 'if f.of not in ("pile", "site") and'),
+    ("qc.acceptance.verdict", 'if f.of != "pile" and', 'if f.of not in ("pile", "file") and'),
+    ("qc.acceptance.verdict", "[*holds, *_open_work", "[*_open_work"),
 )
 # Left alone: calls that only word a message or give advice, and definitions that no verdict rests on.
 WORDING = re.compile(r"Text|listing|dataclass|.*\.format")
@@ -197,7 +197,10 @@ def folder_of(module: str) -> str:
 
 
 def files_of(module: str) -> list[str]:
-    return [f"{folder_of(module)}/test_{subject}.py" for subject in MODULES[module].split()]
+    return [
+        next((ROOT / folder_of(module)).rglob(f"test_{subject}.py")).relative_to(ROOT).as_posix()
+        for subject in MODULES[module].split()
+    ]
 
 
 def with_project(test: Callable[..., object], arguments: dict[str, Any], fixtures: list[str]) -> None:
@@ -218,7 +221,9 @@ def load(module: str, source: str) -> None:
         exec(compiled(name, source if name == module else source_of(name)), space)
         renewed |= {id(value): (value, space[key]) for key, value in old.items() if callable(value)}
     for space in (
-        vars(sys.modules[name]) for name in names if name.startswith(("schemas.", "handover.", "pilebook.", "tests."))
+        vars(sys.modules[name])
+        for name in names
+        if name.startswith(("schemas.", "pilebook_reports.", "pilebook.", "tests."))
     ):
         space.update({key: renewed[id(value)][1] for key, value in space.items() if id(value) in renewed})
 

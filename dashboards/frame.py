@@ -6,31 +6,22 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboards import ui
+from dashboards.components import ui
+from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, alone, projects
-from dashboards.view import Place, View
-from dashboards.views import (
-    acceptance,
-    design,
-    handover,
-    history,
-    monitoring,
-    overview,
-    pile,
-    piles,
-    preparation,
-    problems,
-    settings,
-    testing,
-    upload,
-    welcome,
-)
-from handover.team import role_text
+from dashboards.pages import overview, welcome
+from dashboards.pages.acceptance import acceptance, handover, problems, testing
+from dashboards.pages.administration import history, settings
+from dashboards.pages.construction import pile, piles, preparation
+from dashboards.pages.design import design
+from dashboards.pages.monitoring import monitoring
+from dashboards.pages.uploads import upload
 from pilebook import LoginNeeded, Project, Refusal
-from pilebook._door import Door
-from schemas.text import Text
+from pilebook.auth.login_service import LoginService
+from pilebook_reports.tables.team import role_text
+from schemas.wording.text import Text
 
-PAGES: dict[str, tuple[Text, str, Callable[[View], None]]] = {
+PAGES: dict[str, tuple[Text, str, Callable[[PageContext], None]]] = {
     "overview": (Text("Overview", "总览"), "home", overview.show),
     "upload": (Text("Upload", "上传"), "upload_file", upload.show),
     "preparation": (Text("Materials and trial", "材料与试桩"), "inventory_2", preparation.show),
@@ -46,11 +37,12 @@ PAGES: dict[str, tuple[Text, str, Callable[[View], None]]] = {
     "settings": (Text("Settings", "设置"), "settings", settings.show),
 }
 _NEW = Text("New project", "新建项目")
-_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+_COMPONENTS = Path(__file__).with_name("components")
+_STYLE = (_COMPONENTS / "style.css").read_text(encoding="utf-8")
 
 
-def _style(t: Place) -> None:
-    drop, browse = t("or drop files here", "或将文件拖到此处"), t("Choose files", "选择文件")
+def _style(page: VisitorContext) -> None:
+    drop, browse = page.tr("or drop files here", "或将文件拖到此处"), page.tr("Choose files", "选择文件")
     st.html(f'<style>:root {{ --drop-text: "{drop}"; --browse-text: "{browse}"; }} {_STYLE}</style>')
 
 
@@ -60,16 +52,18 @@ def _saves() -> list[int]:
     return saves
 
 
-def _open(place: Place, name: str, location: str) -> View:
-    door = Door(location)
-    project = Project(location, actor=LAUNCH.actor, token=st.context.cookies.get(door.cookie) if door.guarded else None)
+def _open(visitor: VisitorContext, name: str, location: str) -> PageContext:
+    logins = LoginService(location)
+    project = Project(
+        location, actor=LAUNCH.actor, token=st.context.cookies.get(logins.cookie) if logins.guarded else None
+    )
     current = project.settings
     ids = [site.id for site in current.sites]
     site = st.query_params.get("site") or next(iter(ids), None)
     if site is not None and site not in ids:
         ui.flash(
             ui.RED,
-            place(
+            visitor.tr(
                 "The link is for site {site}, which this project lacks.",
                 "链接中的工点 {site} 不在本项目中。",
                 site=site,
@@ -79,8 +73,8 @@ def _open(place: Place, name: str, location: str) -> View:
         st.query_params.pop("pile", None)
     if site and st.query_params.get("site") != site:
         st.query_params["site"] = site
-    params = place.params | {"project": name, "site": site or ""}
-    return View(place.lang, params, place.pages, project, current, site, project.account, _saves()[0])
+    params = visitor.params | {"project": name, "site": site or ""}
+    return PageContext(visitor.lang, params, visitor.pages, project, current, site, project.account, _saves()[0])
 
 
 def _switch(param: str, key: str) -> None:
@@ -93,82 +87,89 @@ def _rename() -> None:
     LAUNCH.actor = "".join(filter(str.isprintable, st.session_state["actor"])).strip() or None
 
 
-def _visitor(t: View) -> None:
-    if t.account is None:
-        st.session_state["actor"] = t.project.actor
+def _visitor(page: PageContext) -> None:
+    if page.account is None:
+        st.session_state["actor"] = page.project.actor
         st.text_input(
-            t("Your name, for the history", "操作人（记入修改历史）"), key="actor", on_change=_rename, max_chars=100
+            page.tr("Your name, for the history", "操作人（记入修改历史）"),
+            key="actor",
+            on_change=_rename,
+            max_chars=100,
         )
         return
-    leave = (
-        f'<form method="post" action="{ui.safe(t.url("logout"))}"><button>{t("Log out", "退出登录")}</button></form>'
-    )
+    leave = f'<form method="post" action="{ui.safe(page.url("logout"))}"><button>{page.tr("Log out", "退出登录")}</button></form>'
     ui.show(
-        ui.tag("p", ui.tag("b", t.account.name)),
-        ui.tag("p", role_text(t.account.role, t.account.admin)(t.lang), css="quiet"),
+        ui.tag("p", ui.tag("b", page.account.name)),
+        ui.tag("p", role_text(page.account.role, page.account.admin)(page.lang), css="quiet"),
         ui.Html(leave),
     )
 
 
-def _sidebar(t: Place, page: str, folders: dict[str, str]) -> None:
-    ui.show(ui.tag("h1", "Pilebook"), ui.tag("p", t.settings.name if isinstance(t, View) else "", css="quiet"))
-    if isinstance(t, View):
+def _sidebar(page: VisitorContext, page_name: str, folders: dict[str, str]) -> None:
+    ui.show(
+        ui.tag("h1", "Pilebook"), ui.tag("p", page.settings.name if isinstance(page, PageContext) else "", css="quiet")
+    )
+    if isinstance(page, PageContext):
         if len(folders) > 1:
-            st.session_state["project"] = t.params["project"]
-            st.selectbox(t("Project", "项目"), list(folders), format_func=lambda name: Path(folders[name]).name, key="project",
+            st.session_state["project"] = page.params["project"]
+            st.selectbox(page.tr("Project", "项目"), list(folders), format_func=lambda name: Path(folders[name]).name, key="project",
                          on_change=_switch, args=("project", "project"))  # fmt: skip
-        if titles := {site.id: site.title for site in t.settings.sites}:
-            st.session_state["site"] = t.site_id
-            st.selectbox(t("Site", "工点"), list(titles), format_func=titles.__getitem__, key="site",
+        if titles := {site.id: site.title for site in page.settings.sites}:
+            st.session_state["site"] = page.site_id
+            st.selectbox(page.tr("Site", "工点"), list(titles), format_func=titles.__getitem__, key="site",
                          on_change=_switch, args=("site", "site"))  # fmt: skip
-        waiting = sum(request.status == "waiting" for request in t.project.requests())
+        waiting = sum(request.status == "waiting" for request in page.project.requests())
         for name, (label, icon, _) in PAGES.items():
             count = f" ({waiting})" if waiting and name == "history" else ""
             st.page_link(
-                t.pages[name],
-                label=label(t.lang) + count,
+                page.pages[name],
+                label=label(page.lang) + count,
                 icon=f":material/{icon}:",
-                query_params=t.query(),
+                query_params=page.query(),
                 width="stretch",
             )
         if not alone():
             st.page_link(
-                t.pages["new"], label=_NEW(t.lang), icon=":material/add:", query_params=t.query(), width="stretch"
+                page.pages["new"],
+                label=_NEW(page.lang),
+                icon=":material/add:",
+                query_params=page.query(),
+                width="stretch",
             )
-        _visitor(t)
-    other = st.query_params.to_dict() | {"lang": "en" if t.lang == "zh" else "zh"}
-    ui.show(ui.link(t.url(page, **other), t("中文", "English")))
+        _visitor(page)
+    other = st.query_params.to_dict() | {"lang": "en" if page.lang == "zh" else "zh"}
+    ui.show(ui.link(page.url(page_name, **other), page.tr("中文", "English")))
 
 
-def _draw(place: Place, page: str) -> None:
+def _draw(visitor: VisitorContext, page_name: str) -> None:
     folders = projects()
     name = "" if alone() else st.query_params.get("project", next(iter(folders), ""))
     try:
-        t = _open(place, name, folders[name]) if name in folders else place
+        page = _open(visitor, name, folders[name]) if name in folders else visitor
     except LoginNeeded:
-        if page != "new" or alone():
+        if page_name != "new" or alone():
             raise
-        t, folders = place, {}
+        page, folders = visitor, {}
     with st.sidebar:
-        _sidebar(t, page, folders)
+        _sidebar(page, page_name, folders)
     # One slot whether or not there are notices, so that what follows keeps its place.
     with st.container():
-        st.session_state["damaged"] = isinstance(t, View) and t.project.damaged
+        st.session_state["damaged"] = isinstance(page, PageContext) and page.project.damaged
         if st.session_state["damaged"]:
-            text = t(
+            text = page.tr(
                 "The record was altered outside Pilebook. Rely on no result until a backup is restored or the supervisor has checked it.",
                 "记录在 Pilebook 之外被改动。从备份恢复或经监理核实之前，任何结论均不可作为依据。",
             )
-            ui.notice(ui.RED, ui.link(t.url("problems", part="doubts"), text))
+            ui.notice(ui.RED, ui.link(page.url("problems", part="doubts"), text))
         ui.show_flashes()
-    if not isinstance(t, View) or (page == "new" and not alone()):
-        welcome.show(t, folders)
+    if not isinstance(page, PageContext) or (page_name == "new" and not alone()):
+        welcome.show(page, folders)
         return
-    saves, show = _saves(), PAGES.get(page, PAGES["overview"])[2]
+    saves, show = _saves(), PAGES.get(page_name, PAGES["overview"])[2]
     try:
-        (show if t.site_id or page == "history" else settings.first_site)(t)
+        (show if page.site_id or page_name == "history" else settings.first_site)(page)
     finally:
-        saves[0] += t.project._saves
+        saves[0] += page.project._saves
 
 
 def main() -> None:
@@ -178,33 +179,35 @@ def main() -> None:
         name: st.Page(lambda: None, title=f"{label(lang)} · Pilebook", url_path=name, default=name == "overview")
         for name, label in labels.items()
     }
-    st.set_page_config(layout="wide", page_icon=Path(__file__).with_name("icon.svg"), initial_sidebar_state=230)
+    st.set_page_config(layout="wide", page_icon=_COMPONENTS / "icon.svg", initial_sidebar_state=230)
     current = st.navigation(list(pages.values()), position="hidden")
     current.run()
     # A link to the page that is open leaves the browser's address as it was, and the next click would go back to that.
     st.query_params.from_dict(st.query_params.to_dict())
-    t = Place(lang, {"lang": lang}, pages)
-    _style(t)
+    page = VisitorContext(lang, {"lang": lang}, pages)
+    _style(page)
     ui.hold_flashes()
     try:
-        _draw(t, current.url_path or "overview")
+        _draw(page, current.url_path or "overview")
     except LoginNeeded:
-        again = t.url("login", **st.query_params.to_dict() | {"page": current.url_path})
+        again = page.url("login", **st.query_params.to_dict() | {"page": current.url_path})
         ui.title("Pilebook")
         ui.notice(
-            ui.AMBER, t("You are not logged in. ", "尚未登录，或登录已失效。"), ui.link(again, t("Log in", "登录"))
+            ui.AMBER,
+            page.tr("You are not logged in. ", "尚未登录，或登录已失效。"),
+            ui.link(again, page.tr("Log in", "登录")),
         )
         if not alone():
-            others = [ui.link(t.url("overview", project=name), name) for name in projects() if name]
+            others = [ui.link(page.url("overview", project=name), name) for name in projects() if name]
             ui.quiet(
-                t("Projects on this computer:", "本机的项目："),
-                ui.bullets([*others, ui.link(t.url("new"), _NEW(lang))]),
+                page.tr("Projects on this computer:", "本机的项目："),
+                ui.bullets([*others, ui.link(page.url("new"), _NEW(lang))]),
             )
     except Refusal as refusal:
         ui.notice(ui.RED, refusal.text(lang))
     except Exception:
         logging.getLogger("pilebook").exception("The page could not be drawn")
-        ui.notice(ui.RED, t(
+        ui.notice(ui.RED, page.tr(
             "This page could not be finished, so do not rely on what it shows. The stored records are unharmed. "
             "Reload it; if that does not help, report the message in Pilebook's terminal window.",
             "本页未能完整显示，请勿据此下结论。已保存的记录未受影响。请刷新页面；如仍出错，请反馈 Pilebook 命令窗口中的信息。",

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from data.databases import home
+from data.db.backends import home
 from pilebook import Project, Refusal
-from pilebook._door import Door
-from schemas.addresses import is_url
-from schemas.text import Lang
+from pilebook.auth.login_service import LoginService
+from schemas.database_urls import is_url
+from schemas.wording.text import Lang
 
 
 @dataclass
@@ -35,7 +35,7 @@ LAUNCH = Launch()
 def alone() -> bool:
     """Whether the server offers the served project and no other, as one that a team shares must."""
     try:
-        return LAUNCH.shared or is_url(LAUNCH.project) or Door(LAUNCH.project).guarded
+        return LAUNCH.shared or is_url(LAUNCH.project) or LoginService(LAUNCH.project).guarded
     except Refusal:
         return False
 

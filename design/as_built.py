@@ -19,9 +19,9 @@ from design.recalculation import governing_cases, solve, treatment
 from design.search import QUICK
 from design.slices import Numbers
 from schemas.chainage import chainage_m, format_chainage, split_chainage
-from schemas.design import Bay, Input
-from schemas.design_settings import DesignInputs
-from schemas.settings import PileDesign, Site
+from schemas.results.design import Bay, Input
+from schemas.settings.design import DesignInputs
+from schemas.settings.project import PileDesign, Site
 
 BARE_M, SLEEVE_SLACK_M = 0.5, 0.1
 LOW_SHARE = 0.1

@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 
 from design.search import FINAL_SLICES, Search, slip_of, through
 from design.slices import Method, Section, Stratum, factors
-from schemas.calculations import SlopeInput, TransferInput
 from schemas.errors import Refusal
-from schemas.text import Text
+from schemas.settings.calculations import SlopeInput, TransferInput
+from schemas.wording.text import Text
 
 METHODS: tuple[Method, ...] = ("ordinary", "bishop")
 

@@ -6,9 +6,10 @@ from typing import Literal
 from design import ground
 from design.column import encased_length_m, is_full
 from design.stability import allowed_factor, face_factor
-from schemas.design import Check, Slip
-from schemas.design_settings import DesignInputs
-from schemas.limits import (
+from schemas.results.design import Check, Slip
+from schemas.results.findings import Origin, Rule
+from schemas.settings.design import DesignInputs
+from schemas.settings.limits import (
     LEAST_GRID_KN_M,
     LEAST_RELATIVE_DENSITY,
     MOST_GRID_STRAIN_PCT,
@@ -16,9 +17,8 @@ from schemas.limits import (
     MOST_OVER_TUBE,
     MOST_STONE_MM,
 )
-from schemas.results import Origin, Rule
-from schemas.settings import Site
-from schemas.text import Text
+from schemas.settings.project import Site
+from schemas.wording.text import Text
 
 BELOW_SLIP_M = 2.0
 

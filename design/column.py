@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 from design import ground
 from design.slices import Numbers
-from schemas.design_settings import DesignInputs
-from schemas.settings import PileDesign
+from schemas.settings.design import DesignInputs
+from schemas.settings.project import PileDesign
 
 USUAL_ALPHA = 0.301
 

@@ -10,9 +10,9 @@ from scipy.special import betaincinv
 
 from design.slices import Numbers
 from schemas.errors import Refusal
-from schemas.methods import COUNTS, DEPTH_BANDS, LENGTH_BANDS, Core, DefectsInput, DefectZone
 from schemas.names import name_key
-from schemas.text import Text, listing
+from schemas.settings.methods import COUNTS, DEPTH_BANDS, LENGTH_BANDS, Core, DefectsInput, DefectZone
+from schemas.wording.text import Text, listing
 
 _LENGTH_BANDS_M = np.array([0.0, 1, 2, 3])
 _SHIFT_M, _SNAP_M = 0.5, 0.1

@@ -9,7 +9,7 @@ import numpy as np
 from design import coring, sections
 from design.slices import Numbers
 from design.walls import Broken, Pool, Walls, pool_for, replacement_ratio
-from schemas.methods import DefectSection, DefectsInput
+from schemas.settings.methods import DefectSection, DefectsInput
 
 Progress = Callable[[int, int], None]
 """Told how many arrangements are done, out of how many."""

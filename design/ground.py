@@ -10,7 +10,7 @@ import numpy.typing as npt
 from scipy.optimize import brentq
 
 from design.slices import Numbers
-from schemas.design_settings import DesignInputs, Embankment, Layer
+from schemas.settings.design import DesignInputs, Embankment, Layer
 
 SUBLAYER_M = 0.5
 _FRICTIONAL_DEG = 15

@@ -7,10 +7,10 @@ from functools import lru_cache
 from design import checks, ground, stability
 from design.column import Column, bending, confinement, encased_length_m
 from design.working import Working, working
-from schemas.design import CASE_TITLES, Recalculation, Slip
-from schemas.design_settings import DesignInputs
-from schemas.settings import Site
-from schemas.text import Text
+from schemas.results.design import CASE_TITLES, Recalculation, Slip
+from schemas.settings.design import DesignInputs
+from schemas.settings.project import Site
+from schemas.wording.text import Text
 
 _PARTS = {
     "s11": (Text("Compression within the sleeve", "筋箍段压缩量"), "3.5.3-3", "Σ Δp × h / (m × Epg + (1 − m) × Es)"),
@@ -26,7 +26,7 @@ _KEYS = {
 
 
 @dataclass(frozen=True)
-class Solved:
+class SolvedDesign:
     """A recalculation, with the minima of its searches, from which those of the bays start."""
 
     result: Recalculation
@@ -64,7 +64,7 @@ def _settlement(w: Working, design: DesignInputs, sleeve_m: float, length_m: flo
 
 
 @lru_cache(maxsize=64)
-def _solve(site_json: str) -> Solved:
+def _solve(site_json: str) -> SolvedDesign:
     site = Site.model_validate_json(site_json)
     design, pile = site.design, site.pile
     assert design is not None
@@ -101,9 +101,9 @@ def _solve(site_json: str) -> Solved:
         site.id, None, {key: w.known.get(symbol) for symbol, key in _KEYS.items()}, slips, governing, checks.required_factor(site, design)[0],
         stability.face_factor(design), tuple(w.steps), tuple(checks.checks(site, design, w.known, slips, governing, static)),
     )  # fmt: skip
-    return Solved(result, minima)
+    return SolvedDesign(result, minima)
 
 
-def solve(site: Site) -> Solved:
+def solve(site: Site) -> SolvedDesign:
     """A site that has design inputs. Only what the design depends on is in the key, so other settings cost no search."""
     return _solve(site.model_dump_json(include={"id", "soil_class", "chainage", "pile", "required", "design"}))

@@ -11,10 +11,10 @@ from design.checks import BELOW_SLIP_M, RULES
 from design.column import encased_length_m
 from design.recalculation import solve
 from schemas.chainage import chainage_m
-from schemas.design import MAIN_CHECKS, Bay, Check, DesignReview, LoadTest, Plate, Recalculation
-from schemas.results import Finding, quantity
-from schemas.settings import Site
-from schemas.text import Text, listing
+from schemas.results.design import MAIN_CHECKS, Bay, Check, DesignReview, LoadTest, Plate, Recalculation
+from schemas.results.findings import Finding, quantity
+from schemas.settings.project import Site
+from schemas.wording.text import Text, listing
 
 _FIELDS = MAIN_CHECKS | {"design.static": "static_fs"}
 _NO_INPUTS = Text(

@@ -7,7 +7,7 @@ import numpy as np
 
 from design.sections import tan
 from design.slices import Numbers
-from schemas.methods import Platform, RigidInput, RigidLayer, RigidPile
+from schemas.settings.methods import Platform, RigidInput, RigidLayer, RigidPile
 
 
 def arching_share(cap_m: float, spacing_m: float, height_m: float, friction_deg: float) -> float:

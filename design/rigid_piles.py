@@ -16,11 +16,11 @@ from design.rigid_loads import Zone, zone_of
 from design.search import QUICK, THOROUGH
 from design.sections import tan
 from design.slices import Numbers, Section, Slices
-from schemas.design import Slip
-from schemas.design_settings import Fill
 from schemas.errors import Refusal
-from schemas.methods import RigidInput
-from schemas.text import Text
+from schemas.results.design import Slip
+from schemas.settings.design import Fill
+from schemas.settings.methods import RigidInput
+from schemas.wording.text import Text
 
 _BELOW_THE_CAPS_M = 0.5
 _TOLERANCE, _LEAST, _MOST = 0.002, 0.01, 20.0

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from design.slices import SLICES, Circles, Method, Numbers, Section, factors
-from schemas.design import Slip
+from schemas.results.design import Slip
 
 FINAL_SLICES = 400
 _FLATTEST = 0.01

@@ -9,8 +9,8 @@ import numpy as np
 
 from design.search import THOROUGH, Effort, Search
 from design.slices import Method, Numbers, Section, Stratum
-from schemas.design import Slip
-from schemas.design_settings import Course, Embankment, Fill, Soil
+from schemas.results.design import Slip
+from schemas.settings.design import Course, Embankment, Fill, Soil
 
 LEAST_DEPTH_M = 1.0
 

@@ -10,8 +10,8 @@ from typing import Any
 from design import sections
 from design.sections import tan
 from design.slices import Stratum
-from schemas.design import Slip
-from schemas.methods import ShearInput, ShearSection
+from schemas.results.design import Slip
+from schemas.settings.methods import ShearInput, ShearSection
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ import numpy as np
 from design import sections
 from design.search import FINAL_SLICES, THOROUGH, Effort, circle_of
 from design.slices import Numbers, Section, Slices, Stratum, factors
-from schemas.design import Slip
-from schemas.design_settings import DesignInputs
+from schemas.results.design import Slip
+from schemas.settings.design import DesignInputs
 
 CASES = ("untreated", "composite", "sleeve_only", "bending")
 _ALLOWED = {"UU": (1.1, 1.2), "CU": (1.2, 1.3), "CD": (1.4, 1.4)}

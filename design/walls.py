@@ -15,8 +15,8 @@ from design import sections
 from design.search import slip_of
 from design.sections import tan
 from design.slices import SLICES, WATER_KN_M3, Circles, Numbers, Section, Slices
-from schemas.design import Slip
-from schemas.methods import AntiSlide, DefectSection, DefectsInput
+from schemas.results.design import Slip
+from schemas.settings.methods import AntiSlide, DefectSection, DefectsInput
 
 Broken = np.ndarray[Any, np.dtype[np.bool_]]
 """Walls by depths by arrangements."""

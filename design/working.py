@@ -14,10 +14,10 @@ from design.column import (
     is_full,
     served_diameter_m,
 )
-from schemas.design import Step
-from schemas.design_settings import DesignInputs
-from schemas.settings import PileDesign
-from schemas.text import Text
+from schemas.results.design import Step
+from schemas.settings.design import DesignInputs
+from schemas.settings.project import PileDesign
+from schemas.wording.text import Text
 
 
 class Working:

@@ -7,10 +7,10 @@ import numpy as np
 from design.checks import checked
 from design.column import served_diameter_m
 from design.working import Working
-from schemas.design import Check, Recalculation
-from schemas.results import Rule
-from schemas.settings import Site
-from schemas.text import Text
+from schemas.results.design import Check, Recalculation
+from schemas.results.findings import Rule
+from schemas.settings.project import Site
+from schemas.wording.text import Text
 
 # fmt: off
 RULES = {rule.id: rule for rule in (

@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from data.templates import guidance
+from data.export.templates import guidance
 from design.checks import RULES as DESIGN_RULES
 from design.recalculation import solve
 from design.wrapped import RULES as WRAPPED_DESIGN_RULES
@@ -17,19 +17,19 @@ from docs import table
 from docs.interfaces import api, commands
 from monitoring.rules import RULES as MONITORING_RULES
 from pilebook.calculations import METHODS
+from pilebook.demo.synthetic import site_settings
 from pilebook.examples import EXAMPLES
-from pilebook.synthetic import site_settings
-from qc.clauses import BY_VERDICT, CLAUSES, NOT_APPLICABLE
-from qc.standards import OTHER, STANDARDS, Standard
-from schemas.calculations import Block, Load, SlopeInput, SlopeLayer, TransferInput
-from schemas.columns import Column
-from schemas.design_settings import DesignInputs, Embankment, Layer
-from schemas.kinds import KINDS
-from schemas.results import Rule
-from schemas.settings import Sampling, Settings, Site
-from schemas.settings_base import Table
-from schemas.settings_check import inner_tables, label_of, site_tables
-from schemas.text import Text
+from qc.rules.clauses import BY_VERDICT, CLAUSES, NOT_APPLICABLE
+from qc.standards.registry import OTHER, STANDARDS, Standard
+from schemas.records.columns import Column
+from schemas.records.kinds import KINDS
+from schemas.results.findings import Rule
+from schemas.settings.base import SettingsTable
+from schemas.settings.calculations import Block, Load, SlopeInput, SlopeLayer, TransferInput
+from schemas.settings.design import DesignInputs, Embankment, Layer
+from schemas.settings.parsing import inner_tables, label_of, site_tables
+from schemas.settings.project import Sampling, Settings, Site
+from schemas.wording.text import Text
 
 RESC = STANDARDS["resc"]
 NOTICE = "<!-- Written by docs/generate.py. Change the code, then run it again. -->"
@@ -174,7 +174,7 @@ def _values(schema: dict[str, Any]) -> str:
     }[schema["type"]]
 
 
-def _keys(model: type[Table], skip: Iterable[str] = ()) -> str:
+def _keys(model: type[SettingsTable], skip: Iterable[str] = ()) -> str:
     schemas = model.model_json_schema()["properties"]
     rows = [
         (
@@ -223,7 +223,7 @@ def settings() -> list[str]:
     ]
 
 
-def _tables(model: type[Table], path: str = "") -> Iterator[str]:
+def _tables(model: type[SettingsTable], path: str = "") -> Iterator[str]:
     """A table's keys, then those of each table within it."""
     inner = list(inner_tables(model))
     yield _keys(model, [name for name, _, _ in inner])
@@ -306,7 +306,7 @@ def appendix_a() -> list[str]:
 
 
 def roles() -> list[str]:
-    from pilebook._roles import ACTIONS
+    from pilebook.auth.roles import ACTIONS
 
     rows = [
         (f"`{name}`", f"{action.label.en}<br>{action.label.zh}", f"{action.who.en}<br>{action.who.zh}")

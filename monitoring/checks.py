@@ -21,16 +21,16 @@ from monitoring.rules import (
     UNUSABLE,
     type_label,
 )
+from monitoring.series import PointSeries
 from monitoring.times import Mask, Times, moment
-from monitoring.tracks import Track
 from monitoring.works import Works, dated_by_trace
-from schemas.breaches import Breach
-from schemas.ledger import Remedy, SiteRecords, Source
-from schemas.monitoring import Hold
-from schemas.monitoring_kinds import POINTS
-from schemas.results import Finding, Rule, Status
-from schemas.settings import MonitoringPlan
-from schemas.text import Text, figure, listing
+from schemas.records.ledger import Remedy, SiteRecords, Source
+from schemas.records.monitoring_kinds import POINTS
+from schemas.results.breaches import Breach
+from schemas.results.findings import Finding, Rule, Status
+from schemas.results.monitoring import Hold
+from schemas.settings.project import MonitoringPlan
+from schemas.wording.text import Text, figure, listing
 
 
 def needed_types(plan: MonitoringPlan, piling: bool) -> list[str]:
@@ -80,12 +80,12 @@ def _height(fill: Fill, place: int) -> Text:
     return Text("{height} m", "填高 {height} m").format(height=figure(fill.height[place]))
 
 
-class Checks:
+class MonitoringChecks:
     """Applies the rules to one site."""
 
-    def __init__(self, records: SiteRecords, works: Works, tracks: Sequence[Track], now: dt.datetime) -> None:
-        self._records, self._works, self._tracks, self._now = records, works, tracks, now
-        self._in_use = [track for track in tracks if not track.retired_by(now)]
+    def __init__(self, records: SiteRecords, works: Works, all_series: Sequence[PointSeries], now: dt.datetime) -> None:
+        self._records, self._works, self._tracks, self._now = records, works, all_series, now
+        self._in_use = [series for series in all_series if not series.retired_by(now)]
 
     def _found(
         self, rule: Rule, status: Status, note: Text, subject: str = "", source: Source | None = None, *breaches: Breach
@@ -140,16 +140,16 @@ class Checks:
         )
         order = LayerReadings(self._records)
         for fill in self._works.fills.values():
-            tracks = [
+            all_series = [
                 t
                 for t in self._tracks
                 if t.type in ("settlement", "toe") and any(f is fill for f in self._works.fills_over(t.point))
             ]
-            spans = {track.name: order.spans(fill, track) for track in tracks}
+            spans = {series.name: order.spans(fill, series) for series in all_series}
             for number, place in enumerate(fill.layers[:-1]):
                 covered = fill.time[fill.layers[number + 1]]
                 in_use = [
-                    t for t in tracks if len(t.time) and t.time[0] <= covered and not t.retired_by(moment(covered))
+                    t for t in all_series if len(t.time) and t.time[0] <= covered and not t.retired_by(moment(covered))
                 ]
                 silent = [t.name for t in in_use if not read_between(t, *spans[t.name][number])]
                 if silent or not in_use:
@@ -176,7 +176,7 @@ class Checks:
     def lacking(self) -> list[str]:
         """The types of point that are needed now and are not in use."""
         piling = bool(self._works.piling_at(np.array([self._now], dtype="datetime64[us]"))[0])
-        in_use = {track.type for track in self._in_use}
+        in_use = {series.type for series in self._in_use}
         return [name for name in needed_types(self._records.site.monitoring, piling) if name not in in_use]
 
     def instruments(self) -> Iterator[Finding]:
@@ -194,9 +194,9 @@ class Checks:
             "没有任何断面同时具备中线、两侧路肩、两侧坡脚的沉降板和两侧的坡脚位移测点。",
         )
         whole = False
-        for tracks in sections(self._in_use).values():
-            plates = [track.point["offset_m"] for track in tracks if track.type == "settlement"]
-            stakes = {track.name: track.point["offset_m"] for track in tracks if track.type == "toe"}
+        for all_series in sections(self._in_use).values():
+            plates = [series.point["offset_m"] for series in all_series if series.type == "settlement"]
+            stakes = {series.name: series.point["offset_m"] for series in all_series if series.type == "toe"}
             whole |= is_whole(plates, list(stakes.values()))
             for name in (name for name, offset in stakes.items() if inside_the_shoulders(offset, plates)):
                 yield self._found(LAYOUT, "advisory", inside, name)
@@ -204,24 +204,24 @@ class Checks:
             yield self._found(LAYOUT, "missing", lacking)
 
     def readings(self) -> Iterator[Finding]:
-        for track in self._in_use:
-            values = track.values
-            if track.type is None:
+        for series in self._in_use:
+            values = series.values
+            if series.type is None:
                 text = Text("The point has no type, so no limit applies. Check its name, or add it to the points.",
                             "该测点未登记类型，没有适用的控制值。请核对编号，或补入测点表。")  # fmt: skip
-                yield self._found(UNKNOWN_POINT, "missing", text, track.name)
+                yield self._found(UNKNOWN_POINT, "missing", text, series.name)
             if values.uncalibrated:
                 text = Text(
                     "Readings that cannot be turned into {unit}: {n}. Give the point's calibration, both faces, or the right column.",
                     "有 {n} 条读数无法换算为 {unit}。请补充标定参数或正反测读数，或核对所填的列。",
-                ).format(unit=track.unit, n=len(set(values.uncalibrated)))
+                ).format(unit=series.unit, n=len(set(values.uncalibrated)))
                 yield self._found(
-                    UNUSABLE, "missing", text, track.name, self._source("readings", values.uncalibrated[-1])
+                    UNUSABLE, "missing", text, series.name, self._source("readings", values.uncalibrated[-1])
                 )
-            if lost := _lost_depths(track):
+            if lost := _lost_depths(series):
                 text = Text("The latest survey lacks the depths {depths} m. Read them; if the tube is blocked, retire the point.",
                             "最近一次观测缺少深度 {depths} m 的读数。请补测；若测管已损坏，请停用该测点。")  # fmt: skip
-                yield self._found(UNUSABLE, "missing", text.format(depths=listing(map(figure, lost), 5)), track.name)
+                yield self._found(UNUSABLE, "missing", text.format(depths=listing(map(figure, lost), 5)), series.name)
             if values.bad_checksums:
                 text = Text(
                     "Readings whose two faces disagree: {n}. Read those depths again.",
@@ -229,13 +229,13 @@ class Checks:
                 )
                 source = self._source("readings", values.bad_checksums[-1])
                 yield self._found(
-                    CHECKSUM, "advisory", text.format(n=len(set(values.bad_checksums))), track.name, source
+                    CHECKSUM, "advisory", text.format(n=len(set(values.bad_checksums))), series.name, source
                 )
 
 
-def _lost_depths(track: Track) -> list[float]:
+def _lost_depths(series: PointSeries) -> list[float]:
     """Depths that were read on the last day but one and not on the last, or that the probe no longer reaches."""
-    values = track.values
+    values = series.values
     if np.isnan(values.depth).all():
         return []
     day = values.time.astype("datetime64[D]")

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from monitoring import rules
+from monitoring.series import PointSeries
 from monitoring.times import DAY, days_of, written
-from monitoring.tracks import Track
 from monitoring.works import USUAL_INTERVAL_D, Works
-from schemas.monitoring import Condition, Hold, PointStatus
-from schemas.results import Finding, Rule, quantity, subject_text
-from schemas.text import Text, figure, listing
+from schemas.results.findings import Finding, Rule, quantity, subject_text
+from schemas.results.monitoring import Condition, Hold, PointStatus
+from schemas.wording.text import Text, figure, listing
 
 _MOST_NAMED = 8
 _NEVER_READ = Text("Never read: {names}.", "从未观测：{names}。")
@@ -63,21 +63,21 @@ def _with_figures(point: PointStatus) -> Text:
     return Text("{point} ({figures})", "{point}（{figures}）").format(point=point.point, figures=listing(figures))
 
 
-def is_averaged(track: Track, works: Works) -> bool:
+def is_averaged(series: PointSeries, works: Works) -> bool:
     """Whether the latest rate is a mean over more days than 5.3.4 allows during filling, with a layer placed among them."""
-    if track.rate_from is None:
+    if series.rate_from is None:
         return False
-    start, end = days_of(np.array([track.rate_from, track.time[-1]]))
-    layers = (days_of(fill.time[fill.layers]) for fill in works.fills_over(track.point))
+    start, end = days_of(np.array([series.rate_from, series.time[-1]]))
+    layers = (days_of(fill.time[fill.layers]) for fill in works.fills_over(series.point))
     return bool((end - start) / DAY > USUAL_INTERVAL_D) and any(((day >= start) & (day <= end)).any() for day in layers)
 
 
 @dataclass(frozen=True)
-class Filling:
+class FillingConditions:
     """What the answer rests on. `points` and `tracks` are those in use, `files` those in doubt, and `altered` says that the journal is damaged."""
 
     points: Sequence[PointStatus]
-    tracks: Sequence[Track]
+    series: Sequence[PointSeries]
     works: Works
     holds: Sequence[Hold]
     findings: Sequence[Finding]
@@ -99,11 +99,11 @@ class Filling:
 
     def _without_rate(self) -> list[Text]:
         unusable = {finding.subject for finding in self._open(rules.UNKNOWN_POINT, rules.UNUSABLE)}
-        limited = [track for track in self.tracks if len(track.time) and not np.isnan(track.rate_limit[-1])]
+        limited = [series for series in self.series if len(series.time) and not np.isnan(series.rate_limit[-1])]
         return [
             *self._unobserved(),
             *_naming(_UNRATED, (point.point for point in self.points if point.point in unusable)),
-            *_naming(_NO_RATE, (track.name for track in limited if track.rate_from is None)),
+            *_naming(_NO_RATE, (series.name for series in limited if series.rate_from is None)),
             *_naming(_AVERAGED, (t.name for t in limited if is_averaged(t, self.works)), days=USUAL_INTERVAL_D),
         ]
 
@@ -225,7 +225,7 @@ class Filling:
             "记录在 Pilebook 之外被改动，监理尚未核实。",
         )
         checked = Text("Readings whose dates were checked: {n}.", "已核对 {n} 次观测的日期。")
-        count = sum(len(track.time) for track in self.tracks)
+        count = sum(len(series.time) for series in self.series)
         return _condition(
             "records",
             "5.3.6",

@@ -10,14 +10,14 @@ from monitoring import voids
 from monitoring.fill import SURVEY_NOISE_M, THICKEST_LAYER_M, THINNEST_LAYER_M, Fill, Places, fills_of
 from monitoring.instruments import Numbers
 from monitoring.rules import FILL_HEIGHT, MISDATED, UNTIED
+from monitoring.series import PointSeries
 from monitoring.times import DAY, Mask, Times, moment, written
-from monitoring.tracks import Track
 from monitoring.works import Works
-from schemas.breaches import Breach
-from schemas.ledger import SiteRecords
-from schemas.monitoring_kinds import MONITORING_KINDS
-from schemas.results import Finding
-from schemas.text import Text, figure, listing
+from schemas.records.ledger import SiteRecords
+from schemas.records.monitoring_kinds import MONITORING_KINDS
+from schemas.results.breaches import Breach
+from schemas.results.findings import Finding
+from schemas.wording.text import Text, figure, listing
 
 WRONG_MONTH_D, WRONG_YEAR_D = 21, 180
 """A record that precedes the others by more than this many days may have had its month, or its year, mistyped."""
@@ -84,11 +84,11 @@ def dated_too_early(time: Times, arrived: npt.NDArray[np.int64], value: Numbers)
     return int(gaps[0] > WRONG_YEAR_D or (value[1] - value[0]) * (value[-1] - value[1]) < 0)
 
 
-class Doubts:
+class MonitoringDoubts:
     """The doubts about one site's monitoring records."""
 
-    def __init__(self, records: SiteRecords, works: Works, tracks: Sequence[Track]) -> None:
-        self._records, self._works, self._tracks = records, works, tracks
+    def __init__(self, records: SiteRecords, works: Works, all_series: Sequence[PointSeries]) -> None:
+        self._records, self._works, self._tracks = records, works, all_series
         self._arrived = {kind: voids.changes_of(records.ledgers[kind], "time") for kind in ("readings", "fill")}
 
     def _ahead(self, kind: str) -> Mask:
@@ -113,11 +113,11 @@ class Doubts:
         is_ahead = self._ahead("readings") & ~void
         ahead, time = readings[is_ahead].groupby("point").groups, readings["time"].to_numpy()
         early = {}
-        for track in self._tracks:
-            rows = track.values.row[np.unique(track.values.time, return_index=True)[1]]
-            rows, total = rows[~is_ahead[rows]], track.total[~is_ahead[rows]]
+        for series in self._tracks:
+            rows = series.values.row[np.unique(series.values.time, return_index=True)[1]]
+            rows, total = rows[~is_ahead[rows]], series.total[~is_ahead[rows]]
             if count := dated_too_early(time[rows], self._arrived["readings"][rows], total):
-                early[track.name] = rows[:count]
+                early[series.name] = rows[:count]
         for name in dict.fromkeys([*map(str, ahead), *early]):
             own = (np.asarray(found.get(name, ()), dtype=np.intp) for found in (ahead, early))
             yield self._misdated("readings", name, *own)
@@ -134,13 +134,13 @@ class Doubts:
                 yield self._misdated("fill", fill.name(int(place)), row[ahead[row]], row[early[[place]]])
 
     def _totals(self) -> Iterator[Finding]:
-        for track in (track for track in self._tracks if track.values.restarts):
-            restarts = track.values.restarts
+        for series in (series for series in self._tracks if series.values.restarts):
+            restarts = series.values.restarts
             notes = dict.fromkeys(_UNTIED[each.cause].format(time=written(each.time)) for each in restarts[:3])
             source = self._records.ledgers["readings"].sources([restarts[-1].row])[0]
             breaches = (Breach(moment(each.time).isoformat()) for each in restarts)
             yield UNTIED.finding(
-                self._records.site.id, track.name, "missing", sum(notes, Text("", "")), source, *breaches
+                self._records.site.id, series.name, "missing", sum(notes, Text("", "")), source, *breaches
             )
 
     def _heights(self, fill: Fill) -> Iterator[Finding]:

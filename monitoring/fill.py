@@ -12,7 +12,7 @@ from monitoring.instruments import Numbers
 from monitoring.times import DAY, INSTANT, Mask, Times, at_midnight, moment
 from monitoring.voids import changes_of
 from schemas.chainage import tidy_chainage
-from schemas.ledger import SiteRecords
+from schemas.records.ledger import SiteRecords
 
 Places = npt.NDArray[np.intp]
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from monitoring import curves
 from monitoring.instruments import Numbers
+from monitoring.series import PointSeries
 from monitoring.times import DAY, Times, moment
-from monitoring.tracks import Track
 from monitoring.works import Works
-from schemas.monitoring import Estimate, Forecast
-from schemas.text import Text, figure, listing
+from schemas.results.monitoring import Estimate, Forecast
+from schemas.wording.text import Text, figure, listing
 
 ALLOWANCE_MM = {"abutment": 100.0, "culvert": 200.0, "general": 300.0}
 METHODS = {"hyperbolic": curves.hyperbolic, "asaoka": curves.asaoka, "three_point": curves.three_point}
@@ -80,11 +80,11 @@ def _paving_day(
     return int(ready.argmax()) if ready.any() else None
 
 
-def _under_last_load(track: Track, works: Works) -> tuple[Times, Numbers, Numbers, list[Text]]:
+def _under_last_load(series: PointSeries, works: Works) -> tuple[Times, Numbers, Numbers, list[Text]]:
     """The times of those readings; the days and values to fit; and a note of any that are left out."""
-    fill = works.fill_over(track.point)
-    used = track.time >= fill.constant_since() if fill else np.ones(len(track.time), dtype=bool)
-    time, value = track.time[used], track.total[used]
+    fill = works.fill_over(series.point)
+    used = series.time >= fill.constant_since() if fill else np.ones(len(series.time), dtype=bool)
+    time, value = series.time[used], series.total[used]
     day = (time - time[:1]) / DAY if len(time) else np.empty(0)
     if len(day) < LEAST_READINGS or day[-1] < LEAST_DAYS:
         return time, day, value, []
@@ -94,25 +94,25 @@ def _under_last_load(track: Track, works: Works) -> tuple[Times, Numbers, Number
     return time, np.delete(day, strays), np.delete(value, strays), [note] * bool(strays)
 
 
-def final_mm(track: Track, works: Works) -> float | None:
+def final_mm(series: PointSeries, works: Works) -> float | None:
     """The final settlement that `forecast` recommends, without the rest of its work."""
-    _, day, value, _ = _under_last_load(track, works)
+    _, day, value, _ = _under_last_load(series, works)
     if _obstacle(day, value):
         return None
     ensemble = curves.Ensemble(day, value)
     return ensemble.now + ensemble.to_come(np.inf)[1]
 
 
-def forecast(track: Track, works: Works, at: dt.datetime) -> Forecast:
+def forecast(series: PointSeries, works: Works, at: dt.datetime) -> Forecast:
     """From the readings under the last constant load alone."""
-    plan, fill = works.site.monitoring, works.fill_over(track.point)
-    location = track.point["location"] if pd.notna(track.point["location"]) else None
+    plan, fill = works.site.monitoring, works.fill_over(series.point)
+    location = series.point["location"] if pd.notna(series.point["location"]) else None
     allowance = ALLOWANCE_MM[location] if location else plan.allowance_mm or ALLOWANCE_MM[plan.location]
-    settled = float(track.total[-1]) if len(track.total) else None
+    settled = float(series.total[-1]) if len(series.total) else None
     result = Forecast(
-        works.site.id, track.name, at, allowance, dict.fromkeys(METHODS, Estimate()), (), settled_mm=settled
+        works.site.id, series.name, at, allowance, dict.fromkeys(METHODS, Estimate()), (), settled_mm=settled
     )
-    time, day, value, notes = _under_last_load(track, works)
+    time, day, value, notes = _under_last_load(series, works)
     if obstacle := _obstacle(day, value):
         return replace(result, notes=(obstacle,))
     last_day = float((time[-1] - time[0]) / DAY)

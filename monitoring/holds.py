@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from monitoring import rates
+from monitoring.series import PointSeries
 from monitoring.times import moment
-from monitoring.tracks import Track
-from schemas.monitoring import Alarm, Event, Hold, HoldStep
+from schemas.results.monitoring import Alarm, Event, Hold, HoldStep
 
 _RANK = {"warning": 1, "alarm": 2}
 
 
 @dataclass(frozen=True)
-class Raised:
+class RaisedEvent:
     """An event, and the stored alarms that belong to it."""
 
     event: Event
@@ -45,23 +45,23 @@ def _at_its_worst(event: Event, alarms: Sequence[Alarm], as_of: dt.datetime | No
     return event
 
 
-def _raised(event: Event, alarms: Sequence[Alarm], as_of: dt.datetime | None) -> Raised:
+def _raised(event: Event, alarms: Sequence[Alarm], as_of: dt.datetime | None) -> RaisedEvent:
     event = _at_its_worst(event, alarms, as_of)
     changes = [alarm.change for alarm in alarms if _RANK[alarm.level] >= _RANK[event.level]]
-    return Raised(replace(event, recorded=min(changes, default=None)), tuple(alarms))
+    return RaisedEvent(replace(event, recorded=min(changes, default=None)), tuple(alarms))
 
 
-def raised(tracks: Sequence[Track], alarms: Sequence[Alarm], as_of: dt.datetime | None) -> list[Raised]:
+def raised(all_series: Sequence[PointSeries], alarms: Sequence[Alarm], as_of: dt.datetime | None) -> list[RaisedEvent]:
     """The events that the readings show, and those on record that they no longer do."""
     left: dict[str, dict[dt.datetime, list[Alarm]]] = {}
     for alarm in alarms:
         if as_of is None or alarm.start <= as_of:
             left.setdefault(alarm.point, {}).setdefault(alarm.start, []).append(alarm)
     found = []
-    for track in tracks:
-        starts = left.get(track.name, {})
+    for series in all_series:
+        starts = left.get(series.name, {})
         waiting = sorted(starts, reverse=True)
-        for event in track.events():
+        for event in series.events():
             own: list[Alarm] = []
             while waiting and waiting[-1] <= event.last:
                 start = waiting.pop()
@@ -77,7 +77,7 @@ def raised(tracks: Sequence[Track], alarms: Sequence[Alarm], as_of: dt.datetime 
     return sorted(found, key=lambda each: each.event.start)
 
 
-def to_store(events: Sequence[Raised]) -> Iterator[Alarm]:
+def to_store(events: Sequence[RaisedEvent]) -> Iterator[Alarm]:
     """The alarms that are new, or worse than the record shows."""
     for each in events:
         event = each.event
@@ -86,13 +86,13 @@ def to_store(events: Sequence[Raised]) -> Iterator[Alarm]:
             yield Alarm(event.point, event.start, event.worst, event.level, event.rate, event.unit)
 
 
-def holds(events: Sequence[Raised], steps: Sequence[HoldStep], as_of: dt.datetime | None) -> list[Hold]:
+def holds(events: Sequence[RaisedEvent], steps: Sequence[HoldStep], as_of: dt.datetime | None) -> list[Hold]:
     """Events grouped by the release that answered them, oldest first. The open hold, if any, is last."""
     steps = sorted(
         (step for step in steps if as_of is None or step.at <= as_of), key=lambda step: (step.at, step.change)
     )
     releases = [step for step in steps if step.step == "released"]
-    groups: dict[HoldStep | None, list[Raised]] = {release: [] for release in (*releases, None)}
+    groups: dict[HoldStep | None, list[RaisedEvent]] = {release: [] for release in (*releases, None)}
     for each in events:
         groups[next((release for release in releases if each.covered_by(release)), None)].append(each)
     found, remarks = [], [step for step in steps if step.step != "released"]
@@ -104,23 +104,27 @@ def holds(events: Sequence[Raised], steps: Sequence[HoldStep], as_of: dt.datetim
     return found
 
 
-def not_yet_calm(waiting: Sequence[Raised], tracks: Sequence[Track], at: dt.datetime) -> list[str]:
+def not_yet_calm(waiting: Sequence[RaisedEvent], all_series: Sequence[PointSeries], at: dt.datetime) -> list[str]:
     """The points that stand in the way of a release: not read as normal since, nor retired with a reason and a replacement.
 
     An event that was withdrawn needs no further reading.
     """
-    by_name = {track.name: track for track in tracks}
-    replaced = {(track.point["replaces"], track.type) for track in tracks if not track.retired_by(at)}
+    by_name = {series.name: series for series in all_series}
+    replaced = {(series.point["replaces"], series.type) for series in all_series if not series.retired_by(at)}
 
-    def calm(each: Raised) -> bool:
+    def calm(each: RaisedEvent) -> bool:
         if each.event.withdrawn:
             return True
-        if (track := by_name.get(each.event.point)) is None:
+        if (series := by_name.get(each.event.point)) is None:
             return False
-        if track.retired_by(at) and pd.notna(track.point["retired_reason"]) and (track.name, track.type) in replaced:
+        if (
+            series.retired_by(at)
+            and pd.notna(series.point["retired_reason"])
+            and (series.name, series.type) in replaced
+        ):
             return True
-        if not len(track.time) or track.level[-1] != rates.NORMAL or not track.fresh[-1]:
+        if not len(series.time) or series.level[-1] != rates.NORMAL or not series.fresh[-1]:
             return False
-        return moment(track.time[-1]) >= each.last
+        return moment(series.time[-1]) >= each.last
 
     return list(dict.fromkeys(each.event.point for each in waiting if not calm(each)))

@@ -7,15 +7,15 @@ import numpy.typing as npt
 import pandas as pd
 
 from monitoring.fill import Fill
+from monitoring.series import PointSeries
 from monitoring.times import INSTANT, Times
-from monitoring.tracks import Track
 from monitoring.voids import changes_of
-from schemas.ledger import SiteRecords
+from schemas.records.ledger import SiteRecords
 
 
-def read_between(track: Track, start: np.datetime64, until: np.datetime64) -> bool:
+def read_between(series: PointSeries, start: np.datetime64, until: np.datetime64) -> bool:
     """Whether a point was read from `start` on and before `until`. A reading that only restarts a series is none."""
-    return bool(track.fresh[np.searchsorted(track.time, start) : np.searchsorted(track.time, until)].any())
+    return bool(series.fresh[np.searchsorted(series.time, start) : np.searchsorted(series.time, until)].any())
 
 
 class LayerReadings:
@@ -40,21 +40,21 @@ class LayerReadings:
         stored = pd.Series(self._records.imported_at, dtype="datetime64[us]").reindex(self._arrived).to_numpy()
         return np.where((stored < time) & (time <= stored + np.timedelta64(clock.slack)), stored, time)
 
-    def counted_from(self, fill: Fill, track: Track) -> Times:
+    def counted_from(self, fill: Fill, series: PointSeries) -> Times:
         """For each layer, the time from which a point's readings follow it.
 
         A reading that was stored before the layer was placed and entered does not follow it, whatever time it gives.
         """
-        start = fill.placed_by(fill.layers, track.name)
-        ahead = self._taken_by[track.values.row] < track.values.time
-        time, rows = track.values.time[ahead], track.values.row[ahead]
+        start = fill.placed_by(fill.layers, series.name)
+        ahead = self._taken_by[series.values.row] < series.values.time
+        time, rows = series.values.time[ahead], series.values.row[ahead]
         for number, place in enumerate(fill.layers if ahead.any() else ()):
             before = (self._arrived[rows] < fill.arrived[place]) & (self._taken_by[rows] <= fill.time[place])
             start[number] = np.max([start[number], *(time[before] + INSTANT)])
         return start
 
-    def spans(self, fill: Fill, track: Track) -> list[tuple[np.datetime64, np.datetime64]]:
+    def spans(self, fill: Fill, series: PointSeries) -> list[tuple[np.datetime64, np.datetime64]]:
         """For each layer but the last, from and until when a reading is of it. One at the next layer's very time is of neither."""
-        start, placed = self.counted_from(fill, track), fill.time[fill.layers]
+        start, placed = self.counted_from(fill, series), fill.time[fill.layers]
         until = np.where(start == placed + INSTANT, placed, start)
         return list(zip(start[:-1], until[1:], strict=True))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from monitoring.tracks import Track
+from monitoring.series import PointSeries
 
 CENTRE_M = 2.0
 """A plate within this distance of the centreline stands on it."""
@@ -12,12 +12,12 @@ TOE_M = 5.0
 """A plate no further than this inside the toe stake stands at the toe."""
 
 
-def sections(tracks: Sequence[Track]) -> dict[str, list[Track]]:
+def sections(all_series: Sequence[PointSeries]) -> dict[str, list[PointSeries]]:
     """The points that have a chainage and an offset, by cross-section."""
-    found: dict[str, list[Track]] = {}
-    for track in tracks:
-        if pd.notna(track.point["chainage"]) and pd.notna(track.point["offset_m"]):
-            found.setdefault(track.point["chainage"], []).append(track)
+    found: dict[str, list[PointSeries]] = {}
+    for series in all_series:
+        if pd.notna(series.point["chainage"]) and pd.notna(series.point["offset_m"]):
+            found.setdefault(series.point["chainage"], []).append(series)
     return dict(sorted(found.items()))
 
 

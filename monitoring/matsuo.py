@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from monitoring.instruments import Numbers
-from monitoring.tracks import Track
+from monitoring.series import PointSeries
 
 TURNING_RATIO = 1.33
 _LEAST_SETTLEMENT_MM = 10
@@ -18,13 +18,13 @@ def failure_line(ratio: Numbers) -> Numbers:
     return np.asarray(5.93 * np.exp(1.28 * held**2 - 3.41 * held))
 
 
-def path(section: Sequence[Track]) -> pd.DataFrame:
+def path(section: Sequence[PointSeries]) -> pd.DataFrame:
     """A section's `ratio` and `settlement_m` through `time`, from its middle plate and the toe point that has moved most."""
     plates, toes = ([t for t in section if t.type == name and len(t.time)] for name in ("settlement", "toe"))
     if not plates or not toes:
         return pd.DataFrame({"time": [], "ratio": [], "settlement_m": []})
-    plate = min(plates, key=lambda track: abs(track.point["offset_m"]))
-    toe = max(toes, key=lambda track: track.total[-1])
+    plate = min(plates, key=lambda series: abs(series.point["offset_m"]))
+    toe = max(toes, key=lambda series: series.total[-1])
     # The ratio means nothing until there is some settlement to divide by.
     used = (
         (plate.total >= _LEAST_SETTLEMENT_MM)

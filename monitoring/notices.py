@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from monitoring.watch import Watch
-from schemas.monitoring import Event, Monitoring, PointStatus
-from schemas.results import quantity
-from schemas.text import Text
-from schemas.words import WORDS
+from monitoring.assessment import MonitoringAssessment
+from schemas.results.findings import quantity
+from schemas.results.monitoring import Event, Monitoring, PointStatus
+from schemas.wording.text import Text
+from schemas.wording.words import WORDS
 
 # Waiting messages are recognised by these words, including those that an earlier release queued.
 _STOP = Text("The site is on hold: stop work until it is released.", "该工点已暂停施工，解除前不得继续。")
@@ -51,7 +51,9 @@ def _notices(lines: list[Text], *, hold: bool, urgent: bool) -> list[Notice]:
     return notices
 
 
-def news(watch: Watch, status: Monitoring, told: Mapping[str, str]) -> tuple[list[Notice], dict[str, str]]:
+def news(
+    monitoring: MonitoringAssessment, status: Monitoring, told: Mapping[str, str]
+) -> tuple[list[Notice], dict[str, str]]:
     """The notices to send, and the topics whose state they change. With nothing `told`, they say how the site stands."""
     lines, states = [], dict(told)
 
@@ -61,7 +63,7 @@ def news(watch: Watch, status: Monitoring, told: Mapping[str, str]) -> tuple[lis
 
     hold_changed = differs("hold", str(status.hold), "False")
     # Events come first, so that a spike which came and went between two looks is still told.
-    for each in watch.unreleased:
+    for each in monitoring.unreleased:
         event, first = each.event, each.alarms[0] if each.alarms else each.event
         # A hold whose release was undone has no new event, so its old ones are told again.
         if differs(f"event {event.point} {first.start}", event.level) or hold_changed:

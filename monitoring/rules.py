@@ -1,8 +1,8 @@
 """The rules of monitoring, each declared once."""
 
-from schemas.monitoring_kinds import POINTS
-from schemas.results import Rule
-from schemas.text import Text
+from schemas.records.monitoring_kinds import POINTS
+from schemas.results.findings import Rule
+from schemas.wording.text import Text
 
 # fmt: off
 LEVEL = Rule("monitor.level", "5.3.7", Text("Warning or alarm", "监测预警"),

@@ -9,8 +9,8 @@ import pandas as pd
 
 from monitoring.instruments import Restart, at_depth
 from monitoring.times import Mask
-from schemas.ledger import Ledger
-from schemas.monitoring_kinds import READINGS
+from schemas.records.ledger import Ledger
+from schemas.records.monitoring_kinds import READINGS
 
 _SORTS = ("value_mm", "value_kpa", "elevation_m", "frequency_hz")
 ROD_STEP_MM = 50

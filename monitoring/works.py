@@ -11,8 +11,8 @@ import pandas as pd
 from monitoring.fill import Fill, fills_of, spelt
 from monitoring.times import Mask, Times, days_of
 from schemas.chainage import chainage_m
-from schemas.ledger import SiteRecords
 from schemas.names import name_key
+from schemas.records.ledger import SiteRecords
 
 PILING = frozenset({"rig_log", "rig_trace"})
 """The kinds of record that say when piles were built."""

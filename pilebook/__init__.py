@@ -12,17 +12,19 @@ if TYPE_CHECKING:
     from pilebook.calculations import calculate, calculation_sheet
     from pilebook.forms import marked_workbook, template
     from pilebook.project import Project
-    from schemas.accounts import Account, AwaitingApproval, Forbidden, LoginNeeded, Request, Signoff
-    from schemas.alerts import Target
-    from schemas.design import Bay, DesignReview, Plate, Recalculation, Slip
     from schemas.errors import Problem, Refusal, Unavailable
-    from schemas.journal import Fault, Verification
-    from schemas.ledger import Attachment, Remedy, Source
-    from schemas.monitoring import Condition, Estimate, Event, Forecast, Hold, Monitoring, PointStatus
-    from schemas.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
-    from schemas.reports import Change, FileReport, ImportRefusal, Layout, Upload
-    from schemas.results import Acceptance, Document, Dossier, Finding, Handover, Item, Result
-    from schemas.text import Text
+    from schemas.records.ledger import Attachment, Remedy, Source
+    from schemas.results.acceptance import Acceptance, Item, Result
+    from schemas.results.accounts import Account, AwaitingApproval, Forbidden, LoginNeeded, Request, Signoff
+    from schemas.results.alerts import Target
+    from schemas.results.design import Bay, DesignReview, Plate, Recalculation, Slip
+    from schemas.results.findings import Finding
+    from schemas.results.handover import Document, Dossier, Handover
+    from schemas.results.imports import Change, FileReport, ImportRefusal, Layout, Upload
+    from schemas.results.journal import Fault, Verification
+    from schemas.results.monitoring import Condition, Estimate, Event, Forecast, Hold, Monitoring, PointStatus
+    from schemas.results.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
+    from schemas.wording.text import Text
 
 __version__ = "0.1.0"
 
@@ -81,12 +83,28 @@ __all__ = [
     "calculation_sheet",
     "marked_workbook",
     "template",
-]  # fmt: skip
+]
 
 _HOMES = (
-    "schemas.text", "schemas.errors", "schemas.accounts", "schemas.journal", "schemas.ledger", "schemas.results", "schemas.reports", "schemas.monitoring", "schemas.alerts", "pilebook.alerts", "schemas.design", "schemas.quality", "pilebook.calculations", "pilebook.forms",
-    "pilebook.accounts", "pilebook.project",
-)  # fmt: skip
+    "schemas.wording.text",
+    "schemas.errors",
+    "schemas.records.ledger",
+    "schemas.results.accounts",
+    "schemas.results.journal",
+    "schemas.results.findings",
+    "schemas.results.acceptance",
+    "schemas.results.handover",
+    "schemas.results.imports",
+    "schemas.results.monitoring",
+    "schemas.results.alerts",
+    "schemas.results.design",
+    "schemas.results.quality",
+    "pilebook.alerts",
+    "pilebook.calculations",
+    "pilebook.forms",
+    "pilebook.accounts",
+    "pilebook.project",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -3,16 +3,17 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from data import logins
-from data.book import Book
-from pilebook import _inputs, _login
-from schemas.accounts import ROLES, Account, Role
+from data.db import logins
+from data.db.repository import Repository
+from pilebook.auth import credentials
+from pilebook.services import arguments
 from schemas.errors import Refusal
 from schemas.names import tidy_name
-from schemas.text import Text, listing
+from schemas.results.accounts import ROLES, Account, Role
+from schemas.wording.text import Text, listing
 
 if TYPE_CHECKING:
-    from pilebook._core import Core
+    from pilebook.services.session import Core
 
 _LONGEST_NAME = 60
 
@@ -20,7 +21,7 @@ _LONGEST_NAME = 60
 def _checked(account: Account) -> Account:
     if account.role not in ROLES:
         raise Refusal(Text("The role must be one of: {roles}.", "角色只能是：{roles}。").format(roles=listing(ROLES)))
-    name = tidy_name(_inputs.words(account.name, Text("The name", "用户名")))
+    name = tidy_name(arguments.words(account.name, Text("The name", "用户名")))
     if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
         text = Text(
             "A name is 1 to {n} ordinary characters. Choose another.", "用户名须为 1 至 {n} 个普通字符。请另取一个。"
@@ -29,12 +30,14 @@ def _checked(account: Account) -> Account:
     return replace(account, name=name)
 
 
-def _find(book: Book, name: str) -> Account | None:
-    return next((each for each in book.accounts() if _login.key_of(each.name) == _login.key_of(name)), None)
+def _find(repository: Repository, name: str) -> Account | None:
+    return next(
+        (each for each in repository.accounts() if credentials.key_of(each.name) == credentials.key_of(name)), None
+    )
 
 
-def _named(book: Book, name: str, *, token: bool) -> Account:
-    account = _find(book, name)
+def _named(repository: Repository, name: str, *, token: bool) -> Account:
+    account = _find(repository, name)
     if account is None or account.token != token:
         absent = (
             Text("There is no token “{name}”.", "没有令牌“{name}”。")
@@ -45,10 +48,10 @@ def _named(book: Book, name: str, *, token: bool) -> Account:
     return account
 
 
-def _store(book: Book, actor: str, what: str, account: Account) -> Account:
-    change = book.add_change(actor, "account", {"what": what} | account.to_dict())
-    book.add_account(change, account)
-    if _login.guarded(book) and not any(each.admin and not each.disabled for each in book.accounts()):
+def _store(repository: Repository, actor: str, what: str, account: Account) -> Account:
+    change = repository.add_change(actor, "account", {"what": what} | account.to_dict())
+    repository.add_account(change, account)
+    if credentials.guarded(repository) and not any(each.admin and not each.disabled for each in repository.accounts()):
         raise Refusal(
             Text(
                 "A project with accounts needs an administrator. Make the first account one (--admin), and name another before removing the last.",
@@ -69,23 +72,23 @@ class Accounts:
 
     def all(self) -> list[Account]:
         """Every account and token. Anyone who is logged in may see who else takes part."""
-        with self._project._store.read() as book:
-            return [replace(account, secret="") for account in book.accounts()]
+        with self._project._store.read() as repository:
+            return [replace(account, secret="") for account in repository.accounts()]
 
     def _add(self, account: Account) -> Account:
         account = _checked(account)
-        with self._project._writing("accounts") as book:
-            if _find(book, account.name):
+        with self._project._writing("accounts") as repository:
+            if _find(repository, account.name):
                 text = Text("The name “{name}” is taken. Choose another.", "名称“{name}”已被使用。请另取一个。")
                 raise Refusal(text.format(name=account.name))
-            return _store(book, self._project.actor, "added", account)
+            return _store(repository, self._project.actor, "added", account)
 
     def add(self, name: str, role: Role, password: str, *, admin: bool = False) -> Account:
         """Add a person. The project object that adds the first one goes on as that person."""
         first = self._project._allowed("accounts") is None
-        account = self._add(Account(name, role, admin, secret=_login.hashed(password)))
+        account = self._add(Account(name, role, admin, secret=credentials.hashed(password)))
         if first:
-            self._project._login, self._project.actor = _login.Login(account.name, account.secret), account.name
+            self._project._login, self._project.actor = credentials.Login(account.name, account.secret), account.name
         return replace(account, secret="")
 
     def change(
@@ -93,49 +96,51 @@ class Accounts:
     ) -> Account:
         """Give a person another role, or disable or enable them. Their browser logins end."""
         given = {"role": role, "admin": admin, "disabled": disabled}
-        with self._project._writing("accounts") as book:
-            old = _named(book, name, token=False)
+        with self._project._writing("accounts") as repository:
+            old = _named(repository, name, token=False)
             new = _checked(replace(old, **{key: value for key, value in given.items() if value is not None}))  # type: ignore[arg-type]
-            return replace(new if new == old else _store(book, self._project.actor, "changed", new), secret="")
+            return replace(new if new == old else _store(repository, self._project.actor, "changed", new), secret="")
 
     def set_password(self, name: str, password: str, *, current: str | None = None) -> None:
         """Set one's own password, which needs the `current` one, or as an administrator another's."""
         project, me = self._project, self._project.account
-        own = me is not None and not me.token and _login.key_of(me.name) == _login.key_of(name)
+        own = me is not None and not me.token and credentials.key_of(me.name) == credentials.key_of(name)
         if own:
-            _login.by_password(project._unguarded, name, current or "")
-        secret = _login.hashed(password)
-        with project._writing("password" if own else "accounts") as book:
-            account = _store(book, project.actor, "password", replace(_named(book, name, token=False), secret=secret))
-        logins.forgive(project._unguarded.database, _login.attempts_key(name))
+            credentials.by_password(project._unguarded, name, current or "")
+        secret = credentials.hashed(password)
+        with project._writing("password" if own else "accounts") as repository:
+            account = _store(
+                repository, project.actor, "password", replace(_named(repository, name, token=False), secret=secret)
+            )
+        logins.forgive(project._unguarded.database, credentials.attempts_key(name))
         if own:
-            project._login = _login.Login(account.name, secret)
+            project._login = credentials.Login(account.name, secret)
 
     def recover(self, name: str, password: str) -> None:
         """Give an administrator a new password without a login, for when none can log in. The history shows it to everyone.
 
         It needs the project's folder or its database password, which could alter anything anyway. No page or route offers it.
         """
-        store, secret = self._project._unguarded, _login.hashed(password)
-        with store.write() as book:
-            account = _named(book, name, token=False)
+        store, secret = self._project._unguarded, credentials.hashed(password)
+        with store.write() as repository:
+            account = _named(repository, name, token=False)
             if not account.admin or account.disabled:
                 text = Text(
                     "{name} is not an administrator in use. Name one who is.",
                     "{name} 不是在用的管理员。请指定一位管理员。",
                 )
                 raise Refusal(text.format(name=account.name))
-            _store(book, _inputs.actor(None), "recovered", replace(account, secret=secret))
-        logins.forgive(store.database, _login.attempts_key(name))
+            _store(repository, arguments.actor(None), "recovered", replace(account, secret=secret))
+        logins.forgive(store.database, credentials.attempts_key(name))
 
     def issue_token(self, name: str, role: Role) -> str:
         """A token for a rig or a logger. It reads, and uploads the kinds of its role. It cannot be shown again."""
-        token, secret = _login.new_token()
+        token, secret = credentials.new_token()
         self._add(Account(name, role, token=True, secret=secret))
         return token
 
     def revoke_token(self, name: str) -> None:
         """End a token for good."""
-        with self._project._writing("accounts") as book:
-            if not (token := _named(book, name, token=True)).disabled:
-                _store(book, self._project.actor, "revoked", replace(token, disabled=True))
+        with self._project._writing("accounts") as repository:
+            if not (token := _named(repository, name, token=True)).disabled:
+                _store(repository, self._project.actor, "revoked", replace(token, disabled=True))

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
-from data import outbox, service
-from data.outbox import StoredTarget
-from data.store import Store
+from data.db import outbox, service_tables
+from data.db.outbox import StoredTarget
+from data.db.store import Store
 from monitoring.notices import news
-from pilebook import _inputs
-from pilebook._assessments import watch
 from pilebook.delivery import addresses
 from pilebook.delivery.mail_form import mail_addresses
-from schemas.alerts import MailSecurity, Target
+from pilebook.services import arguments
+from pilebook.services.assessments import assess_monitoring
 from schemas.errors import Refusal
-from schemas.settings import Settings
-from schemas.text import Lang, Text
+from schemas.results.alerts import MailSecurity, Target
+from schemas.settings.project import Settings
+from schemas.wording.text import Lang, Text
 
 _LONGEST_NAME = 40
 _TITLE = Text("Pilebook: {project}, site {site}", "Pilebook：{project}，工点 {site}")
@@ -117,7 +117,7 @@ class Alerts:
         Returns whether anything changed.
         """
         self._allowed("alerts")
-        lang = _inputs.language(lang)
+        lang = arguments.language(lang)
         return self._add(addresses.stored(url), lang=lang, name=name, secret=secret)
 
     def add_mail(
@@ -139,7 +139,7 @@ class Alerts:
         only if `user` is not an email address. A server that needs no login takes neither `user` nor `password`.
         """
         self._allowed("alerts")
-        lang = _inputs.language(lang)
+        lang = arguments.language(lang)
         urls = mail_addresses(to, server=server, port=port, security=security, user=user, sender=sender)
         if bool(user.strip()) != bool(password):
             raise Refusal(
@@ -154,7 +154,7 @@ class Alerts:
         name, secret = _checked_name(name), _checked_secret(urls[0], secret)
         wanted = {_destination(url, secret): url for url in urls}
         sites = [site.id for site in self._settings().sites]
-        with service.writing(self._database) as connection:
+        with service_tables.writing(self._database) as connection:
             before = outbox.targets(connection)
             by_url, by_destination = {target.url: target for target in before}, _by_destination(before)
             for destination, url in wanted.items():
@@ -174,7 +174,7 @@ class Alerts:
         """Name a target, by its id. An empty name removes the name. Returns whether anything changed."""
         self._allowed("alerts")
         name = _checked_name(name)
-        with service.writing(self._database) as connection:
+        with service_tables.writing(self._database) as connection:
             old = _numbered(outbox.targets(connection), target)
             outbox.change_target(connection, old.id, name=name or None)
         return name != (old.name or "")
@@ -182,12 +182,12 @@ class Alerts:
     def remove(self, target: int) -> None:
         """Stop sending to a target, by its id. Its waiting messages are dropped."""
         self._allowed("alerts")
-        with service.writing(self._database) as connection:
+        with service_tables.writing(self._database) as connection:
             outbox.remove_target(connection, _numbered(outbox.targets(connection), target).id)
 
     def _settings(self) -> Settings:
-        with self._store.read() as book:
-            settings = book.settings()
+        with self._store.read() as repository:
+            settings = repository.settings()
         assert settings
         return settings
 
@@ -197,9 +197,9 @@ class Alerts:
             title = _TITLE.format(project=settings.name, site=site.title)
             # Worked out first, so that logins do not wait for it; and read again inside the lock, so that two senders
             # cannot report the records out of order.
-            _ = watch(self._store, site.id)[0].raised
-            with service.writing(self._database) as connection:
-                (watched,) = watch(self._store, site.id)
+            _ = assess_monitoring(self._store, site.id)[0].raised
+            with service_tables.writing(self._database) as connection:
+                (watched,) = assess_monitoring(self._store, site.id)
                 status = watched.status(settings.clock.now())
                 changes, states = news(watched, status, outbox.told(connection, site.id))
                 outbox.tell(connection, site.id, states)
@@ -227,7 +227,7 @@ class Alerts:
         from pilebook.delivery.sender import send_waiting
 
         self._queue_news()
-        with service.writing(self._database) as connection:
+        with service_tables.writing(self._database) as connection:
             targets = outbox.targets(connection)
             for target in targets:
                 if test and all(message.site != "" for message in outbox.waiting(connection, target.id)):

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
 
-from data.gather import FileLike, load
-from handover.calculations import defects, rigid_piles, shear_strength, slopes
-from handover.calculations.model import Shown
+from data.importing.file_collection import FileLike, load
 from pilebook import __version__
-from pilebook._inputs import SettingsLike, language, read_toml
-from schemas.calculations import SlopeInput, TransferInput
-from schemas.cores import CORES
+from pilebook.services.arguments import SettingsLike, language, read_toml
+from pilebook_reports.calculations import defects, rigid_piles, shear_strength, slopes
+from pilebook_reports.calculations.model import CalculationReport
 from schemas.errors import Refusal
-from schemas.methods import COUNTS, DefectsInput, RigidInput, ShearInput
-from schemas.reports import FileReport, ImportRefusal
-from schemas.settings_base import Table
-from schemas.settings_check import checked
-from schemas.text import Lang, Text, listing
+from schemas.records.cores import CORES
+from schemas.results.imports import FileReport, ImportRefusal
+from schemas.settings.base import SettingsTable
+from schemas.settings.calculations import SlopeInput, TransferInput
+from schemas.settings.methods import COUNTS, DefectsInput, RigidInput, ShearInput
+from schemas.settings.parsing import checked
+from schemas.wording.text import Lang, Text, listing
 
 Progress = Callable[[int, int], None]
 _LEAD = Text("Nothing was calculated. Correct these:", "未作计算。请更正以下各项：")
@@ -29,9 +29,9 @@ class Method:
 
     title: Text
     source: Text
-    inputs: type[Table]
+    inputs: type[SettingsTable]
     solver: tuple[str, str]
-    shown: Callable[[Any, Mapping[str, Any], Lang], Shown]
+    shown: Callable[[Any, Mapping[str, Any], Lang], CalculationReport]
 
 
 # fmt: off
@@ -60,10 +60,10 @@ METHODS = {
 def read_cores(file: FileLike) -> list[dict[str, Any]]:
     """A sheet of coring results, as the `cores` of a calculation. One with a bad cell is refused whole."""
     from data.reading.file import read_file
-    from data.reading.sheet import Options
+    from data.reading.layout.rows import ReadOptions
 
     upload = load(file)
-    reading = read_file(upload.content, Options(CORES))
+    reading = read_file(upload.content, ReadOptions(CORES))
     lead = Text("The coring results in {name} cannot be used.", "{name} 中的取芯结果无法使用。").format(
         name=upload.name
     )
@@ -105,11 +105,11 @@ class Calculation:
     """What was given, and what came of it."""
 
     method: Method
-    given: Table
+    given: SettingsTable
     result: dict[str, Any]
 
     @staticmethod
-    def checked(raw: Mapping[str, Any], *methods: str) -> Table:
+    def checked(raw: Mapping[str, Any], *methods: str) -> SettingsTable:
         """Valid inputs for one of these methods, or for any."""
         if (name := str(raw.get("method"))) not in (methods or METHODS):
             text = Text(
@@ -132,14 +132,14 @@ class Calculation:
             {"method": name} | (solve(given, progress) if progress and name == "defects" else solve(given)),
         )
 
-    def shown(self, lang: Lang) -> Shown:
+    def shown(self, lang: Lang) -> CalculationReport:
         return self.method.shown(self.given, self.result, lang)
 
     def sheet(self, format: Literal["pdf", "docx"], lang: Lang) -> bytes:
-        from handover.papers.calculation import sheet
-        from handover.papers.formats import written
+        from pilebook_reports.documents.calculation import sheet
+        from pilebook_reports.documents.formats import render
 
-        return written(
+        return render(
             sheet(self.method.title, self.method.source, self.given, self.shown(lang), __version__, lang), format
         )
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from schemas.text import Text
+from schemas.wording.text import Text
 
 
 def _soil(thickness: float, weight: float, cohesion: float, friction: float, **more: float) -> dict[str, float]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from data import marking, templates
-from data.gather import FileLike, load
-from pilebook._inputs import language
+from data.export import marked_workbook as marking
+from data.export import templates
+from data.importing.file_collection import FileLike, load
+from pilebook.services.arguments import language
 from schemas.errors import Problem
-from schemas.kinds import READABLE, kind_named
-from schemas.text import Lang
+from schemas.records.kinds import READABLE, kind_named
+from schemas.wording.text import Lang
 
 
 def template(kind: str, *, lang: Lang = "en") -> bytes:

@@ -10,27 +10,28 @@ from typing import Literal
 
 import pandas as pd
 
-from data import store
-from data.databases import locate
-from data.excel import Page, to_csv, to_xlsx
-from data.gather import FileLike, load
-from handover.checklist import ENTRIES, SORTS
-from pilebook import _inputs, _remedying
-from pilebook._answering import Answering
-from pilebook._assessments import assess
-from pilebook._controlling import Controlled
-from pilebook._defects import Registered
-from pilebook._documenting import Documented
-from pilebook._monitoring import Monitored
+from data.db import store
+from data.db.backends import locate
+from data.export.excel import TextTable, to_csv, to_xlsx
+from data.importing.file_collection import FileLike, load
+from pilebook.services import arguments, remedy_checks
+from pilebook.services.assessments import assess
+from pilebook.services.defects import Registered
+from pilebook.services.documents import Documented
+from pilebook.services.doubts import Answering
+from pilebook.services.monitoring import Monitored
+from pilebook.services.trial import Controlled
+from pilebook_reports.handover.checklist import ENTRIES, SORTS
 from qc.layout import lay_out
 from schemas.clock import computer_zone
 from schemas.errors import Refusal
-from schemas.kinds import kind_named
-from schemas.ledger import Remedy
-from schemas.quality import Sort
-from schemas.reports import DateOrder, FileReport, Layout, Upload
-from schemas.results import Acceptance, Finding
-from schemas.text import Lang, Text
+from schemas.records.kinds import kind_named
+from schemas.records.ledger import Remedy
+from schemas.results.acceptance import Acceptance
+from schemas.results.findings import Finding
+from schemas.results.imports import DateOrder, FileReport, Layout, Upload
+from schemas.results.quality import Sort
+from schemas.wording.text import Lang, Text
 
 
 class Project(Controlled, Registered, Monitored, Documented, Answering):
@@ -43,17 +44,17 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
 
     @classmethod
     def create(
-        cls, path: str | os.PathLike[str], settings: _inputs.SettingsLike, *, actor: str | None = None
+        cls, path: str | os.PathLike[str], settings: arguments.SettingsLike, *, actor: str | None = None
     ) -> "Project":
         """Start a project in a folder or an empty PostgreSQL database, from a TOML file or a mapping of the same shape.
 
         Settings that name no `time_zone` get this computer's.
         """
-        database, actor = locate(path), _inputs.actor(actor)
-        checked = _inputs.read_settings(settings).with_time_zone(computer_zone())
-        with store.create(database) as book:
+        database, actor = locate(path), arguments.actor(actor)
+        checked = arguments.read_settings(settings).with_time_zone(computer_zone())
+        with store.create(database) as repository:
             # No two projects then share a head.
-            book.add_settings(book.add_change(actor, "init", {"id": uuid.uuid4().hex}), checked)
+            repository.add_settings(repository.add_change(actor, "init", {"id": uuid.uuid4().hex}), checked)
         return cls(path, actor=actor)
 
     @staticmethod
@@ -85,15 +86,22 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
         If any file is refused the others are still stored, and `ImportRefusal` carries every report.
         So it is with a file that removes a failure or alters a limit, which waits for a supervisor as a request.
         """
-        from pilebook._import_options import How
-        from pilebook._importing import Batch, raise_if_refused
+        from pilebook.services.import_batch import ImportBatch, raise_if_refused
+        from pilebook.services.import_options import ImportOptions
 
         layouts = {mark: Layout(layout.kind, dict(layout.mapping)) for mark, layout in (layouts or {}).items()}
-        how = How(kind, site, dict(mapping or {}), layouts, dates, list(layers), settlement, remember)
-        reason = None if revise is None else _inputs.words(revise, _inputs.REASON)
-        with self._writing("import", dry_run=dry_run) as book:
-            batch = Batch(
-                book, self._settings(book), self.actor, self._caller(book), self._gate(book), how, reason, dry_run
+        how = ImportOptions(kind, site, dict(mapping or {}), layouts, dates, list(layers), settlement, remember)
+        reason = None if revise is None else arguments.words(revise, arguments.REASON)
+        with self._writing("import", dry_run=dry_run) as repository:
+            batch = ImportBatch(
+                repository,
+                self._settings(repository),
+                self.actor,
+                self._caller(repository),
+                self._gate(repository),
+                how,
+                reason,
+                dry_run,
             )
             reports = batch.run(files)
         raise_if_refused(reports)
@@ -123,16 +131,16 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
             )
             raise Refusal(text.format(site=records.site.id))
         rows = lay_out(records.site, left_m, right_m, origin, prefix)
-        file = Upload("layout.csv", to_csv(Page("", list(rows.columns), rows.itertuples(index=False))))
+        file = Upload("layout.csv", to_csv(TextTable("", list(rows.columns), rows.itertuples(index=False))))
         return self.import_files(file, kind="piles", site=records.site.id, dry_run=dry_run)[0]
 
     def records(self, kind: str, site: str | None = None) -> pd.DataFrame:
         """The current records of one kind in the standard columns: those of one site, or of all."""
         wanted = kind_named(kind)
-        with self._store.read() as book:
-            settings = self._settings(book)
+        with self._store.read() as repository:
+            settings = self._settings(repository)
             sites = settings.sites if site is None and settings.sites else [settings.site(site)]
-            return pd.concat([book.ledger(wanted, each.id).current for each in sites], ignore_index=True)
+            return pd.concat([repository.ledger(wanted, each.id).current for each in sites], ignore_index=True)
 
     def export(
         self, kind: str, site: str | None = None, *, format: Literal["xlsx", "csv"] = "xlsx", lang: Lang | None = None
@@ -140,11 +148,11 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
         """`records` as a file that imports again unchanged. With `lang` the headings are labels, not column names."""
         if format not in ("xlsx", "csv"):
             raise Refusal(Text("The format must be xlsx or csv.", "格式只能是 xlsx 或 csv。"))
-        lang = None if lang is None else _inputs.language(lang)
+        lang = None if lang is None else arguments.language(lang)
         rows, wanted = self.records(kind, site), kind_named(kind)
         headings = [column.heading(lang) if lang else column.name for column in wanted.columns]
-        page = Page(wanted.label(lang) if lang else kind, headings, rows.astype(object).itertuples(index=False))
-        return to_csv(page) if format == "csv" else to_xlsx(page)
+        table = TextTable(wanted.label(lang) if lang else kind, headings, rows.astype(object).itertuples(index=False))
+        return to_csv(table) if format == "csv" else to_xlsx(table)
 
     def check(self, site: str | None = None) -> list[Finding]:
         """The construction findings of one site or of all. The work complies when none of them is `open`."""
@@ -170,19 +178,19 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
         `rule` is a rule's id or an acceptance item. In a `concession` the designer accepts the work as it is.
         It covers only what is wrong now. Any other remedy for a pile is work on it, and restarts its waiting time.
         """
-        _remedying.check_rule(rule, concession)
-        day = _inputs.past_day(date, self._today())
-        action = _inputs.words(action, Text("The action", "处理措施"))
+        remedy_checks.check_rule(rule, concession)
+        day = arguments.past_day(date, self._today())
+        action = arguments.words(action, Text("The action", "处理措施"))
         approved_by = self._person(approved_by or "", Text("The approver", "批准人"))
-        with self._writing("remedy") as book:
-            chosen = self._settings(book).site(site).id
-            known = _remedying.known_subjects(book, self._settings(book).site(site), rule)
-            names = _remedying.resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, chosen)
+        with self._writing("remedy") as repository:
+            chosen = self._settings(repository).site(site).id
+            known = remedy_checks.known_subjects(repository, self._settings(repository).site(site), rule)
+            names = remedy_checks.resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, chosen)
             remedies = [Remedy(chosen, name, rule, day, action, approved_by, concession) for name in names]
             detail = {"sites": [chosen], "rule": rule, "subjects": names}
-            remedies = _remedying.covering(book, self._settings(book).site(site), remedies)
-            book.add_remedies(book.add_change(self.actor, "remedy", detail, reason=action), remedies)
-        return [] if rule.startswith("monitor.") else _remedying.advice(self._assessment(chosen), remedies)
+            remedies = remedy_checks.covering(repository, self._settings(repository).site(site), remedies)
+            repository.add_remedies(repository.add_change(self.actor, "remedy", detail, reason=action), remedies)
+        return [] if rule.startswith("monitor.") else remedy_checks.advice(self._assessment(chosen), remedies)
 
     def attach(
         self,
@@ -205,12 +213,12 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
             raise Refusal(Text("The sort must be certificate or report.", "文件类别只能是 certificate 或 report。"))
         about = {
             "checked_by": None if checked_by is None else self._person(checked_by, Text("The checker", "核查人")),
-            "party": None if party is None else _inputs.words(party, Text("The author party", "责任者")),
-            "dated": None if dated is None else _inputs.past_day(dated, self._today()),
+            "party": None if party is None else arguments.words(party, Text("The author party", "责任者")),
+            "dated": None if dated is None else arguments.past_day(dated, self._today()),
         }
         added = []
-        with self._writing("attach") as book:
-            chosen = self._settings(book).site(site).id
+        with self._writing("attach") as repository:
+            chosen = self._settings(repository).site(site).id
             for file in map(load, files):
                 if not file.content.strip():
                     text = Text(
@@ -220,12 +228,14 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
                     raise Refusal(text.format(name=file.name))
                 digest = hashlib.sha256(file.content).hexdigest()
                 same = [
-                    old for old in book.attachments(chosen) if (old.item, old.sha256, old.sort) == (item, digest, sort)
+                    old
+                    for old in repository.attachments(chosen)
+                    if (old.item, old.sha256, old.sort) == (item, digest, sort)
                 ]
                 held = {name: getattr(same[0], name) if same else None for name in about}
                 merged = {name: value or held[name] for name, value in about.items()}
                 if not same or merged != held:
-                    change = book.add_change(self.actor, "attach", {"sites": [chosen], "item": item}, file=file)
-                    book.add_attachment(change, chosen, item, merged | {"sort": sort})
+                    change = repository.add_change(self.actor, "attach", {"sites": [chosen], "item": item}, file=file)
+                    repository.add_attachment(change, chosen, item, merged | {"sort": sort})
                     added.append(file.name)
         return added

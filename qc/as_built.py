@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from qc.assessment import Assessment
-from qc.measures import summary
-from schemas.design import LoadTest
+from qc.rules.measures import summary
+from schemas.results.design import LoadTest
 
 _SUNK_M = 0.3
 

@@ -8,29 +8,33 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from qc import acceptance, construction, cushion_cover, materials, process, sampling
-from qc.doubts import doubts
-from qc.file_doubts import DAMAGED, file_doubts
-from qc.item_status import judge_item
-from qc.limits import Judged
-from qc.log_doubts import log_doubts
-from qc.piles import EPSILON, Mask, Piles
-from qc.remedies import Remedies, same_rule
-from qc.revisions import Failure, relaxed_away, revised_away
-from qc.rows import row_findings
-from qc.rules import BAD_SLEEVE, WIDE_PILE
-from qc.shared_batches import failures_elsewhere
-from qc.standards import STANDARDS
-from qc.standing import Standings
-from qc.statuses import pile_statuses
-from qc.trial import judge_trial, trial_findings
-from schemas.breaches import Breach
-from schemas.ledger import SiteRecords
-from schemas.limits import MOST_OVER_TUBE
+from qc.acceptance import verdict
+from qc.acceptance.item_status import judge_item
+from qc.acceptance.pile_statuses import pile_statuses
+from qc.engine import pile_findings
+from qc.engine.limits import LimitEvaluation
+from qc.engine.piles import EPSILON, Mask, Piles
+from qc.engine.remedies import Remedies, same_rule
+from qc.engine.revisions import Failure, relaxed_away, revised_away
+from qc.engine.rows import row_findings
+from qc.field_tests import cushion_cover, sampling
+from qc.field_tests.validity import TestValidity
+from qc.rules import materials, process
+from qc.rules.construction import BAD_SLEEVE, WIDE_PILE
+from qc.rules.file_doubts import DAMAGED, file_doubts
+from qc.rules.log_doubts import log_doubts
+from qc.rules.plausibility import plausibility_findings
+from qc.rules.shared_batches import failures_elsewhere
+from qc.rules.trial import judge_trial, trial_findings
+from qc.standards.registry import STANDARDS
 from schemas.names import name_key, name_keys
-from schemas.quality import Clause, SamplingPlan, Trial
-from schemas.results import Acceptance, Finding, Item, Origin, Result, RuleCheck, quantity
-from schemas.text import Text
+from schemas.records.ledger import SiteRecords
+from schemas.results.acceptance import Acceptance, Item, Result
+from schemas.results.breaches import Breach
+from schemas.results.findings import Finding, Origin, RuleCheck, quantity
+from schemas.results.quality import Clause, SamplingPlan, Trial
+from schemas.settings.limits import MOST_OVER_TUBE
+from schemas.wording.text import Text
 
 _STATUS_ORDER = {"fail": 0, "missing": 1, "advisory": 2}
 
@@ -55,13 +59,13 @@ class Assessment:
         self.standard = STANDARDS[records.site.standard]
         self.piles = Piles(records)
         self.remedies = Remedies(self.piles)
-        self.standings = Standings(self.piles, self.remedies, self.standard.waiting_days)
+        self.standings = TestValidity(self.piles, self.remedies, self.standard.waiting_days)
         self._results: dict[str, list[Result]] = {}
         self._plan: tuple[tuple[int, bool], SamplingPlan] | None = None
 
     @cached_property
-    def judged(self) -> dict[str, Judged]:
-        return construction.judge(self.piles, self.standard)
+    def judged(self) -> dict[str, LimitEvaluation]:
+        return pile_findings.evaluate_limits(self.piles, self.standard)
 
     def results(self, item: str) -> list[Result]:
         """Every test on record for one acceptance item, with its standing."""
@@ -105,7 +109,7 @@ class Assessment:
         rows = [(finding, None) for finding in row_findings(piles, self.standard.row_rules)]
         rows_closed = [(close(finding), material) for finding, material in (*rows, *failures_elsewhere(piles))]
         found = [
-            *construction.log_findings(piles, self.standard, self.judged),
+            *pile_findings.log_findings(piles, self.standard, self.judged),
             *log_doubts(piles),
             *materials.traced(piles, rows_closed),
         ]
@@ -174,7 +178,7 @@ class Assessment:
             *self._log_findings,
             *self.remedies.close_all(
                 chain(
-                    doubts(piles),
+                    plausibility_findings(piles),
                     file_doubts(self.records),
                     cushion_cover.unplaced_failures(self.records.site, self.results("cushion")),
                     trial_findings(piles, self.trial),
@@ -196,7 +200,7 @@ class Assessment:
 
     @cached_property
     def acceptance(self) -> Acceptance:
-        return acceptance.decide(self.piles, self.findings, self.items, self._holds(), self._before_cushion)
+        return verdict.decide(self.piles, self.findings, self.items, self._holds(), self._before_cushion)
 
     @cached_property
     def failed_tests(self) -> list[tuple[str, Result]]:

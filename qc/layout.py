@@ -7,8 +7,8 @@ import pandas as pd
 
 from schemas.chainage import format_chainage, split_chainage
 from schemas.errors import Refusal
-from schemas.settings import Site
-from schemas.text import Text
+from schemas.settings.project import Site
+from schemas.wording.text import Text
 
 MOST_PILES = 400_000
 

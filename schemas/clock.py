@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from schemas.text import Text
+from schemas.wording.text import Text
 
 ASK_TIME_ZONE = Text(
     "The project does not know the site's time zone. If this clock is not the site's, a release is stamped at the wrong hour, and a layer placed during a hold can pass.",

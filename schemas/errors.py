@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from schemas.text import Lang, Text
+from schemas.wording.text import Lang, Text
 
 
 class Refusal(Exception):

@@ -11,8 +11,8 @@ import sqlalchemy as sa
 from sqlalchemy.orm import registry
 from sqlmodel import Field, SQLModel
 
-from schemas.columns import Kind
-from schemas.kinds import KINDS
+from schemas.records.columns import Kind
+from schemas.records.kinds import KINDS
 
 _NAMES = {
     "pk": "pk_%(table_name)s",

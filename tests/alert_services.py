@@ -14,7 +14,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 from urllib.parse import parse_qsl, urlsplit
 
-from data import outbox
+from data.db import outbox
 
 KEY, SECRET = "0a1b2c3d4e5f6789", "SEC9f8e7d6c5b4a"
 HOUR_S = 3600

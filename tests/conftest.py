@@ -11,7 +11,7 @@ import psycopg
 import pytest
 from hypothesis import settings
 
-from data.store import Store
+from data.db.store import Store
 from pilebook import Project
 from tests import team
 from tests.sites import Job
@@ -107,10 +107,10 @@ def attempts(monkeypatch):
 
     @contextmanager
     def rehearsed(self, dry_run=False):
-        with write(self, dry_run=True) as book:
-            before = book.head()
-            yield book
-            stored.extend(change.action for change in book.changes(after=before) if not dry_run)
+        with write(self, dry_run=True) as repository:
+            before = repository.head()
+            yield repository
+            stored.extend(change.action for change in repository.changes(after=before) if not dry_run)
 
     monkeypatch.setattr(Store, "write", rehearsed)
     return stored

@@ -10,11 +10,11 @@ import pandas as pd
 
 from pilebook import Project, Remedy, Upload
 from qc.assessment import Assessment
-from qc.clauses import STATEMENTS
-from schemas.kinds import KINDS
-from schemas.ledger import Ledger, SiteRecords
-from schemas.quality import Confirmation
-from schemas.settings import Site
+from qc.rules.clauses import STATEMENTS
+from schemas.records.kinds import KINDS
+from schemas.records.ledger import Ledger, SiteRecords
+from schemas.results.quality import Confirmation
+from schemas.settings.project import Site
 
 PLAN = {"approved_by": "Supervisor", "approved_on": "2026-01-01"}
 SITE = {

@@ -2,9 +2,9 @@
 
 from contextlib import contextmanager
 
-from data.databases import locate
+from data.db.backends import locate
 from pilebook import AwaitingApproval, Project, Upload
-from schemas.accounts import ROLES
+from schemas.results.accounts import ROLES
 from tests.sites import Job, as_csv, log, monitored, prepared, series, site, whole_section
 
 PASSWORD = "synthetic password"

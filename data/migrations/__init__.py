@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import sqlalchemy as sa
 
 from schemas.errors import Refusal
-from schemas.text import Text
+from schemas.wording.text import Text
 
 if TYPE_CHECKING:
     from alembic.config import Config

@@ -6,31 +6,31 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from data.reading.ags import is_ags
-from data.reading.cells import PLAIN_NUMBER, Habits, holds_any, starts_with_digit
-from data.reading.comments import cell_comments
-from data.reading.constants import split_mapping
-from data.reading.containers import open_sheets
-from data.reading.curves import join_halves
-from data.reading.grid import Irregular, Sheet
-from data.reading.headings import STANDARD
-from data.reading.left_out import column_questions, note_questions, places_named, row_questions
-from data.reading.long_files import open_long
-from data.reading.numbers import DecimalMark, decimal_mark
-from data.reading.probe_export import as_table, is_probe_export
-from data.reading.raw import RawTable, Table
-from data.reading.sheet import NO_TABLE, Found, Options, walk_sheet
-from data.reading.table import read_table
-from data.reading.times import date_order, only_year
-from data.reading.titles import SIGNATURE, TITLE
-from data.reading.wide import read_grid
-from data.signs import Sign, stated_sign
-from schemas.doubts import Question
+from data.importing.settlement_signs import Sign, stated_sign
+from data.reading.cells.columns import PLAIN_NUMBER, FileLocale, holds_any, starts_with_digit
+from data.reading.cells.numbers import DecimalMark, decimal_mark
+from data.reading.cells.table import read_table
+from data.reading.cells.times import date_order, only_year
+from data.reading.formats.ags import is_ags
+from data.reading.formats.detection import open_sheets
+from data.reading.formats.inclinometer_export import as_table, is_probe_export
+from data.reading.formats.long_csv import open_long
+from data.reading.formats.sheets import Irregular, Sheet
+from data.reading.formats.xlsx_comments import cell_comments
+from data.reading.kinds.load_curves import join_halves
+from data.reading.layout.constants import split_mapping
+from data.reading.layout.headings import STANDARD
+from data.reading.layout.left_out import column_questions, note_questions, places_named, row_questions
+from data.reading.layout.rows import NO_TABLE, ReadOptions, SheetContents, walk_sheet
+from data.reading.layout.titles import SIGNATURE, TITLE
+from data.reading.layout.wide_tables import read_grid
+from data.reading.tables import RawTable, Table
 from schemas.errors import Problem, Refusal
-from schemas.kinds import LOAD_CURVES, PILES
-from schemas.monitoring_kinds import FILL, READINGS
-from schemas.reports import Heading, Layout, SheetReport, Skipped
-from schemas.text import Text, listing
+from schemas.records.construction_kinds import LOAD_CURVES, PILES
+from schemas.records.monitoring_kinds import FILL, READINGS
+from schemas.results.doubts import Question
+from schemas.results.imports import Heading, Layout, SheetReport, Skipped
+from schemas.wording.text import Text, listing
 
 _DXF = re.compile(rb"AutoCAD Binary DXF|(?:\xef\xbb\xbf)?(?:\s*999\s*?\n.*\n)*\s*0\s*\nSECTION\s")
 _UNKNOWN = Text(
@@ -49,7 +49,7 @@ _NO_ROWS = Text(
 
 
 @dataclass
-class Reading:
+class FileReading:
     """A file as understood. With any `problems` it must not be stored. `questions` are those that belong to no one table."""
 
     tables: list[Table] = field(default_factory=list)
@@ -92,21 +92,21 @@ def _mark(tables: list[RawTable], separator: str) -> DecimalMark:
     )
 
 
-def _habits(tables: list[RawTable], options: Options, separator: str) -> Habits:
+def _habits(tables: list[RawTable], options: ReadOptions, separator: str) -> FileLocale:
     contexts = [context for table in tables for context in table.distinct_contexts()]
     titles = {said.text for context in contexts for name, said in context.items() if name.endswith("date")}
     dates = {
         cell[:14] for cell in _texts(tables, ("date", "time"), but_years=True) if not cell[:4].isdecimal()
     } | titles
     months = {context["year"].text for context in contexts if "year" in context}
-    return Habits(_mark(tables, separator), options.dates or date_order(dates), only_year(titles | months, dates))
+    return FileLocale(_mark(tables, separator), options.dates or date_order(dates), only_year(titles | months, dates))
 
 
 def _in_sheet(name: str, text: Text) -> Text:
     return Text("Sheet “{name}”: {text}", "工作表“{name}”：{text}").format(name=name, text=text) if name else text
 
 
-def _find_tables(sheet: Sheet, options: Options) -> Found:
+def _find_tables(sheet: Sheet, options: ReadOptions) -> SheetContents:
     """A sheet is a list of records if it can be; otherwise it may be a grid of points by dates."""
     if sheet.tail:
         if is_probe_export(sheet) or sheet.rows[0][:1] == ["TOA5"]:
@@ -114,20 +114,20 @@ def _find_tables(sheet: Sheet, options: Options) -> Found:
         return walk_sheet(sheet, options)
     if is_probe_export(sheet):
         return walk_sheet(as_table(sheet), options)
-    found = Found(sheet.name) if sheet.rows and sheet.rows[0][:1] == ["TOA5"] else walk_sheet(sheet, options)
+    found = SheetContents(sheet.name) if sheet.rows and sheet.rows[0][:1] == ["TOA5"] else walk_sheet(sheet, options)
     could_be_grid = not found.layouts and all(table.plan.kind is FILL for table in found.tables)
     grid = read_grid(sheet, options) if could_be_grid and options.kind in (None, READINGS) else None
     return grid if grid and (not found.tables or any(table.plan.kind is READINGS for table in grid.tables)) else found
 
 
-def _sign(sheet: Sheet, found: Found) -> Sign | None:
+def _sign(sheet: Sheet, found: SheetContents) -> Sign | None:
     """How the headings, the title block or the notes of a sheet of readings say that settlement is written."""
     if not any(table.plan.kind is READINGS for table in found.tables):
         return None
     return stated_sign(cell for run in found.skipped for row in sheet.rows[run.first - 1 : run.last] for cell in row)
 
 
-def _wording(sheet: Sheet, found: Found, *reasons: Text) -> list[tuple[int, str]]:
+def _wording(sheet: Sheet, found: SheetContents, *reasons: Text) -> list[tuple[int, str]]:
     """The rows of a sheet that were skipped for these reasons, each with its number."""
     rows = (row for run in found.skipped if run.reason in reasons for row in range(run.first, run.last + 1))
     return [(row, " ".join(filter(None, sheet.rows[row - 1]))) for row in rows if row <= len(sheet.rows)]
@@ -148,17 +148,19 @@ def _marked(headings: tuple[Heading, ...], table: Table, answered: frozenset[str
     )
 
 
-def _read(raw: RawTable, habits: Habits) -> Table:
+def _read(raw: RawTable, locale: FileLocale) -> Table:
     """An incidental column with a bad cell does not refuse the day's log. It is left out, and so asked about."""
-    table, plan = read_table(raw, habits), raw.plan
+    table, plan = read_table(raw, locale), raw.plan
     bad = {problem.position - 1 for problem in table.problems if problem.position}
     if left_out := [position for position in bad & plan.incidental.keys() if plan.incidental[position].rank < STANDARD]:
         plan.columns = {position: match for position, match in plan.columns.items() if position not in left_out}
-        return read_table(raw, habits)
+        return read_table(raw, locale)
     return table
 
 
-def _report(found: Found, source: Sheet | None, habits: Habits, options: Options, reading: Reading) -> None:
+def _report(
+    found: SheetContents, source: Sheet | None, locale: FileLocale, options: ReadOptions, reading: FileReading
+) -> None:
     sign, wording = (_sign(source, found), _wording(source, found, TITLE, SIGNATURE)) if source else (None, [])
     reading.questions += row_questions(found)
     reading.problems += found.problems
@@ -167,7 +169,7 @@ def _report(found: Found, source: Sheet | None, habits: Habits, options: Options
     for raw, headings, mark in zip(found.tables, found.headings, found.marks, strict=True):
         rows = None
         if raw.numbers and not raw.plan.questions:
-            table = replace(_read(raw, habits), sign=sign)
+            table = replace(_read(raw, locale), sign=sign)
             table.questions = list(column_questions(raw))
             table.places = places_named(raw)
             table.titles = [(1, found.name), *((row, text) for row, text in wording if row <= raw.numbers[-1])]
@@ -191,15 +193,15 @@ def _report(found: Found, source: Sheet | None, habits: Habits, options: Options
     reading.notes += dict.fromkeys(_in_sheet(found.name, note) for note in notes)
 
 
-def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
+def read_sheets(sheets: list[Sheet], options: ReadOptions) -> FileReading:
     """The tables of a file that is already open."""
-    reading = Reading()
+    reading = FileReading()
     shown = [sheet for sheet in sheets if not sheet.hidden]
     found = [_find_tables(sheet, options) for sheet in shown]
     raws = [table for sheet in found for table in sheet.tables]
-    habits = _habits(raws, options, sheets[0].separator)
+    locale = _habits(raws, options, sheets[0].separator)
     for source, sheet in zip(shown, found, strict=True):
-        _report(sheet, source, habits, options, reading)
+        _report(sheet, source, locale, options, reading)
         held = {raw.plan.kind.name for raw in sheet.tables or raws}
         reading.questions += note_questions(sheet.name, _wording(source, sheet, TITLE, SIGNATURE), held)
         # Under unknown headings a line of words may be those headings, so it counts only with a number in it.
@@ -238,26 +240,26 @@ def read_sheets(sheets: list[Sheet], options: Options) -> Reading:
     return reading
 
 
-def _read_plan(content: bytes, options: Options) -> Reading:
-    from data.reading.drawing import read_drawing
+def _read_plan(content: bytes, options: ReadOptions) -> FileReading:
+    from data.reading.formats.dxf import read_drawing
 
     sheet, problems, notes = read_drawing(content, options.layers)
     if problems:
-        return Reading(problems=problems, notes=notes)
-    reading = read_sheets([sheet], Options(PILES))
+        return FileReading(problems=problems, notes=notes)
+    reading = read_sheets([sheet], ReadOptions(PILES))
     return replace(reading, notes=notes + reading.notes, layouts={}, drawn=True, questions=[])
 
 
-def _read_ags(content: bytes, options: Options) -> Reading:
-    from data.reading.ags_records import read_ags
+def _read_ags(content: bytes, options: ReadOptions) -> FileReading:
+    from data.reading.formats.ags_records import read_ags
 
     found = read_ags(content, options)
-    reading = Reading()
-    _report(found, None, Habits(".", options.dates), options, reading)
+    reading = FileReading()
+    _report(found, None, FileLocale(".", options.dates), options, reading)
     return reading
 
 
-def read_file(content: bytes, options: Options) -> Reading:
+def read_file(content: bytes, options: ReadOptions) -> FileReading:
     """Never raises on bad input: what is wrong is in `problems`."""
     try:
         if is_ags(content):
@@ -271,4 +273,4 @@ def read_file(content: bytes, options: Options) -> Reading:
         reading.questions += note_questions("", cell_comments(content), kinds)
         return reading
     except Refusal as refusal:
-        return Reading(problems=[Problem(refusal.text)])
+        return FileReading(problems=[Problem(refusal.text)])

@@ -9,7 +9,7 @@ import typer
 
 from pilebook.cli.shell import DONE, REFUSED, Json, Shell, helped, print_json, shell_of
 from schemas.errors import Refusal
-from schemas.text import Text
+from schemas.wording.text import Text
 
 _SECRET = helped(
     "With --add: ask for the robot's signing secret or the mailbox's password, or take it from PILEBOOK_ALERT_SECRET.",
@@ -51,7 +51,7 @@ def notify(
     ] = False,
     as_json: Json = False,
 ) -> int:
-    from handover.alerts import NO_CHANGE, TEST_WAITS, targets_page
+    from pilebook_reports.tables.alerts import NO_CHANGE, TEST_WAITS, targets_table
 
     shell = shell_of(context)
     if (secret and not add) or (rename is not None if name is None else bool(add) == (rename is not None)):
@@ -73,7 +73,7 @@ def notify(
     if as_json:
         print_json({"targets": [target.to_dict(shell.lang) for target in targets]})
     elif targets:
-        shell.table(targets_page(targets, shell.lang))
+        shell.table(targets_table(targets, shell.lang))
     else:
         shell.say(Text("Alerts are off. Add a target with --add.", "通知未开启。请用 --add 添加通知对象。"))
     if sends and any(target.error for target in targets):

@@ -10,9 +10,9 @@ import typer
 
 from pilebook import __version__
 from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
-from schemas.addresses import without_secrets
+from schemas.database_urls import without_secrets
 from schemas.errors import Refusal
-from schemas.text import Text
+from schemas.wording.text import Text
 
 COMMANDS: dict[str, tuple[str, Text]] = {
     "demo": ("serving.demo", Text("Build the synthetic demo project and open it.", "生成演示项目（模拟数据）并打开。")),
@@ -133,18 +133,18 @@ COMMANDS: dict[str, tuple[str, Text]] = {
     "add-token": ("team.add_token", Text("Issue a token for a rig or a logger.", "为桩机或采集仪签发令牌。")),
     "revoke-token": ("team.revoke_token", Text("Revoke a token.", "吊销令牌。")),
     "verify": (
-        "keeping.verify",
+        "backup.verify",
         Text("Check the journal. Exit 1 if anything was altered.", "校验日志；发现改动时退出码为 1。"),
     ),
     "backup": (
-        "keeping.backup",
+        "backup.backup",
         Text(
             "Write the whole record as one file. Exit 1 if it does not verify.",
             "将全部记录备份为一个文件；校验未通过时退出码为 1。",
         ),
     ),
     "restore": (
-        "keeping.restore",
+        "backup.restore",
         Text("Fill an empty project from a backup, and verify it.", "将备份恢复到空项目，并加以校验。"),
     ),
 }

@@ -7,7 +7,7 @@ import typer
 
 from pilebook.cli.setup import TomlFile
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, progress_bar, shell_of
-from schemas.text import Text
+from schemas.wording.text import Text
 
 
 def design(
@@ -18,8 +18,8 @@ def design(
     ] = False,
     as_json: Json = False,
 ) -> int:
-    from handover import design as pages
-    from handover.sheets import findings_page
+    from pilebook_reports.tables import design as pages
+    from pilebook_reports.tables.results import findings_table
 
     shell = shell_of(context)
     reviews = shell.project().design(site)
@@ -30,17 +30,17 @@ def design(
             Text("Site {site}: {answer}", "工点 {site}：{answer}").format(site=each.site, answer=pages.answer(each))
         )
         if each.designs:
-            shell.table(pages.summary_page(each, shell.lang))
+            shell.table(pages.summary_table(each, shell.lang))
         if each.designs and each.designs[0].stability:
-            shell.table(pages.stability_page(each.designs[0], shell.lang), range(5))
+            shell.table(pages.stability_table(each.designs[0], shell.lang), range(5))
         for recalculation in each.designs if working else ():
-            shell.table(pages.working_page(recalculation, shell.lang))
+            shell.table(pages.working_table(recalculation, shell.lang))
         if each.weakest:
-            shell.table(pages.bays_page(each.bays, shell.lang, each.designs), range(8))
+            shell.table(pages.bays_table(each.bays, shell.lang, each.designs), range(8))
         if each.plates:
-            shell.table(pages.plates_page(each.plates, shell.lang))
+            shell.table(pages.plates_table(each.plates, shell.lang))
         if each.findings:
-            shell.table(findings_page(each.findings, shell.lang), (1, 2, 4, 8))
+            shell.table(findings_table(each.findings, shell.lang), (1, 2, 4, 8))
     return DONE if all(each.complies for each in reviews) else DOES_NOT_COMPLY
 
 
@@ -71,9 +71,9 @@ def calc(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    from pilebook._inputs import read_toml
     from pilebook.calculations import Calculation
-    from schemas.settings import overlaid
+    from pilebook.services.arguments import read_toml
+    from schemas.settings.project import overlaid
 
     shell, raw = shell_of(context), dict(read_toml(file))
     if site is not None:
@@ -91,8 +91,8 @@ def calc(
         return
     shown = done.shown(shell.lang)
     shell.say(shown.answer)
-    for page in shown.pages:
-        shell.say(page.name)
-        shell.table(page)
+    for table in shown.pages:
+        shell.say(table.name)
+        shell.table(table)
     for note in shown.notes:
         shell.say(note)

@@ -8,9 +8,9 @@ import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, progress_bar, shell_of
 from schemas.errors import Refusal
-from schemas.quality import Sort
-from schemas.text import Text
-from schemas.words import WORDS
+from schemas.results.quality import Sort
+from schemas.wording.text import Text
+from schemas.wording.words import WORDS
 
 
 def attach(
@@ -64,8 +64,8 @@ def handover(
     ] = None,
     as_json: Json = False,
 ) -> int:
-    from handover.sheets import documents_page, dossier_text
-    from handover.team import signoffs_page
+    from pilebook_reports.tables.results import documents_table, dossier_text
+    from pilebook_reports.tables.team import signoffs_table
 
     shell = shell_of(context)
     project = shell.project()
@@ -79,11 +79,11 @@ def handover(
     if as_json:
         print_json(listed.to_dict(shell.lang))
     else:
-        page = documents_page(project.accept(listed.site)[0], listed, [], shell.lang)
-        shell.say("\n".join(page.title))
-        shell.table(page, (0, 1, 2, 4, 5))
+        table = documents_table(project.accept(listed.site)[0], listed, [], shell.lang)
+        shell.say("\n".join(table.title))
+        shell.table(table, (0, 1, 2, 4, 5))
     if listed.signoffs and not as_json:
-        shell.table(signoffs_page(listed.signoffs, shell.lang))
+        shell.table(signoffs_table(listed.signoffs, shell.lang))
     if listed.dossier:
         shell.note(dossier_text(listed.dossier))
     return DONE if listed.ready else DOES_NOT_COMPLY

@@ -6,7 +6,7 @@ import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, shell_of
 from schemas.clock import ASK_TIME_ZONE, SET_TIME_ZONE
-from schemas.text import Text
+from schemas.wording.text import Text
 
 AsOf = Annotated[
     str | None,
@@ -27,7 +27,7 @@ At = Annotated[
 
 
 def monitor(context: typer.Context, site: SiteId = None, as_of: AsOf = None, as_json: Json = False) -> int:
-    from handover import monitoring, sheets
+    from pilebook_reports.tables import monitoring, results
 
     shell = shell_of(context)
     project = shell.project()
@@ -44,11 +44,11 @@ def monitor(context: typer.Context, site: SiteId = None, as_of: AsOf = None, as_
         for condition in (condition for condition in each.conditions if condition.met):
             shell.say(sum(condition.evidence, Text("  + {title}:", "  + {title}：").format(title=condition.title)))
         if each.points:
-            shell.table(monitoring.points_page(each.points, shell.lang))
+            shell.table(monitoring.points_table(each.points, shell.lang))
         if each.holds:
-            shell.table(monitoring.events_page(each.holds, shell.lang))
+            shell.table(monitoring.events_table(each.holds, shell.lang))
         if each.findings:
-            shell.table(sheets.findings_page(each.findings, shell.lang), (1, 2, 4, 8, 9))
+            shell.table(results.findings_table(each.findings, shell.lang), (1, 2, 4, 8, 9))
     if project.settings.clock.in_doubt and not as_json:
         shell.note(ASK_TIME_ZONE + SET_TIME_ZONE)
     complies = all(each.may_fill and not any(finding.open for finding in each.findings) for each in sites)
@@ -137,7 +137,7 @@ def forecast(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    from handover.monitoring import forecasts_page
+    from pilebook_reports.tables.monitoring import forecasts_table
 
     shell = shell_of(context)
     found = shell.project().forecast(site, point=point, as_of=as_of, at=at)
@@ -147,7 +147,7 @@ def forecast(
         for name in dict.fromkeys(each.site for each in found):
             own = [each for each in found if each.site == name]
             shell.say(Text("Site {site}", "工点 {site}").format(site=name))
-            shell.table(forecasts_page(own, shell.lang), range(11))
+            shell.table(forecasts_table(own, shell.lang), range(11))
             for note in dict.fromkeys(note for each in own for note in each.notes):
                 shell.say(f"{', '.join(each.point for each in own if note in each.notes)}: {note(shell.lang)}")
     else:

@@ -7,8 +7,8 @@ import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, helped, print_json, shell_of
 from schemas.errors import Refusal
-from schemas.quality import Measure
-from schemas.text import Text, listing
+from schemas.results.quality import Measure
+from schemas.wording.text import Text, listing
 
 By = Annotated[str | None, typer.Option(help=helped("The person's name.", "经办人姓名。"))]
 Said = Annotated[str, typer.Option(help=helped("What was found, decided or done.", "发现、决定或实施的内容。"))]
@@ -24,7 +24,7 @@ def trial(
     ] = None,
     as_json: Json = False,
 ) -> int:
-    from handover import quality
+    from pilebook_reports.tables import quality
 
     shell = shell_of(context)
     project = shell.project()
@@ -33,8 +33,8 @@ def trial(
     found = project.trial(site)
     shell.answer(as_json, found.to_dict(shell.lang), quality.trial_answer(found))
     if found.piles and not as_json:
-        shell.table(quality.trial_page(found, shell.lang))
-        shell.table(quality.ranges_page(found, project.settings.site(site).process, shell.lang))
+        shell.table(quality.trial_table(found, shell.lang))
+        shell.table(quality.ranges_table(found, project.settings.site(site).process, shell.lang))
     return DONE if found.passed else DOES_NOT_COMPLY
 
 
@@ -69,7 +69,7 @@ def sample(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    from handover.quality import plan_summary
+    from pilebook_reports.tables.quality import plan_summary
 
     shell = shell_of(context)
     project = shell.project()
@@ -103,7 +103,7 @@ def confirm(
     site: SiteId = None,
     as_json: Json = False,
 ) -> None:
-    from handover.quality import clauses_page
+    from pilebook_reports.tables.quality import clauses_table
 
     shell = shell_of(context)
     project = shell.project()
@@ -112,7 +112,7 @@ def confirm(
     if as_json:
         print_json({"clauses": [clause.to_dict(shell.lang) for clause in project.clauses(site)]})
     else:
-        shell.table(clauses_page(project.clauses(site), shell.lang))
+        shell.table(clauses_table(project.clauses(site), shell.lang))
 
 
 def notice(
@@ -166,7 +166,7 @@ def problems(
     site: SiteId = None,
     as_json: Json = False,
 ) -> int:
-    from handover.quality import defects_page, steps_page
+    from pilebook_reports.tables.quality import defects_table, steps_table
 
     shell = shell_of(context)
     project = shell.project()
@@ -187,9 +187,9 @@ def problems(
         print_json({"problems": [defect.to_dict() for defect in found]})
     for name in () if as_json else dict.fromkeys(defect.site for defect in found):
         shell.say(Text("Site {site}", "工点 {site}").format(site=name))
-        shell.table(defects_page([defect for defect in found if defect.site == name], shell.lang))
+        shell.table(defects_table([defect for defect in found if defect.site == name], shell.lang))
     for defect in found if numbers and not as_json else ():
-        shell.table(steps_page(defect, shell.lang))
+        shell.table(steps_table(defect, shell.lang))
     if not found:
         shell.note(Text("No problem is on record.", "没有质量问题记录。"))
     return DOES_NOT_COMPLY if not (step or photo) and any(defect.open for defect in found) else DONE

@@ -7,11 +7,11 @@ import typer
 
 from pilebook.cli.shell import DONE, REFUSED, DryRun, Json, Out, Shell, SiteId, helped, print_json, shell_of
 from schemas.errors import Refusal
-from schemas.kinds import KINDS, READABLE
-from schemas.text import Text
+from schemas.records.kinds import KINDS, READABLE
+from schemas.wording.text import Text
 
 if TYPE_CHECKING:
-    from schemas.reports import FileReport
+    from schemas.results.imports import FileReport
 
 KindName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS))]
 FormName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(READABLE))]
@@ -35,7 +35,7 @@ def template(context: typer.Context, kind: FormName, out: Out = None, as_json: J
 
 def show_reports(shell: Shell, reports: list["FileReport"], dry_run: bool) -> None:
     """Import reports, for people."""
-    from handover import imports, sheets
+    from pilebook_reports.tables import imports, results
 
     for report in reports:
         shell.say(f"{report.file}: {imports.outcome(report)(shell.lang)}")
@@ -44,13 +44,13 @@ def show_reports(shell: Shell, reports: list["FileReport"], dry_run: bool) -> No
         if report.unchecked and dry_run:
             shell.say(f"  {imports.unchecked(report)(shell.lang)}")
         for sheet in report.sheets if dry_run else ():
-            shell.table(imports.headings_page(sheet, shell.lang))
+            shell.table(imports.headings_table(sheet, shell.lang))
             if sheet.skipped:
-                shell.table(imports.skipped_page(sheet, shell.lang))
+                shell.table(imports.skipped_table(sheet, shell.lang))
         if report.problems:
-            shell.table(imports.problems_page(report.problems, shell.lang))
+            shell.table(imports.problems_table(report.problems, shell.lang))
         elif report.findings and dry_run:
-            shell.table(sheets.findings_page(report.findings, shell.lang), (1, 2, 4, 8, 9))
+            shell.table(results.findings_table(report.findings, shell.lang), (1, 2, 4, 8, 9))
         elif report.findings:
             text = Text(
                 "  Findings on these records: {n}, of which open: {open}. See “check”, “accept” and “monitor”.",
@@ -115,7 +115,7 @@ def import_(
     dry_run: DryRun = False,
     as_json: Json = False,
 ) -> int:
-    from schemas.reports import ImportRefusal
+    from schemas.results.imports import ImportRefusal
 
     shell, error = shell_of(context), None
     try:
@@ -158,7 +158,7 @@ def history(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    from handover.imports import history_page
+    from pilebook_reports.tables.imports import history_table
 
     shell = shell_of(context)
     project = shell.project()
@@ -170,7 +170,7 @@ def history(
     if as_json:
         print_json({"changes": [entry.to_dict() for entry in changes]})
     else:
-        shell.table(history_page(changes, shell.lang))
+        shell.table(history_table(changes, shell.lang))
 
 
 def undo(

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pilebook.cli.shell import Json, Shell, helped, shell_of
-from schemas.text import Text
+from schemas.wording.text import Text
 
 Host = Annotated[
     str,
@@ -31,7 +31,7 @@ Browser = Annotated[bool, typer.Option(help=helped("Open a browser.", "自动打
 
 def _serve(shell: Shell, project: str, host: str, port: int | None, browser: bool, url: str | None = None) -> None:
     # By its import string, since this floor may not import the one above.
-    import_module("dashboards.server").serve(project, host, port, url, shell.asked_lang, shell.actor, browser)
+    import_module("dashboards.server.start").serve(project, host, port, url, shell.asked_lang, shell.actor, browser)
 
 
 def serve(

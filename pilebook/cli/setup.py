@@ -7,10 +7,10 @@ import typer
 
 from pilebook.cli.shell import DryRun, Json, Out, Shell, SiteId, helped, print_json, shell_of
 from schemas.clock import ASK_TIME_ZONE, SET_TIME_ZONE
-from schemas.text import Text, listing
+from schemas.wording.text import Text, listing
 
 if TYPE_CHECKING:
-    from schemas.settings import Settings
+    from schemas.settings.project import Settings
 
 TomlFile = Annotated[Path, typer.Argument(metavar="FILE.toml", help=helped("The settings file.", "设置文件。"))]
 

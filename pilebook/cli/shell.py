@@ -16,10 +16,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from schemas.errors import Refusal
-from schemas.text import Lang, Text
+from schemas.wording.text import Lang, Text
 
 if TYPE_CHECKING:
-    from data.excel import Page
+    from data.export.excel import TextTable
     from pilebook.project import Project
 
 DONE, DOES_NOT_COMPLY, REFUSED = 0, 1, 2
@@ -114,16 +114,16 @@ class Shell:
         else:
             self.say(text)
 
-    def table(self, page: "Page", columns: Sequence[int] | None = None) -> None:
+    def table(self, table: "TextTable", columns: Sequence[int] | None = None) -> None:
         """A page as a table, with only these of its columns. It is folded to fit a terminal, unless it is long."""
-        shown = columns or range(len(page.headings))
-        headings = [page.headings[place] for place in shown]
-        rows = [["" if row[place] is None else _printable(str(row[place])) for place in shown] for row in page.rows]
+        shown = columns or range(len(table.headings))
+        headings = [table.headings[place] for place in shown]
+        rows = [["" if row[place] is None else _printable(str(row[place])) for place in shown] for row in table.rows]
         (_print_folded if sys.stdout.isatty() and len(rows) <= _MOST_FOLDED else _print_plain)(headings, rows)
 
     def write(self, path: Path, content: bytes, suffixes: Sequence[str] = ()) -> None:
         """Write a result file, whose name must end in one of `suffixes`."""
-        from data.databases import DATABASE, SERVICE
+        from data.db.backends import DATABASE, SERVICE
 
         if suffixes and path.suffix.lower() not in suffixes:
             text = Text("The file's name must end in {suffixes}.", "文件名须以 {suffixes} 结尾。")
@@ -162,7 +162,7 @@ def _print_folded(headings: list[str], rows: list[list[str]]) -> None:
 
 def _print_plain(headings: list[str], rows: list[list[str]]) -> None:
     """One line to a row, as other programs and long lists need."""
-    from data.excel import shown_width
+    from data.export.excel import shown_width
 
     lines = [[" ".join(cell.split()) for cell in line] for line in (headings, *rows)]
     sizes = [[len(cell) if cell.isascii() else shown_width(cell) for cell in line] for line in lines]

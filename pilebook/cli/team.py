@@ -8,9 +8,9 @@ from typing import Annotated, Literal
 import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Shell, SiteId, helped, print_json, shell_of
-from schemas.accounts import ROLES, Role
 from schemas.errors import Refusal
-from schemas.text import Text
+from schemas.results.accounts import ROLES, Role
+from schemas.wording.text import Text
 
 Name = Annotated[
     str, typer.Argument(metavar="NAME", help=helped("The name of the account or token.", "账户或令牌的名称。"))
@@ -37,14 +37,14 @@ def _new_password(shell: Shell) -> str:
 
 
 def accounts(context: typer.Context, as_json: Json = False) -> None:
-    from handover.team import accounts_page
+    from pilebook_reports.tables.team import accounts_table
 
     shell = shell_of(context)
     listed = shell.project().accounts.all()
     if as_json:
         print_json({"accounts": [account.to_dict() for account in listed]})
     elif listed:
-        shell.table(accounts_page(listed, shell.lang))
+        shell.table(accounts_table(listed, shell.lang))
     else:
         shell.say(
             Text("There are no accounts. Add an administrator with “add-user”.", "尚无账户。请用“add-user”添加管理员。")
@@ -126,7 +126,7 @@ def requests(
     ] = None,
     as_json: Json = False,
 ) -> int:
-    from handover.team import requests_page
+    from pilebook_reports.tables.team import requests_table
 
     shell = shell_of(context)
     listed = [request for request in shell.project().requests() if number in (None, request.number)]
@@ -141,7 +141,7 @@ def requests(
     elif not listed:
         shell.say(Text("There are no requests.", "没有申请。"))
     else:
-        shell.table(requests_page(listed, shell.lang))
+        shell.table(requests_table(listed, shell.lang))
         for effect in listed[0].effects if number else ():
             shell.say(effect)
     return DOES_NOT_COMPLY if any(request.status == "waiting" for request in listed) else DONE

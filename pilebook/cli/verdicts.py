@@ -5,26 +5,26 @@ from typing import Annotated
 import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, helped, print_json, shell_of
-from schemas.text import Text
-from schemas.words import GATES, WORDS
+from schemas.wording.text import Text
+from schemas.wording.words import GATES, WORDS
 
 _GATE = Text("{gate}: {status}", "{gate}：{status}")
 
 
 def check(context: typer.Context, site: SiteId = None, out: Out = None, as_json: Json = False) -> int:
-    from data.excel import to_xlsx
-    from handover.sheets import findings_page
+    from data.export.excel import to_xlsx
+    from pilebook_reports.tables.results import findings_table
 
     shell = shell_of(context)
     findings = shell.project().check(site)
     still_open = sum(finding.open for finding in findings)
     if out:
-        shell.write(out, to_xlsx(findings_page(findings, shell.lang)), [".xlsx"])
+        shell.write(out, to_xlsx(findings_table(findings, shell.lang)), [".xlsx"])
     if as_json:
         print_json({"findings": [finding.to_dict(shell.lang) for finding in findings]})
     else:
         if findings and not out:
-            shell.table(findings_page(findings, shell.lang), (0, 1, 2, 4, 8, 9))
+            shell.table(findings_table(findings, shell.lang), (0, 1, 2, 4, 8, 9))
         text = Text(
             "Findings: {n}, of which open: {open}. This covers the logs on record; “accept” gives the verdict.",
             "检查结果 {n} 条，其中 {open} 条待处理。以上仅针对已有的施工记录，验收结论见“accept”。",
@@ -34,7 +34,7 @@ def check(context: typer.Context, site: SiteId = None, out: Out = None, as_json:
 
 
 def accept(context: typer.Context, site: SiteId = None, as_json: Json = False) -> int:
-    from handover.sheets import items_page, parties_page
+    from pilebook_reports.tables.results import items_table, parties_table
 
     shell = shell_of(context)
     sites = shell.project().accept(site)
@@ -53,9 +53,9 @@ def accept(context: typer.Context, site: SiteId = None, as_json: Json = False) -
             shell.say(
                 Text("Signing also needs the handover file: see “handover”.", "签认还须验收资料齐全，见“handover”。")
             )
-        shell.table(items_page(each, shell.lang), (0, 1, 3, 4, 5, 6, 7))
+        shell.table(items_table(each, shell.lang), (0, 1, 3, 4, 5, 6, 7))
         if any(item.parties for item in each.items):
-            shell.table(parties_page(each, shell.lang))
+            shell.table(parties_table(each, shell.lang))
     return DONE if all(each.verdict == "accepted" for each in sites) else DOES_NOT_COMPLY
 
 
@@ -130,7 +130,7 @@ def answer(
     site: SiteId = None,
     as_json: Json = False,
 ) -> int:
-    from handover.sheets import doubts_page
+    from pilebook_reports.tables.results import doubts_table
 
     shell = shell_of(context)
     project = shell.project()
@@ -142,7 +142,7 @@ def answer(
     if as_json:
         print_json({"findings": [finding.to_dict(shell.lang) for finding in doubts]})
     elif doubts:
-        shell.table(doubts_page(doubts, shell.lang))
+        shell.table(doubts_table(doubts, shell.lang))
     else:
         shell.say(Text("Nothing waits for an answer.", "没有待核实的事项。"))
     return DOES_NOT_COMPLY if any(finding.open for finding in doubts) else DONE

@@ -5,9 +5,9 @@ from typing import Any
 from urllib.parse import unquote
 
 from pilebook.delivery.unlogged import unlogged
-from schemas.alerts import Service
 from schemas.errors import Refusal
-from schemas.text import Text
+from schemas.results.alerts import Service
+from schemas.wording.text import Text
 
 ROBOT_SCHEMES: dict[str, Service] = {"wecombot": "wecom", "dingtalk": "dingtalk", "feishu": "feishu"}
 WEBHOOKS: dict[Service, str] = {

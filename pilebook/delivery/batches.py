@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from data.outbox import Message
+from data.db.outbox import Message
 from monitoring.notices import reassures, says_released, says_stop
-from schemas.text import Lang, Text
+from schemas.wording.text import Lang, Text
 
 NEW_HOLD, STILL_ON_HOLD, OTHER_NEWS = range(3)
 """The ranks of messages, in the order in which they go."""
@@ -18,7 +18,7 @@ _LONGEST_LINE = 300
 
 
 @dataclass(slots=True)
-class Batch:
+class MessageBatch:
     """What one send carries. `rest` is what did not fit of its only message.
 
     `reworded` has the new body of each older message that it overtakes and makes untrue.
@@ -60,7 +60,7 @@ def _without(body: str, untrue: Callable[[str], bool]) -> str:
     return "" if all(map(says_stop, lines)) else "\n".join(lines)
 
 
-def lifted(batch: Batch, waiting: Sequence[Message]) -> dict[int, str]:
+def lifted(batch: MessageBatch, waiting: Sequence[Message]) -> dict[int, str]:
     """The new bodies of the messages that still say "stop work" after a batch has delivered the release."""
     return {
         older.id: _without(older.body, says_stop)
@@ -98,9 +98,11 @@ def _first_part(heading: str, lines: list[str], most_bytes: int) -> tuple[str, s
     return _block(heading, lines[:count]), "\n".join(stop + lines[count:]) if lines[count:] else ""
 
 
-def combine(candidates: Sequence[Message], waiting: Sequence[Message], *, lang: Lang, most_bytes: int | None) -> Batch:
+def combine(
+    candidates: Sequence[Message], waiting: Sequence[Message], *, lang: Lang, most_bytes: int | None
+) -> MessageBatch:
     """As many of `candidates` as fit in one send, in their order. `waiting` is every unsent message of the target."""
-    batch = Batch()
+    batch = MessageBatch()
     for message in candidates:
         if not (body := batch.reworded.get(message.id, message.body)):
             continue

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from urllib.parse import quote, unquote
 
-from schemas.text import Text
+from schemas.wording.text import Text
 
 _LONGEST_QUOTATION = 160
 

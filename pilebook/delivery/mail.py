@@ -17,7 +17,7 @@ from apprise import NotifyFormat
 
 from pilebook.delivery.addresses import apprise_plugin
 from pilebook.delivery.channel import Channel, SendFailure, quotation
-from schemas.text import Text
+from schemas.wording.text import Text
 
 _TIMEOUT_S = 20
 _MOST_BYTES = 50_000

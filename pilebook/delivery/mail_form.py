@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from urllib.parse import quote, urlencode
 
-from schemas.alerts import MailSecurity
 from schemas.errors import Refusal
-from schemas.text import Text
+from schemas.results.alerts import MailSecurity
+from schemas.wording.text import Text
 
 _USUAL_PORTS: dict[MailSecurity, int] = {"ssl": 465, "starttls": 587, "none": 25}
 _HIGHEST_PORT = 65535

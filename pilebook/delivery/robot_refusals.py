@@ -3,8 +3,8 @@
 import re
 
 from pilebook.delivery.channel import SendFailure
-from schemas.alerts import SERVICES, Service
-from schemas.text import Text
+from schemas.results.alerts import SERVICES, Service
+from schemas.wording.text import Text
 
 _UNKNOWN_ROBOT = Text(
     "The robot does not exist or is turned off. Copy its webhook from the group again, add it, and remove this address.",

@@ -12,8 +12,8 @@ from urllib.parse import urlencode
 from pilebook.delivery import robot_refusals, web, webhooks
 from pilebook.delivery.addresses import ROBOT_SCHEMES, WEBHOOKS, apprise_plugin, scheme_of, service_of
 from pilebook.delivery.channel import Channel, Pace, SendFailure, quotation
-from schemas.alerts import SERVICES, Service
-from schemas.text import Text
+from schemas.results.alerts import SERVICES, Service
+from schemas.wording.text import Text
 
 # WeCom takes 2048 bytes of text. DingTalk and Feishu take a request of 20 000 bytes, of which the text is a part.
 _MOST_BYTES: dict[Service, int] = {"wecom": 2048, "dingtalk": 19_000, "feishu": 19_000}

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import Any
 
-from data import outbox, service
-from data.databases import Database
-from data.outbox import Message, StoredTarget
+from data.db import outbox, service_tables
+from data.db.backends import Database
+from data.db.outbox import Message, StoredTarget
 from pilebook.delivery import batches, mail, robots, webhooks
 from pilebook.delivery.addresses import service_of
-from pilebook.delivery.batches import Batch, rank
+from pilebook.delivery.batches import MessageBatch, rank
 from pilebook.delivery.channel import Channel, Pace, SendFailure
 from schemas.errors import Refusal
-from schemas.text import Text
+from schemas.wording.text import Text
 
 ABANDONED_AFTER_S = 300
 """A send that has not ended by then belonged to a process that was stopped."""
@@ -83,9 +83,9 @@ class _Round:
         left.sort(key=lambda m: (rank(m), m.attempts if self._refusals[rank(m)] else 0, m.id))
         return list(takewhile(lambda m: m.id not in self._suspected, left)) or left[:1]
 
-    def _claim(self) -> tuple[int, Batch] | None:
+    def _claim(self) -> tuple[int, MessageBatch] | None:
         """Start the next send, unless there is nothing to send, it is too soon, or another process is sending."""
-        with service.writing(self._database) as connection:
+        with service_tables.writing(self._database) as connection:
             waiting, sends = outbox.waiting(connection, self._target.id), outbox.sends(connection, self._target.id)
             candidates = self._candidates(waiting)
             if (
@@ -102,7 +102,7 @@ class _Round:
                 outbox.reword(connection, message, body)
             return outbox.start_send(connection, self._target.id, [m.id for m in batch.messages]), batch
 
-    def _deliver(self, batch: Batch) -> SendFailure | None:
+    def _deliver(self, batch: MessageBatch) -> SendFailure | None:
         try:
             self._channel.send(batch.title, batch.text)
         except SendFailure as failure:
@@ -117,7 +117,7 @@ class _Round:
             return False
         send, batch = claimed
         failure = self._deliver(batch)
-        with service.writing(self._database) as connection:
+        with service_tables.writing(self._database) as connection:
             outbox.end_send(connection, send, failure.text if failure else None, batch.rest)
             if not failure:
                 for message, body in batches.lifted(batch, outbox.waiting(connection, self._target.id)).items():

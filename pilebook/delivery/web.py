@@ -11,7 +11,7 @@ import requests
 
 from pilebook.delivery.channel import SendFailure
 from pilebook.delivery.unlogged import unlogged
-from schemas.text import Text
+from schemas.wording.text import Text
 
 TIMEOUTS_S = (10.0, 20.0)
 """For connecting, and for the answer."""

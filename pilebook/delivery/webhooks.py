@@ -11,7 +11,7 @@ from apprise.plugins.custom_json import METHODS
 from pilebook.delivery import web
 from pilebook.delivery.addresses import apprise_plugin
 from pilebook.delivery.channel import Channel, SendFailure, quotation
-from schemas.text import Text
+from schemas.wording.text import Text
 
 _OPTIONS = ("verify", "redirect", "cto", "rto", "user", "pass", "password")
 _PREFIXES = ("+", "-", ":")

@@ -4,7 +4,7 @@ import pytest
 
 from pilebook import Refusal
 from pilebook.cli.app import run
-from pilebook.synthetic import DESIGN
+from pilebook.demo.synthetic import DESIGN
 from tests.sites import Job, inspection, log, site
 
 SOUND_DESIGN = DESIGN | {"sleeve_strain": 0.03, "stability_method": "composite"}

@@ -22,10 +22,10 @@ from design.slices import factors
 from design.walls import Walls, pool_for
 from pilebook import Refusal, Upload, calculate, calculation_sheet
 from pilebook.cli.app import run
+from pilebook.demo.synthetic import DESIGN
 from pilebook.examples import DEFECTS, EXAMPLES, RIGID, SHEAR
-from pilebook.synthetic import DESIGN
-from schemas.methods import DefectsInput, RigidInput
-from schemas.settings import overlaid
+from schemas.settings.methods import DefectsInput, RigidInput
+from schemas.settings.project import overlaid
 from tests.sites import Job, finished, probe, site
 
 ROOT = Path(__file__).parents[2]

@@ -5,10 +5,10 @@ import pytest
 from design import ground
 from design.recalculation import solve
 from pilebook import Refusal
-from pilebook.synthetic import DESIGN, SOFT_CLAY
-from schemas.design_settings import DesignInputs
-from schemas.settings import overlaid
-from schemas.settings_check import check_settings
+from pilebook.demo.synthetic import DESIGN, SOFT_CLAY
+from schemas.settings.design import DesignInputs
+from schemas.settings.parsing import check_settings
+from schemas.settings.project import overlaid
 from tests.sites import site
 
 EXAMPLE = site(design=DESIGN, required={"settlement_mm": 300})

@@ -10,7 +10,7 @@ from design.calculations import section_of
 from design.search import Search
 from design.slices import factors
 from pilebook import Refusal, calculate
-from schemas.calculations import SlopeInput
+from schemas.settings.calculations import SlopeInput
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 GROUND = [[0, 10], [20, 10], [40, 20], [70, 20]]

@@ -1,11 +1,11 @@
 """Monitoring records in memory, and what is concluded from them."""
 
-from monitoring.watch import Watch
+from monitoring.assessment import MonitoringAssessment
 from tests.sites import day, monitored, records, site
 
 
 def watch(plan=None, as_of=None, **tables):
-    return Watch(records(site(monitoring=plan or {}), **monitored() | tables), as_of=as_of)
+    return MonitoringAssessment(records(site(monitoring=plan or {}), **monitored() | tables), as_of=as_of)
 
 
 def status(now=2, plan=None, **tables):
@@ -16,7 +16,7 @@ def status(now=2, plan=None, **tables):
 def plate(*readings, column="value_mm", **more):
     """The track of S1, from pairs of a time and a value."""
     rows = [{"point": "S1", "time": time, column: value} for time, value in readings]
-    return watch(readings=rows, **more).tracks[0]
+    return watch(readings=rows, **more).series[0]
 
 
 def unmet(result):

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from monitoring.assessment import MonitoringAssessment
 from monitoring.layout import inside_the_shoulders, is_whole
-from monitoring.watch import Watch
 from tests.monitoring.builders import found, status, unmet
 from tests.sites import day, log, monitored, records, series, whole_section
 
@@ -168,4 +168,4 @@ def test_a_damaged_record_shows_nothing():
     class Fault:
         key = "change 3"
 
-    assert unmet(Watch(replace(records(**monitored()), damage=(Fault(),))).status(day(2))) == ["records"]
+    assert unmet(MonitoringAssessment(replace(records(**monitored()), damage=(Fault(),))).status(day(2))) == ["records"]

@@ -175,7 +175,7 @@ def plate(*rows, voided=(), **more):
     readings = [{"point": "S1", "time": day(n)} | dict(zip(names, row, strict=False)) for n, row in enumerate(rows)]
     events = [{"point": "S1", "time": day(n), "event": "void", "reason": "why"} for n in voided]
     watched = watch(readings=readings, point_events=events + more.pop("events", []), **more)
-    return watched.tracks[0].total.tolist(), [f.rule for f in watched.doubts]
+    return watched.series[0].total.tolist(), [f.rule for f in watched.doubts]
 
 
 @pytest.mark.parametrize(

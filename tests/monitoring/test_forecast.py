@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from monitoring.assessment import MonitoringAssessment
 from monitoring.forecast import final_mm, forecast
-from monitoring.watch import Watch
 from tests.sites import day, records, site
 
 FILL = [{"time": day(-30), "height_m": 2}, {"time": day(0), "height_m": 4}]
@@ -22,13 +22,13 @@ def hyperbolic(days):
 def forecast_of(values, days=WEEKLY, at=280, fill=FILL, plan=None):
     readings = [{"point": "S1", "time": day(int(n)), "value_mm": value} for n, value in zip(days, values, strict=True)]
     readings += [{"point": "S1", "time": day(-30 + n), "value_mm": 3 * n} for n in range(0, 30, 5) if fill]
-    watch = Watch(
+    watch = MonitoringAssessment(
         records(
             site(monitoring=plan or {}), points=[{"point": "S1", "type": "settlement"}], readings=readings, fill=fill
         )
     )
-    found = forecast(watch.tracks[0], watch.works, day(at))
-    assert final_mm(watch.tracks[0], watch.works) == (found.recommended.final_mm if found.recommended else None)
+    found = forecast(watch.series[0], watch.works, day(at))
+    assert final_mm(watch.series[0], watch.works) == (found.recommended.final_mm if found.recommended else None)
     return found
 
 

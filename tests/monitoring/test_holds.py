@@ -1,8 +1,8 @@
 import pytest
 
-from handover.monitoring import events_page
 from pilebook import Refusal
-from schemas.words import action_word
+from pilebook_reports.tables.monitoring import events_table
+from schemas.wording.words import action_word
 from tests.sites import day, finished, log, monitored, series, site
 
 pytestmark = pytest.mark.both_databases
@@ -111,7 +111,7 @@ def test_a_cause_does_not_explain_what_is_raised_afterwards(job):
 
 def test_a_scripts_reason_stands_as_the_cause(held):
     calm_and_release(held)
-    assert "stands as the cause" in next(iter(events_page(state(held).holds, "en").rows))[-1]
+    assert "stands as the cause" in next(iter(events_table(state(held).holds, "en").rows))[-1]
 
 
 def test_the_history_does_not_call_a_warning_an_alarm(job):

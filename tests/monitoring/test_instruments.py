@@ -11,7 +11,7 @@ NAN = np.nan
 
 
 def values(kind, readings, **register):
-    return watch(points=[{"point": "X", "type": kind} | register], readings=readings).tracks[0].values
+    return watch(points=[{"point": "X", "type": kind} | register], readings=readings).series[0].values
 
 
 def faces(number, tilts, face="a", spacing=0.5, bias=30):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from monitoring.watch import Watch
+from monitoring.assessment import MonitoringAssessment
 from schemas.clock import Clock
 from tests.monitoring.builders import found, status, unmet
 from tests.sites import day, monitored, records, series
@@ -21,7 +21,7 @@ def is_read(reading, stored, layer, layer_change=2, zone="Asia/Shanghai"):
     site = records(points=monitored()["points"], readings=readings, fill=[{"time": minute(layer), "height_m": 1}])
     site.ledgers["fill"].history["change_id"] = layer_change
     site = replace(site, clock=Clock(zone), imported_at={1: minute(stored)})
-    return not Watch(site).status(day(2, 20)).points[0].unread
+    return not MonitoringAssessment(site).status(day(2, 20)).points[0].unread
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitoring import matsuo, rates
-from monitoring.watch import Watch
+from monitoring.assessment import MonitoringAssessment
 from tests.sites import day, log, monitored, records, series, site, whole_section
 
 
 def status(as_of=2, plan=None, **tables):
-    return Watch(records(site(monitoring=plan or {}), **monitored() | tables), as_of=day(as_of, 20)).status(day(999))
+    return MonitoringAssessment(
+        records(site(monitoring=plan or {}), **monitored() | tables), as_of=day(as_of, 20)
+    ).status(day(999))
 
 
 def only(kind, readings, as_of=None, register=None, **more):
@@ -122,8 +124,10 @@ def survey(number, tilts, bias=30):
 
 def test_raw_inclinometer_readings_add_up_from_the_foot():
     rows = survey(0, [0, 0, 0]) + survey(1, [50, 250, 0], bias=-10)
-    watch = Watch(records(points=[{"point": "X", "type": "inclinometer", "probe_constant": 25000}], readings=rows))
-    assert watch.tracks[0].values.value[3:].tolist() == [6, 5, 0]
+    watch = MonitoringAssessment(
+        records(points=[{"point": "X", "type": "inclinometer", "probe_constant": 25000}], readings=rows)
+    )
+    assert watch.series[0].values.value[3:].tolist() == [6, 5, 0]
     assert watch.status(day(1)).points[0].level == "alarm"
 
 
@@ -162,7 +166,7 @@ def test_overdue(step, more, interval):
 
 
 def test_a_reading_in_the_future_excuses_nothing_and_hides_nothing():
-    watch = Watch(records(**monitored() | {"readings": series("S1", 0) + series("S1", 900, start=60)}))
+    watch = MonitoringAssessment(records(**monitored() | {"readings": series("S1", 0) + series("S1", 900, start=60)}))
     result = watch.status(day(10))
     assert (result.points[0].overdue, result.hold) == (True, True)
 
@@ -204,7 +208,9 @@ def test_each_point_answers_to_the_nearest_section():
 
 def test_neither_a_future_reading_nor_a_restart_answers_for_a_layer():
     layer = [{"time": day(2, 10), "height_m": 0.3}]
-    ahead = Watch(records(**monitored() | {"readings": series("S1", 0, 1, 2, 3), "fill": layer})).status(day(2, 20))
+    ahead = MonitoringAssessment(records(**monitored() | {"readings": series("S1", 0, 1, 2, 3), "fill": layer})).status(
+        day(2, 20)
+    )
     assert ahead.points[0].unread
     assert only("settlement", series("X", 0, 2, 4, 90), fill=layer, point_events=event("datum", day(2, 12))).unread
     assert only(

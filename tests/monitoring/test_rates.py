@@ -6,12 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitoring import instruments, layout, rates, times, voids
-from schemas import clock, results
+from schemas import clock
+from schemas.results import findings
 from tests.monitoring.builders import bare, plate, status, unmet
 from tests.sites import day, monitored, series
 
 
-@pytest.mark.parametrize("module", [clock, instruments, layout, rates, results, voids])
+@pytest.mark.parametrize("module", [clock, instruments, layout, rates, findings, voids])
 def test_the_examples_in_the_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed

@@ -5,8 +5,8 @@ import datetime as dt
 import pytest
 
 from monitoring import holds
-from monitoring.watch import Watch
-from schemas.monitoring import Alarm, HoldStep
+from monitoring.assessment import MonitoringAssessment
+from schemas.results.monitoring import Alarm, HoldStep
 from tests.monitoring.builders import bare
 from tests.sites import day, log, monitored, records, series
 
@@ -21,7 +21,9 @@ def release(at, change=9):
 
 def watch(values, alarms=(), steps=(), as_of=None, **tables):
     """`values` are the plate's daily totals."""
-    return Watch(records(**monitored() | {"readings": series("S1", *values)} | tables), alarms, steps, as_of)
+    return MonitoringAssessment(
+        records(**monitored() | {"readings": series("S1", *values)} | tables), alarms, steps, as_of
+    )
 
 
 def events(*given, **more):
@@ -98,7 +100,7 @@ def test_a_step_belongs_to_the_hold_that_was_open():
 
 def test_a_point_is_calm_only_by_a_reading_of_its_own():
     def waiting(values, **tables):
-        return holds.not_yet_calm(watch((0, 9)).raised, watch(values, **tables).tracks, day(9))
+        return holds.not_yet_calm(watch((0, 9)).raised, watch(values, **tables).series, day(9))
 
     replaced = [{"point": "S1", "time": day(2, 12), "event": "sensor", "reason": "broken"}]
     assert waiting((0, 9, 10)) == waiting((0, 1)) == []

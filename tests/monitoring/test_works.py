@@ -30,7 +30,7 @@ def over(points, *sections):
     register = [{"point": name, "type": kind, "chainage": at} for name, (kind, at) in points.items()]
     fill = [{"time": day(0), "height_m": 1, "section": section} for section in sections]
     watched = watch(points=register, readings=[], fill=fill)
-    return {t.name: sorted(each.section for each in watched.works.fills_over(t.point)) for t in watched.tracks}
+    return {t.name: sorted(each.section for each in watched.works.fills_over(t.point)) for t in watched.series}
 
 
 def test_a_section_with_no_point_of_a_type_falls_to_the_nearest_of_that_type():

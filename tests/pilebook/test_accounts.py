@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from pilebook import LoginNeeded, Project, Refusal
-from pilebook._door import Door
+from pilebook.auth.login_service import LoginService
 from tests.sites import as_csv, log
 from tests.team import PASSWORD, as_user, staff
 
@@ -19,7 +19,7 @@ def team(job):
 
 def later(monkeypatch, seconds):
     now = time.time()
-    monkeypatch.setattr("data.logins.time.time", lambda: now + seconds)
+    monkeypatch.setattr("data.db.logins.time.time", lambda: now + seconds)
 
 
 def test_the_first_account_is_an_administrator_and_there_is_always_one(job):
@@ -73,11 +73,11 @@ def test_a_wrong_name_and_a_wrong_password_read_alike(team):
 
 
 def test_guessing_is_throttled_even_all_at_once_and_does_not_lock_the_owner_out(team, monkeypatch):
-    door = Door(team.folder)
+    logins = LoginService(team.folder)
 
     def guess(password, address="guesser"):
         try:
-            return door.log_in("viewer", password, address)[:3]
+            return logins.log_in("viewer", password, address)[:3]
         except LoginNeeded as refusal:
             return type(refusal).__name__
 
@@ -90,18 +90,18 @@ def test_guessing_is_throttled_even_all_at_once_and_does_not_lock_the_owner_out(
 
 @pytest.mark.parametrize("end", ["logout", "expiry", "disabled and enabled", "new password", "new role"])
 def test_a_browser_login_ends(team, end, monkeypatch):
-    door, accounts = Door(team.folder), team.project.accounts
-    cookie = door.log_in("Viewer", PASSWORD, "here")
+    logins, accounts = LoginService(team.folder), team.project.accounts
+    cookie = logins.log_in("Viewer", PASSWORD, "here")
     project = Project(team.folder, token=cookie)
-    assert (project.account.name, Door(team.folder).admits(cookie)) == ("viewer", True)
+    assert (project.account.name, LoginService(team.folder).admits(cookie)) == ("viewer", True)
     {
-        "logout": lambda: door.log_out(cookie),
+        "logout": lambda: logins.log_out(cookie),
         "expiry": lambda: later(monkeypatch, 12 * 3600 + 1),
         "disabled and enabled": lambda: [accounts.change("viewer", disabled=state) for state in (True, False)],
         "new password": lambda: accounts.set_password("viewer", "another password"),
         "new role": lambda: accounts.change("viewer", role="owner"),
     }[end]()
-    assert not door.admits(cookie)
+    assert not logins.admits(cookie)
     with pytest.raises(LoginNeeded):
         project.history()
 

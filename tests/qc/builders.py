@@ -4,10 +4,10 @@ import datetime as dt
 from dataclasses import replace
 
 from qc.assessment import Assessment
-from schemas.doubts import Answer
-from schemas.kinds import KINDS
-from schemas.ledger import Ledger
 from schemas.names import name_key
+from schemas.records.kinds import KINDS
+from schemas.records.ledger import Ledger
+from schemas.results.doubts import Answer
 from tests.sites import TESTED, finished, joined, records, remedy
 
 date = dt.date.fromisoformat

@@ -4,7 +4,7 @@ from scipy.spatial import KDTree
 
 from pilebook import Refusal
 from qc.layout import lay_out
-from schemas.settings import Site
+from schemas.settings.project import Site
 from tests.sites import site
 
 

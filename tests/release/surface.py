@@ -20,12 +20,13 @@ from pathlib import Path
 import typer
 
 import pilebook
-from dashboards import api, frame, login
-from handover.sheets import TITLES
-from pilebook._roles import ACTIONS
+from dashboards import frame
+from dashboards.server import api, login
+from pilebook.auth.roles import ACTIONS
 from pilebook.cli.app import application, run
-from schemas.kinds import KINDS
-from schemas.settings import Settings
+from pilebook_reports.tables.results import TITLES
+from schemas.records.kinds import KINDS
+from schemas.settings.project import Settings
 from tests import team
 from tests.sites import as_csv, log, series
 

@@ -1,0 +1,188 @@
+"""The charts of what was measured in one pile: its trace, its lifts, its probes and its load curves."""
+
+from collections.abc import Sequence
+from html import escape
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboards.charts.common import blank, series_style
+from dashboards.components import ui
+from dashboards.components.context import VisitorContext
+from qc.engine.piles import Numbers
+from qc.field_tests.load_curves import Curve
+from qc.field_tests.probes import LEAST_BLOWS, blows_for_100_mm, rod_factor
+from qc.rules.traces import Trace
+from schemas.wording.words import WORDS
+
+
+def trace(page: VisitorContext, samples: pd.DataFrame, read: Trace) -> go.Figure:
+    """Depth and current against time, with each lift as it was read."""
+    minutes = ((samples["time"] - samples["time"].iloc[0]).dt.total_seconds() / 60).to_numpy()
+    depth = samples["depth_m"].to_numpy()
+    figure = blank(
+        420, showlegend=True, yaxis={"domain": [0.3, 1]}, yaxis2={"domain": [0, 0.22]}, xaxis={"anchor": "y2"}
+    )
+    figure.add_scatter(
+        x=minutes, y=depth, mode="lines", name=page.tr("Depth", "深度"), line={"color": ui.BLUE, "width": 1.5}
+    )
+    figure.add_scatter(
+        x=minutes,
+        y=samples["current_a"].to_numpy(),
+        mode="lines",
+        name=page.tr("Current", "电流"),
+        yaxis="y2",
+        line={"color": ui.GREY, "width": 1},
+    )
+    for lift in read.lifts:
+        start, end = lift.start_s / 60, lift.end_s / 60
+        figure.add_shape(
+            type="rect", x0=start, x1=end, y0=0, y1=1, yref="paper", fillcolor=ui.GREEN, opacity=0.09, line_width=0
+        )
+        figure.add_annotation(
+            x=(start + end) / 2,
+            y=1,
+            yref="paper",
+            yanchor="top",
+            text=f"{lift.extract_speed_m_min:g}<br>m/min",
+            showarrow=False,
+            font_size=11,
+        )
+        if not np.isnan(lift.dwell_s):
+            figure.add_annotation(
+                x=end,
+                y=lift.to_depth_m,
+                text=f"{lift.dwell_s:g} s",
+                showarrow=False,
+                xanchor="left",
+                yanchor="top",
+                font_size=11,
+            )
+    if surges := list(read.surges):
+        figure.add_scatter(
+            x=minutes[surges],
+            y=depth[surges],
+            mode="markers",
+            name=page.tr("Surge", "电流突增"),
+            marker={"color": ui.RED, "symbol": "x", "size": 10},
+        )
+    return figure.update_layout(
+        xaxis_title=page.tr("Minutes from the start", "开始后的时间（min）"), yaxis2={"title": page.tr("Current (A)", "电流（A）"), "rangemode": "tozero"},
+        yaxis={"title": page.tr("Depth as recorded (m)", "记录深度（m）"), "autorange": "reversed"},
+    )  # fmt: skip
+
+
+def diameters(
+    page: VisitorContext, start: Numbers, end: Numbers, diameter_mm: Numbers, designed_mm: float
+) -> go.Figure:
+    """The widest that each lift's stone could have made the pile."""
+    figure = blank(400, showlegend=True, barmode="overlay")
+    for chosen, name, marker in (
+        (diameter_mm >= designed_mm, page.tr("From loose fill", "按松方推算"), {"color": "#B9C2CB"}),
+        (diameter_mm < designed_mm, page.tr("Necking", "疑似缩颈"), {"color": "#D9930D", "pattern": {"shape": "/"}}),
+    ):
+        if chosen.any():
+            figure.add_bar(
+                y=((start + end) / 2)[chosen],
+                x=diameter_mm[chosen].round(),
+                width=(start - end)[chosen],
+                orientation="h",
+                name=name,
+                marker=marker | {"line": {"color": "white", "width": 1}},
+                texttemplate="%{x}",
+                insidetextanchor="middle",
+            )
+    figure.add_vline(
+        designed_mm,
+        line={"color": ui.RED, "dash": "dash", "width": 1},
+        annotation_text=page.tr("Design", "设计"),
+        annotation_position="top",
+    )
+    figure.update_xaxes(title=page.tr("Diameter, at most (mm)", "桩径上限（mm）"))
+    return figure.update_yaxes(title=page.tr("Depth as recorded (m)", "记录深度（m）"), autorange="reversed")
+
+
+def probe(page: VisitorContext, increments: pd.DataFrame) -> go.Figure:
+    """Blow counts down the pile, raw and corrected for the rod. The limit is drawn only where all are heavy probes."""
+    figure, most = blank(420, showlegend=True), float(LEAST_BLOWS)
+    for number, ((date, test), rows) in enumerate(increments.sort_values("depth_m").groupby(["date", "test"])):
+        count = blows_for_100_mm(rows["blows"].astype("float64"), rows["penetration_mm"])
+        corrected = (
+            count * rod_factor(rows["rod_length_m"].to_numpy(), count) * np.where(rows["probe"] == "heavy", 1, np.nan)
+        )
+        most = float(np.nanmax([most, *count]))
+        spans = np.column_stack([rows["depth_m"] - rows["penetration_mm"] / 1000, rows["depth_m"]]).ravel()
+        name = (
+            f"{date:%Y-%m-%d}"
+            + (f" ({test})" if test != 1 else "")
+            + "".join(f" {WORDS[sort](page.lang)}" for sort in set(rows["probe"]) - {"heavy"})
+        )
+        for values, label, dash in (
+            (count, name, "solid"),
+            (corrected, page.tr("{name}, rod-corrected", "{name} 杆长修正后", name=name), "dot"),
+        ):
+            if not np.isnan(values).all():
+                figure.add_scatter(
+                    x=values.repeat(2),
+                    y=spans,
+                    mode="lines",
+                    name=label,
+                    line=series_style(2 * number)["line"] | {"dash": dash},
+                )
+    if (increments["probe"] == "heavy").all():
+        figure.add_vrect(
+            0,
+            LEAST_BLOWS,
+            fillcolor=ui.RED,
+            opacity=0.08,
+            line_width=0,
+            annotation_text=WORDS["fail"](page.lang),
+            annotation_position="bottom left",
+        )
+    figure.update_xaxes(title=page.tr("Blows for 100 mm", "每 100 mm 锤击数"), range=[0, 1.1 * most])
+    return figure.update_yaxes(title=page.tr("Depth as recorded (m)", "记录深度（m）"), autorange="reversed")
+
+
+def load_curves(page: VisitorContext, curves: Sequence[Curve], required: float | None) -> go.Figure:
+    """Tests of one type, with unloading dotted and each characteristic value marked."""
+    figure = blank(420, showlegend=True)
+    for number, curve in enumerate(each for each in curves if len(each.load)):
+        peak, style = len(curve.load) - int(curve.load[::-1].argmax()), series_style(number)
+        load, settlement, name = (
+            np.append(0, curve.load),
+            np.append(0, curve.settlement_mm),
+            f"{escape(curve.pile)} {curve.date:%Y-%m-%d}",
+        )
+        figure.add_scatter(
+            x=load[: peak + 1], y=settlement[: peak + 1], mode="lines+markers", name=name, legendgroup=name, **style
+        )
+        figure.add_scatter(
+            x=load[peak:],
+            y=settlement[peak:],
+            mode="lines",
+            name=name,
+            legendgroup=name,
+            showlegend=False,
+            line=style["line"] | {"dash": "dot"},
+        )
+        if curve.value:
+            at = np.interp(curve.value, np.maximum.accumulate(load[: peak + 1]), settlement[: peak + 1])
+            figure.add_scatter(x=[curve.value], y=[at], mode="markers", legendgroup=name, showlegend=False, name=page.tr("Characteristic value", "特征值"),
+                               marker={"symbol": "star", "size": 13, "color": style["line"]["color"]})  # fmt: skip
+    for times, name in (
+        ((1, page.tr("Design", "设计值")), (2, page.tr("Twice design", "2 倍设计值"))) if required else ()
+    ):
+        figure.add_vline(
+            times * (required or 0),
+            line={"color": ui.GREY, "dash": "dash", "width": 1},
+            annotation_text=name,
+            annotation_position="bottom left",
+        )
+    figure.update_xaxes(
+        title=page.tr("Load (kN)", "荷载（kN）")
+        if curves[0].type == "pile"
+        else page.tr("Pressure (kPa)", "压力（kPa）"),
+        rangemode="tozero",
+    )
+    return figure.update_yaxes(title=page.tr("Settlement (mm)", "沉降（mm）"), autorange="reversed")

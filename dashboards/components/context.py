@@ -1,0 +1,71 @@
+"""What a page is drawn for: the language, the project and the site, all of which live in the URL."""
+
+from dataclasses import dataclass
+from typing import NoReturn
+from urllib.parse import urlencode
+
+import streamlit as st
+
+from monitoring.assessment import MonitoringAssessment
+from pilebook import Account, Project
+from qc.assessment import Assessment
+from schemas.clock import Clock
+from schemas.settings.project import Settings, Site
+from schemas.wording.text import Lang, Text
+
+
+@dataclass(frozen=True)
+class VisitorContext:
+    """A visitor who may not have a project yet."""
+
+    lang: Lang
+    params: dict[str, str]
+    pages: dict[str, st.Page]
+
+    def tr(self, en: str, zh: str, /, **values: object) -> str:
+        """Translates: the English or the Chinese phrase, with its values filled in, in the visitor's language."""
+        return Text(en, zh).format(**values)(self.lang)
+
+    def query(self, **params: str) -> dict[str, str]:
+        return {name: value for name, value in (self.params | params).items() if value}
+
+    def url(self, page_name: str, /, **params: str) -> str:
+        return f"./{'' if page_name == 'overview' else page_name}?{urlencode(self.query(**params))}"
+
+    def go(self, page_name: str, **params: str) -> NoReturn:
+        st.switch_page(self.pages[page_name], query_params=self.query(**params))
+
+
+@dataclass(frozen=True)
+class PageContext(VisitorContext):
+    """A visitor with an open project. `saves` counts their own, so that only they empty their forms."""
+
+    project: Project
+    settings: Settings
+    site_id: str | None
+    account: Account | None
+    saves: int
+
+    @property
+    def site(self) -> Site:
+        return self.settings.site(self.site_id)
+
+    @property
+    def clock(self) -> Clock:
+        return self.settings.clock
+
+    def form_key(self, name: str) -> str:
+        """The key of a form that starts afresh after this visitor saves, and not when somebody else does."""
+        return f"{name}-{self.params['project']}-{self.site_id}-{self.saves}"
+
+    def settings_key(self, name: str) -> str:
+        """The key of a form that shows the settings, and starts afresh when they change."""
+        return f"{self.form_key(name)}-{hash(self.settings.model_dump_json())}"
+
+    def assessment(self, site: str | None = None) -> Assessment:
+        """The working behind a site's results. It is shared between visitors and must not be changed."""
+        return self.project._assessment(site or self.site_id)
+
+    def monitoring(self, site: str | None = None) -> MonitoringAssessment:
+        """The same for its monitoring."""
+        return self.project._watch(site or self.site_id)

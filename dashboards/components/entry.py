@@ -1,0 +1,228 @@
+"""Forms for typing in a record of any kind.
+
+What is typed goes in as a small file, through the same importer and into the same history as any other.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from dashboards.components import shared, ui
+from dashboards.components.context import PageContext
+from data.export.excel import TextTable, to_csv
+from data.importing.drafts import as_written
+from monitoring.rules import RULES as MONITORING_RULES
+from pilebook import FileReport, Finding, ImportRefusal, Upload
+from schemas.records.columns import Column, Kind
+from schemas.results.findings import subject_text
+from schemas.wording.text import Text, listing
+from schemas.wording.words import WORDS
+
+
+def _ask(page: PageContext, file: Upload, options: dict[str, Any], report: FileReport) -> None:
+    """Send what was typed to the supervisor, unless that has just been done."""
+    try:
+        report = report if report.request else page.project.import_files(file, **options)[0]
+    except ImportRefusal as refusal:
+        report = refusal.reports[0]
+    ui.notice(ui.AMBER, *(problem.text(page.lang) for problem in report.problems))
+
+
+def _raised(page: PageContext, report: FileReport) -> list[Finding]:
+    """The failures of what was typed, and the doubts about monitoring that it adds."""
+    findings = report.findings or ()
+    asked = [finding for finding in findings if finding.shown_as == "doubt" and finding.rule in MONITORING_RULES]
+    known = (
+        {(f.rule, f.subject, f.breaches) for f in (*page.monitoring().doubts, *page.monitoring().breaches)}
+        if asked
+        else set()
+    )
+    added = [finding for finding in asked if (finding.rule, finding.subject, finding.breaches) not in known]
+    return [finding for finding in findings if finding.shown_as == "fail"] + added
+
+
+def _confirmed(page: PageContext, file: Upload, questions: Sequence[str]) -> bool:
+    """Shows the questions, and whether their box was ticked for these very values. A double click cannot tick it."""
+    lead = page.tr(
+        "Not saved yet. Check what you typed; if it is right, tick the box below and press Save again.",
+        "尚未保存。请核对录入的内容；确认无误后，勾选下方的“已核对”再点“保存”。",
+    )
+    ui.notice(ui.RED, lead, ui.bullets(questions[:10]))
+    return st.checkbox(
+        page.tr("I have checked it", "已核对，内容无误"), key=page.form_key(f"checked-{hash(file.content)}")
+    )
+
+
+def save(
+    page: PageContext,
+    kind: Kind,
+    rows: list[dict[str, str]],
+    reason: str = "",
+    *,
+    questions_about: Callable[[pd.DataFrame], Iterable[Text]] = lambda _: (),
+) -> None:
+    """Stores what was typed into a form.
+
+    A failure or an alarm leaves its mark even if corrected, so it must be confirmed first. So must a doubtful date or
+    height, and whatever `questions_about` asks of the rows as they were read.
+    """
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    file = Upload(
+        f"{kind.label(page.lang)} {page.clock.today()}.csv",
+        to_csv(TextTable("", names, [[row.get(n, "") for n in names] for row in rows])),
+    )
+    options: dict[str, Any] = {"kind": kind.name, "site": page.site_id, "revise": reason.strip() or None}
+    try:
+        report = page.project.import_files(file, dry_run=True, **options)[0]
+        if not report.added + report.revised + report.filled:
+            notes = (shared.without_flags(note)(page.lang) for note in report.notes)
+            ui.notice(
+                ui.BLUE,
+                page.tr("That is already on record, so nothing was saved.", "与已保存的内容相同，未作任何更改。"),
+                ui.bullets(notes),
+            )
+            return
+        questions = [f"{subject_text(f.subject)}: {f.message(page.lang)}" for f in _raised(page, report)]
+        read = (sheet.rows for sheet in report.sheets if sheet.rows is not None)
+        questions += [text(page.lang) for table in read for text in questions_about(table)]
+        if questions and not _confirmed(page, file, questions):
+            return
+        page.project.import_files(file, **options)
+    except ImportRefusal as refusal:
+        problems = refusal.reports[0].problems
+        if refusal.reports[0].needs_approval:
+            _ask(page, file, options, refusal.reports[0])
+            return
+        labels = [kind[p.field].label(page.lang) + ": " if p.field else "" for p in problems]
+        lines = dict.fromkeys(
+            a + shared.without_flags(p.text)(page.lang) for a, p in zip(labels, problems, strict=True)
+        )
+        ui.notice(ui.RED, page.tr("Not saved.", "未保存。"), ui.bullets(lines))
+        return
+    ui.flash(ui.GREEN, page.tr("Saved.", "已保存。"))
+    for note in report.notes:
+        ui.flash(ui.AMBER, shared.without_flags(note)(page.lang))
+    st.rerun()
+
+
+def box(
+    page: PageContext,
+    column: Column,
+    value: object = None,
+    offered: Sequence[str] = (),
+    needed: bool = False,
+    key: str | None = None,
+    *,
+    fixed: bool = False,
+) -> str:
+    """The input for one column, and what it says as text. One that is `fixed` only shows its value."""
+    label, note = column.heading(page.lang) + " \\*" * needed, column.note(page.lang) if column.note else None
+    options = {name: text(page.lang) for name, (text, _) in column.choices.items()} | {name: name for name in offered}
+    if column.type == "yes_no":
+        options, value = (
+            {name: WORDS[name](page.lang) for name in ("yes", "no")},
+            None if value is None else "yes" if value else "no",
+        )
+    if options:
+        options |= {"": page.tr("(blank)", "（空）")} if value in options and not needed else {}
+        place = list(options).index(str(value)) if value in options else None
+        return (
+            st.selectbox(
+                label,
+                list(options),
+                place,
+                options.__getitem__,
+                help=note,
+                placeholder=page.tr("Choose", "请选择"),
+                key=key,
+                disabled=fixed,
+            )
+            or ""
+        )
+    return st.text_input(
+        label, "" if value is None else str(value).removesuffix(" 00:00:00"), help=note, key=key, disabled=fixed
+    ).strip()
+
+
+def form(
+    page: PageContext, kind: Kind, key: str, held: Mapping[str, Any], *, leave_out: Sequence[str] = (), needed: Sequence[str] = (),
+    offered: Mapping[str, Sequence[str]] | None = None, lines: Sequence[str] = (), stored: bool = False,
+) -> None:  # fmt: skip
+    """A box for each column. The columns in `lines` are typed or pasted together, one record to a line.
+
+    Where `held` is a `stored` record, blanking one of its boxes clears that value.
+    """
+    if not shared.allowed(page, f"import.{kind.name}"):
+        return
+    row, needed = {}, [name for name in (*kind.required, *needed) if name not in lines]
+    with st.form(key, enter_to_submit=False):
+        for number, column in enumerate(c for c in kind.columns[1:] if c.name not in (*leave_out, *lines)):
+            if number % 3 == 0:
+                slots = st.columns(3)
+            with slots[number % 3]:
+                row[column.name] = box(
+                    page,
+                    column,
+                    held.get(column.name),
+                    (offered or {}).get(column.name, ()),
+                    column.name in needed,
+                    fixed=stored and column.name in kind.key,
+                )
+        headings = listing(kind[name].heading for name in lines)
+        typed = (
+            st.text_area(
+                page.tr(
+                    "One to a line, or pasted from Excel: {names}",
+                    "每行一条（可从 Excel 粘贴）：{names}",
+                    names=headings,
+                ),
+                height=220,
+            )
+            if lines
+            else ""
+        )
+        reason = st.text_input(page.tr("Reason, if this changes what is stored", "更正原因（改变已保存的内容时填写）"))
+        if st.form_submit_button(page.tr("Save", "保存"), type="primary"):
+            cells = [re.split(r"[\s，;；]+", line.strip()) for line in typed.splitlines() if line.strip()]
+            if blank := [kind[name].label for name in needed if not row[name]]:
+                ui.notice(ui.RED, page.tr("Fill in: {names}.", "请填写：{names}。", names=listing(blank)))
+            elif lines and {len(line) for line in cells} != {len(lines)}:
+                ui.notice(
+                    ui.RED,
+                    page.tr(
+                        "Each line needs {n} values with spaces between: {names}.",
+                        "每行须有 {n} 个以空格分隔的数值：{names}。",
+                        n=len(lines),
+                        names=headings,
+                    ),
+                )
+            else:
+                row |= {name: "(clear)" for name in kind.values if stored and name in held and row.get(name) == ""}
+                save(page, kind, [row | dict(zip(lines, line, strict=True)) for line in cells] or [row], reason)
+
+
+def correction(page: PageContext, kind: Kind, rows: pd.DataFrame) -> None:
+    """A folded form for correcting one of these stored records."""
+    if rows.empty or not page.project.may(f"import.{kind.name}"):
+        return
+    key = page.form_key(f"correct-{kind.name}")
+    fold = st.expander(page.tr("Correct: {kind}", "更正{kind}", kind=kind.label), key=key, on_change="rerun")
+    if not fold.open:
+        return
+    with fold:
+        names = [" · ".join(map(as_written, values)) for values in rows[list(kind.key)].itertuples(index=False)]
+        place = len(rows) - 1
+        if len(rows) > 1:
+            place = st.selectbox(
+                page.tr("Which record", "要更正的记录"), range(len(rows)), place, names.__getitem__, key=f"{key}-which"
+            )
+        ui.quiet(
+            page.tr(
+                "Emptying a box clears its value. Both versions are kept.", "清空某一栏即清除该数值；新旧内容都会保留。"
+            )
+        )
+        held = {str(name): value for name, value in rows.iloc[place].dropna().items()}
+        form(page, kind, f"{key}-{names[place]}", held, stored=True)

@@ -1,0 +1,1 @@
+"""Tests, the verdict, quality problems and the handover file."""

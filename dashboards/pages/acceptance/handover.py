@@ -1,0 +1,237 @@
+"""What is missing from the file?"""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from dashboards.components import shared, ui
+from dashboards.components.context import PageContext
+from pilebook import Handover, Upload
+from pilebook_reports.handover.checklist import ENTRIES, SORTS
+from pilebook_reports.tables.quality import clauses_table
+from pilebook_reports.tables.results import CAN_SIGN, documents_table, dossier_text
+from pilebook_reports.tables.team import signoffs_table
+from schemas.results.accounts import ROLES, SIGNING
+from schemas.wording.text import listing
+
+
+def _attach(page: PageContext, listed: Handover) -> None:
+    ui.heading(page.tr("Attach documents", "添加附件"))
+    if not shared.allowed(page, "attach"):
+        return
+    first = next(
+        (d.item for d in listed.documents if d.status in ("missing", "partial") and ENTRIES[d.item].wanted), 10
+    )
+    with st.form(page.form_key("attach")):
+        item = st.selectbox(
+            page.tr("Item", "资料类别"),
+            list(ENTRIES),
+            index=first - 1,
+            format_func=lambda n: f"{n}. {ENTRIES[n].title(page.lang)}",
+        )
+        files = st.file_uploader(page.tr("Files", "文件"), accept_multiple_files=True)
+        first_slot, second_slot, third_slot = st.columns(3)
+        party = first_slot.text_input(page.tr("Author party", "责任者"))
+        dated = second_slot.text_input(page.tr("Their date", "文件日期"), placeholder="2026-03-15")
+        if page.account:
+            checker = page.account.name * third_slot.checkbox(
+                page.tr("I have checked the contents", "本人已核查其内容")
+            )
+        else:
+            checker = third_slot.text_input(page.tr("Contents checked by, if anyone", "核查人（选填）"))
+        sorts: list[Any] = st.multiselect(
+            page.tr("For item 3: they include", "第 3 项须注明：文件中含有"),
+            list(SORTS),
+            format_func=lambda sort: SORTS[sort](page.lang),
+            placeholder=page.tr("Choose", "请选择"),
+        )
+        if st.form_submit_button(page.tr("Attach", "添加"), type="primary"):
+            if not files:
+                ui.notice(ui.RED, page.tr("Choose at least one file.", "请至少选择一个文件。"))
+                return
+            with ui.refusals(page):
+                uploads = [Upload(file.name, file.getvalue()) for file in files]
+                about: dict[str, Any] = {
+                    "checked_by": checker.strip() or None,
+                    "party": party.strip() or None,
+                    "dated": dated.strip() or None,
+                }
+                added = {
+                    name
+                    for sort in sorts or [None]
+                    for name in page.project.attach(*uploads, item=item, site=page.site_id, sort=sort, **about)
+                }
+                ui.flash(ui.GREEN, page.tr("Files added: {n}.", "新增附件 {n} 个。", n=len(added)))
+                st.rerun()
+
+
+def _on_file(page: PageContext, listed: Handover) -> None:
+    files = {file.change: file for document in listed.documents for file in document.attachments}
+    if not files:
+        return
+    ui.heading(
+        page.tr("Documents on file", "已有附件"),
+        page.tr(
+            "To withdraw one, undo it under Approvals and history.",
+            "如需撤回附件，请在“审批与历史”页撤销。",
+        ),
+    )
+    file = files[
+        st.selectbox(
+            page.tr("Document", "附件"), list(files), format_func=lambda n: f"{files[n].item}. {files[n].file}"
+        )
+    ]
+    ui.download(
+        page.tr("Download it", "下载该附件"),
+        lambda: page.project.original(file.change).content,
+        file.file,
+        "attachment",
+        "application/octet-stream",
+    )
+
+
+def _dossier(page: PageContext, listed: Handover) -> None:
+    key, slot = (
+        f"dossier-{page.params['project']}-{page.site_id}",
+        st.container(horizontal=True, vertical_alignment="center"),
+    )
+    label = (
+        page.tr("Build the dossier", "生成验收资料包")
+        if listed.ready
+        else page.tr("Build a draft dossier", "生成验收资料包（草稿）")
+    )
+    if shared.allowed(page, "dossier") and slot.button(label, type="primary", icon=":material/folder_zip:"):
+        bar = st.progress(0.0)
+
+        def progress(done: int, total: int, _: str) -> None:
+            bar.progress(done / total, f"{done} / {total}")
+
+        with ui.refusals(page), tempfile.TemporaryDirectory() as scratch:
+            out = Path(scratch) / "dossier.zip"
+            issued = page.project.issue_dossier(out, page.site_id, lang=page.lang, progress=progress)
+            st.session_state["dossier"] = key, issued.dossier, out.read_bytes()
+            st.rerun()
+    held, dossier, content = st.session_state.get("dossier", (None, None, b""))
+    if listed.dossier:
+        ui.notice(ui.AMBER if listed.dossier.stale else ui.BLUE, dossier_text(listed.dossier)(page.lang))
+        if (held, dossier) == (key, listed.dossier):
+            with slot:
+                name = page.tr("Dossier {site}.zip", "验收资料 {site}.zip", site=listed.site)
+                ui.download(
+                    page.tr("Download the dossier", "下载验收资料包"),
+                    lambda: content,
+                    name,
+                    "dossier-zip",
+                    "application/zip",
+                    primary=True,
+                )
+
+
+def _signoffs(page: PageContext, listed: Handover, head: str) -> None:
+    # A sign-off is given on what the page showed before the button was pressed.
+    seen = st.session_state.get(key := f"seen-{page.params['project']}-{page.site_id}", head)
+    st.session_state[key] = head
+    if not (listed.ready or listed.signoffs):
+        return
+    done = {signoff.party for signoff in listed.signoffs if not signoff.stale}
+    waiting = [party for party in SIGNING if party not in done]
+    state = page.tr("Still to sign: {names}.", "尚待签认：{names}。", names=listing(ROLES[party] for party in waiting))
+    ui.heading(
+        page.tr("Sign-offs", "各方签认"),
+        state if waiting else page.tr("All four parties have signed.", "四方均已签认。"),
+    )
+    if listed.signoffs:
+        cells = {1: lambda number: ui.badge(page, "stale" if listed.signoffs[number].stale else "signed")}
+        ui.table(page, signoffs_table(listed.signoffs, page.lang), "signoffs", cells=cells)
+    if (
+        not listed.ready
+        or not waiting
+        or (page.account and page.account.role in done)
+        or not shared.allowed(page, "sign")
+    ):
+        return
+    with st.form(page.form_key("sign"), enter_to_submit=False):
+        first, second, third = st.columns(3)
+        offered = [page.account.role] if page.account else waiting
+        party = first.selectbox(page.tr("Party", "签认方"), offered, format_func=lambda role: ROLES[role](page.lang))
+        with second:
+            person = shared.person(page, page.tr("Signed by", "签认人"))
+        note = third.text_input(page.tr("Note", "备注"))
+        ui.quiet(page.tr("You sign the records as they stand at {head}", "所签认的记录状态：{head}", head=head))
+        if st.form_submit_button(page.tr("Sign off", "签认"), type="primary"):
+            with ui.refusals(page):
+                page.project.sign(page.site_id, head=seen, party=party, by=person, note=note.strip())
+                st.rerun()
+
+
+def _confirmations(page: PageContext) -> None:
+    clauses = page.project.clauses(page.site_id)
+    ui.heading(
+        page.tr("Clauses that a person confirms", "须人工确认的条文"),
+        page.tr(
+            "No record can show these. Each must be confirmed before signing.",
+            "这些条文无法由记录判定，签认前须逐条确认。",
+        ),
+    )
+    if len(waiting := [clause for clause in clauses if not clause.confirmation]) < len(clauses):
+        ui.table(
+            page, clauses_table((clause for clause in clauses if clause.confirmation), page.lang), "clauses", size=5
+        )
+    if waiting and shared.allowed(page, "confirm"):
+        with st.form(page.form_key("confirm"), enter_to_submit=False):
+            ticked = [
+                clause.clause for clause in waiting if st.checkbox(f"**{clause.clause}** {clause.statement(page.lang)}")
+            ]
+            left, right = st.columns(2)
+            with left:
+                person = shared.person(page, page.tr("Confirmed by", "确认人"))
+            note = right.text_input(page.tr("What it rests on", "确认依据"))
+            if st.form_submit_button(page.tr("Confirm those ticked", "确认所勾选的条文")):
+                with ui.refusals(page):
+                    page.project.confirm(ticked, by=person, note=note.strip(), site=page.site_id)
+                    st.rerun()
+
+
+def show(page: PageContext) -> None:
+    shared.site_title(page, page.tr("Handover", "验收资料"))
+    head, listed = page.project.head, page.project.handover(page.site_id)
+    ui.show(shared.gates(page, listed.site))
+    lacking = sum(document.status in ("missing", "partial") for document in listed.documents)
+    if listed.ready:
+        ui.notice(ui.GREEN, CAN_SIGN(page.lang))
+    else:
+        unaccepted = (
+            ui.link(page.url("acceptance"), page.tr("The site is not accepted.", "质量验收尚未合格。"))
+            if listed.verdict != "accepted"
+            else ""
+        )
+        ui.notice(
+            ui.AMBER,
+            page.tr("Do not sign yet. ", "暂不能签认："),
+            page.tr("Items not complete: {n} of 10. ", "10 项资料中有 {n} 项不齐全。", n=lacking) * bool(lacking),
+            page.tr("Clauses to confirm: {n}. ", "有 {n} 条条文待确认。", n=len(listed.unconfirmed))
+            * bool(listed.unconfirmed),
+            unaccepted,
+        )
+    _signoffs(page, listed, head)
+    _dossier(page, listed)
+    table = documents_table(page.assessment().acceptance, listed, [], page.lang)
+    ui.table(
+        page,
+        table,
+        "documents",
+        columns=(0, 1, 2, 5, 3, 4),
+        cells={2: lambda number: ui.badge(page, listed.documents[number].status)},
+    )
+    name = page.tr("Handover list {site}.xlsx", "验收资料清单 {site}.xlsx", site=listed.site)
+    ui.download(
+        page.tr("Download the list with its results", "下载资料清单（含验收结果）"),
+        lambda: page.project.handover_workbook(page.site_id, lang=page.lang),
+        name,
+        "list",
+    )
+    _attach(page, listed)
+    _on_file(page, listed)
+    _confirmations(page)

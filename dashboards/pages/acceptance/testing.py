@@ -1,0 +1,172 @@
+"""Which piles are to be tested, and what did the tests show?"""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboards.charts import common
+from dashboards.charts import pile as pile_charts
+from dashboards.components import entry, shared, ui
+from dashboards.components.context import PageContext
+from pilebook_reports.tables import quality
+from qc.field_tests.load_curves import curves
+from schemas.records.construction_kinds import CUSHION, DPT, INSPECTIONS, LOAD_CURVES, LOAD_TESTS, PILES
+
+_MOST_CURVES = 8
+
+
+def _plan(page: PageContext) -> None:
+    assessment = page.assessment()
+    if not assessment.piles.built.any():
+        ui.notice(ui.BLUE, ui.link(page.url("upload"), page.tr("Upload a rig log first.", "请先上传施工记录。")))
+        return
+    unfinished = assessment.acceptance.built < assessment.acceptance.piles
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        seed = st.number_input(page.tr("Seed", "随机种子"), 0, 999_999_999, 0, width=180)
+        so_far = unfinished and st.checkbox(
+            page.tr("Only the share of the piles built yet", "只按已施工的桩数抽取"), True
+        )
+    plan = page.project.sample(page.site_id, seed=seed, so_far=so_far)
+    if plan.unissued:
+        ui.notice(
+            ui.AMBER,
+            page.tr(
+                "Picks not yet issued: {n}. Once issued they stay, and a swapped pile shows.",
+                "有 {n} 个抽检点尚未下达。下达后不再改变，换桩会给出提示。",
+                n=len(plan.unissued),
+            ),
+        )
+        if shared.allowed(page, "sample") and st.button(page.tr("Issue the plan", "下达抽检计划"), type="primary"):
+            page.project.sample(page.site_id, seed=seed, so_far=so_far, issue=True)
+            st.rerun()
+    else:
+        ui.notice(ui.GREEN, page.tr("The plan is issued.", "抽检计划已下达。"))
+    sheet, summary = quality.plan_tables(plan, assessment, page.lang)
+    ui.table(page, summary, "summary", columns=range(6))
+    if swapped := [finding for finding in assessment.findings if finding.rule == "sample.swapped"]:
+        shared.findings_table(page, swapped, "swapped")
+    ui.heading(page.tr("Piles to test", "抽检桩位表"))
+    names = [pick.pile for item in plan.items for pick in item.picks]
+    ui.table(
+        page,
+        sheet,
+        "picks",
+        columns=range(10),
+        cells={1: lambda n: ui.link(page.url("pile", pile=names[n]), names[n])},
+        size=12,
+    )
+    ui.download(page.tr("The sheet to take on site", "下载现场抽检表"), partial(page.project.sample_workbook, plan, lang=page.lang),
+                page.tr("Sampling plan {site}.xlsx", "抽检计划 {site}.xlsx", site=plan.site), "plan", primary=True)  # fmt: skip
+
+
+def _results(page: PageContext, name: str, pile: str | None = None) -> None:
+    for item in (item for item in page.assessment().items if item.item == name):
+        if results := [(item, result) for result in item.all_results if pile in (None, result.subject)]:
+            shared.results_table(page, results, name)
+        if item.mean and not pile:
+            ui.quiet(
+                page.tr(
+                    "Mean {mean} {unit}. Each test must still pass by itself.",
+                    "平均值 {mean} {unit}；每次试验仍须各自合格。",
+                    mean=f"{item.mean:.1f}",
+                    unit=item.unit,
+                )
+            )
+
+
+def _loads(page: PageContext) -> None:
+    kinds = {name: label(page.lang) for name, (label, _) in reversed(list(LOAD_TESTS["type"].choices.items()))}
+    piles = page.assessment().piles
+    kind = ui.chosen(
+        page.tr("Test type", "试验类型"),
+        dict(sorted(kinds.items(), key=lambda each: not piles.once(curves, each[0]))),
+        "type",
+    )
+    if found := piles.once(curves, kind):
+        names = list(dict.fromkeys(curve.pile for curve in found))
+        if len(names) > _MOST_CURVES:
+            names = st.multiselect(
+                page.tr("Piles", "桩位"),
+                names,
+                names[-_MOST_CURVES:],
+                placeholder=page.tr("Choose one or more", "可多选"),
+            )
+        if shown := [curve for curve in found if curve.pile in names]:
+            for required, alike in quality.by_requirement(page.assessment(), shown).items():
+                figure = pile_charts.load_curves(page, alike, required)
+                st.plotly_chart(figure, config=common.CONFIG, key=f"curves-{required}")
+            ui.quiet(
+                page.tr(
+                    "A star marks the characteristic value, and a dotted line the unloading.",
+                    "星号为承载力特征值，虚线为卸载。",
+                )
+            )
+    else:
+        ui.notice(
+            ui.BLUE,
+            page.tr("No curves of this type yet. ", "尚无此类试验曲线。"),
+            ui.link(page.url("upload"), page.tr("Upload them.", "请上传。")),
+        )
+    _results(page, f"{kind}_capacity")
+
+
+def _probes(page: PageContext) -> None:
+    increments = page.assessment().records["dpt"]
+    if increments.empty:
+        ui.notice(
+            ui.BLUE,
+            page.tr("No probes yet. ", "尚无动力触探记录。"),
+            ui.link(page.url("upload"), page.tr("Upload them.", "请上传。")),
+        )
+        return
+    failed = [result.subject for item, result in page.assessment().failed_tests if item == "density"]
+    name = ui.chosen(
+        page.tr("Pile", "桩位编号"), {name: name for name in (*failed, *increments["pile"].unique())}, "pile"
+    )
+    st.plotly_chart(pile_charts.probe(page, increments[increments["pile"] == name]), config=common.CONFIG)
+    _results(page, "density", name)
+
+
+def _enter(page: PageContext) -> None:
+    rod = ("rod_length_m",) if page.site.density.rod_corrected else ()
+    forms = {
+        "inspections": (INSPECTIONS.label(page.lang), INSPECTIONS, ()),
+        "dpt": (DPT.label(page.lang), DPT, ("depth_m", "blows", *rod)),
+        "load_tests": (LOAD_TESTS.label(page.lang), LOAD_TESTS, ()),
+        "pile": (
+            page.tr("Load curve of a single pile", "单桩静载试验曲线"),
+            LOAD_CURVES,
+            ("step", "load_kn", "settlement_mm"),
+        ),
+        "composite": (
+            page.tr("Load curve of composite ground", "复合地基静载试验曲线"),
+            LOAD_CURVES,
+            ("step", "load_kpa", "settlement_mm"),
+        ),
+        "cushion": (CUSHION.label(page.lang), CUSHION, ()),
+        "piles": (page.tr("A replacement, trial or cancelled pile", "补桩、试桩或取消的桩"), PILES, ()),
+    }
+    name = ui.chosen(page.tr("What to enter", "录入内容"), {name: form[0] for name, form in forms.items()}, "kind")
+    _, kind, lines = forms[name]
+    unused = ("load_kn", "load_kpa", "rod_length_m", "penetration_mm") if lines else ()
+    entry.form(
+        page,
+        kind,
+        page.form_key(f"enter-{name}"),
+        {"date": page.clock.today(), "type": name},
+        leave_out=unused,
+        lines=lines,
+    )
+    if kind is CUSHION:
+        entry.correction(page, kind, page.assessment().records[kind.name])
+
+
+def show(page: PageContext) -> None:
+    shared.site_title(page, page.tr("Tests", "检测"))
+    parts = {
+        "plan": (page.tr("Sampling plan", "抽检计划"), partial(_plan, page)),
+        "loads": (page.tr("Load tests", "静载试验"), partial(_loads, page)),
+        "probes": (page.tr("Probes", "动力触探"), partial(_probes, page)),
+        "enter": (page.tr("Enter", "录入"), partial(_enter, page)),
+    }
+    ui.sections(page, parts)

@@ -1,0 +1,1 @@
+"""Settings, accounts, backups and the history."""

@@ -1,0 +1,245 @@
+"""Sites, their schedules and limits, and the project's own settings."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+import tomli_w
+
+from dashboards.components import shared, time_zone, ui
+from dashboards.components.context import PageContext
+from dashboards.pages.administration import backup, people
+from dashboards.pages.administration.site_form import fields, site_fields, zone_fields
+from pilebook import Refusal, Text, Upload
+from pilebook_reports.tables.results import table_of
+from qc.engine.limits import describe
+from qc.engine.piles import PileGroupDesign
+from schemas.records.kinds import KINDS
+from schemas.settings.project import Settings
+
+_NO_DATUM = Text(
+    "Say where crews measure depth from. Without it a short pile could pass.",
+    "请选择深度起算面，否则短桩可能被误判为合格。",
+)
+
+
+def _store(page: PageContext, site: dict[str, Any], place: int | None, reason: str = "") -> None:
+    """Put a site at its `place` in the settings, or add it."""
+    raw = page.settings.to_dict()
+    sites = raw.setdefault("sites", [])
+    sites[slice(len(sites), None) if place is None else slice(place, place + 1)] = [site]
+    shared.save_settings(page, raw, reason)
+
+
+def _site_form(page: PageContext, place: int | None) -> None:
+    held = {} if place is None else page.settings.to_dict()["sites"][place]
+    key = page.settings_key(f"site-{place}")
+    with st.form(key, enter_to_submit=False):
+        site = site_fields(page, held, key)
+        reason = st.text_input(page.tr("Reason for the change", "修改原因")) if held else ""
+        if st.form_submit_button(
+            page.tr("Save the site", "保存工点"), type="primary", disabled=not shared.allowed(page, "propose")
+        ):
+            with ui.refusals(page):
+                if "depth_datum" not in site:
+                    raise Refusal(_NO_DATUM)
+                _store(page, site, place, reason)
+                if place is None:
+                    page.go("overview", site=page.project.settings.sites[-1].id)
+                st.rerun()
+
+
+def _zones(page: PageContext, place: int) -> None:
+    site = page.settings.to_dict()["sites"][place]
+    zones = site.get("zones", [])
+    ui.quiet(page.tr("A zone has its own design or soil. Fill in only what differs from the site, and name the zone in the schedule.",
+               "分区可有自己的设计参数或土类。只填与工点不同的项，并在桩位表的“分区”列注明。"))  # fmt: skip
+    chosen = st.selectbox(
+        page.tr("Zone", "分区"),
+        range(len(zones) + 1),
+        format_func=lambda n: zones[n]["id"] if n < len(zones) else page.tr("A new zone", "新增分区"),
+    )
+    key = page.settings_key(f"zone-{chosen}")
+    with st.form(key, enter_to_submit=False):
+        zone = zone_fields(page, zones[chosen] if chosen < len(zones) else {}, key)
+        reason = st.text_input(page.tr("Reason for the change", "修改原因"))
+        if st.form_submit_button(
+            page.tr("Save the zone", "保存分区"), type="primary", disabled=not shared.allowed(page, "propose")
+        ):
+            with ui.refusals(page):
+                zones = [*zones[:chosen], zone, *zones[chosen + 1 :]]
+                # Once one zone is declared all must be, so the schedule's others join it with the site's own design.
+                used = page.assessment().records["piles"]["zone"].dropna().unique()
+                zones += [{"id": name} for name in used if name not in [each["id"].strip() for each in zones]]
+                _store(page, site | {"zones": zones}, place, reason)
+                st.rerun()
+
+
+def _schedule(page: PageContext) -> None:
+    if count := len(page.assessment().records["piles"]):
+        ui.notice(ui.BLUE, page.tr("The schedule has {n} piles. To add or cancel some, download it, edit it and upload it.",
+                             "桩位表已有 {n} 根桩。如需增补或取消，请下载修改后再上传。", n=f"{count:,}"))  # fmt: skip
+        ui.download(
+            KINDS["piles"].label(page.lang),
+            partial(page.project.export, "piles", page.site_id, lang=page.lang),
+            f"{page.site_id} piles.xlsx",
+            "schedule",
+        )
+        return
+    ui.quiet(page.tr("Lays out the site's pattern and names piles by row and place, as P012-05. If the crews use other names, ",
+               "按工点的布桩形式生成桩位，编号为“排号-序号”，如 P012-05。若现场另有编号，请"),
+             ui.link(page.url("upload"), page.tr("upload their schedule instead.", "直接上传桩位表。")))  # fmt: skip
+    if not shared.allowed(page, "import.piles"):
+        return
+    with st.form("layout"):
+        slots = st.columns(3)
+        left = slots[0].number_input(
+            page.tr("Width left of the centreline (m)", "中线左侧宽度（m）"), value=None, format="%g"
+        )
+        right = slots[1].number_input(
+            page.tr("Width right of the centreline (m)", "中线右侧宽度（m）"), value=None, format="%g"
+        )
+        prefix = slots[2].text_input(page.tr("Names start with", "编号前缀"), "P", max_chars=20)
+        ui.quiet(
+            page.tr(
+                "For coordinates, on a straight road only, give the centreline's start and bearing:",
+                "如需坐标（仅限直线段），请填写中线起点坐标和方位角：",
+            )
+        )
+        labels = (
+            page.tr("North X (m)", "北坐标 X（m）"),
+            page.tr("East Y (m)", "东坐标 Y（m）"),
+            page.tr("Bearing (°)", "方位角（°）"),
+        )
+        north, east, bearing = (
+            slot.number_input(label, value=None, format="%.4f")
+            for slot, label in zip(st.columns(3), labels, strict=True)
+        )
+        if st.form_submit_button(page.tr("Generate the schedule", "生成桩位表"), type="primary"):
+            origin = None if north is None or east is None or bearing is None else (north, east, bearing)
+            if left is None or right is None or (origin is None and (north, east, bearing) != (None,) * 3):
+                ui.notice(
+                    ui.RED,
+                    page.tr(
+                        "Give both widths, and all three of north, east and bearing or none.",
+                        "请填写左右宽度；坐标和方位角要么全填，要么都不填。",
+                    ),
+                )
+                return
+            with ui.refusals(page), st.spinner(page.tr("Laying out the piles…", "正在生成桩位……")):
+                report = page.project.generate_schedule(
+                    page.site_id, left_m=left, right_m=right, origin=origin, prefix=prefix
+                )
+                ui.flash(
+                    ui.GREEN, page.tr("The schedule now has {n} piles.", "已生成 {n} 根桩。", n=f"{report.added:,}")
+                )
+                page.go("piles")
+
+
+def _limits(page: PageContext) -> None:
+    site = page.site
+    if site.zones:
+        site = site.in_zone(
+            st.selectbox(
+                page.tr("Zone", "分区"),
+                [zone.id for zone in site.zones],
+                index=None,
+                placeholder=page.tr("The site's own", "工点通用"),
+            )
+        )
+    design = PileGroupDesign(site, site.pile.length_m)
+    rows = [
+        [r.title(page.lang), r.clause, describe(r.limits(design), r.unit)(page.lang), r.about(page.lang)]
+        for r in page.assessment().standard.limit_rules
+    ]
+    headings = (
+        Text("Check", "检查项目"),
+        Text("Clause", "条文"),
+        Text("Limit and its origin", "限值及依据"),
+        Text("How Pilebook reads the standard", "Pilebook 对规程的理解"),
+    )
+    ui.table(page, table_of(Text("Limits", "限值"), headings, rows, page.lang), "limits", size=20)
+
+
+def _from_file(page: PageContext) -> None:
+    if not shared.allowed(page, "propose"):
+        return
+    with st.form("toml"):
+        file = st.file_uploader(page.tr("Or load all settings from a TOML file", "也可从 TOML 文件载入全部设置"))
+        reason = (
+            st.text_input(page.tr("Reason for the change", "修改原因"), key="toml-reason")
+            if page.settings.sites
+            else ""
+        )
+        if st.form_submit_button(page.tr("Load the settings", "载入设置")) and file:
+            with ui.refusals(page):
+                shared.save_settings(page, Upload(file.name, file.getvalue()), reason)
+                page.go("settings", site="")
+
+
+def _project(page: PageContext) -> None:
+    with st.form("names"):
+        ui.quiet(page.tr("These names head the documents.", "以下名称用于各类报表的表头和签字栏。"))
+        held, key = page.settings.to_dict(), page.settings_key("project")
+        names = fields(
+            page, Settings, [name for name in Settings.model_fields if name not in ("sites", "time_zone")], held, key
+        )
+        if st.form_submit_button(page.tr("Save the names", "保存名称"), disabled=not shared.allowed(page, "propose")):
+            with ui.refusals(page):
+                shared.save_settings(page, names | {"sites": held.get("sites", [])})
+                st.rerun()
+    time_zone.form(page)
+    ui.heading(page.tr("This site's current records", "导出本工点的现有记录"))
+    with st.container(horizontal=True, gap="medium"):
+        for kind in KINDS.values():
+            label = kind.label(page.lang)
+            ui.download(
+                label,
+                partial(page.project.export, kind.name, page.site_id, lang=page.lang),
+                f"{page.site_id} {label}.xlsx",
+                f"export-{kind.name}",
+            )
+        ui.download(
+            page.tr("Settings", "设置文件"),
+            lambda: tomli_w.dumps(page.settings.to_dict()).encode(),
+            "project.toml",
+            "toml-out",
+            "application/toml",
+        )
+    _from_file(page)
+
+
+def _of_the_project(page: PageContext) -> dict[str, tuple[str, Callable[[], None]]]:
+    return {
+        "people": (page.tr("People", "账户"), partial(people.show, page)),
+        "backup": (page.tr("Backup", "备份"), partial(backup.show, page)),
+    }
+
+
+def first_site(page: PageContext) -> None:
+    """Stands in for every page until the project has a site."""
+    ui.title(
+        page.tr("Describe the first site", "填写第一个工点"),
+        page.tr("A site is the stretch that is sampled and accepted as one.", "工点是单独抽检、单独验收的路段。"),
+    )
+
+    def describe_site() -> None:
+        _site_form(page, None)
+        _from_file(page)
+
+    ui.sections(page, {"site": (page.tr("The first site", "第一个工点"), describe_site)} | _of_the_project(page))
+
+
+def show(page: PageContext) -> None:
+    ui.title(page.tr("Settings", "设置"), page.site.title)
+    place = page.settings.sites.index(page.site)
+    parts = {
+        "site": (page.tr("This site", "本工点"), partial(_site_form, page, place)),
+        "schedule": (page.tr("Schedule", "桩位表"), partial(_schedule, page)),
+        "zones": (page.tr("Zones", "分区"), partial(_zones, page, place)),
+        "limits": (page.tr("Limits", "限值"), partial(_limits, page)),
+        "add": (page.tr("Add a site", "新增工点"), partial(_site_form, page, None)),
+        "project": (page.tr("Project and export", "项目与导出"), partial(_project, page)),
+    }
+    ui.sections(page, parts | _of_the_project(page))

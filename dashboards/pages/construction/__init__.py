@@ -1,0 +1,1 @@
+"""The piles as built, and the checks made before building."""

@@ -1,0 +1,163 @@
+"""Are the materials, the sleeves, the tubes and the process fit to build with?"""
+
+from functools import partial
+
+import streamlit as st
+
+from dashboards.components import entry, shared, ui
+from dashboards.components.context import PageContext
+from pilebook_reports.tables import quality
+from pilebook_reports.tables.results import table_of
+from qc.rules import materials
+from schemas.records.columns import Kind
+from schemas.records.preparation_kinds import MATERIALS, SLEEVES, TUBES
+from schemas.settings.project import overlaid
+from schemas.wording.text import Text
+
+_FABRIC = ("mass_g_m2", "thickness_mm", "tear_n", "burst_n", "opening_mm", "permeability_cm_s")
+_STARTS = {"materials": ("material.", "record.stone"), "sleeves": ("sleeve.",), "tubes": ("tube.",)}
+
+
+def _users(page: PageContext, names: list[str]) -> None:
+    assessment = page.assessment()
+    ui.heading(page.tr("Piles built of a batch", "批次追溯"))
+    batch = ui.chosen(page.tr("Batch", "批号"), dict(zip(names, names, strict=True)), "batch")
+    used = assessment.table.iloc[materials.users(assessment.piles, batch)]
+    if used.empty:
+        ui.quiet(page.tr("No log names this batch.", "没有施工记录填写该批号。"))
+        return
+    rows = list(
+        zip(
+            used["pile"],
+            used["rig"].fillna(""),
+            used["built"].dt.date.astype(object).where(used["built"].notna(), None),
+            strict=True,
+        )
+    )
+    table = table_of(
+        Text("Piles of the batch", "该批次的桩"),
+        (Text("Pile", "桩位编号"), Text("Rig", "桩机"), Text("Built", "成桩日期")),
+        rows,
+        page.lang,
+    )
+    ui.table(page, table, "users", cells={0: lambda n: ui.link(page.url("pile", pile=rows[n][0]), rows[n][0])}, size=6)
+
+
+def _ledger(page: PageContext, kind: Kind) -> None:
+    assessment = page.assessment()
+    findings = [finding for finding in assessment.findings if finding.rule.startswith(_STARTS[kind.name])]
+    statuses = quality.ledger_statuses(assessment, kind.name)
+    if findings:
+        shared.findings_table(page, findings, "findings")
+    if statuses:
+        ui.table(
+            page,
+            quality.ledger_table(assessment, kind.name, page.lang),
+            "ledger",
+            cells={1: lambda number: ui.badge(page, statuses[number])},
+            size=10,
+        )
+    else:
+        ui.notice(
+            ui.BLUE,
+            page.tr("Nothing is on record. Type it in below, or ", "尚无记录。请在下方录入，或"),
+            ui.link(page.url("upload"), page.tr("upload a sheet.", "上传表格。")),
+        )
+    if kind is MATERIALS and statuses:
+        failed = [finding.subject for finding in findings if finding.status == "fail"]
+        _users(page, list(dict.fromkeys([*failed, *assessment.records["materials"]["batch"]])))
+    shared.remedy_form(page, findings)
+    entry.correction(page, kind, assessment.records[kind.name])
+    with st.expander(page.tr("Type in a record", "录入一条记录"), expanded=not statuses):
+        unused = _FABRIC if kind is MATERIALS and page.site.standard != "wrapped" else ()
+        entry.form(
+            page,
+            kind,
+            page.form_key(f"enter-{kind.name}"),
+            {"date": page.clock.today()},
+            leave_out=unused,
+        )
+
+
+def _confirm_ranges(page: PageContext) -> None:
+    trial = page.assessment().trial
+    if not shared.allowed(page, "approve"):
+        return
+    with st.form(page.settings_key("ranges")):
+        ui.quiet(page.tr("Once confirmed, these govern every log of the site. Widen or narrow them first if the trial report does.",
+                   "确认后，本工点的全部施工记录均按此判定。如试桩报告另有规定，请先修改。"))  # fmt: skip
+        ranges = {}
+        for name, proposed in trial.proposal.items():
+            (left, right), label = st.columns(2), quality.RANGES[name](page.lang)
+            low, high = map(float, getattr(page.site.process, name) or proposed)
+            ranges[name] = (
+                left.number_input(label + page.tr(", low", "下限"), value=low, format="%g"),
+                right.number_input(label + page.tr(", high", "上限"), value=high, format="%g"),
+            )
+        person = shared.person(page, page.tr("Confirmed by", "确认人"), "")
+        reason = st.text_input(page.tr("Reason, if they remove failures", "原因（会使不合格项消失时填写）")).strip()
+        if st.form_submit_button(page.tr("Confirm the ranges", "确认工艺参数"), type="primary"):
+            with ui.refusals(page):
+                raw, place = page.settings.to_dict(), page.settings.sites.index(page.site)
+                raw["sites"][place] = overlaid(raw["sites"][place], {"process": ranges})
+                shared.need_reason(page, raw, reason)
+                page.project.confirm_ranges(page.site_id, by=person, ranges=ranges, reason=reason or None)
+                ui.flash(ui.GREEN, page.tr("The ranges now govern the logs.", "工艺参数已生效。"))
+                st.rerun()
+
+
+def _trial(page: PageContext) -> None:
+    assessment, process = page.assessment(), page.site.process
+    trial = assessment.trial
+    ui.notice(ui.GREEN if trial.passed else ui.AMBER, quality.trial_answer(trial)(page.lang))
+    if findings := [finding for finding in assessment.findings if finding.rule == "trial.first"]:
+        shared.findings_table(page, findings, "findings")
+        shared.remedy_form(page, findings)
+    if not trial.piles:
+        ui.quiet(page.tr("Give them the status “Trial” in the schedule. If the trial was at another site, name it under ", "在桩位表中把试桩的状态填为“试桩”。若试桩在其他工点进行，请在"),
+                 ui.link(page.url("settings"), page.tr("Settings.", "“设置”中注明。")))  # fmt: skip
+        return
+    cells = {
+        0: lambda n: ui.link(page.url("pile", site=trial.site, pile=trial.piles[n].pile), trial.piles[n].pile),
+        1: lambda n: ui.badge(page, quality.trial_status(trial.piles[n])),
+    }
+    ui.table(page, quality.trial_table(trial, page.lang), "trial", cells=cells)
+    by = (
+        page.tr("Confirmed by {name}.", "确认人：{name}。", name=process.confirmed_by)
+        if process.confirmed_by
+        else page.tr("Not confirmed yet.", "尚未确认。")
+    )
+    ui.heading(page.tr("Process ranges", "工艺参数"), by)
+    ui.table(page, quality.ranges_table(trial, process, page.lang), "ranges")
+    if trial.passed:
+        with st.expander(page.tr("Confirm the ranges", "确认工艺参数"), expanded=not process.confirmed_by):
+            _confirm_ranges(page)
+
+
+def show(page: PageContext) -> None:
+    shared.site_title(page, page.tr("Materials and trial", "材料与试桩"))
+    lacks = [
+        lack(page.lang) for document in page.project.handover(page.site_id).documents[2:4] for lack in document.lacks
+    ]
+    if lacks:
+        ui.notice(
+            ui.AMBER,
+            page.tr("Still needed for items 3 and 4 of the handover file:", "验收资料第 3、4 项尚缺："),
+            ui.bullets(lacks),
+        )
+    else:
+        ui.notice(
+            ui.GREEN,
+            page.tr(
+                "The records of materials, sleeves, tubes and the trial are complete.",
+                "原材料、套筒、桩管和试桩的资料齐全。",
+            ),
+        )
+    judged = {rule.kind for rule in page.assessment().standard.row_rules}
+    names = {
+        MATERIALS: page.tr("Materials", "原材料"),
+        SLEEVES: page.tr("Sleeves", "套筒"),
+        TUBES: page.tr("Tubes", "桩管"),
+    }
+    ledgers = {kind.name: (name, partial(_ledger, page, kind)) for kind, name in names.items() if kind.name in judged}
+    ui.sections(page, {**ledgers, "trial": (page.tr("Trial piles", "试桩"), partial(_trial, page))})

@@ -1,0 +1,1 @@
+"""The design recalculation and the stand-alone calculations."""

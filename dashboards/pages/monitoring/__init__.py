@@ -1,0 +1,1 @@
+"""Monitoring during filling, and its alerts."""

@@ -1,0 +1,1 @@
+"""Uploading files, and answering the doubts that they raise."""

@@ -1,0 +1,201 @@
+"""Is today's log all right? Files are read and judged before anything is saved."""
+
+import re
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboards.components import shared, ui
+from dashboards.components.context import PageContext
+from dashboards.pages.administration import history
+from dashboards.pages.uploads import file_report
+from pilebook import FileReport, ImportRefusal, Upload, template
+from pilebook_reports.tables.imports import outcome
+from schemas.records.kinds import KINDS
+
+_AT_ONCE = 4
+
+
+def _run(page: PageContext, files: list[Upload], **options: Any) -> list[FileReport]:
+    try:
+        return page.project.import_files(*files, **options)
+    except ImportRefusal as refusal:
+        return refusal.reports
+
+
+def _preview(page: PageContext, files: list[Upload], batch: str, options: dict[str, Any]) -> list[FileReport]:
+    stamp = repr((page.project.head, batch, options))
+    if st.session_state.get("preview", (None,))[0] != stamp:
+        with st.spinner(page.tr("Reading and checking…", "正在读取和检查……")):
+            st.session_state["preview"] = stamp, _run(page, files, dry_run=True, **options)
+    reports: list[FileReport] = st.session_state["preview"][1]
+    return reports
+
+
+def _save(page: PageContext, files: list[Upload], options: dict[str, Any]) -> None:
+    with st.spinner(page.tr("Saving…", "正在保存……")):
+        reports = _run(page, files, **options)
+    for colour, lead, chosen in (
+        (ui.GREEN, page.tr("Saved.", "已保存。"), [r for r in reports if r.kept]),
+        (
+            ui.BLUE,
+            page.tr("Nothing to save.", "没有需要保存的内容。"),
+            [r for r in reports if not r.kept and not r.problems],
+        ),
+        (ui.RED, page.tr("Not saved.", "未保存。"), [r for r in reports if r.problems and not r.request]),
+    ):
+        if chosen:
+            ui.flash(colour, lead, ui.bullets(f"{r.file}: {outcome(r)(page.lang)}" for r in chosen[:20]))
+    for report in (report for report in reports if report.request):
+        ui.flash(
+            ui.AMBER,
+            f"{report.file}: ",
+            ui.link(page.url("history", part="requests"), report.problems[0].text(page.lang)),
+        )
+    urls = {
+        (f.site, f.subject): url
+        for r in reports
+        for f in r.findings or ()
+        if f.open and (url := shared.subject_url(page, f))
+    }
+    if urls:
+        links = (part for (_, name), url in list(urls.items())[:12] for part in (" ", ui.link(url, name)))
+        ui.flash(ui.RED, page.tr("These need attention ({n}):", "需要处理（{n} 项）：", n=len(urls)), *links)
+    st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+    st.session_state.pop("layouts", None)
+    st.rerun()
+
+
+def _review(page: PageContext, files: list[Upload], batch: str, site: str | None) -> None:
+    state = st.session_state
+    layouts = state.setdefault("layouts", {})
+    options = {
+        "site": site,
+        "layouts": dict(layouts),
+        "dates": state.get(f"dates-{batch}") or None,
+        "settlement": state.get(f"sign-{batch}") or None,
+        "revise": state.get(f"reason-{batch}", "").strip() or None,
+        "layers": [name.strip() for name in re.split("[,，、]", state.get(f"layers-{batch}", "")) if name.strip()],
+        "mapping": {"date": f"={day}"} if (day := state.get(f"day-{batch}", "").strip()) else None,
+        "remember": bool(layouts) and state.get("remember", True),
+    }
+    reports = _preview(page, files, batch, options)
+    problems = [problem for report in reports for problem in report.problems]
+    if options["dates"] or any("--dates" in problem.text.en for problem in problems):
+        orders = {
+            "": page.tr("Not chosen", "未选择"),
+            "dmy": page.tr("3 April (day first)", "4 月 3 日（日在前）"),
+            "mdy": page.tr("4 March (month first)", "3 月 4 日（月在前）"),
+        }
+        st.selectbox(
+            page.tr("03/04/2026 means", "日期顺序：03/04/2026 表示"),
+            list(orders),
+            format_func=orders.__getitem__,
+            key=f"dates-{batch}",
+        )
+    undated = (report for report in reports if not any(sheet.layout for sheet in report.sheets))
+    if options["mapping"] or any(
+        "--map date==" in problem.text.en for report in undated for problem in report.problems
+    ):
+        st.text_input(page.tr("Date of the tests that have none", "未注明日期的试验的检测日期"), key=f"day-{batch}")
+    if options["layers"] or any(
+        "--layer" in text.en for text in [p.text for p in problems] + [n for r in reports for n in r.notes]
+    ):
+        st.text_input(
+            page.tr("Layers that hold the piles, with commas between", "桩所在的图层（多个用逗号分隔）"),
+            key=f"layers-{batch}",
+        )
+    if options["settlement"] or any("--settlement" in note.en for report in reports for note in report.notes):
+        signs = {
+            "": page.tr("As the sheet shows", "自动判断"),
+            "positive": page.tr("Positive", "正值"),
+            "negative": page.tr("Negative", "负值"),
+        }
+        st.selectbox(
+            page.tr("The sheet writes settlement as", "表中以何种符号表示下沉"),
+            list(signs),
+            format_func=signs.__getitem__,
+            key=f"sign-{batch}",
+        )
+    if options["revise"] or any(report.needs_reason for report in reports):
+        st.text_input(
+            page.tr("Reason for changing stored values (both versions are kept)", "更正原因（新旧数值都会保留）"),
+            key=f"reason-{batch}",
+            max_chars=1000,
+        )
+    good = [report for report in reports if report.needs_approval or report.kept]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = (
+            page.tr("Save", "保存")
+            if len(good) in (0, len(reports))
+            else page.tr("Save {n} of {of} files", "保存 {of} 个文件中的 {n} 个", n=len(good), of=len(reports))
+        )
+        if good and all(report.needs_approval for report in good):
+            label = page.tr("Send for approval", "提交监理审批")
+        pressed = st.button(label, type="primary", disabled=not good, icon=":material/save:")
+        if layouts:
+            st.checkbox(
+                page.tr("Remember the mapping for this layout", "记住该表格样式的列对应关系"),
+                value=True,
+                key="remember",
+            )
+        ui.quiet(page.tr("Nothing is stored until you save.", "点击保存前不会写入任何内容。"))
+    if pressed:
+        _save(page, files, options)
+    ordered = sorted(
+        enumerate(reports), key=lambda entry: (not entry[1].problems, not any(f.open for f in entry[1].findings or ()))
+    )
+    pages = -(-len(ordered) // _AT_ONCE)
+    first = (st.pagination(pages, key=f"files-{batch}") - 1) * _AT_ONCE if pages > 1 else 0
+    for number, report in ordered[first : first + _AT_ONCE]:
+        with st.container(border=True):
+            file_report.show(page, report, f"file-{number}", len(reports) == 1)
+
+
+def _templates(page: PageContext) -> None:
+    ui.heading(
+        page.tr("Blank templates", "空白模板"),
+        page.tr(
+            "Your own forms work too, with Chinese or English headings.",
+            "也可以直接上传现场自己的表格，中英文表头均可。",
+        ),
+    )
+    with st.container(horizontal=True, gap="medium"):
+        for name, kind in KINDS.items():
+            ui.download(
+                kind.label(page.lang),
+                partial(template, name, lang=page.lang),
+                f"{kind.label(page.lang)}.xlsx",
+                f"template-{name}",
+            )
+
+
+def show(page: PageContext) -> None:
+    ui.title(page.tr("Upload", "上传"), page.tr("Rig logs, schedules, test results and readings: Excel, CSV, a zip of them, or a DXF pile plan.",
+                                   "施工记录、桩位表、检测结果和观测记录：Excel、CSV、它们的 zip 压缩包，或 DXF 桩位图。"))  # fmt: skip
+    round_ = st.session_state.get("uploads", 0)
+    dropped = shared.allowed(page, "import") and st.file_uploader(
+        page.tr("Files", "文件"), accept_multiple_files=True, key=f"upload-{round_}", label_visibility="collapsed"
+    )
+    if isinstance(dropped, list) and dropped:
+        site = None
+        if len(page.settings.sites) > 1:
+            # Never the site in the sidebar by default: a log saved to the wrong site would go unnoticed.
+            titles = {"": page.tr("As each file says", "按文件中注明的工点")} | {
+                each.id: each.title for each in page.settings.sites
+            }
+            site = (
+                st.selectbox(page.tr("For which site", "导入到哪个工点"), list(titles), format_func=titles.__getitem__)
+                or None
+            )
+        with ui.refusals(page):
+            _review(
+                page,
+                [Upload(file.name, file.getvalue()) for file in dropped],
+                "".join(file.file_id for file in dropped),
+                site,
+            )
+    _templates(page)
+    ui.heading(page.tr("History", "修改历史"))
+    history.table(page, page.project.history()[::-1], 8)

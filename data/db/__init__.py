@@ -1,0 +1,1 @@
+"""The database: transactions, queries, inserts, the journal and backups."""

@@ -1,0 +1,214 @@
+"""The two databases that a project can live in. Whatever differs between them is here."""
+
+import datetime as dt
+import os
+import re
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+import sqlalchemy as sa
+
+from schemas.database_urls import is_url, without_secrets
+from schemas.errors import Refusal, Unavailable
+from schemas.wording.text import Text
+
+DATABASE, SERVICE = "pilebook.db", "service.db"
+_PATIENCE_S = 600
+
+
+def home() -> Path:
+    """Where projects that are started in the browser are kept."""
+    return Path(os.environ.get("PILEBOOK_HOME") or Path.home() / "Pilebook").absolute()
+
+
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
+    # A URI is the only way to open a file without creating it. Its empty authority lets a UNC path through.
+    uri = f"file://{quote(os.fsencode(('/' if path.drive[1:] == ':' else '') + path.as_posix()), '/:')}?mode={mode}"
+    connection = sqlite3.connect(uri, uri=True, timeout=_PATIENCE_S, isolation_level=None)
+    connection.executescript("PRAGMA synchronous = FULL; PRAGMA cache_size = -64000")
+    return connection
+
+
+@lru_cache(16)
+def _file_engine(path: Path, mode: str) -> sa.Engine:
+    return sa.create_engine("sqlite://", creator=partial(_connect, path, mode), poolclass=sa.NullPool)
+
+
+@lru_cache(4)
+def _server_engine(url: sa.URL) -> sa.Engine:
+    return sa.create_engine(url, pool_pre_ping=True, max_overflow=-1, connect_args={"client_encoding": "utf8"})
+
+
+@contextmanager
+def _refusing(engine: sa.Engine, text: Text, shown: str, secrets: Sequence[str] = ()) -> Iterator[None]:
+    try:
+        yield
+    except (sa.exc.DBAPIError, engine.dialect.loaded_dbapi.Error) as error:
+        cause = str(getattr(error, "orig", error)).partition("\n")[0]
+        for secret in filter(None, secrets):
+            cause = cause.replace(secret, "***")
+        raise Unavailable(text.format(shown=shown, cause=without_secrets(cause))) from (None if secrets else error)
+
+
+class SqliteDatabase:
+    """A SQLite file. No connection stays open. One that is `live` has a write-ahead log, so readers never wait."""
+
+    def __init__(self, path: Path, *, live: bool = True) -> None:
+        self.path, self.live = path, live
+        self.folder = path.parent
+        self.shown = str(self.folder if live else path)
+
+    def exists(self) -> bool:
+        return self.path.is_file()
+
+    @property
+    def service(self) -> "SqliteDatabase":
+        """Where the logins and the alerts are kept."""
+        return SqliteDatabase(self.path.with_name(SERVICE), live=False)
+
+    @contextmanager
+    def transaction(self, *, writing: bool = False, create: bool = False) -> Iterator[sa.Connection]:
+        """One consistent view, with every other writer kept out if it is `writing`. The caller commits."""
+        engine = _file_engine(self.path, "rwc" if create else "rw")
+        text = Text(
+            "The database {shown} cannot be used ({cause}), and nothing was changed. Close other programs that "
+            "use it, check that its disk is writable and not full, or restore it from a backup.",
+            "无法使用数据库 {shown}（{cause}），未作任何改动。请关闭正在使用它的其他程序，"
+            "确认磁盘可写且有剩余空间，或从备份恢复。",
+        )
+        with _refusing(engine, text, str(self.path)), engine.connect() as connection:
+            if self.live and create:
+                connection.exec_driver_sql("PRAGMA page_size = 16384")
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            if self.live and writing:
+                connection.exec_driver_sql("PRAGMA foreign_keys = ON")
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
+            yield connection
+
+
+class PostgresDatabase:
+    """A PostgreSQL database. Writers take turns on an advisory lock, whichever process they are in."""
+
+    folder = None
+
+    def __init__(self, url: str, lock: int = 0) -> None:
+        self._given, self._lock = url, lock
+        scheme, _, rest = url.partition("://")
+        login, at, place = rest.rpartition("@")
+        if re.match(r"[^:]*(:\d+)?/[^?]*\?", login):  # That @ belongs to an option.
+            login, at, place = "", "", rest
+        user, _, password = login.partition(":")
+        try:
+            if scheme.partition("+")[0].lower() not in ("postgresql", "postgres"):
+                raise ValueError(scheme)
+            parsed = sa.make_url(f"postgresql+psycopg://{place.replace('@', '%40')}")
+        except (ValueError, sa.exc.ArgumentError):
+            raise Refusal(
+                Text(
+                    "A project is a folder, or a URL such as postgresql://USER@HOST:5432/DATABASE. Correct the address.",
+                    "项目须为文件夹，或形如 postgresql://用户@主机:5432/数据库 的地址。请更正。",
+                )
+            ) from None
+        query = {"connect_timeout": "10", **parsed.query}
+        self._url = parsed.set(username=unquote(user) or None, password=unquote(password) or None, query=query)
+        self._secrets = [
+            password,
+            unquote(password),
+            *(str(value) for key, value in query.items() if "password" in key),
+        ]
+        self.shown = f"postgresql://{user}{at}{place.partition('?')[0]}"
+
+    @property
+    def service(self) -> "PostgresDatabase":
+        """The same database, with a lock of its own: a login need not wait for an import."""
+        return PostgresDatabase(self._given, lock=1)
+
+    @contextmanager
+    def transaction(self, *, writing: bool = False, create: bool = False) -> Iterator[sa.Connection]:
+        engine = _server_engine(self._url)
+        text = Text(
+            "The database {shown} cannot be used ({cause}), and nothing was changed. Check that its server is running "
+            "and has room, that the database exists, and the user and password.",
+            "无法使用数据库 {shown}（{cause}），未作任何改动。请确认数据库服务正在运行且有剩余空间、该数据库已创建，并核对用户名和密码。",
+        )
+        with _refusing(engine, text, self.shown, self._secrets), engine.connect() as connection:
+            # A writer must see what was committed while it waited, so it cannot take its snapshot first.
+            level = "READ COMMITTED" if writing else "REPEATABLE READ"
+            connection.exec_driver_sql(f"SET TRANSACTION ISOLATION LEVEL {level}")
+            # Times are read as text, whatever style the server prefers.
+            connection.exec_driver_sql("SET LOCAL DateStyle = ISO")
+            if create and connection.exec_driver_sql("SHOW server_encoding").scalar() != "UTF8":
+                refusal = Text(
+                    "The database {shown} is not in UTF-8. Create one with ENCODING 'UTF8'.",
+                    "数据库 {shown} 的编码不是 UTF-8。请用 ENCODING 'UTF8' 另建一个。",
+                )
+                raise Refusal(refusal.format(shown=self.shown))
+            if writing:
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock(hashtext('pilebook'), {self._lock})")
+            yield connection
+
+
+Database = SqliteDatabase | PostgresDatabase
+
+
+def locate(project: str | os.PathLike[str]) -> Database:
+    """The database of a project's folder or URL."""
+    if is_url(given := os.fspath(project)):
+        return PostgresDatabase(given)
+    return SqliteDatabase(Path(project).expanduser().absolute() / DATABASE)
+
+
+def prepare(database: Database) -> None:
+    """Make the folder for a new project."""
+    try:
+        if database.folder:
+            database.folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        text = Text(
+            "The folder {path} cannot be made ({cause}). Choose another.",
+            "无法创建文件夹 {path}（{cause}）。请另选位置。",
+        )
+        raise Refusal(text.format(path=database.folder, cause=error.strerror)) from error
+
+
+def check_deferred_keys(connection: sa.Connection) -> None:
+    """Check the foreign keys of the rows inserted so far. PostgreSQL will not alter a table while such checks wait."""
+    if connection.dialect.name != "sqlite":
+        connection.exec_driver_sql("SET CONSTRAINTS ALL IMMEDIATE")
+
+
+def as_stored(value: object) -> object:
+    """A value in a form that both drivers take. Days and times go as the text that SQLAlchemy reads from SQLite."""
+    if isinstance(value, dt.datetime):
+        return value.isoformat(" ", "microseconds")
+    return value.isoformat() if isinstance(value, dt.date) else value
+
+
+def insert_columns(
+    connection: sa.Connection, table: str, columns: Mapping[str, Sequence[Any]], same: Mapping[str, Any]
+) -> None:
+    """Insert through the driver itself, which is several times faster than through SQLAlchemy. All rows share `same`."""
+    target, width, shared = '"{}" ("{}")'.format(table, '", "'.join([*same, *columns])), len(columns), [*same.values()]
+    cursor: Any = connection.connection.cursor()
+    if connection.dialect.name != "sqlite":
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in zip(*columns.values(), strict=True):
+                copy.write_row((*shared, *row))
+        return
+    values: list[Any] = [None] * (width * len(next(iter(columns.values()))))
+    for place, column in enumerate(columns.values()):
+        values[place::width] = column
+    # As many rows to a statement as old versions of SQLite allow.
+    step = width * max((999 - len(same)) // width, 1)
+    marks = f"({', '.join([*(f'?{number + 1}' for number in range(len(same))), *'?' * width])})"
+    whole = len(values) // step * step
+    for size, starts in ((step, range(0, whole, step)), (len(values) - whole, range(whole, len(values), step))):
+        if starts:
+            # An error ends the whole transaction. With OR FAIL and deferred keys, SQLite keeps no journal for each statement.
+            statement = f"INSERT OR FAIL INTO {target} VALUES {', '.join([marks] * (size // width))}"
+            cursor.executemany(statement, (shared + values[start : start + size] for start in starts))

@@ -1,0 +1,116 @@
+"""Backups. One is a SQLite file with the project's own tables, whichever database it came from."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import sqlalchemy as sa
+
+from data import migrations
+from data.db.backends import (
+    DATABASE,
+    SERVICE,
+    Database,
+    SqliteDatabase,
+    as_stored,
+    check_deferred_keys,
+    insert_columns,
+    prepare,
+)
+from schemas.errors import Refusal
+from schemas.wording.text import Text
+
+SUFFIX = ".pilebook"
+
+
+def _copy(source: sa.Connection, target: sa.Connection) -> None:
+    """Every row as it is, into new tables of the source's own format. A table or column that the source has lost is left empty."""
+    migrations.upgrade(target, str(migrations.revision(source)))
+    made = sa.MetaData()
+    made.reflect(target, only=lambda name, _: name != "alembic_version" and not name.startswith("service_"))
+    found = {
+        name: {c["name"] for c in columns} for (_, name), columns in sa.inspect(source).get_multi_columns().items()
+    }
+    for table in made.sorted_tables:
+        names = [column.name for column in table.c if column.name in found.get(table.name, ())]
+        if not {column.name for column in table.c if not column.nullable} <= set(names):
+            continue
+        # Untyped, so that no value is converted on its way.
+        untyped = sa.table(table.name, *map(sa.column, names))
+        query = sa.select(untyped).order_by(*(untyped.c[column.name] for column in table.primary_key))
+        at_once = 1 if table.name == "files" else 20_000
+        with source.execute(query.execution_options(yield_per=at_once)) as result:
+            for rows in result.partitions():
+                columns = (list(map(as_stored, column)) for column in zip(*rows, strict=True))
+                insert_columns(target, table.name, dict(zip(names, columns, strict=True)), {})
+
+
+def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> None:
+    """Back up what one transaction sees. The file appears whole or not at all."""
+    if out.name.startswith((DATABASE, SERVICE)) or os.path.lexists(out):
+        text = Text(
+            "{path} exists or is a project's own file, and a backup never overwrites. Choose another name.",
+            "{path} 已存在或是项目自身的文件，备份不会覆盖任何文件。请另取一个名称。",
+        )
+        raise Refusal(text.format(path=out))
+    try:
+        if make_folder:
+            out.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=out.parent) as scratch:
+            whole = SqliteDatabase(Path(scratch).absolute() / out.name, live=False)
+            with whole.transaction(writing=True, create=True) as target:
+                _copy(source, target)
+                target.commit()
+            whole.path.chmod(0o600)
+            whole.path.replace(out)
+    except OSError as error:
+        text = Text(
+            "The backup {path} cannot be written ({cause}). Check that its folder exists and has room.",
+            "无法写入备份 {path}（{cause}）。请确认文件夹存在且空间足够。",
+        )
+        raise Refusal(text.format(path=out, cause=error.strerror)) from error
+
+
+@contextmanager
+def vacant(database: Database) -> Iterator[sa.Connection]:
+    """A writing transaction on a database that holds nothing yet."""
+    prepare(database)
+    with database.transaction(writing=True, create=True) as connection:
+        if any(not name.startswith("service_") for name in sa.inspect(connection).get_table_names()):
+            text = Text(
+                "{path} already holds a project or other tables, and is never overwritten. Choose an empty folder or "
+                "database. To change a project's settings, use “configure”.",
+                "{path} 中已有项目或其他数据表，不会被覆盖。请另选空文件夹或空数据库；修改项目设置请用“configure”。",
+            )
+            raise Refusal(text.format(path=database.shown))
+        yield connection
+
+
+def _check(backup: SqliteDatabase) -> None:
+    try:
+        with backup.transaction() as connection:
+            whole = connection.exec_driver_sql("PRAGMA quick_check").scalar() == "ok"
+            revision = migrations.revision(connection) if whole else None
+    except Refusal:
+        revision = None
+    if revision is None:
+        text = Text(
+            "{path} is absent, damaged or not a Pilebook backup, so nothing was restored. Try another copy.",
+            "{path} 不存在、已损坏或不是 Pilebook 备份，未恢复任何内容。请换一份备份。",
+        )
+        raise Refusal(text.format(path=backup.path))
+    if revision != migrations.HEAD:
+        migrations.check_known(revision)
+
+
+def restore(file: Path, database: Database) -> None:
+    """Fill an empty database from a backup, and bring it to today's format, in one transaction."""
+    backup = SqliteDatabase(file.absolute(), live=False)
+    _check(backup)
+    with backup.transaction() as source, vacant(database) as target:
+        _copy(source, target)
+        check_deferred_keys(target)
+        migrations.upgrade(target, migrations.HEAD)
+        target.commit()

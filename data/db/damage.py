@@ -1,0 +1,37 @@
+"""Remembers that verifying found the record altered. It is kept beside the record, whose journal may be what is damaged."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import sqlalchemy as sa
+
+from data.db import service_tables
+from data.db.backends import Database
+from data.db.service_tables import DAMAGE
+from schemas.errors import Refusal
+from schemas.results.journal import Fault
+from schemas.wording.text import Text
+
+
+def known(database: Database) -> tuple[Fault, ...]:
+    rows = service_tables.rows(database, sa.select(DAMAGE).order_by(DAMAGE.c.id), DAMAGE)
+    return tuple(Fault(row.change, Text(row.en, row.zh), row.digest) for row in rows)
+
+
+def remember(database: Database, faults: Sequence[Fault], head: str, holds: Callable[[str], bool]) -> None:
+    """Keep what a verification at `head` found.
+
+    An earlier fault that it no longer finds is forgotten only if the journal still `holds` the head at which it was found.
+    Otherwise the history may have been rewritten to hide it.
+    """
+    earlier = service_tables.rows(database, sa.select(DAMAGE), DAMAGE)
+    now = {(fault.message.en, fault.digest): fault for fault in faults}
+    mended = [row.id for row in earlier if now.pop((row.en, row.digest), None) is None and holds(row.head)]
+    if not now and not mended:
+        return
+    # A project on a read-only disk can still be verified.
+    with suppress(Refusal), service_tables.writing(database) as connection:
+        connection.execute(DAMAGE.delete().where(DAMAGE.c.id.in_(mended)))
+        for fault in now.values():
+            row = {"change": fault.change, "en": fault.message.en, "zh": fault.message.zh, "digest": fault.digest}
+            connection.execute(DAMAGE.insert(), row | {"head": head})

@@ -1,0 +1,1 @@
+"""Stores files that have been read: gives rows their site, compares them with what is stored, and inserts them."""

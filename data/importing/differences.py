@@ -1,0 +1,86 @@
+"""Compares incoming rows with what was said before about the same records."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from schemas.records.columns import Kind
+from schemas.records.ledger import clears
+
+Mask = npt.NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Clash:
+    """Incoming row `row` gives `column` a value other than the `earlier` one, which `earlier_row` gave. A blank is a cleared value."""
+
+    row: int
+    column: str
+    earlier: Any
+    now: Any
+    earlier_row: int
+
+
+@dataclass(frozen=True)
+class Differences:
+    """For each incoming row: it starts a record, changes a value, or only fills blanks. Otherwise it says nothing new.
+
+    `left` has, for each column, the rows that are blank where the earlier record has a value.
+    """
+
+    added: Mask
+    revised: Mask
+    filled: Mask
+    clashes: list[Clash]
+    left: dict[str, list[int]]
+
+    @property
+    def news(self) -> Mask:
+        return self.added | self.revised | self.filled
+
+
+def _differ(now: "pd.Series[Any]", before: "pd.Series[Any]", numeric: bool) -> Mask:
+    blank_now, blank_before = now.isna().to_numpy(), before.isna().to_numpy()
+    differ, both = blank_now != blank_before, ~blank_now & ~blank_before
+    one, other = now[both].to_numpy(), before[both].to_numpy()
+    # The same figure can come back from a workbook a few bits different.
+    differ[both] = np.abs(one - other) > 1e-9 if numeric else one != other
+    return np.asarray(differ)
+
+
+def compare(kind: Kind, earlier: pd.DataFrame, rows: pd.DataFrame) -> Differences:
+    """Each row is compared with `earlier` and with the rows above it. Rows count from 0; earlier ones are negative.
+
+    Both have the kind's columns and `cleared`.
+    """
+    key, columns = ["site", *kind.key], [*kind.names, "cleared"]
+    added = ~pd.concat([earlier[key], rows[key]]).duplicated().to_numpy()[len(earlier) :]
+    revised, filled = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
+    clashes: list[Clash] = []
+    left: dict[str, list[int]] = {}
+    if added.all():
+        return Differences(added, revised, filled, clashes, left)
+    both = pd.concat([earlier[columns], rows[columns]], ignore_index=True)
+    both.index -= len(earlier)
+    both = both[both.duplicated(key, keep=False)]
+    record, incoming = both.groupby(key, sort=False, dropna=False).ngroup(), both.index >= 0
+    for name in kind.values:
+        given = both[name].notna().to_numpy()
+        said = given | clears(both["cleared"], name)
+        if not said.any():
+            continue
+        stored = both[name][given & ~incoming]
+        stored = stored if kind[name].default is None else stored[stored != kind[name].default]
+        left[name] = both.index[incoming & ~said & record.isin(record[stored.index]).to_numpy()].tolist()
+        values = both[name][said]
+        above = values.index.to_series().groupby(record[values.index]).shift()
+        above = above[above.index >= 0]
+        filled[above.index[above.isna() & values[above.index].notna()]] = True
+        above = above.dropna().astype("int64")
+        for row in above.index[_differ(values[above.index], values[above.to_numpy()], kind[name].type == "number")]:
+            revised[row] = True
+            clashes.append(Clash(row, name, values[above[row]], values[row], int(above[row])))
+    return Differences(added, revised, filled & ~added & ~revised, clashes, left)

@@ -1,0 +1,90 @@
+"""A file between reading and storing: what it would add and change."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from data.reading.tables import Table
+from schemas.errors import Problem
+from schemas.records.columns import Kind
+from schemas.records.ledger import Positions
+from schemas.results.doubts import Question
+from schemas.wording.text import Text
+
+
+def as_written(value: Any) -> str:
+    if pd.isna(value):
+        return "–"
+    return f"{value:.15g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+
+
+def by_site(rows: pd.DataFrame) -> dict[str, Positions | slice]:
+    """Each site's places among the rows. Those that lie together are a slice, which takes them without copying."""
+    codes, sites = pd.factorize(rows["site"])
+    found = {site: np.flatnonzero(codes == code) for code, site in enumerate(sites)}
+    return {site: slice(at[0], at[-1] + 1) if at[-1] - at[0] < len(at) else at for site, at in found.items()}
+
+
+class Origins:
+    """The table, and the row in it, that each row of the joined tables came from."""
+
+    def __init__(self, tables: list[Table]) -> None:
+        self._tables, self._starts = tables, np.cumsum([0, *(len(table.records) for table in tables)])
+
+    def have(self, column: str) -> npt.NDArray[np.bool_]:
+        """Whether each row's table has this column."""
+        return np.repeat([column in table.raw.plan.fields for table in self._tables], np.diff(self._starts))
+
+    def problem(self, index: int, column: str, text: Text) -> Problem:
+        number = int(np.searchsorted(self._starts, index, side="right")) - 1
+        return self._tables[number].raw.problem(int(index - self._starts[number]), column, text)
+
+
+@dataclass(frozen=True)
+class Revision:
+    """A stored value that a file changes, and the roles of those who have stored that subject's records."""
+
+    site: str
+    kind: Kind
+    subject: str
+    column: str
+    earlier: Any
+    now: Any
+    roles: frozenset[str]
+
+
+@dataclass
+class ImportDraft:
+    """One file on its way in. `subjects` are those of its rows, by site; `names` its spellings, by site and sort of name.
+
+    `rows` are those that say something new, and `held` all of them. Of the questions that earlier files left open,
+    it `reads` some and `dismisses` others.
+    """
+
+    problems: list[Problem]
+    notes: list[Text]
+    counts: Counter[str] = field(default_factory=Counter)
+    changed: list[Problem] = field(default_factory=list)
+    rows: dict[str, pd.DataFrame] = field(default_factory=dict)
+    names: dict[tuple[str, str], "list[pd.Series[str]]"] = field(default_factory=dict)
+    subjects: dict[str, "pd.Index[str]"] = field(default_factory=dict)
+    revisions: list[Revision] = field(default_factory=list)
+    negative: bool = False
+    held: dict[str, pd.DataFrame] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+    reads: list[Question] = field(default_factory=list)
+    dismisses: list[Question] = field(default_factory=list)
+
+    @property
+    def sites(self) -> list[str]:
+        answered = (site for question in (*self.reads, *self.dismisses) for site in question.sites)
+        return sorted({*self.subjects, *answered})
+
+    @property
+    def kinds(self) -> set[str]:
+        """Those that have rows to store."""
+        return {name for name, rows in self.rows.items() if len(rows)}

@@ -1,0 +1,305 @@
+"""Stores a file that has been read: whole, or not at all."""
+
+import datetime as dt
+import hashlib
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from data.db.repository import Repository
+from data.importing import questions
+from data.importing.differences import Clash, Differences, compare
+from data.importing.drafts import ImportDraft, Origins, Revision, as_written, by_site
+from data.importing.monitoring_rows import check_layers, check_voids, settle_signs
+from data.importing.settlement_signs import Sign
+from data.importing.site_assignment import SiteAssigner
+from data.importing.spellings import Spellings
+from data.reading.file import FileReading
+from data.reading.tables import Table
+from schemas.errors import Problem
+from schemas.names import name_key
+from schemas.records.columns import Kind
+from schemas.records.construction_kinds import RIG_LOG
+from schemas.records.kinds import KINDS
+from schemas.records.ledger import Ledger, blank_column
+from schemas.records.monitoring_kinds import FILL, POINT_EVENTS, READINGS
+from schemas.results.doubts import Question
+from schemas.results.imports import FileReport, Layout, Upload
+from schemas.settings.project import Settings, Site
+from schemas.wording.text import Text, listing
+
+_TWICE = Text(
+    "{subject} is also on row {row}, where {label} is {earlier}; here it is {now}. Keep one of them{hint}.",
+    "{subject} 已在第 {row} 行出现，{label}为 {earlier}，此处为 {now}。请只保留一个{hint}。",
+)
+_CHANGED = Text(
+    "{subject}: {label} is stored as {earlier}; the new value is {now}. To correct it, give a reason (--revise){hint}.",
+    "{subject}：已保存的{label}为 {earlier}，本次为 {now}。如需更正，请填写更正原因（--revise）{hint}。",
+)
+_LEFT = Text(
+    "A blank erases nothing, so the stored value was kept for: {cells}. To empty one, write (clear) in its cell.",
+    "空白不会删除已保存的数值，以下各项仍保留原值：{cells}。如需清除，请在单元格中填写“(清除)”。",
+)
+_NOTHING_TO_CLEAR = Text(
+    "No such record is stored, so there is nothing to clear. Check the columns that say which record it is.",
+    "没有这条记录，无从清除。请核对编号、日期等用于确定记录的各列。",
+)
+_LONG = 10_000
+_HINTS = {
+    "attempt": Text("; if the pile was driven again, give it attempt 2", "；若为重打，请在“施打次数”列填 2"),
+    "test": Text("; if this is a second test, give it test number 2", "；若为再次检测，请在“检测序次”列填 2"),
+}
+
+
+def remembered_layouts(repository: Repository) -> dict[str, Layout]:
+    """The mappings that people asked to keep. The latest wins, and undoing its import forgets it.
+
+    In format 0001, whose imports have no `how`, the form marked every unread column as left out without anyone choosing so.
+    Those columns stay left out, but are not dismissed.
+    """
+    found = {}
+    for change in (change for change in repository.changes("import") if change.undone_by is None):
+        for mark, layout in change.detail.get("layouts", {}).items():
+            unchosen = [name for name, to in layout["mapping"].items() if name.startswith("#") and to == "-"]
+            mapping = layout["mapping"] | ({} if "how" in change.detail else dict.fromkeys(unchosen, ""))
+            found[mark] = Layout(layout["kind"], mapping)
+    return found
+
+
+def _without_superseded(kind: Kind, rows: pd.DataFrame, stored: list[Ledger], change: int) -> pd.DataFrame:
+    """The rows of a change's file, less the values that a later change has replaced."""
+    earlier, rows = pd.concat([ledger.said for ledger in stored]), rows.copy()
+    clashes = [clash for clash in compare(kind, earlier, rows).clashes if clash.earlier_row < 0]
+    for column in {clash.column for clash in clashes}:
+        given_by = np.concatenate([each.history["change_id"].to_numpy()[each.suppliers(column)] for each in stored])
+        later = [clash.row for clash in clashes if clash.column == column and given_by[clash.earlier_row] > change]
+        rows[column] = rows[column].mask(rows.index.isin(rows.index[later]))
+    return rows
+
+
+class Importer:
+    """Imports files one after another within a transaction, so that each sees those before it.
+
+    With `only`, it takes no other values than those of these columns. Where it reads the file of an import `again`,
+    it leaves as they are the values that later changes gave.
+    """
+
+    def __init__(
+        self,
+        repository: Repository,
+        settings: Settings,
+        actor: str,
+        site: Site | None,
+        reason: str | None,
+        sign: Sign | None = None,
+        only: Collection[str] = (),
+        again: int | None = None,
+    ) -> None:
+        self._settings, self._only, self._again = settings, only, again
+        self._repository, self._actor, self._reason, self._sign = repository, actor, reason, sign
+        self._site = site or (settings.sites[0] if len(settings.sites) == 1 else None)
+        self._placer, self._spellings = SiteAssigner(settings, self._site), Spellings(repository)
+
+    def points(self) -> dict[str, tuple[str, str]]:
+        """The name and type of each point that a file could mean, by the key of its name or its logger channel."""
+        return {
+            name_key(name): (point, kind)
+            for point, kind, channel in self._repository.register(self._site.id if self._site else None)
+            for name in (point, channel)
+            if name
+        }
+
+    def _revisions(
+        self, kind: Kind, rows: pd.DataFrame, clashes: list[Clash], history: pd.DataFrame
+    ) -> Iterator[Revision]:
+        roles = {
+            change.id: change.role
+            for change in self._repository.changes("import")
+            if change.role and not change.undone_by
+        }
+        authors: dict[tuple[Any, Any], set[str]] = {}
+        for site, subject, change in (
+            history[["site", kind.subject, "change_id"]].drop_duplicates().itertuples(index=False)
+        ):
+            authors.setdefault((site, subject), set()).update(filter(None, [roles.get(change)]))
+        sites, subjects = rows["site"].tolist(), rows[kind.subject].tolist()
+        for clash in clashes:
+            site, subject = sites[clash.row], subjects[clash.row]
+            yield Revision(
+                site,
+                kind,
+                str(subject),
+                clash.column,
+                clash.earlier,
+                clash.now,
+                frozenset(authors.get((site, subject), ())),
+            )
+
+    def _explain_blanks(
+        self, kind: Kind, rows: pd.DataFrame, found: Differences, origins: Origins, draft: ImportDraft
+    ) -> None:
+        """Say where a blank left a stored value as it was, and refuse a row that only clears what was never stored."""
+        cell = Text("{subject} {label}", "{subject} {label}")
+        left = [
+            cell.format(subject=as_written(subject), label=kind[name].label)
+            for name, places in found.left.items()
+            if not self._only and not self._again
+            for subject in rows[kind.subject].iloc[places][origins.have(name)[rows.index[places]]].unique()[:9]
+        ]
+        if left:
+            draft.notes.append(_LEFT.format(cells=listing(left, 8)))
+        clearing = rows[found.added & rows["cleared"].notna().to_numpy()]
+        for index, names in clearing["cleared"][clearing[kind.values].isna().all(axis=1)].items():
+            draft.problems.append(origins.problem(int(str(index)), names.split()[0], _NOTHING_TO_CLEAR))
+
+    def _compare(self, kind: Kind, rows: pd.DataFrame, origins: Origins, draft: ImportDraft) -> None:
+        hint = next((text for name, text in _HINTS.items() if name in kind.key), "")
+
+        def problem(clash: Clash, text: Text, **more: object) -> Problem:
+            shown = {
+                "earlier": as_written(clash.earlier),
+                "now": as_written(clash.now),
+                "label": kind[clash.column].heading,
+            }
+            text = text.format(subject=rows[kind.subject].iloc[clash.row], hint=hint, **shown, **more)
+            return origins.problem(int(rows.index[clash.row]), clash.column, text)
+
+        own = compare(kind, rows[:0], rows)
+        for clash in own.clashes:
+            first, second = rows.iloc[clash.earlier_row], rows.iloc[clash.row]
+            sheet = f" ({first['source_sheet']})" if first["source_sheet"] != second["source_sheet"] else ""
+            draft.problems.append(problem(clash, _TWICE, row=f"{first['source_row']}{sheet}"))
+        stored = []
+        for site, places in by_site(rows).items():
+            names = rows[kind.subject].iloc[places]
+            # A long list may keep a few repeats, which is quicker than finding them.
+            names = names if len(names) > _LONG and names[:_LONG].is_unique else names.drop_duplicates()
+            subjects = pd.Index(names.map(str) if kind is FILL else names)
+            draft.subjects[site] = subjects.union(draft.subjects[site]) if site in draft.subjects else subjects
+            if len((ledger := self._repository.ledger(kind, site, None if kind is FILL else subjects)).history):
+                stored.append(ledger)
+        if self._again and stored:
+            rows = _without_superseded(kind, rows, stored, self._again)
+        found = compare(kind, pd.concat([ledger.said for ledger in stored]), rows) if stored else own
+        self._explain_blanks(kind, rows, found, origins, draft)
+        if clashes := [clash for clash in found.clashes if clash.earlier_row < 0]:
+            draft.changed += [problem(clash, _CHANGED) for clash in clashes]
+            draft.revisions += self._revisions(kind, rows, clashes, pd.concat([ledger.history for ledger in stored]))
+        news, draft.held[kind.name] = found.news, rows
+        draft.counts.update(
+            added=int(found.added.sum()), revised=int(found.revised.sum()), filled=int(found.filled.sum()),
+            unchanged=int((~news).sum()),
+        )  # fmt: skip
+        draft.rows[kind.name] = rows if news.all() else rows[news]
+
+    def _prepare(self, kind: Kind, tables: list[Table], draft: ImportDraft) -> None:
+        rows = pd.concat([self._placer.place(table, draft) for table in tables], ignore_index=True)
+        origins = Origins(tables)
+        for name in (name for name in (*kind.values, "cleared") if self._only and name not in self._only):
+            rows[name] = blank_column(str(rows[name].dtype), len(rows))
+        self._spellings.match(kind, rows, draft)
+        if kind is RIG_LOG and rows["effective_length_m"].count():
+            # Without a platform the two are one figure, and a correction should need to give it only once.
+            level = [site.id for site in self._settings.sites if site.depth_datum != "platform"]
+            rows.loc[
+                rows["site"].isin(level) & (rows["effective_length_m"] == rows["depth_m"]), "effective_length_m"
+            ] = None
+        if kind is READINGS:
+            settle_signs(self._repository, rows, tables, draft, self._sign)
+        if kind is FILL:
+            check_layers(rows, origins, draft)
+        if kind is POINT_EVENTS:
+            check_voids(self._repository, rows, origins, draft)
+        if "zone" in rows:
+            self._placer.match_zones(rows, origins, draft)
+        self._compare(
+            kind,
+            rows.dropna(subset=["site", *(name for name in kind.key if not kind.may_be_blank(name))]),
+            origins,
+            draft,
+        )
+        tomorrow = pd.Timestamp(self._settings.clock.today() + dt.timedelta(days=1))
+        future = (rows[[c.name for c in kind.columns if c.type in ("date", "time")]] >= tomorrow).any(axis=1)
+        if future.any():
+            text = Text(
+                "Rows {rows} are dated after today. Check their dates.", "第 {rows} 行的日期在今天之后，请核对。"
+            )
+            draft.notes.append(text.format(rows=listing(rows["source_row"][future], 8)))
+
+    def draft(self, file: Upload, reading: FileReading) -> ImportDraft:
+        """What the file would add and change."""
+        draft = ImportDraft(list(reading.problems), list(reading.notes))
+        for kind in KINDS.values():
+            if tables := [table for table in reading.tables if table.raw.plan.kind is kind]:
+                self._prepare(kind, tables, draft)
+        draft.questions += questions.raised(reading, draft, self._settings)
+        questions.settle(self._repository.questions(), file.name, reading, draft)
+        return draft
+
+    def refusal(self, file: Upload, reading: FileReading, draft: ImportDraft) -> FileReport | None:
+        """The report of a file that cannot be stored."""
+        problems = dict.fromkeys(draft.problems + ([] if self._reason else draft.changed))
+        if not problems:
+            return None
+        sheets, notes = tuple(reading.sheets), tuple(dict.fromkeys(draft.notes))
+        order = {sheet.sheet: place for place, sheet in enumerate(sheets)}
+        listed = sorted(problems, key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
+        upload = file if reading.sheets and not reading.drawn and any(problem.row for problem in listed) else None
+        return FileReport(
+            file.name, sheets, problems=tuple(listed), notes=notes, needs_reason=not draft.problems, upload=upload
+        )
+
+    def _is_on_record(self, file: Upload, draft: ImportDraft) -> bool:
+        """Whether the very same file already stands, with the same questions, and no value has been revised since."""
+        same = self._repository.imports_of(hashlib.sha256(file.content).hexdigest())
+        for earlier in (c for c in reversed(same) if set(draft.sites) <= set(c.detail["sites"])):
+            revised = any(
+                c.detail.get("revised") and not c.undone_by
+                for c in self._repository.changes("import", after=earlier.id)
+            )
+            asked = {Question(**each).key for each in earlier.detail.get("questions", ())}
+            return "how" in earlier.detail and not revised and asked >= {question.key for question in draft.questions}
+        return False
+
+    def store(
+        self, file: Upload, reading: FileReading, draft: ImportDraft, remember: bool, how: Mapping[str, Any]
+    ) -> FileReport:
+        """Store the rows that say something new. A file with none is still kept, since it holds them if another is undone.
+
+        `how` is what it takes to read the file again.
+        """
+        sheets, notes = tuple(reading.sheets), tuple(dict.fromkeys(draft.notes))
+        layouts = {mark: {"kind": kept.kind, "mapping": dict(kept.mapping)} for mark, kept in reading.layouts.items()}
+        decided = {
+            "layouts": layouts if remember else {},
+            "reads": [question.id for question in draft.reads],
+            "dismisses": [question.id for question in draft.dismisses],
+        }
+        change, sites, count = None, draft.sites, draft.counts
+        if (
+            draft.kinds
+            or self._again
+            or any(decided.values())
+            or (count["unchanged"] and not self._is_on_record(file, draft))
+        ):
+            more = decided | {
+                "negative": draft.negative,
+                "how": how,
+                "questions": [question.to_dict() for question in draft.questions],
+                "dismissed": list(
+                    dict.fromkeys(h.text for sheet in sheets for h in sheet.headings if h.dismissed and h.sample)
+                ),
+            }
+            detail = {"kinds": list(draft.rows), "sites": sites, **count} | {
+                name: value for name, value in more.items() if value
+            }
+            change = self._repository.add_change(self._actor, "import", detail, reason=self._reason, file=file)
+            for name, rows in draft.rows.items():
+                self._repository.add_records(change, KINDS[name], rows)
+            self._spellings.learn(draft)
+        return FileReport(
+            file.name, sheets, count["added"], count["unchanged"], count["revised"], count["filled"],
+            notes=notes, change=change, sites=tuple(sites), kept=change is not None,
+        )  # fmt: skip

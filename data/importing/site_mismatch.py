@@ -1,0 +1,84 @@
+"""Finds a title that names another place than the site that its rows go to."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from data.reading.cells.numbers import plain
+from data.reading.tables import Table
+from schemas.chainage import alignment, chainage_m
+from schemas.names import name_key
+from schemas.results.doubts import Question
+from schemas.settings.project import Settings, Site
+
+_CHAINAGE = r"(?:(?<![A-Z])[A-Z]{1,4}\d?|[左右][线幅]?)?K ?\d{1,4} ?\+ ?\d{1,3}(?:\.\d+)?"
+_STRETCH = re.compile(rf"({_CHAINAGE})(?: ?(?:[-~—–至到]+|TO) ?({_CHAINAGE}|\+ ?\d{{3}}))?")
+_RAMP = re.compile(r"(?<![A-Z])([A-Z]{1,2}\d?) ?匝道|匝道 ?([A-Z]{1,2}\d?)(?![A-Z+\d])|\bRAMP ([A-Z]\d?)\b")
+_CARRIAGEWAY = re.compile("(?<![左右])([左右])[幅线]")
+_NOT_THE_WORK = re.compile(r"\S*(?:料场|石场|来源|产地|水准点|基准点|控制点|导线点|拌合|BM ?\d)\S*(?: ?K\d\S*)?")
+_NEAR_M = 10
+"""One chainage this near the site is on it: the last row of piles may stand beyond its end."""
+_LONGEST_QUOTE = 200
+
+
+def _overlaps(site: Site, first: str, last: str) -> bool:
+    if last.startswith("+"):
+        last = first.split("+")[0] + last
+    low, high = sorted((chainage_m(first), chainage_m(last or first)))
+    start, end = map(chainage_m, site.chainage)
+    # A stretch that only touches the site's end is its neighbour.
+    return site.on_alignment(alignment(first)) and (
+        start - _NEAR_M <= low <= end + _NEAR_M if low == high else low < end and high > start
+    )
+
+
+def _names(title: str, site: Site) -> bool:
+    """Whether a title has the site's name, or its id beside the word for a site."""
+    own = re.escape(site.id.upper())
+    by_id = rf"(?:工点|SITE)(?:编号|名称)?[ :]*{own}(?![A-Z\d])|(?<![A-Z\d]){own} ?号?工点"
+    return bool(re.search(by_id, title)) or (len(site.name) > 1 and name_key(site.name) in name_key(title))
+
+
+def _elsewhere(title: str, sites: Sequence[Site], settings: Settings) -> bool:
+    """Whether a title names a stretch, an alignment or a site that is none of `sites`."""
+    title = _NOT_THE_WORK.sub(" ", title)
+    stretches = _STRETCH.findall(title)
+    if any(not any(_overlaps(site, *stretch) for site in sites) for stretch in stretches):
+        return True
+    if any(_names(title, site) for site in sites):
+        return False
+    lines = ["".join(found) for found in _RAMP.findall(title) if not stretches]
+    lines += [alignment(f"{side}K0+000") for side in _CARRIAGEWAY.findall(title)]
+    if lines and not any(site.on_alignment(line) or f"{line}匝道" in site.name for site in sites for line in lines):
+        return True
+    return any(_names(title, other) for other in settings.sites)
+
+
+def _is_called(label: str, site: Site) -> bool:
+    """Whether what a title block gives as the site is this one, under some form of its name, or by its chainages."""
+    own, said = re.escape(site.id.upper()), name_key(label)
+    return bool(
+        re.search(rf"(?<![A-Z\d]){own}(?![A-Z\d])", label)
+        or _names(label, site)
+        or (len(said) > 1 and said in name_key(site.name))
+        or any(_overlaps(site, *stretch) for stretch in _STRETCH.findall(label))
+    )
+
+
+def title_questions(table: Table, sites: Sequence[Site], settings: Settings) -> Iterator[Question]:
+    """One for each line of a table's titles, and each left-out column of places, that does not fit `sites`, which are those that its sheet's rows go to.
+
+    Only records of the piles and the cushion are made at the site: a quarry or a benchmark has a chainage of its own.
+    """
+    raw, kind = table.raw, table.raw.plan.kind
+    on_site = kind.subject in ("pile", "chainage")
+    asked = {row: text for row, text in table.titles if on_site and _elsewhere(plain(text).upper(), sites, settings)}
+    for cells in table.places if on_site else ():
+        asked |= dict(islice((cell for cell in cells if _elsewhere(plain(cell[1]).upper(), sites, settings)), 1))
+    for said in (context["site"] for context in raw.distinct_contexts() if "site" in context):
+        if not any(_is_called(plain(said.text).upper(), site) for site in sites):
+            asked[said.row + 1] = said.text
+    for row, text in asked.items():
+        # The date in a title changes each day, and the question does not.
+        quoted = re.sub(r"\d{4}[-/.年]\d\d?[-/.月]\d\d?日?", "", text).strip() or text
+        yield Question("site", quoted[:_LONGEST_QUOTE], raw.sheet, row, kind.name)

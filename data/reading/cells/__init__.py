@@ -1,0 +1,1 @@
+"""Turns the text of cells into numbers, times and choices, in standard units."""

@@ -1,0 +1,1 @@
+"""What reading one record kind needs beyond its declaration."""

@@ -1,0 +1,43 @@
+"""Columns that are read once a table's kind is known, since they say nothing of it: see `Column.incidental`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from data.reading.cells.numbers import UnreadableCell, parse_number
+from data.reading.layout.headings import HeadingMatch, key
+from schemas.records.columns import Column, Kind
+
+Claim = tuple[int, HeadingMatch]
+"""A column's position, and what its heading names."""
+
+
+def displaced_to(kind: Kind, match: HeadingMatch) -> list[Column]:
+    """The columns that a heading names when a surer heading has taken its usual one, the likeliest first."""
+    return [
+        column for column in kind.columns if column.displaced and match.name in map(key, column.displaced.split("|"))
+    ]
+
+
+def is_number(match: HeadingMatch, cell: str) -> bool:
+    """Whether a cell reads as a possible number of the column, with either decimal mark."""
+    try:
+        value = parse_number(cell, match.column, match.unit, "," if "," in cell and "." not in cell else ".")
+    except UnreadableCell:
+        return False
+    return value <= (match.column.high or value)
+
+
+def settle(
+    kind: Kind, taken: Iterable[str], named: Iterable[Claim], displaced: Iterable[Claim]
+) -> dict[int, HeadingMatch]:
+    """The incidental columns to read. Remarks may have several; any other goes to the first heading that claims it."""
+    taken, found = set(taken), dict[int, HeadingMatch]()
+    options = [(position, [match]) for position, match in named]
+    options += [
+        (position, [replace(match, column=c) for c in displaced_to(kind, match)]) for position, match in displaced
+    ]
+    for position, matches in options:
+        if match := next((m for m in matches if m.column.type == "text" or m.column.name not in taken), None):
+            taken.add(match.column.name)
+            found[position] = match
+    return found

@@ -1,1 +1,0 @@
-"""Results as tables, drawings and documents, and the handover list and dossier of clause 5.4.2."""

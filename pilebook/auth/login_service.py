@@ -1,0 +1,38 @@
+"""What the web server may do with a project before anyone has logged in."""
+
+import os
+
+from data.db.backends import locate
+from data.db.store import Store
+from pilebook.alerts import Alerts
+from pilebook.auth import credentials
+from schemas.results.accounts import LoginNeeded
+
+
+class LoginService:
+    """`guarded` says whether the project has accounts, and `cookie` is the name of its login cookie."""
+
+    def __init__(self, location: str | os.PathLike[str]) -> None:
+        self._store = Store(locate(location))
+        with self._store.read() as repository:
+            self.guarded = credentials.guarded(repository)
+            # A browser shares cookies between ports, and every process that serves one project must agree.
+            self.cookie = f"pilebook_{repository.position(1).digest[:12]}"
+
+    def admits(self, cookie: str | None) -> bool:
+        if not self.guarded:
+            return True
+        try:
+            return credentials.by_token(self._store, cookie or "").browser is not None
+        except LoginNeeded:
+            return False
+
+    def log_in(self, name: str, password: str, address: str) -> str:
+        """The value for the cookie."""
+        return credentials.open_browser(self._store, name, password, address)
+
+    def log_out(self, cookie: str) -> None:
+        credentials.close_browser(self._store, cookie)
+
+    def send_alerts(self) -> None:
+        Alerts(self._store, lambda _: None)._send(test=False, patient=True)

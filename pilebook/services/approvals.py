@@ -1,0 +1,167 @@
+"""The methods of a Project that undo a change, and that answer requests."""
+
+import json
+from functools import partial
+
+from data.db.repository import Repository
+from pilebook.auth import roles
+from pilebook.services import arguments, requests
+from pilebook.services.defects import check_undo
+from pilebook.services.monitoring import record_alarms
+from pilebook.services.session import Core
+from pilebook.services.settings import store_settings
+from schemas.errors import Refusal
+from schemas.results.accounts import Account, AwaitingApproval, Forbidden, Request
+from schemas.results.imports import Change
+from schemas.settings.project import Settings
+from schemas.wording.text import Text
+
+
+def _undoable(repository: Repository, number: int) -> Change:
+    target = next((entry for entry in repository.changes() if entry.id == number), None)
+    if target is None or not target.can_undo:
+        text = Text(
+            "Change {n} is not one that can be undone, or no longer stands. See the history.",
+            "第 {n} 次变更不可撤销，或已被撤销。请查看修改历史。",
+        )
+        raise Refusal(text.format(n=number))
+    check_undo(repository, target)
+    return target
+
+
+def _may_undo(account: Account | None, change: Change) -> bool:
+    """A party takes back its own changes, and a supervisor anyone's but a sign-off."""
+    if account is None:
+        return True
+    if change.action == "sign":
+        return bool(account.role == change.detail["party"])
+    if change.action == "import":
+        needed = [f"import.{kind}" for kind in change.detail["kinds"]]
+    else:
+        needed = [f"problem.{change.detail['step']}" if change.action == "problem" else change.action]
+    own = change.role in (None, account.role) and all(roles.allows(account, action) for action in needed)
+    return own or roles.allows(account, "approve")
+
+
+def _withdraw(
+    repository: Repository,
+    settings: Settings,
+    actor: str,
+    target: Change,
+    reason: str | None,
+    policy: requests.ApprovalPolicy,
+) -> tuple[int, list[Text]]:
+    from pilebook.services.undo import Undo
+
+    undo = Undo(repository, settings, target)
+    sites = undo.sites
+    number, effects = policy.attempt(repository, sites, None, partial(undo.store, actor, reason))
+    for site in () if effects else sites:
+        record_alarms(repository, site, actor)
+    return number, effects
+
+
+def _waiting(repository: Repository, number: int) -> Change:
+    request, change = requests.requests(repository).get(number, (None, None))
+    if request is None or change is None or request.status != "waiting":
+        text = Text(
+            "No request {n} is waiting. See the list of requests.", "没有待审批的第 {n} 号申请。请查看申请列表。"
+        )
+        raise Refusal(text.format(n=number))
+    return change
+
+
+class Approving(Core):
+    def _gate(self, repository: Repository) -> requests.ApprovalPolicy:
+        return requests.ApprovalPolicy(open=roles.allows(self._caller(repository), "approve"))
+
+    def preview_undo(self, change: int) -> list[Text]:
+        """What undoing a change would remove, keep and reopen. Nothing is stored."""
+        from pilebook.services.undo import Undo
+
+        with self._writing("undo", dry_run=True) as repository:
+            return Undo(repository, self._settings(repository), _undoable(repository, change)).rehearse(self.actor)
+
+    def undo(self, change: int, *, reason: str) -> int:
+        """Withdraw an import, a remedy, an answer, an attachment, a plan, a confirmation, a step or a sign-off, and return the undo's own number.
+
+        It stays in the history, and rows that another standing file also holds stay on record.
+        With accounts, one that removes a failure, a doubt or a `missing` finding raises `AwaitingApproval`, unless a supervisor asks.
+        """
+        reason = arguments.words(reason, arguments.REASON)
+        with self._writing("undo") as repository:
+            target = _undoable(repository, change)
+            if not _may_undo(self._caller(repository), target):
+                text = Text(
+                    "Change {n} is another party’s. Ask that party to undo it, or the supervisor.",
+                    "第 {n} 次变更不是本单位所作。请由该单位或监理撤销。",
+                )
+                raise Forbidden(text.format(n=change))
+            number, effects = _withdraw(
+                repository, self._settings(repository), self.actor, target, reason, self._gate(repository)
+            )
+            if not effects:
+                return number
+            number = requests.ask(
+                repository, self.actor, "undo", {"change": target.id}, effects, target.detail["sites"], reason
+            )
+        raise AwaitingApproval(requests.waiting_text(effects, number), number)
+
+    def requests(self) -> list[Request]:
+        """What has been put to the supervisor, oldest first."""
+        with self._store.read() as repository:
+            return [request for request, _ in requests.requests(repository).values()]
+
+    def approve(self, request: int, *, note: str | None = None) -> int:
+        """Carry out a request in the name of who asked, and return the approval's change number.
+
+        It is refused if it would now have other effects than those listed. An import or an undo that no longer
+        has any that need approval is carried out.
+        """
+        from pilebook.services.import_batch import ImportBatch, raise_if_refused
+        from pilebook.services.import_options import ImportOptions
+
+        note = arguments.words(note, Text("The note", "说明")) if note else None
+        with self._writing("approve") as repository:
+            asked, settings = _waiting(repository, request), self._settings(repository)
+            detail, file = asked.detail, repository.original(asked.id)
+            number = repository.add_change(
+                self.actor, "approved", {"request": asked.id, "sites": detail["sites"]}, reason=note
+            )
+            repository.role, policy = asked.role, requests.ApprovalPolicy(approved=detail["fingerprint"])
+            if file is None:
+                _withdraw(
+                    repository,
+                    settings,
+                    asked.actor,
+                    _undoable(repository, detail["how"]["change"]),
+                    asked.reason,
+                    policy,
+                )
+            elif detail["what"] == "import":
+                raise_if_refused(
+                    ImportBatch(
+                        repository,
+                        settings,
+                        asked.actor,
+                        None,
+                        policy,
+                        ImportOptions.stored(detail["how"]),
+                        asked.reason,
+                    ).run([file])
+                )
+            else:
+                new = arguments.read_settings(json.loads(file.content))
+                if settings.differences(new) != detail["how"]["differences"]:
+                    raise Refusal(requests.OUTDATED)
+                store_settings(repository, asked.actor, settings, new, asked.reason)
+            return number
+
+    def decline(self, request: int, *, reason: str) -> int:
+        """Turn a request down, and return the change's number. The request and its file stay in the history."""
+        reason = arguments.words(reason, Text("The remark", "审批意见"))
+        with self._writing("approve") as repository:
+            asked = _waiting(repository, request)
+            return repository.add_change(
+                self.actor, "declined", {"request": asked.id, "sites": asked.detail["sites"]}, reason=reason
+            )

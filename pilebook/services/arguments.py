@@ -1,0 +1,119 @@
+"""Checks what callers hand to a Project, before anything is stored."""
+
+import datetime as dt
+import getpass
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from data.importing.file_collection import FileLike, load
+from data.reading.cells.numbers import UnreadableCell
+from data.reading.cells.times import parse_moment
+from data.reading.formats.delimited import decode
+from schemas.clock import Clock
+from schemas.errors import Refusal
+from schemas.results.journal import JournalPosition
+from schemas.settings.parsing import check_settings
+from schemas.settings.project import Settings
+from schemas.wording.text import Lang, Text
+
+SettingsLike = FileLike | Mapping[str, Any]
+LONGEST_TEXT = 2000
+REASON = Text("The reason", "原因")
+
+
+def actor(given: str | None) -> str:
+    """The name for the history: the operating system's user, unless one is given."""
+    try:
+        return words(given or getpass.getuser(), Text("Your name", "操作人"))
+    except (OSError, KeyError):
+        return "unknown"
+
+
+def words(value: str | None, what: Text) -> str:
+    """Text that must be given, and that any database can hold."""
+    text = (value or "").strip()
+    if not text:
+        raise Refusal(Text("{what} is empty. Fill it in.", "{what}不能为空。请填写。").format(what=what))
+    if len(text) > LONGEST_TEXT or re.search("[\0-\x08\x0e-\x1f\ud800-\udfff]", text):
+        refusal = Text(
+            "{what} must be plain text of at most {n} characters.", "{what}须为不超过 {n} 个字符的普通文字。"
+        )
+        raise Refusal(refusal.format(what=what, n=LONGEST_TEXT))
+    return text
+
+
+def language(lang: Lang) -> Lang:
+    if lang not in get_args(Lang):
+        text = Text("There is no language “{lang}”. Use zh or en.", "没有语言“{lang}”。请使用 zh 或 en。")
+        raise Refusal(text.format(lang=lang))
+    return lang
+
+
+def marks(head: str) -> list[JournalPosition]:
+    """The marks in a head that somebody typed, with or without its #. There is at least one."""
+    if found := JournalPosition.find(f"#{head}"):
+        return found
+    raise Refusal(
+        Text(
+            "A head is written as #12- and then 32 letters and digits. Copy it whole.",
+            "链头的写法是“#12-”加 32 位字母和数字。请完整抄录。",
+        )
+    )
+
+
+def past_day(value: dt.date | str, today: dt.date) -> dt.date:
+    """The day of something that has already been done."""
+    try:
+        day = parse_moment(str(value)).day
+    except UnreadableCell:
+        day = None
+    if day is None or day.year < 1990:
+        raise Refusal(
+            Text("“{day}” is not a date. Write it like 2026-03-15.", "“{day}”不是有效日期。请写成 2026-03-15。").format(
+                day=value
+            )
+        )
+    if day > today:
+        text = Text("{day} is in the future. Record it once it is done.", "{day} 是将来的日期。请在完成后再登记。")
+        raise Refusal(text.format(day=day))
+    return day
+
+
+def moment(value: dt.date | str | None, site_clock: Clock) -> dt.datetime | None:
+    """A time on the site's clock. A bare date is the end of that day."""
+    if isinstance(value, dt.datetime) and value.tzinfo and site_clock.zone:
+        value = site_clock.wall(value)
+    if value is None or isinstance(value, dt.datetime):
+        return value and dt.datetime.combine(value.date(), value.time()).replace(microsecond=0)
+    try:
+        day, clock = parse_moment(str(value))
+    except UnreadableCell:
+        day = clock = None
+    if day is None or not 1990 <= day.year <= 2200:
+        text = Text(
+            "“{time}” is not a date or time. Write it like 2026-03-15 or 2026-03-15T08:30.",
+            "“{time}”不是有效的日期或时间。请写成 2026-03-15 或 2026-03-15T08:30。",
+        )
+        raise Refusal(text.format(time=value))
+    return dt.datetime.combine(day, dt.time()) + (dt.timedelta(seconds=86399) if clock is None else clock)
+
+
+def read_toml(source: SettingsLike) -> Mapping[str, Any]:
+    """A mapping as it is, or what a TOML file says."""
+    if isinstance(source, Mapping):
+        return source
+    file = load(source)
+    try:
+        return tomllib.loads(decode(file.content))
+    except tomllib.TOMLDecodeError as error:
+        text = Text(
+            "{name} is not valid TOML: {cause}. Correct that line.",
+            "{name} 不是有效的 TOML 文件：{cause}。请更正该行。",
+        )
+        raise Refusal(text.format(name=file.name, cause=error)) from error
+
+
+def read_settings(source: SettingsLike) -> Settings:
+    return check_settings(read_toml(source))

@@ -1,0 +1,142 @@
+"""The methods of a Project that keep the record safe: verify, backup and restore."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Self
+
+from data.db import backups, damage
+from data.db.backends import locate
+from data.db.repository import Repository
+from pilebook.accounts import Accounts
+from pilebook.services import arguments
+from pilebook.services.session import Core
+from schemas.errors import Refusal
+from schemas.results.doubts import unanswered_damage
+from schemas.results.journal import Fault, JournalPosition, Verification
+from schemas.wording.text import Text, listing
+
+
+def _judge_mark(repository: Repository, position: JournalPosition) -> Fault | Text:
+    if str(repository.position(position.change)) != str(position):
+        text = Text(
+            "The journal does not hold {mark}. Its history was rewritten or cut short, or the mark is another project’s.",
+            "日志中没有 {mark}：历史被重写或截断，或该标记属于另一个项目。",
+        )
+        return Fault(position.change, text.format(mark=position))
+    text = Text("The journal holds {mark}. Changes since then: {n}.", "日志中有 {mark}，其后另有 {n} 次变更。")
+    return text.format(mark=position, n=repository.head() - position.change)
+
+
+def _judge_document(repository: Repository, path: Path) -> Iterator[Fault | Text]:
+    from pilebook_reports.handover.issued import examine, listed_in
+
+    found = examine(path)
+    lists = {
+        change.id: file.content for change in repository.changes("dossier") if (file := repository.original(change.id))
+    }
+    same = [
+        n for n, sums in lists.items() if found.sha256 in (hashlib.sha256(sums).hexdigest(), *listed_in(sums).values())
+    ]
+    if found.differing:
+        text = Text(
+            "These files of the dossier were altered, added or removed: {names}.",
+            "资料包中的以下文件被改动、增加或删除：{names}。",
+        )
+        yield Fault(None, text.format(names=listing(found.differing, 8)))
+    elif same:
+        yield Text(
+            "{name} holds, byte for byte, what change {n} issued.", "{name} 的内容与第 {n} 次变更签发的逐字节一致。"
+        ).format(name=path.name, n=same[-1])
+    elif found.dossier:
+        yield Fault(None, Text("The journal has no record of issuing this dossier.", "日志中没有签发该资料包的记录。"))
+    elif found.marks:
+        yield Text(
+            "{name} is not a file of an issued dossier, so only its mark is checked, not its figures.",
+            "{name} 不是已签发资料包中的原文件，因此只核对其标记，不核对其中的数据。",
+        ).format(name=path.name)
+    else:
+        text = Text(
+            "{name} shows no journal mark. Give a dossier or a report that Pilebook wrote, or type the mark from its footer (--head).",
+            "{name} 中没有日志标记。请提供 Pilebook 生成的资料包或报表，或输入其页脚的标记（--head）。",
+        )
+        raise Refusal(text.format(name=path.name))
+    for position in found.marks:
+        yield _judge_mark(repository, position)
+
+
+class Kept(Core):
+    @property
+    def accounts(self) -> Accounts:
+        """The people and tokens that may use the project."""
+        return Accounts(self)
+
+    def _verified(self, repository: Repository) -> Verification:
+        """Verify the record, and remember what was found."""
+        result = repository.verify()
+
+        def holds(head: str) -> bool:
+            return bool(result.head) and any(
+                str(repository.position(position.change)) == head for position in JournalPosition.find(head)
+            )
+
+        damage.remember(self._unguarded.database, result.faults, result.head, holds)
+        return result
+
+    def verify(self, document: str | os.PathLike[str] | None = None, *, head: str | None = None) -> Verification:
+        """Check every row, file and entry against the journal; and that the journal holds a document's mark, or a `head` noted earlier.
+
+        It shows no records, and needs no login, since the accounts may be what was altered.
+        What it finds altered in the project leaves that `damaged`.
+        """
+        marks = [] if head is None else arguments.marks(head)
+        with self._unguarded.read() as repository:
+            result = self._verified(repository)
+            if not result.head:
+                return result
+            said = [_judge_mark(repository, position) for position in marks]
+            said += _judge_document(repository, Path(document)) if document else ()
+        faults = (*result.faults, *(each for each in said if isinstance(each, Fault)))
+        return replace(result, faults=faults, notes=tuple(each for each in said if isinstance(each, Text)))
+
+    def _check_intact(self) -> None:
+        faults = self.verify().faults
+        with self._unguarded.read() as repository:
+            if faults and unanswered_damage(faults, repository.answers()):
+                text = Text(
+                    "The record was altered outside Pilebook, so nothing is issued or signed. Run “verify”, then restore a backup or have the supervisor answer for it.",
+                    "记录在 Pilebook 之外被改动，不能签发或签认。请运行“verify”校验，然后从备份恢复，或由监理核实。",
+                )
+                raise Refusal(text + faults[0].message)
+
+    @property
+    def damaged(self) -> bool:
+        """Whether verifying has found the record altered, and no supervisor has answered for that yet. No site is then accepted."""
+        with self._store.read() as repository:
+            return bool(repository.damage) and unanswered_damage(repository.damage, repository.answers())
+
+    def verified_backup(self, out: str | os.PathLike[str]) -> Verification:
+        """`backup`, returning the verification of what it holds. The file is written even if the record does not verify."""
+        with self._unguarded.database.transaction() as connection:
+            repository = Repository(connection)
+            self._caller(repository, "backup")
+            backups.write(connection, Path(out))
+            result = self._verified(repository)
+            return replace(result, head=result.head or str(repository.position()))
+
+    def backup(self, out: str | os.PathLike[str]) -> str:
+        """Write the whole record as one new file, while others go on working, and return the head that it holds.
+
+        Accounts and tokens are in it. Alert addresses and browser logins are not.
+        """
+        return self.verified_backup(out).head
+
+    @classmethod
+    def restore(cls, backup: str | os.PathLike[str], path: str | os.PathLike[str]) -> Self:
+        """Fill an empty folder or PostgreSQL database from a backup, and verify it. It never overwrites. The project comes back not logged in."""
+        backups.restore(Path(backup), locate(path))
+        project = cls(path)
+        project.verify()
+        return project

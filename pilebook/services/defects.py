@@ -1,0 +1,209 @@
+"""The methods of a Project for quality problems, from the notice to the closure (5.2.2, 5.4.5)."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from data.db.repository import Repository
+from data.importing.file_collection import FileLike, load
+from pilebook.services import arguments, remedy_checks
+from pilebook.services.session import Core
+from qc.acceptance import defects
+from qc.standards.registry import OTHER
+from schemas.errors import Refusal
+from schemas.records.ledger import Remedy
+from schemas.results.breaches import Breach
+from schemas.results.imports import Change
+from schemas.results.quality import MEASURES, STEPS, Defect, DefectStep, Measure, StepName
+from schemas.settings.project import Site
+from schemas.wording.text import Text, listing
+
+_TEXT, _PERSON = Text("The description", "内容"), Text("The person's name", "经办人")
+_PICTURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
+
+
+def _step(
+    step: StepName, text: str, by: str, *, date: dt.date | str | None, today: dt.date, measure: Measure | None = None
+) -> DefectStep:
+    return DefectStep(step, arguments.past_day(date or today, today), by, arguments.words(text, _TEXT), measure)
+
+
+def _remedies(defect: Defect, step: DefectStep) -> list[Remedy]:
+    """A concession takes effect when the designer confirms it, and anything else when it has been done."""
+    concession, designer, plan = defect.measure == "concession", defect.latest("confirm"), defect.latest("plan")
+    if concession and step.step == "confirm" and plan:
+        return [
+            Remedy(defect.site, subject, rule, step.date, plan.text, step.person, True)
+            for subject, rule in defect.subjects
+        ]
+    if step.step == "treat" and designer:
+        return [
+            Remedy(defect.site, subject, rule, step.date, step.text, designer.person)
+            for subject, rule in defect.subjects
+        ]
+    return []
+
+
+def _covers(
+    repository: Repository, site: Site, defects: list[Defect], step: StepName
+) -> dict[tuple[str, str], tuple[Breach, ...]]:
+    """What a remedy of this step covers, by subject and rule. A treatment covers what stood when the designer confirmed its plan."""
+    if step not in ("confirm", "treat"):
+        return {}
+    named = [Remedy(site.id, *pair, dt.date.min, "", "") for defect in defects for pair in defect.subjects]
+    covers = {(each.subject, each.rule): each.covers or () for each in remedy_checks.covering(repository, site, named)}
+    confirmed = {each.change for defect in defects if step == "treat" and (each := defect.latest("confirm"))}
+    for change in (change for change in repository.changes("problem") if change.id in confirmed):
+        for subject, rule, breaches in change.detail.get("covers", ()):
+            covers[subject, rule] = tuple(Breach(*pair) for pair in breaches)
+    return covers
+
+
+def check_undo(repository: Repository, change: Change) -> None:
+    """Steps are withdrawn from the last backwards, so that none is left without those before it."""
+    for defect in (
+        repository.defects(change.detail["sites"][0])
+        if change.action == "problem" and change.detail["step"] != "photo"
+        else ()
+    ):
+        latest = defect.latest()
+        if defect.number in change.detail["numbers"] and latest and latest.change != change.id:
+            text = Text(
+                "Problem no. {n} has a later step. Undo change {later} first.",
+                "第 {n} 号问题还有后续步骤。请先撤销第 {later} 次变更。",
+            )
+            raise Refusal(text.format(n=defect.number, later=latest.change))
+
+
+class Registered(Core):
+    def defects(self, site: str | None = None) -> list[Defect]:
+        """The register of quality problems, of one site or of all."""
+        with self._store.read() as repository:
+            settings = self._settings(repository)
+            return [
+                defect
+                for each in (settings.sites if site is None else [settings.site(site)])
+                for defect in repository.defects(each.id)
+            ]
+
+    def notice(
+        self,
+        subjects: str | Iterable[str],
+        *,
+        text: str,
+        by: str | None = None,
+        rule: str | None = None,
+        site: str | None = None,
+        date: dt.date | str | None = None,
+    ) -> Defect:
+        """Open one problem for these piles, spots, batches or rigs: for their failures of one `rule`, or else for all their failures.
+
+        The rule "other" is for a defect of piles that no record shows.
+        """
+        step, subjects = (
+            _step("notice", text, self._person(by, _PERSON), date=date, today=self._today()),
+            [subjects] if isinstance(subjects, str) else list(subjects),
+        )
+        if rule:
+            remedy_checks.check_rule(rule, concession=False)
+        with self._writing("problem.notice") as repository:
+            chosen = self._settings(repository).site(site)
+            failures = [
+                (f.subject, f.rule)
+                for f in defects.unnoticed(self._within(repository, chosen.id))
+                if rule in (None, f.rule)
+            ]
+            known = [subject for subject, _ in failures] + remedy_checks.known_subjects(
+                repository, chosen, rule or OTHER.id
+            )
+            names = remedy_checks.resolve_subjects(subjects, known, chosen.id)
+            pairs = (
+                [(name, OTHER.id) for name in names]
+                if rule == OTHER.id
+                else [pair for pair in failures if pair[0] in set(names)]
+            )
+            if idle := [name for name in names if name not in dict(pairs)]:
+                refusal = Text(
+                    "{names}: nothing fails that a problem does not already cover. For a defect that no record shows, use the rule “other”.",
+                    "{names} 没有尚未立案的不合格项。记录中看不出的缺陷，请选“其他问题”（other）。",
+                )
+                raise Refusal(refusal.format(names=listing(idle, 8)))
+            number = repository.next_defect(chosen.id)
+            change = repository.add_change(
+                self.actor, "problem", {"sites": [chosen.id], "numbers": [number], "step": "notice"}, reason=step.text
+            )
+            repository.add_defect(change, chosen.id, number, pairs)
+            repository.add_defect_step(change, chosen.id, [number], step)
+            return remedy_checks.numbered(repository.defects(chosen.id), chosen.id, number)[0]
+
+    def advance(
+        self, numbers: int | Iterable[int], step: StepName, *, text: str, by: str | None = None, measure: Measure | None = None, site: str | None = None,
+        date: dt.date | str | None = None,
+    ) -> list[Defect]:  # fmt: skip
+        """Take the next step of one or more problems: cause, plan (with its `measure`), confirm, treat, reinspect or close."""
+        if step not in STEPS or step in ("notice", "photo"):
+            raise Refusal(
+                Text("The step must be one of: {steps}.", "步骤只能是：{steps}。").format(
+                    steps=listing(list(STEPS)[1:-1])
+                )
+            )
+        if measure not in (MEASURES if step == "plan" else (None,)):
+            text_ = Text(
+                "A plan, and no other step, names its measure: {measures}.",
+                "处理方案（且仅该步骤）须指明措施：{measures}。",
+            )
+            raise Refusal(text_.format(measures=listing(MEASURES)))
+        # The designer is never taken for granted.
+        person = self._person((by or "") if step == "confirm" else by, _PERSON)
+        taken = _step(step, text, person, date=date, today=self._today(), measure=measure)
+        with self._writing(f"problem.{step}") as repository:
+            chosen = self._settings(repository).site(site).id
+            found, assessment = (
+                remedy_checks.numbered(repository.defects(chosen), chosen, numbers),
+                self._within(repository, chosen),
+            )
+            for defect in found:
+                if objection := defects.objection(assessment, defect, taken):
+                    raise Refusal(
+                        Text("Nothing was recorded. Problem no. {n}:", "未保存。第 {n} 号问题：").format(
+                            n=defect.number
+                        )
+                        + objection
+                    )
+            numbers = [defect.number for defect in found]
+            detail: dict[str, Any] = {"sites": [chosen], "numbers": numbers, "step": step}
+            covers = _covers(repository, assessment.records.site, found, step)
+            if step == "confirm":
+                detail["covers"] = [[*pair, breaches] for pair, breaches in covers.items()]
+            change = repository.add_change(self.actor, "problem", detail, reason=taken.text)
+            repository.add_defect_step(change, chosen, numbers, taken)
+            remedies = (remedy for defect in found for remedy in _remedies(defect, taken))
+            repository.add_remedies(
+                change, [replace(each, covers=covers[each.subject, each.rule]) for each in remedies]
+            )
+            return remedy_checks.numbered(repository.defects(chosen), chosen, numbers)
+
+    def add_photos(
+        self, numbers: int | Iterable[int], *files: FileLike, text: str = "", site: str | None = None
+    ) -> None:
+        """Keep JPEG or PNG photos with one or more problems."""
+        with self._writing("problem.photo") as repository:
+            chosen = self._settings(repository).site(site).id
+            numbers = [defect.number for defect in remedy_checks.numbered(repository.defects(chosen), chosen, numbers)]
+            for file in map(load, files):
+                if not file.content.startswith(_PICTURES):
+                    refusal = Text(
+                        "{name} is not a JPEG or PNG picture, so nothing was kept. Attach documents under item 9.",
+                        "{name} 不是 JPEG 或 PNG 图片，未保存任何照片。文档请作为第 9 项资料上传。",
+                    )
+                    raise Refusal(refusal.format(name=file.name))
+                change = repository.add_change(
+                    self.actor, "problem", {"sites": [chosen], "numbers": numbers, "step": "photo"}, file=file
+                )
+                repository.add_defect_step(
+                    change,
+                    chosen,
+                    numbers,
+                    _step("photo", text or file.name, self.actor, date=None, today=repository.clock().today()),
+                )

@@ -1,0 +1,70 @@
+"""The design method of a Project: it gathers what construction and monitoring recorded, and hands it to the recalculation."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
+
+import pandas as pd
+
+from monitoring.assessment import MonitoringAssessment
+from monitoring.forecast import final_mm
+from monitoring.layout import CENTRE_M
+from pilebook.services.assessments import cached
+from pilebook.services.session import Core
+from qc.as_built import as_recorded, load_tests
+from schemas.errors import Refusal
+from schemas.results.design import DesignReview, Plate
+from schemas.settings.parsing import checked
+from schemas.settings.project import Site, overlaid
+from schemas.wording.text import Text
+
+
+def _plates(monitoring: MonitoringAssessment) -> Iterator[Plate]:
+    for series in monitoring.series:
+        if series.type == "settlement" and len(series.time) and abs(series.point["offset_m"]) <= CENTRE_M:
+            fill = monitoring.works.fill_over(series.point)
+            chainage = series.point["chainage"] if pd.notna(series.point["chainage"]) else None
+            height = float(fill.height[-1]) if fill else None
+            yield Plate(series.name, chainage, height, float(series.total[-1]), final_mm(series, monitoring.works))
+
+
+class Designed(Core):
+    def design(self, site: str | None = None) -> list[DesignReview]:
+        """Chapter 3 recalculated, as designed and bay by bay as built, for one site or for each."""
+        from design.review import review
+
+        def work(_: object, chosen: Site) -> DesignReview:
+            if chosen.design is None:
+                return review(chosen, pd.DataFrame(), (), ())
+            assessment = self._assessment(chosen.id)
+            return review(
+                chosen, as_recorded(assessment), list(load_tests(assessment)), list(_plates(self._watch(chosen.id)))
+            )
+
+        return cached(self._store, site, True, "design", work)
+
+    def try_design(self, changes: Mapping[str, Any], site: str | None = None) -> DesignReview:
+        """The site's design with some settings changed, such as {"pile": {"spacing_m": 1.1}}. Nothing is stored."""
+        from design.review import review
+
+        raw = overlaid(self.settings.site(site).model_dump(exclude={"zones"}), dict(changes))
+        lead = Text("That design cannot be calculated. Correct these:", "该方案无法计算。请更正以下各项：")
+        return review(checked(Site, raw, lead), pd.DataFrame(), (), ())
+
+    def calculation_inputs(
+        self, method: Literal["shear_strength", "defects"], site: str | None = None
+    ) -> dict[str, Any]:
+        """Inputs for `calculate`: the site's own section for its shear strength, or its dynamic probes for their statistics."""
+        from design.review import review
+        from pilebook.services import method_inputs
+
+        chosen = self.settings.site(site)
+        if method == "defects":
+            return method_inputs.probe_inputs(self._assessment(chosen.id))
+        if method != "shear_strength":
+            raise Refusal(
+                Text(
+                    "A site gives inputs only for shear_strength and defects.",
+                    "工点只能为 shear_strength 和 defects 提供计算参数。",
+                )
+            )
+        return method_inputs.shear_inputs(chosen, next(iter(review(chosen, pd.DataFrame(), (), ()).designs), None))

@@ -1,0 +1,165 @@
+"""Runs a batch of files through the reader and the importer, and says what they raise."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+
+from data.db.repository import Repository
+from data.importing.drafts import ImportDraft
+from data.importing.file_collection import FileLike, SkippedFile, collect_files
+from data.importing.importer import Importer, remembered_layouts
+from data.reading.file import read_file
+from data.reading.layout.rows import ReadOptions
+from monitoring.checks import MonitoringChecks
+from monitoring.works import PILING
+from pilebook.auth import roles
+from pilebook.services import requests
+from pilebook.services.assessments import assess_uncached, load_monitoring
+from pilebook.services.import_options import ImportOptions
+from pilebook.services.import_reports import ImportedFile
+from pilebook.services.monitoring import record_alarms
+from schemas.errors import Problem
+from schemas.records.kinds import BATCH_KINDS, CONSTRUCTION_KINDS
+from schemas.records.monitoring_kinds import MONITORING_KINDS, READINGS
+from schemas.results.accounts import Account
+from schemas.results.findings import Finding
+from schemas.results.imports import FileReport, ImportRefusal, Upload
+from schemas.settings.project import Settings, Site
+from schemas.wording.text import Text, listing
+
+_MOST_ROWS_JUDGED = 10_000
+_UNJUDGED = Text(
+    "So many rows are not judged as they are stored. Their findings are in “check”, “accept” and “monitor”, and on the pages.",
+    "记录较多，保存时未逐条给出检查结果。请查看相应页面，或运行“check”“accept”和“monitor”。",
+)
+
+
+@dataclass(frozen=True)
+class ImportBatch:
+    """Files that one caller imports in one transaction. A refused one stores nothing and does not stop the others."""
+
+    repository: Repository
+    settings: Settings
+    actor: str
+    account: Account | None
+    policy: requests.ApprovalPolicy
+    options: ImportOptions
+    reason: str | None
+    dry_run: bool = False
+
+    def _at_stake(self, draft: ImportDraft) -> list[Site]:
+        """The sites from which the file could take something that only a supervisor may."""
+        # New readings are most of what arrives, and cannot take an alarm off the record.
+        harmless = not draft.kinds or (
+            draft.kinds == {READINGS.name} and not draft.counts["revised"] + draft.counts["filled"]
+        )
+        if harmless and not draft.dismisses:
+            return []
+        users = self.repository.users_of(draft.sites) if draft.revisions and draft.kinds & set(BATCH_KINDS) else []
+        return [site for site in self.settings.sites if site.id in (*draft.sites, *users)]
+
+    def _one(self, importer: Importer, file: Upload, options: ReadOptions) -> ImportedFile:
+        reading = read_file(file.content, replace(options, points=importer.points()))
+        for action in (f"import.{table.raw.plan.kind.name}" for table in reading.tables):
+            if self.account and not roles.allows(self.account, action):
+                problem = Problem(roles.forbidden(self.account, action).text)
+                return ImportedFile(FileReport(file.name, tuple(reading.sheets), problems=(problem,), forbidden=True))
+        self.repository.expect(file)
+        draft = importer.draft(file, reading)
+        if refused := importer.refusal(file, reading, draft):
+            return ImportedFile(refused)
+        store = partial(
+            importer.store,
+            file,
+            reading,
+            draft,
+            self.options.remember,
+            self.options.kept_with(reading, options.layouts),
+        )
+        kinds = None if draft.dismisses else draft.kinds
+        report, effects = self.policy.attempt(self.repository, self._at_stake(draft), kinds, store, draft.revisions)
+        if not effects:
+            return ImportedFile(report, draft.subjects, {question.key for question in draft.questions})
+        number = None
+        if not self.dry_run:
+            number = requests.ask(
+                self.repository, self.actor, "import", asdict(self.options), effects, draft.sites, self.reason, file
+            )
+        problem = Problem(requests.waiting_text(effects, number))
+        return ImportedFile(
+            FileReport(
+                file.name, report.sheets, problems=(problem,), notes=report.notes, needs_approval=True, request=number
+            )
+        )
+
+    def run(self, files: Iterable[FileLike]) -> list[FileReport]:
+        """A report for each file."""
+        repository = self.repository
+        importer = self.options.importer(repository, self.settings, self.actor, self.reason)
+        answered = frozenset(breach.key for answer in repository.answers() for breach in answer.covers)
+        options = replace(self.options.options(remembered_layouts(repository)), answered=answered)
+        done: list[ImportedFile] = []
+        for file in (member for given in files for member in collect_files(given)):
+            if not isinstance(file, SkippedFile):
+                done.append(self._one(importer, file, options))
+            elif file.refused:
+                done.append(ImportedFile(FileReport(file.name, problems=(Problem(file.reason),))))
+            else:
+                done.append(ImportedFile(FileReport(file.name, notes=(file.reason,))))
+        rows = sum(len(sheet.rows) for each in done for sheet in each.report.sheets if sheet.rows is not None)
+        # Alarms are put on record whether or not the rest is judged.
+        alarms = [finding for site in self.settings.sites for finding in self._watched(site, done)]
+        if rows > _MOST_ROWS_JUDGED and not self.dry_run:
+            return [
+                replace(each.report, findings=None, notes=(*each.report.notes, _UNJUDGED))
+                if each.subjects
+                else each.report
+                for each in done
+            ]
+        assessments = [assess_uncached(repository, site) for site in self._to_assess(done)]
+        findings = [*alarms, *(finding for each in assessments for finding in (*each.test_findings(), *each.findings))]
+        reports = [each.judged(findings, assessments) for each in done]
+        return [replace(report, change=None) for report in reports] if self.dry_run else reports
+
+    def _to_assess(self, done: list[ImportedFile]) -> list[Site]:
+        """The sites whose construction the files bear on: their own, and any that used a batch of theirs."""
+        built = {kind.name for kind in CONSTRUCTION_KINDS}
+        sites = {site for each in done if each.kinds & built or each.questions for site in each.report.sites}
+        if supplying := {site for each in done if each.kinds & set(BATCH_KINDS) for site in each.report.sites}:
+            sites.update(self.repository.users_of(supplying))
+        return [site for site in self.settings.sites if site.id in sites]
+
+    def _watched(self, site: Site, done: list[ImportedFile]) -> list[Finding]:
+        kinds = {kind for each in done if site.id in each.report.sites for kind in each.kinds}
+        if kinds & {kind.name for kind in MONITORING_KINDS} or (
+            kinds & PILING and self.repository.holds(READINGS, site.id)
+        ):
+            points = (
+                {point for each in done for point in each.subjects.get(site.id, ())}
+                if kinds == {READINGS.name}
+                else None
+            )
+            return _monitoring_findings(self.repository, site, self.actor, points)
+        return []
+
+
+def _monitoring_findings(repository: Repository, site: Site, actor: str, points: set[str] | None) -> list[Finding]:
+    monitoring = load_monitoring(repository, site, points)
+    checks = MonitoringChecks(monitoring.records, monitoring.works, monitoring.series, repository.clock().now())
+    return [
+        *record_alarms(repository, site, actor, monitoring),
+        *monitoring.breaches,
+        *monitoring.doubts,
+        *checks.readings(),
+    ]
+
+
+def raise_if_refused(reports: list[FileReport]) -> None:
+    refused = [report for report in reports if report.problems]
+    if refused:
+        text = Text("Refused, with nothing stored from it: {names}.", "以下文件被拒收，其内容均未保存：{names}。")
+        if all(report.needs_approval for report in refused):
+            text = Text("Not stored yet: {names}.", "以下文件暂未保存：{names}。")
+        first = refused[0].problems[0]
+        place = Text("Row {row}:", "第 {row} 行：").format(row=first.row) if first.row else Text("", "")
+        raise ImportRefusal(text.format(names=listing((r.file for r in refused), 5)) + place + first.text, reports)

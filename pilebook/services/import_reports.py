@@ -1,0 +1,76 @@
+"""What a stored file raises, what it gives no data for, and which of its tests do not count."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from monitoring.rules import FILL_HEIGHT
+from qc.acceptance.items import INSPECTED
+from qc.assessment import Assessment
+from schemas.records.monitoring_kinds import FILL
+from schemas.results.acceptance import Result
+from schemas.results.findings import Finding, Rule
+from schemas.results.imports import FileReport
+from schemas.wording.text import Text
+
+_MOST_NAMED = 8
+_UNCOUNTED = Text("{title} of {subject} on {date} does not count.", "{subject} 于 {date} 的{title}检测不计入。")
+_MORE = Text("Further tests that do not count: {n}.", "另有 {n} 个检测结果不计入。")
+
+
+@dataclass(frozen=True)
+class ImportedFile:
+    """A file's report, the subjects of its rows by site, and the keys of its questions. A refused file has neither."""
+
+    report: FileReport
+    subjects: Mapping[str, Collection[str]] = field(default_factory=dict)
+    questions: Collection[str] = ()
+
+    @property
+    def kinds(self) -> set[str]:
+        return {sheet.kind for sheet in self.report.sheets if sheet.kind}
+
+    def _raises(self, finding: Finding) -> bool:
+        if finding.of == "file":
+            return finding.site in self.subjects and finding.breaches[0].key in self.questions
+        # A layer that is entered late can put the height of a later row in doubt.
+        if finding.rule == FILL_HEIGHT.id and finding.open and FILL.name in self.kinds:
+            return finding.site in self.subjects
+        own_row = finding.source is not None and finding.source.change == self.report.change
+        return own_row or finding.subject in self.subjects.get(finding.site, ())
+
+    def _unchecked(self, assessment: Assessment) -> Iterator[Rule]:
+        """The limits that none of a log's piles has a value for, and the items that a sheet of inspections leaves blank."""
+        piles, standard = assessment.piles, assessment.standard
+        if "rig_log" in self.kinds:
+            places = np.flatnonzero(piles.names.isin(self.subjects[piles.records.site.id]))
+            yield from (judged.rule for judged in assessment.judged.values() if np.isnan(judged.value[places]).all())
+        tables = [sheet.rows for sheet in self.report.sheets if sheet.kind == "inspections" and sheet.rows is not None]
+        for name, column in INSPECTED.items() if tables else ():
+            if all(rows[column].isna().all() for rows in tables):
+                yield Rule(name, standard.items_clause, standard.items[name].title, standard.items[name].requirement)
+
+    def _uncounted(self, assessment: Assessment) -> Iterator[tuple[Text, Result]]:
+        for item in assessment.standard.items.values():
+            for result in assessment.results(item.id):
+                if result.standing in ("early", "uncounted") and result.source.change == self.report.change:
+                    yield item.title, result
+
+    def judged(self, findings: Sequence[Finding], assessments: Sequence[Assessment]) -> FileReport:
+        """The report, with what the assessments of the sites say of this file."""
+        own = [each for each in assessments if each.records.site.id in self.subjects]
+        uncounted = [pair for each in own for pair in self._uncounted(each)]
+        notes = [
+            _UNCOUNTED.format(title=title, subject=result.subject, date=result.date) + (result.note or Text("", ""))
+            for title, result in uncounted[:_MOST_NAMED]
+        ]
+        if len(uncounted) > _MOST_NAMED:
+            notes.append(_MORE.format(n=len(uncounted) - _MOST_NAMED))
+        return replace(
+            self.report,
+            findings=tuple(filter(self._raises, findings)),
+            unchecked=tuple({rule.id: rule for each in own for rule in self._unchecked(each)}.values()),
+            uncounted=len(uncounted),
+            notes=(*self.report.notes, *notes),
+        )

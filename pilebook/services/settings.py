@@ -1,0 +1,108 @@
+"""The method of a Project that changes its settings."""
+
+import json
+from dataclasses import replace
+
+from data.db.repository import Repository
+from pilebook.auth import roles
+from pilebook.services import arguments, requests
+from pilebook.services.assessments import assess_uncached
+from pilebook.services.monitoring import record_alarms
+from pilebook.services.session import Core
+from pilebook_reports.tables.imports import differences
+from qc.assessment import Assessment
+from qc.engine.revisions import Failure
+from schemas.errors import Refusal
+from schemas.records.kinds import kind_named
+from schemas.results.accounts import AwaitingApproval
+from schemas.results.imports import Upload
+from schemas.settings.project import Settings
+from schemas.wording.text import Text, listing
+
+
+def _check(repository: Repository, old: Settings, new: Settings) -> None:
+    kept = {site.id for site in new.sites}
+    if lost := [site.id for site in old.sites if site.id not in kept and repository.holds_anything(site.id)]:
+        text = Text(
+            "Site {ids} has records, so it cannot be removed or given another id. Keep it in the settings.",
+            "工点 {ids} 已有记录，不能删除或更改编号。请在设置中保留。",
+        )
+        raise Refusal(text.format(ids=listing(lost)))
+    for site in (site for site in new.sites if site.zones):
+        used = repository.ledger(kind_named("piles"), site.id).current["zone"].dropna().unique()
+        if unknown := [zone for zone in used if zone not in {zone.id for zone in site.zones}]:
+            text = Text(
+                "The schedule of site {site} also uses zone {zones}. List every zone in the settings.",
+                "工点 {site} 的桩位表还用到了分区 {zones}。请在设置中列出全部分区。",
+            )
+            raise Refusal(text.format(site=site.id, zones=listing(unknown, 8)))
+
+
+def _removed(repository: Repository, old: Settings, new: Settings) -> dict[str, list[Failure]]:
+    """The failures that the new settings would remove, by site."""
+    found, sites = {}, {site.id: site for site in new.sites}
+    for site in (site for site in old.sites if sites.get(site.id, site) != site):
+        before = assess_uncached(repository, site)
+        failures = [failure for failure in before.failures() if not failure.doubt]
+        after = set(Assessment(replace(before.records, site=sites[site.id])).failures()) if failures else set()
+        if gone := [failure for failure in failures if failure not in after]:
+            found[site.id] = gone
+    return found
+
+
+def _described(removed: dict[str, list[Failure]]) -> list[Text]:
+    text = Text(
+        "Site {site}, {subject}: this failure disappears: {what}.", "工点 {site}，{subject}：不合格项“{what}”将消失。"
+    )
+    said = (
+        text.format(site=site, subject=each.subject, what=each.shown) for site, gone in removed.items() for each in gone
+    )
+    return list(dict.fromkeys(said))
+
+
+def store_settings(repository: Repository, actor: str, old: Settings, new: Settings, reason: str | None) -> int:
+    _check(repository, old, new)
+    detail = {
+        "differences": old.differences(new),
+        "sites": [site.id for site in new.sites if site not in old.sites],
+        "removed": {
+            site: len({each.subject for each in gone}) for site, gone in _removed(repository, old, new).items()
+        },
+    }
+    change = repository.add_change(actor, "configure", detail, reason=reason)
+    repository.add_settings(change, new)
+    for site in new.sites:
+        record_alarms(repository, site, actor)
+    return change
+
+
+class Configured(Core):
+    def preview_settings(self, settings: arguments.SettingsLike) -> list[Text]:
+        """The failures that these settings would remove. Nothing is stored."""
+        new = arguments.read_settings(settings)
+        with self._store.read() as repository:
+            return _described(_removed(repository, self._settings(repository), new))
+
+    def configure(self, settings: arguments.SettingsLike, *, reason: str | None = None) -> int | None:
+        """Store a new version of the settings and return its change number; None if nothing differs.
+
+        Settings that name no `time_zone` keep the present one.
+        With accounts only a supervisor does so at once. Anyone else's is kept as a request, and raises `AwaitingApproval`.
+        """
+        new = arguments.read_settings(settings)
+        reason = None if reason is None else arguments.words(reason, arguments.REASON)
+        with self._writing("propose") as repository:
+            old = self._settings(repository)
+            new = new.with_time_zone(old.time_zone)
+            if new == old:
+                return None
+            if roles.allows(self._caller(repository), "approve"):
+                return store_settings(repository, self.actor, old, new, reason)
+            _check(repository, old, new)
+            effects = [*differences(old.differences(new)), *_described(_removed(repository, old, new))]
+            sites = [site.id for site in new.sites if site not in old.sites]
+            file = Upload("settings.json", json.dumps(new.to_dict(), ensure_ascii=False, indent=1).encode())
+            number = requests.ask(
+                repository, self.actor, "configure", {"differences": old.differences(new)}, effects, sites, reason, file
+            )
+        raise AwaitingApproval(requests.waiting_text(effects, number), number)

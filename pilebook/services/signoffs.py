@@ -1,0 +1,103 @@
+"""The methods of a Project that say whether the parties can sign, and record that they have."""
+
+from dataclasses import replace
+
+from data.db.repository import Repository
+from pilebook.services import arguments
+from pilebook.services.assessments import changes_since
+from pilebook.services.backup import Kept
+from pilebook_reports.handover.checklist import handover_list
+from schemas.errors import Refusal
+from schemas.results.accounts import SIGNING, Forbidden, Signoff
+from schemas.results.handover import Dossier, Handover
+from schemas.settings.project import Site
+from schemas.wording.text import Text, listing
+
+
+def signoffs(repository: Repository, site: Site) -> tuple[Signoff, ...]:
+    """Each party's latest, in the order of the signature blocks."""
+    latest = {
+        c.detail["party"]: c for c in repository.changes("sign") if c.undone_by is None and site.id in c.detail["sites"]
+    }
+    return tuple(
+        Signoff(
+            party,
+            c.detail["person"],
+            c.local_at,
+            c.detail["head"],
+            c.reason,
+            c.id,
+            bool(changes_since(repository, site, c.id)),
+        )
+        for party in SIGNING
+        if (c := latest.get(party))
+    )
+
+
+def _dossier(repository: Repository, site: Site) -> Dossier | None:
+    for issue in (change for change in reversed(repository.changes("dossier")) if site.id in change.detail["sites"]):
+        up_to = issue.detail["up_to"]
+        return Dossier(issue.id, issue.local_at, issue.detail["ready"], up_to, changes_since(repository, site, up_to))
+    return None
+
+
+class Signing(Kept):
+    def handover(self, site: str | None = None) -> Handover:
+        """The ten-item list of clause 5.4.2, whether the parties can sign, who has, and the dossier last issued."""
+        assessment = self._assessment(site)
+        listed, chosen = handover_list(assessment, self._watch(site)), assessment.records.site
+        with self._store.read() as repository:
+            return replace(listed, dossier=_dossier(repository, chosen), signoffs=signoffs(repository, chosen))
+
+    def sign(
+        self,
+        site: str | None = None,
+        *,
+        head: str | None = None,
+        party: str | None = None,
+        by: str | None = None,
+        note: str | None = None,
+    ) -> Signoff:
+        """Record one party's sign-off on a site whose handover is ready.
+
+        `head` is the state of the records that the signer looked at; if the site's have changed since, it is refused.
+        With accounts the party is the account's role. Without, name it: owner, designer, contractor or supervisor.
+        """
+        account = self._allowed("sign")
+        if account and party not in (None, account.role):
+            raise Forbidden(
+                Text("Each party signs for itself. Leave the party out.", "各方只能代表本单位签认。请不要指定签认方。")
+            )
+        party = account.role if account else party
+        if party not in SIGNING:
+            raise Refusal(
+                Text("Name the party that signs (--party): {known}.", "请指定签认方（--party）：{known}。").format(
+                    known=listing(SIGNING)
+                )
+            )
+        person, note = (
+            self._person(by, Text("The signer", "签认人")),
+            arguments.words(note, Text("The note", "备注")) if note else None,
+        )
+        self._check_intact()
+        with self._writing("sign") as repository:
+            chosen = self._settings(repository).site(site)
+            seen = repository.position() if head is None else arguments.marks(head)[0]
+            if str(repository.position(seen.change)) != str(seen) or changes_since(repository, chosen, seen.change):
+                raise Refusal(Text(
+                    "The site’s records are not as they were at that head. Look at them again, then sign.",
+                    "该工点的记录与所查看时的状态不一致。请重新查看后再签认。",
+                ))  # fmt: skip
+            # No other writer can get in now, so this reads the very state that is signed.
+            if not self.handover(chosen.id).ready:
+                raise Refusal(Text(
+                    "The handover is not ready, so nobody can sign. Its list says what is lacking.",
+                    "尚不具备签认条件。所缺内容见验收资料清单。",
+                ))  # fmt: skip
+            detail = {"sites": [chosen.id], "party": party, "person": person, "head": str(repository.position())}
+            if not any(
+                each.party == party and each.person == person and not each.stale
+                for each in signoffs(repository, chosen)
+            ):
+                repository.add_change(self.actor, "sign", detail, reason=note)
+            return next(each for each in signoffs(repository, chosen) if each.party == party)

@@ -1,0 +1,1 @@
+"""Results as tables of words, documents for signing, calculation sheets, and the handover file."""

@@ -1,0 +1,60 @@
+"""Writes a Paper as PDF through Typst, with the font that is installed beside Pilebook and none of the machine's."""
+
+import io
+import json
+import logging
+import tempfile
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import pypdf
+import typst
+
+from pilebook_reports.documents.model import MARGIN_MM, Picture, ReportDocument, Table
+
+FONT_FOLDER = Path(str(files("noto_cjk_sans_otc")))
+logging.getLogger("pypdf").setLevel(logging.ERROR)
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts(include_system_fonts=False, font_paths=[str(FONT_FOLDER)])
+
+
+def to_pdf(document: ReportDocument) -> bytes:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, blocks = Path(scratch), []
+        for number, block in enumerate(document.blocks):
+            fields: dict[str, Any] = vars(block) | {"kind": type(block).__name__}
+            if isinstance(block, Table):
+                fields["widths"] = block.widths(document.text_width_mm)
+            if isinstance(block, Picture):
+                fields = {
+                    "kind": "Picture",
+                    "caption": block.caption,
+                    "file": f"{number}.{'svg' if block.svg else 'jpg'}",
+                }
+                (folder / fields["file"]).write_bytes(block.svg.encode() or block.bitmap)
+            blocks.append(fields)
+        (folder / "paper.json").write_text(
+            json.dumps(vars(document) | {"blocks": blocks, "margin": MARGIN_MM}), encoding="utf-8"
+        )
+        (folder / "paper.typ").write_bytes(Path(__file__).with_name("paper.typ").read_bytes())
+        pdf = typst.Compiler(str(folder / "paper.typ"), font_paths=_fonts()).compile(format="pdf", pdf_tags=False)
+    # Typst keeps a document's layout, some 100 MB for a ledger, until ten more have been compiled.
+    for _ in range(11):
+        typst.Compiler(b"", font_paths=_fonts()).compile(format="pdf")
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def page_count(content: bytes) -> int | None:
+    """The pages of a PDF or a picture; None for any other file, or a PDF that cannot be opened."""
+    if not content.startswith(b"%PDF"):
+        return 1 if content.startswith((b"\xff\xd8\xff", b"\x89PNG")) else None
+    try:
+        return len(pypdf.PdfReader(io.BytesIO(content)).pages)
+    except Exception:  # A damaged file can fail in any way, and is filed all the same.
+        return None

@@ -1,0 +1,233 @@
+"""The ten documents of clause 5.4.2, and how far a site has each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from monitoring.assessment import MonitoringAssessment
+from monitoring.rules import type_label
+from pilebook_reports.tables.quality import RANGES
+from qc.acceptance.items import ITEMS
+from qc.acceptance.verdict import unlogged
+from qc.assessment import Assessment
+from qc.rules import materials
+from qc.rules.construction import COMPLETE
+from schemas.names import name_key
+from schemas.records.ledger import Attachment, Remedy
+from schemas.results.handover import Document, DocumentStatus, Handover
+from schemas.wording.text import Text, listing
+
+SORTS = {
+    "certificate": Text("a maker's certificate", "厂家合格证"),
+    "report": Text("a laboratory's report", "检测报告"),
+}
+Evidence = tuple[list[Text], list[Text]]
+"""What the records hold for a document, and what they lack."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One document. `wanted` says what to attach, and `sorts` what must be among it."""
+
+    title: Text
+    wanted: Text | None = None
+    records: Callable[[Assessment, MonitoringAssessment], Evidence] | None = None
+    optional: bool = False
+    sorts: tuple[str, ...] = ()
+
+
+def _logs(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
+    piles, built = assessment.piles, assessment.acceptance.built
+    if not built:
+        return [], [Text("Upload the rig logs.", "请上传施工记录。")]
+    lacks = []
+    if not piles.scheduled.any():
+        lacks.append(
+            Text("Add the pile schedule, to show that no log is missing.", "请补充桩位表，以确认施工记录无遗漏。")
+        )
+    if names := unlogged(piles):
+        text = Text("Piles with no log: {count} ({names}).", "{count} 根桩没有施工记录（{names}）。")
+        lacks.append(text.format(count=len(names), names=listing(names, 3)))
+    if names := [f.subject for f in assessment.findings if f.rule == COMPLETE.id and f.open]:
+        text = Text("Logs with blanks: {count} ({names}).", "{count} 根桩的记录有缺项（{names}）。")
+        lacks.append(text.format(count=len(names), names=listing(names, 3)))
+    if names := list(dict.fromkeys(f.subject for f in assessment.findings if f.open and f.doubt)):
+        text = Text("Records in doubt: {count} ({names}).", "{count} 项记录待核实（{names}）。")
+        lacks.append(text.format(count=len(names), names=listing(names, 3)))
+    return [Text("Piles logged: {count}.", "已有 {count} 根桩的施工记录。").format(count=built)], lacks
+
+
+def _open(assessment: Assessment, *starts: str) -> list[Text]:
+    names = dict.fromkeys(f.subject for f in assessment.findings if f.open and f.rule.startswith(starts))
+    text = Text("Open findings on: {names}.", "{names} 有未处理的不合格项或缺项。")
+    return [text.format(names=listing(names, 4))] if names else []
+
+
+def _materials(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
+    batches, sleeves = assessment.piles.once(materials.batches), len(assessment.records["sleeves"])
+    failed = {
+        name_key(f.subject)
+        for f in assessment.findings
+        if f.status == "fail"
+        and f.rule.startswith("material.")
+        and not (isinstance(f.closed_by, Remedy) and f.closed_by.concession)
+    }
+    sound = {batch.get("material") for key, batch in batches.items() if key not in failed}
+    sorts = {
+        materials.SHEETS: Text("the sleeves", "筋材"),
+        ("stone",): Text("the stone", "桩体填料"),
+        ("cushion",): Text("the cushion", "褥垫层材料"),
+    }
+    lacks = _open(assessment, "material.", "sleeve.")
+    if absent := [name for choices, name in sorts.items() if not sound & set(choices)]:
+        lacks.append(
+            Text("Record a sound batch of material for: {names}.", "请登记以下材料的合格批次：{names}。").format(
+                names=listing(absent)
+            )
+        )
+    if not sleeves:
+        lacks.append(Text("Record the checks of made-up sleeves.", "请登记套筒制作检查记录。"))
+    text = Text("Batches: {n}. Sleeves checked: {sleeves}.", "材料 {n} 批，抽查套筒 {sleeves} 个。")
+    return [text.format(n=len(batches), sleeves=sleeves)] if batches or sleeves else [], lacks
+
+
+def _trial(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
+    trial, standard, process = assessment.trial, assessment.standard, assessment.records.site.process
+    lacks = [*trial.reasons, *_open(assessment, "trial.first", "tube.")]
+    if not process.confirmed_by or not all(getattr(process, name) for name in standard.trial_ranges):
+        lacks.append(
+            Text("Confirm the ranges of: {names}.", "请确认工艺参数：{names}。").format(
+                names=listing(RANGES[name] for name in standard.trial_ranges)
+            )
+        )
+    if any(rule.kind == "tubes" for rule in standard.row_rules) and assessment.records["tubes"].empty:
+        lacks.append(Text("Record the checks of the rigs' tubes.", "请登记桩管检查记录。"))
+    text = Text("Trial piles at site {site}: {n}.", "工点 {site} 有试桩 {n} 根。")
+    return [text.format(site=trial.site, n=len(trial.piles))] if trial.piles else [], lacks
+
+
+def _tests(*names: str) -> Callable[[Assessment, MonitoringAssessment], Evidence]:
+    def evidence(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
+        items = [item for item in assessment.items if item.item in names]
+
+        def counts(text: Text, chosen: list[bool]) -> list[Text]:
+            parts = [
+                Text("{t} {n}/{of}", "{t} {n}/{of}").format(t=item.title, n=item.tested, of=item.required)
+                for item, wanted in zip(items, chosen, strict=True)
+                if wanted
+            ]
+            return [text.format(parts=listing(parts))] if parts else []
+
+        short = [item.status == "incomplete" or item.tested < item.required for item in items]
+        return (
+            counts(Text("Tested: {parts}.", "已检：{parts}。"), [bool(item.all_results) for item in items]),
+            counts(Text("The sample is not complete: {parts}.", "抽检尚未完成：{parts}。"), short),
+        )
+
+    return evidence
+
+
+def _readings(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
+    """One reading shows no movement, so a point counts from its second."""
+    read = [series for series in monitoring.series if len(series.time) > 1]
+    lacks = []
+    if lacking := [name for name in ("settlement", "toe") if name not in {series.type for series in read}]:
+        lacks.append(
+            Text("Upload the readings of: {types}.", "请上传观测记录：{types}。").format(
+                types=listing(map(type_label, lacking))
+            )
+        )
+    if monitoring.open_hold:
+        lacks.append(Text("A hold is open. It must be released.", "监测预警尚未解除。"))
+    text = Text("Readings: {n}, of {points} points.", "{points} 个测点共 {n} 次观测。")
+    return [text.format(points=len(read), n=sum(len(series.time) for series in read))] if read else [], lacks
+
+
+def _problems(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
+    """A general point within the 80% allowance needs no remedy, so only those of a failing item are asked for."""
+    remedies = assessment.records.remedies
+    unanswered = [f.subject for f in assessment.findings if f.status == "fail" and f.open]
+    unanswered += [finding.subject for finding in monitoring.breaches if finding.open]
+    for item in assessment.acceptance.items:
+        if item.status == "fail":
+            unanswered += [result.subject for result in item.results if not result.passed]
+    unanswered += [subject for defect in assessment.records.defects if defect.open for subject, _ in defect.subjects]
+    closed = {f.subject for f in assessment.findings if f.status == "fail" and not f.open}
+    closed |= {remedy.subject for remedy in remedies}
+    holds = [
+        Text("Piles or spots with a recorded treatment: {n}.", "{n} 根桩（处）已有处理记录。").format(n=len(closed))
+    ]
+    text = Text(
+        "Failures not yet closed by a remedy or retest: {count} ({names}).",
+        "{count} 根桩（处）的问题尚未处理或复检（{names}）。",
+    )
+    names = dict.fromkeys(unanswered)
+    lacks = [text.format(count=len(names), names=listing(names, 3))] if names else []
+    if short := dict.fromkeys(finding.title for finding in monitoring.shortfalls):
+        text = Text("The monitoring has findings still to answer: {titles}.", "监测方面尚有问题未处理：{titles}。")
+        lacks.append(text.format(titles=listing(short)))
+    return holds if closed else [], lacks
+
+
+_LOAD_TESTS = ("pile_capacity", "composite_capacity")
+
+# fmt: off
+ENTRIES: dict[int, Entry] = {
+    1: Entry(Text("Drawings, their review and design changes", "施工图、图纸会审与设计变更"),
+             Text("Attach the drawings, the review minutes and any change notices.", "请上传施工图、会审记录及变更通知单。")),
+    2: Entry(Text("Method statement and briefings", "施工方案与技术交底"),
+             Text("Attach the method statement and the briefing records.", "请上传施工组织设计（专项方案）及交底记录。")),
+    3: Entry(Text("Material certificates and tests", "原材料合格证与检验报告"),
+             Text("Attach the certificates, test reports and site retests of the geogrid and the stone.",
+                  "请上传筋材、碎石的合格证、检验报告和进场复验报告。"), records=_materials, sorts=tuple(SORTS)),
+    4: Entry(Text("Trial piles and confirmed process", "成桩试验与工艺参数确认"),
+             Text("Attach the trial report and the confirmed process parameters.", "请上传成桩试验报告及工艺参数确认记录。"),
+             records=_trial),
+    5: Entry(Text("Construction records", "施工记录"), records=_logs),
+    6: Entry(Text("Pile inspection report", "成桩质量检验报告"), Text("Attach the inspection report.", "请上传检验报告。"),
+             records=_tests(*(name for name in ITEMS if name not in (*_LOAD_TESTS, "cushion")))),
+    7: Entry(Text("Load test reports", "静载荷试验报告"), Text("Attach the load test reports.", "请上传静载荷试验报告。"),
+             records=_tests(*_LOAD_TESTS)),
+    8: Entry(Text("Monitoring data and analysis", "监测数据与分析报告"),
+             Text("Attach the monitoring report.", "请上传监测分析报告。"), records=_readings),
+    9: Entry(Text("Quality problems and their treatment", "质量问题及处理记录"), records=_problems, optional=True),
+    10: Entry(Text("Other documents", "其他资料"), optional=True),
+}
+# fmt: on
+
+
+def _document(
+    number: int, entry: Entry, assessment: Assessment, monitoring: MonitoringAssessment, files: tuple[Attachment, ...]
+) -> Document:
+    holds, lacks = entry.records(assessment, monitoring) if entry.records else ([], [])
+    if entry.wanted and not files:
+        lacks.append(entry.wanted)
+    elif absent := [SORTS[sort] for sort in entry.sorts if sort not in {file.sort for file in files}]:
+        lacks.append(
+            Text("No attachment is marked as: {sorts}.", "附件中还没有标为{sorts}的文件。").format(
+                sorts=listing(absent)
+            )
+        )
+    checkers = dict.fromkeys(file.checked_by for file in files if file.checked_by)
+    if checkers:
+        holds.append(Text("Checked by {names}.", "核查人：{names}。").format(names=listing(checkers)))
+    status: DocumentStatus
+    if holds or files:
+        status = "partial" if lacks else "complete"
+    else:
+        status = "not_needed" if entry.optional and not lacks else "missing"
+    return Document(number, entry.title, status, files, tuple(holds), tuple(lacks))
+
+
+def handover_list(assessment: Assessment, monitoring: MonitoringAssessment) -> Handover:
+    """The list for one site."""
+    attachments = assessment.records.attachments
+    documents = (
+        _document(number, entry, assessment, monitoring, tuple(file for file in attachments if file.item == number))
+        for number, entry in ENTRIES.items()
+    )
+    return Handover(
+        assessment.records.site.id,
+        assessment.acceptance.verdict,
+        tuple(documents),
+        tuple(each.clause for each in assessment.clauses if not each.confirmation),
+    )

@@ -1,0 +1,184 @@
+"""Import reports and the history as tables of words."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from data.export.excel import TextTable
+from pilebook_reports.handover.checklist import ENTRIES
+from pilebook_reports.tables.results import TITLES, table_of
+from pilebook_reports.tables.team import role_text
+from schemas.errors import Problem, column_letter
+from schemas.records.kinds import KINDS
+from schemas.results.accounts import ROLES
+from schemas.results.imports import Change, FileReport, Heading, SheetReport
+from schemas.results.quality import STEPS
+from schemas.settings.parsing import setting_label
+from schemas.wording.text import Lang, Text, figure, listing, say
+from schemas.wording.words import WORDS, action_word
+
+_ACCOUNT = {
+    "added": Text("added", "新增"),
+    "changed": Text("changed", "修改"),
+    "password": Text("new password", "重设密码"),
+    "recovered": Text("new password set on the server, without a login", "在服务器上未经登录重设密码"),
+}
+
+
+def outcome(report: FileReport) -> Text:
+    """What became of a file, in a line."""
+    if report.needs_approval:
+        return Text("needs a supervisor’s approval", "须经监理批准")
+    if report.problems:
+        return Text("refused; problems: {n}", "未导入，有 {n} 处问题").format(n=len(report.problems))
+    kinds = listing(dict.fromkeys(KINDS[sheet.kind].label for sheet in report.sheets if sheet.kind))
+    if not kinds.en:
+        return Text("left out", "未导入")
+    return Text("{kinds}; {counts}", "{kinds}，{counts}").format(kinds=kinds, counts=_counts(vars(report)))
+
+
+def _counts(counts: Mapping[str, Any]) -> Text:
+    names = {
+        "added": Text("{n} added", "新增 {n} 条"),
+        "revised": Text("{n} revised", "更正 {n} 条"),
+        "filled": Text("{n} with blanks filled", "补填 {n} 条"),
+        "unchanged": Text("{n} unchanged", "未变 {n} 条"),
+    }
+    return listing(text.format(n=counts[name]) for name, text in names.items() if counts.get(name))
+
+
+def unchecked(report: FileReport) -> Text:
+    """Which checks a file gave no data for."""
+    text = Text("The file gives no data for these checks: {titles}.", "该文件没有以下检查项目的数据：{titles}。")
+    return text.format(titles=listing(rule.title for rule in report.unchecked))
+
+
+def _read_as(sheet: SheetReport, heading: Heading) -> Text:
+    if sheet.kind and heading.field:
+        return KINDS[sheet.kind][heading.field].label
+    if heading.unread:
+        return Text("not read: map it or dismiss it", "未识别，须指定含义或确认不导入")
+    return Text("dismissed", "已确认不导入") if heading.dismissed else Text("left out", "未导入")
+
+
+def problems_table(problems: Sequence[Problem], lang: Lang) -> TextTable:
+    headings = [Text("Row", "行"), Text("Column", "列"), Text("Cell", "单元格"), Text("Problem", "问题")]
+    rows: list[list[Any]] = [[p.row, p.column, p.cell, p.text(lang)] for p in problems]
+    if any(problem.sheet for problem in problems):
+        headings.insert(0, Text("Sheet", "工作表"))
+        rows = [[problem.sheet, *row] for problem, row in zip(problems, rows, strict=True)]
+    return table_of(Text("Problems", "问题"), headings, rows, lang)
+
+
+def headings_table(sheet: SheetReport, lang: Lang) -> TextTable:
+    headings = (
+        Text("Column", "列"),
+        Text("Heading", "表头"),
+        Text("Read as", "识别为"),
+        Text("Unit", "单位"),
+        Text("First value", "首个值"),
+    )
+    rows: list[list[Any]] = [
+        [column_letter(h.position), h.text, _read_as(sheet, h)(lang), h.unit, h.sample] for h in sheet.headings
+    ]
+    return table_of(Text("Columns", "列对应关系"), headings, rows, lang)
+
+
+def skipped_table(sheet: SheetReport, lang: Lang) -> TextTable:
+    rows: list[list[Any]] = [
+        [f"{s.first}–{s.last}" if s.last > s.first else s.first, s.reason(lang)] for s in sheet.skipped
+    ]
+    return table_of(
+        Text("Skipped rows", "跳过的行"), (Text("Rows skipped", "跳过的行"), Text("Why", "原因")), rows, lang
+    )
+
+
+def change_summary(change: Change) -> Text:
+    """What a change did, in a line."""
+    detail = change.detail
+    if change.action == "import":
+        text = Text("{kinds}; {counts}", "{kinds}，{counts}")
+        if detail.get("dismissed"):
+            text = Text("{kinds}; {counts}; columns dismissed: {names}", "{kinds}，{counts}；确认不导入的列：{names}")
+        kinds = listing(KINDS[kind].label for kind in detail["kinds"])
+        return text.format(kinds=kinds, counts=_counts(detail), names=listing(detail.get("dismissed", ()), 5))
+    if change.action in ("remedy", "answer"):
+        title = TITLES[detail["rule"]]
+        return Text("{title}: {names}", "{title}：{names}").format(title=title, names=listing(detail["subjects"], 5))
+    if change.action == "attach":
+        return ENTRIES[detail["item"]].title
+    if change.action == "problem":
+        return Text("No. {numbers}: {step}", "第 {numbers} 号：{step}").format(
+            numbers=listing(detail["numbers"], 8), step=STEPS[detail["step"]]
+        )
+    if change.action == "sample":
+        return Text("Picks: {picks}; seed {seed}", "{picks} 个抽检点，随机种子 {seed}").format(**detail)
+    if change.action == "confirm":
+        return listing(detail["clauses"], 8)
+    if change.action == "dossier":
+        return WORDS["ready" if detail["ready"] else "not_ready"]
+    if change.action == "alarm":
+        return listing(detail["points"], 8)
+    if change.action == "undo":
+        return Text("Change {n}", "第 {n} 次变更").format(n=change.undoes)
+    if change.action == "request":
+        return WORDS[detail["what"]] + Text(":", "：") + Text(*detail["effects"][0] if detail["effects"] else ("", ""))
+    if change.action in ("approved", "declined"):
+        return Text("Request {request}", "第 {request} 号申请").format(**detail)
+    if change.action == "sign":
+        return Text("{party}: {person}", "{party}：{person}").format(
+            party=ROLES[detail["party"]], person=detail["person"]
+        )
+    if change.action == "account":
+        text = Text("{name} ({role}): {what}", "{name}（{role}）：{what}")
+        what = WORDS["disabled"] if detail["disabled"] else _ACCOUNT[detail["what"]]
+        return text.format(name=detail["name"], role=role_text(detail["role"], detail["admin"]), what=what)
+    changed = detail.get("differences", {})
+    removed = Text(
+        "Site {site}: piles or spots that no longer fail: {n}.", "工点 {site}：{n} 根桩（处）的不合格项因此消失。"
+    )
+    if said := [removed.format(site=site, n=count) for site, count in detail.get("removed", {}).items()]:
+        return sum(said, Text("", "")) + listing(differences(changed), 4)
+    if added := [path.removesuffix(".id") for path, (old, _) in changed.items() if path.endswith(".id") and not old]:
+        return Text("Site {ids} added", "新增工点 {ids}").format(ids=listing(added))
+    return listing(differences(changed), 4)
+
+
+def differences(changed: Mapping[str, Sequence[Any]]) -> list[Text]:
+    """Each changed setting, with its old and its new value."""
+    text = Text("{setting}: {old} → {new}", "{setting}：{old} → {new}")
+    return [
+        text.format(setting=setting_label(path), old=_value(old), new=_value(new))
+        for path, (old, new) in changed.items()
+    ]
+
+
+def _pairs(table: Mapping[str, Any]) -> Iterator[Text]:
+    for key, value in table.items():
+        if value not in (None, {}, []):
+            yield Text("{key} {value}", "{key} {value}").format(key=key, value=_value(value))
+
+
+def _value(value: Any) -> Text | str:
+    if isinstance(value, dict):
+        return Text("({parts})", "（{parts}）").format(parts=listing(_pairs(value)))
+    if isinstance(value, list):
+        parts = [_value(part) for part in value] or ["–"]
+        return Text(*(" – ".join(str(say(part, lang)) for part in parts) for lang in ("en", "zh")))
+    if isinstance(value, bool):
+        return WORDS["yes" if value else "no"]
+    return "–" if value is None else figure(value) if isinstance(value, float) else WORDS.get(value, str(value))
+
+
+def history_table(changes: Iterable[Change], lang: Lang) -> TextTable:
+    headings = (
+        Text("No.", "序号"), Text("When", "时间"), Text("Who", "操作人"), Text("Action", "操作"), Text("Site", "工点"),
+        Text("File", "文件"), Text("What", "内容"), Text("Reason", "原因"), Text("Journal head", "日志链头"),
+    )  # fmt: skip
+    undone = Text("(undone by {n})", "（已被第 {n} 次变更撤销）")
+    rows: list[list[Any]] = [
+        [c.id, f"{c.local_at:%Y-%m-%d %H:%M}", f"{c.actor} ({ROLES[c.role](lang)})" if c.role else c.actor,
+         (action_word(c.action) + undone.format(n=c.undone_by) if c.undone_by else action_word(c.action))(lang),
+         ", ".join(c.detail.get("sites", ())), c.file, change_summary(c)(lang), c.reason, c.head]
+        for c in changes
+    ]  # fmt: skip
+    return table_of(Text("History", "修改历史"), headings, rows, lang)

@@ -1,0 +1,214 @@
+"""Materials, the trial, the sampling plan, confirmations and problems as tables of words."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from data.export.excel import TextTable
+from pilebook_reports.tables.results import TITLES, table_of
+from qc.assessment import Assessment
+from qc.field_tests.load_curves import Curve
+from qc.rules import materials
+from qc.rules.trial import RANGES as RANGE_RULES
+from schemas.names import name_key
+from schemas.records.kinds import KINDS
+from schemas.results.findings import Finding
+from schemas.results.quality import MEASURES, STEPS, Clause, Defect, SamplingPlan, Trial, TrialPile
+from schemas.settings.parsing import label_of
+from schemas.settings.project import Process
+from schemas.wording.text import Lang, Text, listing
+from schemas.wording.words import WORDS
+
+RANGES = {name: label.text for name in RANGE_RULES if (label := label_of(Process.model_fields[name]))}
+_WHY = {
+    "finding": Text("Has a finding", "施工记录有异常"),
+    "important": Text("Important area", "重点区域"),
+    "spread": Text("Even spread", "均匀抽取"),
+}
+
+
+def status_of(findings: Iterable[Finding]) -> str:
+    """The gravest word that these findings give their subject."""
+    words = {finding.shown_as for finding in findings}
+    return next((word for word in ("fail", "doubt", "missing", "closed", "advisory") if word in words), "pass")
+
+
+def ledger_statuses(assessment: Assessment, kind: str) -> list[str]:
+    """The word for each row of materials, sleeves or tubes: that of its batch or rig, on that day."""
+    rules = {rule.id for rule in assessment.standard.row_rules if rule.kind == kind}
+    found = [finding for finding in assessment.findings if finding.rule in rules]
+    rows = assessment.records[kind]
+    days = rows["date"].dt.date if "date" in rows else [None] * len(rows)
+    return [
+        status_of(f for f in found if name_key(f.subject) == name_key(name) and f.day == day)
+        for name, day in zip(rows[KINDS[kind].subject], days, strict=True)
+    ]
+
+
+def ledger_table(assessment: Assessment, kind: str, lang: Lang) -> TextTable:
+    """Its subject, its result, and every column that has anything in it."""
+    rows, declared = assessment.records[kind], KINDS[kind]
+    columns = [
+        c
+        for c in declared.columns[2:]
+        if rows[c.name].notna().any() and not (c.name == "test" and (rows["test"] == 1).all())
+    ]
+    lines: list[list[Any]] = []
+    for row, status in zip(rows.astype(object).to_dict("records"), ledger_statuses(assessment, kind), strict=True):
+        used = [len(materials.users(assessment.piles, row["batch"]))] if kind == "materials" else []
+        values = (
+            None
+            if pd.isna(value := row[c.name])
+            else c.choices[value][0](lang)
+            if c.choices
+            else value.date()
+            if c.type == "date"
+            else value
+            for c in columns
+        )
+        lines.append([row[declared.subject], WORDS[status](lang), *used, *values])
+    headings = [
+        declared[declared.subject].label,
+        Text("Result", "结论"),
+        *[Text("Piles", "已用桩数")] * (kind == "materials"),
+        *(c.heading for c in columns),
+    ]
+    return table_of(declared.label, headings, lines, lang)
+
+
+def by_requirement(assessment: Assessment, curves: Iterable[Curve]) -> dict[float | None, list[Curve]]:
+    """Load curves under the capacity that each pile's own zone requires. Only those that share one may share a chart."""
+    groups: dict[float | None, list[Curve]] = {}
+    for curve in curves:
+        required = assessment.piles.design(curve.pile).site.required
+        capacity = required.pile_capacity_kn if curve.type == "pile" else required.composite_capacity_kpa
+        groups.setdefault(capacity, []).append(curve)
+    return groups
+
+
+def trial_answer(trial: Trial) -> Text:
+    if trial.passed:
+        return Text("The trial at site {site} passed on {day}.", "工点 {site} 的试桩于 {day} 合格。").format(
+            site=trial.site, day=trial.passed_on
+        )
+    return sum(trial.reasons, Text("The trial has not passed.", "试桩尚未合格。"))
+
+
+def trial_status(pile: TrialPile) -> str:
+    """The word that a trial pile is shown under."""
+    return "fail" if pile.failed else "missing" if pile.lacks else "pass"
+
+
+def trial_table(trial: Trial, lang: Lang) -> TextTable:
+    headings = (
+        Text("Trial pile", "试桩"),
+        Text("Result", "结论"),
+        Text("Passed on", "合格日期"),
+        Text("Records or passed tests that it lacks", "缺少的记录或合格检测"),
+    )
+    rows: list[list[Any]] = [
+        [
+            p.pile,
+            WORDS[trial_status(p)](lang),
+            p.passed_on if p.sound else None,
+            listing(p.lacks)(lang),
+        ]
+        for p in trial.piles
+    ]
+    return table_of(Text("Trial piles", "试桩"), headings, rows, lang)
+
+
+def ranges_table(trial: Trial, process: Process, lang: Lang) -> TextTable:
+    def shown(pair: tuple[float, float] | None) -> str:
+        return f"{pair[0]:g}–{pair[1]:g}" if pair else ""
+
+    rows = [
+        [RANGES[name](lang), shown(trial.proposal.get(name)), shown(getattr(process, name))]
+        for name in RANGES
+        if name in trial.proposal or getattr(process, name)
+    ]
+    headings = (
+        Text("Parameter", "工艺参数"),
+        Text("Spanned by the trial", "试桩实测范围"),
+        Text("Governing the logs", "现行控制范围"),
+    )
+    return table_of(Text("Process ranges", "工艺参数"), headings, rows, lang)
+
+
+def plan_summary(plan: SamplingPlan, lang: Lang) -> TextTable:
+    headings = (
+        Text("Item", "验收项目"), Text("Required", "应检"), Text("Drawn", "已抽取"), Text("Issued", "已下达"), Text("Tested", "已检"),
+        Text("If all pass, defects are at most (%, 95% confidence)", "若全部合格，不合格率上限（%，95% 置信）"), Text("Piles", "桩位"),
+    )  # fmt: skip
+    rows = [
+        [i.title(lang), i.required, len(i.picks), sum(bool(p.issued) for p in i.picks), sum(p.tested for p in i.picks), round(100 * i.defect_bound, 1), listing(i.piles, 8)(lang)]
+        for i in plan.items
+    ]  # fmt: skip
+    return table_of(Text("Sampling plan", "抽检计划"), headings, rows, lang)
+
+
+def plan_tables(plan: SamplingPlan, assessment: Assessment, lang: Lang) -> tuple[TextTable, TextTable]:
+    """The sheet to take on site, with room for the result, and the summary."""
+    headings = (
+        Text("Item", "验收项目"), Text("Pile", "桩位编号"), Text("Chainage", "里程桩号"), Text("Offset (m)", "偏距（m）"), Text("Zone", "分区"), Text("Rig", "桩机"),
+        Text("Why", "抽取原因"), Text("Earliest day", "最早检测日"), Text("Issued", "下达日期"), Text("Tested", "已检"), Text("North (m)", "北坐标 X（m）"),
+        Text("East (m)", "东坐标 Y（m）"), Text("Date and result", "检测日期与结果"),
+    )  # fmt: skip
+    table = assessment.table.assign(chainage=assessment.piles.planned("chainage"))[
+        ["chainage", "offset_m", "zone", "rig", "north_m", "east_m"]
+    ]
+    facts = table.astype(object).where(table.notna(), None).to_numpy()
+    rows = [
+        [item.title(lang), p.pile, *(known := facts[assessment.piles.position[p.pile]])[:4], _WHY[p.why](lang), p.earliest, p.issued,
+         WORDS["yes"](lang) if p.tested else None, *known[4:], None]
+        for item in plan.items for p in item.picks
+    ]  # fmt: skip
+    state = (
+        Text("Site {site}, seed {seed}. Draft: not issued.", "工点 {site}，随机种子 {seed}。草案，尚未下达。")
+        if plan.unissued
+        else Text("Site {site}. Issued.", "工点 {site}，已下达。")
+    )
+    title = state.format(site=plan.site, seed=plan.seed)(lang)
+    return table_of(Text("Piles to test", "抽检桩位表"), headings, rows, lang, [title]), plan_summary(plan, lang)
+
+
+def clauses_table(clauses: Iterable[Clause], lang: Lang) -> TextTable:
+    headings = (
+        Text("Clause", "条文"),
+        Text("What is confirmed", "确认内容"),
+        Text("Confirmed by", "确认人"),
+        Text("Date", "日期"),
+        Text("Note", "备注"),
+    )
+    rows: list[list[Any]] = [
+        [
+            c.clause,
+            c.statement(lang),
+            *((done.person, done.date, done.note) if (done := c.confirmation) else (None,) * 3),
+        ]
+        for c in clauses
+    ]
+    return table_of(Text("Confirmations", "条文确认"), headings, rows, lang)
+
+
+def defects_table(defects: Sequence[Defect], lang: Lang) -> TextTable:
+    headings = (
+        Text("No.", "编号"), Text("Next step", "下一步"), Text("Subjects", "涉及对象"), Text("Checks", "检查项目"), Text("Noticed on", "通知日期"),
+        Text("Problem", "问题描述"), Text("Measure", "措施"),
+    )  # fmt: skip
+    rows = [
+        [d.number, (STEPS[d.next_step] if d.next_step else Text("Closed", "已关闭"))(lang), listing(dict(d.subjects), 8)(lang),
+         listing(dict.fromkeys(TITLES[rule] for _, rule in d.subjects))(lang), d.steps[0].date, d.steps[0].text, d.measure and MEASURES[d.measure](lang)]
+        for d in defects
+    ]  # fmt: skip
+    return table_of(Text("Problems", "质量问题台账"), headings, rows, lang)
+
+
+def steps_table(defect: Defect, lang: Lang) -> TextTable:
+    headings = Text("Step", "步骤"), Text("Date", "日期"), Text("By", "经办人"), Text("Record", "内容")
+    rows = [
+        [STEPS[s.step](lang), s.date, s.person, f"{MEASURES[s.measure](lang)}: {s.text}" if s.measure else s.text]
+        for s in defect.steps
+    ]
+    return table_of(Text("Problem no. {n}", "第 {n} 号问题").format(n=defect.number), headings, rows, lang)

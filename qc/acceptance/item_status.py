@@ -1,0 +1,189 @@
+"""One line of table 5.4.3: how many results an item needs, and whether those on record pass it (5.4.4)."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from qc.acceptance.items import GROSS, ItemRule
+from qc.engine.piles import Piles
+from qc.field_tests import cushion_cover
+from qc.field_tests.parties import UNNAMED, by_party
+from schemas.results.acceptance import Item, ItemStatus, PartyResults, Result, Retest
+from schemas.wording.text import Text, listing
+
+PASS_SHARE = Fraction(4, 5)
+"""The share of a general item's results that must pass (5.4.4)."""
+LEAST_TO_FAIL_ALONE = 5
+"""With this many results, one party's own share can fail an item. With fewer, it leaves the item incomplete."""
+
+_PERCENT = int(100 * PASS_SHARE)
+_KEY_FAILS = Text("{subjects} failed, and a key item allows no failure.", "{subjects} 不合格；主控项目须全部合格。")
+_STRICT = Text("{subjects} failed, and this standard allows no failure.", "{subjects} 不合格；本规程没有合格率的放宽。")
+_GROSS = Text(
+    "{subjects} missed by more than {times} times what is allowed.", "{subjects} 的偏差超过允许值的 {times} 倍。"
+)
+_SHORT = Text("{subjects} fell short by more than the design allows.", "{subjects} 小于设计值，且超出设计允许的范围。")
+_NO_TOLERANCE = Text(
+    "The settings give no tolerance; if the design has one, enter it.", "设置中未填写允许偏差；设计如有规定，请填写。"
+)
+_UNDER_SHARE = Text(
+    "{passed} of {tested} passed, which is under {share}%.", "{tested} 个测点中 {passed} 个合格，合格率低于 {share}%。"
+)
+_PARTY_SHARE = Text(
+    "{party} alone: {passed} of {tested} passed, which is under {share}%.",
+    "{party}单独统计：{tested} 个测点中 {passed} 个合格，合格率低于 {share}%。",
+)
+_PARTY_TO_DO = Text(
+    "That party must test more, or its failures be treated and tested again.",
+    "须由该方增加检测，或对不合格点处理后复检。",
+)
+_TOO_FEW = Text("{tested} of {required} tested; {more} more needed.", "应检 {required}，已检 {tested}，还差 {more}。")
+_ONE_PLACE = Text("Checks under {gap} m apart count as one.", "相距不足 {gap} m 的测点按一处计。")
+_LEFT_OUT = Text("Not counted: {n}, such as {subject}. {why}", "另有 {n} 个结果不计入，如 {subject}：{why}")
+_ZONES = Text("Nothing is tested in zone {zones}.", "分区 {zones} 尚无检测结果。")
+_TRIAL = Text("A trial pile speaks for the trial, not for the works.", "试桩的检测结果不计入工程桩的抽检数量。")
+_NO_ZONE = Text("(none)", "（未分区）")
+_TOLERANCES = {"length": "length_mm", "diameter": "diameter_mm"}
+
+
+def required_count(item: ItemRule, piles: Piles) -> int:
+    """The share of the piles rounded up, at least the minimum, and at most all of them."""
+    site = piles.records.site
+    if item.id == "cushion":
+        return cushion_cover.checks_required(site, item.minimum)
+    if not item.minimum:
+        return 0
+    count = int((~piles.cancelled).sum())
+    share = Fraction(str(getattr(site.sampling, f"{item.id}_pct"))) / 100
+    # With no piles yet the minimum still stands, so that nothing tested is never enough.
+    return min(max(math.ceil(count * share), item.minimum), count - int(piles.trial.sum()) or item.minimum)
+
+
+def under_share(passed: int, tested: int) -> bool:
+    """Whether too few of so many results pass.
+
+    >>> under_share(4, 5), under_share(7, 9)
+    (False, True)
+    """
+    return passed < PASS_SHARE * tested
+
+
+def _gravity(result: Result) -> tuple[bool, bool, bool]:
+    return result.gross and not result.conceded, not result.passed, not result.conceded
+
+
+class _Sample:
+    """The results of one item, and what can be said against them."""
+
+    def __init__(self, item: ItemRule, piles: Piles, results: Sequence[Result]) -> None:
+        self.item, self.piles, self.results = item, piles, results
+        self.required = required_count(item, piles)
+        self.counted = [result for result in results if result.standing == "counted"]
+        self.deciding = self._deciding(self.counted)
+        self.tested, self.passed = len(self.deciding), sum(result.passed for result in self.deciding)
+        own = {party: self._deciding(some) for party, some in by_party(self.counted, piles.records).items()}
+        self.parties = [
+            PartyResults(*party, len(deciding), sum(result.passed for result in deciding))
+            for party, deciding in own.items()
+            if own.keys() != {UNNAMED}
+        ]
+
+    @property
+    def _gap_m(self) -> float:
+        return cushion_cover.least_gap_m(self.piles.records.site, self.required)
+
+    def _deciding(self, counted: Sequence[Result]) -> list[Result]:
+        """For each pile, or each place on the cushion, its gravest result, and of equals the latest."""
+        place_of = cushion_cover.places(counted, self._gap_m) if self.item.id == "cushion" else {}
+        deciding: dict[str, Result] = {}
+        for result in counted:
+            place = place_of.get(result.subject, result.subject)
+            if place not in deciding or _gravity(result) >= _gravity(deciding[place]):
+                deciding[place] = result
+        return list(deciding.values())
+
+    def _parties_under_share(self) -> list[PartyResults]:
+        general = not self.item.key and not self.item.strict
+        return [party for party in self.parties if general and under_share(party.passed, party.tested)]
+
+    def _why_alone(self, subjects: list[str]) -> Text:
+        """Why each of these subjects fails the item by itself."""
+        item, tolerance = self.item, _TOLERANCES.get(self.item.id)
+        text = _KEY_FAILS if item.key else _STRICT if item.strict else _SHORT if tolerance else _GROSS
+        if tolerance and getattr(self.piles.design(subjects[0]).site.tolerance, tolerance) is None:
+            text += _NO_TOLERANCE
+        return text.format(subjects=listing(subjects, 8), times=GROSS)
+
+    def failing(self) -> Iterator[Text]:
+        """Each reason why the item fails."""
+        item = self.item
+        if alone := [
+            r.subject for r in self.deciding if (r.gross or (item.strict and not r.passed)) and not r.conceded
+        ]:
+            yield self._why_alone(alone)
+        together = (
+            not item.key and not item.strict and self.tested >= self.required and under_share(self.passed, self.tested)
+        )
+        if together:
+            yield _UNDER_SHARE.format(passed=self.passed, tested=self.tested, share=_PERCENT)
+        for party in self._parties_under_share():
+            if party.tested >= LEAST_TO_FAIL_ALONE and not (together and len(self.parties) == 1):
+                yield _PARTY_SHARE.format(party=party.party, passed=party.passed, tested=party.tested, share=_PERCENT)
+
+    def _too_few(self) -> Text:
+        text = _TOO_FEW.format(tested=self.tested, required=self.required, more=self.required - self.tested)
+        subjects = {result.subject for result in self.counted}
+        if len(subjects) > self.tested:
+            text += _ONE_PLACE.format(gap=f"{self._gap_m:.3g}")
+        if left_out := [r for r in self.results if r.standing in ("early", "uncounted") and r.subject not in subjects]:
+            last = left_out[-1]
+            text += _LEFT_OUT.format(n=len({r.subject for r in left_out}), subject=last.subject, why=last.note or "")
+        return text
+
+    def _untested_zones(self) -> list[str | Text]:
+        piles = self.piles
+        if piles.zones.isna().all():
+            return []
+        zones = piles.zones.fillna("")
+        tested = set(zones.iloc[[piles.position[r.subject] for r in self.deciding if r.subject in piles.position]])
+        return [zone or _NO_ZONE for zone in zones[piles.scheduled & ~piles.cancelled].unique() if zone not in tested]
+
+    def lacking(self) -> Iterator[Text]:
+        """Each reason why the sample does not yet show that the item passes."""
+        if self.tested < self.required:
+            yield self._too_few()
+        if self.tested and self.item.id == "cushion":
+            yield from cushion_cover.cover_lacking(self.piles, self.counted)
+        elif self.tested and self.required and (zones := self._untested_zones()):
+            yield _ZONES.format(zones=listing(zones, 8))
+        for party in self._parties_under_share() if len(self.parties) > 1 else ():
+            if party.tested < LEAST_TO_FAIL_ALONE:
+                text = _PARTY_SHARE.format(party=party.party, passed=party.passed, tested=party.tested, share=_PERCENT)
+                yield text + _PARTY_TO_DO
+
+
+def judge_item(item: ItemRule, piles: Piles, results: Sequence[Result], retests: Sequence[Retest]) -> Item:
+    """One line of the table, from its settled results and the retests that are due. Items are never pooled."""
+    trial = set(piles.names[piles.trial])
+    results = [replace(r, standing="uncounted", note=_TRIAL) if r.passed and r.subject in trial else r for r in results]
+    sample = _Sample(item, piles, results)
+    failing, lacking = list(sample.failing()), list(sample.lacking())
+    status: ItemStatus = "fail" if failing else "incomplete" if lacking or any(r.early for r in retests) else "pass"
+    return Item(
+        item=item.id,
+        title=item.title,
+        requirement=item.requirement,
+        unit=item.unit,
+        key=item.key,
+        required=sample.required,
+        tested=sample.tested,
+        passed=sample.passed,
+        early=len({result.subject for result in results if result.standing == "early"}),
+        status=status,
+        reasons=(*failing, *lacking, *(retest.message for retest in retests)),
+        results=tuple(sample.deciding),
+        all_results=tuple(results),
+        parties=tuple(sample.parties),
+        retests=tuple(retests),
+    )

@@ -1,0 +1,138 @@
+"""Whether the cushion's checks are spread over the work: how many places they make, and which piles they speak for."""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+
+from qc.engine.piles import EPSILON, Mask, Piles
+from qc.field_tests.cushion import required
+from schemas.chainage import alignment, chainage_m, same_road
+from schemas.results.acceptance import Result
+from schemas.results.findings import Finding, Rule
+from schemas.settings.project import Site
+from schemas.wording.text import Text, listing
+
+SPACING_M = 100
+"""Table 5.4.3 asks for one check in this length of road. Every pile needs one this near."""
+ONE_PLACE = Fraction(1, 4)
+"""Checks closer together than this share of their due spacing count as one."""
+
+UNPLACED = Rule(
+    "cushion.place",
+    "5.4.3",
+    Text("Failed check off the site", "不合格的褥垫层测点不在工点内"),
+    Text(
+        "In doubt when a cushion check fails at a chainage that is outside the site or on another alignment.",
+        "不合格的褥垫层检验，其里程不在工点范围内或属于其他线路时待核实。",
+    ),
+    of="spot",
+    doubts=True,
+)
+UNJUDGED = Rule(
+    "record.compaction",
+    "5.4.3",
+    Text("Compaction not judged", "压实度未判定"),
+    Text(
+        "Advisory when checks give a compaction and the settings require none.",
+        "检验记录填有压实度而设置中没有规定值时提示。",
+    ),
+    of="site",
+)
+
+
+def checks_required(site: Site, minimum: int) -> int:
+    """One for each 100 m or part of it, and at least the minimum."""
+    return max(minimum, math.ceil(Fraction(str(site.length_m)) / SPACING_M))
+
+
+def least_gap_m(site: Site, checks: int) -> float:
+    """How far apart two checks must be to count as two, where so many are required."""
+    return float(ONE_PLACE * Fraction(str(site.length_m)) / checks)
+
+
+def places(results: Sequence[Result], gap_m: float) -> dict[str, str]:
+    """For each chainage, the first chainage of its place. A place ends `gap_m` along the road from its first."""
+    found: dict[str, str] = {}
+    first = None
+    for chainage in sorted({result.subject for result in results}, key=lambda text: (chainage_m(text), text)):
+        if first is None or chainage_m(chainage) - chainage_m(first) >= gap_m - EPSILON:
+            first = chainage
+        found[chainage] = first
+    return found
+
+
+def _reach_everywhere(site: Site, checks: Sequence[Result]) -> bool:
+    """Whether every point of the site is within reach of one of the checks."""
+    start, end = map(chainage_m, site.chainage)
+    at = sorted(chainage_m(check.subject) for check in checks)
+    return bool(np.diff([start - SPACING_M, *at, end + SPACING_M]).max() <= 2 * SPACING_M + EPSILON)
+
+
+def uncovered(piles: Piles, checks: Sequence[Result]) -> Mask:
+    """The built piles with no check within reach that is dated on or after them.
+
+    A pile with no chainage could be anywhere on the site, and one with no date could be the last that was built.
+    Trial piles that stand off the site need no cushion.
+    """
+    site, built = piles.records.site, piles.finished.dt.normalize()
+    day = built.fillna(built.max()).to_numpy()
+    codes, texts = pd.factorize(piles.chainages)
+    along = np.array([*map(chainage_m, texts), np.nan])
+    lines = [alignment(text) for text in texts]
+    covered = np.zeros(len(piles), dtype=bool)
+    for check in checks:
+        on_line = {line: same_road(line, alignment(check.subject)) for line in set(lines)}
+        near = np.abs(along - chainage_m(check.subject)) <= SPACING_M + EPSILON
+        near[:-1] &= np.array([on_line[line] for line in lines], dtype=bool)
+        near[-1] = _reach_everywhere(site, [other for other in checks if other.date >= check.date])
+        covered |= near[codes] & ~(day > np.datetime64(check.date))
+    off_site = np.array([*(not site.contains(text) for text in texts), False])[codes]
+    return np.asarray(piles.built & ~piles.cancelled & ~(piles.trial & off_site) & ~covered)
+
+
+def cover_lacking(piles: Piles, checks: Sequence[Result]) -> Iterator[Text]:
+    """What to say of the piles that the counted checks do not cover."""
+    lacking, placed = uncovered(piles, checks), piles.chainages.notna().to_numpy()
+    if (these := lacking & placed).any():
+        chainages = sorted(piles.chainages[these].unique(), key=chainage_m)
+        text = Text(
+            "Piles with no check within {reach} m dated on or after them: {n} ({names}), at {where}.",
+            "{where} 有 {n} 根桩（{names}）在 {reach} m 范围内没有成桩当日或之后的检验。",
+        )
+        yield text.format(
+            reach=SPACING_M,
+            n=int(these.sum()),
+            names=listing(piles.names[these], 3),
+            where="–".join(dict.fromkeys((chainages[0], chainages[-1]))),
+        )
+    if (these := lacking & ~placed).any():
+        text = Text(
+            "Piles with no chainage: {n} ({names}). Give it in the schedule, or check the whole site after them, leaving no point over {reach} m from a check.",
+            "{n} 根桩（{names}）没有里程。请在桩位表中补填，或在其成桩后检验整个工点，使任一处距测点不超过 {reach} m。",
+        )
+        yield text.format(reach=SPACING_M, n=int(these.sum()), names=listing(piles.names[these], 3))
+
+
+def unplaced_failures(site: Site, results: Sequence[Result]) -> Iterator[Finding]:
+    """A failure off the site does not count, but it may be a mistyped chainage on it."""
+    text = Text(
+        "The check of {date} fails, but its chainage is not on {ends}. If it is mistyped, undo that import and upload it again.",
+        "{date} 的检验不合格，但其里程不在 {ends} 上。若里程有误，请撤销该次导入后重新上传。",
+    )
+    for result in results:
+        if result.breaches and result.standing == "uncounted":
+            note = text.format(date=result.date, ends="–".join(site.chainage))
+            yield UNPLACED.finding(site.id, result.subject, "missing", note, result.source, *result.breaches)
+
+
+def unjudged_compaction(piles: Piles) -> Iterator[Finding]:
+    ledger, site = piles.records.ledgers["cushion"], piles.records.site.id
+    if len(given := ledger.current["compaction"].dropna()) and not required(piles, "cushion_compaction"):
+        text = Text(
+            "The checks give a compaction, but the settings require none. Enter the design's, so that it is judged.",
+            "检验记录填有压实度，但设置中没有规定值。请填写设计要求的压实度，以便判定。",
+        )
+        yield UNJUDGED.finding(site, site, "advisory", text, ledger.sources(given.index[:1])[0])

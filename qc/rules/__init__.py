@@ -1,0 +1,1 @@
+"""What the clauses say about construction, materials, equipment and the trial."""

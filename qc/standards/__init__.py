@@ -1,0 +1,1 @@
+"""Each standard as a set of rules and acceptance items."""

@@ -1,0 +1,128 @@
+"""Each standard as a set of rules. No rule asks which standard it belongs to."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from qc.acceptance.items import ITEMS, ItemRule
+from qc.engine.limits import LimitRule
+from qc.engine.piles import Piles
+from qc.engine.rows import RowRule
+from qc.field_tests import cushion_cover, sampling
+from qc.rules import clauses, construction, equipment, file_doubts, log_doubts, materials, plausibility, process, trial
+from qc.standards import wrapped
+from schemas.results.findings import Finding, Rule
+from schemas.wording.text import Text
+
+OTHER = Rule(
+    "other", "5.2.2", Text("Another problem", "其他问题"),
+    Text("Never raised by Pilebook. A notice may name it, for a defect that no record shows.", "Pilebook 不会自动提出；记录中看不出的缺陷可用它发出通知。"))  # fmt: skip
+_SHARED = (
+    construction.COMPLETE, construction.NO_LOGS, construction.UNSCHEDULED, construction.LIFTS_DISAGREE, construction.CANCELLED, construction.REVISED, construction.RELAXED, *plausibility.RULES,
+    construction.BAD_SLEEVE, materials.UNKNOWN, materials.USED, trial.NOT_PASSED, trial.TOO_SOON, sampling.SWAPPED, process.TIMING, OTHER,
+    *log_doubts.RULES, *file_doubts.RULES, cushion_cover.UNPLACED,
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Standard:
+    """`needed` and `wanted` are the columns of a complete log, and `checks` pairs further rules with what applies them.
+
+    `cites` gives the standard's own clause for the rules that all share, by the start of their id.
+    """
+
+    work: Text
+    limit_rules: tuple[LimitRule, ...]
+    row_rules: tuple[RowRule, ...]
+    checks: Mapping[Rule, Callable[[Piles], Iterable[Finding]]]
+    needed: tuple[str, ...]
+    wanted: tuple[str, ...]
+    items: Mapping[str, ItemRule]
+    items_clause: str
+    passing: Text
+    waiting_days: Mapping[str, int]
+    tested_on_cushion: bool
+    trial_columns: tuple[str, ...]
+    trial_tests: tuple[str, ...]
+    trial_pattern: bool
+    trial_ranges: tuple[str, ...]
+    statements: Mapping[str, Text]
+    cites: Mapping[str, str]
+
+    @property
+    def rules(self) -> dict[str, Rule]:
+        return {rule.id: rule for rule in (_SHARED[0], *self.limit_rules, *_SHARED[1:], *self.row_rules, *self.checks)}
+
+    def clause(self, rule: str, own: str) -> str:
+        shared = any(rule == each.id for each in _SHARED)
+        return next((clause for start, clause in self.cites.items() if shared and rule.startswith(start)), own)
+
+
+STANDARDS = {
+    "resc": Standard(
+        work=Text("geogrid-encased stone columns", "筋箍碎石桩复合地基"),
+        limit_rules=construction.LIMIT_RULES,
+        row_rules=(*materials.RULES, *equipment.RULES, process.SPREAD),
+        checks={
+            equipment.UNCHECKED: equipment.unchecked,
+            process.ORDER: process.driving_order,
+            process.SURGES: process.surges,
+            construction.WIDE_PILE: lambda _: (),
+            cushion_cover.UNJUDGED: cushion_cover.unjudged_compaction,
+        },
+        needed=("start", "depth_m", "fill_m3", "current_a", "extract_speed_m_min", "dwell_s"),
+        wanted=("sleeve_length_m", "sleeve_top_m"),
+        items=ITEMS,
+        items_clause="5.4.3",
+        passing=Text(
+            "Key items must all pass; general items need 80%, with none beyond 1.5 times its limit.",
+            "主控项目须全部合格；一般项目合格率不低于 80%，且偏差均不超过限值的 1.5 倍。",
+        ),
+        waiting_days={"clay": 28, "silt": 14, "sand": 7},
+        tested_on_cushion=False,
+        trial_columns=(
+            "start",
+            "end",
+            "north_m",
+            "depth_m",
+            "fill_m3",
+            "lifts",
+            "frequency_hz",
+            "extract_speed_m_min",
+            "dwell_s",
+        ),
+        trial_tests=("verticality", "position", "diameter", "density", "sleeve"),
+        trial_pattern=True,
+        trial_ranges=("filling_coefficient", "frequency_hz", "extract_speed_m_min", "dwell_s"),
+        statements=clauses.STATEMENTS,
+        cites={},
+    ),
+    "wrapped": Standard(
+        work=Text("wrapped stone columns", "裹体碎石桩复合地基"),
+        limit_rules=wrapped.LIMIT_RULES,
+        row_rules=wrapped.ROW_RULES,
+        checks={},
+        needed=("start", "depth_m", "fill_m3"),
+        wanted=("sleeve_length_m",),
+        items=wrapped.ITEMS,
+        items_clause="6.0.1–6.0.5",
+        passing=Text("Every result must pass.", "所有检测结果均须合格。"),
+        waiting_days=dict.fromkeys(("clay", "silt", "sand"), 7),
+        tested_on_cushion=True,
+        trial_columns=("start", "depth_m", "fill_m3"),
+        trial_tests=("composite_capacity",),
+        trial_pattern=False,
+        trial_ranges=("filling_coefficient",),
+        statements=clauses.WRAPPED_STATEMENTS,
+        cites={
+            "trial.": "3.0.5, 5.0.3",
+            "inspection.": "6.0.2",
+            "material.": "6.0.1",
+            "process.": "6.0.1",
+            "sample.": "6.0.5",
+            "cushion.": "5.0.6",
+            "": "5.0.9",
+        },
+    ),
+}
+RULES: dict[str, Rule] = STANDARDS["wrapped"].rules | STANDARDS["resc"].rules
+"""Every rule by its id, under its name in the T/CECS G standard where both have it."""

@@ -1,0 +1,108 @@
+"""The terms in which a record kind is declared."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Literal
+
+from schemas.wording.text import Text
+
+ColumnType = Literal["name", "text", "number", "integer", "date", "time", "yes_no", "chainage", "choice"]
+
+_DTYPES: dict[ColumnType, str] = {
+    "number": "float64",
+    "integer": "Int64",
+    "date": "datetime64[us]",
+    "time": "datetime64[us]",
+    "yes_no": "boolean",
+}
+
+
+def spellings(*parts: str) -> str:
+    """Every heading that takes one of the |-separated choices of each part in turn.
+
+    >>> spellings("桩身|", "垂直度|偏斜率")
+    '桩身垂直度|桩身偏斜率|垂直度|偏斜率'
+    """
+    return "|".join("".join(choice) for choice in product(*(part.split("|") for part in parts)))
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a record kind.
+
+    `low` and `high` bound what is physically possible, far outside what the standard allows.
+    `headings` are the other names sites use, separated by |. A `loose` heading is vaguer, and yields to them.
+    `choices` maps each stored value to its label and its other spellings.
+    A `spare` heading yields to them too, but not to a loose one; of two, the earlier wins.
+    A `displaced` heading usually names another column, and names this one when a surer heading has taken that.
+    An `optional` key column may be blank, and the blank is then part of the key.
+    An `incidental` column stands on sheets of many kinds, so it is no sign of which kind a sheet is.
+    """
+
+    name: str
+    type: ColumnType
+    label: Text
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+    default: str | int | float | None = None
+    headings: str = ""
+    loose: str = ""
+    choices: Mapping[str, tuple[Text, str]] = field(default_factory=dict, hash=False)
+    note: Text | None = None
+    optional: bool = False
+    spare: str = ""
+    displaced: str = ""
+    incidental: bool = False
+
+    @property
+    def dtype(self) -> str:
+        """The pandas type it has in every table."""
+        return _DTYPES.get(self.type, "str")
+
+    @property
+    def heading(self) -> Text:
+        """The label with its unit, as templates and tables show it."""
+        return Text(f"{self.label.en} ({self.unit})", f"{self.label.zh}({self.unit})") if self.unit else self.label
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of record. `key` identifies a record within a site; its first column is the record's subject.
+
+    `helpers` are columns a file may have that are folded into the stored ones, such as a date beside clock times.
+    `uploaders` are the roles that may store it.
+    """
+
+    name: str
+    label: Text
+    about: Text
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    helpers: tuple[Column, ...] = ()
+    uploaders: tuple[str, ...] = ()
+
+    def __getitem__(self, name: str) -> Column:
+        return {column.name: column for column in self.columns + self.helpers}[name]
+
+    @property
+    def subject(self) -> str:
+        return self.key[0]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def values(self) -> list[str]:
+        """The columns that are neither the site nor part of the key."""
+        return [name for name in self.names if name != "site" and name not in self.key]
+
+    def may_be_blank(self, name: str) -> bool:
+        return name in self.values or self[name].optional
+
+    @property
+    def required(self) -> list[str]:
+        """The key columns that a file must have, because they have no default."""
+        return [name for name in self.key if self[name].default is None and not self[name].optional]

@@ -1,0 +1,148 @@
+"""The record kinds of construction monitoring (5.3)."""
+
+from dataclasses import replace
+
+from schemas.records import shared_columns as g
+from schemas.records.columns import Column, Kind
+from schemas.settings.project import MOST_SETTLEMENT_MM_D
+from schemas.wording.text import Text
+
+# fmt: off
+POINT = Column(
+    "point", "name", Text("Point", "测点编号"),
+    headings="point no|point id|point name|instrument|instrument id|plate|plate no|测点|测点号|点号|观测点|观测点号|观测点编号|"
+             "监测点|监测点号|监测点编号|沉降板编号|板号|测斜孔号|孔号|仪器编号",
+    loose="点名|测点名称|名称|仪器|编号",
+)
+TIME = Column(
+    "time", "time", Text("Time", "观测时间"),
+    headings="timestamp|date time|reading time|监测时间|测量时间|读数时间|日期时间|采集时间", loose="时间",
+    note=Text("A bare date will do.", "可只填日期。"),
+)
+DAY = Column("date", "date", Text("Date", "观测日期"), headings="reading date|survey date|日期|监测日期|测量日期")
+SECTION = Column(
+    "section", "name", Text("Section", "断面"), optional=True, headings="断面桩号|断面里程|监测断面|断面编号",
+    note=Text("A chainage or a name. Blank means the whole site.", "里程或名称；不填表示整个工点。"),
+)
+PROBE_CONSTANT = Column(
+    "probe_constant", "number", Text("Probe constant", "测斜仪常数"), "", 1, 1e9, headings="instrument constant|探头常数|仪器常数",
+    note=Text("What the probe would read at a sine of 1, such as 25000.", "倾角正弦为 1 时的读数，如 25000。"),
+)
+
+POINTS = Kind(
+    "points", Text("Monitoring points", "测点表"), Text("One row for each instrument.", "每个测点一行。"), ("point",),
+    (
+        g.SITE, POINT,
+        Column("type", "choice", Text("Point type", "测点类型"), headings="类型|监测项目|监测类型|仪器类型|instrument type", choices={
+            "settlement": (Text("Settlement plate", "地表沉降"), "plate|沉降|沉降板|沉降盘"),
+            "toe": (Text("Toe stake", "坡脚位移"), "边桩|位移边桩|坡脚水平位移|水平位移"),
+            "inclinometer": (Text("Inclinometer", "深层水平位移"), "测斜|测斜管|测斜孔|深层位移"),
+            "layered": (Text("Layered settlement", "分层沉降"), "分层沉降管|分层沉降标"),
+            "pore_pressure": (Text("Pore pressure", "孔隙水压力"), "piezometer|孔压|孔压计|孔隙水压力计"),
+            "structure": (Text("Neighbouring structure", "邻近建筑物"), "建筑物|构筑物|管线|建构筑物"),
+            "crack": (Text("Crack", "裂缝"), "裂缝计"),
+        }),
+        g.CHAINAGE, g.OFFSET,
+        replace(SECTION, headings="", label=Text("Fill section", "所属填筑断面"),
+                note=Text("The section of the fill records. Blank means the nearest.", "对应填筑记录的断面；不填取最近的断面。")),
+        Column("location", "choice", Text("Location", "路段类别"), choices={
+            "abutment": (Text("Abutment", "桥头"), "桥台"), "culvert": (Text("Culvert", "涵洞"), "通道|箱涵"),
+            "general": (Text("General", "一般路段"), "一般"),
+        }, note=Text("Sets the settlement allowed after paving. Blank means the site's.", "决定容许工后沉降；不填按工点设置。")),
+        Column("rate_limit_mm_d", "number", Text("Rate limit", "速率控制值"), "mm/d", 0.001, MOST_SETTLEMENT_MM_D, headings="速率限值"),
+        Column("total_limit_mm", "number", Text("Total limit", "累计控制值"), "mm", 0.001, 20000, headings="累计限值"),
+        Column("rate_limit_kpa_d", "number", Text("Pressure rate limit", "孔压速率控制值"), "kPa/d", 0.001, 1000),
+        Column("total_limit_kpa", "number", Text("Pressure limit", "孔压控制值"), "kPa", 0.001, 5000),
+        Column("gauge_factor", "number", Text("Gauge factor", "标定系数"), "kPa/Hz²", -1, 1, headings="率定系数|灵敏度系数",
+               note=Text("k in u = k (f0² − f²) + b (T − T0).", "即 u = k (f0² − f²) + b (T − T0) 中的 k。")),
+        Column("zero_frequency_hz", "number", Text("Zero frequency", "初始频率"), "Hz", 100, 10000, headings="零点频率|f0"),
+        Column("thermal_factor", "number", Text("Thermal factor", "温度修正系数"), "kPa/°C", -50, 50),
+        Column("zero_temperature_c", "number", Text("Zero temperature", "初始温度"), "°C", -60, 80),
+        PROBE_CONSTANT,
+        Column("channel", "name", Text("Logger channel", "采集通道"), headings="通道号",
+               note=Text("Its column in a logger's file, if not named as the point.", "采集仪文件中的列名（与测点编号不同时）。")),
+        Column("retired", "date", Text("Retired on", "停用日期"), headings="损坏日期|报废日期"),
+        Column("retired_reason", "text", Text("Why retired", "停用原因"), headings="reason|损坏原因"),
+        Column("replaces", "name", Text("Replaces", "被替代测点"), headings="原测点|原测点编号"),
+    ),
+    uploaders=("monitor",),
+)
+
+READINGS = Kind(
+    "readings", Text("Readings", "观测记录"),
+    Text("One row for each reading, and for each depth of a profile. Fill in one sort of value.",
+         "每个测点每次观测一行，剖面测点每个深度一行；按仪器类型填写其中一种读数。"),
+    ("point", "time", "depth_m", "axis"),
+    (
+        g.SITE, POINT, TIME,
+        Column("depth_m", "number", Text("Depth", "测点深度"), "m", 0, 200, optional=True, headings="深度|埋深",
+               note=Text("Profiles only.", "仅测斜和分层沉降填写。")),
+        Column("axis", "choice", Text("Axis", "测向"), default="a", headings="方向", choices={
+            "a": (Text("A", "A 向"), "a向|x|x向"), "b": (Text("B", "B 向"), "b向|y|y向"),
+        }),
+        Column("value_mm", "number", Text("Cumulative movement", "累计变形"), "mm", -20000, 20000,
+               headings="cumulative settlement|total settlement|cumulative displacement|累计沉降|累计沉降量|累积沉降|累积沉降量|"
+                        "总沉降量|本次累计沉降|本次累计沉降量|本次累计位移|累计位移|累计位移量|累计水平位移|累计变形量|累计变化量|累计值|裂缝宽度|crack width",
+               loose="settlement|displacement|movement|沉降量|沉降|位移量|位移|水平位移|累计",
+               note=Text("Settlement is positive downward, and toe movement outward.", "沉降向下为正，坡脚位移向外为正。")),
+        Column("value_kpa", "number", Text("Pore pressure", "孔隙水压力"), "kPa", -200, 5000, headings="孔压|孔压值|pressure"),
+        Column("elevation_m", "number", Text("Level", "高程"), "m", -500, 9000,
+               headings="rod top level|plate level|标高|本次高程|观测高程|杆顶高程|管顶高程|接管前高程|板底高程"),
+        Column("elevation_after_m", "number", Text("Level after extending", "接管后高程"), "m", -500, 9000,
+               headings="接杆后高程|接长后高程|接管后标高"),
+        Column("rod_length_m", "number", Text("Rod length", "测杆长度"), "m", 0, 100, headings="杆长|管长"),
+        Column("frequency_hz", "number", Text("Frequency", "频率"), "Hz", 100, 10000, headings="频率值|频率读数"),
+        Column("temperature_c", "number", Text("Temperature", "温度"), "°C", -60, 80),
+        Column("a0", "number", Text("A0", "A0 正测"), "", -1e9, 1e9, headings="正测|正测读数"),
+        Column("a180", "number", Text("A180", "A180 反测"), "", -1e9, 1e9, headings="反测|反测读数"),
+        Column("b0", "number", Text("B0", "B0 正测"), "", -1e9, 1e9),
+        Column("b180", "number", Text("B180", "B180 反测"), "", -1e9, 1e9),
+        PROBE_CONSTANT,
+    ),
+    helpers=(DAY,),
+    uploaders=("monitor",),
+)
+
+FILL = Kind(
+    "fill", Text("Fill heights", "填筑记录"), Text("One row for each layer placed, with its height or its thickness.", "每填筑一层一行，填写填筑高度或层厚。"), ("time", "section"),
+    (
+        g.SITE, replace(TIME, label=Text("Time placed", "填筑时间")), replace(SECTION, loose="桩号|里程|chainage"),
+        Column("height_m", "number", Text("Fill height", "填筑高度"), "m", 0, 60,
+               headings="填土高度|填高|累计填高|累计填土高度|累计填筑高度|路堤高度|embankment height",
+               note=Text("All the fill placed so far, not the layer's own thickness.", "累计填筑高度，不是本层厚度。")),
+        Column("thickness_m", "number", Text("Layer thickness", "本层厚度"), "m", 0, 5,
+               spare="lift thickness|层厚|本层层厚|分层厚度|填筑厚度|填土厚度|压实厚度|压实层厚|填筑层厚|本层填高",
+               note=Text("Compacted. It is added to the height before, unless the row gives a height too.",
+                         "压实后的厚度。未同时填写填筑高度时，累加到此前的高度上。")),
+        Column("event", "choice", Text("Event", "事件"), headings="事件类型", choices={
+            "layer": (Text("Layer placed", "填筑"), "fill|填土|加载|堆载"),
+            "unload": (Text("Unloading", "卸载"), "unloaded|卸土|挖除"), "void": (Text("Row voided", "作废"), "voided"),
+        }, note=Text("Blank means a layer.", "不填表示填筑。")),
+    ),
+    helpers=(replace(DAY, label=Text("Date placed", "填筑日期"), headings=DAY.headings + "|观测日期|填土日期"),),
+    uploaders=("contractor", "monitor"),
+)
+
+POINT_EVENTS = Kind(
+    "point_events", Text("Instrument events", "测点事件"),
+    Text("One row for each datum change, replaced sensor or voided reading.", "每次基准变更、更换传感器或作废读数一行。"),
+    ("point", "time", "event"),
+    (
+        g.SITE, POINT,
+        replace(TIME, label=Text("Time", "发生时间"),
+                note=Text("For a voided reading, that reading's own time.", "作废读数时，填该次读数的观测时间。")),
+        Column("event", "choice", Text("Event", "事件类型"), headings="事件", choices={
+            "datum": (Text("Datum changed", "基准变更"), "基准变化"), "sensor": (Text("Sensor replaced", "更换传感器"), "更换仪器"),
+            "void": (Text("Reading voided", "读数作废"), "作废"),
+        }),
+        Column("shift", "number", Text("Shift", "修正量"), "", -20000, 20000,
+               note=Text("Added to the values from then on, in mm or kPa. Blank joins them to the last value before.",
+                         "此后各值须加上的数值（mm 或 kPa）；不填则与此前最后一个值衔接。")),
+        Column("reason", "text", Text("Reason", "原因"), note=Text("Required.", "必填。")),
+    ),
+    helpers=(DAY,),
+    uploaders=("monitor",),
+)
+# fmt: on
+
+MONITORING_KINDS = (POINTS, READINGS, FILL, POINT_EVENTS)

@@ -1,0 +1,164 @@
+"""Test results, the items of table 5.4.3, and the verdict that `qc.acceptance.verdict` draws from them."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from schemas.records.ledger import Source
+from schemas.results.breaches import Breach
+from schemas.wording.text import Lang, Text
+
+Verdict = Literal["accepted", "incomplete", "rejected"]
+ItemStatus = Literal["pass", "incomplete", "fail"]
+Standing = Literal["counted", "early", "replaced", "uncounted"]
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """One test of one subject. Only a `counted` result is part of the sample; `note` says why another is not.
+
+    `gross` marks a failure that fails its item by itself. `party` is who tested, as the record says, and `breaches`
+    what a concession must cover.
+    """
+
+    subject: str
+    date: dt.date
+    value: float | bool | None
+    limit: float | None
+    passed: bool
+    gross: bool
+    source: Source
+    standing: Standing = "counted"
+    conceded: bool = False
+    note: Text | None = None
+    offset_m: float | None = None
+    party: str | None = None
+    breaches: tuple[Breach, ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def valid(self) -> bool:
+        """Whether it counts, or did until a retest replaced it."""
+        return self.standing in ("counted", "replaced")
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {
+            name: getattr(self, name)
+            for name in ("subject", "value", "limit", "passed", "standing", "conceded", "party")
+        } | {
+            "date": self.date.isoformat(),
+            "note": self.note(lang) if self.note else None,
+            "source": self.source.to_dict(),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class PartyResults:
+    """One party's own results for an item. `side` is own (自检), independent (抽检), or None where its name does not tell."""
+
+    party: Text
+    side: Literal["own", "independent"] | None
+    tested: int
+    passed: int
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {"party": self.party(lang), "side": self.side, "tested": self.tested, "passed": self.passed}
+
+
+@dataclass(frozen=True, slots=True)
+class Retest:
+    """A pile or spot that must be tested again, and the first day on which that counts; None until it has a dated log.
+
+    The test that it `answers` failed either inside the waiting time, when it is `early`, or before a treatment.
+    """
+
+    subject: str
+    counts_from: dt.date | None
+    early: bool
+    answers: Result
+
+    @property
+    def message(self) -> Text:
+        cause = (
+            Text("{pile} failed on {date}, inside its waiting time.", "{pile} 于 {date} 在间隔期内检测不合格。")
+            if self.early
+            else Text("{pile} failed on {date}, and has been treated.", "{pile} 于 {date} 检测不合格，现已处理。")
+        )
+        due = (
+            Text("Test {subject} again on {day} or later.", "请于 {day} 或之后复检 {subject}。")
+            if self.counts_from
+            else Text("Test {subject} once it is built and has waited.", "请在 {subject} 成桩且间隔期满后复检。")
+        )
+        return (cause + due).format(
+            pile=self.answers.subject, date=self.answers.date, subject=self.subject, day=self.counts_from
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        day = self.counts_from and self.counts_from.isoformat()
+        return {"subject": self.subject, "counts_from": day, "early": self.early}
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """One line of table 5.4.3. The counts are of distinct subjects.
+
+    `results` holds the deciding result of each subject in the sample, and `all_results` every test on record.
+    `parties` counts each party's results by themselves, and `retests` are those that are due.
+    """
+
+    item: str
+    title: Text
+    requirement: Text
+    unit: str
+    key: bool
+    required: int
+    tested: int
+    passed: int
+    early: int
+    status: ItemStatus
+    reasons: tuple[Text, ...]
+    results: tuple[Result, ...]
+    all_results: tuple[Result, ...]
+    parties: tuple[PartyResults, ...] = ()
+    retests: tuple[Retest, ...] = ()
+
+    @property
+    def mean(self) -> float | None:
+        """The mean of three or more load tests whose range is within 30% of it. Each must still pass by itself."""
+        values = [float(result.value or 0) for result in self.results] if self.item.endswith("_capacity") else []
+        mean = sum(values) / max(len(values), 1)
+        return mean if len(values) >= 3 and max(values) - min(values) <= 0.3 * mean else None
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        plain = ("item", "unit", "required", "tested", "passed", "early", "status", "mean")
+        return {name: getattr(self, name) for name in plain} | {
+            "title": self.title(lang),
+            "class": "key" if self.key else "general",
+            "reasons": [reason(lang) for reason in self.reasons],
+            "results": [result.to_dict(lang) for result in self.results],
+            "not_counted": [result.to_dict(lang) for result in self.all_results if result.standing != "counted"],
+            "parties": [party.to_dict(lang) for party in self.parties],
+            "retests": [retest.to_dict() for retest in self.retests],
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Acceptance:
+    """The verdict on one site. `piles_verdict` leaves out the cushion. Neither means that the parties can sign."""
+
+    site: str
+    verdict: Verdict
+    piles_verdict: Verdict
+    piles: int
+    built: int
+    reasons: tuple[Text, ...]
+    items: tuple[Item, ...]
+
+    def item(self, name: str) -> Item:
+        """One line of the table, by its id."""
+        return {item.item: item for item in self.items}[name]
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("site", "verdict", "piles_verdict", "piles", "built")} | {
+            "reasons": [reason(lang) for reason in self.reasons],
+            "items": [item.to_dict(lang) for item in self.items],
+        }

@@ -1,0 +1,48 @@
+"""Where monitoring alerts go."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from schemas.wording.text import Lang, Text
+
+Service = Literal["wecom", "dingtalk", "feishu", "mail", "webhook"]
+MailSecurity = Literal["ssl", "starttls", "none"]
+
+SERVICES: dict[Service, Text] = {
+    "wecom": Text("WeCom", "企业微信"),
+    "dingtalk": Text("DingTalk", "钉钉"),
+    "feishu": Text("Feishu", "飞书"),
+    "mail": Text("Email", "邮件"),
+    "webhook": Text("Webhook", "Webhook"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """Where alerts go. `address` leaves out passwords and keys. `service` is wecom, dingtalk, feishu, mail or webhook.
+
+    `error` says in English why the `waiting` messages have not gone, and `failure` says it in both languages.
+    Messages that wait with no error have not been tried yet.
+    """
+
+    id: int
+    address: str
+    lang: Lang
+    sent: int
+    waiting: int
+    error: str | None
+    name: str = ""
+    service: Service = "webhook"
+    failure: Text | None = None
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "address": self.address,
+            "lang": self.lang,
+            "sent": self.sent,
+            "waiting": self.waiting,
+            "error": self.failure(lang) if self.failure else self.error,
+            "name": self.name,
+            "service": self.service,
+        }

@@ -1,0 +1,86 @@
+"""Doubts that are stored because no record shows them, and the decisions that answer doubts."""
+
+import datetime as dt
+from collections.abc import Collection, Iterable
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from schemas.names import name_key
+from schemas.results.breaches import Breach, covers
+from schemas.results.journal import Fault
+from schemas.wording.text import Text
+
+QuestionSort = Literal["column", "rows", "repeats", "remark", "site"]
+
+UNREAD_COLUMN, DAMAGE = "file.column", "record.damaged"
+PROJECT_WIDE = (UNREAD_COLUMN, DAMAGE)
+"""The rules whose answers hold on every site."""
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """Something in an imported file that Pilebook did not read, or could not square with the site. It is kept with the import.
+
+    `text` quotes the file: a heading, a title, or a remark and its `subject`. An undo asks about the `repeats` of a file that it could not read again.
+    `layout` identifies the headings of the table, and `position`
+    is a column's number from 1. `digest` stands for that column's `cells` filled cells, so that a later file which does read
+    them can be told. The last three fields are set on loading: `read_by` is the import of such a file.
+    """
+
+    sort: QuestionSort
+    text: str
+    sheet: str
+    row: int
+    kind: str = ""
+    layout: str = ""
+    position: int = 0
+    cells: int = 0
+    digest: str = ""
+    subject: str = ""
+    sites: tuple[str, ...] = ()
+    file: str = ""
+    change: int = 0
+    read_by: int | None = None
+
+    @property
+    def key(self) -> str:
+        """What the same question shares from one file to the next."""
+        about = {"column": f"{self.layout} {self.position}", "rows": self.layout}
+        return f"{self.sort} {about.get(self.sort, self.text)}"
+
+    @property
+    def id(self) -> str:
+        """What tells it from every other question of the project."""
+        return f"{self.change} {self.key} {self.digest}"
+
+    def names(self, site: str | None) -> bool:
+        """Whether it asks about a title that is now the site's own name. Giving the site that name is a correction."""
+        return self.sort == "site" and name_key(self.text) == name_key(site or "")
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that are stored."""
+        return {name: value for name, value in asdict(self).items() if name not in ("file", "change", "read_by")}
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """A supervisor's decision that a doubt needs no correction. It `covers` the doubt as it then stood."""
+
+    subject: str
+    rule: str
+    date: dt.date
+    person: str
+    reason: str
+    covers: tuple[Breach, ...]
+    change: int = 0
+
+    @property
+    def message(self) -> Text:
+        text = Text("Answered on {date} by {who}: {reason}", "{who} 已于 {date} 核实：{reason}")
+        return text.format(date=self.date, who=self.person, reason=self.reason)
+
+
+def unanswered_damage(faults: Collection[Fault], answers: Iterable[Answer]) -> bool:
+    """Whether there are faults, and no one decision covers them all."""
+    breaches = [Breach(fault.key) for fault in faults]
+    return bool(faults) and not any(answer.rule == DAMAGE and covers(answer.covers, breaches) for answer in answers)

@@ -1,0 +1,202 @@
+"""What Pilebook says about a file it was given, and about the changes it has stored."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from schemas.clock import Clock
+from schemas.errors import Problem, Refusal
+from schemas.results.findings import Finding, Rule
+from schemas.results.journal import local_time
+from schemas.wording.text import Lang, Text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DateOrder = Literal["dmy", "mdy"]
+
+
+@dataclass(frozen=True, slots=True)
+class Upload:
+    """A file held in memory."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """How to read one arrangement of headings: the record kind, and a mapping as `import_files` takes it."""
+
+    kind: str
+    mapping: Mapping[str, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """How one column of a sheet was read. `field` is None for a column that was left out.
+
+    A left-out column is `unread` if it holds measurements, until somebody has `dismissed` it.
+    """
+
+    position: int
+    text: str
+    field: str | None
+    unit: str = ""
+    sample: str = ""
+    unread: bool = False
+    dismissed: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Skipped:
+    """Rows `first` to `last` hold no record, for this reason."""
+
+    first: int
+    last: int
+    reason: Text
+
+
+@dataclass(frozen=True)
+class SheetReport:
+    """One table of a file as it was understood.
+
+    `rows` is in standard columns, labelled by spreadsheet row. Tables with the same headings have the same `layout`.
+    """
+
+    sheet: str
+    kind: str | None
+    headings: tuple[Heading, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+    rows: "pd.DataFrame | None" = field(default=None, repr=False, compare=False)
+    layout: str = ""
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return {
+            "sheet": self.sheet or None,
+            "kind": self.kind,
+            "rows": 0 if self.rows is None else len(self.rows),
+            "headings": [{"heading": h.text, "column": h.field, "unit": h.unit or None} for h in self.headings],
+            "skipped": [{"first": s.first, "last": s.last, "reason": s.reason(lang)} for s in self.skipped],
+        }
+
+
+@dataclass(frozen=True)
+class FileReport:
+    """The outcome of importing one file. With any `problems`, none of it was stored.
+
+    `added` counts new records, `revised` those with a changed value, `filled` those in which only blanks
+    were filled, and `unchanged` the rest. `findings` are those on the file's subjects once it is stored,
+    or None after an import of over 10,000 rows, which leaves them to `check`.
+    `needs_reason` is true when changed values are all that stands in the way. A file with bad cells comes back
+    in `upload`, for `marked_workbook`, since it may have been inside a zip. One that `needs_approval` is kept as a
+    `request` for the supervisor, and one that is `forbidden` holds a kind that the account may not upload.
+
+    `unchecked` are the checks that it gives no data for, and `uncounted` the number of its tests that do not count, each
+    of which has a note. It is `kept` if it has an entry of its own in the history or, in a dry run, would have.
+    """
+
+    file: str
+    sheets: tuple[SheetReport, ...] = ()
+    added: int = 0
+    unchanged: int = 0
+    revised: int = 0
+    filled: int = 0
+    problems: tuple[Problem, ...] = ()
+    notes: tuple[Text, ...] = ()
+    findings: tuple[Finding, ...] | None = ()
+    needs_reason: bool = False
+    change: int | None = None
+    sites: tuple[str, ...] = ()
+    upload: Upload | None = field(default=None, repr=False, compare=False)
+    needs_approval: bool = False
+    request: int | None = None
+    forbidden: bool = False
+    unchecked: tuple[Rule, ...] = ()
+    uncounted: int = 0
+    kept: bool = False
+
+    @property
+    def unread_columns(self) -> list[str]:
+        """The headings of the columns of measurements that were neither read nor dismissed."""
+        unread = (heading for sheet in self.sheets for heading in sheet.headings if heading.unread)
+        return list(dict.fromkeys(heading.text or f"#{heading.position}" for heading in unread))
+
+    @property
+    def kind(self) -> str | None:
+        """The kind of its first table. A workbook may hold several; see `sheets`."""
+        return next((sheet.kind for sheet in self.sheets if sheet.kind), None)
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        plain = ("file", "kind", "added", "unchanged", "revised", "filled", "change", "needs_approval", "request")
+        return {name: getattr(self, name) for name in plain} | {
+            "sites": list(self.sites),
+            "unread_columns": self.unread_columns,
+            "unchecked": [rule.id for rule in self.unchecked],
+            "uncounted": self.uncounted,
+            "problems": [problem.to_dict(lang) for problem in self.problems],
+            "notes": [note(lang) for note in self.notes],
+            "sheets": [sheet.to_dict(lang) for sheet in self.sheets],
+            "findings": None if self.findings is None else [finding.to_dict(lang) for finding in self.findings],
+        }
+
+
+class ImportRefusal(Refusal):
+    """At least one file was refused. `reports` covers every file, including those that were stored."""
+
+    def __init__(self, text: Text, reports: list[FileReport]) -> None:
+        super().__init__(text)
+        self.reports = reports
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """One entry of the project's history. `at` is in UTC, and `head` is the journal's head once it was stored."""
+
+    id: int
+    at: dt.datetime
+    actor: str
+    action: str
+    reason: str | None
+    file: str | None
+    undoes: int | None
+    undone_by: int | None
+    detail: Mapping[str, Any]
+    role: str | None = None
+    head: str = ""
+    clock: Clock = field(default=Clock(), compare=False, repr=False)
+
+    @property
+    def local_at(self) -> dt.datetime:
+        """`at` in the project's time zone."""
+        return self.clock.local(self.at)
+
+    def concerns(self, site: str) -> bool:
+        """Whether it changed the site's records or its settings."""
+        settings = self.detail.get("differences", ())
+        return site in self.detail.get("sites", ()) or any(path.startswith(f"{site}.") for path in settings)
+
+    @property
+    def can_undo(self) -> bool:
+        return (
+            self.action
+            in (
+                "import",
+                "remedy",
+                "answer",
+                "attach",
+                "sample",
+                "confirm",
+                "problem",
+                "acknowledged",
+                "explained",
+                "released",
+                "sign",
+            )
+            and self.undone_by is None
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = ("id", "actor", "role", "action", "reason", "file", "undoes", "undone_by", "detail", "head")
+        return {name: getattr(self, name) for name in plain} | {"at": local_time(self.local_at)}

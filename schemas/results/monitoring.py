@@ -1,0 +1,241 @@
+"""What monitoring stores as decisions, and what it concludes."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from schemas.results.findings import Finding
+from schemas.results.quality import plain
+from schemas.wording.text import Lang, Text
+
+Level = Literal["no_data", "unrated", "normal", "warning", "alarm"]
+HoldStepName = Literal["acknowledged", "explained", "released"]
+_STAGES = ("raised", "acknowledged", "explained", "released")
+
+
+def _by_unit(unit: str, **values: float | None) -> dict[str, float | None]:
+    """Keys such as total_mm and rate_kpa_d. Those in the other unit are null."""
+    return {
+        f"{name}_{each}{'_d' * name.startswith('rate')}": value if unit.lower() == each else None
+        for each in ("mm", "kpa")
+        for name, value in values.items()
+    }
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    """The stored fact that an event was raised, or got worse. `worst` is the time of its worst reading."""
+
+    point: str
+    start: dt.datetime
+    worst: dt.datetime
+    level: Level
+    rate: float
+    unit: str
+    change: int = 0
+    stored: dt.datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class HoldStep:
+    """Somebody acknowledged, explained or released a hold."""
+
+    step: HoldStepName
+    at: dt.datetime
+    text: str
+    actor: str = ""
+    change: int = 0
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(self, "step", "at", "text", "actor", "change")
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A run of one point's readings at warning or worse, with its worst level and peak rate.
+
+    It is `withdrawn` when the readings that raised it have since been corrected or voided. It still needs a release.
+    `recorded` is the change that put it on record at this level, and None until one has.
+    """
+
+    point: str
+    start: dt.datetime
+    last: dt.datetime
+    worst: dt.datetime
+    level: Level
+    rate: float
+    unit: str
+    withdrawn: bool = False
+    recorded: int | None = field(default=0, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return plain(self, "point", "start", "last", "level", "withdrawn") | _by_unit(self.unit, rate=self.rate)
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    """A stop on work (5.3.7), from its first event until its release."""
+
+    events: tuple[Event, ...]
+    steps: tuple[HoldStep, ...]
+    release: HoldStep | None
+
+    @property
+    def start(self) -> dt.datetime:
+        return self.events[0].start
+
+    def stage_of(self, event: Event) -> str:
+        """How far one of its events has been dealt with. A step says nothing of an event that was not yet on record."""
+        done = {step.step for step in self.steps if event.recorded is not None and step.change >= event.recorded}
+        return "released" if self.release else next((name for name in _STAGES[::-1] if name in done), "raised")
+
+    @property
+    def stage(self) -> str:
+        """raised, acknowledged, explained or released: the stage of its least advanced event."""
+        return min(map(self.stage_of, self.events), key=_STAGES.index, default="raised")
+
+    def to_dict(self) -> dict[str, Any]:
+        points = list(dict.fromkeys(event.point for event in self.events))
+        return plain(self, "start", "stage") | {"points": points, "steps": [step.to_dict() for step in self.steps]}
+
+
+@dataclass(frozen=True, slots=True)
+class PointStatus:
+    """A point at its latest reading. Values are in `unit`, and rates in `unit` a day.
+
+    `unread` says that it has no reading since the latest layer of fill.
+    """
+
+    point: str
+    type: str | None
+    level: Level
+    unit: str
+    time: dt.datetime | None
+    total: float | None
+    rate: float | None
+    rate_limit: float | None
+    total_limit: float | None
+    interval_d: int
+    overdue: bool
+    unread: bool
+    retired: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        limits = {"rate_limit": self.rate_limit, "total_limit": self.total_limit}
+        own = plain(self, "point", "type", "level", "time", "interval_d", "overdue", "unread", "retired")
+        return own | _by_unit(self.unit, total=self.total, rate=self.rate, **limits)
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """One thing that must be shown before work goes on. `evidence` shows it, or says why it is not `met`."""
+
+    id: str
+    clause: str
+    title: Text
+    met: bool
+    evidence: tuple[Text, ...]
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        words = {"title": self.title(lang), "evidence": [each(lang) for each in self.evidence]}
+        return plain(self, "id", "clause", "met") | words
+
+
+@dataclass(frozen=True, slots=True)
+class Monitoring:
+    """One site's monitoring at a moment. The next layer may go on when all `conditions` are met; `reasons` say why not.
+
+    `fill_height_m` is the present height of the highest section, and None if that is not known.
+    """
+
+    site: str
+    as_of: dt.datetime
+    points: tuple[PointStatus, ...]
+    holds: tuple[Hold, ...]
+    findings: tuple[Finding, ...]
+    reasons: tuple[Text, ...]
+    conditions: tuple[Condition, ...] = ()
+    fill_height_m: float | None = None
+
+    @property
+    def hold(self) -> bool:
+        return any(hold.release is None for hold in self.holds)
+
+    @property
+    def may_fill(self) -> bool:
+        return not self.reasons and all(condition.met for condition in self.conditions)
+
+    @property
+    def events(self) -> list[Event]:
+        return sorted((event for hold in self.holds for event in hold.events), key=lambda event: event.start)
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        return plain(self, "site", "as_of", "hold", "may_fill", "fill_height_m") | {
+            "conditions": [condition.to_dict(lang) for condition in self.conditions],
+            "reasons": [reason(lang) for reason in self.reasons],
+            "points": [point.to_dict() for point in self.points],
+            "events": [event.to_dict() for event in self.events],
+            "holds": [hold.to_dict() for hold in self.holds],
+            "findings": [finding.to_dict(lang) for finding in self.findings],
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """Total settlement in the end, and on the day asked for. Only the recommended one has an interval, for `at_mm`."""
+
+    final_mm: float | None = None
+    at_mm: float | None = None
+    low_mm: float | None = None
+    high_mm: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """A plate's settlement to come. When the data cannot carry a forecast, `recommended` is None and `notes` say why.
+
+    `curve` gives the time, low, recommended and high values, for drawing.
+    """
+
+    site: str
+    point: str
+    at: dt.datetime
+    allowance_mm: float
+    methods: dict[str, Estimate]
+    notes: tuple[Text, ...]
+    recommended: Estimate | None = None
+    settled_mm: float | None = None
+    fitted_from: dt.datetime | None = None
+    paving_from: dt.date | None = None
+    curve: tuple[tuple[dt.datetime, float, float, float], ...] = ()
+
+    @property
+    def remaining_mm(self) -> float | None:
+        """Settlement still to come under the present load."""
+        final = self.recommended.final_mm if self.recommended else None
+        return None if final is None or self.settled_mm is None else max(final - self.settled_mm, 0)
+
+    @property
+    def consolidation(self) -> float | None:
+        """The share of the final settlement that has happened."""
+        if self.remaining_mm is None or self.settled_mm is None or self.settled_mm <= 0:
+            return None
+        return self.settled_mm / (self.settled_mm + self.remaining_mm)
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        names = (
+            "site",
+            "point",
+            "at",
+            "fitted_from",
+            "settled_mm",
+            "remaining_mm",
+            "allowance_mm",
+            "consolidation",
+            "paving_from",
+        )
+        return plain(self, *names) | {
+            "recommended": self.recommended and plain(self.recommended, "final_mm", "at_mm", "low_mm", "high_mm"),
+            "methods": {name: plain(estimate, "final_mm", "at_mm") for name, estimate in self.methods.items()},
+            "notes": [note(lang) for note in self.notes],
+        }

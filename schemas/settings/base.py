@@ -1,0 +1,36 @@
+"""The terms in which settings and the inputs of calculations are declared."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from schemas.wording.text import Text
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a setting is called, and its unit."""
+
+    en: str
+    zh: str
+    unit: str = ""
+
+    @property
+    def text(self) -> Text:
+        return Text(f"{self.en} ({self.unit})", f"{self.zh}（{self.unit}）") if self.unit else Text(self.en, self.zh)
+
+
+def need(holds: object, en: str, zh: str) -> None:
+    if not holds:
+        raise ValueError(Text(en, zh))
+
+
+def number(low: float, high: float) -> Any:
+    return Field(ge=low, le=high, strict=True, allow_inf_nan=False)
+
+
+class SettingsTable(BaseModel):
+    """A table of settings. An unknown key is refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)

@@ -1,0 +1,1 @@
+"""Text in English and Chinese, and the words for each status."""

@@ -1,0 +1,245 @@
+import io
+import re
+
+import openpyxl
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from dashboards.frame import PAGES
+from pilebook import Project, Upload
+from pilebook.demo import as_csv as frame_as_csv
+from pilebook.demo.synthetic import DESIGN
+from pilebook.demo.synthetic_monitoring import Section
+from tests.dashboards.steps import address, choose, confirm, downloaded, drop, fill, press, settled, shown, visit
+from tests.sites import as_csv, finished, log, monitored, series, site
+
+HOSTILE = "![x](http://127.0.0.1:9/x)<b>1</b>"
+
+
+def test_from_nothing_to_a_failing_pile_in_chinese(page, server):
+    visit(page, "/new")
+    fill(page, {"项目名称": "试验段"})
+    press(page, "创建项目")
+    shown(page, "填写第一个工点")
+    fill(page, {"工点编号": "A", "起点里程": "K12+000", "终点里程": "K12+020", "设计桩径": "500", "设计桩长": "5.5"})
+    fill(page, {"桩间距": "1.2", "套筒长度": "2"})
+    for label, option in {"地基土类别": "黏性土", "布桩形式": "正三角形", "筋箍形式": "顶部筋箍"}.items():
+        choose(page, label, option)
+    press(page, "保存工点")
+    shown(page, "请选择深度起算面")
+    choose(page, "深度起算面", "设计桩顶")
+    press(page, "保存工点")
+    page.get_by_role("link", name="或按布桩参数生成").click()
+    fill(page, {"中线左侧宽度": "3", "中线右侧宽度": "3"})
+    press(page, "生成桩位表")
+    shown(page, "已生成 110 根桩")
+
+    page.get_by_role("link", name="上传").first.click()
+    shown(page, "空白模板")
+    drop(page, as_csv([log("P01-1"), log("P01-2", depth_m=5.21)], "今日.csv"))
+    shown(page, "其中 1 根桩（处）不合格")
+    assert Project(server[1] / "试验段").records("rig_log").empty
+    press(page, "保存")
+    page.get_by_role("link", name="P01-2").click()
+    for text in ("5.1(2)", "沉管深度 5.21 m，低于限值 5.5 m", "今日.csv 第 3 行"):
+        shown(page, text)
+    page.reload()
+    shown(page, "今日.csv 第 3 行")
+
+
+def test_a_bad_file_comes_back_marked_and_a_revision_asks_why(page, job):
+    job.put(log(depth_m=5.4))
+    visit(page, address(job, "upload"))
+    drop(page, as_csv([log("P2", dwell_s="30~60")], "bad.csv"), as_csv([log()], "corrected.csv"))
+    shown(page, "is a range or a bound")
+    expect(page.get_by_role("button", name="Save")).to_be_disabled()
+    marked = openpyxl.load_workbook(io.BytesIO(downloaded(page, "bad cells marked"))).active
+    assert "range" in marked["H2"].comment.text
+    fill(page, {"Reason for changing": "mistyped"})
+    page.keyboard.press("Enter")
+    press(page, "Save 1 of 2 files")
+    shown(page, "1 revised")
+    shown(page, "Not saved")
+    assert job.findings() == [("P1", "record.revised", "advisory")]
+
+    page.get_by_text("or undo a change").click()
+    fill(page, {"Reason for undoing": "it was right"})
+    press(page, "Undo this change")
+    shown(page, "Change 3 is undone")
+    assert job.findings() == [("P1", "log.depth", "fail")]
+
+
+def test_a_corrected_mapping_is_remembered(page, job):
+    visit(page, address(job, "upload"))
+    drop(page, as_csv([{"ID_7": "P1", "CH1": 540}]))
+    shown(page, "No table with known headings")
+    choose(page, "Column A", "Pile")
+    choose(page, "Column B", "Depth (cm)")
+    press(page, "Read it this way")
+    shown(page, "Depth is 5.4 m")
+    press(page, "Save")
+    shown(page, "Saved.")
+    job.put({"ID_7": "P2", "CH1": 560})
+    assert job.project.records("rig_log")["depth_m"].tolist() == [5.4, 5.6]
+
+
+def test_a_click_on_the_plan_opens_the_pile_and_a_remedy_closes_it(page, job):
+    tables = finished()
+    tables["piles"] = [row | {"chainage": f"K12+{n:03}", "offset_m": n % 2} for n, row in enumerate(tables["piles"])]
+    tables["rig_log"][7]["depth_m"] = 5.4
+    job.put_all(tables)
+    visit(page, address(job, "piles", "&status=fail"))
+    box = page.locator(".scatterlayer .point").first.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    shown(page, "Actual beside limit")
+    assert "pile=P8" in page.url
+    fill(page, {"What was done": "driven again", "Approved by": "Designer"})
+    press(page, "Record the remedy")
+    shown(page, "The remedy is recorded")
+    page.get_by_role("link", name="Acceptance").click()
+    shown(page, "Do not sign yet. The quality is accepted")
+
+    page.get_by_role("link", name="Handover").first.click()
+    shown(page, "Items not complete: 7 of 10")
+    drop(page, Upload("drawings.pdf", b"%PDF"))
+    shown(page, "drawings.pdf")
+    press(page, "Attach")
+    shown(page, "Items not complete: 6 of 10")
+    listed = openpyxl.load_workbook(io.BytesIO(downloaded(page, "Download the list"))).active
+    assert "drawings.pdf" in [cell for row in listed.values for cell in row]
+
+
+@pytest.mark.parametrize("filled", [False, True])
+def test_every_page_draws_in_both_languages_and_keeps_users_text_as_text(page, job, filled):
+    if filled:
+        job.project.configure(job.project.settings.to_dict() | {"name": HOSTILE})
+        job.put_all(finished() | monitored())
+        job.put({"point": HOSTILE, "type": "toe"})
+        job.put(*series(HOSTILE, 0, 9))
+        job.put(log(HOSTILE, depth_m=5.4, rig=HOSTILE), name=f"{HOSTILE}.csv")
+    for name, (label, _, _) in PAGES.items():
+        for lang in ("en", "zh"):
+            visit(page, address(job, name, "&pile=P1").replace("lang=en", f"lang={lang}"))
+            main = page.get_by_test_id("stMain")
+            expect(main.locator("h1")).to_have_text(label(lang))
+            assert not re.search("could not be finished|未能完整显示", main.inner_text()), name
+            assert main.locator("img[alt=x]").count() == 0
+    if filled:
+        visit(page, address(job, "piles"))
+        page.get_by_role("link", name=HOSTILE).first.click()
+        shown(page, f"{HOSTILE}.csv, row 2")
+
+
+def test_settings_and_zones_are_saved_from_their_forms(page, job):
+    visit(page, address(job, "settings"))
+    choose(page, "Crews measure depth from", "The working platform")
+    fill(page, {"Platform height": "0.5"})
+    press(page, "Save the site")
+    shown(page, "The settings are saved")
+    assert job.project.history()[-1].detail["differences"].keys() == {"A.depth_datum", "A.platform_height_m"}
+    for part, text in {
+        "Limits": "shall be ≥ 5.5 m",
+        "Project and export": "These names head",
+        "Zones": "A zone",
+    }.items():
+        page.get_by_text(part, exact=True).click()
+        shown(page, text)
+    fill(page, {"Zone id": "south"})
+    choose(page, "Soil", "Sand")
+    press(page, "Save the zone")
+    shown(page, "The settings are saved")
+    settled(page)
+    assert job.project.settings.site().in_zone("south").soil_class == "sand"
+
+
+def test_a_typed_reading_raises_a_hold_that_is_later_released(page, job):
+    def enter(value, time):
+        visit(page, address(job, "monitoring", "&part=enter"))
+        fill(page, {"Time read": time, "Cumulative movement": value})
+        press(page, "Save")
+
+    job.put_all(monitored())
+    enter("20", "2026-07-04 08:00")
+    shown(page, "Not saved yet")
+    assert not job.project.monitor()[0].hold
+    confirm(page)
+    shown(page, "Stop work: the site is on hold")
+    visit(page, address(job, "overview"))
+    page.get_by_role("link", name="raised by S1").first.click()
+    fill(page, {"The cause and what was done": "a soft pocket"})
+    expect(page.get_by_role("button", name="Release the hold")).to_be_disabled()
+    press(page, "Record the cause")
+    shown(page, "Recorded.")
+    fill(page, {"The cause and what was done": "looks calm"})
+    press(page, "Release the hold")
+    shown(page, "The hold stays")
+    enter("21", "2026-07-05 08:00")
+    shown(page, "Saved.")
+    visit(page, address(job, "monitoring"))
+    fill(page, {"The cause and what was done": "calm again"})
+    press(page, "Release the hold")
+    shown(page, "Recorded.")
+    assert [hold.release.text for hold in job.project.monitor()[0].holds] == ["calm again"]
+
+
+def test_every_monitoring_chart_and_form_draws(page, job):
+    section = Section("A", "K12+100", pd.Timestamp("2026-01-01"), [2, 9, 16], seed=1)
+    tables = section.points(), section.fill(), section.readings(list(range(0, 90, 3)))
+    job.project.import_files(*(frame_as_csv("table.csv", rows) for rows in tables))
+    parts = {"charts": 4, "charts&type=inclinometer": 3, "charts&type=pore_pressure": 3, "forecast": 1, "alerts": 0}
+    for part, charts in (
+        parts | {f"enter&kind={kind}": 0 for kind in ("fill", "points", "point_events", "past")}
+    ).items():
+        visit(page, address(job, "monitoring", f"&part={part}"))
+        expect(page.get_by_test_id("stPlotlyChart")).to_have_count(charts)
+        assert "could not be finished" not in page.get_by_test_id("stMain").inner_text(), part
+
+
+def test_the_server_sends_alerts_with_no_page_open(server, job, hook):
+    job.project.alerts.add(hook.url, lang="en")
+    job.put_all(monitored() | {"readings": series("S1", 0, 14)})
+    assert hook.arrived.wait(60)
+    assert "S1: Alarm" in hook.messages[0]["message"]
+
+
+def test_a_design_is_tried_then_changed_and_saved(page, job):
+    job.project.configure({"name": "Test", "sites": [site(design=DESIGN, required={"settlement_mm": 300})]})
+    job.put_all(finished())
+    for part, text in {"result": "Pile bending", "built": "Bay by bay", "working": "min(100, 97.45)"}.items():
+        visit(page, address(job, "design", f"&part={part}"))
+        shown(page, text)
+    before = len(job.project.history())
+    visit(page, address(job, "design", "&part=try"))
+    fill(page, {"Spacing": "1.5"})
+    page.keyboard.press("Enter")
+    shown(page, "108.5 kPa")
+    assert len(job.project.history()) == before
+    visit(page, address(job, "design", "&part=edit"))
+    fill(page, {"Soil capacity fsk": "40"})
+    press(page, "Save the design")
+    shown(page, "Not met: Composite capacity")
+    assert job.project.settings.site().design.soil_capacity_kpa == 40
+
+
+def test_among_many_sites_a_hold_shows_wherever_it_is(page, job):
+    job.project.configure({"name": "Test", "sites": [site(id=name) for name in "ABCDEF"]})
+    visit(page, address(job, "overview"))
+    job.put(*monitored()["points"], site="F")
+    job.put(*series("S1", 0, 14), site="F")
+    page.get_by_text("Show all 6 sites").click()
+    shown(page, "Site F is on hold")
+    expect(page.locator("tbody tr")).to_have_count(6)
+
+
+def test_an_upload_shows_to_others_at_their_next_click(visitor, server, job):
+    engineer, supervisor = visitor(server[0]), visitor(server[0])
+    job.put(log())
+    visit(supervisor, address(job, "piles"))
+    visit(engineer, address(job, "upload"))
+    drop(engineer, as_csv([log("P77", depth_m=5.21)]))
+    shown(engineer, "P77")
+    press(engineer, "Save")
+    shown(engineer, "Saved.")
+    supervisor.get_by_role("link", name="Piles").click()
+    shown(supervisor, "Depth is 5.21 m")

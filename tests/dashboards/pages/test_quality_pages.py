@@ -1,0 +1,133 @@
+import datetime as dt
+import io
+import zipfile
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from pilebook import Upload
+from pilebook.demo.synthetic_quality import as_samples, trace
+from tests.dashboards.steps import address, choose, confirm, downloaded, drop, fill, press, settled, shown, visit
+from tests.sites import finished, log, prepared, site
+
+PIXEL = bytes.fromhex(
+    "89504e470d0a1a0a0000000d4948445200000001000000010802000000907753de0000000c49444154789c63606060000000040001f61738550000000049454e44ae426082"
+)
+
+
+def test_a_typed_batch_fails_and_leads_to_its_piles(page, job):
+    job.put(log(stone_batch="S1"))
+    visit(page, address(job, "preparation"))
+    fill(page, {"Batch": "S1", "Mud content": "8"})
+    choose(page, "Material", "Stone")
+    press(page, "Save")
+    shown(page, "Not saved yet")
+    confirm(page)
+    shown(page, "Piles built of it: 1")
+    page.get_by_role("link", name="P1").click()
+    shown(page, "built of batch S1")
+
+
+def test_the_trials_ranges_a_plan_and_a_clause_are_confirmed(page, job):
+    job.put_all(prepared())
+    visit(page, address(job, "preparation", "&part=trial"))
+    fill(page, {"Confirmed by": "Supervisor"})
+    press(page, "Confirm the ranges")
+    shown(page, "now govern the logs")
+    visit(page, address(job, "testing"))
+    press(page, "Issue the plan")
+    shown(page, "The plan is issued")
+    visit(page, address(job, "handover"))
+    page.get_by_text("This stretch of road has a design").click()
+    press(page, "Confirm those ticked")
+    shown(page, "Clauses to confirm: 19")
+    assert job.project.settings.site().process.frequency_hz == (16, 18)
+
+
+def test_curves_come_by_pasting_or_from_a_bare_file_and_are_drawn(page, job):
+    started = dt.datetime.now() - dt.timedelta(hours=1)
+    job.put(log(), log("P2", start=started, end=None, north_m=5, east_m=5))
+    job.put(*as_samples(trace(5.6), "A", "P1", pd.Timestamp("2026-03-02 08:00")).to_dict("records"))
+    visit(page, address(job, "testing", "&part=enter&kind=pile"))
+    page.get_by_role("textbox", name="Pile").first.fill("P1")
+    fill(page, {"One to a line": "\n".join(f"{n}\t{25 * n}\t{2 * n}" for n in range(1, 9))})
+    press(page, "Save")
+    shown(page, "Saved.")
+    visit(page, address(job, "upload"))
+    drop(page, Upload("curve.csv", b"load_kip,settlement_in\n10,0.1\n20,0.2\n30,0.3\n40,1.2\n"))
+    shown(page, "give the value of all its rows")
+    page.get_by_role("textbox", name="Pile", exact=True).fill("P1")
+    page.get_by_role("textbox", name="Date", exact=True).fill("2026-06-01")
+    choose(page, "Test type", "Single pile")
+    press(page, "Read it this way")
+    shown(page, "It can be saved")
+    press(page, "Save")
+    shown(page, "Saved.")
+    visit(page, address(job, "testing", "&part=loads"))
+    shown(page, "after which the curve plunges")
+    visit(page, address(job, "pile", "&pile=P1"))
+    expect(page.get_by_test_id("stPlotlyChart")).to_have_count(3)
+    visit(page, address(job, "piles"))
+    shown(page, "No heavy work within 1 m")
+
+
+def test_a_problem_is_conceded_with_a_photo(page, job):
+    job.put(log(depth_m=5.4), log("P2", depth_m=5.4))
+    visit(page, address(job, "problems"))
+    fill(page, {"What is wrong": "<b>short</b>"})
+    page.get_by_test_id("stFormSubmitButton").get_by_role("button").click()
+    shown(page, "Next: Cause")
+    page.get_by_text("Add photos").click()
+    drop(page, Upload("head.png", PIXEL))
+    shown(page, "head")
+    press(page, "Keep the photos")
+    expect(page.locator("img.photo")).to_be_visible()
+    settled(page)
+    for label, then in (
+        ("The cause", "Next: Plan"),
+        ("The plan", "Next: Designer"),
+        ("The designer's opinion", "Next: Closure"),
+        ("Closing remark", "Open problems: 0"),
+    ):
+        if label == "The plan":
+            page.get_by_text("Concession", exact=True).click()
+        fill(page, {label: "agreed"})
+        if "designer" in label:
+            page.get_by_role("textbox", name="Designer", exact=True).fill("Designer")
+        press(page, "Record this step")
+        shown(page, then)
+    shown(page, "<b>short</b>")
+    assert not any(finding.open for finding in job.project.check())
+
+
+def test_every_page_draws_for_wrapped_columns(page, job):
+    job.project.configure(
+        {"name": "Test", "sites": [site(standard="wrapped", wrapped={"soil_capacity_kpa": 70, "stress_ratio": 3})]}
+    )
+    job.put_all(finished())
+    for name in ("preparation", "piles", "pile", "testing", "problems", "acceptance", "design", "handover"):
+        visit(page, address(job, name, "&pile=P1"))
+        assert "could not be finished" not in page.get_by_test_id("stMain").inner_text(), name
+
+
+def test_the_dossier_and_the_paperwork_download(page, job):
+    job.put_all(finished())
+    visit(page, address(job, "handover"))
+    press(page, "Build a draft dossier")
+    assert "Index.pdf" in zipfile.ZipFile(io.BytesIO(downloaded(page, "Download the dossier"))).namelist()
+    job.put(log("P11"))
+    visit(page, address(job, "handover"))
+    shown(page, "stale")
+    for name in ("piles", "pile", "acceptance"):
+        visit(page, address(job, name, "&pile=P1"))
+        assert downloaded(page, "PDF").startswith(b"%PDF"), name
+
+
+def test_a_related_method_from_its_form_to_its_sheet(page, job):
+    visit(page, address(job, "design", "&part=calc&method=rigid_piles"))
+    press(page, "Calculate")
+    shown(page, "The least Fs is 1.2")
+    assert downloaded(page, "Calculation sheet PDF").startswith(b"%PDF")
+    fill(page, {"Required factor of safety": "1.3"})
+    page.keyboard.press("Enter")
+    expect(page.get_by_test_id("stMain")).not_to_contain_text("The least Fs")

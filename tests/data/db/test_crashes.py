@@ -1,0 +1,142 @@
+"""Real processes: killed, short of disk, and eight at once."""
+
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+from pilebook import Project, Refusal
+from tests.sites import as_csv, log
+from tests.team import behind_its_back
+
+pytestmark = pytest.mark.both_databases
+ROWS = 6000
+
+# It stops after the named function of the store returns, says so, and waits to be killed or told to go on.
+IMPORTER = """
+import sys
+from data import journal, pen
+from pilebook import Project, _importing
+
+place, file, stop = sys.argv[1:]
+module = journal if stop == "seal" else _importing if stop == "raise_if_refused" else pen if stop == "insert_columns" else pen.Pen
+function = getattr(module, stop)
+
+def paused(*arguments, **options):
+    result = function(*arguments, **options)
+    if stop != "insert_columns" or arguments[1] == "rig_log":
+        print(flush=True)
+        sys.stdin.readline()
+    return result
+
+pen._ROWS_AT_ONCE = 1000
+setattr(module, stop, paused)
+Project(place).import_files(file)
+"""
+WRITER = """
+import sys
+from pilebook import Project, Upload, _importing
+
+project = Project(sys.argv[1], actor=sys.argv[2])
+print(flush=True)
+sys.stdin.readline()
+for n in range(3):
+    rows = f"pile,start,depth_m\\nSHARED,2026-03-02 08:00,5.6\\nW{sys.argv[2]}-{n},2026-03-02 08:00,5.6"
+    project.import_files(Upload("day.csv", rows.encode()), kind="rig_log")
+"""
+
+
+def python(*arguments, **options):
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
+    return subprocess.Popen(
+        [sys.executable, *map(str, arguments)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=environment,
+        **options,
+    )
+
+
+@pytest.fixture
+def large(tmp_path):
+    (path := tmp_path / "large.csv").write_bytes(
+        as_csv([log(f"P{n}", operator="x" * 150) for n in range(ROWS)]).content
+    )
+    return path
+
+
+def stored(place):
+    project = Project(place)
+    assert project.verify().intact
+    return len(project.history()), len(project.records("rig_log"))
+
+
+def test_an_import_that_is_killed_is_whole_or_absent(job, large, tmp_path, vacancy):
+    for stop, left in (
+        ("add_change", (1, 0)),
+        ("insert_columns", (1, 0)),
+        ("seal", (1, 0)),
+        ("raise_if_refused", (2, ROWS)),
+    ):
+        with python("-c", IMPORTER, job.folder, large, stop) as process:
+            assert process.stdout.readline()
+            job.project.backup(tmp_path / stop)
+            process.kill()
+        assert stored(job.folder) == left
+        assert len(Project.restore(tmp_path / stop, vacancy("sqlite")).history()) == left[0]
+    assert job.project.import_files(large)[0].unchanged == ROWS
+
+
+def test_an_import_that_meets_a_full_disk_is_absent_and_can_be_run_again(job, large, database):
+    if database == "sqlite":
+        resource = pytest.importorskip("resource")
+        limit = 2**20
+        with python(
+            "-m",
+            "pilebook",
+            "-p",
+            job.folder,
+            "import",
+            large,
+            stderr=subprocess.PIPE,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+        ) as process:
+            said = process.communicate()[1].decode()
+        assert (process.returncode, "not full" in said, "Traceback" in said) == (2, True, False)
+    else:
+        # The server's own error for a full disk, raised part of the way through the rows.
+        with behind_its_back(job.folder) as sql:
+            sql("CREATE FUNCTION fill() RETURNS trigger AS $$ BEGIN RAISE disk_full; END $$ LANGUAGE plpgsql")
+            sql(
+                "CREATE TRIGGER fill BEFORE INSERT ON rig_log FOR EACH ROW WHEN (NEW.position = 4000) EXECUTE FUNCTION fill()"
+            )
+        with pytest.raises(Refusal, match="has room"):
+            job.project.import_files(large)
+        with behind_its_back(job.folder) as sql:
+            sql("DROP TRIGGER fill ON rig_log")
+    assert stored(job.folder) == (1, 0)
+    assert job.project.import_files(large)[0].added == ROWS
+
+
+def test_eight_writers_at_once_all_succeed_while_backups_stay_consistent(job, tmp_path):
+    writers, done, backups = [python("-c", WRITER, job.folder, number) for number in range(8)], threading.Event(), []
+
+    def back_up():
+        while not done.wait(0.3):
+            backups.append((path := tmp_path / f"{len(backups)}.pilebook", job.project.backup(path)))
+
+    assert all(writer.stdout.readline() for writer in writers)
+    (thread := threading.Thread(target=back_up)).start()
+    for writer in writers:
+        writer.stdin.close()
+    statuses = [writer.wait() for writer in writers]
+    done.set()
+    thread.join()
+    assert (statuses, stored(job.folder)) == ([0] * 8, (25, 25))
+    assert sum(change.detail.get("added", 0) for change in job.project.history()) == 25
+    for path, head in (backups[0], backups[len(backups) // 2]):
+        assert Project.restore(path, path.with_suffix("")).verify(head=head).intact
+        assert job.project.verify(head=head).intact
