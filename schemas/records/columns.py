@@ -68,11 +68,23 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Listing:
+    """Where a kind's rows are listed with their results: on a tab of the page “Materials and trial”, and in the dossier.
+
+    `tab` names the tab, if the kind's label does not. `handover_item` is the item of clause 5.4.2 that files the rows.
+    """
+
+    tab: Text | None = None
+    handover_item: int = 10
+
+
+@dataclass(frozen=True)
 class Kind:
     """A kind of record. `key` identifies a record within a site; its first column is the record's subject.
 
     `helpers` are columns a file may have that are folded into the stored ones, such as a date beside clock times.
     `uploaders` are the roles that may store it.
+    `listing` is None for a kind that has pages and documents of its own, such as the rig log.
     """
 
     name: str
@@ -82,6 +94,7 @@ class Kind:
     columns: tuple[Column, ...]
     helpers: tuple[Column, ...] = ()
     uploaders: tuple[str, ...] = ()
+    listing: Listing | None = Listing()
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns + self.helpers}[name]

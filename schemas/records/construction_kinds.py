@@ -39,7 +39,7 @@ PILES = Kind(
         Column("important", "yes_no", Text("Important area", "重点区域"), headings="重点检验区域|重点部位",
                note=Text("The sampling plan leans toward these piles.", "抽检计划会侧重这些桩。")),
     ),
-    uploaders=("contractor", "designer", "supervisor"),
+    uploaders=("contractor", "designer", "supervisor"), listing=None,
 )
 
 RIG_LOG = Kind(
@@ -114,7 +114,7 @@ RIG_LOG = Kind(
                note=Text("A remark of trouble must be answered.", "反映异常的备注须经核实。")),
     ),
     helpers=(Column("date", "date", Text("Work date", "施工日期"), headings="日期|成桩日期|打桩日期|construction date"),),
-    uploaders=("contractor",),
+    uploaders=("contractor",), listing=None,
 )
 
 LIFTS = Kind(
@@ -133,7 +133,7 @@ LIFTS = Kind(
         Column("reinsert_m", "number", Text("Reinsertion", "反插深度"), "m", 0, 100,
                headings="reinsertion depth|反插|反插量"),
     ),
-    uploaders=("contractor",),
+    uploaders=("contractor",), listing=None,
 )
 
 RIG_TRACE = Kind(
@@ -147,7 +147,7 @@ RIG_TRACE = Kind(
         Column("current_a", "number", Text("Motor current", "电机电流"), "A", -20, 2000, headings="电流|实时电流|电流值|当前电流|工作电流|密实电流|amps|amperage"),
     ),
     helpers=(Column("date", "date", Text("Work date", "施工日期"), headings="日期|采样日期|采集日期|记录日期"),),
-    uploaders=("contractor",),
+    uploaders=("contractor",), listing=None,
 )
 
 INSPECTIONS = Kind(
@@ -166,7 +166,7 @@ INSPECTIONS = Kind(
                loose="sleeve|套筒",
                note=Text("Intact, in place and as designed.", "完整、就位准确且符合设计。")),
     ),
-    uploaders=("laboratory", "supervisor"),
+    uploaders=("laboratory", "supervisor"), listing=None,
 )
 
 DPT = Kind(
@@ -188,7 +188,7 @@ DPT = Kind(
                choices={name: (WORDS[name], others) for name, others in PROBES.items()},
                note=Text("Any but the heavy probe needs the designer's correlation.", "重型以外的类型须有设计确定的对应关系。")),
     ),
-    uploaders=("laboratory", "supervisor"),
+    uploaders=("laboratory", "supervisor"), listing=None,
 )
 
 LOAD_TESTS = Kind(
@@ -204,7 +204,7 @@ LOAD_TESTS = Kind(
         Column("capacity_kpa", "number", Text("Composite capacity", "复合地基承载力特征值"), "kPa", 0, 10000,
                headings="复合地基承载力", loose="承载力特征值|承载力|特征值|bearing capacity|characteristic value"),
     ),
-    uploaders=("laboratory", "supervisor"),
+    uploaders=("laboratory", "supervisor"), listing=None,
 )
 
 LOAD_CURVES = Kind(
@@ -228,7 +228,7 @@ LOAD_CURVES = Kind(
                headings="cumulative settlement|累计沉降量|累积沉降|累积沉降量|总沉降|总沉降量|累计位移|累计位移量|累计平均沉降|累计下沉量",
                loose="沉降|沉降量|桩顶沉降|位移|displacement|s"),
     ),
-    uploaders=("laboratory", "supervisor"),
+    uploaders=("laboratory", "supervisor"), listing=None,
 )
 
 CUSHION = Kind(
@@ -250,6 +250,6 @@ CUSHION = Kind(
                headings="是否符合设计|符合设计要求|是否符合设计要求",
                note=Text("Material, compaction and reinforcement all meet the design.", "材料、压实度和加筋均符合设计。")),
     ),
-    uploaders=("contractor", "laboratory", "supervisor"),
+    uploaders=("contractor", "laboratory", "supervisor"), listing=None,
 )
 # fmt: on

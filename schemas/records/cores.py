@@ -19,6 +19,6 @@ CORES = Kind(
         Column("length_m", "number", Text("Length of the broken zone", "破碎带长度"), "m", 0, 100,
                headings="defect length|broken zone length|broken length|破碎长度|破碎带厚度|缺陷长度", loose="length|长度"),
         Column("snapped", "yes_no", Text("Broken right through", "断桩"), headings="是否断桩"),
-    ),
+    ), listing=None,
 )
 # fmt: on

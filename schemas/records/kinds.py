@@ -1,45 +1,33 @@
-"""The record kinds, each declared once.
+"""The register of record kinds: every `Kind` that is declared in one of the three `*_kinds.py` files beside this one.
 
 Templates, heading recognition, validation, the tables and the reference page all come from here.
-A change to `columns` or `key` needs a migration.
+A new kind, or a change to a kind's `columns` or `key`, needs a migration.
 """
 
+from types import ModuleType
+
 from schemas.errors import Refusal
+from schemas.records import construction_kinds, monitoring_kinds, preparation_kinds
 from schemas.records.columns import Kind
-from schemas.records.construction_kinds import (
-    CUSHION,
-    DPT,
-    INSPECTIONS,
-    LIFTS,
-    LOAD_CURVES,
-    LOAD_TESTS,
-    PILES,
-    RIG_LOG,
-    RIG_TRACE,
-)
 from schemas.records.cores import CORES
-from schemas.records.monitoring_kinds import MONITORING_KINDS
-from schemas.records.preparation_kinds import PREPARATION_KINDS
 from schemas.wording.text import Text, listing
 
-"""Each type of probe, and its other names. The European DPH is not the heavy probe of 63.5 kg."""
 
-CONSTRUCTION_KINDS = (
-    PILES,
-    RIG_LOG,
-    LIFTS,
-    RIG_TRACE,
-    INSPECTIONS,
-    DPT,
-    LOAD_TESTS,
-    LOAD_CURVES,
-    CUSHION,
-    *PREPARATION_KINDS,
-)
+def _declared_in(*modules: ModuleType) -> dict[str, Kind]:
+    """The kinds of these modules by name, in the order of their declarations."""
+    return {value.name: value for module in modules for value in vars(module).values() if isinstance(value, Kind)}
+
+
+KINDS = _declared_in(construction_kinds, preparation_kinds, monitoring_kinds)
+"""Every kind that is stored, by its name."""
+READABLE = KINDS | {CORES.name: CORES}
+"""The stored kinds, and the sheet of cores that a calculation reads without storing it."""
+CONSTRUCTION_KINDS = tuple(kind for kind in KINDS.values() if kind not in monitoring_kinds.MONITORING_KINDS)
+"""The kinds that the rules of `qc` are given."""
 BATCH_KINDS = tuple(kind.name for kind in CONSTRUCTION_KINDS if kind.subject == "batch")
-KINDS: dict[str, Kind] = {kind.name: kind for kind in CONSTRUCTION_KINDS + MONITORING_KINDS}
-READABLE: dict[str, Kind] = KINDS | {CORES.name: CORES}
-"""Also what a calculation reads from a sheet, which is never stored."""
+"""The names of the kinds whose subject is a batch of material, which any site may build with."""
+LISTINGS = {name: kind.listing for name, kind in KINDS.items() if kind.listing}
+"""Where each kind that has no pages of its own is listed, by the kind's name."""
 
 
 def kind_named(name: str) -> Kind:

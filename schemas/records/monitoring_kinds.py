@@ -65,7 +65,7 @@ POINTS = Kind(
         Column("retired_reason", "text", Text("Why retired", "停用原因"), headings="reason|损坏原因"),
         Column("replaces", "name", Text("Replaces", "被替代测点"), headings="原测点|原测点编号"),
     ),
-    uploaders=("monitor",),
+    uploaders=("monitor",), listing=None,
 )
 
 READINGS = Kind(
@@ -100,7 +100,7 @@ READINGS = Kind(
         PROBE_CONSTANT,
     ),
     helpers=(DAY,),
-    uploaders=("monitor",),
+    uploaders=("monitor",), listing=None,
 )
 
 FILL = Kind(
@@ -120,7 +120,7 @@ FILL = Kind(
         }, note=Text("Blank means a layer.", "不填表示填筑。")),
     ),
     helpers=(replace(DAY, label=Text("Date placed", "填筑日期"), headings=DAY.headings + "|观测日期|填土日期"),),
-    uploaders=("contractor", "monitor"),
+    uploaders=("contractor", "monitor"), listing=None,
 )
 
 POINT_EVENTS = Kind(
@@ -141,7 +141,7 @@ POINT_EVENTS = Kind(
         Column("reason", "text", Text("Reason", "原因"), note=Text("Required.", "必填。")),
     ),
     helpers=(DAY,),
-    uploaders=("monitor",),
+    uploaders=("monitor",), listing=None,
 )
 # fmt: on
 

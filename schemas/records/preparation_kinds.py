@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schemas.records import shared_columns as g
-from schemas.records.columns import Column, Kind
+from schemas.records.columns import Column, Kind, Listing
 from schemas.wording.text import Text
 
 # fmt: off
@@ -59,6 +59,7 @@ MATERIALS = Kind(
         Column("quantity_unit", "text", Text("Unit of quantity", "计量单位"), loose="单位|unit"),
     ),
     uploaders=("contractor", "laboratory"),
+    listing=Listing(Text("Materials", "原材料"), handover_item=3),
 )
 
 SLEEVES = Kind(
@@ -86,6 +87,7 @@ SLEEVES = Kind(
         Column("surface_ok", "yes_no", Text("Surface sound", "外观合格"), headings="外观|外观质量|外观检查", note=Text("Flat, with no damage or crease.", "平整，无破损、褶皱。")),
     ),
     uploaders=("contractor",),
+    listing=Listing(Text("Sleeves", "套筒"), handover_item=3),
 )
 
 TUBES = Kind(
@@ -111,7 +113,6 @@ TUBES = Kind(
         Column("gate_ok", "yes_no", Text("Gate moves and seals", "弧形门密封完好")),
     ),
     uploaders=("contractor",),
+    listing=Listing(Text("Tubes", "桩管"), handover_item=4),
 )
 # fmt: on
-
-PREPARATION_KINDS = (MATERIALS, SLEEVES, TUBES)
