@@ -1,11 +1,14 @@
 """The terms in which a record kind is declared."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from schemas.wording.text import Text
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 ColumnType = Literal["name", "text", "number", "integer", "date", "time", "yes_no", "chainage", "choice"]
 
@@ -62,9 +65,28 @@ class Column:
         return _DTYPES.get(self.type, "str")
 
     @property
+    def holds_times(self) -> bool:
+        """Whether its values are dates or times."""
+        return self.type in ("date", "time")
+
+    @property
     def heading(self) -> Text:
         """The label with its unit, as templates and tables show it."""
         return Text(f"{self.label.en} ({self.unit})", f"{self.label.zh}({self.unit})") if self.unit else self.label
+
+
+@dataclass(frozen=True)
+class RowCheck:
+    """A condition between the cells of one row. A row that breaks it is impossible, and refuses its file.
+
+    `name` states the condition, and is what pandera reports. `is_broken` takes a table in the kind's columns and marks
+    the rows that break it. `message` is shown on the cell of `column`.
+    """
+
+    name: str
+    column: str
+    is_broken: "Callable[[pd.DataFrame], pd.Series[bool]]"
+    message: Text
 
 
 @dataclass(frozen=True)
@@ -83,6 +105,7 @@ class Kind:
     """A kind of record. `key` identifies a record within a site; its first column is the record's subject.
 
     `helpers` are columns a file may have that are folded into the stored ones, such as a date beside clock times.
+    `checks` are the conditions between the cells of a row.
     `uploaders` are the roles that may store it.
     `listing` is None for a kind that has pages and documents of its own, such as the rig log.
     """
@@ -95,6 +118,7 @@ class Kind:
     helpers: tuple[Column, ...] = ()
     uploaders: tuple[str, ...] = ()
     listing: Listing | None = Listing()
+    checks: tuple[RowCheck, ...] = ()
 
     def __getitem__(self, name: str) -> Column:
         return {column.name: column for column in self.columns + self.helpers}[name]

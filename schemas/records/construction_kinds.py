@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schemas.records import shared_columns as g
-from schemas.records.columns import Column, Kind, spellings
+from schemas.records.columns import Column, Kind, RowCheck, spellings
 from schemas.wording.text import Text
 from schemas.wording.words import WORDS
 
@@ -38,6 +38,14 @@ PILES = Kind(
         Column("change_ref", "text", Text("Change notice", "变更单号"), headings="change reference|变更编号|变更依据"),
         Column("important", "yes_no", Text("Important area", "重点区域"), headings="重点检验区域|重点部位",
                note=Text("The sampling plan leans toward these piles.", "抽检计划会侧重这些桩。")),
+    ),
+    checks=(
+        RowCheck(
+            "replaces_another_pile", column="replaces",
+            is_broken=lambda rows: rows["replaces"] == rows["pile"],
+            message=Text("A pile cannot replace itself. Name the other pile.",
+                         "桩不能替代自身。请填写被替代桩的编号。"),
+        ),
     ),
     uploaders=("contractor", "designer", "supervisor"), listing=None,
 )
@@ -114,6 +122,15 @@ RIG_LOG = Kind(
                note=Text("A remark of trouble must be answered.", "反映异常的备注须经核实。")),
     ),
     helpers=(Column("date", "date", Text("Work date", "施工日期"), headings="日期|成桩日期|打桩日期|construction date"),),
+    checks=(
+        # An end that is only the date of the start stands at midnight, and is not before it.
+        RowCheck(
+            "end_not_before_start", column="end",
+            is_broken=lambda rows: (rows["end"] < rows["start"]) & (rows["end"] != rows["start"].dt.normalize()),
+            message=Text("The pile ends before it starts. Correct one of the two times.",
+                         "结束时间早于开始时间。请核对两个时间。"),
+        ),
+    ),
     uploaders=("contractor",), listing=None,
 )
 
@@ -132,6 +149,14 @@ LIFTS = Kind(
         g.FILL, g.EXTRACT_SPEED, g.DWELL,
         Column("reinsert_m", "number", Text("Reinsertion", "反插深度"), "m", 0, 100,
                headings="reinsertion depth|反插|反插量"),
+    ),
+    checks=(
+        RowCheck(
+            "to_depth_not_below_from_depth", column="to_depth_m",
+            is_broken=lambda rows: rows["to_depth_m"] > rows["from_depth_m"],
+            message=Text("A lift goes up, so it cannot end deeper than it starts. Swap the two depths.",
+                         "拔管自下而上，终止深度不能大于起始深度。请对调两个深度。"),
+        ),
     ),
     uploaders=("contractor",), listing=None,
 )
@@ -204,6 +229,18 @@ LOAD_TESTS = Kind(
         Column("capacity_kpa", "number", Text("Composite capacity", "复合地基承载力特征值"), "kPa", 0, 10000,
                headings="复合地基承载力", loose="承载力特征值|承载力|特征值|bearing capacity|characteristic value"),
     ),
+    checks=(
+        RowCheck(
+            "capacity_in_the_column_of_its_type", column="type",
+            is_broken=lambda rows: (
+                rows["capacity_kn"].where(rows["type"] == "pile", rows["capacity_kpa"]).isna()
+                & rows[["capacity_kn", "capacity_kpa"]].notna().any(axis=1)
+                & rows["type"].notna()
+            ),
+            message=Text("The capacity is in the other type's column: a single pile is in kN, composite ground in kPa. Correct one.",
+                         "承载力填在了另一类试验的列中：单桩用 kN，复合地基用 kPa。请更正试验类型或所填的列。"),
+        ),
+    ),
     uploaders=("laboratory", "supervisor"), listing=None,
 )
 
@@ -227,6 +264,14 @@ LOAD_CURVES = Kind(
         Column("settlement_mm", "number", Text("Total settlement", "累计沉降"), "mm", -5, 2000,
                headings="cumulative settlement|累计沉降量|累积沉降|累积沉降量|总沉降|总沉降量|累计位移|累计位移量|累计平均沉降|累计下沉量",
                loose="沉降|沉降量|桩顶沉降|位移|displacement|s"),
+    ),
+    checks=(
+        RowCheck(
+            "single_pile_loaded_in_kn", column="type",
+            is_broken=lambda rows: (rows["type"] == "pile") & rows["load_kn"].isna() & rows["load_kpa"].notna(),
+            message=Text("A single pile is loaded in kN, but this row has only a pressure in kPa. Give the load, or correct the type.",
+                         "单桩试验的荷载应以 kN 计，但该行只有 kPa 压力。请填写荷载，或更正试验类型。"),
+        ),
     ),
     uploaders=("laboratory", "supervisor"), listing=None,
 )

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from schemas.records import shared_columns as g
-from schemas.records.columns import Column, Kind
-from schemas.settings.project import MOST_SETTLEMENT_MM_D
+from schemas.records.columns import Column, Kind, RowCheck
+from schemas.settings.project import MOST_HORIZONTAL_MM_D, MOST_SETTLEMENT_MM_D
 from schemas.wording.text import Text
 
 # fmt: off
@@ -65,6 +65,20 @@ POINTS = Kind(
         Column("retired_reason", "text", Text("Why retired", "停用原因"), headings="reason|损坏原因"),
         Column("replaces", "name", Text("Replaces", "被替代测点"), headings="原测点|原测点编号"),
     ),
+    checks=(
+        RowCheck(
+            "replaces_another_point", column="replaces",
+            is_broken=lambda rows: rows["replaces"] == rows["point"],
+            message=Text("A point cannot replace itself. Name the other point.",
+                         "测点不能替代自身。请填写被替代测点的编号。"),
+        ),
+        RowCheck(
+            "horizontal_rate_limit_within_the_maximum", column="rate_limit_mm_d",
+            is_broken=lambda rows: rows["type"].isin(["toe", "inclinometer"]) & (rows["rate_limit_mm_d"] > MOST_HORIZONTAL_MM_D),
+            message=Text("A horizontal limit cannot be above {most} mm/d. Lower it.",
+                         "水平位移速率控制值不得大于 {most} mm/d。请调低。").format(most=MOST_HORIZONTAL_MM_D),
+        ),
+    ),
     uploaders=("monitor",), listing=None,
 )
 
@@ -100,6 +114,14 @@ READINGS = Kind(
         PROBE_CONSTANT,
     ),
     helpers=(DAY,),
+    checks=(
+        RowCheck(
+            "level_given_before_extending", column="elevation_m",
+            is_broken=lambda rows: rows["elevation_after_m"].notna() & rows["elevation_m"].isna(),
+            message=Text("The level before the rod was extended is needed too. If it was not taken, give the new level here and record a datum change.",
+                         "还须填写接管前的高程。若未测，请把接管后的高程填在此列，并登记一次基准变更。"),
+        ),
+    ),
     uploaders=("monitor",), listing=None,
 )
 
@@ -141,6 +163,14 @@ POINT_EVENTS = Kind(
         Column("reason", "text", Text("Reason", "原因"), note=Text("Required.", "必填。")),
     ),
     helpers=(DAY,),
+    checks=(
+        RowCheck(
+            "event_has_a_reason", column="reason",
+            is_broken=lambda rows: rows["reason"].isna(),
+            message=Text("An event changes what the readings mean, so it needs a reason. Give one.",
+                         "该事件会改变读数的含义，须填写原因。"),
+        ),
+    ),
     uploaders=("monitor",), listing=None,
 )
 # fmt: on

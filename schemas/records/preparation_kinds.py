@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schemas.records import shared_columns as g
-from schemas.records.columns import Column, Kind, Listing
+from schemas.records.columns import Column, Kind, Listing, RowCheck
 from schemas.wording.text import Text
 
 # fmt: off
@@ -58,6 +58,14 @@ MATERIALS = Kind(
         Column("quantity", "text", Text("Quantity delivered", "进场数量"), headings="数量|代表数量|批量|qty"),
         Column("quantity_unit", "text", Text("Unit of quantity", "计量单位"), loose="单位|unit"),
     ),
+    checks=(
+        RowCheck(
+            "made_not_after_delivery_or_test", column="made",
+            is_broken=lambda rows: (rows["made"] > rows["delivered"]) | (rows["made"] > rows["tested"]),
+            message=Text("The batch was made after it was delivered or tested. Correct one of the dates.",
+                         "生产日期晚于进场日期或复验日期。请核对日期。"),
+        ),
+    ),
     uploaders=("contractor", "laboratory"),
     listing=Listing(Text("Materials", "原材料"), handover_item=3),
 )
@@ -111,6 +119,26 @@ TUBES = Kind(
         Column("test_run_ok", "yes_no", Text("Test run passed", "试运转合格"), headings="试运转|试运转情况|试运行"),
         Column("shoe_ok", "yes_no", Text("Shoe moves freely", "活瓣靴开闭灵活")),
         Column("gate_ok", "yes_no", Text("Gate moves and seals", "弧形门密封完好")),
+    ),
+    checks=(
+        RowCheck(
+            "bore_less_than_outer_diameter", column="bore_mm",
+            is_broken=lambda rows: rows["bore_mm"] >= rows["outer_diameter_mm"],
+            message=Text("The bore must be less than the outer diameter. Check whether the two are swapped.",
+                         "桩管内径必须小于外径。请核对两者是否填反。"),
+        ),
+        RowCheck(
+            "wall_less_than_half_the_diameter", column="wall_mm",
+            is_broken=lambda rows: 2 * rows["wall_mm"] >= rows["outer_diameter_mm"],
+            message=Text("A wall this thick leaves the tube no bore. Check it and the outer diameter.",
+                         "壁厚不可能达到外径的一半。请核对壁厚和外径。"),
+        ),
+        RowCheck(
+            "slot_within_the_tube", column="slot_height_m",
+            is_broken=lambda rows: (rows["slot_bottom_m"].fillna(0) + rows["slot_height_m"].fillna(0)).round(6) > rows["length_m"],
+            message=Text("The slot would end above the top of the tube. Check its place, its height and the tube's length.",
+                         "槽口顶端超出了桩管长度。请核对槽口位置、槽口高度和桩管长度。"),
+        ),
     ),
     uploaders=("contractor",),
     listing=Listing(Text("Tubes", "桩管"), handover_item=4),

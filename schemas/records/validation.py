@@ -1,239 +1,114 @@
-"""The pandera schema of each record kind: what is physically possible, not what the standard allows."""
+"""The pandera schema of each record kind: what is physically possible, not what the standard allows.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+Every table that is read from a file goes through `violations`. pandera is slow to load, so it is imported on first use.
+"""
+
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from schemas.records.columns import Column, Kind
+from schemas.records.columns import Column, Kind, RowCheck
 from schemas.records.kinds import READABLE
-from schemas.settings.project import MOST_HORIZONTAL_MM_D
 from schemas.wording.text import Text, figure
 
 if TYPE_CHECKING:
-    from pandera.pandas import DataFrameSchema
+    from pandera.pandas import Check, DataFrameSchema
 
 FIRST_YEAR, LAST_YEAR = 1990, 2100
+"""A date lies between the first days of these years. Pilebook's own choice, to catch a mistyped year."""
 LONGEST = {"name": 100, "text": 1000}
+"""The most characters that a cell may have, by the type of its column. Pilebook's own choice."""
 
 _REQUIRED = Text(
     "This cell is empty, but every row needs it. Fill it in.", "此单元格为空，但每一行都必须填写。请补填。"
 )
+_IMPOSSIBLE_DATE = Text(
+    "{value} is not between {low} and {high}. Correct the date.", "{value} 不在 {low} 至 {high} 年之间。请更正日期。"
+)
+_TOO_LONG = Text("The text is longer than {n} characters. Shorten it.", "文字超过 {n} 个字符。请缩短。")
+_IMPOSSIBLE_NUMBER = Text(
+    "{value} is impossible here: it must be from {low} to {high}. Check the value and its unit.",
+    "{value} 不可能出现：应在 {low} 至 {high} 之间。请核对数值和单位。",
+)
 
 
-@dataclass(frozen=True)
-class _Relation:
-    """A condition between the cells of one row, reported on `column`."""
+def _column_checks(column: Column) -> "list[Check]":
+    from pandera.pandas import Check
 
-    column: str
-    broken: Callable[[pd.DataFrame], "pd.Series[bool]"]
-    text: Text
-
-
-def _ends_before_start(log: pd.DataFrame) -> "pd.Series[bool]":
-    bare_date_of_same_day = log["end"].eq(log["start"].dt.normalize())
-    return log["end"].lt(log["start"]) & ~bare_date_of_same_day
-
-
-_RELATIONS: dict[str, tuple[_Relation, ...]] = {
-    "piles": (
-        _Relation(
-            "replaces",
-            lambda rows: rows["replaces"] == rows["pile"],
-            Text("A pile cannot replace itself. Name the other pile.", "桩不能替代自身。请填写被替代桩的编号。"),
-        ),
-    ),
-    "rig_log": (
-        _Relation(
-            "end",
-            _ends_before_start,
-            Text(
-                "The pile ends before it starts. Correct one of the two times.",
-                "结束时间早于开始时间。请核对两个时间。",
-            ),
-        ),
-    ),
-    "load_tests": (
-        _Relation(
-            "type",
-            lambda rows: (
-                rows["capacity_kn"].where(rows["type"] == "pile", rows["capacity_kpa"]).isna()
-                & rows[["capacity_kn", "capacity_kpa"]].notna().any(axis=1)
-                & rows["type"].notna()
-            ),
-            Text(
-                "The capacity is in the other type's column: a single pile is in kN, composite ground in kPa. Correct one.",
-                "承载力填在了另一类试验的列中：单桩用 kN，复合地基用 kPa。请更正试验类型或所填的列。",
-            ),
-        ),
-    ),
-    "load_curves": (
-        _Relation(
-            "type",
-            lambda rows: (rows["type"] == "pile") & rows["load_kn"].isna() & rows["load_kpa"].notna(),
-            Text(
-                "A single pile is loaded in kN, but this row has only a pressure in kPa. Give the load, or correct the type.",
-                "单桩试验的荷载应以 kN 计，但该行只有 kPa 压力。请填写荷载，或更正试验类型。",
-            ),
-        ),
-    ),
-    "materials": (
-        _Relation(
-            "made",
-            lambda rows: (rows["made"] > rows["delivered"]) | (rows["made"] > rows["tested"]),
-            Text(
-                "The batch was made after it was delivered or tested. Correct one of the dates.",
-                "生产日期晚于进场日期或复验日期。请核对日期。",
-            ),
-        ),
-    ),
-    "tubes": (
-        _Relation(
-            "bore_mm",
-            lambda rows: rows["bore_mm"] >= rows["outer_diameter_mm"],
-            Text(
-                "The bore must be less than the outer diameter. Check whether the two are swapped.",
-                "桩管内径必须小于外径。请核对两者是否填反。",
-            ),
-        ),
-        _Relation(
-            "wall_mm",
-            lambda rows: 2 * rows["wall_mm"] >= rows["outer_diameter_mm"],
-            Text(
-                "A wall this thick leaves the tube no bore. Check it and the outer diameter.",
-                "壁厚不可能达到外径的一半。请核对壁厚和外径。",
-            ),
-        ),
-        _Relation(
-            "slot_height_m",
-            lambda rows: (
-                (rows["slot_bottom_m"].fillna(0) + rows["slot_height_m"].fillna(0)).round(6) > rows["length_m"]
-            ),
-            Text(
-                "The slot would end above the top of the tube. Check its place, its height and the tube's length.",
-                "槽口顶端超出了桩管长度。请核对槽口位置、槽口高度和桩管长度。",
-            ),
-        ),
-    ),
-    "points": (
-        _Relation(
-            "replaces",
-            lambda rows: rows["replaces"] == rows["point"],
-            Text("A point cannot replace itself. Name the other point.", "测点不能替代自身。请填写被替代测点的编号。"),
-        ),
-        _Relation(
-            "rate_limit_mm_d",
-            lambda rows: rows["type"].isin(["toe", "inclinometer"]) & (rows["rate_limit_mm_d"] > MOST_HORIZONTAL_MM_D),
-            Text(
-                "A horizontal limit cannot be above {most} mm/d. Lower it.",
-                "水平位移速率控制值不得大于 {most} mm/d。请调低。",
-            ).format(most=MOST_HORIZONTAL_MM_D),
-        ),
-    ),
-    "readings": (
-        _Relation(
-            "elevation_m",
-            lambda rows: rows["elevation_after_m"].notna() & rows["elevation_m"].isna(),
-            Text(
-                "The level before the rod was extended is needed too. If it was not taken, give the new level here and record a datum change.",
-                "还须填写接管前的高程。若未测，请把接管后的高程填在此列，并登记一次基准变更。",
-            ),
-        ),
-    ),
-    "point_events": (
-        _Relation(
-            "reason",
-            lambda rows: rows["reason"].isna(),
-            Text(
-                "An event changes what the readings mean, so it needs a reason. Give one.",
-                "该事件会改变读数的含义，须填写原因。",
-            ),
-        ),
-    ),
-    "lifts": (
-        _Relation(
-            "to_depth_m",
-            lambda rows: rows["to_depth_m"] > rows["from_depth_m"],
-            Text(
-                "A lift goes up, so it cannot end deeper than it starts. Swap the two depths.",
-                "拔管自下而上，终止深度不能大于起始深度。请对调两个深度。",
-            ),
-        ),
-    ),
-}
-
-
-def _range(column: Column) -> tuple[Any, Any] | None:
     if column.low is not None and column.high is not None:
-        return column.low, column.high
-    if column.type in ("date", "time"):
-        return pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 1, 1)
-    return None
-
-
-def _nullable(kind: Kind, column: Column) -> bool:
-    return column.name == "site" or kind.may_be_blank(column.name)
-
-
-@cache
-def schema(kind_name: str) -> "DataFrameSchema":
-    """The schema of one kind, for a table that is already in standard columns, types and units."""
-    import pandera.pandas as pa
-
-    def checks(column: Column) -> list[pa.Check]:
-        if ends := _range(column):
-            return [pa.Check.in_range(*ends)]
-        if column.type in LONGEST:
-            return [pa.Check.str_length(max_value=LONGEST[column.type])]
-        return [pa.Check.isin(list(column.choices))] if column.choices else []
-
-    def holds(relation: _Relation) -> pa.Check:
-        return pa.Check(lambda rows: ~relation.broken(rows), name=relation.column, ignore_na=False)
-
-    kind = READABLE[kind_name]
-    return pa.DataFrameSchema(
-        {c.name: pa.Column(c.dtype, checks(c), nullable=_nullable(kind, c)) for c in kind.columns},
-        checks=[holds(relation) for relation in _RELATIONS.get(kind.name, ())],
-        name=kind.name,
-    )
-
-
-def _fits(column: Column, values: "pd.Series[Any]") -> bool:
-    if ends := _range(column):
-        return bool(ends[0] <= values.min() and values.max() <= ends[1])
+        return [Check.in_range(column.low, column.high)]
+    if column.holds_times:
+        return [Check.in_range(pd.Timestamp(FIRST_YEAR, 1, 1), pd.Timestamp(LAST_YEAR, 1, 1))]
     if column.type in LONGEST:
-        return bool(values.str.len().max() <= LONGEST[column.type])
-    return not column.choices or bool(values.dropna().isin(list(column.choices)).all())
+        return [Check.str_length(max_value=LONGEST[column.type])]
+    return [Check.isin(list(column.choices))] if column.choices else []
 
 
-def surely_valid(kind: Kind, rows: pd.DataFrame) -> bool:
-    """Whether each column's extremes pass the schema. Loading pandera takes longer than this does on 200,000 rows."""
-    for column in kind.columns:
-        values = rows[column.name]
-        if values.dtype != column.dtype:
-            return False
-        filled = values.count()
-        if (filled < len(values) and not _nullable(kind, column)) or (filled and not _fits(column, values)):
-            return False
-    return not any(relation.broken(rows).any() for relation in _RELATIONS.get(kind.name, ()))
+def _row_check(check: RowCheck) -> "Check":
+    from pandera.pandas import Check
+
+    def passes(rows: pd.DataFrame) -> "pd.Series[bool]":
+        # A comparison with a blank is unknown, and a blank breaks nothing.
+        return ~check.is_broken(rows).fillna(False).astype(bool)
+
+    return Check(passes, name=check.name, description=check.message.en, ignore_na=False)
 
 
-def _impossible(column: Column, value: object) -> Text:
-    if column.type in ("date", "time"):
-        return Text(
-            "{value} is not between {low} and {high}. Correct the date.",
-            "{value} 不在 {low} 至 {high} 年之间。请更正日期。",
-        ).format(value=value, low=FIRST_YEAR, high=LAST_YEAR)
-    if column.low is None or column.high is None:
-        return Text("The text is longer than {n} characters. Shorten it.", "文字超过 {n} 个字符。请缩短。").format(
-            n=LONGEST[column.type]
+def schema(kind: Kind) -> "DataFrameSchema":
+    """The schema that every import of a kind must pass, for a table with all the standard columns in their stored types.
+
+    Each call builds a new one, so changing it does not change what imports use.
+    """
+    import pandera.pandas as pandera
+
+    columns = {
+        column.name: pandera.Column(
+            column.dtype,
+            _column_checks(column),
+            nullable=column.name == "site" or kind.may_be_blank(column.name),
+            title=column.heading.en,
         )
-    return Text(
-        "{value} is impossible here: it must be from {low} to {high}. Check the value and its unit.",
-        "{value} 不可能出现：应在 {low} 至 {high} 之间。请核对数值和单位。",
-    ).format(
+        for column in kind.columns
+    }
+    checks = [_row_check(check) for check in kind.checks]
+    return pandera.DataFrameSchema(columns, checks=checks, name=kind.name, title=kind.label.en)
+
+
+def user_schema(kind: Kind) -> "DataFrameSchema":
+    """The checks of `schema`, for an ordinary DataFrame with standard column names and values in the standard units.
+
+    It converts each column to its type, taking dates as dates or as ISO 8601 text; a time with a zone becomes UTC.
+    It adds the columns that a file may leave out, and gives a blank in the key its default. Columns with other names
+    are not checked.
+
+    >>> log = pd.DataFrame({"pile": ["P1"], "start": ["2026-03-15 08:30"], "depth_m": [6]})
+    >>> user_schema(READABLE["rig_log"]).validate(log)[["pile", "attempt", "depth_m"]].values.tolist()
+    [['P1', 1, 6.0]]
+    """
+    from pandera.engines.pandas_engine import DateTime
+
+    lenient = schema(kind)
+    lenient.coerce = lenient.add_missing_columns = True
+    for column in kind.columns:
+        if column.holds_times:
+            # Without a format, pandas would guess the day and the month of 03/04/2026.
+            iso_dates = DateTime(to_datetime_kwargs={"format": "ISO8601"})  # type: ignore[call-arg]
+            lenient.columns[column.name].dtype = iso_dates
+        if column.name in kind.key:
+            lenient.columns[column.name].default = column.default
+    return lenient
+
+
+_import_schema = cache(schema)
+
+
+def _impossible_value(column: Column, value: object) -> Text:
+    if column.holds_times:
+        return _IMPOSSIBLE_DATE.format(value=value, low=FIRST_YEAR, high=LAST_YEAR)
+    if column.low is None or column.high is None:
+        return _TOO_LONG.format(n=LONGEST[column.type])
+    return _IMPOSSIBLE_NUMBER.format(
         value=f"{figure(float(str(value)))} {column.unit}".strip(),
         low=figure(column.low),
         high=f"{figure(column.high)} {column.unit}".strip(),
@@ -241,24 +116,31 @@ def _impossible(column: Column, value: object) -> Text:
 
 
 def violations(kind: Kind, rows: pd.DataFrame) -> dict[tuple[int, str], Text]:
-    """Every cell that the schema rejects, by row label and column."""
-    if surely_valid(kind, rows):
-        return {}
+    """Validate a table with pandera, and return what is wrong with each rejected cell, by row label and column name."""
+    from pandera.config import ValidationDepth, config_context
     from pandera.errors import SchemaErrors
 
     try:
-        schema(kind.name).validate(rows, lazy=True, inplace=True)
+        # The environment, or a program that uses pandera for its own tables, may have switched validation off.
+        with config_context(validation_enabled=True, validation_depth=ValidationDepth.SCHEMA_AND_DATA):
+            _import_schema(kind).validate(rows.copy(deep=False), lazy=True, inplace=True)
     except SchemaErrors as errors:
-        cases = errors.failure_cases
+        failures = errors.failure_cases[["schema_context", "column", "check", "index"]]
     else:
         return {}
-    relations = {relation.column: relation.text for relation in _RELATIONS.get(kind.name, ())}
-    found: dict[tuple[int, str], Text] = {}
-    for context, name, check, index in cases[["schema_context", "column", "check", "index"]].itertuples(index=False):
+    row_checks = {check.name: check for check in kind.checks}
+    messages: dict[tuple[int, str], Text] = {}
+    for context, name, check, row in failures.itertuples(index=False):
         if context == "DataFrameSchema":
-            found.setdefault((int(index), check), relations[check])
+            messages.setdefault((int(row), row_checks[check].column), row_checks[check].message)
         elif check == "not_nullable":
-            found[int(index), name] = _REQUIRED
+            messages[int(row), name] = _REQUIRED
         else:
-            found[int(index), name] = _impossible(kind[name], rows.at[int(index), name])
-    return found
+            messages[int(row), name] = _impossible_value(kind[name], rows.at[int(row), name])
+    return messages
+
+
+def preload() -> None:
+    """Load pandera and run each kind's schema once, so that a server's first upload does not wait for it."""
+    for kind in READABLE.values():
+        violations(kind, pd.DataFrame({column.name: pd.Series(dtype=column.dtype) for column in kind.columns}))
