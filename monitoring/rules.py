@@ -2,43 +2,121 @@
 
 from schemas.records.monitoring_kinds import POINTS
 from schemas.results.findings import Rule
+from schemas.results.shared_rules import PILING_DURING_HOLD as PILING_DURING_HOLD
 from schemas.wording.text import Text
 
-# fmt: off
-LEVEL = Rule("monitor.level", "5.3.7", Text("Warning or alarm", "监测预警"),
-             Text("Reported by the import that raises a warning or an alarm. Only a release answers it.", "导入的读数达到预警值或超过控制值时报告；须经解除方可消除。"))
-FILL_DURING_HOLD = Rule("monitor.fill_during_hold", "5.3.7", Text("Fill placed during a hold", "暂停期间填筑"),
-                        Text("Fails for each layer placed between a hold's first reading and its release. On the day that the hold began, "
-                             "it is a doubt if the layer or that reading has no hour.", "自预警起至解除前，每填筑一层记一项不合格；预警当天的填筑层，若填筑或观测未注明时刻，记为待核实。"), of="site", doubts=True)
-PILING_DURING_HOLD = Rule("monitor.piling_during_hold", "5.3.7", Text("Pile built during a hold", "暂停期间成桩"),
-                          Text("Fails for each pile started in that time.", "上述期间开工的每根桩记一项不合格。"))
-LAYER_UNREAD = Rule("monitor.layer_unread", "5.3.4(2)", Text("Layer not read", "填筑层未观测"),
-                    Text("Missing when a settlement or toe point that was in use had no reading between one layer and the next.",
-                         "在用的沉降或坡脚测点在相邻两层之间没有观测时记为缺失。"))
-PLAN = Rule("monitor.plan", "5.3.1", Text("Monitoring plan", "监测方案"),
-            Text("Missing until the settings say who approved the plan, and when. Advisory if that was after work began.",
-                 "设置中未填写监测方案的审查人和日期时记为缺失；审查晚于开工时提示。"))
-INSTRUMENTS = Rule("monitor.instruments", "5.3.2", Text("Instruments needed", "监测项目"),
-                   Text("Missing without settlement and toe points; without an inclinometer while piling; on an important stretch, "
-                        "without inclinometer, layered and pore pressure points; beside structures, without points on them.",
-                        "缺少沉降或坡脚测点、成桩期间缺少测斜、重要路段缺少测斜、分层沉降或孔压、邻近建筑物而未设测点时记为缺失。"))
-LAYOUT = Rule("monitor.layout", "5.3.3", Text("Layout of points", "测点布置"),
-              Text("Missing unless one section has plates on the centreline, both shoulders and both toes, and toe stakes on both sides. "
-                   "Advisory for a toe stake inside the shoulders.",
-                   "没有任何断面同时具备中线、两侧路肩、两侧坡脚的沉降板和两侧的坡脚位移测点时记为缺失；坡脚位移测点位于路肩以内时提示。"))
-UNKNOWN_POINT = Rule("monitor.unknown_point", "5.3.8", Text("Point not registered", "测点未登记"),
-                     Text("Missing for a point that has readings but no type, and so no limit.", "有观测记录但未登记类型（因而没有控制值）时记为缺失。"))
-UNUSABLE = Rule("monitor.unusable", "5.3.8", Text("Reading cannot be rated", "读数无法评定"),
-                Text("Missing when readings lack their calibration or one face, are of another instrument's sort, or when the latest "
-                     "survey lacks depths that earlier ones had.",
-                     "读数缺少标定参数或正反测之一、与仪器类型不符，或最近一次观测缺少此前已有的深度时记为缺失。"))
-CHECKSUM = Rule("monitor.checksum", "5.3.6", Text("Inclinometer checksum", "测斜校验和"),
-                Text("Advisory when the sum of the two faces strays from its survey's median by over 0.1% of the probe constant.",
-                     "正反测之和偏离该次观测的中位数超过仪器常数的 0.1% 时提示。"))
-MATSUO = Rule("monitor.matsuo", "5.3.6", Text("Matsuo chart", "松尾图"),
-              Text("Advisory when a section lies on or beyond Matsuo and Kawamura's failure line, which comes from untreated ground.",
-                   "断面达到松尾–川村破坏线时提示。该线来自未处理地基，仅供参考。"))
-# fmt: on
+LEVEL = Rule(
+    "monitor.level",
+    "5.3.7",
+    Text("Warning or alarm", "监测预警"),
+    Text(
+        "Reported by the import that raises a warning or an alarm. Only a release answers it.",
+        "导入的读数达到预警值或超过控制值时报告；须经解除方可消除。",
+    ),
+    topic="monitoring",
+    remediable=False,
+)
+FILL_DURING_HOLD = Rule(
+    "monitor.fill_during_hold",
+    "5.3.7",
+    Text("Fill placed during a hold", "暂停期间填筑"),
+    Text(
+        "Fails for each layer placed between a hold's first reading and its release. On the day that the hold began, "
+        "it is a doubt if the layer or that reading has no hour.",
+        "自预警起至解除前，每填筑一层记一项不合格；预警当天的填筑层，若填筑或观测未注明时刻，记为待核实。",
+    ),
+    of="site",
+    doubts=True,
+    topic="monitoring",
+)
+LAYER_UNREAD = Rule(
+    "monitor.layer_unread",
+    "5.3.4(2)",
+    Text("Layer not read", "填筑层未观测"),
+    Text(
+        "Missing when a settlement or toe point that was in use had no reading between one layer and the next.",
+        "在用的沉降或坡脚测点在相邻两层之间没有观测时记为缺失。",
+    ),
+    topic="monitoring",
+)
+PLAN = Rule(
+    "monitor.plan",
+    "5.3.1",
+    Text("Monitoring plan", "监测方案"),
+    Text(
+        "Missing until the settings say who approved the plan, and when. Advisory if that was after work began.",
+        "设置中未填写监测方案的审查人和日期时记为缺失；审查晚于开工时提示。",
+    ),
+    topic="monitoring",
+    remediable=False,
+)
+INSTRUMENTS = Rule(
+    "monitor.instruments",
+    "5.3.2",
+    Text("Instruments needed", "监测项目"),
+    Text(
+        "Missing without settlement and toe points; without an inclinometer while piling; on an important stretch, "
+        "without inclinometer, layered and pore pressure points; beside structures, without points on them.",
+        "缺少沉降或坡脚测点、成桩期间缺少测斜、重要路段缺少测斜、分层沉降或孔压、邻近建筑物而未设测点时记为缺失。",
+    ),
+    topic="monitoring",
+)
+LAYOUT = Rule(
+    "monitor.layout",
+    "5.3.3",
+    Text("Layout of points", "测点布置"),
+    Text(
+        "Missing unless one section has plates on the centreline, both shoulders and both toes, and toe stakes on both sides. "
+        "Advisory for a toe stake inside the shoulders.",
+        "没有任何断面同时具备中线、两侧路肩、两侧坡脚的沉降板和两侧的坡脚位移测点时记为缺失；坡脚位移测点位于路肩以内时提示。",
+    ),
+    topic="monitoring",
+)
+UNKNOWN_POINT = Rule(
+    "monitor.unknown_point",
+    "5.3.8",
+    Text("Point not registered", "测点未登记"),
+    Text(
+        "Missing for a point that has readings but no type, and so no limit.",
+        "有观测记录但未登记类型（因而没有控制值）时记为缺失。",
+    ),
+    topic="monitoring",
+    remediable=False,
+)
+UNUSABLE = Rule(
+    "monitor.unusable",
+    "5.3.8",
+    Text("Reading cannot be rated", "读数无法评定"),
+    Text(
+        "Missing when readings lack their calibration or one face, are of another instrument's sort, or when the latest "
+        "survey lacks depths that earlier ones had.",
+        "读数缺少标定参数或正反测之一、与仪器类型不符，或最近一次观测缺少此前已有的深度时记为缺失。",
+    ),
+    topic="monitoring",
+    remediable=False,
+)
+CHECKSUM = Rule(
+    "monitor.checksum",
+    "5.3.6",
+    Text("Inclinometer checksum", "测斜校验和"),
+    Text(
+        "Advisory when the sum of the two faces strays from its survey's median by over 0.1% of the probe constant.",
+        "正反测之和偏离该次观测的中位数超过仪器常数的 0.1% 时提示。",
+    ),
+    topic="monitoring",
+    remediable=False,
+)
+MATSUO = Rule(
+    "monitor.matsuo",
+    "5.3.6",
+    Text("Matsuo chart", "松尾图"),
+    Text(
+        "Advisory when a section lies on or beyond Matsuo and Kawamura's failure line, which comes from untreated ground.",
+        "断面达到松尾–川村破坏线时提示。该线来自未处理地基，仅供参考。",
+    ),
+    topic="monitoring",
+    remediable=False,
+)
 GAP = Rule(
     "monitor.gap",
     "5.3.4",
@@ -47,6 +125,7 @@ GAP = Rule(
         "Missing for a point that once went unread for longer than the interval then in force.",
         "测点曾有超过当时规定间隔未观测的，记为缺失。",
     ),
+    topic="monitoring",
 )
 MISDATED = Rule(
     "monitor.date",
@@ -58,6 +137,8 @@ MISDATED = Rule(
     ),
     of="site",
     doubts=True,
+    topic="monitoring",
+    remediable=False,
 )
 UNTIED = Rule(
     "monitor.total",
@@ -69,6 +150,8 @@ UNTIED = Rule(
     ),
     of="site",
     doubts=True,
+    topic="monitoring",
+    remediable=False,
 )
 FILL_HEIGHT = Rule(
     "monitor.fill_height",
@@ -80,6 +163,8 @@ FILL_HEIGHT = Rule(
     ),
     of="site",
     doubts=True,
+    topic="monitoring",
+    remediable=False,
 )
 RULES = {
     rule.id: rule
@@ -101,8 +186,6 @@ RULES = {
         MATSUO,
     )
 }
-REMEDIABLE = (FILL_DURING_HOLD, PILING_DURING_HOLD, LAYER_UNREAD, GAP, INSTRUMENTS, LAYOUT)
-"""What cannot be made good afterwards, so that a designer's remedy has to answer for it."""
 
 
 def type_label(name: str) -> Text:

@@ -14,6 +14,7 @@ from data.db import store
 from data.db.backends import locate
 from data.export.excel import TextTable, to_csv, to_xlsx
 from data.importing.file_collection import FileLike, load
+from pilebook.rules import is_of_monitoring
 from pilebook.services import arguments, remedy_checks
 from pilebook.services.assessments import assess
 from pilebook.services.defects import Registered
@@ -190,7 +191,7 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
             detail = {"sites": [chosen], "rule": rule, "subjects": names}
             remedies = remedy_checks.covering(repository, self._settings(repository).site(site), remedies)
             repository.add_remedies(repository.add_change(self.actor, "remedy", detail, reason=action), remedies)
-        return [] if rule.startswith("monitor.") else remedy_checks.advice(self._assessment(chosen), remedies)
+        return [] if is_of_monitoring(rule) else remedy_checks.advice(self._assessment(chosen), remedies)
 
     def attach(
         self,

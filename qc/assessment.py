@@ -26,7 +26,7 @@ from qc.rules.log_doubts import log_doubts
 from qc.rules.plausibility import plausibility_findings
 from qc.rules.shared_batches import failures_elsewhere
 from qc.rules.trial import judge_trial, trial_findings
-from qc.standards.registry import STANDARDS
+from qc.standards.registry import RULES, STANDARDS
 from schemas.names import name_key, name_keys
 from schemas.records.ledger import SiteRecords
 from schemas.results.acceptance import Acceptance, Item, Result
@@ -107,13 +107,16 @@ class Assessment:
         """Those of the logs and the small ledgers, and of piles that were built of a failed batch."""
         piles, close = self.piles, self.remedies.close
         rows = [(finding, None) for finding in row_findings(piles, self.standard.row_rules)]
-        rows_closed = [(close(finding), material) for finding, material in (*rows, *failures_elsewhere(piles))]
+        rows_closed = [
+            materials.LedgerFinding(close(finding), material, of_sleeves=RULES[finding.rule].topic == "sleeves")
+            for finding, material in (*rows, *failures_elsewhere(piles))
+        ]
         found = [
             *pile_findings.log_findings(piles, self.standard, self.judged),
             *log_doubts(piles),
             *materials.traced(piles, rows_closed),
         ]
-        return [*self.remedies.close_all(found), *(materials.with_users(piles, *row) for row in rows_closed)]
+        return [*self.remedies.close_all(found), *(materials.with_users(piles, row) for row in rows_closed)]
 
     @cached_property
     def trial(self) -> Trial:
@@ -197,6 +200,11 @@ class Assessment:
         return sorted(
             found, key=lambda f: (not f.open, _STATUS_ORDER[f.status], place.get(f.subject, -1), rules[f.rule])
         )
+
+    def findings_about(self, *topics: str) -> list[Finding]:
+        """The findings of the rules that have one of these topics."""
+        rules = self.standard.rules
+        return [finding for finding in self.findings if rules[finding.rule].topic in topics]
 
     @cached_property
     def acceptance(self) -> Acceptance:

@@ -159,7 +159,7 @@ def form(
         return
     row, needed = {}, [name for name in (*kind.required, *needed) if name not in lines]
     with st.form(key, enter_to_submit=False):
-        for number, column in enumerate(c for c in kind.columns[1:] if c.name not in (*leave_out, *lines)):
+        for number, column in enumerate(c for c in kind.columns if c.name not in ("site", *leave_out, *lines)):
             if number % 3 == 0:
                 slots = st.columns(3)
             with slots[number % 3]:

@@ -8,14 +8,14 @@ import streamlit as st
 
 from dashboards.components import ui
 from dashboards.components.context import PageContext
-from monitoring.rules import PILING_DURING_HOLD
 from pilebook.auth.roles import ACTIONS
+from pilebook.rules import REMEDIABLE, is_of_monitoring, topic_of
 from pilebook.services.arguments import SettingsLike
-from pilebook.services.remedy_checks import REMEDIABLE
 from pilebook_reports.tables import monitoring
 from pilebook_reports.tables import results as result_tables
 from qc.acceptance.items import ITEMS
 from schemas.errors import Refusal
+from schemas.records.kinds import LISTINGS
 from schemas.records.ledger import Remedy
 from schemas.results.acceptance import Item, Result
 from schemas.results.findings import Finding, subject_text
@@ -23,7 +23,8 @@ from schemas.results.monitoring import Monitoring
 from schemas.wording.text import Text
 from schemas.wording.words import GATES
 
-_LEDGERS = {"material": "materials", "sleeve": "sleeves", "tube": "tubes", "trial": "trial"}
+PREPARATION_TOPICS = (*LISTINGS, "trial")
+"""The topics of the rules that the page “Materials and trial” shows, each on a tab of that name."""
 _FLAG = re.compile(r" ?[(（]--[^()（）]*[)）]")
 
 
@@ -122,12 +123,12 @@ def without_flags(text: Text) -> Text:
 
 def subject_url(page: PageContext, finding: Finding) -> str | None:
     """The page of a finding's subject."""
-    if finding.rule.startswith("monitor.") and finding.rule != PILING_DURING_HOLD.id:
+    if (topic := topic_of(finding)) == "monitoring":
         return page.url("monitoring", site=finding.site)
     if finding.doubt and finding.of != "pile":
         return page.url("problems", site=finding.site, part="doubts")
-    if part := _LEDGERS.get(finding.rule.split(".")[0]):
-        return page.url("preparation", site=finding.site, part=part)
+    if topic in PREPARATION_TOPICS:
+        return page.url("preparation", site=finding.site, part=topic)
     return (
         page.url("pile", site=finding.site, pile=finding.subject) if finding.source and finding.of == "pile" else None
     )
@@ -163,7 +164,7 @@ def remedy_form(page: PageContext, findings: Iterable[Finding], only: str | None
     """Records a remedy for those of the findings that are open: of any subject, or `only` of one."""
     unanswered: dict[str, tuple[Text, list[str]]] = {}
     for finding in findings:
-        recorded = finding.source or finding.rule.startswith("monitor.")
+        recorded = finding.source or is_of_monitoring(finding.rule)
         if finding.open and recorded and finding.rule in REMEDIABLE and only in (None, finding.subject):
             title = finding.title + Text("(test)", "（抽检）") if finding.rule in ITEMS else finding.title
             unanswered.setdefault(finding.rule, (title, []))[1].append(finding.subject)

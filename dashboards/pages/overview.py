@@ -44,9 +44,7 @@ def _actions(page: PageContext, site: str) -> Iterator[tuple[str, str, str]]:
     for retest in [retest for item in acceptance.items for retest in item.retests][:_MOST_RETESTS]:
         yield "incomplete", retest.message(page.lang), here
     if others := dict.fromkeys(
-        f.subject
-        for f in assessment.findings
-        if f.open and f.rule.startswith(("material.", "sleeve.", "tube.", "trial."))
+        finding.subject for finding in assessment.findings_about(*shared.PREPARATION_TOPICS) if finding.open
     ):
         yield (
             "missing",

@@ -4,30 +4,26 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from data.db.repository import Repository
-from monitoring.rules import REMEDIABLE as OF_MONITORING
+from pilebook.rules import REMEDIABLE, is_of_monitoring
 from pilebook.services.assessments import assess_uncached, load_monitoring
 from qc.acceptance.items import ITEMS
 from qc.assessment import Assessment
 from qc.engine.remedies import is_work_on_a_pile
+from qc.engine.rows import RowRule
 from qc.rules.construction import BAD_SLEEVE, COMPLETE
 from qc.standards.registry import OTHER, RULES
 from schemas.chainage import tidy_chainage
 from schemas.errors import Refusal
 from schemas.names import name_key
 from schemas.records.construction_kinds import CUSHION
+from schemas.records.kinds import KINDS
 from schemas.records.ledger import Remedy
 from schemas.results.breaches import Breach
+from schemas.results.findings import Finding
 from schemas.results.quality import Defect
 from schemas.settings.project import Site
 from schemas.wording.text import Text, listing
 
-_ONLY_ADVISE = ("record.", "site.", "sample.", "trial.passed", "process.order", "process.surge", "inspection.diameter")
-_ONLY_ANSWERED = ("file.", "cushion.place")
-REMEDIABLE: dict[str, Text] = {
-    rule.id: rule.title
-    for rule in (*RULES.values(), *OF_MONITORING)
-    if not rule.id.startswith(_ONLY_ADVISE + _ONLY_ANSWERED)
-} | {item.id: item.title for item in ITEMS.values()}
 _RESTARTS = Text(
     "This counts as work on the pile, and restarts its waiting time. If none was done, undo it and record a concession.",
     "该记录视为对桩体作了处理，检测间隔期重新起算。若未动桩体，请撤销后改记为让步接收。",
@@ -47,22 +43,25 @@ def check_rule(rule: str, concession: bool) -> None:
         raise Refusal(text.format(title=ITEMS[rule].title))
 
 
+def _monitoring_findings(repository: Repository, site: Site, rule: str) -> list[Finding]:
+    status = load_monitoring(repository, site).status(repository.clock().now())
+    return [finding for finding in status.findings if finding.rule == rule]
+
+
 def known_subjects(repository: Repository, site: Site, rule: str) -> list[str]:
     """What a remedy for this rule may name. For a rule of monitoring, that is only what breaks it."""
-    if rule.startswith("monitor."):
-        return [
-            f.subject
-            for f in load_monitoring(repository, site).status(repository.clock().now()).findings
-            if f.rule == rule
-        ]
-    subject = RULES[rule].of if rule in RULES else "spot" if rule == "cushion" else "pile"
-    if subject == "spot":
+    if is_of_monitoring(rule):
+        return [finding.subject for finding in _monitoring_findings(repository, site, rule)]
+    declared = RULES.get(rule)
+    subject = declared.of if declared else "pile"
+    if subject == "spot" or rule == "cushion":
         return list(repository.ledger(CUSHION, site.id).current["chainage"])
-    return (
-        [site.id]
-        if subject == "site"
-        else [name for column in _COLUMNS[subject] for name in repository.names(site.id, column) if name]
-    )
+    if subject == "site":
+        return [site.id]
+    if subject == "record" and isinstance(declared, RowRule):
+        kind = KINDS[declared.kind]
+        return list(repository.ledger(kind, site.id).current[kind.subject])
+    return [name for column in _COLUMNS[subject] for name in repository.names(site.id, column) if name]
 
 
 def _spot(name: str) -> str:
@@ -91,14 +90,12 @@ def covering(repository: Repository, site: Site, remedies: list[Remedy]) -> list
     found: dict[str, dict[str, list[Breach]]] = {}
     assessment = assess_uncached(repository, site)
     for rule in {remedy.rule for remedy in remedies}:
-        found[rule] = {} if rule.startswith("monitor.") else assessment.breaches(rule)
-        for f in (
-            load_monitoring(repository, site).status(repository.clock().now()).findings
-            if rule.startswith("monitor.")
-            else ()
-        ):
-            if f.rule == rule:
-                found[rule].setdefault(name_key(f.subject), []).extend(f.breaches)
+        if is_of_monitoring(rule):
+            found[rule] = {}
+            for finding in _monitoring_findings(repository, site, rule):
+                found[rule].setdefault(name_key(finding.subject), []).extend(finding.breaches)
+        else:
+            found[rule] = assessment.breaches(rule)
     return [replace(each, covers=tuple(found[each.rule].get(name_key(each.subject), ()))) for each in remedies]
 
 

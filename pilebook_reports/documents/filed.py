@@ -14,10 +14,12 @@ from pilebook_reports.documents.canvas import photo
 from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.model import Block, Heading, Paragraph, ReportDocument, tables, titled
 from pilebook_reports.drawings import design_section
-from pilebook_reports.tables import design, monitoring, quality
+from pilebook_reports.handover.checklist import TRIAL_ITEM
+from pilebook_reports.tables import design, listings, monitoring, quality
 from pilebook_reports.tables import results as result_tables
 from qc.acceptance.defects import unanswered
 from qc.field_tests.load_curves import curves
+from qc.rules.plausibility import STONE
 from schemas.results.acceptance import Item
 from schemas.results.findings import Finding, subject_text
 from schemas.results.monitoring import Monitoring
@@ -45,24 +47,21 @@ def _only_a_summary(report: ReportContext) -> Paragraph:
     )
 
 
-def _of_rules(report: ReportContext, *starts: str) -> list[Finding]:
-    return [finding for finding in report.assessment.findings if finding.rule.startswith(starts)]
+def _listed(report: ReportContext, kinds: Sequence[str], most_columns: int) -> Iterator[Block]:
+    for kind in kinds:
+        yield from titled(listings.ledger_table(report.assessment, kind, report.lang), report.lang, most=most_columns)
 
 
-def materials(report: ReportContext) -> ReportDocument:
-    ledgers = [
-        block
-        for kind in ("materials", "sleeves")
-        for block in titled(quality.ledger_table(report.assessment, kind, report.lang), report.lang, most=13)
-    ]
+def listed_records(report: ReportContext, title: str, kinds: Sequence[str]) -> ReportDocument:
+    """The rows of these record kinds with their results, and then their findings."""
     blocks = (
         report.head(),
         _only_a_summary(report),
-        *ledgers,
-        *findings(report, _of_rules(report, "material.", "sleeve.", "record.stone")),
+        *_listed(report, kinds, most_columns=13),
+        *findings(report, report.assessment.findings_about(*kinds)),
         report.signatures("contractor", "supervisor"),
     )
-    return report.paper(report.tr("Materials ledger", "原材料台账"), blocks, landscape=True)
+    return report.paper(title, blocks, landscape=True)
 
 
 def log_table(report: ReportContext, chosen: "pd.Series[bool] | None" = None, printed: bool = True) -> TextTable:
@@ -124,10 +123,9 @@ def trial(report: ReportContext) -> ReportDocument:
         )
         results = ((item, r) for item in assessment.items for r in assessment.results(item.item) if r.subject in names)
         blocks += titled(result_tables.results_table(results, report.lang), report.lang, range(7))
-    blocks += [
-        *titled(quality.ledger_table(assessment, "tubes", report.lang), report.lang, most=12),
-        *findings(report, _of_rules(report, "trial.", "tube.")),
-    ]
+    kinds = listings.listed_under(TRIAL_ITEM)
+    blocks += _listed(report, kinds, most_columns=12)
+    blocks += findings(report, assessment.findings_about("trial", *kinds))
     return report.paper(
         report.tr("Trial pile report", "成桩试验报告"),
         [*blocks, report.signatures("contractor", "supervisor")],
@@ -145,7 +143,10 @@ def ledger(report: ReportContext, volume: int) -> ReportDocument:
     chosen = logged & ((logged.cumsum() - 1) // PILES_IN_A_VOLUME == volume)
     names = set(table["pile"][chosen])
     own = [finding for finding in report.assessment.findings_on(names) if finding.of == "pile"]
-    own += [f for f in _of_rules(report, "process.", "record.", "file.") if f.of != "pile" and volume == 0]
+    if volume == 0:
+        # The stone that was logged is set against its deliveries, so it belongs here as well as with the materials.
+        rules = {rule.id for rule in report.assessment.standard.rules.values() if rule.topic == "construction"}
+        own += [f for f in report.assessment.findings if f.of != "pile" and f.rule in {*rules, STONE.id}]
     title = report.tr("Construction ledger", "施工台账") + report.tr(
         ", volume {n} of {of}", "（第 {n} 册，共 {of} 册）", n=volume + 1, of=volumes(report)
     ) * (volumes(report) > 1)
@@ -179,7 +180,7 @@ def inspections(report: ReportContext) -> ReportDocument:
     for item in items:
         blocks += _results(report, item)
         blocks += [charts.probes(report.lang, increments)] if item.item == "density" and len(increments) else []
-    blocks += findings(report, _of_rules(report, "inspection.", "sample.", "cushion."))
+    blocks += findings(report, report.assessment.findings_about("inspections", "cushion"))
     return report.paper(
         report.tr("Pile inspection report", "成桩质量检验报告"),
         [*blocks, report.signatures("laboratory", "supervisor")],

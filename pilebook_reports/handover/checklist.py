@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from monitoring.assessment import MonitoringAssessment
 from monitoring.rules import type_label
+from pilebook_reports.tables.listings import listed_under
 from pilebook_reports.tables.quality import RANGES
 from qc.acceptance.items import ITEMS
 from qc.acceptance.verdict import unlogged
@@ -12,6 +13,7 @@ from qc.assessment import Assessment
 from qc.rules import materials
 from qc.rules.construction import COMPLETE
 from schemas.names import name_key
+from schemas.records.kinds import KINDS
 from schemas.records.ledger import Attachment, Remedy
 from schemas.results.handover import Document, DocumentStatus, Handover
 from schemas.wording.text import Text, listing
@@ -20,6 +22,8 @@ SORTS = {
     "certificate": Text("a maker's certificate", "厂家合格证"),
     "report": Text("a laboratory's report", "检测报告"),
 }
+MATERIALS_ITEM, TRIAL_ITEM = 3, 4
+"""The items whose own documents include the record kinds that are listed under them."""
 Evidence = tuple[list[Text], list[Text]]
 """What the records hold for a document, and what they lack."""
 
@@ -56,8 +60,9 @@ def _logs(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
     return [Text("Piles logged: {count}.", "已有 {count} 根桩的施工记录。").format(count=built)], lacks
 
 
-def _open(assessment: Assessment, *starts: str) -> list[Text]:
-    names = dict.fromkeys(f.subject for f in assessment.findings if f.open and f.rule.startswith(starts))
+def _open(assessment: Assessment, *topics: str) -> list[Text]:
+    """A sentence that names the subjects with open findings on these topics, if there are any."""
+    names = dict.fromkeys(f.subject for f in assessment.findings_about(*topics) if f.open)
     text = Text("Open findings on: {names}.", "{names} 有未处理的不合格项或缺项。")
     return [text.format(names=listing(names, 4))] if names else []
 
@@ -66,10 +71,8 @@ def _materials(assessment: Assessment, monitoring: MonitoringAssessment) -> Evid
     batches, sleeves = assessment.piles.once(materials.batches), len(assessment.records["sleeves"])
     failed = {
         name_key(f.subject)
-        for f in assessment.findings
-        if f.status == "fail"
-        and f.rule.startswith("material.")
-        and not (isinstance(f.closed_by, Remedy) and f.closed_by.concession)
+        for f in assessment.findings_about("materials")
+        if f.status == "fail" and not (isinstance(f.closed_by, Remedy) and f.closed_by.concession)
     }
     sound = {batch.get("material") for key, batch in batches.items() if key not in failed}
     sorts = {
@@ -77,7 +80,7 @@ def _materials(assessment: Assessment, monitoring: MonitoringAssessment) -> Evid
         ("stone",): Text("the stone", "桩体填料"),
         ("cushion",): Text("the cushion", "褥垫层材料"),
     }
-    lacks = _open(assessment, "material.", "sleeve.")
+    lacks = _open(assessment, *listed_under(MATERIALS_ITEM))
     if absent := [name for choices, name in sorts.items() if not sound & set(choices)]:
         lacks.append(
             Text("Record a sound batch of material for: {names}.", "请登记以下材料的合格批次：{names}。").format(
@@ -92,7 +95,7 @@ def _materials(assessment: Assessment, monitoring: MonitoringAssessment) -> Evid
 
 def _trial(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
     trial, standard, process = assessment.trial, assessment.standard, assessment.records.site.process
-    lacks = [*trial.reasons, *_open(assessment, "trial.first", "tube.")]
+    lacks = [*trial.reasons, *_open(assessment, "trial", *listed_under(TRIAL_ITEM))]
     if not process.confirmed_by or not all(getattr(process, name) for name in standard.trial_ranges):
         lacks.append(
             Text("Confirm the ranges of: {names}.", "请确认工艺参数：{names}。").format(
@@ -168,6 +171,13 @@ def _problems(assessment: Assessment, monitoring: MonitoringAssessment) -> Evide
     return holds if closed else [], lacks
 
 
+def _listed_kinds(assessment: Assessment, item: int) -> Evidence:
+    """How many rows the kinds that are listed under an item have, and which of their subjects have open findings."""
+    kinds, text = listed_under(item), Text("{kind}: {n}.", "{kind} {n} 条。")
+    counts = {KINDS[kind].label: len(assessment.records[kind]) for kind in kinds}
+    return [text.format(kind=label, n=count) for label, count in counts.items() if count], _open(assessment, *kinds)
+
+
 _LOAD_TESTS = ("pile_capacity", "composite_capacity")
 
 # fmt: off
@@ -199,6 +209,9 @@ def _document(
     number: int, entry: Entry, assessment: Assessment, monitoring: MonitoringAssessment, files: tuple[Attachment, ...]
 ) -> Document:
     holds, lacks = entry.records(assessment, monitoring) if entry.records else ([], [])
+    if number not in (MATERIALS_ITEM, TRIAL_ITEM):
+        listed, unanswered = _listed_kinds(assessment, number)
+        holds, lacks = holds + listed, lacks + unanswered
     if entry.wanted and not files:
         lacks.append(entry.wanted)
     elif absent := [SORTS[sort] for sort in entry.sorts if sort not in {file.sort for file in files}]:

@@ -16,8 +16,10 @@ from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.model import Paragraph, ReportDocument, tables
 from pilebook_reports.documents.pdf import page_count, to_pdf
 from pilebook_reports.documents.word import to_docx
-from pilebook_reports.tables import quality
+from pilebook_reports.handover.checklist import MATERIALS_ITEM, TRIAL_ITEM
+from pilebook_reports.tables import listings
 from pilebook_reports.tables import results as result_tables
+from schemas.records.kinds import KINDS, LISTINGS
 from schemas.results.handover import Document
 from schemas.wording.text import Text
 from schemas.wording.words import WORDS
@@ -80,17 +82,18 @@ def _generated(report: ReportContext) -> Iterator[DossierFile]:
     def kept(*kinds: str) -> list[Callable[[], TextTable]]:
         return [partial(report.records, kind) for kind in kinds if len(records[kind])]
 
+    def listed(item: int, name: str, kinds: list[str]) -> Iterator[DossierFile]:
+        yield pdf(item, name, "contractor", partial(filed.listed_records, title=name, kinds=kinds))
+        sheets = (partial(listings.ledger_table, assessment, kind, lang) for kind in kinds)
+        yield workbook(item, name, "contractor", *sheets)
+
     name = report.tr("Acceptance report", "验收报告")
     yield pdf(0, name, "supervisor", acceptance.report)
     yield DossierFile(
         0, f"{name}.docx", report.party("supervisor"), report.now.date(), lambda: to_docx(acceptance.report(report))
     )
-    yield pdf(3, name := report.tr("Materials ledger", "原材料台账"), "contractor", filed.materials)
-    yield workbook(
-        3,
-        name,
-        "contractor",
-        *(partial(quality.ledger_table, assessment, kind, lang) for kind in ("materials", "sleeves")),
+    yield from listed(
+        MATERIALS_ITEM, report.tr("Materials ledger", "原材料台账"), listings.listed_under(MATERIALS_ITEM)
     )
     yield pdf(4, report.tr("Trial pile report", "成桩试验报告"), "contractor", filed.trial)
     name, count = report.tr("Construction ledger", "施工台账"), filed.volumes(report)
@@ -145,6 +148,9 @@ def _generated(report: ReportContext) -> Iterator[DossierFile]:
             )
     yield pdf(10, report.tr("Design recalculation", "设计复核计算书"), "designer", filed.recalculation)
     yield pdf(10, report.tr("Confirmations", "条文确认记录"), "supervisor", filed.confirmations)
+    for kind, listing in LISTINGS.items():
+        if listing.handover_item not in (MATERIALS_ITEM, TRIAL_ITEM) and len(records[kind]):
+            yield from listed(listing.handover_item, KINDS[kind].label(lang), [kind])
 
 
 def _absent(report: ReportContext, document: Document) -> bytes:

@@ -1,19 +1,13 @@
-"""Materials, the trial, the sampling plan, confirmations and problems as tables of words."""
+"""The trial, the sampling plan, confirmations and problems as tables of words."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
-
-import pandas as pd
 
 from data.export.excel import TextTable
 from pilebook_reports.tables.results import TITLES, table_of
 from qc.assessment import Assessment
 from qc.field_tests.load_curves import Curve
-from qc.rules import materials
 from qc.rules.trial import RANGES as RANGE_RULES
-from schemas.names import name_key
-from schemas.records.kinds import KINDS
-from schemas.results.findings import Finding
 from schemas.results.quality import MEASURES, STEPS, Clause, Defect, SamplingPlan, Trial, TrialPile
 from schemas.settings.parsing import label_of
 from schemas.settings.project import Process
@@ -26,55 +20,6 @@ _WHY = {
     "important": Text("Important area", "重点区域"),
     "spread": Text("Even spread", "均匀抽取"),
 }
-
-
-def status_of(findings: Iterable[Finding]) -> str:
-    """The gravest word that these findings give their subject."""
-    words = {finding.shown_as for finding in findings}
-    return next((word for word in ("fail", "doubt", "missing", "closed", "advisory") if word in words), "pass")
-
-
-def ledger_statuses(assessment: Assessment, kind: str) -> list[str]:
-    """The word for each row of materials, sleeves or tubes: that of its batch or rig, on that day."""
-    rules = {rule.id for rule in assessment.standard.row_rules if rule.kind == kind}
-    found = [finding for finding in assessment.findings if finding.rule in rules]
-    rows = assessment.records[kind]
-    days = rows["date"].dt.date if "date" in rows else [None] * len(rows)
-    return [
-        status_of(f for f in found if name_key(f.subject) == name_key(name) and f.day == day)
-        for name, day in zip(rows[KINDS[kind].subject], days, strict=True)
-    ]
-
-
-def ledger_table(assessment: Assessment, kind: str, lang: Lang) -> TextTable:
-    """Its subject, its result, and every column that has anything in it."""
-    rows, declared = assessment.records[kind], KINDS[kind]
-    columns = [
-        c
-        for c in declared.columns[2:]
-        if rows[c.name].notna().any() and not (c.name == "test" and (rows["test"] == 1).all())
-    ]
-    lines: list[list[Any]] = []
-    for row, status in zip(rows.astype(object).to_dict("records"), ledger_statuses(assessment, kind), strict=True):
-        used = [len(materials.users(assessment.piles, row["batch"]))] if kind == "materials" else []
-        values = (
-            None
-            if pd.isna(value := row[c.name])
-            else c.choices[value][0](lang)
-            if c.choices
-            else value.date()
-            if c.type == "date"
-            else value
-            for c in columns
-        )
-        lines.append([row[declared.subject], WORDS[status](lang), *used, *values])
-    headings = [
-        declared[declared.subject].label,
-        Text("Result", "结论"),
-        *[Text("Piles", "已用桩数")] * (kind == "materials"),
-        *(c.heading for c in columns),
-    ]
-    return table_of(declared.label, headings, lines, lang)
 
 
 def by_requirement(assessment: Assessment, curves: Iterable[Curve]) -> dict[float | None, list[Curve]]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from qc.acceptance.items import ITEMS
 from qc.engine.legacy_remedies import covered_then
 from qc.engine.piles import Piles
 from qc.rules.construction import BAD_SLEEVE
@@ -16,10 +17,16 @@ from schemas.records.ledger import Remedy
 from schemas.results.breaches import Breach, covers
 from schemas.results.doubts import PROJECT_WIDE, Answer
 from schemas.results.findings import Finding
+from schemas.results.shared_rules import PILING_DURING_HOLD
 from schemas.wording.text import Text, listing
 
 # A bad sleeve is both a finding and a failed result, and one remedy answers both.
 _SAME = {BAD_SLEEVE.id: "sleeve"}
+_RESTARTING = {
+    *(rule.id for rule in (*RULES.values(), PILING_DURING_HOLD) if rule.restarts_wait),
+    *(item for item in ITEMS if item != "cushion"),
+}
+"""The rules and acceptance items whose remedies are work on a pile."""
 
 
 def same_rule(one: str, other: str) -> bool:
@@ -29,11 +36,7 @@ def same_rule(one: str, other: str) -> bool:
 
 def is_work_on_a_pile(remedy: Remedy) -> bool:
     """Whether something was done to a pile, under whichever rule. A batch or a rig may have the same name as a pile."""
-    if remedy.concession or remedy.rule == "cushion":
-        return False
-    if remedy.rule.startswith("monitor."):
-        return remedy.rule == "monitor.piling_during_hold"
-    return remedy.rule not in RULES or RULES[remedy.rule].of == "pile"
+    return not remedy.concession and remedy.rule in _RESTARTING
 
 
 def _answer_key(rule: str, subject: str) -> tuple[str, str]:

@@ -1,16 +1,17 @@
 """Rules for the small ledgers, which are judged a row at a time: materials, sleeves, tubes and the cushion."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from qc.engine.limits import Limit
 from qc.engine.piles import EPSILON, Piles
+from schemas.records.construction_kinds import CUSHION
 from schemas.records.kinds import KINDS
 from schemas.results.breaches import Breach
-from schemas.results.findings import Finding, Rule
+from schemas.results.findings import Finding, Rule, Subject
 from schemas.wording.text import Text, listing
 
 Row = Mapping[str, Any]
@@ -48,14 +49,26 @@ class StatedFailure(NamedTuple):
 
 
 Term = Bound | MustBeTrue | RequiredColumns | StatedFailure
+_SUBJECTS: dict[str, Subject] = {"pile": "pile", "batch": "batch", "rig": "rig"}
 
 
 @dataclass(frozen=True)
 class RowRule(Rule):
-    """`terms` says what one row of `kind` must meet. For each column, the first term that it breaks counts."""
+    """A rule that judges each row of one record `kind` by itself.
+
+    `terms` says what a row must meet. For each column, the first term that it breaks counts. A blank cell breaks only
+    `RequiredColumns`. Its `topic` and what it is `of` follow from the kind.
+    """
 
     kind: str
     terms: Callable[[Row, Piles], Iterable[Term]]
+    of: Subject = field(init=False)
+    topic: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        kind = KINDS[self.kind]
+        object.__setattr__(self, "of", "spot" if kind is CUSHION else _SUBJECTS.get(kind.subject, "record"))
+        object.__setattr__(self, "topic", kind.name)
 
 
 def _broken(rule: RowRule, row: Row, term: Term) -> dict[str, Any] | None:

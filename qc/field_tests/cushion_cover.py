@@ -30,6 +30,8 @@ UNPLACED = Rule(
     ),
     of="spot",
     doubts=True,
+    topic="cushion",
+    remediable=False,
 )
 UNJUDGED = Rule(
     "record.compaction",
@@ -40,6 +42,7 @@ UNJUDGED = Rule(
         "检验记录填有压实度而设置中没有规定值时提示。",
     ),
     of="site",
+    remediable=False,
 )
 
 

@@ -25,7 +25,7 @@ _SAME_VISIT = {"verticality": "position", "diameter": "length"}
 SWAPPED = Rule(
     "sample.swapped", "5.2.1(1)", Text("Not the pile in the plan", "受检桩与抽检计划不符"),
     Text("Advisory for a pile tested after a plan was issued that does not name it, while one that it names is untested.",
-         "抽检计划下达后，检测了计划外的桩而计划内仍有桩未检时提示。"))  # fmt: skip
+         "抽检计划下达后，检测了计划外的桩而计划内仍有桩未检时提示。"), topic="inspections", remediable=False)  # fmt: skip
 
 
 def defect_bound(tested: int, piles: int) -> float:

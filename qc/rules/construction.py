@@ -150,31 +150,31 @@ COMPLETE = Rule(
 NO_LOGS = Rule(
     "site.logs", "5.1(6)", Text("Rig logs", "施工记录"),
     Text("Missing when a site has no rig log at all, so that an empty site never checks clean.",
-         "工点没有任何施工记录时记为缺失，以免空工点被当作无问题。"), of="site")
+         "工点没有任何施工记录时记为缺失，以免空工点被当作无问题。"), of="site", remediable=False)
 UNSCHEDULED = Rule(
     "record.unscheduled", "5.1(6)", Text("Not in the schedule", "桩位表中无此桩"),
-    Text("Advisory for a logged pile that an existing schedule lacks.", "已有桩位表，但其中没有该桩时提示。"))
+    Text("Advisory for a logged pile that an existing schedule lacks.", "已有桩位表，但其中没有该桩时提示。"), remediable=False)
 REVISED = Rule(
     "record.revised", "5.1(6)", Text("Failure revised away", "不合格记录被更正"),
     Text("Advisory when a revision or an undo removed a failure or a doubt, in a log or in a test. A supervisor can mark it as checked.",
-         "施工记录或检测结果中的不合格项、待核实事项因更正或撤销而消失时提示；监理可标记为已核实。"))
+         "施工记录或检测结果中的不合格项、待核实事项因更正或撤销而消失时提示；监理可标记为已核实。"), remediable=False)
 LIFTS_DISAGREE = Rule(
     "record.lifts", "4.5.3", Text("Lifts do not add up", "分段记录不连续"),
     Text("Advisory when a pile's lifts leave a gap, stop short of the top, or start from another depth than the log's.",
-         "分段记录有间断、未拔至桩顶，或起始深度与施工记录不符时提示。"))
+         "分段记录有间断、未拔至桩顶，或起始深度与施工记录不符时提示。"), remediable=False)
 CANCELLED = Rule(
     "record.cancelled", "5.4.2(1)", Text("Cancelled without a notice", "取消的桩没有依据"),
-    Text("Advisory for a cancelled pile with neither a replacement nor a change notice.", "已取消的桩既无替代桩也无变更单号时提示。"))
+    Text("Advisory for a cancelled pile with neither a replacement nor a change notice.", "已取消的桩既无替代桩也无变更单号时提示。"), remediable=False)
 RELAXED = Rule(
     "record.settings", "5.1(6)", Text("Failures removed by new settings", "不合格项因修改设置而消失"),
-    Text("Advisory when records that failed under earlier settings no longer do. A supervisor can mark it as checked.", "按此前的设置不合格的记录，在修改设置后不再不合格时提示；监理可标记为已核实。"), of="site")
+    Text("Advisory when records that failed under earlier settings no longer do. A supervisor can mark it as checked.", "按此前的设置不合格的记录，在修改设置后不再不合格时提示；监理可标记为已核实。"), of="site", remediable=False)
 BAD_SLEEVE = Rule(
     "inspection.sleeve", "5.1(5)", Text("Sleeve found unsound", "套筒检查不合格"),
     Text("Fails when an inspection finds the sleeve damaged, out of place or not as designed.",
-         "抽检发现套筒破损、位置不符或不符合设计时不合格。"))
+         "抽检发现套筒破损、位置不符或不符合设计时不合格。"), topic="inspections")
 WIDE_PILE = Rule(
     "inspection.diameter", "5.4.3", Text("Measured diameter", "实测桩径"),
-    Text("Advisory above 1.5 times the tube's diameter.", "大于套管直径的 1.5 倍时提示。"))
+    Text("Advisory above 1.5 times the tube's diameter.", "大于套管直径的 1.5 倍时提示。"), topic="inspections", remediable=False)
 # fmt: on
 
 

@@ -118,31 +118,31 @@ def _gate(row: Row, piles: Piles) -> Iterator[Term]:
 # fmt: off
 RULES = (
     RowRule("sleeve.complete", "5.1(4)", Text("Sleeve check", "套筒检查记录"),
-            Text("Missing when a check lacks a measurement or an answer.", "检查记录有缺项时记为缺失。"), "sleeves", _sleeve_complete, of="batch"),
+            Text("Missing when a check lacks a measurement or an answer.", "检查记录有缺项时记为缺失。"), "sleeves", _sleeve_complete),
     RowRule("sleeve.seam", "4.2.1, 4.2.2, 5.1(4)", Text("Sleeve's seam", "套筒搭接与接缝"),
             Text("Fails with an overlap under 150 mm (100 for wire mesh), ties over 200 mm apart, unwelded mesh, or an unsound seam or surface.",
-                 "搭接宽度小于 150 mm（钢丝网 100 mm）、绑扎间距大于 200 mm、钢丝网未满焊，或接缝、外观不合格时不合格。"), "sleeves", _seam, of="batch"),
+                 "搭接宽度小于 150 mm（钢丝网 100 mm）、绑扎间距大于 200 mm、钢丝网未满焊，或接缝、外观不合格时不合格。"), "sleeves", _seam),
     RowRule("sleeve.size", "4.2.3, 5.1(4)", Text("Sleeve's size", "套筒尺寸"),
             Text("Fails unless it is 20 to 30 mm narrower than the tube's bore, and within the tolerance of its design length.",
-                 "外径未比桩管内径小 20～30 mm，或长度超出允许偏差时不合格。"), "sleeves", _size, of="batch"),
+                 "外径未比桩管内径小 20～30 mm，或长度超出允许偏差时不合格。"), "sleeves", _size),
     RowRule("tube.complete", "4.3.4, 5.1(2)", Text("Tube check", "桩管检查记录"),
             Text("Missing when a rig's tube was never measured in full, or a wear check leaves out the shoe or the gate.",
-                 "桩管未作全面检查，或磨损检查未填写活瓣靴、弧形门状况时记为缺失。"), "tubes", _tube_complete, of="rig"),
+                 "桩管未作全面检查，或磨损检查未填写活瓣靴、弧形门状况时记为缺失。"), "tubes", _tube_complete),
     RowRule("tube.body", "4.3.1", Text("Tube and shoe", "桩管与活瓣靴"),
             Text("Fails with a wall under 6 mm or 1.5% of the diameter, or a bore or length under the pile's. Advisory unless the shoe has 3 to 5 flaps of 300 to 500 mm.",
-                 "壁厚小于 6 mm 或管径的 1.5%、内径或长度小于设计桩径或桩长不合格；活瓣不是 3～5 瓣、长 300～500 mm 时提示。"), "tubes", _body, of="rig"),
+                 "壁厚小于 6 mm 或管径的 1.5%、内径或长度小于设计桩径或桩长不合格；活瓣不是 3～5 瓣、长 300～500 mm 时提示。"), "tubes", _body),
     RowRule("tube.gate", "4.3.2, 4.3.3", Text("Slot and gate", "槽口与弧形门"),
             Text("Fails with a slot lower than the sleeve is long, a gap over 2 mm, or a gate that opens under 90°. Advisory unless the slot is 0.25 to 0.3 of the diameter wide and, for 2 m sleeves, 2 to 4 m up.",
-                 "槽口高度小于套筒长度、缝隙大于 2 mm 或打开角度小于 90° 不合格；槽口宽度不是管径的 0.25～0.3 倍，或（2 m 套筒）底端距管底不在 2～4 m 时提示。"), "tubes", _gate, of="rig"),
+                 "槽口高度小于套筒长度、缝隙大于 2 mm 或打开角度小于 90° 不合格；槽口宽度不是管径的 0.25～0.3 倍，或（2 m 套筒）底端距管底不在 2～4 m 时提示。"), "tubes", _gate),
     RowRule("tube.working", "4.3.4, 5.1(2)", Text("Tube in working order", "桩管工作状况"),
             Text("Fails when the welds, the test run, the shoe or the gate is found unsound.", "焊缝、试运转、活瓣靴或弧形门检查不合格时不合格。"),
-            "tubes", lambda *_: map(MustBeTrue, ("welds_ok", "test_run_ok", "shoe_ok", "gate_ok")), of="rig"),
+            "tubes", lambda *_: map(MustBeTrue, ("welds_ok", "test_run_ok", "shoe_ok", "gate_ok"))),
 )
 UNCHECKED = Rule(
     "tube.unchecked", "4.3.4, 5.1(2)", Text("Tube not checked in time", "桩管未按期检查"),
     Text("Once any tube is on record: missing for a rig with no check, and advisory for one that built piles before its first or long after its last. "
          "The standard gives no interval; the default is 14 days.",
-         "已有桩管记录时：没有检查记录的桩机记为缺失；在首次检查之前或距上次检查过久仍在施工的提示。规程未规定间隔，默认 14 天。"), of="rig")
+         "已有桩管记录时：没有检查记录的桩机记为缺失；在首次检查之前或距上次检查过久仍在施工的提示。规程未规定间隔，默认 14 天。"), of="rig", topic="tubes")
 # fmt: on
 
 

@@ -19,6 +19,7 @@ COLUMN = Rule(
     ),
     of="file",
     doubts=True,
+    remediable=False,
 )
 ROWS = Rule(
     "file.rows",
@@ -27,6 +28,7 @@ ROWS = Rule(
     Text("In doubt when a file has rows of figures that were not read.", "文件中有含数据的行未能导入时待核实。"),
     of="file",
     doubts=True,
+    remediable=False,
 )
 REMARK = Rule(
     "file.remark",
@@ -38,6 +40,7 @@ REMARK = Rule(
     ),
     of="file",
     doubts=True,
+    remediable=False,
 )
 SITE = Rule(
     "file.site",
@@ -49,6 +52,7 @@ SITE = Rule(
     ),
     of="file",
     doubts=True,
+    remediable=False,
 )
 DAMAGED = Rule(
     DAMAGE,
@@ -59,6 +63,7 @@ DAMAGED = Rule(
     ),
     of="site",
     doubts=True,
+    remediable=False,
 )
 RULES = (COLUMN, ROWS, REMARK, SITE, DAMAGED)
 

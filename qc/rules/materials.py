@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -117,7 +118,6 @@ def complete(**tested: Iterable[str]) -> RowRule:
         about,
         "materials",
         terms,
-        of="batch",
     )
 
 
@@ -149,15 +149,15 @@ def _stone(row: Row, piles: Piles) -> Iterator[Term]:
 AS_DESIGNED = RowRule(
     "material.as_designed", "3.2.1, 3.2.3, 3.3.3, 4.6(3), 5.1(1)", Text("Batch as designed", "材料符合设计"),
     Text("Fails when a test finds that the batch does not meet the design.", "检验结论为不符合设计时不合格。"),
-    "materials", lambda *_: [MustBeTrue("as_designed")], of="batch")
+    "materials", lambda *_: [MustBeTrue("as_designed")])
 RULES = (
     complete(geogrid=STRENGTHS + ELONGATIONS, wire_mesh=STRENGTHS, stone=("max_size_mm", "mud_pct", "relative_density")),
     RowRule("material.sheet", "3.2.2, 3.2.3", Text("Strength and elongation", "筋材强度与延伸率"),
             Text("Fails below the design's strength, either way. Geogrid also fails below 30 kN/m or above 3%.",
-                 "任一方向的强度低于设计值不合格；土工格栅强度小于 30 kN/m 或延伸率大于 3% 亦不合格。"), "materials", _sheet, of="batch"),
+                 "任一方向的强度低于设计值不合格；土工格栅强度小于 30 kN/m 或延伸率大于 3% 亦不合格。"), "materials", _sheet),
     RowRule("material.stone", "3.2.4", Text("Stone", "桩体填料"),
             Text("Fails with 5% of mud or more, a relative density of 0.6 or less, or beyond the design's own limits. Advisory above 50 mm.",
-                 "含泥量不小于 5%、相对密实度不大于 0.6 或超出设计限值不合格；最大粒径大于 50 mm 提示。"), "materials", _stone, of="batch"),
+                 "含泥量不小于 5%、相对密实度不大于 0.6 或超出设计限值不合格；最大粒径大于 50 mm 提示。"), "materials", _stone),
     AS_DESIGNED,
 )
 USED = Rule(
@@ -166,29 +166,42 @@ USED = Rule(
          "施工记录所填批次（在任一工点）不合格的桩均不合格，除非设计单位就本工点对该批次作了让步接收。"))
 UNKNOWN = Rule(
     "material.unknown", "5.1(1)", Text("Batch not in the ledger", "台账中无此批次"),
-    Text("Missing for a batch that logs name, but that an existing materials ledger lacks.", "已有原材料台账，但其中没有施工记录所填的批次时记为缺失。"), of="batch")
+    Text("Missing for a batch that logs name, but that an existing materials ledger lacks.", "已有原材料台账，但其中没有施工记录所填的批次时记为缺失。"), of="batch", topic="materials")
 # fmt: on
 
 
-def _built_of(piles: Piles, failure: Finding, material: str | None) -> Positions:
+class LedgerFinding(NamedTuple):
+    """A finding of a row rule, with its remedy.
+
+    `material` is given where another site's ledger names the batch's. With `of_sleeves`, it is the sleeves made up
+    from a batch that are at fault, and not its sheet.
+    """
+
+    finding: Finding
+    material: str | None
+    of_sleeves: bool
+
+
+def _built_of(piles: Piles, failure: LedgerFinding) -> Positions:
     """The piles that a batch's failure reaches, given its remedy.
 
     Sending a batch back does nothing for piles already built of it. Remaking its sleeves helps those built afterwards.
     """
-    places, remedy = users(piles, failure.subject, material), failure.closed_by
+    places, remedy = users(piles, failure.finding.subject, failure.material), failure.finding.closed_by
     if isinstance(remedy, Remedy) and remedy.concession:
         return places[:0]
-    if isinstance(remedy, Remedy) and failure.rule.startswith("sleeve."):
+    if isinstance(remedy, Remedy) and failure.of_sleeves:
         return places[~(piles.finished.to_numpy()[places].astype("datetime64[D]") > np.datetime64(remedy.date))]
     return places
 
 
-def traced(piles: Piles, findings: Iterable[tuple[Finding, str | None]]) -> Iterator[Finding]:
-    """What the batches' findings, with their remedies, mean for the piles. Each comes with its material, if another site's ledger gives that."""
+def traced(piles: Piles, findings: Iterable[LedgerFinding]) -> Iterator[Finding]:
+    """A failure for each pile that was built of a failed batch, and a finding for each batch that the ledger lacks."""
     site, failures = piles.records.site.id, dict[int, list[Finding]]()
-    for finding, material in findings:
+    for each in findings:
+        finding = each.finding
         if finding.of == "batch" and finding.status == "fail":
-            for place in _built_of(piles, finding, material).tolist():
+            for place in _built_of(piles, each).tolist():
                 failures.setdefault(place, []).append(finding)
     text = Text(
         "The pile was built of batch {batch}, which failed: {title}.", "该桩使用的批次 {batch} 不合格：{title}。"
@@ -210,14 +223,13 @@ def traced(piles: Piles, findings: Iterable[tuple[Finding, str | None]]) -> Iter
             yield UNKNOWN.finding(site, name, "missing", text.format(n=len(places)), piles.sources(places[:1])[0])
 
 
-def with_users(piles: Piles, finding: Finding, material: str | None) -> Finding:
-    """A batch's failure, saying how far it reaches."""
+def with_users(piles: Piles, found: LedgerFinding) -> Finding:
+    """The finding and, if it is a batch's failure, a note of how many piles it reaches."""
+    finding, material, of_sleeves = found
     if finding.of != "batch" or finding.status != "fail":
         return finding
     note = Text("Piles built of it: {n}.", "已用于 {n} 根桩。").format(n=len(users(piles, finding.subject, material)))
-    material = (
-        "geogrid" if finding.rule.startswith("sleeve.") else material or material_of({"batch": finding.subject}, piles)
-    )
+    material = "geogrid" if of_sleeves else material or material_of({"batch": finding.subject}, piles)
     if count := untraced(piles, material):
         note += Text("Another {n} name no batch, so cannot be ruled out.", "另有 {n} 根桩未填批号，无法排除。").format(
             n=count

@@ -22,24 +22,24 @@ _ROUND = {
 # fmt: off
 TOO_FAST = Rule(
     "record.too_fast", "5.1(6)", Text("Quicker than its own figures", "用时短于所记参数"),
-    Text("Advisory when a pile took clearly less time than its logged depth, speeds and dwells need.", "起止时间明显短于按所记深度、速度和留振时间算得的用时时提示。"))
+    Text("Advisory when a pile took clearly less time than its logged depth, speeds and dwells need.", "起止时间明显短于按所记深度、速度和留振时间算得的用时时提示。"), remediable=False)
 OVERLAP = Rule(
     "record.rig_overlap", "5.1(6)", Text("Two piles at once", "同一桩机时间重叠"),
-    Text("Advisory for the later of two piles that one rig built at once.", "同一桩机两根桩的施工时间重叠时，对后一根提示。"))
+    Text("Advisory for the later of two piles that one rig built at once.", "同一桩机两根桩的施工时间重叠时，对后一根提示。"), remediable=False)
 COPIED = Rule(
     "record.copied", "5.1(6)", Text("Identical measurements", "各项数值完全相同"),
     Text("Advisory for each of three or more piles running whose measurements are all the same, unless rounding can explain it.",
-         "连续三根及以上的桩各项数值完全相同、且不能用取整解释时提示。"))
+         "连续三根及以上的桩各项数值完全相同、且不能用取整解释时提示。"), remediable=False)
 COEFFICIENT = Rule(
     "record.coefficient", "4.4.3, 5.1(6)", Text("Stated filling coefficient", "所填充盈系数与填料量不符"),
-    Text("Advisory when it differs from the fill over the pile's volume by more than rounding.", "所填充盈系数与按填料量算得的值相差超出修约误差时提示。"))
+    Text("Advisory when it differs from the fill over the pile's volume by more than rounding.", "所填充盈系数与按填料量算得的值相差超出修约误差时提示。"), remediable=False)
 STONE = Rule(
     "record.stone", "5.1(1), 5.1(6)", Text("More stone logged than delivered", "填料量多于进场量"),
-    Text("Advisory when the logs use over 2% more stone than was delivered, of one batch or in all.", "某一批次或全部碎石的记录用量超出进场量 2% 以上时提示。"), of="batch")
+    Text("Advisory when the logs use over 2% more stone than was delivered, of one batch or in all.", "某一批次或全部碎石的记录用量超出进场量 2% 以上时提示。"), of="batch", topic="materials", remediable=False)
 TRACE = Rule(
     "record.trace", "5.1(6)", Text("Trace not whole", "记录仪时程不完整"),
     Text("Advisory when a trace does not run unbroken from the top to the bottom and back. What it does show still counts.",
-         "时程未连续覆盖沉管和拔管全过程时提示；已记录的部分仍参与判定。"))
+         "时程未连续覆盖沉管和拔管全过程时提示；已记录的部分仍参与判定。"), remediable=False)
 # fmt: on
 RULES = (TOO_FAST, OVERLAP, COPIED, COEFFICIENT, STONE, TRACE)
 

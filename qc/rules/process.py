@@ -35,20 +35,20 @@ ORDER = Rule(
     "process.order", "4.1.3", Text("Driving order", "成桩顺序"),
     Text("Advisory for a rig when a third of its moves, and at least five, are to the next pile in the wrong direction: inward in clay, outward "
          "in silt or sand, or toward a neighbouring structure. Skipping a pile is never wrong in clay.",
-         "某桩机三分之一以上（且不少于 5 次）的移位方向不当时提示：黏性土中由外向内连续施打，砂土、粉土中由内向外，或朝向邻近构筑物。黏性土中跳打不计。"), of="rig")
+         "某桩机三分之一以上（且不少于 5 次）的移位方向不当时提示：黏性土中由外向内连续施打，砂土、粉土中由内向外，或朝向邻近构筑物。黏性土中跳打不计。"), of="rig", remediable=False)
 SURGES = Rule(
     "process.surge", "4.5.2", Text("Current surge", "电流突增"),
     Text(f"Advisory when a trace shows the current at {SURGE} times that of the half minute before, and the tube sinking on as fast. The standard gives no figure.",
-         f"时程显示电流增至此前半分钟的 {SURGE} 倍而沉管未减速时提示。规程未给出数值。"))
+         f"时程显示电流增至此前半分钟的 {SURGE} 倍而沉管未减速时提示。规程未给出数值。"), remediable=False)
 TIMING = Rule(
     "cushion.timing", "4.6(1)", Text("Cushion laid too soon", "褥垫层铺设过早"),
     Text("Fails when a check of the cushion is dated before a scheduled pile within 10 m of it was built, or before any pile was tested. "
          "Advisory when the piles' samples were not yet full.",
-         "褥垫层检验日期早于 10 m 范围内设计桩的成桩日期，或早于全部桩体检测时不合格；当时桩体抽检尚未检满则提示。"), of="spot")
+         "褥垫层检验日期早于 10 m 范围内设计桩的成桩日期，或早于全部桩体检测时不合格；当时桩体抽检尚未检满则提示。"), of="spot", topic="cushion")
 SPREAD = RowRule(
     "cushion.spread", "4.6(4), 4.6(5)", Text("Overhang and passes", "褥垫层宽出与压实遍数"),
     Text("Fails if the cushion does not pass the edge. Advisory when it does so by less than its thickness, or had under four passes.",
-         "未超出基础边缘不合格；宽出小于厚度或压实少于 4 遍时提示。"), "cushion", _spread, of="spot")
+         "未超出基础边缘不合格；宽出小于厚度或压实少于 4 遍时提示。"), "cushion", _spread)
 # fmt: on
 
 

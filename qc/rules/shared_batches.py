@@ -8,7 +8,7 @@ import pandas as pd
 from qc.engine.piles import Piles
 from qc.engine.rows import Row, row_findings
 from qc.rules import materials
-from qc.standards.registry import STANDARDS
+from qc.standards.registry import RULES, STANDARDS
 from schemas.records.ledger import SiteRecords
 from schemas.results.breaches import Breach
 from schemas.results.findings import Finding
@@ -42,7 +42,7 @@ def failures_elsewhere(piles: Piles) -> Iterator[tuple[Finding, str | None]]:
         there = Piles(other)
         for failure in _failures(piles, other):
             ours, theirs = (materials.batch_of({"batch": failure.subject}, each) for each in (piles, there))
-            material = theirs.get("material", "geogrid" if failure.rule.startswith("sleeve.") else None)
+            material = theirs.get("material", "geogrid" if RULES[failure.rule].topic == "sleeves" else None)
             used = materials.users(piles, failure.subject, material)
             if len(used) and not _another_delivery(ours, theirs, piles.finished.iloc[used].max()):
                 said = _RECORDED.format(site=other.site.id)

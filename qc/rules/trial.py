@@ -28,10 +28,10 @@ NOT_PASSED = Rule(
     "trial.passed", "4.4.1, 4.4.2, 4.4.3, 4.4.4", Text("Trial piles", "成桩试验"),
     Text("Once the schedule has trial piles: missing until 7 in a hexagon, or 9 in three rows, have full records and have passed each test. "
          "An important site needs more; wrapped columns need 3, in any pattern.",
-         "桩位表中有试桩时：正三角形布置的 7 根（或三排三列的 9 根）试桩记录齐全且各项检测合格之前记为缺失；重要路段须多于此数；裹体桩须 3 根，布置不限。"), of="site")
+         "桩位表中有试桩时：正三角形布置的 7 根（或三排三列的 9 根）试桩记录齐全且各项检测合格之前记为缺失；重要路段须多于此数；裹体桩须 3 根，布置不限。"), of="site", topic="trial", remediable=False)
 TOO_SOON = Rule(
     "trial.first", "4.1.4", Text("Production before the trial had passed", "试桩合格前即大面积施工"),
-    Text("Fails when another pile was started before the day of the trial's last test.", "工程桩的开工日期早于试桩最后一项检测的日期时不合格。"), of="site")
+    Text("Fails when another pile was started before the day of the trial's last test.", "工程桩的开工日期早于试桩最后一项检测的日期时不合格。"), of="site", topic="trial")
 # fmt: on
 
 

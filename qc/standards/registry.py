@@ -27,7 +27,7 @@ _SHARED = (
 class Standard:
     """`needed` and `wanted` are the columns of a complete log, and `checks` pairs further rules with what applies them.
 
-    `cites` gives the standard's own clause for the rules that all share, by the start of their id.
+    `cites` gives, by rule id, the standard's own clause for each rule that all standards share.
     """
 
     work: Text
@@ -53,8 +53,8 @@ class Standard:
         return {rule.id: rule for rule in (_SHARED[0], *self.limit_rules, *_SHARED[1:], *self.row_rules, *self.checks)}
 
     def clause(self, rule: str, own: str) -> str:
-        shared = any(rule == each.id for each in _SHARED)
-        return next((clause for start, clause in self.cites.items() if shared and rule.startswith(start)), own)
+        """The clause that this standard cites for a rule, whose `own` is that of the T/CECS G standard."""
+        return self.cites.get(rule, own)
 
 
 STANDARDS = {
@@ -114,13 +114,15 @@ STANDARDS = {
         trial_ranges=("filling_coefficient",),
         statements=clauses.WRAPPED_STATEMENTS,
         cites={
-            "trial.": "3.0.5, 5.0.3",
-            "inspection.": "6.0.2",
-            "material.": "6.0.1",
-            "process.": "6.0.1",
-            "sample.": "6.0.5",
-            "cushion.": "5.0.6",
-            "": "5.0.9",
+            **{rule.id: "5.0.9" for rule in _SHARED},
+            trial.NOT_PASSED.id: "3.0.5, 5.0.3",
+            trial.TOO_SOON.id: "3.0.5, 5.0.3",
+            construction.BAD_SLEEVE.id: "6.0.2",
+            materials.UNKNOWN.id: "6.0.1",
+            materials.USED.id: "6.0.1",
+            sampling.SWAPPED.id: "6.0.5",
+            process.TIMING.id: "5.0.6",
+            cushion_cover.UNPLACED.id: "5.0.6",
         },
     ),
 }

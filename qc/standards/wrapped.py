@@ -76,13 +76,13 @@ ROW_RULES = (
     replace(materials.complete(geotextile=("mass_g_m2", *materials.STRENGTHS), stone=("max_size_mm", "mud_pct")), clause="4.0.7, 6.0.1"),
     RowRule("material.sheet", "4.0.7", Text("Geotextile", "土工织物"),
             Text("Advisory beyond the column of Appendix A for the design's capacity. The code asks this of saline ground; Pilebook applies it to all.",
-                 "不满足附录 A 中与设计承载力对应的指标时提示。规程仅对盐渍土作此规定，Pilebook 对各类地基均予提示。"), "materials", _fabric, of="batch"),
+                 "不满足附录 A 中与设计承载力对应的指标时提示。规程仅对盐渍土作此规定，Pilebook 对各类地基均予提示。"), "materials", _fabric),
     RowRule("material.stone", "4.0.6", Text("Stone", "桩体填料"),
-            Text("Fails above 5% of mud. Advisory above 50 mm.", "含泥量大于 5% 不合格；最大粒径大于 50 mm 提示。"), "materials", _stone, of="batch"),
+            Text("Fails above 5% of mud. Advisory above 50 mm.", "含泥量大于 5% 不合格；最大粒径大于 50 mm 提示。"), "materials", _stone),
     replace(materials.AS_DESIGNED, clause="6.0.1"),
     RowRule("sleeve.sack", "4.0.8", Text("Made-up sack", "土工布袋制作"),
             Text("Fails when it is under 500 mm longer than the pile, with an overlap under 50 mm, or with an unsound seam. Missing when one of these is blank.",
-                 "比桩长长出不足 500 mm、搭接宽度小于 50 mm 或缝线不合格时不合格；有缺项记为缺失。"), "sleeves", _made, of="batch"),
+                 "比桩长长出不足 500 mm、搭接宽度小于 50 mm 或缝线不合格时不合格；有缺项记为缺失。"), "sleeves", _made),
 )
 
 # The code counts only load tests. Whatever else is measured must pass, since it has no allowance of 80%.

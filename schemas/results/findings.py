@@ -12,7 +12,8 @@ from schemas.wording.words import WORDS
 
 Status = Literal["fail", "missing", "advisory"]
 Origin = Literal["standard", "design", "trial", "default"]
-Subject = Literal["pile", "batch", "rig", "spot", "site", "file"]
+Subject = Literal["pile", "batch", "rig", "spot", "site", "file", "record"]
+"""What a finding is about. A `spot` is a place on the cushion, and a `record` the subject of any other kind of record."""
 
 _BELOW = Text(
     "{title} is {value}, below the limit of {limit} from {origin}.",
@@ -115,9 +116,13 @@ class Finding:
 
 @dataclass(frozen=True)
 class Rule:
-    """A check that can be named in a finding or a remedy. `about` says what raises it, for the reference page.
+    """A check that can be named in a finding or a remedy. Its `id` is only a name: its fields say how it is treated.
 
+    `about` says what raises it, for the reference page, and `of` what its subjects are.
+    `topic` decides which page and which document show its findings. It is "construction", "trial", "inspections",
+    "monitoring", or the name of the record kind that the rule judges, such as "materials".
     What a rule that `doubts` finds missing is a doubt: it blocks acceptance until a correction or a supervisor answers it.
+    A rule is not `remediable` if it only advises, or if only a correction, an answer or a release can close it.
     """
 
     id: str
@@ -126,6 +131,13 @@ class Rule:
     about: Text
     of: Subject = field(default="pile", kw_only=True)
     doubts: bool = field(default=False, kw_only=True)
+    topic: str = field(default="construction", kw_only=True)
+    remediable: bool = field(default=True, kw_only=True)
+
+    @property
+    def restarts_wait(self) -> bool:
+        """Whether a remedy under this rule, unless it is a concession, is work on a pile and restarts its waiting time."""
+        return self.of == "pile" and self.topic != "monitoring"
 
     def finding(
         self, site: str, subject: str, status: Status, note: Text, source: Source | None, *breaches: Breach

@@ -1,4 +1,4 @@
-"""Are the materials, the sleeves, the tubes and the process fit to build with?"""
+"""The page “Materials and trial”: a tab for each record kind that has a `listing`, and one for the trial piles."""
 
 from functools import partial
 
@@ -6,16 +6,16 @@ import streamlit as st
 
 from dashboards.components import entry, shared, ui
 from dashboards.components.context import PageContext
-from pilebook_reports.tables import quality
+from pilebook_reports.tables import listings, quality
 from pilebook_reports.tables.results import table_of
 from qc.rules import materials
 from schemas.records.columns import Kind
-from schemas.records.preparation_kinds import MATERIALS, SLEEVES, TUBES
+from schemas.records.kinds import KINDS, LISTINGS
+from schemas.records.preparation_kinds import MATERIALS
 from schemas.settings.project import overlaid
 from schemas.wording.text import Text
 
 _FABRIC = ("mass_g_m2", "thickness_mm", "tear_n", "burst_n", "opening_mm", "permeability_cm_s")
-_STARTS = {"materials": ("material.", "record.stone"), "sleeves": ("sleeve.",), "tubes": ("tube.",)}
 
 
 def _users(page: PageContext, names: list[str]) -> None:
@@ -45,14 +45,14 @@ def _users(page: PageContext, names: list[str]) -> None:
 
 def _ledger(page: PageContext, kind: Kind) -> None:
     assessment = page.assessment()
-    findings = [finding for finding in assessment.findings if finding.rule.startswith(_STARTS[kind.name])]
-    statuses = quality.ledger_statuses(assessment, kind.name)
+    findings = assessment.findings_about(kind.name)
+    statuses = listings.ledger_statuses(assessment, kind.name)
     if findings:
         shared.findings_table(page, findings, "findings")
     if statuses:
         ui.table(
             page,
-            quality.ledger_table(assessment, kind.name, page.lang),
+            listings.ledger_table(assessment, kind.name, page.lang),
             "ledger",
             cells={1: lambda number: ui.badge(page, statuses[number])},
             size=10,
@@ -153,11 +153,9 @@ def show(page: PageContext) -> None:
                 "原材料、套筒、桩管和试桩的资料齐全。",
             ),
         )
-    judged = {rule.kind for rule in page.assessment().standard.row_rules}
-    names = {
-        MATERIALS: page.tr("Materials", "原材料"),
-        SLEEVES: page.tr("Sleeves", "套筒"),
-        TUBES: page.tr("Tubes", "桩管"),
+    tabs = {
+        name: ((listing.tab or KINDS[name].label)(page.lang), partial(_ledger, page, KINDS[name]))
+        for name, listing in LISTINGS.items()
+        if listings.is_shown(page.assessment(), name)
     }
-    ledgers = {kind.name: (name, partial(_ledger, page, kind)) for kind, name in names.items() if kind.name in judged}
-    ui.sections(page, {**ledgers, "trial": (page.tr("Trial piles", "试桩"), partial(_trial, page))})
+    ui.sections(page, {**tabs, "trial": (page.tr("Trial piles", "试桩"), partial(_trial, page))})

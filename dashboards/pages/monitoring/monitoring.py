@@ -10,12 +10,10 @@ from dashboards.components import shared, time_zone, ui
 from dashboards.components.context import PageContext
 from dashboards.pages.monitoring import alerts, monitoring_charts, monitoring_entry
 from dashboards.pages.uploads import doubts
-from monitoring.rules import REMEDIABLE
 from pilebook import Monitoring
 from pilebook_reports.tables.monitoring import answer, conditions_table, events_table, point_flags, points_table
 
 _ORDER = ("alarm", "warning", "no_data", "no_rate", "overdue", "unread", "unrated", "normal", "retired")
-_REMEDIABLE = {rule.id for rule in REMEDIABLE}
 
 
 def _hold_form(page: PageContext, stage: str) -> None:
@@ -99,7 +97,7 @@ def _state(page: PageContext, status: Monitoring) -> None:
         doubts.answer_form(
             page, [finding for finding in status.findings if finding.doubt and finding.open], "monitoring"
         )
-        shared.remedy_form(page, [finding for finding in status.findings if finding.rule in _REMEDIABLE])
+        shared.remedy_form(page, status.findings)
 
 
 def _report(page: PageContext) -> None:

@@ -1,0 +1,11 @@
+"""The rule that both monitoring and construction must know: monitoring finds it, and its remedy is work on a pile."""
+
+from schemas.results.findings import Rule
+from schemas.wording.text import Text
+
+PILING_DURING_HOLD = Rule(
+    "monitor.piling_during_hold",
+    "5.3.7",
+    Text("Pile built during a hold", "暂停期间成桩"),
+    Text("Fails for each pile started in that time.", "上述期间开工的每根桩记一项不合格。"),
+)
