@@ -1,4 +1,4 @@
-"""Everything that follows from one site's monitoring records: may the next layer go on?"""
+"""Assesses one site's monitoring records: its holds, its findings, and whether the next layer may be placed."""
 
 import datetime as dt
 from collections.abc import Collection, Iterator, Sequence
@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from monitoring import gaps, holds, matsuo, rates, rules
-from monitoring.checks import MonitoringChecks, lacking_at
+from monitoring.checks import MonitoringChecks, types_lacking_at
 from monitoring.conditions import FillingConditions
 from monitoring.doubts import MonitoringDoubts, doubtful_files
 from monitoring.holds import RaisedEvent
@@ -25,12 +25,16 @@ from schemas.results.monitoring import Alarm, Hold, HoldStep, Monitoring, PointS
 from schemas.wording.text import Text
 
 
-def _figure(value: float) -> float | None:
+def _number_or_none(value: float) -> float | None:
     return None if np.isnan(value) else float(value) + 0.0
 
 
 class MonitoringAssessment:
-    """A site as its records stood at `as_of`. With None every record counts, so a misdated alarm cannot hide in the future."""
+    """One site's monitoring, as its records stood at `as_of`.
+
+    With `as_of` None every record counts, so a misdated alarm cannot hide in the future. `alarms` and `steps` are the
+    stored alarms, and the steps that people have taken on holds.
+    """
 
     def __init__(
         self,
@@ -41,38 +45,47 @@ class MonitoringAssessment:
     ) -> None:
         self.records, self.alarms, self.steps, self.as_of = records, alarms, steps, as_of
         self.works = Works(records, as_of)
-        self._order = LayerReadings(records)
+        self._layer_readings = LayerReadings(records)
         self.series: list[PointSeries] = build_series(records, self.works, as_of)
 
     def at(self, as_of: dt.datetime | None) -> "MonitoringAssessment":
-        return self if as_of == self.as_of else MonitoringAssessment(self.records, self.alarms, self.steps, as_of)
+        """The same site as it stood at another moment."""
+        return self if as_of == self.as_of else MonitoringAssessment(self.records, self.alarms, self.steps, as_of=as_of)
 
     @cached_property
     def raised(self) -> list[RaisedEvent]:
-        return holds.raised(self.series, self.alarms, self.as_of)
+        """Every warning and alarm, released or not, oldest first."""
+        return holds.raised_events(self.series, self.alarms, self.as_of)
 
     @cached_property
     def holds(self) -> list[Hold]:
-        return holds.holds(self.raised, self.steps, self.as_of)
+        """Every hold, oldest first."""
+        return holds.group_into_holds(self.raised, self.steps, self.as_of)
 
     @property
     def open_hold(self) -> Hold | None:
+        """The hold that has not been released, if there is one."""
         return next((hold for hold in self.holds if hold.release is None), None)
 
     @property
     def unreleased(self) -> list[RaisedEvent]:
+        """The events of the open hold."""
         events = set(self.open_hold.events) if self.open_hold else set()
         return [each for each in self.raised if each.event in events]
 
-    def _closed(self, finding: Finding, lacking: Collection[str] = ()) -> Finding:
-        """A remedy answers for what was on record when it was made: not for later work, nor a type `lacking` only since."""
+    def _with_closure(self, finding: Finding, lacking: Collection[str] = ()) -> Finding:
+        """The finding, with the remedy or the supervisor's answer that closes it, if there is one.
+
+        A remedy answers for what was on record when it was made: not for later work, nor for a type of point that has
+        been `lacking` only since.
+        """
         recorded = finding.source.change if finding.source and finding.status == "fail" else 0
         for remedy in self.records.remedies:
             if (
                 (remedy.subject, remedy.rule) == (finding.subject, finding.rule)
                 and (self.as_of is None or remedy.date <= self.as_of.date())
                 and (remedy.change > recorded if remedy.covers is None else covers(remedy.covers, finding.breaches))
-                and (not lacking or lacking_at(self.records, remedy).issuperset(lacking))
+                and (not lacking or types_lacking_at(self.records, remedy).issuperset(lacking))
             ):
                 return replace(finding, closed_by=remedy)
         for answer in self.records.answers if finding.doubt else ():
@@ -83,37 +96,44 @@ class MonitoringAssessment:
         return finding
 
     def _coverage(self, checks: MonitoringChecks) -> Iterator[Finding]:
-        """What 5.3.1 to 5.3.4 ask of the monitoring as a whole."""
-        yield from map(self._closed, checks.unread_layers())
+        """The findings under 5.3.1 to 5.3.4, which concern the monitoring as a whole."""
+        yield from map(self._with_closure, checks.unread_layers())
         yield from self._gaps
         yield from checks.plan()
-        yield from (self._closed(finding, checks.lacking()) for finding in checks.instruments())
-        yield from map(self._closed, checks.layout())
+        yield from (self._with_closure(finding, checks.lacking_types()) for finding in checks.instruments())
+        yield from map(self._with_closure, checks.layout())
 
     @cached_property
     def _gaps(self) -> list[Finding]:
         now = self.as_of or dt.datetime.combine(self.records.today, dt.time())
-        return [self._closed(finding) for finding in gaps.findings(self.series, self.works, now)]
+        return [self._with_closure(finding) for finding in gaps.findings(self.series, self.works, now)]
 
     @cached_property
     def doubts(self) -> list[Finding]:
         """The dates, totals and heights that cannot be relied on, with those that a supervisor has answered."""
-        return [self._closed(finding) for finding in MonitoringDoubts(self.records, self.works, self.series).findings()]
+        return [
+            self._with_closure(finding)
+            for finding in MonitoringDoubts(self.records, self.works, self.series).findings()
+        ]
 
     @cached_property
     def breaches(self) -> list[Finding]:
         """Work done during a hold."""
-        checks = MonitoringChecks(self.records, self.works, self.series, dt.datetime.max)
-        return [self._closed(finding) for finding in checks.during(self.holds, self.as_of)]
+        checks = MonitoringChecks(self.records, self.works, self.series, now=dt.datetime.max)
+        return [self._with_closure(finding) for finding in checks.work_during_holds(self.holds, self.as_of)]
 
     @cached_property
     def shortfalls(self) -> list[Finding]:
-        """Where the monitoring as a whole fell short of 5.3.1 to 5.3.4, or is in doubt, with no answer. Retired points count as installed."""
-        checks = MonitoringChecks(self.records, self.works, self.series, dt.datetime.min)
+        """Where the monitoring as a whole fell short of 5.3.1 to 5.3.4, or is in doubt, with no answer. Retired points
+        count as installed.
+        """
+        checks = MonitoringChecks(self.records, self.works, self.series, now=dt.datetime.min)
         return [finding for finding in (*self._coverage(checks), *self.doubts) if finding.open] if self.series else []
 
     def against_acceptance(self) -> list[Text]:
-        """What keeps the site from being accepted."""
+        """The reasons why monitoring keeps the site from being accepted: an open hold, or unremedied work during
+        one.
+        """
         reasons = []
         if hold := self.open_hold:
             text = Text("Monitoring has had the site on hold since {day}.", "监测预警：自 {day} 起暂停施工，尚未解除。")
@@ -125,56 +145,66 @@ class MonitoringAssessment:
             reasons.append(text.format(n=count))
         return reasons
 
-    def _point(self, series: PointSeries, now: dt.datetime) -> PointStatus:
+    def _point_status(self, series: PointSeries, now: dt.datetime) -> PointStatus:
         retired, time = series.retired_by(now), np.array([now], dtype="datetime64[us]")
-        read = len(series.time) > 0
-        raised = np.array([read and series.level[-1] >= rates.WARNING])
-        interval = int(self.works.intervals_d(series.point, time, raised)[0])
+        was_read = len(series.time) > 0
+        raised = np.array([was_read and series.level[-1] >= rates.WARNING])
+        interval_d = int(self.works.intervals_d(series.point, time, raised)[0])
         # A reading dated in the future does not excuse today's.
         tomorrow = days_of(time)[0] + DAY
         past = series.time[series.time < tomorrow]
-        overdue = read and (not len(past) or (now.date() - moment(past[-1]).date()).days > interval)
-        layers = [
-            time for fill in self.works.fills_over(series.point) for time in self._order.counted_from(fill, series)
+        overdue = was_read and (not len(past) or (now.date() - moment(past[-1]).date()).days > interval_d)
+        layer_times = [
+            start
+            for fill in self.works.fills_over(series.point)
+            for start in self._layer_readings.counted_from(fill, series)
         ]
-        unread = not read or (bool(layers) and not read_between(series, max(layers), tomorrow))
-        limit = (
-            series.rate_limit[-1:]
-            if read
-            else rate_limits(series.point, series.unit, self.records.site.monitoring, self.works.piling_at(time))
-        )
+        unread = not was_read or (bool(layer_times) and not read_between(series, max(layer_times), tomorrow))
+        if was_read:
+            rate_limit = series.rate_limit[-1]
+        else:
+            plan, piling = self.records.site.monitoring, self.works.piling_at(time)
+            rate_limit = rate_limits(series.point, series.unit, plan, piling=piling)[0]
         return PointStatus(
-            point=series.name, type=series.type, level=LEVELS[int(series.level[-1])] if read else "no_data", unit=series.unit,
-            time=moment(series.time[-1]) if read else None,
-            total=_figure(series.total[-1]) if read else None, rate=_figure(series.rate[-1]) if read else None,
-            rate_limit=_figure(limit[0]), total_limit=_figure(series.total_limit), interval_d=interval,
-            overdue=overdue and not retired, unread=unread and not retired, retired=retired,
-        )  # fmt: skip
+            point=series.name,
+            type=series.type,
+            level=LEVELS[int(series.level[-1])] if was_read else "no_data",
+            unit=series.unit,
+            time=moment(series.time[-1]) if was_read else None,
+            total=_number_or_none(series.total[-1]) if was_read else None,
+            rate=_number_or_none(series.rate[-1]) if was_read else None,
+            rate_limit=_number_or_none(rate_limit),
+            total_limit=_number_or_none(series.total_limit),
+            interval_d=interval_d,
+            overdue=overdue and not retired,
+            unread=unread and not retired,
+            retired=retired,
+        )
 
-    def _matsuo(self) -> Iterator[Finding]:
+    def _matsuo_findings(self) -> Iterator[Finding]:
         text = Text(
             "The section has reached the failure line of the Matsuo chart. Ask the designer to review its stability.",
             "该断面已达到松尾图的破坏线。请设计单位复核稳定性。",
         )
-        for chainage, all_series in sections(self.series).items():
-            latest = matsuo.path(all_series).tail(1)
+        for chainage, section in sections(self.series).items():
+            latest = matsuo.path(section).tail(1)
             if (latest["settlement_m"].to_numpy() >= matsuo.failure_line(latest["ratio"].to_numpy())).any():
-                yield rules.MATSUO.finding(self.records.site.id, chainage, "advisory", text, None)
+                yield rules.MATSUO.finding(self.records.site.id, chainage, "advisory", note=text, source=None)
 
     def status(self, now: dt.datetime) -> Monitoring:
-        """The site at `as_of` or, without one, `now`."""
+        """The site's points, holds, findings and conditions for filling, at `as_of` or, without one, at `now`."""
         now = self.as_of or now
-        checks = MonitoringChecks(self.records, self.works, self.series, now)
-        points = tuple(self._point(series, now) for series in self.series)
-        findings = (*self.breaches, *self.doubts, *checks.readings(), *self._coverage(checks), *self._matsuo())
+        checks = MonitoringChecks(self.records, self.works, self.series, now=now)
+        points = tuple(self._point_status(series, now) for series in self.series)
+        findings = (*self.breaches, *self.doubts, *checks.readings(), *self._coverage(checks), *self._matsuo_findings())
         conditions = FillingConditions(
             points=[point for point in points if not point.retired],
             series=[series for series in self.series if not series.retired_by(now)],
             works=self.works,
             holds=self.holds,
             findings=findings,
-            files=doubtful_files(self.records),
-            altered=unanswered_damage(self.records.damage, self.records.answers),
+            doubtful_files=doubtful_files(self.records),
+            journal_altered=unanswered_damage(self.records.damage, self.records.answers),
         ).conditions()
         return Monitoring(
             self.records.site.id,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from monitoring.fill import Fill
 from monitoring.layer_readings import LayerReadings, read_between
-from monitoring.layout import inside_the_shoulders, is_whole, sections
+from monitoring.layout import inside_the_shoulders, is_complete_section, sections
 from monitoring.rules import (
     CHECKSUM,
     FILL_DURING_HOLD,
@@ -32,13 +32,27 @@ from schemas.results.monitoring import Hold
 from schemas.settings.project import MonitoringPlan
 from schemas.wording.text import Text, figure, listing
 
+_DEPTH_TOLERANCE_M = 0.25
+"""A survey that ends within this distance of an earlier depth still reaches it. Pilebook's own choice."""
+
 
 def needed_types(plan: MonitoringPlan, piling: bool) -> list[str]:
-    needed = ["settlement", "toe"] + ["inclinometer"] * (piling or plan.important)
-    return needed + ["layered", "pore_pressure"] * plan.important + ["structure"] * plan.near_structures
+    """The types of point that 5.3.2 asks of a site. `piling` says whether piles are being built.
+
+    >>> needed_types(MonitoringPlan(), piling=True)
+    ['settlement', 'toe', 'inclinometer']
+    """
+    needed = ["settlement", "toe"]
+    if piling or plan.important:
+        needed.append("inclinometer")
+    if plan.important:
+        needed += ["layered", "pore_pressure"]
+    if plan.near_structures:
+        needed.append("structure")
+    return needed
 
 
-def lacking_at(records: SiteRecords, remedy: Remedy) -> set[str]:
+def types_lacking_at(records: SiteRecords, remedy: Remedy) -> set[str]:
     """The types of point that the site could have lacked when a remedy was made, and so all that it answers for."""
     site = records.settings_at(remedy.change)
     ledger = records.ledgers[POINTS.name]
@@ -74,20 +88,20 @@ def _on_its_first_day(hold: Hold, time: dt.datetime) -> bool:
     return hold.start.date() == time.date() and dt.time() in (hold.start.time(), time.time()) and not released
 
 
-def _height(fill: Fill, place: int) -> Text:
+def _height_text(fill: Fill, place: int) -> Text:
     if not fill.known[place]:
         return Text("an unknown height", "高度未知")
     return Text("{height} m", "填高 {height} m").format(height=figure(fill.height[place]))
 
 
 class MonitoringChecks:
-    """Applies the rules to one site."""
+    """Applies the rules of `monitoring.rules` to one site. A point is in use unless it was retired by `now`."""
 
     def __init__(self, records: SiteRecords, works: Works, all_series: Sequence[PointSeries], now: dt.datetime) -> None:
-        self._records, self._works, self._tracks, self._now = records, works, all_series, now
+        self._records, self._works, self._all_series, self._now = records, works, all_series, now
         self._in_use = [series for series in all_series if not series.retired_by(now)]
 
-    def _found(
+    def _finding(
         self, rule: Rule, status: Status, note: Text, subject: str = "", source: Source | None = None, *breaches: Breach
     ) -> Finding:
         return rule.finding(self._records.site.id, subject or self._records.site.id, status, note, source, *breaches)
@@ -96,27 +110,33 @@ class MonitoringChecks:
         return self._records.ledgers[kind].sources([row])[0]
 
     def _layers_during(self, fill: Fill, holds: Sequence[Hold]) -> Iterator[Finding]:
-        placed = Text(
+        during_hold = Text(
             "A layer was placed, to {height}, while the site was on hold.", "暂停施工期间填筑了一层（{height}）。"
         )
-        undated = Text(
+        order_unknown = Text(
             "A layer was placed, to {height}, on the day that a hold began, and the layer or the reading has no hour. Find out which came first.",
             "预警当天填筑了一层（{height}），但填筑或观测未注明时刻。请核实填筑是否在预警之前。",
         )
+        status: Status
         for place in fill.layers if holds else ():
             time = fill.time[[place]]
-            own = [h for h in holds if not _after_its_layer(h, fill, place) and not _after_its_release(h, fill, place)]
-            unordered = [hold for hold in own if _on_its_first_day(hold, moment(time[0]))]
-            inside = _in_a_hold(time, [hold for hold in own if hold not in unordered])[0]
-            if inside or unordered:
-                note = (placed if inside else undated).format(height=_height(fill, place))
-                source, breach = self._source("fill", fill.row[place]), Breach("height", float(fill.height[place]))
-                breach = breach if inside else breach._replace(key="height, with no hour")
-                yield self._found(
-                    FILL_DURING_HOLD, "fail" if inside else "missing", note, fill.name(place), source, breach
-                )
+            relevant = [
+                hold
+                for hold in holds
+                if not _after_its_layer(hold, fill, place) and not _after_its_release(hold, fill, place)
+            ]
+            unordered = [hold for hold in relevant if _on_its_first_day(hold, moment(time[0]))]
+            if _in_a_hold(time, [hold for hold in relevant if hold not in unordered])[0]:
+                status, text, breach_key = "fail", during_hold, "height"
+            elif unordered:
+                status, text, breach_key = "missing", order_unknown, "height, with no hour"
+            else:
+                continue
+            note = text.format(height=_height_text(fill, place))
+            source, breach = self._source("fill", fill.row[place]), Breach(breach_key, float(fill.height[place]))
+            yield self._finding(FILL_DURING_HOLD, status, note, fill.name(place), source, breach)
 
-    def during(self, holds: Sequence[Hold], as_of: dt.datetime | None) -> Iterator[Finding]:
+    def work_during_holds(self, holds: Sequence[Hold], as_of: dt.datetime | None) -> Iterator[Finding]:
         """The layers placed and the piles built while the site was on hold (5.3.7)."""
         for fill in self._works.fills.values():
             yield from self._layers_during(fill, holds)
@@ -126,11 +146,11 @@ class MonitoringChecks:
             ("rig_log", "start", log["start"].fillna(log["end"])),
             ("rig_trace", "time", traced["time"]),
         ):
-            held = _in_a_hold(times.to_numpy(), holds) & (times <= (as_of or dt.datetime.max)).to_numpy()
-            ledger, rows = self._records.ledgers[kind], times.index[held]
-            built = zip(ledger.current["pile"].iloc[rows], times[rows], ledger.sources(rows, column), strict=True)
-            for pile, time, source in built:
-                yield self._found(PILING_DURING_HOLD, "fail", text, pile, source, Breach(str(time)))
+            during_hold = _in_a_hold(times.to_numpy(), holds) & (times <= (as_of or dt.datetime.max)).to_numpy()
+            ledger, rows = self._records.ledgers[kind], times.index[during_hold]
+            piles = zip(ledger.current["pile"].iloc[rows], times[rows], ledger.sources(rows, column), strict=True)
+            for pile, time, source in piles:
+                yield self._finding(PILING_DURING_HOLD, "fail", text, pile, source, Breach(str(time)))
 
     def unread_layers(self) -> Iterator[Finding]:
         """The layers that were covered before every plate and toe stake then in use had been read (5.3.4)."""
@@ -140,96 +160,121 @@ class MonitoringChecks:
         )
         order = LayerReadings(self._records)
         for fill in self._works.fills.values():
-            all_series = [
-                t
-                for t in self._tracks
-                if t.type in ("settlement", "toe") and any(f is fill for f in self._works.fills_over(t.point))
+            under_fill = [
+                series
+                for series in self._all_series
+                if series.type in ("settlement", "toe") and any(f is fill for f in self._works.fills_over(series.point))
             ]
-            spans = {series.name: order.spans(fill, series) for series in all_series}
+            spans = {series.name: order.spans(fill, series) for series in under_fill}
             for number, place in enumerate(fill.layers[:-1]):
-                covered = fill.time[fill.layers[number + 1]]
+                covered_at = fill.time[fill.layers[number + 1]]
                 in_use = [
-                    t for t in all_series if len(t.time) and t.time[0] <= covered and not t.retired_by(moment(covered))
+                    series
+                    for series in under_fill
+                    if len(series.time) and series.time[0] <= covered_at and not series.retired_by(moment(covered_at))
                 ]
-                silent = [t.name for t in in_use if not read_between(t, *spans[t.name][number])]
-                if silent or not in_use:
-                    names = listing(silent, 8) if silent else Text("any point", "全部测点")
-                    note = text.format(height=_height(fill, place), names=names)
-                    yield self._found(
-                        LAYER_UNREAD, "missing", note, fill.name(place), self._source("fill", fill.row[place])
+                unread = [series.name for series in in_use if not read_between(series, *spans[series.name][number])]
+                if unread or not in_use:
+                    names = listing(unread, 8) if unread else Text("any point", "全部测点")
+                    note = text.format(height=_height_text(fill, place), names=names)
+                    yield self._finding(
+                        LAYER_UNREAD,
+                        "missing",
+                        note,
+                        subject=fill.name(place),
+                        source=self._source("fill", fill.row[place]),
                     )
 
     def plan(self) -> Iterator[Finding]:
+        """A finding if no approved monitoring plan is on record, or it was approved after work began (5.3.1)."""
         plan = self._records.site.monitoring
         began = pd.concat([self._records["rig_log"]["start"], self._records["fill"]["time"]]).min()
         if not (plan.approved_by and plan.approved_on):
-            yield self._found(PLAN, "missing", Text(
+            text = Text(
                 "No approved monitoring plan is on record. Confirm the limits against it, and enter who approved it and when in the settings.",
-                "尚未登记经审查的监测方案。请按方案核对控制值，并在设置中填写审查人和日期。"))  # fmt: skip
+                "尚未登记经审查的监测方案。请按方案核对控制值，并在设置中填写审查人和日期。",
+            )
+            yield self._finding(PLAN, "missing", text)
         elif pd.notna(began) and began.date() < plan.approved_on:
             text = Text(
                 "The plan was approved on {day}, after work began on {began}.",
                 "监测方案于 {day} 审查，晚于开工日期 {began}。",
             )
-            yield self._found(PLAN, "advisory", text.format(day=plan.approved_on, began=began.date()))
+            yield self._finding(PLAN, "advisory", text.format(day=plan.approved_on, began=began.date()))
 
-    def lacking(self) -> list[str]:
+    def lacking_types(self) -> list[str]:
         """The types of point that are needed now and are not in use."""
         piling = bool(self._works.piling_at(np.array([self._now], dtype="datetime64[us]"))[0])
         in_use = {series.type for series in self._in_use}
         return [name for name in needed_types(self._records.site.monitoring, piling) if name not in in_use]
 
     def instruments(self) -> Iterator[Finding]:
-        if lacking := self.lacking():
+        """A finding if a type of point that 5.3.2 asks for is not in use."""
+        if lacking := self.lacking_types():
             text = Text("The site has no point in use of type: {types}.", "工点缺少以下测点：{types}。")
-            yield self._found(INSTRUMENTS, "missing", text.format(types=listing(map(type_label, lacking))))
+            yield self._finding(INSTRUMENTS, "missing", text.format(types=listing(map(type_label, lacking))))
 
     def layout(self) -> Iterator[Finding]:
-        """What the points lack of one whole cross-section (5.3.3)."""
-        inside = Text(
+        """A finding if no cross-section is complete (5.3.3), and one for each toe stake inside the shoulders."""
+        stake_inside = Text(
             "The toe stake lies inside the shoulders. Check its offset.", "该坡脚位移测点位于路肩以内。请核对偏距。"
         )
-        lacking = Text(
+        none_complete = Text(
             "No section has settlement plates on the centreline, both shoulders and both toes, and toe stakes on both sides.",
             "没有任何断面同时具备中线、两侧路肩、两侧坡脚的沉降板和两侧的坡脚位移测点。",
         )
-        whole = False
-        for all_series in sections(self._in_use).values():
-            plates = [series.point["offset_m"] for series in all_series if series.type == "settlement"]
-            stakes = {series.name: series.point["offset_m"] for series in all_series if series.type == "toe"}
-            whole |= is_whole(plates, list(stakes.values()))
+        any_complete = False
+        for section in sections(self._in_use).values():
+            plates = [series.point["offset_m"] for series in section if series.type == "settlement"]
+            stakes = {series.name: series.point["offset_m"] for series in section if series.type == "toe"}
+            any_complete |= is_complete_section(plates, list(stakes.values()))
             for name in (name for name, offset in stakes.items() if inside_the_shoulders(offset, plates)):
-                yield self._found(LAYOUT, "advisory", inside, name)
-        if self._tracks and not whole:
-            yield self._found(LAYOUT, "missing", lacking)
+                yield self._finding(LAYOUT, "advisory", stake_inside, subject=name)
+        if self._all_series and not any_complete:
+            yield self._finding(LAYOUT, "missing", none_complete)
 
     def readings(self) -> Iterator[Finding]:
+        """Findings for points in use that have no type, readings that cannot be rated, or faces that disagree."""
         for series in self._in_use:
             values = series.values
             if series.type is None:
-                text = Text("The point has no type, so no limit applies. Check its name, or add it to the points.",
-                            "该测点未登记类型，没有适用的控制值。请核对编号，或补入测点表。")  # fmt: skip
-                yield self._found(UNKNOWN_POINT, "missing", text, series.name)
+                text = Text(
+                    "The point has no type, so no limit applies. Check its name, or add it to the points.",
+                    "该测点未登记类型，没有适用的控制值。请核对编号，或补入测点表。",
+                )
+                yield self._finding(UNKNOWN_POINT, "missing", text, subject=series.name)
             if values.uncalibrated:
                 text = Text(
                     "Readings that cannot be turned into {unit}: {n}. Give the point's calibration, both faces, or the right column.",
                     "有 {n} 条读数无法换算为 {unit}。请补充标定参数或正反测读数，或核对所填的列。",
                 ).format(unit=series.unit, n=len(set(values.uncalibrated)))
-                yield self._found(
-                    UNUSABLE, "missing", text, series.name, self._source("readings", values.uncalibrated[-1])
+                yield self._finding(
+                    UNUSABLE,
+                    "missing",
+                    text,
+                    subject=series.name,
+                    source=self._source("readings", values.uncalibrated[-1]),
                 )
             if lost := _lost_depths(series):
-                text = Text("The latest survey lacks the depths {depths} m. Read them; if the tube is blocked, retire the point.",
-                            "最近一次观测缺少深度 {depths} m 的读数。请补测；若测管已损坏，请停用该测点。")  # fmt: skip
-                yield self._found(UNUSABLE, "missing", text.format(depths=listing(map(figure, lost), 5)), series.name)
+                text = Text(
+                    "The latest survey lacks the depths {depths} m. Read them; if the tube is blocked, retire the point.",
+                    "最近一次观测缺少深度 {depths} m 的读数。请补测；若测管已损坏，请停用该测点。",
+                )
+                yield self._finding(
+                    UNUSABLE, "missing", text.format(depths=listing(map(figure, lost), 5)), subject=series.name
+                )
             if values.bad_checksums:
                 text = Text(
                     "Readings whose two faces disagree: {n}. Read those depths again.",
                     "有 {n} 条读数的正反测不一致。请复测相应深度。",
                 )
                 source = self._source("readings", values.bad_checksums[-1])
-                yield self._found(
-                    CHECKSUM, "advisory", text.format(n=len(set(values.bad_checksums))), series.name, source
+                yield self._finding(
+                    CHECKSUM,
+                    "advisory",
+                    text.format(n=len(set(values.bad_checksums))),
+                    subject=series.name,
+                    source=source,
                 )
 
 
@@ -241,5 +286,5 @@ def _lost_depths(series: PointSeries) -> list[float]:
     day = values.time.astype("datetime64[D]")
     days = np.unique(day)[-2:]
     lost = np.setdiff1d(values.depth[day == days[0]], values.depth[day == days[-1]])
-    deeper = values.depth[values.depth > np.nanmax([0, *values.depth[day == days[-1]]]) + 0.25]
+    deeper = values.depth[values.depth > np.nanmax([0, *values.depth[day == days[-1]]]) + _DEPTH_TOLERANCE_M]
     return list(np.union1d(lost[~np.isnan(lost)], deeper).tolist())

@@ -14,7 +14,7 @@ from schemas.results.findings import Finding, Rule, quantity, subject_text
 from schemas.results.monitoring import Condition, Hold, PointStatus
 from schemas.wording.text import Text, figure, listing
 
-_MOST_NAMED = 8
+_MOST_NAMES = 8
 _NEVER_READ = Text("Never read: {names}.", "从未观测：{names}。")
 _OVERDUE = Text("Overdue: {names}.", "逾期未测：{names}。")
 _UNREAD = Text("Not read since the last layer: {names}.", "上一层填筑后尚未观测：{names}。")
@@ -38,15 +38,17 @@ _FILES = Text(
 _LACKING = Text("There is no point of type: {types}.", "缺少测点：{types}。")
 
 
-def _naming(text: Text, names: Iterable[str | Text], **more: object) -> list[Text]:
+def _naming(text: Text, names: Iterable[str | Text], **fields: object) -> list[Text]:
     """The sentence with these names in it; nothing if there are none."""
-    named = list(names)
-    return [text.format(names=listing(named, _MOST_NAMED), **more)] if named else []
+    listed = list(names)
+    return [text.format(names=listing(listed, _MOST_NAMES), **fields)] if listed else []
 
 
-def _condition(name: str, clause: str, title: Text, *, against: Sequence[Text], shown: Iterable[Text]) -> Condition:
-    """Met if nothing stands `against` it and something is `shown`. `shown` is read only then."""
-    evidence = tuple(against or shown)
+def _condition(name: str, clause: str, title: Text, *, against: Sequence[Text], in_favour: Iterable[Text]) -> Condition:
+    """A condition that is met if nothing stands `against` it and there is evidence `in_favour`, which is read only
+    then.
+    """
+    evidence = tuple(against or in_favour)
     return Condition(name, clause, title, met=bool(evidence) and not against, evidence=evidence)
 
 
@@ -55,7 +57,7 @@ def _with_figures(point: PointStatus) -> Text:
     pairs = ((point.rate, point.rate_limit, f"{point.unit}/d"), (point.total, point.total_limit, point.unit))
     figures = (
         Text("{value} against {limit}", "{value}，控制值 {limit}").format(
-            value=quantity(value, unit, limit, 1), limit=quantity(limit, unit)
+            value=quantity(value, unit, limit, places=1), limit=quantity(limit, unit)
         )
         for value, limit, unit in pairs
         if value is not None and limit is not None
@@ -64,7 +66,9 @@ def _with_figures(point: PointStatus) -> Text:
 
 
 def is_averaged(series: PointSeries, works: Works) -> bool:
-    """Whether the latest rate is a mean over more days than 5.3.4 allows during filling, with a layer placed among them."""
+    """Whether the latest rate is a mean over more days than 5.3.4 allows during filling, with a layer placed among
+    them.
+    """
     if series.rate_from is None:
         return False
     start, end = days_of(np.array([series.rate_from, series.time[-1]]))
@@ -74,45 +78,55 @@ def is_averaged(series: PointSeries, works: Works) -> bool:
 
 @dataclass(frozen=True)
 class FillingConditions:
-    """What the answer rests on. `points` and `tracks` are those in use, `files` those in doubt, and `altered` says that the journal is damaged."""
+    """The conditions for placing one site's next layer, and the facts that they are judged on.
+
+    `points` and `series` are those in use. `doubtful_files` are the files whose doubts are unanswered, and
+    `journal_altered` says that the journal has damage that nobody has answered for.
+    """
 
     points: Sequence[PointStatus]
     series: Sequence[PointSeries]
     works: Works
     holds: Sequence[Hold]
     findings: Sequence[Finding]
-    files: Sequence[str]
-    altered: bool
+    doubtful_files: Sequence[str]
+    journal_altered: bool
 
-    def _open(self, *wanted: Rule) -> list[Finding]:
+    def _open_findings(self, *wanted: Rule) -> list[Finding]:
         return [finding for finding in self.findings if finding.open and finding.rule in {rule.id for rule in wanted}]
 
-    def _lacking(self) -> list[Text]:
+    def _lacking_types(self) -> list[Text]:
         types = [name for name in ("settlement", "toe") if name not in {point.type for point in self.points}]
         return [_LACKING.format(types=listing(map(rules.type_label, types)))] if types else []
 
-    def _unobserved(self) -> list[Text]:
-        """Why nothing can be shown of some of the points."""
+    def _never_read(self) -> list[Text]:
+        """The points that have no reading or, with no point in use, the types that are lacking."""
         return (
-            _naming(_NEVER_READ, (p.point for p in self.points if p.time is None)) if self.points else self._lacking()
+            _naming(_NEVER_READ, (p.point for p in self.points if p.time is None))
+            if self.points
+            else self._lacking_types()
         )
 
     def _without_rate(self) -> list[Text]:
-        unusable = {finding.subject for finding in self._open(rules.UNKNOWN_POINT, rules.UNUSABLE)}
+        """Why some points have no rate that can be relied on."""
+        unusable = {finding.subject for finding in self._open_findings(rules.UNKNOWN_POINT, rules.UNUSABLE)}
         limited = [series for series in self.series if len(series.time) and not np.isnan(series.rate_limit[-1])]
         return [
-            *self._unobserved(),
+            *self._never_read(),
             *_naming(_UNRATED, (point.point for point in self.points if point.point in unusable)),
             *_naming(_NO_RATE, (series.name for series in limited if series.rate_from is None)),
-            *_naming(_AVERAGED, (t.name for t in limited if is_averaged(t, self.works)), days=USUAL_INTERVAL_D),
+            *_naming(
+                _AVERAGED, (series.name for series in limited if is_averaged(series, self.works)), days=USUAL_INTERVAL_D
+            ),
         ]
 
     def no_hold(self) -> Condition:
-        held = Text(
+        """Met when every hold has been released (5.3.7)."""
+        on_hold = Text(
             "The site is on hold since {start}, raised by {names}.", "{names} 触发预警，自 {start} 起暂停施工。"
         )
         released = Text("The last hold was released at {time}.", "最近一次暂停已于 {time} 解除。")
-        times = [hold.release.at for hold in self.holds if hold.release]
+        release_times = [hold.release.at for hold in self.holds if hold.release]
         return _condition(
             "no_hold",
             "5.3.7",
@@ -121,27 +135,29 @@ class FillingConditions:
                 text
                 for hold in self.holds
                 if hold.release is None
-                for text in _naming(held, dict.fromkeys(e.point for e in hold.events), start=written(hold.start))
+                for text in _naming(on_hold, dict.fromkeys(e.point for e in hold.events), start=written(hold.start))
             ],
-            shown=[
-                released.format(time=written(max(times)))
-                if times
+            in_favour=[
+                released.format(time=written(max(release_times)))
+                if release_times
                 else Text("No reading has raised one.", "未发生过预警。")
             ],
         )
 
     def points_in_use(self) -> Condition:
+        """Met when at least one settlement plate and one toe stake are in use (5.3.2)."""
         types = [point.type for point in self.points]
         text = Text("Settlement plates: {plates}. Toe stakes: {toes}.", "沉降板 {plates} 个，坡脚位移测点 {toes} 个。")
         return _condition(
             "points",
             "5.3.2",
             Text("Settlement and toe points are in use", "沉降和坡脚位移测点齐全"),
-            against=self._lacking(),
-            shown=[text.format(plates=types.count("settlement"), toes=types.count("toe"))],
+            against=self._lacking_types(),
+            in_favour=[text.format(plates=types.count("settlement"), toes=types.count("toe"))],
         )
 
     def read_in_time(self) -> Condition:
+        """Met when every point has been read within its interval (5.3.4)."""
         text = Text(
             "The oldest is {point}'s, of {time}; its interval is {days} d.",
             "各测点最近一次观测中最早的是 {point}（{time}），规定间隔 {days} 天。",
@@ -151,17 +167,18 @@ class FillingConditions:
             "read_in_time",
             "5.3.4",
             Text("Every point's last reading is recent enough", "各测点均按期观测"),
-            against=[*self._unobserved(), *_naming(_OVERDUE, (p.point for p in self.points if p.overdue))],
-            shown=(text.format(point=point, time=written(time), days=days) for time, point, days in oldest),
+            against=[*self._never_read(), *_naming(_OVERDUE, (p.point for p in self.points if p.overdue))],
+            in_favour=(text.format(point=point, time=written(time), days=days) for time, point, days in oldest),
         )
 
     def read_since_layer(self) -> Condition:
-        placed = [fill.time[fill.layers[-1]] for fill in self.works.fills.values() if len(fill.layers)]
-        last = written(max(placed)) if placed else ""
+        """Met when every point has been read since the last layer over it: 5.3.4(2)."""
+        layer_times = [fill.time[fill.layers[-1]] for fill in self.works.fills.values() if len(fill.layers)]
+        last_layer = written(max(layer_times)) if layer_times else ""
         unread = _naming(_UNREAD, (p.point for p in self.points if p.unread and p.time))
-        if unread and pd.Timestamp(last) == pd.Timestamp(last).normalize():
-            unread[0] += _NO_HOUR.format(day=last)
-        read = Text(
+        if unread and pd.Timestamp(last_layer) == pd.Timestamp(last_layer).normalize():
+            unread[0] += _NO_HOUR.format(day=last_layer)
+        all_read = Text(
             "The last layer went on at {time}, and each point over it has been read since.",
             "上一层于 {time} 填筑，此后相关测点均已观测。",
         )
@@ -169,11 +186,14 @@ class FillingConditions:
             "read_since_layer",
             "5.3.4(2)",
             Text("Every point has been read since the last layer", "上一层填筑后已观测"),
-            against=[*self._unobserved(), *unread],
-            shown=[read.format(time=last) if placed else Text("No layer is on record.", "尚无填筑记录。")],
+            against=[*self._never_read(), *unread],
+            in_favour=[
+                all_read.format(time=last_layer) if layer_times else Text("No layer is on record.", "尚无填筑记录。")
+            ],
         )
 
     def rates_below_warning(self) -> Condition:
+        """Met when every point with a limit has a rate, and no point is at warning or worse (5.3.5)."""
         text = Text(
             "{type}: at most {rate} ({point}), against a limit of {limit}.",
             "{type}：最大 {rate}（{point}），控制值 {limit}。",
@@ -181,16 +201,19 @@ class FillingConditions:
         rated = [(abs(p.rate) / p.rate_limit, p) for p in self.points if p.rate is not None and p.rate_limit]
         fastest = {point.type: point for _, point in sorted(rated, key=lambda pair: pair[0])}
         raised = (_with_figures(point) for point in self.points if point.level in ("warning", "alarm"))
+        against = [*_naming(_RAISED, raised), *self._without_rate()]
+        if not against and not fastest:
+            against = self._lacking_types()
         return _condition(
             "rates",
             "5.3.5",
             Text("Every point has a rate, and is below its warning value", "各测点已测得速率，且低于预警值"),
-            against=[*_naming(_RAISED, raised), *self._without_rate()] or ([] if fastest else self._lacking()),
-            shown=(
+            against=against,
+            in_favour=(
                 text.format(
                     type=rules.type_label(name),
                     point=point.point,
-                    rate=quantity(point.rate, f"{point.unit}/d", point.rate_limit, 1),
+                    rate=quantity(point.rate, f"{point.unit}/d", point.rate_limit, places=1),
                     limit=quantity(point.rate_limit, f"{point.unit}/d"),
                 )
                 for name in dict.fromkeys(point.type for point in self.points)
@@ -198,64 +221,73 @@ class FillingConditions:
             ),
         )
 
-    def height_holds(self) -> Condition:
+    def heights_agree(self) -> Condition:
+        """Met when no doubt about a fill height is open."""
         height = self.works.height_m
         if height is not None:
-            shown = Text("The fill stands at {height} m.", "当前填筑高度 {height} m。").format(height=figure(height))
+            evidence = Text("The fill stands at {height} m.", "当前填筑高度 {height} m。").format(height=figure(height))
         elif self.works.fills:
-            shown = Text(
+            evidence = Text(
                 "A row gives no height, so the present height is not known.", "有的记录未填高度，当前填筑高度未知。"
             )
         else:
-            shown = Text("No layer is on record.", "尚无填筑记录。")
+            evidence = Text("No layer is on record.", "尚无填筑记录。")
         return _condition(
             "fill_heights",
             "5.3.4(2)",
             Text("The fill records agree with each other", "填筑记录前后一致"),
-            against=self._asked(self._open(rules.FILL_HEIGHT)),
-            shown=[shown],
+            against=self._doubt_messages(self._open_findings(rules.FILL_HEIGHT)),
+            in_favour=[evidence],
         )
 
-    def records_hold(self) -> Condition:
-        """A total that is in doubt bears on the answer only where the total has a limit."""
+    def records_not_in_doubt(self) -> Condition:
+        """Met when no doubt about a date, a total or a file is open, and the journal has no unanswered damage.
+
+        A total that is in doubt bears on the answer only where the total has a limit.
+        """
         limited = {point.point for point in self.points if point.total_limit is not None}
-        doubts = [*self._open(rules.MISDATED), *(f for f in self._open(rules.UNTIED) if f.subject in limited)]
+        doubts = [
+            *self._open_findings(rules.MISDATED),
+            *(f for f in self._open_findings(rules.UNTIED) if f.subject in limited),
+        ]
         altered = Text(
             "The record was altered outside Pilebook, and no supervisor has dealt with that yet.",
             "记录在 Pilebook 之外被改动，监理尚未核实。",
         )
         checked = Text("Readings whose dates were checked: {n}.", "已核对 {n} 次观测的日期。")
         count = sum(len(series.time) for series in self.series)
+        against = [altered] if self.journal_altered else []
+        against += self._doubt_messages(doubts) + _naming(_FILES, self.doubtful_files)
+        if not count:
+            against += self._never_read()
         return _condition(
             "records",
             "5.3.6",
             Text("No record is in doubt", "观测记录没有待核实的疑问"),
-            against=[
-                *[altered] * self.altered,
-                *self._asked(doubts),
-                *_naming(_FILES, self.files),
-                *([] if count else self._unobserved()),
-            ],
-            shown=[checked.format(n=count)],
+            against=against,
+            in_favour=[checked.format(n=count)],
         )
 
     @staticmethod
-    def _asked(doubts: Sequence[Finding]) -> list[Text]:
+    def _doubt_messages(doubts: Sequence[Finding]) -> list[Text]:
         """Each doubt's message, once, after the subjects that share it."""
         subjects: dict[Text, list[str]] = {}
         for doubt in doubts:
             subjects.setdefault(doubt.message, []).append(subject_text(doubt.subject))
         text = Text("{names}: {message}", "{names}：{message}")
-        said = (text.format(names=listing(names, _MOST_NAMED), message=message) for message, names in subjects.items())
-        return list(said)[:_MOST_NAMED]
+        messages = (
+            text.format(names=listing(names, _MOST_NAMES), message=message) for message, names in subjects.items()
+        )
+        return list(messages)[:_MOST_NAMES]
 
     def conditions(self) -> tuple[Condition, ...]:
+        """All the conditions, in the order in which they are shown."""
         return (
             self.no_hold(),
             self.points_in_use(),
             self.read_in_time(),
             self.read_since_layer(),
             self.rates_below_warning(),
-            self.height_holds(),
-            self.records_hold(),
+            self.heights_agree(),
+            self.records_not_in_doubt(),
         )

@@ -1,4 +1,8 @@
-"""Settlement curves fitted to readings under a constant load. Time is in days from the first of them."""
+"""Settlement curves fitted to readings under a constant load.
+
+`day` is the time of each reading in days from the first, and `value` its settlement in mm. The thresholds and weights
+are Pilebook's own choice.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,20 +17,31 @@ Shape = Callable[[Numbers], Numbers]
 
 _MOST_POINTS = 200
 _ASAOKA_STEPS = 12
-_STRAY, _LEAST_STRAY_MM = 5, 5
+_OUTLIER_DEVIATIONS, _LEAST_OUTLIER_MM = 5, 5
+"""An outlier lies further from the curve than this many times the others' scatter, and than this many mm."""
 
 
 def hyperbola(time: Numbers) -> Numbers:
+    """The shape t / (1 + t), which is half-way at t = 1.
+
+    >>> hyperbola(np.array([0.0, 1, 3])).tolist()
+    [0.0, 0.5, 0.75]
+    """
     return np.asarray(1 - 1 / (1 + time))
 
 
 def exponential(time: Numbers) -> Numbers:
+    """The shape 1 − exp(−t), which consolidation theory gives.
+
+    >>> exponential(np.array([0.0, 1])).round(3).tolist()
+    [0.0, 0.632]
+    """
     return np.asarray(-np.expm1(-time))
 
 
 @dataclass(frozen=True)
 class Curve:
-    """start + rise × shape(day / scale)."""
+    """Settlement against time: start + rise × shape(day / scale). `start` and `rise` are in mm, and `scale` in days."""
 
     shape: Shape
     start: float
@@ -37,7 +52,7 @@ class Curve:
         return self.start + self.rise * self.shape(np.asarray(day, dtype=np.float64) / self.scale)
 
 
-def evened(day: Numbers, value: Numbers) -> tuple[Numbers, Numbers]:
+def averaged(day: Numbers, value: Numbers) -> tuple[Numbers, Numbers]:
     """A logger's readings averaged over equal stretches, so that their number adds no false certainty."""
     if len(day) <= _MOST_POINTS:
         return day, value
@@ -56,7 +71,7 @@ def _least_squares(
     return value @ weight - rise * (basis @ weight), rise, (about_mean - rise[:, None] * centred) ** 2 @ weight
 
 
-def strays(day: Numbers, value: Numbers) -> list[int]:
+def outliers(day: Numbers, value: Numbers) -> list[int]:
     """Readings that lie far from the curve through all the others, as a misread staff does.
 
     At most one in ten is picked, and never the latest: a jump there may be the ground itself.
@@ -64,17 +79,22 @@ def strays(day: Numbers, value: Numbers) -> list[int]:
     scales, weight = day[-1] * np.geomspace(0.03, 20, 60), np.ones(len(day))
 
     def residuals(weight: Numbers) -> Numbers:
-        fits = [(shape, *_least_squares(shape, scales, day, value, weight)) for shape in (hyperbola, exponential)]
+        fits = [
+            (shape, *_least_squares(shape, scales, day=day, value=value, weight=weight))
+            for shape in (hyperbola, exponential)
+        ]
         shape, start, rise, misfit = min(fits, key=lambda fit: fit[3].min())
         best = int(misfit.argmin())
-        return np.abs(value - Curve(shape, start[best], rise[best], scales[best])(day))
+        return np.abs(value - Curve(shape, start[best], rise[best], scale=scales[best])(day))
 
     for _ in range(min((len(day) + 2) // 10, 10)):
         # The first reading pulls the curve towards itself, so it is always a suspect.
         for suspect in (int((residuals(weight) * weight)[:-1].argmax()), int(weight.argmax())):
             others = np.where(np.arange(len(day)) == suspect, 0, weight)
-            left = residuals(others)
-            if left[suspect] > max(_STRAY * np.sqrt(np.average(left**2, weights=others)), _LEAST_STRAY_MM):
+            distances = residuals(others)
+            if distances[suspect] > max(
+                _OUTLIER_DEVIATIONS * np.sqrt(np.average(distances**2, weights=others)), _LEAST_OUTLIER_MM
+            ):
                 weight = others
                 break
     return list(np.flatnonzero(weight == 0).tolist())
@@ -85,29 +105,52 @@ def ends_with_a_jump(day: Numbers, value: Numbers) -> bool:
     curve = hyperbolic(day[:-1], value[:-1])
     if curve is None:
         return False
-    left = value - curve(day)
-    return bool(abs(left[-1] - left[-2]) > max(_STRAY * np.sqrt(np.mean(left[:-1] ** 2)), 2 * _LEAST_STRAY_MM))
-
-
-def hyperbolic(day: Numbers, value: Numbers) -> Curve | None:
-    """Least squares on the curve itself, with its start free. The straight-line form would lean on one noisy reading."""
-    scales = day[-1] * np.geomspace(0.01, 20, 2000)
-    start, rise, misfit = _least_squares(hyperbola, scales, day, value, np.ones(len(day)))
-    best = int(np.argmin(misfit))
-    return (
-        Curve(hyperbola, start[best], rise[best], scales[best]) if rise[best] > 0 and best < len(scales) - 1 else None
+    residuals = value - curve(day)
+    return bool(
+        abs(residuals[-1] - residuals[-2])
+        > max(_OUTLIER_DEVIATIONS * np.sqrt(np.mean(residuals[:-1] ** 2)), 2 * _LEAST_OUTLIER_MM)
     )
 
 
-def _through(final: float, last_day: float, last: float, scale: float) -> Curve:
+def hyperbolic(day: Numbers, value: Numbers) -> Curve | None:
+    """The hyperbola that fits best; None if the readings do not rise and level off.
+
+    It is fitted by least squares on the curve itself, with its start free. The usual straight-line form would lean on
+    one noisy reading.
+
+    >>> curve = hyperbolic(np.array([0.0, 10, 30, 90]), np.array([0.0, 50, 75, 90]))
+    >>> round(float(curve(np.inf)))
+    100
+    """
+    scales = day[-1] * np.geomspace(0.01, 20, 2000)
+    start, rise, misfit = _least_squares(hyperbola, scales, day=day, value=value, weight=np.ones(len(day)))
+    best = int(np.argmin(misfit))
+    return (
+        Curve(hyperbola, start[best], rise[best], scale=scales[best])
+        if rise[best] > 0 and best < len(scales) - 1
+        else None
+    )
+
+
+def _exponential_through(final: float, last_day: float, last: float, scale: float) -> Curve:
+    """The exponential with this time scale that passes through the last value and ends at `final`."""
     rise = (final - last) * float(np.exp(min(last_day / scale, 50)))
     return (
-        Curve(exponential, final - rise, rise, scale) if last_day / scale < 20 else Curve(exponential, final, 0, scale)
+        Curve(exponential, final - rise, rise, scale=scale)
+        if last_day / scale < 20
+        else Curve(exponential, final, 0, scale=scale)
     )
 
 
 def asaoka(day: Numbers, value: Numbers) -> Curve | None:
-    """S(i) = β0 + β1 S(i-1) on equal steps; valid for 0 < β1 < 1."""
+    """Asaoka's curve: S(i) = β0 + β1 S(i−1), for settlements S at equal steps of time. None unless 0 < β1 < 1.
+
+    The final settlement is β0 / (1 − β1).
+
+    >>> curve = asaoka(np.array([0.0, 10, 20, 30]), np.array([0.0, 40, 60, 70]))
+    >>> round(float(curve(np.inf)))
+    80
+    """
     steps = min(_ASAOKA_STEPS, len(day) - 1)
     even = np.interp(np.linspace(day[0], day[-1], steps + 1), day, value)
     if np.ptp(even[:-1]) == 0:
@@ -115,16 +158,26 @@ def asaoka(day: Numbers, value: Numbers) -> Curve | None:
     slope, intercept = np.polyfit(even[:-1], even[1:], 1)
     if not 0 < slope < 1 - 1e-6:
         return None
-    return _through(intercept / (1 - slope), day[-1], even[-1], (day[0] - day[-1]) / steps / np.log(slope))
+    return _exponential_through(
+        intercept / (1 - slope), day[-1], even[-1], scale=(day[0] - day[-1]) / steps / np.log(slope)
+    )
 
 
 def three_point(day: Numbers, value: Numbers) -> Curve | None:
-    """The exponential through the first, middle and last values; valid when the second half settled less than the first."""
+    """The exponential through the first, middle and last values. None unless the second half settled less than the
+    first.
+
+    >>> curve = three_point(np.array([0.0, 10, 20]), np.array([0.0, 40, 60]))
+    >>> round(float(curve(np.inf)))
+    80
+    """
     first, middle, last = np.interp(np.linspace(day[0], day[-1], 3), day, value)
     if not 0 < last - middle < (middle - first) * (1 - 1e-6):
         return None
     ratio = (last - middle) / (middle - first)
-    return _through(last + (last - middle) * ratio / (1 - ratio), day[-1], last, (day[0] - day[-1]) / 2 / np.log(ratio))
+    return _exponential_through(
+        last + (last - middle) * ratio / (1 - ratio), day[-1], last, scale=(day[0] - day[-1]) / 2 / np.log(ratio)
+    )
 
 
 class Ensemble:
@@ -138,13 +191,16 @@ class Ensemble:
     SCALE_SPREAD = 1.0
     """The standard deviation of the logarithm of the time scale, about the length of the record."""
     LOW, HIGH = 0.55, 1.7
-    """The interval is at least this wide, as multiples of the settlement to come: the scatter alone would be too narrow."""
+    """The interval is at least this wide, as multiples of the settlement to come: the scatter alone would be too
+    narrow.
+    """
 
     def __init__(self, day: Numbers, value: Numbers) -> None:
         self._last_day = float(day[-1])
         self._scales = day[-1] * np.geomspace(0.03, 20, 400)
         fits = [
-            _least_squares(shape, self._scales, day, value, 0.1 + day / day[-1]) for shape in (hyperbola, exponential)
+            _least_squares(shape, self._scales, day=day, value=value, weight=0.1 + day / day[-1])
+            for shape in (hyperbola, exponential)
         ]
         start, self._rise, misfit = (np.array(part) for part in zip(*fits, strict=True))
         usual = -0.5 * (np.log(self._scales / day[-1]) / self.SCALE_SPREAD) ** 2
@@ -155,7 +211,7 @@ class Ensemble:
         # Each curve is a forecast of what is still to come; it starts from where the last few readings put the plate.
         shape, scale = np.unravel_index(int(self._weight.argmax()), score.shape)
         best = Curve(
-            (hyperbola, exponential)[shape], start[shape, scale], self._rise[shape, scale], self._scales[scale]
+            (hyperbola, exponential)[shape], start[shape, scale], self._rise[shape, scale], scale=self._scales[scale]
         )
         self.now = float(best(day[-1]) + np.median((value - best(day))[-3:]))
 

@@ -20,7 +20,10 @@ from schemas.results.findings import Finding
 from schemas.wording.text import Text, figure, listing
 
 WRONG_MONTH_D, WRONG_YEAR_D = 21, 180
-"""A record that precedes the others by more than this many days may have had its month, or its year, mistyped."""
+"""A record that precedes the others by more than this many days may have had its month, or its year, mistyped.
+
+Both figures are Pilebook's own choice.
+"""
 
 _AHEAD = Text("Dated later than it was recorded: {times}.", "记录的时间晚于录入时间：{times}。")
 _EARLY = Text("Dated long before the others: {times}.", "记录的时间远早于其他记录：{times}。")
@@ -58,7 +61,9 @@ _JUMPS = Text(
 
 
 def unlike_a_layer(fill: Fill, time: np.datetime64, height: float) -> Text | None:
-    """Why a height that is about to be entered for one layer does not look like one. A greater fall is a doubt of its own."""
+    """Why a height that is about to be entered for one layer does not look like one. A greater fall is a doubt of its
+    own.
+    """
     place = int(np.searchsorted(fill.time, time)) - 1
     if place < 0 or not fill.known[place]:
         return None
@@ -72,31 +77,39 @@ def unlike_a_layer(fill: Fill, time: np.datetime64, height: float) -> Text | Non
 def dated_too_early(time: Times, arrived: npt.NDArray[np.int64], value: Numbers) -> int:
     """How many of a series' first records are dated long before the rest. `arrived` is the change that brought each.
 
-    They are those before a gap of over 21 days that all arrived after the record which ends it. So is a lone first record,
-    if the gap is over 180 days, or if the series runs back from it before going on.
+    They are those before a gap of over `WRONG_MONTH_D` that all arrived after the record which ends it. So is a lone
+    first record before such a gap, if the gap is over `WRONG_YEAR_D` or the series runs back from it before going on.
+
+    >>> time = np.array(["2025-07-15", "2026-07-13", "2026-07-14"], dtype="datetime64[us]")
+    >>> dated_too_early(time, arrived=np.array([3, 1, 2]), value=np.array([4.0, 0, 2]))
+    1
     """
-    gaps = np.diff(time) / DAY
-    late = np.flatnonzero((gaps > WRONG_MONTH_D) & (np.minimum.accumulate(arrived)[:-1] > arrived[1:]))
-    if len(late):
-        return int(late[-1]) + 1
-    if len(time) < 2 or gaps[0] <= WRONG_MONTH_D:
+    gaps_d = np.diff(time) / DAY
+    arrived_later = np.minimum.accumulate(arrived)[:-1] > arrived[1:]
+    suspect_gaps = np.flatnonzero((gaps_d > WRONG_MONTH_D) & arrived_later)
+    if len(suspect_gaps):
+        return int(suspect_gaps[-1]) + 1
+    if len(time) < 2 or gaps_d[0] <= WRONG_MONTH_D:
         return 0
-    return int(gaps[0] > WRONG_YEAR_D or (value[1] - value[0]) * (value[-1] - value[1]) < 0)
+    runs_back = (value[1] - value[0]) * (value[-1] - value[1]) < 0
+    return 1 if gaps_d[0] > WRONG_YEAR_D or runs_back else 0
 
 
 class MonitoringDoubts:
     """The doubts about one site's monitoring records."""
 
     def __init__(self, records: SiteRecords, works: Works, all_series: Sequence[PointSeries]) -> None:
-        self._records, self._works, self._tracks = records, works, all_series
+        self._records, self._works, self._all_series = records, works, all_series
         self._arrived = {kind: voids.changes_of(records.ledgers[kind], "time") for kind in ("readings", "fill")}
 
-    def _ahead(self, kind: str) -> Mask:
-        """The records of a kind whose time had not come when they were stored. The passing of that time answers nothing."""
+    def _dated_ahead(self, kind: str) -> Mask:
+        """The records of a kind whose time had not come when they were stored. The passing of that time answers
+        nothing.
+        """
         latest = pd.Series(self._records.imported_at, dtype="datetime64[us]") + self._records.clock.slack
         return np.asarray(self._records[kind]["time"].to_numpy() > latest.reindex(self._arrived[kind]).to_numpy())
 
-    def _misdated(self, kind: str, subject: str, ahead: Places, early: Places) -> Finding:
+    def _misdated_finding(self, kind: str, subject: str, ahead: Places, early: Places) -> Finding:
         time, note = self._records[kind]["time"].to_numpy(), Text("", "")
         for text, rows in ((_AHEAD, ahead), (_EARLY, early)):
             if len(rows):
@@ -108,22 +121,26 @@ class MonitoringDoubts:
         return MISDATED.finding(self._records.site.id, subject, "missing", note, source, *breaches)
 
     def _misdated_readings(self) -> Iterator[Finding]:
-        """A reading dated ahead counts here even when it is after the moment asked about, since it belongs somewhere before."""
+        """A doubt for each point with readings that are dated ahead, or long before the others.
+
+        A reading dated ahead counts here even when it is after the moment asked about, since it belongs somewhere
+        before.
+        """
         readings, void = voids.voided(self._records.ledgers["readings"], self._records.ledgers["point_events"])
-        is_ahead = self._ahead("readings") & ~void
+        is_ahead = self._dated_ahead("readings") & ~void
         ahead, time = readings[is_ahead].groupby("point").groups, readings["time"].to_numpy()
         early = {}
-        for series in self._tracks:
+        for series in self._all_series:
             rows = series.values.row[np.unique(series.values.time, return_index=True)[1]]
             rows, total = rows[~is_ahead[rows]], series.total[~is_ahead[rows]]
             if count := dated_too_early(time[rows], self._arrived["readings"][rows], total):
                 early[series.name] = rows[:count]
         for name in dict.fromkeys([*map(str, ahead), *early]):
-            own = (np.asarray(found.get(name, ()), dtype=np.intp) for found in (ahead, early))
-            yield self._misdated("readings", name, *own)
+            ahead_and_early = (np.asarray(by_point.get(name, ()), dtype=np.intp) for by_point in (ahead, early))
+            yield self._misdated_finding("readings", name, *ahead_and_early)
 
     def _misdated_layers(self) -> Iterator[Finding]:
-        ahead = self._ahead("fill")
+        ahead = self._dated_ahead("fill")
         for fill in fills_of(self._records, None).values():
             past = ~ahead[fill.row]
             early = np.arange(len(past)) < dated_too_early(
@@ -131,43 +148,44 @@ class MonitoringDoubts:
             )
             for place in np.flatnonzero(~past | early):
                 row = fill.row[[place]]
-                yield self._misdated("fill", fill.name(int(place)), row[ahead[row]], row[early[[place]]])
+                yield self._misdated_finding("fill", fill.name(int(place)), row[ahead[row]], early=row[early[[place]]])
 
-    def _totals(self) -> Iterator[Finding]:
-        for series in (series for series in self._tracks if series.values.restarts):
+    def _untied_totals(self) -> Iterator[Finding]:
+        for series in (series for series in self._all_series if series.values.restarts):
             restarts = series.values.restarts
-            notes = dict.fromkeys(_UNTIED[each.cause].format(time=written(each.time)) for each in restarts[:3])
+            notes = dict.fromkeys(_UNTIED[restart.cause].format(time=written(restart.time)) for restart in restarts[:3])
             source = self._records.ledgers["readings"].sources([restarts[-1].row])[0]
-            breaches = (Breach(moment(each.time).isoformat()) for each in restarts)
+            breaches = (Breach(moment(restart.time).isoformat()) for restart in restarts)
             yield UNTIED.finding(
                 self._records.site.id, series.name, "missing", sum(notes, Text("", "")), source, *breaches
             )
 
-    def _heights(self, fill: Fill) -> Iterator[Finding]:
-        def found(place: int, note: Text, newest: int, breach: Breach) -> Finding:
+    def _doubtful_heights(self, fill: Fill) -> Iterator[Finding]:
+        def doubt(place: int, note: Text, newest: int, breach: Breach) -> Finding:
             source = self._records.ledgers["fill"].sources([fill.row[newest]])[0]
             return FILL_HEIGHT.finding(self._records.site.id, fill.name(place), "missing", note, source, breach)
 
         for place in fill.falls.tolist():
             before, height = fill.height[place - 1 : place + 1].tolist()
             note = _FALLS.format(before=figure(before), height=figure(height))
-            yield found(place, note, place, Breach("fall", before - height))
-        if run := fill.like_thicknesses.tolist():
-            note = _REPEATS.format(n=len(run), heights=listing(map(figure, fill.stated[run]), 5))
-            yield found(run[0], note, run[-1], Breach("rows", len(run)))
+            yield doubt(place, note, place, Breach("fall", before - height))
+        if run := fill.thickness_like_rows.tolist():
+            note = _REPEATS.format(n=len(run), heights=listing(map(figure, fill.stated_height[run]), 5))
+            yield doubt(run[0], note, run[-1], Breach("rows", len(run)))
 
     def findings(self) -> Iterator[Finding]:
+        """Every doubt about a date, a total or a height, answered or not."""
         yield from self._misdated_readings()
         yield from self._misdated_layers()
-        yield from self._totals()
+        yield from self._untied_totals()
         for fill in self._works.fills.values():
-            yield from self._heights(fill)
+            yield from self._doubtful_heights(fill)
 
 
 def doubtful_files(records: SiteRecords) -> list[str]:
     """The files of monitoring records that name another place or have unread rows, and that nobody has answered for."""
     answered = {breach.key for answer in records.answers for breach in answer.covers}
-    asked = [
+    unanswered = [
         question
         for question in records.questions
         if question.sort in ("site", "rows") and question.read_by is None and question.key not in answered
@@ -176,7 +194,7 @@ def doubtful_files(records: SiteRecords) -> list[str]:
     imports = {
         change
         for kind in MONITORING_KINDS
-        if asked
+        if unanswered
         for change in records.ledgers[kind.name].history["change_id"].unique()
     }
-    return list(dict.fromkeys(question.file for question in asked if question.change in imports))
+    return list(dict.fromkeys(question.file for question in unanswered if question.change in imports))

@@ -17,99 +17,133 @@ from schemas.records.ledger import SiteRecords
 Places = npt.NDArray[np.intp]
 
 THINNEST_LAYER_M = 0.05
+"""A rise of no more than this is a survey, not a layer. Pilebook's own choice."""
 THICKEST_LAYER_M = 0.6
+"""A rise of more than this is more than one layer. Pilebook's own choice."""
 SURVEY_NOISE_M = 0.15
-"""Surveyed heights wander by about this much under a constant load."""
+"""Surveyed heights wander by about this much under a constant load. Pilebook's own choice."""
 _DECIMALS = 6
 
 
 @dataclass(frozen=True)
 class Fill:
-    """The rows of one section in time order. The name of the whole site's is empty.
+    """The fill records of one section, in time order. A `place` is a position in these arrays.
 
-    `stated` and `thickness` are as recorded, and `row` is each one's place among the site's records. `read_beside` names
-    the points whose readings stand in the same row of the sheet, and `among_readings` marks a row of a sheet of readings.
-    `arrived` is the change that put each on record. `under` is the whole site's fill, on which a section's thicknesses lie.
+    - `section`: its name, and empty for records of the whole site.
+    - `stated_height`, `thickness`: in m as recorded, and NaN where blank.
+    - `unload`: whether the row records fill taken off.
+    - `row`: the row's position among the site's fill records.
+    - `read_beside`: the points whose readings stand in the same row of the sheet.
+    - `among_readings`: whether the row comes from a sheet of readings.
+    - `arrived`: the change that put the row on record.
+    - `site_fill`: the whole site's fill, on which a section's thicknesses lie.
     """
 
     section: str
     time: Times
-    stated: Numbers
+    stated_height: Numbers
     thickness: Numbers
     unload: Mask
     row: Places
     read_beside: list[frozenset[str]]
     among_readings: Mask
     arrived: npt.NDArray[np.int64]
-    under: "Fill | None" = None
+    site_fill: "Fill | None" = None
 
     @cached_property
     def height(self) -> Numbers:
-        """The height after each row: as stated, or the one before and the thickness. A row with neither leaves it as it was."""
-        below = self.under.height_at(self.time) if self.under else np.zeros(len(self.time))
-        heights, present = [], 0.0
-        for stated, step, floor in zip(self.stated, np.where(self.unload, -1, 1) * self.thickness, below, strict=True):
-            if not np.isnan(stated):
-                present = stated
+        """The height after each row: as stated, or the one before and the thickness. A row with neither leaves it as it
+        was.
+        """
+        below = self.site_fill.height_at(self.time) if self.site_fill else np.zeros(len(self.time))
+        heights, current = [], 0.0
+        for stated_height, step, floor in zip(
+            self.stated_height, np.where(self.unload, -1, 1) * self.thickness, below, strict=True
+        ):
+            if not np.isnan(stated_height):
+                current = stated_height
             elif not np.isnan(step):
-                present = max(max(present, floor) + step, 0)
-            heights.append(present)
+                current = max(max(current, floor) + step, 0)
+            heights.append(current)
         return np.round(heights, _DECIMALS)
 
     @cached_property
     def known(self) -> Mask:
-        """Where `height` is known: not from a row with no figure until the next that states a height."""
-        says = pd.Series(np.where(np.isnan(self.stated), np.where(np.isnan(self.thickness), 0, np.nan), 1))
-        return np.asarray(says.ffill().fillna(1) == 1)
+        """Whether `height` is known after each row. A row with no figure makes it unknown until a row states a
+        height.
+        """
+        flags, is_known = [], True
+        for stated_height, thickness in zip(self.stated_height, self.thickness, strict=True):
+            if not np.isnan(stated_height):
+                is_known = True
+            elif np.isnan(thickness):
+                is_known = False
+            flags.append(is_known)
+        return np.array(flags, dtype=bool)
 
     @cached_property
     def falls(self) -> Places:
-        """The rows whose height is lower than the one before by more than a survey's noise, though no fill was taken off."""
+        """The rows whose height is lower than the one before by more than a survey's noise, though no fill was taken
+        off.
+        """
         dropped = np.round(np.diff(self.height, prepend=0), _DECIMALS) < -SURVEY_NOISE_M
         after_unloading = np.concatenate([[False], (self.unload & ~self.known)[:-1]])
         return np.flatnonzero(dropped & ~self.unload & ~after_unloading)
 
     @cached_property
     def layers(self) -> Places:
-        """The rows at which fill was placed, or may have been: a rise, a thickness, no figure at all, or an unexplained fall."""
-        placed = ~self.unload & ((self.thickness > 0) | (np.isnan(self.stated) & np.isnan(self.thickness)))
-        placed[self.falls] = True
+        """The rows at which fill was placed, or may have been: a rise, a thickness, no figure at all, or an unexplained
+        fall.
+        """
+        is_layer = ~self.unload & ((self.thickness > 0) | (np.isnan(self.stated_height) & np.isnan(self.thickness)))
+        is_layer[self.falls] = True
         top = 0.0
         for place, height in enumerate(self.height.tolist()):
             rise = round(height - top, _DECIMALS)
-            placed[place] |= rise > THINNEST_LAYER_M
-            if placed[place] or self.unload[place] or rise < -SURVEY_NOISE_M:
+            is_layer[place] |= rise > THINNEST_LAYER_M
+            if is_layer[place] or self.unload[place] or rise < -SURVEY_NOISE_M:
                 top = height
-        return np.flatnonzero(placed)
+        return np.flatnonzero(is_layer)
 
     @cached_property
-    def like_thicknesses(self) -> Places:
-        """The latest rows, if their heights are each one layer's and do not all rise. A sheet of readings repeats its height."""
-        alike = (self.stated > THINNEST_LAYER_M) & (self.stated <= THICKEST_LAYER_M)
-        alike &= np.isnan(self.thickness) & ~self.unload & ~self.among_readings
-        run = np.flatnonzero(np.logical_and.accumulate(alike[::-1])[::-1])
-        level = np.round(np.diff(self.stated[run]), _DECIMALS) <= THINNEST_LAYER_M
-        outgrown = len(run) and round(self.stated[run[-1]] - self.stated[run[0]], _DECIMALS) > SURVEY_NOISE_M
-        return run if level.any() and not (outgrown and not level[-1]) else run[:0]
+    def thickness_like_rows(self) -> Places:
+        """The latest rows, if their heights look like thicknesses: each is one layer's, and they do not all rise.
+
+        Rows from a sheet of readings are left out, since such a sheet repeats its height.
+        """
+        layer_sized = (self.stated_height > THINNEST_LAYER_M) & (self.stated_height <= THICKEST_LAYER_M)
+        layer_sized &= np.isnan(self.thickness) & ~self.unload & ~self.among_readings
+        run = np.flatnonzero(np.logical_and.accumulate(layer_sized[::-1])[::-1])
+        no_rise = np.round(np.diff(self.stated_height[run]), _DECIMALS) <= THINNEST_LAYER_M
+        has_grown = (
+            len(run) and round(self.stated_height[run[-1]] - self.stated_height[run[0]], _DECIMALS) > SURVEY_NOISE_M
+        )
+        return run if no_rise.any() and not (has_grown and not no_rise[-1]) else run[:0]
 
     def name(self, place: int) -> str:
-        """A row as a subject: its time, and its section if it has one."""
+        """The subject under which a finding names a row: its time, and its section if it has one."""
         return f"{moment(self.time[place]):%Y-%m-%dT%H:%M:%S}" + (f"@{self.section}" if self.section else "")
 
-    def placed_by(self, places: Places, point: str) -> Times:
-        """From when a point's readings follow these layers: from its own row, or else after the layer's time or, with no hour, its day."""
+    def readings_follow_from(self, places: Places, point: str) -> Times:
+        """For each of these layers, the time from which a point's readings count as taken after it.
+
+        A reading in the layer's own row counts. Any other must be later than the layer or, if the layer has no hour, of
+        a later day.
+        """
         beside = np.array([point in self.read_beside[place] for place in places], dtype=bool)
         time = self.time[places]
         return np.where(beside, time, time + np.where(at_midnight(time), DAY, INSTANT))
 
     def height_at(self, time: Times) -> Numbers:
+        """The height in m at each time, and 0 before the first row."""
         return np.asarray(np.concatenate([[0], self.height])[np.searchsorted(self.time, time, side="right")])
 
     def known_at(self, time: Times) -> Mask:
+        """Whether the height is known at each time."""
         return np.asarray(np.concatenate([[True], self.known])[np.searchsorted(self.time, time, side="right")])
 
     def constant_since(self) -> np.datetime64:
-        """When the present load went on."""
+        """The time since which the load has been constant, within the noise of a survey."""
         start = len(self.height) - 1
         while start and abs(self.height[start - 1] - np.median(self.height[start:])) <= SURVEY_NOISE_M:
             start -= 1
@@ -151,17 +185,17 @@ def fills_of(records: SiteRecords, as_of: dt.datetime | None) -> dict[str, Fill]
     rows = rows[(rows["event"] != "void") & (rows["time"] <= (as_of or dt.datetime.max))]
     fills: dict[str, Fill] = {}
     arrived = changes_of(records.ledgers["fill"], "time")
-    for name, own in rows.groupby(rows["section"].fillna("").map(spelt)):
+    for name, section_rows in rows.groupby(rows["section"].fillna("").map(spelt)):
         fills[str(name)] = Fill(
             section=str(name),
-            time=own["time"].to_numpy(),
-            stated=own["height_m"].to_numpy(),
-            thickness=own["thickness_m"].to_numpy(),
-            unload=(own["event"] == "unload").to_numpy(dtype=bool),
-            row=own.index.to_numpy(),
-            read_beside=own["read_beside"].tolist(),
-            among_readings=own["among_readings"].to_numpy(),
-            arrived=arrived[own.index.to_numpy()],
-            under=fills.get(""),
+            time=section_rows["time"].to_numpy(),
+            stated_height=section_rows["height_m"].to_numpy(),
+            thickness=section_rows["thickness_m"].to_numpy(),
+            unload=(section_rows["event"] == "unload").to_numpy(dtype=bool),
+            row=section_rows.index.to_numpy(),
+            read_beside=section_rows["read_beside"].tolist(),
+            among_readings=section_rows["among_readings"].to_numpy(),
+            arrived=arrived[section_rows.index.to_numpy()],
+            site_fill=fills.get(""),
         )
     return fills

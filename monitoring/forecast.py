@@ -15,13 +15,20 @@ from schemas.results.monitoring import Estimate, Forecast
 from schemas.wording.text import Text, figure, listing
 
 ALLOWANCE_MM = {"abutment": 100.0, "culvert": 200.0, "general": 300.0}
+"""The usual settlement allowed after paving an expressway, by location. The code that sets it was not at hand."""
 METHODS = {"hyperbolic": curves.hyperbolic, "asaoka": curves.asaoka, "three_point": curves.three_point}
 LEAST_READINGS, LEAST_DAYS = 5, 14
+"""A forecast needs this many readings, over this many days, under the present load. Pilebook's own choice."""
 MONTH_D = 30
 # How far a forecast looks when no day is asked for.
 AHEAD = dt.timedelta(days=365)
 _HORIZON_D = 15 * 365
+"""How many days ahead a paving day is looked for."""
 
+_LEAST_NOISE_MM = 2.0
+"""Movement within this, or within three times the readings' scatter, shows no trend. Pilebook's own choice."""
+_SLOWING_RATIO = 0.98
+"""Settlement is slowing when its later rate is below this share of its earlier one. Pilebook's own choice."""
 _TOO_LITTLE = Text(
     "Too little data: a forecast needs at least {n} readings over {days} days under the present load. There are {have} over {span} days.",
     "数据不足：预测须有当前荷载下历时 {days} 天以上的至少 {n} 次观测，现有 {have} 次、历时 {span} 天。",
@@ -52,68 +59,85 @@ _IF_COMPLETE = Text(
 )
 
 
-def _obstacle(day: Numbers, value: Numbers) -> Text | None:
+def _why_no_forecast(day: Numbers, value: Numbers) -> Text | None:
     span = float(day[-1]) if len(day) else 0
     if len(day) < LEAST_READINGS or span < LEAST_DAYS:
         return _TOO_LITTLE.format(n=LEAST_READINGS, days=LEAST_DAYS, have=len(day), span=round(span))
-    noise = max(3 * float(np.std(value - np.polyval(np.polyfit(day, value, 2), day))), 2.0)
+    noise = max(3 * float(np.std(value - np.polyval(np.polyfit(day, value, 2), day))), _LEAST_NOISE_MM)
     half = len(day) // 2
-    early, late = (np.polyfit(day[part], value[part], 1)[0] for part in (slice(half + 1), slice(half, None)))
-    gained = np.polyfit(day, value, 1)[0] * span
-    if gained < -noise:
+    early_rate, late_rate = (np.polyfit(day[part], value[part], 1)[0] for part in (slice(half + 1), slice(half, None)))
+    settlement_mm = np.polyfit(day, value, 1)[0] * span
+    if settlement_mm < -noise:
         return _RISING
-    return _NOT_SLOWING if gained > noise and late >= early * 0.98 else None
+    return _NOT_SLOWING if settlement_mm > noise and late_rate >= early_rate * _SLOWING_RATIO else None
 
 
 def _paving_day(
-    ensemble: curves.Ensemble, day: Numbers, value: Numbers, allowance: float, monthly: float
+    ensemble: curves.Ensemble, day: Numbers, value: Numbers, allowance_mm: float, monthly_limit_mm: float
 ) -> int | None:
-    """Days from the last reading until what is left is allowed, and two months running have been quiet."""
+    """The days from the last reading until paving may start; None if that is beyond the horizon.
+
+    The settlement still to come must be within the allowance, and each of the last two months' within the monthly
+    limit.
+    """
     last, final = float(day[-1]), ensemble.to_come(np.inf)[1]
     ahead = np.concatenate([[0], np.geomspace(1, _HORIZON_D, 80)])
     to_come = np.array([ensemble.to_come(last + days)[1] for days in ahead])
-    known_days, known = np.concatenate([day[:-1], last + ahead]), np.concatenate([value[:-1], ensemble.now + to_come])
+    curve_days, curve_mm = (
+        np.concatenate([day[:-1], last + ahead]),
+        np.concatenate([value[:-1], ensemble.now + to_come]),
+    )
     days = last + np.arange(_HORIZON_D)
-    now, month_ago, two_ago = (np.interp(days - back * MONTH_D, known_days, known) for back in range(3))
-    ready = (ensemble.now + final - now <= allowance) & (np.maximum(now - month_ago, month_ago - two_ago) <= monthly)
+    now, month_ago, two_months_ago = (np.interp(days - back * MONTH_D, curve_days, curve_mm) for back in range(3))
+    ready = (ensemble.now + final - now <= allowance_mm) & (
+        np.maximum(now - month_ago, month_ago - two_months_ago) <= monthly_limit_mm
+    )
     ready &= days >= 2 * MONTH_D
     return int(ready.argmax()) if ready.any() else None
 
 
 def _under_last_load(series: PointSeries, works: Works) -> tuple[Times, Numbers, Numbers, list[Text]]:
-    """The times of those readings; the days and values to fit; and a note of any that are left out."""
+    """The times of the readings under the last constant load, the days and values to fit, and a note of any
+    outliers.
+    """
     fill = works.fill_over(series.point)
     used = series.time >= fill.constant_since() if fill else np.ones(len(series.time), dtype=bool)
     time, value = series.time[used], series.total[used]
     day = (time - time[:1]) / DAY if len(time) else np.empty(0)
     if len(day) < LEAST_READINGS or day[-1] < LEAST_DAYS:
         return time, day, value, []
-    day, value = curves.evened(day, value)
-    strays = curves.strays(day, value)
-    note = _STRAYS.format(days=listing(moment(time[0]).date() + dt.timedelta(day[n]) for n in strays))
-    return time, np.delete(day, strays), np.delete(value, strays), [note] * bool(strays)
+    day, value = curves.averaged(day, value)
+    outliers = curves.outliers(day, value)
+    note = _STRAYS.format(days=listing(moment(time[0]).date() + dt.timedelta(day[n]) for n in outliers))
+    return time, np.delete(day, outliers), np.delete(value, outliers), [note] if outliers else []
 
 
 def final_mm(series: PointSeries, works: Works) -> float | None:
     """The final settlement that `forecast` recommends, without the rest of its work."""
     _, day, value, _ = _under_last_load(series, works)
-    if _obstacle(day, value):
+    if _why_no_forecast(day, value):
         return None
     ensemble = curves.Ensemble(day, value)
     return ensemble.now + ensemble.to_come(np.inf)[1]
 
 
 def forecast(series: PointSeries, works: Works, at: dt.datetime) -> Forecast:
-    """From the readings under the last constant load alone."""
+    """A plate's total settlement on the day `at` and in the end, from its readings under the last constant load."""
     plan, fill = works.site.monitoring, works.fill_over(series.point)
     location = series.point["location"] if pd.notna(series.point["location"]) else None
-    allowance = ALLOWANCE_MM[location] if location else plan.allowance_mm or ALLOWANCE_MM[plan.location]
-    settled = float(series.total[-1]) if len(series.total) else None
+    allowance_mm = ALLOWANCE_MM[location] if location else plan.allowance_mm or ALLOWANCE_MM[plan.location]
+    settled_mm = float(series.total[-1]) if len(series.total) else None
     result = Forecast(
-        works.site.id, series.name, at, allowance, dict.fromkeys(METHODS, Estimate()), (), settled_mm=settled
+        site=works.site.id,
+        point=series.name,
+        at=at,
+        allowance_mm=allowance_mm,
+        methods=dict.fromkeys(METHODS, Estimate()),
+        notes=(),
+        settled_mm=settled_mm,
     )
     time, day, value, notes = _under_last_load(series, works)
-    if obstacle := _obstacle(day, value):
+    if obstacle := _why_no_forecast(day, value):
         return replace(result, notes=(obstacle,))
     last_day = float((time[-1] - time[0]) / DAY)
     target = max(float((np.datetime64(at) - time[0]) / DAY), 0)
@@ -126,13 +150,13 @@ def forecast(series: PointSeries, works: Works, at: dt.datetime) -> Forecast:
 
     def total(when: float) -> tuple[float, float, float]:
         if when < day[-1]:
-            seen = float(np.interp(when, day, value))
-            return seen - 2 * ensemble.scatter, seen, seen + 2 * ensemble.scatter
+            measured = float(np.interp(when, day, value))
+            return measured - 2 * ensemble.scatter, measured, measured + 2 * ensemble.scatter
         low, middle, high = ensemble.to_come(when)
         return ensemble.now + low, ensemble.now + middle, ensemble.now + high
 
     low, middle, high = total(target)
-    wait = None
+    wait_d = None
     if curves.ends_with_a_jump(day, value):
         notes.append(_JUMP)
     elif fill is None:
@@ -140,12 +164,19 @@ def forecast(series: PointSeries, works: Works, at: dt.datetime) -> Forecast:
     elif plan.final_height_m and fill.height.max() < plan.final_height_m - 1e-9:
         notes.append(_MORE_FILL.format(height=figure(fill.height[-1])))
     else:
-        wait = _paving_day(ensemble, day, value, allowance, plan.paving_mm_month)
-        notes += [_IF_COMPLETE] * (not plan.final_height_m)
+        wait_d = _paving_day(
+            ensemble, day, value=value, allowance_mm=allowance_mm, monthly_limit_mm=plan.paving_mm_month
+        )
+        if not plan.final_height_m:
+            notes.append(_IF_COMPLETE)
     began = moment(time[0])
+    curve_days = np.linspace(last_day, max(target, last_day), 25)
     return replace(
-        result, methods=methods, notes=tuple(notes), fitted_from=began,
-        recommended=Estimate(total(np.inf)[1], middle, low, high),
-        paving_from=None if wait is None else moment(time[-1]).date() + dt.timedelta(wait),
-        curve=tuple((began + dt.timedelta(when), *total(when)) for when in np.linspace(last_day, max(target, last_day), 25)),
-    )  # fmt: skip
+        result,
+        methods=methods,
+        notes=tuple(notes),
+        fitted_from=began,
+        recommended=Estimate(final_mm=total(np.inf)[1], at_mm=middle, low_mm=low, high_mm=high),
+        paving_from=None if wait_d is None else moment(time[-1]).date() + dt.timedelta(wait_d),
+        curve=tuple((began + dt.timedelta(when), *total(when)) for when in curve_days),
+    )

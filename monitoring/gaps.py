@@ -21,27 +21,26 @@ _LAST_MOMENT = DAY - INSTANT
 
 def gaps(series: PointSeries, works: Works, now: dt.datetime) -> list[tuple[np.datetime64, np.datetime64]]:
     """The days of each two readings between which one was due. A point's retirement ends its last gap."""
-    read = np.unique(days_of(series.time))
+    read_days = np.unique(days_of(series.time))
     if series.retired_by(now):
-        retired = np.datetime64(series.point["retired"], "D")
-        read = np.append(read[read < retired], retired)
-    if len(read) < 2:
+        retired_on = np.datetime64(series.point["retired"], "D")
+        read_days = np.append(read_days[read_days < retired_on], retired_on)
+    if len(read_days) < 2:
         return []
-    silent = np.setdiff1d(np.arange(read[0], read[-1]), read)
-    before = np.searchsorted(read, silent) - 1
-    raised = series.level[np.searchsorted(series.time, silent) - 1] >= rates.WARNING
-    allowed = works.intervals_d(series.point, silent + _LAST_MOMENT, raised)
-    due = ((silent - read[before]) / DAY >= allowed) & ~works.before_work(silent)
-    return [(read[place], read[place + 1]) for place in np.unique(before[due])]
+    unread_days = np.setdiff1d(np.arange(read_days[0], read_days[-1]), read_days)
+    before = np.searchsorted(read_days, unread_days) - 1
+    raised = series.level[np.searchsorted(series.time, unread_days) - 1] >= rates.WARNING
+    interval_d = works.intervals_d(series.point, unread_days + _LAST_MOMENT, raised)
+    due = ((unread_days - read_days[before]) / DAY >= interval_d) & ~works.before_work(unread_days)
+    return [(read_days[place], read_days[place + 1]) for place in np.unique(before[due])]
 
 
 def findings(all_series: Sequence[PointSeries], works: Works, now: dt.datetime) -> Iterator[Finding]:
-    """One for each point that has gaps, with the longest first. A remedy covers those that there were."""
+    """A finding for each point that has gaps, naming the longest first. A remedy covers the gaps that there were."""
     for series in all_series:
-        found = sorted(gaps(series, works, now), key=lambda gap: gap[0] - gap[1])
-        spans = [_SPAN.format(start=start, end=end, days=int((end - start) / DAY)) for start, end in found]
-        breaches = [Breach(str(start), float((end - start) / DAY)) for start, end in found]
-        if found:
-            yield GAP.finding(
-                works.site.id, series.name, "missing", _UNREAD.format(gaps=listing(spans, 3)), None, *breaches
-            )
+        longest_first = sorted(gaps(series, works, now), key=lambda gap: gap[0] - gap[1])
+        spans = [_SPAN.format(start=start, end=end, days=int((end - start) / DAY)) for start, end in longest_first]
+        breaches = [Breach(str(start), float((end - start) / DAY)) for start, end in longest_first]
+        if longest_first:
+            note = _UNREAD.format(gaps=listing(spans, 3))
+            yield GAP.finding(works.site.id, series.name, "missing", note, None, *breaches)

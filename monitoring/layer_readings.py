@@ -29,8 +29,9 @@ class LayerReadings:
         return changes_of(self._records.ledgers["readings"], "time")
 
     @cached_property
-    def _taken_by(self) -> Times:
-        """The latest that each reading can have been taken: its time, or when it was stored if its watch ran fast.
+    def _latest_taken(self) -> Times:
+        """The latest that each reading can have been taken: its time, or when it was stored if the surveyor's clock ran
+        fast.
 
         One that is further ahead is a doubt of its own. Without a time zone, when it was stored says nothing.
         """
@@ -45,16 +46,18 @@ class LayerReadings:
 
         A reading that was stored before the layer was placed and entered does not follow it, whatever time it gives.
         """
-        start = fill.placed_by(fill.layers, series.name)
-        ahead = self._taken_by[series.values.row] < series.values.time
+        start = fill.readings_follow_from(fill.layers, series.name)
+        ahead = self._latest_taken[series.values.row] < series.values.time
         time, rows = series.values.time[ahead], series.values.row[ahead]
         for number, place in enumerate(fill.layers if ahead.any() else ()):
-            before = (self._arrived[rows] < fill.arrived[place]) & (self._taken_by[rows] <= fill.time[place])
+            before = (self._arrived[rows] < fill.arrived[place]) & (self._latest_taken[rows] <= fill.time[place])
             start[number] = np.max([start[number], *(time[before] + INSTANT)])
         return start
 
     def spans(self, fill: Fill, series: PointSeries) -> list[tuple[np.datetime64, np.datetime64]]:
-        """For each layer but the last, from and until when a reading is of it. One at the next layer's very time is of neither."""
+        """For each layer but the last, from and until when a reading is of it. One at the next layer's very time is of
+        neither.
+        """
         start, placed = self.counted_from(fill, series), fill.time[fill.layers]
         until = np.where(start == placed + INSTANT, placed, start)
         return list(zip(start[:-1], until[1:], strict=True))

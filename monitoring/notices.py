@@ -18,7 +18,7 @@ _RAISED = Text("{point}: {level} since {start}, at up to {rate}.", "{point}：�
 _CHANGED = Text("{point}: now {level}, at {rate} on {time}.", "{point}：转为{level}，{time} 的速率为 {rate}。")
 _CHANGED_NO_RATE = Text("{point}: now {level}, as read on {time}.", "{point}：转为{level}，观测时间为 {time}。")
 _OVERDUE = Text("{point}: overdue; last read on {time}.", "{point}：逾期未测，最近一次观测为 {time}。")
-_LINES_A_NOTICE = 12
+_LINES_PER_NOTICE = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,12 +29,12 @@ class Notice:
     urgent: bool
 
 
-def _raised(event: Event) -> Text:
+def _event_line(event: Event) -> Text:
     rate = quantity(event.rate, f"{event.unit}/d")
     return _RAISED.format(point=event.point, level=WORDS[event.level], start=f"{event.start:%Y-%m-%d %H:%M}", rate=rate)
 
 
-def _changed(point: PointStatus, time: str) -> Text:
+def _level_line(point: PointStatus, time: str) -> Text:
     rate = quantity(point.rate, f"{point.unit}/d")
     return (_CHANGED if rate else _CHANGED_NO_RATE).format(
         point=point.point, level=WORDS[point.level], rate=rate, time=time
@@ -43,42 +43,49 @@ def _changed(point: PointStatus, time: str) -> Text:
 
 def _notices(lines: list[Text], *, hold: bool, urgent: bool) -> list[Notice]:
     """The lines in groups. While the site is on hold, each group begins by saying so."""
+    heading = [_STOP] if hold else []
+    groups = [lines[start : start + _LINES_PER_NOTICE] for start in range(0, len(lines), _LINES_PER_NOTICE)]
+    if urgent and not groups:
+        groups = [[]]
     notices = []
-    for start in range(0, max(len(lines), urgent), _LINES_A_NOTICE):
-        some = [_STOP] * hold + lines[start : start + _LINES_A_NOTICE]
-        body = Text("\n".join(line.en for line in some), "\n".join(line.zh for line in some))
-        notices.append(Notice(body, urgent and start == 0))
+    for number, group in enumerate(groups):
+        body = Text("\n".join(line.en for line in heading + group), "\n".join(line.zh for line in heading + group))
+        notices.append(Notice(body, urgent and number == 0))
     return notices
 
 
 def news(
-    monitoring: MonitoringAssessment, status: Monitoring, told: Mapping[str, str]
+    monitoring: MonitoringAssessment, status: Monitoring, last_sent: Mapping[str, str]
 ) -> tuple[list[Notice], dict[str, str]]:
-    """The notices to send, and the topics whose state they change. With nothing `told`, they say how the site stands."""
-    lines, states = [], dict(told)
+    """The notices to send, and the new state of each topic that they change.
+
+    `last_sent` is the state last reported of each topic: the hold, an event, a point's level, or its being overdue.
+    When it is empty, the notices say how the site stands.
+    """
+    lines, states = [], dict(last_sent)
 
     def differs(topic: str, state: str, usual: str = "") -> bool:
-        was, states[topic] = states.get(topic, usual), state
-        return was != state
+        previous, states[topic] = states.get(topic, usual), state
+        return previous != state
 
     hold_changed = differs("hold", str(status.hold), "False")
     # Events come first, so that a spike which came and went between two looks is still told.
-    for each in monitoring.unreleased:
-        event, first = each.event, each.alarms[0] if each.alarms else each.event
+    for raised in monitoring.unreleased:
+        event, first = raised.event, raised.alarms[0] if raised.alarms else raised.event
         # A hold whose release was undone has no new event, so its old ones are told again.
         if differs(f"event {event.point} {first.start}", event.level) or hold_changed:
             states[f"level {event.point}"] = event.level
-            lines.append(_raised(event))
+            lines.append(_event_line(event))
     urgent = status.hold and (hold_changed or bool(lines))
     if hold_changed and not status.hold:
         lines.append(_RELEASED)
     for point in (point for point in status.points if point.time and not point.retired):
         time = f"{point.time:%Y-%m-%d %H:%M}"
         if point.level != "unrated" and differs(f"level {point.point}", point.level, "normal"):
-            lines.append(_changed(point, time))
+            lines.append(_level_line(point, time))
         if point.overdue and differs(f"overdue {point.point}", time):
             lines.append(_OVERDUE.format(point=point.point, time=time))
-    changed = {topic: state for topic, state in states.items() if told.get(topic) != state}
+    changed = {topic: state for topic, state in states.items() if last_sent.get(topic) != state}
     return _notices(lines, hold=status.hold, urgent=urgent), changed
 
 

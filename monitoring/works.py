@@ -17,13 +17,17 @@ from schemas.records.ledger import SiteRecords
 PILING = frozenset({"rig_log", "rig_trace"})
 """The kinds of record that say when piles were built."""
 PILING_DAYS = 3
-"""Piling counts as under way until this many days after a pile was built."""
+"""Piling counts as under way until this many days after a pile was built. Pilebook's own choice."""
 NEAR_CRITICAL = 0.8
+"""From this share of the critical height, fill is near it. 5.3.4(3) gives no figure, so this is Pilebook's own."""
 USUAL_INTERVAL_D = 3
-_DUST = 1e-9
+"""The most days between readings while filling: 5.3.4(2)."""
+DAILY_INTERVAL_D = 1
+"""The interval while piling: 5.3.4(1). Pilebook also takes it where 5.3.4(3) and (4) ask for more frequent readings."""
+_EPSILON = 1e-9
 
 
-def _metres(text: object) -> float:
+def _chainage_or_nan(text: object) -> float:
     try:
         return chainage_m(str(text))
     except ValueError:
@@ -49,46 +53,54 @@ class Works:
         days = pd.concat([log["start"], log["end"], dated_by_trace(records)["time"]]).dropna()
         self._pile_days = np.unique(days_of((days[days <= as_of] if as_of else days).to_numpy()))
         self.fills = fills_of(records, as_of)
-        self._over: dict[str, list[Fill]] = {}
-        self._points = [point for point in records["points"].to_dict("records") if pd.isna(point["retired"])]
+        self._fills_by_point: dict[str, list[Fill]] = {}
+        self._points_in_use = [point for point in records["points"].to_dict("records") if pd.isna(point["retired"])]
 
     def piling_at(self, time: Times) -> npt.NDArray[np.bool_]:
+        """Whether piling was under way at each time."""
         day = time.astype("datetime64[D]")
         recent = np.searchsorted(self._pile_days, day - np.timedelta64(PILING_DAYS, "D"))
         return np.asarray(np.searchsorted(self._pile_days, day, side="right") > recent)
 
-    def _own(self, point: dict[Any, Any]) -> list[Fill]:
+    def _own_fills(self, point: dict[Any, Any]) -> list[Fill]:
         """The whole site's records, and those of the point's own section or else the nearest. Without a place, all."""
         sections = [fill for name, fill in self.fills.items() if name]
         section = name_key(spelt(point["section"])) if pd.notna(point["section"]) else None
-        named = [fill for fill in sections if name_key(fill.section) == section]
-        distances = np.array([abs(_metres(fill.section) - _metres(point["chainage"])) for fill in sections])
-        if not named and len(distances) and not np.isnan(distances).any():
-            named = [sections[place] for place in np.flatnonzero(distances == distances.min())]
-        return (named or sections) + [fill for name, fill in self.fills.items() if not name]
+        matching = [fill for fill in sections if name_key(fill.section) == section]
+        distances = np.array(
+            [abs(_chainage_or_nan(fill.section) - _chainage_or_nan(point["chainage"])) for fill in sections]
+        )
+        if not matching and len(distances) and not np.isnan(distances).any():
+            matching = [sections[place] for place in np.flatnonzero(distances == distances.min())]
+        return (matching or sections) + [fill for name, fill in self.fills.items() if not name]
 
     @cached_property
-    def _adopted(self) -> dict[str, list[Fill]]:
-        """A section with no plate or toe point of its own falls to the nearest that there are, so that no layer goes unwatched."""
+    def _adopted_fills(self) -> dict[str, list[Fill]]:
+        """By point, the sections that have no plate or toe point of their own and fall to it as the nearest.
+
+        So every layer has points that must be read after it.
+        """
         adopted: dict[str, list[Fill]] = {}
-        for kind in ("settlement", "toe"):
-            points = [point for point in self._points if point["type"] == kind]
-            watched = {fill.section for point in points for fill in self._own(point)}
-            for fill in (fill for name, fill in self.fills.items() if name not in watched and points):
-                distances = np.nan_to_num([abs(_metres(fill.section) - _metres(point["chainage"])) for point in points])
+        for point_type in ("settlement", "toe"):
+            points = [point for point in self._points_in_use if point["type"] == point_type]
+            monitored = {fill.section for point in points for fill in self._own_fills(point)}
+            for fill in (fill for name, fill in self.fills.items() if name not in monitored and points):
+                distances = np.nan_to_num(
+                    [abs(_chainage_or_nan(fill.section) - _chainage_or_nan(point["chainage"])) for point in points]
+                )
                 for place in np.flatnonzero(distances == distances.min()):
                     adopted.setdefault(points[place]["point"], []).append(fill)
         return adopted
 
     def fills_over(self, point: dict[str, Any]) -> list[Fill]:
         """The records of every layer that the point must be read after."""
-        if (name := point["point"]) not in self._over:
-            self._over[name] = self._own(point) + self._adopted.get(name, [])
-        return self._over[name]
+        if (name := point["point"]) not in self._fills_by_point:
+            self._fills_by_point[name] = self._own_fills(point) + self._adopted_fills.get(name, [])
+        return self._fills_by_point[name]
 
     def fill_over(self, point: dict[str, Any]) -> Fill | None:
         """The record of the load on the point: of its own, the one that changed last."""
-        return max(self._own(point), key=lambda fill: fill.constant_since().astype("int64"), default=None)
+        return max(self._own_fills(point), key=lambda fill: fill.constant_since().astype("int64"), default=None)
 
     @property
     def height_m(self) -> float | None:
@@ -103,14 +115,20 @@ class Works:
         return np.asarray(day < min([self._pile_days[0], *(days_of(fill.time)[0] for fill in self.fills.values())]))
 
     def intervals_d(self, point: dict[str, Any], time: Times, raised: Mask) -> npt.NDArray[np.int64]:
-        """The most days that may pass between readings (5.3.4), at each of these times. An unknown height may be critical."""
+        """The most days that may pass between a point's readings (5.3.4), at each of these times.
+
+        `raised` says whether the point was then at warning or worse. An unknown height is taken to be near the
+        critical.
+        """
         plan, fills = self.site.monitoring, self.fills_over(point)
         heights = np.array([fill.height_at(time) for fill in fills] or [np.zeros(len(time))])
         known = np.all([np.ones(len(time), dtype=bool), *(fill.known_at(time) for fill in fills)], axis=0)
         interval = np.full(len(time), USUAL_INTERVAL_D)
         if plan.critical_height_m:
-            interval[~known | (heights.max(axis=0) >= NEAR_CRITICAL * plan.critical_height_m - _DUST)] = 1
+            near_critical = heights.max(axis=0) >= NEAR_CRITICAL * plan.critical_height_m - _EPSILON
+            interval[~known | near_critical] = DAILY_INTERVAL_D
         if plan.final_height_m and plan.completed_interval_d:
-            interval[known & (heights.min(axis=0) >= plan.final_height_m - _DUST)] = plan.completed_interval_d
-        interval[raised | self.piling_at(time)] = 1
+            complete = heights.min(axis=0) >= plan.final_height_m - _EPSILON
+            interval[known & complete] = plan.completed_interval_d
+        interval[raised | self.piling_at(time)] = DAILY_INTERVAL_D
         return interval

@@ -1,22 +1,32 @@
 """Monitoring records in memory, and what is concluded from them."""
 
+import importlib
+import inspect
+import pkgutil
+
 from monitoring.assessment import MonitoringAssessment
 from tests.sites import day, monitored, records, site
 
 
-def watch(plan=None, as_of=None, **tables):
+def modules_with_examples(package):
+    """The package's modules that have a doctest."""
+    names = (f"{package.__name__}.{each.name}" for each in pkgutil.iter_modules(package.__path__))
+    return [module for module in map(importlib.import_module, names) if ">>> " in inspect.getsource(module)]
+
+
+def assess(plan=None, as_of=None, **tables):
     return MonitoringAssessment(records(site(monitoring=plan or {}), **monitored() | tables), as_of=as_of)
 
 
 def status(now=2, plan=None, **tables):
     """A calm plate and toe stake, with these tables in place of theirs, at 20:00 on a day."""
-    return watch(plan, **tables).status(day(now, 20))
+    return assess(plan, **tables).status(day(now, 20))
 
 
 def plate(*readings, column="value_mm", **more):
-    """The track of S1, from pairs of a time and a value."""
+    """The series of S1, from pairs of a time and a value."""
     rows = [{"point": "S1", "time": time, column: value} for time, value in readings]
-    return watch(readings=rows, **more).series[0]
+    return assess(readings=rows, **more).series[0]
 
 
 def unmet(result):

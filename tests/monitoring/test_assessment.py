@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from monitoring.assessment import MonitoringAssessment
-from tests.monitoring.builders import bare, found, status, watch
+from tests.monitoring.builders import assess, bare, found, status
 from tests.sites import day, log, monitored, records, remedy, series, whole_section
 
 
@@ -28,7 +28,7 @@ def test_a_lack_is_closed_by_a_remedy_whenever_its_row_arrived():
 def test_points_that_were_retired_at_the_end_still_count_for_the_handover():
     tables = whole_section()
     tables["points"] = [point | {"retired": bare(3)} for point in tables["points"]]
-    assert watch(**tables).shortfalls == []
+    assert assess(**tables).shortfalls == []
 
 
 def test_a_point_with_one_reading_shows_it():

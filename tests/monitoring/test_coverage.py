@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from monitoring.assessment import MonitoringAssessment
-from monitoring.layout import inside_the_shoulders, is_whole
+from monitoring.layout import inside_the_shoulders, is_complete_section
 from tests.monitoring.builders import found, status, unmet
 from tests.sites import day, log, monitored, records, series, whole_section
 
@@ -82,7 +82,7 @@ def test_a_gap_does_not_stop_filling_but_the_handover_needs_its_remedy(job):
     ],
 )
 def test_a_whole_section_has_plates_at_the_toes(plates, stakes, whole):
-    assert is_whole(plates, stakes) == whole
+    assert is_complete_section(plates, stakes) == whole
 
 
 def test_a_stake_beside_the_toes_plate_is_not_misplaced():

@@ -7,7 +7,7 @@ import pytest
 
 from monitoring.doubts import dated_too_early
 from pilebook import Refusal, Upload
-from tests.monitoring.builders import found, status, unmet, watch
+from tests.monitoring.builders import assess, found, status, unmet
 from tests.sites import day, monitored, series
 
 
@@ -174,8 +174,8 @@ def plate(*rows, voided=(), **more):
     names = ("value_mm", "elevation_m", "elevation_after_m", "rod_length_m")
     readings = [{"point": "S1", "time": day(n)} | dict(zip(names, row, strict=False)) for n, row in enumerate(rows)]
     events = [{"point": "S1", "time": day(n), "event": "void", "reason": "why"} for n in voided]
-    watched = watch(readings=readings, point_events=events + more.pop("events", []), **more)
-    return watched.series[0].total.tolist(), [f.rule for f in watched.doubts]
+    assessment = assess(readings=readings, point_events=events + more.pop("events", []), **more)
+    return assessment.series[0].total.tolist(), [f.rule for f in assessment.doubts]
 
 
 @pytest.mark.parametrize(

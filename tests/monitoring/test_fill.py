@@ -3,7 +3,7 @@ import pytest
 
 from monitoring.doubts import unlike_a_layer
 from pilebook import ImportRefusal, Upload
-from tests.monitoring.builders import bare, found, status, unmet, watch
+from tests.monitoring.builders import assess, bare, found, status, unmet
 from tests.sites import day, monitored, series
 
 
@@ -46,9 +46,9 @@ def unload(**more):
     ],
 )
 def test_layers_and_the_present_height(figures, layers, height):
-    watched = watch(fill=rows(*figures))
-    assert (watched.works.fills[""].layers.tolist(), watched.status(day(2)).fill_height_m) == (layers, height)
-    assert watched.doubts == []
+    assessment = assess(fill=rows(*figures))
+    assert (assessment.works.fills[""].layers.tolist(), assessment.status(day(2)).fill_height_m) == (layers, height)
+    assert assessment.doubts == []
 
 
 def test_with_no_record_there_is_no_height():
@@ -224,7 +224,7 @@ def test_a_layer_on_the_day_of_an_alarm_that_has_no_hour(time, shown):
     ],
 )
 def test_a_typed_height_that_is_unlike_one_layer(figures, height, says):
-    question = unlike_a_layer(watch(fill=rows(*figures)).works.fills[""], np.datetime64(day(0)), height)
+    question = unlike_a_layer(assess(fill=rows(*figures)).works.fills[""], np.datetime64(day(0)), height)
     assert says in question("en") if says else question is None
 
 

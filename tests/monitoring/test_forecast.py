@@ -22,13 +22,15 @@ def hyperbolic(days):
 def forecast_of(values, days=WEEKLY, at=280, fill=FILL, plan=None):
     readings = [{"point": "S1", "time": day(int(n)), "value_mm": value} for n, value in zip(days, values, strict=True)]
     readings += [{"point": "S1", "time": day(-30 + n), "value_mm": 3 * n} for n in range(0, 30, 5) if fill]
-    watch = MonitoringAssessment(
+    assessment = MonitoringAssessment(
         records(
             site(monitoring=plan or {}), points=[{"point": "S1", "type": "settlement"}], readings=readings, fill=fill
         )
     )
-    found = forecast(watch.series[0], watch.works, day(at))
-    assert final_mm(watch.series[0], watch.works) == (found.recommended.final_mm if found.recommended else None)
+    found = forecast(assessment.series[0], assessment.works, day(at))
+    assert final_mm(assessment.series[0], assessment.works) == (
+        found.recommended.final_mm if found.recommended else None
+    )
     return found
 
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from monitoring import instruments
-from tests.monitoring.builders import watch
+from tests.monitoring.builders import assess
 from tests.sites import day, series
 
 NAN = np.nan
 
 
 def values(kind, readings, **register):
-    return watch(points=[{"point": "X", "type": kind} | register], readings=readings).series[0].values
+    return assess(points=[{"point": "X", "type": kind} | register], readings=readings).series[0].values
 
 
 def faces(number, tilts, face="a", spacing=0.5, bias=30):
@@ -38,7 +38,7 @@ def tube(readings):
     ],
 )
 def test_levels_are_tied_to_cumulative_values(given, levelled, movement, joins):
-    found = instruments.tied(np.array(given, dtype=float), np.array(levelled, dtype=float))
+    found = instruments.tie_levels_to_values(np.array(given, dtype=float), np.array(levelled, dtype=float))
     np.testing.assert_array_equal(found[0], movement)
     assert found[1] == joins
 
@@ -57,7 +57,7 @@ def test_each_ring_of_a_layered_gauge_is_levelled_by_itself():
 )
 def test_a_longer_rod_counts_unless_the_same_visit_levelled_that_extension(after, longer, total):
     level, rod = np.array([30.0, 30]), np.array([2.0, 2 + longer])
-    assert instruments.from_levels(level, np.array([NAN, after]), rod).tolist() == [0, total]
+    assert instruments.settlement_from_levels(level, np.array([NAN, after]), rod).tolist() == [0, total]
 
 
 @pytest.mark.parametrize(

@@ -124,11 +124,11 @@ def survey(number, tilts, bias=30):
 
 def test_raw_inclinometer_readings_add_up_from_the_foot():
     rows = survey(0, [0, 0, 0]) + survey(1, [50, 250, 0], bias=-10)
-    watch = MonitoringAssessment(
+    assessment = MonitoringAssessment(
         records(points=[{"point": "X", "type": "inclinometer", "probe_constant": 25000}], readings=rows)
     )
-    assert watch.series[0].values.value[3:].tolist() == [6, 5, 0]
-    assert watch.status(day(1)).points[0].level == "alarm"
+    assert assessment.series[0].values.value[3:].tolist() == [6, 5, 0]
+    assert assessment.status(day(1)).points[0].level == "alarm"
 
 
 def test_a_stray_checksum_is_reported():
@@ -166,8 +166,10 @@ def test_overdue(step, more, interval):
 
 
 def test_a_reading_in_the_future_excuses_nothing_and_hides_nothing():
-    watch = MonitoringAssessment(records(**monitored() | {"readings": series("S1", 0) + series("S1", 900, start=60)}))
-    result = watch.status(day(10))
+    assessment = MonitoringAssessment(
+        records(**monitored() | {"readings": series("S1", 0) + series("S1", 900, start=60)})
+    )
+    result = assessment.status(day(10))
     assert (result.points[0].overdue, result.hold) == (True, True)
 
 

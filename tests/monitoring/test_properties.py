@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.monitoring.builders import watch
+from tests.monitoring.builders import assess
 from tests.sites import Job, day, monitored
 
 LIMITS = {"S1": 10, "T1": 5}
@@ -76,7 +76,7 @@ def observed(draw):
 @given(observed())
 def test_the_answer_is_no_whenever_the_truth_forbids_the_next_layer(site):
     tables, now, forbidden = site
-    assert not (forbidden and watch(**tables).status(now).may_fill)
+    assert not (forbidden and assess(**tables).status(now).may_fill)
 
 
 @settings(max_examples=12)
@@ -107,4 +107,4 @@ def test_calm_ground_that_is_read_as_the_standard_asks_gets_a_yes(creep, steps, 
     ground = Ground(creep, [])
     readings = [{"point": p, "time": v.written, "value_mm": ground.moved(p, v.time)} for p in LIMITS for v in visits]
     fill = [{"time": Seen(day(days[0], 14), timed).written, "thickness_m": 0.3}]
-    assert watch(readings=readings, fill=fill).status(day(days[-1], 23)).reasons == ()
+    assert assess(readings=readings, fill=fill).status(day(days[-1], 23)).reasons == ()

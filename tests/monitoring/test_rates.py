@@ -5,14 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitoring import instruments, layout, rates, times, voids
+import monitoring
+from monitoring import rates, times
 from schemas import clock
 from schemas.results import findings
-from tests.monitoring.builders import bare, plate, status, unmet
+from tests.monitoring.builders import bare, modules_with_examples, plate, status, unmet
 from tests.sites import day, monitored, series
 
 
-@pytest.mark.parametrize("module", [clock, instruments, layout, rates, findings, voids])
+@pytest.mark.parametrize("module", [clock, findings, *modules_with_examples(monitoring)])
 def test_the_examples_in_the_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed
@@ -45,8 +46,8 @@ def test_the_rate_of_the_last_reading(readings, rate):
 
 @pytest.mark.parametrize("hours", [1, 6, 8, 12])
 def test_a_loggers_midnight_is_a_time_like_any_other(hours):
-    track = plate(*((day(0, hour), hour / 24 * 7) for hour in range(0, 120, hours)))
-    assert track.speed.max() == pytest.approx(7)
+    history = plate(*((day(0, hour), hour / 24 * 7) for hour in range(0, 120, hours)))
+    assert history.speed.max() == pytest.approx(7)
 
 
 def test_a_loggers_last_midnight_before_a_silence_is_too():
@@ -66,8 +67,8 @@ def test_what_makes_steps_a_loggers(minutes, bare_date):
 @given(st.integers(0, 2**31))
 def test_a_loggers_noise_raises_nothing(seed):
     noise = np.random.RandomState(seed).uniform(-1, 1, 24 * 6)
-    track = plate(*((day(0, hour), hour / 24 * 3 + each) for hour, each in enumerate(noise)))
-    assert track.level.max() == rates.NORMAL
+    history = plate(*((day(0, hour), hour / 24 * 3 + each) for hour, each in enumerate(noise)))
+    assert history.level.max() == rates.NORMAL
 
 
 @given(st.lists(st.tuples(st.integers(1, 90), st.integers(-200, 200)), min_size=2, max_size=25))
@@ -170,12 +171,14 @@ def stamps(*moments):
     ],
 )
 def test_a_new_sensor_is_joined_only_where_there_are_readings_on_both_sides(when, values, joins):
-    found = rates.shifted(stamps(day(0), day(1), day(2)), np.array([50.0, 7, 9]), [(np.datetime64(when), np.nan)])
+    found = rates.on_original_datum(
+        stamps(day(0), day(1), day(2)), np.array([50.0, 7, 9]), [(np.datetime64(when), np.nan)]
+    )
     assert (found[0].tolist(), found[1]) == (values, joins)
 
 
 def test_each_run_of_raised_readings_is_found():
-    assert rates.runs(np.array([1, 0, 2, 1, 0, -1, 1], dtype=np.int8)) == [(0, 1), (2, 4), (6, 7)]
+    assert rates.raised_runs(np.array([1, 0, 2, 1, 0, -1, 1], dtype=np.int8)) == [(0, 1), (2, 4), (6, 7)]
 
 
 def test_a_still_point_has_a_rate_of_nothing():

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from tests.monitoring.builders import status, watch
+from tests.monitoring.builders import assess, status
 from tests.sites import day, log
 
 
 def piling(number, as_of=None, **tables):
-    return bool(watch(as_of=as_of, **tables).works.piling_at(np.array([day(number)], dtype="datetime64[us]"))[0])
+    return bool(assess(as_of=as_of, **tables).works.piling_at(np.array([day(number)], dtype="datetime64[us]"))[0])
 
 
 def test_piling_lasts_from_a_piles_day_until_three_days_after():
@@ -29,8 +29,8 @@ def over(points, *sections):
     """The sections whose layers each point must be read after. `points` gives each one's type and chainage."""
     register = [{"point": name, "type": kind, "chainage": at} for name, (kind, at) in points.items()]
     fill = [{"time": day(0), "height_m": 1, "section": section} for section in sections]
-    watched = watch(points=register, readings=[], fill=fill)
-    return {t.name: sorted(each.section for each in watched.works.fills_over(t.point)) for t in watched.series}
+    assessment = assess(points=register, readings=[], fill=fill)
+    return {t.name: sorted(each.section for each in assessment.works.fills_over(t.point)) for t in assessment.series}
 
 
 def test_a_section_with_no_point_of_a_type_falls_to_the_nearest_of_that_type():
@@ -65,5 +65,5 @@ def test_of_two_sections_the_one_that_asks_for_more_readings_counts(plan, interv
 @pytest.mark.parametrize(("piles", "layers"), [((5, 9), (20,)), ((20,), (5, 9))])
 def test_work_begins_with_the_first_pile_or_layer(piles, layers):
     built = [log(f"P{number}", start=day(number), end=None) for number in piles]
-    works = watch(rig_log=built, fill=[{"time": day(number), "thickness_m": 0.3} for number in layers]).works
+    works = assess(rig_log=built, fill=[{"time": day(number), "thickness_m": 0.3} for number in layers]).works
     assert works.before_work(np.array([day(4), day(5)], dtype="datetime64[D]")).tolist() == [True, False]
