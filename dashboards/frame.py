@@ -18,6 +18,7 @@ from dashboards.pages.monitoring import monitoring
 from dashboards.pages.uploads import upload
 from pilebook import LoginNeeded, Project, Refusal
 from pilebook.auth.login_service import LoginService
+from pilebook.page_access import PageAccess
 from pilebook_reports.tables.team import role_text
 from schemas.wording.text import Text
 
@@ -169,7 +170,7 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
     try:
         (show if page.site_id or page_name == "history" else settings.first_site)(page)
     finally:
-        saves[0] += page.project._saves
+        saves[0] += PageAccess(page.project).saves
 
 
 def main() -> None:

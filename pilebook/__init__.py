@@ -6,12 +6,15 @@ They load on first use, so that `pilebook --help` does not wait for pandas.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from pilebook import own_packages
+
 if TYPE_CHECKING:
     from pilebook.accounts import Accounts
     from pilebook.alerts import Alerts
     from pilebook.calculations import calculate, calculation_sheet
     from pilebook.forms import marked_workbook, template
     from pilebook.project import Project
+    from pilebook.validation import schema
     from schemas.errors import Problem, Refusal, Unavailable
     from schemas.records.ledger import Attachment, Remedy, Source
     from schemas.results.acceptance import Acceptance, Item, Result
@@ -82,6 +85,7 @@ __all__ = [
     "calculate",
     "calculation_sheet",
     "marked_workbook",
+    "schema",
     "template",
 ]
 
@@ -99,15 +103,15 @@ _HOMES = (
     "schemas.results.alerts",
     "schemas.results.design",
     "schemas.results.quality",
-    "pilebook.alerts",
-    "pilebook.calculations",
+    "pilebook.validation",
     "pilebook.forms",
-    "pilebook.accounts",
+    "pilebook.calculations",
     "pilebook.project",
 )
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
+        own_packages.require("schemas")
         return next(getattr(module, name) for module in map(import_module, _HOMES) if hasattr(module, name))
     raise AttributeError(f"module 'pilebook' has no attribute {name!r}")

@@ -1,19 +1,16 @@
 """A project's accounts and tokens."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from data.db import logins
 from data.db.repository import Repository
 from pilebook.auth import credentials
 from pilebook.services import arguments
+from pilebook.services.session import Session
 from schemas.errors import Refusal
 from schemas.names import tidy_name
 from schemas.results.accounts import ROLES, Account, Role
 from schemas.wording.text import Text, listing
-
-if TYPE_CHECKING:
-    from pilebook.services.session import Core
 
 _LONGEST_NAME = 60
 
@@ -67,28 +64,28 @@ class Accounts:
     Accounts are disabled, never removed, so that the history keeps its names.
     """
 
-    def __init__(self, project: "Core") -> None:
-        self._project = project
+    def __init__(self, session: Session) -> None:
+        self._session = session
 
     def all(self) -> list[Account]:
         """Every account and token. Anyone who is logged in may see who else takes part."""
-        with self._project._store.read() as repository:
+        with self._session.store.read() as repository:
             return [replace(account, secret="") for account in repository.accounts()]
 
     def _add(self, account: Account) -> Account:
         account = _checked(account)
-        with self._project._writing("accounts") as repository:
+        with self._session.writing("accounts") as repository:
             if _find(repository, account.name):
                 text = Text("The name “{name}” is taken. Choose another.", "名称“{name}”已被使用。请另取一个。")
                 raise Refusal(text.format(name=account.name))
-            return _store(repository, self._project.actor, "added", account)
+            return _store(repository, self._session.actor, "added", account)
 
     def add(self, name: str, role: Role, password: str, *, admin: bool = False) -> Account:
         """Add a person. The project object that adds the first one goes on as that person."""
-        first = self._project._allowed("accounts") is None
+        first = self._session.require("accounts") is None
         account = self._add(Account(name, role, admin, secret=credentials.hashed(password)))
         if first:
-            self._project._login, self._project.actor = credentials.Login(account.name, account.secret), account.name
+            self._session.login, self._session.actor = credentials.Login(account.name, account.secret), account.name
         return replace(account, secret="")
 
     def change(
@@ -96,32 +93,32 @@ class Accounts:
     ) -> Account:
         """Give a person another role, or disable or enable them. Their browser logins end."""
         given = {"role": role, "admin": admin, "disabled": disabled}
-        with self._project._writing("accounts") as repository:
+        with self._session.writing("accounts") as repository:
             old = _named(repository, name, token=False)
             new = _checked(replace(old, **{key: value for key, value in given.items() if value is not None}))  # type: ignore[arg-type]
-            return replace(new if new == old else _store(repository, self._project.actor, "changed", new), secret="")
+            return replace(new if new == old else _store(repository, self._session.actor, "changed", new), secret="")
 
     def set_password(self, name: str, password: str, *, current: str | None = None) -> None:
         """Set one's own password, which needs the `current` one, or as an administrator another's."""
-        project, me = self._project, self._project.account
+        session, me = self._session, self._session.account
         own = me is not None and not me.token and credentials.key_of(me.name) == credentials.key_of(name)
         if own:
-            credentials.by_password(project._unguarded, name, current or "")
+            credentials.by_password(session.unguarded_store, name, current or "")
         secret = credentials.hashed(password)
-        with project._writing("password" if own else "accounts") as repository:
+        with session.writing("password" if own else "accounts") as repository:
             account = _store(
-                repository, project.actor, "password", replace(_named(repository, name, token=False), secret=secret)
+                repository, session.actor, "password", replace(_named(repository, name, token=False), secret=secret)
             )
-        logins.forgive(project._unguarded.database, credentials.attempts_key(name))
+        logins.forgive(session.unguarded_store.database, credentials.attempts_key(name))
         if own:
-            project._login = credentials.Login(account.name, secret)
+            session.login = credentials.Login(account.name, secret)
 
     def recover(self, name: str, password: str) -> None:
         """Give an administrator a new password without a login, for when none can log in. The history shows it to everyone.
 
         It needs the project's folder or its database password, which could alter anything anyway. No page or route offers it.
         """
-        store, secret = self._project._unguarded, credentials.hashed(password)
+        store, secret = self._session.unguarded_store, credentials.hashed(password)
         with store.write() as repository:
             account = _named(repository, name, token=False)
             if not account.admin or account.disabled:
@@ -141,6 +138,6 @@ class Accounts:
 
     def revoke_token(self, name: str) -> None:
         """End a token for good."""
-        with self._project._writing("accounts") as repository:
+        with self._session.writing("accounts") as repository:
             if not (token := _named(repository, name, token=True)).disabled:
-                _store(repository, self._project.actor, "revoked", replace(token, disabled=True))
+                _store(repository, self._session.actor, "revoked", replace(token, disabled=True))

@@ -1,5 +1,9 @@
 """Calculations that need no project."""
 
+from pilebook import own_packages
+
+own_packages.require("schemas", "data", "qc", "monitoring", "design")
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module

@@ -1,5 +1,9 @@
 """Workbooks that need no project."""
 
+from pilebook import own_packages
+
+own_packages.require("schemas", "data")
+
 from collections.abc import Sequence
 
 from data.export import marked_workbook as marking

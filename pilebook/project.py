@@ -1,47 +1,89 @@
-"""The Project object: what the command line, the dashboard and users' programs all call."""
+"""The Project object: what the command line, the dashboard and users' programs all call.
+
+It defines the public methods and does none of their work: each hands its call to a service in `pilebook.services`.
+"""
+
+from pilebook import own_packages
+
+own_packages.require("schemas", "data", "qc", "monitoring")
 
 import datetime as dt
-import hashlib
-import operator
 import os
 import uuid
-from collections.abc import Iterable, Mapping
-from typing import Literal
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import pandas as pd
 
-from data.db import store
+from data.db import backups, store
 from data.db.backends import locate
-from data.export.excel import TextTable, to_csv, to_xlsx
-from data.importing.file_collection import FileLike, load
-from pilebook.rules import is_of_monitoring
-from pilebook.services import arguments, remedy_checks
-from pilebook.services.assessments import assess
-from pilebook.services.defects import Registered
-from pilebook.services.documents import Documented
-from pilebook.services.doubts import Answering
-from pilebook.services.monitoring import Monitored
-from pilebook.services.trial import Controlled
-from pilebook_reports.handover.checklist import ENTRIES, SORTS
-from qc.layout import lay_out
+from data.importing.file_collection import FileLike
+from pilebook.accounts import Accounts
+from pilebook.alerts import Alerts
+from pilebook.services import arguments
+from pilebook.services.approvals import ApprovalService
+from pilebook.services.attachments import AttachmentService
+from pilebook.services.backup import BackupService
+from pilebook.services.clauses import ClauseService
+from pilebook.services.defects import DefectService
+from pilebook.services.design import DesignService
+from pilebook.services.documents import DocumentService, Format
+from pilebook.services.doubts import DoubtService
+from pilebook.services.holds import HoldService
+from pilebook.services.monitoring import MonitoringService, When
+from pilebook.services.piles import PileService
+from pilebook.services.records import RecordService
+from pilebook.services.remedies import RemedyService
+from pilebook.services.sampling import SamplingService
+from pilebook.services.session import Session
+from pilebook.services.settings import SettingsService
+from pilebook.services.signoffs import SignoffService
+from pilebook.services.trial import TrialService
+from pilebook.services.verdicts import VerdictService
 from schemas.clock import computer_zone
-from schemas.errors import Refusal
-from schemas.records.kinds import kind_named
-from schemas.records.ledger import Remedy
 from schemas.results.acceptance import Acceptance
+from schemas.results.accounts import Account, Request, Signoff
+from schemas.results.design import DesignReview
 from schemas.results.findings import Finding
-from schemas.results.imports import DateOrder, FileReport, Layout, Upload
-from schemas.results.quality import Sort
+from schemas.results.handover import Handover
+from schemas.results.imports import Change, DateOrder, FileReport, Layout, Upload
+from schemas.results.journal import Verification
+from schemas.results.monitoring import Forecast, Monitoring
+from schemas.results.quality import Clause, Defect, Measure, SamplingPlan, Sort, StepName, Trial
+from schemas.settings.project import Settings
 from schemas.wording.text import Lang, Text
 
+if TYPE_CHECKING:
+    from pilebook.services.imports import ImportService
 
-class Project(Controlled, Registered, Monitored, Documented, Answering):
+
+class Project:
     """A project: its settings, its records, and what follows from them.
 
     Every method that stores something does so whole or not at all, in the name of `actor`.
     A request that cannot be carried out raises `Refusal`. `site` may be left out when the project has one site.
     With accounts each call checks the login and the role, and `by`, `approved_by` and `checked_by` are the account's name.
     """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str] = ".",
+        *,
+        actor: str | None = None,
+        user: str | None = None,
+        password: str | None = None,
+        token: str | None = None,
+    ) -> None:
+        """Open a project by its folder or its postgresql:// URL.
+
+        One that has accounts needs `user` and `password`, or a `token`, and acts in that name.
+        Otherwise it acts as `actor`, which defaults to the operating system's user.
+        """
+        self._session = Session(path, actor=actor, user=user, password=password, token=token)
+        database = self._session.unguarded_store.database
+        self.path: Path | None = database.folder
+        self.location: str = database.shown
 
     @classmethod
     def create(
@@ -62,6 +104,69 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
     def exists(path: str | os.PathLike[str]) -> bool:
         """Whether a folder or a database holds a project."""
         return store.exists(locate(path))
+
+    @classmethod
+    def restore(cls, backup: str | os.PathLike[str], path: str | os.PathLike[str]) -> Self:
+        """Fill an empty folder or PostgreSQL database from a backup, and verify it. It never overwrites. The project comes back not logged in."""
+        backups.restore(Path(backup), locate(path))
+        project = cls(path)
+        project.verify()
+        return project
+
+    @property
+    def actor(self) -> str:
+        """The name that changes are stored under."""
+        return self._session.actor
+
+    @actor.setter
+    def actor(self, name: str) -> None:
+        self._session.actor = name
+
+    @property
+    def account(self) -> Account | None:
+        """Who is logged in; None in a project without accounts."""
+        return self._session.account
+
+    def may(self, action: str) -> bool:
+        """Whether the account's role allows an action, by its id in the table of roles."""
+        return self._session.may(action)
+
+    @property
+    def accounts(self) -> Accounts:
+        """The people and tokens that may use the project."""
+        return Accounts(self._session)
+
+    @property
+    def alerts(self) -> Alerts:
+        """Where monitoring alerts go, and the means to send them."""
+        return Alerts(self._session.unguarded_store, self._session.require)
+
+    @property
+    def settings(self) -> Settings:
+        """The current settings. `settings.to_dict()` gives them in the shape that `configure` takes."""
+        return self._session.settings
+
+    # Settings
+
+    def preview_settings(self, settings: arguments.SettingsLike) -> list[Text]:
+        """The failures that these settings would remove. Nothing is stored."""
+        return SettingsService(self._session).preview_settings(settings)
+
+    def configure(self, settings: arguments.SettingsLike, *, reason: str | None = None) -> int | None:
+        """Store a new version of the settings and return its change number; None if nothing differs.
+
+        Settings that name no `time_zone` keep the present one.
+        With accounts only a supervisor does so at once. Anyone else's is kept as a request, and raises `AwaitingApproval`.
+        """
+        return SettingsService(self._session).configure(settings, reason=reason)
+
+    # Importing
+
+    def _imports(self) -> "ImportService":
+        """The reader is slow to load, so its service loads only when a file is imported."""
+        from pilebook.services.imports import ImportService
+
+        return ImportService(self._session)
 
     def import_files(
         self,
@@ -87,26 +192,19 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
         If any file is refused the others are still stored, and `ImportRefusal` carries every report.
         So it is with a file that removes a failure or alters a limit, which waits for a supervisor as a request.
         """
-        from pilebook.services.import_batch import ImportBatch, raise_if_refused
-        from pilebook.services.import_options import ImportOptions
-
-        layouts = {mark: Layout(layout.kind, dict(layout.mapping)) for mark, layout in (layouts or {}).items()}
-        how = ImportOptions(kind, site, dict(mapping or {}), layouts, dates, list(layers), settlement, remember)
-        reason = None if revise is None else arguments.words(revise, arguments.REASON)
-        with self._writing("import", dry_run=dry_run) as repository:
-            batch = ImportBatch(
-                repository,
-                self._settings(repository),
-                self.actor,
-                self._caller(repository),
-                self._gate(repository),
-                how,
-                reason,
-                dry_run,
-            )
-            reports = batch.run(files)
-        raise_if_refused(reports)
-        return reports
+        return self._imports().import_files(
+            *files,
+            kind=kind,
+            site=site,
+            mapping=mapping,
+            layouts=layouts,
+            dates=dates,
+            layers=layers,
+            settlement=settlement,
+            revise=revise,
+            remember=remember,
+            dry_run=dry_run,
+        )
 
     def generate_schedule(
         self,
@@ -123,45 +221,65 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
         Piles are named by row and place, as P012-05. `origin` is the north, east and bearing in degrees of a
         straight centreline at the site's start; without it the schedule has no coordinates.
         """
-        self._allowed("import.piles")
-        records = self._assessment(site).records
-        if len(records["piles"]):
-            text = Text(
-                "Site {site} already has a schedule. Import further piles from a file, or undo its import first.",
-                "工点 {site} 已有桩位表。请用文件导入增补的桩，或先撤销原桩位表。",
-            )
-            raise Refusal(text.format(site=records.site.id))
-        rows = lay_out(records.site, left_m, right_m, origin, prefix)
-        file = Upload("layout.csv", to_csv(TextTable("", list(rows.columns), rows.itertuples(index=False))))
-        return self.import_files(file, kind="piles", site=records.site.id, dry_run=dry_run)[0]
+        return self._imports().generate_schedule(
+            site, left_m=left_m, right_m=right_m, origin=origin, prefix=prefix, dry_run=dry_run
+        )
+
+    def map_column(
+        self, heading: str, column: str, *, site: str | None = None, revise: str | None = None
+    ) -> list[FileReport]:
+        """Read an unread column from the stored files that have it, as `column`, and remember that for their layout.
+
+        `column` is written as in the `mapping` of `import_files`. No other value is taken from the files again.
+        """
+        return self._imports().map_column(heading, column, site=site, revise=revise)
+
+    def unread_imports(self, site: str | None = None) -> list[Change]:
+        """The site's imports of rig logs in storage format 0001, which read no remarks, levels or design lengths, and asked nothing."""
+        return self._imports().unread_imports(site)
+
+    def read_again(self, site: str | None = None) -> list[FileReport]:
+        """Read the stored files of the `unread_imports` as they would be read today. Later corrections stay as they are."""
+        return self._imports().read_again(site)
+
+    # What is stored
 
     def records(self, kind: str, site: str | None = None) -> pd.DataFrame:
         """The current records of one kind in the standard columns: those of one site, or of all."""
-        wanted = kind_named(kind)
-        with self._store.read() as repository:
-            settings = self._settings(repository)
-            sites = settings.sites if site is None and settings.sites else [settings.site(site)]
-            return pd.concat([repository.ledger(wanted, each.id).current for each in sites], ignore_index=True)
+        return RecordService(self._session).records(kind, site)
 
     def export(
         self, kind: str, site: str | None = None, *, format: Literal["xlsx", "csv"] = "xlsx", lang: Lang | None = None
     ) -> bytes:
         """`records` as a file that imports again unchanged. With `lang` the headings are labels, not column names."""
-        if format not in ("xlsx", "csv"):
-            raise Refusal(Text("The format must be xlsx or csv.", "格式只能是 xlsx 或 csv。"))
-        lang = None if lang is None else arguments.language(lang)
-        rows, wanted = self.records(kind, site), kind_named(kind)
-        headings = [column.heading(lang) if lang else column.name for column in wanted.columns]
-        table = TextTable(wanted.label(lang) if lang else kind, headings, rows.astype(object).itertuples(index=False))
-        return to_csv(table) if format == "csv" else to_xlsx(table)
+        return RecordService(self._session).export(kind, site, format=format, lang=lang)
+
+    @property
+    def head(self) -> str:
+        """The journal's head, such as #12-3fa9…, which stands for everything stored so far. Documents print it."""
+        return RecordService(self._session).head
+
+    def history(self) -> list[Change]:
+        """Who did what and when, oldest first."""
+        return RecordService(self._session).history()
+
+    def original(self, change: int) -> Upload:
+        """The file that came with a change, byte for byte."""
+        return RecordService(self._session).original(change)
+
+    # Findings, verdicts, and the decisions that answer them
 
     def check(self, site: str | None = None) -> list[Finding]:
-        """The construction findings of one site or of all. The work complies when none of them is `open`."""
-        return [finding for each in assess(self._store, site, every=True) for finding in each.findings]
+        """The findings on the construction records of one site or of all: logs, lifts, materials, sleeves, tubes and the trial.
+
+        It does not cover tests. A failed load test, probe or inspection is no finding here, and neither is a hold, so
+        having no `open` finding does not show that the work complies. `accept` gives that verdict.
+        """
+        return VerdictService(self._session).check(site)
 
     def accept(self, site: str | None = None) -> list[Acceptance]:
-        """Table 5.4.3 and the verdict, for one site or for each."""
-        return [each.acceptance for each in assess(self._store, site, every=True)]
+        """The verdict for one site or for each, from the tests of table 5.4.3, the findings, holds and open problems."""
+        return VerdictService(self._session).accept(site)
 
     def remedy(
         self,
@@ -179,19 +297,191 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
         `rule` is a rule's id or an acceptance item. In a `concession` the designer accepts the work as it is.
         It covers only what is wrong now. Any other remedy for a pile is work on it, and restarts its waiting time.
         """
-        remedy_checks.check_rule(rule, concession)
-        day = arguments.past_day(date, self._today())
-        action = arguments.words(action, Text("The action", "处理措施"))
-        approved_by = self._person(approved_by or "", Text("The approver", "批准人"))
-        with self._writing("remedy") as repository:
-            chosen = self._settings(repository).site(site).id
-            known = remedy_checks.known_subjects(repository, self._settings(repository).site(site), rule)
-            names = remedy_checks.resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, chosen)
-            remedies = [Remedy(chosen, name, rule, day, action, approved_by, concession) for name in names]
-            detail = {"sites": [chosen], "rule": rule, "subjects": names}
-            remedies = remedy_checks.covering(repository, self._settings(repository).site(site), remedies)
-            repository.add_remedies(repository.add_change(self.actor, "remedy", detail, reason=action), remedies)
-        return [] if is_of_monitoring(rule) else remedy_checks.advice(self._assessment(chosen), remedies)
+        return RemedyService(self._session).remedy(
+            subjects, rule=rule, date=date, action=action, approved_by=approved_by, site=site, concession=concession
+        )
+
+    def doubts(self, site: str | None = None) -> list[Finding]:
+        """What waits for an answer, on one site or on all: open doubts, other remarks that are not routine, and notes of failures that were removed."""
+        return DoubtService(self._session).doubts(site)
+
+    def answer(
+        self, subjects: str | Iterable[str], *, rule: str, reason: str, by: str | None = None, site: str | None = None
+    ) -> int:
+        """Record a supervisor's decision that these `doubts` need no correction, and return the change's number.
+
+        It covers them only as they now stand. A column is thereby dismissed for every file of its layout, on every site.
+        """
+        return DoubtService(self._session).answer(subjects, rule=rule, reason=reason, by=by, site=site)
+
+    def preview_undo(self, change: int) -> list[Text]:
+        """What undoing a change would remove, keep and reopen. Nothing is stored."""
+        return ApprovalService(self._session).preview_undo(change)
+
+    def undo(self, change: int, *, reason: str) -> int:
+        """Withdraw an import, a remedy, an answer, an attachment, a plan, a confirmation, a step or a sign-off, and return the undo's own number.
+
+        It stays in the history, and rows that another standing file also holds stay on record.
+        With accounts, one that removes a failure, a doubt or a `missing` finding raises `AwaitingApproval`, unless a supervisor asks.
+        """
+        return ApprovalService(self._session).undo(change, reason=reason)
+
+    def requests(self) -> list[Request]:
+        """What has been put to the supervisor, oldest first."""
+        return ApprovalService(self._session).requests()
+
+    def approve(self, request: int, *, note: str | None = None) -> int:
+        """Carry out a request in the name of who asked, and return the approval's change number.
+
+        It is refused if it would now have other effects than those listed. An import or an undo that no longer
+        has any that need approval is carried out.
+        """
+        return ApprovalService(self._session).approve(request, note=note)
+
+    def decline(self, request: int, *, reason: str) -> int:
+        """Turn a request down, and return the change's number. The request and its file stay in the history."""
+        return ApprovalService(self._session).decline(request, reason=reason)
+
+    # The trial, sampling, clauses and quality problems
+
+    def trial(self, site: str | None = None) -> Trial:
+        """Whether the site's trial piles have passed, and the process ranges that they suggest."""
+        return TrialService(self._session).trial(site)
+
+    def confirm_ranges(
+        self,
+        site: str | None = None,
+        *,
+        by: str | None = None,
+        ranges: Mapping[str, tuple[float, float]] | None = None,
+        reason: str | None = None,
+    ) -> int | None:
+        """Make the trial's ranges govern the logs, as new settings. `ranges` replaces some of those proposed."""
+        return TrialService(self._session).confirm_ranges(site, by=by, ranges=ranges, reason=reason)
+
+    def piles_of_batch(self, batch: str, site: str | None = None) -> list[str]:
+        """The piles whose logs name a batch of material."""
+        return PileService(self._session).piles_of_batch(batch, site)
+
+    def fresh_piles(self, site: str | None = None, *, at: dt.datetime | str | None = None) -> dict[str, dt.datetime]:
+        """The piles that heavy plant must keep 1 m from (4.5.6), each with the time until which it must."""
+        return PileService(self._session).fresh_piles(site, at=at)
+
+    def sample(
+        self, site: str | None = None, *, seed: int = 0, so_far: bool = False, issue: bool = False
+    ) -> SamplingPlan:
+        """Which piles to test. With `so_far`, only the share of those built yet. `issue` records the picks, which then stay."""
+        return SamplingService(self._session).sample(site, seed=seed, so_far=so_far, issue=issue)
+
+    def sample_workbook(self, plan: SamplingPlan, *, lang: Lang = "en") -> bytes:
+        """A plan as xlsx, to take on site."""
+        return SamplingService(self._session).sample_workbook(plan, lang=lang)
+
+    def clauses(self, site: str | None = None) -> list[Clause]:
+        """The clauses that no record can show. Each must be confirmed before the handover is ready."""
+        return ClauseService(self._session).clauses(site)
+
+    def confirm(
+        self, clauses: str | Iterable[str], *, by: str | None = None, site: str | None = None, note: str | None = None
+    ) -> int:
+        """Record that a person vouches for these clauses, and return the change's number."""
+        return ClauseService(self._session).confirm(clauses, by=by, site=site, note=note)
+
+    def defects(self, site: str | None = None) -> list[Defect]:
+        """The register of quality problems, of one site or of all."""
+        return DefectService(self._session).defects(site)
+
+    def notice(
+        self,
+        subjects: str | Iterable[str],
+        *,
+        text: str,
+        by: str | None = None,
+        rule: str | None = None,
+        site: str | None = None,
+        date: dt.date | str | None = None,
+    ) -> Defect:
+        """Open one problem for these piles, spots, batches or rigs: for their failures of one `rule`, or else for all their failures.
+
+        The rule "other" is for a defect of piles that no record shows.
+        """
+        return DefectService(self._session).notice(subjects, text=text, by=by, rule=rule, site=site, date=date)
+
+    def advance(
+        self,
+        numbers: int | Iterable[int],
+        step: StepName,
+        *,
+        text: str,
+        by: str | None = None,
+        measure: Measure | None = None,
+        site: str | None = None,
+        date: dt.date | str | None = None,
+    ) -> list[Defect]:
+        """Take the next step of one or more problems: cause, plan (with its `measure`), confirm, treat, reinspect or close."""
+        return DefectService(self._session).advance(
+            numbers, step, text=text, by=by, measure=measure, site=site, date=date
+        )
+
+    def add_photos(
+        self, numbers: int | Iterable[int], *files: FileLike, text: str = "", site: str | None = None
+    ) -> None:
+        """Keep JPEG or PNG photos with one or more problems."""
+        DefectService(self._session).add_photos(numbers, *files, text=text, site=site)
+
+    # Monitoring
+
+    def monitor(self, site: str | None = None, *, as_of: When = None) -> list[Monitoring]:
+        """Rates, levels, holds, and whether the next layer may go on, for one site or for each.
+
+        A bare date means the end of that day. Without `as_of` every reading counts, and points fall overdue by today.
+        """
+        return MonitoringService(self._session).monitor(site, as_of=as_of)
+
+    def holds(self) -> list[Monitoring]:
+        """The monitoring of each site that is on hold. It is quick, since only a site that has raised an alarm can be."""
+        return MonitoringService(self._session).holds()
+
+    def forecast(
+        self, site: str | None = None, *, point: str | None = None, as_of: When = None, at: When = None
+    ) -> list[Forecast]:
+        """Each settlement plate's forecast from its readings up to `as_of`, for the day `at` (a year later if not given)."""
+        return MonitoringService(self._session).forecast(site, point=point, as_of=as_of, at=at)
+
+    def acknowledge(self, site: str | None = None, *, note: str | None = None, at: When = None) -> int:
+        """Record that somebody has seen the open hold, and return the change's number."""
+        return HoldService(self._session).acknowledge(site, note=note, at=at)
+
+    def explain(self, site: str | None = None, *, cause: str, at: When = None) -> int:
+        """Record the cause of the open hold and what is being done (5.3.7), and return the change's number."""
+        return HoldService(self._session).explain(site, cause=cause, at=at)
+
+    def release(self, site: str | None = None, *, reason: str, at: When = None) -> int:
+        """Lift the hold, and return the change's number.
+
+        It is refused until each point that raised the hold has read normal again, or is retired with a reason and a replacement;
+        an event that was withdrawn needs neither. Where no cause was recorded with `explain`, `reason` stands as the cause (5.3.7).
+        A bare date in `at` is the end of that day, even today, and work before then counts as done during the hold.
+        """
+        return HoldService(self._session).release(site, reason=reason, at=at)
+
+    # Design
+
+    def design(self, site: str | None = None) -> list[DesignReview]:
+        """Chapter 3 recalculated, as designed and bay by bay as built, for one site or for each."""
+        return DesignService(self._session).design(site)
+
+    def try_design(self, changes: Mapping[str, Any], site: str | None = None) -> DesignReview:
+        """The site's design with some settings changed, such as {"pile": {"spacing_m": 1.1}}. Nothing is stored."""
+        return DesignService(self._session).try_design(changes, site)
+
+    def calculation_inputs(
+        self, method: Literal["shear_strength", "defects"], site: str | None = None
+    ) -> dict[str, Any]:
+        """Inputs for `calculate`: the site's own section for its shear strength, or its dynamic probes for their statistics."""
+        return DesignService(self._session).calculation_inputs(method, site)
+
+    # The handover file and other documents
 
     def attach(
         self,
@@ -207,36 +497,102 @@ class Project(Controlled, Registered, Monitored, Documented, Answering):
 
         Item 3 needs a file of each `sort`. `party` and `dated` go in the dossier's index, and `checked_by` names who has read them.
         """
-        item = operator.index(item)
-        if item not in ENTRIES:
-            raise Refusal(Text("The item must be from 1 to 10.", "资料序号须为 1 至 10。"))
-        if sort not in (None, *SORTS):
-            raise Refusal(Text("The sort must be certificate or report.", "文件类别只能是 certificate 或 report。"))
-        about = {
-            "checked_by": None if checked_by is None else self._person(checked_by, Text("The checker", "核查人")),
-            "party": None if party is None else arguments.words(party, Text("The author party", "责任者")),
-            "dated": None if dated is None else arguments.past_day(dated, self._today()),
-        }
-        added = []
-        with self._writing("attach") as repository:
-            chosen = self._settings(repository).site(site).id
-            for file in map(load, files):
-                if not file.content.strip():
-                    text = Text(
-                        "{name} is empty, so nothing was attached. Check the file.",
-                        "{name} 是空文件，未添加任何附件。请检查文件。",
-                    )
-                    raise Refusal(text.format(name=file.name))
-                digest = hashlib.sha256(file.content).hexdigest()
-                same = [
-                    old
-                    for old in repository.attachments(chosen)
-                    if (old.item, old.sha256, old.sort) == (item, digest, sort)
-                ]
-                held = {name: getattr(same[0], name) if same else None for name in about}
-                merged = {name: value or held[name] for name, value in about.items()}
-                if not same or merged != held:
-                    change = repository.add_change(self.actor, "attach", {"sites": [chosen], "item": item}, file=file)
-                    repository.add_attachment(change, chosen, item, merged | {"sort": sort})
-                    added.append(file.name)
-        return added
+        return AttachmentService(self._session).attach(
+            *files, item=item, site=site, checked_by=checked_by, sort=sort, party=party, dated=dated
+        )
+
+    def handover(self, site: str | None = None) -> Handover:
+        """The ten-item list of clause 5.4.2, whether the parties can sign, who has, and the dossier last issued."""
+        return SignoffService(self._session).handover(site)
+
+    def sign(
+        self,
+        site: str | None = None,
+        *,
+        head: str | None = None,
+        party: str | None = None,
+        by: str | None = None,
+        note: str | None = None,
+    ) -> Signoff:
+        """Record one party's sign-off on a site whose handover is ready.
+
+        `head` is the state of the records that the signer looked at; if the site's have changed since, it is refused.
+        With accounts the party is the account's role. Without, name it: owner, designer, contractor or supervisor.
+        """
+        return SignoffService(self._session).sign(site, head=head, party=party, by=by, note=note)
+
+    def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
+        """The 5.4.2 list as xlsx, with table 5.4.3, the test results, the findings and the remedies on further sheets."""
+        return DocumentService(self._session).handover_workbook(site, lang=lang)
+
+    def issue_dossier(
+        self,
+        out: str | os.PathLike[str],
+        site: str | None = None,
+        *,
+        lang: Lang = "zh",
+        progress: Callable[[int, int, str], None] | None = None,
+    ) -> Handover:
+        """Write the zip of clause 5.4.2, marked as a draft unless the handover is ready, and record that it was issued.
+
+        `progress` is told how many files are done, out of how many, and the name of the next.
+        """
+        return DocumentService(self._session).issue_dossier(out, site, lang=lang, progress=progress)
+
+    def acceptance_report(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
+        """The report of clause 5.4.6 by itself."""
+        return DocumentService(self._session).acceptance_report(site, format=format, lang=lang)
+
+    def daily_report(
+        self, day: dt.date | str | None = None, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh"
+    ) -> bytes:
+        """The piles started on one day: the last that has any, if none is given."""
+        return DocumentService(self._session).daily_report(day, site, format=format, lang=lang)
+
+    def pile_report(self, pile: str, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
+        """One pile's record sheet."""
+        return DocumentService(self._session).pile_report(pile, site, format=format, lang=lang)
+
+    def notice_report(
+        self, number: int, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh"
+    ) -> bytes:
+        """The notice of nonconformity for one problem."""
+        return DocumentService(self._session).notice_report(number, site, format=format, lang=lang)
+
+    def monitoring_report(
+        self,
+        site: str | None = None,
+        *,
+        start: dt.date | str | None = None,
+        end: dt.date | str | None = None,
+        format: Format = "pdf",
+        lang: Lang = "zh",
+    ) -> bytes:
+        """The periodic report of clause 5.3.6: for the week up to `end`, or up to now, unless `start` is given."""
+        return DocumentService(self._session).monitoring_report(site, start=start, end=end, format=format, lang=lang)
+
+    # Keeping the record safe
+
+    def verify(self, document: str | os.PathLike[str] | None = None, *, head: str | None = None) -> Verification:
+        """Check every row, file and entry against the journal; and that the journal holds a document's mark, or a `head` noted earlier.
+
+        It shows no records, and needs no login, since the accounts may be what was altered.
+        What it finds altered in the project leaves that `damaged`.
+        """
+        return BackupService(self._session).verify(document, head=head)
+
+    @property
+    def damaged(self) -> bool:
+        """Whether verifying has found the record altered, and no supervisor has answered for that yet. No site is then accepted."""
+        return BackupService(self._session).damaged
+
+    def verified_backup(self, out: str | os.PathLike[str]) -> Verification:
+        """`backup`, returning the verification of what it holds. The file is written even if the record does not verify."""
+        return BackupService(self._session).verified_backup(out)
+
+    def backup(self, out: str | os.PathLike[str]) -> str:
+        """Write the whole record as one new file, while others go on working, and return the head that it holds.
+
+        Accounts and tokens are in it. Alert addresses and browser logins are not.
+        """
+        return BackupService(self._session).backup(out)

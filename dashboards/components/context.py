@@ -8,6 +8,7 @@ import streamlit as st
 
 from monitoring.assessment import MonitoringAssessment
 from pilebook import Account, Project
+from pilebook.page_access import PageAccess
 from qc.assessment import Assessment
 from schemas.clock import Clock
 from schemas.settings.project import Settings, Site
@@ -64,8 +65,8 @@ class PageContext(VisitorContext):
 
     def assessment(self, site: str | None = None) -> Assessment:
         """The working behind a site's results. It is shared between visitors and must not be changed."""
-        return self.project._assessment(site or self.site_id)
+        return PageAccess(self.project).assessment(site or self.site_id)
 
     def monitoring(self, site: str | None = None) -> MonitoringAssessment:
         """The same for its monitoring."""
-        return self.project._watch(site or self.site_id)
+        return PageAccess(self.project).monitoring(site or self.site_id)

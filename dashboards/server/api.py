@@ -16,6 +16,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from dashboards.launch import location_of
 from data.reading.formats.sheets import MAX_FILE_BYTES, MB
 from pilebook import FileReport, Forbidden, ImportRefusal, LoginNeeded, Project, Refusal, Text, Upload, __version__
+from pilebook.page_access import PageAccess
 from schemas.errors import Unavailable
 from schemas.wording.text import Lang, listing
 
@@ -171,7 +172,7 @@ async def upload(
     lang: Language = "en",
 ) -> JSONResponse:
     """Store each file whole or not at all. Sending one again stores nothing twice, so a lost answer can be retried."""
-    await run_in_threadpool(project._allowed, "import")
+    await run_in_threadpool(PageAccess(project).require, "import")
     files, error = await _files(request, name), {}
     try:
         reports = await run_in_threadpool(

@@ -23,6 +23,7 @@ from pilebook import Project
 from pilebook.auth.login_service import LoginService
 from schemas.database_urls import is_url
 from schemas.errors import Refusal
+from schemas.records import validation
 from schemas.wording.text import Lang, Text
 
 _ALERTS_EVERY_S = 10
@@ -140,6 +141,8 @@ def serve(
             "未使用 HTTPS，密码在网络中明文传输。 Without HTTPS, passwords cross the network in the clear.",
             file=sys.stderr,
         )
+    # pandera takes a second or two to load, which the first upload should not have to wait for.
+    validation.preload()
     threading.Thread(target=_send_alerts, daemon=True).start()
     if browser:
         threading.Thread(target=_open_when_up, args=(here, port, shown), daemon=True).start()

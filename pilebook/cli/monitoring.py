@@ -102,12 +102,15 @@ def release(
     at: At = None,
     as_json: Json = False,
 ) -> None:
+    from pilebook.services.arguments import moment
+
     shell = shell_of(context)
     project = shell.project()
     change = project.release(site, reason=reason, at=at)
     status = project.monitor(site)[0]
     stored = (hold.release.at for hold in status.holds if hold.release and hold.release.change == change)
-    when, again = next(stored, project._moment(at) or status.as_of), status.hold
+    asked = moment(at, project.settings.clock) or status.as_of
+    when, again = next(stored, asked), status.hold
     text = (
         Text(
             "Released from {when}, but a later event has the site on hold again.",

@@ -1,4 +1,4 @@
-"""The methods of a Project that undo a change, and that answer requests."""
+"""Undoes a change, and answers the requests that wait for a supervisor."""
 
 import json
 from functools import partial
@@ -8,7 +8,7 @@ from pilebook.auth import roles
 from pilebook.services import arguments, requests
 from pilebook.services.defects import check_undo
 from pilebook.services.monitoring import record_alarms
-from pilebook.services.session import Core
+from pilebook.services.session import Service
 from pilebook.services.settings import store_settings
 from schemas.errors import Refusal
 from schemas.results.accounts import Account, AwaitingApproval, Forbidden, Request
@@ -71,62 +71,56 @@ def _waiting(repository: Repository, number: int) -> Change:
     return change
 
 
-class Approving(Core):
-    def _gate(self, repository: Repository) -> requests.ApprovalPolicy:
-        return requests.ApprovalPolicy(open=roles.allows(self._caller(repository), "approve"))
+class ApprovalService(Service):
+    """Undoes changes, and approves or declines requests."""
 
     def preview_undo(self, change: int) -> list[Text]:
-        """What undoing a change would remove, keep and reopen. Nothing is stored."""
         from pilebook.services.undo import Undo
 
-        with self._writing("undo", dry_run=True) as repository:
-            return Undo(repository, self._settings(repository), _undoable(repository, change)).rehearse(self.actor)
+        with self._session.writing("undo", dry_run=True) as repository:
+            return Undo(repository, self._session.settings_in(repository), _undoable(repository, change)).rehearse(
+                self._session.actor
+            )
 
     def undo(self, change: int, *, reason: str) -> int:
-        """Withdraw an import, a remedy, an answer, an attachment, a plan, a confirmation, a step or a sign-off, and return the undo's own number.
-
-        It stays in the history, and rows that another standing file also holds stay on record.
-        With accounts, one that removes a failure, a doubt or a `missing` finding raises `AwaitingApproval`, unless a supervisor asks.
-        """
         reason = arguments.words(reason, arguments.REASON)
-        with self._writing("undo") as repository:
+        with self._session.writing("undo") as repository:
             target = _undoable(repository, change)
-            if not _may_undo(self._caller(repository), target):
+            if not _may_undo(self._session.caller(repository), target):
                 text = Text(
                     "Change {n} is another party’s. Ask that party to undo it, or the supervisor.",
                     "第 {n} 次变更不是本单位所作。请由该单位或监理撤销。",
                 )
                 raise Forbidden(text.format(n=change))
             number, effects = _withdraw(
-                repository, self._settings(repository), self.actor, target, reason, self._gate(repository)
+                repository,
+                self._session.settings_in(repository),
+                self._session.actor,
+                target,
+                reason,
+                self._session.approval_policy(repository),
             )
             if not effects:
                 return number
             number = requests.ask(
-                repository, self.actor, "undo", {"change": target.id}, effects, target.detail["sites"], reason
+                repository, self._session.actor, "undo", {"change": target.id}, effects, target.detail["sites"], reason
             )
         raise AwaitingApproval(requests.waiting_text(effects, number), number)
 
     def requests(self) -> list[Request]:
-        """What has been put to the supervisor, oldest first."""
-        with self._store.read() as repository:
+        with self._session.store.read() as repository:
             return [request for request, _ in requests.requests(repository).values()]
 
     def approve(self, request: int, *, note: str | None = None) -> int:
-        """Carry out a request in the name of who asked, and return the approval's change number.
-
-        It is refused if it would now have other effects than those listed. An import or an undo that no longer
-        has any that need approval is carried out.
-        """
         from pilebook.services.import_batch import ImportBatch, raise_if_refused
         from pilebook.services.import_options import ImportOptions
 
         note = arguments.words(note, Text("The note", "说明")) if note else None
-        with self._writing("approve") as repository:
-            asked, settings = _waiting(repository, request), self._settings(repository)
+        with self._session.writing("approve") as repository:
+            asked, settings = _waiting(repository, request), self._session.settings_in(repository)
             detail, file = asked.detail, repository.original(asked.id)
             number = repository.add_change(
-                self.actor, "approved", {"request": asked.id, "sites": detail["sites"]}, reason=note
+                self._session.actor, "approved", {"request": asked.id, "sites": detail["sites"]}, reason=note
             )
             repository.role, policy = asked.role, requests.ApprovalPolicy(approved=detail["fingerprint"])
             if file is None:
@@ -158,10 +152,9 @@ class Approving(Core):
             return number
 
     def decline(self, request: int, *, reason: str) -> int:
-        """Turn a request down, and return the change's number. The request and its file stay in the history."""
         reason = arguments.words(reason, Text("The remark", "审批意见"))
-        with self._writing("approve") as repository:
+        with self._session.writing("approve") as repository:
             asked = _waiting(repository, request)
             return repository.add_change(
-                self.actor, "declined", {"request": asked.id, "sites": asked.detail["sites"]}, reason=reason
+                self._session.actor, "declined", {"request": asked.id, "sites": asked.detail["sites"]}, reason=reason
             )

@@ -21,6 +21,7 @@ from schemas.wording.text import Lang, Text
 SettingsLike = FileLike | Mapping[str, Any]
 LONGEST_TEXT = 2000
 REASON = Text("The reason", "原因")
+CONFIRMER = Text("The name of who confirms", "确认人")
 
 
 def actor(given: str | None) -> str:

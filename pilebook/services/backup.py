@@ -1,18 +1,15 @@
-"""The methods of a Project that keep the record safe: verify, backup and restore."""
+"""Keeps the record safe: verifying and backups."""
 
 import hashlib
 import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Self
 
 from data.db import backups, damage
-from data.db.backends import locate
 from data.db.repository import Repository
-from pilebook.accounts import Accounts
 from pilebook.services import arguments
-from pilebook.services.session import Core
+from pilebook.services.session import Service
 from schemas.errors import Refusal
 from schemas.results.doubts import unanswered_damage
 from schemas.results.journal import Fault, JournalPosition, Verification
@@ -67,11 +64,8 @@ def _judge_document(repository: Repository, path: Path) -> Iterator[Fault | Text
         yield _judge_mark(repository, position)
 
 
-class Kept(Core):
-    @property
-    def accounts(self) -> Accounts:
-        """The people and tokens that may use the project."""
-        return Accounts(self)
+class BackupService(Service):
+    """Verifies the record and backs it up."""
 
     def _verified(self, repository: Repository) -> Verification:
         """Verify the record, and remember what was found."""
@@ -82,17 +76,12 @@ class Kept(Core):
                 str(repository.position(position.change)) == head for position in JournalPosition.find(head)
             )
 
-        damage.remember(self._unguarded.database, result.faults, result.head, holds)
+        damage.remember(self._session.unguarded_store.database, result.faults, result.head, holds)
         return result
 
     def verify(self, document: str | os.PathLike[str] | None = None, *, head: str | None = None) -> Verification:
-        """Check every row, file and entry against the journal; and that the journal holds a document's mark, or a `head` noted earlier.
-
-        It shows no records, and needs no login, since the accounts may be what was altered.
-        What it finds altered in the project leaves that `damaged`.
-        """
         marks = [] if head is None else arguments.marks(head)
-        with self._unguarded.read() as repository:
+        with self._session.unguarded_store.read() as repository:
             result = self._verified(repository)
             if not result.head:
                 return result
@@ -101,9 +90,9 @@ class Kept(Core):
         faults = (*result.faults, *(each for each in said if isinstance(each, Fault)))
         return replace(result, faults=faults, notes=tuple(each for each in said if isinstance(each, Text)))
 
-    def _check_intact(self) -> None:
+    def check_intact(self) -> None:
         faults = self.verify().faults
-        with self._unguarded.read() as repository:
+        with self._session.unguarded_store.read() as repository:
             if faults and unanswered_damage(faults, repository.answers()):
                 text = Text(
                     "The record was altered outside Pilebook, so nothing is issued or signed. Run “verify”, then restore a backup or have the supervisor answer for it.",
@@ -113,30 +102,16 @@ class Kept(Core):
 
     @property
     def damaged(self) -> bool:
-        """Whether verifying has found the record altered, and no supervisor has answered for that yet. No site is then accepted."""
-        with self._store.read() as repository:
+        with self._session.store.read() as repository:
             return bool(repository.damage) and unanswered_damage(repository.damage, repository.answers())
 
     def verified_backup(self, out: str | os.PathLike[str]) -> Verification:
-        """`backup`, returning the verification of what it holds. The file is written even if the record does not verify."""
-        with self._unguarded.database.transaction() as connection:
+        with self._session.unguarded_store.database.transaction() as connection:
             repository = Repository(connection)
-            self._caller(repository, "backup")
+            self._session.caller(repository, "backup")
             backups.write(connection, Path(out))
             result = self._verified(repository)
             return replace(result, head=result.head or str(repository.position()))
 
     def backup(self, out: str | os.PathLike[str]) -> str:
-        """Write the whole record as one new file, while others go on working, and return the head that it holds.
-
-        Accounts and tokens are in it. Alert addresses and browser logins are not.
-        """
         return self.verified_backup(out).head
-
-    @classmethod
-    def restore(cls, backup: str | os.PathLike[str], path: str | os.PathLike[str]) -> Self:
-        """Fill an empty folder or PostgreSQL database from a backup, and verify it. It never overwrites. The project comes back not logged in."""
-        backups.restore(Path(backup), locate(path))
-        project = cls(path)
-        project.verify()
-        return project

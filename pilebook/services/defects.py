@@ -1,4 +1,4 @@
-"""The methods of a Project for quality problems, from the notice to the closure (5.2.2, 5.4.5)."""
+"""Quality problems, from the notice to the closure (5.2.2, 5.4.5)."""
 
 import datetime as dt
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from typing import Any
 from data.db.repository import Repository
 from data.importing.file_collection import FileLike, load
 from pilebook.services import arguments, remedy_checks
-from pilebook.services.session import Core
+from pilebook.services.session import Service
 from qc.acceptance import defects
 from qc.standards.registry import OTHER
 from schemas.errors import Refusal
@@ -76,11 +76,12 @@ def check_undo(repository: Repository, change: Change) -> None:
             raise Refusal(text.format(n=defect.number, later=latest.change))
 
 
-class Registered(Core):
+class DefectService(Service):
+    """Keeps the register of quality problems."""
+
     def defects(self, site: str | None = None) -> list[Defect]:
-        """The register of quality problems, of one site or of all."""
-        with self._store.read() as repository:
-            settings = self._settings(repository)
+        with self._session.store.read() as repository:
+            settings = self._session.settings_in(repository)
             return [
                 defect
                 for each in (settings.sites if site is None else [settings.site(site)])
@@ -97,21 +98,17 @@ class Registered(Core):
         site: str | None = None,
         date: dt.date | str | None = None,
     ) -> Defect:
-        """Open one problem for these piles, spots, batches or rigs: for their failures of one `rule`, or else for all their failures.
-
-        The rule "other" is for a defect of piles that no record shows.
-        """
         step, subjects = (
-            _step("notice", text, self._person(by, _PERSON), date=date, today=self._today()),
+            _step("notice", text, self._session.person(by, _PERSON), date=date, today=self._session.today()),
             [subjects] if isinstance(subjects, str) else list(subjects),
         )
         if rule:
             remedy_checks.check_rule(rule, concession=False)
-        with self._writing("problem.notice") as repository:
-            chosen = self._settings(repository).site(site)
+        with self._session.writing("problem.notice") as repository:
+            chosen = self._session.settings_in(repository).site(site)
             failures = [
                 (f.subject, f.rule)
-                for f in defects.unnoticed(self._within(repository, chosen.id))
+                for f in defects.unnoticed(self._session.assessment_in(repository, chosen.id))
                 if rule in (None, f.rule)
             ]
             known = [subject for subject, _ in failures] + remedy_checks.known_subjects(
@@ -131,17 +128,26 @@ class Registered(Core):
                 raise Refusal(refusal.format(names=listing(idle, 8)))
             number = repository.next_defect(chosen.id)
             change = repository.add_change(
-                self.actor, "problem", {"sites": [chosen.id], "numbers": [number], "step": "notice"}, reason=step.text
+                self._session.actor,
+                "problem",
+                {"sites": [chosen.id], "numbers": [number], "step": "notice"},
+                reason=step.text,
             )
             repository.add_defect(change, chosen.id, number, pairs)
             repository.add_defect_step(change, chosen.id, [number], step)
             return remedy_checks.numbered(repository.defects(chosen.id), chosen.id, number)[0]
 
     def advance(
-        self, numbers: int | Iterable[int], step: StepName, *, text: str, by: str | None = None, measure: Measure | None = None, site: str | None = None,
+        self,
+        numbers: int | Iterable[int],
+        step: StepName,
+        *,
+        text: str,
+        by: str | None = None,
+        measure: Measure | None = None,
+        site: str | None = None,
         date: dt.date | str | None = None,
-    ) -> list[Defect]:  # fmt: skip
-        """Take the next step of one or more problems: cause, plan (with its `measure`), confirm, treat, reinspect or close."""
+    ) -> list[Defect]:
         if step not in STEPS or step in ("notice", "photo"):
             raise Refusal(
                 Text("The step must be one of: {steps}.", "步骤只能是：{steps}。").format(
@@ -155,13 +161,13 @@ class Registered(Core):
             )
             raise Refusal(text_.format(measures=listing(MEASURES)))
         # The designer is never taken for granted.
-        person = self._person((by or "") if step == "confirm" else by, _PERSON)
-        taken = _step(step, text, person, date=date, today=self._today(), measure=measure)
-        with self._writing(f"problem.{step}") as repository:
-            chosen = self._settings(repository).site(site).id
+        person = self._session.person((by or "") if step == "confirm" else by, _PERSON)
+        taken = _step(step, text, person, date=date, today=self._session.today(), measure=measure)
+        with self._session.writing(f"problem.{step}") as repository:
+            chosen = self._session.settings_in(repository).site(site).id
             found, assessment = (
                 remedy_checks.numbered(repository.defects(chosen), chosen, numbers),
-                self._within(repository, chosen),
+                self._session.assessment_in(repository, chosen),
             )
             for defect in found:
                 if objection := defects.objection(assessment, defect, taken):
@@ -176,7 +182,7 @@ class Registered(Core):
             covers = _covers(repository, assessment.records.site, found, step)
             if step == "confirm":
                 detail["covers"] = [[*pair, breaches] for pair, breaches in covers.items()]
-            change = repository.add_change(self.actor, "problem", detail, reason=taken.text)
+            change = repository.add_change(self._session.actor, "problem", detail, reason=taken.text)
             repository.add_defect_step(change, chosen, numbers, taken)
             remedies = (remedy for defect in found for remedy in _remedies(defect, taken))
             repository.add_remedies(
@@ -187,9 +193,8 @@ class Registered(Core):
     def add_photos(
         self, numbers: int | Iterable[int], *files: FileLike, text: str = "", site: str | None = None
     ) -> None:
-        """Keep JPEG or PNG photos with one or more problems."""
-        with self._writing("problem.photo") as repository:
-            chosen = self._settings(repository).site(site).id
+        with self._session.writing("problem.photo") as repository:
+            chosen = self._session.settings_in(repository).site(site).id
             numbers = [defect.number for defect in remedy_checks.numbered(repository.defects(chosen), chosen, numbers)]
             for file in map(load, files):
                 if not file.content.startswith(_PICTURES):
@@ -199,11 +204,11 @@ class Registered(Core):
                     )
                     raise Refusal(refusal.format(name=file.name))
                 change = repository.add_change(
-                    self.actor, "problem", {"sites": [chosen], "numbers": numbers, "step": "photo"}, file=file
+                    self._session.actor, "problem", {"sites": [chosen], "numbers": numbers, "step": "photo"}, file=file
                 )
                 repository.add_defect_step(
                     change,
                     chosen,
                     numbers,
-                    _step("photo", text or file.name, self.actor, date=None, today=repository.clock().today()),
+                    _step("photo", text or file.name, self._session.actor, date=None, today=repository.clock().today()),
                 )

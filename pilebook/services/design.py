@@ -1,4 +1,4 @@
-"""The design method of a Project: it gathers what construction and monitoring recorded, and hands it to the recalculation."""
+"""Gathers what construction and monitoring recorded, and hands it to the design recalculation."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, Literal
@@ -8,8 +8,9 @@ import pandas as pd
 from monitoring.assessment import MonitoringAssessment
 from monitoring.forecast import final_mm
 from monitoring.layout import CENTRE_M
+from pilebook import own_packages
 from pilebook.services.assessments import cached
-from pilebook.services.session import Core
+from pilebook.services.session import Service, Session
 from qc.as_built import as_recorded, load_tests
 from schemas.errors import Refusal
 from schemas.results.design import DesignReview, Plate
@@ -27,39 +28,45 @@ def _plates(monitoring: MonitoringAssessment) -> Iterator[Plate]:
             yield Plate(series.name, chainage, height, float(series.total[-1]), final_mm(series, monitoring.works))
 
 
-class Designed(Core):
+class DesignService(Service):
+    """Recalculates a site's design."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        own_packages.require("design")
+
     def design(self, site: str | None = None) -> list[DesignReview]:
-        """Chapter 3 recalculated, as designed and bay by bay as built, for one site or for each."""
         from design.review import review
 
         def work(_: object, chosen: Site) -> DesignReview:
             if chosen.design is None:
                 return review(chosen, pd.DataFrame(), (), ())
-            assessment = self._assessment(chosen.id)
+            assessment = self._session.assessment(chosen.id)
             return review(
-                chosen, as_recorded(assessment), list(load_tests(assessment)), list(_plates(self._watch(chosen.id)))
+                chosen,
+                as_recorded(assessment),
+                list(load_tests(assessment)),
+                list(_plates(self._session.monitoring(chosen.id))),
             )
 
-        return cached(self._store, site, True, "design", work)
+        return cached(self._session.store, site, True, "design", work)
 
     def try_design(self, changes: Mapping[str, Any], site: str | None = None) -> DesignReview:
-        """The site's design with some settings changed, such as {"pile": {"spacing_m": 1.1}}. Nothing is stored."""
         from design.review import review
 
-        raw = overlaid(self.settings.site(site).model_dump(exclude={"zones"}), dict(changes))
+        raw = overlaid(self._session.settings.site(site).model_dump(exclude={"zones"}), dict(changes))
         lead = Text("That design cannot be calculated. Correct these:", "该方案无法计算。请更正以下各项：")
         return review(checked(Site, raw, lead), pd.DataFrame(), (), ())
 
     def calculation_inputs(
         self, method: Literal["shear_strength", "defects"], site: str | None = None
     ) -> dict[str, Any]:
-        """Inputs for `calculate`: the site's own section for its shear strength, or its dynamic probes for their statistics."""
         from design.review import review
         from pilebook.services import method_inputs
 
-        chosen = self.settings.site(site)
+        chosen = self._session.settings.site(site)
         if method == "defects":
-            return method_inputs.probe_inputs(self._assessment(chosen.id))
+            return method_inputs.probe_inputs(self._session.assessment(chosen.id))
         if method != "shear_strength":
             raise Refusal(
                 Text(

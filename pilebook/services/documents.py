@@ -1,4 +1,4 @@
-"""The methods of a Project for the handover file and the routine reports."""
+"""The handover file and the routine reports."""
 
 import datetime as dt
 import os
@@ -9,10 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from data.export.excel import to_xlsx
-from pilebook import __version__
+from pilebook import __version__, own_packages
 from pilebook.services import arguments, remedy_checks
-from pilebook.services.design import Designed
-from pilebook.services.signoffs import Signing, signoffs
+from pilebook.services.backup import BackupService
+from pilebook.services.design import DesignService
+from pilebook.services.records import RecordService
+from pilebook.services.session import Service, Session
+from pilebook.services.signoffs import SignoffService, signoffs
 from pilebook_reports.tables import results
 from schemas.errors import Refusal
 from schemas.results.handover import Handover
@@ -32,24 +35,30 @@ def _written(document: "ReportDocument", format: Format) -> bytes:
     return render(document, format)
 
 
-class Documented(Designed, Signing):
-    def _job(self, site: str | None, lang: Lang, with_design: bool = False) -> "ReportContext":
+class DocumentService(Service):
+    """Writes a site's documents."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        own_packages.require("design")
+
+    def report_context(self, site: str | None, lang: Lang, with_design: bool = False) -> "ReportContext":
         """The site at one state of the records, even while others are saving."""
         from pilebook_reports.documents.context import ReportContext
 
         arguments.language(lang)
         while True:
-            with self._store.read() as repository:
-                position, settings = repository.position(), self._settings(repository)
+            with self._session.store.read() as repository:
+                position, settings = repository.position(), self._session.settings_in(repository)
                 signed = signoffs(repository, settings.site(site))
             chosen = settings.site(site).id
-            reviews = self.design(chosen) if with_design else []
+            reviews = DesignService(self._session).design(chosen) if with_design else []
             report = ReportContext(
                 settings,
-                self._assessment(chosen),
-                self._watch(chosen),
+                self._session.assessment(chosen),
+                self._session.monitoring(chosen),
                 reviews,
-                lambda number: self.original(number).content,
+                lambda number: RecordService(self._session).original(number).content,
                 __version__,
                 position,
                 settings.clock.now(),
@@ -58,12 +67,11 @@ class Documented(Designed, Signing):
             )
             # These two read more of the project when first asked.
             _ = report.assessment.acceptance, report.handover
-            if str(position) == self.head:
+            if str(position) == RecordService(self._session).head:
                 return report
 
     def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
-        """The 5.4.2 list as xlsx, with table 5.4.3, the test results, the findings and the remedies on further sheets."""
-        report = self._job(site, lang)
+        report = self.report_context(site, lang)
         assessment, acceptance = report.assessment, report.assessment.acceptance
         heading = [f"{report.settings.name} · {report.site.title} · {'–'.join(report.site.chainage)}", report.origin]
         tables = (
@@ -85,31 +93,27 @@ class Documented(Designed, Signing):
         lang: Lang = "zh",
         progress: Callable[[int, int, str], None] | None = None,
     ) -> Handover:
-        """Write the zip of clause 5.4.2, marked as a draft unless the handover is ready, and record that it was issued.
-
-        `progress` is told how many files are done, out of how many, and the name of the next.
-        """
         from pilebook_reports.handover.dossier import SUMS, write_dossier
 
         target = Path(out)
         if target.suffix.lower() != ".zip":
             raise Refusal(Text("The dossier's name must end in .zip.", "验收资料包的文件名须以 .zip 结尾。"))
-        self._allowed("dossier")
-        self._check_intact()
-        report = self._job(site, lang, with_design=True)
+        self._session.require("dossier")
+        BackupService(self._session).check_intact()
+        report = self.report_context(site, lang, with_design=True)
         try:
             # Written aside and moved in, so that a failure leaves any earlier dossier as it was.
             with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
                 with (whole := Path(scratch) / "dossier.zip").open("wb") as stream:
                     sums = write_dossier(report, stream, progress or (lambda *_: None))
-                with self._writing("dossier") as repository:
+                with self._session.writing("dossier") as repository:
                     detail = {
                         "sites": [report.site.id],
                         "ready": report.handover.ready,
                         "up_to": report.position.change,
                         "lang": lang,
                     }
-                    repository.add_change(self.actor, "dossier", detail, file=Upload(SUMS, sums))
+                    repository.add_change(self._session.actor, "dossier", detail, file=Upload(SUMS, sums))
                     whole.replace(target)
         except OSError as error:
             text = Text(
@@ -117,23 +121,21 @@ class Documented(Designed, Signing):
                 "无法写入 {path}（{cause}）。请确认文件夹存在、空间足够，且该文件未被打开。",
             )
             raise Refusal(text.format(path=target, cause=error.strerror)) from error
-        return self.handover(site)
+        return SignoffService(self._session).handover(site)
 
     def acceptance_report(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
-        """The report of clause 5.4.6 by itself."""
         from pilebook_reports.documents import acceptance
 
-        return _written(acceptance.report(self._job(site, lang, with_design=True)), format)
+        return _written(acceptance.report(self.report_context(site, lang, with_design=True)), format)
 
     def daily_report(
         self, day: dt.date | str | None = None, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh"
     ) -> bytes:
-        """The piles started on one day: the last that has any, if none is given."""
         from pilebook_reports.documents import routine
 
-        report = self._job(site, lang)
+        report = self.report_context(site, lang)
         days = set(report.assessment.table["start"].fillna(report.assessment.table["built"]).dropna().dt.date)
-        chosen = moment.date() if (moment := self._moment(day)) else max(days, default=self._today())
+        chosen = moment.date() if (moment := self._session.moment(day)) else max(days, default=self._session.today())
         if chosen not in days:
             raise Refusal(
                 Text(
@@ -144,20 +146,18 @@ class Documented(Designed, Signing):
         return _written(routine.daily(report, chosen), format)
 
     def pile_report(self, pile: str, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
-        """One pile's record sheet."""
         from pilebook_reports.documents import routine
 
-        report = self._job(site, lang)
+        report = self.report_context(site, lang)
         (name,) = remedy_checks.resolve_subjects([pile], report.assessment.piles.name_list, report.site.id)
         return _written(routine.pile_sheet(report, name), format)
 
     def notice_report(
         self, number: int, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh"
     ) -> bytes:
-        """The notice of nonconformity for one problem."""
         from pilebook_reports.documents import routine
 
-        report = self._job(site, lang)
+        report = self.report_context(site, lang)
         (defect,) = remedy_checks.numbered(report.assessment.records.defects, report.site.id, number)
         return _written(routine.notice(report, defect), format)
 
@@ -170,10 +170,9 @@ class Documented(Designed, Signing):
         format: Format = "pdf",
         lang: Lang = "zh",
     ) -> bytes:
-        """The periodic report of clause 5.3.6: for the week up to `end`, or up to now, unless `start` is given."""
         from pilebook_reports.documents import routine
 
-        report, last, first = self._job(site, lang), self._moment(end), self._moment(start)
+        report, last, first = self.report_context(site, lang), self._session.moment(end), self._session.moment(start)
         then = report.monitoring.at(last)
         status = then.status(report.now)
         since = first.date() if first else status.as_of.date() - dt.timedelta(days=6)

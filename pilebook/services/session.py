@@ -1,12 +1,10 @@
-"""What every part of a Project stands on: its store, who is calling, and its settings."""
+"""What every service works with: a project's store, who is calling, and its settings."""
 
 import datetime as dt
-import operator
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from pathlib import Path
 
 from data.db.backends import locate
 from data.db.repository import Repository
@@ -15,135 +13,129 @@ from monitoring.assessment import MonitoringAssessment
 from pilebook.auth import credentials, roles
 from pilebook.services import arguments
 from pilebook.services.assessments import assess, assess_monitoring, assess_uncached
+from pilebook.services.requests import ApprovalPolicy
 from qc.assessment import Assessment
 from schemas.errors import Refusal
 from schemas.results.accounts import Account
-from schemas.results.imports import Change, Upload
 from schemas.settings.project import Settings
 from schemas.wording.text import Text, listing
 
 
-class Core:
+class Session:
+    """One caller's use of one project. All reading goes through `store`, and all writing through `writing`.
+
+    `unguarded_store` skips the check of the login, for what must work without one. `saves` counts the caller's writes.
+    """
+
     def __init__(
         self,
-        path: str | os.PathLike[str] = ".",
+        path: str | os.PathLike[str],
         *,
-        actor: str | None = None,
-        user: str | None = None,
-        password: str | None = None,
-        token: str | None = None,
+        actor: str | None,
+        user: str | None,
+        password: str | None,
+        token: str | None,
     ) -> None:
-        """Open a project by its folder or its postgresql:// URL.
+        self.unguarded_store = Store(locate(path))
+        self.login: credentials.Login | None = None
+        if user:
+            self.login = credentials.by_password(self.unguarded_store, user, password or "")
+        elif token:
+            self.login = credentials.by_token(self.unguarded_store, token)
+        self.actor = self.login.name if self.login else arguments.actor(actor)
+        self.saves = 0
 
-        One that has accounts needs `user` and `password`, or a `token`, and acts in that name.
-        Otherwise it acts as `actor`, which defaults to the operating system's user.
-        """
-        self._unguarded = store = Store(locate(path))
-        self._login = (
-            credentials.by_password(store, user, password or "")
-            if user
-            else credentials.by_token(store, token)
-            if token
-            else None
-        )
-        self._saves = 0
-        self.path: Path | None = store.database.folder
-        self.location: str = store.database.shown
-        self.actor: str = self._login.name if self._login else arguments.actor(actor)
-
-    def _caller(self, repository: Repository, action: str | None = None) -> Account | None:
-        account = credentials.caller(self._unguarded, repository, self._login)
+    def caller(self, repository: Repository, action: str | None = None) -> Account | None:
+        """The caller's account as a transaction sees it, or None without accounts. It raises unless they may do `action`."""
+        account = credentials.caller(self.unguarded_store, repository, self.login)
         if account and action and not roles.allows(account, action):
             raise roles.forbidden(account, action)
         return account
 
-    def _allowed(self, action: str | None) -> Account | None:
-        with self._unguarded.read() as repository:
-            return self._caller(repository, action)
-
-    @property
-    def _store(self) -> Store:
-        """For reading. Every use checks the login again."""
-        self._allowed(None)
-        return self._unguarded
-
-    @contextmanager
-    def _writing(self, action: str, *, dry_run: bool = False) -> Iterator[Repository]:
-        """A write in the caller's name. The role is checked before queueing for the lock, and again once it is held."""
-        self._allowed(action)
-        with self._unguarded.write(dry_run=dry_run) as repository:
-            account = self._caller(repository, action)
-            if account:
-                self.actor, repository.role = account.name, account.role
-            yield repository
-        self._saves += not dry_run
-
-    def _person(self, given: str | None, what: Text) -> str:
-        """Who answers for a decision. Nobody who is logged in can give another's name."""
-        account = self._allowed(None)
-        return account.name if account else arguments.words(self.actor if given is None else given, what)
+    def require(self, action: str | None) -> Account | None:
+        """`caller`, in a transaction of its own. With no action it checks only the login."""
+        with self.unguarded_store.read() as repository:
+            return self.caller(repository, action)
 
     @property
     def account(self) -> Account | None:
-        """Who is logged in; None in a project without accounts."""
-        account = self._allowed(None)
+        """Who is logged in, without their secret."""
+        account = self.require(None)
         return account and replace(account, secret="")
 
     def may(self, action: str) -> bool:
-        """Whether the account's role allows an action, by its id in the table of roles."""
+        """Whether the caller's role allows an action."""
         if action not in roles.ACTIONS:
             text = Text("There is no action “{action}”. Use one of: {known}.", "没有操作“{action}”。可选：{known}。")
             raise Refusal(text.format(action=action, known=listing(roles.ACTIONS)))
         return roles.allows(self.account, action)
 
-    def _settings(self, repository: Repository) -> Settings:
-        settings = repository.settings()
-        if settings is None:
-            raise no_project(self._unguarded.database)
-        return settings
+    def person(self, given: str | None, what: Text) -> str:
+        """Who answers for a decision. Nobody who is logged in can give another's name."""
+        account = self.require(None)
+        return account.name if account else arguments.words(self.actor if given is None else given, what)
 
-    def _today(self) -> dt.date:
-        return self.settings.clock.today()
+    def approval_policy(self, repository: Repository) -> ApprovalPolicy:
+        """The policy that holds back what this caller may not do without a supervisor."""
+        return ApprovalPolicy(open=roles.allows(self.caller(repository), "approve"))
 
-    def _moment(self, value: dt.date | str | None) -> dt.datetime | None:
-        """A caller's time, on the site's clock."""
-        return None if value is None else arguments.moment(value, self.settings.clock)
+    @property
+    def store(self) -> Store:
+        """The store, for reading. Every use checks the login again."""
+        self.require(None)
+        return self.unguarded_store
 
-    def _assessment(self, site: str | None) -> Assessment:
-        return assess(self._store, site)[0]
-
-    def _within(self, repository: Repository, site: str) -> Assessment:
-        """The site as a transaction that is about to write sees it."""
-        return assess_uncached(repository, self._settings(repository).site(site))
-
-    def _watch(self, site: str | None) -> MonitoringAssessment:
-        return assess_monitoring(self._store, site)[0]
+    @contextmanager
+    def writing(self, action: str, *, dry_run: bool = False) -> Iterator[Repository]:
+        """A write in the caller's name. The role is checked before queueing for the lock, and again once it is held."""
+        self.require(action)
+        with self.unguarded_store.write(dry_run=dry_run) as repository:
+            account = self.caller(repository, action)
+            if account:
+                self.actor, repository.role = account.name, account.role
+            yield repository
+        if not dry_run:
+            self.saves += 1
 
     @property
     def settings(self) -> Settings:
-        """The current settings. `settings.to_dict()` gives them in the shape that `configure` takes."""
-        with self._store.read() as repository:
-            return self._settings(repository)
+        """The current settings."""
+        with self.store.read() as repository:
+            return self.settings_in(repository)
 
-    @property
-    def head(self) -> str:
-        """The journal's head, such as #12-3fa9…, which stands for everything stored so far. Documents print it."""
-        with self._store.read() as repository:
-            return str(repository.position())
+    def settings_in(self, repository: Repository) -> Settings:
+        """The settings as a transaction sees them."""
+        settings = repository.settings()
+        if settings is None:
+            raise no_project(self.unguarded_store.database)
+        return settings
 
-    def history(self) -> list[Change]:
-        """Who did what and when, oldest first."""
-        with self._store.read() as repository:
-            return repository.changes()
+    def today(self) -> dt.date:
+        """The day on the site's clock."""
+        return self.settings.clock.today()
 
-    def original(self, change: int) -> Upload:
-        """The file that came with a change, byte for byte."""
-        with self._store.read() as repository:
-            file = repository.original(operator.index(change)) if 0 < change <= repository.head() else None
-        if file is None:
-            raise Refusal(
-                Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。").format(
-                    n=change
-                )
-            )
-        return file
+    def moment(self, value: dt.date | str | None) -> dt.datetime | None:
+        """A time that the caller gave, on the site's clock."""
+        return None if value is None else arguments.moment(value, self.settings.clock)
+
+    def assessment(self, site: str | None) -> Assessment:
+        """What `qc` makes of one site. It is cached, and must not be changed."""
+        return assess(self.store, site)[0]
+
+    def assessment_in(self, repository: Repository, site: str) -> Assessment:
+        """The same as a transaction that is about to write sees it, without the site's holds."""
+        return assess_uncached(repository, self.settings_in(repository).site(site))
+
+    def monitoring(self, site: str | None) -> MonitoringAssessment:
+        """What `monitoring` makes of one site. It is cached, and must not be changed."""
+        return assess_monitoring(self.store, site)[0]
+
+
+class Service:
+    """The work behind the methods of `Project` on one subject.
+
+    A public method has the name and the arguments of the method of `Project` that calls it, whose docstring defines it.
+    """
+
+    def __init__(self, session: Session) -> None:
+        self._session = session

@@ -1,4 +1,4 @@
-"""The method of a Project that changes its settings."""
+"""Changes a project's settings, or asks the supervisor to."""
 
 import json
 from dataclasses import replace
@@ -8,7 +8,7 @@ from pilebook.auth import roles
 from pilebook.services import arguments, requests
 from pilebook.services.assessments import assess_uncached
 from pilebook.services.monitoring import record_alarms
-from pilebook.services.session import Core
+from pilebook.services.session import Service
 from pilebook_reports.tables.imports import differences
 from qc.assessment import Assessment
 from qc.engine.revisions import Failure
@@ -76,33 +76,36 @@ def store_settings(repository: Repository, actor: str, old: Settings, new: Setti
     return change
 
 
-class Configured(Core):
+class SettingsService(Service):
+    """Previews and stores new settings."""
+
     def preview_settings(self, settings: arguments.SettingsLike) -> list[Text]:
-        """The failures that these settings would remove. Nothing is stored."""
         new = arguments.read_settings(settings)
-        with self._store.read() as repository:
-            return _described(_removed(repository, self._settings(repository), new))
+        with self._session.store.read() as repository:
+            return _described(_removed(repository, self._session.settings_in(repository), new))
 
     def configure(self, settings: arguments.SettingsLike, *, reason: str | None = None) -> int | None:
-        """Store a new version of the settings and return its change number; None if nothing differs.
-
-        Settings that name no `time_zone` keep the present one.
-        With accounts only a supervisor does so at once. Anyone else's is kept as a request, and raises `AwaitingApproval`.
-        """
         new = arguments.read_settings(settings)
         reason = None if reason is None else arguments.words(reason, arguments.REASON)
-        with self._writing("propose") as repository:
-            old = self._settings(repository)
+        with self._session.writing("propose") as repository:
+            old = self._session.settings_in(repository)
             new = new.with_time_zone(old.time_zone)
             if new == old:
                 return None
-            if roles.allows(self._caller(repository), "approve"):
-                return store_settings(repository, self.actor, old, new, reason)
+            if roles.allows(self._session.caller(repository), "approve"):
+                return store_settings(repository, self._session.actor, old, new, reason)
             _check(repository, old, new)
             effects = [*differences(old.differences(new)), *_described(_removed(repository, old, new))]
             sites = [site.id for site in new.sites if site not in old.sites]
             file = Upload("settings.json", json.dumps(new.to_dict(), ensure_ascii=False, indent=1).encode())
             number = requests.ask(
-                repository, self.actor, "configure", {"differences": old.differences(new)}, effects, sites, reason, file
+                repository,
+                self._session.actor,
+                "configure",
+                {"differences": old.differences(new)},
+                effects,
+                sites,
+                reason,
+                file,
             )
         raise AwaitingApproval(requests.waiting_text(effects, number), number)

@@ -1,11 +1,12 @@
-"""The methods of a Project that say whether the parties can sign, and record that they have."""
+"""Whether the parties can sign, and the record that they have."""
 
 from dataclasses import replace
 
 from data.db.repository import Repository
 from pilebook.services import arguments
 from pilebook.services.assessments import changes_since
-from pilebook.services.backup import Kept
+from pilebook.services.backup import BackupService
+from pilebook.services.session import Service
 from pilebook_reports.handover.checklist import handover_list
 from schemas.errors import Refusal
 from schemas.results.accounts import SIGNING, Forbidden, Signoff
@@ -41,12 +42,13 @@ def _dossier(repository: Repository, site: Site) -> Dossier | None:
     return None
 
 
-class Signing(Kept):
+class SignoffService(Service):
+    """Gives the handover list, and records sign-offs."""
+
     def handover(self, site: str | None = None) -> Handover:
-        """The ten-item list of clause 5.4.2, whether the parties can sign, who has, and the dossier last issued."""
-        assessment = self._assessment(site)
-        listed, chosen = handover_list(assessment, self._watch(site)), assessment.records.site
-        with self._store.read() as repository:
+        assessment = self._session.assessment(site)
+        listed, chosen = handover_list(assessment, self._session.monitoring(site)), assessment.records.site
+        with self._session.store.read() as repository:
             return replace(listed, dossier=_dossier(repository, chosen), signoffs=signoffs(repository, chosen))
 
     def sign(
@@ -58,12 +60,7 @@ class Signing(Kept):
         by: str | None = None,
         note: str | None = None,
     ) -> Signoff:
-        """Record one party's sign-off on a site whose handover is ready.
-
-        `head` is the state of the records that the signer looked at; if the site's have changed since, it is refused.
-        With accounts the party is the account's role. Without, name it: owner, designer, contractor or supervisor.
-        """
-        account = self._allowed("sign")
+        account = self._session.require("sign")
         if account and party not in (None, account.role):
             raise Forbidden(
                 Text("Each party signs for itself. Leave the party out.", "各方只能代表本单位签认。请不要指定签认方。")
@@ -76,12 +73,12 @@ class Signing(Kept):
                 )
             )
         person, note = (
-            self._person(by, Text("The signer", "签认人")),
+            self._session.person(by, Text("The signer", "签认人")),
             arguments.words(note, Text("The note", "备注")) if note else None,
         )
-        self._check_intact()
-        with self._writing("sign") as repository:
-            chosen = self._settings(repository).site(site)
+        BackupService(self._session).check_intact()
+        with self._session.writing("sign") as repository:
+            chosen = self._session.settings_in(repository).site(site)
             seen = repository.position() if head is None else arguments.marks(head)[0]
             if str(repository.position(seen.change)) != str(seen) or changes_since(repository, chosen, seen.change):
                 raise Refusal(Text(
@@ -99,5 +96,5 @@ class Signing(Kept):
                 each.party == party and each.person == person and not each.stale
                 for each in signoffs(repository, chosen)
             ):
-                repository.add_change(self.actor, "sign", detail, reason=note)
+                repository.add_change(self._session.actor, "sign", detail, reason=note)
             return next(each for each in signoffs(repository, chosen) if each.party == party)

@@ -177,7 +177,7 @@ def test_a_pile_built_during_a_hold(held):
 
 def test_a_remedy_does_not_answer_for_driving_the_pile_again_during_a_hold(held):
     def status():
-        return held.project._assessment("A").table["status"].tolist()
+        return held.project._session.assessment("A").table["status"].tolist()
 
     held.put(log(start=day(2), end=None))
     assert status() == ["fail"]

@@ -120,13 +120,14 @@ def test_an_export_imports_again_unchanged(job, format):
 
 def test_confirming_ranges_keeps_a_limit_that_was_tightened_meanwhile(job, monkeypatch):
     job.put_all(prepared())
-    project, writing = Project(job.folder), Project._writing
+    project = Project(job.folder)
+    writing = project._session.writing
 
     def overtaken(action):
         job.project.configure({"name": "Test", "sites": [site(monitoring={"settlement_mm_d": 5})]})
-        return writing(project, action)
+        return writing(action)
 
-    monkeypatch.setattr(project, "_writing", overtaken)
+    monkeypatch.setattr(project._session, "writing", overtaken)
     project.confirm_ranges(by="Supervisor")
     stored = project.settings.site(None)
     assert (stored.monitoring.settlement_mm_d, stored.process.confirmed_by) == (5, "Supervisor")

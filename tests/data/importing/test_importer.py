@@ -40,7 +40,7 @@ def test_the_same_rows_again_change_nothing(job):
     assert tally(job.put(log(), log("P2"))) == (1, 1, 0, 0)
     first, again = job.put(log("P2"), log("P2")), job.put(log("P2"), log("P2"))
     assert [(tally(each), each.change) for each in (first, again)] == [((0, 2, 0, 0), 4), ((0, 2, 0, 0), None)]
-    assert len(job.project._assessment("A").records.ledgers["rig_log"].history) == 2
+    assert len(job.project._session.assessment("A").records.ledgers["rig_log"].history) == 2
 
 
 def test_a_blank_is_filled_without_a_reason_and_never_erases(job):

@@ -11,7 +11,7 @@ from tests.sites import Job, log, monitored, series, site
 def test_a_save_by_someone_else_renews_its_site_and_no_other(vacancy):
     job = Job(vacancy(), site(), site(id="B"))
     job.put(log(site="A"), log(site="B"))
-    before = {name: job.project._assessment(name) for name in "AB"}
+    before = {name: job.project._session.assessment(name) for name in "AB"}
     job.put(log("P2", site="B", depth_m=5.4))
     reader = Project(job.folder)
     assert reader._assessment("A") is before["A"]
@@ -24,9 +24,9 @@ def test_new_settings_renew_their_site_and_those_that_borrow_its_trial(tmp_path)
     sites = [site(), site(id="B", process={"trial_site": "A"}), site(id="C")]
     job = Job(tmp_path, *sites)
     job.put(*(log(site=name) for name in "ABC"))
-    before = {name: job.project._assessment(name) for name in "ABC"}
+    before = {name: job.project._session.assessment(name) for name in "ABC"}
     job.project.configure({"name": "Test", "sites": [site(pile={"length_m": 6}), *sites[1:]]})
-    assert [name for name in "ABC" if job.project._assessment(name) is before[name]] == ["C"]
+    assert [name for name in "ABC" if job.project._session.assessment(name) is before[name]] == ["C"]
     assert [finding.site for finding in job.project.check() if finding.rule == "log.depth"] == ["A"]
 
 

@@ -118,7 +118,7 @@ def test_an_undone_pile_is_unbuilt_again(job):
     job.put({"pile": "P1"}, {"pile": "P2"}, kind="piles")
     job.put(log())
     job.project.undo(job.put(log("P2", depth_m=5.4)).change, reason="not built yet")
-    assert job.project._assessment("A").table["status"].tolist() == ["clear", "unbuilt"]
+    assert job.project._session.assessment("A").table["status"].tolist() == ["clear", "unbuilt"]
 
 
 @pytest.mark.both_databases

@@ -74,7 +74,7 @@ def test_an_unread_column_waits_and_marks_its_piles_until_it_is_read(done):
     done.put({"pile": "P12", "current_a": 75}, kind="rig_log", revise="mistyped")
     assert (first.unread_columns, verdict(done)) == (["CH7"], "incomplete")
     assert doubts(done.project) == [("CH7", "file.column")]
-    assert done.project._assessment("A").table["status"].tolist()[-3:] == ["clear", "doubt", "doubt"]
+    assert done.project._session.assessment("A").table["status"].tolist()[-3:] == ["clear", "doubt", "doubt"]
     assert [report.filled for report in done.project.map_column("CH7", "verticality_pct")] == [1, 1]
     assert [(f.subject, f.rule) for f in done.project.check() if f.open] == [("P11", "log.verticality")]
     assert done.project.records("rig_log")["current_a"].iloc[-1] == 75
@@ -297,7 +297,7 @@ def test_naming_the_site_as_its_sheets_do_answers_the_question(job):
 
 def test_trouble_on_an_inspection_sheet_marks_its_own_pile(done):
     done.put(inspection("P9", 备注="开挖发现断桩"))
-    assert done.project._assessment("A").table["status"].tolist()[-3:] == ["clear", "doubt", "clear"]
+    assert done.project._session.assessment("A").table["status"].tolist()[-3:] == ["clear", "doubt", "clear"]
 
 
 def test_logs_of_format_0001_are_read_again_without_losing_a_correction(job):

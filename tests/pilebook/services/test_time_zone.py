@@ -60,7 +60,7 @@ def test_a_release_is_stamped_on_the_sites_clock_and_so_keeps_a_layer_placed_dur
 def test_today_and_the_history_are_the_sites(job, zone):
     moved(job, zone)
     today, latest = Clock(zone).today(), job.project.history()[-1]
-    assert job.project.monitor()[0].as_of.date() == today == job.project._assessment("A").records.today
+    assert job.project.monitor()[0].as_of.date() == today == job.project._session.assessment("A").records.today
     assert latest.at.utcoffset() == dt.timedelta(0)
     assert latest.to_dict()["at"] == Clock(zone).wall(latest.at).isoformat()
     with pytest.raises(Refusal, match="in the future"):

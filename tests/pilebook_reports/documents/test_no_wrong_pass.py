@@ -14,6 +14,7 @@ from dashboards.components import ui
 from dashboards.launch import LAUNCH
 from pilebook.cli.app import run
 from pilebook.demo.synthetic import DESIGN
+from pilebook.services.documents import DocumentService
 from pilebook_reports import drawings
 from pilebook_reports.documents import charts, filed
 from pilebook_reports.documents.model import cell
@@ -107,7 +108,10 @@ def test_each_load_curve_is_drawn_against_its_own_zone(tmp_path, monkeypatch, op
         }
     )
     monkeypatch.setattr(charts, "load_curves", lambda _, curves, required: ([c.pile for c in curves], required))
-    assert list(filed.curve_charts(job.project._job(None, "en"), "pile")) == [(["P1"], 95), (["P2"], 150)]
+    assert list(filed.curve_charts(DocumentService(job.project._session).report_context(None, "en"), "pile")) == [
+        (["P1"], 95),
+        (["P2"], 150),
+    ]
     assert len(opened(job, "testing", part="loads").get("plotly_chart")) == 2
 
 

@@ -1,0 +1,160 @@
+"""Imports files, generates a schedule, and reads stored files again."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Literal
+
+from data.db.repository import Repository
+from data.export.excel import TextTable, to_csv
+from data.importing.file_collection import FileLike
+from pilebook.services import arguments
+from pilebook.services.doubts import no_such_doubt, readable_as
+from pilebook.services.import_batch import ImportBatch, raise_if_refused
+from pilebook.services.import_options import ImportOptions
+from pilebook.services.session import Service
+from qc.layout import lay_out
+from schemas.errors import Refusal
+from schemas.records.kinds import KINDS
+from schemas.results.doubts import UNREAD_COLUMN
+from schemas.results.imports import Change, DateOrder, FileReport, Layout, Upload
+from schemas.wording.text import Text, listing
+
+
+def _unread_imports(repository: Repository, site: str) -> list[Change]:
+    """Only imports since format 0001 keep `how` they were read. Uploading the same file again also counts as reading it."""
+    imports = [
+        c
+        for c in repository.changes("import")
+        if not c.undone_by and c.concerns(site) and "rig_log" in c.detail["kinds"]
+    ]
+    digests = repository.file_digests()
+    since = {digests[change.id] for change in imports if "how" in change.detail and "only" not in change.detail["how"]}
+    return [change for change in imports if "how" not in change.detail and digests[change.id] not in since]
+
+
+class ImportService(Service):
+    """Stores what files say."""
+
+    def _batch(
+        self, repository: Repository, options: ImportOptions, reason: str | None, *, dry_run: bool = False
+    ) -> ImportBatch:
+        return ImportBatch(
+            repository,
+            settings=self._session.settings_in(repository),
+            actor=self._session.actor,
+            account=self._session.caller(repository),
+            policy=self._session.approval_policy(repository),
+            options=options,
+            reason=reason,
+            dry_run=dry_run,
+        )
+
+    def import_files(
+        self,
+        *files: FileLike,
+        kind: str | None = None,
+        site: str | None = None,
+        mapping: Mapping[str, str] | None = None,
+        layouts: Mapping[str, Layout] | None = None,
+        dates: DateOrder | None = None,
+        layers: Iterable[str] = (),
+        settlement: Literal["positive", "negative"] | None = None,
+        revise: str | None = None,
+        remember: bool = False,
+        dry_run: bool = False,
+    ) -> list[FileReport]:
+        layouts = {key: Layout(layout.kind, dict(layout.mapping)) for key, layout in (layouts or {}).items()}
+        options = ImportOptions(
+            kind=kind,
+            site=site,
+            mapping=dict(mapping or {}),
+            layouts=layouts,
+            dates=dates,
+            layers=list(layers),
+            settlement=settlement,
+            remember=remember,
+        )
+        reason = None if revise is None else arguments.words(revise, arguments.REASON)
+        with self._session.writing("import", dry_run=dry_run) as repository:
+            batch = self._batch(repository, options, reason, dry_run=dry_run)
+            reports = batch.run(files)
+        raise_if_refused(reports)
+        return reports
+
+    def generate_schedule(
+        self,
+        site: str | None = None,
+        *,
+        left_m: float,
+        right_m: float,
+        origin: tuple[float, float, float] | None = None,
+        prefix: str = "P",
+        dry_run: bool = False,
+    ) -> FileReport:
+        self._session.require("import.piles")
+        records = self._session.assessment(site).records
+        if len(records["piles"]):
+            text = Text(
+                "Site {site} already has a schedule. Import further piles from a file, or undo its import first.",
+                "工点 {site} 已有桩位表。请用文件导入增补的桩，或先撤销原桩位表。",
+            )
+            raise Refusal(text.format(site=records.site.id))
+        rows = lay_out(records.site, left_m, right_m, origin, prefix)
+        file = Upload("layout.csv", to_csv(TextTable("", list(rows.columns), rows.itertuples(index=False))))
+        return self.import_files(file, kind="piles", site=records.site.id, dry_run=dry_run)[0]
+
+    def map_column(
+        self, heading: str, column: str, *, site: str | None = None, revise: str | None = None
+    ) -> list[FileReport]:
+        reason = None if revise is None else arguments.words(revise, arguments.REASON)
+        reports: list[FileReport] = []
+        with self._session.writing("import") as repository:
+            settings, imports = (
+                self._session.settings_in(repository),
+                {change.id: change for change in repository.changes("import")},
+            )
+            chosen = settings.site(site).id
+            asked = [
+                q for q in repository.questions() if q.sort == "column" and q.text == heading and chosen in q.sites
+            ]
+            for question in asked:
+                # A cumulative sheet that was read just before may have settled this one too.
+                if not any(other.id == question.id and other.read_by is None for other in repository.questions()):
+                    continue
+                options = ImportOptions.of_import(repository, imports[question.change])
+                kept = {**options.layouts.get(question.layout, Layout("", {})).mapping, **options.mapping}
+                layout = Layout(question.kind, kept | {f"#{question.position}": column})
+                only = [column.partition(":")[0]]
+                if only[0] not in readable_as(KINDS[question.kind]):
+                    text = Text(
+                        "“{column}” cannot take that column. Use one of: {known}.",
+                        "不能按“{column}”读取该列。可选：{known}。",
+                    )
+                    raise Refusal(text.format(column=column, known=listing(readable_as(KINDS[question.kind]))))
+                options = replace(
+                    options, mapping={}, layouts=options.layouts | {question.layout: layout}, remember=True, only=only
+                )
+                batch = self._batch(repository, options, reason)
+                reports += batch.run(filter(None, [repository.original(question.change)]))
+        if not reports:
+            raise no_such_doubt([heading], UNREAD_COLUMN, chosen)
+        raise_if_refused(reports)
+        return reports
+
+    def unread_imports(self, site: str | None = None) -> list[Change]:
+        with self._session.store.read() as repository:
+            return _unread_imports(repository, self._session.settings_in(repository).site(site).id)
+
+    def read_again(self, site: str | None = None) -> list[FileReport]:
+        reports: list[FileReport] = []
+        with self._session.writing("import.rig_log") as repository:
+            settings = self._session.settings_in(repository)
+            for change in _unread_imports(repository, settings.site(site).id):
+                options, reason = (
+                    replace(ImportOptions.of_import(repository, change), again=change.id),
+                    f"重新读取 / read again: #{change.id}",
+                )
+                batch = self._batch(repository, options, reason)
+                reports += batch.run(filter(None, [repository.original(change.id)]))
+        raise_if_refused(reports)
+        return reports
