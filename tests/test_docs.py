@@ -1,25 +1,38 @@
 import re
-import runpy
 import shutil
 from pathlib import Path
 
 import pytest
 import typer
 
+from scripts.docs import generate, rules
+
 ROOT = Path(__file__).parents[1]
-PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.md")]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")]
 
 
 def test_the_reference_pages_are_current():
-    pages = runpy.run_path(ROOT / "docs/generate.py")["pages"]()
-    stale = [name for name, text in pages.items() if (ROOT / "docs" / name).read_text(encoding="utf-8") != text]
-    assert stale == [], "run python docs/generate.py"
+    stale = [path for path, text in generate.pages().items() if (ROOT / path).read_text(encoding="utf-8") != text]
+    assert stale == [], "run python -m scripts.docs.generate"
 
 
 def test_no_clause_is_left_over():
-    generator = runpy.run_path(ROOT / "docs/generate.py")
-    assert len(generator["CLAUSES"]) == 79
-    assert [clause for clause in generator["CLAUSES"] if not any(generator["coverage"](clause))] == []
+    assert len(rules.CLAUSES) == 79
+    assert [clause for clause in rules.CLAUSES if not any(rules.coverage(clause))] == []
+
+
+def test_the_api_reference_gives_the_types_of_fields_and_arguments():
+    reference = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
+    assert '| `verdict` | `"accepted" \\| "incomplete" \\| "rejected"` |' in reference
+    assert "| `reports` | `list[FileReport]` |" in reference
+    assert "    check(site: str | None = None) -> list[Finding]" in reference
+
+
+def test_the_files_that_the_developers_page_names_exist():
+    named = re.findall(r"`([\w./]+/[\w.]*)`", (ROOT / "docs/development.md").read_text(encoding="utf-8"))
+    paths = [path for path in named if not path.startswith(".venv") and "COMMIT" not in path]
+    assert len(paths) > 30
+    assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -31,7 +44,7 @@ def test_links_lead_somewhere(page):
 def test_every_command_and_option_is_explained():
     from pilebook.cli.app import application
 
-    reference = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    reference = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     commands = typer.main.get_command(application()).commands
     assert [name for name in commands if f"## `{name}`" not in reference] == []
     assert [(name, p.name) for name, command in commands.items() for p in command.params if not p.help] == []
@@ -45,8 +58,15 @@ def test_both_languages_show_the_same_pictures(chinese):
     assert pictures(chinese, "zh") == pictures(chinese.with_name(chinese.name.replace(".zh", "")), "en")
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+def test_each_recipe_prints_what_the_page_shows(tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / "logs").mkdir()
+    for log in ROOT.glob("examples/2026-*"):
+        shutil.copy(log, tmp_path / "logs")
     monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(encoding="utf-8"), re.DOTALL)[1])
-    assert capsys.readouterr().out == "P094-39 5.1(2) 沉管深度 5.21 m，低于限值 5.5 m（依据：设计）。 10\nincomplete\n"
+    page = (ROOT / "docs/guides/python-recipes.md").read_text(encoding="utf-8")
+    recipes, names = re.findall(r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", page, re.DOTALL), {}
+    assert len(recipes) == 6
+    for code, printed in recipes:
+        exec(code, names)
+        assert capsys.readouterr().out == printed

@@ -3,7 +3,6 @@ import io
 import json
 import math
 import re
-import runpy
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,10 +25,10 @@ from pilebook.demo.synthetic import DESIGN
 from pilebook.examples import DEFECTS, EXAMPLES, RIGID, SHEAR
 from schemas.settings.methods import DefectsInput, RigidInput
 from schemas.settings.project import overlaid
+from scripts.docs import papers
 from tests.sites import Job, finished, probe, site
 
 ROOT = Path(__file__).parents[2]
-PAPERS = runpy.run_path(ROOT / "docs/papers.py")
 COUNTED = {key: DEFECTS[key] for key in DEFECTS if key != "section"}
 # A gentler bank than the paper's, so that its own slope is sound.
 LOWER = overlaid(DEFECTS, {"section": {"samples": 60, "embankment": {"height_m": 4, "cohesion_kpa": 30}}})
@@ -70,7 +69,7 @@ def test_a_sites_own_section_gives_its_designs_factor(tmp_path, capsys):
 
 @pytest.mark.parametrize("number", range(1, 10))
 def test_the_schemes_of_the_rigid_pile_paper(number):
-    found, (_, _, _, quk, printed, *_) = PAPERS["scheme"](number), PAPERS["SCHEMES"][number]
+    found, (_, _, _, quk, printed, *_) = papers.scheme(number), papers.SCHEMES[number]
     assert (found["quk_kn"], found["trials"][-1]["ff"]) == pytest.approx((quk, 1), abs=0.1, rel=0)
     assert abs(found["trials"][-1]["ff"] - 1) < 0.005
     assert found["methods"]["whole_width"]["fs"] == pytest.approx(printed, rel=0.03)
@@ -81,8 +80,8 @@ def test_the_schemes_of_the_rigid_pile_paper(number):
 def test_the_page_of_comparisons_is_current():
     """Its last digits may differ from one processor to another."""
     number = r"[+-]?\d+\.\d+%?"
-    stored, fresh = (ROOT / "docs/papers.md").read_text(encoding="utf-8"), PAPERS["page"]()
-    assert re.sub(number, "", stored) == re.sub(number, "", fresh), "run python docs/papers.py"
+    stored, fresh = papers.PAGE.read_text(encoding="utf-8"), papers.page()
+    assert re.sub(number, "", stored) == re.sub(number, "", fresh), "run python -m scripts.docs.papers"
     for old, new in zip(re.findall(number, stored), re.findall(number, fresh), strict=True):
         assert float(old.rstrip("%")) == pytest.approx(
             float(new.rstrip("%")), rel=0.1 if len(old) == 3 else 0.015, abs=1 if "%" in old else 0.011
@@ -112,7 +111,7 @@ def test_a_pile_only_moves_load_down(length, cap, factor, tension, bell):
 def test_piles_that_hold_the_rising_soil_down_help():
     close = overlaid(RIGID, {"pile": {"spacing_m": 1.2, "cap_m": 0, "tension_kn": 300}})
     found = calculate(close)
-    assert (found["zones"][0]["held_down_kn"], found["fs"] > 1.01 * PAPERS["scheme"](3)["fs"]) == (150, True)
+    assert (found["zones"][0]["held_down_kn"], found["fs"] > 1.01 * papers.scheme(3)["fs"]) == (150, True)
 
 
 def test_a_partly_treated_section_fails_on_its_bare_side():
