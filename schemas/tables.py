@@ -2,6 +2,8 @@
 
 Rows are only ever inserted, and only the journal's head moves. Each row belongs to one numbered change, which says
 who, when and why, and is sealed with it. No type here is particular to SQLite, and no key comes from a sequence.
+
+After a change here or to a record kind's columns, run `python -m scripts.migration`.
 """
 
 import datetime as dt
@@ -14,21 +16,22 @@ from sqlmodel import Field, SQLModel
 from schemas.records.columns import Kind
 from schemas.records.kinds import KINDS
 
-_NAMES = {
+_CONSTRAINT_NAMES = {
     "pk": "pk_%(table_name)s",
     "fk": "fk_%(table_name)s_%(column_0_name)s",
     "uq": "uq_%(table_name)s_%(column_0_name)s",
 }
-METADATA = sa.MetaData(naming_convention=_NAMES)
+METADATA = sa.MetaData(naming_convention=_CONSTRAINT_NAMES)
 
 
 class Base(SQLModel, registry=registry(metadata=METADATA)):
-    """Keeps these tables apart from those of any other program in the same process."""
+    """The base of every model. It keeps these tables apart from those of any other program in the same process."""
 
     model_config = {"defer_build": True}
 
 
 def _field(sql_type: Any = sa.Text, *, key: bool = False, null: bool = False, to: str | None = None) -> Any:
+    """A column of a model. It may be part of the primary `key`, allow `null`, or refer `to` a column of another table."""
     links = [sa.ForeignKey(to)] if to else []
     return Field(sa_column=sa.Column(sql_type, *links, primary_key=key, nullable=null, autoincrement=False))
 
@@ -130,7 +133,7 @@ class AnswerRow(Base, table=True):
 
 
 class AttachmentRow(Base, table=True):
-    """Files the change's file under an item of clause 5.4.2."""
+    """The item of clause 5.4.2 under which the change's file is filed. `sort` is certificate or report, if it is either."""
 
     __tablename__ = "attachments"
     change_id: int = _field(sa.Integer, key=True, to="changes.id")
@@ -158,7 +161,7 @@ class AlarmRow(Base, table=True):
 
 
 class HoldStepRow(Base, table=True):
-    """A hold was acknowledged, explained or released."""
+    """The acknowledgement, explanation or release of a hold. `at` is on the site's clock."""
 
     __tablename__ = "hold_steps"
     change_id: int = _field(sa.Integer, key=True, to="changes.id")
@@ -182,7 +185,7 @@ class PickRow(Base, table=True):
 
 
 class ConfirmationRow(Base, table=True):
-    """A person vouches for a clause that no record can show."""
+    """A person's word that a clause is met, where no record can show it."""
 
     __tablename__ = "confirmations"
     change_id: int = _field(sa.Integer, key=True, to="changes.id")
@@ -222,7 +225,7 @@ class DefectStepRow(Base, table=True):
     measure: str | None = _field(null=True)
 
 
-_TYPES: dict[str, Any] = {
+_SQL_TYPES: dict[str, Any] = {
     "number": sa.Double,
     "integer": sa.Integer,
     "date": sa.Date,
@@ -232,7 +235,7 @@ _TYPES: dict[str, Any] = {
 
 
 def _record_table(kind: Kind) -> sa.Table:
-    """Each row as it arrived, with the sheet and row it came from. These are only ever used in bulk, so they have no class.
+    """A kind's table: each row as it arrived, with its sheet and row. It is only ever used in bulk, so it has no model.
 
     `cleared` names the columns that the row empties. An import stores only the rows that say something new, so an undo
     stores those that it would otherwise take from a later file; `held_by` is then that file's import.
@@ -245,20 +248,19 @@ def _record_table(kind: Kind) -> sa.Table:
         sa.Column("position", sa.Integer, primary_key=True, autoincrement=False),
         sa.Column("source_sheet", sa.Text, nullable=False),
         sa.Column("source_row", sa.Integer, nullable=False),
-        *(sa.Column(c.name, _TYPES.get(c.type, sa.Text), nullable=kind.may_be_blank(c.name)) for c in kind.columns),
+        *(sa.Column(c.name, _SQL_TYPES.get(c.type, sa.Text), nullable=kind.may_be_blank(c.name)) for c in kind.columns),
         sa.Column("cleared", sa.Text),
         sa.Column("held_by", sa.Integer),
         sa.Index(f"ix_{kind.name}_subject", "site", kind.subject),
     )
 
 
+def table_of(model: type[Base]) -> sa.Table:
+    """The table that a model is stored in."""
+    return METADATA.tables[str(model.__tablename__)]
+
+
 RECORDS: dict[str, sa.Table] = {name: _record_table(kind) for name, kind in KINDS.items()}
-FILES, CHANGES, SETTINGS, REMEDIES, ATTACHMENTS, ALARMS, HOLD_STEPS = (
-    METADATA.tables[name]
-    for name in ("files", "changes", "settings", "remedies", "attachments", "alarms", "hold_steps")
-)
-SEALS, JOURNAL_HEAD, ACCOUNTS = (METADATA.tables[name] for name in ("seals", "journal_head", "accounts"))
-ANSWERS = METADATA.tables["answers"]
-PICKS, CONFIRMATIONS, DEFECT_SUBJECTS, DEFECT_STEPS = (
-    METADATA.tables[name] for name in ("picks", "confirmations", "defect_subjects", "defect_steps")
-)
+"""The table of each record kind, by the kind's name."""
+FILES, CHANGES, SEALS, JOURNAL_HEAD = table_of(FileRow), table_of(ChangeRow), table_of(SealRow), table_of(HeadRow)
+"""For the journal and the bulk path, which read stored values without models."""

@@ -190,10 +190,11 @@ def as_stored(value: object) -> object:
 
 
 def insert_columns(
-    connection: sa.Connection, table: str, columns: Mapping[str, Sequence[Any]], same: Mapping[str, Any]
+    connection: sa.Connection, table: str, columns: Mapping[str, Sequence[Any]], *, constants: Mapping[str, Any]
 ) -> None:
-    """Insert through the driver itself, which is several times faster than through SQLAlchemy. All rows share `same`."""
-    target, width, shared = '"{}" ("{}")'.format(table, '", "'.join([*same, *columns])), len(columns), [*same.values()]
+    """Insert through the driver itself, which is several times faster than through SQLAlchemy. All rows share `constants`."""
+    target = '"{}" ("{}")'.format(table, '", "'.join([*constants, *columns]))
+    width, shared = len(columns), [*constants.values()]
     cursor: Any = connection.connection.cursor()
     if connection.dialect.name != "sqlite":
         with cursor.copy(f"COPY {target} FROM STDIN") as copy:
@@ -204,8 +205,8 @@ def insert_columns(
     for place, column in enumerate(columns.values()):
         values[place::width] = column
     # As many rows to a statement as old versions of SQLite allow.
-    step = width * max((999 - len(same)) // width, 1)
-    marks = f"({', '.join([*(f'?{number + 1}' for number in range(len(same))), *'?' * width])})"
+    step = width * max((999 - len(constants)) // width, 1)
+    marks = f"({', '.join([*(f'?{number + 1}' for number in range(len(constants))), *'?' * width])})"
     whole = len(values) // step * step
     for size, starts in ((step, range(0, whole, step)), (len(values) - whole, range(whole, len(values), step))):
         if starts:

@@ -44,7 +44,7 @@ def _copy(source: sa.Connection, target: sa.Connection) -> None:
         with source.execute(query.execution_options(yield_per=at_once)) as result:
             for rows in result.partitions():
                 columns = (list(map(as_stored, column)) for column in zip(*rows, strict=True))
-                insert_columns(target, table.name, dict(zip(names, columns, strict=True)), {})
+                insert_columns(target, table.name, dict(zip(names, columns, strict=True)), constants={})
 
 
 def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from data.db.arrays import Values, fetch
-from data.db.originals import unpacked
+from data.db.originals import unpack
 from schemas.records.kinds import KINDS
 from schemas.results.journal import Fault, JournalPosition, Verification
 from schemas.tables import CHANGES, FILES, JOURNAL_HEAD, METADATA, SEALS
@@ -78,7 +78,7 @@ def _stored_digest(connection: sa.Connection, table: sa.Table, key: sa.Column[An
     counts = connection.execute(sa.select(*(sa.func.count(column) for column in table.c)).where(key == change)).one()
     filled = [column.name for column, count in zip(table.c, counts, strict=True) if count]
     try:
-        rows = fetch(connection, table, filled, key == change)
+        rows = fetch(connection, table, filled, where=[key == change])
         rows = rows[np.argsort(rows["position"])] if "position" in filled else rows
         return digest_of({name: rows[name] for name in filled})
     except (ValueError, TypeError, OverflowError):
@@ -133,7 +133,7 @@ def _files(connection: sa.Connection) -> Iterator[Fault]:
         if digest not in stored:
             query = sa.select(FILES.c.size, sa.type_coerce(FILES.c.content, sa.types.NullType()))
             size, content = connection.execute(query.where(FILES.c.sha256 == digest)).first() or (0, None)
-            whole = unpacked(content, size) if isinstance(content, bytes) else None
+            whole = unpack(content, size) if isinstance(content, bytes) else None
             stored[digest] = hashlib.sha256(whole).hexdigest() if whole is not None and len(whole) == size else ""
         if stored[digest] != digest:
             yield Fault(change, _FILE.format(n=change, name=name), stored[digest])

@@ -16,15 +16,15 @@ class StoredFile(NamedTuple):
     content: bytes
 
 
-def packed(content: bytes) -> StoredFile:
+def pack(content: bytes) -> StoredFile:
+    """A file in the form in which it is stored."""
     smaller = pa.Codec("zstd", 1).compress(content, asbytes=True) if len(content) >= LEAST_PACKED_BYTES else content
-    return StoredFile(
-        hashlib.sha256(content).hexdigest(), len(content), smaller if 2 * len(smaller) < len(content) else content
-    )
+    stored = smaller if 2 * len(smaller) < len(content) else content
+    return StoredFile(hashlib.sha256(content).hexdigest(), len(content), stored)
 
 
-def unpacked(stored: bytes, size: int) -> bytes:
-    """The file of this size. What has been damaged comes back as it is, and so does not match its digest."""
+def unpack(stored: bytes, size: int) -> bytes:
+    """The file as it came, which had `size` bytes. What has been damaged comes back as it is, and so does not match its digest."""
     if len(stored) == size:
         return stored
     try:

@@ -18,11 +18,13 @@ ROWS = 6000
 # It stops after the named function of the store returns, says so, and waits to be killed or told to go on.
 IMPORTER = """
 import sys
-from data import journal, pen
-from pilebook import Project, _importing
+from data.db import arrays, change_writer, journal
+from pilebook import Project
+from pilebook.services import import_batch
 
 place, file, stop = sys.argv[1:]
-module = journal if stop == "seal" else _importing if stop == "raise_if_refused" else pen if stop == "insert_columns" else pen.Pen
+owners = {"add_change": change_writer.ChangeWriter, "insert_columns": arrays, "seal": journal, "raise_if_refused": import_batch}
+module = owners[stop]
 function = getattr(module, stop)
 
 def paused(*arguments, **options):
@@ -32,13 +34,13 @@ def paused(*arguments, **options):
         sys.stdin.readline()
     return result
 
-pen._ROWS_AT_ONCE = 1000
+arrays._ROWS_AT_ONCE = 1000
 setattr(module, stop, paused)
 Project(place).import_files(file)
 """
 WRITER = """
 import sys
-from pilebook import Project, Upload, _importing
+from pilebook import Project, Upload
 
 project = Project(sys.argv[1], actor=sys.argv[2])
 print(flush=True)
