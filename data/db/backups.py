@@ -1,5 +1,6 @@
 """Backups. One is a SQLite file with the project's own tables, whichever database it came from."""
 
+import datetime as dt
 import os
 import tempfile
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from data.db.backends import (
     SqliteDatabase,
     as_stored,
     check_deferred_keys,
+    home,
     insert_columns,
     prepare,
 )
@@ -71,6 +73,14 @@ def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> Non
             "无法写入备份 {path}（{cause}）。请确认文件夹存在且空间足够。",
         )
         raise Refusal(text.format(path=out, cause=error.strerror)) from error
+
+
+def write_before_upgrade(source: sa.Connection, database: Database) -> Path:
+    """Back up a project whose tables are about to change, beside it or in Pilebook's home, and return the file."""
+    folder = database.folder or home() / "backups"
+    out = folder / f"before-upgrade-{migrations.revision(source)}-{dt.datetime.now():%Y%m%d-%H%M%S-%f}{SUFFIX}"
+    write(source, out, make_folder=True)
+    return out
 
 
 @contextmanager

@@ -1,13 +1,12 @@
 """The project's record: opening it, and transactions on it."""
 
-import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
 from data import migrations
 from data.db import backups, damage
-from data.db.backends import Database, SqliteDatabase, home
+from data.db.backends import Database, SqliteDatabase
 from data.db.repository import Repository
 from schemas.errors import Refusal
 from schemas.wording.text import Text
@@ -32,9 +31,7 @@ class Store:
             revision = str(migrations.revision(connection))
             if revision != migrations.HEAD:
                 migrations.check_known(revision)
-                folder = self.database.folder or home() / "backups"
-                name = f"before-upgrade-{revision}-{dt.datetime.now():%Y%m%d-%H%M%S-%f}{backups.SUFFIX}"
-                backups.write(connection, folder / name, make_folder=True)
+                backups.write_before_upgrade(connection, self.database)
                 migrations.upgrade(connection, migrations.HEAD)
                 connection.commit()
 

@@ -1,4 +1,4 @@
-"""Alembic migrations. A released one is never edited: a change to the tables is a new file in `versions`.
+"""Alembic migrations. Each is one storage format, and `python -m scripts.migration` writes them.
 
 A migration may add tables, and columns that are blank in the old rows. It may not change a stored value or rename
 anything, since the journal has sealed them.
@@ -16,6 +16,8 @@ from schemas.wording.text import Text
 if TYPE_CHECKING:
     from alembic.config import Config
 
+RELEASED: tuple[str, ...] = ("0001",)
+"""The formats that users may have. Their migrations and test fixtures are never edited. A release adds `HEAD` here."""
 HEAD = "0002"
 """The newest revision. It is a constant so that opening an up-to-date project need not import Alembic."""
 SCRIPTS = Path(__file__).parent
@@ -40,6 +42,7 @@ def _config(connection: sa.Connection | None = None) -> "Config":
 
 
 def check_known(current: str) -> None:
+    """Refuse a format that no migration of this release has."""
     from alembic.script import ScriptDirectory
 
     if current not in {script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()}:

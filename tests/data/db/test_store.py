@@ -1,69 +1,20 @@
-"""The two databases, their formats, and backups."""
+"""The two databases, upgrades and backups."""
 
-import gzip
-import json
 import shutil
 import socket
 import traceback
-from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 
 from data import migrations
-from data.db.backends import locate
 from pilebook import Project, Refusal, Upload
 from pilebook.cli.app import run
-from schemas.records.kinds import KINDS
-from schemas.tables import METADATA
-from tests.sites import Job, as_csv, log
+from tests.data.db.stored_project import contents
+from tests.sites import Job, log
 from tests.team import as_user, behind_its_back
 
 pytestmark = pytest.mark.both_databases
-STORED = sorted((Path(__file__).parent / "formats").glob("*.db.gz"))
-
-
-def contents(project):
-    """What a project holds and says, in plain values."""
-    return {
-        "head": project.head,
-        "changes": len(project.history()),
-        "rows": {kind: len(project.records(kind)) for kind in KINDS if len(project.records(kind))},
-        "verdicts": [each.verdict for each in project.accept()],
-        "holds": [len(each.holds) for each in project.monitor()],
-        "problems": [defect.next_step for defect in project.defects()],
-        "requests": [request.status for request in project.requests()],
-        "signoffs": [signoff.party for signoff in project.handover("A").signoffs],
-        "accounts": [account.name for account in project.accounts.all()],
-    }
-
-
-def test_the_migrations_build_exactly_the_declared_tables(job):
-    with locate(job.folder).transaction() as connection:
-        context = MigrationContext.configure(connection)
-        assert compare_metadata(context, METADATA) == []
-        assert context.get_current_revision() == migrations.HEAD
-
-
-def test_todays_format_has_a_stored_project():
-    assert f"{migrations.HEAD}.db.gz" in [path.name for path in STORED]
-
-
-@pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
-def test_a_project_of_each_released_format_opens_and_restores_whole(stored, tmp_path, vacancy):
-    for name in ("pilebook.db", "backup"):
-        (tmp_path / name).write_bytes(gzip.decompress(stored.read_bytes()))
-    Project.restore(tmp_path / "backup", restored := vacancy())
-    for place in (tmp_path, restored):
-        project = as_user(place, "contractor")
-        recorded = json.loads(stored.with_suffix("").with_suffix(".json").read_text())
-        assert (
-            contents(project) | {"doubts": [doubt.subject for doubt in project.doubts()]} == {"doubts": []} | recorded
-        )
-        assert project.import_files(as_csv([log("new")]), site="B")[0].added == 1
-        assert project.verify().intact
 
 
 def test_only_the_journals_head_is_ever_updated(job):
@@ -180,10 +131,15 @@ def test_a_database_that_is_not_utf8_is_refused(vacancy):
 @pytest.mark.parametrize(
     "url",
     [
-        "postgresql://user:hush-hush@{}/db", "postgresql://user:hush@hush/#?@{}/db", "postgres://user:hush%40hush@{}/db",
-        "postgresql://{}/db?user=a@b&password=hush", "postgresql://user:hush@{}x/db", "mysql://user:hush@{}/db", "postgresql:/user:hush@{}/db",
+        "postgresql://user:hush-hush@{}/db",
+        "postgresql://user:hush@hush/#?@{}/db",
+        "postgres://user:hush%40hush@{}/db",
+        "postgresql://{}/db?user=a@b&password=hush",
+        "postgresql://user:hush@{}x/db",
+        "mysql://user:hush@{}/db",
+        "postgresql:/user:hush@{}/db",
     ],
-)  # fmt: skip
+)
 def test_a_password_in_a_url_is_never_printed(url, capsys):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
