@@ -24,7 +24,7 @@ def main() -> int:
     walls, times = Walls(given, given.section), []
     for _ in range(7):
         start = time.perf_counter()
-        sections.worst(walls.soil)
+        sections.critical_slip(walls.soil)
         times.append(time.perf_counter() - start)
     start = time.perf_counter()
     calculate(DEFECTS, progress=lambda done, total: print(f"{done} / {total}", end="\r", file=sys.stderr))
@@ -38,7 +38,7 @@ def main() -> int:
         for seed in (0, 1)
     )
     pooled = pool_for(walls, np.concatenate([pilot, pilot[::-1]], axis=2)).least(walls.states(unseen))[0][0]
-    ratios = pooled / [sections.worst(walls.section_with(unseen[:, :, [n]])).fs for n in range(100)] - 1
+    ratios = pooled / [sections.critical_slip(walls.section_with(unseen[:, :, [n]])).fs for n in range(100)] - 1
     print(
         f"The pool against a search of each of 100 new arrangements: mean {ratios.mean():+.1%}, from {ratios.min():+.1%} to {ratios.max():+.1%}"
     )

@@ -1,8 +1,12 @@
 """Each bay of the road, recalculated from what was recorded.
 
-The table of piles has `pile`, `zone`, `chainage_m`, `offset_m`, `built`, `cancelled`, `replacement`, `wanted` (whether it is one
-of the design's places), the scheduled and logged coordinates, `design_m`, and the recorded `length_m`, `inspected_m`, `sleeve_m`,
+The table of piles has `pile`, `zone`, `chainage_m`, `offset_m`, `built`, `cancelled`, `replacement`, `wanted` (whether
+it is one
+of the design's places), the scheduled and logged coordinates, `design_m`, and the recorded `length_m`, `inspected_m`,
+`sleeve_m`,
 `sleeve_ok`, `diameter_mm` and `fill_m3`, each blank if unknown.
+
+The thresholds here are Pilebook's own choice.
 """
 
 import math
@@ -23,140 +27,169 @@ from schemas.results.design import Bay, Input
 from schemas.settings.design import DesignInputs
 from schemas.settings.project import PileDesign, Site
 
-BARE_M, SLEEVE_SLACK_M = 0.5, 0.1
+BARE_STONE_M = 0.5
+"""A pile with more than this much stone below its sleeve can bulge there."""
+SLEEVE_SLACK_M = 0.1
+"""A sleeve that is short by no more than this counts as whole."""
+DIMENSION_TOLERANCE = 0.02
+"""A bay under way gets an outlook once a dimension is worse than designed by more than this share."""
+LEAST_DIAMETERS_MEASURED = 3
+"""It takes this many measurements to credit a bay with more than the design's diameter."""
 LOW_SHARE = 0.1
-"""A bay's length and sleeve are those that nine in ten of its piles reach, so that long piles do not hide short ones."""
-_LOGGED = ["built_north_m", "built_east_m"]
+"""A bay's length and sleeve are those that nine in ten of its piles reach, so that long piles do not hide short
+ones.
+"""
+_LOGGED_POSITION = ["built_north_m", "built_east_m"]
 
 
-def _cell_m2(corners: Numbers) -> float:
+def _served_area_m2(corners: Numbers) -> float:
     """The ground that one pile serves: two of the usual triangles, without the slivers along the edge."""
     first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
     areas = np.abs(first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0])
     areas = areas[areas > 1e-3]
-    usual = areas[np.abs(areas / np.median(areas) - 1) < 0.5] if len(areas) else areas
-    return float(usual.mean()) if len(usual) else math.nan
+    typical = areas[np.abs(areas / np.median(areas) - 1) < 0.5] if len(areas) else areas
+    return float(typical.mean()) if len(typical) else math.nan
 
 
 def _spacing(piles: pd.DataFrame, pile: PileDesign) -> Input:
     """The spacing at which the design's pattern would serve as much ground. It is never closer than the design's."""
-    cell, regular = (
-        math.prod(pile.spacings_m) * (3**0.5 / 2 if pile.pattern == "triangular" else 1),
-        piles[~piles["replacement"]],
-    )
-    for axes in (["north_m", "east_m"], ["chainage_m", "offset_m"], _LOGGED):
-        placed = regular.dropna(subset=axes)
-        if len(placed) > 2:
-            points = placed[axes].to_numpy()
+    designed_m2 = math.prod(pile.spacings_m) * (3**0.5 / 2 if pile.pattern == "triangular" else 1)
+    regular = piles[~piles["replacement"]]
+    for axes in (["north_m", "east_m"], ["chainage_m", "offset_m"], _LOGGED_POSITION):
+        located = regular.dropna(subset=axes)
+        if len(located) > 2:
+            points = located[axes].to_numpy()
             try:
                 triangles = Delaunay(points - points.mean(axis=0)).simplices
             except QhullError:
                 continue
-            logged = _cell_m2(placed[_LOGGED].to_numpy()[triangles])
-            ratio = np.fmax(np.fmax(logged, _cell_m2(points[triangles])) / cell, 1)
-            count = 0 if math.isnan(logged) else len(placed.dropna(subset=_LOGGED))
+            logged_m2 = _served_area_m2(located[_LOGGED_POSITION].to_numpy()[triangles])
+            ratio = np.fmax(np.fmax(logged_m2, _served_area_m2(points[triangles])) / designed_m2, 1)
+            count = 0 if math.isnan(logged_m2) else len(located.dropna(subset=_LOGGED_POSITION))
             return Input(pile.spacing_m * round(ratio, 2) ** 0.5, "measured" if count else "assumed", count)
     return Input(pile.spacing_m, "assumed", 0)
 
 
-def _recorded(values: "pd.Series[float]", designed: "pd.Series[float] | float") -> tuple["pd.Series[float]", Input]:
+def _recorded_or_designed(
+    values: "pd.Series[float]", designed: "pd.Series[float] | float"
+) -> tuple["pd.Series[float]", Input]:
+    """Each pile's dimension, with the design's where none is recorded, and the value that stands for the bay."""
     filled = values.fillna(designed)
-    low = float(filled.quantile(LOW_SHARE, interpolation="lower"))
-    return filled, Input(
-        low,
-        "measured" if values.notna().all() else "partly" if values.notna().any() else "assumed",
-        int(values.count()),
-    )
+    low, count = float(filled.quantile(LOW_SHARE, interpolation="lower")), int(values.count())
+    if count == len(values):
+        return filled, Input(low, "measured", count)
+    return filled, Input(low, "partly" if count else "assumed", count)
 
 
-def _diameters(built: pd.DataFrame, lengths: "pd.Series[float]", designed: float) -> tuple[Numbers, Input]:
-    """The least measured in the bay, or the design's. Stone is logged loose, so its volume can only lower a diameter."""
+def _diameters(built: pd.DataFrame, lengths: "pd.Series[float]", designed_mm: float) -> tuple[Numbers, Input]:
+    """Each pile's diameter in m, and the bay's in mm: the least measured in the bay, or else the design's.
+
+    Stone is logged loose, so its volume can only lower a diameter.
+    """
     measured = built["diameter_mm"].dropna()
-    usual = float(measured.min()) if len(measured) else designed
-    if usual > designed and len(measured) < 3:
-        usual = designed
-    room = np.sqrt(4 * built["fill_m3"] / (math.pi * lengths.clip(lower=0.01))) * 1000
-    diameters = np.maximum(np.fmin(usual, room.to_numpy(dtype=np.float64)), 1)
+    bay_mm = float(measured.min()) if len(measured) else designed_mm
+    if bay_mm > designed_mm and len(measured) < LEAST_DIAMETERS_MEASURED:
+        bay_mm = designed_mm
+    by_volume_mm = np.sqrt(4 * built["fill_m3"] / (math.pi * lengths.clip(lower=0.01))) * 1000
+    diameters = np.maximum(np.fmin(bay_mm, by_volume_mm.to_numpy(dtype=np.float64)), 1)
     basis = Input(
-        float(np.sqrt(np.mean(diameters**2))), "measured" if usual in measured.to_numpy() else "assumed", len(measured)
+        float(np.sqrt(np.mean(diameters**2))), "measured" if bay_mm in measured.to_numpy() else "assumed", len(measured)
     )
     return diameters / 1000, basis
 
 
-def _sampled(built: pd.DataFrame) -> pd.DataFrame:
-    """Inspections speak for the piles around them: what most of them find short or unsound is taken of all."""
-    shortfall = (built["design_m"] - built["inspected_m"]).median()
-    lengths = (
-        built["length_m"].clip(upper=(built["design_m"] - shortfall).clip(lower=0))
-        if shortfall > 0
-        else built["length_m"]
-    )
-    return built.assign(length_m=lengths, sleeve_m=0.0 if built["sleeve_ok"].mean() < 0.5 else built["sleeve_m"])
+def _with_inspections(built: pd.DataFrame) -> pd.DataFrame:
+    """The piles, with what most inspections find short or unsound taken to hold for all of them."""
+    lengths, shortfall_m = built["length_m"], (built["design_m"] - built["inspected_m"]).median()
+    if shortfall_m > 0:
+        lengths = lengths.clip(upper=(built["design_m"] - shortfall_m).clip(lower=0))
+    most_unsound = built["sleeve_ok"].mean() < 0.5
+    return built.assign(length_m=lengths, sleeve_m=0.0 if most_unsound else built["sleeve_m"])
 
 
-def _confined_below(design: DesignInputs, pile: PileDesign, sleeves: Numbers) -> Numbers:
+def _confined_shares(design: DesignInputs, pile: PileDesign, sleeves: Numbers) -> Numbers:
     """The share of σru2 that is left where a sleeve stops short, and the bare stone is nearer the surface."""
     lengths = np.linspace(0, encased_length_m(pile), 9)
     below = [confinement(design, pile, float(length)).brauns_below for length in lengths]
     return np.asarray(np.minimum(np.interp(sleeves + SLEEVE_SLACK_M, lengths, below) / max(below[-1], 1e-9), 1))
 
 
-def _stable(site: Site, design: DesignInputs, columns: stability.Treatment, bay: Bay) -> Bay:
+def _with_stability(site: Site, design: DesignInputs, columns: stability.Treatment, bay: Bay) -> Bay:
     seeds = [trial for trials in solve(site).minima.values() for trial in trials]
 
-    def worst(loaded: DesignInputs) -> tuple[float, float]:
-        slips = (stability.critical(loaded, columns, case, QUICK, seeds)[0] for case in governing_cases(design))
+    def least_factor_and_depth(inputs: DesignInputs) -> tuple[float, float]:
+        slips = (
+            stability.critical(inputs, columns, case=case, effort=QUICK, seeds=seeds)[0]
+            for case in governing_cases(design)
+        )
         return min((slip.fs, -slip.lowest_m) for slip in slips)
 
-    factor, depth = worst(design)
-    static = worst(design.model_copy(update={"seismic_coefficient": 0}))[0] if design.seismic_coefficient else None
+    factor, depth = least_factor_and_depth(design)
+    static = (
+        least_factor_and_depth(design.model_copy(update={"seismic_coefficient": 0}))[0]
+        if design.seismic_coefficient
+        else None
+    )
     return replace(bay, fs=factor, static_fs=static, slip_depth_m=depth)
 
 
 def _recalculated(site: Site, design: DesignInputs, built: pd.DataFrame, spacing: Input, bay: Bay) -> Bay:
-    pile, designed = site.pile, encased_length_m(site.pile)
-    lengths, length = _recorded(built["length_m"], built["design_m"])
-    sleeves, sleeve = _recorded(built["sleeve_m"].clip(upper=lengths), lengths.clip(upper=designed))
+    """The bay with its capacity, settlement and stability, from the piles that are built."""
+    pile, designed_sleeve_m = site.pile, encased_length_m(site.pile)
+    lengths, length = _recorded_or_designed(built["length_m"], built["design_m"])
+    sleeves, sleeve = _recorded_or_designed(
+        built["sleeve_m"].clip(upper=lengths), lengths.clip(upper=designed_sleeve_m)
+    )
     diameters, diameter = _diameters(built, lengths, pile.diameter_mm)
-    density, soil = bay.built / bay.piles * (pile.spacing_m / spacing.value) ** 2, confinement(design, pile)
-    shallower = _confined_below(design, pile, np.asarray(sleeves, dtype=np.float64))
-    columns = Column(design, pile, diameters, sleeves, soil, bare=sleeves < lengths - BARE_M, below=shallower)
-    shares = diameters**2 / served_diameter_m(pile) ** 2 * density
-    share, sleeve_m, weakest = float(shares.mean()), min(sleeve.value, length.value), int(columns.ra.argmin())
+    density = bay.built / bay.piles * (pile.spacing_m / spacing.value) ** 2
+    soil = confinement(design, pile)
+    confined_shares = _confined_shares(design, pile, np.asarray(sleeves, dtype=np.float64))
+    columns = Column(
+        design,
+        pile,
+        diameter_m=diameters,
+        sleeve_m=sleeves,
+        soil=soil,
+        bare=sleeves < lengths - BARE_STONE_M,
+        confined_share=confined_shares,
+    )
+    ratios = diameters**2 / served_diameter_m(pile) ** 2 * density
+    m, sleeve_m, weakest = float(ratios.mean()), min(sleeve.value, length.value), int(columns.ra.argmin())
     bay = replace(
-        bay, inputs={"diameter_mm": diameter, "length_m": length, "sleeve_length_m": sleeve, "spacing_m": spacing}, m=share,
-        ra_kn=float(columns.ra.mean()), least_ra_kn=float(columns.ra[weakest]), weakest_pile=built["pile"].iloc[weakest],
-        fspk_kpa=float(np.mean(shares * columns.ra / columns.ap)) + (1 - share) * design.soil_capacity_kpa,
-        s_mm=sum(each.mm for each in ground.compressions(design, share, sleeve_m, length.value)),
-    )  # fmt: skip
+        bay,
+        inputs={"diameter_mm": diameter, "length_m": length, "sleeve_length_m": sleeve, "spacing_m": spacing},
+        m=m,
+        ra_kn=float(columns.ra.mean()),
+        least_ra_kn=float(columns.ra[weakest]),
+        weakest_pile=built["pile"].iloc[weakest],
+        fspk_kpa=float(np.mean(ratios * columns.ra / columns.ap)) + (1 - m) * design.soil_capacity_kpa,
+        s_mm=sum(each.mm for each in ground.compressions(design, m, sleeve_m, length_m=length.value)),
+    )
+    typical_column = Column(design, pile, diameter_m=diameter.value / 1000, sleeve_m=sleeve_m, soil=soil)
     typical = treatment(
         site,
         design,
-        Column(design, pile, diameter.value / 1000, sleeve_m, soil),
-        share,
-        sleeve_m,
-        length.value,
-        density,
+        column=typical_column,
+        replacement_ratio=m,
+        sleeve_m=sleeve_m,
+        length_m=length.value,
+        density=density,
     )
-    # The cohesion and the moment are the sleeve's doing, so they go as it goes.
-    sleeved = float(((sleeves + SLEEVE_SLACK_M * (sleeves > 0)) / lengths.clip(0.01, designed)).clip(upper=1).mean())
-    return _stable(
-        site,
-        design,
-        replace(typical, cohesion_kpa=typical.cohesion_kpa * sleeved, moment_knm=typical.moment_knm * sleeved),
-        bay,
-    )
+    # The sleeve gives the cohesion and the moment, so both fall with the share of it that was built.
+    credited_m = sleeves.where(sleeves <= 0, sleeves + SLEEVE_SLACK_M)
+    sleeved = float((credited_m / lengths.clip(0.01, designed_sleeve_m)).clip(upper=1).mean())
+    as_built = replace(typical, cohesion_kpa=typical.cohesion_kpa * sleeved, moment_knm=typical.moment_knm * sleeved)
+    return _with_stability(site, design, as_built, bay=bay)
 
 
 def _bay(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | None) -> Bay:
     design, built = site.design, piles[piles["built"]]
     assert design is not None
     wanted = max(int(piles["wanted"].sum()), len(built))
-    bay = Bay(
-        *span, zone, wanted, len(built), min(int((piles["cancelled"] & piles["wanted"]).sum()), wanted - len(built))
-    )
+    cancelled = min(int((piles["cancelled"] & piles["wanted"]).sum()), wanted - len(built))
+    bay = Bay(*span, zone=zone, piles=wanted, built=len(built), cancelled=cancelled)
     if built.empty:
-        settlement = sum(each.mm for each in ground.compressions(design, 0, 0, 0))
+        settlement = sum(each.mm for each in ground.compressions(design, 0, 0, length_m=0))
         untreated = replace(
             bay,
             m=0,
@@ -165,38 +198,40 @@ def _bay(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | Non
             fs=solve(site).result.stability["untreated"].fs,
         )
         return untreated if bay.complete else bay
-    built, spacing = _sampled(built), _spacing(piles, site.pile)
-    found = _recalculated(site, design, built, spacing, bay)
+    built, spacing = _with_inspections(built), _spacing(piles, site.pile)
+    result = _recalculated(site, design, built=built, spacing=spacing, bay=bay)
     designed = {
         "diameter_mm": site.pile.diameter_mm,
         "length_m": site.pile.length_m,
         "sleeve_length_m": encased_length_m(site.pile) - SLEEVE_SLACK_M,
     }
-    poor = (
+    worse_than_designed = (
         bay.cancelled
-        or spacing.value > 1.02 * site.pile.spacing_m
-        or any(found.inputs[name].value < 0.98 * value for name, value in designed.items())
+        or spacing.value > (1 + DIMENSION_TOLERANCE) * site.pile.spacing_m
+        or any(result.inputs[name].value < (1 - DIMENSION_TOLERANCE) * value for name, value in designed.items())
     )
-    if poor and not bay.complete:
-        return replace(
-            found, outlook=_recalculated(site, design, built, spacing, replace(bay, built=wanted - bay.cancelled))
-        )
-    return found
+    if worse_than_designed and not bay.complete:
+        finished = replace(bay, built=wanted - bay.cancelled)
+        return replace(result, outlook=_recalculated(site, design, built=built, spacing=spacing, bay=finished))
+    return result
 
 
 def bays(site: Site, piles: pd.DataFrame) -> Iterator[Bay]:
-    """In order of chainage, and zone by zone where a bay has several. Piles with no chainage make one bay of the whole site."""
+    """Each bay as built, in order of chainage, and zone by zone where it has several.
+
+    Piles with no chainage make one bay of the whole site.
+    """
     if site.design is None or piles.empty:
         return
-    (prefix, start), end, size = split_chainage(site.chainage[0]), chainage_m(site.chainage[1]), site.design.bay_m
-    number = ((piles["chainage_m"] - start) // size).clip(0, math.ceil(site.length_m / size) - 1).fillna(-1)
+    (prefix, start), end, bay_m = split_chainage(site.chainage[0]), chainage_m(site.chainage[1]), site.design.bay_m
+    bay_numbers = ((piles["chainage_m"] - start) // bay_m).clip(0, math.ceil(site.length_m / bay_m) - 1).fillna(-1)
     zones = piles["zone"].where(piles["zone"].isin([zone.id for zone in site.zones]), "")
-    for (place, zone), own in piles.groupby([number, zones]):
-        first = start + float(str(place)) * size
-        ends = (start, end) if first < start else (first, min(first + size, end))
+    for (bay_number, zone), bay_piles in piles.groupby([bay_numbers, zones]):
+        first = start + float(str(bay_number)) * bay_m
+        ends = (start, end) if first < start else (first, min(first + bay_m, end))
         yield _bay(
             site.in_zone(str(zone)),
-            own,
+            bay_piles,
             (format_chainage(ends[0], prefix), format_chainage(ends[1], prefix)),
-            str(zone) or None,
+            zone=str(zone) or None,
         )

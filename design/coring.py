@@ -1,4 +1,6 @@
-"""What coring says of the piles, zone by zone across the section, and random arrangements of defects that agree with it."""
+"""What coring says of the piles, zone by zone across the section, and random arrangements of defects that agree with
+it.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -15,7 +17,10 @@ from schemas.settings.methods import COUNTS, DEPTH_BANDS, LENGTH_BANDS, Core, De
 from schemas.wording.text import Text, listing
 
 _LENGTH_BANDS_M = np.array([0.0, 1, 2, 3])
-_SHIFT_M, _SNAP_M = 0.5, 0.1
+_SHIFT_M = 0.5
+"""How far up or down a cored pile's defects may be moved when they are drawn again. Pilebook's own choice."""
+_SNAP_M = 0.1
+"""The least length of a broken zone, so that a clean snap has one. Pilebook's own choice."""
 
 
 @dataclass(frozen=True)
@@ -27,37 +32,40 @@ class Tally:
 
 
 def exact_interval(defective: int, tested: int) -> tuple[float, float]:
-    """Clopper and Pearson's 95% interval."""
+    """Clopper and Pearson's two-sided 95% interval for the share of piles that are defective.
+
+    >>> [round(end, 3) for end in exact_interval(0, tested=10)]
+    [0.0, 0.308]
+    """
     low = float(betaincinv(defective, tested - defective + 1, 0.025)) if defective else 0.0
     return low, float(betaincinv(defective + 1, tested - defective, 0.975)) if defective < tested else 1.0
 
 
 def _zone_of(rows: Sequence[Core], zones: Sequence[DefectZone]) -> str:
-    named, offsets = (
-        {name_key(row.zone): row.zone for row in rows if row.zone},
-        [row.offset_m for row in rows if row.offset_m is not None],
-    )
+    """The name of the zone that one pile's rows put it in, by name or by offset."""
+    named = {name_key(row.zone): row.zone for row in rows if row.zone}
+    offsets = [row.offset_m for row in rows if row.offset_m is not None]
     if len(named) == 1:
         ((key, name),) = named.items()
-        found = [zone.name for zone in zones if name_key(zone.name) == key] if zones else [name]
+        candidates = [zone.name for zone in zones if name_key(zone.name) == key] if zones else [name]
     elif zones and not named:
-        found = [
-            z.name
-            for z in zones
-            if offsets and z.from_m is not None and z.to_m is not None and z.from_m <= offsets[0] <= z.to_m
+        candidates = [
+            zone.name
+            for zone in zones
+            if offsets and zone.from_m is not None and zone.to_m is not None and zone.from_m <= offsets[0] <= zone.to_m
         ]
     else:
-        found = [] if named else ["–"]
-    if not found:
+        candidates = [] if named else ["–"]
+    if not candidates:
         text = Text(
             "Pile {pile} is in no zone, or in two. Give it one zone ({known}), or an offset within one.",
             "{pile} 号桩不属于任何分区，或填了两个分区。请填写一个分区（{known}），或填写位于某分区内的偏距。",
         )
         raise Refusal(text.format(pile=rows[0].pile, known=listing(zone.name for zone in zones)))
-    return found[0]
+    return candidates[0]
 
 
-def _counted(given: DefectsInput, zone: DefectZone, piles: Sequence[Sequence[Core]]) -> Tally:
+def _tally_of_cores(inputs: DefectsInput, zone: DefectZone, piles: Sequence[Sequence[Core]]) -> Tally:
     defective = tuple(
         broken
         for rows in piles
@@ -66,41 +74,43 @@ def _counted(given: DefectsInput, zone: DefectZone, piles: Sequence[Sequence[Cor
     counts = Counter(tested=len(piles), defective=len(defective), multiple=sum(len(rows) > 1 for rows in defective))
     counts["snapped"] = sum(any(row.snapped for row in rows) for rows in defective)
     for depth, length in ((row.depth_m or 0, row.length_m or 0) for rows in defective for row in rows):
-        counts[
-            DEPTH_BANDS[int(np.searchsorted([given.shallow_to_m, given.middle_to_m], depth + length / 2 - 1e-9))]
-        ] += 1
+        depth_band = int(np.searchsorted([inputs.shallow_to_m, inputs.middle_to_m], depth + length / 2 - 1e-9))
+        counts[DEPTH_BANDS[depth_band]] += 1
         counts[LENGTH_BANDS[int(np.searchsorted(_LENGTH_BANDS_M[1:-1], length - 1e-9))]] += 1
     return Tally(zone.model_copy(update=counts), defective)
 
 
-def tallies(given: DefectsInput) -> list[Tally]:
+def tallies(inputs: DefectsInput) -> list[Tally]:
     """The zones as given, or counted from the cores. A broken zone belongs to the depth of its middle."""
-    if not given.cores:
-        return [Tally(zone) for zone in given.zones]
+    if not inputs.cores:
+        return [Tally(zone) for zone in inputs.zones]
     rows: dict[str, list[Core]] = {}
-    for core in given.cores:
+    for core in inputs.cores:
         rows.setdefault(name_key(core.pile), []).append(core)
-    piles: dict[str, list[list[Core]]] = {zone.name: [] for zone in given.zones}
-    for own in rows.values():
-        piles.setdefault(_zone_of(own, given.zones), []).append(own)
-    zones = given.zones or [DefectZone(name=name) for name in sorted(piles, key=lambda name: (len(name), name))]
-    return [_counted(given, zone, piles[zone.name]) for zone in zones]
+    piles: dict[str, list[list[Core]]] = {zone.name: [] for zone in inputs.zones}
+    for pile_rows in rows.values():
+        piles.setdefault(_zone_of(pile_rows, inputs.zones), []).append(pile_rows)
+    zones = inputs.zones or [DefectZone(name=name) for name in sorted(piles, key=lambda name: (len(name), name))]
+    return [_tally_of_cores(inputs, zone, piles[zone.name]) for zone in zones]
 
 
-def pooled(every: Sequence[Tally]) -> Tally:
-    counts = {name: sum(getattr(tally.zone, name) for tally in every) for name in COUNTS}
+def total_tally(zone_tallies: Sequence[Tally]) -> Tally:
+    """The counts and cores of all the zones together."""
+    counts = {name: sum(getattr(tally.zone, name) for tally in zone_tallies) for name in COUNTS}
     return Tally(
-        DefectZone(name="total").model_copy(update=counts), tuple(pile for tally in every for pile in tally.piles)
+        DefectZone(name="total").model_copy(update=counts),
+        tuple(pile for tally in zone_tallies for pile in tally.piles),
     )
 
 
 def statistics(tally: Tally) -> dict[str, Any]:
-    """A zone where nothing was cored has no rate, and its interval is the whole range."""
+    """A zone's counts, with its rate of defects, the 95% interval of that, and the mean length and depth of its breaks.
+
+    A zone where nothing was cored has no rate, and its interval is the whole range.
+    """
     zone, broken = tally.zone, [row for pile in tally.piles for row in pile]
-    (low, high), snaps = (
-        exact_interval(zone.defective, zone.tested),
-        [row.depth_m or 0 for row in broken if row.snapped],
-    )
+    low, high = exact_interval(zone.defective, zone.tested)
+    snaps = [row.depth_m or 0 for row in broken if row.snapped]
     return zone.model_dump() | {
         "rate": zone.defective / zone.tested if zone.tested else None,
         "low": low,
@@ -116,7 +126,7 @@ def _from_bands(random: np.random.Generator, edges: Numbers, counts: Sequence[fl
 
 
 def _broken_zones(
-    given: DefectsInput, tally: Tally, length_m: float, random: np.random.Generator, size: int
+    inputs: DefectsInput, tally: Tally, length_m: float, random: np.random.Generator, size: int
 ) -> tuple[Numbers, Numbers]:
     """The tops and lengths of the broken zones of so many defective piles, in rows padded with zones of no length."""
     if tally.piles:
@@ -132,32 +142,44 @@ def _broken_zones(
         random.random(size) * max(zone.defective, 1) < zone.multiple, 2 + random.poisson(min(beyond_two, 20), size), 1
     )
     shape = size, int(counts.max())
-    bands = np.minimum([0, given.shallow_to_m, given.middle_to_m, length_m], length_m)
-    middles = _from_bands(random, bands, depths if any(depths) else np.diff(bands).tolist(), size * shape[1]).reshape(
+    bands = np.minimum([0, inputs.shallow_to_m, inputs.middle_to_m, length_m], length_m)
+    middles = _from_bands(
+        random, bands, depths if any(depths) else np.diff(bands).tolist(), size=size * shape[1]
+    ).reshape(shape)
+    lengths = _from_bands(random, _LENGTH_BANDS_M, spans if any(spans) else [1, 0, 0], size=size * shape[1]).reshape(
         shape
     )
-    lengths = _from_bands(random, _LENGTH_BANDS_M, spans if any(spans) else [1, 0, 0], size * shape[1]).reshape(shape)
     return middles - lengths / 2, lengths * (np.arange(shape[1]) < counts[:, None])
 
 
 def arrangements(
-    given: DefectsInput, every: Sequence[Tally], walls: Numbers, depths: Numbers, random: np.random.Generator, size: int
+    inputs: DefectsInput,
+    zone_tallies: Sequence[Tally],
+    walls: Numbers,
+    depths: Numbers,
+    random: np.random.Generator,
+    size: int,
 ) -> np.ndarray[Any, np.dtype[np.bool_]]:
     """Whether each wall is broken at each depth, as walls by depths by arrangements.
 
-    Each arrangement draws a zone's rate anew, since a few cores do not fix it. Where none were taken, all the others speak.
+    Each arrangement draws a zone's rate anew, since a few cores do not fix it. Where none were taken, the total of all
+    zones is used.
     """
-    total, length_m = pooled(every), float(depths[-1] + depths[0])
-    placed = [each for each in every if each.zone.tested and each.zone.from_m is not None]
+    total, length_m = total_tally(zone_tallies), float(depths[-1] + depths[0])
+    located = [each for each in zone_tallies if each.zone.tested and each.zone.from_m is not None]
     rates = [
         random.beta(each.zone.defective + 0.5, each.zone.tested - each.zone.defective + 0.5, size)
-        for each in (*placed, total)
+        for each in (*located, total)
     ]
     broken = np.zeros((len(walls), len(depths), size), dtype=bool)
     for wall, x in enumerate(walls):
-        place = next((n for n, each in enumerate(placed) if (each.zone.from_m or 0) <= x <= (each.zone.to_m or 0)), -1)
+        place = next((n for n, each in enumerate(located) if (each.zone.from_m or 0) <= x <= (each.zone.to_m or 0)), -1)
         tops, lengths = _broken_zones(
-            given, placed[place] if place >= 0 and placed[place].zone.defective else total, length_m, random, size
+            inputs,
+            located[place] if place >= 0 and located[place].zone.defective else total,
+            length_m=length_m,
+            random=random,
+            size=size,
         )
         tops = np.clip(tops, 0, np.maximum(length_m - lengths, 0))
         inside = (depths[:, None, None] >= tops) & (depths[:, None, None] < tops + lengths)

@@ -16,37 +16,36 @@ from schemas.results.findings import Finding, quantity
 from schemas.settings.project import Site
 from schemas.wording.text import Text, listing
 
-_FIELDS = MAIN_CHECKS | {"design.static": "static_fs"}
+_BAY_FIELDS = MAIN_CHECKS | {"design.static": "static_fs"}
 _NO_INPUTS = Text(
     "The site has no design inputs, so nothing was recalculated. Enter them on the Design page, or under [sites.design].",
     "该工点没有设计参数，未作任何复核。请在“设计复核”页或 [sites.design] 中填写。",
 )
 
 
-def _results(design: Recalculation, bay: Bay) -> Iterator[tuple[Check, float, float]]:
-    """Each requirement with the bay's value, and that over the limit, so that below 1 is a miss."""
+def _margins(design: Recalculation, bay: Bay) -> Iterator[tuple[Check, float, float]]:
+    """Each requirement, the bay's value for it, and its margin: the ratio of the two, in which below 1 is a miss."""
     for check in design.checks:
-        value, low = getattr(bay, _FIELDS.get(check.rule.id, ""), None), check.low
+        value, low = getattr(bay, _BAY_FIELDS.get(check.rule.id, ""), None), check.low
         if check.rule.id == "design.below_slip" and bay.slip_depth_m:
-            value, low = (
-                min(bay.inputs["sleeve_length_m"].value, bay.inputs["length_m"].value),
-                bay.slip_depth_m + BELOW_SLIP_M,
-            )
-        if value is not None and (low or (check.high and value)):
-            yield check, value, value / low if low else (check.high or 0) / value
+            value = min(bay.inputs["sleeve_length_m"].value, bay.inputs["length_m"].value)
+            low = bay.slip_depth_m + BELOW_SLIP_M
+        if value is None:
+            continue
+        if low:
+            yield check, value, value / low
+        elif check.high and value:
+            yield check, value, check.high / value
 
 
 def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Finding]:
-    judged, needed, rule = (
-        bay if bay.complete else bay.outlook,
-        site.required.pile_capacity_kn or 0,
-        RULES["design.as_built"],
-    )
+    rule, required_kn = RULES["design.as_built"], site.required.pile_capacity_kn or 0
+    judged = bay if bay.complete else bay.outlook
     misses = [
         Text("{title} {value}", "{title} {value}").format(
             title=check.rule.title, value=quantity(value, check.unit, check.low or check.high)
         )
-        for check, value, margin in (_results(design, judged) if judged else ())
+        for check, value, margin in (_margins(design, judged) if judged else ())
         if check.status == "pass" and margin < 1 - 1e-9
     ]
     if misses:
@@ -62,32 +61,36 @@ def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Findi
             site.id,
             bay.name,
             "fail" if bay.complete else "advisory",
-            text.format(bay=bay.name, misses=listing(misses)),
-            None,
+            note=text.format(bay=bay.name, misses=listing(misses)),
+            source=None,
         )
     elif bay.complete and bay.unrecorded:
         text = Text(
             "Too few piles of {bay} have a recorded length to recalculate it.", "{bay} 有桩长记录的桩太少，无法复核。"
         )
-        yield rule.finding(site.id, bay.name, "missing", text.format(bay=bay.name), None)
-    if bay.least_ra_kn and bay.ra_kn and bay.least_ra_kn < needed - 1e-9 <= bay.ra_kn:
+        yield rule.finding(site.id, bay.name, "missing", note=text.format(bay=bay.name), source=None)
+    if bay.least_ra_kn and bay.ra_kn and bay.least_ra_kn < required_kn - 1e-9 <= bay.ra_kn:
         text = Text(
             "As built, pile {pile} would carry {value}, below the {needed} required.",
             "按实际施工，{pile} 号桩的承载力为 {value}，低于要求的 {needed}。",
         )
         note = text.format(
             pile=bay.weakest_pile,
-            value=quantity(bay.least_ra_kn, "kN", needed, places=1),
-            needed=quantity(needed, "kN"),
+            value=quantity(bay.least_ra_kn, "kN", required_kn, places=1),
+            needed=quantity(required_kn, "kN"),
         )
-        yield RULES["design.weak_pile"].finding(site.id, bay.name, "advisory", note, None)
+        yield RULES["design.weak_pile"].finding(site.id, bay.name, "advisory", note=note, source=None)
 
 
-def _compared(site: Site, plate: Plate, found: Sequence[Bay]) -> Plate:
-    """The prediction is for the fill that is in place, without traffic, on the piles of the plate's bay."""
-    at = None if plate.chainage is None else chainage_m(plate.chainage)
-    near = [bay for bay in found if bay.built and at is not None and chainage_m(bay.start) <= at <= chainage_m(bay.end)]
-    bay = max(near, key=lambda bay: bay.built, default=None)
+def _with_prediction(site: Site, plate: Plate, all_bays: Sequence[Bay]) -> Plate:
+    """The plate with its predicted settlement: for the fill in place, without traffic, on the piles of its bay."""
+    plate_m = None if plate.chainage is None else chainage_m(plate.chainage)
+    containing = [
+        bay
+        for bay in all_bays
+        if bay.built and plate_m is not None and chainage_m(bay.start) <= plate_m <= chainage_m(bay.end)
+    ]
+    bay = max(containing, key=lambda bay: bay.built, default=None)
     site = site.in_zone(bay.zone if bay else None)
     if site.design is None or not plate.height_m:
         return plate
@@ -103,40 +106,43 @@ def _compared(site: Site, plate: Plate, found: Sequence[Bay]) -> Plate:
         columns = solve(site).result.values["m"] or 0, encased_length_m(site.pile), site.pile.length_m
     parts = ground.compressions(design, *columns)
     softening = ground.implied_softening(design, *columns, plate.final_mm) if plate.final_mm else None
-    mean = sum(layer.thickness_m for layer in design.layers) / sum(
+    mean_modulus_mpa = sum(layer.thickness_m for layer in design.layers) / sum(
         layer.thickness_m / layer.modulus_mpa for layer in design.layers
     )
     return replace(
         plate,
         predicted_mm=sum(part.mm for part in parts),
-        modulus_mpa=mean,
-        implied_modulus_mpa=softening and softening * mean,
+        modulus_mpa=mean_modulus_mpa,
+        implied_modulus_mpa=softening and softening * mean_modulus_mpa,
     )
 
 
+def _recalculation(site: Site, zone: str | None) -> Recalculation:
+    settings = site.in_zone(zone)
+    return replace(solve(settings).result if site.design else wrapped.recalculate(settings), zone=zone)
+
+
 def review(site: Site, piles: pd.DataFrame, tests: Sequence[LoadTest], plates: Sequence[Plate]) -> DesignReview:
-    """The site's own design first, then each zone's."""
+    """Recalculates a site's design, then each zone's, then each bay as built, and predicts each plate's settlement.
+
+    `piles` is the table that `design.as_built` describes.
+    """
     if site.design is None and site.standard != "wrapped":
-        return DesignReview(
-            site.id, (), (RULES["design.inputs"].finding(site.id, site.id, "missing", _NO_INPUTS, None),)
-        )
+        no_inputs = RULES["design.inputs"].finding(site.id, site.id, "missing", note=_NO_INPUTS, source=None)
+        return DesignReview(site.id, (), (no_inputs,))
     zones: list[str | None] = [None, *(zone.id for zone in site.zones)]
-    designs = {
-        zone: replace(
-            solve(site.in_zone(zone)).result if site.design else wrapped.recalculate(site.in_zone(zone)), zone=zone
-        )
-        for zone in zones
-    }
-    findings, found = [finding for design in designs.values() for finding in design.findings], []
+    designs = {zone: _recalculation(site, zone) for zone in zones}
+    findings = [finding for design in designs.values() for finding in design.findings]
+    all_bays = []
     for bay in bays(site, piles):
-        own, design = site.in_zone(bay.zone), designs[bay.zone]
-        found.append(replace(bay, margin=min((margin for _, _, margin in _results(design, bay)), default=None)))
-        findings += _bay_findings(own, design, bay)
+        design = designs[bay.zone]
+        all_bays.append(replace(bay, margin=min((margin for _, _, margin in _margins(design, bay)), default=None)))
+        findings += _bay_findings(site.in_zone(bay.zone), design, bay)
     return DesignReview(
-        site.id,
-        tuple(designs.values()),
-        tuple(findings),
-        tuple(found),
-        tuple(tests),
-        tuple(_compared(site, plate, found) for plate in plates),
+        site=site.id,
+        designs=tuple(designs.values()),
+        findings=tuple(findings),
+        bays=tuple(all_bays),
+        load_tests=tuple(tests),
+        plates=tuple(_with_prediction(site, plate, all_bays) for plate in plates),
     )

@@ -13,16 +13,21 @@ Method = Literal["ordinary", "bishop"]
 
 WATER_KN_M3 = 9.81
 SLICES = 50
-_AT_ONCE = 400
+"""The number of slices in a circle while searching."""
+_BATCH_SIZE = 400
 """Circles in one batch: few enough for its arrays to stay in the processor's cache."""
 _LEAST_M_ALPHA = 0.2
+"""The floor under Bishop's mα. Pilebook's own choice."""
 
 
 @dataclass(frozen=True)
 class Stratum:
-    """The soil below `top`, down to the next stratum's. Its cohesion rises by `gain` for each metre below `datum`.
+    """The soil below the line `top`, an array of x and y in m, down to the next stratum's.
 
-    Within the treated width, columns take the `share` of its area, with their own cohesion and friction.
+    - `weight`: its unit weight, kN/m³.
+    - `cohesion`: in kPa. It rises by `gain` for each metre below the level `datum`.
+    - `share`: the share of its area that columns take within the treated width. They have their own cohesion and
+      friction.
     """
 
     top: Numbers
@@ -38,11 +43,15 @@ class Stratum:
 
 @dataclass(frozen=True)
 class Section:
-    """A cross-section. The first stratum's top is the ground, and no slip goes below `base`.
+    """A cross-section, in metres. The first stratum's top is the ground, and no slip goes below the level `base`.
 
-    `loads` are strips: from, to and kPa. `amend` may change the slices' `weight`, `cohesion` and `tan` once they are
-    cut, and `extra` adds a resisting force along each slice's base. With `only_leftward`, a mass that its weight
-    turns to the right does not slip.
+    - `water`: the water table as a line; or `ru`, the pore pressure over the weight above.
+    - `seismic`: the horizontal seismic coefficient.
+    - `loads`: strips, each as from, to and kPa. Without `loads_resist` they drive a slip but add no friction.
+    - `only_leftward`: a mass that its weight turns to the right does not slip.
+    - `treated`: the x at which the columns begin and end.
+    - `amend`: may change the slices' `weight`, `cohesion` and `tan` once they are cut.
+    - `extra`: gives a further resisting force along each slice's base, in kN/m.
     """
 
     strata: tuple[Stratum, ...]
@@ -58,6 +67,7 @@ class Section:
     extra: Callable[["Slices"], Numbers] | None = None
 
     def ground(self, x: npt.ArrayLike) -> Numbers:
+        """The level of the ground at each x."""
         return np.asarray(np.interp(np.asarray(x, dtype=np.float64), *self.strata[0].top.T))
 
 
@@ -75,7 +85,7 @@ class Circles:
         return len(self.r)
 
     def __getitem__(self, which: slice | npt.NDArray[np.intp]) -> "Circles":
-        return Circles(self.x[which], self.y[which], self.r[which], self.left[which], self.right[which])
+        return Circles(self.x[which], self.y[which], r=self.r[which], left=self.left[which], right=self.right[which])
 
 
 def _middle(edges: Numbers) -> Numbers:
@@ -87,6 +97,10 @@ class Slices:
 
     A base that crosses a boundary takes each stratum's strength in proportion. That keeps the factor of safety
     continuous, so a search cannot find a false minimum between two slices.
+
+    For each metre of road, a slice has its `weight` W in kN, and its base has a `length` l, a `level`, the `sin` and
+    `cos` of its dip α, a `cohesion` c and `pore` pressure u in kPa, and `tan` φ. `driving` is each circle's driving
+    moment over its radius, and `in_air` marks a circle that leaves the ground between its ends.
     """
 
     def __init__(self, section: Section, circles: Circles, count: int) -> None:
@@ -133,7 +147,7 @@ class Slices:
             if section.seismic:
                 moment = moment + (stratum.weight - above.weight) * height * height
         self.treated = self.within(*section.treated) / self.width if any(s.share for s in strata) else None
-        self._strength([own - lower for own, lower in zip(shares, [*shares[1:], 0.0], strict=True)])
+        self._set_strength([own - lower for own, lower in zip(shares, [*shares[1:], 0.0], strict=True)])
         self.weight = stress * self.width
         if section.amend:
             section.amend(self)
@@ -142,7 +156,7 @@ class Slices:
         # The mass slides whichever way its weight turns it, so a slope may face either way.
         self.sin *= np.where(turning < 0, -1.0, 1.0)[:, None]
         self.driving = np.maximum(turning, 0) if section.only_leftward else np.abs(turning)
-        self.shaking = section.seismic * self.weight if section.seismic else None
+        self.seismic_force = section.seismic * self.weight if section.seismic else None
         if section.seismic:
             arms = stress * (circles.y[:, None] - self.level) - moment / 2
             self.driving += section.seismic * (arms * self.width).sum(axis=1) / circles.r
@@ -152,51 +166,60 @@ class Slices:
         if section.water is not None:
             self.pore = WATER_KN_M3 * self.below(np.interp(self._x, *section.water.T))[1]
 
-    def _strength(self, shares: list[Numbers | float]) -> None:
+    def _set_strength(self, shares: list[Numbers | float]) -> None:
         cohesion: Numbers | float = 0.0
         tan: Numbers | float = 0.0
         for stratum, share in zip(self.section.strata, shares, strict=True):
             c: Numbers | float = stratum.cohesion
-            t: Numbers | float = stratum.tan_friction
+            tan_phi: Numbers | float = stratum.tan_friction
             if stratum.gain:
                 c = c + stratum.gain * np.maximum(stratum.datum - self.level, 0)
             if stratum.share and self.treated is not None:
                 columns = stratum.share * self.treated
-                c, t = c + columns * (stratum.column_cohesion - c), t + columns * (stratum.column_tan_friction - t)
-            cohesion, tan = cohesion + share * c, tan + share * t
+                c, tan_phi = (
+                    c + columns * (stratum.column_cohesion - c),
+                    tan_phi + columns * (stratum.column_tan_friction - tan_phi),
+                )
+            cohesion, tan = cohesion + share * c, tan + share * tan_phi
         self.cohesion, self.tan = cohesion, tan
 
-    def _extra(self) -> Numbers | float:
+    def _extra_resistance(self) -> Numbers | float:
         return self.section.extra(self).sum(axis=1) if self.section.extra else 0.0
 
     def resisting(self) -> Numbers:
         """Each slice's resistance by the ordinary method, in which the effective normal force is W cos α − u l."""
         normal = self.weight * self.cos
-        if self.shaking is not None:
-            normal -= self.shaking * self.sin
+        if self.seismic_force is not None:
+            normal -= self.seismic_force * self.sin
         if self.pore is not None:
             normal -= self.pore * self.length
         return np.asarray(self.cohesion * self.length + np.maximum(normal, 0) * self.tan)
 
     def ordinary(self) -> Numbers:
-        return np.asarray((self.resisting().sum(axis=1) + self._extra()) / self.driving)
+        """Each circle's factor of safety by the ordinary method (3.5.6): Σ (c l + (W cos α − u l) tan φ) / Σ W
+        sin α.
+        """
+        return np.asarray((self.resisting().sum(axis=1) + self._extra_resistance()) / self.driving)
 
     def bishop(self) -> Numbers:
-        """Bishop's simplified method, solved by Newton's from the ordinary value."""
+        """Each circle's factor of safety F by Bishop's simplified method, solved by Newton's from the ordinary value.
+
+        F = Σ [(c b + (W − u b) tan φ) / mα] / Σ W sin α, where b is a slice's width and mα = cos α + sin α tan φ / F.
+        """
         effective = self.weight if self.pore is None else np.maximum(self.weight - self.pore * self.width, 0)
         strength = self.cohesion * self.length * self.cos + effective * self.tan
-        lean, extra = self.sin * self.tan, self._extra()
+        sin_tan, extra = self.sin * self.tan, self._extra_resistance()
         factor = np.maximum(self.ordinary() * 1.05, 0.01)
         # Where a base rises steeply against the slip, m-alpha nears zero and would give it boundless strength.
         floor = np.minimum(self.cos, _LEAST_M_ALPHA)
         for _ in range(30):
-            m_alpha = lean / factor[:, None]
+            m_alpha = sin_tan / factor[:, None]
             m_alpha += self.cos
             np.maximum(m_alpha, floor, out=m_alpha)
             terms = strength / m_alpha
             value = (terms.sum(axis=1) + extra) / self.driving
             terms /= m_alpha
-            slope = np.einsum("ij,ij->i", terms, lean) / (self.driving * factor * factor)
+            slope = np.einsum("ij,ij->i", terms, sin_tan) / (self.driving * factor * factor)
             change = (value - factor) / (1 - np.clip(slope, -5, 0.9))
             factor = np.maximum(factor + change, factor / 4)
             if not (np.abs(change) > 2e-4 * factor).any():
@@ -205,12 +228,20 @@ class Slices:
 
 
 def factors(section: Section, circles: Circles, method: Method, count: int = SLICES) -> Numbers:
-    """The factor of safety of each circle; infinite for one that leaves the ground, or that nothing drives."""
-    found = np.full(len(circles), np.inf)
+    """The factor of safety of each circle; infinite for one that leaves the ground, or that nothing drives.
+
+    A vertical cut of height H in clay, on the quarter circle about its crest's edge, has F = 3π c / (2 γ H):
+
+    >>> clay = Stratum(np.array([(-20, 0), (0, 0), (1e-9, 5), (20, 5)]), weight=20, cohesion=20, tan_friction=0)
+    >>> arc = Circles(*(np.array([value]) for value in (0.0, 5.0, 5.0, 1e-9, 5.0)))
+    >>> factors(Section((clay,), base=-5), arc, "ordinary").round(2).tolist()
+    [0.94]
+    """
+    all_factors = np.full(len(circles), np.inf)
     with np.errstate(all="ignore"):
-        for start in range(0, len(circles), _AT_ONCE):
-            slices = Slices(section, circles[start : start + _AT_ONCE], count)
+        for start in range(0, len(circles), _BATCH_SIZE):
+            slices = Slices(section, circles[start : start + _BATCH_SIZE], count)
             slices.driving[slices.in_air | (slices.driving < 1e-7 * slices.weight.sum(axis=1))] = np.nan
             values = slices.bishop() if method == "bishop" else slices.ordinary()
-            found[start : start + _AT_ONCE] = np.where(np.isfinite(values), values, np.inf)
-    return found
+            all_factors[start : start + _BATCH_SIZE] = np.where(np.isfinite(values), values, np.inf)
+    return all_factors

@@ -1,6 +1,8 @@
-"""The embankment's stability on its columns (3.5.6 to 3.5.9). x is the offset from the centreline, and y the height above the ground.
+"""The embankment's stability on its columns (3.5.6 to 3.5.9). x is the offset from the centreline, and y the height
+above the ground.
 
-The standard's method is the ordinary one, in total stress, with traffic in the driving moment only. Ground weighs as the soil does.
+The standard's method is the ordinary one, in total stress, with traffic in the driving moment only. Ground weighs as
+the soil does.
 """
 
 import math
@@ -16,14 +18,22 @@ from schemas.results.design import Slip
 from schemas.settings.design import DesignInputs
 
 CASES = ("untreated", "composite", "sleeve_only", "bending")
-_ALLOWED = {"UU": (1.1, 1.2), "CU": (1.2, 1.3), "CD": (1.4, 1.4)}
+"""No columns; composite soil (3.5.7); the same with cp only along the sleeve; and columns that bend (3.5.8)."""
+_ALLOWED_FACTORS = {"UU": (1.1, 1.2), "CU": (1.2, 1.3), "CD": (1.4, 1.4)}
+"""Table 3.5.9: for each strength test, the least factor of safety without and with consolidation counted."""
+SEISMIC_REDUCTION = 0.1
+"""By how much the note to table 3.5.9 lowers its factors when an earthquake is counted."""
 
 
 @dataclass(frozen=True)
 class Treatment:
-    """The columns, as stability sees them. `per_m2` counts them for the bending method."""
+    """The columns, as stability sees them.
 
-    share: float
+    `cohesion_kpa` is cp (3.5.7-4), `area_m2` one column's section Ap and `moment_knm` its critical moment Mu (3.5.8-4).
+    `per_m2` is their number on each square metre, for the bending method.
+    """
+
+    replacement_ratio: float
     length_m: float
     sleeve_m: float
     cohesion_kpa: float
@@ -32,15 +42,24 @@ class Treatment:
     per_m2: float
 
 
-def allowed_factor(design: DesignInputs) -> float:
-    """Table 3.5.9."""
-    return round(
-        _ALLOWED[design.strength_test][design.consolidation_counted] - 0.1 * bool(design.seismic_coefficient), 2
-    )
+def allowed_factor(strength_test: str, *, consolidated: bool = False, seismic: bool = False) -> float:
+    """The least factor of safety that table 3.5.9 allows.
+
+    `strength_test` is UU, CU or CD. The other two say whether consolidation, and an earthquake, are counted.
+
+    >>> allowed_factor("CU"), allowed_factor("CU", consolidated=True), allowed_factor("CU", seismic=True)
+    (1.2, 1.3, 1.1)
+    """
+    without_consolidation, with_consolidation = _ALLOWED_FACTORS[strength_test]
+    factor = with_consolidation if consolidated else without_consolidation
+    return round(factor - SEISMIC_REDUCTION, 2) if seismic else factor
 
 
 def face_factor(design: DesignInputs) -> float | None:
-    """tan φ / tan β for a fill with no cohesion, whose own face the search leaves out."""
+    """The factor of safety of the fill's own face, which the search leaves out; None if the fill has cohesion.
+
+    It is tan φ / tan β, for the fill's friction angle φ and the slope's angle β.
+    """
     fill = design.embankment
     return None if fill.cohesion_kpa else math.tan(math.radians(fill.friction_deg)) * fill.slope
 
@@ -48,15 +67,19 @@ def face_factor(design: DesignInputs) -> float | None:
 def _bending_force(columns: Treatment, slices: Slices) -> Numbers:
     """The first term of 3.5.8-3 over R, with the columns spread evenly over the slices.
 
-    It grows without bound as a column's length above the slip nears zero, so it is capped at the column's shear strength.
+    It grows without bound as a column's length above the slip nears zero, so it is capped at the column's shear
+    strength.
     """
-    above, cos = np.maximum(-slices.level, 1e-6), np.maximum(slices.cos, 1e-6)
-    bends = 1.2 * columns.moment_knm * cos / above * (1 - above / (1.2 * cos * slices.r))
-    cut = (slices.below(0)[0] - slices.below(-columns.length_m)[0]) * slices.within(*slices.section.treated)
-    return np.asarray(np.clip(bends, 0, columns.cohesion_kpa * columns.area_m2 / cos) * cut * columns.per_m2)
+    length_above, cos = np.maximum(-slices.level, 1e-6), np.maximum(slices.cos, 1e-6)
+    bending_kn = 1.2 * columns.moment_knm * cos / length_above * (1 - length_above / (1.2 * cos * slices.r))
+    treated_width = (slices.below(0)[0] - slices.below(-columns.length_m)[0]) * slices.within(*slices.section.treated)
+    return np.asarray(
+        np.clip(bending_kn, 0, columns.cohesion_kpa * columns.area_m2 / cos) * treated_width * columns.per_m2
+    )
 
 
 def section_for(design: DesignInputs, columns: Treatment, case: str) -> Section:
+    """The design's cross-section as the slice engine takes it, for one of `CASES`."""
     cohesive_m = {"composite": columns.length_m, "sleeve_only": columns.sleeve_m}.get(case, 0)
     length_m = 0 if case == "untreated" else columns.length_m
     bare = sections.untreated(
@@ -64,10 +87,10 @@ def section_for(design: DesignInputs, columns: Treatment, case: str) -> Section:
     )
 
     def with_columns(stratum: Stratum, depth: float) -> Stratum:
-        cohesion = columns.cohesion_kpa * (depth < cohesive_m - 1e-9)
+        cohesion = columns.cohesion_kpa if depth < cohesive_m - 1e-9 else 0.0
         return replace(
             stratum,
-            share=columns.share,
+            share=columns.replacement_ratio,
             column_cohesion=cohesion,
             column_tan_friction=sections.tan(design.stone_friction_deg),
         )
@@ -83,7 +106,10 @@ def critical(
     effort: Effort = THOROUGH,
     seeds: Sequence[Sequence[float]] = (),
 ) -> tuple[Slip, list[list[float]]]:
-    """The worst circle that reaches 1 m into the ground, on the left of a section that is the same on both sides."""
+    """The critical slip of one case, and the search's minima, which can be the `seeds` of a similar section's.
+
+    It is the worst circle that reaches `sections.LEAST_DEPTH_M` into the ground, on the left of a symmetrical section.
+    """
     slip, minima = sections.left_slips(section_for(design, columns, case)).run(effort, seeds)
     assert slip is not None, "an embankment always drives some slip"
     return slip, minima
@@ -94,11 +120,9 @@ def with_details(design: DesignInputs, columns: Treatment, case: str, slip: Slip
     section = section_for(design, columns, case)
     circle = circle_of(slip)
     slices = Slices(section, circle, FINAL_SLICES)
-    driving, in_fill = (
-        float(slices.driving[0]) * slip.r,
-        float((slices.resisting() * (1 - slices.below(0)[0])).sum()) * slip.r,
-    )
-    bishop = float(factors(section, circle, "bishop", FINAL_SLICES)[0])
+    driving = float(slices.driving[0]) * slip.r
+    in_fill = float((slices.resisting() * (1 - slices.below(0)[0])).sum()) * slip.r
+    bishop = float(factors(section, circle, "bishop", count=FINAL_SLICES)[0])
     return replace(
         slip,
         bishop_fs=bishop if math.isfinite(bishop) else None,

@@ -20,23 +20,25 @@ from schemas.settings.methods import AntiSlide, DefectSection, DefectsInput
 
 Broken = np.ndarray[Any, np.dtype[np.bool_]]
 """Walls by depths by arrangements."""
-_STEP_M, _LEAST_COS = 0.05, 0.2
-_POOL, _AROUND = 24_000, 24_000
+_STEP_M = 0.05
+"""The steps of depth in which a wall is sound or broken."""
+_LEAST_COS = 0.2
+"""The floor under the cosine of a slip's dip, so that a steep cut through a wall is not endlessly long."""
+_FIRST_CIRCLES, _CROWDED_CIRCLES = 24_000, 24_000
 
 
-def replacement_ratio(given: DefectsInput) -> float:
-    return (
-        math.pi
-        * given.diameter_m**2
-        / 4
-        / (given.spacing_m**2 * (math.sqrt(3) / 2 if given.pattern == "triangular" else 1))
-    )
+def replacement_ratio(inputs: DefectsInput) -> float:
+    """The share m of the ground's area that the piles take."""
+    served_m2 = inputs.spacing_m**2 * (math.sqrt(3) / 2 if inputs.pattern == "triangular" else 1)
+    return math.pi * inputs.diameter_m**2 / 4 / served_m2
 
 
 def soil_pressure(section: DefectSection, diameter_m: float, spacing_m: float, length_m: float) -> float:
-    """What flowing soil puts on each metre of a pile: 9 s d, or 4 s over the spacing if the piles act as a wall.
+    """The force p that flowing soil puts on a pile, in kN/m: the lesser of 9 s d and, for piles that act as a wall, 4 s
+    S.
 
-    s is the least strength of the layers that the pile passes, each at its middle and under the ground's own weight.
+    d is the diameter and S the spacing. s is the least shear strength in kPa of the layers that the pile passes, each
+    at its middle and under the ground's own weight.
     """
     top, weight, least = 0.0, 0.0, math.inf
     for layer in section.layers:
@@ -52,7 +54,11 @@ def soil_pressure(section: DefectSection, diameter_m: float, spacing_m: float, l
 def dowel_kn(pressure: float, moment_knm: float, shorter_m: Numbers) -> Numbers:
     """The thrust that a pile passes across a slip, where it is taken to hold no moment.
 
-    It snaps at √(2 Mu p), or the `shorter_m` of its two sound lengths turns through the soil at (√2 − 1) p l.
+    It is the lesser of √(2 Mu p), at which the pile snaps, and (√2 − 1) p l, at which it turns through the soil. p is
+    the `pressure` in kN/m, Mu the pile's ultimate moment, and l the shorter of its sound lengths above and below.
+
+    >>> dowel_kn(50, moment_knm=16, shorter_m=np.array([1.0, 5])).round(1).tolist()
+    [20.7, 40.0]
     """
     return np.asarray(
         np.minimum(math.sqrt(2 * moment_knm * pressure), (math.sqrt(2) - 1) * pressure * np.maximum(shorter_m, 0))
@@ -74,16 +80,20 @@ def anti_slide_kn_m(section: DefectSection, rows: tuple[AntiSlide, ...], circles
         depth, cos = (
             part[:, 0] for part in _crossings(circles, np.array([-section.embankment.toe_m - row.beyond_toe_m]))
         )
-        pressure = soil_pressure(section, row.diameter_m, row.spacing_m, row.length_m)
+        pressure = soil_pressure(section, row.diameter_m, row.spacing_m, length_m=row.length_m)
         total += dowel_kn(pressure, row.bending_knm, np.minimum(depth, row.length_m - depth)) * cos / row.spacing_m
     return total
 
 
 class Walls:
-    """The section without its piles, and the walls that stand for them. Those either shear or, with `bending`, bend."""
+    """The section without its piles, and the walls that stand for them. Those either shear or, with `bending`, bend.
 
-    def __init__(self, given: DefectsInput, section: DefectSection, *, bending: bool = False) -> None:
-        self.given, self.inputs, self.bending = given, section, bending
+    `x` is each wall's offset and `depths` the middle of each of its steps, in m. A wall's thickness is B = m S, for the
+    replacement ratio m and the spacing S.
+    """
+
+    def __init__(self, inputs: DefectsInput, section: DefectSection, *, bending: bool = False) -> None:
+        self.inputs, self.section, self.bending = inputs, section, bending
         beyond = max([section.treated_beyond_toe_m, *(row.beyond_toe_m for row in section.anti_slide)])
         bare = sections.untreated(
             section.embankment, section.layers, courses=[*filter(None, [section.cushion])], beyond_m=beyond
@@ -94,9 +104,9 @@ class Walls:
             else np.array([(x, -section.water_depth_m) for x in bare.strata[0].top[[0, -1], 0]])
         )
         self.soil: Section = replace(bare, water=water, only_leftward=True)
-        self.thickness_m = replacement_ratio(given) * given.spacing_m
-        count = int((section.embankment.toe_m + section.treated_beyond_toe_m) / given.spacing_m + 1e-9)
-        self.x: Numbers = given.spacing_m * np.arange(-count, count + 1, dtype=np.float64)
+        self.thickness_m = replacement_ratio(inputs) * inputs.spacing_m
+        count = int((section.embankment.toe_m + section.treated_beyond_toe_m) / inputs.spacing_m + 1e-9)
+        self.x: Numbers = inputs.spacing_m * np.arange(-count, count + 1, dtype=np.float64)
         steps = math.ceil(section.pile_length_m / _STEP_M)
         self._step = section.pile_length_m / steps
         self.depths: Numbers = (np.arange(steps) + 0.5) * self._step
@@ -107,16 +117,18 @@ class Walls:
         tops = np.array([np.minimum(self.soil.ground(self.x), each.top[:, 1].max()) for each in strata])
         steps = np.diff([0, *(each.weight for each in strata)])
         weight = (steps[:, None, None] * np.maximum(tops[:, :, None] - level, 0)).sum(axis=0)
-        own = [next(each for each in reversed(strata) if each.top[:, 1].max() > y) for y in level]
-        cohesion = np.array([each.cohesion + each.gain * (each.datum - y) for each, y in zip(own, level, strict=True)])
-        water = self.inputs.water_depth_m
+        step_strata = [next(each for each in reversed(strata) if each.top[:, 1].max() > y) for y in level]
+        cohesion = np.array(
+            [each.cohesion + each.gain * (each.datum - y) for each, y in zip(step_strata, level, strict=True)]
+        )
+        water = self.section.water_depth_m
         pore = np.zeros_like(level) if water is None else WATER_KN_M3 * np.maximum(self.depths - water, 0)
-        return cohesion, np.array([each.tan_friction for each in own]), weight, pore
+        return cohesion, np.array([each.tan_friction for each in step_strata]), weight, pore
 
     def gains(self, circles: Circles) -> tuple[Any, Any]:
         """What the walls add to each circle's resistance: a fixed part, and a matrix to multiply by `states`."""
         depth, cos = _crossings(circles, self.x)
-        which, wall = np.nonzero((depth > 0) & (depth < self.inputs.pile_length_m))
+        which, wall = np.nonzero((depth > 0) & (depth < self.section.pile_length_m))
         step, cos = (
             np.minimum((depth[which, wall] / self._step).astype(np.intp), len(self.depths) - 1),
             cos[which, wall],
@@ -129,7 +141,7 @@ class Walls:
             normal = np.maximum(weight[wall, step] * self.thickness_m * cos - pore[step] * length, 0)
             fixed, broken = (
                 (each.cohesion_kpa - cohesion[step]) * length + (tan(each.friction_deg) - friction[step]) * normal
-                for each in (self.inputs.pile, self.inputs.broken)
+                for each in (self.section.pile, self.section.broken)
             )
             varying = broken - fixed
         shape = len(circles), len(self.x) * len(self.depths)
@@ -138,7 +150,9 @@ class Walls:
         )
 
     def states(self, broken: Broken) -> Any:
-        """One column for each arrangement. In shear it marks the broken places; in bending it is the thrust at each place."""
+        """One column for each arrangement. In shear it marks the broken places; in bending it is the thrust at each
+        place.
+        """
         if not self.bending:
             return broken.reshape(-1, broken.shape[2]).astype(np.float32)
         places = np.arange(len(self.depths), dtype=np.int16)[:, None]
@@ -146,13 +160,11 @@ class Walls:
         below = (
             np.minimum.accumulate(np.where(broken, places, np.int16(len(places)))[:, ::-1], axis=1)[:, ::-1] - places
         )
-        given, inputs = self.given, self.inputs
-        area, pressure = (
-            math.pi * given.diameter_m**2 / 4,
-            soil_pressure(inputs, given.diameter_m, given.spacing_m, inputs.pile_length_m),
-        )
-        by_steps = dowel_kn(pressure, inputs.bending_knm or 0, (np.arange(len(places) + 2) - 0.5) * self._step)
-        thrust = (np.minimum(by_steps, inputs.pile.cohesion_kpa * area) * self.thickness_m / area).astype(np.float32)
+        inputs, section = self.inputs, self.section
+        area = math.pi * inputs.diameter_m**2 / 4
+        pressure = soil_pressure(section, inputs.diameter_m, inputs.spacing_m, length_m=section.pile_length_m)
+        by_steps = dowel_kn(pressure, section.bending_knm or 0, (np.arange(len(places) + 2) - 0.5) * self._step)
+        thrust = (np.minimum(by_steps, section.pile.cohesion_kpa * area) * self.thickness_m / area).astype(np.float32)
         return thrust[np.minimum(above, below)].reshape(-1, broken.shape[2])
 
     def section_with(self, broken: Broken) -> Section:
@@ -167,8 +179,11 @@ class Walls:
 
 
 @dataclass(frozen=True)
-class Pool:
-    """Circles with their soil already sliced. `trials` are as the search takes them, and `added` is the anti-slide piles' part of each factor."""
+class CirclePool:
+    """Circles whose soil is already sliced, so that an arrangement's factors of safety are `fixed + matrix @ states`.
+
+    `trials` are the circles as the search takes them, and `added` is the anti-slide piles' part of each factor.
+    """
 
     trials: Numbers
     circles: Circles
@@ -177,7 +192,8 @@ class Pool:
     added: Numbers
 
     @classmethod
-    def of(cls, walls: Walls, trials: Numbers) -> "Pool":
+    def of(cls, walls: Walls, trials: Numbers) -> "CirclePool":
+        """The pool of those trials that are possible and that something drives."""
         circles = sections.left_slips(walls.soil).circles(trials)
         keep = np.flatnonzero(circles.r > 0)
         trials, circles, parts = trials[keep], circles[keep], []
@@ -195,62 +211,49 @@ class Pool:
             circles,
             (resisting + fixed) / driving,
             scaled,
-            anti_slide_kn_m(walls.inputs, walls.inputs.anti_slide, circles) / driving,
+            anti_slide_kn_m(walls.section, walls.section.anti_slide, circles) / driving,
         )
 
     def least(self, states: Any) -> tuple[Numbers, Any]:
-        """Each arrangement's factor of safety and its circle's place, in two rows: without the anti-slide piles, and with them."""
+        """Each arrangement's factor of safety and its circle's place, in two rows: without the anti-slide piles, and
+        with them.
+        """
         values = self.matrix @ states
         values += self.fixed[:, None].astype(np.float32)
-        found: list[tuple[Any, Any]] = []
+        rows: list[tuple[Any, Any]] = []
         for added in (0, self.added[:, None].astype(np.float32)):
             values += added
-            places = values.argmin(axis=0) if not found or self.added.any() else found[0][1]
-            found.append((values[places, np.arange(len(places))], places))
-        return np.array([each[0] for each in found], dtype=np.float64), np.array([each[1] for each in found])
+            places = values.argmin(axis=0) if not rows or self.added.any() else rows[0][1]
+            rows.append((values[places, np.arange(len(places))], places))
+        return np.array([each[0] for each in rows], dtype=np.float64), np.array([each[1] for each in rows])
 
     def slip(self, walls: Walls, place: int, factor: float) -> Slip:
+        """The circle at this place in the pool, as a `Slip` with this factor of safety."""
         return slip_of(walls.soil, self.circles[place : place + 1], factor)
 
 
-def pool_for(walls: Walls, pilot: Broken) -> Pool:
-    """Circles everywhere, and then crowded twice around those that are critical for some pilot arrangements."""
-    random, fill, outline = np.random.default_rng(0), walls.inputs.embankment, walls.soil.strata[0].top
-    low, high, reach = (
-        np.array([outline[0, 0], -fill.toe_m, 0]),
-        np.array([-fill.crest_m / 2, outline[-1, 0], 1]),
-        fill.height_m - walls.soil.base,
-    )
-    sign, u = random.choice([-1, 1], _POOL), random.random((3, _POOL))
-    left = -fill.toe_m + np.where(sign < 0, -1.6 * reach, fill.slope * fill.height_m) * u[0] ** 2
-    trials = np.clip(
-        np.column_stack(
-            [
-                left,
-                left + (fill.slope * fill.height_m + 3 * reach) * (0.03 + u[1] ** 1.5),
-                np.maximum(1.1 * u[2] ** 2 - 0.05, 0),
-            ]
-        ),
-        low,
-        high,
-    )
+def pool_for(walls: Walls, pilot: Broken) -> CirclePool:
+    """A pool of circles spread over the section, then crowded twice round those that are critical for the `pilot`
+    arrangements.
+    """
+    random, fill, outline = np.random.default_rng(0), walls.section.embankment, walls.soil.strata[0].top
+    low, high = np.array([outline[0, 0], -fill.toe_m, 0]), np.array([-fill.crest_m / 2, outline[-1, 0], 1])
+    reach = fill.height_m - walls.soil.base
+    sign, uniform = random.choice([-1, 1], _FIRST_CIRCLES), random.random((3, _FIRST_CIRCLES))
+    left = -fill.toe_m + np.where(sign < 0, -1.6 * reach, fill.slope * fill.height_m) * uniform[0] ** 2
+    right = left + (fill.slope * fill.height_m + 3 * reach) * (0.03 + uniform[1] ** 1.5)
+    sag = np.maximum(1.1 * uniform[2] ** 2 - 0.05, 0)
+    trials = np.clip(np.column_stack([left, right, sag]), low, high)
     seeds = sections.left_slips(walls.section_with(np.zeros_like(pilot[:, :, :1]))).run()[1]
     trials, states = np.concatenate([trials, seeds]), walls.states(pilot)
     for width in (0.06, 0.015):
-        pool = Pool.of(walls, trials)
+        pool = CirclePool.of(walls, trials)
         values, places = pool.least(states)
-        best = pool.trials[random.choice(places.ravel(), _AROUND // 2)]
+        best = pool.trials[random.choice(places.ravel(), _CROWDED_CIRCLES // 2)]
         size = np.column_stack([*[best[:, 1] - best[:, 0]] * 2, np.ones(len(best))])
         # Circles that no defect could make critical are dropped, to keep the products small.
         weakest = pool.fixed + pool.matrix @ walls.states(np.ones_like(pilot[:, :, :1]))[:, 0]
-        kept = pool.trials[weakest <= 1.02 * values.max()]
-        trials = np.concatenate(
-            [
-                kept,
-                seeds,
-                np.clip(
-                    best + width * size * random.standard_normal(best.shape) * random.random((len(best), 1)), low, high
-                ),
-            ]
-        )
-    return Pool.of(walls, trials)
+        candidates = pool.trials[weakest <= 1.02 * values.max()]
+        nearby = best + width * size * random.standard_normal(best.shape) * random.random((len(best), 1))
+        trials = np.concatenate([candidates, seeds, np.clip(nearby, low, high)])
+    return CirclePool.of(walls, trials)

@@ -1,10 +1,11 @@
 """Chapter 4 of the code for wrapped stone columns: its layout limits and its capacity formula. Clauses are its own."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from design.checks import checked
+from design.checks import advisory_outside, check_limits, check_range
 from design.column import served_diameter_m
 from design.working import Working
 from schemas.results.design import Check, Recalculation
@@ -12,102 +13,175 @@ from schemas.results.findings import Rule
 from schemas.settings.project import Site
 from schemas.wording.text import Text
 
+UNDRAINED_STRENGTH_KPA = (10, 20)
+"""The range of undrained strength that the method suits (3.0.1)."""
+LEAST_BEYOND_ROWS, LEAST_BEYOND_M, LEAST_SALINE_BEYOND_M = 3, 3, 5
+"""How far the treatment must pass the foundation: in rows and in metres, or on saline ground (4.0.2)."""
+DIAMETER_MM = (300, 400)
+"""The range of the pile's diameter (4.0.3)."""
+SPACING_DIAMETERS, SALINE_SPACING_M = (3, 4), 1
+"""The range of the spacing in diameters, and the spacing on saline ground (4.0.4)."""
+SALINE_LENGTH_M = (4, 8)
+"""The range of the pile's length on saline ground (4.0.5)."""
+CUSHION_MM = (300, 500)
+"""The range of the cushion's thickness (4.0.9)."""
+STRESS_RATIOS = {"saline": (6.2, 9.4), "clay": (2, 4), "other": (1.5, 3)}
+"""The range of the stress ratio n, by ground (4.0.10, 4.0.11)."""
+CUSHION_FACTORS = (1.25, 1.05)
+"""The factor k at each end of the range of n on saline ground (4.0.10)."""
+MOST_SALINE_CAPACITY_KPA = 250
+"""The most capacity that is advised for treated saline ground (4.0.10)."""
+
 # fmt: off
 RULES = {rule.id: rule for rule in (
     Rule("design.composite_capacity", "4.0.10", Text("Composite capacity", "复合地基承载力"),
          Text("Fails below the required value. Missing without it, or without fsk and n.", "小于设计要求不合格；未填写要求、fsk 或 n 时记为缺失。")),
-    Rule("design.ceiling", "4.0.10", Text("Capacity on saline ground", "盐渍土复合地基承载力"), Text("Advisory when more than 250 kPa is required.", "设计要求大于 250 kPa 时提示。")),
+    Rule("design.ceiling", "4.0.10", Text("Capacity on saline ground", "盐渍土复合地基承载力"), Text(f"Advisory when more than {MOST_SALINE_CAPACITY_KPA} kPa is required.", f"设计要求大于 {MOST_SALINE_CAPACITY_KPA} kPa 时提示。")),
     Rule("design.stress_ratio", "4.0.10, 4.0.11", Text("Stress ratio n", "桩土应力比 n"),
-         Text("Advisory outside 6.2 to 9.4 on saline ground, 2 to 4 in clay, or 1.5 to 3 in silt and sand.", "盐渍土超出 6.2～9.4、黏性土超出 2～4、粉土和砂土超出 1.5～3 时提示。")),
-    Rule("design.vane", "3.0.1", Text("Undrained strength", "不排水抗剪强度"), Text("Advisory outside 10 to 20 kPa.", "超出 10～20 kPa 提示。")),
+         Text("Advisory outside {saline[0]} to {saline[1]} on saline ground, {clay[0]} to {clay[1]} in clay, or {other[0]} to {other[1]} in silt and sand.".format(**STRESS_RATIOS),
+              "盐渍土超出 {saline[0]}～{saline[1]}、黏性土超出 {clay[0]}～{clay[1]}、粉土和砂土超出 {other[0]}～{other[1]} 时提示。".format(**STRESS_RATIOS))),
+    Rule("design.vane", "3.0.1", Text("Undrained strength", "不排水抗剪强度"), advisory_outside(UNDRAINED_STRENGTH_KPA, "kPa")),
     Rule("design.pattern", "4.0.2", Text("Pattern", "布桩形式"), Text("Fails unless it is triangular.", "不是正三角形布置不合格。")),
     Rule("design.beyond_toe", "4.0.2", Text("Treatment beyond the foundation", "基础外处理宽度"),
-         Text("Fails under three rows or 3 m, or under 5 m on saline ground. Missing until it is given.", "不足三排桩或 3 m（盐渍土 5 m）不合格；未填写时记为缺失。")),
-    Rule("design.diameter", "4.0.3", Text("Pile diameter", "桩径"), Text("Advisory outside 300 to 400 mm.", "超出 300～400 mm 提示。")),
-    Rule("design.spacing", "4.0.4", Text("Spacing", "桩间距"), Text("Advisory outside 3 to 4 diameters; on saline ground, unless it is 1.0 m.", "超出 3～4 倍桩径时提示；盐渍土不是 1.0 m 时提示。")),
-    Rule("design.length", "4.0.5", Text("Pile length", "桩长"), Text("On saline ground, advisory outside 4 to 8 m.", "盐渍土中超出 4～8 m 提示。")),
-    Rule("design.cushion", "4.0.9", Text("Cushion thickness", "垫层厚度"), Text("Fails outside 300 to 500 mm. Missing until it is given.", "超出 300～500 mm 不合格；未填写时记为缺失。")),
+         Text(f"Fails under three rows or {LEAST_BEYOND_M} m, or under {LEAST_SALINE_BEYOND_M} m on saline ground. Missing until it is given.", f"不足三排桩或 {LEAST_BEYOND_M} m（盐渍土 {LEAST_SALINE_BEYOND_M} m）不合格；未填写时记为缺失。")),
+    Rule("design.diameter", "4.0.3", Text("Pile diameter", "桩径"), advisory_outside(DIAMETER_MM, "mm")),
+    Rule("design.spacing", "4.0.4", Text("Spacing", "桩间距"), Text(f"Advisory outside {SPACING_DIAMETERS[0]} to {SPACING_DIAMETERS[1]} diameters; on saline ground, unless it is {SALINE_SPACING_M:.1f} m.", f"超出 {SPACING_DIAMETERS[0]}～{SPACING_DIAMETERS[1]} 倍桩径时提示；盐渍土不是 {SALINE_SPACING_M:.1f} m 时提示。")),
+    Rule("design.length", "4.0.5", Text("Pile length", "桩长"), Text(f"On saline ground, advisory outside {SALINE_LENGTH_M[0]} to {SALINE_LENGTH_M[1]} m.", f"盐渍土中超出 {SALINE_LENGTH_M[0]}～{SALINE_LENGTH_M[1]} m 提示。")),
+    Rule("design.cushion", "4.0.9", Text("Cushion thickness", "垫层厚度"), Text(f"Fails outside {CUSHION_MM[0]} to {CUSHION_MM[1]} mm. Missing until it is given.", f"超出 {CUSHION_MM[0]}～{CUSHION_MM[1]} mm 不合格；未填写时记为缺失。")),
 )}
 # fmt: on
 _UNSET = Text("It is not given. Enter it in the settings.", "尚未填写。请在设置中填写。")
 
 
-def _checks(site: Site, capacity: float | None) -> Iterator[Check]:
-    pile, given, required, diameter_m = site.pile, site.wrapped, site.required, site.pile.diameter_mm / 1000
-    rule = {name.removeprefix("design."): each for name, each in RULES.items()}
-    beyond = 5 if given.saline else max(3, round(3 * pile.spacing_m * 3**0.5 / 2, 3))
+def _least_beyond_m(site: Site) -> float:
+    """How far the treatment must pass the foundation (4.0.2). Rows of a triangular pattern are √3/2 spacings apart."""
+    if site.wrapped.saline:
+        return LEAST_SALINE_BEYOND_M
+    return max(LEAST_BEYOND_M, round(LEAST_BEYOND_ROWS * site.pile.spacing_m * 3**0.5 / 2, 3))
+
+
+def _mandatory_checks(site: Site, capacity_kpa: float | None) -> Iterator[Check]:
+    """The limits that fail a design. One whose value is not given is missing."""
+    required = site.required
     for check in (
-        checked(rule["composite_capacity"], "fail", capacity, "kPa", required.composite_capacity_kpa, origin="design"),
-        checked(rule["beyond_toe"], "fail", given.beyond_edge_m, "m", beyond),
-        checked(rule["cushion"], "fail", required.cushion_thickness_mm, "mm", 300, 500),
+        check_limits(
+            RULES["design.composite_capacity"],
+            "fail",
+            capacity_kpa,
+            unit="kPa",
+            low=required.composite_capacity_kpa,
+            origin="design",
+        ),
+        check_limits(
+            RULES["design.beyond_toe"], "fail", site.wrapped.beyond_edge_m, unit="m", low=_least_beyond_m(site)
+        ),
+        check_range(RULES["design.cushion"], "fail", required.cushion_thickness_mm, limits=CUSHION_MM, unit="mm"),
     ):
-        yield (
-            check
-            if check.value is not None
-            else Check(check.rule, "missing", None, check.unit, check.low, check.high, check.origin, _UNSET)
-        )
+        yield replace(check, status="missing", note=_UNSET) if check.value is None else check
+    rule = RULES["design.pattern"]
     yield Check(
-        rule["pattern"],
-        "pass" if pile.pattern == "triangular" else "fail",
-        None,
-        "",
-        None,
-        None,
-        "standard",
-        rule["pattern"].about,
+        rule,
+        status="pass" if site.pile.pattern == "triangular" else "fail",
+        value=None,
+        unit="",
+        low=None,
+        high=None,
+        origin="standard",
+        note=rule.about,
     )
-    ratios = (6.2, 9.4) if given.saline else (2, 4) if site.soil_class == "clay" else (1.5, 3)
-    yield checked(rule["stress_ratio"], "advisory", given.stress_ratio, "", *ratios)
-    yield checked(rule["vane"], "advisory", given.undrained_strength_kpa, "kPa", 10, 20)
-    yield checked(rule["diameter"], "advisory", pile.diameter_mm, "mm", 300, 400)
-    yield checked(
-        rule["spacing"],
-        "advisory",
-        max(pile.spacings_m),
-        "m",
-        *((1, 1) if given.saline else (3 * diameter_m, 4 * diameter_m)),
+
+
+def _advisory_checks(site: Site) -> Iterator[Check]:
+    pile, inputs, diameter_m = site.pile, site.wrapped, site.pile.diameter_mm / 1000
+    spacing_limits: tuple[float, float]
+    if inputs.saline:
+        stress_ratios, spacing_limits = STRESS_RATIOS["saline"], (SALINE_SPACING_M, SALINE_SPACING_M)
+    else:
+        stress_ratios = STRESS_RATIOS["clay" if site.soil_class == "clay" else "other"]
+        spacing_limits = SPACING_DIAMETERS[0] * diameter_m, SPACING_DIAMETERS[1] * diameter_m
+    yield check_range(RULES["design.stress_ratio"], "advisory", inputs.stress_ratio, limits=stress_ratios)
+    yield check_range(
+        RULES["design.vane"], "advisory", inputs.undrained_strength_kpa, limits=UNDRAINED_STRENGTH_KPA, unit="kPa"
     )
-    if given.saline:
-        yield checked(rule["length"], "advisory", pile.length_m, "m", 4, 8)
-        yield checked(rule["ceiling"], "advisory", required.composite_capacity_kpa, "kPa", high=250)
+    yield check_range(RULES["design.diameter"], "advisory", pile.diameter_mm, limits=DIAMETER_MM, unit="mm")
+    yield check_range(RULES["design.spacing"], "advisory", max(pile.spacings_m), limits=spacing_limits, unit="m")
+    if inputs.saline:
+        required_kpa = site.required.composite_capacity_kpa
+        yield check_range(RULES["design.length"], "advisory", pile.length_m, limits=SALINE_LENGTH_M, unit="m")
+        yield check_limits(RULES["design.ceiling"], "advisory", required_kpa, unit="kPa", high=MOST_SALINE_CAPACITY_KPA)
+
+
+def improvement(replacement_ratio: float, stress_ratio: float) -> float:
+    """What the columns multiply the soil's capacity and modulus by (4.0.10, 4.0.11): 1 + m (n − 1).
+
+    m is the share of the area that the columns take, and n the stress on a column over that on the soil.
+
+    >>> improvement(0.125, stress_ratio=3)
+    1.25
+    """
+    return 1 + replacement_ratio * (stress_ratio - 1)
+
+
+def saline_cushion_factor(stress_ratio: float) -> float:
+    """The factor k on the capacity of saline ground (4.0.10), interpolated from the stress ratio n.
+
+    >>> round(saline_cushion_factor(7.8), 3)
+    1.15
+    """
+    return float(np.interp(stress_ratio, STRESS_RATIOS["saline"], CUSHION_FACTORS))
 
 
 def recalculate(site: Site) -> Recalculation:
-    """The formula of 4.0.10 is garbled in the code's text. This is the lower of its two readings."""
-    given, served = site.wrapped, served_diameter_m(site.pile)
-    w = Working(d=site.pile.diameter_mm / 1000, de=served, n=given.stress_ratio or 0)
-    w.add("m", Text("Replacement ratio", "面积置换率"), "4.0.10", "{d}² / {de}²", (w.known["d"] / served) ** 2)
-    gain = 1 + w.known["m"] * (w.known["n"] - 1)
-    if given.stress_ratio and given.soil_capacity_kpa:
-        factor = (
-            (given.cushion_factor or float(np.interp(given.stress_ratio, (6.2, 9.4), (1.25, 1.05))))
-            if given.saline
-            else 1
-        )
+    """The capacity, modulus and checks of a design of wrapped columns.
+
+    The formula of 4.0.10 is garbled in the code's text. This is the lower of its two readings.
+    """
+    inputs, diameter_m, served_m = site.wrapped, site.pile.diameter_mm / 1000, served_diameter_m(site.pile)
+    working = Working(d=diameter_m, de=served_m, n=inputs.stress_ratio or 0)
+    working.add(
+        "m",
+        Text("Replacement ratio", "面积置换率"),
+        "4.0.10",
+        formula="{d}² / {de}²",
+        value=(diameter_m / served_m) ** 2,
+    )
+    gain = improvement(working.known["m"], working.known["n"])
+    if inputs.stress_ratio and inputs.soil_capacity_kpa:
+        k, formula = 1.0, "(1 + {m} × ({n} − 1)) × {fsk}"
+        if inputs.saline:
+            k, formula = inputs.cushion_factor or saline_cushion_factor(inputs.stress_ratio), "{k} × " + formula
         title = Text("Composite capacity (formula inferred)", "复合地基承载力（公式为推定）")
-        formula = "{k} × " * given.saline + "(1 + {m} × ({n} − 1)) × {fsk}"
-        w.add(
+        working.add(
             "fspk",
             title,
             "4.0.10",
-            formula,
-            factor * gain * given.soil_capacity_kpa,
-            "kPa",
-            k=factor,
-            fsk=given.soil_capacity_kpa,
+            formula=formula,
+            value=k * gain * inputs.soil_capacity_kpa,
+            unit="kPa",
+            k=k,
+            fsk=inputs.soil_capacity_kpa,
         )
-    if given.stress_ratio and given.soil_modulus_mpa:
+    if inputs.stress_ratio and inputs.soil_modulus_mpa:
         title = Text("Composite modulus", "复合土层压缩模量")
-        w.add(
+        working.add(
             "Esp",
             title,
             "4.0.11",
-            "(1 + {m} × ({n} − 1)) × {Es}",
-            gain * given.soil_modulus_mpa,
-            "MPa",
-            Es=given.soil_modulus_mpa,
+            formula="(1 + {m} × ({n} − 1)) × {Es}",
+            value=gain * inputs.soil_modulus_mpa,
+            unit="MPa",
+            Es=inputs.soil_modulus_mpa,
         )
-    values = {"m": w.known["m"], "fspk_kpa": w.known.get("fspk"), "esp_mpa": w.known.get("Esp")}
+    values = {"m": working.known["m"], "fspk_kpa": working.known.get("fspk"), "esp_mpa": working.known.get("Esp")}
+    checks = (*_mandatory_checks(site, values["fspk_kpa"]), *_advisory_checks(site))
     return Recalculation(
-        site.id, None, values, {}, None, None, None, tuple(w.steps), tuple(_checks(site, values["fspk_kpa"]))
+        site=site.id,
+        zone=None,
+        values=values,
+        stability={},
+        governing=None,
+        required_fs=None,
+        face_fs=None,
+        steps=tuple(working.steps),
+        checks=checks,
     )

@@ -15,8 +15,8 @@ from scipy.stats import binom
 
 from design import coring, sections
 from design.rigid_loads import arching_share, zone_of
-from design.rigid_piles import _added, _bare
-from design.search import through
+from design.rigid_piles import _added_stresses, _without_piles
+from design.search import circle_through
 from design.slices import factors
 from design.walls import Walls, pool_for
 from pilebook import Refusal, Upload, calculate, calculation_sheet
@@ -103,7 +103,7 @@ def test_a_pile_only_moves_load_down(length, cap, factor, tension, bell):
         overlaid(RIGID, {"pile": {"length_m": length, "cap_m": cap, "tension_kn": tension, **belled}})
     )
     zone = zone_of(inputs, *inputs.treated[0])
-    _, inner, outer = _added(inputs, _bare(inputs, [zone], factor), zone, factor)
+    _, inner, outer = _added_stresses(inputs, _without_piles(inputs, [zone], factor), zone, factor)
     assert inner[-1] == pytest.approx(outer[-1], abs=1e-6)
     assert -zone.replacement * 20 * (length + 3) < inner[-1] < 0
 
@@ -212,7 +212,7 @@ def test_the_pool_finds_what_a_search_of_each_arrangement_finds(bending):
         coring.arrangements(inputs, coring.tallies(inputs), walls.x, walls.depths, np.random.default_rng(n), n)
         for n in (100, 6)
     )
-    searched = [sections.worst(walls.section_with(unseen[:, :, [n]])).fs for n in range(6)]
+    searched = [sections.critical_slip(walls.section_with(unseen[:, :, [n]])).fs for n in range(6)]
     assert np.mean(pool_for(walls, pilot).least(walls.states(unseen))[0][0] / searched) == pytest.approx(1, abs=0.04)
 
 
@@ -225,7 +225,7 @@ def test_sound_walls_add_what_smeared_piles_would():
         10,
         lambda stratum, _: replace(stratum, share=share, column_cohesion=1250, column_tan_friction=sections.tan(37)),
     )
-    circle, sound = through(walls.soil, -22, 14, 21), np.zeros((len(walls.x), len(walls.depths), 1), dtype=bool)
+    circle, sound = circle_through(walls.soil, -22, 14, 21), np.zeros((len(walls.x), len(walls.depths), 1), dtype=bool)
     assert factors(walls.section_with(sound), circle, "ordinary") == pytest.approx(
         factors(smeared, circle, "ordinary"), rel=0.04
     )
