@@ -13,12 +13,23 @@ ItemStatus = Literal["pass", "incomplete", "fail"]
 Standing = Literal["counted", "early", "replaced", "uncounted"]
 
 
+LEAST_TESTS_FOR_MEAN, MOST_RANGE_OF_MEAN = 3, 0.3
+"""A mean capacity is reported for this many load tests or more, if their range is within this share of it."""
+
+
 @dataclass(frozen=True, slots=True)
 class Result:
-    """One test of one subject. Only a `counted` result is part of the sample; `note` says why another is not.
+    """One test of one pile, or of one spot on the cushion, for one item of table 5.4.3.
 
-    `gross` marks a failure that fails its item by itself. `party` is who tested, as the record says, and `breaches`
-    what a concession must cover.
+    - `subject`: the pile, or the spot's chainage.
+    - `value`, `limit`: what was found and what it was judged against, in the item's unit.
+    - `gross`: the failure is bad enough to fail its item by itself.
+    - `source`: the file and row that it came from.
+    - `standing`: only a counted result is part of the sample. Another is early (inside the waiting time), replaced by a
+      retest, or uncounted for the reason in `note`.
+    - `conceded`: a concession covers its `breaches`, which say exactly what fell short.
+    - `offset_m`: the offset of a spot on the cushion.
+    - `party`: who tested, as the record says.
     """
 
     subject: str
@@ -41,6 +52,7 @@ class Result:
         return self.standing in ("counted", "replaced")
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {
             name: getattr(self, name)
             for name in ("subject", "value", "limit", "passed", "standing", "conceded", "party")
@@ -53,7 +65,9 @@ class Result:
 
 @dataclass(frozen=True, slots=True)
 class PartyResults:
-    """One party's own results for an item. `side` is own (自检), independent (抽检), or None where its name does not tell."""
+    """One party's own results for an item. `side` is own (自检), independent (抽检), or None where its name does not
+    tell.
+    """
 
     party: Text
     side: Literal["own", "independent"] | None
@@ -61,6 +75,7 @@ class PartyResults:
     passed: int
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {"party": self.party(lang), "side": self.side, "tested": self.tested, "passed": self.passed}
 
 
@@ -78,6 +93,7 @@ class Retest:
 
     @property
     def message(self) -> Text:
+        """Why the retest is needed, and from when it counts."""
         cause = (
             Text("{pile} failed on {date}, inside its waiting time.", "{pile} 于 {date} 在间隔期内检测不合格。")
             if self.early
@@ -93,16 +109,23 @@ class Retest:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         day = self.counts_from and self.counts_from.isoformat()
         return {"subject": self.subject, "counts_from": day, "early": self.early}
 
 
 @dataclass(frozen=True, slots=True)
 class Item:
-    """One line of table 5.4.3. The counts are of distinct subjects.
+    """One line of table 5.4.3: what it requires, the tests on record, and whether it passes.
 
-    `results` holds the deciding result of each subject in the sample, and `all_results` every test on record.
-    `parties` counts each party's results by themselves, and `retests` are those that are due.
+    - `item`: its id, such as density.
+    - `key`: whether it is a key item (主控项目) and not a general one.
+    - `required`, `tested`, `passed`: how many distinct piles or spots must be tested, have been, and have passed.
+    - `early`: how many were tested inside the waiting time.
+    - `status`: pass, incomplete or fail. `reasons` say why it does not pass.
+    - `results`: the deciding result of each subject in the sample. `all_results` is every test on record.
+    - `parties`: each party's results, counted by themselves.
+    - `retests`: those that are due.
     """
 
     item: str
@@ -125,10 +148,13 @@ class Item:
     def mean(self) -> float | None:
         """The mean of three or more load tests whose range is within 30% of it. Each must still pass by itself."""
         values = [float(result.value or 0) for result in self.results] if self.item.endswith("_capacity") else []
-        mean = sum(values) / max(len(values), 1)
-        return mean if len(values) >= 3 and max(values) - min(values) <= 0.3 * mean else None
+        if len(values) < LEAST_TESTS_FOR_MEAN:
+            return None
+        mean = sum(values) / len(values)
+        return mean if max(values) - min(values) <= MOST_RANGE_OF_MEAN * mean else None
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         plain = ("item", "unit", "required", "tested", "passed", "early", "status", "mean")
         return {name: getattr(self, name) for name in plain} | {
             "title": self.title(lang),
@@ -143,7 +169,12 @@ class Item:
 
 @dataclass(frozen=True, slots=True)
 class Acceptance:
-    """The verdict on one site. `piles_verdict` leaves out the cushion. Neither means that the parties can sign."""
+    """The verdict on one site under table 5.4.3. It does not mean that the parties can sign; `Handover.ready` does.
+
+    - `verdict`: accepted, incomplete or rejected. `reasons` say why the site is not accepted.
+    - `piles_verdict`: the same, leaving out the cushion.
+    - `piles`, `built`: how many piles there are, less those cancelled, and how many of them are built.
+    """
 
     site: str
     verdict: Verdict
@@ -158,6 +189,7 @@ class Acceptance:
         return {item.item: item for item in self.items}[name]
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {name: getattr(self, name) for name in ("site", "verdict", "piles_verdict", "piles", "built")} | {
             "reasons": [reason(lang) for reason in self.reasons],
             "items": [item.to_dict(lang) for item in self.items],

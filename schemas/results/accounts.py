@@ -40,7 +40,13 @@ class AwaitingApproval(Refusal):
 
 @dataclass(frozen=True, slots=True)
 class Account:
-    """A person or, with `token`, a rig or logger. `admin` adds the care of accounts and backups to the role."""
+    """A person who can log in or, with `token`, a rig or logger that uploads.
+
+    - `role`: contractor, laboratory, monitor, designer, supervisor, owner or viewer.
+    - `admin`: it may also manage accounts and backups.
+    - `change`: the entry of the history that last changed it.
+    - `secret`: what its password or token is checked against. `to_dict` leaves it out.
+    """
 
     name: str
     role: str
@@ -51,12 +57,19 @@ class Account:
     secret: str = field(default="", repr=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         return {name: getattr(self, name) for name in ("name", "role", "admin", "disabled", "token")}
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """An import, an undo or new settings that wait for a supervisor. `effects` are what needs the approval."""
+    """An import, an undo or new settings that need a supervisor's approval before they take effect.
+
+    - `number`: its entry in the history, by which it is approved or declined.
+    - `at`, `by`, `reason`: when it was asked for, in the project's time zone, by whom, and why.
+    - `effects`: the consequences that need the approval.
+    - `status`: waiting, approved or declined. `decided_by` and `remark` are the supervisor's name and words.
+    """
 
     number: int
     at: dt.datetime
@@ -71,6 +84,7 @@ class Request:
     remark: str | None = None
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         plain = ("number", "by", "action", "reason", "file", "sites", "status", "decided_by", "remark")
         return {name: getattr(self, name) for name in plain} | {
             "at": local_time(self.at),
@@ -80,7 +94,13 @@ class Request:
 
 @dataclass(frozen=True, slots=True)
 class Signoff:
-    """One party's sign-off on the records as they stood at `head`. It is `stale` once the site's records change."""
+    """One party's sign-off on a site's records (5.4.6).
+
+    - `party`: owner, designer, contractor or supervisor.
+    - `head`: the journal's head that was signed, which fixes the records as they then stood.
+    - `change`: the sign-off's own entry in the history.
+    - `stale`: the site's records have changed since.
+    """
 
     party: str
     person: str
@@ -91,5 +111,6 @@ class Signoff:
     stale: bool
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         plain = {name: getattr(self, name) for name in ("party", "person", "head", "note", "change", "stale")}
         return plain | {"at": local_time(self.at)}

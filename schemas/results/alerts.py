@@ -19,10 +19,13 @@ SERVICES: dict[Service, Text] = {
 
 @dataclass(frozen=True, slots=True)
 class Target:
-    """Where alerts go. `address` leaves out passwords and keys. `service` is wecom, dingtalk, feishu, mail or webhook.
+    """A chat group, mailbox or webhook that monitoring alerts are sent to.
 
-    `error` says in English why the `waiting` messages have not gone, and `failure` says it in both languages.
-    Messages that wait with no error have not been tried yet.
+    - `address`: where they go, without passwords or keys.
+    - `service`: wecom, dingtalk, feishu, mail or webhook.
+    - `sent`, `waiting`: how many messages have gone, and how many have not yet.
+    - `error`, `failure`: why the waiting ones have not gone, in English and in both languages. With neither, they have
+      not been tried yet.
     """
 
     id: int
@@ -36,6 +39,7 @@ class Target:
     failure: Text | None = None
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {
             "id": self.id,
             "address": self.address,

@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-_DUST = 1e-9
+_EPSILON = 1e-9
 
 
 class Breach(NamedTuple):
@@ -23,12 +23,14 @@ def covers(answered: Collection[Breach], breaches: Iterable[Breach]) -> bool:
     >>> covers([Breach("lift 3", 20)], [Breach("lift 3", 15)]), covers([Breach("lift 3", 20)], [Breach("lift 1", 15)])
     (True, False)
     """
-    return all(any(old.key == new.key and new.excess <= old.excess + _DUST for old in answered) for new in breaches)
+    return all(any(old.key == new.key and new.excess <= old.excess + _EPSILON for old in answered) for new in breaches)
 
 
 def to_json(breaches: Iterable[Breach]) -> str:
+    """Breaches as they are stored with a decision."""
     return json.dumps(list(breaches), ensure_ascii=False)
 
 
 def from_json(text: str) -> tuple[Breach, ...]:
+    """The breaches that `to_json` stored."""
     return tuple(Breach(*pair) for pair in json.loads(text))

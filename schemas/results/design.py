@@ -21,7 +21,9 @@ MAIN_CHECKS = {
 }
 """The four requirements, and the field of a bay that answers each."""
 COMPLETE_SHARE = 0.9
-"""A bay with this share of its piles built or cancelled is judged; one with fewer is taken to be under way."""
+"""A bay with this share of its piles built or cancelled is judged; one with fewer is under way. Pilebook's own
+choice.
+"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +39,7 @@ class Step:
     unit: str
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {name: getattr(self, name) for name in ("symbol", "clause", "formula", "numbers", "value", "unit")} | {
             "title": self.title(lang)
         }
@@ -44,7 +47,16 @@ class Step:
 
 @dataclass(frozen=True, slots=True)
 class Slip:
-    """A circle and its factor of safety. For a design, also Bishop's value on it, and the moments for each metre of road."""
+    """A slip circle and its factor of safety, `fs`.
+
+    - `x`, `y`, `r`: its centre and radius, in m. In a design, x is the offset from the centreline and y the height
+      above the ground.
+    - `left_m`, `right_m`: the x at which it meets the surface.
+    - `lowest_m`: the y of its lowest point.
+    - `bishop_fs`: for a design, the factor of the same circle by Bishop's method.
+    - `driving_knm`, `fill_knm`, `ground_knm`: for a design, the driving moment and the resisting moments in the fill
+      and in the ground, for each metre of road.
+    """
 
     fs: float
     x: float
@@ -63,8 +75,9 @@ class Slip:
         return replace(self, x=-self.x, left_m=-self.right_m, right_m=-self.left_m)
 
     def to_dict(self) -> dict[str, Any]:
-        known = {name: value for name, value in asdict(self).items() if value is not None}
-        return {"circle": {name: known.pop(name) for name in "xyr"}} | known
+        """The form that `--json` prints."""
+        values = {name: value for name, value in asdict(self).items() if value is not None}
+        return {"circle": {name: values.pop(name) for name in "xyr"}} | values
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,30 +94,37 @@ class Check:
     note: Text | None = None
 
     def finding(self, site: str, subject: str) -> Finding | None:
+        """The check as a finding that names the limit it misses; None if it passes or was not checked."""
         if self.status in ("pass", "not_checked"):
             return None
         limit = self.low if self.low is not None and (self.value or 0) <= self.low + 1e-9 else self.high
         rule = self.rule
         return Finding(
-            site,
-            subject,
-            rule.id,
-            rule.clause,
-            self.status,
-            rule.title,
-            self.value,
-            limit,
-            self.unit,
-            self.origin,
+            site=site,
+            subject=subject,
+            rule=rule.id,
+            clause=rule.clause,
+            status=self.status,
+            title=rule.title,
+            value=self.value,
+            limit=limit,
+            unit=self.unit,
+            origin=self.origin,
             note=self.note,
         )
 
 
 @dataclass(frozen=True, slots=True)
 class Recalculation:
-    """Chapter 3 for a site, or for one `zone` of it. `values` has keys such as ra_kn; `governing` names a case of `stability`.
+    """The design of a site, or of one `zone` of it, recalculated by chapter 3.
 
-    Wrapped columns have no stability.
+    - `values`: the results, under keys that carry their units, such as ra_kn, fspk_kpa and s_mm.
+    - `stability`: the critical slip of each case: untreated, composite, sleeve_only and bending. Empty for wrapped
+      columns.
+    - `governing`: the case that is judged against `required_fs`.
+    - `face_fs`: the factor of safety of the fill's own face, if the fill has no cohesion.
+    - `steps`: the working, formula by formula.
+    - `checks`: every limit that applies, met or not.
     """
 
     site: str
@@ -119,9 +139,11 @@ class Recalculation:
 
     @property
     def findings(self) -> list[Finding]:
+        """A finding for each check that fails, advises or lacks an input."""
         return [finding for check in self.checks if (finding := check.finding(self.site, self.zone or self.site))]
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return dict(self.values) | {
             "stability": {case: slip.to_dict() for case, slip in self.stability.items()},
             "governing": self.governing,
@@ -144,9 +166,17 @@ class Input:
 
 @dataclass(frozen=True, slots=True)
 class Bay:
-    """A stretch of road as built. `ra_kn` is its piles' mean, and `margin` its least result over its requirement.
+    """A stretch of road between the chainages `start` and `end`, recalculated from the piles as they were built.
 
-    One that is under way and built worse than designed has an `outlook`: itself, finished in the same way.
+    - `piles`, `built`, `cancelled`: how many piles it is to have, has, and will not get.
+    - `inputs`: the diameter, length, sleeve length and spacing used, and whether each was measured.
+    - `m`: the replacement ratio.
+    - `ra_kn`: the piles' mean capacity. `least_ra_kn` is that of the `weakest_pile`.
+    - `fspk_kpa`, `s_mm`: the capacity of the treated ground, and its total settlement.
+    - `fs`, `slip_depth_m`: the factor of safety, and the depth of its slip. `static_fs` is the factor without the
+      earthquake, if one is counted.
+    - `margin`: the least ratio of a result to its requirement. Below 1 is a miss.
+    - `outlook`: for a bay that is under way and built worse than designed, the same bay finished in the same way.
     """
 
     start: str
@@ -170,6 +200,7 @@ class Bay:
 
     @property
     def name(self) -> str:
+        """Its chainages, and its zone if it has one."""
         return f"{self.start}–{self.end}" + (f" {self.zone}" if self.zone else "")
 
     @property
@@ -179,6 +210,7 @@ class Bay:
 
     @property
     def complete(self) -> bool:
+        """Whether enough of its piles are built or cancelled for it to be judged."""
         return self.built + self.cancelled >= COMPLETE_SHARE * self.piles > 0
 
 
@@ -195,9 +227,13 @@ class LoadTest:
 
 @dataclass(frozen=True, slots=True)
 class Plate:
-    """A plate on the centreline: predicted for the fill in place, measured, and forecast.
+    """A settlement plate on the centreline, beside what the design predicts for it.
 
-    `modulus_mpa` is the layers' mean, and `implied_modulus_mpa` the one at which the prediction meets the forecast.
+    - `height_m`: the fill in place over it.
+    - `measured_mm`, `final_mm`: its settlement so far, and the final settlement forecast from its readings.
+    - `predicted_mm`: the design's settlement under that fill.
+    - `modulus_mpa`: the layers' mean modulus. `implied_modulus_mpa` is the one at which the prediction meets the
+      forecast.
     """
 
     point: str
@@ -212,7 +248,12 @@ class Plate:
 
 @dataclass(frozen=True, slots=True)
 class DesignReview:
-    """A site's design and its zones', beside what was built, tested and measured. It `complies` when no finding is open."""
+    """A site's design, beside what was built, tested and measured.
+
+    - `designs`: the site's own recalculation, then each zone's. Empty if the site has no design inputs.
+    - `findings`: those on the designs and on the bays.
+    - `load_tests`: those that count, each with its place along the road.
+    """
 
     site: str
     designs: tuple[Recalculation, ...]
@@ -223,6 +264,7 @@ class DesignReview:
 
     @property
     def complies(self) -> bool:
+        """Whether no finding is open."""
         return not any(finding.open for finding in self.findings)
 
     @property
@@ -234,11 +276,16 @@ class DesignReview:
         )
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        return {"site": self.site, "complies": self.complies} | (self.designs[0].to_dict(lang) if self.designs else {}) | {
+        """The form that `--json` prints, with its texts in `lang`."""
+        site_design = self.designs[0].to_dict(lang) if self.designs else {}
+        return {
+            "site": self.site,
+            "complies": self.complies,
+            **site_design,
             "findings": [finding.to_dict(lang) for finding in self.findings],
             "zones": [{"zone": design.zone} | design.to_dict(lang) for design in self.designs[1:]],
             "bays": [asdict(bay) | {"complete": bay.complete} for bay in self.bays],
             "weakest_bay": self.weakest and self.weakest.name,
             "load_tests": [asdict(test) for test in self.load_tests],
             "plates": [asdict(plate) for plate in self.plates],
-        }  # fmt: skip
+        }

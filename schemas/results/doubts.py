@@ -19,12 +19,14 @@ PROJECT_WIDE = (UNREAD_COLUMN, DAMAGE)
 
 @dataclass(frozen=True, slots=True)
 class Question:
-    """Something in an imported file that Pilebook did not read, or could not square with the site. It is kept with the import.
+    """Something in an imported file that Pilebook did not read, or could not reconcile with the site. It is stored with
+    the import.
 
-    `text` quotes the file: a heading, a title, or a remark and its `subject`. An undo asks about the `repeats` of a file that it could not read again.
-    `layout` identifies the headings of the table, and `position`
-    is a column's number from 1. `digest` stands for that column's `cells` filled cells, so that a later file which does read
-    them can be told. The last three fields are set on loading: `read_by` is the import of such a file.
+    - `sort`: what is in question. An undo asks about the repeats of a file that it could not read again.
+    - `text`: a quotation from the file: a heading, a title, or a remark about its `subject`.
+    - `layout`: identifies the headings of the table. `position` is a column's number, from 1.
+    - `digest`: stands for that column's filled `cells`, so that a later file which does read them can be recognised.
+    - `file`, `change`, `read_by`: set on loading. `read_by` is the import of such a later file.
     """
 
     sort: QuestionSort
@@ -76,6 +78,7 @@ class Answer:
 
     @property
     def message(self) -> Text:
+        """Who answered, when and why, as it is shown beside the doubt."""
         text = Text("Answered on {date} by {who}: {reason}", "{who} 已于 {date} 核实：{reason}")
         return text.format(date=self.date, who=self.person, reason=self.reason)
 

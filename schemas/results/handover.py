@@ -15,7 +15,12 @@ DocumentStatus = Literal["complete", "partial", "missing", "not_needed"]
 
 @dataclass(frozen=True, slots=True)
 class Document:
-    """One of the ten items of clause 5.4.2. `holds` describes the records behind it."""
+    """One of the ten items on the handover list of clause 5.4.2.
+
+    - `item`: its number in the clause.
+    - `status`: complete, partial, missing or not_needed.
+    - `holds`, `lacks`: what is on record for it, and what is still needed.
+    """
 
     item: int
     title: Text
@@ -26,9 +31,11 @@ class Document:
 
     @property
     def files(self) -> list[str]:
+        """The names of its attachments, with each distinct file once."""
         return list({attachment.sha256: attachment.file for attachment in self.attachments}.values())
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {
             "item": self.item,
             "title": self.title(lang),
@@ -41,7 +48,13 @@ class Document:
 
 @dataclass(frozen=True, slots=True)
 class Dossier:
-    """A dossier that was issued at `change`, from the records `up_to` another. `since` are the site's changes after that."""
+    """A handover dossier that was issued. Changes are given by their numbers in the history.
+
+    - `change`: the change that issued it.
+    - `ready`: whether the handover was ready then.
+    - `up_to`: the last change whose records it contains.
+    - `since`: the site's changes after that.
+    """
 
     change: int
     at: dt.datetime
@@ -51,16 +64,24 @@ class Dossier:
 
     @property
     def stale(self) -> bool:
+        """Whether the site has changed since it was issued."""
         return bool(self.since)
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         plain = {name: getattr(self, name) for name in ("change", "ready", "up_to", "stale", "since")}
         return plain | {"at": local_time(self.at)}
 
 
 @dataclass(frozen=True, slots=True)
 class Handover:
-    """The 5.4.2 list of one site, and the clauses that nobody has yet confirmed. Only `ready` means that the parties can sign."""
+    """How near one site is to being handed over (5.4.2). Only `ready` means that the parties can sign.
+
+    - `verdict`: the site's acceptance verdict.
+    - `documents`: the ten items of the handover list.
+    - `unconfirmed`: the clauses that a person has yet to confirm.
+    - `dossier`: the last one issued, if any.
+    """
 
     site: str
     verdict: Verdict
@@ -76,6 +97,7 @@ class Handover:
 
     @property
     def ready(self) -> bool:
+        """Whether the site is accepted, every clause is confirmed, and every document that is needed is complete."""
         return (
             self.verdict == "accepted"
             and not self.unconfirmed
@@ -83,6 +105,7 @@ class Handover:
         )
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {
             "site": self.site,
             "ready": self.ready,

@@ -17,9 +17,24 @@ if TYPE_CHECKING:
 DateOrder = Literal["dmy", "mdy"]
 
 
+_UNDOABLE_ACTIONS = (
+    "import",
+    "remedy",
+    "answer",
+    "attach",
+    "sample",
+    "confirm",
+    "problem",
+    "acknowledged",
+    "explained",
+    "released",
+    "sign",
+)
+
+
 @dataclass(frozen=True, slots=True)
 class Upload:
-    """A file held in memory."""
+    """A file held in memory, which can be given wherever a path can."""
 
     name: str
     content: bytes = field(repr=False)
@@ -73,6 +88,7 @@ class SheetReport:
     layout: str = ""
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {
             "sheet": self.sheet or None,
             "kind": self.kind,
@@ -86,15 +102,19 @@ class SheetReport:
 class FileReport:
     """The outcome of importing one file. With any `problems`, none of it was stored.
 
-    `added` counts new records, `revised` those with a changed value, `filled` those in which only blanks
-    were filled, and `unchanged` the rest. `findings` are those on the file's subjects once it is stored,
-    or None after an import of over 10,000 rows, which leaves them to `check`.
-    `needs_reason` is true when changed values are all that stands in the way. A file with bad cells comes back
-    in `upload`, for `marked_workbook`, since it may have been inside a zip. One that `needs_approval` is kept as a
-    `request` for the supervisor, and one that is `forbidden` holds a kind that the account may not upload.
-
-    `unchecked` are the checks that it gives no data for, and `uncounted` the number of its tests that do not count, each
-    of which has a note. It is `kept` if it has an entry of its own in the history or, in a dry run, would have.
+    - `sheets`: each of its tables, as it was understood.
+    - `added`, `revised`, `filled`, `unchanged`: how many records are new, have a changed value, had only blanks filled,
+      or were already on record as they are.
+    - `findings`: those on the file's subjects once it is stored. None after an import of over 10,000 rows, which leaves
+      them to `check`.
+    - `needs_reason`: changed values are all that stands in the way, so a reason would let it in.
+    - `change`: its entry in the history.
+    - `upload`: the file itself if it has bad cells, for `marked_workbook`, since it may have been inside a zip.
+    - `needs_approval`: it waits for the supervisor, as the `request` of this number.
+    - `forbidden`: it holds a kind of record that the account may not upload.
+    - `unchecked`: the checks that it gives no data for.
+    - `uncounted`: how many of its tests do not count. Each has a note.
+    - `kept`: it has an entry of its own in the history or, in a dry run, would have.
     """
 
     file: str
@@ -129,6 +149,7 @@ class FileReport:
         return next((sheet.kind for sheet in self.sheets if sheet.kind), None)
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         plain = ("file", "kind", "added", "unchanged", "revised", "filled", "change", "needs_approval", "request")
         return {name: getattr(self, name) for name in plain} | {
             "sites": list(self.sites),
@@ -152,7 +173,14 @@ class ImportRefusal(Refusal):
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """One entry of the project's history. `at` is in UTC, and `head` is the journal's head once it was stored."""
+    """One entry of the project's history.
+
+    - `at`: when it was stored, in UTC. `clock` turns that into `local_at`.
+    - `actor`, `role`: who made it, and in what role.
+    - `action`: what was done, such as import or remedy. `detail` depends on it.
+    - `undoes`, `undone_by`: the id of the change that it undoes, or that has undone it.
+    - `head`: the journal's head once it was stored.
+    """
 
     id: int
     at: dt.datetime
@@ -179,24 +207,10 @@ class Change:
 
     @property
     def can_undo(self) -> bool:
-        return (
-            self.action
-            in (
-                "import",
-                "remedy",
-                "answer",
-                "attach",
-                "sample",
-                "confirm",
-                "problem",
-                "acknowledged",
-                "explained",
-                "released",
-                "sign",
-            )
-            and self.undone_by is None
-        )
+        """Whether it is of a sort that can be undone, and has not been."""
+        return self.action in _UNDOABLE_ACTIONS and self.undone_by is None
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         plain = ("id", "actor", "role", "action", "reason", "file", "undoes", "undone_by", "detail", "head")
         return {name: getattr(self, name) for name in plain} | {"at": local_time(self.local_at)}

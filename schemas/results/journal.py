@@ -7,7 +7,7 @@ from typing import Any
 
 from schemas.wording.text import Lang, Text
 
-_SHOWN = 32
+_PRINTED_DIGITS = 32
 
 
 def local_time(at: dt.datetime) -> str:
@@ -23,13 +23,13 @@ class JournalPosition:
     digest: str
 
     def __str__(self) -> str:
-        return f"#{self.change}-{self.digest[:_SHOWN]}"
+        return f"#{self.change}-{self.digest[:_PRINTED_DIGITS]}"
 
     @classmethod
     def find(cls, text: str) -> list["JournalPosition"]:
-        """The marks that a text holds, however its lines were broken."""
-        found = re.findall(rf"#(\d{{1,9}})-([0-9a-f]{{{_SHOWN}}})", re.sub(r"\s", "", text.lower()))
-        return [cls(int(change), digest) for change, digest in dict.fromkeys(found)]
+        """The positions that are printed in a text, however its lines were broken."""
+        matches = re.findall(rf"#(\d{{1,9}})-([0-9a-f]{{{_PRINTED_DIGITS}}})", re.sub(r"\s", "", text.lower()))
+        return [cls(int(change), digest) for change, digest in dict.fromkeys(matches)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +51,13 @@ class Fault:
 
 @dataclass(frozen=True, slots=True)
 class Verification:
-    """The outcome of `verify`. `notes` say what was established about a document or a head that was given."""
+    """The outcome of checking the stored records against the journal.
+
+    - `head`: the journal's latest position, as it is printed on documents.
+    - `entries`: how many entries of the journal were checked.
+    - `faults`: whatever differs from what the journal sealed.
+    - `notes`: what was established about a document or a head that was given.
+    """
 
     head: str
     entries: int
@@ -60,10 +66,12 @@ class Verification:
 
     @property
     def intact(self) -> bool:
+        """Whether no fault was found."""
         return not self.faults
 
     @property
     def summary(self) -> Text:
+        """The outcome in a sentence or two."""
         if self.intact:
             text = Text("Intact: entries checked: {n}. The head is {head}", "校验通过：共 {n} 条日志，链头为 {head}")
             return text.format(n=self.entries, head=self.head)
@@ -73,6 +81,7 @@ class Verification:
         )
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return {
             "intact": self.intact,
             "head": self.head,

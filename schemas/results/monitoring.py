@@ -15,11 +15,12 @@ _STAGES = ("raised", "acknowledged", "explained", "released")
 
 def _by_unit(unit: str, **values: float | None) -> dict[str, float | None]:
     """Keys such as total_mm and rate_kpa_d. Those in the other unit are null."""
-    return {
-        f"{name}_{each}{'_d' * name.startswith('rate')}": value if unit.lower() == each else None
-        for each in ("mm", "kpa")
-        for name, value in values.items()
-    }
+    keyed = {}
+    for key_unit in ("mm", "kpa"):
+        for name, value in values.items():
+            suffix = "_d" if name.startswith("rate") else ""
+            keyed[f"{name}_{key_unit}{suffix}"] = value if unit.lower() == key_unit else None
+    return keyed
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,15 +48,18 @@ class HoldStep:
     change: int = 0
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         return plain(self, "step", "at", "text", "actor", "change")
 
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """A run of one point's readings at warning or worse, with its worst level and peak rate.
+    """A run of one point's readings at warning or worse.
 
-    It is `withdrawn` when the readings that raised it have since been corrected or voided. It still needs a release.
-    `recorded` is the change that put it on record at this level, and None until one has.
+    - `start`, `last`, `worst`: the times of its first, last and worst readings.
+    - `level`, `rate`: its worst level, and its peak rate in `unit` a day.
+    - `withdrawn`: the readings that raised it have since been corrected or voided. It still needs a release.
+    - `recorded`: the change that put it on record at this level, and None until one has.
     """
 
     point: str
@@ -69,12 +73,18 @@ class Event:
     recorded: int | None = field(default=0, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         return plain(self, "point", "start", "last", "level", "withdrawn") | _by_unit(self.unit, rate=self.rate)
 
 
 @dataclass(frozen=True, slots=True)
 class Hold:
-    """A stop on work (5.3.7), from its first event until its release."""
+    """A stop on work (5.3.7), from its first event until its release.
+
+    - `events`: the warnings and alarms that it answers for, oldest first.
+    - `steps`: its acknowledgements, explanations and release.
+    - `release`: None while it is open.
+    """
 
     events: tuple[Event, ...]
     steps: tuple[HoldStep, ...]
@@ -82,12 +92,13 @@ class Hold:
 
     @property
     def start(self) -> dt.datetime:
+        """The time of the reading that began it."""
         return self.events[0].start
 
     def stage_of(self, event: Event) -> str:
         """How far one of its events has been dealt with. A step says nothing of an event that was not yet on record."""
-        done = {step.step for step in self.steps if event.recorded is not None and step.change >= event.recorded}
-        return "released" if self.release else next((name for name in _STAGES[::-1] if name in done), "raised")
+        steps_taken = {step.step for step in self.steps if event.recorded is not None and step.change >= event.recorded}
+        return "released" if self.release else next((name for name in _STAGES[::-1] if name in steps_taken), "raised")
 
     @property
     def stage(self) -> str:
@@ -95,15 +106,21 @@ class Hold:
         return min(map(self.stage_of, self.events), key=_STAGES.index, default="raised")
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         points = list(dict.fromkeys(event.point for event in self.events))
         return plain(self, "start", "stage") | {"points": points, "steps": [step.to_dict() for step in self.steps]}
 
 
 @dataclass(frozen=True, slots=True)
 class PointStatus:
-    """A point at its latest reading. Values are in `unit`, and rates in `unit` a day.
+    """One monitoring point at its latest reading, which was taken at `time`.
 
-    `unread` says that it has no reading since the latest layer of fill.
+    - `type`: such as settlement or toe; None if the point is not registered.
+    - `level`: no_data, unrated, normal, warning or alarm.
+    - `total`, `total_limit`: in `unit`, which is mm or kPa. `rate` and `rate_limit` are in that unit a day.
+    - `interval_d`: the most days that may now pass between its readings (5.3.4). It is `overdue` once more have.
+    - `unread`: it has no reading since the latest layer of fill.
+    - `retired`: it is no longer in use.
     """
 
     point: str
@@ -121,9 +138,10 @@ class PointStatus:
     retired: bool
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         limits = {"rate_limit": self.rate_limit, "total_limit": self.total_limit}
-        own = plain(self, "point", "type", "level", "time", "interval_d", "overdue", "unread", "retired")
-        return own | _by_unit(self.unit, total=self.total, rate=self.rate, **limits)
+        fields = plain(self, "point", "type", "level", "time", "interval_d", "overdue", "unread", "retired")
+        return fields | _by_unit(self.unit, total=self.total, rate=self.rate, **limits)
 
 
 @dataclass(frozen=True, slots=True)
@@ -137,15 +155,18 @@ class Condition:
     evidence: tuple[Text, ...]
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         words = {"title": self.title(lang), "evidence": [each(lang) for each in self.evidence]}
         return plain(self, "id", "clause", "met") | words
 
 
 @dataclass(frozen=True, slots=True)
 class Monitoring:
-    """One site's monitoring at a moment. The next layer may go on when all `conditions` are met; `reasons` say why not.
+    """One site's monitoring at the moment `as_of`, and whether its next layer of fill may be placed.
 
-    `fill_height_m` is the present height of the highest section, and None if that is not known.
+    - `holds`: every hold, released or not, oldest first.
+    - `conditions`: what must be shown before filling goes on. `reasons` say why some are not met.
+    - `fill_height_m`: the present height of the highest section, and None if that is not known.
     """
 
     site: str
@@ -159,17 +180,21 @@ class Monitoring:
 
     @property
     def hold(self) -> bool:
+        """Whether a hold is open, so that work must stop."""
         return any(hold.release is None for hold in self.holds)
 
     @property
     def may_fill(self) -> bool:
+        """Whether every condition for placing the next layer is met."""
         return not self.reasons and all(condition.met for condition in self.conditions)
 
     @property
     def events(self) -> list[Event]:
+        """The events of all the holds, oldest first."""
         return sorted((event for hold in self.holds for event in hold.events), key=lambda event: event.start)
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return plain(self, "site", "as_of", "hold", "may_fill", "fill_height_m") | {
             "conditions": [condition.to_dict(lang) for condition in self.conditions],
             "reasons": [reason(lang) for reason in self.reasons],
@@ -182,7 +207,11 @@ class Monitoring:
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """Total settlement in the end, and on the day asked for. Only the recommended one has an interval, for `at_mm`."""
+    """One method's forecast of a plate's total settlement. Its values are None if the method does not fit.
+
+    - `final_mm`, `at_mm`: in the end, and on the day asked for.
+    - `low_mm`, `high_mm`: the interval round `at_mm`. Only the recommended estimate has one.
+    """
 
     final_mm: float | None = None
     at_mm: float | None = None
@@ -192,9 +221,15 @@ class Estimate:
 
 @dataclass(frozen=True, slots=True)
 class Forecast:
-    """A plate's settlement to come. When the data cannot carry a forecast, `recommended` is None and `notes` say why.
+    """A plate's settlement under its present load, forecast for the day `at` and for the end.
 
-    `curve` gives the time, low, recommended and high values, for drawing.
+    - `allowance_mm`: the settlement allowed after paving.
+    - `methods`: the hyperbolic, asaoka and three_point estimates, for comparison.
+    - `recommended`: the estimate to use. None if the readings cannot carry a forecast, and `notes` then say why.
+    - `settled_mm`: the total at the latest reading.
+    - `fitted_from`: the time of the first reading under the present load.
+    - `paving_from`: the likely first day on which paving may start, if one can be given.
+    - `curve`: the time and the low, recommended and high values, for drawing.
     """
 
     site: str
@@ -223,6 +258,7 @@ class Forecast:
         return self.settled_mm / (self.settled_mm + self.remaining_mm)
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         names = (
             "site",
             "point",

@@ -11,19 +11,20 @@ Sort = Literal["certificate", "report"]
 """What a document on materials is: the maker's or a laboratory's."""
 
 
+def _for_json(value: Any) -> Any:
+    if isinstance(value, dt.datetime):
+        return value.replace(microsecond=0).isoformat()
+    return value.isoformat() if isinstance(value, dt.date) else value
+
+
 def plain(record: object, *names: str) -> dict[str, Any]:
     """These attributes for JSON, with dates and times as text, to the second."""
-    values = {name: getattr(record, name) for name in names}
-    return {
-        name: value.replace(microsecond=0).isoformat() if isinstance(value, dt.datetime)
-        else value.isoformat() if isinstance(value, dt.date) else value
-        for name, value in values.items()
-    }  # fmt: skip
+    return {name: _for_json(getattr(record, name)) for name in names}
 
 
 @dataclass(frozen=True, slots=True)
 class TrialPile:
-    """`lacks` names the records that are blank and the tests that it has not passed."""
+    """One pile of a trial. `lacks` names the records that are blank and the tests that it has not passed."""
 
     pile: str
     failed: bool
@@ -32,12 +33,19 @@ class TrialPile:
 
     @property
     def sound(self) -> bool:
+        """Whether it has not failed and lacks nothing."""
         return not self.failed and not self.lacks
 
 
 @dataclass(frozen=True, slots=True)
 class Trial:
-    """The trial that a site relies on, which may be another `site`'s. `proposal` has the ranges that its sound piles span."""
+    """The trial piles that a site relies on, and whether they have passed.
+
+    - `site`: the site on which they stand, which may be another.
+    - `needed`: how many sound piles the trial takes.
+    - `reasons`: why it has not passed. `passed_on` is the day on which it did.
+    - `proposal`: for each process setting, the range that its sound piles span.
+    """
 
     site: str
     needed: int
@@ -48,9 +56,11 @@ class Trial:
 
     @property
     def passed(self) -> bool:
+        """Whether nothing stands against the trial."""
         return not self.reasons
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         return plain(self, "site", "passed", "passed_on", "needed") | {
             "piles": [
                 plain(p, "pile", "sound", "failed") | {"lacks": [lack(lang) for lack in p.lacks]} for p in self.piles
@@ -65,7 +75,14 @@ Why = Literal["finding", "important", "spread"]
 
 @dataclass(frozen=True, slots=True)
 class Pick:
-    """A pile to test for one item. `issued` and `change` say when the plan that names it was issued, if it has been."""
+    """A pile that a sampling plan names for one item.
+
+    - `why`: finding if the pile has one, important if the schedule marks it so, or spread if it was drawn to cover the
+      site.
+    - `issued`, `change`: the day on which its plan was issued, and that entry in the history, if it has been.
+    - `earliest`: the first day on which it can be tested.
+    - `tested`: it has a valid result for the item.
+    """
 
     item: str
     pile: str
@@ -78,7 +95,11 @@ class Pick:
 
 @dataclass(frozen=True, slots=True)
 class SampleItem:
-    """If every pick passes, the share of defective piles is at most `defect_bound`, with 95% confidence."""
+    """The piles to test for one item of table 5.4.3.
+
+    - `required`: how many must be tested.
+    - `defect_bound`: if every pick passes, the share of defective piles is at most this, with 95% confidence.
+    """
 
     item: str
     title: Text
@@ -88,12 +109,13 @@ class SampleItem:
 
     @property
     def piles(self) -> list[str]:
+        """The names of the picked piles."""
         return [pick.pile for pick in self.picks]
 
 
 @dataclass(frozen=True, slots=True)
 class SamplingPlan:
-    """Which piles to test. The same records and `seed` give the same plan."""
+    """The piles to test on one site, item by item. The same records and `seed` give the same plan."""
 
     site: str
     seed: int
@@ -101,9 +123,11 @@ class SamplingPlan:
 
     @property
     def unissued(self) -> list[Pick]:
+        """The picks that no issued plan names yet."""
         return [pick for item in self.items for pick in item.picks if pick.issued is None]
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
         items = [
             plain(item, "item", "required", "piles", "defect_bound")
             | {
@@ -128,15 +152,20 @@ class Confirmation:
 
 @dataclass(frozen=True, slots=True)
 class Clause:
-    """A clause that a person must confirm: what they vouch for, and who has."""
+    """A clause that no record can show, so that a person must confirm it.
+
+    - `statement`: what the person vouches for.
+    - `confirmation`: who did so and when; None until someone has.
+    """
 
     clause: str
     statement: Text
     confirmation: Confirmation | None
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        done = self.confirmation and plain(self.confirmation, "person", "date", "note")
-        return {"clause": self.clause, "statement": self.statement(lang), "confirmed": done}
+        """The form that `--json` prints, with its texts in `lang`."""
+        confirmed = self.confirmation and plain(self.confirmation, "person", "date", "note")
+        return {"clause": self.clause, "statement": self.statement(lang), "confirmed": confirmed}
 
 
 StepName = Literal["notice", "cause", "plan", "confirm", "treat", "reinspect", "close", "photo"]
@@ -160,7 +189,12 @@ MEASURES: dict[Measure, Text] = {
 
 @dataclass(frozen=True, slots=True)
 class DefectStep:
-    """A plan has a `measure`. A photo is the `file` of its change."""
+    """One step in dealing with a quality problem.
+
+    - `step`: notice, cause, plan, confirm, treat, reinspect, close or photo.
+    - `measure`: for a plan, one of treatment, replacement and concession.
+    - `change`: its entry in the history. `file` is the name of a photo.
+    """
 
     step: StepName
     date: dt.date
@@ -173,7 +207,12 @@ class DefectStep:
 
 @dataclass(frozen=True, slots=True)
 class Defect:
-    """A quality problem, from its notice to its closure (5.2.2, 5.4.5). Each of its `subjects` comes with the rule that it breaks."""
+    """A quality problem, from its notice to its closure (5.2.2, 5.4.5).
+
+    - `number`: what its notice is known by.
+    - `subjects`: pairs of a subject, such as a pile or a batch, and the id of the rule that it breaks.
+    - `steps`: those taken so far, in order.
+    """
 
     site: str
     number: int
@@ -188,12 +227,13 @@ class Defect:
 
     @property
     def measure(self) -> Measure | None:
+        """The measure of its latest plan, if it has one."""
         plan = self.latest("plan")
         return plan.measure if plan else None
 
     @property
     def next_step(self) -> StepName | None:
-        """None once it is closed. A concession needs no treatment or reinspection."""
+        """The step that is due; None once it is closed. A concession needs no treatment or reinspection."""
         order: list[StepName] = [
             step
             for step in STEPS
@@ -205,9 +245,11 @@ class Defect:
 
     @property
     def open(self) -> bool:
+        """Whether it has yet to be closed."""
         return self.next_step is not None
 
     def to_dict(self) -> dict[str, Any]:
+        """The form that `--json` prints."""
         return plain(self, "site", "number", "open", "next_step", "measure") | {
             "subjects": [{"subject": subject, "rule": rule} for subject, rule in self.subjects],
             "steps": [

@@ -18,15 +18,18 @@ class Label:
 
     @property
     def text(self) -> Text:
+        """The name with its unit, in both languages."""
         return Text(f"{self.en} ({self.unit})", f"{self.zh}（{self.unit}）") if self.unit else Text(self.en, self.zh)
 
 
-def need(holds: object, en: str, zh: str) -> None:
-    if not holds:
+def need(condition: object, en: str, zh: str) -> None:
+    """Refuses a setting, with this message in English and Chinese, unless the condition is true."""
+    if not condition:
         raise ValueError(Text(en, zh))
 
 
 def number(low: float, high: float) -> Any:
+    """The constraint of a finite number from `low` to `high`. Text that looks like a number is refused."""
     return Field(ge=low, le=high, strict=True, allow_inf_nan=False)
 
 

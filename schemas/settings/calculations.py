@@ -15,10 +15,10 @@ def _left_to_right(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float
     xs = [x for x, _ in points]
     need(xs == sorted(xs) and xs[0] < xs[-1], "give its points from left to right", "请自左向右给出各点")
     # A vertical face is leaned by a millimetre, so that the line has one level at each x.
-    leaned = [points[0]]
+    line = [points[0]]
     for x, y in points[1:]:
-        leaned.append((max(x, leaned[-1][0] + 0.001), y))
-    return tuple(leaned)
+        line.append((max(x, line[-1][0] + 0.001), y))
+    return tuple(line)
 
 
 Line = Annotated[
@@ -26,17 +26,22 @@ Line = Annotated[
 ]
 
 
-# fmt: off
 class SlopeLayer(SettingsTable):
+    """The soil below a line, down to the next layer's."""
+
+    # fmt: off
     top: Annotated[Line, Label("Its top, as [x, y] from left to right; the first layer's is the ground. It runs on level beyond its ends", "顶面线 [x, y]，自左向右；第一层即地面；两端以外按水平延伸")]
     unit_weight_kn_m3: UnitWeight
     cohesion_kpa: Cohesion
     friction_deg: Friction
     cohesion_gain_kpa_m: Gain = 0
     cohesion_datum_m: Annotated[float | None, number(-1e7, 1e7), Label("Level below which it gains; else its highest point", "强度起算高程（不填取顶面最高点）", "m")] = None
+    # fmt: on
 
 
 class Load(SettingsTable):
+    """A strip of even pressure on the ground."""
+
     from_m: Annotated[Coordinate, Label("From", "起点", "m")]
     to_m: Annotated[Coordinate, Label("To", "终点", "m")]
     pressure_kpa: Annotated[float, number(0, 10_000), Label("Pressure", "荷载", "kPa")]
@@ -48,12 +53,17 @@ class Load(SettingsTable):
 
 
 class Circle(SettingsTable):
+    """A slip circle's centre and radius, in m."""
+
     x: Coordinate
     y: Coordinate
     r: Annotated[float, number(0.01, 1e5)]
 
 
 class SlopeInput(SettingsTable):
+    """A slope of any shape, to be analysed by circular slips."""
+
+    # fmt: off
     method: Literal["slope"]
     base_m: Annotated[Coordinate, Label("Level of hard ground", "硬层顶面高程", "m")]
     layers: Annotated[tuple[SlopeLayer, ...], Field(min_length=1, max_length=50), Label("Layers", "土层")]
@@ -62,28 +72,39 @@ class SlopeInput(SettingsTable):
     seismic_coefficient: Seismic = 0
     loads: Annotated[tuple[Load, ...], Label("Loads", "荷载")] = ()
     circle: Annotated[Circle | None, Label("The given circle", "指定的滑弧")] = None
+    # fmt: on
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         need(self.base_m <= min(y for _, y in self.layers[0].top), "base_m is above the ground", "base_m 高于地面")
         for n, (upper, lower) in enumerate(pairwise(self.layers[1:]), 2):
-            need(min(y for _, y in lower.top) <= max(y for _, y in upper.top),
-                 f"layer {n + 1} lies wholly above layer {n}; list them from the top down", f"第 {n + 1} 层完全位于第 {n} 层之上，请自上而下排列")
+            need(
+                min(y for _, y in lower.top) <= max(y for _, y in upper.top),
+                f"layer {n + 1} lies wholly above layer {n}; list them from the top down",
+                f"第 {n + 1} 层完全位于第 {n} 层之上，请自上而下排列",
+            )
         need(not (self.ru and self.water_table), "give ru or water_table, not both", "ru 与 water_table 只能选其一")
         return self
 
 
 class Block(SettingsTable):
+    """One block of a broken slip, for each metre of road."""
+
+    # fmt: off
     weight_kn_m: Annotated[float, number(0, 1e7), Label("Weight", "条块重力", "kN/m")]
     dip_deg: Annotated[float, number(-80, 89), Label("Dip of its base; negative if it rises", "滑面倾角（反倾为负）", "°")]
     length_m: Annotated[float, number(0.01, 1e4), Label("Length of its base", "滑面长度", "m")]
     cohesion_kpa: Cohesion
     friction_deg: Friction
     pore_pressure_kpa: Annotated[float, number(0, 5000), Label("Mean pore pressure on its base", "滑面平均孔隙水压力", "kPa")] = 0
+    # fmt: on
 
 
 class TransferInput(SettingsTable):
+    """A broken slip, to be analysed by transfer coefficients (3.5.5)."""
+
+    # fmt: off
     method: Literal["transfer"]
     safety_factor: Annotated[float, number(0.5, 5), Label("Safety factor", "安全系数")]
     blocks: Annotated[tuple[Block, ...], Field(min_length=1, max_length=500), Label("Blocks, from the top down", "条块（自上而下）")]
-# fmt: on
+    # fmt: on

@@ -15,6 +15,8 @@ Seismic = Annotated[float, number(0, 0.5), Label("Horizontal seismic coefficient
 
 
 class Fill(SettingsTable):
+    """The shape and soil of an embankment that is the same on both sides."""
+
     height_m: Annotated[float, number(0.5, 60), Label("Height", "路堤高度", "m")]
     crest_m: Annotated[float, number(1, 200), Label("Crest width", "顶面宽度", "m")]
     slope: Annotated[float, number(0.2, 10), Label("Side slope, across for 1 up", "边坡坡率（1:n）")]
@@ -24,11 +26,13 @@ class Fill(SettingsTable):
 
     @property
     def toe_m(self) -> float:
-        """From the centreline."""
+        """The distance from the centreline to each toe."""
         return self.crest_m / 2 + self.slope * self.height_m
 
 
 class Embankment(Fill):
+    """A fill with traffic on its crest."""
+
     traffic_kpa: Annotated[float, number(0, 200), Label("Traffic", "车辆荷载", "kPa")]
 
 
@@ -42,6 +46,8 @@ class Course(SettingsTable):
 
 
 class Soil(Course):
+    """A layer of the ground, whose cohesion may rise with depth."""
+
     cohesion_gain_kpa_m: Gain = 0
 
 
@@ -54,6 +60,8 @@ class Layer(Soil):
 
 
 class DesignInputs(SettingsTable):
+    """The materials, ground and embankment from which chapter 3 is recalculated."""
+
     sleeve_material: Annotated[Literal["geogrid", "wire_mesh"], Label("Sleeve material", "筋材")] = "geogrid"
     sleeve_strength_kn_m: Annotated[float, number(1, 2000), Label("Ultimate strength Tu", "筋材极限抗拉强度 Tu", "kN/m")]
     reduction_factor: Annotated[float, number(1, 10), Label("Reduction factor ψr", "综合折减系数 ψr")]

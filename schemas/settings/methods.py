@@ -8,7 +8,6 @@ from pydantic import Field, model_validator
 from schemas.settings.base import Label, SettingsTable, need, number
 from schemas.settings.design import Cohesion, Course, Embankment, Fill, Friction, Seismic, Soil
 
-# fmt: off
 Diameter = Annotated[float, number(0.1, 3), Label("Diameter", "桩径", "m")]
 Spacing = Annotated[float, number(0.3, 10), Label("Spacing", "桩间距", "m")]
 Length = Annotated[float, number(1, 100), Label("Pile length", "桩长", "m")]
@@ -20,12 +19,18 @@ _FROM, _TO = Label("From offset; left is negative", "起点偏距（左负右正
 _EMBANKMENT, _LAYERS = Label("Embankment", "路堤"), Label("Layers, from the ground down", "土层（自地面向下）")
 
 
-def _apart(spans: list[tuple[float, float]]) -> None:
-    need(all(start < end for start, end in spans), "a zone's from_m must be less than its to_m", "分区的 from_m 须小于 to_m")
+def _need_separate_zones(spans: list[tuple[float, float]]) -> None:
+    need(
+        all(start < end for start, end in spans),
+        "a zone's from_m must be less than its to_m",
+        "分区的 from_m 须小于 to_m",
+    )
     need(all(a[1] <= b[0] for a, b in pairwise(sorted(spans))), "the zones overlap", "各分区不得重叠")
 
 
 class ShearSection(SettingsTable):
+    """The embankment and ground on which the mixed strengths are tried."""
+
     pile_length_m: Length
     treated_beyond_toe_m: Beyond = 0
     seismic_coefficient: Seismic = 0
@@ -35,6 +40,9 @@ class ShearSection(SettingsTable):
 
 
 class ShearInput(SettingsTable):
+    """The columns and soil whose composite shear strength is wanted."""
+
+    # fmt: off
     method: Literal["shear_strength"]
     replacement_ratio: Annotated[float, number(0.001, 0.9), Label("Replacement ratio m", "面积置换率 m")]
     stress_ratio: Annotated[float, number(1, 20), Label("Stress ratio n; JTJ 246 takes 1 for stability", "桩土应力比 n（JTJ 246 稳定计算取 1）")] = 1
@@ -44,16 +52,20 @@ class ShearInput(SettingsTable):
     column_cohesion_kpa: Annotated[float, number(0, 10_000), Label("Cohesion cp that the sleeve gives", "套筒提供的黏聚力 cp", "kPa")] = 0
     poisson_ratio: Annotated[float, number(0, 0.5), Label("Soil's Poisson's ratio", "桩间土泊松比")] = 1 / 3
     section: Annotated[ShearSection | None, Label("The section, for factors of safety", "横断面（用于计算安全系数）")] = None
+    # fmt: on
 
     @model_validator(mode="after")
     def _has_soil(self) -> Self:
-        need(self.section or None not in (self.soil_friction_deg, self.soil_cohesion_kpa),
-             "give soil_friction_deg and soil_cohesion_kpa, or a section", "请给出 soil_friction_deg 和 soil_cohesion_kpa，或给出横断面")
+        need(
+            self.section or None not in (self.soil_friction_deg, self.soil_cohesion_kpa),
+            "give soil_friction_deg and soil_cohesion_kpa, or a section",
+            "请给出 soil_friction_deg 和 soil_cohesion_kpa，或给出横断面",
+        )
         return self
 
 
 class RigidPile(SettingsTable):
-    """On a square grid. The length includes the platform."""
+    """A rigid pile on a square grid. Its length includes the working platform."""
 
     diameter_m: Diameter
     length_m: Length
@@ -65,11 +77,21 @@ class RigidPile(SettingsTable):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        need(max(self.diameter_m, self.cap_m or 0, self.bell_diameter_m or 0) < self.spacing_m,
-             "the pile, its cap and its bell must be narrower than the spacing", "桩径、桩帽边长和扩底直径须小于桩间距")
-        need((self.bell_diameter_m is None) == (self.bell_length_m is None), "give both bell_diameter_m and bell_length_m", "扩底直径和扩底段长度须同时给出")
-        need((self.bell_diameter_m or 5) >= self.diameter_m and (self.bell_length_m or 0) < self.length_m,
-             "a bell is wider than its pile, and shorter", "扩底直径不得小于桩径，扩底段须短于桩长")
+        need(
+            max(self.diameter_m, self.cap_m or 0, self.bell_diameter_m or 0) < self.spacing_m,
+            "the pile, its cap and its bell must be narrower than the spacing",
+            "桩径、桩帽边长和扩底直径须小于桩间距",
+        )
+        need(
+            (self.bell_diameter_m is None) == (self.bell_length_m is None),
+            "give both bell_diameter_m and bell_length_m",
+            "扩底直径和扩底段长度须同时给出",
+        )
+        need(
+            (self.bell_diameter_m or 5) >= self.diameter_m and (self.bell_length_m or 0) < self.length_m,
+            "a bell is wider than its pile, and shorter",
+            "扩底直径不得小于桩径，扩底段须短于桩长",
+        )
         return self
 
 
@@ -85,21 +107,34 @@ _SIDE = Label("Ultimate side resistance qs", "极限侧阻力 qs", "kPa")
 
 
 class Platform(Course):
+    """The working platform between the ground and the caps."""
+
     side_resistance_kpa: Annotated[float, number(0, 1000), _SIDE]
 
 
 class RigidLayer(Soil):
+    """A layer of the ground, with the resistance that it gives a rigid pile."""
+
+    # fmt: off
     side_resistance_kpa: Annotated[float, number(0, 1000), _SIDE]
     tip_resistance_kpa: Annotated[float, number(0, 50_000), Label("Ultimate tip resistance qp", "极限端阻力 qp", "kPa")] = 0
+    # fmt: on
 
 
 class Comparison(SettingsTable):
+    """What the methods that are shown beside the modified weight method assume."""
+
+    # fmt: off
     pile_cohesion_kpa: Annotated[float, number(0, 100_000), Label("Pile's cohesion, for composite shear", "桩身黏聚力（复合抗剪强度法）", "kPa")] = 15_000
     sand_friction_deg: Annotated[float, number(0, 60), Label("Friction angle, as a sand pile", "断桩内摩擦角（砂桩法）", "°")] = 30
     stress_ratio: Annotated[float, number(1, 100), Label("Stress ratio, as a sand pile", "桩土应力比（砂桩法）")] = 7
+    # fmt: on
 
 
 class RigidInput(SettingsTable):
+    """An embankment on rigid piles."""
+
+    # fmt: off
     method: Literal["rigid_piles"]
     required_fs: RequiredFs = 1.2
     soil_capacity_kpa: Annotated[float | None, number(0, 5000), Label("Ultimate capacity fsu under a cap; else 5.14 c", "桩间土极限承载力 fsu（不填取 5.14c）", "kPa")] = None
@@ -111,6 +146,7 @@ class RigidInput(SettingsTable):
     layers: Annotated[tuple[RigidLayer, ...], Field(min_length=1, max_length=30), _LAYERS]
     zones: Annotated[tuple[RigidZone, ...], Field(max_length=12), Label("Treated zones; else from toe to toe", "加固分区（不填则两坡脚之间满布）")] = ()
     comparison: Annotated[Comparison, Label("The comparison methods", "对比方法的参数")] = Comparison()
+    # fmt: on
 
     @property
     def head_m(self) -> float:
@@ -119,35 +155,53 @@ class RigidInput(SettingsTable):
 
     @property
     def treated(self) -> list[tuple[float, float, RigidPile]]:
+        """Each treated zone's offsets and pile, from left to right."""
         toe = self.embankment.toe_m
-        return sorted(((zone.from_m, zone.to_m, zone.pile or self.pile) for zone in self.zones), key=lambda zone: zone[0]) or [(-toe, toe, self.pile)]
+        return sorted(
+            ((zone.from_m, zone.to_m, zone.pile or self.pile) for zone in self.zones), key=lambda zone: zone[0]
+        ) or [(-toe, toe, self.pile)]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        _apart([(start, end) for start, end, _ in self.treated])
-        need(self.head_m + (self.cushion.thickness_m if self.cushion else 0) < self.embankment.height_m,
-             "the embankment must be higher than its platform and cushion", "路堤高度须大于工作垫层与褥垫层厚度之和")
+        _need_separate_zones([(start, end) for start, end, _ in self.treated])
+        need(
+            self.head_m + (self.cushion.thickness_m if self.cushion else 0) < self.embankment.height_m,
+            "the embankment must be higher than its platform and cushion",
+            "路堤高度须大于工作垫层与褥垫层厚度之和",
+        )
         depth = sum(layer.thickness_m for layer in self.layers)
-        need(all(0 < pile.length_m - self.head_m <= depth + 1e-9 for _, _, pile in self.treated),
-             "each pile must end within the layers; add the one that it stands in", "桩端须位于所列土层之内，请补上桩端所在的土层")
+        need(
+            all(0 < pile.length_m - self.head_m <= depth + 1e-9 for _, _, pile in self.treated),
+            "each pile must end within the layers; add the one that it stands in",
+            "桩端须位于所列土层之内，请补上桩端所在的土层",
+        )
         return self
 
 
 class Core(SettingsTable):
     """One broken zone of a cored pile, or a sound pile if it has no depth."""
 
+    # fmt: off
     pile: Annotated[str, Field(min_length=1, max_length=100), Label("Pile", "桩位编号")]
     zone: Annotated[str | None, Label("Zone", "区域")] = None
     offset_m: Annotated[float | None, _OFFSET, Label("Offset, in place of the zone", "偏距（可代替区域）", "m")] = None
     depth_m: Annotated[float | None, number(0, 100), Label("Depth of the broken zone's top", "破碎带顶面深度", "m")] = None
     length_m: Annotated[float | None, number(0, 100), Label("Length of the broken zone", "破碎带长度", "m")] = None
     snapped: Annotated[bool, Label("The pile is broken right through", "断桩")] = False
+    # fmt: on
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        need(self.depth_m is not None or not (self.length_m or self.snapped), f"{self.pile} has a defect with no depth; give it", f"{self.pile} 有缺陷但未填深度，请补上")
-        need(self.depth_m is None or self.length_m or self.snapped,
-             f"{self.pile} has a depth with no length; give it, or leave both blank if the pile is sound", f"{self.pile} 填了深度但没有长度；请补上，完整桩则两项都不填")
+        need(
+            self.depth_m is not None or not (self.length_m or self.snapped),
+            f"{self.pile} has a defect with no depth; give it",
+            f"{self.pile} 有缺陷但未填深度，请补上",
+        )
+        need(
+            self.depth_m is None or self.length_m or self.snapped,
+            f"{self.pile} has a depth with no length; give it, or leave both blank if the pile is sound",
+            f"{self.pile} 填了深度但没有长度；请补上，完整桩则两项都不填",
+        )
         return self
 
 
@@ -174,19 +228,24 @@ class DefectZone(SettingsTable):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        need(max(self.multiple, self.snapped) <= self.defective <= self.tested,
-             "defective cannot exceed tested, nor multiple or snapped exceed defective", "缺陷桩数不得多于抽检桩数，多破碎带桩数和断桩数不得多于缺陷桩数")
+        need(
+            max(self.multiple, self.snapped) <= self.defective <= self.tested,
+            "defective cannot exceed tested, nor multiple or snapped exceed defective",
+            "缺陷桩数不得多于抽检桩数，多破碎带桩数和断桩数不得多于缺陷桩数",
+        )
         need((self.from_m is None) == (self.to_m is None), "give both from_m and to_m", "起点和终点偏距须同时给出")
         return self
 
 
 class Strength(SettingsTable):
+    """The shear strength of a pile's material."""
+
     cohesion_kpa: Cohesion
     friction_deg: Friction
 
 
 class AntiSlide(SettingsTable):
-    """One row along the road, at both toes."""
+    """One row of anti-slide piles along the road, at both toes."""
 
     beyond_toe_m: Annotated[float, number(-50, 50), Label("Distance beyond the toe", "距坡脚的距离（向外为正）", "m")]
     diameter_m: Diameter
@@ -196,6 +255,9 @@ class AntiSlide(SettingsTable):
 
 
 class DefectSection(SettingsTable):
+    """The embankment, ground and piles on which arrangements of defects are tried."""
+
+    # fmt: off
     pile_length_m: Length
     treated_beyond_toe_m: Beyond = 0
     water_depth_m: Annotated[float | None, number(0, 100), Label("Depth of the water table", "地下水埋深", "m")] = None
@@ -209,15 +271,27 @@ class DefectSection(SettingsTable):
     cushion: Annotated[Course | None, Label("Cushion", "褥垫层")] = None
     layers: Annotated[tuple[Soil, ...], Field(min_length=1, max_length=30), _LAYERS]
     anti_slide: Annotated[tuple[AntiSlide, ...], Field(max_length=10), Label("Rows of anti-slide piles", "抗滑桩（每排一项）")] = ()
+    # fmt: on
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        need(not self.cushion or self.cushion.thickness_m < self.embankment.height_m, "the embankment must be higher than its cushion", "路堤高度须大于褥垫层厚度")
-        need(self.broken.cohesion_kpa <= self.pile.cohesion_kpa, "a broken zone cannot be stronger than a sound pile", "破碎带的强度不得高于完整桩体")
+        need(
+            not self.cushion or self.cushion.thickness_m < self.embankment.height_m,
+            "the embankment must be higher than its cushion",
+            "路堤高度须大于褥垫层厚度",
+        )
+        need(
+            self.broken.cohesion_kpa <= self.pile.cohesion_kpa,
+            "a broken zone cannot be stronger than a sound pile",
+            "破碎带的强度不得高于完整桩体",
+        )
         return self
 
 
 class DefectsInput(SettingsTable):
+    """The piles' layout and what coring found in them."""
+
+    # fmt: off
     method: Literal["defects"]
     diameter_m: Diameter
     spacing_m: Spacing
@@ -227,15 +301,33 @@ class DefectsInput(SettingsTable):
     zones: Annotated[tuple[DefectZone, ...], Field(max_length=50), Label("Zones of the section", "横断面分区")] = ()
     cores: Annotated[tuple[Core, ...], Label("Coring results", "取芯结果")] = ()
     section: Annotated[DefectSection | None, Label("The section, for factors of safety", "横断面（用于计算安全系数）")] = None
+    # fmt: on
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         need(self.diameter_m < self.spacing_m, "diameter_m must be less than spacing_m", "桩径须小于桩间距")
-        need(self.shallow_to_m < self.middle_to_m, "shallow_to_m must be less than middle_to_m", "浅部的下界须浅于中部的下界")
-        need(len({zone.name for zone in self.zones}) == len(self.zones), "two zones have the same name", "分区名称不得重复")
-        _apart([(zone.from_m, zone.to_m) for zone in self.zones if zone.from_m is not None and zone.to_m is not None])
+        need(
+            self.shallow_to_m < self.middle_to_m,
+            "shallow_to_m must be less than middle_to_m",
+            "浅部的下界须浅于中部的下界",
+        )
+        need(
+            len({zone.name for zone in self.zones}) == len(self.zones),
+            "two zones have the same name",
+            "分区名称不得重复",
+        )
+        _need_separate_zones(
+            [(zone.from_m, zone.to_m) for zone in self.zones if zone.from_m is not None and zone.to_m is not None]
+        )
         counted = any(zone.tested for zone in self.zones)
-        need(counted or self.cores, "no pile was cored; give the zones' counts, or coring results", "没有取芯数据；请填写各分区的桩数，或提供取芯结果")
-        need(not (counted and self.cores), "give the zones' counts or coring results, not both", "分区桩数与取芯结果只能给出其一")
+        need(
+            counted or self.cores,
+            "no pile was cored; give the zones' counts, or coring results",
+            "没有取芯数据；请填写各分区的桩数，或提供取芯结果",
+        )
+        need(
+            not (counted and self.cores),
+            "give the zones' counts or coring results, not both",
+            "分区桩数与取芯结果只能给出其一",
+        )
         return self
-# fmt: on

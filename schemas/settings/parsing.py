@@ -75,6 +75,7 @@ def setting_label(path: str) -> Text:
 
 
 def _explain(model: type[SettingsTable], error: ErrorDetails) -> Text:
+    """One line of a refusal: the setting at fault, and what is wrong with it."""
     keys = [part for part in error["loc"] if isinstance(part, str)]
     fields = _fields_at(model, keys[:-1])
     context = error.get("ctx", {})
@@ -106,5 +107,5 @@ def checked(model: type[T], raw: Mapping[str, Any], lead: Text) -> T:
 
 
 def check_settings(raw: Mapping[str, Any]) -> Settings:
-    """Validated settings."""
+    """A project's settings, validated; or a refusal that names each key at fault."""
     return checked(Settings, raw, Text("The settings were not saved. Correct these:", "设置未保存。请更正以下各项："))

@@ -7,65 +7,35 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-from schemas.chainage import alignment, chainage_m, same_road, tidy_chainage
-from schemas.clock import Clock, zone_names
+from schemas.chainage import alignment, chainage_m, same_road
+from schemas.clock import Clock
 from schemas.errors import Refusal
-from schemas.names import name_key, tidy_name
+from schemas.names import name_key
 from schemas.settings.base import Label, SettingsTable, need, number
 from schemas.settings.design import DesignInputs
+from schemas.settings.field_types import (
+    Chainage,
+    Datum,
+    Name,
+    OtherProbe,
+    Range,
+    SoilClass,
+    compaction_as_ratio,
+    known_time_zone,
+)
 from schemas.wording.text import Text, listing
 
-
-def _name(value: str) -> str:
-    need(
-        tidy_name(value) and tidy_name(value).isprintable(), "give a name in visible characters", "请填写可见字符的名称"
-    )
-    return tidy_name(value)
-
-
-def _chainage(value: str) -> str:
-    try:
-        return tidy_chainage(value)
-    except ValueError:
-        raise ValueError(Text("write a chainage such as K12+340", "请按 K12+340 的格式填写")) from None
-
-
-def _time_zone(value: str | None) -> str | None:
-    need(
-        value is None or value in zone_names(),
-        "give the name of a time zone, such as Asia/Shanghai",
-        "请填写时区名称，如北京时间为 Asia/Shanghai",
-    )
-    return value
-
-
-def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
-    need(pair[0] <= pair[1], "give the low end first", "请先填下限，再填上限")
-    return pair
-
-
-def _compaction(value: float | None) -> float | None:
-    need(value is None or value <= 1 or value >= 50, "write it as 0.94 or as 94", "请按 0.94 或 94 的形式填写")
-    return round(value / 100, 6) if value and value > 1 else value
-
-
-Name = Annotated[
-    str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(max_length=100), AfterValidator(_name)
-]
 _Party = Annotated[str | None, Field(max_length=100)]
-Chainage = Annotated[str, AfterValidator(_chainage)]
-_Bound = Annotated[float, number(0, 3600)]
-Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
 MOST_SETTLEMENT_MM_D, MOST_HORIZONTAL_MM_D = 15, 5
-Soil = Literal["clay", "silt", "sand"]
-OtherProbe = Literal["light", "super_heavy", "dpl", "dpm", "dph", "dpsh_a", "dpsh_b", "other_probe"]
-Datum = Literal["pile_top", "platform"]
+"""The highest daily rates that a plan may allow (5.3.5), from secondary sources on JTG/T D31-02."""
 
 
 # fmt: off
 class PileDesign(SettingsTable):
+    """The piles' size, layout and sleeve."""
+
     diameter_mm: Annotated[float, number(100, 3000), Label("Pile diameter", "设计桩径", "mm")]
     length_m: Annotated[float, number(0.5, 100), Label("Pile length", "设计桩长", "m")]
     pattern: Annotated[Literal["triangular", "square", "rectangular"], Label("Pattern", "布桩形式")]
@@ -92,23 +62,27 @@ class PileDesign(SettingsTable):
 
     @property
     def spacings_m(self) -> tuple[float, float]:
-        """Along the road and across it."""
+        """The spacing along the road, and across it."""
         return self.spacing_m, (self.spacing_across_m if self.pattern == "rectangular" else None) or self.spacing_m
 
 
 class Required(SettingsTable):
+    """What the design requires of the piles, the treated ground and the cushion."""
+
     pile_capacity_kn: Annotated[
         float | None, number(1, 20000), Label("Pile capacity", "单桩承载力特征值", "kN")] = None
     composite_capacity_kpa: Annotated[
         float | None, number(1, 10000), Label("Composite capacity", "复合地基承载力特征值", "kPa")] = None
     cushion_thickness_mm: Annotated[float | None, number(10, 5000), Label("Cushion thickness", "褥垫层厚度", "mm")] = None
     cushion_compaction: Annotated[
-        float | None, number(0.5, 100), AfterValidator(_compaction), Label("Cushion compaction, as 0.94 or 94", "褥垫层压实度（如 0.94 或 94）")] = None
+        float | None, number(0.5, 100), AfterValidator(compaction_as_ratio), Label("Cushion compaction, as 0.94 or 94", "褥垫层压实度（如 0.94 或 94）")] = None
     settlement_mm: Annotated[float | None, number(1, 5000), Label("Total settlement allowed", "容许总沉降", "mm")] = None
     safety_factor: Annotated[float | None, number(1, 3), Label("Factor of safety, if above table 3.5.9", "稳定安全系数（高于表 3.5.9 时）")] = None
 
 
 class Process(SettingsTable):
+    """The ranges that the trial set for building the piles, and related facts of the site."""
+
     filling_coefficient: Annotated[Range | None, Label("Filling coefficient", "充盈系数")] = None
     sink_speed_m_min: Annotated[Range | None, Label("Sinking speed", "沉管速度", "m/min")] = None
     extract_speed_m_min: Annotated[Range | None, Label("Extraction speed", "拔管速度", "m/min")] = None
@@ -121,13 +95,15 @@ class Process(SettingsTable):
 
 
 class Tolerance(SettingsTable):
+    """The deviations that the design allows."""
+
     sleeve_length_mm: Annotated[float | None, number(0, 1000), Label("Sleeve length", "套筒长度允许偏差", "mm")] = None
     length_mm: Annotated[float | None, number(0, 1000), Label("Measured length", "实测桩长允许负偏差", "mm")] = None
     diameter_mm: Annotated[float | None, number(0, 200), Label("Measured diameter", "实测桩径允许负偏差", "mm")] = None
 
 
 class Sampling(SettingsTable):
-    """The lower bound of each share is the standard's."""
+    """The share of piles to test for each item. The least that each may be is the standard's."""
 
     position_pct: Annotated[float, number(2, 100), Label("Position", "桩位偏差", "%")] = 2
     verticality_pct: Annotated[float, number(2, 100), Label("Verticality", "桩身垂直度", "%")] = 2
@@ -140,6 +116,8 @@ class Sampling(SettingsTable):
 
 
 class Density(SettingsTable):
+    """How the blow counts of dynamic probes are read."""
+
     rod_corrected: Annotated[bool, Label("Correct blow counts for rod length", "锤击数按杆长修正")] = False
     ignore_top_m: Annotated[float, number(0, 2), Label("Top depth left out", "桩顶不计入的深度", "m")] = 0
     depth_datum: Annotated[Datum | None, Label("Probe depths start at, if not as the logs", "触探深度起算面（与施工记录不同时）")] = None
@@ -155,13 +133,15 @@ class Density(SettingsTable):
 
 
 class LoadTesting(SettingsTable):
-    """The defaults are from secondary sources on JGJ 79."""
+    """How a capacity is read from a load curve. The defaults are from secondary sources on JGJ 79."""
 
     relative_settlement: Annotated[float, number(0.004, 0.015), Label("Settlement over plate size, for composite ground", "复合地基的相对变形值 s/b")] = 0.01
     pile_settlement_mm: Annotated[float, number(10, 60), Label("Settlement at a pile's ultimate load", "单桩极限荷载对应的沉降", "mm")] = 40
 
 
 class WrappedDesign(SettingsTable):
+    """The design inputs of a site that follows the code for wrapped columns."""
+
     saline: Annotated[bool, Label("Saline ground", "盐渍土地基")] = False
     soil_capacity_kpa: Annotated[float | None, number(1, 1000), Label("Soil capacity fsk", "桩间土承载力特征值 fsk", "kPa")] = None
     stress_ratio: Annotated[float | None, number(1, 20), Label("Stress ratio n", "桩土应力比 n")] = None
@@ -172,7 +152,10 @@ class WrappedDesign(SettingsTable):
 
 
 class MonitoringPlan(SettingsTable):
-    """The default limits come from secondary sources on JTG/T D31-02. The approved plan (5.3.1) governs."""
+    """The limits and intervals by which a site's monitoring is judged.
+
+    The default limits come from secondary sources on JTG/T D31-02. The approved plan (5.3.1) governs.
+    """
 
     settlement_mm_d: Annotated[float, number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit", "沉降速率控制值", "mm/d")] = 10
     horizontal_mm_d: Annotated[float, number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit", "水平位移速率控制值", "mm/d")] = 5
@@ -210,7 +193,7 @@ class Zone(SettingsTable):
     """A part of a site with its own design or soil. Each table lists only what differs from the site's."""
 
     id: Name
-    soil_class: Soil | None = None
+    soil_class: SoilClass | None = None
     platform_height_m: Annotated[float | None, number(0, 10)] = None
     pile: dict[str, Any] = Field(default_factory=dict)
     required: dict[str, Any] = Field(default_factory=dict)
@@ -226,7 +209,7 @@ class Site(SettingsTable):
     id: Annotated[Name, Label("Site id", "工点编号")]
     name: Annotated[str, Field(max_length=200), Label("Site name", "工点名称")] = ""
     standard: Annotated[Literal["resc", "wrapped"], Label("Standard", "执行标准")] = "resc"
-    soil_class: Annotated[Soil, Label("Soil", "地基土类别")]
+    soil_class: Annotated[SoilClass, Label("Soil", "地基土类别")]
     chainage: Annotated[tuple[Chainage, Chainage], Label("Chainage", "起止里程")]
     depth_datum: Annotated[Datum | None, Label("Crews measure depth from", "深度起算面")] = None
     platform_height_m: Annotated[
@@ -283,11 +266,14 @@ class Site(SettingsTable):
 
     @property
     def title(self) -> str:
+        """The site's id, followed by its name if it has one."""
         return f"{self.id} {self.name}".strip()
 
     @property
     def states_tolerances(self) -> bool:
-        """Whether somebody has said how short and how thin a pile may be, and how much of its top a probe leaves out."""
+        """Whether somebody has said how short and how thin a pile may be, and how much of its top a probe leaves
+        out.
+        """
         probed = self.standard != "resc" or "ignore_top_m" in self.density.model_fields_set
         return probed and None not in (self.tolerance.length_mm, self.tolerance.diameter_mm)
 
@@ -323,11 +309,12 @@ class Settings(SettingsTable):
     supervisor: Annotated[_Party, Label("Supervisor", "监理单位")] = None
     laboratory: Annotated[_Party, Label("Laboratory", "检测单位")] = None
     monitor: Annotated[_Party, Label("Monitoring firm", "监测单位")] = None
-    time_zone: Annotated[str | None, AfterValidator(_time_zone), Label("Time zone of the site", "工地所在时区")] = None
+    time_zone: Annotated[str | None, AfterValidator(known_time_zone), Label("Time zone of the site", "工地所在时区")] = None
     sites: tuple[Site, ...] = ()
 
     @property
     def clock(self) -> Clock:
+        """The clock of the project's time zone."""
         return Clock(self.time_zone)
 
     def with_time_zone(self, zone: str | None) -> "Settings":

@@ -1,0 +1,57 @@
+"""The types of value that a project's settings take, and how each is checked."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from schemas.chainage import tidy_chainage
+from schemas.clock import zone_names
+from schemas.names import tidy_name
+from schemas.settings.base import need, number
+from schemas.wording.text import Text
+
+
+def _name(value: str) -> str:
+    need(
+        tidy_name(value) and tidy_name(value).isprintable(), "give a name in visible characters", "请填写可见字符的名称"
+    )
+    return tidy_name(value)
+
+
+def _chainage(value: str) -> str:
+    try:
+        return tidy_chainage(value)
+    except ValueError:
+        raise ValueError(Text("write a chainage such as K12+340", "请按 K12+340 的格式填写")) from None
+
+
+def known_time_zone(value: str | None) -> str | None:
+    """The name of a time zone, refused unless there is such a zone."""
+    need(
+        value is None or value in zone_names(),
+        "give the name of a time zone, such as Asia/Shanghai",
+        "请填写时区名称，如北京时间为 Asia/Shanghai",
+    )
+    return value
+
+
+def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
+    need(pair[0] <= pair[1], "give the low end first", "请先填下限，再填上限")
+    return pair
+
+
+def compaction_as_ratio(value: float | None) -> float | None:
+    """A degree of compaction as a ratio, whether it was written as 0.94 or as 94."""
+    need(value is None or value <= 1 or value >= 50, "write it as 0.94 or as 94", "请按 0.94 或 94 的形式填写")
+    return round(value / 100, 6) if value and value > 1 else value
+
+
+Name = Annotated[
+    str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(max_length=100), AfterValidator(_name)
+]
+Chainage = Annotated[str, AfterValidator(_chainage)]
+_Bound = Annotated[float, number(0, 3600)]
+Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
+SoilClass = Literal["clay", "silt", "sand"]
+OtherProbe = Literal["light", "super_heavy", "dpl", "dpm", "dph", "dpsh_a", "dpsh_b", "other_probe"]
+Datum = Literal["pile_top", "platform"]
