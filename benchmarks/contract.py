@@ -34,7 +34,7 @@ def _monitoring(site: str, chainage: str, random: np.random.RandomState) -> dict
 
 
 def write(folder: Path, sites: int, piles: int = PILES_A_SITE) -> None:
-    """project.toml, a file for each kind, and daily logs of the first site's last piles."""
+    """Writes project.toml, a file for each kind of record, and daily logs of the first site's last piles."""
     settings, tables = [], dict[str, list[pd.DataFrame]]()
     for number in range(sites):
         start, end = 1000 * (10 + number), 1000 * (10 + number) + (piles + DAYS * DAILY_PILES) // 38
@@ -42,19 +42,21 @@ def write(folder: Path, sites: int, piles: int = PILES_A_SITE) -> None:
             site_settings(f"S{number + 1:02}", "", *(f"K{at // 1000}+{at % 1000:03}" for at in (start, end)))
         )
         site = Site.model_validate(settings[-1])
-        schedule = lay_out(site, 24.3, 24.3, (3_120_000, 512_000 + start, 72), "P")[
-            : piles + DAYS * DAILY_PILES * (not number)
-        ]
+        count = piles + DAYS * DAILY_PILES if number == 0 else piles
+        schedule = lay_out(site, 24.3, right_m=24.3, origin=(3_120_000, 512_000 + start, 72), prefix="P")[:count]
         crew = Crew(site, seed=number)
         log = crew.log(schedule, rigs=max(6, piles // 1000), first_day=str(dt.date.today() - dt.timedelta(days=300)))
         crew.plant_faults(log, 0.03)
         log, daily = log[:piles], log[piles:]
-        own = {
-            "piles": schedule.assign(site=site.id), "rig_log": log, **{f"daily-{day}": daily[day * DAILY_PILES :][:DAILY_PILES] for day in range(DAYS)},
-            "inspections": crew.inspections(log, piles // 50), "dpt": crew.probes(log, piles // 100),
+        site_tables = {
+            "piles": schedule.assign(site=site.id),
+            "rig_log": log,
+            **{f"daily-{day}": daily[day * DAILY_PILES :][:DAILY_PILES] for day in range(DAYS)},
+            "inspections": crew.inspections(log, piles // 50),
+            "dpt": crew.probes(log, piles // 100),
             "load_tests": pd.concat([crew.load_tests(log[::200], "pile"), crew.load_tests(log[1::200], "composite")]),
-        }  # fmt: skip
-        for name, rows in (own | _monitoring(site.id, site.chainage[0], crew.random)).items():
+        }
+        for name, rows in (site_tables | _monitoring(site.id, site.chainage[0], crew.random)).items():
             tables.setdefault(name, []).append(rows)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "project.toml").write_text(tomli_w.dumps({"name": "Benchmark", "sites": settings}), encoding="utf-8")

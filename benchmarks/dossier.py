@@ -21,12 +21,14 @@ MOST_GB = 1
 
 
 def build(folder: Path, piles: int) -> None:
+    """Creates a project of one site with this many piles."""
     contract.write(folder, 1, piles)
     kinds = ("piles", "rig_log", "inspections", "dpt", "load_tests")
     Project.create(folder, folder / "project.toml").import_files(*(folder / f"{kind}.csv" for kind in kinds))
 
 
 def issue(folder: Path) -> tuple[int, float, float]:
+    """Issues the project's dossier, and returns the piles built, the seconds taken and the peak memory in GB."""
     project, start = Project(folder), time.perf_counter()
     project.issue_dossier(folder / "dossier.zip")
     seconds = time.perf_counter() - start
@@ -35,6 +37,7 @@ def issue(folder: Path) -> tuple[int, float, float]:
 
 
 def main() -> int:
+    """Prints a line for each size, and returns the exit status."""
     runs = []
     for size in (3500, 7000, 14_000):
         # Each step has a new process, so that the peak is that of one dossier.

@@ -1,4 +1,6 @@
-"""The browser's part of speed.py: opening pages, and ten visitors at once. It reads memory from /proc, so needs Linux."""
+"""The browser's part of speed.py: opening pages, and ten visitors at once. It reads memory from /proc, so needs
+Linux.
+"""
 
 import asyncio
 import os
@@ -95,8 +97,10 @@ async def _crowd(browser: Browser, address: str, status: Path, report: Report) -
         await asyncio.gather(*(wander(number, turn) for number in range(VISITORS)))
         memory.append(_gb(status, "VmRSS"))
     print(f"ten browsers: {len(waits)} pages, median {statistics.median(waits):.0f} s, longest {max(waits):.0f} s")
-    shown = ", ".join(f"{each:.2f}" for each in memory)
-    report("ten browsers: memory's growth in the last round", memory[-1] / memory[-2], 1.05, f" {shown} GB; no errors")
+    memory_gb = ", ".join(f"{each:.2f}" for each in memory)
+    report(
+        "ten browsers: memory's growth in the last round", memory[-1] / memory[-2], 1.05, f" {memory_gb} GB; no errors"
+    )
     report("ten browsers: the server's peak memory, GB", _gb(status, "VmHWM"), 1.5, "")
 
 
@@ -119,8 +123,9 @@ async def _measure(full: str, demo: str, report: Report) -> None:
                         2,
                         f"{ours:6.2f} s against {other:.2f} s",
                     )
-            await _crowd(browser, large, status, report)
+            await _crowd(browser, large, status, report=report)
 
 
 def measure(full: str, demo: str, report: Report) -> None:
+    """Serves the projects at `full` and `demo`, and gives `report` each figure's name, value, limit and remark."""
     asyncio.run(_measure(full, demo, report))

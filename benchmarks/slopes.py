@@ -30,11 +30,12 @@ SECTIONS: dict[str, tuple[float, float, list[tuple[float, float, float, float]]]
 
 
 def timed(work: Callable[[], object], runs: int) -> float:
-    """The median, in seconds."""
+    """The median time of this many runs, in seconds."""
     return statistics.median(timeit.repeat(work, repeat=runs, number=1))
 
 
 def same_section(slope: Slope, soils: list[tuple[float, float, float, float]]) -> Section:
+    """pySlope's slope as a section of the slice engine."""
     (crest, top), (toe, foot) = slope.get_top_coordinates(), slope.get_bottom_coordinates()
     end = slope._external_length
     tops = [np.array([(0, top), (crest, top), (toe, foot), (end, foot)])]
@@ -47,6 +48,7 @@ def same_section(slope: Slope, soils: list[tuple[float, float, float, float]]) -
 
 
 def compare(name: str, height: float, length: float, soils: list[tuple[float, float, float, float]]) -> bool:
+    """Prints both engines' speed and result on one section, and returns whether the targets are met."""
     slope = Slope(height=height, angle=None, length=length)
     slope.set_materials(*(Material(*soil) for soil in soils))
     slope.update_analysis_options(slices=SLICES, iterations=2500)

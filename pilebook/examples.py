@@ -1,4 +1,7 @@
-"""The worked examples of the related methods, with the figures of their papers. The forms start from them, and examples/ is written from them."""
+"""The worked examples of the related methods, with the figures of their papers.
+
+The calculator's forms start from them, and the files in examples/ are written from them.
+"""
 
 from typing import Any
 
@@ -87,3 +90,4 @@ EXAMPLES: dict[str, tuple[dict[str, Any], Text]] = {
         ),
     ),
 }
+"""For each method, its inputs and a sentence on where they come from."""

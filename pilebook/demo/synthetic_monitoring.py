@@ -5,6 +5,7 @@ import pandas as pd
 
 LAYER_M = 0.3
 _PLATES = {"S1": (0, 1.0), "S2": (-12, 0.82), "S3": (12, 0.85), "S4": (-20, 0.3), "S5": (20, 0.33)}
+"""Each plate's offset in m, and its share of the settlement at the centre. The toe stakes follow in the same way."""
 _TOES = {"T1": (-23, 0.9), "T2": (23, 1.0)}
 _DEPTHS_M = np.arange(1, 13)
 
@@ -22,17 +23,21 @@ class Section:
         return self.start + pd.to_timedelta((days * 24).round(), unit="h")
 
     def points(self) -> pd.DataFrame:
+        """The register: five plates, two toe stakes, an inclinometer and a pore pressure gauge."""
         rows = [(name, "settlement", offset) for name, (offset, _) in _PLATES.items()]
         rows += [(name, "toe", offset) for name, (offset, _) in _TOES.items()]
         rows += [("I1", "inclinometer", 24), ("U1", "pore_pressure", 0)]
         return pd.DataFrame(rows, columns=["point", "type", "offset_m"]).assign(site=self.site, chainage=self.chainage)
 
     def fill(self) -> pd.DataFrame:
+        """The fill records, with a row for each layer."""
         heights = (np.arange(1, len(self.layers) + 1) * LAYER_M).round(1)
         return pd.DataFrame({"site": self.site, "time": self._time(self.layers), "height_m": heights})
 
     def readings(self, days: list[int]) -> pd.DataFrame:
-        """Every point at 08:00 on these days. Each of `slips` is a day and the millimetres that the right toe moved on it."""
+        """Every point at 08:00 on these days. Each of `slips` is a day and the millimetres that the right toe moved on
+        it.
+        """
         when = np.array(days) + 8 / 24
         age = np.maximum(when[:, None] - self.layers, 0)
         settlement = (22 * age / (age + 30) + 2.5 * (age > 0)).sum(axis=1)

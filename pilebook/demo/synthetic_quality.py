@@ -9,9 +9,16 @@ import pandas as pd
 def materials(site: str, day: pd.Timestamp, stone_m3: Sequence[float]) -> pd.DataFrame:
     """A batch of geogrid, one of cushion material, and these of stone."""
     grid = {
-        "batch": "G-01", "material": "geogrid", "supplier": "模拟厂家 Synthetic maker", "certificate": "SYN-C-01", "area_m2": 6000,
-        "strength_along_kn_m": 43.1, "strength_across_kn_m": 41.8, "elongation_along_pct": 2.6, "elongation_across_pct": 2.8,
-    }  # fmt: skip
+        "batch": "G-01",
+        "material": "geogrid",
+        "supplier": "模拟厂家 Synthetic maker",
+        "certificate": "SYN-C-01",
+        "area_m2": 6000,
+        "strength_along_kn_m": 43.1,
+        "strength_across_kn_m": 41.8,
+        "elongation_along_pct": 2.6,
+        "elongation_across_pct": 2.8,
+    }
     stones = [
         {
             "batch": f"S-{n:02}",
@@ -30,6 +37,7 @@ def materials(site: str, day: pd.Timestamp, stone_m3: Sequence[float]) -> pd.Dat
 
 
 def sleeves(site: str, day: pd.Timestamp) -> pd.DataFrame:
+    """Three checks of finished sleeves, made on this day."""
     rows = pd.DataFrame(
         {
             "test": [1, 2, 3],
@@ -44,9 +52,20 @@ def sleeves(site: str, day: pd.Timestamp) -> pd.DataFrame:
 def tubes(site: str, rigs: Sequence[str], day: pd.Timestamp, days: int) -> pd.DataFrame:
     """Each rig's tube as fitted, then a check for wear every ten days."""
     fitted = {
-        "outer_diameter_mm": 524, "wall_mm": 12, "bore_mm": 500, "length_m": 8, "shoe_flaps": 4, "shoe_length_mm": 420, "slot_bottom_m": 2.5,
-        "slot_width_mm": 145, "slot_height_m": 2.1, "gate_gap_mm": 1, "gate_angle_deg": 110, "welds_ok": True, "test_run_ok": True,
-    }  # fmt: skip
+        "outer_diameter_mm": 524,
+        "wall_mm": 12,
+        "bore_mm": 500,
+        "length_m": 8,
+        "shoe_flaps": 4,
+        "shoe_length_mm": 420,
+        "slot_bottom_m": 2.5,
+        "slot_width_mm": 145,
+        "slot_height_m": 2.1,
+        "gate_gap_mm": 1,
+        "gate_angle_deg": 110,
+        "welds_ok": True,
+        "test_run_ok": True,
+    }
     rows = (
         {"site": site, "rig": rig, "date": day + pd.Timedelta(days=later), "shoe_ok": True, "gate_ok": True}
         | ({} if later else fitted)
@@ -57,9 +76,15 @@ def tubes(site: str, rigs: Sequence[str], day: pd.Timestamp, days: int) -> pd.Da
 
 
 def trace(
-    depth_m: float, speeds: Sequence[float] = (1.3,) * 4, dwells: Sequence[float] = (42,) * 3, *, noise_m: float = 0.005, step_s: int = 1,
-    surge_m: float | None = None, seed: int = 0,
-) -> pd.DataFrame:  # fmt: skip
+    depth_m: float,
+    speeds: Sequence[float] = (1.3,) * 4,
+    dwells: Sequence[float] = (42,) * 3,
+    *,
+    noise_m: float = 0.005,
+    step_s: int = 1,
+    surge_m: float | None = None,
+    seed: int = 0,
+) -> pd.DataFrame:
     """`seconds`, `depth_m` and `current_a` of a pile sunk at 1.2 m/min and drawn in equal lifts.
 
     It dwells 45 s at the bottom. After the second lift the vibrator stops for the sleeve, then runs for 40 s.
@@ -69,7 +94,8 @@ def trace(
         level = depth_m * (1 - number / len(speeds))
         legs.append((60 * depth_m / len(speeds) / speed, level, 69))
         legs += [(dwell, level, 76) for dwell in dwells[number - 1 : number]]
-        legs += [(150, level, 0), (40, level, 76)] * (number == 2)
+        if number == 2:
+            legs += [(150, level, 0), (40, level, 76)]
     ends, levels, currents = np.cumsum([leg[0] for leg in legs]), *np.array(legs).T[1:]
     random, seconds = np.random.RandomState(seed), np.arange(0, ends[-1], step_s)
     depth = np.interp(seconds, [0, *ends], [0, *levels])
@@ -86,6 +112,7 @@ def trace(
 
 
 def as_samples(shape: pd.DataFrame, site: str, pile: str, start: pd.Timestamp) -> pd.DataFrame:
+    """A `trace` as the records of one pile that was begun at `start`."""
     return shape.assign(site=site, pile=pile, time=start + pd.to_timedelta(shape["seconds"], unit="s")).drop(
         columns="seconds"
     )

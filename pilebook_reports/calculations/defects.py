@@ -1,7 +1,7 @@
-"""Ground with defective piles."""
+"""The report on ground with defective piles."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from data.export.excel import TextTable
 from pilebook_reports import drawings
@@ -31,6 +31,11 @@ _VERDICTS = {
         "稳定：按桩体受剪和受弯，安全系数均达到 {required}。",
     ),
 }
+_STATUSES: dict[str, Literal["fail", "advisory", "pass"]] = {
+    "reinforce": "fail",
+    "review": "advisory",
+    "stands": "pass",
+}
 _NOTES = (
     Text(
         "Limit equilibrium overrates rigid piles when it makes them shear: real ones snap in bending or tilt first, and one after another. So the shear figures are an upper bound.",
@@ -51,14 +56,21 @@ def _percent(share: float | None) -> float | None:
     return None if share is None else round(100 * share, 1)
 
 
-def zones_table(given: DefectsInput, result: Mapping[str, Any], lang: Lang) -> TextTable:
-    a, b = f"{given.shallow_to_m:g}", f"{given.middle_to_m:g}"
-    at, long = Text("At {band} m", "深 {band} m"), Text("{band} m long", "长 {band} m")
+def zones_table(inputs: DefectsInput, result: Mapping[str, Any], lang: Lang) -> TextTable:
+    """The defects of each zone and of all together. A count that is zero everywhere is left out."""
+    shallow_m, middle_m = f"{inputs.shallow_to_m:g}", f"{inputs.middle_to_m:g}"
+    depth_band, length_band = Text("At {band} m", "深 {band} m"), Text("{band} m long", "长 {band} m")
     counts = {
-        "multiple": Text("Several zones", "多破碎带桩"), "shallow": at.format(band=f"0–{a}"), "middle": at.format(band=f"{a}–{b}"), "deep": at.format(band=f">{b}"),
-        "short": long.format(band="0–1"), "medium": long.format(band="1–2"), "long": long.format(band=">2"), "snapped": Text("Snapped", "断桩"),
+        "multiple": Text("Several zones", "多破碎带桩"),
+        "shallow": depth_band.format(band=f"0–{shallow_m}"),
+        "middle": depth_band.format(band=f"{shallow_m}–{middle_m}"),
+        "deep": depth_band.format(band=f">{middle_m}"),
+        "short": length_band.format(band="0–1"),
+        "medium": length_band.format(band="1–2"),
+        "long": length_band.format(band=">2"),
+        "snapped": Text("Snapped", "断桩"),
         "snapped_depth_m": Text("Snapped at (m)", "断桩深度（m）"),
-    }  # fmt: skip
+    }
     counts = {key: name for key, name in counts.items() if result["total"][key]}
     headings = (
         Text("Zone", "区域"),
@@ -79,21 +91,19 @@ def zones_table(given: DefectsInput, result: Mapping[str, Any], lang: Lang) -> T
         ]
         for zone in (*result["zones"], result["total"] | {"name": Text("All", "合计")(lang)})
     ]
-    return table_of(Text("Defects by zone", "各区域缺陷统计"), headings, rows, lang)
+    return table_of(Text("Defects by zone", "各区域缺陷统计"), headings, rows, lang=lang)
 
 
 def _drawing(section: DefectSection, result: Mapping[str, Any], lang: Lang) -> drawings.Drawing:
-    found, toe, width = result["stability"], section.embankment.toe_m, max(result["wall_thickness_m"], 0.3)
-    drawing, worst = (
-        drawings.embankment(lang, section.embankment, section.layers, (-toe - 5, toe + 5)),
-        found["before"]["shear"]["worst"],
-    )
+    stability, toe, width = result["stability"], section.embankment.toe_m, max(result["wall_thickness_m"], 0.3)
+    drawing = drawings.embankment(lang, section.embankment, section.layers, span=(-toe - 5, toe + 5))
+    worst = stability["before"]["shear"]["worst"]
     drawing.caption = Text(
         "The worst arrangement of defects for walls that shear, and the critical circles.",
         "桩墙受剪时最不利的缺陷分布，以及各最危险滑弧。",
     )
     drawing.boxes(
-        ((x, width, 0, -section.pile_length_m) for x in found["walls_m"]), drawings.PILE, Text("Walls", "等效桩墙")
+        ((x, width, 0, -section.pile_length_m) for x in stability["walls_m"]), drawings.PILE, Text("Walls", "等效桩墙")
     )
     drawing.boxes(
         ((x, 1.6 * width, -top, -low) for x, top, low in worst["broken"]), "#1E2A35", Text("Broken", "破碎带")
@@ -104,15 +114,18 @@ def _drawing(section: DefectSection, result: Mapping[str, Any], lang: Lang) -> d
         for side in (-1, 1)
     )
     drawing.boxes(rows, drawings.SLEEVE, Text("Anti-slide piles", "抗滑桩"))
-    drawing.slip(found["fill_alone"], Text("Shallow", "浅层滑动"), required=section.required_fs)
+    drawing.slip(stability["fill_alone"], Text("Shallow", "浅层滑动"), required=section.required_fs)
     for (when, model), name in _CASES.items():
-        if found[when] and found[when][model]:
-            drawing.slip(found[when][model]["worst"], name, (when, model) == ("before", "shear"), section.required_fs)
+        if stability[when] and stability[when][model]:
+            drawing.slip(
+                stability[when][model]["worst"], name, (when, model) == ("before", "shear"), section.required_fs
+            )
     return drawing
 
 
-def shown(given: DefectsInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
-    total, found, section = result["total"], result["stability"], given.section
+def shown(inputs: DefectsInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+    """The rate of defects and, with a section, the verdict, the spread of the factor of safety and a drawing."""
+    total, stability, section = result["total"], result["stability"], inputs.section
     rate = Text(
         "{defective} of {tested} piles are defective: {rate}%, and {low}% to {high}% with 95% confidence.",
         "抽检 {tested} 根，缺陷桩 {defective} 根，缺陷率 {rate}%，95% 置信区间 {low}%~{high}%。",
@@ -123,9 +136,13 @@ def shown(given: DefectsInput, result: Mapping[str, Any], lang: Lang) -> Calcula
         wall = Text("As a wall, a row is {b} m thick.", "每排桩的等效墙厚为 {b} m。").format(
             b=round(result["wall_thickness_m"], 3)
         )
-        return CalculationReport("not_checked", rate + unjudged, [zones_table(given, result, lang)], [wall])
-    required, criterion = section.required_fs, found["criterion"]
-    cases = {name: found[when][model] for (when, model), name in _CASES.items() if found[when] and found[when][model]}
+        return CalculationReport("not_checked", rate + unjudged, [zones_table(inputs, result, lang)], notes=[wall])
+    required, criterion = section.required_fs, stability["criterion"]
+    cases = {
+        name: stability[when][model]
+        for (when, model), name in _CASES.items()
+        if stability[when] and stability[when][model]
+    }
     spread: list[list[Any]] = [
         [
             name(lang),
@@ -136,20 +153,26 @@ def shown(given: DefectsInput, result: Mapping[str, Any], lang: Lang) -> Calcula
         for name, each in cases.items()
     ]
     headings = (
-        Text("Case", "工况"), Text("No defects", "无缺陷"), Text("Mean", "平均值"), Text("Least", "最小值"), Text("5th percentile", "5% 分位值"), Text("95th percentile", "95% 分位值"),
-        Text("Chance below {fs} (%)", "低于 {fs} 的概率（%）").format(fs=required), Text("At most (%)", "其置信上限（%）"),
-    )  # fmt: skip
+        Text("Case", "工况"),
+        Text("No defects", "无缺陷"),
+        Text("Mean", "平均值"),
+        Text("Least", "最小值"),
+        Text("5th percentile", "5% 分位值"),
+        Text("95th percentile", "95% 分位值"),
+        Text("Chance below {fs} (%)", "低于 {fs} 的概率（%）").format(fs=required),
+        Text("At most (%)", "其置信上限（%）"),
+    )
     facts = (
         (Text("Replacement ratio m", "面积置换率 m"), round(result["replacement_ratio"], 3)),
         (Text("Wall thickness B = m S (m)", "等效墙厚 B = m S（m）"), round(result["wall_thickness_m"], 3)),
-        (Text("Fs with no piles", "天然地基的安全系数"), factor(found["untreated"]["fs"], required)),
+        (Text("Fs with no piles", "天然地基的安全系数"), factor(stability["untreated"]["fs"], required)),
         (
             Text("Fs of slips in the fill or the top 1 m", "路堤内及地表 1 m 内浅层滑动的安全系数"),
-            factor(found["fill_alone"]["fs"], required),
+            factor(stability["fill_alone"]["fs"], required),
         ),
         (
             Text("The same by Bishop’s method", "同上（简化 Bishop 法）"),
-            factor(found["fill_alone"]["bishop_fs"], required),
+            factor(stability["fill_alone"]["bishop_fs"], required),
         ),
         (Text("Over half are defective", "缺陷率高于 50%"), criterion["rate_over_half"]),
         (
@@ -171,12 +194,12 @@ def shown(given: DefectsInput, result: Mapping[str, Any], lang: Lang) -> Calcula
         n=section.samples
     )
     tables = [
-        table_of(title, headings, spread, lang),
-        table_of(Text("The criterion", "加固判据"), (QUANTITY, VALUE), rows, lang),
-        zones_table(given, result, lang),
+        table_of(title, headings, spread, lang=lang),
+        table_of(Text("The criterion", "加固判据"), (QUANTITY, VALUE), rows, lang=lang),
+        zones_table(inputs, result, lang),
     ]
-    answer = rate + _VERDICTS[found["before"]["verdict"]].format(required=required)
-    if found["after"]:
+    answer = rate + _VERDICTS[stability["before"]["verdict"]].format(required=required)
+    if stability["after"]:
         enough = {
             "reinforce": Text("The anti-slide piles are not enough.", "所设抗滑桩不足以解决问题。"),
             "review": Text(
@@ -184,28 +207,29 @@ def shown(given: DefectsInput, result: Mapping[str, Any], lang: Lang) -> Calcula
             ),
         }
         answer += enough.get(
-            found["after"]["verdict"], Text("With the anti-slide piles it stands.", "设抗滑桩后满足要求。")
+            stability["after"]["verdict"], Text("With the anti-slide piles it stands.", "设抗滑桩后满足要求。")
         )
-    if found["fill_alone"]["fs"] < required:
+    if stability["fill_alone"]["fs"] < required:
         answer += Text(
             "The fill’s own slope has only {fs}, which no pile can help.",
             "路堤边坡自身的安全系数仅为 {fs}，加桩无济于事。",
-        ).format(fs=factor(found["fill_alone"]["fs"], required))
-    guessed = Text(
+        ).format(fs=factor(stability["fill_alone"]["fs"], required))
+    no_depths = Text(
         "No depths were given, so broken zones are spread evenly along the piles.",
         "未给出破碎带深度，按沿桩身均匀分布计。",
     )
-    notes = [*_NOTES, *[guessed] * (not total["shallow"] + total["middle"] + total["deep"])]
+    notes = list(_NOTES)
+    if not (total["shallow"] or total["middle"] or total["deep"]):
+        notes.append(no_depths)
     histograms = Spread(
         [(name(lang), each["histogram"]["edges"], each["histogram"]["counts"]) for name, each in cases.items()],
         required,
     )
-    verdict = found["before"]["verdict"]
     return CalculationReport(
-        "fail" if verdict == "reinforce" else "advisory" if verdict == "review" else "pass",
-        answer,
-        tables,
-        notes,
-        _drawing(section, result, lang),
-        histograms,
+        status=_STATUSES[stability["before"]["verdict"]],
+        answer=answer,
+        pages=tables,
+        notes=notes,
+        drawing=_drawing(section, result, lang),
+        spread=histograms,
     )

@@ -31,7 +31,11 @@ class Spread:
 
 @dataclass(frozen=True)
 class CalculationReport:
-    """`status` is "not_checked" when there is no requirement to judge by."""
+    """One calculation's result, ready to be shown.
+
+    `status` is "not_checked" when there is no requirement to judge by. `answer` is the conclusion in words, and `pages`
+    are the tables.
+    """
 
     status: Literal["pass", "fail", "advisory", "not_checked"]
     answer: Text
@@ -47,6 +51,7 @@ def factor(value: float | None, beside: float | None = None) -> float | None:
 
 
 def circle(slip: Mapping[str, Any]) -> str:
+    """A slip's centre and radius, as a table gives them."""
     return ", ".join(f"{slip['circle'][part]:.2f}" for part in "xyr")
 
 
@@ -56,36 +61,40 @@ def _cell(value: Any, lang: Lang) -> Any:
     return round(value, 4) if isinstance(value, float) else value
 
 
-def _flat(table: SettingsTable, lang: Lang) -> dict[str, Any]:
+def _values_by_label(table: SettingsTable, lang: Lang) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for name, field in type(table).model_fields.items():
         value, label = getattr(table, name), label_of(field)
         if isinstance(value, SettingsTable):
-            values |= _flat(value, lang)
+            values |= _values_by_label(value, lang)
         elif value is not None and name != "method":
             values[label.text(lang) if label else name] = _cell(value, lang)
     return values
 
 
-def input_tables(given: SettingsTable, lang: Lang, title: Text = Text("Inputs", "计算参数")) -> Iterator[TextTable]:  # noqa: B008
+def input_tables(inputs: SettingsTable, lang: Lang, title: Text = Text("Inputs", "计算参数")) -> Iterator[TextTable]:  # noqa: B008
     """Everything that the calculation was given or took by default: single values first, then each table and list."""
     rows: list[list[Any]] = []
-    below: list[TextTable] = []
-    for name, field in type(given).model_fields.items():
-        value, label = getattr(given, name), label_of(field)
+    inner_tables: list[TextTable] = []
+    for name, field in type(inputs).model_fields.items():
+        value, label = getattr(inputs, name), label_of(field)
         heading = label.text if label else Text(name, name)
         if isinstance(value, SettingsTable):
-            below += input_tables(value, lang, heading)
+            inner_tables += input_tables(value, lang, heading)
         elif isinstance(value, tuple) and value and isinstance(value[0], SettingsTable):
-            flat = [_flat(each, lang) for each in value]
+            entries = [_values_by_label(each, lang) for each in value]
             names = [
                 name
-                for name in dict.fromkeys(key for each in flat for key in each)
-                if any(each.get(name) for each in flat)
+                for name in dict.fromkeys(key for each in entries for key in each)
+                if any(each.get(name) for each in entries)
             ]
-            below.append(
-                TextTable(heading(lang), ["#", *names], [[n, *map(each.get, names)] for n, each in enumerate(flat, 1)])
+            inner_tables.append(
+                TextTable(
+                    heading(lang), ["#", *names], [[n, *map(each.get, names)] for n, each in enumerate(entries, 1)]
+                )
             )
         elif value not in (None, ()) and name != "method":
             rows.append([heading(lang), WORDS[value](lang) if isinstance(value, str) else _cell(value, lang)])
-    yield from [table_of(title, (QUANTITY, Text("Value", "取值")), rows, lang)] * bool(rows) + below
+    if rows:
+        yield table_of(title, (QUANTITY, Text("Value", "取值")), rows, lang=lang)
+    yield from inner_tables

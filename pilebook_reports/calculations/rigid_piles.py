@@ -1,4 +1,4 @@
-"""Rigid piles, by the modified weight method."""
+"""The report on an embankment on rigid piles, by the modified weight method."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -58,12 +58,12 @@ _NOTES = (
 )
 
 
-def _drawing(given: RigidInput, result: Mapping[str, Any], lang: Lang) -> drawings.Drawing:
-    head, toe = given.head_m, given.embankment.toe_m
-    drawing, boxes = drawings.embankment(lang, given.embankment, given.layers, (-toe - 3, toe + 3)), []
-    for start, end, pile in given.treated:
+def _drawing(inputs: RigidInput, result: Mapping[str, Any], lang: Lang) -> drawings.Drawing:
+    head, toe = inputs.head_m, inputs.embankment.toe_m
+    drawing, boxes = drawings.embankment(lang, inputs.embankment, inputs.layers, span=(-toe - 3, toe + 3)), []
+    for start, end, pile in inputs.treated:
         for x in np.arange(start + pile.spacing_m / 2, end, pile.spacing_m).tolist():
-            top, tip = min(head, max(toe - abs(x), 0) / given.embankment.slope), head - pile.length_m
+            top, tip = min(head, max(toe - abs(x), 0) / inputs.embankment.slope), head - pile.length_m
             boxes += [
                 (x, pile.diameter_m, top, tip),
                 (x, pile.cap_m or 0, top, top - 0.35),
@@ -78,18 +78,21 @@ def _drawing(given: RigidInput, result: Mapping[str, Any], lang: Lang) -> drawin
             None if number else Text("Neutral plane", "中性面"),
         )
     for key in _JUDGED:
-        drawing.slip(result["methods"][key], NAMES[key], key == result["governing"], given.required_fs)
+        drawing.slip(
+            result["methods"][key], NAMES[key], governs=key == result["governing"], required=inputs.required_fs
+        )
     return drawing
 
 
-def shown(given: RigidInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
-    required, zones = given.required_fs, result["zones"]
-    uses = Text("For comparison", "供对比"), Text("Judged", "参与判定")
+def shown(inputs: RigidInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+    """Each method's factor of safety, the loads on one pile of each zone, the trials of Fs, and a drawing."""
+    required, zones = inputs.required_fs, result["zones"]
+    for_comparison, judged = Text("For comparison", "供对比"), Text("Judged", "参与判定")
     rows: list[list[Any]] = [
         [
             name(lang),
             factor(slip["fs"], required),
-            uses[key in _JUDGED](lang),
+            (judged if key in _JUDGED else for_comparison)(lang),
             round(-slip["lowest_m"], 1),
             circle(slip),
         ]
@@ -109,9 +112,9 @@ def shown(given: RigidInput, result: Mapping[str, Any], lang: Lang) -> Calculati
             Text("Factors of safety", "安全系数"),
             (METHOD, FS, Text("Use", "用途"), Text("Depth of slip (m)", "滑面深度（m）"), CIRCLE),
             rows,
-            lang,
+            lang=lang,
         ),
-        table_of(Text("One pile", "单桩受力"), (QUANTITY, Text("Formula", "公式"), *spans), working, lang),
+        table_of(Text("One pile", "单桩受力"), (QUANTITY, Text("Formula", "公式"), *spans), working, lang=lang),
         table_of(
             Text("Trials, until the soil just flows", "Fs 试算过程"),
             (
@@ -120,7 +123,7 @@ def shown(given: RigidInput, result: Mapping[str, Any], lang: Lang) -> Calculati
                 Text("Factor Ff against flow", "绕流滑动安全系数 Ff"),
             ),
             trials,
-            lang,
+            lang=lang,
         ),
     ]
     answer = Text(
@@ -130,17 +133,13 @@ def shown(given: RigidInput, result: Mapping[str, Any], lang: Lang) -> Calculati
     answer = answer.format(
         least=factor(result["least_fs"], required), required=required, name=NAMES[result["governing"]]
     )
-    low = Text(
+    too_low = Text(
         "Where the fill is too low for a whole arch, a cap carries only the fill above it.",
         "填土过低、不能形成完整土拱的分区，桩帽只承担其正上方的荷载。",
     )
-    notes = [
-        *_NOTES,
-        *[low]
-        * any(
-            zone["fill_m"] < pile.spacing_m / 2**0.5 for zone, (_, _, pile) in zip(zones, given.treated, strict=True)
-        ),
-    ]
+    notes = list(_NOTES)
+    if any(zone["fill_m"] < pile.spacing_m / 2**0.5 for zone, (_, _, pile) in zip(zones, inputs.treated, strict=True)):
+        notes.append(too_low)
     return CalculationReport(
-        "pass" if result["meets"] else "fail", answer, tables, notes, _drawing(given, result, lang)
+        "pass" if result["meets"] else "fail", answer, pages=tables, notes=notes, drawing=_drawing(inputs, result, lang)
     )

@@ -1,4 +1,4 @@
-"""Composite shear strength, by each method."""
+"""The report on composite shear strength."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -28,8 +28,9 @@ _NOTES = (
 )
 
 
-def shown(given: ShearInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
-    section, m, n = given.section, given.replacement_ratio, given.stress_ratio
+def shown(inputs: ShearInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+    """Each method's mixed strength with its working and, with a section, its factor of safety and a drawing."""
+    section, m, n = inputs.section, inputs.replacement_ratio, inputs.stress_ratio
     required = section.required_fs if section else None
     rows: list[list[Any]] = [
         [
@@ -69,8 +70,8 @@ def shown(given: ShearInput, result: Mapping[str, Any], lang: Lang) -> Calculati
         [NAMES["priebe"](lang), "k = (β − 1) / β;  csp = (1 − m) cs", round(result["priebe"]["friction_share"], 3)],
     ]
     tables = [
-        table_of(Text("Composite strength", "复合抗剪强度"), headings, rows, lang),
-        table_of(Text("Working", "计算过程"), (QUANTITY, Text("Formula", "公式"), VALUE), working, lang),
+        table_of(Text("Composite strength", "复合抗剪强度"), headings, rows, lang=lang),
+        table_of(Text("Working", "计算过程"), (QUANTITY, Text("Formula", "公式"), VALUE), working, lang=lang),
     ]
     if section is None:
         return CalculationReport(
@@ -80,13 +81,13 @@ def shown(given: ShearInput, result: Mapping[str, Any], lang: Lang) -> Calculati
                 "未给出横断面，只计算强度，不计算安全系数。",
             ),
             tables,
-            _NOTES,
+            notes=_NOTES,
         )
     edge = section.embankment.toe_m + section.treated_beyond_toe_m
-    drawing = drawings.embankment(lang, section.embankment, section.layers, (-edge - 3, 1))
+    drawing = drawings.embankment(lang, section.embankment, section.layers, span=(-edge - 3, 1))
     drawing.boxes([(0, 2 * edge, 0, -section.pile_length_m)], "#C5CDD4", Text("Treated", "加固区"))
     for key, name in NAMES.items():
-        drawing.slip(result[key], name, key == "standard", required)
+        drawing.slip(result[key], name, governs=key == "standard", required=required)
     answer = Text(
         "By the standard Fs is {fs}, against {required}. JTJ 246 gives {jtj}, and Priebe {priebe}.",
         "按本规程，安全系数为 {fs}（要求 {required}）；按 JTJ 246 为 {jtj}，按 Priebe 法为 {priebe}。",
@@ -96,5 +97,9 @@ def shown(given: ShearInput, result: Mapping[str, Any], lang: Lang) -> Calculati
         "各加固土层按各自的强度复合；此处不含设计复核中的桩体弯曲破坏法。",
     )
     return CalculationReport(
-        "pass" if result["standard"]["meets"] else "fail", answer, tables, [*_NOTES, layered], drawing
+        "pass" if result["standard"]["meets"] else "fail",
+        answer,
+        pages=tables,
+        notes=[*_NOTES, layered],
+        drawing=drawing,
     )

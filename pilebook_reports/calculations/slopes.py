@@ -1,4 +1,4 @@
-"""A slope by circular slips, and a broken slip by transfer coefficients."""
+"""The reports on a slope by circular slips, and on a broken slip by transfer coefficients."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,19 +14,18 @@ from schemas.wording.text import Lang, Text
 _NAMES = {"ordinary": Text("Ordinary", "瑞典条分法"), "bishop": Text("Bishop", "简化 Bishop 法")}
 
 
-def slope(given: SlopeInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
-    (first, _), *_, (last, _) = given.layers[0].top
-    drawing, x = (
-        drawings.Drawing(lang, Text("The slope and its slips.", "边坡与滑弧。"), (first, last)),
-        np.linspace(first, last, 400),
-    )
+def slope(inputs: SlopeInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+    """The report on a slope: each method's factor of safety and circle, and a drawing."""
+    (first, _), *_, (last, _) = inputs.layers[0].top
+    drawing = drawings.Drawing(lang, Text("The slope and its slips.", "边坡与滑弧。"), (first, last))
+    x = np.linspace(first, last, 400)
     top = np.full(len(x), np.inf)
-    for number, layer in enumerate(given.layers):
-        top = np.maximum(np.minimum(top, np.interp(x, *np.transpose(layer.top))), given.base_m)
-        outline = [*zip(x.tolist(), top.tolist(), strict=True), (last, given.base_m), (first, given.base_m)]
+    for number, layer in enumerate(inputs.layers):
+        top = np.maximum(np.minimum(top, np.interp(x, *np.transpose(layer.top))), inputs.base_m)
+        outline = [*zip(x.tolist(), top.tolist(), strict=True), (last, inputs.base_m), (first, inputs.base_m)]
         drawing.shapes.append(drawings.Shape([outline], (drawings.FILL, *drawings.SOILS)[number % 5]))
-    if given.water_table:
-        drawing.line(given.water_table, drawings.BLUE, Text("Water table", "地下水位"))
+    if inputs.water_table:
+        drawing.line(inputs.water_table, drawings.BLUE, Text("Water table", "地下水位"))
     for key, name in _NAMES.items():
         drawing.slip(result[key], name, key == "ordinary")
     rows: list[list[Any]] = [
@@ -35,11 +34,12 @@ def slope(given: SlopeInput, result: Mapping[str, Any], lang: Lang) -> Calculati
     answer = Text(
         "Fs is {a} by the ordinary method, and {b} by Bishop’s.", "安全系数：瑞典条分法 {a}，简化 Bishop 法 {b}。"
     )
-    table = table_of(Text("Slope", "边坡稳定"), (METHOD, FS, CIRCLE), rows, lang)
+    table = table_of(Text("Slope", "边坡稳定"), (METHOD, FS, CIRCLE), rows, lang=lang)
     return CalculationReport("not_checked", answer.format(a=rows[0][1], b=rows[1][1]), [table], drawing=drawing)
 
 
-def transfer(given: TransferInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+def transfer(inputs: TransferInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+    """The report on a broken slip: each block's thrust, and the implicit factor of safety."""
     thrust = Text("Thrust out of block {n} (kN/m)", "第 {n} 块的剩余推力（kN/m）")
     rows: list[list[Any]] = [
         [thrust.format(n=n)(lang), round(value, 1)] for n, value in enumerate(result["thrust_kn_m"], 1)
@@ -48,8 +48,10 @@ def transfer(given: TransferInput, result: Mapping[str, Any], lang: Lang) -> Cal
         "With a factor of {k}, the last block passes on {thrust} kN/m.",
         "安全系数取 {k} 时，最后一块的剩余推力为 {thrust} kN/m。",
     )
-    answer = answer.format(k=given.safety_factor, thrust=rows[-1][1])
+    answer = answer.format(k=inputs.safety_factor, thrust=rows[-1][1])
     rows.append([Text("Factor of safety, implicit", "安全系数（隐式解）")(lang), factor(result["fs"])])
     return CalculationReport(
-        "not_checked", answer, [table_of(Text("Transfer coefficients", "传递系数法"), (QUANTITY, VALUE), rows, lang)]
+        "not_checked",
+        answer,
+        [table_of(Text("Transfer coefficients", "传递系数法"), (QUANTITY, VALUE), rows, lang=lang)],
     )
