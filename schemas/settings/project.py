@@ -29,7 +29,7 @@ from schemas.wording.text import Text, listing
 
 _Party = Annotated[str | None, Field(max_length=100)]
 MOST_SETTLEMENT_MM_D, MOST_HORIZONTAL_MM_D = 15, 5
-"""The highest daily rates that a plan may allow (5.3.5), from secondary sources on JTG/T D31-02."""
+"""The highest daily rates that Pilebook lets a plan allow. 5.3.5 gives no figures and refers to JTG/T D31-02."""
 
 
 # fmt: off
