@@ -1,13 +1,12 @@
-"""One table at each stage of reading: as text, parsed, and finished."""
+"""One table before and after its cells are parsed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Self
 
 import pandas as pd
 
 from data.importing.settlement_signs import Sign
-from data.reading.cells.columns import FileLocale
 from data.reading.cells.times import YEAR_FIRST
 from data.reading.layout.mapping import ColumnMapping
 from data.reading.layout.titles import Context, TitleValue
@@ -15,12 +14,18 @@ from schemas.errors import Problem
 from schemas.results.doubts import Question
 from schemas.wording.text import Text, listing
 
+_ROWS_LISTED = 8
+# Where a table lacks one of the first columns, its value was worked out from the first of the others that it has.
+_WORKED_OUT = ("start", "end", "time", "depth_m")
+_WORKED_OUT_FROM = ("start", "date", "tip_level_m")
+
 
 @dataclass
 class RawTable:
     """The record rows of one table, still as text. Row numbers and column positions count from 0.
 
-    In a long file, the columns of `tail` go on where `rows` ends.
+    `numbers`, `rows` and `contexts` have one entry for each record: its row in the sheet, its cells, and what its title
+    block says. `merged` has the row and position of each cell that a merge filled. `layout` is the headings' fingerprint.
     """
 
     sheet: str
@@ -30,37 +35,33 @@ class RawTable:
     rows: list[list[str]] = field(default_factory=list)
     contexts: list[Context] = field(default_factory=list)
     merged: set[tuple[int, int]] = field(default_factory=set)
-    tail: "list[pd.Series[str]]" = field(default_factory=list)
     layout: str = ""
 
-    def only(self, indices: list[int]) -> "RawTable":
-        """The same table with some of its rows."""
-        first = len(self.rows)
-        later = [index - first for index in indices if index >= first]
+    def only(self, indices: list[int]) -> Self:
+        """The same table with only the records at these indices."""
         return replace(
             self,
-            tail=[column.iloc[later] for column in self.tail],
             numbers=[self.numbers[index] for index in indices],
-            rows=[self.rows[index] for index in indices if index < first],
+            rows=[self.rows[index] for index in indices],
             contexts=[self.contexts[index] for index in indices],
         )
 
     def column(self, position: int) -> "pd.Series[str]":
-        cells = pd.Series([row[position] for row in self.rows], dtype="str")
-        return pd.concat([cells, self.tail[position]], ignore_index=True) if self.tail else cells
+        """The text of every record at one position."""
+        return pd.Series([row[position] for row in self.rows], dtype="str")
 
     def cells(self, name: str) -> list[str]:
         """The text under one standard column; nothing if the table lacks it."""
         position = self.plan.fields.get(name)
         return [] if position is None else self.column(position).tolist()
 
-    def listed(self, indices: Iterable[int]) -> Text:
-        """The first few of these rows, by the numbers that a spreadsheet shows."""
-        return listing((self.numbers[index] + 1 for index in indices), 8)
+    def row_listing(self, indices: Iterable[int]) -> Text:
+        """The first few of these records, by the row numbers that a spreadsheet shows."""
+        return listing((self.numbers[index] + 1 for index in indices), _ROWS_LISTED)
 
     def distinct_contexts(self) -> list[Context]:
-        """The tail has the title block of the row before it."""
-        return list({id(context): context for context in self.contexts[: len(self.rows)]}.values())
+        """Each title block that some record stands under, once."""
+        return list({id(context): context for context in self.contexts}.values())
 
     def is_standard(self, name: str) -> bool:
         """Whether a column is headed as Pilebook's own templates and exports head it."""
@@ -68,66 +69,51 @@ class RawTable:
         return position is not None and self.headings[position] in (name, column.heading.en, column.heading.zh)
 
     def said(self, name: str) -> list[TitleValue | None]:
-        """What each row's title block says about a column."""
-        if name == "type":
-            # A title may name the type, but yields to a label that says it and to the person.
-            titled = "" if name in self.plan.constants else "titled_type"
-            return [context.get(name) or context.get(titled) for context in self.contexts]
-        if name == "party":
-            return [context.get(name) or context.get("titled_party") for context in self.contexts]
-        if name != "date":
-            return [context.get(name) for context in self.contexts]
-        own = "work_date" if self.plan.kind.name in ("rig_log", "rig_trace") else "test_date"
-        last = "started" if self.plan.kind.name in ("rig_trace", "load_curves") else ""
-        said = [context.get(own) or context.get("date") for context in self.contexts]
-        if not last or all(said):
-            return said
-        starts = {start for context in self.contexts if (start := context.get(last))}
-        dated: dict[TitleValue | None, TitleValue] = {start: start for start in starts if YEAR_FIRST.match(start.text)}
-        return [day or dated.get(context.get(last)) for day, context in zip(said, self.contexts, strict=True)]
+        """What each record's title block says about a column."""
+        return title_values(self.plan, self.contexts, name)
 
     def problem(self, index: int, name: str, text: Text) -> Problem:
         """A problem with one cell, or with the title block's cell that stands in for it."""
-        position, row = self.plan.fields.get(name), self.numbers[index]
-        if position is None and name in ("start", "end", "time", "depth_m"):
-            position = next(
-                (self.plan.fields[n] for n in ("start", "date", "tip_level_m") if n in self.plan.fields), None
-            )
+        fields, row = self.plan.fields, self.numbers[index] + 1
+        position = fields.get(name)
+        if position is None and name in _WORKED_OUT:
+            position = next((fields[source] for source in _WORKED_OUT_FROM if source in fields), None)
+        problem = Problem(text, row, name, field=name, sheet=self.sheet)
         if position is not None:
-            return Problem(text, row + 1, self.headings[position], name, position + 1, self.sheet)
-        said = RawTable(self.sheet, self.plan, {}, contexts=[self.contexts[index]]).said(name)[0]
-        if said and said.row >= 0:
-            return Problem(text, said.row + 1, name, name, said.column + 1, self.sheet)
-        if name in self.plan.constants:
-            return Problem(text, None, name, name, None, self.sheet)
-        return Problem(text, row + 1, name, name, None, self.sheet)
+            return replace(problem, column=self.headings[position], position=position + 1)
+        (title,) = title_values(self.plan, [self.contexts[index]], name)
+        if title and title.row >= 0:
+            return replace(problem, row=title.row + 1, position=title.column + 1)
+        return replace(problem, row=None) if name in self.plan.constants else problem
 
 
-@dataclass
-class ParsedColumns:
-    """A table's columns before they are validated, for the steps that only one kind needs.
+def title_values(plan: ColumnMapping, contexts: Sequence[Context], name: str) -> list[TitleValue | None]:
+    """What each of these title blocks says about a column of a table that is read by `plan`."""
+    if name == "date":
+        return _title_dates(plan, contexts)
+    # The title itself may name the tester or the type of test. It yields to a label, and as to the type also to a person.
+    if name == "party" or (name == "type" and name not in plan.constants):
+        return [context.get(name) or context.get(f"titled_{name}") for context in contexts]
+    return [context.get(name) for context in contexts]
 
-    `faults` are by row and column. `spare` marks rows that are checked but not stored.
-    """
 
-    raw: RawTable
-    locale: FileLocale
-    text: dict[str, "pd.Series[str]"]
-    records: dict[str, "pd.Series[Any]"]
-    faults: dict[tuple[int, str], Text]
-    notes: list[Text]
-    spare: "pd.Series[bool] | None" = None
-
-    def rows(self, chosen: "pd.Series[bool]") -> Text:
-        return self.raw.listed(chosen.index[chosen])
+def _title_dates(plan: ColumnMapping, contexts: Sequence[Context]) -> list[TitleValue | None]:
+    hints = plan.kind.reading
+    dates = [context.get(hints.title_date) or context.get("date") for context in contexts]
+    if not hints.dated_by_start or all(dates):
+        return dates
+    starts = [context.get("started") for context in contexts]
+    dated_starts = {start for start in set(starts) if start and YEAR_FIRST.match(start.text)}
+    return [date or (start if start in dated_starts else None) for date, start in zip(dates, starts, strict=True)]
 
 
 @dataclass
 class Table:
     """A table in standard columns. Row `i` of `records` is row `i` of `raw`.
 
-    `records` has a last column, `cleared`. `questions` are about what was left out, and `titles` has each cell of the
-    title block with its row. `places` has the same of each left-out column that says where the work is.
+    `records` has a last column, `cleared`. `sign` is how the sheet says that it writes settlement. `questions` are about
+    what was left out, and `titles` has each cell of the title block with its row. `places` has the same of each left-out
+    column that says where the work is.
     """
 
     raw: RawTable

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import TYPE_CHECKING, Literal
 
+from schemas.records.reading_hints import ReadingHints
 from schemas.wording.text import Text
 
 if TYPE_CHECKING:
@@ -34,13 +35,28 @@ def spellings(*parts: str) -> str:
 class Column:
     """One column of a record kind.
 
-    `low` and `high` bound what is physically possible, far outside what the standard allows.
-    `headings` are the other names sites use, separated by |. A `loose` heading is vaguer, and yields to them.
-    `choices` maps each stored value to its label and its other spellings.
-    A `spare` heading yields to them too, but not to a loose one; of two, the earlier wins.
-    A `displaced` heading usually names another column, and names this one when a surer heading has taken that.
-    An `optional` key column may be blank, and the blank is then part of the key.
-    An `incidental` column stands on sheets of many kinds, so it is no sign of which kind a sheet is.
+    Its values:
+
+    - `unit` is the one it is stored in. `low` and `high` bound what is physically possible, far outside what the
+      standard allows. `default` stands in for a blank.
+    - `choices` maps each stored value to its label and its other spellings, separated by |.
+    - An `optional` key column may be blank, and the blank is then part of the key.
+
+    The other headings that sites give it, each list separated by |, from the surest to the vaguest:
+
+    - `headings` name it as surely as its label does.
+    - `spare` headings yield to those; of two spare ones, the earlier wins.
+    - `loose` headings yield to both.
+    - `displaced` headings usually name another column, and name this one when a surer heading has taken that.
+
+    How it is read:
+
+    - An `incidental` column stands on sheets of many kinds, so it is no sign of which kind a sheet is.
+    - A `dispensable` column is one that Pilebook works out for itself, so a doubt about it never refuses a file.
+    - `is_ratio` makes 120% read as 1.2.
+    - Where `yes_is_bad`, only a plain yes or no is read, because 合格 or a tick may mean the opposite of yes.
+    - A column that states no unit, and whose values are all under `doubted_below`, is refused: it was surely kept in a
+      larger unit, and reading it as written would pass bad work. These limits are Pilebook's own choice.
     """
 
     name: str
@@ -58,11 +74,20 @@ class Column:
     spare: str = ""
     displaced: str = ""
     incidental: bool = False
+    dispensable: bool = False
+    is_ratio: bool = False
+    yes_is_bad: bool = False
+    doubted_below: float | None = None
 
     @property
     def dtype(self) -> str:
         """The pandas type it has in every table."""
         return _DTYPES.get(self.type, "str")
+
+    @property
+    def holds_numbers(self) -> bool:
+        """Whether its values are numbers, whole or not."""
+        return self.type in ("number", "integer")
 
     @property
     def holds_times(self) -> bool:
@@ -106,6 +131,7 @@ class Kind:
 
     `helpers` are columns a file may have that are folded into the stored ones, such as a date beside clock times.
     `checks` are the conditions between the cells of a row.
+    `reading` says how its sheets differ from a plain list of records.
     `uploaders` are the roles that may store it.
     `listing` is None for a kind that has pages and documents of its own, such as the rig log.
     """
@@ -119,16 +145,24 @@ class Kind:
     uploaders: tuple[str, ...] = ()
     listing: Listing | None = Listing()
     checks: tuple[RowCheck, ...] = ()
+    reading: ReadingHints = field(default_factory=ReadingHints)
 
     def __getitem__(self, name: str) -> Column:
-        return {column.name: column for column in self.columns + self.helpers}[name]
+        return {column.name: column for column in self.readable_columns}[name]
+
+    @property
+    def readable_columns(self) -> tuple[Column, ...]:
+        """The columns that a file may have: the stored ones, then the helpers."""
+        return self.columns + self.helpers
 
     @property
     def subject(self) -> str:
+        """The name of the column that says what a record is about, such as the pile or the point."""
         return self.key[0]
 
     @property
     def names(self) -> list[str]:
+        """The names of the stored columns, in order."""
         return [column.name for column in self.columns]
 
     @property
@@ -137,6 +171,7 @@ class Kind:
         return [name for name in self.names if name != "site" and name not in self.key]
 
     def may_be_blank(self, name: str) -> bool:
+        """Whether a stored record may leave this column blank."""
         return name in self.values or self[name].optional
 
     @property

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from schemas.records import shared_columns as g
+from schemas.records import shared_columns as shared
 from schemas.records.columns import Column, Kind, RowCheck
+from schemas.records.reading_hints import ReadingHints
 from schemas.settings.project import MOST_HORIZONTAL_MM_D, MOST_SETTLEMENT_MM_D
 from schemas.wording.text import Text
 
@@ -25,14 +26,14 @@ SECTION = Column(
     note=Text("A chainage or a name. Blank means the whole site.", "里程或名称；不填表示整个工点。"),
 )
 PROBE_CONSTANT = Column(
-    "probe_constant", "number", Text("Probe constant", "测斜仪常数"), "", 1, 1e9, headings="instrument constant|探头常数|仪器常数",
+    "probe_constant", "number", Text("Probe constant", "测斜仪常数"), low=1, high=1e9, headings="instrument constant|探头常数|仪器常数",
     note=Text("What the probe would read at a sine of 1, such as 25000.", "倾角正弦为 1 时的读数，如 25000。"),
 )
 
 POINTS = Kind(
-    "points", Text("Monitoring points", "测点表"), Text("One row for each instrument.", "每个测点一行。"), ("point",),
-    (
-        g.SITE, POINT,
+    "points", Text("Monitoring points", "测点表"), about=Text("One row for each instrument.", "每个测点一行。"), key=("point",),
+    columns=(
+        shared.SITE, POINT,
         Column("type", "choice", Text("Point type", "测点类型"), headings="类型|监测项目|监测类型|仪器类型|instrument type", choices={
             "settlement": (Text("Settlement plate", "地表沉降"), "plate|沉降|沉降板|沉降盘"),
             "toe": (Text("Toe stake", "坡脚位移"), "边桩|位移边桩|坡脚水平位移|水平位移"),
@@ -42,22 +43,22 @@ POINTS = Kind(
             "structure": (Text("Neighbouring structure", "邻近建筑物"), "建筑物|构筑物|管线|建构筑物"),
             "crack": (Text("Crack", "裂缝"), "裂缝计"),
         }),
-        g.CHAINAGE, g.OFFSET,
+        shared.CHAINAGE, shared.OFFSET,
         replace(SECTION, headings="", label=Text("Fill section", "所属填筑断面"),
                 note=Text("The section of the fill records. Blank means the nearest.", "对应填筑记录的断面；不填取最近的断面。")),
         Column("location", "choice", Text("Location", "路段类别"), choices={
             "abutment": (Text("Abutment", "桥头"), "桥台"), "culvert": (Text("Culvert", "涵洞"), "通道|箱涵"),
             "general": (Text("General", "一般路段"), "一般"),
         }, note=Text("Sets the settlement allowed after paving. Blank means the site's.", "决定容许工后沉降；不填按工点设置。")),
-        Column("rate_limit_mm_d", "number", Text("Rate limit", "速率控制值"), "mm/d", 0.001, MOST_SETTLEMENT_MM_D, headings="速率限值"),
-        Column("total_limit_mm", "number", Text("Total limit", "累计控制值"), "mm", 0.001, 20000, headings="累计限值"),
-        Column("rate_limit_kpa_d", "number", Text("Pressure rate limit", "孔压速率控制值"), "kPa/d", 0.001, 1000),
-        Column("total_limit_kpa", "number", Text("Pressure limit", "孔压控制值"), "kPa", 0.001, 5000),
-        Column("gauge_factor", "number", Text("Gauge factor", "标定系数"), "kPa/Hz²", -1, 1, headings="率定系数|灵敏度系数",
+        Column("rate_limit_mm_d", "number", Text("Rate limit", "速率控制值"), unit="mm/d", low=0.001, high=MOST_SETTLEMENT_MM_D, headings="速率限值"),
+        Column("total_limit_mm", "number", Text("Total limit", "累计控制值"), unit="mm", low=0.001, high=20000, headings="累计限值"),
+        Column("rate_limit_kpa_d", "number", Text("Pressure rate limit", "孔压速率控制值"), unit="kPa/d", low=0.001, high=1000),
+        Column("total_limit_kpa", "number", Text("Pressure limit", "孔压控制值"), unit="kPa", low=0.001, high=5000),
+        Column("gauge_factor", "number", Text("Gauge factor", "标定系数"), unit="kPa/Hz²", low=-1, high=1, headings="率定系数|灵敏度系数",
                note=Text("k in u = k (f0² − f²) + b (T − T0).", "即 u = k (f0² − f²) + b (T − T0) 中的 k。")),
-        Column("zero_frequency_hz", "number", Text("Zero frequency", "初始频率"), "Hz", 100, 10000, headings="零点频率|f0"),
-        Column("thermal_factor", "number", Text("Thermal factor", "温度修正系数"), "kPa/°C", -50, 50),
-        Column("zero_temperature_c", "number", Text("Zero temperature", "初始温度"), "°C", -60, 80),
+        Column("zero_frequency_hz", "number", Text("Zero frequency", "初始频率"), unit="Hz", low=100, high=10000, headings="零点频率|f0"),
+        Column("thermal_factor", "number", Text("Thermal factor", "温度修正系数"), unit="kPa/°C", low=-50, high=50),
+        Column("zero_temperature_c", "number", Text("Zero temperature", "初始温度"), unit="°C", low=-60, high=80),
         PROBE_CONSTANT,
         Column("channel", "name", Text("Logger channel", "采集通道"), headings="通道号",
                note=Text("Its column in a logger's file, if not named as the point.", "采集仪文件中的列名（与测点编号不同时）。")),
@@ -84,33 +85,33 @@ POINTS = Kind(
 
 READINGS = Kind(
     "readings", Text("Readings", "观测记录"),
-    Text("One row for each reading, and for each depth of a profile. Fill in one sort of value.",
+    about=Text("One row for each reading, and for each depth of a profile. Fill in one sort of value.",
          "每个测点每次观测一行，剖面测点每个深度一行；按仪器类型填写其中一种读数。"),
-    ("point", "time", "depth_m", "axis"),
-    (
-        g.SITE, POINT, TIME,
-        Column("depth_m", "number", Text("Depth", "测点深度"), "m", 0, 200, optional=True, headings="深度|埋深",
+    key=("point", "time", "depth_m", "axis"),
+    columns=(
+        shared.SITE, POINT, TIME,
+        Column("depth_m", "number", Text("Depth", "测点深度"), unit="m", low=0, high=200, optional=True, headings="深度|埋深",
                note=Text("Profiles only.", "仅测斜和分层沉降填写。")),
         Column("axis", "choice", Text("Axis", "测向"), default="a", headings="方向", choices={
             "a": (Text("A", "A 向"), "a向|x|x向"), "b": (Text("B", "B 向"), "b向|y|y向"),
         }),
-        Column("value_mm", "number", Text("Cumulative movement", "累计变形"), "mm", -20000, 20000,
+        Column("value_mm", "number", Text("Cumulative movement", "累计变形"), unit="mm", low=-20000, high=20000,
                headings="cumulative settlement|total settlement|cumulative displacement|累计沉降|累计沉降量|累积沉降|累积沉降量|"
                         "总沉降量|本次累计沉降|本次累计沉降量|本次累计位移|累计位移|累计位移量|累计水平位移|累计变形量|累计变化量|累计值|裂缝宽度|crack width",
                loose="settlement|displacement|movement|沉降量|沉降|位移量|位移|水平位移|累计",
                note=Text("Settlement is positive downward, and toe movement outward.", "沉降向下为正，坡脚位移向外为正。")),
-        Column("value_kpa", "number", Text("Pore pressure", "孔隙水压力"), "kPa", -200, 5000, headings="孔压|孔压值|pressure"),
-        Column("elevation_m", "number", Text("Level", "高程"), "m", -500, 9000,
+        Column("value_kpa", "number", Text("Pore pressure", "孔隙水压力"), unit="kPa", low=-200, high=5000, headings="孔压|孔压值|pressure"),
+        Column("elevation_m", "number", Text("Level", "高程"), unit="m", low=-500, high=9000,
                headings="rod top level|plate level|标高|本次高程|观测高程|杆顶高程|管顶高程|接管前高程|板底高程"),
-        Column("elevation_after_m", "number", Text("Level after extending", "接管后高程"), "m", -500, 9000,
+        Column("elevation_after_m", "number", Text("Level after extending", "接管后高程"), unit="m", low=-500, high=9000,
                headings="接杆后高程|接长后高程|接管后标高"),
-        Column("rod_length_m", "number", Text("Rod length", "测杆长度"), "m", 0, 100, headings="杆长|管长"),
-        Column("frequency_hz", "number", Text("Frequency", "频率"), "Hz", 100, 10000, headings="频率值|频率读数"),
-        Column("temperature_c", "number", Text("Temperature", "温度"), "°C", -60, 80),
-        Column("a0", "number", Text("A0", "A0 正测"), "", -1e9, 1e9, headings="正测|正测读数"),
-        Column("a180", "number", Text("A180", "A180 反测"), "", -1e9, 1e9, headings="反测|反测读数"),
-        Column("b0", "number", Text("B0", "B0 正测"), "", -1e9, 1e9),
-        Column("b180", "number", Text("B180", "B180 反测"), "", -1e9, 1e9),
+        Column("rod_length_m", "number", Text("Rod length", "测杆长度"), unit="m", low=0, high=100, headings="杆长|管长"),
+        Column("frequency_hz", "number", Text("Frequency", "频率"), unit="Hz", low=100, high=10000, headings="频率值|频率读数"),
+        Column("temperature_c", "number", Text("Temperature", "温度"), unit="°C", low=-60, high=80),
+        Column("a0", "number", Text("A0", "A0 正测"), low=-1e9, high=1e9, headings="正测|正测读数"),
+        Column("a180", "number", Text("A180", "A180 反测"), low=-1e9, high=1e9, headings="反测|反测读数"),
+        Column("b0", "number", Text("B0", "B0 正测"), low=-1e9, high=1e9),
+        Column("b180", "number", Text("B180", "B180 反测"), low=-1e9, high=1e9),
         PROBE_CONSTANT,
     ),
     helpers=(DAY,),
@@ -122,17 +123,21 @@ READINGS = Kind(
                          "还须填写接管前的高程。若未测，请把接管后的高程填在此列，并登记一次基准变更。"),
         ),
     ),
+    reading=ReadingHints(
+        many_rows=True, written_once=("date", "time"),
+        derived_headings="本[次期]|上[次期]|速率|增量|变化|差值|间隔|校验和|电压|rate|increment|change|checksum|batt",
+    ),
     uploaders=("monitor",), listing=None,
 )
 
 FILL = Kind(
-    "fill", Text("Fill heights", "填筑记录"), Text("One row for each layer placed, with its height or its thickness.", "每填筑一层一行，填写填筑高度或层厚。"), ("time", "section"),
-    (
-        g.SITE, replace(TIME, label=Text("Time placed", "填筑时间")), replace(SECTION, loose="桩号|里程|chainage"),
-        Column("height_m", "number", Text("Fill height", "填筑高度"), "m", 0, 60,
+    "fill", Text("Fill heights", "填筑记录"), about=Text("One row for each layer placed, with its height or its thickness.", "每填筑一层一行，填写填筑高度或层厚。"), key=("time", "section"),
+    columns=(
+        shared.SITE, replace(TIME, label=Text("Time placed", "填筑时间")), replace(SECTION, loose="桩号|里程|chainage"),
+        Column("height_m", "number", Text("Fill height", "填筑高度"), unit="m", low=0, high=60,
                headings="填土高度|填高|累计填高|累计填土高度|累计填筑高度|路堤高度|embankment height",
                note=Text("All the fill placed so far, not the layer's own thickness.", "累计填筑高度，不是本层厚度。")),
-        Column("thickness_m", "number", Text("Layer thickness", "本层厚度"), "m", 0, 5,
+        Column("thickness_m", "number", Text("Layer thickness", "本层厚度"), unit="m", low=0, high=5,
                spare="lift thickness|层厚|本层层厚|分层厚度|填筑厚度|填土厚度|压实厚度|压实层厚|填筑层厚|本层填高",
                note=Text("Compacted. It is added to the height before, unless the row gives a height too.",
                          "压实后的厚度。未同时填写填筑高度时，累加到此前的高度上。")),
@@ -147,17 +152,17 @@ FILL = Kind(
 
 POINT_EVENTS = Kind(
     "point_events", Text("Instrument events", "测点事件"),
-    Text("One row for each datum change, replaced sensor or voided reading.", "每次基准变更、更换传感器或作废读数一行。"),
-    ("point", "time", "event"),
-    (
-        g.SITE, POINT,
+    about=Text("One row for each datum change, replaced sensor or voided reading.", "每次基准变更、更换传感器或作废读数一行。"),
+    key=("point", "time", "event"),
+    columns=(
+        shared.SITE, POINT,
         replace(TIME, label=Text("Time", "发生时间"),
                 note=Text("For a voided reading, that reading's own time.", "作废读数时，填该次读数的观测时间。")),
         Column("event", "choice", Text("Event", "事件类型"), headings="事件", choices={
             "datum": (Text("Datum changed", "基准变更"), "基准变化"), "sensor": (Text("Sensor replaced", "更换传感器"), "更换仪器"),
             "void": (Text("Reading voided", "读数作废"), "作废"),
         }),
-        Column("shift", "number", Text("Shift", "修正量"), "", -20000, 20000,
+        Column("shift", "number", Text("Shift", "修正量"), low=-20000, high=20000,
                note=Text("Added to the values from then on, in mm or kPa. Blank joins them to the last value before.",
                          "此后各值须加上的数值（mm 或 kPa）；不填则与此前最后一个值衔接。")),
         Column("reason", "text", Text("Reason", "原因"), note=Text("Required.", "必填。")),

@@ -3,12 +3,12 @@
 import contextlib
 import datetime as dt
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 import pyarrow as pa
 
@@ -16,35 +16,35 @@ from data.reading.cells.numbers import (
     IN_DOUBT,
     DecimalMark,
     UnreadableCell,
-    all_scaled,
     parse_number,
     plain,
+    scale_column,
     shows_seconds,
 )
 from data.reading.cells.times import CellTime, parse_moment
 from data.reading.cells.units import Unit, factor
 from data.reading.formats.sheets import NO_RESULT
-from data.reading.layout.field_test_setup import probes_named
 from schemas.chainage import tidy_chainage
 from schemas.names import tidy_name
 from schemas.records.columns import Column
 from schemas.results.imports import DateOrder
 from schemas.wording.text import Text, listing
 
-BLANKS = frozenset(["", "/", "／", "\\", "＼", "-", "--", "---", "－", "－－", "—", "——", "–", "―", "_", "N/A", "n/a", "NA"]) | {
-    "无", "未测", "未检", "待检", "空", "NaN", "nan", "NaT", "null", "NULL", "None",
-}  # fmt: skip
+_BLANK_SIGNS = "/ ／ \\ ＼ - -- --- － －－ — —— – ― _"
+_BLANK_WORDS = "N/A n/a NA 无 未测 未检 待检 空 NaN nan NaT null NULL None"
+BLANKS = frozenset(["", *_BLANK_SIGNS.split(), *_BLANK_WORDS.split()])
+"""What a cell without a value may hold."""
 DITTOS = frozenset(["同上", "同前", "〃", '"', "″", "”", "“", "''", "＂", "ditto", "Ditto"])
+"""What a cell holds that repeats the one above."""
 CLEARS = frozenset(f"{a}{word}{b}" for word in ("clear", "Clear", "CLEAR", "清除") for a in "(（" for b in ")）")
 """What a correction writes in a cell to empty the stored value."""
-_MANY = 5000
+_LONG_COLUMN = 5000
 PLAIN_NUMBER = r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?"
 
 _YES = "yes y true 1 ok pass passed intact 是 合格 符合 符合要求 符合设计 完整 完好 良好 满足 满足要求 符合设计要求 通过 正常 灵活 牢固 平整 √ ✓ ✔ ☑"
 NO_WORDS = "no n false 0 ng fail failed damaged 否 不合格 不符合 不符合要求 不完整 破损 损坏 不满足 不符合设计 不符合设计要求 不通过 异常 不正常 不灵活 卡滞 不牢固 不平整 × ✗ ✘ x"
 _YES_NO = dict.fromkeys(_YES.split(), True) | dict.fromkeys(NO_WORDS.split(), False)
-# Where yes is the bad answer, a verdict such as 合格 or a tick may mean the opposite of yes.
-_LITERAL = {word: _YES_NO[word] for word in ("yes", "y", "true", "1", "是", "no", "n", "false", "0", "否")}
+_PLAIN_YES_NO = {word: _YES_NO[word] for word in ("yes", "y", "true", "1", "是", "no", "n", "false", "0", "否")}
 _ISO = r"(?:199|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}(?:[ T][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?"
 _CLOCK = r"(?:[01]?[0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,9})?"
 # How CSV exports keep Excel from dropping the zeros of 007, or from running text as a formula.
@@ -78,11 +78,14 @@ _GARBLED = Text(
     "“{cell}” holds garbled characters. Type it again, and save the file as .xlsx.",
     "“{cell}”含有乱码。请重新输入，并另存为 .xlsx。",
 )
+_NOT_A_CHOICE = Text(
+    "“{{cell}}” is not one of: {known}. Choose one of them.", "“{{cell}}”不是有效的取值。请填：{known}。"
+)
 
 
 @dataclass(frozen=True)
 class FileLocale:
-    """How one file writes its numbers and dates."""
+    """How one file writes its numbers and dates: its decimal `mark`, its date `order`, and the `year` of dates without one."""
 
     mark: DecimalMark = None
     order: DateOrder | None = None
@@ -91,40 +94,12 @@ class FileLocale:
 
 Faults = dict[int, Text]
 """What is wrong with a cell, by the label of its row."""
+ChoiceGuesser = Callable[[str], str | None]
+"""Gives the choice that a cell means although it is none of the column's spellings, or None."""
 
 
-def _bytes_of(cells: "pd.Series[str]") -> Iterator[tuple[npt.NDArray[np.uint8], npt.NDArray[np.int64]]]:
-    """Each piece of a column as its UTF-8 bytes, and the place at which each cell starts and the last ends."""
-    for piece in pa.chunked_array(cells, pa.large_string()).chunks:
-        _, offsets, content = piece.buffers()
-        yield (
-            np.frombuffer(content or b"", np.uint8),
-            np.frombuffer(offsets, np.int64)[piece.offset : piece.offset + len(piece) + 1],
-        )
-
-
-def starts_with_digit(cells: "pd.Series[str]", digits: int = 1) -> npt.NDArray[np.bool_]:
-    """Whether each cell starts with so many of 0 to 9."""
-    found = []
-    for content, starts in _bytes_of(cells):
-        found.append(long := np.diff(starts) >= digits)
-        for place in range(digits if len(content) else 0):
-            long &= content.take(starts[:-1] + place, mode="clip") - np.uint8(ord("0")) < 10
-    return np.concatenate([np.zeros(0, bool), *found])
-
-
-def holds_any(cells: "pd.Series[str]", characters: str) -> bool:
-    """Whether any cell has one of these characters."""
-    pieces = (content[starts[0] : starts[-1]].tobytes() for content, starts in _bytes_of(cells))
-    wanted = [each.encode() for each in characters]
-    return any(
-        each in piece
-        for piece in pieces
-        for each in ([w for w in wanted if len(w) == 1] if piece.isascii() else wanted)
-    )
-
-
-def _each(cells: "pd.Series[str]", parse: Callable[[str], Any], faults: Faults) -> "pd.Series[Any]":
+def _parse_each(cells: "pd.Series[str]", parse: Callable[[str], Any], faults: Faults) -> "pd.Series[Any]":
+    """The value of each cell that `parse` can read. The others are dropped, and added to `faults`."""
     values: dict[str, Any] = {}
     refused: dict[str, Text] = {}
     for cell in cells.unique().tolist():
@@ -144,8 +119,8 @@ def _each(cells: "pd.Series[str]", parse: Callable[[str], Any], faults: Faults) 
     return pd.Series([values[cell] for cell in cells.tolist()], cells.index, dtype=object)
 
 
-def _numbers(
-    cells: "pd.Series[str]", column: Column, unit: Unit | None, locale: FileLocale, faults: Faults
+def _read_numbers(
+    cells: "pd.Series[str]", column: Column, *, unit: Unit | None, locale: FileLocale, faults: Faults
 ) -> "pd.Series[Any]":
     by = (factor(unit, column.unit) if unit else None) or 1.0
     clean = cells.str.fullmatch(r"-?[0-9]{1,12}" if locale.mark == "," or column.type == "integer" else PLAIN_NUMBER)
@@ -155,17 +130,18 @@ def _numbers(
         pa.chunked_array(cells[clean]).cast(pa.float64()).to_numpy(), cells.index[clean]
     )
     seconds_shown = column.unit == "s" and shows_seconds(cells[~clean].unique())
-    rest = _each(cells[~clean], lambda cell: parse_number(cell, column, unit, locale.mark, seconds_shown), faults)
-    return pd.concat([all_scaled(quick, by), rest.astype("float64")])
+    parse = partial(parse_number, column=column, unit=unit, mark=locale.mark, seconds_shown=seconds_shown)
+    rest = _parse_each(cells[~clean], parse, faults)
+    return pd.concat([scale_column(quick, by), rest.astype("float64")])
 
 
-def _text(cell: str) -> str:
+def _parse_text(cell: str) -> str:
     if re.search("[\0-\x08\x0e-\x1f\ufffd\ud800-\udfff]", cell):
         raise UnreadableCell(_GARBLED)
     return cell
 
 
-def _name(cell: str, column: Column) -> str | None:
+def _parse_name(cell: str, column: Column) -> str | None:
     if column.name in ("pile", "replaces") and re.fullmatch(
         r"(19|20)\d\d[-/]\d\d?[-/]\d\d?( .*)?|\d\d?月\d\d?日|\d\d?-(Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec)|\d\.\d+[eE]\+\d+",
         cell,
@@ -173,85 +149,93 @@ def _name(cell: str, column: Column) -> str | None:
         raise UnreadableCell(_NAME_SPOILT)
     if column.name == "pile" and re.search(r"\d[#号]? ?[~、,至] ?\D{0,3}\d", plain(cell)):
         raise UnreadableCell(_SEVERAL_PILES)
-    return tidy_name(_text(cell)) or None
+    return tidy_name(_parse_text(cell)) or None
 
 
-def _chainage(cell: str) -> str:
+def _parse_chainage(cell: str) -> str:
     try:
         return tidy_chainage(cell)
     except ValueError:
         raise UnreadableCell(_NOT_CHAINAGE) from None
 
 
-def _yes_no(cell: str, column: Column) -> bool:
-    answer = (_LITERAL if column.name == "snapped" else _YES_NO).get(plain(cell).lower())
+def _parse_yes_no(cell: str, column: Column) -> bool:
+    answer = (_PLAIN_YES_NO if column.yes_is_bad else _YES_NO).get(plain(cell).lower())
     if answer is None:
         raise UnreadableCell(_NOT_YES_NO)
     return answer
 
 
-def _choice(cell: str, column: Column) -> str:
-    def bare(text: str) -> str:
-        return re.sub(r"[ _-]", "", plain(text).lower())
+def choice_key(text: str) -> str:
+    """What is left of a choice's spelling without case, width, spaces, hyphens and underscores."""
+    return re.sub(r"[ _-]", "", plain(text).lower())
 
-    names = {
-        bare(name): value
-        for value, (label, spellings) in reversed(list(column.choices.items()))
-        for name in (value, label.en, label.zh, *spellings.split("|"))
-        if name
+
+def choice_spellings(column: Column) -> dict[str, str]:
+    """The stored value of each of a column's choices, by the key of each spelling. Of two, the earlier choice wins."""
+    return {
+        choice_key(spelling): value
+        for value, (label, others) in reversed(list(column.choices.items()))
+        for spelling in (value, label.en, label.zh, *others.split("|"))
+        if spelling
     }
-    if bare(cell) in names:
-        return names[bare(cell)]
-    if column.name == "material":
-        # A ledger adds the grade or the size to the name: 双向土工格栅 TGSG50-50.
-        inside = {value for name, value in names.items() if name in bare(cell)}
-        if len(inside := inside - {"stone"} if "cushion" in inside else inside) == 1:
-            return inside.pop()
-    if column.name == "probe" and len(inside := probes_named(cell)) == 1:
-        return inside.pop()
+
+
+def _parse_choice(cell: str, column: Column, guess: ChoiceGuesser | None) -> str:
+    if choice := choice_spellings(column).get(choice_key(cell)) or (guess and guess(cell)):
+        return choice
     known = listing(Text(value, label.zh) for value, (label, _) in column.choices.items())
-    text = Text("“{{cell}}” is not one of: {known}. Choose one of them.", "“{{cell}}”不是有效的取值。请填：{known}。")
-    raise UnreadableCell(text.format(known=known))
+    raise UnreadableCell(_NOT_A_CHOICE.format(known=known))
 
 
 def read_column(
-    cells: "pd.Series[str]", column: Column, unit: Unit | None, locale: FileLocale
+    cells: "pd.Series[str]",
+    column: Column,
+    unit: Unit | None,
+    locale: FileLocale,
+    guess_choice: ChoiceGuesser | None = None,
 ) -> tuple["pd.Series[Any]", Faults]:
-    """The values of any column but a date or a time. An unreadable cell becomes a blank and a fault."""
-    if len(cells) > _MANY and 2 * cells[:_MANY].nunique() < _MANY:
-        # Measurements repeat, so each distinct text is read once.
-        codes, distinct = pd.factorize(cells)
-        values, found = _read_distinct(pd.Series(distinct), column, unit, locale)
-        bad: list[int] = np.flatnonzero(np.isin(codes, list(found))).tolist() if found else []
-        return pd.Series(values.array.take(codes), cells.index), {cells.index[row]: found[codes[row]] for row in bad}
-    return _read_distinct(cells, column, unit, locale)
+    """The values of any column but a date or a time, written in `unit`. An unreadable cell becomes a blank and a fault."""
+    read = partial(_read_cells, column=column, unit=unit, locale=locale, guess_choice=guess_choice)
+    if len(cells) <= _LONG_COLUMN or 2 * cells[:_LONG_COLUMN].nunique() >= _LONG_COLUMN:
+        return read(cells)
+    # Measurements repeat, so each distinct text of a long column is read once.
+    codes, distinct = pd.factorize(cells)
+    values, faults = read(pd.Series(distinct))
+    bad_rows: list[int] = np.flatnonzero(np.isin(codes, list(faults))).tolist() if faults else []
+    return pd.Series(values.array.take(codes), cells.index), {cells.index[row]: faults[codes[row]] for row in bad_rows}
 
 
-def _read_distinct(
-    cells: "pd.Series[str]", column: Column, unit: Unit | None, locale: FileLocale
+def _read_cells(
+    cells: "pd.Series[str]",
+    *,
+    column: Column,
+    unit: Unit | None,
+    locale: FileLocale,
+    guess_choice: ChoiceGuesser | None,
 ) -> tuple["pd.Series[Any]", Faults]:
     faults: Faults = {}
-    filled = cells[~cells.isin(BLANKS)]
+    filled, dtype = cells[~cells.isin(BLANKS)], pd.api.types.pandas_dtype(column.dtype)
     if filled.empty:
-        return pd.Series(None, cells.index, pd.api.types.pandas_dtype(column.dtype)), faults
-    if column.type in ("number", "integer"):
-        values = _numbers(filled, column, unit, locale, faults)
+        return pd.Series(None, cells.index, dtype), faults
+    if column.holds_numbers:
+        values = _read_numbers(filled, column, unit=unit, locale=locale, faults=faults)
     elif column.type == "name":
         clean = filled.str.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*[0-9]|[0-9]+")
-        values = pd.concat(
-            [filled[clean], _each(filled[~clean], lambda cell: _name(cell, column), faults).astype("str")]
-        )
+        rest = _parse_each(filled[~clean], partial(_parse_name, column=column), faults)
+        values = pd.concat([filled[clean], rest.astype("str")])
     else:
         parsers: dict[str, Callable[[str], Any]] = {
-            "text": _text,
-            "chainage": _chainage,
-            "yes_no": lambda cell: _yes_no(cell, column),
+            "text": _parse_text,
+            "chainage": _parse_chainage,
+            "yes_no": partial(_parse_yes_no, column=column),
+            "choice": partial(_parse_choice, column=column, guess=guess_choice),
         }
-        values = _each(filled, parsers.get(column.type, lambda cell: _choice(cell, column)), faults)
-    return values.astype(pd.api.types.pandas_dtype(column.dtype)).reindex(cells.index), faults
+        values = _parse_each(filled, parsers[column.type], faults)
+    return values.astype(dtype).reindex(cells.index), faults
 
 
-def _stamps(cells: "pd.Series[str]", locale: FileLocale) -> pd.DataFrame:
+def _read_timestamps(cells: "pd.Series[str]", locale: FileLocale) -> pd.DataFrame:
     """The cells that end in a clock time with seconds, as a recorder writes them. Each date is parsed only once."""
     cells = cells[cells.str.fullmatch(f"(?:.*[0-9日][ T])?{_CLOCK}")]
     dates = cells.str.replace(f"{_CLOCK}$", "", regex=True)
@@ -285,9 +269,9 @@ def read_moments(cells: "pd.Series[str]", locale: FileLocale) -> tuple[pd.DataFr
     parts = [pd.DataFrame({"day": quick.dt.normalize(), "clock": quick - quick.dt.normalize()})]
     if len(quick) < len(filled):
         filled = filled.drop(quick.index)
-        parts.append(_stamps(filled, locale))
+        parts.append(_read_timestamps(filled, locale))
         filled = filled.drop(parts[-1].index)
-        rest = _each(filled, lambda cell: parse_moment(cell, locale.order, locale.year), faults)
+        rest = _parse_each(filled, lambda cell: parse_moment(cell, locale.order, locale.year), faults)
         codes, distinct = pd.factorize(rest)
         moments: list[CellTime] = distinct.tolist()
         days = np.array([day for day, _ in moments], "datetime64[us]")

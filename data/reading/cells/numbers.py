@@ -34,7 +34,7 @@ _RANGE = Text(
 _WRONG_UNIT = Text(
     "The unit in “{cell}” does not fit this column. Correct the unit.", "“{cell}”的单位与本列不符。请更正单位。"
 )
-_TWO_READINGS = Text(
+_AMBIGUOUS_MARK = Text(
     "In “{cell}” the mark could be a decimal point or separate thousands. Write the number without a thousands mark.",
     "“{cell}”中的符号既可能是小数点，也可能是千位分隔符。请去掉千位分隔符，小数点用“.”。",
 )
@@ -78,7 +78,7 @@ def shows_seconds(cells: Iterable[str]) -> bool:
     return any((clock := _CLOCK.fullmatch(plain(cell))) and clock[2] != "00" for cell in cells)
 
 
-def _readings(digits: str, mark: DecimalMark) -> list[float]:
+def _possible_numbers(digits: str, mark: DecimalMark) -> list[float]:
     """Each number that the digits could be, the likelier first."""
     if IN_DOUBT.fullmatch(digits):
         decimal, grouped = float(digits.replace(",", ".")), float(re.sub("[.,]", "", digits))
@@ -93,7 +93,7 @@ def _readings(digits: str, mark: DecimalMark) -> list[float]:
     raise UnreadableCell(_NOT_A_NUMBER)
 
 
-def _special(text: str, column: Column, seconds_shown: bool) -> float | None:
+def _special_spelling(text: str, column: Column, seconds_shown: bool) -> float | None:
     """Spellings that only one sort of column has."""
     if column.unit == "%" and (slope := re.fullmatch(r"1 ?[/:] ?([1-9]\d{1,3})", text)):
         return 100 / int(slope[1])
@@ -109,12 +109,12 @@ def _special(text: str, column: Column, seconds_shown: bool) -> float | None:
     return None
 
 
-def scaled(value: float, by: float) -> float:
+def scale(value: float, by: float) -> float:
     """A value in another unit, without the binary dust that would put 550 cm just short of 5.5 m."""
     return value if by == 1 else round(value * by, 10 if abs(value * by) > 1e-4 else 18)
 
 
-def all_scaled(values: "pd.Series[float]", by: float) -> "pd.Series[float]":
+def scale_column(values: "pd.Series[float]", by: float) -> "pd.Series[float]":
     """`scaled`, for a whole column at once."""
     if by == 1:
         return values
@@ -127,7 +127,7 @@ def parse_number(
 ) -> float:
     """The value in the column's own unit. A unit in the cell overrides `unit`, that of the heading."""
     text = plain(cell)
-    if (special := _special(text, column, seconds_shown)) is not None:
+    if (special := _special_spelling(text, column, seconds_shown)) is not None:
         return special
     if column.name == "offset_m" and (side := _SIDE.fullmatch(text)):
         text = ("-" if (side[1] or side[4])[0] in "左lL" else "") + (side[2] or side[3])
@@ -144,10 +144,10 @@ def parse_number(
     if by is None:
         raise UnreadableCell(_WRONG_UNIT)
     by *= float(f"{match[1]}1{match[3] or ''}")
-    values = [scaled(value, by) for value in _readings(match[2].strip(), mark)]
+    values = [scale(value, by) for value in _possible_numbers(match[2].strip(), mark)]
     possible = [value for value in values if (column.low or 0) <= value <= (column.high or 0)]
     if len(possible) > 1 and mark in (None, "either"):
-        raise UnreadableCell(_TWO_READINGS)
+        raise UnreadableCell(_AMBIGUOUS_MARK)
     value = (possible or values)[0]
     if not abs(value) < 1e15:
         raise UnreadableCell(_NOT_A_NUMBER)

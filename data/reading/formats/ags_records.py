@@ -13,9 +13,10 @@ from data.reading.cells.units import factor, unit_named
 from data.reading.formats.ags import Group, read_groups
 from data.reading.layout import titles
 from data.reading.layout.constants import split_mapping
-from data.reading.layout.headings import STANDARD, HeadingMatch, key
+from data.reading.layout.contents import SheetContents, skipped_runs
+from data.reading.layout.headings import STANDARD, HeadingMatch, heading_key
 from data.reading.layout.mapping import ColumnMapping
-from data.reading.layout.rows import ReadOptions, SheetContents, runs_of
+from data.reading.layout.rows import ReadOptions
 from data.reading.tables import RawTable
 from schemas.errors import Problem, Refusal
 from schemas.records.columns import Column, Kind
@@ -182,7 +183,7 @@ class _Reader:
         return found
 
     def probe(self, details: _Row | None) -> str:
-        if details and (known := _PROBES.get(key(details["DPRG_TYPE"]))):
+        if details and (known := _PROBES.get(heading_key(details["DPRG_TYPE"]))):
             return known
         heavy = all(
             low <= (self.number(details, name, unit) or 0) <= high for name, (unit, low, high) in _HEAVY.items()
@@ -271,7 +272,6 @@ class _Reader:
             table.contexts.append({})
             self.reasons[row.line] = None
         self.found.tables.append(table)
-        self.found.marks.append("")
         self.found.headings.append(
             tuple(
                 Heading(place + 1, table.headings[place], name, kind[name].unit, table.rows[0][place])
@@ -315,7 +315,7 @@ class _Reader:
             reasons |= dict.fromkeys(
                 range(group.first, group.last + 1), why if group.name in used else _LEFT_OUT.format(name=group.name)
             )
-        self.found.skipped = runs_of(reasons | self.reasons)
+        self.found.skipped = skipped_runs(reasons | self.reasons)
         if left := dict.fromkeys(group.name for group in self.groups if group.name not in used):
             self.found.notes.append(
                 Text("Groups left out: {names}.", "未导入的数据组：{names}。").format(names=listing(left, 12))

@@ -17,8 +17,11 @@ from scipy.spatial import KDTree
 from data.reading.formats.sheets import Sheet, check_extent
 from schemas.errors import Problem, Refusal
 from schemas.names import name_key, tidy_name
+from schemas.records.construction_kinds import PILES
 from schemas.wording.text import Text, figure, listing
 
+DRAWING_KIND = PILES
+"""The kind of record that a drawing gives."""
 _PILE_LAYER = re.compile("桩(?!号)|pile|column|zhuang", re.IGNORECASE)
 _NAME_TAG = re.compile(r"编号|桩号|name|label|number|(?<![a-z])(?:no|num|id|pile|zh|bh)(?![a-z])", re.IGNORECASE)
 # A pile's name has a digit and is no dimension, level, chainage or remark.

@@ -3,7 +3,7 @@
 import re
 from html.parser import HTMLParser
 
-from data.reading.formats.sheets import Sheet, check_extent, formatted, telling_format
+from data.reading.formats.sheets import Sheet, check_extent, format_number, meaningful_format
 
 
 def _whole(text: str | None, default: int) -> int:
@@ -57,7 +57,7 @@ class _Tables(HTMLParser):
             self.style = attributes.get("ss:id") or ""
         elif tag == "numberformat" and self.style:
             code = attributes.get("ss:format") or ""
-            if telling := "%" if code == "Percent" else telling_format(code):
+            if telling := "%" if code == "Percent" else meaningful_format(code):
                 self.tellings[self.style] = telling
         if tag in (
             "script",
@@ -96,7 +96,7 @@ class _Tables(HTMLParser):
             return
         if self.cell:
             if self.telling and re.fullmatch(r"-?\d+(?:\.\d+)?(?:E[-+]\d\d?)?", data):
-                data = formatted(float(data), self.telling)
+                data = format_number(float(data), self.telling)
             self.sheets[-1].rows[self.cell[0]][self.cell[1]] += data
         elif data.strip() and not self.in_row:
             self.sheets[-1].rows.append([data])

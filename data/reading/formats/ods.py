@@ -7,7 +7,7 @@ from typing import IO
 from xml.etree import ElementTree
 
 from data.reading.cells.units import unit_named
-from data.reading.formats.sheets import MAX_ROW_BYTES, Sheet, cell_text, check_extent, check_size, formatted
+from data.reading.formats.sheets import MAX_ROW_BYTES, Sheet, cell_text, check_extent, check_size, format_number
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -37,11 +37,11 @@ def _text(cell: ElementTree.Element) -> str:
     if kind in ("float", "currency", "percentage"):
         value = float(cell.attrib[f"{_OFFICE}value"])
         if kind == "percentage":
-            return formatted(value, "%")
+            return format_number(value, "%")
         if (unit := re.fullmatch(r"-?[\d.,]+ ?(\D.*)", shown)) and unit_named(unit[1]):
             return f"{cell_text(value)} {unit[1]}"
         if chainage := re.fullmatch(r"([A-Z]*K)\d+\+[\d.]+", shown):
-            return formatted(value, f"{chainage[1]}0+000")
+            return format_number(value, f"{chainage[1]}0+000")
         name = re.fullmatch(r"(?:[^\W\d]{1,4}-?)?(\d+)", shown)
         return shown if name and int(name[1]) == value else cell_text(value)
     if kind == "date":

@@ -4,8 +4,6 @@ import datetime as dt
 import re
 from dataclasses import dataclass, field
 
-import pandas as pd
-
 from data.reading.cells.units import unit_named
 from schemas.chainage import format_chainage
 from schemas.errors import Refusal
@@ -33,9 +31,9 @@ NO_RESULT = "#NO RESULT"
 
 @dataclass
 class Sheet:
-    """Cells as trimmed text. `rows[0]` is row 1. Sheets with a `separator` come from text, where a row can be cut or shifted.
+    """Cells as trimmed text. `rows[0]` is row 1.
 
-    A long text file has only its first rows in `rows`, and the rest as the columns of its `tail`.
+    A sheet with a `separator` comes from a text file, where a row can be shifted, or cut off if the file `ends_mid_line`.
     """
 
     name: str
@@ -44,11 +42,6 @@ class Sheet:
     hidden: bool = False
     separator: str = ""
     ends_mid_line: bool = False
-    tail: "list[pd.Series[str]]" = field(default_factory=list)
-
-
-class Irregular(Exception):
-    """The tail of a long file is more than further records, so the file must be read row by row."""
 
 
 def check_extent(rows: int, columns: int) -> None:
@@ -91,7 +84,7 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def telling_format(code: str) -> str | None:
+def meaningful_format(code: str) -> str | None:
     """The part of a number format that changes what a cell says: "%", a unit, or a picture such as 000, P000 or K0+000."""
     code = code.split(";")[0]
     if "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code):
@@ -105,7 +98,7 @@ def telling_format(code: str) -> str | None:
     return f" {literal}" if unit_named(literal) else None
 
 
-def formatted(value: float, telling: str) -> str:
+def format_number(value: float, telling: str) -> str:
     """A number as its `telling_format` shows it, but unrounded."""
     if telling == "%":
         return f"{value * 100:.12g}%"

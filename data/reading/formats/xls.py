@@ -5,7 +5,7 @@ import io
 
 import xlrd
 
-from data.reading.formats.sheets import Sheet, cell_text, check_extent, formatted, telling_format
+from data.reading.formats.sheets import Sheet, cell_text, check_extent, format_number, meaningful_format
 
 
 def _text(cell: xlrd.sheet.Cell, book: xlrd.Book, tellings: list[str | None]) -> str:
@@ -18,7 +18,7 @@ def _text(cell: xlrd.sheet.Cell, book: xlrd.Book, tellings: list[str | None]) ->
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
     if cell.ctype == xlrd.XL_CELL_NUMBER and (telling := tellings[cell.xf_index]):
-        return formatted(cell.value, telling)
+        return format_number(cell.value, telling)
     return cell_text(cell.value)
 
 
@@ -26,7 +26,7 @@ def read_xls(content: bytes) -> list[Sheet]:
     """The worksheets of a workbook."""
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     codes = {key: entry.format_str or "" for key, entry in book.format_map.items()}
-    tellings = [telling_format(codes.get(style.format_key, "")) for style in book.xf_list]
+    tellings = [meaningful_format(codes.get(style.format_key, "")) for style in book.xf_list]
     sheets = []
     for source in book.sheets():
         rows = [[_text(cell, book, tellings) for cell in row] for row in source.get_rows()]

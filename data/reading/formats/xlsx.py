@@ -23,8 +23,8 @@ from data.reading.formats.sheets import (
     cell_text,
     check_extent,
     check_size,
-    formatted,
-    telling_format,
+    format_number,
+    meaningful_format,
 )
 
 _EMPTY = re.compile(rb'<(?:c|row) r="[^<>]*/>')
@@ -66,7 +66,7 @@ def _telling_styles(book: zipfile.ZipFile) -> dict[bytes, str]:
     codes = _BUILT_IN | {
         e.get("numFmtId", ""): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/{*}numFmt")
     }
-    found = (telling_format(codes.get(xf.get("numFmtId", ""), "")) for xf in styles.iterfind("{*}cellXfs/{*}xf"))
+    found = (meaningful_format(codes.get(xf.get("numFmtId", ""), "")) for xf in styles.iterfind("{*}cellXfs/{*}xf"))
     return {str(number).encode(): telling for number, telling in enumerate(found) if telling}
 
 
@@ -144,7 +144,7 @@ def read_xlsx(content: bytes, book: zipfile.ZipFile) -> list[Sheet]:
         for (row, column), telling in scan.formats.items():
             value = values[row][column] if row < len(values) and column < len(values[row]) else None
             if isinstance(value, int | float) and not isinstance(value, bool):
-                rows[row][column] = formatted(value, telling)
+                rows[row][column] = format_number(value, telling)
         for (row, column), text in scan.errors.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))

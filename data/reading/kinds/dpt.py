@@ -1,49 +1,149 @@
-"""Which probe a sheet of blow counts was made with. Left blank it would count as the heavy one."""
+"""Reading dynamic probes: increments written as spans, and which probe was used. Left blank it counts as the heavy one."""
 
-from data.reading.layout.field_test_setup import probes_named
-from data.reading.tables import ParsedColumns
+import re
+
+import pandas as pd
+
+from data.reading.cells.numbers import plain
+from data.reading.cells.parsed import ParsedColumns
+from data.reading.layout.headings import heading_key
+from data.reading.layout.titles import cells_with_next, column_labels
+from data.reading.profile import ReadingProfile
+from schemas.records.columns import Column
 from schemas.wording.text import Text, listing
 
-_WHICH = Text(
+_START, _END = "(?<![a-z0-9.])", "(?![a-z0-9])"
+_PROBE_NAMES = {
+    "heavy": rf"(?<!超)重型|{_START}n[ _]?63\.5",
+    "light": f"轻型|轻便|{_START}n[ _(]?10{_END}|light(?:weight)? (?:dynamic|probe|cone)",
+    "super_heavy": f"超重型|{_START}n[ _(]?120{_END}",
+    **{name: f"{_START}{name.replace('_', '[-_ ]?')}{_END}" for name in ("dpl", "dpm", "dph", "dpsh_a", "dpsh_b")},
+    "other_probe": f"{_START}dpsh(?![-_ ]?[ab]{_END})|标准贯入|标贯|{_START}spt{_END}|super[- ]?heavy",
+}
+_ABOUT_PROBING = re.compile(
+    r"触探|动探|标准贯入|标贯|prob(?:e|ing)|penetro|\bdp[lmhs]|^(?:超?重型|轻型)$|^n[\d.]+ ?(?:记录|试验|检测)"
+)
+_PLACE_NUMBER = re.compile(r"[桩孔点]\w{0,2}号 ?: ?\S+")
+_HAMMER = re.compile(r"(?:锤重|锤质量|锤的质量|hammer(?: mass| weight)?) ?(?:\(kg\))?[ :]*(\d+(?:\.\d+)?)")
+
+_WHICH_PROBE = Text(
     "The title and the headings name more than one probe: {probes}. Add a column for the probe type, or say which it "
     "was (--map probe==heavy, light, super_heavy and so on).",
     "表题和表头提到了不止一种触探类型：{probes}。请增加“触探类型”列，或指定类型（--map probe==重型、轻型、超重型等）。",
 )
-_TAKEN = Text(
+_PROBE_TAKEN = Text(
     "The probe was stored as “{probe}”, as the title or the headings say.", "根据表题或表头，触探类型已记为“{probe}”。"
 )
 
 
-def _chosen(headed: set[str], titled: set[str], hammer: set[str]) -> set[str]:
-    if headed == {"light"} and any(name.startswith("dp") for name in titled):
-        headed = set()
-    # A form printed for every probe names them all in its title; the heading or the hammer then picks one.
-    said = [names for names in (headed, titled, hammer - {"other_probe"}) if names]
-    if hammer == {"other_probe"} and all(names <= {"heavy"} for names in said):
-        said.append(hammer)
-    if any(name.startswith("dp") for name in titled):
-        said = [names for names in (headed, titled) if names]
-    return (set.intersection(*said) or set.union(*said)) if said else set()
+def _has_european_probe(probes: set[str]) -> bool:
+    return any(name.startswith("dp") for name in probes)
 
 
-def finish_probes(table: ParsedColumns) -> None:
-    raw, column = table.raw, table.raw.plan.kind["probe"]
-    counts = raw.headings.get(raw.plan.fields.get("blows", -1), "")
-    # 修正击数N120 beside a plain 锤击数 names the probe just as well.
-    headed = probes_named(counts) or probes_named(" ".join(raw.headings.values()))
-    blank = table.records["probe"].isna()
-    piles = {name.lower() for name in table.records["pile"].dropna().unique()}
-    titles: dict[tuple[str, str], list[int]] = {}
-    for index in blank.index[blank]:
-        said = {name: entry.text for name, entry in raw.contexts[index].items()}
-        # A bare N10 over the table, or as the sheet's name, is the probe unless a pile is called so.
-        bare = "" if said.get("pile_or_probe") in piles else "".join(probes_named(said.get("pile_or_probe", "")))
-        titles.setdefault((said.get("titled_probe", bare), said.get("hammer", "")), []).append(index)
-    for (title, mass), rows in titles.items():
-        probes = sorted(_chosen(headed, set(title.split("|")) - {""}, {mass} - {""}))
-        labels = listing(column.choices[name][0] for name in probes)
-        if len(probes) > 1:
-            table.faults.setdefault((rows[0], "probe"), _WHICH.format(probes=labels))
-        elif probes and probes != ["heavy"]:
-            table.records["probe"] = table.records["probe"].mask(blank.index.isin(rows), probes[0])
-            table.notes.append(_TAKEN.format(probe=labels))
+def _probes_named(text: str) -> set[str]:
+    text = plain(text).lower()
+    named = {name for name, pattern in _PROBE_NAMES.items() if re.search(pattern, text)}
+    # In Europe N10 is the count for 10 cm, whatever the probe.
+    return named - {"light"} if _has_european_probe(named) else named
+
+
+def _probe_of_hammer(mass_kg: float) -> str:
+    if 63 <= mass_kg <= 64:
+        return "heavy"
+    return {10: "light", 120: "super_heavy"}.get(int(mass_kg), "other_probe")
+
+
+def _probes_meant(by_heading: set[str], by_title: set[str], by_hammer: set[str]) -> set[str]:
+    """The probes on which the evidence agrees, or else all that it names.
+
+    A form printed for every probe names them all in its title; the heading or the hammer then picks one.
+    """
+    if _has_european_probe(by_title):
+        evidence = [set() if by_heading == {"light"} else by_heading, by_title]
+    elif by_hammer == {"other_probe"} and not by_heading | by_title <= {"heavy"}:
+        # A hammer of no known mass speaks only against the heavy probe.
+        evidence = [by_heading, by_title]
+    else:
+        evidence = [by_heading, by_title, by_hammer]
+    evidence = [probes for probes in evidence if probes]
+    if not evidence:
+        return set()
+    return set.intersection(*evidence) or set.union(*evidence)
+
+
+def _split_depth_spans(table: ParsedColumns) -> None:
+    """A depth written as 0.1~0.2 gives the increment's bottom and its length, both exactly."""
+    text = table.text
+    ends = text["depth_m"].str.extract(r"^([0-9.]+) ?[-~～—至] ?([0-9.]+)$").apply(pd.to_numeric, errors="coerce")
+    top, bottom = ends[0], ends[1]
+    is_span = bottom > top
+    if is_span.any():
+        unit = table.unit_of("depth_m")
+        length = (bottom - top).round(6).astype("str") + (unit.symbol if unit else "m")
+        text["penetration_mm"] = text["penetration_mm"].mask(is_span & (text["penetration_mm"] == ""), length)
+        text["depth_m"] = text["depth_m"].mask(is_span, bottom.astype("str"))
+
+
+class DptProfile(ReadingProfile):
+    """A sheet of blow counts may name its probe in a column, a label, the title, a heading or by the hammer's mass."""
+
+    def title_labels(self) -> dict[str, str]:
+        """The title block may give the probe. A label that could as well give the cone is not used."""
+        return dict.fromkeys(set(column_labels(self.kind["probe"])) - {"probe", "探头类型"}, "probe")
+
+    def read_title_row(self, cells: list[str]) -> dict[str, tuple[str, int]]:
+        """The probes that a title names, joined by |; a bare N10 or N120; and the probe that the hammer's mass implies."""
+        values: dict[str, tuple[str, int]] = {}
+        named: set[str] = set()
+        for order, (position, text, with_next) in enumerate(cells_with_next(cells)):
+            if _ABOUT_PROBING.search(text) and (probes := _probes_named(_PLACE_NUMBER.sub("", text))):
+                named |= probes
+                values["titled_probe"] = "|".join(sorted(named)), position
+            if order == 0 and text in ("n10", "n120"):
+                values["pile_or_probe"] = text, position
+            if (hammer := _HAMMER.search(with_next)) and hammer.start() < len(text):
+                values["hammer"] = _probe_of_hammer(float(hammer[1])), position
+        return values
+
+    def tidy_title_value(self, name: str, value: str) -> str:
+        """Drop a type such as 圆锥动力触探, which is true of every probe."""
+        if name != "probe" or len(_probes_named(value)) == 1:
+            return value
+        return value if heading_key(value) in map(heading_key, self.kind["probe"].choices) else ""
+
+    def expand_shorthands(self, table: ParsedColumns) -> None:
+        """Repeat a probe that is written once for a test, and split depths that are written as spans."""
+        text = table.text
+        if table.has_column("probe"):
+            tests = [text[name] for name in ("pile", "date", "test")]
+            text["probe"] = text["probe"].mask(text["probe"] == "").groupby(tests).ffill().fillna("")
+        _split_depth_spans(table)
+
+    def guess_choice(self, column: Column, cell: str) -> str | None:
+        """A cell that names one probe among other words."""
+        probes = _probes_named(cell) if column.name == "probe" else set()
+        return probes.pop() if len(probes) == 1 else None
+
+    def finish(self, table: ParsedColumns) -> None:
+        """Fill a blank probe from the headings, the title and the hammer, or ask if they disagree."""
+        raw, records = table.raw, table.records
+        blows_heading = table.heading_of("blows") if table.has_column("blows") else ""
+        # 修正击数N120 beside a plain 锤击数 names the probe just as well.
+        by_heading = _probes_named(blows_heading) or _probes_named(" ".join(raw.headings.values()))
+        is_blank = records["probe"].isna()
+        piles = {name.lower() for name in records["pile"].dropna().unique()}
+        rows_by_title: dict[tuple[str, str], list[int]] = {}
+        for index in is_blank.index[is_blank]:
+            title = {name: value.text for name, value in raw.contexts[index].items()}
+            # A bare N10 over the table, or as the sheet's name, is the probe unless a pile is called so.
+            bare_name = title.get("pile_or_probe", "")
+            bare_probe = "" if bare_name in piles else "".join(_probes_named(bare_name))
+            rows_by_title.setdefault((title.get("titled_probe", bare_probe), title.get("hammer", "")), []).append(index)
+        for (by_title, by_hammer), rows in rows_by_title.items():
+            probes = sorted(_probes_meant(by_heading, set(by_title.split("|")) - {""}, {by_hammer} - {""}))
+            labels = listing(self.kind["probe"].choices[name][0] for name in probes)
+            if len(probes) > 1:
+                table.faults.setdefault((rows[0], "probe"), _WHICH_PROBE.format(probes=labels))
+            elif probes and probes != ["heavy"]:
+                records["probe"] = records["probe"].mask(is_blank.index.isin(rows), probes[0])
+                table.notes.append(_PROBE_TAKEN.format(probe=labels))

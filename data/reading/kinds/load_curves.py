@@ -1,134 +1,196 @@
-"""What a load test's sheet needs to be a curve: one date, steps in order, and total settlement positive downward."""
+"""Reading load curves: the type of test and the plate from the title, totals from the headings, and results under the rows."""
 
+import itertools
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 
-import pandas as pd
-
-from data.reading.layout.headings import LOOSE
-from data.reading.tables import ParsedColumns, Table
+from data.reading.cells.columns import BLANKS, DITTOS
+from data.reading.cells.numbers import plain
+from data.reading.cells.parsed import ParsedColumns
+from data.reading.kinds.load_curve_steps import join_halves, make_curves
+from data.reading.kinds.lookalikes import FoundColumn, first_cells, found_columns, mostly
+from data.reading.layout.blocks import Stack, is_figure
+from data.reading.layout.headings import LOOSE, STANDARD, HeadingMatch
+from data.reading.layout.mapping import ColumnCells, ColumnMapping, TableHeadings
+from data.reading.layout.titles import Context, cells_with_next, column_labels
+from data.reading.profile import ReadingProfile
+from data.reading.tables import RawTable, Table
 from schemas.wording.text import Text
 
-_TURNED = Text(
-    "Settlement is written as negative here, and was stored as positive downward.",
-    "该表以负值表示下沉，已换算为向下为正。",
+_LOADS = {"load_kn", "load_kpa"}
+_LOAD_TEST = "(?:竖向)?(?:抗压)?(?:承载力)?(?:静载|静力载荷|静荷载|载荷|荷载试验)"
+_TYPE_NAMES = {
+    "pile": f"单桩{_LOAD_TEST}|single[- ]pile (?:static )?(?:load )?test",
+    "composite": f"复合地基{_LOAD_TEST}|composite (?:ground |foundation )?(?:static |plate )?(?:load )?test",
+}
+_PLATE = re.compile(
+    r"(?:(?:压板|载荷板|荷载板|承载板)(直径|边长|宽度|尺寸)|plate (diameter|width|side|size)) ?(?:\((\w+)\))?[ :]*"
+    r"([φø]?) ?(\d[\d.]*) ?(mm|cm|m|米)?(?![\w.])(?: ?[×*] ?(\d[\d.]*))?"
 )
-_NUMBERED = Text("The steps of each test were numbered in the order of the rows.", "各试验的荷载级数已按行的顺序编号。")
-_ONE_DATE = Text(
-    "Rows {rows} carry on a test begun on an earlier day, and were given its date.",
-    "第 {rows} 行是此前开始的试验的后续荷载级，已按试验开始日期保存。",
+_OF_ONE_STEP = re.compile(
+    r"本级|本次|每级|分级|增量|级差|回弹|残余|最大|[δ△∆]|increment|step|stage|rebound|residual|max"
 )
-_LAST_READING = Text(
-    "Each step was stored with its last reading; {n} earlier readings were left out.",
-    "每级荷载按最后一次读数保存，此前的 {n} 次读数未导入。",
+# What is worked out from a curve, and printed under it.
+_RESULT = re.compile(r"极限|特征值|最大|回弹[率量]|残余|(?i:ultimate|residual)")
+# A result too, unless it names a step's type of test.
+_CAPACITY = re.compile(r"承载力|(?i:capacity)")
+_DATE_SPAN = r"^([0-9]{4}\D[0-9]+\D[0-9]+日?) ?[-~～—至] ?[0-9].*$"
+
+_NO_TOTAL = Text(
+    "No column gives the total {what}; that of one step alone is not used. Add the column, or say which it is "
+    "(--map HEADING={name}).",
+    "找不到累计{what}列（本级{what}不能代替）。请补上该列，或指定对应的列（--map 表头={name}）。",
 )
-_TAKEN_AS_TOTAL = Text(
-    "“{heading}” was taken as the total settlement. Check that it is not each step's own.",
-    "“{heading}”已按累计沉降导入。请确认它不是本级沉降。",
-)
-_NOT_TOTAL = Text(
-    "The settlement falls while the load rises, so this column looks like each step's own settlement. Give the total; "
-    "if this is the total, say so (--map HEADING=settlement_mm).",
-    "荷载增加而沉降减小，该列像是本级沉降。请填写累计沉降；若确为累计值，请指定（--map 表头=settlement_mm）。",
-)
-_ELAPSED = re.compile(r"历时|时间|时刻|time|elapsed|\bmin", re.IGNORECASE)
-_STAGE_WORDS = r"[加卸][载荷]?.{0,4}|预压|回弹|初始|初读数?|(?i:(?:un|re)?load(?:ing)?.{0,4}|u ?[0-9]+)"
 
 
-def _tests(table: ParsedColumns, *more: str) -> "pd.Series[int]":
-    names = ["site", "pile", "type", "test", *more]
-    return pd.DataFrame({name: table.records[name] for name in names}).groupby(names, dropna=False).ngroup()
+def _type_named(text: str) -> str | None:
+    """The type of test that a title names: None if it names none, and an empty text if it names both."""
+    text = plain(text).lower()
+    types = [name for name, pattern in _TYPE_NAMES.items() if re.search(pattern, text)]
+    if not types:
+        return None
+    return "" if len(types) > 1 or re.search("单桩[及和与、/]|地基[及和与、/]", text) else types[0]
 
 
-def _load(table: ParsedColumns) -> "pd.Series[float]":
-    load: pd.Series[float] = table.records["load_kn"].fillna(table.records["load_kpa"])
-    return load
+def _shape_named(text: str) -> str:
+    """The shape that the name of a plate's size implies, if any."""
+    if re.search("直径|diameter|[φø]", text.lower()):
+        return "round"
+    return "square" if re.search("边长|side", text.lower()) else ""
 
 
-def _one_date(table: ParsedColumns) -> None:
-    """A slow test runs for days. Dated by its rows it would become several tests, each with part of the curve."""
-    records, test = table.records, _tests(table)
-    date, sunk = records["date"], records["settlement_mm"].abs()
-    step = records["step"].astype("float64")
-    goes_on = (step >= step.shift()) & (step > 1) | step.isna() & (sunk > sunk.shift() / 2)
-    days = date.diff().dt.days
-    joined = (test == test.shift()) & ((days == 0) | days.between(1, 2) & goes_on)
-    first = date.groupby((~joined).cumsum()).transform("first")
-    if (moved := date.notna() & (first != date)).any():
-        records["date"] = first
-        table.notes.append(_ONE_DATE.format(rows=table.rows(moved)))
+def _plate_described(text: str, with_next: str) -> tuple[str, str] | None:
+    """The size and shape of a round or square plate whose label is in the cell `text`."""
+    plate = _PLATE.search(re.sub(r"(?<=[\dm]) ?x ?(?=\d)", "×", with_next))
+    if not plate or plate.start() >= len(text):
+        return None
+    chinese_label, english_label, label_unit, diameter_sign, size, unit, other_side = plate.groups()
+    if other_side is None:
+        return size + (unit or label_unit or ""), _shape_named((chinese_label or english_label) + diameter_sign)
+    if other_side != size:
+        return None
+    unit_after = re.match(" ?(mm|cm|m)", plate.string[plate.end() :])
+    return size + (unit or (unit_after[1] if unit_after else label_unit) or ""), "square"
 
 
-def _last_readings(table: ParsedColumns, test: "pd.Series[int]") -> "pd.Series[bool]":
-    """A field sheet reads the gauges several times at each load. Gives the rows that end a step."""
-    raw, records = table.raw, table.records
-    if not any(_ELAPSED.search(text) for position, text in raw.headings.items() if position not in raw.plan.columns):
-        return pd.Series(True, test.index)
-    # The load and its step are written on the first of their readings.
-    run = (_load(table).notna() | records["step"].notna() | (test != test.shift())).cumsum()
-    for name in ("step", "load_kn", "load_kpa"):
-        records[name] = records[name].groupby(run).ffill()
-    load, step = _load(table), records["step"].fillna(-1)
-    again = ((test == test.shift()) & (load == load.shift()) & (step == step.shift())).fillna(False).astype(bool)
-    stage = (~again).cumsum()
-    read = records["settlement_mm"].notna()
-    last = test.index.to_series().where(read | ~read.groupby(stage).transform("any")).groupby(stage).transform("max")
-    table.spare = last != test.index
-    if table.spare.any():
-        table.notes.append(_LAST_READING.format(n=int(table.spare.sum())))
-    return ~table.spare
+def _repeats(column: FoundColumn | None, cells: ColumnCells) -> list[bool]:
+    """For each of the first rows but one, whether the next has the same value in a column."""
+    pairs = itertools.pairwise(first_cells(column, cells) if column else [])
+    return [below == above or below in BLANKS or below in DITTOS for above, below in pairs]
 
 
-def _unloading_restarts(step: "pd.Series[float]", load: "pd.Series[float]") -> bool:
-    """Whether the steps run in order up to the peak, and only those of unloading are numbered in some other way."""
-    disorder = (step.isna() | (step <= step.shift())).to_numpy()
-    first = int(disorder.argmax())
-    return first > 1 and bool(load.iloc[first - 1 :].is_monotonic_decreasing)
+def _is_curve(plans: Mapping[str, ColumnMapping], cells: ColumnCells) -> bool:
+    """Whether a table's rows are the steps of tests, and neither their results nor a settlement plate's readings."""
+    curve, readings = found_columns(plans, "load_curves"), found_columns(plans, "readings")
+    if not (_LOADS & curve.keys() or {"step", "settlement_mm"} <= curve.keys()):
+        return False
+    if "step" in curve:
+        return True
+    # A table of results gives each pile's greatest load and its settlement too.
+    same_pile = _repeats(curve.get("pile"), cells)
+    if {"capacity_kn", "capacity_kpa"} & found_columns(plans, "load_tests").keys():
+        return mostly(same_pile)
+    if same_pile and not any(same_pile):
+        return False
+    if "type" in curve or not {"date", "time"} & readings.keys():
+        return True
+    # A settlement plate's sheet may list the load of the fill, day by day.
+    names_points = "point" in readings and readings["point"].rank > LOOSE
+    return not names_points and ("date" not in readings or mostly(_repeats(readings["date"], cells)))
 
 
-def _number_steps(table: ParsedColumns, test: "pd.Series[int]", kept: "pd.Series[bool]") -> None:
-    step, load = table.records["step"].astype("float64"), _load(table)
-    worded = table.text["step"].str.fullmatch(_STAGE_WORDS)
-    for _, part in test[kept].groupby(test):
-        rows = part.index
-        unsaid = step[rows].isna()
-        in_order = step[rows].dropna().is_monotonic_increasing and step[rows].dropna().is_unique
-        if unsaid.all() or (in_order and worded[rows].any()) or _unloading_restarts(step[rows], load[rows]):
-            step[rows] = pd.Series(range(1, len(rows) + 1), rows, dtype="float64")
-            table.notes.append(_NUMBERED)
-            for row in worded.index[worded & (test == test[rows[0]])]:
-                table.faults.pop((row, "step"), None)
-    table.records["step"] = step.mask(~kept, step.fillna(0)).astype("Int64")
+class LoadCurvesProfile(ReadingProfile):
+    """A load test's sheet describes the test in its title block, and lists much beside the total load and settlement."""
 
+    def title_labels(self) -> dict[str, str]:
+        """The title block may give the type of test and the test point. Labels that could mean more are not used."""
+        of_type = set(column_labels(self.kind["type"])) - {"类型", "检测项目", "检测类型"}
+        return dict.fromkeys(of_type, "type") | dict.fromkeys(["试验点号", "试点编号", "试验点编号"], "pile")
 
-def finish_curves(table: ParsedColumns) -> None:
-    records, plan = table.records, table.raw.plan
-    _one_date(table)
-    test = _tests(table, "date")
-    # Ground under a load test never rises on the whole.
-    if (negative := records["settlement_mm"].groupby(test).transform("sum") < 0).any():
-        records["settlement_mm"] = records["settlement_mm"].mask(negative, 0.0 - records["settlement_mm"])
-        table.notes.append(_TURNED)
-    _number_steps(table, test, _last_readings(table, test))
-    position = plan.fields.get("settlement_mm")
-    if position is not None and plan.columns[position].rank <= LOOSE:
-        table.notes.append(_TAKEN_AS_TOTAL.format(heading=table.raw.headings[position]))
-        load = _load(table)
-        record_load = (load == load.groupby(test).cummax()) & (load.groupby(test).diff() > 0)
-        if (falls := record_load & (records["settlement_mm"].groupby(test).diff() < -0.05)).any():
-            table.faults[int(falls.argmax()), "settlement_mm"] = _NOT_TOTAL
+    def read_title_row(self, cells: list[str]) -> dict[str, tuple[str, int]]:
+        """The type of test that a title names, and the plate's size and shape."""
+        values: dict[str, tuple[str, int]] = {}
+        for position, text, with_next in cells_with_next(cells):
+            if (test_type := _type_named(text)) is not None:
+                values["titled_type"] = test_type, position
+            if plate := _plate_described(text, with_next):
+                values["plate_m"], values["plate_shape"] = (plate[0], position), (plate[1], position)
+        return values
 
+    def tidy_title_value(self, name: str, value: str) -> str:
+        """Give a type its stored name. Drop one such as 慢速维持荷载法, which is the method."""
+        if name != "type":
+            return value
+        if (test_type := _type_named(f"{value}静载")) is not None:
+            return test_type
+        return value if re.search("pile|composite|single|复合", value.lower()) else ""
 
-def join_halves(left: Table, right: Table) -> None:
-    """Where a form prints the end of a test beside its beginning, number the right half's steps on from the left's."""
-    if left.raw.plan.kind is not right.raw.plan.kind or max(left.raw.plan.columns) >= min(right.raw.plan.columns):
-        return
-    names = ["pile", "date", "type", "test"]
-    begun = dict(list(left.records.groupby(names)))
-    for test, rows in right.records.groupby(names):
-        if test not in begun or rows["step"].isna().any() or (rows["step"] > begun[test]["step"].max()).all():
-            continue
-        before, loads = (part["load_kn"].fillna(part["load_kpa"]) for part in (begun[test], rows))
-        unloads = loads.is_monotonic_decreasing and loads.iloc[0] <= before.iloc[-1]
-        if unloads or loads.iloc[0] > before.iloc[-1]:
-            right.records.loc[rows.index, "step"] = begun[test]["step"].max() + 1 + rows.reset_index().index
-            right.notes.append(_NUMBERED)
+    def adjust_match(self, match: HeadingMatch, heading: Stack) -> HeadingMatch | None:
+        """A curve holds totals. The load or settlement of one step alone is never taken for them."""
+        if match.column.name not in (*_LOADS, "settlement_mm") or heading[0] == match.column.name:
+            return match
+        text = plain(" ".join(heading)).lower()
+        if _OF_ONE_STEP.search(text):
+            return None
+        if match.unit and match.unit.symbol == "s":
+            match = replace(match, unit=None)  # The symbol for settlement.
+        is_vague = match.column.name == "settlement_mm" and not re.search("累|总|total|cumul", text)
+        return replace(match, rank=LOOSE) if is_vague else match
+
+    def adjust_mapping(self, plan: ColumnMapping, headings: TableHeadings, *, is_guess: bool) -> None:
+        """Take the plate's shape from the heading of its size, and leave out the oil pressure of the jack."""
+        fields = plan.fields
+        shape = _shape_named("".join(headings[fields["plate_m"]])) if "plate_m" in fields else ""
+        if shape and "plate_shape" not in fields:
+            plan.implied["plate_shape"] = shape
+        if fields.keys() >= _LOADS:
+            pressure = plan.columns[fields["load_kpa"]]
+            if pressure.rank < STANDARD and pressure.unit and pressure.unit.symbol in ("MPa", "psi"):
+                del plan.columns[fields["load_kpa"]]
+
+    def recognises(self, plan: ColumnMapping, headings: TableHeadings) -> bool:
+        """A load beside a settlement is a curve, however many gauges and timings stand around them."""
+        return plan.has_values and len(plan.columns) + len(plan.unsure) >= 2
+
+    def rules_out(self, plans: Mapping[str, ColumnMapping], headings: TableHeadings, cells: ColumnCells) -> set[str]:
+        """A table is either a whole curve or results or readings."""
+        if not _is_curve(plans, cells):
+            return {self.kind.name}
+        return {"load_tests", "readings"} if "settlement_mm" in found_columns(plans, self.kind.name) else set()
+
+    def missing_column_messages(self, plan: ColumnMapping) -> list[Text]:
+        """Half a curve is of no use."""
+        messages = []
+        if "settlement_mm" not in plan.fields:
+            messages.append(_NO_TOTAL.format(what=Text("settlement", "沉降"), name="settlement_mm"))
+        if not _LOADS & plan.fields.keys():
+            messages.append(_NO_TOTAL.format(what=Text("load", "荷载"), name="load_kn"))
+        return messages
+
+    def supplied_columns(self, context: Context) -> set[str]:
+        """Steps are numbered in the order of the rows, and the title block may give the type."""
+        test_type = context.get("type") or context.get("titled_type")
+        return {"step", "type"} if test_type and test_type.text else {"step"}
+
+    def is_result_row(self, row: list[str], table: RawTable) -> bool:
+        """A row that starts with the ultimate load, the rebound or a capacity."""
+        first = next(filter(None, row), "")
+        if _RESULT.search(first):
+            return True
+        if not _CAPACITY.search(first):
+            return False
+        figures = sum(is_figure(row[position]) for position in table.plan.value_positions)
+        return row.index(first) != table.plan.fields.get("type") or figures < 2
+
+    def tidy_text(self, table: ParsedColumns) -> None:
+        """Date a test that ran from one day to another by its start."""
+        table.text["date"] = table.text["date"].str.replace(_DATE_SPAN, r"\1", regex=True)
+
+    def finish(self, table: ParsedColumns) -> None:
+        """Give each test one date and its steps in order, with settlement positive downward."""
+        make_curves(table)
+
+    def join_to_previous(self, previous: Table, table: Table) -> None:
+        """Number on the steps of a test whose end is printed beside its beginning."""
+        join_halves(previous, table)

@@ -1,23 +1,80 @@
-"""What a rig log's lengths say of each other: its depth, its levels, and its length below the pile top."""
+"""Reading a rig log: its title block, its start and end, and what its depth, levels and lengths say of each other."""
 
+import re
+from collections.abc import Mapping
+
+import pandas as pd
+
+from data.reading.cells.parsed import ParsedColumns
+from data.reading.cells.times import split_span
+from data.reading.kinds.lookalikes import found_columns
+from data.reading.kinds.rig_log_times import read_start_and_end
+from data.reading.layout.headings import LOOSE, bare_heading, match_heading
 from data.reading.layout.incidental import displaced_to
-from data.reading.tables import ParsedColumns
+from data.reading.layout.mapping import ColumnCells, ColumnMapping, TableHeadings
+from data.reading.layout.titles import column_labels
+from data.reading.profile import ReadingProfile
+from data.reading.tables import RawTable
+
+_DESIGN_LENGTH_LABELS = ("设计桩长", "设计桩长m", "设计深度", "designlength")
 
 
-def finish_log(table: ParsedColumns) -> None:
-    """Fill a blank depth from the levels, or else from the length below the pile top.
+class RigLogProfile(ReadingProfile):
+    """A rig log is a crew's daily form, with one row for each pile."""
 
-    A depth that equals that length is known to start at the pile top, so that no platform comes off it. Where a sheet
-    gives both and they merely agree, the length therefore adds nothing and is not kept.
-    """
-    records, plan = table.records, table.raw.plan
-    depth = plan.columns.get(plan.fields.get("depth_m", -1))
-    if depth and [column.name for column in displaced_to(plan.kind, depth)] == ["effective_length_m"]:
-        records["effective_length_m"] = records["effective_length_m"].fillna(records["depth_m"])
-    elif "effective_length_m" in plan.fields and not table.raw.is_standard("effective_length_m"):
-        records["effective_length_m"] = records["effective_length_m"].mask(
-            records["effective_length_m"] == records["depth_m"]
+    def title_labels(self) -> dict[str, str]:
+        """The title block may give the operator, the date of the work and the design length."""
+        return (
+            dict.fromkeys(column_labels(self.kind["operator"]), "operator")
+            | dict.fromkeys(column_labels(self.kind["date"]), "work_date")
+            | dict.fromkeys(_DESIGN_LENGTH_LABELS, "design_length_m")
         )
-    if {"top_level_m", "effective_length_m"} & plan.fields.keys():
-        between = records["top_level_m"].sub(records["tip_level_m"]).round(6)
-        records["depth_m"] = records["depth_m"].fillna(between).fillna(records["effective_length_m"])
+
+    def tidy_title_value(self, name: str, value: str) -> str:
+        """Drop a design length such as 5~7m, which is true of the site and of no one pile."""
+        if name == "design_length_m" and not re.fullmatch(r"[1-9][0-9]?(?:\.[0-9]+)? ?[m米]?", value):
+            return ""
+        return value
+
+    def rules_out(self, plans: Mapping[str, ColumnMapping], headings: TableHeadings, cells: ColumnCells) -> set[str]:
+        """Piles with their fill, current or depth are no checks of materials or equipment, whatever else is listed."""
+        log = found_columns(plans, self.kind.name)
+        has_sure_depth = "depth_m" in log and log["depth_m"].rank > LOOSE
+        if "pile" in log and ("fill_m3" in log or "current_a" in log or has_sure_depth):
+            return {"materials", "sleeves", "tubes"}
+        return set()
+
+    def expand_shorthands(self, table: ParsedColumns) -> None:
+        """Split a span such as 20:30-20:57 into the start and the end."""
+        text = table.text
+        if not table.has_column("end") and text["start"].str.contains(r"[:：].*[-~～—至到].*[:：]").any():
+            spans = [split_span(cell) or (cell, "") for cell in text["start"]]
+            text["start"], text["end"] = (pd.Series(part, dtype="str") for part in zip(*spans, strict=True))
+
+    def read_times(self, table: ParsedColumns) -> None:
+        """Date the start and the end by the shift, across midnight."""
+        read_start_and_end(table)
+
+    def finish(self, table: ParsedColumns) -> None:
+        """Fill a blank depth from the levels, or else from the length below the pile top.
+
+        A depth that equals that length is known to start at the pile top, so that no platform comes off it. Where a sheet
+        gives both and they merely agree, the length therefore adds nothing and is not kept.
+        """
+        records, depth_match = table.records, table.raw.plan.match_of("depth_m")
+        depth, length = records["depth_m"], records["effective_length_m"]
+        also_names = [column.name for column in displaced_to(self.kind, depth_match)] if depth_match else []
+        if also_names == ["effective_length_m"]:
+            length = length.fillna(depth)
+        elif table.has_column("effective_length_m") and not table.raw.is_standard("effective_length_m"):
+            length = length.mask(length == depth)
+        if table.has_column("top_level_m") or table.has_column("effective_length_m"):
+            between_levels = records["top_level_m"].sub(records["tip_level_m"]).round(6)
+            depth = depth.fillna(between_levels).fillna(length)
+        records["depth_m"], records["effective_length_m"] = depth, length
+
+    def could_use_column(self, heading: str, table: RawTable) -> bool:
+        """A design length is compared with the settings, and any level beside the tip's may be that of the top."""
+        if any(match.column.name == "design_length_m" for match in match_heading((heading,), self.kind)):
+            return True
+        return "tip_level_m" in table.plan.fields and bool(re.search("标高|高程|level", bare_heading(heading)))

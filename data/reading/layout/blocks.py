@@ -3,19 +3,21 @@
 import itertools
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from data.reading.cells.columns import BLANKS
 from data.reading.cells.numbers import plain
 from data.reading.formats.sheets import MAX_CELLS, Sheet, check_extent
-from data.reading.layout.headings import DESIGN, key, lone_unit
-from data.reading.layout.titles import Context, read_labels
+from data.reading.layout.headings import DESIGN, heading_key, lone_unit
+from data.reading.layout.titles import read_labels
+from schemas.records.kinds import READABLE
 
 Stack = tuple[str, ...]
 """One column's heading cells, from the top."""
 
 _GROUP = re.compile("^(?:实际|实测|施工时间|时间|套筒|坐标|actual|measured|asbuilt|sleeve|time)")
 _SORT = re.compile("(?:设计|理论|实际|实测)值?|design|actual|measured")
+_HEADINGS_LIKE_NAMES = {name for kind in READABLE.values() for name in kind.reading.headings_like_names}
 
 
 @dataclass
@@ -26,8 +28,6 @@ class Block:
     bottom: int
     end: int
     headings: list[Stack]
-    context: Context = field(default_factory=dict)
-    guessed: bool = False
 
 
 def is_figure(cell: str) -> bool:
@@ -50,23 +50,24 @@ def spread_merges(sheet: Sheet) -> tuple[list[list[str]], set[tuple[int, int]]]:
 
 
 def _is_wording(row: list[str]) -> bool:
+    """Whether a row has words, and neither figures nor labels with a colon."""
     cells = [cell for cell in row if cell not in BLANKS]
     return bool(cells) and not any(
         is_figure(cell) or (re.search("[:：]", cell) and not lone_unit(cell)) for cell in cells
     )
 
 
-def _continues(above: list[str], row: list[str], known: set[str]) -> bool:
+def _continues_headings(above: list[str], row: list[str], known: set[str]) -> bool:
     """Whether a row carries on the headings above it, rather than being the first record."""
     if not _is_wording(row):
         return False
     new = [cell for cell, over in zip(row, above, strict=True) if cell not in BLANKS and cell != over]
     if all(
-        lone_unit(cell) or key(cell) in ("单位", "unit", "units", "n") or re.fullmatch(r"[(\[（].*", cell)
+        lone_unit(cell) or heading_key(cell) in ("单位", "unit", "units", "n") or re.fullmatch(r"[(\[（].*", cell)
         for cell in new
     ):
         return True
-    if any(_SORT.fullmatch(key(cell)) for cell in new[1:]):
+    if any(_SORT.fullmatch(heading_key(cell)) for cell in new[1:]):
         return True
     if any(re.fullmatch(r"\D{0,4}\d+\S*", cell) and cell not in known and not lone_unit(cell) for cell in new):
         return False
@@ -74,24 +75,25 @@ def _continues(above: list[str], row: list[str], known: set[str]) -> bool:
     return under_blank or sum(cell in known or bool(lone_unit(cell)) for cell in new) >= 2
 
 
-def _groups(row: list[str], below: list[str], known: set[str]) -> bool:
+def _groups_headings(row: list[str], below: list[str], known: set[str]) -> bool:
     """Whether the row above the headings groups them, as 设计 and 实际 do, rather than being a title."""
-    cells = [key(cell) for cell, under in zip(row, below, strict=True) if cell and under]
+    cells = [heading_key(cell) for cell, under in zip(row, below, strict=True) if cell and under]
     if not _is_wording(row):
         return False
     # A heading two rows tall, beside groups of any name.
     if any(cell in known and under in ("", cell) for cell, under in zip(row, below, strict=True)) and cells:
         return not read_labels(row).keys() - {"pile"}
-    longest = 5 if len(cells) == 1 else 8
+    longest_chinese, longest_english = (5, 16) if len(cells) == 1 else (8, 25)
     return any(
-        len(cell) <= longest * (3 if cell.isascii() else 1) + cell.isascii()
+        len(cell) <= (longest_english if cell.isascii() else longest_chinese)
         and (DESIGN.match(cell) or _GROUP.match(cell))
         and not re.search(r"单位|\d", cell)
         for cell in cells
     )
 
 
-def _stacks(rows: list[list[str]], top: int, bottom: int, sheet: Sheet) -> list[Stack]:
+def _heading_stacks(sheet: Sheet, rows: list[list[str]], *, top: int, bottom: int) -> list[Stack]:
+    """Each column's heading on these rows, with the name of a group repeated over all its columns."""
     lines = [row.copy() for row in rows[top : bottom + 1]]
     merges = [merge for merge in sheet.merges if top <= merge[0] <= bottom]
     for first, left, last, right in merges:
@@ -126,13 +128,13 @@ def _is_label_row(row: list[str], known: set[str]) -> bool:
 
 
 def _heading_rows(rows: list[list[str]], known: set[str]) -> Iterator[int]:
+    """The rows with two or more `known` headings, or with the one heading of a sheet that has a single column."""
     for number, row in enumerate(rows):
         if known.isdisjoint(row):
             continue
         names = known.intersection(row)
         if len(names) == 1 and not any(map(is_figure, row)):
-            # Elsewhere these are the names of piles.
-            names |= {"N10", "N120"}.intersection(row)
+            names |= _HEADINGS_LIKE_NAMES.intersection(row)
         if len(names) > 1 and any(map(is_figure, row)):
             # Y, N and x answer questions in a record as well as naming coordinates.
             names = {name for name in names if len(name) > 1}
@@ -151,26 +153,27 @@ def _guess_heading_row(rows: list[list[str]]) -> Iterator[int]:
 
 
 def find_blocks(sheet: Sheet, rows: list[list[str]], recognised: Callable[[str], bool]) -> list[Block]:
-    """The tables of a sheet, from the top. Repeated headings start a new one."""
+    """The tables of a sheet, from the top. Repeated headings start a new one. `recognised` tells a known heading."""
     # Every time in a trace is different, and none is a heading.
     texts = {cell for row in rows for cell in row if not (":" in cell and cell[0].isdigit())}
     known = set(filter(recognised, texts))
-    starts = list(_heading_rows(rows, known))
     blocks: list[Block] = []
-    for start in starts or _guess_heading_row(rows):
+    for start in list(_heading_rows(rows, known)) or _guess_heading_row(rows):
         floor = blocks[-1].bottom + 1 if blocks else 0
         if start < floor:
             continue
-        top = start - 1 if start > floor and _groups(rows[start - 1], rows[start], known) else start
+        top = start - 1 if start > floor and _groups_headings(rows[start - 1], rows[start], known) else start
         bottom = start
-        while bottom + 1 < len(rows) and bottom - start < 3 and _continues(rows[bottom], rows[bottom + 1], known):
+        while (
+            bottom + 1 < len(rows) and bottom - start < 3 and _continues_headings(rows[bottom], rows[bottom + 1], known)
+        ):
             bottom += 1
         if blocks:
             blocks[-1].end = top
-        blocks.append(Block(top, bottom, len(rows), _stacks(rows, top, bottom, sheet), guessed=not starts))
+        blocks.append(Block(top, bottom, len(rows), headings=_heading_stacks(sheet, rows, top=top, bottom=bottom)))
     if not blocks and rows and sum(map(is_figure, rows[0])) >= 2:
         # No headings at all: the columns can still be mapped by their numbers.
-        return [Block(0, -1, len(rows), [(f"#{column + 1}",) for column in range(len(rows[0]))], guessed=True)]
+        return [Block(0, -1, len(rows), headings=[(f"#{column + 1}",) for column in range(len(rows[0]))])]
     return blocks
 
 

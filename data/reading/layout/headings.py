@@ -10,11 +10,23 @@ from functools import cache, lru_cache
 
 from data.reading.cells.numbers import plain
 from data.reading.cells.units import NEWTON, SPELLINGS, Unit, factor, unit_named
+from data.reading.profile import profile_of
 from schemas.records.columns import Column, Kind
 from schemas.records.kinds import READABLE
 
-STANDARD, NAMED, MEASURED, SPARE, LOOSE = 4, 3, 2, 1.5, 1
-"""How surely a heading names a column: by its standard name, a glossary name, 实测 with a name, a spare name, or a loose name."""
+# The ranks of a match: how surely a heading names a column.
+CHOSEN = 5
+"""A person mapped the heading to the column."""
+STANDARD = 4
+"""The heading is the column's standard name."""
+NAMED = 3
+"""It is the column's label, or one of its `headings`."""
+MEASURED = 2
+"""It is 实测 or the like with one of those, or with a loose one."""
+SPARE = 1.5
+"""It is one of the column's `spare` headings."""
+LOOSE = 1
+"""It is one of the column's `loose` headings."""
 
 _BRACKETS = re.compile(r"[(\[【〔{]([^()\[\]【】〔〕{}]*)[)\]】〕}]")
 _UNIT = "|".join(re.escape(spelling) for spelling in SPELLINGS)
@@ -31,13 +43,19 @@ _NARROWING = re.compile(
 )
 
 _QUALIFIERS = ("x", "y", "纵向", "横向", "经向", "纬向", "md", "cd", "累计", "cumulative")
+_NEUTRAL_GROUPS = ("坐标", "施工记录", "施工参数", "现场记录", "沉管")
 _IN_NEWTONS = re.compile(r"[(\[【] ?n ?[)\]】]|(?:^|[ _/,]+(?:in )?|(?<=[\u4e00-\u9fff]))n$")
-_ONE_STEP = re.compile(r"本级|本次|每级|分级|增量|级差|回弹|残余|最大|[δ△∆]|increment|step|stage|rebound|residual|max")
+_LONGEST_HEADING = 80
+_NAME_OR_FIGURE = re.compile(r"[A-Za-z]{0,3}[\d#.:/ -]+|\d[\d.,:/ T年月日+-]+")
+_SYMBOL_HEADINGS = {symbol for kind in READABLE.values() for symbol in kind.reading.symbol_headings}
 
 
 @dataclass(frozen=True)
 class HeadingMatch:
-    """A heading read as `column`. `doubt` is a part of it, perhaps a unit, that is not understood, and `name` the rest."""
+    """A heading read as `column`, as surely as its `rank` says, and in the `unit` that it states.
+
+    `doubt` is a part of it, perhaps a unit, that is not understood, and `name` the key of the rest.
+    """
 
     column: Column
     rank: float
@@ -47,20 +65,28 @@ class HeadingMatch:
 
     @property
     def is_spare(self) -> bool:
+        """Whether it is by a spare heading, with or without 实测."""
         return LOOSE < self.rank < MEASURED
 
 
 @dataclass(frozen=True)
-class _Parts:
+class _HeadingCell:
+    """One cell of a heading: the key of its name, its unit, and whatever else it has in brackets."""
+
     name: str
     unit: Unit | None
     asides: tuple[str, ...]
 
 
 @lru_cache(maxsize=8192)
-def key(text: str) -> str:
+def heading_key(text: str) -> str:
     """What is left of a heading without case, width, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", plain(text).lower())
+
+
+def bare_heading(heading: str) -> str:
+    """The key of a heading without what it has in brackets."""
+    return heading_key(re.sub("[(（].*?[)）]", "", heading))
 
 
 def lone_unit(cell: str) -> Unit | None:
@@ -70,32 +96,33 @@ def lone_unit(cell: str) -> Unit | None:
 
 
 @lru_cache(maxsize=4096)
-def _split(text: str) -> _Parts:
+def _parse_cell(text: str) -> _HeadingCell:
     text = plain(text).lower()
     unit, asides = None, []
     for inner in _BRACKETS.findall(text):
         after_figures = _UNIT_AFTER_FIGURES.fullmatch(inner.strip())
         if found := lone_unit(after_figures[1] if after_figures else inner):
             unit = found
-        elif key(inner) and key(inner) not in ("必填", "选填", "optional"):
+        elif heading_key(inner) and heading_key(inner) not in ("必填", "选填", "optional"):
             asides.append(inner.strip())
     text = _BRACKETS.sub(" ", text).strip(" *:")
     if unit is None and (trailing := _TRAILING_UNIT.fullmatch(text)):
         text, unit = trailing[1], unit_named(trailing[2])
-    return _Parts(key(text), unit, tuple(asides))
+    return _HeadingCell(heading_key(text), unit, tuple(asides))
 
 
 @cache
-def _names(kind_name: str) -> dict[str, list[tuple[Column, float]]]:
+def _columns_by_name(kind_name: str) -> dict[str, list[tuple[Column, float]]]:
+    """The columns of a kind that each name could mean, with the rank of each, by the name's key."""
     names: dict[str, list[tuple[Column, float]]] = {}
     kind = READABLE[kind_name]
-    for column in kind.columns + kind.helpers:
-        loose = [key(name) for name in column.loose.split("|") if name]
+    for column in kind.readable_columns:
+        loose = [heading_key(name) for name in column.loose.split("|") if name]
         sure = {
-            _split(column.name).name,
-            key(column.label.en),
-            key(column.label.zh),
-            *map(key, column.headings.split("|")),
+            _parse_cell(column.name).name,
+            heading_key(column.label.en),
+            heading_key(column.label.zh),
+            *map(heading_key, column.headings.split("|")),
         }
         for name in sure - {""}:
             names.setdefault(name, []).append((column, NAMED))
@@ -104,24 +131,24 @@ def _names(kind_name: str) -> dict[str, list[tuple[Column, float]]]:
             names.setdefault(name, []).append((column, LOOSE - (0 if column.type == "number" else place / 100)))
     for column in kind.columns:
         for place, name in enumerate(filter(None, column.spare.split("|"))):
-            names.setdefault(key(name), [(column, SPARE - place / 10_000)])
+            names.setdefault(heading_key(name), [(column, SPARE - place / 10_000)])
     return names
 
 
 def _lookup(name: str, kind: Kind) -> list[tuple[Column, float]]:
-    names = _names(kind.name)
+    names = _columns_by_name(kind.name)
     if name in names:
         return names[name]
     # The schedule holds the design, so nothing measured belongs in it.
     bare = _MEASURED.sub("", name, count=1)
-    found = names.get(bare, []) if bare != name and kind.name != "piles" else []
+    found = names.get(bare, []) if bare != name and not kind.reading.holds_design else []
     return [(column, rank + 0.25 if LOOSE < rank < MEASURED else MEASURED) for column, rank in found]
 
 
-def _spellings(parts: list[_Parts]) -> Iterator[tuple[str, bool]]:
+def _possible_names(parts: list[_HeadingCell]) -> Iterator[tuple[str, bool]]:
     """Names that the stacked parts of a heading could spell, the fullest first, and whether a loose match will do."""
     names = list(dict.fromkeys(part.name for part in parts if part.name))
-    names += [key(aside) for part in parts for aside in part.asides if _qualifies(aside)]
+    names += [heading_key(aside) for part in parts for aside in part.asides if _is_part_of_name(aside)]
     if not names:
         return
     *groups, last = names
@@ -142,11 +169,7 @@ def _spellings(parts: list[_Parts]) -> Iterator[tuple[str, bool]]:
             if not DESIGN.search(groups[-1]):
                 yield "开始时间" if starts else "结束时间", True
         if not any(DESIGN.search(name) or _NARROWING.search(name) for name in groups):
-            yield (
-                last,
-                bool(_MEASURED.search(groups[-1]))
-                or groups[-1] in ("坐标", "施工记录", "施工参数", "现场记录", "沉管"),
-            )
+            yield last, bool(_MEASURED.search(groups[-1])) or groups[-1] in _NEUTRAL_GROUPS
     elif not DESIGN.search(last) and (
         both := re.fullmatch(r"([\u4e00-\u9fff]{2,})([a-z]+)|([a-z]{3,})([\u4e00-\u9fff]{2,})", last)
     ):
@@ -154,61 +177,51 @@ def _spellings(parts: list[_Parts]) -> Iterator[tuple[str, bool]]:
         yield both[1] or both[4], True
 
 
-def _qualifies(aside: str) -> bool:
+def _is_part_of_name(aside: str) -> bool:
     """Whether words in brackets are part of the name, as in 桩长(设计), rather than a remark or a unit."""
-    name = key(aside)
+    name = heading_key(aside)
     return bool(DESIGN.search(name) or _NARROWING.search(name) or _MEASURED.fullmatch(name)) or name in _QUALIFIERS
 
 
 def _without_newtons(heading: tuple[str, ...]) -> tuple[str, ...] | None:
+    """A heading without a trailing N; None if it has none."""
     cells = [plain(cell).lower() for cell in heading]
     bare = [_IN_NEWTONS.sub("", cell) for cell in cells]
     return tuple(filter(None, bare)) or None if bare != cells else None
 
 
-def _of_curve(match: HeadingMatch, heading: tuple[str, ...]) -> HeadingMatch | None:
-    """A curve holds totals. The load or settlement of one step alone is never taken for them."""
-    if match.column.name not in ("load_kn", "load_kpa", "settlement_mm") or heading[0] == match.column.name:
-        return match
-    text = plain(" ".join(heading)).lower()
-    if _ONE_STEP.search(text):
-        return None
-    if match.unit and match.unit.symbol == "s":
-        match = replace(match, unit=None)  # The symbol for settlement.
-    vague = match.column.name == "settlement_mm" and not re.search("累|总|total|cumul", text)
-    return replace(match, rank=LOOSE) if vague else match
-
-
-def matches(heading: tuple[str, ...], kind: Kind) -> list[HeadingMatch]:
+def match_heading(heading: tuple[str, ...], kind: Kind) -> list[HeadingMatch]:
     """The columns of `kind` that a heading could name. `heading` holds its stacked cells, from the top."""
-    found = _matches(heading, kind)
+    found = _match_name(heading, kind)
     if bare := _without_newtons(heading):
-        forces = [m for m in _matches(bare, kind) if m.unit is None and factor(NEWTON, m.column.unit)]
+        forces = [m for m in _match_name(bare, kind) if m.unit is None and factor(NEWTON, m.column.unit)]
         found = [replace(match, unit=NEWTON) for match in forces] or found
-    if kind.name == "load_curves":
-        return [total for match in found if (total := _of_curve(match, heading))]
-    return found
+    profile = profile_of(kind)
+    return [adjusted for match in found if (adjusted := profile.adjust_match(match, heading))]
 
 
-def _matches(heading: tuple[str, ...], kind: Kind) -> list[HeadingMatch]:
+def _match_name(heading: tuple[str, ...], kind: Kind) -> list[HeadingMatch]:
     units = [lone_unit(cell) for cell in heading[1:]]
-    parts = [_split(cell) for cell, unit in zip(heading, [None, *units], strict=True) if unit is None]
+    parts = [_parse_cell(cell) for cell, unit in zip(heading, [None, *units], strict=True) if unit is None]
     unit = next((unit for unit in reversed([part.unit for part in parts] + units) if unit), None)
-    for column in kind.columns + kind.helpers:
-        if key(heading[0]) == key(column.name) and len(parts) == 1:
+    for column in kind.readable_columns:
+        if heading_key(heading[0]) == heading_key(column.name) and len(parts) == 1:
             # In Sink Speed M Min the unit is all of M Min, as the standard name has it.
             spelt_out = not any(units) and re.fullmatch(r"[\w ]+", heading[0])
             return [HeadingMatch(column, STANDARD, unit if unit and not spelt_out else unit_named(column.unit))]
-    for name, loosely in _spellings(parts):
+    for name, loosely in _possible_names(parts):
         found = [(column, rank) for column, rank in _lookup(name, kind) if loosely or rank > LOOSE]
         asides = [
-            aside for part in parts for aside in part.asides if not _qualifies(aside) and not _lookup(key(aside), kind)
+            aside
+            for part in parts
+            for aside in part.asides
+            if not _is_part_of_name(aside) and not _lookup(heading_key(aside), kind)
         ]
         # A count for each 30 cm is not a count for the standard 10 cm.
         per = next((aside for aside in asides if re.search(r"(?:/|每|per) ?(?!10 ?cm|100 ?mm|0\.10? ?m)\d", aside)), "")
         if found:
             return [
-                HeadingMatch(column, rank, unit, asides[0] if asides and column.unit else per, name)
+                HeadingMatch(column, rank, unit, doubt=asides[0] if asides and column.unit else per, name=name)
                 for column, rank in found
             ]
     return []
@@ -216,23 +229,23 @@ def _matches(heading: tuple[str, ...], kind: Kind) -> list[HeadingMatch]:
 
 def says_measured(heading: tuple[str, ...]) -> bool:
     """Whether a heading says in so many words that its values were measured."""
-    return bool(re.search("实[际测长打]|actual|measured|asbuilt|installed", key("".join(heading))))
+    return bool(re.search("实[际测长打]|actual|measured|asbuilt|installed", heading_key("".join(heading))))
 
 
 def heading_unit(heading: tuple[str, ...], column: Column | None = None) -> Unit | None:
     """The unit that a heading states, whatever it names. N counts only if the heading is of a `column` of forces."""
     if column and factor(NEWTON, column.unit) and _without_newtons(heading):
         return heading_unit(heading) or NEWTON
-    units = [(lone_unit(cell) if place else None) or _split(cell).unit for place, cell in enumerate(heading)]
+    units = [(lone_unit(cell) if place else None) or _parse_cell(cell).unit for place, cell in enumerate(heading)]
     return next((unit for unit in reversed(units) if unit), None)
 
 
 @lru_cache(maxsize=8192)
 def is_heading(cell: str) -> bool:
     """Whether a cell names a column of any kind."""
-    if not 0 < len(cell) < 80 or (
-        re.fullmatch(r"[A-Za-z]{0,3}[\d#.:/ -]+|\d[\d.,:/ T年月日+-]+", cell) and cell.upper() != "N63.5"
+    if not 0 < len(cell) < _LONGEST_HEADING or (
+        _NAME_OR_FIGURE.fullmatch(cell) and cell.upper() not in _SYMBOL_HEADINGS
     ):
         return False
     # 备注 labels a form's footnote as often as it heads a column.
-    return any(match.column.name != "remark" for kind in READABLE.values() for match in matches((cell,), kind))
+    return any(match.column.name != "remark" for kind in READABLE.values() for match in match_heading((cell,), kind))

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from data.reading.cells.numbers import UnreadableCell, parse_number
-from data.reading.layout.headings import HeadingMatch, key
+from data.reading.layout.headings import HeadingMatch, heading_key
 from schemas.records.columns import Column, Kind
 
 Claim = tuple[int, HeadingMatch]
@@ -14,23 +14,29 @@ Claim = tuple[int, HeadingMatch]
 def displaced_to(kind: Kind, match: HeadingMatch) -> list[Column]:
     """The columns that a heading names when a surer heading has taken its usual one, the likeliest first."""
     return [
-        column for column in kind.columns if column.displaced and match.name in map(key, column.displaced.split("|"))
+        column
+        for column in kind.columns
+        if column.displaced and match.name in map(heading_key, column.displaced.split("|"))
     ]
 
 
 def is_number(match: HeadingMatch, cell: str) -> bool:
     """Whether a cell reads as a possible number of the column, with either decimal mark."""
     try:
-        value = parse_number(cell, match.column, match.unit, "," if "," in cell and "." not in cell else ".")
+        value = parse_number(cell, match.column, unit=match.unit, mark="," if "," in cell and "." not in cell else ".")
     except UnreadableCell:
         return False
     return value <= (match.column.high or value)
 
 
-def settle(
-    kind: Kind, taken: Iterable[str], named: Iterable[Claim], displaced: Iterable[Claim]
+def assign_incidental_columns(
+    kind: Kind, taken: Iterable[str], *, named: Iterable[Claim], displaced: Iterable[Claim]
 ) -> dict[int, HeadingMatch]:
-    """The incidental columns to read. Remarks may have several; any other goes to the first heading that claims it."""
+    """The incidental columns to read. Remarks may have several; any other goes to the first heading that claims it.
+
+    `taken` are the names of the columns that are read already. The claims that are `named` come before those that were
+    `displaced` from their usual column.
+    """
     taken, found = set(taken), dict[int, HeadingMatch]()
     options = [(position, [match]) for position, match in named]
     options += [

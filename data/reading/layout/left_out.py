@@ -9,11 +9,11 @@ import pandas as pd
 
 from data.reading.cells.columns import BLANKS, DITTOS
 from data.reading.cells.numbers import plain
-from data.reading.layout.headings import DESIGN, heading_unit, key, matches, says_measured
-from data.reading.layout.rows import SheetContents
+from data.reading.layout.contents import SheetContents
+from data.reading.layout.headings import DESIGN, bare_heading, heading_key, heading_unit, match_heading, says_measured
+from data.reading.profile import profile_of
 from data.reading.tables import RawTable
-from schemas.records.construction_kinds import PILES
-from schemas.records.kinds import CONSTRUCTION_KINDS
+from schemas.records.kinds import CONSTRUCTION_KINDS, READABLE
 from schemas.records.remarks import GROUND, remark_sort
 from schemas.results.doubts import Question
 
@@ -28,18 +28,10 @@ _BOOKKEEPING = re.compile(
     "^unnamed|编号$|单号|车号|电话|手机|天气|气温|^温度|(?:成桩|沉管|拔管|施工)时间$|班次|班别|标段|合同段|工区|日期|^[年月日]$|(?:成桩|施工|总|累计)(?:历时|用时|耗时)|^(?:历时|用时|耗时)|"
     "天数|龄期|充盈系数|根数|桩数|单价|金额|phone|weather|shift|date|duration|elapsed|^days"
 )
-_DERIVED = {
-    "rig_log": "累计(?:进尺|桩长|长度|延米)",
-    "lifts": "累计",
-    "dpt": "修正|校正|平均|累计|承载力|corrected|mean",
-    "load_curves": "本[级次]|每级|增量|回弹|残余|油压|表[0-9一二三四]|百分表|位移计|读数|时间|历时|gauge|increment|rebound|time",
-    "readings": "本[次期]|上[次期]|速率|增量|变化|差值|间隔|校验和|电压|rate|increment|change|checksum|batt",
-}
-"""Headings of what a sheet works out from the columns that are read, or that only lead to them."""
 _OF_THE_GROUND = re.compile("地质|地层|土层|土质|岩性|soil|ground|strat|geolog")
-_OF_THE_WORK = {kind.name for kind in CONSTRUCTION_KINDS if kind is not PILES}
-_OF_CREWS = ("rig_log", "lifts", "inspections", "cushion")
-"""The kinds whose notes are the site's own words, and not a laboratory's standard phrases."""
+_OF_THE_WORK = {kind.name for kind in CONSTRUCTION_KINDS if not kind.reading.holds_design}
+"""The kinds whose sheets may tell of trouble with the piles."""
+_OF_THE_DESIGN = [kind for kind in CONSTRUCTION_KINDS if kind.reading.holds_design]
 _NAMES_A_PILE = re.compile(
     r"(?<![A-Za-z])(?![KkN] ?[0-9])[A-Za-z]{1,3}-?[0-9]+(?![0-9.]*[/+])|[0-9]+[#号]桩?(?!机)|[0-9]+-[0-9]+ ?桩"
 )
@@ -51,54 +43,61 @@ _PLACES = re.compile("里程|桩号|部位|线路|[幅侧]别|位置|段落|chai
 _LONGEST_QUOTE = 200
 
 
+def _heading_has(pattern: str, heading: str) -> bool:
+    return bool(pattern and re.search(pattern, heading_key(heading)))
+
+
 def _is_harmless(heading: str, raw: RawTable) -> bool:
     """Whether a heading names bookkeeping, a design value or something derived, none of which a check could use."""
-    name, kind = key(heading), raw.plan.kind
-    bare = key(re.sub("[(（].*?[)）]", "", heading))
-    if any(match.column.name == "design_length_m" for match in matches((heading,), kind)):
+    kind, bare = raw.plan.kind, bare_heading(heading)
+    if profile_of(kind).could_use_column(heading, raw):
         return False
-    if re.search("标高|高程|level", bare) and "tip_level_m" in raw.plan.fields:
-        return False
-    is_offset = kind.subject == "pile" and any(match.column.name == "offset_m" for match in matches((heading,), PILES))
-    is_designed = (
-        DESIGN.search(bare)
-        and not says_measured((heading,))
-        and not re.search("(?<!允许偏)差|[比较]设计|deviation", bare)
+    is_designed_offset = any(
+        match.column.name == "offset_m"
+        for design in _OF_THE_DESIGN
+        if design.subject == kind.subject
+        for match in match_heading((heading,), design)
     )
-    is_derived = kind.name in _DERIVED and re.search(_DERIVED[kind.name], name)
-    return bool(is_offset or is_designed or is_derived or _BOOKKEEPING.search(bare))
+    is_deviation = re.search("(?<!允许偏)差|[比较]设计|deviation", bare)
+    is_designed = DESIGN.search(bare) and not says_measured((heading,)) and not is_deviation
+    is_derived = _heading_has(kind.reading.derived_headings, heading)
+    return bool(is_designed_offset or is_designed or is_derived or _BOOKKEEPING.search(bare))
 
 
-def _filled(raw: RawTable, position: int) -> "pd.Series[str]":
+def _filled_cells(raw: RawTable, position: int) -> "pd.Series[str]":
     cells = raw.column(position)
     return cells[~cells.isin(BLANKS | DITTOS)]
 
 
 def column_digest(raw: RawTable, position: int, count: int) -> str:
-    """What stands for the first so many filled cells of a column, each with the subject of its row."""
-    cells, subject = _filled(raw, position)[:count], raw.plan.fields.get(raw.plan.kind.subject)
+    """A digest of the first `count` filled cells of a column, each with the subject of its row."""
+    cells, subject = _filled_cells(raw, position)[:count], raw.plan.fields.get(raw.plan.kind.subject)
     names = [] if subject is None else raw.column(subject)[cells.index].tolist()
     return hashlib.sha256("\n".join([*names, *cells.tolist()]).encode(errors="replace")).hexdigest()[:20]
 
 
 def _bad_answers(heading: str) -> tuple[str, ...]:
-    """Yes to a heading that names trouble, and no to one that names something good. Of any other, nothing is known."""
+    """The answers that mean trouble: yes under a heading that names trouble, and no under one that names something good."""
     if remark_sort(re.sub("是否|有无", "", heading)) == "trouble":
         return _YES
-    return _NO if _GOOD.search(key(heading)) else ()
+    return _NO if _GOOD.search(heading_key(heading)) else ()
 
 
 def _holds_measurements(heading: str, cells: "pd.Series[str]", raw: RawTable) -> bool:
-    """Whether a left-out column has figures, a log's batches or a no of unknown meaning, and is neither harmless nor the twin of one that was read."""
-    if raw.plan.kind.name == "rig_log" and re.search("批[号次]|batch", key(heading)):
+    """Whether to ask about a left-out column.
+
+    It is asked about if its kind needs it, if it has a no of unknown meaning, or if it has figures and is neither
+    harmless nor the twin of one that was read.
+    """
+    if _heading_has(raw.plan.kind.reading.needed_headings, heading):
         return not cells.empty
     if raw.plan.kind.name in _OF_THE_WORK and cells.isin(_NO).any():
         return not _bad_answers(heading)
     if _is_harmless(heading, raw):
         return False
-    named = [match.column for match in matches((heading,), raw.plan.kind)] if heading else []
+    named = [match.column for match in match_heading((heading,), raw.plan.kind)] if heading else []
     twins = (raw.plan.fields.get(column.name) for column in named)
-    if any(twin is not None and _filled(raw, twin).equals(cells) for twin in twins):
+    if any(twin is not None and _filled_cells(raw, twin).equals(cells) for twin in twins):
         return False
     if heading_unit((heading,)) or any(column.type == "number" for column in named):
         return bool(cells.str.contains("[0-9０-９]").any())
@@ -106,10 +105,10 @@ def _holds_measurements(heading: str, cells: "pd.Series[str]", raw: RawTable) ->
     return not counts_rows and any(_FIGURE.fullmatch(plain(cell)) for cell in cells.unique())
 
 
-def _troubled(heading: str, cells: "pd.Series[str]") -> "pd.Series[str]":
+def _cells_telling_of_trouble(heading: str, cells: "pd.Series[str]") -> "pd.Series[str]":
     """The cells that tell of trouble: in words, or by the bad answer to their heading."""
     words = cells[~cells.str.fullmatch("[A-Z]{0,3}[0-9 .:/+-]+")]
-    described = GROUND if _OF_THE_GROUND.search(key(heading)) else "^$"
+    described = GROUND if _OF_THE_GROUND.search(heading_key(heading)) else "^$"
 
     def tells(cell: str) -> bool:
         if cell in _YES or cell in _NO:
@@ -119,20 +118,20 @@ def _troubled(heading: str, cells: "pd.Series[str]") -> "pd.Series[str]":
     return words[words.isin(list(filter(tells, words.unique())))]
 
 
-def _left_out(raw: RawTable) -> list[int]:
+def _left_out_positions(raw: RawTable) -> list[int]:
     return sorted(raw.headings.keys() - raw.plan.columns.keys() - raw.plan.unsure.keys())
 
 
 def column_questions(raw: RawTable) -> Iterator[Question]:
-    """One for each left-out column of measurements, and one for each left-out cell that tells of trouble.
+    """A question for each left-out column of measurements, and one for each left-out cell that tells of trouble.
 
     Dismissing a column says that its figures are not needed. It does not answer for what a crew may later write in it.
     """
     kind = raw.plan.kind
-    for position in _left_out(raw):
-        heading, cells = raw.headings[position], _filled(raw, position)
+    for position in _left_out_positions(raw):
+        heading, cells = raw.headings[position], _filled_cells(raw, position)
         unread = position not in raw.plan.dismissed and _holds_measurements(heading, cells, raw)
-        troubled = _troubled(heading, cells) if kind.name in _OF_THE_WORK else cells[:0]
+        troubled = _cells_telling_of_trouble(heading, cells) if kind.name in _OF_THE_WORK else cells[:0]
         if not unread and troubled.empty:
             continue
         column = Question(
@@ -156,25 +155,31 @@ def column_questions(raw: RawTable) -> Iterator[Question]:
 
 def places_named(raw: RawTable) -> list[list[tuple[int, str]]]:
     """For each left-out column that says where the work is, its different cells, each with its first row."""
-    columns = (_filled(raw, at).drop_duplicates() for at in _left_out(raw) if _PLACES.search(key(raw.headings[at])))
+    columns = (
+        _filled_cells(raw, at).drop_duplicates()
+        for at in _left_out_positions(raw)
+        if _PLACES.search(heading_key(raw.headings[at]))
+    )
     return [[(raw.numbers[at] + 1, cell) for at, cell in zip(cells.index, cells, strict=True)] for cells in columns]
 
 
 def note_questions(sheet: str, notes: Iterable[tuple[int, str]], kinds: Collection[str]) -> Iterator[Question]:
-    """One for each note outside the tables of these kinds that tells of trouble.
+    """A question for each note outside the tables of these kinds that tells of trouble.
 
     A printed instruction, such as what to do if the tube blocks, tells of none unless it names a pile.
     """
-    for row, note in notes if not _OF_THE_WORK.isdisjoint(kinds) else ():
+    if _OF_THE_WORK.isdisjoint(kinds):
+        return
+    for row, note in notes:
         said = _LABEL.sub(" ", plain(note))
-        own_words = any(kind in _OF_CREWS for kind in kinds) and not _INSTRUCTS.search(said)
+        own_words = any(READABLE[kind].reading.has_crew_notes for kind in kinds) and not _INSTRUCTS.search(said)
         if remark_sort(said) == "trouble" and (own_words or _NAMES_A_PILE.search(said)):
-            yield Question("remark", note[:_LONGEST_QUOTE], sheet, row, min(kinds))
+            yield Question("remark", note[:_LONGEST_QUOTE], sheet, row=row, kind=min(kinds))
 
 
 def row_questions(found: SheetContents) -> Iterator[Question]:
-    """One for a sheet's rows of figures that belong to no table. A cover sheet's one line of them is no table."""
+    """A question about a sheet's rows of figures that belong to no table. A cover sheet's one line of them is no table."""
     rows = found.passed_over
     if len(rows) > (0 if found.tables else 1):
         span = f"{found.name} {rows[0]}–{rows[-1]}".strip()
-        yield Question("rows", span, found.name, rows[0], layout=found.unread_mark or span)
+        yield Question("rows", span, found.name, row=rows[0], layout=found.unread_layout or span)

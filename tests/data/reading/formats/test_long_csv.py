@@ -5,17 +5,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from data.reading.file import read_sheets
+from data.reading.file import read_file
 from data.reading.formats import long_csv
-from data.reading.formats.detection import open_sheets
-from data.reading.formats.sheets import Irregular
 from data.reading.layout.rows import ReadOptions
 
 HEADINGS = ["桩位编号", "桩机", "开始时间", "沉管深度(cm)", "填料量(m³)", "留振时间(s)", "备注"]
+# fmt: off
 ODD = [
     "", " ", "同上", "〃", "/", "-", "合计", "小计", "平均", "Total", "记录人：甲", "桩机：R9", "30~60", "5.6m", "５６０", " 560 ", "1e3", "-5", "99999",
     "P3", "p-3", "1", "2", "桩位编号", "2026/3/2 8:00", "03/04/2026 08:00", "2026-02-30 08:00", "08:00", "2026-03-02", "=A1", "#N/A", "1,400", "\u3000", "nan",
-]  # fmt: skip
+]
+# fmt: on
 
 
 def rows(count=24):
@@ -30,11 +30,10 @@ def both_ways(lines, separator=",", encoding="utf-8"):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(long_csv, "HEAD_ROWS", 12)
         patch.setattr(long_csv, "LEAST_BYTES", 0)
-        try:
-            quick = read_sheets([long_csv.open_long(content)], ReadOptions())
-        except Irregular:
+        if long_csv.read_long_csv(content, ReadOptions()) is None:
             return False
-    slow = read_sheets(open_sheets(content), ReadOptions())
+        quick = read_file(content, ReadOptions())
+    slow = read_file(content, ReadOptions())
     assert (quick.problems, quick.notes) == (slow.problems, slow.notes)
     assert [sheet.skipped for sheet in quick.sheets] == [sheet.skipped for sheet in slow.sheets]
     for ours, other in zip(quick.tables, slow.tables, strict=True):

@@ -9,9 +9,10 @@ from data.reading.cells.units import Unit
 from data.reading.formats.sheets import Sheet
 from data.reading.layout import titles
 from data.reading.layout.blocks import is_figure, spread_merges
-from data.reading.layout.headings import STANDARD, HeadingMatch, heading_unit, key, lone_unit, matches
+from data.reading.layout.contents import SheetContents, skipped_runs
+from data.reading.layout.headings import STANDARD, HeadingMatch, heading_key, heading_unit, lone_unit, match_heading
 from data.reading.layout.mapping import ColumnMapping
-from data.reading.layout.rows import ReadOptions, SheetContents, runs_of
+from data.reading.layout.rows import ReadOptions
 from data.reading.tables import RawTable
 from schemas.errors import Problem
 from schemas.names import name_key
@@ -50,19 +51,24 @@ class _Cells(RawTable):
         return Problem(text, row + 1, name, name, column + 1, self.sheet)
 
 
+def is_logger_file(sheet: Sheet) -> bool:
+    """Whether a sheet is a Campbell logger's TOA5 file."""
+    return bool(sheet.rows) and sheet.rows[0][:1] == ["TOA5"]
+
+
 def _is_date(cell: str) -> bool:
     return not re.fullmatch(r"[-+]?\d{0,4}(?:[.,]\d*)?|\d+:\d+.*", cell) and looks_like_moment(cell)
 
 
 def _names(cell: str, kind: Kind, *columns: str) -> bool:
     parts = re.split(r"[\\/\n]| {2,}", cell) if columns[0] in ("point", "time") else [cell]
-    return any(match.column.name in columns for part in parts if part for match in matches((part,), kind))
+    return any(match.column.name in columns for part in parts if part for match in match_heading((part,), kind))
 
 
 class _Grid:
     def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
         self.rows, self.options, self.found = spread_merges(sheet)[0], options, SheetContents(sheet.name)
-        self.logger = self.rows[0][0] == "TOA5"
+        self.logger = is_logger_file(sheet)
         self.reasons: dict[int, Text | None] = {}
         self.columns: dict[int, Heading] = {}
         self.tables: dict[tuple[str, Unit | None, bool], _Cells] = {}
@@ -177,7 +183,12 @@ class _Grid:
             len(self.rows),
         )
         clock = next(
-            (c for c, head in enumerate(heads) if c != subject and key(head[0]) in ("时间", "time", "观测时间")), None
+            (
+                c
+                for c, head in enumerate(heads)
+                if c != subject and heading_key(head[0]) in ("时间", "time", "观测时间")
+            ),
+            None,
         )
         for number in range(bottom + 1, end):
             row = self.rows[number]
@@ -293,7 +304,7 @@ class _Grid:
         found.tables = list(self.tables.values())
         headings = tuple(heading for _, heading in sorted(self.columns.items()))
         found.headings = [headings if table.plan.kind is READINGS else () for table in found.tables]
-        found.marks, found.skipped = [""] * len(found.tables), runs_of(self.reasons)
+        found.skipped = skipped_runs(self.reasons)
         return found if found.tables or found.problems else None
 
 
