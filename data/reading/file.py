@@ -71,7 +71,7 @@ def _in_sheet(name: str, text: Text) -> Text:
     return Text("Sheet “{name}”: {text}", "工作表“{name}”：{text}").format(name=name, text=text) if name else text
 
 
-def _skipped_lines(sheet: Sheet, contents: SheetContents, *reasons: Text) -> list[tuple[int, str]]:
+def _skipped_lines(sheet: Sheet, contents: SheetContents, reasons: tuple[Text, ...]) -> list[tuple[int, str]]:
     """The rows of a sheet that were skipped for these reasons, each as its number from 1 and one line of text."""
     rows = (row for run in contents.skipped if run.reason in reasons for row in range(run.first, run.last + 1))
     return [(row, " ".join(filter(None, sheet.rows[row - 1]))) for row in rows if row <= len(sheet.rows)]
@@ -112,7 +112,7 @@ def _add_sheet(
     reading: FileReading, sheet: Sheet, contents: SheetContents, *, locale: FileLocale, options: ReadOptions
 ) -> None:
     """Read the tables that were found in a sheet, and add them to `reading` with their reports."""
-    title_lines = _skipped_lines(sheet, contents, TITLE, SIGNATURE)
+    title_lines = _skipped_lines(sheet, contents, (TITLE, SIGNATURE))
     reading.questions += row_questions(contents)
     reading.problems += contents.problems
     reading.layouts |= contents.layouts
@@ -146,9 +146,9 @@ def _add_sheet(
 
 
 def _questions_from_notes(sheet: Sheet, contents: SheetContents, kinds: set[str]) -> Iterator[Question]:
-    yield from note_questions(sheet.name, _skipped_lines(sheet, contents, TITLE, SIGNATURE), kinds)
+    yield from note_questions(sheet.name, _skipped_lines(sheet, contents, (TITLE, SIGNATURE)), kinds)
     # Under unknown headings a line of words may be those headings, so it counts only with a number in it.
-    unknown = (line for line in _skipped_lines(sheet, contents, NO_TABLE) if re.search("[0-9]", line[1]))
+    unknown = (line for line in _skipped_lines(sheet, contents, (NO_TABLE,)) if re.search("[0-9]", line[1]))
     yield from note_questions(sheet.name, unknown, kinds)
 
 

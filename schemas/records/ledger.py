@@ -29,7 +29,7 @@ def _blanks(dtype: str, size: int) -> "pd.Series[Any]":
 
 
 def blank_column(dtype: str, size: int) -> "pd.Series[Any]":
-    """Columns that hold nothing share their memory, until one is written to."""
+    """A column of blanks. Such columns share their memory, until one is written to."""
     return _blanks(dtype, size).copy(deep=False)
 
 
@@ -49,6 +49,7 @@ class Source:
     change: int = 0
 
     def to_dict(self) -> dict[str, Any]:
+        """The source as it appears in JSON."""
         return {"file": self.file, "sheet": self.sheet or None, "row": self.row, "change": self.change}
 
 
@@ -65,7 +66,7 @@ class Ledger:
     history: pd.DataFrame
 
     @cached_property
-    def _live(self) -> tuple[Positions, Positions]:
+    def _standing_rows(self) -> tuple[Positions, Positions]:
         """The rows still standing, and the number of the record that each belongs to."""
         rows = np.flatnonzero(self.history["undone_by"].to_numpy() == 0)
         records = np.zeros(len(rows), dtype=np.intp)
@@ -77,31 +78,32 @@ class Ledger:
         return rows, records
 
     @cached_property
-    def _latest(self) -> Positions:
-        rows, records = self._live
+    def _latest_rows(self) -> Positions:
+        """The last row of `history` that still stands, for each record."""
+        rows, records = self._standing_rows
         latest = np.zeros(records.max(initial=-1) + 1, dtype=np.intp)
         np.maximum.at(latest, records, rows)
         return latest
 
     def suppliers(self, column: str | None = None) -> Positions:
-        """For each current record, the row of `history` that gave `column` its value; else the record's latest row."""
-        rows, records = self._live
-        if column is None or len(rows) == len(self._latest):
-            return self._latest
+        """For each current record, the row of `history` that gave `column` its value; without a column, its latest row."""
+        rows, records = self._standing_rows
+        if column is None or len(rows) == len(self._latest_rows):
+            return self._latest_rows
         filled = (self.history[column].notna().to_numpy() | clears(self.history["cleared"], column))[rows]
         rows, records = rows[filled], records[filled]
         values = pd.factorize(self.history[column].take(rows))[0]
         order = np.argsort(records, kind="stable")
         # A later row that only repeats a value is not where it came from.
         new = order[(np.diff(records[order], prepend=-1) != 0) | (np.diff(values[order], prepend=-1) != 0)]
-        found = np.full(len(self._latest), -1, dtype=np.intp)
+        found = np.full(len(self._latest_rows), -1, dtype=np.intp)
         np.maximum.at(found, records[new], rows[new])
-        return np.where(found < 0, self._latest, found)
+        return np.where(found < 0, self._latest_rows, found)
 
     @cached_property
     def current(self) -> pd.DataFrame:
         """One row for each record, in the order they first arrived, with defaults in place of blanks."""
-        if len(self._latest) == len(self.history):
+        if len(self._latest_rows) == len(self.history):
             rows = self.history[self.kind.names]
         else:
             rows = pd.DataFrame(
@@ -136,14 +138,17 @@ class Ledger:
     def alterations(self) -> pd.DataFrame:
         """Each `subject` and `change` at which one of the subject's records was rewritten or withdrawn."""
         history, subject = self.history, self.kind.subject
-        if len(self._latest) == len(history):
+        if len(self._latest_rows) == len(history):
             return _UNALTERED
         rewritten = history.loc[history.duplicated(list(self.kind.key)), [subject, "change_id"]]
         withdrawn = history.loc[history["undone_by"] > 0, [subject, "undone_by"]]
         return pd.concat(part.set_axis(["subject", "change"], axis=1) for part in (rewritten, withdrawn))
 
     def before(self, changes: Mapping[str, int]) -> "Ledger":
-        """Only these subjects, each as it stood just before its change. Batches are all kept, since piles are judged by them."""
+        """The rows of only these subjects, each as it stood just before the change that `changes` gives it.
+
+        Batches are all kept, since piles are judged by them.
+        """
         if self.history.empty:
             return self
         cut = self.history[self.kind.subject].map(changes).astype("float64")
@@ -221,5 +226,5 @@ class SiteRecords:
         return next((old for replaced_by, old in sorted(self.earlier.items()) if replaced_by > change), self.site)
 
     def before(self, changes: Mapping[str, int]) -> "SiteRecords":
-        """Only these subjects, each as it stood just before its change."""
+        """The records of only these subjects, each as it stood just before the change that `changes` gives it."""
         return replace(self, ledgers={name: ledger.before(changes) for name, ledger in self.ledgers.items()})

@@ -9,7 +9,7 @@ RemarkSort = Literal["routine", "trouble", "other"]
 
 GROUND = "孤石|块石|漂石|障碍物?|暗[浜塘]|溶洞|流砂"
 """What is trouble in a remark, and only a description in a column about the ground."""
-_TROUBLE = "|".join((
+_TROUBLE_WORDS = (
     # Whole words come before the single characters that they begin with, so that a denial takes all of a word.
     "断[桩裂管电]|折断|缩[颈径孔]|颈缩|夹[泥层]|[塌坍][孔陷塌]|[串窜]孔|空洞|短桩|[废斜]桩|[报作]废|倾斜|偏[斜位移心]|跑位|隆起|[开破撕]裂|裂缝|松散|缺陷",
     "堵[管塞料孔住]|卡[管料住死钻]|抱管|拒[沉锤]|掉[管靴]|漏[料振打放装]|[涌冒进][水泥砂浆]|翻浆|故障|停电|跳闸|中途停|事故|受阻|(?<![机架])移位",
@@ -21,7 +21,8 @@ _TROUBLE = "|".join((
     r"\b(?:block(?:ed|ages?)|clog\w*|jam(?:med)?|stuck|broke\w*|break(?:age|down)|neck(?:ed|ing)|collapse\w*|obstruct\w*|boulders?|refus\w*)\b",
     r"\b(?:torn|damage\w*|fault\w*|fail\w*|defect\w*|abandon\w*|abort\w*|suspect\w*|abnormal\w*|anomal\w*|problems?|issues?|trouble|short|heave\w*|lost)\b",
     r"\b(?:re-?dri\w+|power (?:cut|loss)|unable|could not|cannot|missing|ng|not (?:ok|good|normal|reach\w*|placed|installed|complete\w*))\b",
-))  # fmt: skip
+)
+_TROUBLE = "|".join(_TROUBLE_WORDS)
 _DENIED = re.compile(
     rf"(?<![有并绝])(?:无|未|没有?|不存在|不(?=[超堵])|\bno |\bwithout )(?:见|发现|出现|发生)?(?:任何|明显|其[他它]|质量)?(?:{_TROUBLE})"
     rf"(?:(?:[、及和或与等]| or )?(?:{_TROUBLE}))*等?(?:现象|情况)?|(?:有无|存在|施工)?(?:{_TROUBLE})(?:情况|现象)? ?: ?(?:无|否|none)(?!\w)"

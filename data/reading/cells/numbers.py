@@ -12,7 +12,7 @@ from schemas.records.columns import Column
 from schemas.wording.text import Text
 
 DecimalMark = Literal[".", ",", "either"] | None
-"""With None a comma before three digits is in doubt; with "either" a point is too."""
+"""A file's decimal mark. With None a comma before three digits is in doubt; with "either" a point is too."""
 
 
 class UnreadableCell(ValueError):
@@ -55,6 +55,7 @@ _MARKS = str.maketrans(
     {"−": "-", "–": "-", "—": "-", "。": ".", "’": "'"} | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff")
 )
 IN_DOUBT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+"""A number such as 1,411, whose mark could be a decimal one or separate thousands."""
 
 
 def plain(cell: str) -> str:
@@ -94,7 +95,7 @@ def _possible_numbers(digits: str, mark: DecimalMark) -> list[float]:
 
 
 def _special_spelling(text: str, column: Column, seconds_shown: bool) -> float | None:
-    """Spellings that only one sort of column has."""
+    """The value of a spelling that only one sort of column has: a slope, a duration, or the centreline."""
     if column.unit == "%" and (slope := re.fullmatch(r"1 ?[/:] ?([1-9]\d{1,3})", text)):
         return 100 / int(slope[1])
     if column.unit == "s" and (clock := _CLOCK.fullmatch(text) or _MINUTES_AND_SECONDS.fullmatch(text)):
@@ -110,12 +111,16 @@ def _special_spelling(text: str, column: Column, seconds_shown: bool) -> float |
 
 
 def scale(value: float, by: float) -> float:
-    """A value in another unit, without the binary dust that would put 550 cm just short of 5.5 m."""
+    """A value times a unit's factor, rounded so that binary arithmetic cannot leave it just short of a limit.
+
+    >>> 35 * 0.01, scale(35, 0.01)
+    (0.35000000000000003, 0.35)
+    """
     return value if by == 1 else round(value * by, 10 if abs(value * by) > 1e-4 else 18)
 
 
 def scale_column(values: "pd.Series[float]", by: float) -> "pd.Series[float]":
-    """`scaled`, for a whole column at once."""
+    """`scale`, for a whole column at once."""
     if by == 1:
         return values
     values = values * by
@@ -125,7 +130,15 @@ def scale_column(values: "pd.Series[float]", by: float) -> "pd.Series[float]":
 def parse_number(
     cell: str, column: Column, unit: Unit | None = None, mark: DecimalMark = None, seconds_shown: bool = False
 ) -> float:
-    """The value in the column's own unit. A unit in the cell overrides `unit`, that of the heading."""
+    """The value in the column's own unit, or `UnreadableCell`.
+
+    A unit in the cell overrides `unit`, that of the heading. `mark` is the file's decimal mark. `seconds_shown` says
+    that other cells of the column are clock times with seconds.
+
+    >>> depth = Column("depth_m", "number", Text("Depth", "深度"), unit="m", low=0, high=100)
+    >>> parse_number("550 cm", depth), parse_number("5,5", depth)
+    (5.5, 5.5)
+    """
     text = plain(cell)
     if (special := _special_spelling(text, column, seconds_shown)) is not None:
         return special

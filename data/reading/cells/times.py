@@ -55,7 +55,9 @@ def date_order(cells: Iterable[str]) -> DateOrder | None:
     """The order that these cells prove, as 15/03/2026 does; None if they prove neither, or both."""
     pairs = [(int(m[1]), int(m[2])) for cell in cells if (m := _YEAR_LAST.match(plain(cell))) and len(m[3]) == 4]
     day_first, month_first = any(a > 12 >= b for a, b in pairs), any(b > 12 >= a for a, b in pairs)
-    return None if day_first == month_first else "dmy" if day_first else "mdy"
+    if day_first == month_first:
+        return None
+    return "dmy" if day_first else "mdy"
 
 
 def only_year(titles: Iterable[str], cells: Iterable[str]) -> int | None:
@@ -68,6 +70,7 @@ def only_year(titles: Iterable[str], cells: Iterable[str]) -> int | None:
 
 
 def _year_last(match: re.Match[str], order: DateOrder | None) -> tuple[int, int, int]:
+    """The year, month and day of a date such as 15/03/2026."""
     first, second, year = map(int, match.groups())
     if order is None and year < 100:
         raise UnreadableCell(_WHICH_YEAR)
@@ -95,12 +98,15 @@ def _day(text: str, order: DateOrder | None, year: int | None) -> tuple[dt.date 
     else:
         return None, text
     try:
-        return dt.date(parts[0] + 2000 * (parts[0] < 100), parts[1], parts[2]), text[match.end() :].lstrip(" ,t")
+        return dt.date(parts[0] + 2000 if parts[0] < 100 else parts[0], parts[1], parts[2]), text[match.end() :].lstrip(
+            " ,t"
+        )
     except ValueError:
         raise UnreadableCell(_NOT_A_DATE) from None
 
 
 def _clock(text: str) -> dt.timedelta:
+    """The time since midnight that a text gives."""
     match = _CLOCK.fullmatch(text.replace("点半", "点30"))
     if not match or int(match[3]) >= 36:
         raise UnreadableCell(_NOT_A_DATE)
@@ -110,7 +116,8 @@ def _clock(text: str) -> dt.timedelta:
     hour = int(hours)
     # 晚上1:30 is in the small hours.
     if half == "p" or period == "下午" or (period == "晚上" and hour >= 5) or (period == "中午" and hour < 3):
-        hour += 12 * (hour < 12 or (hour == 12 and period == "晚上"))
+        if hour < 12 or (hour == 12 and period == "晚上"):
+            hour += 12
     elif (half == "a" or period in ("上午", "凌晨")) and hour == 12:
         hour = 0
     return dt.timedelta(
@@ -119,7 +126,12 @@ def _clock(text: str) -> dt.timedelta:
 
 
 def parse_moment(cell: str, order: DateOrder | None = None, year: int | None = None) -> CellTime:
-    """The date, the time, or both. `year` completes a date such as 3月15日."""
+    """The date, the time, or both. `order` settles a date such as 03/04/2026, and `year` completes one such as 3月15日.
+
+    >>> day, clock = parse_moment("2026年3月15日 下午2:30")
+    >>> print(day, clock)
+    2026-03-15 14:30:00
+    """
     text = _WEEKDAY.sub(" ", plain(cell).lower()).strip()
     if re.fullmatch(r"[3-7]\d{4}(?:[.,]\d+)?|0[.,]\d{5,}", text):
         days, seconds = divmod(round(float(text.replace(",", ".")) * 86400), 86400)

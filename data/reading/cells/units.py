@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Unit(NamedTuple):
-    """`size` is in the first unit of its dimension."""
+    """A unit, and what it measures. `size` is in the first unit of its dimension."""
 
     symbol: str
     dimension: str
@@ -14,6 +14,7 @@ class Unit(NamedTuple):
 
 
 _GRAVITY = 9.80665
+"""Standard gravity, in m/s²."""
 _UNITS = {
     Unit("m", "length", 1): "米 metre metres meter meters",
     Unit("cm", "length", 0.01): "厘米 公分",
@@ -78,8 +79,8 @@ def _key(text: str) -> str:
 _BY_NAME = {_key(name): unit for unit, names in _UNITS.items() for name in (unit.symbol, *names.split()) if name}
 NEWTON = _BY_NAME["n"]
 """In a heading N is more often north or a blow count, so it is a unit only of a column of forces."""
-# These also end names that are spaced out, as 深 度 is.
 SPELLINGS = sorted(_BY_NAME.keys() - {"n", "度", "级"}, key=len, reverse=True)
+"""The units that may end a heading, the longest first. Those left out also end names that are spaced out, as 深 度 is."""
 
 
 def unit_named(text: str) -> Unit | None:
@@ -97,7 +98,11 @@ def alternatives(symbol: str) -> list[str]:
 
 
 def factor(written: Unit, symbol: str) -> float | None:
-    """What a value in the `written` unit is multiplied by to be in `symbol`; None if they measure different things."""
+    """What a value in the `written` unit is multiplied by to be in `symbol`; None if they measure different things.
+
+    >>> factor(unit_named("厘米"), "m"), factor(unit_named("kN"), "m")
+    (0.01, None)
+    """
     wanted = unit_named(symbol)
     if wanted is None:
         # A column without a unit is kept as recorded: 12击, or a compaction of 96%.

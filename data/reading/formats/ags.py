@@ -46,12 +46,15 @@ def _start(content: bytes) -> bytes:
 
 
 def is_ags(content: bytes) -> bool:
+    """Whether a file is in the AGS format, of version 4 or 3."""
     return bool(_AGS4.match(_start(content)) or _AGS3.match(_start(content)))
 
 
 def _entries(text: str) -> Iterator[tuple[int, int, str]]:
-    """The first line, last line and text of each entry. A remark may break the rules and run over several lines,
-    but a stray quotation mark never swallows the next entry."""
+    """The first line, last line and text of each entry.
+
+    A remark may break the rules and run over several lines, but a stray quotation mark never swallows the next entry.
+    """
     lines = re.split(r"\r*\n|\r", text)
     check_extent(len(lines), 1)
     first, parts, is_open = 0, list[str](), False
@@ -68,6 +71,7 @@ def _entries(text: str) -> Iterator[tuple[int, int, str]]:
 
 
 def _cells(entry: str) -> list[str] | None:
+    """The fields of one entry; None if its quotation marks do not pair up."""
     try:
         return [cell.strip() for cell in next(csv.reader([entry], skipinitialspace=True, strict=True))]
     except csv.Error:

@@ -25,8 +25,20 @@ from schemas.results.imports import DateOrder, Heading
 from schemas.wording.text import Text, listing
 
 # An AGS file's "heavy" is the European DPH of 50 kg, so the word alone is not in this list.
-_PROBES = {"dpl": "dpl", "dpm": "dpm", "dph": "dph", "dpsha": "dpsh_a", "dpshb": "dpsh_b", "n635": "heavy", "n120": "super_heavy"}  # fmt: skip
+_PROBES = {
+    "dpl": "dpl",
+    "dpm": "dpm",
+    "dph": "dph",
+    "dpsha": "dpsh_a",
+    "dpshb": "dpsh_b",
+    "n635": "heavy",
+    "n120": "super_heavy",
+}
+# The heavy probe's hammer mass, drop and cone: the unit, and the least and most that Pilebook takes for them.
 _HEAVY = {"DPRG_MASS": ("kg", 63, 64), "DPRG_DROP": ("mm", 755, 765), "DPRG_CONE": ("mm", 73, 75)}
+# The AGS heading that each standard column comes from.
+_PROBE_SOURCES = {"test": "DPRG_TESN", "depth_m": "DPRB_DPTH", "blows": "DPRB_BLOW", "penetration_mm": "DPRB_INC"}
+_PLATE_SOURCES = {"test": "PLTG_TESN", "step": "PLTT_STG", "load_kn": "PLTT_LOAD", "settlement_mm": "PLTT_SET1"}
 _GAUGES = [f"PLTT_SET{number}" for number in range(1, 5)]
 
 _NOTHING = Text(
@@ -67,10 +79,13 @@ _DETAILS = Text("details of the tests and their places", "试验及其位置的�
 _LEFT_OUT = Text("group {name}, left out", "{name} 组，未导入")
 
 Record = dict[str, str]
+"""The text of one record, by standard column."""
 
 
 @dataclass(frozen=True)
 class _Row:
+    """One DATA line, whose fields are read by their headings. A field that is absent or blank is an empty text."""
+
     group: Group
     line: int
 
@@ -86,23 +101,25 @@ class _Row:
         )
 
 
-def _figure(text: str) -> float | None:
+def _plain_number(text: str) -> float | None:
     return float(text) if re.fullmatch(r"\d+(?:\.\d*)?", text) else None
 
 
 def _in_order(names: list[str]) -> list[str]:
     """By number if they all are numbers, since exports sort 10 before 2; otherwise as the file has them."""
     names = list(dict.fromkeys(names))
-    return sorted(names, key=float) if all(_figure(name) is not None for name in names) else names
+    return sorted(names, key=float) if all(_plain_number(name) is not None for name in names) else names
 
 
 def _text(value: float | None) -> str:
     return "" if value is None else f"{value:.8f}"
 
 
-class _Reader:
+class _AgsReader:
+    """Gathers the tests of an AGS file from their groups, and turns each reading into a record."""
+
     def __init__(self, groups: list[Group], options: ReadOptions) -> None:
-        self.groups, self.options, self.found = groups, options, SheetContents("")
+        self.groups, self.options, self.contents = groups, options, SheetContents("")
         self.constants = split_mapping(options.mapping)[1]
         self.places = {row["LOCA_ID"]: row for row in self.rows("LOCA")}
         self.reasons: dict[int, Text | None] = {}
@@ -110,9 +127,10 @@ class _Reader:
     def rows(self, name: str) -> list[_Row]:
         return [_Row(group, line) for group in self.groups if group.name == name for line in group.rows]
 
-    def fault(self, row: _Row, name: str, text: Text, line: int | None = None) -> None:
+    def fault(self, row: _Row, name: str, text: Text, *, line: int | None = None) -> None:
+        """Record a problem with the field `name`: in its own row, or on another `line` of its group."""
         position = row.group.headings.index(name) + 1 if name in row.group.headings else None
-        self.found.problems.append(Problem(text, (row.line if line is None else line) + 1, name, position=position))
+        self.contents.problems.append(Problem(text, (row.line if line is None else line) + 1, name, position=position))
 
     def number(self, row: _Row | None, name: str, usual: str) -> float | None:
         """A field's value in its `usual` unit, whatever the UNIT line has it in."""
@@ -120,17 +138,22 @@ class _Reader:
             return None
         unit = unit_named(row.unit(name) or usual)
         if unit is None or factor(unit, usual) is None:
-            self.fault(row, name, _BAD_UNIT.format(unit=row.unit(name), name=name, usual=usual), row.group.unit_line)
+            self.fault(
+                row, name, _BAD_UNIT.format(unit=row.unit(name), name=name, usual=usual), line=row.group.unit_line
+            )
             return None
         if not row.unit(name):
-            self.found.notes.append(_NO_UNIT.format(name=name, usual=usual))
+            self.contents.notes.append(_NO_UNIT.format(name=name, usual=usual))
         try:
-            return parse_number(row[name], Column(name, "number", Text(name, name), usual, -1e9, 1e9), unit)
+            return parse_number(
+                row[name], Column(name, "number", Text(name, name), unit=usual, low=-1e9, high=1e9), unit
+            )
         except UnreadableCell as error:
             self.fault(row, name, error.text.format(cell=row[name][:60]))
             return None
 
     def date(self, first: _Row, details: _Row | None, name: str) -> str:
+        """A test's date in ISO form: the field `name` of its `details`, or else the date of its place in group LOCA."""
         place = self.places.get(first["LOCA_ID"])
         for row, heading in ((details, name), (place, "LOCA_STAR"), (place, "LOCA_ENDD")):
             if row is None or not row[heading]:
@@ -144,18 +167,18 @@ class _Reader:
                 self.fault(row, heading, error.text.format(cell=row[heading][:60]))
                 return ""
             if day:
-                self.found.notes += [_FROM_LOCA] if row is place else []
+                self.contents.notes += [_FROM_LOCA] if row is place else []
                 return day.isoformat()
         if "date" not in self.constants:
             self.fault(details or first, name, _NO_DATE.format(place=first["LOCA_ID"]))
         return ""
 
-    def tests(self, readings: str, general: str, *names: str) -> list[tuple[list[_Row], list[_Row], Record]]:
+    def tests(self, readings: str, general: str, names: tuple[str, ...]) -> list[tuple[list[_Row], list[_Row], Record]]:
         """Each test's readings, its lines in the general group, and its key. The last of `names` is its reference."""
 
         def identity(row: _Row) -> tuple[str, ...]:
             return row["LOCA_ID"], *(
-                row[name] if _figure(row[name]) is None else f"{float(row[name]):g}" for name in names
+                row[name] if _plain_number(row[name]) is None else f"{float(row[name]):g}" for name in names
             )
 
         tests: dict[tuple[str, ...], list[_Row]] = {}
@@ -183,6 +206,7 @@ class _Reader:
         return found
 
     def probe(self, details: _Row | None) -> str:
+        """The probe of a test: by its stated type, or else by its hammer and cone."""
         if details and (known := _PROBES.get(heading_key(details["DPRG_TYPE"]))):
             return known
         heavy = all(
@@ -191,8 +215,9 @@ class _Reader:
         return "heavy" if heavy else self.constants.get("probe", "other_probe")
 
     def probes(self) -> list[tuple[_Row, Record]]:
+        """A record for each increment of each dynamic probe, with the line that it comes from."""
         records = []
-        for rows, details, test in self.tests("DPRB", "DPRG", "DPRG_TESN"):
+        for rows, details, test in self.tests("DPRB", "DPRG", ("DPRG_TESN",)):
             test["probe"] = self.probe(details[0] if details else None)
             tops = {row.line: self.number(row, "DPRB_DPTH", "m") for row in rows}
             depths = sorted({top for top in tops.values() if top is not None})
@@ -202,11 +227,11 @@ class _Reader:
                 top, length = tops[row.line], self.number(row, "DPRB_INC", "mm")
                 if length == 0:
                     self.reasons[row.line] = _NO_ADVANCE
-                    self.found.notes.append(_STOPPED.format(line=row.line + 1))
+                    self.contents.notes.append(_STOPPED.format(line=row.line + 1))
                     continue
                 if length is None:
                     length = min(gaps.get(top or 0, usual), usual)
-                    self.found.notes.append(_NO_INCREMENT)
+                    self.contents.notes.append(_NO_INCREMENT)
                 # AGS gives the top of the increment, and Pilebook keeps its bottom.
                 bottom = None if top is None else top + length / 1000
                 records.append(
@@ -226,13 +251,14 @@ class _Reader:
         for stages in (cycles[cycle] for cycle in _in_order(list(cycles))):
             for readings in (stages[stage] for stage in _in_order(list(stages))):
                 read = [row for row in readings if any(row[name] for name in _GAUGES)] or readings
-                timed = all(_figure(row["PLTT_TIME"]) is not None for row in read)
+                timed = all(_plain_number(row["PLTT_TIME"]) is not None for row in read)
                 last.append(max(read, key=lambda row: (float(row["PLTT_TIME"]) if timed else 0, row.line)))
         return last
 
     def plates(self) -> list[tuple[_Row, Record]]:
+        """A record for each load stage of each plate test, with the line that it comes from."""
         records = []
-        for rows, details, test in self.tests("PLTT", "PLTG", "PLTG_DPTH", "PLTG_TESN"):
+        for rows, details, test in self.tests("PLTT", "PLTG", ("PLTG_DPTH", "PLTG_TESN")):
             plate = self.number(next((row for row in details if row["PLTG_PDIA"]), None), "PLTG_PDIA", "mm")
             test |= {"plate_m": _text(plate and plate / 1000), "plate_shape": "round" if plate else ""}
             test["type"] = self.constants.get("type", "composite")
@@ -240,7 +266,7 @@ class _Reader:
             for step, row in enumerate(self.stages(rows), 1):
                 read = [value for name in gauges if (value := self.number(row, name, "mm")) is not None]
                 if 0 < len(read) < len(gauges):
-                    self.found.notes.append(_FEWER_GAUGES.format(line=row.line + 1))
+                    self.contents.notes.append(_FEWER_GAUGES.format(line=row.line + 1))
                 unit = unit_named(row.unit("PLTT_LOAD"))
                 name, usual = ("load_kpa", "kPa") if unit and unit.dimension == "pressure" else ("load_kn", "kN")
                 values = {
@@ -251,7 +277,7 @@ class _Reader:
         return records
 
     def add_table(self, kind: Kind, records: list[tuple[_Row, Record]], sources: dict[str, str]) -> None:
-        """Each column stands where its source does in the file, so that a problem points at the right field."""
+        """Make a table of records. Each column stands where its source does in the file, so that a problem points at it."""
         group = records[0][0].group
         names = [name for name in kind.names if any(name in record for _, record in records)]
         places = {name: group.headings.index(sources[name]) for name in names if sources.get(name) in group.headings}
@@ -271,58 +297,53 @@ class _Reader:
             table.rows.append(cells)
             table.contexts.append({})
             self.reasons[row.line] = None
-        self.found.tables.append(table)
-        self.found.headings.append(
+        self.contents.tables.append(table)
+        self.contents.headings.append(
             tuple(
-                Heading(place + 1, table.headings[place], name, kind[name].unit, table.rows[0][place])
+                Heading(place + 1, table.headings[place], name, unit=kind[name].unit, sample=table.rows[0][place])
                 for name, place in places.items()
             )
         )
 
     def read(self) -> SheetContents:
-        probe_sources = {
-            "test": "DPRG_TESN",
-            "depth_m": "DPRB_DPTH",
-            "blows": "DPRB_BLOW",
-            "penetration_mm": "DPRB_INC",
-        }
-        plate_sources = {"test": "PLTG_TESN", "step": "PLTT_STG", "load_kn": "PLTT_LOAD", "settlement_mm": "PLTT_SET1"}
         used: set[str] = set()
         for kind, general, name, needed, read, sources in (
-            (DPT, "DPRG", "DPRB", ("DPRB_DPTH", "DPRB_BLOW"), self.probes, probe_sources),
-            (LOAD_CURVES, "PLTG", "PLTT", ("PLTT_LOAD", "PLTT_SET1"), self.plates, plate_sources),
+            (DPT, "DPRG", "DPRB", ("DPRB_DPTH", "DPRB_BLOW"), self.probes, _PROBE_SOURCES),
+            (LOAD_CURVES, "PLTG", "PLTT", ("PLTT_LOAD", "PLTT_SET1"), self.plates, _PLATE_SOURCES),
         ):
             own = [group for group in self.groups if group.name == name and (group.rows or group.problems)]
             if not own or self.options.kind not in (None, kind):
                 continue
             used |= {general, name, "LOCA"}
-            self.found.problems += [p for group in self.groups if group.name in (general, name) for p in group.problems]
+            self.contents.problems += [
+                p for group in self.groups if group.name in (general, name) for p in group.problems
+            ]
             for group in own:
                 if lacking := [heading for heading in ("LOCA_ID", *needed) if heading not in group.headings]:
-                    self.found.problems.append(
+                    self.contents.problems.append(
                         Problem(_NO_HEADING.format(group=name, names=listing(lacking)), group.first + 1)
                     )
-            if not self.found.problems and (records := read()):
+            if not self.contents.problems and (records := read()):
                 self.add_table(kind, records, sources | {"pile": "LOCA_ID"})
-        if not self.found.tables and not self.found.problems:
+        if not self.contents.tables and not self.contents.problems:
             raise Refusal(_NOTHING.format(names=listing((group.name for group in self.groups), 12)))
-        if self.found.problems:
+        if self.contents.problems:
             # A value that could not be read would be reported again as a blank.
-            return SheetContents("", problems=list(dict.fromkeys(self.found.problems)))
+            return SheetContents("", problems=list(dict.fromkeys(self.contents.problems)))
         reasons: dict[int, Text | None] = dict.fromkeys(range(self.groups[-1].last + 1), titles.BLANK)
         for group in self.groups:
             why = titles.HEADINGS if group.name in ("DPRB", "PLTT") else _DETAILS
             reasons |= dict.fromkeys(
                 range(group.first, group.last + 1), why if group.name in used else _LEFT_OUT.format(name=group.name)
             )
-        self.found.skipped = skipped_runs(reasons | self.reasons)
+        self.contents.skipped = skipped_runs(reasons | self.reasons)
         if left := dict.fromkeys(group.name for group in self.groups if group.name not in used):
-            self.found.notes.append(
+            self.contents.notes.append(
                 Text("Groups left out: {names}.", "未导入的数据组：{names}。").format(names=listing(left, 12))
             )
-        return self.found
+        return self.contents
 
 
 def read_ags(content: bytes, options: ReadOptions) -> SheetContents:
     """The tables of an AGS4 file, still as text, in Pilebook's own units."""
-    return _Reader(read_groups(content), options).read()
+    return _AgsReader(read_groups(content), options).read()

@@ -26,12 +26,16 @@ _NOT_TEXT = Text(
 
 
 def _looks_western(content: bytes) -> bool:
-    """GB18030 swallows an accented letter with its neighbour, so "Müller" decodes without error. Chinese comes in runs."""
+    """Whether a file's bytes beyond ASCII stand alone, as accented letters do, rather than in runs, as Chinese does.
+
+    GB18030 swallows an accented letter with its neighbour, so it would decode "Müller" without error.
+    """
     runs = re.findall(rb"[\x80-\xff]+", content)
     return sum(len(run) == 1 for run in runs) > len(runs) / 2
 
 
 def _encodings(content: bytes) -> list[str]:
+    """The encodings to try, the likeliest first."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return [encoding]
@@ -70,7 +74,7 @@ def _delimiter(text: str) -> str:
     return max("\t;,|，", key=score) if any(mark in text for mark in "\t;,|，") else ","
 
 
-def _swallowed(cells: list[str], delimiter: str) -> bool:
+def _holds_swallowed_rows(cells: list[str], delimiter: str) -> bool:
     """Whether a cell of several lines is really rows that were caught between two stray quotes."""
     return any(
         re.search("[\r\n]", cell)
@@ -81,7 +85,7 @@ def _swallowed(cells: list[str], delimiter: str) -> bool:
 
 
 def read_delimited(text: str) -> list[Sheet]:
-    """One sheet. A cell in quotes may span lines and is still one row, as it is in Excel."""
+    """The one sheet of a CSV or TSV file. A cell in quotes may span lines and is still one row, as it is in Excel."""
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -102,7 +106,7 @@ def read_delimited(text: str) -> list[Sheet]:
             if cells == ["\0"]:
                 return [Sheet("", rows, separator=delimiter, ends_mid_line=not text.endswith(("\n", "\r")))]
             row = [cell.strip() for cell in cells]
-            if reader.line_num > line + 1 and _swallowed(cells, delimiter):
+            if reader.line_num > line + 1 and _holds_swallowed_rows(cells, delimiter):
                 break
             line = reader.line_num
             if any(row):

@@ -24,7 +24,7 @@ _NO_WORKBOOK = Text(
 )
 
 
-def _zipped(content: bytes) -> list[Sheet]:
+def _open_zipped(content: bytes) -> list[Sheet]:
     from data.reading.formats.ods import read_ods
     from data.reading.formats.xlsx import read_xlsx
 
@@ -39,13 +39,13 @@ def _zipped(content: bytes) -> list[Sheet]:
     raise Refusal(_NO_WORKBOOK)
 
 
-def _workbook(content: bytes) -> list[Sheet]:
+def _open_workbook(content: bytes) -> list[Sheet]:
     from data.reading.formats.xls import read_xls
 
     if content.startswith(_OLE) and "EncryptedPackage".encode("utf-16-le") in content:
         raise Refusal(_LOCKED)
     try:
-        return _zipped(content) if content.startswith(_ZIP) else read_xls(content)
+        return _open_zipped(content) if content.startswith(_ZIP) else read_xls(content)
     except (Refusal, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
@@ -57,7 +57,7 @@ def open_sheets(content: bytes) -> list[Sheet]:
     """The sheets of a file, or a refusal that says what to do with it."""
     check_size(len(content))
     if content.startswith((_ZIP, _OLE)):
-        sheets = _workbook(content)
+        sheets = _open_workbook(content)
     elif re.match(rb"AC10\d\d\0", content):
         raise Refusal(
             Text(

@@ -28,6 +28,10 @@ _NAME_TAG = re.compile(r"编号|桩号|name|label|number|(?<![a-z])(?:no|num|id|
 _NAME = re.compile(r"(?!.*[=ΦφØ@×%\s:,，])(?![-+]?\d+\.\d+[a-z]*$)(?![A-Z]*K\d+\+[\d.]+$).{0,15}\d.{0,15}")
 _UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _DEEPEST_NESTING = 6
+_SEVERAL_NAMES = Text(
+    "The pile at x = {x}, y = {y} has several names beside it: {names}. Move each nearer to its own pile.",
+    "x = {x}、y = {y} 处的桩旁有多个编号：{names}。请将编号移近各自的桩。",
+)
 _DAMAGED = Text(
     "The drawing is damaged or incomplete. Save it again from CAD as DXF.",
     "图纸已损坏或不完整。请在 CAD 中重新另存为 DXF。",
@@ -54,10 +58,13 @@ def _open(content: bytes) -> Drawing:
 
 
 def _attribute(block: Any) -> str:
+    """The name that a block's attributes give its pile, if any."""
     values = [(entry.dxf.tag, tidy_name(entry.plain_text())) for entry in block.attribs]
     named = [text for tag, text in values if text and _NAME_TAG.search(tag)]
     likely = [text for _, text in values if _NAME.fullmatch(text)]
-    return named[0] if named else likely[0] if len(likely) == 1 else ""
+    if named:
+        return named[0]
+    return likely[0] if len(likely) == 1 else ""
 
 
 def _marks(entities: Iterable[Any], layer: str = "", depth: int = 0) -> Iterator[tuple[bool, _Mark]]:
@@ -72,7 +79,7 @@ def _marks(entities: Iterable[Any], layer: str = "", depth: int = 0) -> Iterator
             yield False, _Mark(point.x, point.y, own)
         elif kind != "INSERT":
             point = entity.dxf.insert if kind == "MTEXT" else entity.ocs().to_wcs(entity.get_placement()[1])
-            yield True, _Mark(point.x, point.y, own, tidy_name(entity.plain_text()))
+            yield True, _Mark(point.x, point.y, layer=own, label=tidy_name(entity.plain_text()))
         elif depth < _DEEPEST_NESTING and entity.block() is not None:
             check_extent(entity.mcount, 1)
             for block in entity.multi_insert() if entity.mcount > 1 else [entity]:
@@ -80,6 +87,7 @@ def _marks(entities: Iterable[Any], layer: str = "", depth: int = 0) -> Iterator
 
 
 def _block_marks(block: Any, layer: str, depth: int) -> Iterator[tuple[bool, _Mark]]:
+    """The marks of one inserted block: those of its piles if it has several, or else the block as one pile."""
     inner = []
     for count, mark in enumerate(_marks(block.virtual_entities(), layer, depth + 1)):
         check_extent(count, 1)
@@ -91,11 +99,12 @@ def _block_marks(block: Any, layer: str, depth: int) -> Iterator[tuple[bool, _Ma
         return
     point = block.ocs().to_wcs(block.dxf.insert)
     x, y = centres.pop() if centres else (point.x, point.y)
-    yield False, _Mark(x, y, layer, _attribute(block))
+    yield False, _Mark(x, y, layer=layer, label=_attribute(block))
     yield from ((True, mark) for is_text, mark in inner if is_text)
 
 
 def _pile_layers(shapes: list[_Mark], asked: Collection[str]) -> set[str]:
+    """The layers that hold the piles: those `asked` for, else the one named like piles, else the one with nearly all shapes."""
     counts = Counter(shape.layer for shape in shapes)
     if not counts:
         raise Refusal(
@@ -121,16 +130,16 @@ def _pile_layers(shapes: list[_Mark], asked: Collection[str]) -> set[str]:
 
 
 def _distinct(shapes: list[_Mark]) -> list[_Mark]:
-    """One for each centre, since a pile and its sleeve are often two circles."""
+    """One shape for each centre, since a pile and its sleeve are often two circles."""
     found: dict[tuple[float, float], _Mark] = {}
     for shape in shapes:
-        held = found.setdefault((round(shape.x, 2), round(shape.y, 2)), shape)
-        held.label = held.label or shape.label
+        first = found.setdefault((round(shape.x, 2), round(shape.y, 2)), shape)
+        first.label = first.label or shape.label
     return list(found.values())
 
 
 def _unit(spacing: float) -> str:
-    """By the spacing of the piles, because the unit in a drawing's header is so often left at its default."""
+    """The drawing's unit, by the spacing of the piles, because the unit in its header is so often left at its default."""
     for unit, size in _UNITS.items():
         if 0.5 <= spacing * size < (5 if unit == "cm" else 30):
             return unit
@@ -141,8 +150,8 @@ def _unit(spacing: float) -> str:
     raise Refusal(text.format(spacing=figure(spacing)))
 
 
-def _nearby_labels(piles: list[_Mark], tree: KDTree, texts: list[_Mark], spacing: float) -> list[list[str]]:
-    """The names beside each pile. A name belongs to its nearest pile, and only the layers of names are heard."""
+def _nearby_labels(piles: list[_Mark], tree: KDTree, *, texts: list[_Mark], spacing: float) -> list[list[str]]:
+    """The names beside each pile. A name belongs to its nearest pile, and only the layers that hold names count."""
     texts = [text for text in texts if _NAME.fullmatch(text.label)]
     distance, nearest = map(np.asarray, tree.query(np.array([(text.x, text.y) for text in texts]).reshape(-1, 2)))
     near = [(text, int(pile)) for text, pile, far in zip(texts, nearest, distance, strict=True) if far <= spacing]
@@ -186,14 +195,12 @@ def read_drawing(content: bytes, layers: Collection[str] = ()) -> tuple[Sheet, l
     spacing = float(np.median(gaps))
     unit = _unit(spacing)
     rows, problems, strays = [["pile", "north_m", "east_m"]], [], 0
-    for pile, beside, gap in zip(piles, _nearby_labels(piles, tree, texts, spacing), gaps, strict=True):
+    for pile, beside, gap in zip(piles, _nearby_labels(piles, tree, texts=texts, spacing=spacing), gaps, strict=True):
         names, place = [pile.label] if pile.label else beside, {"x": figure(pile.x), "y": figure(pile.y)}
         if len(names) == 1:
             rows.append([names[0], f"{pile.y * _UNITS[unit]:.4f}", f"{pile.x * _UNITS[unit]:.4f}"])
         elif names:
-            text = Text("The pile at x = {x}, y = {y} has several names beside it: {names}. Move each nearer to its own pile.",
-                        "x = {x}、y = {y} 处的桩旁有多个编号：{names}。请将编号移近各自的桩。")  # fmt: skip
-            problems.append(Problem(text.format(names=listing(names, 4), **place)))
+            problems.append(Problem(_SEVERAL_NAMES.format(names=listing(names, 4), **place)))
         elif gap > 5 * spacing:
             strays += 1
         else:

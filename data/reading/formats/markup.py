@@ -5,12 +5,23 @@ from html.parser import HTMLParser
 
 from data.reading.formats.sheets import Sheet, check_extent, format_number, meaningful_format
 
+_NOT_CONTENT = (
+    "script",
+    "style",
+    "styles",
+    "title",
+    "comment",
+    "documentproperties",
+    "excelworkbook",
+    "worksheetoptions",
+)
 
-def _whole(text: str | None, default: int) -> int:
+
+def _whole_number(text: str | None, default: int) -> int:
     return int(text) if text and text.strip().isdecimal() and len(text) < 9 else default
 
 
-class _Tables(HTMLParser):
+class _TableParser(HTMLParser):
     """Lays the tables out one below another, as Excel does, with any text between them on rows of its own."""
 
     # In Excel 2003 XML a style holds elements, not CSS.
@@ -21,29 +32,31 @@ class _Tables(HTMLParser):
         self.sheets = [Sheet("", [])]
         self.cell: tuple[int, int] | None = None
         self.covered: dict[int, int] = {}
-        self.muted = self.in_row = False
+        self.ignores_text = self.in_row = False
         self.width = 0
         self.style = ""
-        self.tellings: dict[str, str] = {}
-        self.telling: str | None = None
+        self.style_formats: dict[str, str] = {}
+        self.number_format: str | None = None
 
     def _open_cell(self, attributes: dict[str, str | None]) -> None:
         sheet = self.sheets[-1]
         if not self.in_row:
             self._open_row(0)
         row = len(sheet.rows) - 1
-        column = max(len(sheet.rows[row]), _whole(attributes.get("ss:index"), 1) - 1)
+        column = max(len(sheet.rows[row]), _whole_number(attributes.get("ss:index"), 1) - 1)
         while self.covered.get(column, -1) >= row:
             column += 1
-        across = max(_whole(attributes.get("colspan"), 1), _whole(attributes.get("ss:mergeacross"), 0) + 1)
-        down = max(_whole(attributes.get("rowspan"), 1), _whole(attributes.get("ss:mergedown"), 0) + 1)
+        across = max(
+            _whole_number(attributes.get("colspan"), 1), _whole_number(attributes.get("ss:mergeacross"), 0) + 1
+        )
+        down = max(_whole_number(attributes.get("rowspan"), 1), _whole_number(attributes.get("ss:mergedown"), 0) + 1)
         self.width = max(self.width, column + across)
         check_extent(row + 1, self.width)
         sheet.rows[row] += [""] * (column + across - len(sheet.rows[row]))
         if across * down > 1:
             sheet.merges.append((row, column, row + down - 1, column + across - 1))
             self.covered.update(dict.fromkeys(range(column, column + across), row + down - 1))
-        self.cell, self.telling = (row, column), self.tellings.get(attributes.get("ss:styleid") or "")
+        self.cell, self.number_format = (row, column), self.style_formats.get(attributes.get("ss:styleid") or "")
 
     def _open_row(self, number: int) -> None:
         rows = self.sheets[-1].rows
@@ -57,24 +70,15 @@ class _Tables(HTMLParser):
             self.style = attributes.get("ss:id") or ""
         elif tag == "numberformat" and self.style:
             code = attributes.get("ss:format") or ""
-            if telling := "%" if code == "Percent" else meaningful_format(code):
-                self.tellings[self.style] = telling
-        if tag in (
-            "script",
-            "style",
-            "styles",
-            "title",
-            "comment",
-            "documentproperties",
-            "excelworkbook",
-            "worksheetoptions",
-        ):
-            self.muted = True
+            if number_format := "%" if code == "Percent" else meaningful_format(code):
+                self.style_formats[self.style] = number_format
+        if tag in _NOT_CONTENT:
+            self.ignores_text = True
         elif tag == "worksheet":
             self.sheets.append(Sheet(attributes.get("ss:name") or "", []))
-            self.covered, self.muted = {}, False
+            self.covered, self.ignores_text = {}, False
         elif tag in ("tr", "row"):
-            self._open_row(_whole(attributes.get("ss:index"), 0))
+            self._open_row(_whole_number(attributes.get("ss:index"), 0))
         elif tag in ("td", "th", "cell"):
             self._open_cell(attributes)
         elif tag in ("br", "p", "div"):
@@ -83,7 +87,7 @@ class _Tables(HTMLParser):
     def handle_endtag(self, tag: str) -> None:
         tag = tag.removeprefix("ss:")
         if tag in ("script", "styles", "title", "comment") or (tag == "style" and not self.style):
-            self.muted = False
+            self.ignores_text = False
         elif tag in ("td", "th", "cell"):
             self.cell = None
         elif tag in ("tr", "row", "table"):
@@ -92,11 +96,11 @@ class _Tables(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self.lasttag in ("visible", "x:visible") and data.strip() in ("SheetHidden", "SheetVeryHidden"):
             self.sheets[-1].hidden = True
-        if self.muted:
+        if self.ignores_text:
             return
         if self.cell:
-            if self.telling and re.fullmatch(r"-?\d+(?:\.\d+)?(?:E[-+]\d\d?)?", data):
-                data = format_number(float(data), self.telling)
+            if self.number_format and re.fullmatch(r"-?\d+(?:\.\d+)?(?:E[-+]\d\d?)?", data):
+                data = format_number(float(data), self.number_format)
             self.sheets[-1].rows[self.cell[0]][self.cell[1]] += data
         elif data.strip() and not self.in_row:
             self.sheets[-1].rows.append([data])
@@ -104,7 +108,7 @@ class _Tables(HTMLParser):
 
 def read_markup(text: str) -> list[Sheet]:
     """The sheets of an HTML page or of an Excel 2003 XML workbook."""
-    parser = _Tables()
+    parser = _TableParser()
     parser.feed(text)
     parser.close()
     for sheet in parser.sheets:

@@ -14,42 +14,43 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
-class _Rationed:
+class _BoundedStream:
     """The XML, refused if it runs on without the end of a row: only there is the parser's memory freed."""
 
     def __init__(self, stream: IO[bytes]) -> None:
-        self.stream, self.held = stream, 0
+        self.stream, self.bytes_in_row = stream, 0
 
     def read(self, size: int = -1) -> bytes:
         chunk = self.stream.read(size)
-        self.held = 0 if b"table-row>" in chunk else self.held + len(chunk)
-        check_size(self.held, MAX_ROW_BYTES)
+        self.bytes_in_row = 0 if b"table-row>" in chunk else self.bytes_in_row + len(chunk)
+        check_size(self.bytes_in_row, MAX_ROW_BYTES)
         return chunk
 
 
 def _text(cell: ElementTree.Element) -> str:
+    """A cell as text that the parsers read back without doubt."""
     for space in cell.iterfind(".//{*}s"):
         space.text = " "
-    shown = "\n".join("".join(paragraph.itertext()) for paragraph in cell.iterfind("{*}p")).strip()
-    kind = cell.get(f"{_OFFICE}value-type")
-    if re.fullmatch(r"#[A-Z].*[!?A]|Err:\d+", shown):
+    displayed = "\n".join("".join(paragraph.itertext()) for paragraph in cell.iterfind("{*}p")).strip()
+    value_type = cell.get(f"{_OFFICE}value-type")
+    if re.fullmatch(r"#[A-Z].*[!?A]|Err:\d+", displayed):
         return "#ERROR"
-    if kind in ("float", "currency", "percentage"):
+    if value_type in ("float", "currency", "percentage"):
         value = float(cell.attrib[f"{_OFFICE}value"])
-        if kind == "percentage":
+        if value_type == "percentage":
             return format_number(value, "%")
-        if (unit := re.fullmatch(r"-?[\d.,]+ ?(\D.*)", shown)) and unit_named(unit[1]):
+        if (unit := re.fullmatch(r"-?[\d.,]+ ?(\D.*)", displayed)) and unit_named(unit[1]):
             return f"{cell_text(value)} {unit[1]}"
-        if chainage := re.fullmatch(r"([A-Z]*K)\d+\+[\d.]+", shown):
+        if chainage := re.fullmatch(r"([A-Z]*K)\d+\+[\d.]+", displayed):
             return format_number(value, f"{chainage[1]}0+000")
-        name = re.fullmatch(r"(?:[^\W\d]{1,4}-?)?(\d+)", shown)
-        return shown if name and int(name[1]) == value else cell_text(value)
-    if kind == "date":
+        name = re.fullmatch(r"(?:[^\W\d]{1,4}-?)?(\d+)", displayed)
+        return displayed if name and int(name[1]) == value else cell_text(value)
+    if value_type == "date":
         return cell_text(dt.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])).removesuffix(" 00:00:00")
-    if kind == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
+    if value_type == "time" and (match := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"])):
         days, hours, minutes, seconds = map(float, match.groups("0"))
         return cell_text(dt.timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds))
-    return cell.get(f"{_OFFICE}boolean-value", shown)
+    return cell.get(f"{_OFFICE}boolean-value", displayed)
 
 
 def _count(element: ElementTree.Element, name: str) -> int:
@@ -57,6 +58,7 @@ def _count(element: ElementTree.Element, name: str) -> int:
 
 
 def _row(element: ElementTree.Element, number: int, sheet: Sheet) -> list[str]:
+    """The cells of one row. Its merges are added to the sheet."""
     cells: list[str] = []
     column = 0
     for cell in element:
@@ -77,7 +79,7 @@ def read_ods(book: zipfile.ZipFile) -> list[Sheet]:
     hidden_styles: set[str] = set()
     number = width = 0
     with book.open("content.xml") as stream:
-        for event, element in ElementTree.iterparse(_Rationed(stream), ("start", "end")):
+        for event, element in ElementTree.iterparse(_BoundedStream(stream), ("start", "end")):
             if event == "start":
                 if element.tag == f"{_TABLE}table":
                     hidden = element.get(f"{_TABLE}style-name") in hidden_styles

@@ -98,13 +98,13 @@ def meaningful_format(code: str) -> str | None:
     return f" {literal}" if unit_named(literal) else None
 
 
-def format_number(value: float, telling: str) -> str:
+def format_number(value: float, number_format: str) -> str:
     """A number as its `telling_format` shows it, but unrounded."""
-    if telling == "%":
+    if number_format == "%":
         return f"{value * 100:.12g}%"
-    if telling.endswith("K0+000"):
-        return format_chainage(value, telling.removesuffix("K0+000")) if 0 <= value < 1e7 else cell_text(value)
-    if telling.endswith("0"):
-        prefix = telling.rstrip("0")
-        return prefix + cell_text(value).zfill(len(telling) - len(prefix))
-    return cell_text(value) + telling
+    if number_format.endswith("K0+000"):
+        return format_chainage(value, number_format.removesuffix("K0+000")) if 0 <= value < 1e7 else cell_text(value)
+    if number_format.endswith("0"):
+        prefix = number_format.rstrip("0")
+        return prefix + cell_text(value).zfill(len(number_format) - len(prefix))
+    return cell_text(value) + number_format

@@ -8,7 +8,7 @@ import xlrd
 from data.reading.formats.sheets import Sheet, cell_text, check_extent, format_number, meaningful_format
 
 
-def _text(cell: xlrd.sheet.Cell, book: xlrd.Book, tellings: list[str | None]) -> str:
+def _text(cell: xlrd.sheet.Cell, book: xlrd.Book, style_formats: list[str | None]) -> str:
     if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 100_000:
         if cell.value < 2:
             return cell_text(dt.timedelta(days=cell.value))
@@ -17,8 +17,8 @@ def _text(cell: xlrd.sheet.Cell, book: xlrd.Book, tellings: list[str | None]) ->
         return "#ERROR"
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
-    if cell.ctype == xlrd.XL_CELL_NUMBER and (telling := tellings[cell.xf_index]):
-        return format_number(cell.value, telling)
+    if cell.ctype == xlrd.XL_CELL_NUMBER and (number_format := style_formats[cell.xf_index]):
+        return format_number(cell.value, number_format)
     return cell_text(cell.value)
 
 
@@ -26,10 +26,10 @@ def read_xls(content: bytes) -> list[Sheet]:
     """The worksheets of a workbook."""
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     codes = {key: entry.format_str or "" for key, entry in book.format_map.items()}
-    tellings = [meaningful_format(codes.get(style.format_key, "")) for style in book.xf_list]
+    style_formats = [meaningful_format(codes.get(style.format_key, "")) for style in book.xf_list]
     sheets = []
     for source in book.sheets():
-        rows = [[_text(cell, book, tellings) for cell in row] for row in source.get_rows()]
+        rows = [[_text(cell, book, style_formats) for cell in row] for row in source.get_rows()]
         for row in rows:
             while row and not row[-1]:
                 row.pop()

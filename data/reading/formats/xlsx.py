@@ -40,6 +40,8 @@ _BUILT_IN = {"9": "0%", "10": "0.00%"}
 
 @dataclass
 class _Scan:
+    """What calamine hides, by row and column from 0: the meaningful number formats, and the error cells."""
+
     formats: dict[tuple[int, int], str] = field(default_factory=dict)
     errors: dict[tuple[int, int], str] = field(default_factory=dict)
 
@@ -59,7 +61,8 @@ def _sheet_paths(book: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def _telling_styles(book: zipfile.ZipFile) -> dict[bytes, str]:
+def _style_formats(book: zipfile.ZipFile) -> dict[bytes, str]:
+    """The meaningful number format of each cell style that has one, by the style's number."""
     if "xl/styles.xml" not in book.namelist():
         return {}
     styles = _xml(book, "xl/styles.xml")
@@ -67,7 +70,7 @@ def _telling_styles(book: zipfile.ZipFile) -> dict[bytes, str]:
         e.get("numFmtId", ""): e.get("formatCode", "") for e in styles.iterfind("{*}numFmts/{*}numFmt")
     }
     found = (meaningful_format(codes.get(xf.get("numFmtId", ""), "")) for xf in styles.iterfind("{*}cellXfs/{*}xf"))
-    return {str(number).encode(): telling for number, telling in enumerate(found) if telling}
+    return {str(number).encode(): number_format for number, number_format in enumerate(found) if number_format}
 
 
 def _pieces(book: zipfile.ZipFile, path: str) -> Iterator[bytes]:
@@ -98,6 +101,7 @@ def _check_height(book: zipfile.ZipFile, path: str) -> None:
 
 
 def _scan(book: zipfile.ZipFile, path: str, styles: dict[bytes, str]) -> _Scan:
+    """Scan one sheet's XML, and refuse it if its values reach too far."""
     _check_height(book, path)
     scan = _Scan()
     seen: dict[bytes, dict[bytes, bytes]] = {}
@@ -121,15 +125,15 @@ def _scan(book: zipfile.ZipFile, path: str, styles: dict[bytes, str]) -> _Scan:
                 scan.errors[row - 1, column - 1] = "#ERROR"
             elif valueless and attributes.get(b"t") != b"str":
                 scan.errors[row - 1, column - 1] = NO_RESULT
-            elif telling := styles.get(attributes.get(b"s", b"0")):
-                scan.formats[row - 1, column - 1] = telling
+            elif number_format := styles.get(attributes.get(b"s", b"0")):
+                scan.formats[row - 1, column - 1] = number_format
         check_extent(height, width)
     return scan
 
 
 def read_xlsx(content: bytes, book: zipfile.ZipFile) -> list[Sheet]:
     """The worksheets of a workbook, whose zip is open as `book`."""
-    paths, styles = _sheet_paths(book), _telling_styles(book)
+    paths, styles = _sheet_paths(book), _style_formats(book)
     if "xl/sharedStrings.xml" in book.namelist():
         check_size(book.getinfo("xl/sharedStrings.xml").file_size)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -141,10 +145,10 @@ def read_xlsx(content: bytes, book: zipfile.ZipFile) -> list[Sheet]:
         source = workbook.get_sheet_by_name(about.name)
         values = source.to_python(skip_empty_area=False)
         rows = [[cell_text(value) for value in row] for row in values]
-        for (row, column), telling in scan.formats.items():
+        for (row, column), number_format in scan.formats.items():
             value = values[row][column] if row < len(values) and column < len(values[row]) else None
             if isinstance(value, int | float) and not isinstance(value, bool):
-                rows[row][column] = format_number(value, telling)
+                rows[row][column] = format_number(value, number_format)
         for (row, column), text in scan.errors.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))

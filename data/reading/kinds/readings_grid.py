@@ -1,7 +1,8 @@
 """Readings kept as a grid of points by dates, either way round. A Campbell TOA5 logger file is one such grid."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from data.reading.cells.columns import BLANKS
 from data.reading.cells.times import looks_like_moment
@@ -26,6 +27,11 @@ _LEVEL = re.compile("高程|标高|elevation|level", re.IGNORECASE)
 _STEP = re.compile("本[次期日]|当[日期]|增量|速率|日沉降|increment|rate|daily|/d\\b", re.IGNORECASE)
 _POINT_NAME = re.compile(r"\S{0,20}\d\S{0,20}(?: ?[(（].*[)）])?|[A-Za-z]{1,3} \d+")
 _LOGGER_SUFFIX = re.compile("_(?:Avg|Smp)$", re.IGNORECASE)
+_LOGGER_BLANKS = ("NAN", "INF", "-INF", "-7999", "7999")
+_LOGGER_UNITS_ROW = 3
+_LONGEST_TITLE_BLOCK = 40
+_CUMULATIVE = ["累计"]
+"""Wording to assume when asking only whether a name is that of a series."""
 _OF_FILL = ("height_m", "thickness_m")
 _DIMENSIONS = {"pressure": "value_kpa", "frequency": "frequency_hz"}
 
@@ -38,17 +44,47 @@ _NO_CHANNEL = Text(
     "None of the logger's channels ({names}) is a registered point. Name the points as the channels, or give each its channel.",
     "采集仪的各通道（{names}）都不是已登记的测点。请以通道名作为测点编号，或在测点表中填写“采集通道”。",
 )
+_LOGGER_UNIT = Text(
+    "The logger gives {point} in “{unit}”, which is not a known unit. Log it in mm, kPa or Hz.",
+    "采集仪中 {point} 的单位“{unit}”无法识别。请改用 mm、kPa 或 Hz。",
+)
+_NOT_A_POINT = Text(
+    "“{name}” is not a point's name. Correct it, or register the point.",
+    "“{name}”不是测点编号。请更正，或先登记该测点。",
+)
+
+
+class _Cell(NamedTuple):
+    """A cell's text, and its row and column from 0."""
+
+    text: str
+    row: int
+    column: int
+
+
+class _Target(NamedTuple):
+    """The standard column that some values belong in, and the unit that the sheet states for them."""
+
+    name: str
+    unit: Unit | None
+
+
+class _Series(NamedTuple):
+    """What the values under or beside one name are: those of a point, or with no point those of the fill."""
+
+    point: str | None
+    target: _Target
 
 
 @dataclass
-class _Cells(RawTable):
-    """One record for each cell of the grid. `places` has the row and column of each of a record's fields."""
+class _GridTable(RawTable):
+    """One record for each cell of the grid. `origins` has the cell that each of a record's fields came from."""
 
-    places: list[tuple[tuple[int, int], ...]] = field(default_factory=list)
+    origins: list[tuple[_Cell, ...]] = field(default_factory=list)
 
     def problem(self, index: int, name: str, text: Text) -> Problem:
-        row, column = self.places[index][self.plan.fields.get(name, 0)]
-        return Problem(text, row + 1, name, name, column + 1, self.sheet)
+        cell = self.origins[index][self.plan.fields.get(name, 0)]
+        return Problem(text, cell.row + 1, name, field=name, position=cell.column + 1, sheet=self.sheet)
 
 
 def is_logger_file(sheet: Sheet) -> bool:
@@ -60,88 +96,111 @@ def _is_date(cell: str) -> bool:
     return not re.fullmatch(r"[-+]?\d{0,4}(?:[.,]\d*)?|\d+:\d+.*", cell) and looks_like_moment(cell)
 
 
-def _names(cell: str, kind: Kind, *columns: str) -> bool:
+def _names_column(cell: str, kind: Kind, columns: tuple[str, ...]) -> bool:
+    """Whether a heading names one of these columns. The corner cell may name both the points and the dates."""
     parts = re.split(r"[\\/\n]| {2,}", cell) if columns[0] in ("point", "time") else [cell]
     return any(match.column.name in columns for part in parts if part for match in match_heading((part,), kind))
 
 
-class _Grid:
+def _names_points(cell: str) -> bool:
+    return _names_column(cell, READINGS, ("point",))
+
+
+def _names_depths(cell: str) -> bool:
+    return _names_column(cell, READINGS, ("depth_m",))
+
+
+def _names_dates(cell: str) -> bool:
+    return _names_column(cell, READINGS, ("time", "date"))
+
+
+def _describes_values(text: str) -> bool:
+    """Whether some words say that values are totals, levels or increments."""
+    return any(pattern.search(text) for pattern in (_TOTAL, _LEVEL, _STEP))
+
+
+class _GridReader:
+    """Walks down one sheet, and makes a table of records for each standard column and unit that its grids hold."""
+
     def __init__(self, sheet: Sheet, options: ReadOptions) -> None:
-        self.rows, self.options, self.found = spread_merges(sheet)[0], options, SheetContents(sheet.name)
-        self.logger = is_logger_file(sheet)
+        self.rows, self.options, self.contents = spread_merges(sheet)[0], options, SheetContents(sheet.name)
+        self.is_logger = is_logger_file(sheet)
         self.reasons: dict[int, Text | None] = {}
-        self.columns: dict[int, Heading] = {}
-        self.tables: dict[tuple[str, Unit | None, bool], _Cells] = {}
+        self.headings: dict[int, Heading] = {}
+        self.tables: dict[tuple[_Target, bool], _GridTable] = {}
         self.title, self.context = sheet.name, titles.Context()
-        self.dropped_steps = False
+        self.has_increments = False
 
     def read_title(self, number: int) -> None:
+        """Take a row that holds no values as part of the title block."""
         self.reasons[number] = titles.TITLE if any(self.rows[number]) else titles.BLANK
-        if not self.logger:
+        if not self.is_logger:
             self.title += " " + " ".join(self.rows[number])
             self.context = self.context | titles.read_labels(self.rows[number], number)
 
-    def _sort(self, point: str, wording: list[str]) -> tuple[str, Unit | None] | None:
-        """Which column a series belongs in, and its unit; None for increments and rates."""
+    def target(self, point: str, wording: list[str]) -> _Target | None:
+        """Where a point's values belong, by their own wording or else the title's. None for increments and rates."""
         own = " ".join(wording)
-        says = own if any(pattern.search(own) for pattern in (_TOTAL, _LEVEL, _STEP)) else self.title
-        if _STEP.search(says) and not _TOTAL.search(says) and not _LEVEL.search(says):
-            self.dropped_steps = True
+        description = own if _describes_values(own) else self.title
+        if _STEP.search(description) and not _TOTAL.search(description) and not _LEVEL.search(description):
+            self.has_increments = True
             return None
-        stated = (
-            [self.context["unit"].text] if "unit" in self.context else re.findall(r"[(（][^()（）]+[)）]", self.title)
-        )
-        unit = heading_unit(("", *wording)) or next(filter(None, map(lone_unit, stated)), None)
-        if self.logger and unit is None and wording[0] not in ("", "Smp", "Avg"):
-            text = Text("The logger gives {point} in “{unit}”, which is not a known unit. Log it in mm, kPa or Hz.",
-                        "采集仪中 {point} 的单位“{unit}”无法识别。请改用 mm、kPa 或 Hz。")  # fmt: skip
-            self.found.problems.append(Problem(text.format(point=point, unit=wording[0]), 3))
+        if "unit" in self.context:
+            title_units = [self.context["unit"].text]
+        else:
+            title_units = re.findall(r"[(（][^()（）]+[)）]", self.title)
+        unit = heading_unit(("", *wording)) or next(filter(None, map(lone_unit, title_units)), None)
+        if self.is_logger and unit is None and wording[0] not in ("", "Smp", "Avg"):
+            self.contents.problems.append(Problem(_LOGGER_UNIT.format(point=point, unit=wording[0]), _LOGGER_UNITS_ROW))
         if unit and unit.dimension in _DIMENSIONS:
-            return _DIMENSIONS[unit.dimension], unit
+            return _Target(_DIMENSIONS[unit.dimension], unit)
         if self.options.points.get(name_key(point), ("", ""))[1] == "pore_pressure":
-            return "value_kpa", None
-        return "elevation_m" if _LEVEL.search(says) and not _TOTAL.search(says) else "value_mm", unit
+            return _Target("value_kpa", None)
+        is_level = _LEVEL.search(description) and not _TOTAL.search(description)
+        return _Target("elevation_m" if is_level else "value_mm", unit)
 
-    def add(self, sort: tuple[str, Unit | None], point: tuple[str, int, int] | None, time: tuple[str, int, int],
-            at: tuple[int, int], depth: tuple[str, int, int] | None = None) -> None:  # fmt: skip
-        value = self.rows[at[0]][at[1]]
-        self.reasons[at[0]] = None
-        if value in BLANKS or (self.logger and value.upper() in ("NAN", "INF", "-INF", "-7999", "7999")):
-            return
-        fields = {sort[0]: (value, *at), "time": time, "point": point, "depth_m": depth}
-        given = {name: cell for name, cell in fields.items() if cell}
-        table = self.tables.get((*sort, bool(depth)))
-        if table is None:
-            kind = READINGS if point else FILL
-            plan = ColumnMapping(
-                kind,
-                {n: HeadingMatch(kind[name], STANDARD, sort[1] if n == 0 else None) for n, name in enumerate(given)},
-            )
-            table = self.tables[*sort, bool(depth)] = _Cells(
-                self.found.name, plan, dict.fromkeys(range(len(given)), "")
-            )
-        table.numbers.append(at[0])
-        table.rows.append([cell[0] for cell in given.values()])
-        table.places.append(tuple(cell[1:] for cell in given.values()))
-        table.contexts.append(self.context)
-
-    def series(self, name: str, wording: list[str]) -> tuple[str | None, tuple[str, Unit | None]] | None:
-        """The point that a name stands for (None for the fill) and the sort of its values."""
-        for column in () if self.logger else _OF_FILL:
-            if _names(name, FILL, column):
-                return None, (column, heading_unit((name, *wording)))
-        bare = re.sub(r" ?[(（][^\d]*[)）]$", "", name)
-        known = self.options.points.get(name_key(bare)) or self.options.points.get(
-            name_key(_LOGGER_SUFFIX.sub("", bare))
-        )
-        if not known and (self.logger or not _POINT_NAME.fullmatch(name) or titles.is_total(name) or _is_date(name)):
+    def series(self, name: str, wording: list[str]) -> _Series | None:
+        """What the values under or beside a name are. None if they are not to be read."""
+        for column in () if self.is_logger else _OF_FILL:
+            if _names_column(name, FILL, (column,)):
+                return _Series(None, _Target(column, heading_unit((name, *wording))))
+        bare, points = re.sub(r" ?[(（][^\d]*[)）]$", "", name), self.options.points
+        known = points.get(name_key(bare)) or points.get(name_key(_LOGGER_SUFFIX.sub("", bare)))
+        if not known and (self.is_logger or not _POINT_NAME.fullmatch(name) or titles.is_total(name) or _is_date(name)):
             return None
         point = known[0] if known else bare
-        sort = self._sort(point, [*wording, name[len(bare) :]])
-        return (point, sort) if sort else None
+        target = self.target(point, [*wording, name[len(bare) :]])
+        return _Series(point, target) if target else None
 
-    def below_headings(self, top: int, subject: int) -> tuple[int, list[list[str]]]:
-        """The last row of the headings, and each column's wording beneath its name or date."""
+    def add_record(
+        self, series: _Series, value: _Cell, *, name: _Cell, time: _Cell, depth: _Cell | None = None
+    ) -> None:
+        """Make a record of one cell of the grid, unless it is blank. `name` is the cell that names its series."""
+        self.reasons[value.row] = None
+        if value.text in BLANKS or (self.is_logger and value.text.upper() in _LOGGER_BLANKS):
+            return
+        cells = {series.target.name: value, "time": time}
+        if series.point:
+            cells["point"] = name._replace(text=series.point)
+            if depth:
+                cells["depth_m"] = depth
+        key = series.target, "depth_m" in cells
+        if key not in self.tables:
+            kind = READINGS if series.point else FILL
+            columns = {position: HeadingMatch(kind[column], STANDARD) for position, column in enumerate(cells)}
+            columns[0] = replace(columns[0], unit=series.target.unit)
+            self.tables[key] = _GridTable(self.contents.name, ColumnMapping(kind, columns), dict.fromkeys(columns, ""))
+        table = self.tables[key]
+        table.numbers.append(value.row)
+        table.rows.append([cell.text for cell in cells.values()])
+        table.origins.append(tuple(cells.values()))
+        table.contexts.append(self.context)
+
+    def cell(self, row: int, column: int) -> _Cell:
+        return _Cell(self.rows[row][column], row, column)
+
+    def read_headings(self, top: int, subject: int) -> tuple[int, list[_Cell], list[list[str]]]:
+        """The last row of the headings, each column's name or date, and each column's wording beneath that."""
         bottom = top
         while bottom + 1 < len(self.rows) and bottom - top < 2:
             row = self.rows[bottom + 1]
@@ -149,165 +208,133 @@ class _Grid:
                 break
             bottom += 1
         self.reasons.update(dict.fromkeys(range(top, bottom + 1), titles.HEADINGS))
-        return bottom, [
-            [cell for cell in stack[1:] if cell] for stack in zip(*self.rows[top : bottom + 1], strict=True)
-        ]
-
-    def heads(self, top: int, wording: list[list[str]]) -> list[tuple[str, int, int]]:
-        """Each column's name or date. One that is merged over 本次 and 累计 heads both."""
-        heads = [(cell, top, column) for column, cell in enumerate(self.rows[top])]
+        wording = [list(filter(None, stack[1:])) for stack in zip(*self.rows[top : bottom + 1], strict=True)]
+        heads = [self.cell(top, column) for column in range(len(wording))]
         for column in range(1, len(heads)):
-            if not heads[column][0] and wording[column]:
+            # A name or a date that is merged over 本次 and 累计 heads both.
+            if not heads[column].text and wording[column]:
                 heads[column] = heads[column - 1]
-        return heads
+        return bottom, heads, wording
 
-    def note_column(self, column: int, text: str, sort: tuple[str, Unit | None] | None, sample: str) -> None:
-        unit = sort[1].symbol if sort and sort[1] else ""
-        name = sort[0] if sort and sort[0] not in _OF_FILL else None
-        self.columns.setdefault(
-            column,
-            Heading(column + 1, text, name, unit or (READINGS[name].unit if name else ""), "" if sort else sample),
-        )
+    def report_column(self, column: int, words: list[str], *, target: _Target | None, sample: str = "") -> None:
+        """Note how a column was understood. A column that several grids share keeps its first report."""
+        name = target.name if target and target.name not in _OF_FILL else None
+        unit = target.unit.symbol if target and target.unit else ""
+        if name and not unit:
+            unit = READINGS[name].unit
+        heading = Heading(column + 1, " ".join(words), name, unit=unit, sample="" if target else sample)
+        self.headings.setdefault(column, heading)
 
-    def dates_down(self, top: int, subject: int) -> int:
-        """Reads one grid with a column for each point, and returns the row after it."""
-        bottom, wording = self.below_headings(top, subject)
-        heads = self.heads(top, wording)
-        series = {
-            c: found
-            for c, head in enumerate(heads)
-            if c != subject and head[0] and (found := self.series(head[0], wording[c]))
-        }
-        end = next(
-            (n for n in range(bottom + 1, len(self.rows)) if self.rows[n][subject] == heads[subject][0] != ""),
-            len(self.rows),
-        )
-        clock = next(
-            (
-                c
-                for c, head in enumerate(heads)
-                if c != subject and heading_key(head[0]) in ("时间", "time", "观测时间")
-            ),
-            None,
-        )
+    def read_dates_down(self, top: int, dates: int) -> int:
+        """Read one grid with its dates in the column `dates` and a column for each point. Return the row after it."""
+        bottom, heads, wording = self.read_headings(top, dates)
+        names = {column: head.text for column, head in enumerate(heads) if column != dates}
+        all_series = {at: series for at, name in names.items() if name and (series := self.series(name, wording[at]))}
+        below = range(bottom + 1, len(self.rows))
+        end = next((number for number in below if self.rows[number][dates] == heads[dates].text != ""), len(self.rows))
+        clock = next((at for at, name in names.items() if heading_key(name) in ("时间", "time", "观测时间")), None)
         for number in range(bottom + 1, end):
             row = self.rows[number]
-            if (
-                not is_figure(row[subject])
-                and (row[subject] or not any(is_figure(row[c]) for c in series))
-                and not _is_date(row[subject])
-            ):
+            lacks_its_date = not row[dates] and any(is_figure(row[column]) for column in all_series)
+            if not (is_figure(row[dates]) or lacks_its_date or _is_date(row[dates])):
                 self.read_title(number)
                 continue
-            time = f"{row[subject]} {'' if clock is None else row[clock]}".strip(), number, subject
-            for column, (point, sort) in series.items():
-                self.add(sort, (point, *heads[column][1:]) if point else None, time, (number, column))
+            time = _Cell(f"{row[dates]} {'' if clock is None else row[clock]}".strip(), number, dates)
+            for column, series in all_series.items():
+                self.add_record(series, self.cell(number, column), name=heads[column], time=time)
+        targets = {column: series.target for column, series in all_series.items()}
+        first_row = self.rows[min(bottom + 1, end - 1)]
         for column, head in enumerate(heads):
-            read = ("time", None) if column in (subject, clock) else series[column][1] if column in series else None
-            self.note_column(
-                column, " ".join([head[0], *wording[column]]), read, self.rows[min(bottom + 1, end - 1)][column]
-            )
-        if self.logger and not series:
-            self.found.problems.append(
-                Problem(_NO_CHANNEL.format(names=listing((h[0] for h in heads[2:]), 6)), top + 1)
-            )
+            target = _Target("time", None) if column in (dates, clock) else targets.get(column)
+            self.report_column(column, [head.text, *wording[column]], target=target, sample=first_row[column])
+        if self.is_logger and not all_series:
+            channels = listing((head.text for head in heads[2:]), 6)
+            self.contents.problems.append(Problem(_NO_CHANNEL.format(names=channels), top + 1))
         return end
 
-    def dates_across(self, top: int, dated: list[int]) -> int:
-        """Reads one grid with a row for each point, or for each depth of one, and returns the row after it."""
-        before = self.rows[top][: dated[0]]
-        depth = next((c for c, cell in enumerate(before) if _names(cell, READINGS, "depth_m")), None)
-        subject = next((c for c, cell in enumerate(before) if _names(cell, READINGS, "point")), None)
-        titled = self.context.get("point") if subject is None and depth is not None else None
+    def read_dates_across(self, top: int, dates: list[int]) -> int:
+        """Read one grid with a row for each point, or for each depth of one. Return the row after it."""
+        leading = self.rows[top][: dates[0]]
+        depths = next((column for column, cell in enumerate(leading) if _names_depths(cell)), None)
+        subject = next((column for column, cell in enumerate(leading) if _names_points(cell)), None)
+        title_point = self.context.get("point") if subject is None and depths is not None else None
         subject = subject or 0
-        bottom, wording = self.below_headings(top, subject)
-        heads = self.heads(top, wording)
-        columns = [column for column, head in enumerate(heads) if head[2] in dated]
-        name = ("", 0, 0)
+        bottom, heads, wording = self.read_headings(top, subject)
+        columns = [column for column, head in enumerate(heads) if head.column in dates]
+        name = _Cell("", 0, 0)
         for number in range(bottom + 1, len(self.rows)):
-            row = self.rows[number]
-            if self.dated(number):
+            if self.date_headings(number):
                 return number
-            labels = [cell for cell in row[: dated[0]] if cell != row[subject] and not is_figure(cell)]
-            labels = [cell for cell in labels if any(pattern.search(cell) for pattern in (_TOTAL, _LEVEL, _STEP))]
-            if titled or row[subject] or not (labels or (depth is not None and row[depth])):
-                name = (titled.text, titled.row, titled.column) if titled else (row[subject], number, subject)
-            if not any(is_figure(row[c]) for c in columns) and not (
-                row[subject] and name_key(name[0]) in self.options.points
-            ):
+            row, depth = self.rows[number], None if depths is None else self.cell(number, depths)
+            labels = [cell for cell in row[: dates[0]] if cell != row[subject] and not is_figure(cell)]
+            labels = list(filter(_describes_values, labels))
+            if title_point:
+                name = _Cell(*title_point)
+            elif row[subject] or not (labels or (depth and depth.text)):
+                name = self.cell(number, subject)
+            names_known_point = row[subject] and name_key(name.text) in self.options.points
+            if not names_known_point and not any(is_figure(row[column]) for column in columns):
                 self.read_title(number)
                 continue
-            self.reasons[number] = titles.TOTAL if titles.is_total(name[0]) else _NOT_CUMULATIVE
-            if self.reasons[number] is not titles.TOTAL and not self.series(name[0], ["累计"]):
-                text = Text(
-                    "“{name}” is not a point's name. Correct it, or register the point.",
-                    "“{name}”不是测点编号。请更正，或先登记该测点。",
-                )
-                self.found.problems.append(Problem(text.format(name=name[0]), number + 1, position=subject + 1))
+            is_total = titles.is_total(name.text)
+            self.reasons[number] = titles.TOTAL if is_total else _NOT_CUMULATIVE
+            if not is_total and not self.series(name.text, _CUMULATIVE):
+                problem = Problem(_NOT_A_POINT.format(name=name.text), number + 1, position=subject + 1)
+                self.contents.problems.append(problem)
             for column in columns:
-                if found := self.series(name[0], labels + wording[column]):
-                    point = (found[0], *name[1:]) if found[0] else None
-                    self.add(
-                        found[1],
-                        point,
-                        heads[column],
-                        (number, column),
-                        None if depth is None or not point else (row[depth], number, depth),
-                    )
-                    self.note_column(column, " ".join([heads[column][0], *wording[column]]), found[1], "")
+                if series := self.series(name.text, labels + wording[column]):
+                    self.add_record(series, self.cell(number, column), name=name, time=heads[column], depth=depth)
+                    self.report_column(column, [heads[column].text, *wording[column]], target=series.target)
         return len(self.rows)
 
-    def dated(self, number: int) -> list[int]:
+    def date_headings(self, number: int) -> list[int]:
         """The columns of a heading row that are dates; none if it is not such a row."""
         row = self.rows[number]
-        dated = [column for column, cell in enumerate(row) if column and cell and _is_date(cell)]
-        before = row[: dated[0]] if dated else []
-        named = any(_names(cell, READINGS, "point") or _names(cell, READINGS, "depth_m") for cell in before)
-        if any(re.search(r"\d|[:：]$", cell) for cell in before):
+        dates = [column for column, cell in enumerate(row) if column and cell and _is_date(cell)]
+        leading = row[: dates[0]] if dates else []
+        if any(re.search(r"\d|[:：]$", cell) for cell in leading):
             return []
-        return (
-            dated
-            if named
-            or (len(dated) > 1 and len(before) == 1 and (not before[0] or _names(before[0], READINGS, "time", "date")))
-            else []
-        )
+        if any(_names_points(cell) or _names_depths(cell) for cell in leading):
+            return dates
+        has_plain_corner = len(leading) == 1 and (not leading[0] or _names_dates(leading[0]))
+        return dates if len(dates) > 1 and has_plain_corner else []
 
-    def time_column(self, number: int) -> int | None:
+    def names_a_point(self, name: str) -> bool:
+        series = self.series(name, _CUMULATIVE)
+        return bool(series and series.point)
+
+    def date_column(self, number: int) -> int | None:
         """The column of dates under a heading row that names points; None if it is not such a row."""
         row = self.rows[number]
         for column, cell in enumerate(row[:3]):
-            below = [other[column] for other in self.rows[number + 1 : number + 4]]
-            if (_names(cell, READINGS, "time", "date") or not any(row[: column + 1])) and any(
-                map(_is_date, filter(None, below))
-            ):
-                names = [cell for cell in row[column + 1 :] if cell]
-                if self.logger or (
-                    not any(":" in cell for cell in names)
-                    and any((self.series(n, ["累计"]) or [None])[0] for n in names)
-                ):
+            below = [other[column] for other in self.rows[number + 1 : number + 4] if other[column]]
+            may_head_dates = _names_dates(cell) or not any(row[: column + 1])
+            if may_head_dates and any(map(_is_date, below)):
+                names = list(filter(None, row[column + 1 :]))
+                if self.is_logger or (not any(":" in name for name in names) and any(map(self.names_a_point, names))):
                     return column
         return None
 
-    def run(self) -> SheetContents | None:
+    def read(self) -> SheetContents | None:
         number = 0
-        while number < len(self.rows) and (self.columns or number < 40):
-            if dated := self.dated(number):
-                number = self.dates_across(number, dated)
-            elif (column := self.time_column(number)) is not None:
-                number = self.dates_down(number, column)
+        while number < len(self.rows) and (self.headings or number < _LONGEST_TITLE_BLOCK):
+            if dates := self.date_headings(number):
+                number = self.read_dates_across(number, dates)
+            elif (column := self.date_column(number)) is not None:
+                number = self.read_dates_down(number, column)
             else:
                 self.read_title(number)
                 number += 1
-        found = self.found
-        if not self.tables and self.dropped_steps:
-            found.problems.append(Problem(_ONLY_STEPS))
-        found.tables = list(self.tables.values())
-        headings = tuple(heading for _, heading in sorted(self.columns.items()))
-        found.headings = [headings if table.plan.kind is READINGS else () for table in found.tables]
-        found.skipped = skipped_runs(self.reasons)
-        return found if found.tables or found.problems else None
+        contents = self.contents
+        if not self.tables and self.has_increments:
+            contents.problems.append(Problem(_ONLY_STEPS))
+        contents.tables = list(self.tables.values())
+        headings = tuple(heading for _, heading in sorted(self.headings.items()))
+        contents.headings = [headings if table.plan.kind is READINGS else () for table in contents.tables]
+        contents.skipped = skipped_runs(self.reasons)
+        return contents if contents.tables or contents.problems else None
 
 
 def read_grid(sheet: Sheet, options: ReadOptions) -> SheetContents | None:
     """The sheet as a grid of points by dates; None if it is not one."""
-    return _Grid(sheet, options).run() if any(sheet.rows) else None
+    return _GridReader(sheet, options).read() if any(sheet.rows) else None

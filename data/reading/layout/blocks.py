@@ -119,8 +119,8 @@ def _is_label_row(row: list[str], known: set[str]) -> bool:
     named = [cell in known for cell in cells]
     if any(first and second for first, second in itertools.pairwise(named)):
         return sum(map(is_figure, cells)) > sum(named) or sum(plain(cell).endswith(":") for cell in cells) > 1
-    said = read_labels(row)
-    if len(said) > 1 and "pile" not in said:
+    labels = read_labels(row)
+    if len(labels) > 1 and "pile" not in labels:
         return True
     return any(
         re.search(r"\d", cell) and not name and len(cell) < 24 for cell, name in zip(cells, named, strict=True)

@@ -108,14 +108,14 @@ def _holds_measurements(heading: str, cells: "pd.Series[str]", raw: RawTable) ->
 def _cells_telling_of_trouble(heading: str, cells: "pd.Series[str]") -> "pd.Series[str]":
     """The cells that tell of trouble: in words, or by the bad answer to their heading."""
     words = cells[~cells.str.fullmatch("[A-Z]{0,3}[0-9 .:/+-]+")]
-    described = GROUND if _OF_THE_GROUND.search(heading_key(heading)) else "^$"
+    ground_words = GROUND if _OF_THE_GROUND.search(heading_key(heading)) else "^$"
 
-    def tells(cell: str) -> bool:
+    def tells_of_trouble(cell: str) -> bool:
         if cell in _YES or cell in _NO:
             return cell in _bad_answers(heading)
-        return remark_sort(re.sub(described, "", cell)) == "trouble"
+        return remark_sort(re.sub(ground_words, "", cell)) == "trouble"
 
-    return words[words.isin(list(filter(tells, words.unique())))]
+    return words[words.isin(list(filter(tells_of_trouble, words.unique())))]
 
 
 def _left_out_positions(raw: RawTable) -> list[int]:
@@ -171,15 +171,15 @@ def note_questions(sheet: str, notes: Iterable[tuple[int, str]], kinds: Collecti
     if _OF_THE_WORK.isdisjoint(kinds):
         return
     for row, note in notes:
-        said = _LABEL.sub(" ", plain(note))
-        own_words = any(READABLE[kind].reading.has_crew_notes for kind in kinds) and not _INSTRUCTS.search(said)
-        if remark_sort(said) == "trouble" and (own_words or _NAMES_A_PILE.search(said)):
+        wording = _LABEL.sub(" ", plain(note))
+        is_own_words = any(READABLE[kind].reading.has_crew_notes for kind in kinds) and not _INSTRUCTS.search(wording)
+        if remark_sort(wording) == "trouble" and (is_own_words or _NAMES_A_PILE.search(wording)):
             yield Question("remark", note[:_LONGEST_QUOTE], sheet, row=row, kind=min(kinds))
 
 
-def row_questions(found: SheetContents) -> Iterator[Question]:
+def row_questions(contents: SheetContents) -> Iterator[Question]:
     """A question about a sheet's rows of figures that belong to no table. A cover sheet's one line of them is no table."""
-    rows = found.passed_over
-    if len(rows) > (0 if found.tables else 1):
-        span = f"{found.name} {rows[0]}–{rows[-1]}".strip()
-        yield Question("rows", span, found.name, row=rows[0], layout=found.unread_layout or span)
+    rows = contents.passed_over
+    if len(rows) > (0 if contents.tables else 1):
+        span = f"{contents.name} {rows[0]}–{rows[-1]}".strip()
+        yield Question("rows", span, contents.name, row=rows[0], layout=contents.unread_layout or span)

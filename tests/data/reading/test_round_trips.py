@@ -11,8 +11,15 @@ from schemas.records.kinds import KINDS
 from tests.data.reading.forms import csv, read, values, xls, xlsx
 from tests.sites import SITE
 
-_SAMPLES = {"integer": 2, "date": dt.date(2026, 6, 1), "time": dt.datetime(2026, 3, 15, 8, 30), "yes_no": False,
-            "chainage": "K12+040.5", "name": "007", "text": "一班"}  # fmt: skip
+_SAMPLES = {
+    "integer": 2,
+    "date": dt.date(2026, 6, 1),
+    "time": dt.datetime(2026, 3, 15, 8, 30),
+    "yes_no": False,
+    "chainage": "K12+040.5",
+    "name": "007",
+    "text": "一班",
+}
 
 
 def sample(column):

@@ -63,9 +63,15 @@ def test_probes_are_stored_by_the_bottom_of_each_increment():
 
 @pytest.mark.parametrize(
     ("kind", "probe"),
-    [("|||", "other_probe"), ("Heavy|||", "other_probe"), ("|63.5|760|51", "other_probe"), ("|63.5|760|74", "heavy"),
-     ("CN|64|760|74", "heavy"), ("DPH|50|500|44", "dph")],
-)  # fmt: skip
+    [
+        ("|||", "other_probe"),
+        ("Heavy|||", "other_probe"),
+        ("|63.5|760|51", "other_probe"),
+        ("|63.5|760|74", "heavy"),
+        ("CN|64|760|74", "heavy"),
+        ("DPH|50|500|44", "dph"),
+    ],
+)
 def test_a_probe_is_heavy_only_if_the_file_shows_it(kind, probe):
     assert set(values(probes(kind), "probe", "dpt")) == {probe}
 

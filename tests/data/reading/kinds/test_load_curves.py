@@ -65,9 +65,14 @@ def test_a_composite_sheet_with_its_plate_in_the_title():
 
 @pytest.mark.parametrize(
     ("said", "plate"),
-    [("承压板尺寸：1.2m×1.2m", (1.2, "square")), ("承压板尺寸：1200x1200mm", (1.2, "square")), ("压板尺寸：φ800mm", (0.8, "round")),
-     ("承压板尺寸：1.2m×1.5m", (None, None)), ("承压板面积：1.44m2", (None, None))],
-)  # fmt: skip
+    [
+        ("承压板尺寸：1.2m×1.2m", (1.2, "square")),
+        ("承压板尺寸：1200x1200mm", (1.2, "square")),
+        ("压板尺寸：φ800mm", (0.8, "round")),
+        ("承压板尺寸：1.2m×1.5m", (None, None)),
+        ("承压板面积：1.44m2", (None, None)),
+    ],
+)
 def test_the_plate(said, plate):
     assert curve(f"{TITLE}{said}\n荷载(kN)|累计沉降\n40|1", "plate_m plate_shape") == [plate]
 
@@ -110,9 +115,16 @@ def test_a_test_that_runs_overnight_is_one_test():
 
 @pytest.mark.parametrize(
     ("heading", "cell", "kn"),
-    [("荷载(t)", "10", 98.0665), ("Load (tf)", "10", 98.0665), ("Load (kips)", "10", 44.4822), ("Load (N)", "9000", 9),
-     ("load_n", "9000", 9), ("荷载(kN)", "10 吨", 98.0665), ("荷载(kN)", "0.1MN", 100)],
-)  # fmt: skip
+    [
+        ("荷载(t)", "10", 98.0665),
+        ("Load (tf)", "10", 98.0665),
+        ("Load (kips)", "10", 44.4822),
+        ("Load (N)", "9000", 9),
+        ("load_n", "9000", 9),
+        ("荷载(kN)", "10 吨", 98.0665),
+        ("荷载(kN)", "0.1MN", 100),
+    ],
+)
 def test_units_of_load(heading, cell, kn):
     assert curve(f"{TITLE}{heading}|累计沉降\n{cell}|1", "load_kn") == [pytest.approx(kn, abs=1e-4)]
 

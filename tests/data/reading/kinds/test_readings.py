@@ -124,10 +124,14 @@ def test_a_file_without_headings_is_mapped_by_position(put, job):
 
 def test_a_probes_own_export(put, job):
     for date, tilt in (("13/07/2026", 0), ("14/07/2026", 5000)):
-        put(csv(
-            "Headings|Site|Installation|Instrument Constant|DepthUnits\nInstallation v1|X|I1|25000|Meters\n"
-            f"Headings|Survey DateTime|Actl Cnst\nSurvey v2|{date} 09:00:00|1000000\n"
-            f"Depth|A0|A180|B0|B180\n0.5|{tilt + 9}|{9 - tilt}|4|2\n1|{tilt + 9}|{9 - tilt}|4|2", ";"))  # fmt: skip
+        put(
+            csv(
+                "Headings|Site|Installation|Instrument Constant|DepthUnits\nInstallation v1|X|I1|25000|Meters\n"
+                f"Headings|Survey DateTime|Actl Cnst\nSurvey v2|{date} 09:00:00|1000000\n"
+                f"Depth|A0|A180|B0|B180\n0.5|{tilt + 9}|{9 - tilt}|4|2\n1|{tilt + 9}|{9 - tilt}|4|2",
+                ";",
+            )
+        )
     assert (put.report.added, job.project.monitor()[0].points[-1].total) == (2, 5)
 
 
