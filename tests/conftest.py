@@ -1,23 +1,29 @@
+import gc
 import json
 import os
 import threading
-import uuid
-from contextlib import contextmanager
-from functools import partial
+from contextlib import closing, contextmanager
+from functools import cache, partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import argon2
-import psycopg
 import pytest
 from hypothesis import settings
 
 from data.db.store import Store
 from pilebook import Project
 from tests import team
+from tests.places import Places
 from tests.sites import Job
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The libraries' objects last for the whole run, so the garbage collector need not go over them again and again."""
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 100)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -48,30 +54,40 @@ def database(request):
 
 
 @pytest.fixture
-def vacancy(database, tmp_path):
-    """Makes empty places for projects: folders, or databases on the test server."""
-    server, made = os.environ.get("PILEBOOK_TEST_POSTGRESQL"), []
-
-    def place(sort=database, options=""):
-        name = f"test_{uuid.uuid4().hex}"
-        if sort == "sqlite":
-            return tmp_path / name
-        if not server:
-            pytest.skip("PILEBOOK_TEST_POSTGRESQL does not name a server")
-        with psycopg.connect(server, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} {options}")
-        made.append(name)
-        return f"{server.rpartition('/')[0]}/{name}"
-
-    yield place
-    for name in made:
-        with psycopg.connect(server, autocommit=True) as connection:
-            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+def _places(tmp_path):
+    with closing(Places(tmp_path)) as places:
+        yield places
 
 
 @pytest.fixture
-def job(vacancy):
-    return Job(vacancy())
+def vacancy(database, _places):
+    """Makes empty places for projects: folders, or databases on the test server."""
+    return lambda sort=database, options="": _places.empty(sort, options)
+
+
+@pytest.fixture(scope="session")
+def _original(tmp_path_factory):
+    """Gives the place of the project that `build(place)` makes in one sort of database. Each is built once."""
+    with closing(Places(tmp_path_factory.mktemp("originals"))) as places:
+
+        @cache
+        def original(build, sort):
+            build(place := places.empty(sort))
+            return place
+
+        yield original
+
+
+@pytest.fixture
+def copy_of(database, _places, _original):
+    """Gives the place of a fresh copy of the project that `build(place)` makes. Use it for what many tests start from."""
+    return lambda build: _places.copy(_original(build, database))
+
+
+@pytest.fixture
+def job(copy_of):
+    """A stored project with one site and no records."""
+    return Job.at(copy_of(Job))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -85,19 +101,22 @@ def _quick_hashes():
 
 
 @pytest.fixture(scope="session")
-def busy_backup(tmp_path_factory):
+def busy_backup(tmp_path_factory, _original):
     """A backup of the busy project."""
-    folder = tmp_path_factory.mktemp("busy")
-    team.busy(folder)
-    team.as_user(folder, "admin").backup(folder / "busy.pilebook")
-    return folder / "busy.pilebook"
+    backup = tmp_path_factory.mktemp("busy") / "busy.pilebook"
+    team.as_user(_original(team.busy, "sqlite"), "admin").backup(backup)
+    return backup
 
 
 @pytest.fixture
-def busy(busy_backup, vacancy):
-    """The place of a copy of it."""
-    Project.restore(busy_backup, place := vacancy())
-    return place
+def busy(busy_backup, copy_of):
+    """The place of a copy of the busy project."""
+    return copy_of(_restoring(busy_backup))
+
+
+@cache
+def _restoring(backup):
+    return partial(Project.restore, backup)
 
 
 @pytest.fixture

@@ -216,12 +216,24 @@ def as_csv(rows, name="file.csv"):
     return Upload(name, stream.getvalue().encode())
 
 
+def build_finished(place):
+    """Stores the records of `finished`, for `copy_of`."""
+    Job(place).put_all(finished())
+
+
 class Job:
     """A stored project. `folder` may be a database's URL."""
 
     def __init__(self, folder, *sites):
         self.folder = folder
         self.project = Project.create(folder, {"name": "Test", "sites": list(sites or [SITE])}, actor="engineer")
+
+    @classmethod
+    def at(cls, folder):
+        """The project that is already there."""
+        job = object.__new__(cls)
+        job.folder, job.project = folder, Project(folder, actor="engineer")
+        return job
 
     def put(self, *rows, name="file.csv", **options):
         return self.project.import_files(as_csv(rows, name), **options)[0]

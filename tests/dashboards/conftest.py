@@ -1,5 +1,6 @@
 import re
 import shutil
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
@@ -8,6 +9,12 @@ from tests.dashboards.steps import followed, serving
 from tests.sites import Job
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
+_UNUSED_FEATURES = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,WebUIReloadButton,PreloadTopChromeWebUI,"
+    "RenderDocument,SpareRendererForSitePerProcess,Translate,HttpsUpgrades,PaintHolding,OptimizationHints,MediaRouter"
+)
+LIGHT = ["--disable-gpu", "--disable-software-rasterizer", f"--disable-features={_UNUSED_FEATURES}"]
+"""Emulating a graphics card, and drawing Chromium's own toolbars, would take as long as the pages do."""
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 expect.set_options(timeout=60_000)
 
@@ -18,7 +25,7 @@ def browser():
     with sync_playwright() as playwright:
         for how in [{"executable_path": found}] if found else [{"channel": "msedge"}, {"channel": "chrome"}]:
             try:
-                opened = playwright.chromium.launch(args=[*QUIET, OFFLINE], **how)
+                opened = playwright.chromium.launch(args=[*QUIET, *LIGHT, OFFLINE], **how)
             except Error:
                 continue
             yield opened
@@ -31,6 +38,9 @@ def browser():
 def server(tmp_path_factory):
     """The address of a running dashboard, and the folder that holds its projects."""
     home = tmp_path_factory.mktemp("projects")
+    # Streamlit would go over every object after each click, which is most of the server's work.
+    (home / ".streamlit").mkdir()
+    (home / ".streamlit/config.toml").write_text("[runner]\npostScriptGC = false\n")
     with serving(home, home) as address:
         yield address, home
 
@@ -40,24 +50,50 @@ def job(server, request):
     return Job(server[1] / re.sub(r"\W", "", request.node.name))
 
 
-@pytest.fixture
-def visitor(browser):
-    """Opens pages that share no cookies. Any request to another address fails the test."""
-    contexts, outside = [], []
+def _new_context(browser, address):
+    context = browser.new_context(base_url=address, viewport={"width": 1366, "height": 1400}, reduced_motion="reduce")
+    context.set_default_timeout(60_000)
+    return context
 
-    def opened(address):
-        contexts.append(context := browser.new_context(base_url=address, viewport={"width": 1366, "height": 1400}))
-        context.set_default_timeout(60_000)
-        own = (f"{address}/", f"blob:{address}/", "data:")
-        context.on("request", lambda request: request.url.startswith(own) or outside.append(request.url))
-        return followed(context.new_page())
 
-    yield opened
-    for context in contexts:
-        context.close()
+@contextmanager
+def _watched_page(context, address):
+    """A new tab. Any request that it makes to another address fails the test."""
+    own, outside = (f"{address}/", f"blob:{address}/", "data:"), []
+
+    def note(request):
+        if not request.url.startswith(own):
+            outside.append(request.url)
+
+    context.on("request", note)
+    yield followed(context.new_page())
+    context.remove_listener("request", note)
+    for tab in context.pages:
+        tab.close()
     assert outside == []
 
 
 @pytest.fixture
-def page(visitor, server):
-    return visitor(server[0])
+def visitor(browser):
+    """Opens pages that share no cookies."""
+    with ExitStack() as opened:
+
+        def new_page(address):
+            context = opened.enter_context(_new_context(browser, address))
+            return opened.enter_context(_watched_page(context, address))
+
+        yield new_page
+
+
+@pytest.fixture(scope="session")
+def _usual_context(browser, server):
+    """One for the whole run, so that its cache keeps Streamlit's scripts."""
+    with _new_context(browser, server[0]) as context:
+        yield context
+
+
+@pytest.fixture
+def page(_usual_context, server):
+    _usual_context.clear_cookies()
+    with _watched_page(_usual_context, server[0]) as tab:
+        yield tab

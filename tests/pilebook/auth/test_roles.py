@@ -159,7 +159,7 @@ def test_without_a_login_nothing_public_shows_a_record(busy, tmp_path):
         "changes": {}, "out": tmp_path / "a.zip", "settings": {"name": "x"}, "subjects": "P1", "rule": "log.depth", "date": "2026-04-01",
         "item": 1, "numbers": 1, "step": "cause", "clauses": "4.1.1", "left_m": 1, "right_m": 1,
     }  # fmt: skip
-    open_to_all = {"create", "exists", "restore", "verify", "accounts", "alerts"}
+    open_to_all = {"create", "exists", "restore", "verify", "accounts", "alerts", "actor"}
     names = [name for name in dir(Project) if not name.startswith("_") and name not in open_to_all]
     for name in names:
         with pytest.raises(LoginNeeded):
@@ -184,7 +184,7 @@ def test_a_decision_carries_the_name_of_the_account_and_no_other(busy):
     designer.remedy("P0", rule="log.depth", date="2026-04-01", action="x", approved_by="supervisor", site="B")
     designer.attach(Upload("new.pdf", b"new"), item=1, site="B", checked_by="supervisor")
     step = designer.advance(3, "confirm", text="agreed", by="supervisor", site="B")[0].steps[-1]
-    records = designer._assessment("B").records
+    records = designer._session.assessment("B").records
     assert {records.remedies[-1].approved_by, records.attachments[-1].checked_by, step.person} == {"designer"}
     assert {(change.actor, change.role) for change in designer.history()[-3:]} == {("designer", "designer")}
 

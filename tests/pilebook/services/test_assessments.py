@@ -14,7 +14,7 @@ def test_a_save_by_someone_else_renews_its_site_and_no_other(vacancy):
     before = {name: job.project._session.assessment(name) for name in "AB"}
     job.put(log("P2", site="B", depth_m=5.4))
     reader = Project(job.folder)
-    assert reader._assessment("A") is before["A"]
+    assert reader._session.assessment("A") is before["A"]
     assert [(finding.site, finding.subject) for finding in reader.check()] == [("B", "P2")]
     job.project.undo(len(job.project.history()), reason="wrong site")
     assert [finding.rule for finding in reader.check() if finding.open] == []

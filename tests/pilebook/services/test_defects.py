@@ -1,19 +1,22 @@
 import pytest
 
 from pilebook import Refusal, Upload
-from tests.sites import finished, log, probe
+from tests.sites import Job, finished, log, probe
 
 pytestmark = pytest.mark.both_databases
 
 PNG = Upload("head.png", b"\x89PNG\r\n\x1a\nsynthetic")
 
 
-@pytest.fixture
-def loose(job):
-    rows = finished()
+def build_loose(place):
+    job, rows = Job(place), finished()
     job.put_all(rows | {"dpt": [*rows["dpt"], *probe("P7", blows={3.0: 2})]})
     job.project.notice("p7", text="loose", by="Supervisor", date="2026-06-02")
-    return job
+
+
+@pytest.fixture
+def loose(copy_of):
+    return Job.at(copy_of(build_loose))
 
 
 def take(job, *steps, numbers=1, date="2026-06-03", measure="treatment"):

@@ -6,16 +6,15 @@ import pytest
 
 from pilebook import AwaitingApproval, Forbidden, ImportRefusal, Project, Refusal, Upload
 from pilebook.cli.app import run
-from tests.sites import Job, as_csv, finished, inspection, log, monitored, probe, site
+from tests.sites import Job, as_csv, build_finished, inspection, log, monitored, probe, site
 from tests.team import as_user, behind_its_back, make_ready, staff
 
 CHECKED = {"reason": "looked into", "by": "Supervisor"}
 
 
 @pytest.fixture
-def done(job):
-    job.put_all(finished())
-    return job
+def done(copy_of):
+    return Job.at(copy_of(build_finished))
 
 
 def verdict(job):
@@ -229,7 +228,7 @@ def test_known_damage_leaves_no_green_until_a_supervisor_answers_it(job, tmp_pat
     for damaged in (project, Project.restore(tmp_path / "backup", vacancy())):
         (acceptance,) = damaged.accept()
         assert (damaged.damaged, acceptance.verdict, acceptance.piles_verdict) == (True, "incomplete", "incomplete")
-        assert set(damaged._assessment("A").table["status"]) == {"doubt"}
+        assert set(damaged._session.assessment("A").table["status"]) == {"doubt"}
     project.answer("A", rule="record.damaged", **CHECKED)
     assert project.sign(party="owner").party == "owner"
     tamper(job.folder, "UPDATE rig_log SET current_a = 72")

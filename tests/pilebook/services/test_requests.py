@@ -1,23 +1,29 @@
 """What a party cannot do without the supervisor."""
 
+from functools import partial
+
 import pytest
 
 from pilebook import AwaitingApproval, ImportRefusal, Refusal
-from tests.sites import as_csv, day, inspection, log, monitored, series, site
+from tests.sites import Job, as_csv, day, inspection, log, monitored, series, site
 from tests.team import as_user, staff
 
 pytestmark = pytest.mark.both_databases
 
 
-@pytest.fixture
-def party(job):
+def build_shared(place):
     """P1 is short, P2 failed an inspection, P3 is not built, and S1 has raised an alarm."""
+    job = Job(place)
     logs = {"piles": [{"pile": f"P{n}"} for n in (1, 2, 3)], "rig_log": [log(depth_m=5.4), log("P2", fill_m3=None)]}
     job.put_all(
         logs | {"inspections": [inspection("P2", length_m=5)]} | monitored() | {"readings": series("S1", 0, 14)}
     )
     staff(job.project)
-    return lambda name: as_user(job.folder, name)
+
+
+@pytest.fixture
+def party(copy_of):
+    return partial(as_user, copy_of(build_shared))
 
 
 def sent(project, *rows, **options):
