@@ -100,6 +100,13 @@ def _quick_hashes():
         yield
 
 
+@pytest.fixture
+def no_component_search(monkeypatch):
+    """For AppTest, which would search every installed package for components at each run. Pilebook has none."""
+    target = "streamlit.components.v2.component_manager.BidiComponentManager.discover_and_register_components"
+    monkeypatch.setattr(target, lambda *_, **__: None)
+
+
 @pytest.fixture(scope="session")
 def busy_backup(tmp_path_factory, _original):
     """A backup of the busy project."""

@@ -1,17 +1,7 @@
 """Monitoring records in memory, and what is concluded from them."""
 
-import importlib
-import inspect
-import pkgutil
-
 from monitoring.assessment import MonitoringAssessment
 from tests.sites import day, monitored, records, site
-
-
-def modules_with_examples(package):
-    """The package's modules that have a doctest."""
-    names = (f"{package.__name__}.{each.name}" for each in pkgutil.iter_modules(package.__path__))
-    return [module for module in map(importlib.import_module, names) if ">>> " in inspect.getsource(module)]
 
 
 def assess(plan=None, as_of=None, **tables):

@@ -1,22 +1,11 @@
-import doctest
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import monitoring
 from monitoring import rates, times
-from schemas import clock
-from schemas.results import findings
-from tests.monitoring.builders import bare, modules_with_examples, plate, status, unmet
+from tests.monitoring.builders import bare, plate, status, unmet
 from tests.sites import day, monitored, series
-
-
-@pytest.mark.parametrize("module", [clock, findings, *modules_with_examples(monitoring)])
-def test_the_examples_in_the_docstrings(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ FORMS = {
 
 
 @pytest.fixture
-def opened(busy, monkeypatch):
+def opened(busy, monkeypatch, no_component_search):
     """Opens a page as someone."""
     logins = LoginService(busy)
     monkeypatch.setattr(LAUNCH, "project", str(busy))

@@ -30,7 +30,7 @@ def words(content):
 
 
 @pytest.fixture
-def opened(monkeypatch):
+def opened(monkeypatch, no_component_search):
     """Opens one page of a job's dashboard."""
 
     def open_page(job, page, **params):
