@@ -8,13 +8,13 @@ import streamlit as st
 
 from dashboards.components import ui
 from dashboards.components.context import PageContext, VisitorContext
-from dashboards.launch import LAUNCH, alone, projects
+from dashboards.launch import LAUNCH, projects, serves_one_project
 from dashboards.pages import overview, welcome
-from dashboards.pages.acceptance import acceptance, handover, problems, testing
+from dashboards.pages.acceptance import handover, problems, testing, verdict
 from dashboards.pages.administration import history, settings
 from dashboards.pages.construction import pile, piles, preparation
-from dashboards.pages.design import design
-from dashboards.pages.monitoring import monitoring
+from dashboards.pages.design import recalculation
+from dashboards.pages.monitoring import status
 from dashboards.pages.uploads import upload
 from pilebook import LoginNeeded, Project, Refusal
 from pilebook.auth.login_service import LoginService
@@ -30,36 +30,39 @@ PAGES: dict[str, tuple[Text, str, Callable[[PageContext], None]]] = {
     "pile": (Text("One pile", "单桩"), "search", pile.show),
     "testing": (Text("Tests", "检测"), "science", testing.show),
     "problems": (Text("Problems", "质量问题"), "report", problems.show),
-    "acceptance": (Text("Acceptance", "验收"), "fact_check", acceptance.show),
-    "monitoring": (Text("Monitoring", "监测"), "monitoring", monitoring.show),
-    "design": (Text("Design", "设计复核"), "architecture", design.show),
+    "acceptance": (Text("Acceptance", "验收"), "fact_check", verdict.show),
+    "monitoring": (Text("Monitoring", "监测"), "monitoring", status.show),
+    "design": (Text("Design", "设计复核"), "architecture", recalculation.show),
     "handover": (Text("Handover", "验收资料"), "folder_open", handover.show),
     "history": (Text("Approvals and history", "审批与历史"), "history", history.show),
     "settings": (Text("Settings", "设置"), "settings", settings.show),
 }
+"""Each page's label, icon and drawing function, by its name in the URL, in the sidebar's order."""
 _NEW = Text("New project", "新建项目")
 _COMPONENTS = Path(__file__).with_name("components")
 _STYLE = (_COMPONENTS / "style.css").read_text(encoding="utf-8")
 
 
-def _style(page: VisitorContext) -> None:
-    drop, browse = page.tr("or drop files here", "或将文件拖到此处"), page.tr("Choose files", "选择文件")
+def _add_style(page: VisitorContext) -> None:
+    drop = page.tr("or drop files here", "或将文件拖到此处")
+    browse = page.tr("Choose files", "选择文件")
     st.html(f'<style>:root {{ --drop-text: "{drop}"; --browse-text: "{browse}"; }} {_STYLE}</style>')
 
 
-def _saves() -> list[int]:
+def _save_count() -> list[int]:
     """How often this visitor has saved. It is in a list so that it can be counted while the page is being left."""
     saves: list[int] = st.session_state.setdefault("saves", [0])
     return saves
 
 
-def _open(visitor: VisitorContext, name: str, location: str) -> PageContext:
+def _open_project(visitor: VisitorContext, name: str, location: str) -> PageContext:
+    """Opens a project with the visitor's login, at the site that the URL names, or else at its first."""
     logins = LoginService(location)
     project = Project(
         location, actor=LAUNCH.actor, token=st.context.cookies.get(logins.cookie) if logins.guarded else None
     )
-    current = project.settings
-    ids = [site.id for site in current.sites]
+    project_settings = project.settings
+    ids = [site.id for site in project_settings.sites]
     site = st.query_params.get("site") or next(iter(ids), None)
     if site is not None and site not in ids:
         ui.flash(
@@ -75,34 +78,44 @@ def _open(visitor: VisitorContext, name: str, location: str) -> PageContext:
     if site and st.query_params.get("site") != site:
         st.query_params["site"] = site
     params = visitor.params | {"project": name, "site": site or ""}
-    return PageContext(visitor.lang, params, visitor.pages, project, current, site, project.account, _saves()[0])
+    return PageContext(
+        visitor.lang,
+        params,
+        visitor.pages,
+        project=project,
+        settings=project_settings,
+        site_id=site,
+        account=project.account,
+        saves=_save_count()[0],
+    )
 
 
-def _switch(param: str, key: str) -> None:
-    """Another project or site starts without the filters of the last."""
-    kept = {name: st.query_params[name] for name in ("lang", "project") if name in st.query_params}
-    st.query_params.from_dict(kept | {param: st.session_state[key]})
+def _switch_to(param: str, key: str) -> None:
+    """Puts the chosen project or site in the URL, without the filters of the last one."""
+    lasting_params = {name: st.query_params[name] for name in ("lang", "project") if name in st.query_params}
+    st.query_params.from_dict(lasting_params | {param: st.session_state[key]})
 
 
-def _rename() -> None:
+def _set_actor() -> None:
     LAUNCH.actor = "".join(filter(str.isprintable, st.session_state["actor"])).strip() or None
 
 
-def _visitor(page: PageContext) -> None:
+def _identity(page: PageContext) -> None:
+    """Draws who is logged in, or in a project without accounts the box for their name."""
     if page.account is None:
         st.session_state["actor"] = page.project.actor
         st.text_input(
             page.tr("Your name, for the history", "操作人（记入修改历史）"),
             key="actor",
-            on_change=_rename,
+            on_change=_set_actor,
             max_chars=100,
         )
         return
-    leave = f'<form method="post" action="{ui.safe(page.url("logout"))}"><button>{page.tr("Log out", "退出登录")}</button></form>'
+    logout_form = f'<form method="post" action="{ui.to_markup(page.url("logout"))}"><button>{page.tr("Log out", "退出登录")}</button></form>'
     ui.show(
         ui.tag("p", ui.tag("b", page.account.name)),
         ui.tag("p", role_text(page.account.role, page.account.admin)(page.lang), css="quiet"),
-        ui.Html(leave),
+        ui.Html(logout_form),
     )
 
 
@@ -113,12 +126,24 @@ def _sidebar(page: VisitorContext, page_name: str, folders: dict[str, str]) -> N
     if isinstance(page, PageContext):
         if len(folders) > 1:
             st.session_state["project"] = page.params["project"]
-            st.selectbox(page.tr("Project", "项目"), list(folders), format_func=lambda name: Path(folders[name]).name, key="project",
-                         on_change=_switch, args=("project", "project"))  # fmt: skip
+            st.selectbox(
+                page.tr("Project", "项目"),
+                list(folders),
+                format_func=lambda name: Path(folders[name]).name,
+                key="project",
+                on_change=_switch_to,
+                args=("project", "project"),
+            )
         if titles := {site.id: site.title for site in page.settings.sites}:
             st.session_state["site"] = page.site_id
-            st.selectbox(page.tr("Site", "工点"), list(titles), format_func=titles.__getitem__, key="site",
-                         on_change=_switch, args=("site", "site"))  # fmt: skip
+            st.selectbox(
+                page.tr("Site", "工点"),
+                list(titles),
+                format_func=titles.__getitem__,
+                key="site",
+                on_change=_switch_to,
+                args=("site", "site"),
+            )
         waiting = sum(request.status == "waiting" for request in page.project.requests())
         for name, (label, icon, _) in PAGES.items():
             count = f" ({waiting})" if waiting and name == "history" else ""
@@ -129,7 +154,7 @@ def _sidebar(page: VisitorContext, page_name: str, folders: dict[str, str]) -> N
                 query_params=page.query(),
                 width="stretch",
             )
-        if not alone():
+        if not serves_one_project():
             st.page_link(
                 page.pages["new"],
                 label=_NEW(page.lang),
@@ -137,18 +162,19 @@ def _sidebar(page: VisitorContext, page_name: str, folders: dict[str, str]) -> N
                 query_params=page.query(),
                 width="stretch",
             )
-        _visitor(page)
-    other = st.query_params.to_dict() | {"lang": "en" if page.lang == "zh" else "zh"}
-    ui.show(ui.link(page.url(page_name, **other), page.tr("中文", "English")))
+        _identity(page)
+    in_other_language = st.query_params.to_dict() | {"lang": "en" if page.lang == "zh" else "zh"}
+    ui.show(ui.link(page.url(page_name, **in_other_language), page.tr("中文", "English")))
 
 
 def _draw(visitor: VisitorContext, page_name: str) -> None:
+    """Draws the sidebar and a page, or what stands in for it while there is no project or no site."""
     folders = projects()
-    name = "" if alone() else st.query_params.get("project", next(iter(folders), ""))
+    name = "" if serves_one_project() else st.query_params.get("project", next(iter(folders), ""))
     try:
-        page = _open(visitor, name, folders[name]) if name in folders else visitor
+        page = _open_project(visitor, name, folders[name]) if name in folders else visitor
     except LoginNeeded:
-        if page_name != "new" or alone():
+        if page_name != "new" or serves_one_project():
             raise
         page, folders = visitor, {}
     with st.sidebar:
@@ -163,17 +189,21 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
             )
             ui.notice(ui.RED, ui.link(page.url("problems", part="doubts"), text))
         ui.show_flashes()
-    if not isinstance(page, PageContext) or (page_name == "new" and not alone()):
+    if not isinstance(page, PageContext) or (page_name == "new" and not serves_one_project()):
         welcome.show(page, folders)
         return
-    saves, show = _saves(), PAGES.get(page_name, PAGES["overview"])[2]
+    saves = _save_count()
+    _, _, show = PAGES.get(page_name, PAGES["overview"])
+    if not page.site_id and page_name != "history":
+        show = settings.first_site
     try:
-        (show if page.site_id or page_name == "history" else settings.first_site)(page)
+        show(page)
     finally:
         saves[0] += PageAccess(page.project).saves
 
 
 def main() -> None:
+    """Draws the page that the URL names. A refusal or a fault becomes a notice on it."""
     lang = LAUNCH.language(st.query_params.get("lang"))
     labels = {name: label for name, (label, _, _) in PAGES.items()} | {"new": _NEW}
     pages = {
@@ -186,21 +216,21 @@ def main() -> None:
     # A link to the page that is open leaves the browser's address as it was, and the next click would go back to that.
     st.query_params.from_dict(st.query_params.to_dict())
     page = VisitorContext(lang, {"lang": lang}, pages)
-    _style(page)
-    ui.hold_flashes()
+    _add_style(page)
+    ui.load_flashes()
     try:
         _draw(page, current.url_path or "overview")
     except LoginNeeded:
-        again = page.url("login", **st.query_params.to_dict() | {"page": current.url_path})
+        login_url = page.url("login", **st.query_params.to_dict() | {"page": current.url_path})
         ui.title("Pilebook")
         ui.notice(
             ui.AMBER,
             page.tr("You are not logged in. ", "尚未登录，或登录已失效。"),
-            ui.link(again, page.tr("Log in", "登录")),
+            ui.link(login_url, page.tr("Log in", "登录")),
         )
-        if not alone():
+        if not serves_one_project():
             others = [ui.link(page.url("overview", project=name), name) for name in projects() if name]
-            ui.quiet(
+            ui.hint(
                 page.tr("Projects on this computer:", "本机的项目："),
                 ui.bullets([*others, ui.link(page.url("new"), _NEW(lang))]),
             )
@@ -208,8 +238,11 @@ def main() -> None:
         ui.notice(ui.RED, refusal.text(lang))
     except Exception:
         logging.getLogger("pilebook").exception("The page could not be drawn")
-        ui.notice(ui.RED, page.tr(
-            "This page could not be finished, so do not rely on what it shows. The stored records are unharmed. "
-            "Reload it; if that does not help, report the message in Pilebook's terminal window.",
-            "本页未能完整显示，请勿据此下结论。已保存的记录未受影响。请刷新页面；如仍出错，请反馈 Pilebook 命令窗口中的信息。",
-        ))  # fmt: skip
+        ui.notice(
+            ui.RED,
+            page.tr(
+                "This page could not be finished, so do not rely on what it shows. The stored records are unharmed. "
+                "Reload it; if that does not help, report the message in Pilebook's terminal window.",
+                "本页未能完整显示，请勿据此下结论。已保存的记录未受影响。请刷新页面；如仍出错，请反馈 Pilebook 命令窗口中的信息。",
+            ),
+        )

@@ -1,8 +1,29 @@
-"""What the pages need of a project beyond its public API. It is not public, and may change with them."""
+"""What the pages need of a project beyond its public API. It is not public, and may change with them.
 
+Pages import nothing from `pilebook.services`, `data.db` or `data.importing`. The few names that they need from there,
+none of which touches a database, are passed on here.
+"""
+
+from data.db.backends import home as projects_home
+from data.db.backups import SUFFIX as BACKUP_SUFFIX
+from data.db.logins import LIFETIME_S as LOGIN_LIFETIME_S
+from data.importing.drafts import as_written
 from monitoring.assessment import MonitoringAssessment
 from pilebook.project import Project
+from pilebook.services.arguments import SettingsLike, read_toml
+from pilebook.services.doubts import readable_as
 from qc.assessment import Assessment
+
+__all__ = [
+    "BACKUP_SUFFIX",
+    "LOGIN_LIFETIME_S",
+    "PageAccess",
+    "SettingsLike",
+    "as_written",
+    "projects_home",
+    "read_toml",
+    "readable_as",
+]
 
 
 class PageAccess:
@@ -16,7 +37,7 @@ class PageAccess:
         return self._session.assessment(site)
 
     def monitoring(self, site: str | None) -> MonitoringAssessment:
-        """The same for its monitoring."""
+        """Everything that follows from a site's monitoring records. It too is shared, and must not be changed."""
         return self._session.monitoring(site)
 
     def require(self, action: str) -> None:

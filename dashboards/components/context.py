@@ -1,4 +1,4 @@
-"""What a page is drawn for: the language, the project and the site, all of which live in the URL."""
+"""The context that a page is drawn with: the language, the project and the site, all of which are kept in the URL."""
 
 from dataclasses import dataclass
 from typing import NoReturn
@@ -17,7 +17,11 @@ from schemas.wording.text import Lang, Text
 
 @dataclass(frozen=True)
 class VisitorContext:
-    """A visitor who may not have a project yet."""
+    """A visitor who may not have a project yet.
+
+    `params` are the URL's parameters that every link carries on, and `pages` are Streamlit's pages by their name in the
+    URL.
+    """
 
     lang: Lang
     params: dict[str, str]
@@ -28,18 +32,25 @@ class VisitorContext:
         return Text(en, zh).format(**values)(self.lang)
 
     def query(self, **params: str) -> dict[str, str]:
+        """The parameters for a link: the visitor's own, overridden by these. An empty value removes one."""
         return {name: value for name, value in (self.params | params).items() if value}
 
     def url(self, page_name: str, /, **params: str) -> str:
+        """The relative address of a page, such as "piles", with these parameters added to the visitor's own."""
         return f"./{'' if page_name == 'overview' else page_name}?{urlencode(self.query(**params))}"
 
     def go(self, page_name: str, **params: str) -> NoReturn:
+        """Stops drawing this page, and opens another."""
         st.switch_page(self.pages[page_name], query_params=self.query(**params))
 
 
 @dataclass(frozen=True)
 class PageContext(VisitorContext):
-    """A visitor with an open project. `saves` counts their own, so that only they empty their forms."""
+    """A visitor with an open project.
+
+    `site_id` is None until the project has a site, and `account` is None in a project without accounts. `saves` counts
+    this visitor's own saves, so that nobody else's empties their forms.
+    """
 
     project: Project
     settings: Settings
@@ -49,10 +60,12 @@ class PageContext(VisitorContext):
 
     @property
     def site(self) -> Site:
+        """The settings of the site that is chosen in the sidebar."""
         return self.settings.site(self.site_id)
 
     @property
     def clock(self) -> Clock:
+        """The clock in the project's time zone."""
         return self.settings.clock
 
     def form_key(self, name: str) -> str:
@@ -68,5 +81,5 @@ class PageContext(VisitorContext):
         return PageAccess(self.project).assessment(site or self.site_id)
 
     def monitoring(self, site: str | None = None) -> MonitoringAssessment:
-        """The same for its monitoring."""
+        """The working behind a site's monitoring. It too is shared and must not be changed."""
         return PageAccess(self.project).monitoring(site or self.site_id)

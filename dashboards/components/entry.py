@@ -10,20 +10,21 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboards.components import shared, ui
+from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.wording import without_flags
 from data.export.excel import TextTable, to_csv
-from data.importing.drafts import as_written
 from monitoring.rules import RULES as MONITORING_RULES
 from pilebook import FileReport, Finding, ImportRefusal, Upload
+from pilebook.page_access import as_written
 from schemas.records.columns import Column, Kind
 from schemas.results.findings import subject_text
 from schemas.wording.text import Text, listing
 from schemas.wording.words import WORDS
 
 
-def _ask(page: PageContext, file: Upload, options: dict[str, Any], report: FileReport) -> None:
-    """Send what was typed to the supervisor, unless that has just been done."""
+def _request_approval(page: PageContext, file: Upload, options: dict[str, Any], report: FileReport) -> None:
+    """Sends what was typed to the supervisor, unless that has just been done."""
     try:
         report = report if report.request else page.project.import_files(file, **options)[0]
     except ImportRefusal as refusal:
@@ -31,21 +32,18 @@ def _ask(page: PageContext, file: Upload, options: dict[str, Any], report: FileR
     ui.notice(ui.AMBER, *(problem.text(page.lang) for problem in report.problems))
 
 
-def _raised(page: PageContext, report: FileReport) -> list[Finding]:
+def _findings_to_confirm(page: PageContext, report: FileReport) -> list[Finding]:
     """The failures of what was typed, and the doubts about monitoring that it adds."""
     findings = report.findings or ()
-    asked = [finding for finding in findings if finding.shown_as == "doubt" and finding.rule in MONITORING_RULES]
-    known = (
-        {(f.rule, f.subject, f.breaches) for f in (*page.monitoring().doubts, *page.monitoring().breaches)}
-        if asked
-        else set()
-    )
-    added = [finding for finding in asked if (finding.rule, finding.subject, finding.breaches) not in known]
+    doubts = [finding for finding in findings if finding.shown_as == "doubt" and finding.rule in MONITORING_RULES]
+    earlier = (*page.monitoring().doubts, *page.monitoring().breaches) if doubts else ()
+    known = {(finding.rule, finding.subject, finding.breaches) for finding in earlier}
+    added = [finding for finding in doubts if (finding.rule, finding.subject, finding.breaches) not in known]
     return [finding for finding in findings if finding.shown_as == "fail"] + added
 
 
-def _confirmed(page: PageContext, file: Upload, questions: Sequence[str]) -> bool:
-    """Shows the questions, and whether their box was ticked for these very values. A double click cannot tick it."""
+def _ask_to_confirm(page: PageContext, file: Upload, questions: Sequence[str]) -> bool:
+    """Draws the questions, and returns whether their box is ticked for these very values, as no double click can do."""
     lead = page.tr(
         "Not saved yet. Check what you typed; if it is right, tick the box below and press Save again.",
         "尚未保存。请核对录入的内容；确认无误后，勾选下方的“已核对”再点“保存”。",
@@ -78,33 +76,33 @@ def save(
     try:
         report = page.project.import_files(file, dry_run=True, **options)[0]
         if not report.added + report.revised + report.filled:
-            notes = (shared.without_flags(note)(page.lang) for note in report.notes)
+            notes = (without_flags(note)(page.lang) for note in report.notes)
             ui.notice(
                 ui.BLUE,
                 page.tr("That is already on record, so nothing was saved.", "与已保存的内容相同，未作任何更改。"),
                 ui.bullets(notes),
             )
             return
-        questions = [f"{subject_text(f.subject)}: {f.message(page.lang)}" for f in _raised(page, report)]
-        read = (sheet.rows for sheet in report.sheets if sheet.rows is not None)
-        questions += [text(page.lang) for table in read for text in questions_about(table)]
-        if questions and not _confirmed(page, file, questions):
+        questions = [f"{subject_text(f.subject)}: {f.message(page.lang)}" for f in _findings_to_confirm(page, report)]
+        tables = (sheet.rows for sheet in report.sheets if sheet.rows is not None)
+        questions += [text(page.lang) for table in tables for text in questions_about(table)]
+        if questions and not _ask_to_confirm(page, file, questions):
             return
         page.project.import_files(file, **options)
     except ImportRefusal as refusal:
         problems = refusal.reports[0].problems
         if refusal.reports[0].needs_approval:
-            _ask(page, file, options, refusal.reports[0])
+            _request_approval(page, file, options, report=refusal.reports[0])
             return
         labels = [kind[p.field].label(page.lang) + ": " if p.field else "" for p in problems]
         lines = dict.fromkeys(
-            a + shared.without_flags(p.text)(page.lang) for a, p in zip(labels, problems, strict=True)
+            label + without_flags(p.text)(page.lang) for label, p in zip(labels, problems, strict=True)
         )
         ui.notice(ui.RED, page.tr("Not saved.", "未保存。"), ui.bullets(lines))
         return
     ui.flash(ui.GREEN, page.tr("Saved.", "已保存。"))
     for note in report.notes:
-        ui.flash(ui.AMBER, shared.without_flags(note)(page.lang))
+        ui.flash(ui.AMBER, without_flags(note)(page.lang))
     st.rerun()
 
 
@@ -118,23 +116,28 @@ def box(
     *,
     fixed: bool = False,
 ) -> str:
-    """The input for one column, and what it says as text. One that is `fixed` only shows its value."""
-    label, note = column.heading(page.lang) + " \\*" * needed, column.note(page.lang) if column.note else None
+    """Draws the input for one column, and returns what it says as text.
+
+    `offered` adds choices to the column's own. A box that is `needed` is starred, and one that is `fixed` only shows
+    its value.
+    """
+    label = column.heading(page.lang) + (" \\*" if needed else "")
+    note = column.note(page.lang) if column.note else None
     options = {name: text(page.lang) for name, (text, _) in column.choices.items()} | {name: name for name in offered}
     if column.type == "yes_no":
-        options, value = (
-            {name: WORDS[name](page.lang) for name in ("yes", "no")},
-            None if value is None else "yes" if value else "no",
-        )
+        options = {name: WORDS[name](page.lang) for name in ("yes", "no")}
+        if value is not None:
+            value = "yes" if value else "no"
     if options:
-        options |= {"": page.tr("(blank)", "（空）")} if value in options and not needed else {}
+        if value in options and not needed:
+            options[""] = page.tr("(blank)", "（空）")
         place = list(options).index(str(value)) if value in options else None
         return (
             st.selectbox(
                 label,
                 list(options),
-                place,
-                options.__getitem__,
+                index=place,
+                format_func=options.__getitem__,
                 help=note,
                 placeholder=page.tr("Choose", "请选择"),
                 key=key,
@@ -148,16 +151,27 @@ def box(
 
 
 def form(
-    page: PageContext, kind: Kind, key: str, held: Mapping[str, Any], *, leave_out: Sequence[str] = (), needed: Sequence[str] = (),
-    offered: Mapping[str, Sequence[str]] | None = None, lines: Sequence[str] = (), stored: bool = False,
-) -> None:  # fmt: skip
-    """A box for each column. The columns in `lines` are typed or pasted together, one record to a line.
+    page: PageContext,
+    kind: Kind,
+    key: str,
+    values: Mapping[str, Any],
+    *,
+    leave_out: Sequence[str] = (),
+    needed: Sequence[str] = (),
+    offered: Mapping[str, Sequence[str]] | None = None,
+    lines: Sequence[str] = (),
+    stored: bool = False,
+) -> None:
+    """Draws a box for each column of a record kind, starting from `values`, and saves what is typed.
 
-    Where `held` is a `stored` record, blanking one of its boxes clears that value.
+    `needed` names columns to require besides the kind's own, and `offered` gives choices by column. The columns in
+    `lines` are typed or pasted together, one record to a line. Where `values` is a `stored` record, blanking one of its
+    boxes clears that value.
     """
-    if not shared.allowed(page, f"import.{kind.name}"):
+    if not permissions.allowed(page, f"import.{kind.name}"):
         return
-    row, needed = {}, [name for name in (*kind.required, *needed) if name not in lines]
+    row = {}
+    needed = [name for name in (*kind.required, *needed) if name not in lines]
     with st.form(key, enter_to_submit=False):
         for number, column in enumerate(c for c in kind.columns if c.name not in ("site", *leave_out, *lines)):
             if number % 3 == 0:
@@ -166,9 +180,9 @@ def form(
                 row[column.name] = box(
                     page,
                     column,
-                    held.get(column.name),
-                    (offered or {}).get(column.name, ()),
-                    column.name in needed,
+                    values.get(column.name),
+                    offered=(offered or {}).get(column.name, ()),
+                    needed=column.name in needed,
                     fixed=stored and column.name in kind.key,
                 )
         headings = listing(kind[name].heading for name in lines)
@@ -200,29 +214,33 @@ def form(
                     ),
                 )
             else:
-                row |= {name: "(clear)" for name in kind.values if stored and name in held and row.get(name) == ""}
-                save(page, kind, [row | dict(zip(lines, line, strict=True)) for line in cells] or [row], reason)
+                row |= {name: "(clear)" for name in kind.values if stored and name in values and row.get(name) == ""}
+                save(page, kind, [row | dict(zip(lines, line, strict=True)) for line in cells] or [row], reason=reason)
 
 
-def correction(page: PageContext, kind: Kind, rows: pd.DataFrame) -> None:
-    """A folded form for correcting one of these stored records."""
+def correction_form(page: PageContext, kind: Kind, rows: pd.DataFrame) -> None:
+    """Draws a folded form for correcting one of these stored records."""
     if rows.empty or not page.project.may(f"import.{kind.name}"):
         return
     key = page.form_key(f"correct-{kind.name}")
-    fold = st.expander(page.tr("Correct: {kind}", "更正{kind}", kind=kind.label), key=key, on_change="rerun")
-    if not fold.open:
+    expander = st.expander(page.tr("Correct: {kind}", "更正{kind}", kind=kind.label), key=key, on_change="rerun")
+    if not expander.open:
         return
-    with fold:
+    with expander:
         names = [" · ".join(map(as_written, values)) for values in rows[list(kind.key)].itertuples(index=False)]
         place = len(rows) - 1
         if len(rows) > 1:
             place = st.selectbox(
-                page.tr("Which record", "要更正的记录"), range(len(rows)), place, names.__getitem__, key=f"{key}-which"
+                page.tr("Which record", "要更正的记录"),
+                range(len(rows)),
+                index=place,
+                format_func=names.__getitem__,
+                key=f"{key}-which",
             )
-        ui.quiet(
+        ui.hint(
             page.tr(
                 "Emptying a box clears its value. Both versions are kept.", "清空某一栏即清除该数值；新旧内容都会保留。"
             )
         )
-        held = {str(name): value for name, value in rows.iloc[place].dropna().items()}
-        form(page, kind, f"{key}-{names[place]}", held, stored=True)
+        values = {str(name): value for name, value in rows.iloc[place].dropna().items()}
+        form(page, kind, f"{key}-{names[place]}", values=values, stored=True)

@@ -8,23 +8,31 @@ from dashboards.components import ui
 from dashboards.components.context import PageContext
 
 STALE_AFTER = dt.timedelta(minutes=30)
+"""How old an offered time may be and still be saved unasked. It is Pilebook's own choice."""
 
 
 class TimeBox:
-    """Offers the present time until the visitor types another. It is made inside the form with this `key`."""
+    """A box that offers the present time until the visitor types another. `text` is what it now says.
+
+    It must be made inside the form whose key is `key`.
+    """
 
     def __init__(self, page: PageContext, label: str, key: str) -> None:
-        self._page, self._save_key, state, now = page, f"{key}-save", st.session_state, page.clock.now()
-        box, offered = f"{key}-time", state.get(f"{key}-offered")
-        untouched = offered is None or state.get(box, self._written(offered)) == self._written(offered)
+        self._page = page
+        self._save_key = f"{key}-save"
+        state, now = st.session_state, page.clock.now()
+        box_key, offered_time = f"{key}-time", state.get(f"{key}-offered")
+        untouched = offered_time is None or state.get(box_key, self._as_text(offered_time)) == self._as_text(
+            offered_time
+        )
         pressed = bool(state.get(self._save_key))
-        self._outdated = bool(pressed and untouched and offered and now - offered > STALE_AFTER)
+        self._outdated = bool(pressed and untouched and offered_time and now - offered_time > STALE_AFTER)
         if untouched and (self._outdated or not pressed):
-            state[box], state[f"{key}-offered"] = self._written(now), now
-        self.text = st.text_input(label, key=box, width=260).strip()
+            state[box_key], state[f"{key}-offered"] = self._as_text(now), now
+        self.text = st.text_input(label, key=box_key, width=260).strip()
 
     @staticmethod
-    def _written(time: dt.datetime) -> str:
+    def _as_text(time: dt.datetime) -> str:
         return f"{time:%Y-%m-%d %H:%M}"
 
     def submitted(self, label: str) -> bool:

@@ -28,6 +28,7 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 RED, AMBER, GREEN = drawings.RED, drawings.AMBER, drawings.GREEN
 BLUE, PURPLE, GREY = drawings.BLUE, drawings.PURPLE, drawings.GREY
 _FLASHES: ContextVar[list[tuple[str, tuple[object, ...]]]] = ContextVar("flashes")
+_GREY_STATUSES = "unbuilt cancelled not_checked uncounted not_needed unrated voided retired under_way declined disabled"
 _LOOKS = {
     (RED, "✕"): "fail rejected alarm hold raised not_met",
     (PURPLE, "?"): "missing doubt retest no_data no_rate overdue unread",
@@ -35,10 +36,7 @@ _LOOKS = {
     (AMBER, "◐"): "incomplete partial not_ready early acknowledged explained waiting",
     (GREEN, "✓"): "pass clear accepted ready complete normal approved signed enabled met",
     (BLUE, "◆"): "closed replaced released",
-    (
-        GREY,
-        "○",
-    ): "unbuilt cancelled not_checked uncounted not_needed unrated voided retired under_way declined disabled",
+    (GREY, "○"): _GREY_STATUSES,
 }
 LOOK = {status: look for look, statuses in _LOOKS.items() for status in statuses.split()}
 """Each status's colour and icon."""
@@ -51,29 +49,39 @@ class Html:
     markup: str
 
 
-def safe(value: object) -> str:
+def to_markup(value: object) -> str:
+    """A value as HTML: escaped, unless it is `Html` already."""
     return value.markup if isinstance(value, Html) else html.escape(str(value))
 
 
 def tag(name: str, *parts: object, css: str = "") -> Html:
-    return Html(f"<{name}{f' class={chr(34)}{css}{chr(34)}' if css else ''}>{''.join(map(safe, parts))}</{name}>")
+    """An HTML element around the parts, which are escaped. `css` names its classes in style.css.
+
+    >>> tag("p", "a < b", tag("b", "!"), css="quiet").markup
+    '<p class="quiet">a &lt; b<b>!</b></p>'
+    """
+    classes = f' class="{css}"' if css else ""
+    return Html(f"<{name}{classes}>{''.join(map(to_markup, parts))}</{name}>")
 
 
 def link(url: str, *parts: object) -> Html:
-    return Html(f'<a href="{safe(url)}" target="_self">{"".join(map(safe, parts))}</a>')
+    """A link that opens in the same tab."""
+    return Html(f'<a href="{to_markup(url)}" target="_self">{"".join(map(to_markup, parts))}</a>')
 
 
-def _is_withheld(colour: str) -> bool:
-    """Nothing is green while the record is known to be damaged."""
+def _is_false_green(colour: str) -> bool:
+    """Whether a colour must give way to grey: nothing is green while the record is known to be damaged."""
     return colour == GREEN and bool(st.session_state.get("damaged"))
 
 
 def badge(page: VisitorContext, status: str) -> Html:
-    colour, icon = (GREY, "?") if _is_withheld(LOOK[status][0]) else LOOK[status]
-    return Html(f'<span class="badge" style="--ink:{colour}">{icon} {safe(WORDS[status](page.lang))}</span>')
+    """A status of `LOOK` as its word, icon and colour."""
+    colour, icon = (GREY, "?") if _is_false_green(LOOK[status][0]) else LOOK[status]
+    return Html(f'<span class="badge" style="--ink:{colour}">{icon} {to_markup(WORDS[status](page.lang))}</span>')
 
 
-def bar(share: float) -> Html:
+def progress_bar(share: float) -> Html:
+    """A bar that is filled to a share between 0 and 1."""
     return Html(f'<div class="bar"><div style="width:{min(share, 1) * 100:.1f}%"></div></div>')
 
 
@@ -86,42 +94,52 @@ def cards(entries: Iterable[tuple[object, object]], small: bool = False) -> Html
 
 
 def bullets(entries: Iterable[object]) -> Html:
+    """A bulleted list."""
     return tag("ul", *(tag("li", entry) for entry in entries))
 
 
 def show(*parts: object) -> None:
+    """Draws the parts as one block, escaping those that are not `Html`."""
     st.html(tag("div", *parts, css="pb").markup)
 
 
 def title(text: str, below: str = "") -> None:
+    """Draws the page's title, with a line of small text below it."""
     show(tag("h1", text), tag("p", below, css="quiet"))
 
 
 def heading(text: str, below: str = "") -> None:
+    """Draws a section's heading, with an optional line of small text below it."""
     show(tag("h2", text), tag("p", below, css="quiet") if below else "")
 
 
-def quiet(*parts: object) -> None:
+def hint(*parts: object) -> None:
+    """Draws a paragraph of small grey text."""
     show(tag("p", *parts, css="quiet"))
 
 
 def notice(colour: str, *parts: object) -> None:
-    colour = GREY if _is_withheld(colour) else colour
+    """Draws a coloured box. Screen readers announce a red one at once."""
+    colour = GREY if _is_false_green(colour) else colour
     role = "alert" if colour == RED else "status"
-    show(Html(f'<div class="notice" role="{role}" style="--ink:{colour}">{"".join(map(safe, parts))}</div>'))
+    show(Html(f'<div class="notice" role="{role}" style="--ink:{colour}">{"".join(map(to_markup, parts))}</div>'))
 
 
-def hold_flashes() -> None:
-    """Takes hold of the visitor's waiting notices as a page begins. Once they click again, the session's state is out of reach."""
+def load_flashes() -> None:
+    """Fetches the visitor's waiting notices as a page begins.
+
+    `flash` cannot fetch them itself: once the visitor clicks again, the session's state is out of reach.
+    """
     _FLASHES.set(st.session_state.setdefault("flashes", []))
 
 
 def flash(colour: str, *parts: object) -> None:
-    """A notice for the top of the next page that is drawn."""
+    """Keeps a notice for the top of the next page that is drawn."""
     _FLASHES.get().append((colour, parts))
 
 
 def show_flashes() -> None:
+    """Draws the notices that `flash` kept, and forgets them."""
     waiting = _FLASHES.get()
     for colour, parts in waiting:
         notice(colour, *parts)
@@ -129,7 +147,7 @@ def show_flashes() -> None:
 
 
 @contextmanager
-def refusals(page: VisitorContext) -> Iterator[None]:
+def catch_refusals(page: VisitorContext) -> Iterator[None]:
     """Shows a refusal where it happened, and leaves what was typed in place."""
     try:
         yield
@@ -140,10 +158,19 @@ def refusals(page: VisitorContext) -> Iterator[None]:
 def download(
     label: str, content: Callable[[], bytes], name: str, key: str, mime: str = XLSX, primary: bool = False
 ) -> None:
-    """A button whose file is made only when it is pressed."""
+    """Draws a button whose file is made, by calling `content`, only when it is pressed. `name` is the file's name."""
     name = "".join("_" if c in '\\/:*?"<>|' or not c.isprintable() else c for c in name)
-    kind: Any = "primary" if primary else "tertiary"
-    st.download_button(label, content, name, mime, key, on_click="ignore", type=kind, icon=":material/download:")
+    button_type: Any = "primary" if primary else "tertiary"
+    st.download_button(
+        label,
+        content,
+        file_name=name,
+        mime=mime,
+        key=key,
+        on_click="ignore",
+        type=button_type,
+        icon=":material/download:",
+    )
 
 
 def _cell(page: VisitorContext, value: object) -> Html:
@@ -168,45 +195,66 @@ def table(
     cells: Mapping[int, Callable[[int], object]] | None = None,
     size: int = 15,
 ) -> None:
-    """A page of rows, with its Excel download. `cells` draws some columns itself, from the row's number."""
-    rows, shown = list(table.rows), list(columns or range(len(table.headings)))
+    """Draws a table, `size` rows to a page, with a button that downloads all of it for Excel.
+
+    `columns` are the positions of the columns to draw, in order; the default is all. `cells` maps a column's position
+    to a function that makes its cell from the row's number.
+    """
+    rows, positions = list(table.rows), list(columns or range(len(table.headings)))
     table, cells = replace(table, rows=rows), cells or {}
-    body, footer = st.container(), st.container(horizontal=True, vertical_alignment="center")
+    body = st.container()
+    footer = st.container(horizontal=True, vertical_alignment="center")
     with footer:
-        pages = math.ceil(len(rows) / size)
-        first = (st.pagination(pages, key=f"{key}-page-{pages}") - 1) * size if pages > 1 else 0
-        download(page.tr("Excel", "导出 Excel"), lambda: to_xlsx(table), f"{table.name}.xlsx", f"{key}-excel")
-    numeric = {place for place in shown if any(type(row[place]) in (int, float) for row in rows[:size])}
-    head = tag("tr", *(tag("th", table.headings[place], css="figure" * (place in numeric)) for place in shown))
+        page_count = math.ceil(len(rows) / size)
+        first = (st.pagination(page_count, key=f"{key}-page-{page_count}") - 1) * size if page_count > 1 else 0
+        download(page.tr("Excel", "导出 Excel"), lambda: to_xlsx(table), f"{table.name}.xlsx", key=f"{key}-excel")
+    numeric = {place for place in positions if any(type(row[place]) in (int, float) for row in rows[:size])}
+    head = tag(
+        "tr", *(tag("th", table.headings[place], css="figure" if place in numeric else "") for place in positions)
+    )
     lines = (
-        tag("tr", *(_cell(page, cells[place](number) if place in cells else row[place]) for place in shown))
+        tag("tr", *(_cell(page, cells[place](number) if place in cells else row[place]) for place in positions))
         for number, row in enumerate(rows[first : first + size], first)
     )
     with body:
         show(tag("div", tag("table", tag("thead", head), tag("tbody", *lines)), css="scroll"))
 
 
-def chosen(label: str, options: Mapping[str, str], param: str) -> str:
-    """A choice that is kept in the URL. The first option is the default."""
-    values, held = list(options), st.query_params.get(param)
-    key = f"choice-{param}"
-    st.session_state[key] = held if held in options else values[0]
+def url_choice(label: str, options: Mapping[str, str], param: str) -> str:
+    """Draws a box of `options` (labels by value), and returns the value, which is kept in the URL's parameter `param`.
 
-    def keep() -> None:
+    The first option is the default.
+    """
+    values, in_url = list(options), st.query_params.get(param)
+    key = f"choice-{param}"
+    st.session_state[key] = in_url if in_url in options else values[0]
+
+    def write_to_url() -> None:
         st.query_params[param] = st.session_state[key]
 
-    return str(st.selectbox(label, values, format_func=options.__getitem__, key=key, on_change=keep))
+    return str(st.selectbox(label, values, format_func=options.__getitem__, key=key, on_change=write_to_url))
 
 
-def sections(page: VisitorContext, parts: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
-    """A row of tabs that is kept in the URL. Only the chosen one is drawn."""
+def tabs(page: VisitorContext, parts: Mapping[str, tuple[str, Callable[[], None]]]) -> None:
+    """Draws a row of tabs, and then only the chosen one, which is kept in the URL's parameter "part".
 
-    def keep() -> None:
+    `parts` maps each tab's name to its label and the function that draws it. The first is the default.
+    """
+
+    def write_to_url() -> None:
         st.query_params["part"] = st.session_state["part"]
 
     st.session_state["part"] = part = (
         st.query_params["part"] if st.query_params.get("part") in parts else next(iter(parts))
     )
-    st.segmented_control(page.tr("Part of the page", "栏目"), list(parts), format_func=lambda name: parts[name][0], key="part", on_change=keep,
-                         required=True, label_visibility="collapsed", wrap=True)  # fmt: skip
+    st.segmented_control(
+        page.tr("Part of the page", "栏目"),
+        list(parts),
+        format_func=lambda name: parts[name][0],
+        key="part",
+        on_change=write_to_url,
+        required=True,
+        label_visibility="collapsed",
+        wrap=True,
+    )
     parts[part][1]()

@@ -1,6 +1,6 @@
 """The routes for rigs, loggers and other programs, under /api/v1. They answer as the commands do with --json."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncGenerator
 from typing import Annotated, Any, Literal
 
 from fastapi import Depends, FastAPI, Query, Request
@@ -55,7 +55,9 @@ def _error(request: Request, status: int, text: Text) -> JSONResponse:
 
 @API.exception_handler(Refusal)
 def _refused(request: Request, refusal: Refusal) -> JSONResponse:
-    return _error(request, next(status for sort, status in _STATUS if isinstance(refusal, sort)), refusal.text)
+    return _error(
+        request, next(status for refusal_type, status in _STATUS if isinstance(refusal, refusal_type)), refusal.text
+    )
 
 
 @API.exception_handler(RequestValidationError)
@@ -76,12 +78,13 @@ def _no_route(request: Request, error: HTTPException) -> JSONResponse:
     )
 
 
-def _project(
+def _open_project(
     bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))],
     project: Annotated[
         str | None, Query(description="Only on a server that offers several projects: its folder's name.")
     ] = None,
 ) -> Project:
+    """The project that a request names, opened with its token."""
     location = location_of(project)
     if bearer is None or not bearer.credentials or location is None:
         raise LoginNeeded(
@@ -93,12 +96,12 @@ def _project(
     return Project(location, token=bearer.credentials)
 
 
-Opened = Annotated[Project, Depends(_project)]
+OpenProject = Annotated[Project, Depends(_open_project)]
 Site = Annotated[str | None, Query(description="A site's id.")]
 Language = Annotated[Lang, Query(description="The language of messages.")]
 
 
-async def _limited(request: Request) -> AsyncIterator[bytes]:
+async def _limited_body(request: Request) -> AsyncGenerator[bytes, None]:
     """The body, which is never read past the limit, whatever length it declares."""
     text = Text("A request may hold {n} MB at most. Split the file.", "每次请求不得超过 {n} MB。请拆分文件。")
     refusal, size = TooLarge(text.format(n=MAX_FILE_BYTES // MB)), 0
@@ -110,15 +113,18 @@ async def _limited(request: Request) -> AsyncIterator[bytes]:
         yield chunk
 
 
-async def _files(request: Request, name: str) -> list[Upload]:
+async def _uploads(request: Request, name: str) -> list[Upload]:
+    """The files of a request: the parts of its form, or else its body under `name`."""
     if not request.headers.get("content-type", "").startswith("multipart/form-data"):
-        return [Upload(name, b"".join([chunk async for chunk in _limited(request)]))]
+        return [Upload(name, b"".join([chunk async for chunk in _limited_body(request)]))]
     text = Text(
         "The form must hold 1 to {n} files and nothing else. Put options such as site in the address.",
         "表单中须有 1 至 {n} 个文件，且不能有其他内容。site 等选项请写在地址中。",
     ).format(n=_MOST_FILES)
     try:
-        form = await MultiPartParser(request.headers, _limited(request), max_files=_MOST_FILES, max_fields=0).parse()  # type: ignore[arg-type]
+        form = await MultiPartParser(
+            request.headers, _limited_body(request), max_files=_MOST_FILES, max_fields=0
+        ).parse()
     except (MultiPartException, ValueError) as error:
         raise Refusal(text) from error
     files = [
@@ -132,11 +138,14 @@ async def _files(request: Request, name: str) -> list[Upload]:
     return files
 
 
-def _status(reports: list[FileReport]) -> int:
+def _import_status(reports: list[FileReport]) -> int:
+    """The HTTP status of an import, as the route's `responses` describe them."""
     refused = [report for report in reports if report.problems]
     if any(report.forbidden for report in refused):
         return 403
-    return 200 if not refused else 202 if all(report.request for report in refused) else 422
+    if not refused:
+        return 200
+    return 202 if all(report.request for report in refused) else 422
 
 
 _BINARY = {"type": "string", "format": "binary"}
@@ -159,7 +168,7 @@ _BODY = {
 )
 async def upload(
     request: Request,
-    project: Opened,
+    project: OpenProject,
     name: Annotated[str, Query(description="The file's name, when the body is the file itself.")] = "upload",
     site: Site = None,
     kind: Annotated[str | None, Query(description="The record kind, if the headings do not show it.")] = None,
@@ -173,7 +182,7 @@ async def upload(
 ) -> JSONResponse:
     """Store each file whole or not at all. Sending one again stores nothing twice, so a lost answer can be retried."""
     await run_in_threadpool(PageAccess(project).require, "import")
-    files, error = await _files(request, name), {}
+    files, error = await _uploads(request, name), {}
     try:
         reports = await run_in_threadpool(
             project.import_files,
@@ -187,40 +196,40 @@ async def upload(
         )
     except ImportRefusal as refusal:
         reports, error = refusal.reports, {"error": refusal.text(lang)}
-    return JSONResponse({"files": [report.to_dict(lang) for report in reports], **error}, _status(reports))
+    return JSONResponse({"files": [report.to_dict(lang) for report in reports], **error}, _import_status(reports))
 
 
 @API.get("/status", operation_id="status")
-def status(project: Opened) -> dict[str, Any]:
+def status(project: OpenProject) -> dict[str, Any]:
     """The journal's `head`, and for each of `sites[]` its `verdict`, `piles`, `built`, `hold` and `may_fill`."""
-    head, watched = project.head, {each.site: each for each in project.monitor()}
+    head, monitoring = project.head, {each.site: each for each in project.monitor()}
     sites = [
         {"site": each.site, "verdict": each.verdict, "piles": each.piles, "built": each.built}
-        | {"hold": bool(watched[each.site].hold), "may_fill": watched[each.site].may_fill}
+        | {"hold": bool(monitoring[each.site].hold), "may_fill": monitoring[each.site].may_fill}
         for each in project.accept()
     ]
     return {"name": project.settings.name, "head": head, "sites": sites}
 
 
 @API.get("/check", operation_id="check")
-def check(project: Opened, site: Site = None, lang: Language = "en") -> dict[str, Any]:
+def check(project: OpenProject, site: Site = None, lang: Language = "en") -> dict[str, Any]:
     """`findings[]`: the construction checks."""
     return {"findings": [finding.to_dict(lang) for finding in project.check(site)]}
 
 
 @API.get("/accept", operation_id="accept")
-def accept(project: Opened, site: Site = None, lang: Language = "en") -> dict[str, Any]:
+def accept(project: OpenProject, site: Site = None, lang: Language = "en") -> dict[str, Any]:
     """`sites[]`: table 5.4.3 and the verdict."""
     return {"sites": [each.to_dict(lang) for each in project.accept(site)]}
 
 
 @API.get("/monitor", operation_id="monitor")
-def monitor(project: Opened, site: Site = None, as_of: str | None = None, lang: Language = "en") -> dict[str, Any]:
+def monitor(project: OpenProject, site: Site = None, as_of: str | None = None, lang: Language = "en") -> dict[str, Any]:
     """`sites[]`: rates, levels, holds, and whether the next layer may go on."""
     return {"sites": [each.to_dict(lang) for each in project.monitor(site, as_of=as_of)]}
 
 
 @API.get("/handover", operation_id="handover")
-def handover(project: Opened, site: Site = None, lang: Language = "en") -> dict[str, Any]:
+def handover(project: OpenProject, site: Site = None, lang: Language = "en") -> dict[str, Any]:
     """The list of clause 5.4.2, and the sign-offs."""
     return project.handover(site).to_dict(lang)

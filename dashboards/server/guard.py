@@ -1,4 +1,4 @@
-"""Stands before every request: it checks Host and Origin, and turns away those who have not logged in."""
+"""The checks before every request: its Host and Origin, and whether the visitor has logged in."""
 
 import ipaddress
 from urllib.parse import parse_qs, urlencode, urlsplit
@@ -9,7 +9,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from dashboards.launch import LAUNCH, alone, location_of
+from dashboards.launch import LAUNCH, location_of, serves_one_project
 from pilebook import Refusal, Text
 from pilebook.auth.login_service import LoginService
 
@@ -19,14 +19,16 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
-_HOLD_NO_RECORDS = ("/static/", "/_stcore/health")
-_CHECK_FOR_THEMSELVES = ("/login", "/logout", "/api/")
-_HOST = Text(
+_PATHS_WITHOUT_RECORDS = ("/static/", "/_stcore/health")
+_PATHS_WITH_OWN_LOGIN = ("/login", "/logout", "/api/")
+_UNKNOWN_HOST = Text(
     "This server does not answer to that name. Use its IP address, or start it with --url.",
     "本服务器不接受该主机名。请改用 IP 地址，或在启动时用 --url 指定。",
 )
-_ORIGIN = Text("Another web page may not use this server. Open it directly.", "其他网页不能调用本服务器。请直接打开。")
-_UNGUARDED = Text(
+_FOREIGN_ORIGIN = Text(
+    "Another web page may not use this server. Open it directly.", "其他网页不能调用本服务器。请直接打开。"
+)
+_NO_ACCOUNTS = Text(
     "A project without accounts is not served to other computers. Add an administrator first.",
     "未启用账户的项目不对其他计算机开放。请先添加管理员。",
 )
@@ -37,6 +39,7 @@ def _refuse(status: int, text: Text) -> Response:
 
 
 def is_loopback(host: str) -> bool:
+    """Whether a name or an IP address means this computer."""
     try:
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -44,7 +47,10 @@ def is_loopback(host: str) -> bool:
 
 
 def _known_host(header: str) -> bool:
-    """A name that a stranger's DNS could point here is refused. An IP address cannot be used that way."""
+    """Whether the server answers to a Host header.
+
+    A name that a stranger's DNS could point here is refused. An IP address cannot be used that way.
+    """
     try:
         host = urlsplit(f"//{header}").hostname or ""
         return is_loopback(host) or host in LAUNCH.hosts or (LAUNCH.shared and bool(ipaddress.ip_address(host)))
@@ -53,7 +59,7 @@ def _known_host(header: str) -> bool:
 
 
 def _same_origin(request: HTTPConnection) -> bool:
-    """Another site may link to a page, and nothing more."""
+    """Whether a request comes from this server's own pages, or is a followed link, which any site may offer."""
     headers, host = request.headers, request.headers.get("host")
     if origin := headers.get("origin"):
         return origin in (f"http://{host}", f"https://{host}", LAUNCH.url)
@@ -62,48 +68,52 @@ def _same_origin(request: HTTPConnection) -> bool:
 
 
 def _project_named(request: HTTPConnection) -> str | None:
-    """A download's address does not name its project, but the page that asked for it does."""
+    """The project that a request is for. A download's address does not name it, but the page that asked for it does."""
     if request.scope["path"].startswith("/media/"):
         return parse_qs(request.headers.get("referer", "").partition("?")[2]).get("project", [None])[0]
     return request.query_params.get("project")
 
 
-def _login_first(request: HTTPConnection) -> Response | None:
+def _login_refusal(request: HTTPConnection) -> Response | None:
+    """The response that turns away a visitor who must log in first, or None to let the request through."""
     path = request.scope["path"]
-    if path.startswith(_HOLD_NO_RECORDS):
+    if path.startswith(_PATHS_WITHOUT_RECORDS):
         return None
     # A page first looks for Streamlit below its own address, and would take the login page for it.
     if "/_stcore/" in path[1:]:
         return Response(status_code=404)
-    location, only = location_of(_project_named(request)), alone()
+    location = location_of(_project_named(request))
+    one_project = serves_one_project()
     try:
         logins = LoginService(location) if location else None
     except Refusal:
-        if only:
+        if one_project:
             raise
         logins = None  # One project that cannot be opened must not shut out the others. Its own page says why.
     relayed = any(name in request.headers for name in ("x-forwarded-for", "forwarded", "x-real-ip"))
-    if (LAUNCH.shared or relayed) and not (logins and logins.guarded and only):
-        return _refuse(403, _UNGUARDED)
+    if (LAUNCH.shared or relayed) and not (logins and logins.guarded and one_project):
+        return _refuse(403, _NO_ACCOUNTS)
     # With several projects on offer, a request that names none is not any one's. Each page checks its own login too.
-    if path.startswith(_CHECK_FOR_THEMSELVES) or not (
-        only or path.startswith("/media/") or "project" in request.query_params
+    if path.startswith(_PATHS_WITH_OWN_LOGIN) or not (
+        one_project or path.startswith("/media/") or "project" in request.query_params
     ):
         return None
-    if logins.admits(request.cookies.get(logins.cookie)) if logins else not path.startswith("/media/"):
+    admitted = logins.admits(request.cookies.get(logins.cookie)) if logins else not path.startswith("/media/")
+    if admitted:
         return None
     if request.scope.get("method") == "GET" and not path.startswith(("/media/", "/_stcore/")):
         return RedirectResponse(f"/login?{urlencode({**request.query_params, 'page': path.strip('/')})}", 303)
     return _refuse(401, Text("Log in first.", "请先登录。"))
 
 
-def _objection(request: HTTPConnection) -> Response | None:
+def _refusal(request: HTTPConnection) -> Response | None:
+    """The response to a request that fails any of the checks, or None."""
     if not _known_host(request.headers.get("host", "")):
-        return _refuse(403, _HOST)
+        return _refuse(403, _UNKNOWN_HOST)
     if not _same_origin(request):
-        return _refuse(403, _ORIGIN)
+        return _refuse(403, _FOREIGN_ORIGIN)
     try:
-        return _login_first(request)
+        return _login_refusal(request)
     except Refusal as refusal:
         # Whoever is not known yet is not told where the database is.
         unusable = Text(
@@ -122,13 +132,13 @@ class Guard:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
 
-        async def marked(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 private = {} if scope["path"].startswith("/static/") else {"Cache-Control": "no-store"}
                 MutableHeaders(scope=message).update(_HEADERS | private)
             await send(message)
 
-        refusal = await run_in_threadpool(_objection, HTTPConnection(scope))
+        refusal = await run_in_threadpool(_refusal, HTTPConnection(scope))
         if refusal and scope["type"] == "websocket":
             return await send({"type": "websocket.close", "code": 1008})
-        return await (refusal or self._app)(scope, receive, marked)
+        return await (refusal or self._app)(scope, receive, send_with_headers)

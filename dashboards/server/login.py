@@ -9,12 +9,12 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from dashboards.launch import LAUNCH, location_of
-from data.db.logins import LIFETIME_S
 from pilebook import LoginNeeded, Refusal, Text
 from pilebook.auth.credentials import Throttled
 from pilebook.auth.login_service import LoginService
+from pilebook.page_access import LOGIN_LIFETIME_S
 
-_LARGEST_FORM = 8192
+_LARGEST_FORM_BYTES = 8192
 _PAGE = """<!doctype html><html lang="{lang}"><meta charset="utf-8"><title>{title} · Pilebook</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
 <style>
@@ -45,58 +45,63 @@ _WORDS = {
 }
 
 
-def _form(request: Request, status: int = 200, error: Text | None = None, typed: str = "") -> Response:
+def _login_page(request: Request, status: int = 200, error: Text | None = None, typed: str = "") -> Response:
+    """The login page, with an error above the boxes and the name that was `typed` back in its box."""
     lang = LAUNCH.language(request.query_params.get("lang"))
-    table = _PAGE.format(
+    markup = _PAGE.format(
         lang=lang,
         typed=escape(typed),
         error=f'<p role="alert">{escape(error(lang))}</p>' if error else "",
         other=escape(urlencode({**request.query_params, "lang": "en" if lang == "zh" else "zh"})),
         **{name: text(lang) for name, text in _WORDS.items()},
     )
-    return HTMLResponse(table, status)
+    return HTMLResponse(markup, status)
 
 
-def _onward(request: Request) -> Response:
-    """To the page that was asked for, which can only be one of this server's."""
+def _redirect_onward(request: Request) -> Response:
+    """A redirect to the page that was asked for, which can only be one of this server's."""
     params = dict(request.query_params)
     return RedirectResponse(f"/{quote(params.pop('page', ''), safe='')}?{urlencode(params)}", 303)
 
 
-def _door(request: Request) -> LoginService | None:
+def _login_service(request: Request) -> LoginService | None:
+    """The login service of the project that a request names, or None if that has no accounts."""
     location = location_of(request.query_params.get("project"))
     return logins if location and (logins := LoginService(location)).guarded else None
 
 
+def _refusal_status(refusal: Refusal) -> int:
+    if isinstance(refusal, Throttled):
+        return 429
+    return 401 if isinstance(refusal, LoginNeeded) else 503
+
+
 async def _log_in(request: Request) -> Response:
-    logins = await run_in_threadpool(_door, request)
+    logins = await run_in_threadpool(_login_service, request)
     if logins is None:
-        return _onward(request)
+        return _redirect_onward(request)
     if request.method != "POST":
-        return _form(request)
+        return _login_page(request)
     body = b""
     async for chunk in request.stream():
-        if len(body := body + chunk) > _LARGEST_FORM:
-            return _form(request, 413, Text("That is too long for a name and a password.", "用户名或密码过长。"))
+        if len(body := body + chunk) > _LARGEST_FORM_BYTES:
+            return _login_page(request, 413, Text("That is too long for a name and a password.", "用户名或密码过长。"))
     form = dict(parse_qsl(body.decode(errors="replace")))
-    name, address = form.get("name", ""), request.client.host if request.client else ""
+    name = form.get("name", "")
+    address = request.client.host if request.client else ""
     try:
         cookie = await run_in_threadpool(logins.log_in, name, form.get("password", ""), address)
     except Refusal as refusal:
-        return _form(
-            request,
-            429 if isinstance(refusal, Throttled) else 401 if isinstance(refusal, LoginNeeded) else 503,
-            refusal.text,
-            name,
-        )
-    response, secure = _onward(request), request.url.scheme == "https" or (LAUNCH.url or "").startswith("https:")
-    response.set_cookie(logins.cookie, cookie, LIFETIME_S, httponly=True, samesite="lax", secure=secure)
+        return _login_page(request, _refusal_status(refusal), refusal.text, typed=name)
+    response = _redirect_onward(request)
+    secure = request.url.scheme == "https" or (LAUNCH.url or "").startswith("https:")
+    response.set_cookie(logins.cookie, cookie, LOGIN_LIFETIME_S, httponly=True, samesite="lax", secure=secure)
     return response
 
 
 def _log_out(request: Request) -> Response:
     response = RedirectResponse(f"/login?{urlencode(dict(request.query_params))}", 303)
-    if logins := _door(request):
+    if logins := _login_service(request):
         logins.log_out(request.cookies.get(logins.cookie, ""))
         response.delete_cookie(logins.cookie)
     return response

@@ -79,7 +79,7 @@ def _open_when_up(address: str, port: int, url: str) -> None:
         time.sleep(0.2)
 
 
-def _send_for(location: str) -> None:
+def _send_project_alerts(location: str) -> None:
     try:
         LoginService(location).send_alerts()
     except Refusal as refusal:
@@ -89,11 +89,11 @@ def _send_for(location: str) -> None:
 
 
 def _send_alerts() -> None:
-    """For as long as the server runs, whether or not a page is open."""
+    """Sends every project's alerts for as long as the server runs, whether or not a page is open."""
     while True:
         try:
             for location in projects().values():
-                _send_for(location)
+                _send_project_alerts(location)
         except Exception:
             logging.getLogger("pilebook").exception("Alerts could not be sent")
         time.sleep(_ALERTS_EVERY_S)
@@ -116,9 +116,16 @@ def _origin(url: str) -> str:
 def serve(
     project: str, host: str, port: int | None, url: str | None, lang: Lang | None, actor: str | None, browser: bool
 ) -> None:
-    """Serve the dashboard and the routes until interrupted."""
+    """Serves the dashboard and the routes until interrupted.
+
+    `project` is a folder or a database's URL. Without a `port`, the first free one from 8501 is used. `url` is the
+    public address behind a proxy, `actor` is the name for the history in a project without accounts, and `browser`
+    opens the dashboard once it is up.
+    """
     LAUNCH.project = project if is_url(project) else str(Path(project).expanduser().absolute())
-    LAUNCH.lang, LAUNCH.actor, LAUNCH.url = lang or "zh", actor, _origin(url) if url else None
+    LAUNCH.lang = lang or "zh"
+    LAUNCH.actor = actor
+    LAUNCH.url = _origin(url) if url else None
     LAUNCH.shared = bool(url) or not is_loopback(host)
     guarded = Project.exists(project) and LoginService(project).guarded
     if LAUNCH.shared and not guarded:
@@ -133,10 +140,10 @@ def serve(
         LAUNCH.hosts = host.lower(), socket.gethostname().lower(), urlsplit(LAUNCH.url or "").hostname or "localhost"
     address = "127.0.0.1" if host == "localhost" else host
     port = _free_port(address, port)
-    here = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
-    shown = LAUNCH.url or f"http://{f'[{here}]' if ':' in here else here}:{port}"
-    print(f"Pilebook: {shown}  (Ctrl+C 停止 / to stop)", file=sys.stderr, flush=True)
-    if not is_loopback(host) and not shown.startswith("https:"):
+    local_address = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
+    public_url = LAUNCH.url or f"http://{f'[{local_address}]' if ':' in local_address else local_address}:{port}"
+    print(f"Pilebook: {public_url}  (Ctrl+C 停止 / to stop)", file=sys.stderr, flush=True)
+    if not is_loopback(host) and not public_url.startswith("https:"):
         print(
             "未使用 HTTPS，密码在网络中明文传输。 Without HTTPS, passwords cross the network in the clear.",
             file=sys.stderr,
@@ -145,7 +152,7 @@ def serve(
     validation.preload()
     threading.Thread(target=_send_alerts, daemon=True).start()
     if browser:
-        threading.Thread(target=_open_when_up, args=(here, port, shown), daemon=True).start()
-    config = _CONFIG | {"server.address": address, "server.port": port, "server.corsAllowedOrigins": [shown]}
+        threading.Thread(target=_open_when_up, args=(local_address, port, public_url), daemon=True).start()
+    config = _CONFIG | {"server.address": address, "server.port": port, "server.corsAllowedOrigins": [public_url]}
     routes = [*login.ROUTES, Mount("/api/v1", api.API)]
     st.App(Path(__file__).with_name("app.py"), routes=routes, middleware=[Middleware(Guard)]).run(config=config)

@@ -1,4 +1,4 @@
-"""What is missing from the file?"""
+"""The Handover page: the documents that clause 5.4.2 lists, the confirmations, the dossier and the sign-offs."""
 
 import tempfile
 from pathlib import Path
@@ -6,8 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards.components import shared, ui
+from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.site_summary import gate_cards, site_title
 from pilebook import Handover, Upload
 from pilebook_reports.handover.checklist import ENTRIES, SORTS
 from pilebook_reports.tables.quality import clauses_table
@@ -17,18 +18,18 @@ from schemas.results.accounts import ROLES, SIGNING
 from schemas.wording.text import listing
 
 
-def _attach(page: PageContext, listed: Handover) -> None:
+def _attach_form(page: PageContext, handover: Handover) -> None:
     ui.heading(page.tr("Attach documents", "添加附件"))
-    if not shared.allowed(page, "attach"):
+    if not permissions.allowed(page, "attach"):
         return
-    first = next(
-        (d.item for d in listed.documents if d.status in ("missing", "partial") and ENTRIES[d.item].wanted), 10
+    first_lacking = next(
+        (d.item for d in handover.documents if d.status in ("missing", "partial") and ENTRIES[d.item].wanted), 10
     )
     with st.form(page.form_key("attach")):
         item = st.selectbox(
             page.tr("Item", "资料类别"),
             list(ENTRIES),
-            index=first - 1,
+            index=first_lacking - 1,
             format_func=lambda n: f"{n}. {ENTRIES[n].title(page.lang)}",
         )
         files = st.file_uploader(page.tr("Files", "文件"), accept_multiple_files=True)
@@ -36,9 +37,8 @@ def _attach(page: PageContext, listed: Handover) -> None:
         party = first_slot.text_input(page.tr("Author party", "责任者"))
         dated = second_slot.text_input(page.tr("Their date", "文件日期"), placeholder="2026-03-15")
         if page.account:
-            checker = page.account.name * third_slot.checkbox(
-                page.tr("I have checked the contents", "本人已核查其内容")
-            )
+            is_checked = third_slot.checkbox(page.tr("I have checked the contents", "本人已核查其内容"))
+            checker = page.account.name if is_checked else ""
         else:
             checker = third_slot.text_input(page.tr("Contents checked by, if anyone", "核查人（选填）"))
         sorts: list[Any] = st.multiselect(
@@ -51,9 +51,9 @@ def _attach(page: PageContext, listed: Handover) -> None:
             if not files:
                 ui.notice(ui.RED, page.tr("Choose at least one file.", "请至少选择一个文件。"))
                 return
-            with ui.refusals(page):
+            with ui.catch_refusals(page):
                 uploads = [Upload(file.name, file.getvalue()) for file in files]
-                about: dict[str, Any] = {
+                details: dict[str, Any] = {
                     "checked_by": checker.strip() or None,
                     "party": party.strip() or None,
                     "dated": dated.strip() or None,
@@ -61,14 +61,14 @@ def _attach(page: PageContext, listed: Handover) -> None:
                 added = {
                     name
                     for sort in sorts or [None]
-                    for name in page.project.attach(*uploads, item=item, site=page.site_id, sort=sort, **about)
+                    for name in page.project.attach(*uploads, item=item, site=page.site_id, sort=sort, **details)
                 }
                 ui.flash(ui.GREEN, page.tr("Files added: {n}.", "新增附件 {n} 个。", n=len(added)))
                 st.rerun()
 
 
-def _on_file(page: PageContext, listed: Handover) -> None:
-    files = {file.change: file for document in listed.documents for file in document.attachments}
+def _attachments(page: PageContext, handover: Handover) -> None:
+    files = {file.change: file for document in handover.documents for file in document.attachments}
     if not files:
         return
     ui.heading(
@@ -86,83 +86,79 @@ def _on_file(page: PageContext, listed: Handover) -> None:
     ui.download(
         page.tr("Download it", "下载该附件"),
         lambda: page.project.original(file.change).content,
-        file.file,
-        "attachment",
-        "application/octet-stream",
+        name=file.file,
+        key="attachment",
+        mime="application/octet-stream",
     )
 
 
-def _dossier(page: PageContext, listed: Handover) -> None:
-    key, slot = (
-        f"dossier-{page.params['project']}-{page.site_id}",
-        st.container(horizontal=True, vertical_alignment="center"),
-    )
+def _dossier(page: PageContext, handover: Handover) -> None:
+    """Draws the button that builds the dossier, and offers the one just built for as long as it is the latest."""
+    key = f"dossier-{page.params['project']}-{page.site_id}"
+    slot = st.container(horizontal=True, vertical_alignment="center")
     label = (
         page.tr("Build the dossier", "生成验收资料包")
-        if listed.ready
+        if handover.ready
         else page.tr("Build a draft dossier", "生成验收资料包（草稿）")
     )
-    if shared.allowed(page, "dossier") and slot.button(label, type="primary", icon=":material/folder_zip:"):
+    if permissions.allowed(page, "dossier") and slot.button(label, type="primary", icon=":material/folder_zip:"):
         bar = st.progress(0.0)
 
         def progress(done: int, total: int, _: str) -> None:
             bar.progress(done / total, f"{done} / {total}")
 
-        with ui.refusals(page), tempfile.TemporaryDirectory() as scratch:
+        with ui.catch_refusals(page), tempfile.TemporaryDirectory() as scratch:
             out = Path(scratch) / "dossier.zip"
             issued = page.project.issue_dossier(out, page.site_id, lang=page.lang, progress=progress)
             st.session_state["dossier"] = key, issued.dossier, out.read_bytes()
             st.rerun()
-    held, dossier, content = st.session_state.get("dossier", (None, None, b""))
-    if listed.dossier:
-        ui.notice(ui.AMBER if listed.dossier.stale else ui.BLUE, dossier_text(listed.dossier)(page.lang))
-        if (held, dossier) == (key, listed.dossier):
+    built_for, dossier, content = st.session_state.get("dossier", (None, None, b""))
+    if handover.dossier:
+        ui.notice(ui.AMBER if handover.dossier.stale else ui.BLUE, dossier_text(handover.dossier)(page.lang))
+        if (built_for, dossier) == (key, handover.dossier):
             with slot:
-                name = page.tr("Dossier {site}.zip", "验收资料 {site}.zip", site=listed.site)
+                name = page.tr("Dossier {site}.zip", "验收资料 {site}.zip", site=handover.site)
                 ui.download(
                     page.tr("Download the dossier", "下载验收资料包"),
                     lambda: content,
-                    name,
-                    "dossier-zip",
-                    "application/zip",
+                    name=name,
+                    key="dossier-zip",
+                    mime="application/zip",
                     primary=True,
                 )
 
 
-def _signoffs(page: PageContext, listed: Handover, head: str) -> None:
+def _signoffs(page: PageContext, handover: Handover, head: str) -> None:
+    """Draws who has signed, and the form for a party that has not. `head` is the journal's head as the page began."""
     # A sign-off is given on what the page showed before the button was pressed.
-    seen = st.session_state.get(key := f"seen-{page.params['project']}-{page.site_id}", head)
+    head_seen = st.session_state.get(key := f"seen-{page.params['project']}-{page.site_id}", head)
     st.session_state[key] = head
-    if not (listed.ready or listed.signoffs):
+    if not (handover.ready or handover.signoffs):
         return
-    done = {signoff.party for signoff in listed.signoffs if not signoff.stale}
-    waiting = [party for party in SIGNING if party not in done]
+    signed_parties = {signoff.party for signoff in handover.signoffs if not signoff.stale}
+    waiting = [party for party in SIGNING if party not in signed_parties]
     state = page.tr("Still to sign: {names}.", "尚待签认：{names}。", names=listing(ROLES[party] for party in waiting))
     ui.heading(
         page.tr("Sign-offs", "各方签认"),
         state if waiting else page.tr("All four parties have signed.", "四方均已签认。"),
     )
-    if listed.signoffs:
-        cells = {1: lambda number: ui.badge(page, "stale" if listed.signoffs[number].stale else "signed")}
-        ui.table(page, signoffs_table(listed.signoffs, page.lang), "signoffs", cells=cells)
-    if (
-        not listed.ready
-        or not waiting
-        or (page.account and page.account.role in done)
-        or not shared.allowed(page, "sign")
-    ):
+    if handover.signoffs:
+        cells = {1: lambda number: ui.badge(page, "stale" if handover.signoffs[number].stale else "signed")}
+        ui.table(page, signoffs_table(handover.signoffs, page.lang), "signoffs", cells=cells)
+    has_signed = page.account is not None and page.account.role in signed_parties
+    if not handover.ready or not waiting or has_signed or not permissions.allowed(page, "sign"):
         return
     with st.form(page.form_key("sign"), enter_to_submit=False):
         first, second, third = st.columns(3)
-        offered = [page.account.role] if page.account else waiting
-        party = first.selectbox(page.tr("Party", "签认方"), offered, format_func=lambda role: ROLES[role](page.lang))
+        parties = [page.account.role] if page.account else waiting
+        party = first.selectbox(page.tr("Party", "签认方"), parties, format_func=lambda role: ROLES[role](page.lang))
         with second:
-            person = shared.person(page, page.tr("Signed by", "签认人"))
+            person = permissions.person_box(page, page.tr("Signed by", "签认人"))
         note = third.text_input(page.tr("Note", "备注"))
-        ui.quiet(page.tr("You sign the records as they stand at {head}", "所签认的记录状态：{head}", head=head))
+        ui.hint(page.tr("You sign the records as they stand at {head}", "所签认的记录状态：{head}", head=head))
         if st.form_submit_button(page.tr("Sign off", "签认"), type="primary"):
-            with ui.refusals(page):
-                page.project.sign(page.site_id, head=seen, party=party, by=person, note=note.strip())
+            with ui.catch_refusals(page):
+                page.project.sign(page.site_id, head=head_seen, party=party, by=person, note=note.strip())
                 st.rerun()
 
 
@@ -179,59 +175,58 @@ def _confirmations(page: PageContext) -> None:
         ui.table(
             page, clauses_table((clause for clause in clauses if clause.confirmation), page.lang), "clauses", size=5
         )
-    if waiting and shared.allowed(page, "confirm"):
+    if waiting and permissions.allowed(page, "confirm"):
         with st.form(page.form_key("confirm"), enter_to_submit=False):
             ticked = [
                 clause.clause for clause in waiting if st.checkbox(f"**{clause.clause}** {clause.statement(page.lang)}")
             ]
             left, right = st.columns(2)
             with left:
-                person = shared.person(page, page.tr("Confirmed by", "确认人"))
+                person = permissions.person_box(page, page.tr("Confirmed by", "确认人"))
             note = right.text_input(page.tr("What it rests on", "确认依据"))
             if st.form_submit_button(page.tr("Confirm those ticked", "确认所勾选的条文")):
-                with ui.refusals(page):
+                with ui.catch_refusals(page):
                     page.project.confirm(ticked, by=person, note=note.strip(), site=page.site_id)
                     st.rerun()
 
 
-def show(page: PageContext) -> None:
-    shared.site_title(page, page.tr("Handover", "验收资料"))
-    head, listed = page.project.head, page.project.handover(page.site_id)
-    ui.show(shared.gates(page, listed.site))
-    lacking = sum(document.status in ("missing", "partial") for document in listed.documents)
-    if listed.ready:
+def _readiness_notice(page: PageContext, handover: Handover) -> None:
+    if handover.ready:
         ui.notice(ui.GREEN, CAN_SIGN(page.lang))
-    else:
-        unaccepted = (
-            ui.link(page.url("acceptance"), page.tr("The site is not accepted.", "质量验收尚未合格。"))
-            if listed.verdict != "accepted"
-            else ""
-        )
-        ui.notice(
-            ui.AMBER,
-            page.tr("Do not sign yet. ", "暂不能签认："),
-            page.tr("Items not complete: {n} of 10. ", "10 项资料中有 {n} 项不齐全。", n=lacking) * bool(lacking),
-            page.tr("Clauses to confirm: {n}. ", "有 {n} 条条文待确认。", n=len(listed.unconfirmed))
-            * bool(listed.unconfirmed),
-            unaccepted,
-        )
-    _signoffs(page, listed, head)
-    _dossier(page, listed)
-    table = documents_table(page.assessment().acceptance, listed, [], page.lang)
+        return
+    reasons: list[object] = []
+    if lacking := sum(document.status in ("missing", "partial") for document in handover.documents):
+        reasons.append(page.tr("Items not complete: {n} of 10. ", "10 项资料中有 {n} 项不齐全。", n=lacking))
+    if handover.unconfirmed:
+        reasons.append(page.tr("Clauses to confirm: {n}. ", "有 {n} 条条文待确认。", n=len(handover.unconfirmed)))
+    if handover.verdict != "accepted":
+        reasons.append(ui.link(page.url("acceptance"), page.tr("The site is not accepted.", "质量验收尚未合格。")))
+    ui.notice(ui.AMBER, page.tr("Do not sign yet. ", "暂不能签认："), *reasons)
+
+
+def show(page: PageContext) -> None:
+    """Draws the page for the chosen site."""
+    site_title(page, page.tr("Handover", "验收资料"))
+    head, handover = page.project.head, page.project.handover(page.site_id)
+    ui.show(gate_cards(page, handover.site))
+    _readiness_notice(page, handover)
+    _signoffs(page, handover, head)
+    _dossier(page, handover)
+    table = documents_table(page.assessment().acceptance, handover, heading=[], lang=page.lang)
     ui.table(
         page,
         table,
         "documents",
         columns=(0, 1, 2, 5, 3, 4),
-        cells={2: lambda number: ui.badge(page, listed.documents[number].status)},
+        cells={2: lambda number: ui.badge(page, handover.documents[number].status)},
     )
-    name = page.tr("Handover list {site}.xlsx", "验收资料清单 {site}.xlsx", site=listed.site)
+    name = page.tr("Handover list {site}.xlsx", "验收资料清单 {site}.xlsx", site=handover.site)
     ui.download(
         page.tr("Download the list with its results", "下载资料清单（含验收结果）"),
         lambda: page.project.handover_workbook(page.site_id, lang=page.lang),
-        name,
-        "list",
+        name=name,
+        key="list",
     )
-    _attach(page, listed)
-    _on_file(page, listed)
+    _attach_form(page, handover)
+    _attachments(page, handover)
     _confirmations(page)

@@ -1,12 +1,14 @@
-"""What is still open?"""
+"""The Problems page: the register of quality problems, giving notice of one, and taking it through its steps."""
 
 import base64
 from functools import partial
 
 import streamlit as st
 
-from dashboards.components import shared, ui
+from dashboards.components import permissions, result_tables, ui
 from dashboards.components.context import PageContext
+from dashboards.components.documents import document_buttons
+from dashboards.components.site_summary import site_title
 from dashboards.pages.uploads import doubts
 from pilebook import Defect, Finding, Upload
 from pilebook_reports.tables import quality
@@ -16,39 +18,46 @@ from qc.standards.registry import OTHER
 from schemas.results.quality import MEASURES, STEPS, StepName
 from schemas.wording.text import Text
 
-_ASKED: dict[StepName, Text] = {
-    "notice": Text("What is wrong", "问题描述"), "cause": Text("The cause", "原因"), "plan": Text("The plan", "处理方案"),
-    "confirm": Text("The designer's opinion", "设计意见"), "treat": Text("What was done", "处理经过"),
-    "reinspect": Text("What the reinspection found", "复检情况"), "close": Text("Closing remark", "关闭意见"),
-}  # fmt: skip
+_TEXT_LABELS: dict[StepName, Text] = {
+    "notice": Text("What is wrong", "问题描述"),
+    "cause": Text("The cause", "原因"),
+    "plan": Text("The plan", "处理方案"),
+    "confirm": Text("The designer's opinion", "设计意见"),
+    "treat": Text("What was done", "处理经过"),
+    "reinspect": Text("What the reinspection found", "复检情况"),
+    "close": Text("Closing remark", "关闭意见"),
+}
 
 
-def _who_and_when(page: PageContext, step: StepName) -> tuple[str, str, str]:
-    text, (left, right) = st.text_area(_ASKED[step](page.lang), height=80), st.columns(2)
+def _step_boxes(page: PageContext, step: StepName) -> tuple[str, str, str]:
+    """Draws the boxes that every step has, and returns its text, its person and its date."""
+    text = st.text_area(_TEXT_LABELS[step](page.lang), height=80)
+    left, right = st.columns(2)
     with left:
         person = (
-            shared.person(page, page.tr("Designer", "设计人员"), "")
+            permissions.person_box(page, page.tr("Designer", "设计人员"), "")
             if step == "confirm"
-            else shared.person(page, page.tr("By", "经办人"))
+            else permissions.person_box(page, page.tr("By", "经办人"))
         )
     return text, person, right.text_input(page.tr("Date", "日期"), str(page.clock.today()))
 
 
-def _notice(page: PageContext, failures: list[Finding]) -> None:
-    key, rules = page.form_key("notice"), [*dict.fromkeys(f.rule for f in failures), OTHER.id]
+def _notice_form(page: PageContext, failures: list[Finding]) -> None:
+    key = page.form_key("notice")
+    rules = [*dict.fromkeys(f.rule for f in failures), OTHER.id]
     rule = st.selectbox(
         page.tr("For which check", "针对的检查项目"),
         rules,
         format_func=lambda name: TITLES[name](page.lang),
         key=f"{key}-rule",
     )
-    chosen = [finding for finding in failures if finding.rule == rule]
-    if chosen:
-        shared.findings_table(page, chosen, "unnoticed", size=5)
-    if not shared.allowed(page, "problem.notice"):
+    of_rule = [finding for finding in failures if finding.rule == rule]
+    if of_rule:
+        result_tables.findings_table(page, of_rule, "unnoticed", size=5)
+    if not permissions.allowed(page, "problem.notice"):
         return
     with st.form(key, enter_to_submit=False):
-        if names := [finding.subject for finding in chosen]:
+        if names := [finding.subject for finding in of_rule]:
             names = (
                 st.multiselect(
                     page.tr("Which of them; all if none is chosen", "涉及对象（不选则为全部）"),
@@ -59,22 +68,23 @@ def _notice(page: PageContext, failures: list[Finding]) -> None:
             )
         else:
             names = st.text_input(page.tr("Piles, with spaces between", "桩位编号（以空格分隔）")).split()
-        text, person, date = _who_and_when(page, "notice")
+        text, person, date = _step_boxes(page, "notice")
         if st.form_submit_button(page.tr("Give notice", "发出通知"), type="primary"):
-            with ui.refusals(page):
+            with ui.catch_refusals(page):
                 defect = page.project.notice(names, rule=rule, text=text, by=person, date=date, site=page.site_id)
                 ui.flash(ui.GREEN, page.tr("Problem no. {n} is open.", "已立案，为第 {n} 号问题。", n=defect.number))
                 page.go("problems", number=str(defect.number))
 
 
-def _advance(page: PageContext, defect: Defect, step: StepName, defects: list[Defect]) -> None:
+def _step_form(page: PageContext, defect: Defect, step: StepName, defects: list[Defect]) -> None:
+    """Draws the form for a problem's next step, which may serve for others that wait at the same step."""
     key = page.form_key(f"step-{defect.number}")
     if step not in ("cause", "plan") and st.toggle(
         page.tr("Make a new plan instead", "重新制定处理方案"), key=f"{key}-again"
     ):
         step = "plan"
     ui.heading(page.tr("Next: {step}", "下一步：{step}", step=STEPS[step]))
-    if not shared.allowed(page, f"problem.{step}"):
+    if not permissions.allowed(page, f"problem.{step}"):
         return
     with st.form(f"{key}-{step}", enter_to_submit=False):
         measure = (
@@ -87,17 +97,17 @@ def _advance(page: PageContext, defect: Defect, step: StepName, defects: list[De
             if step == "plan"
             else None
         )
-        text, person, date = _who_and_when(page, step)
-        alike = [other.number for other in defects if other.next_step == step and other.number != defect.number]
+        text, person, date = _step_boxes(page, step)
+        at_same_step = [other.number for other in defects if other.next_step == step and other.number != defect.number]
         others = (
             st.multiselect(
-                page.tr("Also for these problems", "同时用于以下问题"), alike, placeholder=page.tr("None", "无")
+                page.tr("Also for these problems", "同时用于以下问题"), at_same_step, placeholder=page.tr("None", "无")
             )
-            if alike
+            if at_same_step
             else []
         )
         if st.form_submit_button(page.tr("Record this step", "保存本步骤"), type="primary"):
-            with ui.refusals(page):
+            with ui.catch_refusals(page):
                 page.project.advance(
                     [defect.number, *others], step, text=text, by=person, date=date, measure=measure, site=page.site_id
                 )
@@ -105,30 +115,25 @@ def _advance(page: PageContext, defect: Defect, step: StepName, defects: list[De
                 page.go("problems", number=str(defect.number))
 
 
+def _photo(page: PageContext, content: bytes) -> ui.Html:
+    encoded = base64.b64encode(content).decode()
+    image_type = "png" if encoded.startswith("iVBOR") else "jpeg"  # How the PNG signature begins in base64.
+    label = page.tr("Photo", "照片")
+    return ui.Html(f'<img class="photo" alt="{label}" src="data:image/{image_type};base64,{encoded}">')
+
+
 def _photos(page: PageContext, defect: Defect) -> None:
-    pictures = (
-        base64.b64encode(page.project.original(step.change).content).decode() for step in defect.steps if step.file
-    )
-    ui.show(
-        *(
-            ui.Html(
-                f'<img class="photo" alt="{page.tr("Photo", "照片")}" src="data:image/{"png" if data.startswith("iVBOR") else "jpeg"};base64,{data}">'
-            )
-            for data in pictures
-        )
-    )
-    if not shared.allowed(page, "problem.photo"):
+    ui.show(*(_photo(page, page.project.original(step.change).content) for step in defect.steps if step.file))
+    if not permissions.allowed(page, "problem.photo"):
         return
     with (
         st.expander(page.tr("Add photos", "添加照片")),
         st.form(page.form_key("photos"), border=False),
     ):
-        files, caption = (
-            st.file_uploader(page.tr("Files", "文件"), accept_multiple_files=True),
-            st.text_input(page.tr("What they show", "照片说明")),
-        )
+        files = st.file_uploader(page.tr("Files", "文件"), accept_multiple_files=True)
+        caption = st.text_input(page.tr("What they show", "照片说明"))
         if st.form_submit_button(page.tr("Keep the photos", "保存照片")) and files:
-            with ui.refusals(page):
+            with ui.catch_refusals(page):
                 page.project.add_photos(
                     defect.number,
                     *(Upload(file.name, file.getvalue()) for file in files),
@@ -140,7 +145,7 @@ def _photos(page: PageContext, defect: Defect) -> None:
 
 def _register(page: PageContext, defects: list[Defect]) -> None:
     if not defects:
-        ui.quiet(page.tr("No notice has been given yet.", "尚未发出过通知。"))
+        ui.hint(page.tr("No notice has been given yet.", "尚未发出过通知。"))
         return
     cells = {
         0: lambda n: ui.link(page.url("problems", number=str(defects[n].number)), f"# {defects[n].number}"),
@@ -152,47 +157,46 @@ def _register(page: PageContext, defects: list[Defect]) -> None:
     }
     ui.table(page, quality.defects_table(defects, page.lang), "register", cells=cells, size=6)
     by_number = {str(defect.number): defect for defect in defects}
-    defect = by_number[
-        ui.chosen(
-            page.tr("Problem", "问题"),
-            {n: f"{n} · {each.steps[0].text[:40]}" for n, each in by_number.items()},
-            "number",
-        )
-    ]
+    labels = {number: f"{number} · {each.steps[0].text[:40]}" for number, each in by_number.items()}
+    defect = by_number[ui.url_choice(page.tr("Problem", "问题"), labels, "number")]
     ui.table(page, quality.steps_table(defect, page.lang), "steps")
-    shared.paper(page, page.tr("Notice", "通知单"), partial(page.project.notice_report, defect.number), "notice")
+    document_buttons(
+        page, page.tr("Notice", "通知单"), partial(page.project.notice_report, defect.number), key="notice"
+    )
     _photos(page, defect)
     if defect.next_step:
-        _advance(page, defect, defect.next_step, defects)
+        _step_form(page, defect, defect.next_step, defects=defects)
 
 
 def show(page: PageContext) -> None:
-    shared.site_title(page, page.tr("Problems", "质量问题"))
+    """Draws the page for the chosen site."""
+    site_title(page, page.tr("Problems", "质量问题"))
     assessment = page.assessment()
-    defects, failures = (
-        sorted(assessment.records.defects, key=lambda defect: (not defect.open, -defect.number)),
-        unnoticed(assessment),
-    )
-    count = sum(defect.open for defect in defects)
-    waiting, unnoticed_failures = (
-        page.project.doubts(page.site_id),
-        sum(finding.status == "fail" for finding in failures),
-    )
+    defects = sorted(assessment.records.defects, key=lambda defect: (not defect.open, -defect.number))
+    failures = unnoticed(assessment)
+    open_count = sum(defect.open for defect in defects)
+    open_doubts = page.project.doubts(page.site_id)
+    unnoticed_failures = sum(finding.status == "fail" for finding in failures)
     text = page.tr(
         "Open problems: {open}. Failures with no notice yet: {n}. Doubts and notes to check: {doubts}.",
         "未关闭的问题 {open} 个；尚未发出通知的不合格项 {n} 个；待核实事项 {doubts} 个。",
-        open=count,
+        open=open_count,
         n=unnoticed_failures,
-        doubts=len(waiting),
+        doubts=len(open_doubts),
     )
-    calm = ui.GREEN if assessment.acceptance.built else ui.BLUE
-    ui.notice(ui.RED if unnoticed_failures else ui.AMBER if count or waiting else calm, text)
+    if unnoticed_failures:
+        colour = ui.RED
+    elif open_count or open_doubts:
+        colour = ui.AMBER
+    else:
+        colour = ui.GREEN if assessment.acceptance.built else ui.BLUE
+    ui.notice(colour, text)
     parts = {
         "register": (page.tr("Register", "问题台账"), partial(_register, page, defects)),
-        "notice": (page.tr("Give notice", "发出通知"), partial(_notice, page, failures)),
+        "notice": (page.tr("Give notice", "发出通知"), partial(_notice_form, page, failures)),
     }
     parts = parts if defects else dict(reversed(parts.items()))
-    ui.sections(page, parts | {"doubts": (page.tr("Doubts", "待核实"), partial(doubts.show, page))})
+    ui.tabs(page, parts | {"doubts": (page.tr("Doubts", "待核实"), partial(doubts.show, page))})
     if assessment.records.remedies:
         ui.heading(page.tr("Remedies", "处理记录"))
-        shared.remedies_table(page, assessment.records.remedies)
+        result_tables.remedies_table(page, assessment.records.remedies)

@@ -1,4 +1,4 @@
-"""Which piles are to be tested, and what did the tests show?"""
+"""The Tests page: the sampling plan, load curves, probes, and the forms for typing in results."""
 
 from functools import partial
 
@@ -6,8 +6,9 @@ import streamlit as st
 
 from dashboards.charts import common
 from dashboards.charts import pile as pile_charts
-from dashboards.components import entry, shared, ui
+from dashboards.components import entry, permissions, result_tables, ui
 from dashboards.components.context import PageContext
+from dashboards.components.site_summary import site_title
 from pilebook_reports.tables import quality
 from qc.field_tests.load_curves import curves
 from schemas.records.construction_kinds import CUSHION, DPT, INSPECTIONS, LOAD_CURVES, LOAD_TESTS, PILES
@@ -15,14 +16,14 @@ from schemas.records.construction_kinds import CUSHION, DPT, INSPECTIONS, LOAD_C
 _MOST_CURVES = 8
 
 
-def _plan(page: PageContext) -> None:
+def _sampling_plan(page: PageContext) -> None:
     assessment = page.assessment()
     if not assessment.piles.built.any():
         ui.notice(ui.BLUE, ui.link(page.url("upload"), page.tr("Upload a rig log first.", "请先上传施工记录。")))
         return
     unfinished = assessment.acceptance.built < assessment.acceptance.piles
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        seed = st.number_input(page.tr("Seed", "随机种子"), 0, 999_999_999, 0, width=180)
+        seed = st.number_input(page.tr("Seed", "随机种子"), min_value=0, max_value=999_999_999, value=0, width=180)
         so_far = unfinished and st.checkbox(
             page.tr("Only the share of the piles built yet", "只按已施工的桩数抽取"), True
         )
@@ -36,7 +37,7 @@ def _plan(page: PageContext) -> None:
                 n=len(plan.unissued),
             ),
         )
-        if shared.allowed(page, "sample") and st.button(page.tr("Issue the plan", "下达抽检计划"), type="primary"):
+        if permissions.allowed(page, "sample") and st.button(page.tr("Issue the plan", "下达抽检计划"), type="primary"):
             page.project.sample(page.site_id, seed=seed, so_far=so_far, issue=True)
             st.rerun()
     else:
@@ -44,7 +45,7 @@ def _plan(page: PageContext) -> None:
     sheet, summary = quality.plan_tables(plan, assessment, page.lang)
     ui.table(page, summary, "summary", columns=range(6))
     if swapped := [finding for finding in assessment.findings if finding.rule == "sample.swapped"]:
-        shared.findings_table(page, swapped, "swapped")
+        result_tables.findings_table(page, swapped, "swapped")
     ui.heading(page.tr("Piles to test", "抽检桩位表"))
     names = [pick.pile for item in plan.items for pick in item.picks]
     ui.table(
@@ -55,16 +56,22 @@ def _plan(page: PageContext) -> None:
         cells={1: lambda n: ui.link(page.url("pile", pile=names[n]), names[n])},
         size=12,
     )
-    ui.download(page.tr("The sheet to take on site", "下载现场抽检表"), partial(page.project.sample_workbook, plan, lang=page.lang),
-                page.tr("Sampling plan {site}.xlsx", "抽检计划 {site}.xlsx", site=plan.site), "plan", primary=True)  # fmt: skip
+    ui.download(
+        page.tr("The sheet to take on site", "下载现场抽检表"),
+        partial(page.project.sample_workbook, plan, lang=page.lang),
+        name=page.tr("Sampling plan {site}.xlsx", "抽检计划 {site}.xlsx", site=plan.site),
+        key="plan",
+        primary=True,
+    )
 
 
-def _results(page: PageContext, name: str, pile: str | None = None) -> None:
+def _item_results(page: PageContext, name: str, pile: str | None = None) -> None:
+    """Draws the results of the acceptance item `name`: all of them, or one pile's."""
     for item in (item for item in page.assessment().items if item.item == name):
         if results := [(item, result) for result in item.all_results if pile in (None, result.subject)]:
-            shared.results_table(page, results, name)
+            result_tables.results_table(page, results, name)
         if item.mean and not pile:
-            ui.quiet(
+            ui.hint(
                 page.tr(
                     "Mean {mean} {unit}. Each test must still pass by itself.",
                     "平均值 {mean} {unit}；每次试验仍须各自合格。",
@@ -74,16 +81,16 @@ def _results(page: PageContext, name: str, pile: str | None = None) -> None:
             )
 
 
-def _loads(page: PageContext) -> None:
+def _load_tests(page: PageContext) -> None:
     kinds = {name: label(page.lang) for name, (label, _) in reversed(list(LOAD_TESTS["type"].choices.items()))}
     piles = page.assessment().piles
-    kind = ui.chosen(
+    kind = ui.url_choice(
         page.tr("Test type", "试验类型"),
         dict(sorted(kinds.items(), key=lambda each: not piles.once(curves, each[0]))),
         "type",
     )
-    if found := piles.once(curves, kind):
-        names = list(dict.fromkeys(curve.pile for curve in found))
+    if all_curves := piles.once(curves, kind):
+        names = list(dict.fromkeys(curve.pile for curve in all_curves))
         if len(names) > _MOST_CURVES:
             names = st.multiselect(
                 page.tr("Piles", "桩位"),
@@ -91,11 +98,11 @@ def _loads(page: PageContext) -> None:
                 names[-_MOST_CURVES:],
                 placeholder=page.tr("Choose one or more", "可多选"),
             )
-        if shown := [curve for curve in found if curve.pile in names]:
-            for required, alike in quality.by_requirement(page.assessment(), shown).items():
-                figure = pile_charts.load_curves(page, alike, required)
+        if chosen_curves := [curve for curve in all_curves if curve.pile in names]:
+            for required, group in quality.by_requirement(page.assessment(), chosen_curves).items():
+                figure = pile_charts.load_curves(page, group, required)
                 st.plotly_chart(figure, config=common.CONFIG, key=f"curves-{required}")
-            ui.quiet(
+            ui.hint(
                 page.tr(
                     "A star marks the characteristic value, and a dotted line the unloading.",
                     "星号为承载力特征值，虚线为卸载。",
@@ -107,7 +114,7 @@ def _loads(page: PageContext) -> None:
             page.tr("No curves of this type yet. ", "尚无此类试验曲线。"),
             ui.link(page.url("upload"), page.tr("Upload them.", "请上传。")),
         )
-    _results(page, f"{kind}_capacity")
+    _item_results(page, f"{kind}_capacity")
 
 
 def _probes(page: PageContext) -> None:
@@ -120,15 +127,16 @@ def _probes(page: PageContext) -> None:
         )
         return
     failed = [result.subject for item, result in page.assessment().failed_tests if item == "density"]
-    name = ui.chosen(
+    name = ui.url_choice(
         page.tr("Pile", "桩位编号"), {name: name for name in (*failed, *increments["pile"].unique())}, "pile"
     )
     st.plotly_chart(pile_charts.probe(page, increments[increments["pile"] == name]), config=common.CONFIG)
-    _results(page, "density", name)
+    _item_results(page, "density", name)
 
 
-def _enter(page: PageContext) -> None:
+def _entry_forms(page: PageContext) -> None:
     rod = ("rod_length_m",) if page.site.density.rod_corrected else ()
+    # Each form's label, its record kind, and the columns that are typed one record to a line.
     forms = {
         "inspections": (INSPECTIONS.label(page.lang), INSPECTIONS, ()),
         "dpt": (DPT.label(page.lang), DPT, ("depth_m", "blows", *rod)),
@@ -146,27 +154,28 @@ def _enter(page: PageContext) -> None:
         "cushion": (CUSHION.label(page.lang), CUSHION, ()),
         "piles": (page.tr("A replacement, trial or cancelled pile", "补桩、试桩或取消的桩"), PILES, ()),
     }
-    name = ui.chosen(page.tr("What to enter", "录入内容"), {name: form[0] for name, form in forms.items()}, "kind")
+    name = ui.url_choice(page.tr("What to enter", "录入内容"), {name: form[0] for name, form in forms.items()}, "kind")
     _, kind, lines = forms[name]
     unused = ("load_kn", "load_kpa", "rod_length_m", "penetration_mm") if lines else ()
     entry.form(
         page,
         kind,
         page.form_key(f"enter-{name}"),
-        {"date": page.clock.today(), "type": name},
+        values={"date": page.clock.today(), "type": name},
         leave_out=unused,
         lines=lines,
     )
     if kind is CUSHION:
-        entry.correction(page, kind, page.assessment().records[kind.name])
+        entry.correction_form(page, kind, page.assessment().records[kind.name])
 
 
 def show(page: PageContext) -> None:
-    shared.site_title(page, page.tr("Tests", "检测"))
+    """Draws the page for the chosen site."""
+    site_title(page, page.tr("Tests", "检测"))
     parts = {
-        "plan": (page.tr("Sampling plan", "抽检计划"), partial(_plan, page)),
-        "loads": (page.tr("Load tests", "静载试验"), partial(_loads, page)),
+        "plan": (page.tr("Sampling plan", "抽检计划"), partial(_sampling_plan, page)),
+        "loads": (page.tr("Load tests", "静载试验"), partial(_load_tests, page)),
         "probes": (page.tr("Probes", "动力触探"), partial(_probes, page)),
-        "enter": (page.tr("Enter", "录入"), partial(_enter, page)),
+        "enter": (page.tr("Enter", "录入"), partial(_entry_forms, page)),
     }
-    ui.sections(page, parts)
+    ui.tabs(page, parts)

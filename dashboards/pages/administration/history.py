@@ -1,4 +1,4 @@
-"""What waits for the supervisor, who did what, and has anything been altered?"""
+"""The page “Approvals and history”: requests for the supervisor, every change made, and verifying the journal."""
 
 import tempfile
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboards.components import shared, ui
+from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
 from pilebook import Change, Request
 from pilebook_reports.handover.dossier import safe_name
@@ -20,55 +20,59 @@ _MOST_EFFECTS = 12
 
 def _effects_of_undoing(page: PageContext, number: int) -> None:
     stamp = page.project.head, number
-    with ui.refusals(page):
+    with ui.catch_refusals(page):
         if st.session_state.get("undo-preview", (None,))[0] != stamp:
             with st.spinner(page.tr("Working out what it would remove…", "正在分析撤销的影响……")):
                 st.session_state["undo-preview"] = stamp, page.project.preview_undo(number)
         effects = st.session_state["undo-preview"][1]
-        more = [page.tr("And {n} more.", "另有 {n} 项。", n=len(effects) - _MOST_EFFECTS)] * (
-            len(effects) > _MOST_EFFECTS
-        )
         lines = [effect(page.lang) for effect in effects[:_MOST_EFFECTS]]
-        ui.notice(ui.AMBER, page.tr("Undoing it does this:", "撤销的影响："), ui.bullets(lines + more))
+        if len(effects) > _MOST_EFFECTS:
+            lines.append(page.tr("And {n} more.", "另有 {n} 项。", n=len(effects) - _MOST_EFFECTS))
+        ui.notice(ui.AMBER, page.tr("Undoing it does this:", "撤销的影响："), ui.bullets(lines))
 
 
-def table(page: PageContext, changes: Sequence[Change], size: int) -> None:
-    """Changes, with their original files and the means to undo them."""
+def changes_table(page: PageContext, changes: Sequence[Change], size: int) -> None:
+    """Draws changes, `size` to a page, with their original files and the means to undo them."""
     ui.table(page, history_table(changes, page.lang), "history", columns=range(8), size=size)
-    chosen = {c.id: c for c in changes if c.can_undo or c.file}
-    if not chosen:
+    by_number = {c.id: c for c in changes if c.can_undo or c.file}
+    if not by_number:
         return
-    fold = st.expander(
+    expander = st.expander(
         page.tr("Download an original, or undo a change", "下载原始文件，或撤销某次操作"),
         key="undo-fold",
         on_change="rerun",
     )
-    if not fold.open:
+    if not expander.open:
         return
-    with fold:
+    with expander:
         number = st.selectbox(
-            page.tr("Change", "变更"), list(chosen),
-            format_func=lambda n: f"{n} · {action_word(chosen[n].action)(page.lang)} · {chosen[n].file or change_summary(chosen[n])(page.lang)}",
-        )  # fmt: skip
-        ui.quiet(
+            page.tr("Change", "变更"),
+            list(by_number),
+            format_func=lambda n: (
+                f"{n} · {action_word(by_number[n].action)(page.lang)} · {by_number[n].file or change_summary(by_number[n])(page.lang)}"
+            ),
+        )
+        ui.hint(
             page.tr(
-                "The journal’s head after this change: {head}", "该次变更后的日志链头：{head}", head=chosen[number].head
+                "The journal’s head after this change: {head}",
+                "该次变更后的日志链头：{head}",
+                head=by_number[number].head,
             )
         )
-        if name := chosen[number].file:
+        if name := by_number[number].file:
             ui.download(
                 page.tr("The file as it was uploaded", "下载原始文件"),
                 lambda: page.project.original(number).content,
-                name,
-                "original",
-                "application/octet-stream",
+                name=name,
+                key="original",
+                mime="application/octet-stream",
             )
-        if chosen[number].can_undo and shared.allowed(page, "undo"):
+        if by_number[number].can_undo and permissions.allowed(page, "undo"):
             _effects_of_undoing(page, number)
             with st.form(f"undo-{number}", border=False):
                 reason = st.text_input(page.tr("Reason for undoing", "撤销原因"))
                 if st.form_submit_button(page.tr("Undo this change", "撤销该操作")):
-                    with ui.refusals(page):
+                    with ui.catch_refusals(page):
                         page.project.undo(number, reason=reason)
                         ui.flash(
                             ui.GREEN,
@@ -81,27 +85,29 @@ def table(page: PageContext, changes: Sequence[Change], size: int) -> None:
                         st.rerun()
 
 
-def _browse(page: PageContext) -> None:
-    changes, every = page.project.history()[::-1], {"": page.tr("All", "全部")}
+def _changes(page: PageContext) -> None:
+    changes = page.project.history()[::-1]
+    no_filter = {"": page.tr("All", "全部")}
     first, second, third = st.columns(3)
     with first:
-        who = ui.chosen(page.tr("Who", "操作人"), every | {c.actor: c.actor for c in changes}, "who")
+        who = ui.url_choice(page.tr("Who", "操作人"), no_filter | {c.actor: c.actor for c in changes}, "who")
     with second:
-        action = ui.chosen(
-            page.tr("Action", "操作"), every | {c.action: action_word(c.action)(page.lang) for c in changes}, "action"
+        action = ui.url_choice(
+            page.tr("Action", "操作"),
+            no_filter | {c.action: action_word(c.action)(page.lang) for c in changes},
+            "action",
         )
     with third:
-        site = ui.chosen(
-            page.tr("Of site", "涉及工点"), every | {each.id: each.title for each in page.settings.sites}, "of"
+        site = ui.url_choice(
+            page.tr("Of site", "涉及工点"), no_filter | {each.id: each.title for each in page.settings.sites}, "of"
         )
-    table(
-        page,
-        [c for c in changes if who in ("", c.actor) and action in ("", c.action) and (not site or c.concerns(site))],
-        20,
-    )
+    matching = [
+        c for c in changes if who in ("", c.actor) and action in ("", c.action) and (not site or c.concerns(site))
+    ]
+    changes_table(page, matching, size=20)
 
 
-def _answer(page: PageContext, request: Request) -> None:
+def _request_form(page: PageContext, request: Request) -> None:
     title = page.tr(
         "Request {n}: {action}, by {name}",
         "第 {n} 号申请：{name} 申请{action}",
@@ -118,33 +124,30 @@ def _answer(page: PageContext, request: Request) -> None:
         ui.download(
             page.tr("The file that came with it", "下载所附文件"),
             lambda: page.project.original(request.number).content,
-            request.file,
-            f"request-{request.number}",
-            "application/octet-stream",
+            name=request.file,
+            key=f"request-{request.number}",
+            mime="application/octet-stream",
         )
-    if not shared.allowed(page, "approve"):
+    if not permissions.allowed(page, "approve"):
         return
     with st.form(f"answer-{request.number}", border=False, enter_to_submit=False):
         remark = st.text_input(page.tr("Remark; declining needs one", "审批意见（驳回时必填）")).strip()
         with st.container(horizontal=True):
-            yes, no = (
-                st.form_submit_button(page.tr("Approve", "批准"), type="primary"),
-                st.form_submit_button(page.tr("Decline", "驳回")),
-            )
-        if yes or no:
-            with ui.refusals(page):
-                _ = (
+            approves = st.form_submit_button(page.tr("Approve", "批准"), type="primary")
+            declines = st.form_submit_button(page.tr("Decline", "驳回"))
+        if approves or declines:
+            with ui.catch_refusals(page):
+                if approves:
                     page.project.approve(request.number, note=remark)
-                    if yes
-                    else page.project.decline(request.number, reason=remark)
-                )
+                else:
+                    page.project.decline(request.number, reason=remark)
                 ui.flash(
                     ui.GREEN,
                     page.tr(
                         "Request {n}: {status}.",
                         "第 {n} 号申请{status}。",
                         n=request.number,
-                        status=WORDS["approved" if yes else "declined"],
+                        status=WORDS["approved" if approves else "declined"],
                     ),
                 )
                 st.rerun()
@@ -153,12 +156,16 @@ def _answer(page: PageContext, request: Request) -> None:
 def _requests(page: PageContext, requests: list[Request]) -> None:
     waiting = [request for request in requests if request.status == "waiting"]
     if not waiting:
-        ui.notice(ui.BLUE, page.tr(
-            "Nothing is waiting. With accounts, new settings and any change that removes a failure come here for the supervisor.",
-            "没有待审批的申请。启用账户后，修改设置以及会消除不合格项的更正，都须在此由监理批准。"))  # fmt: skip
+        ui.notice(
+            ui.BLUE,
+            page.tr(
+                "Nothing is waiting. With accounts, new settings and any change that removes a failure come here for the supervisor.",
+                "没有待审批的申请。启用账户后，修改设置以及会消除不合格项的更正，都须在此由监理批准。",
+            ),
+        )
     for request in waiting[:10]:
         with st.container(border=True):
-            _answer(page, request)
+            _request_form(page, request)
     if latest := requests[::-1]:
         ui.table(
             page,
@@ -169,19 +176,22 @@ def _requests(page: PageContext, requests: list[Request]) -> None:
         )
 
 
-def _verify(page: PageContext) -> None:
+def _verify_form(page: PageContext) -> None:
     ui.notice(ui.BLUE, page.tr("The journal’s head is now {head}", "当前日志链头：{head}", head=page.project.head))
-    ui.quiet(page.tr(
-        "Verifying finds any row, file or entry that was altered outside Pilebook. Someone with the database could also rewrite the whole journal: "
-        "only a head that you keep yourself, such as the one in a document’s footer, shows that. Neither shows that a measurement was true.",
-        "校验可以发现在 Pilebook 之外被改动的记录、文件或日志。掌握数据库的人还可能重写整个日志，只有自己另行保存的链头（如报表页脚中的标记）才能发现这种情况。"
-        "校验不能证明所测数据本身真实。"))  # fmt: skip
+    ui.hint(
+        page.tr(
+            "Verifying finds any row, file or entry that was altered outside Pilebook. Someone with the database could also rewrite the whole journal: "
+            "only a head that you keep yourself, such as the one in a document’s footer, shows that. Neither shows that a measurement was true.",
+            "校验可以发现在 Pilebook 之外被改动的记录、文件或日志。掌握数据库的人还可能重写整个日志，只有自己另行保存的链头（如报表页脚中的标记）才能发现这种情况。"
+            "校验不能证明所测数据本身真实。",
+        )
+    )
     with st.form("verify"):
         file = st.file_uploader(page.tr("A dossier or a report to check too", "同时核对的资料包或报表（选填）"))
         head = st.text_input(page.tr("Or a head that you noted earlier", "或此前记下的链头（选填）")).strip()
         if st.form_submit_button(page.tr("Verify", "开始校验"), type="primary"):
             with (
-                ui.refusals(page),
+                ui.catch_refusals(page),
                 tempfile.TemporaryDirectory() as scratch,
                 st.spinner(page.tr("Verifying…", "正在校验……")),
             ):
@@ -199,11 +209,12 @@ def _verify(page: PageContext) -> None:
 
 
 def show(page: PageContext) -> None:
+    """Draws the page, which covers the whole project. It opens on the requests if there have been any."""
     ui.title(page.tr("Approvals and history", "审批与历史"), page.settings.name)
     requests = page.project.requests()
     parts = {
         "requests": (page.tr("Requests", "审批"), partial(_requests, page, requests)),
-        "changes": (page.tr("History", "修改历史"), partial(_browse, page)),
-        "verify": (page.tr("Verify the journal", "日志校验"), partial(_verify, page)),
+        "changes": (page.tr("History", "修改历史"), partial(_changes, page)),
+        "verify": (page.tr("Verify the journal", "日志校验"), partial(_verify_form, page)),
     }
-    ui.sections(page, parts if requests else {name: parts[name] for name in ("changes", "requests", "verify")})
+    ui.tabs(page, parts if requests else {name: parts[name] for name in ("changes", "requests", "verify")})

@@ -1,4 +1,4 @@
-"""Sites, their schedules and limits, and the project's own settings."""
+"""The Settings page: sites with their schedules, zones and limits, and the project's own settings."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,8 +7,9 @@ from typing import Any
 import streamlit as st
 import tomli_w
 
-from dashboards.components import shared, time_zone, ui
+from dashboards.components import permissions, time_zone, ui
 from dashboards.components.context import PageContext
+from dashboards.components.settings_changes import save_settings
 from dashboards.pages.administration import backup, people
 from dashboards.pages.administration.site_form import fields, site_fields, zone_fields
 from pilebook import Refusal, Text, Upload
@@ -24,27 +25,30 @@ _NO_DATUM = Text(
 )
 
 
-def _store(page: PageContext, site: dict[str, Any], place: int | None, reason: str = "") -> None:
-    """Put a site at its `place` in the settings, or add it."""
-    raw = page.settings.to_dict()
-    sites = raw.setdefault("sites", [])
-    sites[slice(len(sites), None) if place is None else slice(place, place + 1)] = [site]
-    shared.save_settings(page, raw, reason)
+def _save_site(page: PageContext, site: dict[str, Any], place: int | None, reason: str = "") -> None:
+    """Saves the settings with a site put at its `place` among the sites, or added if that is None."""
+    settings = page.settings.to_dict()
+    sites = settings.setdefault("sites", [])
+    if place is None:
+        sites.append(site)
+    else:
+        sites[place] = site
+    save_settings(page, settings, reason)
 
 
 def _site_form(page: PageContext, place: int | None) -> None:
-    held = {} if place is None else page.settings.to_dict()["sites"][place]
+    stored = {} if place is None else page.settings.to_dict()["sites"][place]
     key = page.settings_key(f"site-{place}")
     with st.form(key, enter_to_submit=False):
-        site = site_fields(page, held, key)
-        reason = st.text_input(page.tr("Reason for the change", "修改原因")) if held else ""
+        site = site_fields(page, stored, key)
+        reason = st.text_input(page.tr("Reason for the change", "修改原因")) if stored else ""
         if st.form_submit_button(
-            page.tr("Save the site", "保存工点"), type="primary", disabled=not shared.allowed(page, "propose")
+            page.tr("Save the site", "保存工点"), type="primary", disabled=not permissions.allowed(page, "propose")
         ):
-            with ui.refusals(page):
+            with ui.catch_refusals(page):
                 if "depth_datum" not in site:
                     raise Refusal(_NO_DATUM)
-                _store(page, site, place, reason)
+                _save_site(page, site, place, reason=reason)
                 if place is None:
                     page.go("overview", site=page.project.settings.sites[-1].id)
                 st.rerun()
@@ -53,44 +57,60 @@ def _site_form(page: PageContext, place: int | None) -> None:
 def _zones(page: PageContext, place: int) -> None:
     site = page.settings.to_dict()["sites"][place]
     zones = site.get("zones", [])
-    ui.quiet(page.tr("A zone has its own design or soil. Fill in only what differs from the site, and name the zone in the schedule.",
-               "分区可有自己的设计参数或土类。只填与工点不同的项，并在桩位表的“分区”列注明。"))  # fmt: skip
-    chosen = st.selectbox(
+    ui.hint(
+        page.tr(
+            "A zone has its own design or soil. Fill in only what differs from the site, and name the zone in the schedule.",
+            "分区可有自己的设计参数或土类。只填与工点不同的项，并在桩位表的“分区”列注明。",
+        )
+    )
+    zone_place = st.selectbox(
         page.tr("Zone", "分区"),
         range(len(zones) + 1),
         format_func=lambda n: zones[n]["id"] if n < len(zones) else page.tr("A new zone", "新增分区"),
     )
-    key = page.settings_key(f"zone-{chosen}")
+    key = page.settings_key(f"zone-{zone_place}")
     with st.form(key, enter_to_submit=False):
-        zone = zone_fields(page, zones[chosen] if chosen < len(zones) else {}, key)
+        zone = zone_fields(page, zones[zone_place] if zone_place < len(zones) else {}, key)
         reason = st.text_input(page.tr("Reason for the change", "修改原因"))
         if st.form_submit_button(
-            page.tr("Save the zone", "保存分区"), type="primary", disabled=not shared.allowed(page, "propose")
+            page.tr("Save the zone", "保存分区"), type="primary", disabled=not permissions.allowed(page, "propose")
         ):
-            with ui.refusals(page):
-                zones = [*zones[:chosen], zone, *zones[chosen + 1 :]]
+            with ui.catch_refusals(page):
+                zones = [*zones[:zone_place], zone, *zones[zone_place + 1 :]]
                 # Once one zone is declared all must be, so the schedule's others join it with the site's own design.
-                used = page.assessment().records["piles"]["zone"].dropna().unique()
-                zones += [{"id": name} for name in used if name not in [each["id"].strip() for each in zones]]
-                _store(page, site | {"zones": zones}, place, reason)
+                scheduled_zones = page.assessment().records["piles"]["zone"].dropna().unique()
+                zones += [
+                    {"id": name} for name in scheduled_zones if name not in [each["id"].strip() for each in zones]
+                ]
+                _save_site(page, site | {"zones": zones}, place, reason=reason)
                 st.rerun()
 
 
 def _schedule(page: PageContext) -> None:
     if count := len(page.assessment().records["piles"]):
-        ui.notice(ui.BLUE, page.tr("The schedule has {n} piles. To add or cancel some, download it, edit it and upload it.",
-                             "桩位表已有 {n} 根桩。如需增补或取消，请下载修改后再上传。", n=f"{count:,}"))  # fmt: skip
+        ui.notice(
+            ui.BLUE,
+            page.tr(
+                "The schedule has {n} piles. To add or cancel some, download it, edit it and upload it.",
+                "桩位表已有 {n} 根桩。如需增补或取消，请下载修改后再上传。",
+                n=f"{count:,}",
+            ),
+        )
         ui.download(
             KINDS["piles"].label(page.lang),
             partial(page.project.export, "piles", page.site_id, lang=page.lang),
-            f"{page.site_id} piles.xlsx",
-            "schedule",
+            name=f"{page.site_id} piles.xlsx",
+            key="schedule",
         )
         return
-    ui.quiet(page.tr("Lays out the site's pattern and names piles by row and place, as P012-05. If the crews use other names, ",
-               "按工点的布桩形式生成桩位，编号为“排号-序号”，如 P012-05。若现场另有编号，请"),
-             ui.link(page.url("upload"), page.tr("upload their schedule instead.", "直接上传桩位表。")))  # fmt: skip
-    if not shared.allowed(page, "import.piles"):
+    ui.hint(
+        page.tr(
+            "Lays out the site's pattern and names piles by row and place, as P012-05. If the crews use other names, ",
+            "按工点的布桩形式生成桩位，编号为“排号-序号”，如 P012-05。若现场另有编号，请",
+        ),
+        ui.link(page.url("upload"), page.tr("upload their schedule instead.", "直接上传桩位表。")),
+    )
+    if not permissions.allowed(page, "import.piles"):
         return
     with st.form("layout"):
         slots = st.columns(3)
@@ -101,7 +121,7 @@ def _schedule(page: PageContext) -> None:
             page.tr("Width right of the centreline (m)", "中线右侧宽度（m）"), value=None, format="%g"
         )
         prefix = slots[2].text_input(page.tr("Names start with", "编号前缀"), "P", max_chars=20)
-        ui.quiet(
+        ui.hint(
             page.tr(
                 "For coordinates, on a straight road only, give the centreline's start and bearing:",
                 "如需坐标（仅限直线段），请填写中线起点坐标和方位角：",
@@ -127,7 +147,7 @@ def _schedule(page: PageContext) -> None:
                     ),
                 )
                 return
-            with ui.refusals(page), st.spinner(page.tr("Laying out the piles…", "正在生成桩位……")):
+            with ui.catch_refusals(page), st.spinner(page.tr("Laying out the piles…", "正在生成桩位……")):
                 report = page.project.generate_schedule(
                     page.site_id, left_m=left, right_m=right, origin=origin, prefix=prefix
                 )
@@ -150,8 +170,8 @@ def _limits(page: PageContext) -> None:
         )
     design = PileGroupDesign(site, site.pile.length_m)
     rows = [
-        [r.title(page.lang), r.clause, describe(r.limits(design), r.unit)(page.lang), r.about(page.lang)]
-        for r in page.assessment().standard.limit_rules
+        [rule.title(page.lang), rule.clause, describe(rule.limits(design), rule.unit)(page.lang), rule.about(page.lang)]
+        for rule in page.assessment().standard.limit_rules
     ]
     headings = (
         Text("Check", "检查项目"),
@@ -159,11 +179,11 @@ def _limits(page: PageContext) -> None:
         Text("Limit and its origin", "限值及依据"),
         Text("How Pilebook reads the standard", "Pilebook 对规程的理解"),
     )
-    ui.table(page, table_of(Text("Limits", "限值"), headings, rows, page.lang), "limits", size=20)
+    ui.table(page, table_of(Text("Limits", "限值"), headings, rows, lang=page.lang), "limits", size=20)
 
 
-def _from_file(page: PageContext) -> None:
-    if not shared.allowed(page, "propose"):
+def _settings_file_form(page: PageContext) -> None:
+    if not permissions.allowed(page, "propose"):
         return
     with st.form("toml"):
         file = st.file_uploader(page.tr("Or load all settings from a TOML file", "也可从 TOML 文件载入全部设置"))
@@ -173,21 +193,27 @@ def _from_file(page: PageContext) -> None:
             else ""
         )
         if st.form_submit_button(page.tr("Load the settings", "载入设置")) and file:
-            with ui.refusals(page):
-                shared.save_settings(page, Upload(file.name, file.getvalue()), reason)
+            with ui.catch_refusals(page):
+                save_settings(page, Upload(file.name, file.getvalue()), reason)
                 page.go("settings", site="")
 
 
 def _project(page: PageContext) -> None:
     with st.form("names"):
-        ui.quiet(page.tr("These names head the documents.", "以下名称用于各类报表的表头和签字栏。"))
-        held, key = page.settings.to_dict(), page.settings_key("project")
+        ui.hint(page.tr("These names head the documents.", "以下名称用于各类报表的表头和签字栏。"))
+        stored, key = page.settings.to_dict(), page.settings_key("project")
         names = fields(
-            page, Settings, [name for name in Settings.model_fields if name not in ("sites", "time_zone")], held, key
+            page,
+            Settings,
+            [name for name in Settings.model_fields if name not in ("sites", "time_zone")],
+            initial=stored,
+            key=key,
         )
-        if st.form_submit_button(page.tr("Save the names", "保存名称"), disabled=not shared.allowed(page, "propose")):
-            with ui.refusals(page):
-                shared.save_settings(page, names | {"sites": held.get("sites", [])})
+        if st.form_submit_button(
+            page.tr("Save the names", "保存名称"), disabled=not permissions.allowed(page, "propose")
+        ):
+            with ui.catch_refusals(page):
+                save_settings(page, names | {"sites": stored.get("sites", [])})
                 st.rerun()
     time_zone.form(page)
     ui.heading(page.tr("This site's current records", "导出本工点的现有记录"))
@@ -197,20 +223,21 @@ def _project(page: PageContext) -> None:
             ui.download(
                 label,
                 partial(page.project.export, kind.name, page.site_id, lang=page.lang),
-                f"{page.site_id} {label}.xlsx",
-                f"export-{kind.name}",
+                name=f"{page.site_id} {label}.xlsx",
+                key=f"export-{kind.name}",
             )
         ui.download(
             page.tr("Settings", "设置文件"),
             lambda: tomli_w.dumps(page.settings.to_dict()).encode(),
-            "project.toml",
-            "toml-out",
-            "application/toml",
+            name="project.toml",
+            key="toml-out",
+            mime="application/toml",
         )
-    _from_file(page)
+    _settings_file_form(page)
 
 
-def _of_the_project(page: PageContext) -> dict[str, tuple[str, Callable[[], None]]]:
+def _project_tabs(page: PageContext) -> dict[str, tuple[str, Callable[[], None]]]:
+    """The tabs that need no site."""
     return {
         "people": (page.tr("People", "账户"), partial(people.show, page)),
         "backup": (page.tr("Backup", "备份"), partial(backup.show, page)),
@@ -218,7 +245,7 @@ def _of_the_project(page: PageContext) -> dict[str, tuple[str, Callable[[], None
 
 
 def first_site(page: PageContext) -> None:
-    """Stands in for every page until the project has a site."""
+    """Draws the form for the first site, which stands in for the other pages until the project has one."""
     ui.title(
         page.tr("Describe the first site", "填写第一个工点"),
         page.tr("A site is the stretch that is sampled and accepted as one.", "工点是单独抽检、单独验收的路段。"),
@@ -226,12 +253,13 @@ def first_site(page: PageContext) -> None:
 
     def describe_site() -> None:
         _site_form(page, None)
-        _from_file(page)
+        _settings_file_form(page)
 
-    ui.sections(page, {"site": (page.tr("The first site", "第一个工点"), describe_site)} | _of_the_project(page))
+    ui.tabs(page, {"site": (page.tr("The first site", "第一个工点"), describe_site)} | _project_tabs(page))
 
 
 def show(page: PageContext) -> None:
+    """Draws the page for the chosen site."""
     ui.title(page.tr("Settings", "设置"), page.site.title)
     place = page.settings.sites.index(page.site)
     parts = {
@@ -242,4 +270,4 @@ def show(page: PageContext) -> None:
         "add": (page.tr("Add a site", "新增工点"), partial(_site_form, page, None)),
         "project": (page.tr("Project and export", "项目与导出"), partial(_project, page)),
     }
-    ui.sections(page, parts | _of_the_project(page))
+    ui.tabs(page, parts | _project_tabs(page))

@@ -15,7 +15,7 @@ from schemas.wording.text import Text
 from schemas.wording.words import WORDS
 
 _OPEN_TABLES = ("pile", "required")
-_ASKED = {
+_PROMPTS = {
     "tolerance": Text(
         "Enter the design's for measured length and diameter, or 0 where it gives none. With no tolerance, one pile measured at 498 mm against 500 rejects the site. Left blank, the sleeve's is the standard's 100 mm.",
         "实测桩长、桩径的允许负偏差请按设计文件填写，设计未规定的填 0。没有允许偏差时，设计桩径 500 mm 的桩只要有一根实测 498 mm，整个工点即判为不合格。套筒长度不填则按规程的 100 mm。",
@@ -28,85 +28,126 @@ _ASKED = {
 """The tables that stay open until they are filled in, each with why."""
 
 
-def _leaves(annotation: Any) -> Iterator[Any]:
+def _types_in(annotation: Any) -> Iterator[Any]:
+    """A type annotation, and every type nested in it."""
     yield annotation
     if get_origin(annotation) is not Literal:
         for part in get_args(annotation):
-            yield from _leaves(part)
+            yield from _types_in(part)
 
 
-def _widget(page: PageContext, model: type[SettingsTable], name: str, held: Any, key: str, optional: bool) -> Any:
+def _range_boxes(page: PageContext, label: str, initial: Any, key: str) -> list[float | None] | None:
+    left, right = st.columns(2)
+    low, high = initial or (None, None)
+    pair = [
+        left.number_input(label + page.tr(", low", "下限"), value=low, format="%g", key=f"{key}-low"),
+        right.number_input(label + page.tr(", high", "上限"), value=high, format="%g", key=f"{key}-high"),
+    ]
+    return None if pair == [None, None] else pair
+
+
+def _chainage_boxes(page: PageContext, initial: Any, key: str) -> list[str | None]:
+    left, right = st.columns(2)
+    start, end = initial or (None, None)
+    start_label = page.tr("From chainage \\*", "起点里程 \\*")
+    end_label = page.tr("To chainage \\*", "终点里程 \\*")
+    return [
+        left.text_input(start_label, start or "", key=f"{key}-low", placeholder="K12+000"),
+        right.text_input(end_label, end or "", key=f"{key}-high", placeholder="K12+360"),
+    ]
+
+
+def _widget(page: PageContext, model: type[SettingsTable], name: str, initial: Any, key: str, optional: bool) -> Any:
+    """Draws the input that suits one setting's type, and returns its value, or None if it is left empty."""
     field = model.model_fields[name]
-    label, leaves = label_of(field), list(_leaves(field.annotation))
-    needed = not optional and (field.is_required() or (model is Site and name == "depth_datum"))
-    text = (label.text(page.lang) if label else name) + " \\*" * needed
-    choices = [choice for leaf in leaves if get_origin(leaf) is Literal for choice in get_args(leaf)]
-    if choices:
-        return st.selectbox(text, choices, index=choices.index(held) if held in choices else None, key=key,
-                            format_func=lambda choice: WORDS[choice](page.lang), placeholder=WORDS[field.default](page.lang) if field.default in choices and not optional else page.tr("Choose", "请选择"))  # fmt: skip
-    if bool in leaves:
-        return st.checkbox(text, bool(held), key=key) or None
-    if any(get_origin(leaf) is tuple for leaf in leaves):
-        (left, right), (low, high) = st.columns(2), held or (None, None)
-        if name == "chainage":
-            return [left.text_input(page.tr("From chainage \\*", "起点里程 \\*"), low or "", key=f"{key}-low", placeholder="K12+000"),
-                    right.text_input(page.tr("To chainage \\*", "终点里程 \\*"), high or "", key=f"{key}-high", placeholder="K12+360")]  # fmt: skip
-        pair = [left.number_input(text + page.tr(", low", "下限"), value=low, format="%g", key=f"{key}-low"),
-                right.number_input(text + page.tr(", high", "上限"), value=high, format="%g", key=f"{key}-high")]  # fmt: skip
-        return None if pair == [None, None] else pair
-    if str in leaves or dt.date in leaves:
-        return st.text_input(text, held or "", key=key, disabled=name == "id" and bool(held)).strip() or None
+    label, types = label_of(field), list(_types_in(field.annotation))
+    text = label.text(page.lang) if label else name
+    if not optional and (field.is_required() or (model is Site and name == "depth_datum")):
+        text += " \\*"
+    if choices := [choice for each in types if get_origin(each) is Literal for choice in get_args(each)]:
+        has_default = field.default in choices and not optional
+        return st.selectbox(
+            text,
+            choices,
+            index=choices.index(initial) if initial in choices else None,
+            key=key,
+            format_func=lambda choice: WORDS[choice](page.lang),
+            placeholder=WORDS[field.default](page.lang) if has_default else page.tr("Choose", "请选择"),
+        )
+    if bool in types:
+        return st.checkbox(text, bool(initial), key=key) or None
+    if any(get_origin(each) is tuple for each in types):
+        return _chainage_boxes(page, initial, key) if name == "chainage" else _range_boxes(page, text, initial, key=key)
+    if str in types or dt.date in types:
+        return st.text_input(text, initial or "", key=key, disabled=name == "id" and bool(initial)).strip() or None
     default = f"{field.default:g}" if isinstance(field.default, int | float) else None
-    return st.number_input(text, value=None if held is None else float(held), format="%g", key=key, placeholder=default)
+    return st.number_input(
+        text, value=None if initial is None else float(initial), format="%g", key=key, placeholder=default
+    )
 
 
 def fields(
     page: PageContext,
     model: type[SettingsTable],
     names: Iterable[str],
-    held: dict[str, Any],
+    initial: dict[str, Any],
     key: str,
     optional: bool = False,
     across: int = 2,
 ) -> dict[str, Any]:
+    """Draws inputs for the named settings of a table, `across` to a row, and returns the values that are filled in.
+
+    They start from `initial`. With `optional`, none is starred as required.
+    """
     values = {}
     for number, name in enumerate(names):
         if number % across == 0:
             slots = st.columns(across)
         with slots[number % across]:
-            values[name] = _widget(page, model, name, held.get(name), f"{key}-{name}", optional)
+            values[name] = _widget(page, model, name, initial=initial.get(name), key=f"{key}-{name}", optional=optional)
     return {name: value for name, value in values.items() if value is not None}
 
 
-def site_fields(page: PageContext, held: dict[str, Any], key: str) -> dict[str, Any]:
-    """The inputs for one site, and what they now say."""
+def site_fields(page: PageContext, initial: dict[str, Any], key: str) -> dict[str, Any]:
+    """Draws the inputs for one site, and returns its settings as typed. Its design and zones are carried over."""
     site = fields(
-        page, Site, ("id", "name", "soil_class", "standard", "chainage", "depth_datum", "platform_height_m"), held, key
+        page,
+        Site,
+        ("id", "name", "soil_class", "standard", "chainage", "depth_datum", "platform_height_m"),
+        initial=initial,
+        key=key,
     )
-    ui.quiet(page.tr("If crews measure from the working platform and it is not entered here, a short pile will pass.",
-               "若现场自工作面起算深度而此处未填写，短桩会被误判为合格。"))  # fmt: skip
+    ui.hint(
+        page.tr(
+            "If crews measure from the working platform and it is not entered here, a short pile will pass.",
+            "若现场自工作面起算深度而此处未填写，短桩会被误判为合格。",
+        )
+    )
     for name, label, model in site_tables():
-        with st.expander(label.text(page.lang), expanded=name in _OPEN_TABLES or (name in _ASKED and name not in held)):
-            if name in _ASKED:
-                ui.quiet(_ASKED[name](page.lang))
-            if (
-                table := fields(page, model, model.model_fields, held.get(name, {}), f"{key}-{name}")
-            ) or name == "pile":
+        with st.expander(
+            label.text(page.lang), expanded=name in _OPEN_TABLES or (name in _PROMPTS and name not in initial)
+        ):
+            if name in _PROMPTS:
+                ui.hint(_PROMPTS[name](page.lang))
+            table = fields(page, model, model.model_fields, initial=initial.get(name, {}), key=f"{key}-{name}")
+            if table or name == "pile":
                 site[name] = table
-    return {name: held[name] for name in ("design", "zones") if name in held} | site
+    return {name: initial[name] for name in ("design", "zones") if name in initial} | site
 
 
-def zone_fields(page: PageContext, held: dict[str, Any], key: str) -> dict[str, Any]:
-    """The inputs for one zone. Whatever is left empty is the site's."""
+def zone_fields(page: PageContext, initial: dict[str, Any], key: str) -> dict[str, Any]:
+    """Draws the inputs for one zone, and returns its settings as typed. Whatever is left empty is the site's."""
     zone: dict[str, Any] = {
         "id": st.text_input(
-            page.tr("Zone id, as in the schedule", "分区编号（与桩位表一致）"), held.get("id", ""), key=f"{key}-id"
+            page.tr("Zone id, as in the schedule", "分区编号（与桩位表一致）"), initial.get("id", ""), key=f"{key}-id"
         )
     }
-    zone |= fields(page, Site, ("soil_class", "platform_height_m"), held, key, optional=True)
+    zone |= fields(page, Site, ("soil_class", "platform_height_m"), initial=initial, key=key, optional=True)
     for name, label, model in site_tables():
         if name in Zone.model_fields:
             with st.expander(label.text(page.lang)):
-                if table := fields(page, model, model.model_fields, held.get(name, {}), f"{key}-{name}", optional=True):
+                if table := fields(
+                    page, model, model.model_fields, initial=initial.get(name, {}), key=f"{key}-{name}", optional=True
+                ):
                     zone[name] = table
-    return zone | {name: held[name] for name in ("design",) if name in held}
+    return zone | {name: initial[name] for name in ("design",) if name in initial}

@@ -1,4 +1,4 @@
-"""Where are the bad ones?"""
+"""The Piles page: a site's piles on a plan, their findings, and each rig's trend."""
 
 import html
 from functools import partial
@@ -7,8 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from dashboards.charts import common
-from dashboards.components import shared, ui
+from dashboards.charts import site as site_charts
+from dashboards.components import result_tables, ui
 from dashboards.components.context import PageContext
+from dashboards.components.documents import document_buttons
+from dashboards.components.site_summary import site_title
 from qc.acceptance.items import ITEMS
 from qc.assessment import Assessment
 from qc.layout import plan_axes
@@ -18,53 +21,64 @@ from schemas.chainage import split_chainage
 from schemas.results.findings import Finding
 from schemas.wording.words import WORDS
 
-_STATUSES = ("fail", "doubt", "retest", "missing", "advisory", "closed", "clear", "unbuilt", "cancelled")
+_FINDING_STATUSES = ("fail", "doubt", "retest", "missing", "advisory", "closed")
+_STATUSES = (*_FINDING_STATUSES, "clear", "unbuilt", "cancelled")
 
 
-def _filtered(page: PageContext, piles: pd.DataFrame, findings: list[Finding]) -> tuple[pd.DataFrame, list[Finding]]:
-    every, slots = {"all": page.tr("All", "全部")}, st.columns(4)
+def _filter(page: PageContext, piles: pd.DataFrame, findings: list[Finding]) -> tuple[pd.DataFrame, list[Finding]]:
+    """Draws the filters, and returns the piles and the findings that match them."""
+    no_filter, slots = {"all": page.tr("All", "全部")}, st.columns(4)
     with slots[0]:
-        status = ui.chosen(
-            page.tr("Status", "状态"), every | {status: WORDS[status](page.lang) for status in _STATUSES}, "status"
+        status = ui.url_choice(
+            page.tr("Status", "状态"), no_filter | {status: WORDS[status](page.lang) for status in _STATUSES}, "status"
         )
     with slots[1]:
         titles = {
             f.rule: f.title(page.lang) + (page.tr(" (test)", "（抽检）") if f.rule in ITEMS else "") for f in findings
         }
-        rule = ui.chosen(page.tr("Check", "检查项目"), every | titles, "rule")
+        rule = ui.url_choice(page.tr("Check", "检查项目"), no_filter | titles, "rule")
     with slots[2]:
-        rig = ui.chosen(
+        rig = ui.url_choice(
             page.tr("Rig", "桩机"),
-            every | {f"rig {name}": name for name in sorted(piles["rig"].dropna().unique())},
+            no_filter | {f"rig {name}": name for name in sorted(piles["rig"].dropna().unique())},
             "rig",
         )
     with slots[3]:
         days = piles["start"].fillna(piles["built"]).dt.normalize()
         names = [f"{day:%Y-%m-%d}" for day in sorted(days.dropna().unique(), reverse=True)]
-        day = ui.chosen(page.tr("Day", "施工日期"), every | dict(zip(names, names, strict=True)), "day")
-    keep = pd.Series(True, piles.index)
+        day = ui.url_choice(page.tr("Day", "施工日期"), no_filter | dict(zip(names, names, strict=True)), "day")
+    matches = pd.Series(True, piles.index)
     if rig != "all":
-        keep &= piles["rig"] == rig.removeprefix("rig ")
+        matches &= piles["rig"] == rig.removeprefix("rig ")
     if day != "all":
-        keep &= days == pd.Timestamp(day)
-    if not keep.all():
-        names_kept = set(piles["pile"][keep].tolist())
-        findings = [finding for finding in findings if finding.subject in names_kept]
+        matches &= days == pd.Timestamp(day)
+    if not matches.all():
+        matching_names = set(piles["pile"][matches].tolist())
+        findings = [finding for finding in findings if finding.subject in matching_names]
     findings = [f for f in findings if rule in ("all", f.rule) and status in ("all", f.shown_as)]
-    if rule != "all" or status in _STATUSES[:6]:
+    if rule != "all" or status in _FINDING_STATUSES:
         # A doubt about a file marks its piles without naming them.
-        of_files = (piles["status"] == "doubt") & any(finding.doubt and finding.of != "pile" for finding in findings)
-        keep &= piles["pile"].isin([finding.subject for finding in findings]) | of_files
+        in_doubted_file = (piles["status"] == "doubt") & any(
+            finding.doubt and finding.of != "pile" for finding in findings
+        )
+        matches &= piles["pile"].isin([finding.subject for finding in findings]) | in_doubted_file
     elif status != "all":
-        keep &= piles["status"] == status
-    return piles[keep], findings
+        matches &= piles["status"] == status
+    return piles[matches], findings
 
 
-def _plan(page: PageContext, every: pd.DataFrame, piles: pd.DataFrame, values: dict[str, str]) -> None:
-    axes = plan_axes(every)
+def _plan(page: PageContext, all_piles: pd.DataFrame, piles: pd.DataFrame, values: dict[str, str]) -> None:
+    """Draws the plan of the filtered `piles`. `values` are the columns that can colour it, with their labels."""
+    axes = plan_axes(all_piles)
     if axes is None:
-        ui.notice(ui.BLUE, page.tr("The plan needs chainages and offsets, or coordinates. ", "平面图需要里程和偏距，或桩位坐标。"),
-                  ui.link(page.url("settings", part="schedule"), page.tr("Generate the schedule, or upload it.", "请生成或上传桩位表。")))  # fmt: skip
+        ui.notice(
+            ui.BLUE,
+            page.tr("The plan needs chainages and offsets, or coordinates. ", "平面图需要里程和偏距，或桩位坐标。"),
+            ui.link(
+                page.url("settings", part="schedule"),
+                page.tr("Generate the schedule, or upload it.", "请生成或上传桩位表。"),
+            ),
+        )
         return
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     with left:
@@ -78,11 +92,21 @@ def _plan(page: PageContext, every: pd.DataFrame, piles: pd.DataFrame, values: d
             hint + (page.tr(" {n} piles have no position.", "另有 {n} 根桩没有位置。", n=unplaced) if unplaced else ""),
         )
     with right:
-        colour = ui.chosen(page.tr("Colour by", "着色依据"), {"status": page.tr("Status", "状态")} | values, "colour")
+        colour = ui.url_choice(
+            page.tr("Colour by", "着色依据"), {"status": page.tr("Status", "状态")} | values, "colour"
+        )
     value = None if colour == "status" else (colour, values[colour])
-    figure = common.plan(page, every, piles, axes, value, split_chainage(page.site.chainage[0])[0])
+    figure = site_charts.pile_plan(
+        page, all_piles, piles, axes=axes, value=value, prefix=split_chainage(page.site.chainage[0])[0]
+    )
     if fresh := page.project.fresh_piles(page.site_id):
-        common.no_go(figure, page, every[every["pile"].isin(fresh)], axes, NO_GO_M + page.site.pile.diameter_mm / 2000)
+        site_charts.add_no_go_rings(
+            figure,
+            page,
+            all_piles[all_piles["pile"].isin(fresh)],
+            axes=axes,
+            radius_m=NO_GO_M + page.site.pile.diameter_mm / 2000,
+        )
         text = page.tr(
             "No heavy work within {m:g} m of {n} fresh piles, the last until {time} (4.5.6).",
             "{n} 根新成桩周边 {m:g} m 内禁止重型作业，最晚至 {time}（4.5.6）。",
@@ -108,55 +132,61 @@ def _trend(page: PageContext, assessment: Assessment, piles: pd.DataFrame, value
         )
     with right:
         usual = {name: values[name] for name in ("log.extract_speed",) if name in values}
-        rule = ui.chosen(page.tr("Value", "参数"), usual | values, "trend")
+        rule = ui.url_choice(page.tr("Value", "参数"), usual | values, "trend")
     if piles.dropna(subset=[rule, "built"]).empty:
-        ui.quiet(page.tr("The chosen piles have no dated values.", "所选的桩没有带日期的该项数值。"))
+        ui.hint(page.tr("The chosen piles have no dated values.", "所选的桩没有带日期的该项数值。"))
         return
     places = set(assessment.piles.design_of[piles.index].tolist())
     bands = {process_band(assessment.judged[rule].rule, assessment.piles.designs[place]) for place in places}
     if len(bands) > 1:
-        ui.quiet(
+        ui.hint(
             page.tr("These piles have different limits, so no band is drawn.", "所选各桩的限值不同，故不绘制允许范围。")
         )
     band = bands.pop() if len(bands) == 1 else (None, None)
-    st.plotly_chart(common.trend(page, piles, rule, values[rule], band), config=common.CONFIG)
+    st.plotly_chart(site_charts.rig_trend(page, piles, rule, label=values[rule], band=band), config=common.CONFIG)
 
 
 def show(page: PageContext) -> None:
-    shared.site_title(page, page.tr("Piles", "桩位"))
+    """Draws the page for the chosen site."""
+    site_title(page, page.tr("Piles", "桩位"))
     assessment = page.assessment()
-    every = assessment.table
-    if every.empty:
+    all_piles = assessment.table
+    if all_piles.empty:
         ui.notice(
             ui.BLUE,
             page.tr("The site has no piles yet. ", "该工点还没有桩。"),
             ui.link(page.url("upload"), page.tr("Upload a rig log or the schedule.", "请上传施工记录或桩位表。")),
         )
         return
-    counts = every["status"].value_counts()
+    counts = all_piles["status"].value_counts()
     ui.show(
         ui.cards(
-            ((ui.badge(page, s), f"{counts.get(s, 0):,}") for s in _STATUSES if s in counts or s == "fail"), small=True
+            (
+                (ui.badge(page, status), f"{counts.get(status, 0):,}")
+                for status in _STATUSES
+                if status in counts or status == "fail"
+            ),
+            small=True,
         )
     )
-    tested = [finding for finding in assessment.test_findings() if finding.rule != "cushion"]
+    test_findings = [finding for finding in assessment.test_findings() if finding.rule != "cushion"]
     breaches = [finding for finding in page.monitoring().breaches if finding.of == "pile"]
-    piles, findings = _filtered(page, every, tested + breaches + assessment.findings)
+    piles, findings = _filter(page, all_piles, test_findings + breaches + assessment.findings)
     values = {
-        r.id: r.title(page.lang) + (f" ({r.unit})" if r.unit else "")
-        for r in assessment.standard.limit_rules
-        if every[r.id].notna().any()
+        rule.id: rule.title(page.lang) + (f" ({rule.unit})" if rule.unit else "")
+        for rule in assessment.standard.limit_rules
+        if all_piles[rule.id].notna().any()
     }
-    if (day := st.query_params.get("day", "all")) != "all" or every["built"].notna().any():
+    if (day := st.query_params.get("day", "all")) != "all" or all_piles["built"].notna().any():
         label = (
             page.tr("The latest day's report", "最近一天的施工日报")
             if day == "all"
             else page.tr("That day's report", "当日施工日报")
         )
-        shared.paper(page, label, partial(page.project.daily_report, None if day == "all" else day), "daily")
-    _plan(page, every, piles, values)
+        document_buttons(page, label, partial(page.project.daily_report, None if day == "all" else day), key="daily")
+    _plan(page, all_piles, piles, values=values)
     ui.heading(page.tr("Findings: {n}", "检查结果：{n} 条", n=len(findings)))
     if findings:
-        shared.findings_table(page, findings, "findings")
+        result_tables.findings_table(page, findings, "findings")
     if values:
-        _trend(page, assessment, piles, values)
+        _trend(page, assessment, piles, values=values)

@@ -4,8 +4,11 @@ from functools import partial
 
 import streamlit as st
 
-from dashboards.components import entry, shared, ui
+from dashboards.components import entry, permissions, result_tables, ui
 from dashboards.components.context import PageContext
+from dashboards.components.remedies import remedy_form
+from dashboards.components.settings_changes import require_reason
+from dashboards.components.site_summary import site_title
 from pilebook_reports.tables import listings, quality
 from pilebook_reports.tables.results import table_of
 from qc.rules import materials
@@ -15,40 +18,35 @@ from schemas.records.preparation_kinds import MATERIALS
 from schemas.settings.project import overlaid
 from schemas.wording.text import Text
 
-_FABRIC = ("mass_g_m2", "thickness_mm", "tear_n", "burst_n", "opening_mm", "permeability_cm_s")
+_FABRIC_COLUMNS = ("mass_g_m2", "thickness_mm", "tear_n", "burst_n", "opening_mm", "permeability_cm_s")
 
 
-def _users(page: PageContext, names: list[str]) -> None:
+def _piles_of_batch(page: PageContext, names: list[str]) -> None:
     assessment = page.assessment()
     ui.heading(page.tr("Piles built of a batch", "批次追溯"))
-    batch = ui.chosen(page.tr("Batch", "批号"), dict(zip(names, names, strict=True)), "batch")
-    used = assessment.table.iloc[materials.users(assessment.piles, batch)]
-    if used.empty:
-        ui.quiet(page.tr("No log names this batch.", "没有施工记录填写该批号。"))
+    batch = ui.url_choice(page.tr("Batch", "批号"), dict(zip(names, names, strict=True)), "batch")
+    piles = assessment.table.iloc[materials.users(assessment.piles, batch)]
+    if piles.empty:
+        ui.hint(page.tr("No log names this batch.", "没有施工记录填写该批号。"))
         return
-    rows = list(
-        zip(
-            used["pile"],
-            used["rig"].fillna(""),
-            used["built"].dt.date.astype(object).where(used["built"].notna(), None),
-            strict=True,
-        )
-    )
+    days = piles["built"].dt.date.astype(object).where(piles["built"].notna(), None)
+    rows = list(zip(piles["pile"], piles["rig"].fillna(""), days, strict=True))
     table = table_of(
         Text("Piles of the batch", "该批次的桩"),
         (Text("Pile", "桩位编号"), Text("Rig", "桩机"), Text("Built", "成桩日期")),
         rows,
-        page.lang,
+        lang=page.lang,
     )
     ui.table(page, table, "users", cells={0: lambda n: ui.link(page.url("pile", pile=rows[n][0]), rows[n][0])}, size=6)
 
 
 def _ledger(page: PageContext, kind: Kind) -> None:
+    """Draws the tab of one record kind: its findings, its records, and the forms for them."""
     assessment = page.assessment()
     findings = assessment.findings_about(kind.name)
     statuses = listings.ledger_statuses(assessment, kind.name)
     if findings:
-        shared.findings_table(page, findings, "findings")
+        result_tables.findings_table(page, findings, "findings")
     if statuses:
         ui.table(
             page,
@@ -65,27 +63,31 @@ def _ledger(page: PageContext, kind: Kind) -> None:
         )
     if kind is MATERIALS and statuses:
         failed = [finding.subject for finding in findings if finding.status == "fail"]
-        _users(page, list(dict.fromkeys([*failed, *assessment.records["materials"]["batch"]])))
-    shared.remedy_form(page, findings)
-    entry.correction(page, kind, assessment.records[kind.name])
+        _piles_of_batch(page, list(dict.fromkeys([*failed, *assessment.records["materials"]["batch"]])))
+    remedy_form(page, findings)
+    entry.correction_form(page, kind, assessment.records[kind.name])
     with st.expander(page.tr("Type in a record", "录入一条记录"), expanded=not statuses):
-        unused = _FABRIC if kind is MATERIALS and page.site.standard != "wrapped" else ()
+        unused = _FABRIC_COLUMNS if kind is MATERIALS and page.site.standard != "wrapped" else ()
         entry.form(
             page,
             kind,
             page.form_key(f"enter-{kind.name}"),
-            {"date": page.clock.today()},
+            values={"date": page.clock.today()},
             leave_out=unused,
         )
 
 
 def _confirm_ranges(page: PageContext) -> None:
     trial = page.assessment().trial
-    if not shared.allowed(page, "approve"):
+    if not permissions.allowed(page, "approve"):
         return
     with st.form(page.settings_key("ranges")):
-        ui.quiet(page.tr("Once confirmed, these govern every log of the site. Widen or narrow them first if the trial report does.",
-                   "确认后，本工点的全部施工记录均按此判定。如试桩报告另有规定，请先修改。"))  # fmt: skip
+        ui.hint(
+            page.tr(
+                "Once confirmed, these govern every log of the site. Widen or narrow them first if the trial report does.",
+                "确认后，本工点的全部施工记录均按此判定。如试桩报告另有规定，请先修改。",
+            )
+        )
         ranges = {}
         for name, proposed in trial.proposal.items():
             (left, right), label = st.columns(2), quality.RANGES[name](page.lang)
@@ -94,13 +96,14 @@ def _confirm_ranges(page: PageContext) -> None:
                 left.number_input(label + page.tr(", low", "下限"), value=low, format="%g"),
                 right.number_input(label + page.tr(", high", "上限"), value=high, format="%g"),
             )
-        person = shared.person(page, page.tr("Confirmed by", "确认人"), "")
+        person = permissions.person_box(page, page.tr("Confirmed by", "确认人"), "")
         reason = st.text_input(page.tr("Reason, if they remove failures", "原因（会使不合格项消失时填写）")).strip()
         if st.form_submit_button(page.tr("Confirm the ranges", "确认工艺参数"), type="primary"):
-            with ui.refusals(page):
-                raw, place = page.settings.to_dict(), page.settings.sites.index(page.site)
-                raw["sites"][place] = overlaid(raw["sites"][place], {"process": ranges})
-                shared.need_reason(page, raw, reason)
+            with ui.catch_refusals(page):
+                settings = page.settings.to_dict()
+                place = page.settings.sites.index(page.site)
+                settings["sites"][place] = overlaid(settings["sites"][place], {"process": ranges})
+                require_reason(page, settings, reason)
                 page.project.confirm_ranges(page.site_id, by=person, ranges=ranges, reason=reason or None)
                 ui.flash(ui.GREEN, page.tr("The ranges now govern the logs.", "工艺参数已生效。"))
                 st.rerun()
@@ -111,23 +114,28 @@ def _trial(page: PageContext) -> None:
     trial = assessment.trial
     ui.notice(ui.GREEN if trial.passed else ui.AMBER, quality.trial_answer(trial)(page.lang))
     if findings := [finding for finding in assessment.findings if finding.rule == "trial.first"]:
-        shared.findings_table(page, findings, "findings")
-        shared.remedy_form(page, findings)
+        result_tables.findings_table(page, findings, "findings")
+        remedy_form(page, findings)
     if not trial.piles:
-        ui.quiet(page.tr("Give them the status “Trial” in the schedule. If the trial was at another site, name it under ", "在桩位表中把试桩的状态填为“试桩”。若试桩在其他工点进行，请在"),
-                 ui.link(page.url("settings"), page.tr("Settings.", "“设置”中注明。")))  # fmt: skip
+        ui.hint(
+            page.tr(
+                "Give them the status “Trial” in the schedule. If the trial was at another site, name it under ",
+                "在桩位表中把试桩的状态填为“试桩”。若试桩在其他工点进行，请在",
+            ),
+            ui.link(page.url("settings"), page.tr("Settings.", "“设置”中注明。")),
+        )
         return
     cells = {
         0: lambda n: ui.link(page.url("pile", site=trial.site, pile=trial.piles[n].pile), trial.piles[n].pile),
         1: lambda n: ui.badge(page, quality.trial_status(trial.piles[n])),
     }
     ui.table(page, quality.trial_table(trial, page.lang), "trial", cells=cells)
-    by = (
+    confirmation = (
         page.tr("Confirmed by {name}.", "确认人：{name}。", name=process.confirmed_by)
         if process.confirmed_by
         else page.tr("Not confirmed yet.", "尚未确认。")
     )
-    ui.heading(page.tr("Process ranges", "工艺参数"), by)
+    ui.heading(page.tr("Process ranges", "工艺参数"), confirmation)
     ui.table(page, quality.ranges_table(trial, process, page.lang), "ranges")
     if trial.passed:
         with st.expander(page.tr("Confirm the ranges", "确认工艺参数"), expanded=not process.confirmed_by):
@@ -135,7 +143,8 @@ def _trial(page: PageContext) -> None:
 
 
 def show(page: PageContext) -> None:
-    shared.site_title(page, page.tr("Materials and trial", "材料与试桩"))
+    """Draws the page for the chosen site."""
+    site_title(page, page.tr("Materials and trial", "材料与试桩"))
     lacks = [
         lack(page.lang) for document in page.project.handover(page.site_id).documents[2:4] for lack in document.lacks
     ]
@@ -158,4 +167,4 @@ def show(page: PageContext) -> None:
         for name, listing in LISTINGS.items()
         if listings.is_shown(page.assessment(), name)
     }
-    ui.sections(page, {**tabs, "trial": (page.tr("Trial piles", "试桩"), partial(_trial, page))})
+    ui.tabs(page, {**tabs, "trial": (page.tr("Trial piles", "试桩"), partial(_trial, page))})

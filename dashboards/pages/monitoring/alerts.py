@@ -1,10 +1,10 @@
-"""Where alerts go, and how sending has fared."""
+"""The Monitoring page's Alerts tab: where alerts go, and how sending has fared."""
 
 from collections.abc import Sequence
 
 import streamlit as st
 
-from dashboards.components import shared, ui
+from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
 from pilebook_reports.tables.alerts import NO_CHANGE, TEST_WAITS, targets_table
 from schemas.results.alerts import SERVICES, MailSecurity, Target
@@ -13,22 +13,25 @@ _SAVES = "alert-saves"
 """The session's count of changes here. The forms start afresh after each, so that no secret stays on the page."""
 
 
-def _key(page: PageContext, name: str) -> str:
+def _form_key(page: PageContext, name: str) -> str:
     return f"{page.form_key(name)}-{st.session_state.get(_SAVES, 0)}"
 
 
-def _finish(page: PageContext, changed: bool, text: str) -> None:
-    """Say what a change did, and draw the page again."""
-    ui.flash(*((ui.GREEN, text) if changed else (ui.GREY, NO_CHANGE(page.lang))))
+def _redraw_after_change(page: PageContext, changed: bool, text: str) -> None:
+    """Says what a change did, and draws the page again."""
+    if changed:
+        ui.flash(ui.GREEN, text)
+    else:
+        ui.flash(ui.GREY, NO_CHANGE(page.lang))
     st.session_state[_SAVES] = st.session_state.get(_SAVES, 0) + 1
     st.rerun()
 
 
-def _saved(page: PageContext) -> str:
+def _saved_text(page: PageContext) -> str:
     return page.tr("Saved. Send a test to check it.", "已保存。请发送测试消息加以确认。")
 
 
-def _test(page: PageContext) -> None:
+def _send_test(page: PageContext) -> None:
     with st.spinner(page.tr("Sending…", "正在发送……")):
         targets = page.project.alerts.send(test=True)
     if any(target.error for target in targets):
@@ -43,7 +46,7 @@ def _test(page: PageContext) -> None:
 
 
 def _robot_form(page: PageContext) -> None:
-    with st.form(_key(page, "robot"), border=False):
+    with st.form(_form_key(page, "robot"), border=False):
         url = st.text_input(
             page.tr(
                 "Webhook of a WeCom, DingTalk or Feishu robot, or another", "Webhook 地址（企业微信、钉钉、飞书或其他）"
@@ -56,13 +59,15 @@ def _robot_form(page: PageContext) -> None:
         )
         name = right.text_input(page.tr("Name, such as the group's", "名称（如群名）"))
         if st.form_submit_button(page.tr("Add the address", "添加地址"), type="primary"):
-            with ui.refusals(page):
-                _finish(page, page.project.alerts.add(url, lang=page.lang, name=name, secret=secret), _saved(page))
+            with ui.catch_refusals(page):
+                _redraw_after_change(
+                    page, page.project.alerts.add(url, lang=page.lang, name=name, secret=secret), _saved_text(page)
+                )
 
 
 def _mail_form(page: PageContext) -> None:
     securities: dict[MailSecurity, str] = {"ssl": "SSL", "starttls": "STARTTLS", "none": page.tr("None", "不加密")}
-    with st.form(_key(page, "mail"), border=False):
+    with st.form(_form_key(page, "mail"), border=False):
         left, middle, right = st.columns(3)
         server = left.text_input(page.tr("Mail server (SMTP)", "发件服务器（SMTP）"), placeholder="smtp.qq.com")
         security = middle.selectbox(
@@ -77,7 +82,7 @@ def _mail_form(page: PageContext) -> None:
         to = left.text_input(page.tr("Recipients, with commas between", "收件邮箱（多个用逗号分隔）"))
         name = right.text_input(page.tr("Name, such as the recipient's", "名称（如收件人姓名）"))
         if st.form_submit_button(page.tr("Add the mailbox", "保存邮箱"), type="primary"):
-            with ui.refusals(page):
+            with ui.catch_refusals(page):
                 changed = page.project.alerts.add_mail(
                     to,
                     server=server,
@@ -89,12 +94,12 @@ def _mail_form(page: PageContext) -> None:
                     lang=page.lang,
                     name=name,
                 )
-                _finish(page, changed, _saved(page))
+                _redraw_after_change(page, changed, _saved_text(page))
 
 
 def _change_form(page: PageContext, targets: Sequence[Target]) -> None:
     labels = {each.id: f"{each.id} · {each.name or SERVICES[each.service](page.lang)}" for each in targets}
-    with st.form(_key(page, "change"), border=False):
+    with st.form(_form_key(page, "change"), border=False):
         left, right = st.columns(2)
         number = left.selectbox(
             page.tr("Address", "通知对象"),
@@ -107,21 +112,22 @@ def _change_form(page: PageContext, targets: Sequence[Target]) -> None:
         with st.container(horizontal=True):
             renames = st.form_submit_button(page.tr("Rename it", "改名"))
             removes = st.form_submit_button(page.tr("Remove it", "删除该地址"))
-        with ui.refusals(page):
+        with ui.catch_refusals(page):
             if number is None:
                 if renames or removes:
                     ui.notice(ui.RED, page.tr("Choose an address first.", "请先选择通知对象。"))
             elif renames and not name.strip():
                 ui.notice(ui.RED, page.tr("The new name is empty. Fill it in.", "新名称不能为空。请填写。"))
             elif renames:
-                _finish(page, page.project.alerts.rename(number, name), page.tr("Renamed.", "已改名。"))
+                _redraw_after_change(page, page.project.alerts.rename(number, name), page.tr("Renamed.", "已改名。"))
             elif removes:
                 page.project.alerts.remove(number)
-                _finish(page, True, page.tr("Removed.", "已删除。"))
+                _redraw_after_change(page, True, page.tr("Removed.", "已删除。"))
 
 
 def show(page: PageContext) -> None:
-    ui.quiet(
+    """Draws the addresses, and the forms that add, test, rename and remove them."""
+    ui.hint(
         page.tr(
             "Each change of level, and each newly overdue point, of any site is sent once while Pilebook is running. "
             "A new address is told of every open hold. Until you add an address, nothing leaves this computer.",
@@ -131,11 +137,11 @@ def show(page: PageContext) -> None:
     )
     if targets := page.project.alerts.targets():
         ui.table(page, targets_table(targets, page.lang), "targets")
-    if not shared.allowed(page, "alerts"):
+    if not permissions.allowed(page, "alerts"):
         return
     if targets and st.button(page.tr("Send a test", "发送测试消息")):
-        with ui.refusals(page):
-            _test(page)
+        with ui.catch_refusals(page):
+            _send_test(page)
     ui.heading(page.tr("Add a group robot or a webhook", "添加群机器人或 Webhook"))
     _robot_form(page)
     ui.heading(page.tr("Add email", "添加邮箱"))
@@ -145,16 +151,17 @@ def show(page: PageContext) -> None:
         _change_form(page, targets)
 
 
-def failures(page: PageContext) -> None:
-    """A notice of the alerts that have not gone, with a link to their page."""
-    targets, table = page.project.alerts.targets(), page.url("monitoring", part="alerts")
+def unsent_notice(page: PageContext) -> None:
+    """Draws a notice of the alerts that have not gone, if there are any, with a link to this tab."""
+    targets = page.project.alerts.targets()
+    url = page.url("monitoring", part="alerts")
     if failed := sum(target.waiting for target in targets if target.error):
         text = page.tr(
             "Alerts that could not be sent, and are being retried: {n}.", "有 {n} 条通知发送失败，正在重试。", n=failed
         )
-        ui.notice(ui.RED, ui.link(table, text))
+        ui.notice(ui.RED, ui.link(url, text))
     elif waiting := sum(target.waiting for target in targets):
         text = page.tr(
             "Alerts that are waiting their turn to be sent: {n}.", "有 {n} 条通知正在排队，尚未发出。", n=waiting
         )
-        ui.notice(ui.AMBER, ui.link(table, text))
+        ui.notice(ui.AMBER, ui.link(url, text))

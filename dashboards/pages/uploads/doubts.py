@@ -1,14 +1,15 @@
-"""What Pilebook could not read, place or square, and the forms that answer it."""
+"""The Problems page's Doubts tab: what Pilebook could not read, place or reconcile, and the forms that answer it."""
 
 from collections.abc import Sequence
 
 import streamlit as st
 
-from dashboards.components import shared, ui
+from dashboards.components import permissions, result_tables, ui
 from dashboards.components.context import PageContext
-from dashboards.pages.uploads.file_report import column_choices
+from dashboards.components.wording import without_flags
+from dashboards.pages.uploads.column_mapping import column_choices
 from pilebook import Finding, ImportRefusal
-from pilebook.services.doubts import readable_as
+from pilebook.page_access import readable_as
 from pilebook_reports.tables.imports import outcome
 from schemas.records.kinds import KINDS
 from schemas.results.doubts import UNREAD_COLUMN
@@ -28,7 +29,7 @@ _HOW_TO_CORRECT = {
 
 
 def answer_form(page: PageContext, waiting: Sequence[Finding], key: str) -> None:
-    """Records the supervisor's answer to some of these doubts."""
+    """Draws the form for the supervisor's answer to some of these doubts, if there are any."""
     if not waiting:
         return
     ui.heading(
@@ -38,7 +39,7 @@ def answer_form(page: PageContext, waiting: Sequence[Finding], key: str) -> None
             "经核实无需更正的，由监理在此登记。核实意见仅针对当前的内容。",
         ),
     )
-    if not shared.allowed(page, "answer"):
+    if not permissions.allowed(page, "answer"):
         return
     key, titles = page.form_key(f"answer-{key}"), {finding.rule: finding.title(page.lang) for finding in waiting}
     rule = st.selectbox(
@@ -46,30 +47,30 @@ def answer_form(page: PageContext, waiting: Sequence[Finding], key: str) -> None
     )
     names = list(dict.fromkeys(finding.subject for finding in waiting if finding.rule == rule))
     with st.form(f"{key}-{rule}", enter_to_submit=False):
-        chosen = st.multiselect(
+        subjects = st.multiselect(
             page.tr("Of which", "核实对象"),
             names,
-            names if len(names) == 1 else None,
-            subject_text,
+            default=names if len(names) == 1 else None,
+            format_func=subject_text,
             placeholder=page.tr("Choose one or more", "可多选"),
         )
         reason = st.text_input(page.tr("What was found", "核实意见"))
-        person = shared.person(page, page.tr("Supervisor", "核实人"), "")
+        person = permissions.person_box(page, page.tr("Supervisor", "核实人"), "")
         if st.form_submit_button(page.tr("Record the answer", "保存核实意见"), type="primary"):
-            with ui.refusals(page):
-                page.project.answer(chosen, rule=rule, reason=reason, by=person, site=page.site_id)
+            with ui.catch_refusals(page):
+                page.project.answer(subjects, rule=rule, reason=reason, by=person, site=page.site_id)
                 ui.flash(ui.GREEN, page.tr("The answer is recorded.", "核实意见已保存。"))
                 st.rerun()
 
 
-def _read(page: PageContext, heading: str, column: str, reason: str | None) -> None:
+def _read_column(page: PageContext, heading: str, column: str, reason: str | None) -> None:
+    """Reads the stored files' column under `heading` as the record kind's `column`, and says what came of it."""
     try:
         reports = page.project.map_column(heading, column, site=page.site_id, revise=reason)
     except ImportRefusal as refusal:
         problems = [(report.file, problem) for report in refusal.reports for problem in report.problems]
         lines = (
-            f"{file} {problem.cell or ''}: {shared.without_flags(problem.text)(page.lang)}"
-            for file, problem in problems[:8]
+            f"{file} {problem.cell or ''}: {without_flags(problem.text)(page.lang)}" for file, problem in problems[:8]
         )
         ui.notice(
             ui.RED, page.tr("The column was not read from these files.", "以下文件的该列未能导入。"), ui.bullets(lines)
@@ -93,7 +94,7 @@ def _read(page: PageContext, heading: str, column: str, reason: str | None) -> N
     st.rerun()
 
 
-def _map_form(page: PageContext, headings: list[str]) -> None:
+def _unread_column_form(page: PageContext, headings: list[str]) -> None:
     ui.heading(
         page.tr("Say what a column holds", "指定数据列的含义"),
         page.tr(
@@ -104,29 +105,30 @@ def _map_form(page: PageContext, headings: list[str]) -> None:
     key = page.form_key("map")
     heading = st.selectbox(page.tr("Column", "数据列"), headings, key=f"{key}-heading")
     kind = next(KINDS[q.kind] for q in page.assessment().records.questions if q.sort == "column" and q.text == heading)
-    if not shared.allowed(page, f"import.{kind.name}"):
+    if not permissions.allowed(page, f"import.{kind.name}"):
         return
     targets = column_choices(page, [kind[name] for name in readable_as(kind)])
     with st.form(f"{key}-{heading}", enter_to_submit=False):
         column = st.selectbox(
             page.tr("It holds", "该列的含义"),
             list(targets),
-            None,
-            targets.__getitem__,
+            index=None,
+            format_func=targets.__getitem__,
             placeholder=page.tr("Choose", "请选择"),
         )
         reason = st.text_input(
             page.tr("Reason, if this changes what is stored", "更正原因（改变已保存的内容时填写）")
         ).strip()
         if st.form_submit_button(page.tr("Read the column", "补读该列")):
-            with ui.refusals(page):
+            with ui.catch_refusals(page):
                 if column:
-                    _read(page, heading, column, reason or None)
+                    _read_column(page, heading, column, reason=reason or None)
                 else:
                     ui.notice(ui.RED, page.tr("Choose what the column holds.", "请选择该列的含义。"))
 
 
 def _read_again(page: PageContext) -> None:
+    """Offers to read again the logs that an earlier version of Pilebook read only in part."""
     if not (count := len(page.project.unread_imports(page.site_id))):
         return
     text = page.tr(
@@ -135,7 +137,7 @@ def _read_again(page: PageContext) -> None:
         n=count,
     )
     ui.notice(ui.AMBER, text)
-    if shared.allowed(page, "import.rig_log") and st.button(page.tr("Read them again", "重新读取这些文件")):
+    if permissions.allowed(page, "import.rig_log") and st.button(page.tr("Read them again", "重新读取这些文件")):
         try:
             with st.spinner(page.tr("Reading and checking…", "正在读取和检查……")):
                 reports = page.project.read_again(page.site_id)
@@ -147,7 +149,7 @@ def _read_again(page: PageContext) -> None:
                 if report.request
                 else page.tr(" Download it from the history, and upload it.", "请在修改历史中下载该文件后重新上传。")
             )
-            ui.flash(ui.AMBER, f"{report.file}: ", shared.without_flags(report.problems[0].text)(page.lang), hint)
+            ui.flash(ui.AMBER, f"{report.file}: ", without_flags(report.problems[0].text)(page.lang), hint)
         ui.flash(
             ui.BLUE,
             page.tr("Files read again: {n}.", "已重新读取 {n} 份文件。", n=sum(report.kept for report in reports)),
@@ -156,17 +158,18 @@ def _read_again(page: PageContext) -> None:
 
 
 def show(page: PageContext) -> None:
+    """Draws the site's open doubts, the forms that settle them, and those already answered."""
     _read_again(page)
     waiting = page.project.doubts(page.site_id)
     if waiting:
-        shared.findings_table(page, waiting, "doubts", size=8)
+        result_tables.findings_table(page, waiting, "doubts", size=8)
     else:
-        ui.quiet(page.tr("Nothing waits for an answer.", "没有待核实的事项。"))
+        ui.hint(page.tr("Nothing waits for an answer.", "没有待核实的事项。"))
     for subject, text in _HOW_TO_CORRECT.items():
         if any(finding.doubt and finding.of == subject for finding in waiting):
-            ui.quiet(text(page.lang))
+            ui.hint(text(page.lang))
     if headings := list(dict.fromkeys(finding.subject for finding in waiting if finding.rule == UNREAD_COLUMN)):
-        _map_form(page, headings)
+        _unread_column_form(page, headings)
     answer_form(page, waiting, "site")
     if answered := [
         finding
@@ -174,4 +177,4 @@ def show(page: PageContext) -> None:
         if finding.doubt and finding.closed_by
     ]:
         ui.heading(page.tr("Answered", "已核实"))
-        shared.findings_table(page, answered, "answered", size=5)
+        result_tables.findings_table(page, answered, "answered", size=5)

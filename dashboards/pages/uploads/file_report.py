@@ -1,21 +1,18 @@
 """One uploaded file before it is saved: what was understood, what is wrong, and the means to correct its mapping."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import PurePosixPath
 
 import streamlit as st
 
-from dashboards.components import entry, shared, ui
+from dashboards.components import result_tables, ui
 from dashboards.components.context import PageContext
+from dashboards.components.wording import without_flags
+from dashboards.pages.uploads.column_mapping import mapping_form
 from data.export.excel import TextTable
-from data.reading.cells.units import alternatives
-from data.reading.layout.constants import fillable
-from pilebook import FileReport, Layout, marked_workbook
+from pilebook import FileReport, marked_workbook
 from pilebook_reports.tables import imports
 from qc.rules.log_doubts import REMARK
-from schemas.errors import column_letter
-from schemas.records.columns import Column
 from schemas.records.kinds import KINDS
 from schemas.records.monitoring_kinds import MONITORING_KINDS
 from schemas.results.imports import SheetReport
@@ -31,68 +28,8 @@ _POINTS_FAIL = Text(
 )
 
 
-def column_choices(page: PageContext, columns: Iterable[Column]) -> dict[str, str]:
-    """Each way to read a heading as one of these columns, as a mapping writes it, with its label."""
-    return {
-        f"{column.name}:{unit}".rstrip(":"): column.label(page.lang) + (f" ({unit})" if unit else "")
-        for column in columns
-        for unit in alternatives(column.unit) or [""]
-    }
-
-
-def _correct(page: PageContext, sheet: SheetReport, key: str, alone: bool) -> None:
-    names = list(KINDS)
-    kind = KINDS[
-        st.selectbox(page.tr("The table holds", "记录类型"), names, index=names.index(sheet.kind or "rig_log"),
-                     format_func=lambda name: KINDS[name].label(page.lang), key=f"{key}-kind")
-    ]  # fmt: skip
-    targets = {"-": page.tr("Leave out", "不导入")} | column_choices(page, kind.columns + kind.helpers)
-    mapping = {}
-    with st.form(f"{key}-{kind.name}-form", border=False):
-        for number, heading in enumerate(sorted(sheet.headings, key=lambda heading: not heading.unread)):
-            if number % 3 == 0:
-                slots = st.columns(3)
-            # A column is dismissed only by choosing so: one that is empty today may hold measurements tomorrow.
-            now = "-" if heading.dismissed else f"{heading.field}:{heading.unit}".rstrip(":")
-            with slots[number % 3].container(gap="xxsmall"):
-                letter = column_letter(heading.position)
-                ui.show(
-                    ui.badge(page, "doubt") if heading.unread else "",
-                    ui.tag("b", f" {letter} · {heading.text}"),
-                    " ",
-                    ui.tag("span", heading.sample[:24], css="quiet"),
-                )
-                choice = st.selectbox(
-                    page.tr("Column {letter}", "{letter} 列", letter=letter), list(targets), format_func=targets.__getitem__,
-                    index=list(targets).index(now) if now in targets else None, label_visibility="collapsed",
-                    placeholder=page.tr("Choose a meaning, or Leave out", "请选择含义，或选“不导入”") if heading.unread else page.tr("Not read", "未读取"),
-                    key=f"{key}-{kind.name}-{sheet.layout}-{heading.position}",
-                )  # fmt: skip
-            if choice:
-                mapping[f"#{heading.position}"] = choice
-        # The same layout serves every file with these headings, so one pile's name may be given only to one file.
-        if lacking := [
-            column
-            for column in fillable(kind, (h.field for h in sheet.headings))
-            if alone or column.name != kind.subject
-        ]:
-            ui.quiet(
-                page.tr(
-                    "For a column that the file lacks, give the value of all its rows:",
-                    "文件中没有的列，可在此为所有行统一填写：",
-                )
-            )
-            for number, column in enumerate(lacking):
-                if number % 3 == 0:
-                    slots = st.columns(3)
-                with slots[number % 3]:
-                    mapping[column.name] = "=" + entry.box(page, column, key=f"{key}-{kind.name}-{column.name}")
-        if st.form_submit_button(page.tr("Read it this way", "按此对应关系重新读取")):
-            st.session_state["layouts"][sheet.layout] = Layout(kind.name, mapping)
-            st.rerun()
-
-
-def _understood(page: PageContext, sheet: SheetReport, key: str) -> None:
+def _sheet_tables(page: PageContext, sheet: SheetReport, key: str) -> None:
+    """Draws a sheet's rows as they were read, what each heading was taken for, and the rows that were skipped."""
     if sheet.rows is not None and sheet.kind:
         rows = sheet.rows.dropna(axis=1, how="all")
         headings = [page.tr("Row", "行"), *(KINDS[sheet.kind][name].heading(page.lang) for name in rows.columns)]
@@ -112,6 +49,7 @@ def _understood(page: PageContext, sheet: SheetReport, key: str) -> None:
 
 
 def _verdict(page: PageContext, report: FileReport, key: str) -> None:
+    """Draws whether a file can be saved, by the gravest thing found in it, and then its problems or findings."""
     if report.needs_approval or report.forbidden:
         ui.notice(ui.AMBER if report.needs_approval else ui.RED, report.problems[0].text(page.lang))
         return
@@ -165,45 +103,51 @@ def _verdict(page: PageContext, report: FileReport, key: str) -> None:
     elif report.kind:
         ui.notice(ui.GREEN, page.tr("It can be saved, and raises no failure.", "可以保存，未发现不合格项。"))
     if report.unchecked:
-        ui.quiet(imports.unchecked(report)(page.lang))
+        ui.hint(imports.unchecked(report)(page.lang))
     if report.problems:
-        problems = [replace(problem, text=shared.without_flags(problem.text)) for problem in report.problems]
+        problems = [replace(problem, text=without_flags(problem.text)) for problem in report.problems]
         ui.table(page, imports.problems_table(problems, page.lang), f"{key}-problems", size=10)
         if (file := report.upload) and any(problem.position for problem in problems):
             name = f"{PurePosixPath(report.file).stem}{page.tr(' (marked)', '（已标注）')}.xlsx"
             ui.download(
                 page.tr("Your file, with the bad cells marked", "下载已标出问题单元格的文件"),
                 lambda: marked_workbook(file, problems, lang=page.lang),
-                name,
-                f"{key}-marked",
+                name=name,
+                key=f"{key}-marked",
             )
     elif report.findings:
-        shared.findings_table(page, report.findings, f"{key}-findings", links=False)
+        result_tables.findings_table(page, report.findings, f"{key}-findings", links=False)
 
 
-def show(page: PageContext, report: FileReport, key: str, alone: bool) -> None:
+def show(page: PageContext, report: FileReport, key: str, is_only_file: bool) -> None:
+    """Draws the report on one file. `is_only_file` is true when nothing else was uploaded with it."""
     sites = page.tr(" · site {ids}", " · 工点 {ids}", ids=", ".join(report.sites)) if report.sites else ""
     ui.show(ui.tag("h3", report.file), ui.tag("p", imports.outcome(report)(page.lang), sites))
     _verdict(page, report, key)
     if report.notes:
-        ui.notice(ui.AMBER, "\n".join(shared.without_flags(note)(page.lang) for note in report.notes))
+        ui.notice(ui.AMBER, "\n".join(without_flags(note)(page.lang) for note in report.notes))
     if not report.sheets:
         return
-    asks = any("--map" in problem.text.en or "--kind" in problem.text.en for problem in report.problems)
-    asks = asks or bool(report.unread_columns)
+    needs_mapping = any("--map" in problem.text.en or "--kind" in problem.text.en for problem in report.problems)
+    needs_mapping = needs_mapping or bool(report.unread_columns)
     if not st.toggle(
         page.tr("Show how it was read, or correct the columns", "查看识别结果，或更正列对应关系"),
-        value=asks,
-        key=f"{key}-open-{asks}",
+        value=needs_mapping,
+        key=f"{key}-open-{needs_mapping}",
     ):
         return
     place = next((number for number, sheet in enumerate(report.sheets) if sheet.headings), 0)
     place = next((n for n, sheet in enumerate(report.sheets) if any(h.unread for h in sheet.headings)), place)
     if len(report.sheets) > 1:
-        place = st.selectbox(page.tr("Sheet", "工作表"), range(len(report.sheets)), index=place, key=f"{key}-sheet",
-                             format_func=lambda number: f"{number + 1} · {report.sheets[number].sheet}")  # fmt: skip
+        place = st.selectbox(
+            page.tr("Sheet", "工作表"),
+            range(len(report.sheets)),
+            index=place,
+            key=f"{key}-sheet",
+            format_func=lambda number: f"{number + 1} · {report.sheets[number].sheet}",
+        )
     sheet = report.sheets[place]
     if sheet.layout:
-        with st.expander(page.tr("Correct the columns", "更正列对应关系"), expanded=asks):
-            _correct(page, sheet, f"{key}-{place}", alone)
-    _understood(page, sheet, f"{key}-{place}")
+        with st.expander(page.tr("Correct the columns", "更正列对应关系"), expanded=needs_mapping):
+            mapping_form(page, sheet, f"{key}-{place}", is_only_file=is_only_file)
+    _sheet_tables(page, sheet, f"{key}-{place}")

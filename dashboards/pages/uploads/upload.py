@@ -1,12 +1,13 @@
-"""Is today's log all right? Files are read and judged before anything is saved."""
+"""The Upload page: files are read and judged first, and stored only when the visitor saves them."""
 
+import math
 import re
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from dashboards.components import shared, ui
+from dashboards.components import permissions, result_tables, ui
 from dashboards.components.context import PageContext
 from dashboards.pages.administration import history
 from dashboards.pages.uploads import file_report
@@ -14,10 +15,11 @@ from pilebook import FileReport, ImportRefusal, Upload, template
 from pilebook_reports.tables.imports import outcome
 from schemas.records.kinds import KINDS
 
-_AT_ONCE = 4
+_FILES_PER_PAGE = 4
 
 
-def _run(page: PageContext, files: list[Upload], **options: Any) -> list[FileReport]:
+def _import(page: PageContext, files: list[Upload], **options: Any) -> list[FileReport]:
+    """Imports files, and returns their reports whether or not any was refused."""
     try:
         return page.project.import_files(*files, **options)
     except ImportRefusal as refusal:
@@ -25,18 +27,19 @@ def _run(page: PageContext, files: list[Upload], **options: Any) -> list[FileRep
 
 
 def _preview(page: PageContext, files: list[Upload], batch: str, options: dict[str, Any]) -> list[FileReport]:
+    """The reports of a dry run. It is run again only when the files, the options or the project change."""
     stamp = repr((page.project.head, batch, options))
     if st.session_state.get("preview", (None,))[0] != stamp:
         with st.spinner(page.tr("Reading and checking…", "正在读取和检查……")):
-            st.session_state["preview"] = stamp, _run(page, files, dry_run=True, **options)
+            st.session_state["preview"] = stamp, _import(page, files, dry_run=True, **options)
     reports: list[FileReport] = st.session_state["preview"][1]
     return reports
 
 
 def _save(page: PageContext, files: list[Upload], options: dict[str, Any]) -> None:
     with st.spinner(page.tr("Saving…", "正在保存……")):
-        reports = _run(page, files, **options)
-    for colour, lead, chosen in (
+        reports = _import(page, files, **options)
+    for colour, lead, matching in (
         (ui.GREEN, page.tr("Saved.", "已保存。"), [r for r in reports if r.kept]),
         (
             ui.BLUE,
@@ -45,8 +48,8 @@ def _save(page: PageContext, files: list[Upload], options: dict[str, Any]) -> No
         ),
         (ui.RED, page.tr("Not saved.", "未保存。"), [r for r in reports if r.problems and not r.request]),
     ):
-        if chosen:
-            ui.flash(colour, lead, ui.bullets(f"{r.file}: {outcome(r)(page.lang)}" for r in chosen[:20]))
+        if matching:
+            ui.flash(colour, lead, ui.bullets(f"{r.file}: {outcome(r)(page.lang)}" for r in matching[:20]))
     for report in (report for report in reports if report.request):
         ui.flash(
             ui.AMBER,
@@ -57,7 +60,7 @@ def _save(page: PageContext, files: list[Upload], options: dict[str, Any]) -> No
         (f.site, f.subject): url
         for r in reports
         for f in r.findings or ()
-        if f.open and (url := shared.subject_url(page, f))
+        if f.open and (url := result_tables.subject_url(page, f))
     }
     if urls:
         links = (part for (_, name), url in list(urls.items())[:12] for part in (" ", ui.link(url, name)))
@@ -67,10 +70,11 @@ def _save(page: PageContext, files: list[Upload], options: dict[str, Any]) -> No
     st.rerun()
 
 
-def _review(page: PageContext, files: list[Upload], batch: str, site: str | None) -> None:
+def _options(batch: str, site: str | None) -> dict[str, Any]:
+    """The options for `Project.import_files`, from what has been answered about this batch of files."""
     state = st.session_state
     layouts = state.setdefault("layouts", {})
-    options = {
+    return {
         "site": site,
         "layouts": dict(layouts),
         "dates": state.get(f"dates-{batch}") or None,
@@ -80,7 +84,10 @@ def _review(page: PageContext, files: list[Upload], batch: str, site: str | None
         "mapping": {"date": f"={day}"} if (day := state.get(f"day-{batch}", "").strip()) else None,
         "remember": bool(layouts) and state.get("remember", True),
     }
-    reports = _preview(page, files, batch, options)
+
+
+def _questions(page: PageContext, reports: list[FileReport], batch: str, options: dict[str, Any]) -> None:
+    """Draws a box for each option that is set, or whose command-line flag a report asks for."""
     problems = [problem for report in reports for problem in report.problems]
     if options["dates"] or any("--dates" in problem.text.en for problem in problems):
         orders = {
@@ -124,33 +131,40 @@ def _review(page: PageContext, files: list[Upload], batch: str, site: str | None
             key=f"reason-{batch}",
             max_chars=1000,
         )
-    good = [report for report in reports if report.needs_approval or report.kept]
+
+
+def _review(page: PageContext, files: list[Upload], batch: str, site: str | None) -> None:
+    """Draws the preview of the files and the button that saves them. `batch` is a key for this set of files."""
+    options = _options(batch, site)
+    reports = _preview(page, files, batch, options=options)
+    _questions(page, reports, batch, options=options)
+    savable = [report for report in reports if report.needs_approval or report.kept]
     with st.container(horizontal=True, vertical_alignment="center"):
         label = (
             page.tr("Save", "保存")
-            if len(good) in (0, len(reports))
-            else page.tr("Save {n} of {of} files", "保存 {of} 个文件中的 {n} 个", n=len(good), of=len(reports))
+            if len(savable) in (0, len(reports))
+            else page.tr("Save {n} of {of} files", "保存 {of} 个文件中的 {n} 个", n=len(savable), of=len(reports))
         )
-        if good and all(report.needs_approval for report in good):
+        if savable and all(report.needs_approval for report in savable):
             label = page.tr("Send for approval", "提交监理审批")
-        pressed = st.button(label, type="primary", disabled=not good, icon=":material/save:")
-        if layouts:
+        pressed = st.button(label, type="primary", disabled=not savable, icon=":material/save:")
+        if options["layouts"]:
             st.checkbox(
                 page.tr("Remember the mapping for this layout", "记住该表格样式的列对应关系"),
                 value=True,
                 key="remember",
             )
-        ui.quiet(page.tr("Nothing is stored until you save.", "点击保存前不会写入任何内容。"))
+        ui.hint(page.tr("Nothing is stored until you save.", "点击保存前不会写入任何内容。"))
     if pressed:
         _save(page, files, options)
-    ordered = sorted(
+    gravest_first = sorted(
         enumerate(reports), key=lambda entry: (not entry[1].problems, not any(f.open for f in entry[1].findings or ()))
     )
-    pages = -(-len(ordered) // _AT_ONCE)
-    first = (st.pagination(pages, key=f"files-{batch}") - 1) * _AT_ONCE if pages > 1 else 0
-    for number, report in ordered[first : first + _AT_ONCE]:
+    page_count = math.ceil(len(gravest_first) / _FILES_PER_PAGE)
+    first = (st.pagination(page_count, key=f"files-{batch}") - 1) * _FILES_PER_PAGE if page_count > 1 else 0
+    for number, report in gravest_first[first : first + _FILES_PER_PAGE]:
         with st.container(border=True):
-            file_report.show(page, report, f"file-{number}", len(reports) == 1)
+            file_report.show(page, report, f"file-{number}", is_only_file=len(reports) == 1)
 
 
 def _templates(page: PageContext) -> None:
@@ -166,19 +180,25 @@ def _templates(page: PageContext) -> None:
             ui.download(
                 kind.label(page.lang),
                 partial(template, name, lang=page.lang),
-                f"{kind.label(page.lang)}.xlsx",
-                f"template-{name}",
+                name=f"{kind.label(page.lang)}.xlsx",
+                key=f"template-{name}",
             )
 
 
 def show(page: PageContext) -> None:
-    ui.title(page.tr("Upload", "上传"), page.tr("Rig logs, schedules, test results and readings: Excel, CSV, a zip of them, or a DXF pile plan.",
-                                   "施工记录、桩位表、检测结果和观测记录：Excel、CSV、它们的 zip 压缩包，或 DXF 桩位图。"))  # fmt: skip
-    round_ = st.session_state.get("uploads", 0)
-    dropped = shared.allowed(page, "import") and st.file_uploader(
-        page.tr("Files", "文件"), accept_multiple_files=True, key=f"upload-{round_}", label_visibility="collapsed"
+    """Draws the page, with the blank templates and the history below it."""
+    ui.title(
+        page.tr("Upload", "上传"),
+        page.tr(
+            "Rig logs, schedules, test results and readings: Excel, CSV, a zip of them, or a DXF pile plan.",
+            "施工记录、桩位表、检测结果和观测记录：Excel、CSV、它们的 zip 压缩包，或 DXF 桩位图。",
+        ),
     )
-    if isinstance(dropped, list) and dropped:
+    upload_count = st.session_state.get("uploads", 0)
+    uploaded = permissions.allowed(page, "import") and st.file_uploader(
+        page.tr("Files", "文件"), accept_multiple_files=True, key=f"upload-{upload_count}", label_visibility="collapsed"
+    )
+    if isinstance(uploaded, list) and uploaded:
         site = None
         if len(page.settings.sites) > 1:
             # Never the site in the sidebar by default: a log saved to the wrong site would go unnoticed.
@@ -189,13 +209,13 @@ def show(page: PageContext) -> None:
                 st.selectbox(page.tr("For which site", "导入到哪个工点"), list(titles), format_func=titles.__getitem__)
                 or None
             )
-        with ui.refusals(page):
+        with ui.catch_refusals(page):
             _review(
                 page,
-                [Upload(file.name, file.getvalue()) for file in dropped],
-                "".join(file.file_id for file in dropped),
-                site,
+                [Upload(file.name, file.getvalue()) for file in uploaded],
+                "".join(file.file_id for file in uploaded),
+                site=site,
             )
     _templates(page)
     ui.heading(page.tr("History", "修改历史"))
-    history.table(page, page.project.history()[::-1], 8)
+    history.changes_table(page, page.project.history()[::-1], size=8)

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards.components import entry, shared, ui
+from dashboards.components import entry, permissions, ui
 from dashboards.components.context import PageContext
 from monitoring.times import written
 from pilebook_reports.tables.monitoring_records import readings_of, visits, visits_table
@@ -13,7 +13,7 @@ from schemas.records.monitoring_kinds import POINT_EVENTS, READINGS
 _MOST_LISTED = 500
 
 
-def _void_form(page: PageContext, point: str, standing: list[dict[str, Any]]) -> None:
+def _void_form(page: PageContext, point: str, counted_visits: list[dict[str, Any]]) -> None:
     ui.heading(
         page.tr("Void a reading", "作废读数"),
         page.tr(
@@ -21,45 +21,48 @@ def _void_form(page: PageContext, point: str, standing: list[dict[str, Any]]) ->
             "作废的读数仍保留在记录中，但不再参与计算；更正该时间的数值后重新计入。若作废有误，请在“审批与历史”中撤销。",
         ),
     )
-    if not shared.allowed(page, "import.point_events"):
+    if not permissions.allowed(page, "import.point_events"):
         return
-    labels = {str(visit["time"]): f"{written(visit['time'])} · {visit['read']}" for visit in standing}
+    labels = {str(visit["time"]): f"{written(visit['time'])} · {visit['read']}" for visit in counted_visits}
     with st.form(page.form_key(f"void-{point}"), enter_to_submit=False):
         time = st.selectbox(
             page.tr("Reading to void", "要作废的读数"),
             list(labels),
-            None,
-            labels.__getitem__,
+            index=None,
+            format_func=labels.__getitem__,
             placeholder=page.tr("Choose", "请选择"),
         )
         reason = st.text_input(page.tr("Why it is void", "作废原因")).strip()
         if st.form_submit_button(page.tr("Void the reading", "作废该读数")):
             if time and reason:
                 events = page.monitoring().records["point_events"]
-                again = ((events["point"] == point) & (events["event"] == "void") & (events["time"] == time)).any()
+                voided_before = (
+                    (events["point"] == point) & (events["event"] == "void") & (events["time"] == time)
+                ).any()
                 # A corrected reading is voided anew only by a void that differs from the first.
-                why = f"{reason} ({labels[time]})" if again else reason
-                row = {"point": point, "time": time, "event": "void", "reason": why}
-                entry.save(page, POINT_EVENTS, [row], reason if again else "")
+                void_reason = f"{reason} ({labels[time]})" if voided_before else reason
+                row = {"point": point, "time": time, "event": "void", "reason": void_reason}
+                entry.save(page, POINT_EVENTS, [row], reason=reason if voided_before else "")
             else:
                 ui.notice(ui.RED, page.tr("Choose the reading, and say why.", "请选择读数，并填写作废原因。"))
 
 
 def show(page: PageContext) -> None:
+    """Draws the chosen point's latest readings, with the forms that void and correct one."""
     monitoring = page.monitoring()
-    read = set(monitoring.records["readings"]["point"].unique())
-    all_series = {series.name: series for series in monitoring.series if series.name in read}
+    points_read = set(monitoring.records["readings"]["point"].unique())
+    all_series = {series.name: series for series in monitoring.series if series.name in points_read}
     if not all_series:
         ui.notice(ui.BLUE, page.tr("There are no readings yet.", "还没有观测记录。"))
         return
-    point = ui.chosen(page.tr("Point", "测点"), {name: name for name in all_series}, "point")
+    point = ui.url_choice(page.tr("Point", "测点"), {name: name for name in all_series}, "point")
     readings = readings_of(monitoring, point)
     readings = readings[readings["time"].isin(readings["time"].drop_duplicates().tail(_MOST_LISTED))]
-    found = visits(readings, all_series[point], page.lang)
-    cells = {4: lambda number: ui.badge(page, found[number]["status"])}
-    ui.table(page, visits_table(found, page.lang), f"past-{point}", cells=cells, size=8)
-    if len(found) == _MOST_LISTED:
-        ui.quiet(page.tr("Only the latest {n} are listed.", "仅列出最近 {n} 次。", n=_MOST_LISTED))
-    if standing := [visit for visit in found if visit["status"] != "voided"]:
-        _void_form(page, point, standing)
-    entry.correction(page, READINGS, readings[READINGS.names].tail(_MOST_LISTED))
+    point_visits = visits(readings, all_series[point], page.lang)
+    cells = {4: lambda number: ui.badge(page, point_visits[number]["status"])}
+    ui.table(page, visits_table(point_visits, page.lang), f"past-{point}", cells=cells, size=8)
+    if len(point_visits) == _MOST_LISTED:
+        ui.hint(page.tr("Only the latest {n} are listed.", "仅列出最近 {n} 次。", n=_MOST_LISTED))
+    if counted_visits := [visit for visit in point_visits if visit["status"] != "voided"]:
+        _void_form(page, point, counted_visits)
+    entry.correction_form(page, READINGS, readings[READINGS.names].tail(_MOST_LISTED))

@@ -1,4 +1,4 @@
-"""Forms for today's readings, a layer of fill, a point and an instrument's event."""
+"""The Monitoring page's Enter tab: forms for today's readings, a layer of fill, a point and an instrument's event."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboards.components import entry, shared, ui
+from dashboards.components import entry, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.time_box import TimeBox
-from dashboards.pages.monitoring import monitoring_past
+from dashboards.pages.monitoring import past_readings
 from monitoring.doubts import unlike_a_layer
 from monitoring.fill import spelt
 from monitoring.layout import sections
@@ -21,42 +21,45 @@ from schemas.records.kinds import KINDS
 from schemas.records.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
 from schemas.wording.text import Text, figure, listing
 
-_SORTS = ("elevation_m", "frequency_hz", "value_kpa", "value_mm")
+_VALUE_COLUMNS = ("elevation_m", "frequency_hz", "value_kpa", "value_mm")
 
 
-def _hint(page: PageContext, last: dict[str, Any], sort: str) -> str:
+def _last_reading_text(page: PageContext, last: dict[str, Any], column: str) -> str:
     """What to expect of the next reading: the last one, or the new rod's level if that visit extended it."""
     if "elevation_after_m" in last:
         return page.tr(
             "Last, on the new rod: {value} m", "上次接管后：{value} m", value=f"{last['elevation_after_m']:.10g}"
         )
-    return (
-        page.tr("Last: {value}", "上次：{value}", value=f"{last[sort]:.10g} {READINGS[sort].unit}")
-        if sort in last
-        else ""
-    )
+    if column not in last:
+        return ""
+    return page.tr("Last: {value}", "上次：{value}", value=f"{last[column]:.10g} {READINGS[column].unit}")
 
 
-def _inputs(page: PageContext, series: PointSeries, last: dict[str, Any], key: str) -> dict[str, str]:
-    """One point's boxes: for the sort of value that it was last read in."""
-    sort = next((name for name in _SORTS if name in last), "value_kpa" if series.unit == "kPa" else "")
-    names = {
-        "elevation_m": ("elevation_m", "elevation_after_m"),
-        "frequency_hz": ("frequency_hz", "temperature_c"),
-    }.get(sort)
-    boxes = names or (
-        ("value_mm", "elevation_m") if not sort and series.type == "settlement" else (sort or "value_mm",)
-    )
-    about, *slots = st.columns(3, vertical_alignment="bottom")
-    with about:
-        ui.show(ui.tag("b", series.name), ui.tag("p", _hint(page, last, sort), css="quiet"))
+def _columns_to_ask(series: PointSeries, last_column: str) -> tuple[str, ...]:
+    """The columns to offer for a point that was last read in `last_column`, which is empty if it never was."""
+    if last_column == "elevation_m":
+        return "elevation_m", "elevation_after_m"
+    if last_column == "frequency_hz":
+        return "frequency_hz", "temperature_c"
+    if last_column:
+        return (last_column,)
+    return ("value_mm", "elevation_m") if series.type == "settlement" else ("value_mm",)
+
+
+def _reading_boxes(page: PageContext, series: PointSeries, last: dict[str, Any], key: str) -> dict[str, str]:
+    """Draws one point's boxes, for the sort of value that it was `last` read in, and returns what they say."""
+    column = next((name for name in _VALUE_COLUMNS if name in last), "value_kpa" if series.unit == "kPa" else "")
+    boxes = _columns_to_ask(series, column)
+    name_slot, *slots = st.columns(3, vertical_alignment="bottom")
+    with name_slot:
+        ui.show(ui.tag("b", series.name), ui.tag("p", _last_reading_text(page, last, column), css="quiet"))
     return {
         name: slot.text_input(READINGS[name].heading(page.lang), key=f"{key}-{name}").strip()
         for name, slot in zip(boxes, slots, strict=False)
     }
 
 
-def _readings(page: PageContext, key: str) -> None:
+def _readings_form(page: PageContext, key: str) -> None:
     monitoring = page.monitoring()
     all_series = [
         each
@@ -67,24 +70,28 @@ def _readings(page: PageContext, key: str) -> None:
         ui.notice(ui.BLUE, page.tr("Add a point first.", "请先添加测点。"))
         return
     if len(groups := sections(all_series)) > 1:
-        all_series = groups.get(
-            ui.chosen(
-                page.tr("Section", "断面"), {"all": page.tr("All", "全部")} | {name: name for name in groups}, "section"
-            ),
-            all_series,
-        )
+        labels = {"all": page.tr("All", "全部")} | {name: name for name in groups}
+        all_series = groups.get(ui.url_choice(page.tr("Section", "断面"), labels, "section"), all_series)
     readings = monitoring.records["readings"]
     with st.form(key, enter_to_submit=False):
         time = TimeBox(page, page.tr("Time read", "观测时间"), key)
         rows = []
         for series in all_series:
             row = series.values.row[series.values.time.argmax()] if len(series.time) else None
-            last = {} if row is None else {name: readings[name].iloc[row] for name in (*_SORTS, "elevation_after_m")}
-            typed = _inputs(
-                page, series, {name: value for name, value in last.items() if pd.notna(value)}, f"{key}-{series.name}"
+            last = (
+                {}
+                if row is None
+                else {name: readings[name].iloc[row] for name in (*_VALUE_COLUMNS, "elevation_after_m")}
             )
-            rows += [{"point": series.name, "time": time.text} | typed] if any(typed.values()) else []
-        ui.quiet(
+            typed = _reading_boxes(
+                page,
+                series,
+                {name: value for name, value in last.items() if pd.notna(value)},
+                key=f"{key}-{series.name}",
+            )
+            if any(typed.values()):
+                rows.append({"point": series.name, "time": time.text} | typed)
+        ui.hint(
             page.tr(
                 "Leave out the points that were not read. Profiles are uploaded as files.",
                 "未观测的测点请留空。测斜和分层沉降请上传文件。",
@@ -95,12 +102,12 @@ def _readings(page: PageContext, key: str) -> None:
         )
         if time.submitted(page.tr("Save", "保存")):
             if rows:
-                entry.save(page, READINGS, rows, reason)
+                entry.save(page, READINGS, rows, reason=reason)
             else:
                 ui.notice(ui.RED, page.tr("Enter at least one reading.", "请至少填写一个读数。"))
 
 
-def _point(page: PageContext, key: str) -> None:
+def _point_form(page: PageContext, key: str) -> None:
     register = page.monitoring().records["points"].set_index("point", drop=False)
     name = st.selectbox(
         page.tr("Point to change or retire", "要修改或停用的测点"),
@@ -108,14 +115,14 @@ def _point(page: PageContext, key: str) -> None:
         index=None,
         placeholder=page.tr("A new point", "新增测点"),
     )
-    held = {} if name is None else register.loc[name].dropna().to_dict()
+    stored = {} if name is None else register.loc[name].dropna().to_dict()
     entry.form(
         page,
         POINTS,
         f"{key}-{name}",
-        {str(column): value for column, value in held.items()},
+        values={str(column): value for column, value in stored.items()},
         needed=["type"],
-        stored=bool(held),
+        stored=bool(stored),
     )
 
 
@@ -136,7 +143,7 @@ def _boxes(page: PageContext, kind: Kind, names: Sequence[str], offered: Mapping
     return typed
 
 
-def _odd_heights(page: PageContext, rows: pd.DataFrame) -> Iterator[Text]:
+def _height_questions(page: PageContext, rows: pd.DataFrame) -> Iterator[Text]:
     """What to ask about a layer that is given by its height alone."""
     for row in rows[rows["thickness_m"].isna() & rows["event"].isna()].to_dict("records"):
         fill = page.monitoring().works.fills.get(spelt(row["section"]) if pd.notna(row["section"]) else "")
@@ -144,19 +151,19 @@ def _odd_heights(page: PageContext, rows: pd.DataFrame) -> Iterator[Text]:
             yield question
 
 
-def _layer(page: PageContext, key: str) -> None:
+def _layer_form(page: PageContext, key: str) -> None:
     _present_height(page)
     with st.form(key, enter_to_submit=False):
         time = TimeBox(page, FILL["time"].label(page.lang), key)
-        row = _boxes(page, FILL, ("thickness_m", "height_m", "section"), {})
+        row = _boxes(page, FILL, ("thickness_m", "height_m", "section"), offered={})
         unload = st.checkbox(page.tr("This is unloading: fill was taken off", "本次为卸载（挖除填土）"))
         if time.submitted(page.tr("Save", "保存")):
             if row["thickness_m"] or row["height_m"]:
                 entry.save(
                     page,
                     FILL,
-                    [row | {"time": time.text, "event": "unload" * unload}],
-                    questions_about=partial(_odd_heights, page),
+                    [row | {"time": time.text, "event": "unload" if unload else ""}],
+                    questions_about=partial(_height_questions, page),
                 )
             else:
                 ui.notice(ui.RED, page.tr("Enter the thickness or the height.", "请填写层厚或填筑高度。"))
@@ -164,34 +171,39 @@ def _layer(page: PageContext, key: str) -> None:
         table = layers_table(page.monitoring(), page.lang)
         ui.heading(table.name)
         ui.table(page, table, "layers", size=5)
-        entry.correction(page, FILL, rows.sort_values("time"))
+        entry.correction_form(page, FILL, rows.sort_values("time"))
 
 
-def _event(page: PageContext, key: str) -> None:
+def _event_form(page: PageContext, key: str) -> None:
     with st.form(key, enter_to_submit=False):
         time = TimeBox(page, POINT_EVENTS["time"].label(page.lang), key)
         points = {"point": [series.name for series in page.monitoring().series]}
-        row = _boxes(page, POINT_EVENTS, ("point", "event", "shift"), points) | _boxes(
-            page, POINT_EVENTS, ("reason",), {}
-        )
+        row = _boxes(page, POINT_EVENTS, ("point", "event", "shift"), offered=points)
+        row |= _boxes(page, POINT_EVENTS, ("reason",), offered={})
         if time.submitted(page.tr("Save", "保存")):
             if blank := [POINT_EVENTS[name].label for name in ("point", "event", "reason") if not row[name]]:
                 ui.notice(ui.RED, page.tr("Fill in: {names}.", "请填写：{names}。", names=listing(blank)))
             else:
                 entry.save(page, POINT_EVENTS, [row | {"time": time.text}])
-    entry.correction(page, POINT_EVENTS, page.monitoring().records["point_events"])
+    entry.correction_form(page, POINT_EVENTS, page.monitoring().records["point_events"])
 
 
 def show(page: PageContext) -> None:
-    forms = {READINGS.name: _readings, FILL.name: _layer, POINTS.name: _point, POINT_EVENTS.name: _event}
+    """Draws the choice of what to enter, and its form."""
+    forms = {
+        READINGS.name: _readings_form,
+        FILL.name: _layer_form,
+        POINTS.name: _point_form,
+        POINT_EVENTS.name: _event_form,
+    }
     labels = {name: KINDS[name].label(page.lang) for name in forms}
     labels["past"] = page.tr("Past readings: void or correct", "历史读数（作废、更正）")
     if st.query_params.get("kind") not in labels:
         # Kept in the URL, so that saving the first point does not change which form comes first.
         usual = READINGS.name if page.project.may("import.readings") else FILL.name
         st.query_params["kind"] = usual if page.monitoring().series else POINTS.name
-    kind = ui.chosen(page.tr("What to enter", "录入内容"), labels, "kind")
+    kind = ui.url_choice(page.tr("What to enter", "录入内容"), labels, "kind")
     if kind == "past":
-        monitoring_past.show(page)
-    elif shared.allowed(page, f"import.{kind}"):
+        past_readings.show(page)
+    elif permissions.allowed(page, f"import.{kind}"):
         forms[kind](page, page.form_key(f"enter-{kind}"))

@@ -1,0 +1,155 @@
+"""The charts of all of a site's piles: the plan, and each rig's trend."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dashboards.charts.common import chainage_axis, new_figure, series_style
+from dashboards.components import ui
+from dashboards.components.context import VisitorContext
+from qc.rules.process import NO_GO_HOURS
+from schemas.wording.words import WORDS
+
+# Drawn in this order, so that the gravest are on top. The shape tells them apart without colour.
+_MARKS = {
+    "unbuilt": ("#D5DCE3", "circle"),
+    "cancelled": (ui.GREY, "circle-open"),
+    "clear": ("#8FC4A6", "circle"),
+    "advisory": ("#D9930D", "triangle-up"),
+    "closed": (ui.BLUE, "diamond"),
+    "missing": (ui.PURPLE, "square"),
+    "retest": (ui.PURPLE, "star"),
+    "doubt": (ui.PURPLE, "cross"),
+    "fail": (ui.RED, "x"),
+}
+_MANY_PILES = 3000  # Above this, marks are smaller and WebGL draws them.
+_DAY_MS = 86_400_000
+
+
+def pile_plan(
+    page: VisitorContext,
+    all_piles: pd.DataFrame,
+    piles: pd.DataFrame,
+    axes: tuple[str, str],
+    value: tuple[str, str] | None,
+    prefix: str,
+) -> go.Figure:
+    """`piles` seen from above, within the extent of `all_piles`.
+
+    `axes` names the columns that place them. They are coloured by status, or by a `value` (its column and label).
+    `prefix` is the letters that begin the site's chainages.
+    """
+    x, y = axes
+    dense = len(all_piles) > _MANY_PILES
+    scatter = go.Scattergl if len(piles) > _MANY_PILES else go.Scatter
+    figure = new_figure(400, showlegend=value is None, hoverdistance=8)
+
+    def add_marks(rows: pd.DataFrame, name: str, hover: str, **marker: Any) -> None:
+        names = [escape(pile) for pile in rows["pile"].tolist()]
+        figure.add_trace(
+            scatter(
+                x=rows[x].to_numpy(),
+                y=rows[y].to_numpy(),
+                customdata=names,
+                name=name,
+                mode="markers",
+                marker=marker,
+                hovertemplate="%{customdata}<br>" + hover + "<extra></extra>",
+                unselected={"marker": {"opacity": 1}},
+            )
+        )
+
+    if value:
+        rows = piles.dropna(subset=[value[0]])
+        scale = {"title": {"text": value[1], "side": "right"}, "thickness": 12}
+        add_marks(
+            rows,
+            "",
+            "%{marker.color:.4~g}",
+            color=rows[value[0]].to_numpy(),
+            colorscale="Cividis",
+            colorbar=scale,
+            size=5 if dense else 10,
+        )
+    else:
+        small_size, large_size = (4, 8) if dense else (9, 13)
+        for status, (colour, symbol) in _MARKS.items():
+            if len(rows := piles[piles["status"] == status]):
+                word = WORDS[status](page.lang)
+                size = small_size if status in ("unbuilt", "clear") else large_size
+                add_marks(rows, word, word, color=colour, symbol=symbol, size=size)
+    (left, right), (low, high) = ((all_piles[axis].min(), all_piles[axis].max()) for axis in axes)
+    x_margin, y_margin = max((right - left) * 0.015, 1), max((high - low) * 0.04, 1)
+    figure.update_xaxes(range=[left - x_margin, right + x_margin], showgrid=False)
+    if x == "chainage_m":
+        figure.update_xaxes(chainage_axis(page, left, right, prefix=prefix))
+        figure.update_yaxes(
+            title=page.tr("Offset (m), left is negative", "偏距（m），左负右正"),
+            range=[high + y_margin, low - y_margin],
+            zeroline=False,
+        )
+    else:
+        figure.update_xaxes(title=page.tr("East (m)", "东坐标 Y（m）"), tickformat=".0f")
+        figure.update_yaxes(title=page.tr("North (m)", "北坐标 X（m）"), tickformat=".0f", scaleanchor="x")
+    return figure
+
+
+def rig_trend(
+    page: VisitorContext, piles: pd.DataFrame, column: str, label: str, band: tuple[float | None, float | None]
+) -> go.Figure:
+    """Each rig's daily mean of a column, in front of the allowed band. An end of the band that is None is open."""
+    rows = piles.dropna(subset=[column, "built"])
+    daily = rows.groupby([rows["rig"].fillna("–"), rows["built"].dt.normalize()])[column].agg(["mean", "min", "max"])
+    figure = new_figure(340, showlegend=True)
+    for number, (rig, days) in enumerate(daily.groupby(level=0)):
+        figure.add_scatter(
+            x=days.index.get_level_values(1),
+            y=days["mean"].to_numpy(),
+            customdata=days[["min", "max"]].to_numpy(),
+            name=escape(str(rig)),
+            mode="lines+markers",
+            **series_style(number),
+            hovertemplate="%{x|%Y-%m-%d}: %{y:.4~g} (%{customdata[0]:.4~g} – %{customdata[1]:.4~g})",
+        )
+    ends = [daily["mean"].min(), daily["mean"].max(), *(end for end in band if end is not None)]
+    margin = (max(ends) - min(ends)) * 0.12 or 0.1
+    low, high = min(ends) - margin, max(ends) + margin
+    if band != (None, None):
+        figure.add_hrect(
+            low if band[0] is None else band[0],
+            high if band[1] is None else band[1],
+            fillcolor=ui.GREEN,
+            opacity=0.09,
+            line_width=0,
+            layer="below",
+            annotation_text=page.tr("Allowed band", "允许范围"),
+            annotation_position="top left",
+        )
+    figure.update_yaxes(title=label, range=[low, high])
+    dates = daily.index.get_level_values(1)
+    return figure.update_xaxes(tickformat="%m-%d", dtick=_DAY_MS if (dates.max() - dates.min()).days < 8 else None)
+
+
+def add_no_go_rings(
+    figure: go.Figure, page: VisitorContext, fresh: pd.DataFrame, axes: tuple[str, str], radius_m: float
+) -> None:
+    """Adds a ring, to scale, around each of these fresh piles, inside which no heavy work is allowed."""
+    angles = np.append(np.linspace(0, 2 * np.pi, 13), np.nan)
+    x, y = (
+        (fresh[axis].to_numpy()[:, None] + radius_m * projection(angles)).ravel()
+        for axis, projection in zip(axes, (np.cos, np.sin), strict=True)
+    )
+    name = page.tr("No heavy work for {hours} h", "{hours} 小时内禁止重型作业", hours=NO_GO_HOURS)
+    figure.add_scatter(
+        x=x,
+        y=y,
+        mode="lines",
+        fill="toself",
+        fillcolor="rgba(194,87,26,0.12)",
+        line={"color": "#C2571A", "width": 0.7},
+        name=name,
+        hoverinfo="skip",
+    )

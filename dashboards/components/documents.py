@@ -1,0 +1,23 @@
+"""The buttons that download a site's documents."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from dashboards.components import ui
+from dashboards.components.context import PageContext
+
+
+def document_buttons(page: PageContext, label: str, write: Callable[..., bytes], key: str) -> None:
+    """Draws buttons for a document of the site, as PDF and as Word. `write` is the project's method that makes it."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for suffix, name in (("pdf", f"{label} PDF"), ("docx", "Word")):
+            content = partial(write, site=page.site_id, format=suffix, lang=page.lang)
+            ui.download(
+                name,
+                content,
+                name=f"{page.site_id} {label}.{suffix}",
+                key=f"{key}-{suffix}",
+                mime="application/octet-stream",
+            )

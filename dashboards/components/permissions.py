@@ -1,0 +1,32 @@
+"""What the visitor's role allows, and who answers for a decision."""
+
+import streamlit as st
+
+from dashboards.components import ui
+from dashboards.components.context import PageContext
+from pilebook.auth.roles import ACTIONS
+
+
+def allowed(page: PageContext, action: str) -> bool:
+    """Whether the visitor may do an action of `pilebook.auth.roles.ACTIONS`. If not, it draws a line that says who may.
+
+    This only spares them a form that would be refused: the project checks again when it is asked to store. Call it as
+    `permissions.allowed`, so that a test can force every form to show.
+    """
+    if not (permitted := page.project.may(action)):
+        ui.hint(
+            page.tr(
+                "{action}: this is for {who}.",
+                "{action}：由{who}办理。",
+                action=ACTIONS[action].label,
+                who=ACTIONS[action].who,
+            )
+        )
+    return permitted
+
+
+def person_box(page: PageContext, label: str, default: str | None = None) -> str:
+    """Draws the box for who answers for a decision, and returns the name. With accounts it is whoever is logged in."""
+    return st.text_input(
+        label, page.project.actor if page.account or default is None else default, disabled=page.account is not None
+    )

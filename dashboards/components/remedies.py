@@ -1,0 +1,78 @@
+"""The form that records a remedy for open findings."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+
+from dashboards.components import permissions, ui
+from dashboards.components.context import PageContext
+from pilebook.rules import REMEDIABLE, is_of_monitoring
+from qc.acceptance.items import ITEMS
+from schemas.results.findings import Finding, subject_text
+from schemas.wording.text import Text
+
+
+def _remediable(findings: Iterable[Finding], only: str | None) -> dict[str, tuple[Text, list[str]]]:
+    """For each rule with open findings that a remedy can close, its title and their subjects."""
+    by_rule: dict[str, tuple[Text, list[str]]] = {}
+    for finding in findings:
+        recorded = finding.source or is_of_monitoring(finding.rule)
+        if finding.open and recorded and finding.rule in REMEDIABLE and only in (None, finding.subject):
+            title = finding.title + Text("(test)", "（抽检）") if finding.rule in ITEMS else finding.title
+            by_rule.setdefault(finding.rule, (title, []))[1].append(finding.subject)
+    return by_rule
+
+
+def remedy_form(page: PageContext, findings: Iterable[Finding], only: str | None = None) -> None:
+    """Draws the form for a remedy, if any of the findings can take one. `only` limits it to one subject."""
+    unanswered = _remediable(findings, only)
+    if not unanswered:
+        return
+    ui.heading(
+        page.tr("Record a remedy", "登记处理措施"),
+        page.tr(
+            "A remedy closes a finding as it now stands. A failed test stands until a retest follows the remedy. Any remedy for a pile but a concession restarts its waiting time.",
+            "登记后，当前的问题即告关闭；抽检不合格项须在处理后复检，方可被取代。除让步接收外，对桩的任何处理都会使检测间隔期重新起算。",
+        ),
+    )
+    if not permissions.allowed(page, "remedy"):
+        return
+    key = page.form_key(f"remedy-{only}")
+    rule = st.selectbox(
+        page.tr("For which check", "针对的检查项目"),
+        list(unanswered),
+        key=f"{key}-rule",
+        format_func=lambda name: unanswered[name][0](page.lang),
+    )
+    names = list(dict.fromkeys(unanswered[rule][1]))
+    with st.form(f"{key}-form"):
+        if only is None:
+            names = st.multiselect(
+                page.tr("Which of them", "涉及对象"),
+                names,
+                format_func=subject_text,
+                placeholder=page.tr("Choose one or more", "可多选"),
+            )
+        action = st.text_input(page.tr("What was done", "处理措施"))
+        left, right = st.columns(2)
+        date = left.text_input(page.tr("Date done", "处理日期"), str(page.clock.today()))
+        with right:
+            approver = permissions.person_box(page, page.tr("Approved by", "批准人"), "")
+        concession = not (rule in ITEMS and ITEMS[rule].key) and st.checkbox(
+            page.tr("Concession: the designer accepts the work as it is", "让步接收：设计单位同意按现状接收")
+        )
+        if st.form_submit_button(page.tr("Record the remedy", "保存处理记录"), type="primary"):
+            with ui.catch_refusals(page):
+                notes = page.project.remedy(
+                    names,
+                    site=page.site_id,
+                    rule=rule,
+                    date=date,
+                    action=action,
+                    approved_by=approver,
+                    concession=concession,
+                )
+                ui.flash(ui.GREEN, page.tr("The remedy is recorded.", "处理记录已保存。"))
+                for note in notes:
+                    ui.flash(ui.AMBER, note(page.lang))
+                st.rerun()

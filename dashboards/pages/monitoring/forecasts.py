@@ -1,0 +1,38 @@
+"""The Monitoring page's Forecast tab: each plate's final settlement and paving day."""
+
+import streamlit as st
+
+from dashboards.charts import common
+from dashboards.charts import monitoring as monitoring_charts
+from dashboards.components import ui
+from dashboards.components.context import PageContext
+from monitoring.forecast import AHEAD
+from pilebook_reports.tables.monitoring import forecasts_table
+
+
+def show(page: PageContext) -> None:
+    """Draws every plate's forecast for a chosen day, and one plate's curve."""
+    day = st.text_input(page.tr("Forecast for", "预测日期"), str(page.clock.today() + AHEAD), width=220)
+    results = page.project.forecast(page.site_id, at=day)
+    if not results:
+        ui.notice(
+            ui.BLUE,
+            page.tr("Forecasts need settlement plates. Add them under Enter.", "预测须有沉降板。请在“录入”中添加。"),
+        )
+        return
+    table = forecasts_table(results, page.lang)
+    ui.table(page, table, "forecasts", columns=(*range(8), 11), size=10)
+    ui.hint(
+        page.tr(
+            "The paving day is when what is left is within the allowance, and two months running have each settled {mm:g} mm or less. "
+            "Both criteria are unconfirmed defaults: check them against the design, in the settings.",
+            "预计可铺筑日期须同时满足：剩余沉降不大于容许值，且连续两个月的月沉降量均不大于 {mm:g} mm。这两项默认标准未经核实，请按设计在“设置”中核对。",
+            mm=page.site.monitoring.paving_mm_month,
+        )
+    )
+    if by_plate := {each.point: each for each in results if each.recommended}:
+        name = ui.url_choice(page.tr("Plate", "沉降板"), {name: name for name in by_plate}, "point")
+        series = next(series for series in page.monitoring().series if series.name == name)
+        st.plotly_chart(monitoring_charts.forecast(page, series, by_plate[name]), config=common.CONFIG)
+        ui.heading(page.tr("By method", "各方法的最终沉降"))
+        ui.table(page, table, "methods", columns=(0, 2, 8, 9, 10), size=10)

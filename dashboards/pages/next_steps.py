@@ -1,0 +1,141 @@
+"""The Overview page's list of what to do next at a site."""
+
+from collections.abc import Iterator
+
+from dashboards.components import result_tables
+from dashboards.components.context import PageContext
+from dashboards.components.site_summary import filling_caveat
+from pilebook import Finding, Monitoring
+from pilebook_reports.tables.monitoring import answer
+from qc.rules.construction import RELAXED, REVISED
+from qc.rules.log_doubts import REMARK
+from schemas.wording.text import Text, listing
+
+_MOST_RETESTS = 3
+Step = tuple[str, str, str]
+"""Something to do: its status, its sentence, and the address of the page to do it on."""
+
+
+def next_steps(page: PageContext, site: str) -> Iterator[Step]:
+    """Everything to do at a site: monitoring first, and then the rest with the gravest first."""
+    yield from _monitoring_steps(page, page.project.monitor(site)[0])
+    doubts = page.project.doubts(site)
+    yield from _failures_and_doubts(page, site, doubts)
+    yield from _outstanding_work(page, site)
+    yield from _things_to_read(page, site, doubts)
+    yield from _missing_settings(page, site)
+    yield from _handover_steps(page, site)
+
+
+def _failures_and_doubts(page: PageContext, site: str, doubts: list[Finding]) -> Iterator[Step]:
+    assessment = page.assessment(site)
+    acceptance = assessment.acceptance
+    acceptance_url = page.url("acceptance", site=site)
+    if failed := [item.title for item in acceptance.items if item.status == "fail"]:
+        yield "fail", page.tr("Treat and retest: {items}", "处理并复检：{items}", items=listing(failed)), acceptance_url
+    for status, en, zh in (
+        ("fail", "Piles with an open failure: {n}", "{n} 根桩有未处理的不合格项"),
+        ("missing", "Logs with blanks to fill in: {n}", "{n} 根桩的施工记录需要补填"),
+    ):
+        if count := len({f.subject for f in assessment.findings if f.shown_as == status and f.of == "pile"}):
+            yield status, page.tr(en, zh, n=count), page.url("piles", site=site, status=status)
+    doubts_url = page.url("problems", site=site, part="doubts")
+    for title in dict.fromkeys(finding.title for finding in doubts if finding.doubt):
+        names = dict.fromkeys(finding.subject for finding in doubts if finding.title == title)
+        yield "doubt", page.tr("{title}: {names}", "{title}：{names}", title=title, names=listing(names, 3)), doubts_url
+    for retest in [retest for item in acceptance.items for retest in item.retests][:_MOST_RETESTS]:
+        yield "incomplete", retest.message(page.lang), acceptance_url
+
+
+def _outstanding_work(page: PageContext, site: str) -> Iterator[Step]:
+    assessment = page.assessment(site)
+    acceptance, piles = assessment.acceptance, assessment.piles
+    preparation = assessment.findings_about(*result_tables.PREPARATION_TOPICS)
+    if others := dict.fromkeys(finding.subject for finding in preparation if finding.open):
+        text = page.tr(
+            "Materials, sleeves, tubes or the trial need attention: {names}",
+            "材料、套筒、桩管或试桩有待处理的问题：{names}",
+            names=listing(others, 3),
+        )
+        yield "missing", text, page.url("preparation", site=site)
+    if count := sum(defect.open for defect in assessment.records.defects):
+        text = page.tr("Problems to follow up: {n}", "{n} 个质量问题尚未关闭", n=count)
+        yield "incomplete", text, page.url("problems", site=site)
+    if not piles.scheduled.any():
+        text = page.tr("Upload the pile schedule, or generate it from the layout", "上传桩位表，或按布桩参数生成")
+        yield "missing", text, page.url("settings", site=site, part="schedule")
+    if not acceptance.built:
+        yield "missing", page.tr("Upload the first rig log", "上传第一份施工记录"), page.url("upload", site=site)
+    elif unlogged := acceptance.piles - acceptance.built:
+        text = page.tr("Piles still to be logged: {n}", "还有 {n} 根桩没有施工记录", n=f"{unlogged:,}")
+        yield "incomplete", text, page.url("upload", site=site)
+    if acceptance.built and (untested := [item.title for item in acceptance.items if item.status == "incomplete"]):
+        text = page.tr("Still to test: {items}", "尚需检测：{items}", items=listing(untested))
+        yield "incomplete", text, page.url("acceptance", site=site)
+
+
+def _things_to_read(page: PageContext, site: str, doubts: list[Finding]) -> Iterator[Step]:
+    doubts_url = page.url("problems", site=site, part="doubts")
+    if count := len({f.subject for f in doubts if f.rule == REVISED.id}):
+        text = page.tr(
+            "Failures removed by a revision or an undo: {n}", "{n} 根桩的不合格记录已被更正或撤销，请核对", n=count
+        )
+        yield "advisory", text, doubts_url
+    if remarked := [finding.subject for finding in doubts if finding.rule == REMARK.id and not finding.doubt]:
+        text = page.tr("Crews' remarks to read: {names}", "请过目施工备注：{names}", names=listing(remarked, 3))
+        yield "advisory", text, doubts_url
+    if count := len(page.project.unread_imports(site)):
+        text = page.tr(
+            "Logs whose remarks an earlier Pilebook did not read: {n}",
+            "{n} 份施工记录的备注等内容旧版未读取，请重新读取",
+            n=count,
+        )
+        yield "advisory", text, doubts_url
+    for finding in (finding for finding in doubts if finding.rule == RELAXED.id):
+        yield "advisory", finding.message(page.lang), doubts_url
+
+
+def _missing_settings(page: PageContext, site: str) -> Iterator[Step]:
+    settings = page.assessment(site).records.site
+    url = page.url("settings", site=site)
+    if not settings.states_tolerances:
+        text = page.tr(
+            "Enter the design's tolerances, and the loose top that probes leave out",
+            "填写设计允许偏差和触探不计入的桩顶松散段",
+        )
+        yield "advisory", text, url
+    if settings.depth_datum is None:
+        yield "advisory", page.tr("Confirm where crews measure depth from", "确认深度的起算面"), url
+
+
+def _handover_steps(page: PageContext, site: str) -> Iterator[Step]:
+    handover, url = page.project.handover(site), page.url("handover", site=site)
+    if handover.dossier and handover.dossier.ready and handover.dossier.stale:
+        yield "advisory", page.tr("The issued dossier is stale", "已生成的验收资料包已过时"), url
+    if handover.signed:
+        yield "signed", page.tr("All four parties have signed.", "四方均已签认。"), url
+    elif any(signoff.stale for signoff in handover.signoffs):
+        yield "advisory", page.tr("The records changed after a party signed", "签认之后记录有变，须重新签认"), url
+    if page.assessment(site).acceptance.verdict == "accepted":
+        lacking = [document.title for document in handover.documents if document.status in ("missing", "partial")]
+        if handover.unconfirmed:
+            lacking.append(Text("confirmations", "条文确认"))
+        if lacking:
+            text = page.tr("Complete the handover file: {items}", "补齐验收资料：{items}", items=listing(lacking, 3))
+            yield "incomplete", text, url
+        else:
+            yield "ready", page.tr("Build the dossier", "生成验收资料包"), url
+
+
+def _monitoring_steps(page: PageContext, status: Monitoring) -> Iterator[Step]:
+    url = page.url("monitoring", site=status.site)
+    if not status.points:
+        yield "missing", page.tr("Set up monitoring: no fill may go on without it", "布设监测点：没有监测不得填筑"), url
+    elif status.may_fill:
+        yield "normal", answer(status)(page.lang) + filling_caveat(page, status), url
+    elif status.hold:
+        yield "hold", status.reasons[0](page.lang), url
+    else:
+        yield "incomplete", (answer(status) + status.reasons[0])(page.lang), url
+    if status.points and (count := sum(finding.open for finding in status.findings)):
+        yield "missing", page.tr("Open findings in monitoring: {n}", "监测方面有 {n} 个问题待处理", n=count), url
