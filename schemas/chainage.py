@@ -9,7 +9,11 @@ _CHAINAGE = re.compile(
 
 
 def split_chainage(text: str) -> tuple[str, float]:
-    """The line's prefix (Z in ZK12+340) and the distance in metres. Raises ValueError for anything else."""
+    """The line's prefix (Z in ZK12+340) and the distance in metres. Raises ValueError for anything else.
+
+    >>> split_chainage("zk12 + 340.5")
+    ('Z', 12340.5)
+    """
     match = _CHAINAGE.fullmatch("".join(unicodedata.normalize("NFKC", text).upper().split()))
     if not match:
         raise ValueError(text)
@@ -37,7 +41,11 @@ def same_road(one: str, other: str) -> bool:
 
 
 def format_chainage(metres: float, prefix: str = "") -> str:
-    """The one spelling that is stored and shown, to the millimetre."""
+    """The one spelling that is stored and shown, to the millimetre.
+
+    >>> format_chainage(12040.5, "Z")
+    'ZK12+040.5'
+    """
     km, mm = divmod(round(metres * 1000), 1_000_000)
     return f"{prefix}K{km}+" + f"{mm / 1000:07.3f}".rstrip("0").rstrip(".")
 

@@ -16,9 +16,11 @@ SET_TIME_ZONE = Text(
     '请在设置文件开头写上 time_zone = "Asia/Shanghai"（或工地所在时区），再运行“configure”。',
 )
 CHINA = "Asia/Shanghai"
-_UNIVERSAL = ("UTC", "UCT", "GMT", "Universal", "Zulu", "Greenwich")
-_WATCHES_DIFFER = dt.timedelta(minutes=15)
-_ZONES_DIFFER = dt.timedelta(hours=14)
+_NAMES_OF_UTC = ("UTC", "UCT", "GMT", "Universal", "Zulu", "Greenwich")
+_WATCH_TOLERANCE = dt.timedelta(minutes=15)
+"""How far a watch on site may be ahead. It is Pilebook's own choice."""
+_UNKNOWN_ZONE_TOLERANCE = dt.timedelta(hours=14)
+"""How far any time zone is ahead of UTC."""
 
 
 @cache
@@ -57,17 +59,19 @@ class Clock:
         return self.local(instant).replace(tzinfo=None)
 
     def now(self) -> dt.datetime:
+        """What the clock shows now, to the second and without a zone."""
         return self.wall(dt.datetime.now(dt.UTC)).replace(microsecond=0)
 
     def today(self) -> dt.date:
+        """Today's date by this clock."""
         return self.now().date()
 
     @property
     def in_doubt(self) -> bool:
         """Whether it may not be the site's: no zone is set, or it is the UTC that servers come with."""
-        return self.zone is None or self.zone.removeprefix("Etc/") in _UNIVERSAL
+        return self.zone is None or self.zone.removeprefix("Etc/") in _NAMES_OF_UTC
 
     @property
     def slack(self) -> dt.timedelta:
         """How far an honest record's time may be ahead of this clock."""
-        return _WATCHES_DIFFER if self.zone else _ZONES_DIFFER
+        return _WATCH_TOLERANCE if self.zone else _UNKNOWN_ZONE_TOLERANCE

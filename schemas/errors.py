@@ -1,4 +1,4 @@
-"""How Pilebook says no."""
+"""The exceptions by which Pilebook refuses a request, and the problems that it finds in a file."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -42,6 +42,7 @@ class Problem:
         return f"{column_letter(self.position)}{self.row}" if self.row and self.position else None
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The problem as plain values for JSON, with its message in one language."""
         return {
             "sheet": self.sheet or None,
             "row": self.row,

@@ -13,13 +13,17 @@ def tidy_name(name: str) -> str:
 
 
 def name_key(name: str) -> str:
-    """What two spellings of one name share: they may differ in case, width, spaces, dashes or a trailing # or 号."""
+    """What two spellings of one name share: they may differ in case, width, spaces, dashes or a trailing # or 号.
+
+    >>> name_key("Ｐ 1#"), name_key("p1号")
+    ('p1', 'p1')
+    """
     plain = tidy_name(name).translate(_DASHES).casefold().replace(" ", "")
     return plain.rstrip("#号") or plain
 
 
 def name_keys(names: list[str]) -> list[str]:
-    """The key of each. Plain names, as nearly all are, are done at once."""
+    """The `name_key` of each name. Plain ASCII names, as nearly all are, are done in one step."""
     joined = "\n".join(names)
     if names and re.fullmatch(r"[\w\n+./-]*", joined, re.ASCII) and joined.count("\n") == len(names) - 1:
         return joined.lower().split("\n")

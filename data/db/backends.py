@@ -18,7 +18,10 @@ from schemas.errors import Refusal, Unavailable
 from schemas.wording.text import Text
 
 DATABASE, SERVICE = "pilebook.db", "service.db"
-_PATIENCE_S = 600
+_LOCK_TIMEOUT_S = 600
+"""How long a writer waits for another to finish."""
+_MOST_PARAMETERS = 999
+"""What old versions of SQLite allow in one statement."""
 
 
 def home() -> Path:
@@ -29,7 +32,7 @@ def home() -> Path:
 def _connect(path: Path, mode: str) -> sqlite3.Connection:
     # A URI is the only way to open a file without creating it. Its empty authority lets a UNC path through.
     uri = f"file://{quote(os.fsencode(('/' if path.drive[1:] == ':' else '') + path.as_posix()), '/:')}?mode={mode}"
-    connection = sqlite3.connect(uri, uri=True, timeout=_PATIENCE_S, isolation_level=None)
+    connection = sqlite3.connect(uri, uri=True, timeout=_LOCK_TIMEOUT_S, isolation_level=None)
     connection.executescript("PRAGMA synchronous = FULL; PRAGMA cache_size = -64000")
     return connection
 
@@ -45,18 +48,22 @@ def _server_engine(url: sa.URL) -> sa.Engine:
 
 
 @contextmanager
-def _refusing(engine: sa.Engine, text: Text, shown: str, secrets: Sequence[str] = ()) -> Iterator[None]:
+def _errors_as_refusals(engine: sa.Engine, text: Text, *, place: str, secrets: Sequence[str] = ()) -> Iterator[None]:
+    """Turns a driver's error into `Unavailable`, worded by `text` and without any of the `secrets`."""
     try:
         yield
     except (sa.exc.DBAPIError, engine.dialect.loaded_dbapi.Error) as error:
         cause = str(getattr(error, "orig", error)).partition("\n")[0]
         for secret in filter(None, secrets):
             cause = cause.replace(secret, "***")
-        raise Unavailable(text.format(shown=shown, cause=without_secrets(cause))) from (None if secrets else error)
+        raise Unavailable(text.format(shown=place, cause=without_secrets(cause))) from (None if secrets else error)
 
 
 class SqliteDatabase:
-    """A SQLite file. No connection stays open. One that is `live` has a write-ahead log, so readers never wait."""
+    """A SQLite file. No connection stays open. One that is `live` has a write-ahead log, so readers never wait.
+
+    `shown` is how messages name it.
+    """
 
     def __init__(self, path: Path, *, live: bool = True) -> None:
         self.path, self.live = path, live
@@ -64,6 +71,7 @@ class SqliteDatabase:
         self.shown = str(self.folder if live else path)
 
     def exists(self) -> bool:
+        """Whether the file is there."""
         return self.path.is_file()
 
     @property
@@ -81,7 +89,7 @@ class SqliteDatabase:
             "无法使用数据库 {shown}（{cause}），未作任何改动。请关闭正在使用它的其他程序，"
             "确认磁盘可写且有剩余空间，或从备份恢复。",
         )
-        with _refusing(engine, text, str(self.path)), engine.connect() as connection:
+        with _errors_as_refusals(engine, text, place=str(self.path)), engine.connect() as connection:
             if self.live and create:
                 connection.exec_driver_sql("PRAGMA page_size = 16384")
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
@@ -92,12 +100,15 @@ class SqliteDatabase:
 
 
 class PostgresDatabase:
-    """A PostgreSQL database. Writers take turns on an advisory lock, whichever process they are in."""
+    """A PostgreSQL database. Writers take turns on the advisory lock numbered `lock`, whichever process they are in.
+
+    `shown` is how messages name it: its URL without the password.
+    """
 
     folder = None
 
     def __init__(self, url: str, lock: int = 0) -> None:
-        self._given, self._lock = url, lock
+        self._typed_url, self._lock = url, lock
         scheme, _, rest = url.partition("://")
         login, at, place = rest.rpartition("@")
         if re.match(r"[^:]*(:\d+)?/[^?]*\?", login):  # That @ belongs to an option.
@@ -126,17 +137,18 @@ class PostgresDatabase:
     @property
     def service(self) -> "PostgresDatabase":
         """The same database, with a lock of its own: a login need not wait for an import."""
-        return PostgresDatabase(self._given, lock=1)
+        return PostgresDatabase(self._typed_url, lock=1)
 
     @contextmanager
     def transaction(self, *, writing: bool = False, create: bool = False) -> Iterator[sa.Connection]:
+        """One consistent view, with every other writer kept out if it is `writing`. The caller commits."""
         engine = _server_engine(self._url)
         text = Text(
             "The database {shown} cannot be used ({cause}), and nothing was changed. Check that its server is running "
             "and has room, that the database exists, and the user and password.",
             "无法使用数据库 {shown}（{cause}），未作任何改动。请确认数据库服务正在运行且有剩余空间、该数据库已创建，并核对用户名和密码。",
         )
-        with _refusing(engine, text, self.shown, self._secrets), engine.connect() as connection:
+        with _errors_as_refusals(engine, text, place=self.shown, secrets=self._secrets), engine.connect() as connection:
             # A writer must see what was committed while it waited, so it cannot take its snapshot first.
             level = "READ COMMITTED" if writing else "REPEATABLE READ"
             connection.exec_driver_sql(f"SET TRANSACTION ISOLATION LEVEL {level}")
@@ -158,8 +170,8 @@ Database = SqliteDatabase | PostgresDatabase
 
 def locate(project: str | os.PathLike[str]) -> Database:
     """The database of a project's folder or URL."""
-    if is_url(given := os.fspath(project)):
-        return PostgresDatabase(given)
+    if is_url(location := os.fspath(project)):
+        return PostgresDatabase(location)
     return SqliteDatabase(Path(project).expanduser().absolute() / DATABASE)
 
 
@@ -204,8 +216,7 @@ def insert_columns(
     values: list[Any] = [None] * (width * len(next(iter(columns.values()))))
     for place, column in enumerate(columns.values()):
         values[place::width] = column
-    # As many rows to a statement as old versions of SQLite allow.
-    step = width * max((999 - len(constants)) // width, 1)
+    step = width * max((_MOST_PARAMETERS - len(constants)) // width, 1)
     marks = f"({', '.join([*(f'?{number + 1}' for number in range(len(constants))), *'?' * width])})"
     whole = len(values) // step * step
     for size, starts in ((step, range(0, whole, step)), (len(values) - whole, range(whole, len(values), step))):

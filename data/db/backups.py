@@ -27,16 +27,16 @@ from schemas.wording.text import Text
 SUFFIX = ".pilebook"
 
 
-def _copy(source: sa.Connection, target: sa.Connection) -> None:
-    """Every row as it is, into new tables of the source's own format. A table or column that the source has lost is left empty."""
+def _copy_rows(source: sa.Connection, target: sa.Connection) -> None:
+    """Copy every row as it is, into new tables of the source's own format. A table or column that the source has lost is left empty."""
     migrations.upgrade(target, str(migrations.revision(source)))
-    made = sa.MetaData()
-    made.reflect(target, only=lambda name, _: name != "alembic_version" and not name.startswith("service_"))
-    found = {
+    metadata = sa.MetaData()
+    metadata.reflect(target, only=lambda name, _: name != "alembic_version" and not name.startswith("service_"))
+    source_columns = {
         name: {c["name"] for c in columns} for (_, name), columns in sa.inspect(source).get_multi_columns().items()
     }
-    for table in made.sorted_tables:
-        names = [column.name for column in table.c if column.name in found.get(table.name, ())]
+    for table in metadata.sorted_tables:
+        names = [column.name for column in table.c if column.name in source_columns.get(table.name, ())]
         if not {column.name for column in table.c if not column.nullable} <= set(names):
             continue
         # Untyped, so that no value is converted on its way.
@@ -61,12 +61,12 @@ def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> Non
         if make_folder:
             out.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=out.parent) as scratch:
-            whole = SqliteDatabase(Path(scratch).absolute() / out.name, live=False)
-            with whole.transaction(writing=True, create=True) as target:
-                _copy(source, target)
+            copy = SqliteDatabase(Path(scratch).absolute() / out.name, live=False)
+            with copy.transaction(writing=True, create=True) as target:
+                _copy_rows(source, target)
                 target.commit()
-            whole.path.chmod(0o600)
-            whole.path.replace(out)
+            copy.path.chmod(0o600)
+            copy.path.replace(out)
     except OSError as error:
         text = Text(
             "The backup {path} cannot be written ({cause}). Check that its folder exists and has room.",
@@ -98,11 +98,12 @@ def vacant(database: Database) -> Iterator[sa.Connection]:
         yield connection
 
 
-def _check(backup: SqliteDatabase) -> None:
+def _check_backup(backup: SqliteDatabase) -> None:
+    """Refuse a file that is not a sound backup of a format that this release knows."""
     try:
         with backup.transaction() as connection:
-            whole = connection.exec_driver_sql("PRAGMA quick_check").scalar() == "ok"
-            revision = migrations.revision(connection) if whole else None
+            is_sound = connection.exec_driver_sql("PRAGMA quick_check").scalar() == "ok"
+            revision = migrations.revision(connection) if is_sound else None
     except Refusal:
         revision = None
     if revision is None:
@@ -118,9 +119,9 @@ def _check(backup: SqliteDatabase) -> None:
 def restore(file: Path, database: Database) -> None:
     """Fill an empty database from a backup, and bring it to today's format, in one transaction."""
     backup = SqliteDatabase(file.absolute(), live=False)
-    _check(backup)
+    _check_backup(backup)
     with backup.transaction() as source, vacant(database) as target:
-        _copy(source, target)
+        _copy_rows(source, target)
         check_deferred_keys(target)
         migrations.upgrade(target, migrations.HEAD)
         target.commit()

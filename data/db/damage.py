@@ -13,7 +13,8 @@ from schemas.results.journal import Fault
 from schemas.wording.text import Text
 
 
-def known(database: Database) -> tuple[Fault, ...]:
+def known_faults(database: Database) -> tuple[Fault, ...]:
+    """The faults that verifying has found and that have not been mended, oldest first."""
     rows = service_tables.rows(database, sa.select(DAMAGE).order_by(DAMAGE.c.id), DAMAGE)
     return tuple(Fault(row.change, Text(row.en, row.zh), row.digest) for row in rows)
 
@@ -25,13 +26,17 @@ def remember(database: Database, faults: Sequence[Fault], head: str, holds: Call
     Otherwise the history may have been rewritten to hide it.
     """
     earlier = service_tables.rows(database, sa.select(DAMAGE), DAMAGE)
-    now = {(fault.message.en, fault.digest): fault for fault in faults}
-    mended = [row.id for row in earlier if now.pop((row.en, row.digest), None) is None and holds(row.head)]
-    if not now and not mended:
+    new_faults = {(fault.message.en, fault.digest): fault for fault in faults}
+    mended = []
+    for row in earlier:
+        still_there = new_faults.pop((row.en, row.digest), None) is not None
+        if not still_there and holds(row.head):
+            mended.append(row.id)
+    if not new_faults and not mended:
         return
     # A project on a read-only disk can still be verified.
     with suppress(Refusal), service_tables.writing(database) as connection:
         connection.execute(DAMAGE.delete().where(DAMAGE.c.id.in_(mended)))
-        for fault in now.values():
-            row = {"change": fault.change, "en": fault.message.en, "zh": fault.message.zh, "digest": fault.digest}
-            connection.execute(DAMAGE.insert(), row | {"head": head})
+        for fault in new_faults.values():
+            values = {"change": fault.change, "en": fault.message.en, "zh": fault.message.zh, "digest": fault.digest}
+            connection.execute(DAMAGE.insert(), values | {"head": head})

@@ -8,9 +8,15 @@ from data.db import service_tables
 from data.db.backends import Database
 from data.db.service_tables import ATTEMPTS, SESSIONS
 
+# These four limits are Pilebook's own choice.
 LIFETIME_S = 12 * 3600
+"""How long a login lasts."""
 WINDOW_S = 15 * 60
-_MOST_FROM_ONE_PLACE, _MOST_IN_ALL = 5, 50
+"""How long an attempt is counted."""
+_MOST_FROM_ONE_PLACE = 5
+"""Attempts on one name from one address."""
+_MOST_IN_ALL = 50
+"""Attempts on one name from anywhere, or from one address on any name."""
 
 
 def attempt(database: Database, name: str, address: str) -> bool:
@@ -23,10 +29,8 @@ def attempt(database: Database, name: str, address: str) -> bool:
         recent = connection.execute(
             sa.select(ATTEMPTS).where((ATTEMPTS.c.name == name) | (ATTEMPTS.c.address == address))
         ).all()
-        of_name, of_address = (
-            [row for row in recent if row.name == name],
-            [row for row in recent if row.address == address],
-        )
+        of_name = [row for row in recent if row.name == name]
+        of_address = [row for row in recent if row.address == address]
         if (
             sum(row.address == address for row in of_name) >= _MOST_FROM_ONE_PLACE
             or max(len(of_name), len(of_address)) >= _MOST_IN_ALL
@@ -38,13 +42,15 @@ def attempt(database: Database, name: str, address: str) -> bool:
 
 def forgive(database: Database, name: str, address: str | None = None) -> None:
     """Forget a name's attempts: those from one address, or all."""
+    delete = ATTEMPTS.delete().where(ATTEMPTS.c.name == name)
+    if address is not None:
+        delete = delete.where(ATTEMPTS.c.address == address)
     with service_tables.writing(database) as connection:
-        connection.execute(
-            ATTEMPTS.delete().where(ATTEMPTS.c.name == name, *[ATTEMPTS.c.address == address] * (address is not None))
-        )
+        connection.execute(delete)
 
 
 def start(database: Database, sha256: str, account: str) -> None:
+    """Store a login under the SHA-256 of its cookie, and drop those that have expired."""
     with service_tables.writing(database) as connection:
         connection.execute(SESSIONS.delete().where(SESSIONS.c.expires < time.time()))
         connection.execute(
@@ -53,11 +59,12 @@ def start(database: Database, sha256: str, account: str) -> None:
 
 
 def account_of(database: Database, sha256: str) -> str | None:
-    """What was stored with a login that has not expired."""
+    """The `account` that `start` stored with a login; None if it is unknown or has expired."""
     query = sa.select(SESSIONS.c.account).where(SESSIONS.c.sha256 == sha256, SESSIONS.c.expires > time.time())
     return next((str(row.account) for row in service_tables.rows(database, query)), None)
 
 
 def end(database: Database, sha256: str) -> None:
+    """Forget the login that has this SHA-256."""
     with service_tables.writing(database) as connection:
         connection.execute(SESSIONS.delete().where(SESSIONS.c.sha256 == sha256))

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 
 from data.db import service_tables
 from data.db.backends import Database
-from data.db.service_tables import MESSAGES, NEWCOMERS, SENDS, TARGETS, TOLD
+from data.db.service_tables import MESSAGES, NEWCOMERS, REPORTED_STATES, SENDS, TARGETS
 from schemas.wording.text import Lang, Text
 
 _SENDS_KEPT_S = 3600
@@ -51,6 +51,7 @@ def now() -> float:
 
 
 def targets(connection: sa.Connection) -> list[StoredTarget]:
+    """Every target, in the order in which they were added."""
     return [StoredTarget(*row) for row in connection.execute(sa.select(TARGETS).order_by(TARGETS.c.id))]
 
 
@@ -89,6 +90,7 @@ def add_target(connection: sa.Connection, sites: Iterable[str], **values: str | 
 
 
 def change_target(connection: sa.Connection, target: int, **values: str | None) -> None:
+    """Set some of a target's columns."""
     connection.execute(TARGETS.update().where(TARGETS.c.id == target).values(values))
 
 
@@ -99,6 +101,7 @@ def forget_failures(connection: sa.Connection, target: int) -> None:
 
 
 def remove_target(connection: sa.Connection, target: int) -> None:
+    """Delete a target, with its messages and sends."""
     for table in (MESSAGES, SENDS, NEWCOMERS):
         connection.execute(table.delete().where(table.c.target == target))
     connection.execute(TARGETS.delete().where(TARGETS.c.id == target))
@@ -111,14 +114,20 @@ def take_newcomers(connection: sa.Connection, site: str) -> set[int]:
 
 
 def told(connection: sa.Connection, site: str) -> dict[str, str]:
-    """The state in which each topic was last reported."""
-    return {row.topic: row.state for row in connection.execute(sa.select(TOLD).where(TOLD.c.site == site))}
+    """The state in which each of a site's topics was last reported."""
+    return {
+        row.topic: row.state
+        for row in connection.execute(sa.select(REPORTED_STATES).where(REPORTED_STATES.c.site == site))
+    }
 
 
 def tell(connection: sa.Connection, site: str, states: dict[str, str]) -> None:
+    """Record the state in which each of these topics of a site has now been reported."""
     for topic, state in states.items() - told(connection, site).items():
-        connection.execute(TOLD.delete().where(TOLD.c.site == site, TOLD.c.topic == topic))
-        connection.execute(TOLD.insert(), {"site": site, "topic": topic, "state": state})
+        connection.execute(
+            REPORTED_STATES.delete().where(REPORTED_STATES.c.site == site, REPORTED_STATES.c.topic == topic)
+        )
+        connection.execute(REPORTED_STATES.insert(), {"site": site, "topic": topic, "state": state})
 
 
 def queue(
@@ -156,7 +165,7 @@ def start_send(connection: sa.Connection, target: int, messages: Collection[int]
     return send
 
 
-def end_send(connection: sa.Connection, send: int, failure: Text | None, rest: str = "") -> None:
+def end_send(connection: sa.Connection, send: int, failure: Text | None, *, rest: str = "") -> None:
     """Record how a send fared. `rest` is what did not fit of its only message, and goes on waiting."""
     outcome: dict[str, Any] = {"tried": now(), "error": None, "error_zh": None}
     if failure:

@@ -36,7 +36,7 @@ TARGETS = sa.Table(
     sa.Column("secret", sa.Text),
     sqlite_autoincrement=True,
 )
-TOLD = sa.Table(
+REPORTED_STATES = sa.Table(
     "service_told",
     _TABLES,
     sa.Column("site", sa.Text, primary_key=True),

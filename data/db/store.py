@@ -37,15 +37,15 @@ class Store:
 
     @contextmanager
     def read(self) -> Iterator[Repository]:
-        """One consistent view."""
+        """A transaction that only reads, and sees one consistent state."""
         with self.database.transaction() as connection:
-            yield Repository(connection, partial(damage.known, self.database))
+            yield Repository(connection, partial(damage.known_faults, self.database))
 
     @contextmanager
     def write(self, *, dry_run: bool = False) -> Iterator[Repository]:
-        """All or nothing, one writer at a time. A dry run does the same work and rolls it back."""
+        """A transaction that is stored whole or not at all, one writer at a time. A dry run does the same work and rolls it back."""
         with self.database.transaction(writing=True) as connection:
-            repository = Repository(connection, partial(damage.known, self.database))
+            repository = Repository(connection, partial(damage.known_faults, self.database))
             yield repository
             if not dry_run:
                 repository.seal()

@@ -19,6 +19,10 @@ HEADING = {
     "valign": "vcenter",
     "text_wrap": True,
 }
+"""The XlsxWriter format of a heading cell."""
+_ROWS_MEASURED = 200
+"""How many rows are looked at to choose the columns' widths."""
+_PAPER_A4 = 9
 
 
 @dataclass(frozen=True)
@@ -47,13 +51,16 @@ def sheet_name(name: str) -> str:
 
 
 def shown_width(text: str) -> int:
-    """How many character widths a text takes: a Chinese character takes two."""
-    return max(
-        (sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in line) for line in text.splitlines()), default=0
-    )
+    """How many character widths the longest line of a text takes. A Chinese character takes two.
+
+    >>> shown_width("桩号 P1")
+    7
+    """
+    widths = (sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in line) for line in text.splitlines())
+    return max(widths, default=0)
 
 
-def _write_page(book: Any, table: TextTable) -> None:
+def _write_sheet(book: Any, table: TextTable) -> None:
     sheet = book.add_worksheet(sheet_name(table.name))
     wrapped, plain = book.add_format({"text_wrap": True, "valign": "top"}), book.add_format({"valign": "top"})
     day, time = (
@@ -61,7 +68,7 @@ def _write_page(book: Any, table: TextTable) -> None:
     )
     for number, line in enumerate(table.title):
         sheet.write_string(number, 0, line, book.add_format({"bold": True, "font_size": 14} if number == 0 else {}))
-    top = len(table.title) + bool(table.title)
+    top = len(table.title) + 1 if table.title else 0
     widths = [shown_width(heading) + 2 for heading in table.headings]
     for column, heading in enumerate(table.headings):
         sheet.write_string(top, column, heading, book.add_format(HEADING))
@@ -71,22 +78,22 @@ def _write_page(book: Any, table: TextTable) -> None:
             if pd.isna(value):
                 continue
             if isinstance(value, dt.date):
-                timed = isinstance(value, dt.datetime) and value.time() != dt.time()
-                sheet.write_datetime(last, column, value, time if timed else day)
-                widths[column] = max(widths[column], 19 if timed else 11)
+                has_time = isinstance(value, dt.datetime) and value.time() != dt.time()
+                sheet.write_datetime(last, column, value, time if has_time else day)
+                widths[column] = max(widths[column], 19 if has_time else 11)
                 continue
             if isinstance(value, str):
                 sheet.write_string(last, column, value, wrapped)
             else:
                 sheet.write(last, column, value, plain)
-            if last < top + 200:
+            if last < top + _ROWS_MEASURED:
                 widths[column] = max(widths[column], shown_width(str(value)))
     for column, width in enumerate(widths):
         sheet.set_column(column, column, min(width + 2, 60))
     sheet.freeze_panes(top + 1, 0)
     sheet.autofilter(top, 0, last, len(widths) - 1)
     sheet.set_landscape()
-    sheet.set_paper(9)
+    sheet.set_paper(_PAPER_A4)
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(top)
     sheet.set_header(f"&C&14{table.mark}" if table.mark else "")
@@ -94,11 +101,11 @@ def _write_page(book: Any, table: TextTable) -> None:
 
 
 def to_xlsx(*tables: TextTable) -> bytes:
-    """A workbook with one sheet for each page."""
+    """A workbook with one sheet for each table."""
     stream = io.BytesIO()
     with new_workbook(stream) as book:
         for table in tables:
-            _write_page(book, table)
+            _write_sheet(book, table)
     return stream.getvalue()
 
 
@@ -114,7 +121,7 @@ def _csv_cell(value: Any) -> Any:
 
 
 def to_csv(table: TextTable) -> bytes:
-    """UTF-8 with the byte-order mark that Excel needs to show Chinese."""
+    """A table as CSV, in UTF-8 with the byte-order mark that Excel needs to show Chinese."""
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(table.headings)

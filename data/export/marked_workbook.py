@@ -19,6 +19,7 @@ _RED = "FFC7CE"
 _LARGEST_TO_EDIT = 30 * MB
 
 Marks = dict[tuple[str, int, int], str]
+"""The comment for each bad cell, by its sheet, and its row and column counted from 1."""
 
 
 def _marks(problems: Sequence[Problem], lang: Lang) -> Marks:
@@ -31,14 +32,15 @@ def _marks(problems: Sequence[Problem], lang: Lang) -> Marks:
 
 
 def _can_edit(content: bytes) -> bool:
+    """Whether the file is an xlsx that is small enough for openpyxl."""
     if not content.startswith(b"PK"):
         return False
     with zipfile.ZipFile(io.BytesIO(content)) as book:
         return "xl/workbook.xml" in book.namelist() and sum(e.file_size for e in book.infolist()) < _LARGEST_TO_EDIT
 
 
-def _in_place(content: bytes, marks: Marks) -> bytes:
-    """Keeps the person's own formatting and formulas."""
+def _mark_original(content: bytes, marks: Marks) -> bytes:
+    """The workbook itself with the marks added, so that it keeps the person's own formatting and formulas."""
     import openpyxl
     from openpyxl.comments import Comment
     from openpyxl.styles import PatternFill
@@ -57,8 +59,8 @@ def _in_place(content: bytes, marks: Marks) -> bytes:
     return stream.getvalue()
 
 
-def _redrawn(sheets: list[Sheet], marks: Marks) -> bytes:
-    """Every cell as the text it was read as, in its own row and column."""
+def _mark_copy(sheets: list[Sheet], marks: Marks) -> bytes:
+    """A new workbook with the marks, and every cell as the text it was read as, in its own row and column."""
     stream = io.BytesIO()
     with new_workbook(stream) as book:
         text, red = book.add_format({"num_format": "@"}), book.add_format({"num_format": "@", "bg_color": f"#{_RED}"})
@@ -93,7 +95,7 @@ def marked_workbook(content: bytes, problems: Sequence[Problem], lang: Lang) -> 
     sheets, marks = open_sheets(content), _marks(problems, lang)
     if _can_edit(content):
         try:
-            return _in_place(content, marks)
+            return _mark_original(content, marks)
         except (
             KeyError,
             ValueError,
@@ -105,4 +107,4 @@ def marked_workbook(content: bytes, problems: Sequence[Problem], lang: Lang) -> 
             zlib.error,
         ):
             pass  # openpyxl is stricter than Excel about what other programs write; the cells can still be redrawn.
-    return _redrawn(sheets, marks)
+    return _mark_copy(sheets, marks)

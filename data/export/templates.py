@@ -8,9 +8,9 @@ from schemas.records.columns import Column, Kind
 from schemas.wording.text import Lang, Text, figure, listing
 from schemas.wording.words import WORDS
 
-_FORMATS = {"name": "@", "text": "@", "chainage": "@", "date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm"}
+_NUMBER_FORMATS = {"name": "@", "text": "@", "chainage": "@", "date": "yyyy-mm-dd", "time": "yyyy-mm-dd hh:mm"}
 _EXAMPLES = {"date": "2026-03-15", "time": "2026-03-15 08:30", "chainage": "K12+340"}
-_ROWS = 20_000
+_VALIDATED_ROWS = 20_000
 
 
 def _answers(column: Column) -> list[Text]:
@@ -37,14 +37,15 @@ def guidance(kind: Kind, column: Column) -> Text:
 
 
 def _validation(column: Column, lang: Lang) -> dict[str, Any] | None:
+    """XlsxWriter's data validation for a column: its choices or its possible range. None if it has neither."""
     if _answers(column):
         return {"validate": "list", "source": [answer(lang) for answer in _answers(column)]}
     if column.low is None:
         return None
     message = Text("This value is impossible. Check its unit.", "该数值不可能出现，请核对单位。")(lang)
-    kind = "integer" if column.type == "integer" else "decimal"
+    number_type = "integer" if column.type == "integer" else "decimal"
     return {
-        "validate": kind,
+        "validate": number_type,
         "criteria": "between",
         "minimum": column.low,
         "maximum": column.high,
@@ -56,27 +57,23 @@ def template(kind: Kind, lang: Lang) -> bytes:
     """A workbook with an empty table and a sheet that explains each column."""
     stream = io.BytesIO()
     with new_workbook(stream) as book:
-        form, notes = (
-            book.add_worksheet(sheet_name(kind.label(lang))),
-            book.add_worksheet(Text("Notes", "填表说明")(lang)),
-        )
+        form = book.add_worksheet(sheet_name(kind.label(lang)))
+        notes = book.add_worksheet(Text("Notes", "填表说明")(lang))
         notes.write_string(0, 0, kind.about(lang), book.add_format({"bold": True}))
         notes.set_column(0, 0, 110)
         for place, column in enumerate(kind.columns):
             heading = column.heading(lang)
             width = max(shown_width(heading) + 3, 18 if column.type == "time" else 12)
-            shown = _FORMATS.get(column.type, "General")
+            number_format = _NUMBER_FORMATS.get(column.type, "General")
             if kind.name == "rig_trace" and column.type == "time":
                 # Saved as CSV, a cell keeps only what its format shows.
-                shown, width = f"{shown}:ss", 21
-            form.set_column(place, place, width, book.add_format({"num_format": shown}))
+                number_format, width = f"{number_format}:ss", 21
+            form.set_column(place, place, width, book.add_format({"num_format": number_format}))
             required = {"bg_color": "#FBE9C6"} if column.name in kind.required else {}
             form.write_string(0, place, heading, book.add_format(HEADING | required))
             if validation := _validation(column, lang):
-                form.data_validation(1, place, _ROWS, place, validation)
-            if advice := guidance(kind, column)(lang):
-                notes.write_string(place + 2, 0, f"{heading} — {advice}")
-            else:
-                notes.write_string(place + 2, 0, f"{heading} — {Text('Optional.', '选填。')(lang)}")
+                form.data_validation(1, place, _VALIDATED_ROWS, place, validation)
+            advice = guidance(kind, column)(lang) or Text("Optional.", "选填。")(lang)
+            notes.write_string(place + 2, 0, f"{heading} — {advice}")
         form.freeze_panes(1, 2)
     return stream.getvalue()

@@ -11,6 +11,8 @@ from schemas.records.columns import Kind
 from schemas.records.ledger import clears
 
 Mask = npt.NDArray[np.bool_]
+_ROUNDING_NOISE = 1e-9
+"""The same figure can come back from a workbook a few bits different. The size is Pilebook's own choice."""
 
 
 @dataclass(frozen=True)
@@ -28,59 +30,65 @@ class Clash:
 class Differences:
     """For each incoming row: it starts a record, changes a value, or only fills blanks. Otherwise it says nothing new.
 
-    `left` has, for each column, the rows that are blank where the earlier record has a value.
+    `blanks_over_values` has, for each column, the rows that are blank where the earlier record has a value.
     """
 
     added: Mask
     revised: Mask
     filled: Mask
     clashes: list[Clash]
-    left: dict[str, list[int]]
+    blanks_over_values: dict[str, list[int]]
 
     @property
     def news(self) -> Mask:
+        """Which rows say something new, and so must be stored."""
         return self.added | self.revised | self.filled
 
 
-def _differ(now: "pd.Series[Any]", before: "pd.Series[Any]", numeric: bool) -> Mask:
+def _values_differ(now: "pd.Series[Any]", before: "pd.Series[Any]", numeric: bool) -> Mask:
     blank_now, blank_before = now.isna().to_numpy(), before.isna().to_numpy()
     differ, both = blank_now != blank_before, ~blank_now & ~blank_before
     one, other = now[both].to_numpy(), before[both].to_numpy()
-    # The same figure can come back from a workbook a few bits different.
-    differ[both] = np.abs(one - other) > 1e-9 if numeric else one != other
+    differ[both] = np.abs(one - other) > _ROUNDING_NOISE if numeric else one != other
     return np.asarray(differ)
 
 
 def compare(kind: Kind, earlier: pd.DataFrame, rows: pd.DataFrame) -> Differences:
-    """Each row is compared with `earlier` and with the rows above it. Rows count from 0; earlier ones are negative.
+    """How each of `rows` differs from `earlier` and from the rows above it.
 
-    Both have the kind's columns and `cleared`.
+    Both have the kind's columns and `cleared`. In the result, rows count from 0 and earlier ones are negative.
     """
     key, columns = ["site", *kind.key], [*kind.names, "cleared"]
     added = ~pd.concat([earlier[key], rows[key]]).duplicated().to_numpy()[len(earlier) :]
     revised, filled = np.zeros(len(rows), bool), np.zeros(len(rows), bool)
     clashes: list[Clash] = []
-    left: dict[str, list[int]] = {}
+    blanks_over_values: dict[str, list[int]] = {}
     if added.all():
-        return Differences(added, revised, filled, clashes, left)
+        return Differences(added, revised, filled, clashes=clashes, blanks_over_values=blanks_over_values)
     both = pd.concat([earlier[columns], rows[columns]], ignore_index=True)
     both.index -= len(earlier)
     both = both[both.duplicated(key, keep=False)]
     record, incoming = both.groupby(key, sort=False, dropna=False).ngroup(), both.index >= 0
     for name in kind.values:
-        given = both[name].notna().to_numpy()
-        said = given | clears(both["cleared"], name)
-        if not said.any():
+        has_value = both[name].notna().to_numpy()
+        is_stated = has_value | clears(both["cleared"], name)
+        if not is_stated.any():
             continue
-        stored = both[name][given & ~incoming]
+        stored = both[name][has_value & ~incoming]
         stored = stored if kind[name].default is None else stored[stored != kind[name].default]
-        left[name] = both.index[incoming & ~said & record.isin(record[stored.index]).to_numpy()].tolist()
-        values = both[name][said]
+        blanks_over_values[name] = both.index[
+            incoming & ~is_stated & record.isin(record[stored.index]).to_numpy()
+        ].tolist()
+        values = both[name][is_stated]
         above = values.index.to_series().groupby(record[values.index]).shift()
         above = above[above.index >= 0]
         filled[above.index[above.isna() & values[above.index].notna()]] = True
         above = above.dropna().astype("int64")
-        for row in above.index[_differ(values[above.index], values[above.to_numpy()], kind[name].type == "number")]:
+        for row in above.index[
+            _values_differ(values[above.index], values[above.to_numpy()], kind[name].type == "number")
+        ]:
             revised[row] = True
-            clashes.append(Clash(row, name, values[above[row]], values[row], int(above[row])))
-    return Differences(added, revised, filled & ~added & ~revised, clashes, left)
+            earlier_row = int(above[row])
+            clashes.append(Clash(row, name, earlier=values[earlier_row], now=values[row], earlier_row=earlier_row))
+    only_filled = filled & ~added & ~revised
+    return Differences(added, revised, only_filled, clashes=clashes, blanks_over_values=blanks_over_values)

@@ -17,6 +17,11 @@ from schemas.wording.text import Text
 
 
 def as_written(value: Any) -> str:
+    """A stored value as a message shows it.
+
+    >>> as_written(5.60), as_written(pd.Timestamp("2026-03-02")), as_written(None)
+    ('5.6', '2026-03-02', '–')
+    """
     if pd.isna(value):
         return "–"
     return f"{value:.15g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
@@ -40,6 +45,7 @@ class Origins:
         return np.repeat([column in table.raw.plan.fields for table in self._tables], np.diff(self._starts))
 
     def problem(self, index: int, column: str, text: Text) -> Problem:
+        """A problem at the cell from which this row of the joined tables got its value in `column`."""
         number = int(np.searchsorted(self._starts, index, side="right")) - 1
         return self._tables[number].raw.problem(int(index - self._starts[number]), column, text)
 
@@ -59,10 +65,12 @@ class Revision:
 
 @dataclass
 class ImportDraft:
-    """One file on its way in. `subjects` are those of its rows, by site; `names` its spellings, by site and sort of name.
+    """What one file would add and change, and what stands in its way.
 
-    `rows` are those that say something new, and `held` all of them. Of the questions that earlier files left open,
-    it `reads` some and `dismisses` others.
+    `rows` are those that say something new and `held` all of them, both by kind. `subjects` are the rows' subjects by
+    site, and `names` their spellings by site and sort of name. `changed` has a problem for each stored value that
+    would be replaced, which refuses the file unless a reason is given. `negative` says that its settlements changed
+    sign. Of the questions that earlier files left open, it `reads` some and `dismisses` others.
     """
 
     problems: list[Problem]
@@ -81,10 +89,11 @@ class ImportDraft:
 
     @property
     def sites(self) -> list[str]:
+        """The sites that the file has rows for, or whose questions it settles."""
         answered = (site for question in (*self.reads, *self.dismisses) for site in question.sites)
         return sorted({*self.subjects, *answered})
 
     @property
     def kinds(self) -> set[str]:
-        """Those that have rows to store."""
+        """The names of the kinds that have rows to store."""
         return {name for name, rows in self.rows.items() if len(rows)}

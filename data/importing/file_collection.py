@@ -32,8 +32,11 @@ SUFFIXES = (
     ".zip",
 )
 
+_NAME_IS_UTF8 = 0x800
+"""The flag by which a zip says so of an entry."""
+
 _NOT_A_TABLE = Text("It is not a table or a drawing, and was left out.", "不是表格或图纸文件，未导入。")
-_NOTHING = Text(
+_NO_TABLES = Text(
     "It holds no table to import. Check that it is the right one.", "其中没有可导入的表格。请确认是否选对。"
 )
 
@@ -73,12 +76,12 @@ def load(file: FileLike) -> Upload:
 
 
 def _is_clutter(parts: tuple[str, ...]) -> bool:
-    """What Excel, Windows and macOS leave beside people's files."""
+    """Whether a path is one that Excel, Windows or macOS leaves beside people's files."""
     return any(part.startswith((".", "~$", "__MACOSX")) or part in ("Thumbs.db", "desktop.ini") for part in parts)
 
 
-def _in_order(name: str) -> list[str]:
-    """Sorts day 2 before day 10."""
+def _natural_order(name: str) -> list[str]:
+    """A sort key that puts day 2 before day 10."""
     return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
 
 
@@ -89,8 +92,8 @@ def _check_count(count: int) -> None:
 
 
 def _member_name(entry: zipfile.ZipInfo) -> str:
-    """Windows writes Chinese names into a zip as GBK, without saying so."""
-    if not entry.flag_bits & 0x800:
+    """The name of a file in a zip. Windows writes Chinese names as GBK, without saying so."""
+    if not entry.flag_bits & _NAME_IS_UTF8:
         for encoding in ("utf-8", "gb18030"):
             try:
                 return entry.filename.encode("cp437").decode(encoding).replace("\\", "/")
@@ -99,7 +102,7 @@ def _member_name(entry: zipfile.ZipInfo) -> str:
     return entry.filename
 
 
-def _archive(file: Upload) -> zipfile.ZipFile | None:
+def _open_archive(file: Upload) -> zipfile.ZipFile | None:
     """The file as a zip of other files; None if it is anything else, a workbook or a document included."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(file.content)) if file.content.startswith(b"PK") else None
@@ -109,7 +112,7 @@ def _archive(file: Upload) -> zipfile.ZipFile | None:
     return archive if archive and office.isdisjoint(archive.namelist()) else None
 
 
-def _member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Upload | SkippedFile:
+def _read_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Upload | SkippedFile:
     try:
         check_size(entry.file_size)
         with archive.open(entry) as stream:
@@ -129,29 +132,30 @@ def _member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Uplo
 
 
 def _unpack(file: Upload) -> Iterator[Upload | SkippedFile]:
-    archive = _archive(file)
+    archive = _open_archive(file)
     if archive is None:
         yield file
         return
-    named = [(_member_name(entry), entry) for entry in archive.infolist() if not entry.is_dir()]
-    named = [(name, entry) for name, entry in named if not _is_clutter(PurePosixPath(name).parts[-2:])]
-    _check_count(len(named))
-    check_size(sum(entry.file_size for _, entry in named), MAX_UNPACKED_BYTES)
-    if not any(name.lower().endswith(SUFFIXES) for name, _ in named):
-        raise Refusal(_NOTHING)
-    for name, entry in sorted(named, key=lambda pair: _in_order(pair[0])):
+    members = [(_member_name(entry), entry) for entry in archive.infolist() if not entry.is_dir()]
+    members = [(name, entry) for name, entry in members if not _is_clutter(PurePosixPath(name).parts[-2:])]
+    _check_count(len(members))
+    check_size(sum(entry.file_size for _, entry in members), MAX_UNPACKED_BYTES)
+    if not any(name.lower().endswith(SUFFIXES) for name, _ in members):
+        raise Refusal(_NO_TABLES)
+    for name, entry in sorted(members, key=lambda pair: _natural_order(pair[0])):
         name = safe_name(name)
-        yield (
-            _member(archive, entry, name) if name.lower().endswith(SUFFIXES) else SkippedFile(name, _NOT_A_TABLE, False)
-        )
+        if name.lower().endswith(SUFFIXES):
+            yield _read_member(archive, entry, name)
+        else:
+            yield SkippedFile(name, _NOT_A_TABLE, refused=False)
 
 
-def _folder(folder: Path) -> Iterator[Upload | SkippedFile]:
+def _files_in_folder(folder: Path) -> Iterator[Upload | SkippedFile]:
     paths = [path for path in folder.rglob("*") if path.is_file() and not _is_clutter(path.relative_to(folder).parts)]
     _check_count(len(paths))
     if not any(path.suffix.lower() in SUFFIXES for path in paths):
-        raise Refusal(_NOTHING)
-    for path in sorted(paths, key=lambda path: _in_order(path.as_posix())):
+        raise Refusal(_NO_TABLES)
+    for path in sorted(paths, key=lambda path: _natural_order(path.as_posix())):
         name = safe_name(path.relative_to(folder).as_posix())
         try:
             if path.suffix.lower() in SUFFIXES:
@@ -166,7 +170,7 @@ def collect_files(file: FileLike) -> Iterator[Upload | SkippedFile]:
     """The files in `file`, one in memory at a time. Nothing is unpacked to disk."""
     try:
         if not isinstance(file, Upload) and Path(file).is_dir():
-            yield from _folder(Path(file))
+            yield from _files_in_folder(Path(file))
         else:
             yield from _unpack(load(file))
     except Refusal as refusal:

@@ -12,7 +12,7 @@ from data.db.repository import Repository
 from data.importing import questions
 from data.importing.differences import Clash, Differences, compare
 from data.importing.drafts import ImportDraft, Origins, Revision, as_written, by_site
-from data.importing.monitoring_rows import check_layers, check_voids, settle_signs
+from data.importing.monitoring_rows import check_layers, check_voids, correct_signs
 from data.importing.settlement_signs import Sign
 from data.importing.site_assignment import SiteAssigner
 from data.importing.spellings import Spellings
@@ -30,15 +30,15 @@ from schemas.results.imports import FileReport, Layout, Upload
 from schemas.settings.project import Settings, Site
 from schemas.wording.text import Text, listing
 
-_TWICE = Text(
+_REPEATED_IN_FILE = Text(
     "{subject} is also on row {row}, where {label} is {earlier}; here it is {now}. Keep one of them{hint}.",
     "{subject} 已在第 {row} 行出现，{label}为 {earlier}，此处为 {now}。请只保留一个{hint}。",
 )
-_CHANGED = Text(
+_DIFFERS_FROM_STORED = Text(
     "{subject}: {label} is stored as {earlier}; the new value is {now}. To correct it, give a reason (--revise){hint}.",
     "{subject}：已保存的{label}为 {earlier}，本次为 {now}。如需更正，请填写更正原因（--revise）{hint}。",
 )
-_LEFT = Text(
+_BLANK_ERASES_NOTHING = Text(
     "A blank erases nothing, so the stored value was kept for: {cells}. To empty one, write (clear) in its cell.",
     "空白不会删除已保存的数值，以下各项仍保留原值：{cells}。如需清除，请在单元格中填写“(清除)”。",
 )
@@ -46,8 +46,8 @@ _NOTHING_TO_CLEAR = Text(
     "No such record is stored, so there is nothing to clear. Check the columns that say which record it is.",
     "没有这条记录，无从清除。请核对编号、日期等用于确定记录的各列。",
 )
-_LONG = 10_000
-_HINTS = {
+_LONG_LIST = 10_000
+_HINTS_BY_KEY = {
     "attempt": Text("; if the pile was driven again, give it attempt 2", "；若为重打，请在“施打次数”列填 2"),
     "test": Text("; if this is a second test, give it test number 2", "；若为再次检测，请在“检测序次”列填 2"),
 }
@@ -68,7 +68,7 @@ def remembered_layouts(repository: Repository) -> dict[str, Layout]:
     return found
 
 
-def _without_superseded(kind: Kind, rows: pd.DataFrame, stored: list[Ledger], change: int) -> pd.DataFrame:
+def _without_superseded(kind: Kind, rows: pd.DataFrame, stored: list[Ledger], *, change: int) -> pd.DataFrame:
     """The rows of a change's file, less the values that a later change has replaced."""
     earlier, rows = pd.concat([ledger.said for ledger in stored]), rows.copy()
     clashes = [clash for clash in compare(kind, earlier, rows).clashes if clash.earlier_row < 0]
@@ -82,8 +82,9 @@ def _without_superseded(kind: Kind, rows: pd.DataFrame, stored: list[Ledger], ch
 class Importer:
     """Imports files one after another within a transaction, so that each sees those before it.
 
-    With `only`, it takes no other values than those of these columns. Where it reads the file of an import `again`,
-    it leaves as they are the values that later changes gave.
+    `site` is the one that the person chose, `reason` allows stored values to be replaced, and `sign` is how the sheets
+    write settlement. With `only`, it takes no other values than those of these columns. Where it reads the file of the
+    import numbered `again`, it leaves as they are the values that later changes gave.
     """
 
     def __init__(
@@ -100,7 +101,7 @@ class Importer:
         self._settings, self._only, self._again = settings, only, again
         self._repository, self._actor, self._reason, self._sign = repository, actor, reason, sign
         self._site = site or (settings.sites[0] if len(settings.sites) == 1 else None)
-        self._placer, self._spellings = SiteAssigner(settings, self._site), Spellings(repository)
+        self._site_assigner, self._spellings = SiteAssigner(settings, self._site), Spellings(repository)
 
     def points(self) -> dict[str, tuple[str, str]]:
         """The name and type of each point that a file could mean, by the key of its name or its logger channel."""
@@ -112,114 +113,114 @@ class Importer:
         }
 
     def _revisions(
-        self, kind: Kind, rows: pd.DataFrame, clashes: list[Clash], history: pd.DataFrame
+        self, kind: Kind, rows: pd.DataFrame, clashes: list[Clash], *, history: pd.DataFrame
     ) -> Iterator[Revision]:
+        """Each clash with a stored value, with the roles that imported its subject's `history`."""
         roles = {
             change.id: change.role
             for change in self._repository.changes("import")
             if change.role and not change.undone_by
         }
         authors: dict[tuple[Any, Any], set[str]] = {}
-        for site, subject, change in (
-            history[["site", kind.subject, "change_id"]].drop_duplicates().itertuples(index=False)
-        ):
+        imports = history[["site", kind.subject, "change_id"]].drop_duplicates()
+        for site, subject, change in imports.itertuples(index=False):
             authors.setdefault((site, subject), set()).update(filter(None, [roles.get(change)]))
         sites, subjects = rows["site"].tolist(), rows[kind.subject].tolist()
         for clash in clashes:
             site, subject = sites[clash.row], subjects[clash.row]
             yield Revision(
-                site,
-                kind,
-                str(subject),
-                clash.column,
-                clash.earlier,
-                clash.now,
-                frozenset(authors.get((site, subject), ())),
+                site=site,
+                kind=kind,
+                subject=str(subject),
+                column=clash.column,
+                earlier=clash.earlier,
+                now=clash.now,
+                roles=frozenset(authors.get((site, subject), ())),
             )
 
     def _explain_blanks(
-        self, kind: Kind, rows: pd.DataFrame, found: Differences, origins: Origins, draft: ImportDraft
+        self, kind: Kind, rows: pd.DataFrame, found: Differences, *, origins: Origins, draft: ImportDraft
     ) -> None:
         """Say where a blank left a stored value as it was, and refuse a row that only clears what was never stored."""
         cell = Text("{subject} {label}", "{subject} {label}")
-        left = [
+        cells = [
             cell.format(subject=as_written(subject), label=kind[name].label)
-            for name, places in found.left.items()
+            for name, places in found.blanks_over_values.items()
             if not self._only and not self._again
             for subject in rows[kind.subject].iloc[places][origins.have(name)[rows.index[places]]].unique()[:9]
         ]
-        if left:
-            draft.notes.append(_LEFT.format(cells=listing(left, 8)))
+        if cells:
+            draft.notes.append(_BLANK_ERASES_NOTHING.format(cells=listing(cells, 8)))
         clearing = rows[found.added & rows["cleared"].notna().to_numpy()]
         for index, names in clearing["cleared"][clearing[kind.values].isna().all(axis=1)].items():
             draft.problems.append(origins.problem(int(str(index)), names.split()[0], _NOTHING_TO_CLEAR))
 
-    def _compare(self, kind: Kind, rows: pd.DataFrame, origins: Origins, draft: ImportDraft) -> None:
-        hint = next((text for name, text in _HINTS.items() if name in kind.key), "")
+    def _compare(self, kind: Kind, rows: pd.DataFrame, *, origins: Origins, draft: ImportDraft) -> None:
+        """Compare rows with each other and with what is stored, and note the outcome in the draft."""
+        hint = next((text for name, text in _HINTS_BY_KEY.items() if name in kind.key), "")
 
         def problem(clash: Clash, text: Text, **more: object) -> Problem:
-            shown = {
+            values = {
                 "earlier": as_written(clash.earlier),
                 "now": as_written(clash.now),
                 "label": kind[clash.column].heading,
             }
-            text = text.format(subject=rows[kind.subject].iloc[clash.row], hint=hint, **shown, **more)
+            text = text.format(subject=rows[kind.subject].iloc[clash.row], hint=hint, **values, **more)
             return origins.problem(int(rows.index[clash.row]), clash.column, text)
 
-        own = compare(kind, rows[:0], rows)
-        for clash in own.clashes:
+        within_file = compare(kind, rows[:0], rows)
+        for clash in within_file.clashes:
             first, second = rows.iloc[clash.earlier_row], rows.iloc[clash.row]
             sheet = f" ({first['source_sheet']})" if first["source_sheet"] != second["source_sheet"] else ""
-            draft.problems.append(problem(clash, _TWICE, row=f"{first['source_row']}{sheet}"))
+            draft.problems.append(problem(clash, _REPEATED_IN_FILE, row=f"{first['source_row']}{sheet}"))
         stored = []
         for site, places in by_site(rows).items():
             names = rows[kind.subject].iloc[places]
             # A long list may keep a few repeats, which is quicker than finding them.
-            names = names if len(names) > _LONG and names[:_LONG].is_unique else names.drop_duplicates()
+            names = names if len(names) > _LONG_LIST and names[:_LONG_LIST].is_unique else names.drop_duplicates()
             subjects = pd.Index(names.map(str) if kind is FILL else names)
             draft.subjects[site] = subjects.union(draft.subjects[site]) if site in draft.subjects else subjects
             if len((ledger := self._repository.ledger(kind, site, None if kind is FILL else subjects)).history):
                 stored.append(ledger)
         if self._again and stored:
-            rows = _without_superseded(kind, rows, stored, self._again)
-        found = compare(kind, pd.concat([ledger.said for ledger in stored]), rows) if stored else own
-        self._explain_blanks(kind, rows, found, origins, draft)
+            rows = _without_superseded(kind, rows, stored, change=self._again)
+        found = compare(kind, pd.concat([ledger.said for ledger in stored]), rows) if stored else within_file
+        self._explain_blanks(kind, rows, found, origins=origins, draft=draft)
         if clashes := [clash for clash in found.clashes if clash.earlier_row < 0]:
-            draft.changed += [problem(clash, _CHANGED) for clash in clashes]
-            draft.revisions += self._revisions(kind, rows, clashes, pd.concat([ledger.history for ledger in stored]))
+            draft.changed += [problem(clash, _DIFFERS_FROM_STORED) for clash in clashes]
+            history = pd.concat([ledger.history for ledger in stored])
+            draft.revisions += self._revisions(kind, rows, clashes, history=history)
         news, draft.held[kind.name] = found.news, rows
         draft.counts.update(
-            added=int(found.added.sum()), revised=int(found.revised.sum()), filled=int(found.filled.sum()),
+            added=int(found.added.sum()),
+            revised=int(found.revised.sum()),
+            filled=int(found.filled.sum()),
             unchanged=int((~news).sum()),
-        )  # fmt: skip
+        )
         draft.rows[kind.name] = rows if news.all() else rows[news]
 
-    def _prepare(self, kind: Kind, tables: list[Table], draft: ImportDraft) -> None:
-        rows = pd.concat([self._placer.place(table, draft) for table in tables], ignore_index=True)
+    def _add_kind(self, kind: Kind, tables: list[Table], draft: ImportDraft) -> None:
+        """Add a file's tables of one kind to its draft: give the rows their sites and spellings, check them, and compare them."""
+        rows = pd.concat([self._site_assigner.assign(table, draft) for table in tables], ignore_index=True)
         origins = Origins(tables)
         for name in (name for name in (*kind.values, "cleared") if self._only and name not in self._only):
             rows[name] = blank_column(str(rows[name].dtype), len(rows))
         self._spellings.match(kind, rows, draft)
         if kind is RIG_LOG and rows["effective_length_m"].count():
             # Without a platform the two are one figure, and a correction should need to give it only once.
-            level = [site.id for site in self._settings.sites if site.depth_datum != "platform"]
-            rows.loc[
-                rows["site"].isin(level) & (rows["effective_length_m"] == rows["depth_m"]), "effective_length_m"
-            ] = None
+            without_platform = [site.id for site in self._settings.sites if site.depth_datum != "platform"]
+            repeats_depth = rows["site"].isin(without_platform) & (rows["effective_length_m"] == rows["depth_m"])
+            rows.loc[repeats_depth, "effective_length_m"] = None
         if kind is READINGS:
-            settle_signs(self._repository, rows, tables, draft, self._sign)
+            correct_signs(self._repository, rows, tables, draft=draft, sign=self._sign)
         if kind is FILL:
             check_layers(rows, origins, draft)
         if kind is POINT_EVENTS:
-            check_voids(self._repository, rows, origins, draft)
+            check_voids(self._repository, rows, origins=origins, draft=draft)
         if "zone" in rows:
-            self._placer.match_zones(rows, origins, draft)
-        self._compare(
-            kind,
-            rows.dropna(subset=["site", *(name for name in kind.key if not kind.may_be_blank(name))]),
-            origins,
-            draft,
-        )
+            self._site_assigner.match_zones(rows, origins, draft)
+        key = ["site", *(name for name in kind.key if not kind.may_be_blank(name))]
+        self._compare(kind, rows.dropna(subset=key), origins=origins, draft=draft)
         tomorrow = pd.Timestamp(self._settings.clock.today() + dt.timedelta(days=1))
         future = (rows[[c.name for c in kind.columns if c.type in ("date", "time")]] >= tomorrow).any(axis=1)
         if future.any():
@@ -233,22 +234,22 @@ class Importer:
         draft = ImportDraft(list(reading.problems), list(reading.notes))
         for kind in KINDS.values():
             if tables := [table for table in reading.tables if table.raw.plan.kind is kind]:
-                self._prepare(kind, tables, draft)
-        draft.questions += questions.raised(reading, draft, self._settings)
-        questions.settle(self._repository.questions(), file.name, reading, draft)
+                self._add_kind(kind, tables, draft)
+        draft.questions += questions.new_questions(reading, draft, self._settings)
+        questions.settle_earlier(self._repository.questions(), file.name, reading=reading, draft=draft)
         return draft
 
     def refusal(self, file: Upload, reading: FileReading, draft: ImportDraft) -> FileReport | None:
-        """The report of a file that cannot be stored."""
+        """The report of a file that cannot be stored; None if it can."""
         problems = dict.fromkeys(draft.problems + ([] if self._reason else draft.changed))
         if not problems:
             return None
         sheets, notes = tuple(reading.sheets), tuple(dict.fromkeys(draft.notes))
         order = {sheet.sheet: place for place, sheet in enumerate(sheets)}
-        listed = sorted(problems, key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
-        upload = file if reading.sheets and not reading.drawn and any(problem.row for problem in listed) else None
+        in_order = sorted(problems, key=lambda p: (order.get(p.sheet, 0), p.row or 0, p.position or 0))
+        upload = file if reading.sheets and not reading.drawn and any(problem.row for problem in in_order) else None
         return FileReport(
-            file.name, sheets, problems=tuple(listed), notes=notes, needs_reason=not draft.problems, upload=upload
+            file.name, sheets, problems=tuple(in_order), notes=notes, needs_reason=not draft.problems, upload=upload
         )
 
     def _is_on_record(self, file: Upload, draft: ImportDraft) -> bool:
@@ -259,8 +260,9 @@ class Importer:
                 c.detail.get("revised") and not c.undone_by
                 for c in self._repository.changes("import", after=earlier.id)
             )
-            asked = {Question(**each).key for each in earlier.detail.get("questions", ())}
-            return "how" in earlier.detail and not revised and asked >= {question.key for question in draft.questions}
+            earlier_questions = {Question(**each).key for each in earlier.detail.get("questions", ())}
+            asks_nothing_new = earlier_questions >= {question.key for question in draft.questions}
+            return "how" in earlier.detail and not revised and asks_nothing_new
         return False
 
     def store(
@@ -271,35 +273,43 @@ class Importer:
         `how` is what it takes to read the file again.
         """
         sheets, notes = tuple(reading.sheets), tuple(dict.fromkeys(draft.notes))
-        layouts = {mark: {"kind": kept.kind, "mapping": dict(kept.mapping)} for mark, kept in reading.layouts.items()}
-        decided = {
+        layouts = {
+            mark: {"kind": layout.kind, "mapping": dict(layout.mapping)} for mark, layout in reading.layouts.items()
+        }
+        decisions = {
             "layouts": layouts if remember else {},
             "reads": [question.id for question in draft.reads],
             "dismisses": [question.id for question in draft.dismisses],
         }
-        change, sites, count = None, draft.sites, draft.counts
+        change, sites, counts = None, draft.sites, draft.counts
         if (
             draft.kinds
             or self._again
-            or any(decided.values())
-            or (count["unchanged"] and not self._is_on_record(file, draft))
+            or any(decisions.values())
+            or (counts["unchanged"] and not self._is_on_record(file, draft))
         ):
-            more = decided | {
+            dismissed = (each.text for sheet in sheets for each in sheet.headings if each.dismissed and each.sample)
+            more = decisions | {
                 "negative": draft.negative,
                 "how": how,
                 "questions": [question.to_dict() for question in draft.questions],
-                "dismissed": list(
-                    dict.fromkeys(h.text for sheet in sheets for h in sheet.headings if h.dismissed and h.sample)
-                ),
+                "dismissed": list(dict.fromkeys(dismissed)),
             }
-            detail = {"kinds": list(draft.rows), "sites": sites, **count} | {
-                name: value for name, value in more.items() if value
-            }
+            detail = {"kinds": list(draft.rows), "sites": sites, **counts}
+            detail |= {name: value for name, value in more.items() if value}
             change = self._repository.add_change(self._actor, "import", detail, reason=self._reason, file=file)
             for name, rows in draft.rows.items():
                 self._repository.add_records(change, KINDS[name], rows)
             self._spellings.learn(draft)
         return FileReport(
-            file.name, sheets, count["added"], count["unchanged"], count["revised"], count["filled"],
-            notes=notes, change=change, sites=tuple(sites), kept=change is not None,
-        )  # fmt: skip
+            file.name,
+            sheets,
+            added=counts["added"],
+            unchanged=counts["unchanged"],
+            revised=counts["revised"],
+            filled=counts["filled"],
+            notes=notes,
+            change=change,
+            sites=tuple(sites),
+            kept=change is not None,
+        )

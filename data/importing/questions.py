@@ -13,21 +13,23 @@ from schemas.results.doubts import Question
 from schemas.settings.project import Settings
 
 
-def raised(reading: FileReading, draft: ImportDraft, settings: Settings) -> Iterator[Question]:
-    """Each question once, with the sites that its sheet's rows go to; those of the whole file, if none go anywhere."""
-    on_sheet: dict[str, set[str]] = {}
+def new_questions(reading: FileReading, draft: ImportDraft, settings: Settings) -> Iterator[Question]:
+    """Each question that a file raises, once, with the sites that its sheet's rows go to, or else those of the whole file."""
+    sites_by_sheet: dict[str, set[str]] = {}
     for rows in draft.held.values():
         for sheet, site in rows[["source_sheet", "site"]].drop_duplicates().itertuples(index=False):
-            on_sheet.setdefault(sheet, set()).add(site)
-    asked = list(reading.questions)
+            sites_by_sheet.setdefault(sheet, set()).add(site)
+    questions = list(reading.questions)
     for table in reading.tables:
-        sites = [settings.site(site) for site in sorted(on_sheet.get(table.raw.sheet, ()))]
-        asked += [*table.questions, *(title_questions(table, sites, settings) if sites else ())]
-    placed = (replace(each, sites=tuple(sorted(on_sheet.get(each.sheet) or draft.subjects))) for each in asked)
-    return iter({(question.id, question.sites): question for question in placed}.values())
+        sites = [settings.site(site) for site in sorted(sites_by_sheet.get(table.raw.sheet, ()))]
+        questions += [*table.questions, *(title_questions(table, sites, settings) if sites else ())]
+    with_sites = (
+        replace(each, sites=tuple(sorted(sites_by_sheet.get(each.sheet) or draft.subjects))) for each in questions
+    )
+    return iter({(question.id, question.sites): question for question in with_sites}.values())
 
 
-def settle(earlier: Iterable[Question], file: str, reading: FileReading, draft: ImportDraft) -> None:
+def settle_earlier(earlier: Iterable[Question], file: str, *, reading: FileReading, draft: ImportDraft) -> None:
     """Note in the draft which open questions the file reads, and which it dismisses.
 
     It reads a column when one of its own begins with the same cells for the same subjects, under whatever heading.
@@ -38,8 +40,8 @@ def settle(earlier: Iterable[Question], file: str, reading: FileReading, draft: 
     @cache
     def digests(table: int, cells: int, as_words: bool) -> set[str]:
         raw = tables[table]
-        read = (at for at, match in raw.plan.columns.items() if as_words or match.column.type != "text")
-        return {column_digest(raw, position, cells) for position in read}
+        positions = (at for at, match in raw.plan.columns.items() if as_words or match.column.type != "text")
+        return {column_digest(raw, position, cells) for position in positions}
 
     def dismisses(raw: RawTable, question: Question) -> bool:
         return (
@@ -48,17 +50,17 @@ def settle(earlier: Iterable[Question], file: str, reading: FileReading, draft: 
 
     for question in (question for question in earlier if question.read_by is None):
         if question.sort == "repeats":
-            read = question.file == file
+            is_read = question.file == file
         elif question.sort == "rows":
-            read = question.file == file and any(
+            is_read = question.file == file and any(
                 (raw.sheet, raw.layout) == (question.sheet, question.layout) for raw in tables
             )
         else:
             alike = (number for number, raw in enumerate(tables) if raw.plan.kind.name == question.kind)
-            read = bool(question.digest) and any(
+            is_read = bool(question.digest) and any(
                 question.digest in digests(n, question.cells, question.sort == "remark") for n in alike
             )
-        if read and set(question.sites) <= draft.subjects.keys():
+        if is_read and set(question.sites) <= draft.subjects.keys():
             draft.reads.append(question)
         elif any(dismisses(raw, question) for raw in tables):
             draft.dismisses.append(question)

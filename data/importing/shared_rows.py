@@ -10,7 +10,10 @@ from schemas.records.ledger import Ledger
 
 
 class SharedRows:
-    """The records of one site and kind that an import touched, followed through the later files in order."""
+    """The records of one site and kind that the import numbered `undone` touched, followed through the later files in order.
+
+    `kept` collects the rows that the undo must store again for those files.
+    """
 
     def __init__(self, ledger: Ledger, undone: int) -> None:
         self.kind, self._undone = ledger.kind, undone
@@ -25,7 +28,7 @@ class SharedRows:
         """Those of the rows that belong to a record which the import touched."""
         return rows.merge(self._keys, on=list(self._keys.columns))
 
-    def _said(self, up_to: int, *, undone: bool) -> pd.DataFrame:
+    def _records_after(self, up_to: int, *, undone: bool) -> pd.DataFrame:
         """What the records said after a change: as they do now, or with the import `undone` and the kept rows in its place."""
         rows = self._history[self._history["change_id"] <= up_to]
         if undone:
@@ -39,11 +42,11 @@ class SharedRows:
         None of them contradicted the record once the file was stored. False means that some do, so that the file
         was not read as it was then; those are not kept.
         """
-        rows, now = self.touched(rows), self._said(change, undone=False)
+        rows, now = self.touched(rows), self._records_after(change, undone=False)
         found = compare(self.kind, now, rows)
         misread = found.added | found.revised
         rows = rows[~misread]
-        if len(lost := rows[compare(self.kind, self._said(change, undone=True), rows).news]):
+        if len(lost := rows[compare(self.kind, self._records_after(change, undone=True), rows).news]):
             self.kept.append(lost.assign(held_by=change))
-        self.settled = not compare(self.kind, self._said(change, undone=True), now).news.any()
+        self.settled = not compare(self.kind, self._records_after(change, undone=True), now).news.any()
         return not misread.any()

@@ -17,68 +17,78 @@ _RAMP = re.compile(r"(?<![A-Z])([A-Z]{1,2}\d?) ?匝道|匝道 ?([A-Z]{1,2}\d?)(?
 _CARRIAGEWAY = re.compile("(?<![左右])([左右])[幅线]")
 _NOT_THE_WORK = re.compile(r"\S*(?:料场|石场|来源|产地|水准点|基准点|控制点|导线点|拌合|BM ?\d)\S*(?: ?K\d\S*)?")
 _NEAR_M = 10
-"""One chainage this near the site is on it: the last row of piles may stand beyond its end."""
+"""One chainage this near the site is on it: the last row of piles may stand beyond its end. It is Pilebook's own choice."""
 _LONGEST_QUOTE = 200
 
 
 def _overlaps(site: Site, first: str, last: str) -> bool:
+    """Whether the stretch between two chainages lies on the site. `last` is empty for a single chainage."""
     if last.startswith("+"):
         last = first.split("+")[0] + last
     low, high = sorted((chainage_m(first), chainage_m(last or first)))
     start, end = map(chainage_m, site.chainage)
+    if not site.on_alignment(alignment(first)):
+        return False
+    if low == high:
+        return start - _NEAR_M <= low <= end + _NEAR_M
     # A stretch that only touches the site's end is its neighbour.
-    return site.on_alignment(alignment(first)) and (
-        start - _NEAR_M <= low <= end + _NEAR_M if low == high else low < end and high > start
-    )
+    return low < end and high > start
 
 
-def _names(title: str, site: Site) -> bool:
+def _names_site(title: str, site: Site) -> bool:
     """Whether a title has the site's name, or its id beside the word for a site."""
-    own = re.escape(site.id.upper())
-    by_id = rf"(?:工点|SITE)(?:编号|名称)?[ :]*{own}(?![A-Z\d])|(?<![A-Z\d]){own} ?号?工点"
+    site_id = re.escape(site.id.upper())
+    by_id = rf"(?:工点|SITE)(?:编号|名称)?[ :]*{site_id}(?![A-Z\d])|(?<![A-Z\d]){site_id} ?号?工点"
     return bool(re.search(by_id, title)) or (len(site.name) > 1 and name_key(site.name) in name_key(title))
 
 
-def _elsewhere(title: str, sites: Sequence[Site], settings: Settings) -> bool:
+def _names_another_place(title: str, sites: Sequence[Site], settings: Settings) -> bool:
     """Whether a title names a stretch, an alignment or a site that is none of `sites`."""
     title = _NOT_THE_WORK.sub(" ", title)
     stretches = _STRETCH.findall(title)
     if any(not any(_overlaps(site, *stretch) for site in sites) for stretch in stretches):
         return True
-    if any(_names(title, site) for site in sites):
+    if any(_names_site(title, site) for site in sites):
         return False
     lines = ["".join(found) for found in _RAMP.findall(title) if not stretches]
     lines += [alignment(f"{side}K0+000") for side in _CARRIAGEWAY.findall(title)]
     if lines and not any(site.on_alignment(line) or f"{line}匝道" in site.name for site in sites for line in lines):
         return True
-    return any(_names(title, other) for other in settings.sites)
+    return any(_names_site(title, other) for other in settings.sites)
 
 
 def _is_called(label: str, site: Site) -> bool:
     """Whether what a title block gives as the site is this one, under some form of its name, or by its chainages."""
-    own, said = re.escape(site.id.upper()), name_key(label)
+    site_id, key = re.escape(site.id.upper()), name_key(label)
     return bool(
-        re.search(rf"(?<![A-Z\d]){own}(?![A-Z\d])", label)
-        or _names(label, site)
-        or (len(said) > 1 and said in name_key(site.name))
+        re.search(rf"(?<![A-Z\d]){site_id}(?![A-Z\d])", label)
+        or _names_site(label, site)
+        or (len(key) > 1 and key in name_key(site.name))
         or any(_overlaps(site, *stretch) for stretch in _STRETCH.findall(label))
     )
 
 
 def title_questions(table: Table, sites: Sequence[Site], settings: Settings) -> Iterator[Question]:
-    """One for each line of a table's titles, and each left-out column of places, that does not fit `sites`, which are those that its sheet's rows go to.
+    """A question for each line of a table's titles, and each left-out column of places, that does not fit `sites`.
 
-    Only records of the piles and the cushion are made at the site: a quarry or a benchmark has a chainage of its own.
+    `sites` are those that its sheet's rows go to. Only records of the piles and the cushion are made at the site:
+    a quarry or a benchmark has a chainage of its own.
     """
     raw, kind = table.raw, table.raw.plan.kind
     on_site = kind.subject in ("pile", "chainage")
-    asked = {row: text for row, text in table.titles if on_site and _elsewhere(plain(text).upper(), sites, settings)}
+    text_by_row = {
+        row: text
+        for row, text in table.titles
+        if on_site and _names_another_place(plain(text).upper(), sites, settings)
+    }
     for cells in table.places if on_site else ():
-        asked |= dict(islice((cell for cell in cells if _elsewhere(plain(cell[1]).upper(), sites, settings)), 1))
-    for said in (context["site"] for context in raw.distinct_contexts() if "site" in context):
-        if not any(_is_called(plain(said.text).upper(), site) for site in sites):
-            asked[said.row + 1] = said.text
-    for row, text in asked.items():
+        text_by_row |= dict(
+            islice((cell for cell in cells if _names_another_place(plain(cell[1]).upper(), sites, settings)), 1)
+        )
+    for label in (context["site"] for context in raw.distinct_contexts() if "site" in context):
+        if not any(_is_called(plain(label.text).upper(), site) for site in sites):
+            text_by_row[label.row + 1] = label.text
+    for row, text in text_by_row.items():
         # The date in a title changes each day, and the question does not.
         quoted = re.sub(r"\d{4}[-/.年]\d\d?[-/.月]\d\d?日?", "", text).strip() or text
-        yield Question("site", quoted[:_LONGEST_QUOTE], raw.sheet, row, kind.name)
+        yield Question("site", quoted[:_LONGEST_QUOTE], sheet=raw.sheet, row=row, kind=kind.name)

@@ -43,6 +43,7 @@ _UNCLEAR_PASSWORD = Text(
 
 
 def scheme_of(url: str) -> str:
+    """The part of an address before ://."""
     return url.partition("://")[0]
 
 
@@ -86,7 +87,7 @@ def apprise_plugin(url: str) -> Any:
 
 
 def _for_each_recipient(url: str) -> list[str]:
-    """One address for each, so that a bad mailbox neither holds up the others nor has them mailed again."""
+    """One mail address for each recipient, so that a bad mailbox neither holds up the others nor has them mailed again."""
     if not re.fullmatch("([^@:]*(:[^@:]*)?@)?[^@:]*(:[0-9]+)?", _authority(url)):
         raise Refusal(_UNCLEAR_PASSWORD)
     to = _RECIPIENTS.search(url)

@@ -31,60 +31,62 @@ class MessageBatch:
     reworded: dict[int, str] = field(default_factory=dict)
 
 
-def _any_line(body: str, says: Callable[[str], bool]) -> bool:
-    return any(map(says, body.split("\n")))
+def _any_line(body: str, matches: Callable[[str], bool]) -> bool:
+    return any(map(matches, body.split("\n")))
 
 
 def rank(message: Message) -> int:
+    """How urgent a message is: `NEW_HOLD`, `STILL_ON_HOLD` or `OTHER_NEWS`."""
     if not _any_line(message.body, says_stop):
         return OTHER_NEWS
     return STILL_ON_HOLD if message.urgent is False else NEW_HOLD
 
 
-def _overtaken(message: Message, others: Sequence[Message]) -> list[Message]:
+def _older_of_same_site(message: Message, others: Sequence[Message]) -> list[Message]:
     """Those of `others` that are older than a message and about its site."""
 
     def same_site(other: Message) -> bool:
         if other.site is not None:
             return other.site == message.site
         # An earlier release named the site only in the title.
-        named = message.site and re.search(f"(, site|，工点) {re.escape(message.site)}( |$)", other.title)
-        return bool(named) or other.title == message.title
+        names_site = message.site and re.search(f"(, site|，工点) {re.escape(message.site)}( |$)", other.title)
+        return bool(names_site) or other.title == message.title
 
     return [other for other in others if other.id < message.id and same_site(other)]
 
 
-def _without(body: str, untrue: Callable[[str], bool]) -> str:
+def _without_lines(body: str, untrue: Callable[[str], bool]) -> str:
     """A body less its untrue lines. It is empty if they were all its news."""
     lines = [line for line in body.split("\n") if not untrue(line)]
     return "" if all(map(says_stop, lines)) else "\n".join(lines)
 
 
-def lifted(batch: MessageBatch, waiting: Sequence[Message]) -> dict[int, str]:
+def rewordings_after_release(batch: MessageBatch, waiting: Sequence[Message]) -> dict[int, str]:
     """The new bodies of the messages that still say "stop work" after a batch has delivered the release."""
     return {
-        older.id: _without(older.body, says_stop)
+        older.id: _without_lines(older.body, says_stop)
         for message in batch.messages
         if _any_line(message.body, says_released)
-        for older in _overtaken(message, waiting)
+        for older in _older_of_same_site(message, waiting)
     }
 
 
-def _shortened(text: str, longest: int) -> str:
+def _shorten(text: str, longest: int) -> str:
     """Cut in the middle, so that a title keeps its site and a line its figures."""
     return text if len(text) <= longest else f"{text[: longest // 2]}…{text[-longest // 2 :]}"
 
 
 def _heading(message: Message, lang: Lang) -> str:
-    return _STOP_WORK(lang) * (rank(message) != OTHER_NEWS) + _shortened(message.title, _LONGEST_TITLE)
+    title = _shorten(message.title, _LONGEST_TITLE)
+    return title if rank(message) == OTHER_NEWS else _STOP_WORK(lang) + title
 
 
 def _block(heading: str, lines: Sequence[str]) -> str:
     """One message's part of a text. Chat programs read <…> as a mention or a link, so no name may hold one."""
-    return "\n".join([heading, *(_shortened(line, _LONGEST_LINE) for line in lines)]).replace("<", "＜")
+    return "\n".join([heading, *(_shorten(line, _LONGEST_LINE) for line in lines)]).replace("<", "＜")
 
 
-def _size(text: str) -> int:
+def _size_bytes(text: str) -> int:
     """The bytes that a text takes in a request."""
     return len(json.dumps(text, ensure_ascii=False).encode())
 
@@ -93,7 +95,7 @@ def _first_part(heading: str, lines: list[str], most_bytes: int) -> tuple[str, s
     """As much of one message as fits, and the body that is left. Both parts keep the order to stop."""
     stop = [line for line in lines if says_stop(line)]
     count = len(lines)
-    while count > len(stop) + 1 and _size(_block(heading, lines[:count])) > most_bytes:
+    while count > len(stop) + 1 and _size_bytes(_block(heading, lines[:count])) > most_bytes:
         count -= 1
     return _block(heading, lines[:count]), "\n".join(stop + lines[count:]) if lines[count:] else ""
 
@@ -112,15 +114,15 @@ def combine(
             batch.title, batch.text = message.title, "\n".join(lines)
         elif not batch.messages:
             batch.title, (batch.text, batch.rest) = heading, _first_part(heading, lines, most_bytes)
-        elif _size(longer := f"{batch.text}\n\n{_block(heading, lines)}") <= most_bytes:
+        elif _size_bytes(longer := f"{batch.text}\n\n{_block(heading, lines)}") <= most_bytes:
             batch.text = longer
         else:
             break
         batch.messages.append(message)
         if rank(message) != OTHER_NEWS:
-            for older in _overtaken(message, waiting):
+            for older in _older_of_same_site(message, waiting):
                 if older not in batch.messages and _any_line(older.body, reassures):
-                    batch.reworded[older.id] = _without(older.body, reassures)
+                    batch.reworded[older.id] = _without_lines(older.body, reassures)
         if most_bytes is None or batch.rest:
             break
     return batch

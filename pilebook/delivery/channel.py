@@ -22,7 +22,7 @@ class SendFailure(Exception):
 
 @dataclass(frozen=True, slots=True)
 class Pace:
-    """At most `sends` requests in any `seconds`."""
+    """A limit on sending: at most `sends` requests in any `seconds`."""
 
     sends: int
     seconds: float

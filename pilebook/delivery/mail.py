@@ -21,7 +21,7 @@ from schemas.wording.text import Text
 
 _TIMEOUT_S = 20
 _MOST_BYTES = 50_000
-_LOGGED_IN, _GO_ON = 235, 334
+_SMTP_LOGGED_IN, _SMTP_CONTINUE = 235, 334
 
 _NO_CONNECTION = Text(
     "The mail server could not be reached{answer}. Check the network, and the server's name, port and security.",
@@ -35,29 +35,29 @@ _NOT_TRUSTED = Text(
     "The mail server's certificate is not trusted. Check the server's name, and this computer's date.",
     "发件服务器的证书不受信任。请核对服务器名称和本机日期。",
 )
-_LOGIN = Text(
+_LOGIN_REFUSED = Text(
     "The mail server did not accept the login{answer}. Add the mailbox again with the right account, password and "
     "security. QQ and 163 mailboxes need SMTP turned on, and an authorisation code as the password.",
     "邮箱登录失败{answer}。请核对账号、密码和加密方式后重新添加。QQ、163 等邮箱须先开启 SMTP 服务，密码处填授权码。",
 )
-_SENDER = Text(
+_SENDER_REFUSED = Text(
     "The mail server refused the sender{answer}. Log in with the sender's own account.",
     "发件服务器不接受该发件邮箱{answer}。请用发件邮箱本身的账号登录。",
 )
-_RECIPIENT = Text(
+_RECIPIENT_REFUSED = Text(
     "The mail server refused the recipient{answer}. Check the recipient's address.",
     "发件服务器不接受该收件邮箱{answer}。请核对收件邮箱。",
 )
-_CONTENT = Text(
+_CONTENT_REFUSED = Text(
     "The mail server did not accept the mail{answer}. Ask whoever runs it whether it was taken for spam.",
     "发件服务器未接收这封邮件{answer}。请向邮箱管理员确认是否被当作垃圾邮件。",
 )
 _CAUSES: dict[type[OSError], Text] = {
     ssl.SSLCertVerificationError: _NOT_TRUSTED,
     ssl.SSLError: _NOT_SECURE,
-    smtplib.SMTPSenderRefused: _SENDER,
-    smtplib.SMTPRecipientsRefused: _RECIPIENT,
-    smtplib.SMTPDataError: _CONTENT,
+    smtplib.SMTPSenderRefused: _SENDER_REFUSED,
+    smtplib.SMTPRecipientsRefused: _RECIPIENT_REFUSED,
+    smtplib.SMTPDataError: _CONTENT_REFUSED,
 }
 
 
@@ -71,13 +71,13 @@ def _reply(error: OSError) -> str:
         code, words = next(iter(error.recipients.values()))
         return f"{code} {words.decode(errors='replace')}"
     if isinstance(error, smtplib.SMTPResponseException):
-        said = error.smtp_error
-        return f"{error.smtp_code} {said.decode(errors='replace') if isinstance(said, bytes) else said}"
+        reply = error.smtp_error
+        return f"{error.smtp_code} {reply.decode(errors='replace') if isinstance(reply, bytes) else reply}"
     return ""
 
 
 @contextmanager
-def _step(plugin: Any, usual_cause: Text) -> Iterator[None]:
+def _errors_as_failures(plugin: Any, usual_cause: Text) -> Iterator[None]:
     """Turns an error in one step of the session into a failure."""
     try:
         yield
@@ -86,7 +86,7 @@ def _step(plugin: Any, usual_cause: Text) -> Iterator[None]:
         password = plugin.password or ""
         reply = quotation(_reply(error), (password, _base64(password), _base64(f"\0{plugin.user}\0{password}")))
         answer = Text(" ({reply})", "（{reply}）").format(reply=reply) if reply else ""
-        raise SendFailure(cause.format(answer=answer), about_content=cause is _CONTENT) from None
+        raise SendFailure(cause.format(answer=answer), about_content=cause is _CONTENT_REFUSED) from None
 
 
 def _log_in(smtp: smtplib.SMTP, user: str, password: str) -> None:
@@ -99,9 +99,9 @@ def _log_in(smtp: smtplib.SMTP, user: str, password: str) -> None:
     else:
         code, words = smtp.docmd("AUTH LOGIN")
         for part in (user, password):
-            if code == _GO_ON:
+            if code == _SMTP_CONTINUE:
                 code, words = smtp.docmd(_base64(part))
-    if code != _LOGGED_IN:
+    if code != _SMTP_LOGGED_IN:
         raise smtplib.SMTPAuthenticationError(code, words)
 
 
@@ -115,22 +115,22 @@ def _connect(plugin: Any, context: ssl.SSLContext) -> smtplib.SMTP:
 
 def _mails(plugin: Any, title: str, text: str) -> list[Any]:
     options = ("from_addr", "cc", "bcc", "reply_to", "smtp_host", "headers", "names", "pgp", "pgp_mode")
-    chosen = {name: getattr(plugin, name) for name in options}
-    return list(plugin.prepare_emails(title, text, to=plugin.targets, notify_format=NotifyFormat.TEXT, **chosen))
+    values = {name: getattr(plugin, name) for name in options}
+    return list(plugin.prepare_emails(title, text, to=plugin.targets, notify_format=NotifyFormat.TEXT, **values))
 
 
 def _send(plugin: Any, title: str, text: str) -> None:
     if not plugin.targets:
-        raise SendFailure(_RECIPIENT.format(answer=""))
+        raise SendFailure(_RECIPIENT_REFUSED.format(answer=""))
     context = ssl.create_default_context()
     if not plugin.verify_certificate:
         context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
-    with _step(plugin, _NO_CONNECTION), closing(_connect(plugin, context)) as smtp:
+    with _errors_as_failures(plugin, _NO_CONNECTION), closing(_connect(plugin, context)) as smtp:
         if plugin.secure_mode == "starttls":
-            with _step(plugin, _NOT_SECURE):
+            with _errors_as_failures(plugin, _NOT_SECURE):
                 smtp.starttls(context=context)
         if plugin.user and plugin.password:
-            with _step(plugin, _LOGIN):
+            with _errors_as_failures(plugin, _LOGIN_REFUSED):
                 _log_in(smtp, plugin.user, plugin.password)
         for mail in _mails(plugin, title, text):
             if refused := smtp.sendmail(plugin.from_addr[1], mail.to_addrs, mail.body):
@@ -140,6 +140,7 @@ def _send(plugin: Any, title: str, text: str) -> None:
 
 
 def channel(url: str, password: str | None) -> Channel:
+    """The way to a stored mail address. `password` replaces any that the address holds."""
     plugin = apprise_plugin(url)
     plugin.password = password or plugin.password
     recipients = frozenset(address for _, address in plugin.targets) | plugin.cc | plugin.bcc

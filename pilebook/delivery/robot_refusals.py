@@ -74,8 +74,8 @@ def failure(service: Service, code: str, words: str) -> SendFailure:
     cause = next((text for text, codes in _CAUSES[service].items() if code in map(str, codes)), _OTHER)
     if cause is _SECURITY:
         cause = next((text for pattern, text in _SECURITY_CAUSES.items() if re.search(pattern, words)), cause)
-    refused = Text("{service} refused the message ({answer}).", "{service}拒收（{answer}）。").format(
+    refusal = Text("{service} refused the message ({answer}).", "{service}拒收（{answer}）。").format(
         service=SERVICES[service], answer=f"{code} {words}".strip() if cause is _OTHER else code
     )
     # A keyword may be a site's name, which only some messages hold.
-    return SendFailure(refused + cause, about_content=cause in (_CONTENT, _KEYWORD, _OTHER))
+    return SendFailure(refusal + cause, about_content=cause in (_CONTENT, _KEYWORD, _OTHER))

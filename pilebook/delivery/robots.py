@@ -61,7 +61,7 @@ class Robot:
         return endpoint, payload
 
     def send(self, title: str, text: str) -> None:
-        """A chat message has no title of its own; the text begins with it."""
+        """Post a text, and raise `SendFailure` unless the robot accepts it. A chat message has no title; the text begins with it."""
         endpoint, payload = self._request(text)
         response = web.request(endpoint, json.dumps(payload, ensure_ascii=False).encode())
         answer = web.json_object(response)
@@ -88,11 +88,12 @@ def parse(url: str, secret: str | None = None) -> Robot:
     key = plugin.key if service == "wecom" else plugin.token
     endpoint = web.Endpoint(WEBHOOKS[service] + key, verify=plugin.verify_certificate)
     if service == "dingtalk":
-        return Robot(service, endpoint, secret or plugin.secret, tuple(plugin.targets))
+        return Robot(service, endpoint, secret or plugin.secret, phones=tuple(plugin.targets))
     return Robot(service, endpoint, secret or plugin.user)
 
 
 def channel(url: str, secret: str | None) -> Channel:
+    """The way to a stored robot, with its service's limits on size and pace. `secret` signs the requests."""
     robot = parse(url, secret)
     destination = (robot.endpoint.url, robot.phones)
     return Channel(robot.send, destination, most_bytes=_MOST_BYTES[robot.service], paces=_PACES[robot.service])

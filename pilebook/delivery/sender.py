@@ -38,25 +38,26 @@ def open_channel(url: str, secret: str | None) -> Channel:
     return mail.channel(url, secret) if kind == "mail" else robots.channel(url, secret)
 
 
-def _within(moment: float, seconds: float) -> bool:
+def _is_within(moment: float, seconds: float) -> bool:
     """Whether a moment is that near, on either side: setting the clock back must not stop the alerts."""
     return abs(outbox.now() - moment) <= seconds
 
 
 def _has_room(paces: Sequence[Pace], sends: Sequence[Any], message: Message) -> bool:
+    """Whether the service's limits on pace allow this message to be sent now."""
     share = 1 if rank(message) == batches.NEW_HOLD else 1 - _KEPT_FOR_HOLDS
     return all(
-        sum(_within(send.ended or send.started, pace.seconds) for send in sends) < round(pace.sends * share)
+        sum(_is_within(send.ended or send.started, pace.seconds) for send in sends) < round(pace.sends * share)
         for pace in paces
     )
 
 
-def _is_resting(sends: Sequence[Any], waiting: Sequence[Message]) -> bool:
+def _must_wait_to_retry(sends: Sequence[Any], waiting: Sequence[Message]) -> bool:
     """Whether the last send failed too recently to try again. The pause doubles with each failure, and news ends it."""
     if not sends or not sends[-1].failed or any(message.queued > sends[-1].started for message in waiting):
         return False
     failures = min((message.attempts for message in waiting if message.attempts), default=1)
-    return _within(sends[-1].ended, min(_FIRST_RETRY_S * 2 ** (failures - 1), _SLOWEST_RETRY_S))
+    return _is_within(sends[-1].ended, min(_FIRST_RETRY_S * 2 ** (failures - 1), _SLOWEST_RETRY_S))
 
 
 class _Round:
@@ -67,7 +68,7 @@ class _Round:
     """
 
     def __init__(self, database: Database, target: StoredTarget, patient: bool) -> None:
-        self._database, self._target, self._may_rest = database, target, patient
+        self._database, self._target, self._may_wait = database, target, patient
         self._suspected: set[int] = set()
         self._passed_over: set[int] = set()
         self._refusals: Counter[int] = Counter()
@@ -79,9 +80,9 @@ class _Round:
 
     def _candidates(self, waiting: Sequence[Message]) -> list[Message]:
         """The messages that may share the next send, in order."""
-        left = [m for m in waiting if m.id not in self._passed_over and self._refusals[rank(m)] < _REFUSALS_A_RANK]
-        left.sort(key=lambda m: (rank(m), m.attempts if self._refusals[rank(m)] else 0, m.id))
-        return list(takewhile(lambda m: m.id not in self._suspected, left)) or left[:1]
+        untried = [m for m in waiting if m.id not in self._passed_over and self._refusals[rank(m)] < _REFUSALS_A_RANK]
+        untried.sort(key=lambda m: (rank(m), m.attempts if self._refusals[rank(m)] else 0, m.id))
+        return list(takewhile(lambda m: m.id not in self._suspected, untried)) or untried[:1]
 
     def _claim(self) -> tuple[int, MessageBatch] | None:
         """Start the next send, unless there is nothing to send, it is too soon, or another process is sending."""
@@ -90,12 +91,12 @@ class _Round:
             candidates = self._candidates(waiting)
             if (
                 not candidates
-                or any(send.ended is None and _within(send.started, ABANDONED_AFTER_S) for send in sends)
+                or any(send.ended is None and _is_within(send.started, ABANDONED_AFTER_S) for send in sends)
                 or not _has_room(self._channel.paces, sends, candidates[0])
-                or (self._may_rest and _is_resting(sends, waiting))
+                or (self._may_wait and _must_wait_to_retry(sends, waiting))
             ):
                 return None
-            self._may_rest = False
+            self._may_wait = False
             batch = batches.combine(candidates, waiting, lang=self._target.lang, most_bytes=self._channel.most_bytes)
             # Before the send, because one that seems to fail may still have arrived.
             for message, body in batch.reworded.items():
@@ -118,13 +119,17 @@ class _Round:
         send, batch = claimed
         failure = self._deliver(batch)
         with service_tables.writing(self._database) as connection:
-            outbox.end_send(connection, send, failure.text if failure else None, batch.rest)
+            outbox.end_send(connection, send, failure.text if failure else None, rest=batch.rest)
             if not failure:
-                for message, body in batches.lifted(batch, outbox.waiting(connection, self._target.id)).items():
+                waiting = outbox.waiting(connection, self._target.id)
+                for message, body in batches.rewordings_after_release(batch, waiting).items():
                     outbox.reword(connection, message, body)
                 return True
         self._refusals[rank(batch.messages[0])] += 1
-        (self._suspected if len(batch.messages) > 1 else self._passed_over).update(m.id for m in batch.messages)
+        if len(batch.messages) > 1:
+            self._suspected.update(message.id for message in batch.messages)
+        else:
+            self._passed_over.update(message.id for message in batch.messages)
         if failure.about_content:
             return True
         goes_on = self._has_spare_try and batch.messages[0].attempts >= _SUSPECT_AFTER
@@ -132,11 +137,11 @@ class _Round:
         return goes_on
 
 
-def _broken_channel(why: Text) -> Channel:
+def _broken_channel(cause: Text) -> Channel:
     """The channel of a stored address that can no longer be read. Every send fails, so that people see it."""
 
     def send(title: str, text: str) -> None:
-        raise SendFailure(why)
+        raise SendFailure(cause)
 
     return Channel(send, destination=None)
 

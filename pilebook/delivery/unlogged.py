@@ -12,7 +12,7 @@ for _name in ("apprise", "urllib3.connectionpool", "urllib3.connection"):
 
 @contextmanager
 def unlogged() -> Iterator[None]:
-    """Silences those libraries, in this thread only."""
+    """Silence the loggers of Apprise and urllib3, in this thread only."""
     marker = _SILENCED.set(True)
     try:
         yield

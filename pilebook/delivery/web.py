@@ -65,12 +65,13 @@ class Endpoint:
         return [key for key in keys if len(key) >= _SHORTEST_KEY and key != "webhook"] + list(self.login or ())[1:]
 
     def url_with(self, query: str) -> str:
+        """The URL with more query parameters."""
         return f"{self.url}{'&' if '?' in self.url else '?'}{query}" if query else self.url
 
 
 @unlogged()
 def request(endpoint: Endpoint, content: bytes, content_type: str = "application/json") -> requests.Response:
-    """The answer of the endpoint itself, whatever its status."""
+    """Make the request, and return the endpoint's own answer, whatever its status. Raises `SendFailure` if there is none."""
     try:
         response = requests.request(
             endpoint.method,

@@ -35,7 +35,7 @@ def parse(url: str) -> tuple[web.Endpoint, Any]:
     pairs = query.split("&")
     options = "&".join(filter(_is_option, pairs))
     plugin = apprise_plugin(f"{place}?{options}" if options else place)
-    kept = "&".join(pair for pair in pairs if not unquote(pair).startswith(_PREFIXES)).partition("#")[0]
+    own_query = "&".join(pair for pair in pairs if not unquote(pair).startswith(_PREFIXES)).partition("#")[0]
     port = f":{plugin.port}" if plugin.port else ""
     connect_s, answer_s = map(max, plugin.request_timeout, web.TIMEOUTS_S)
     endpoint = web.Endpoint(
@@ -47,12 +47,12 @@ def parse(url: str) -> tuple[web.Endpoint, Any]:
         follows_redirects=plugin.redirects,
         timeouts_s=(connect_s, answer_s),
     )
-    whole_query = "&".join(filter(None, (kept, urlencode(plugin.params))))
+    whole_query = "&".join(filter(None, (own_query, urlencode(plugin.params))))
     return replace(endpoint, url=endpoint.url_with(whole_query)), plugin
 
 
 def _json_fields(plugin: Any, title: str, text: str) -> dict[str, Any]:
-    """An extra that has the name of a standard field renames it, or removes it if it is empty."""
+    """Apprise's JSON payload. An extra that has the name of a standard field renames it, or removes it if it is empty."""
     standard = {"version": plugin.json_version, "title": title, "message": text, "attachments": [], "type": "info"}
     extras = plugin.payload_extras
     renamed = {extras.get(key, key): value for key, value in standard.items() if extras.get(key, key)}
@@ -77,9 +77,10 @@ def _send(endpoint: web.Endpoint, plugin: Any, title: str, text: str) -> None:
     web.check_status(response)
     answer = web.json_object(response)
     if answer.get("errcode") not in (None, "", 0, "0"):
-        said = quotation(f"{answer['errcode']} {answer.get('errmsg', '')}", endpoint.secrets)
-        raise SendFailure(_REFUSED.format(answer=said), about_content=True)
+        quoted_answer = quotation(f"{answer['errcode']} {answer.get('errmsg', '')}", endpoint.secrets)
+        raise SendFailure(_REFUSED.format(answer=quoted_answer), about_content=True)
 
 
 def channel(url: str) -> Channel:
+    """The way to a stored webhook. Each message is sent by itself."""
     return Channel(partial(_send, *parse(url)), destination=url)

@@ -38,22 +38,30 @@ def say(value: object, lang: Lang) -> object:
 
 
 def listing(parts: Iterable[object], most: int | None = None) -> Text:
-    """A comma-separated list, cut to `most` entries with a mark that there are more."""
-    every = list(parts)
-    shown = every[:most]
-    en = ", ".join(str(say(part, "en")) for part in shown)
-    zh = "、".join(str(say(part, "zh")) for part in shown)
-    if len(shown) < len(every):
-        return Text(f"{en} and {len(every) - len(shown)} more", f"{zh} 等")
+    """A comma-separated list, cut to `most` entries with a mark that there are more.
+
+    >>> listing(["P1", "P2", "P3"], 2)
+    Text(en='P1, P2 and 1 more', zh='P1、P2 等')
+    """
+    entries = list(parts)
+    first = entries[:most]
+    en = ", ".join(str(say(part, "en")) for part in first)
+    zh = "、".join(str(say(part, "zh")) for part in first)
+    if len(first) < len(entries):
+        return Text(f"{en} and {len(entries) - len(first)} more", f"{zh} 等")
     return Text(en, zh)
 
 
 def figure(value: float, beside: float | None = None, places: int = 3) -> str:
-    """A number in few digits, yet never so few that it looks equal to the limit it stands `beside`."""
-    shown = ""
+    """A number to `places` decimals without trailing zeros, or to more if it would look equal to the limit it stands `beside`.
+
+    >>> figure(5.4996), figure(5.4996, beside=5.5)
+    ('5.5', '5.4996')
+    """
+    text = ""
     for digits in range(places, 10):
-        shown = f"{value:.{digits}f}"
-        if beside is None or value == beside or shown != f"{beside:.{digits}f}":
+        text = f"{value:.{digits}f}"
+        if beside is None or value == beside or text != f"{beside:.{digits}f}":
             break
-    shown = shown.rstrip("0").rstrip(".")
-    return "0" if shown == "-0" else shown
+    text = text.rstrip("0").rstrip(".")
+    return "0" if text == "-0" else text

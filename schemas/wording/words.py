@@ -78,7 +78,11 @@ WORDS: dict[str, Text] = {
     "heavy": Text("Heavy, 63.5 kg", "重型（63.5 kg）"),
     "light": Text("Light, 10 kg", "轻型（10 kg）"),
     "super_heavy": Text("Super heavy, 120 kg", "超重型（120 kg）"),
-    **{name: Text(*[name.upper().replace("_", "-")] * 2) for name in ("dpl", "dpm", "dph", "dpsh_a", "dpsh_b")},
+    "dpl": Text("DPL", "DPL"),
+    "dpm": Text("DPM", "DPM"),
+    "dph": Text("DPH", "DPH"),
+    "dpsh_a": Text("DPSH-A", "DPSH-A"),
+    "dpsh_b": Text("DPSH-B", "DPSH-B"),
     "other_probe": Text("Another type", "其他类型"),
     "geogrid": Text("Geogrid", "土工格栅"),
     "wire_mesh": Text("Wire mesh", "钢丝网"),
@@ -128,6 +132,7 @@ GATES: dict[str, Text] = {
     "quality": Text("Quality verdict (5.4.4)", "质量验收结论（5.4.4）"),
     "handover": Text("Handover file (5.4.2)", "验收资料（5.4.2）"),
 }
+"""The three points at which a site must be found ready, in the order in which it reaches them."""
 
 
 def action_word(action: str) -> Text:

@@ -79,14 +79,16 @@ def test_every_column_of_every_table_is_covered(busy):
             table = METADATA.tables[name]
             key = next(iter(table.primary_key))
             first = connection.scalar(sa.select(sa.func.min(key)))
-            before = journal._stored_digest(connection, table, key, first)
+            before = journal._stored_digest(connection, table, key=key, change=first)
             for column in (c for c in table.c if not c.primary_key and not c.foreign_keys):
                 with connection.begin_nested() as trial:
                     value = other.get(type(column.type), f'"{column.name}" IS NOT TRUE')
                     connection.exec_driver_sql(
                         f'UPDATE {name} SET "{column.name}" = {value} WHERE {key.name} = {first}'
                     )
-                    missed += [str(column)] * (journal._stored_digest(connection, table, key, first) == before)
+                    missed += [str(column)] * (
+                        journal._stored_digest(connection, table, key=key, change=first) == before
+                    )
                     tried += 1
                     trial.rollback()
     assert (missed, tried > 50) == ([], True)

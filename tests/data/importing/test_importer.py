@@ -23,8 +23,12 @@ def test_every_bad_cell_is_named_and_nothing_is_stored(job):
     rows = [log(), log("P2", depth_m="12x"), log("P3", depth_m=-3, end="2026-03-01 08:00"), log("", dwell_s="30~60")]
     problems = refused(job, *rows).problems
     assert [(p.row, p.column, p.cell) for p in problems] == [
-        (3, "depth_m", "D3"), (4, "end", "C4"), (4, "depth_m", "D4"), (5, "pile", "A5"), (5, "dwell_s", "H5"),
-    ]  # fmt: skip
+        (3, "depth_m", "D3"),
+        (4, "end", "C4"),
+        (4, "depth_m", "D4"),
+        (5, "pile", "A5"),
+        (5, "dwell_s", "H5"),
+    ]
     assert job.project.records("rig_log").empty
 
 
