@@ -140,11 +140,19 @@ class Calculation:
         return self.method.shown(self.given, self.result, lang)
 
     def sheet(self, format: Literal["pdf", "docx"], lang: Lang) -> bytes:
-        from pilebook_reports.documents.calculation import sheet
+        from pilebook_reports.documents.calculation import calculation_document
         from pilebook_reports.documents.formats import render
 
         return render(
-            sheet(self.method.title, self.method.source, self.given, self.shown(lang), __version__, lang), format
+            calculation_document(
+                self.method.title,
+                self.method.source,
+                inputs=self.given,
+                results=self.shown(lang),
+                version=__version__,
+                lang=lang,
+            ),
+            format,
         )
 
 

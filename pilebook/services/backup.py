@@ -28,14 +28,16 @@ def _judge_mark(repository: Repository, position: JournalPosition) -> Fault | Te
 
 
 def _judge_document(repository: Repository, path: Path) -> Iterator[Fault | Text]:
-    from pilebook_reports.handover.issued import examine, listed_in
+    from pilebook_reports.handover.issued import examine, parse_checksums
 
     found = examine(path)
     lists = {
         change.id: file.content for change in repository.changes("dossier") if (file := repository.original(change.id))
     }
     same = [
-        n for n, sums in lists.items() if found.sha256 in (hashlib.sha256(sums).hexdigest(), *listed_in(sums).values())
+        n
+        for n, sums in lists.items()
+        if found.sha256 in (hashlib.sha256(sums).hexdigest(), *parse_checksums(sums).values())
     ]
     if found.differing:
         text = Text(

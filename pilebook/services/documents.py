@@ -73,7 +73,7 @@ class DocumentService(Service):
     def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
         report = self.report_context(site, lang)
         assessment, acceptance = report.assessment, report.assessment.acceptance
-        heading = [f"{report.settings.name} · {report.site.title} · {'–'.join(report.site.chainage)}", report.origin]
+        heading = [f"{report.settings.name} · {report.site.title} · {'–'.join(report.site.chainage)}", report.footer]
         tables = (
             results.documents_table(acceptance, report.handover, heading, lang),
             results.items_table(acceptance, lang),
@@ -83,7 +83,7 @@ class DocumentService(Service):
             results.findings_table(report.findings, lang),
             results.remedies_table(assessment.records.remedies, lang),
         )
-        return to_xlsx(*(replace(table, mark=report.draft) for table in tables))
+        return to_xlsx(*(replace(table, mark=report.draft_mark) for table in tables))
 
     def issue_dossier(
         self,
@@ -126,7 +126,7 @@ class DocumentService(Service):
     def acceptance_report(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
         from pilebook_reports.documents import acceptance
 
-        return _written(acceptance.report(self.report_context(site, lang, with_design=True)), format)
+        return _written(acceptance.acceptance_report(self.report_context(site, lang, with_design=True)), format)
 
     def daily_report(
         self, day: dt.date | str | None = None, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh"
@@ -143,7 +143,7 @@ class DocumentService(Service):
                     "{day} 没有施工记录。请另选日期，或先上传当日记录。",
                 ).format(day=chosen)
             )
-        return _written(routine.daily(report, chosen), format)
+        return _written(routine.daily_report(report, chosen), format)
 
     def pile_report(self, pile: str, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
         from pilebook_reports.documents import routine
@@ -159,7 +159,7 @@ class DocumentService(Service):
 
         report = self.report_context(site, lang)
         (defect,) = remedy_checks.numbered(report.assessment.records.defects, report.site.id, number)
-        return _written(routine.notice(report, defect), format)
+        return _written(routine.notice_report(report, defect), format)
 
     def monitoring_report(
         self,
@@ -180,4 +180,4 @@ class DocumentService(Service):
             raise Refusal(
                 Text("The period starts after it ends. Swap the two days.", "报告期的起始日期晚于结束日期。请对调。")
             )
-        return _written(routine.periodic(report, then, status, since), format)
+        return _written(routine.periodic_report(report, then, status, since), format)

@@ -11,7 +11,7 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from PIL import Image, ImageOps
 
-from pilebook_reports.documents.model import Paragraph, Picture, plain
+from pilebook_reports.documents.model import Paragraph, Picture, plain_text
 from pilebook_reports.documents.pdf import FONT_FOLDER
 from schemas.wording.text import Lang, Text
 
@@ -25,10 +25,40 @@ def _style() -> Any:
     for font in FONT_FOLDER.glob("*.ttc"):
         font_manager.fontManager.addfont(font)
     return {
-        "font.family": "Noto Sans CJK SC", "font.size": 8, "text.parse_math": False, "svg.fonttype": "path", "svg.hashsalt": "pilebook",
-        "axes.spines.top": False, "axes.spines.right": False, "axes.grid": True, "grid.color": "#E4E4E4", "axes.axisbelow": True,
-        "axes.formatter.useoffset": False, "axes.formatter.limits": (-9, 9), "lines.linewidth": 1, "lines.markersize": 3, "legend.frameon": False,
-    }  # fmt: skip
+        "font.family": "Noto Sans CJK SC",
+        "font.size": 8,
+        "text.parse_math": False,
+        "svg.fonttype": "path",
+        "svg.hashsalt": "pilebook",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "grid.color": "#E4E4E4",
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "axes.formatter.limits": (-9, 9),
+        "lines.linewidth": 1,
+        "lines.markersize": 3,
+        "legend.frameon": False,
+    }
+
+
+def _add_legend(figure: Figure) -> None:
+    """List everything that has a `gid` under that name."""
+    labelled = [artist for axes in figure.axes for artist in axes.get_children() if artist.get_gid()]
+    if not labelled:
+        return
+    names = [plain_text(str(artist.get_gid()))[:40] for artist in labelled]
+    for artist in labelled:
+        artist.set_gid(None)
+    # Labels are passed outright, or one that starts with an underscore would be dropped.
+    figure.legend(
+        labelled,
+        [f" {name}" for name in names],
+        loc="outside upper left",
+        ncols=min(5, 110 // (max(map(len, names)) + 10)),
+        handletextpad=0.3,
+    )
 
 
 def chart(
@@ -40,29 +70,16 @@ def chart(
         @wraps(draw)
         def picture(lang: Lang, /, *args: P.args, **kwargs: P.kwargs) -> Picture:
             with _LOCK, matplotlib.rc_context(_style()):
-                figure, svg, png = (
-                    Figure((172 / 25.4, height_mm / 25.4), layout="constrained"),
-                    io.StringIO(),
-                    io.BytesIO(),
-                )
+                figure = Figure((172 / 25.4, height_mm / 25.4), layout="constrained")
+                svg = io.StringIO()
+                png = io.BytesIO()
                 caption = draw(figure, lang, *args, **kwargs)
-                # Labels are passed outright, or one that starts with an underscore would be dropped.
-                if labelled := [each for axes in figure.axes for each in axes.get_children() if each.get_gid()]:
-                    names = [plain(str(each.get_gid()))[:40] for each in labelled]
-                    for each in labelled:
-                        each.set_gid(None)
-                    figure.legend(
-                        labelled,
-                        [f" {name}" for name in names],
-                        loc="outside upper left",
-                        ncols=min(5, 110 // (max(map(len, names)) + 10)),
-                        handletextpad=0.3,
-                    )
+                _add_legend(figure)
                 figure.savefig(
                     svg, format="svg", transparent=True, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
                 )
                 figure.savefig(png, format="png", dpi=170)
-            return Picture(plain(caption(lang)), png.getvalue(), svg.getvalue())
+            return Picture(plain_text(caption(lang)), png.getvalue(), svg.getvalue())
 
         return picture
 
@@ -70,7 +87,7 @@ def chart(
 
 
 def photo(content: bytes, caption: str, lang: Lang) -> Picture | Paragraph:
-    """A copy that is upright and small enough to print."""
+    """A copy of a photo that is upright and small enough to print, or a note that it cannot be shown."""
     stream = io.BytesIO()
     try:
         with Image.open(io.BytesIO(content)) as image:
@@ -78,6 +95,6 @@ def photo(content: bytes, caption: str, lang: Lang) -> Picture | Paragraph:
             ImageOps.exif_transpose(image).convert("RGB").save(stream, "JPEG", quality=85)
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
         return Paragraph(
-            Text("The photo “{name}” cannot be shown.", "照片“{name}”无法显示。").format(name=plain(caption))(lang)
+            Text("The photo “{name}” cannot be shown.", "照片“{name}”无法显示。").format(name=plain_text(caption))(lang)
         )
-    return Picture(plain(caption), stream.getvalue())
+    return Picture(plain_text(caption), stream.getvalue())

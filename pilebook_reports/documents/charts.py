@@ -25,17 +25,27 @@ from schemas.wording.text import Lang, Text
 from schemas.wording.words import WORDS
 
 _LIGHT_AMBER, _LIGHT_GREEN = "#C98A12", "#5FA37F"
-_MARKS = {
-    "unbuilt": ("#C9D1D8", "."), "cancelled": (GREY, "_"), "clear": (_LIGHT_GREEN, "."), "advisory": (_LIGHT_AMBER, "^"), "closed": (BLUE, "D"),
-    "missing": (PURPLE, "s"), "retest": (PURPLE, "*"), "doubt": (PURPLE, "P"), "fail": (RED, "x"),
-}  # fmt: skip
+_STATUS_MARKERS = {
+    "unbuilt": ("#C9D1D8", "."),
+    "cancelled": (GREY, "_"),
+    "clear": (_LIGHT_GREEN, "."),
+    "advisory": (_LIGHT_AMBER, "^"),
+    "closed": (BLUE, "D"),
+    "missing": (PURPLE, "s"),
+    "retest": (PURPLE, "*"),
+    "doubt": (PURPLE, "P"),
+    "fail": (RED, "x"),
+}
 _DEPTH = Text("Depth as recorded (m)", "记录深度（m）")
 
 
 @chart(85)
 def plan(figure: Figure, lang: Lang, piles: pd.DataFrame, columns: tuple[str, str], site: Site) -> Text:
-    axes, (x, y), size = figure.subplots(), columns, float(np.clip(130 / len(piles) ** 0.5, 1.5, 6))
-    for status, (colour, marker) in _MARKS.items():
+    """The piles in plan, each marked by its status. `columns` name the two that give a pile's place."""
+    axes = figure.subplots()
+    (x, y) = columns
+    size = float(np.clip(130 / len(piles) ** 0.5, 1.5, 6))
+    for status, (colour, marker) in _STATUS_MARKERS.items():
         if len(own := piles[piles["status"] == status]):
             label = f"{WORDS[status](lang)} {len(own)}"
             axes.plot(
@@ -44,7 +54,7 @@ def plan(figure: Figure, lang: Lang, piles: pd.DataFrame, columns: tuple[str, st
                 marker,
                 color=colour,
                 markersize=size if marker == "." else max(size * 0.8, 2.5),
-                markeredgewidth=0.7 * (marker != "."),
+                markeredgewidth=0.0 if marker == "." else 0.7,
                 gid=label,
             )
     axes.grid(False)
@@ -63,18 +73,18 @@ def plan(figure: Figure, lang: Lang, piles: pd.DataFrame, columns: tuple[str, st
         axes.set_aspect("equal", "datalim")
     unplaced = len(piles) - len(piles.dropna(subset=list(columns)))
     caption = Text("Plan as built.", "竣工桩位平面图。")
-    return (
-        caption + Text("{n} piles have no position.", "另有 {n} 根桩没有位置。").format(n=unplaced)
-        if unplaced
-        else caption
-    )
+    if unplaced:
+        caption += Text("{n} piles have no position.", "另有 {n} 根桩没有位置。").format(n=unplaced)
+    return caption
 
 
 @chart(80)
 def load_curves(figure: Figure, lang: Lang, curves: Sequence[Curve], required: float | None) -> Text:
+    """Settlement against load for up to six tests of one type. `required` is the design capacity, in kN or kPa."""
     axes = figure.subplots()
     for curve, marker in zip(curves, "os^Dv<", strict=False):
-        load, settlement = np.append(0, curve.load), np.append(0, curve.settlement_mm)
+        load = np.append(0, curve.load)
+        settlement = np.append(0, curve.settlement_mm)
         peak = len(load) - int(load[::-1].argmax())
         (line,) = axes.plot(load[:peak], settlement[:peak], marker=marker, gid=f"{curve.pile} {curve.date:%Y-%m-%d}")
         axes.plot(load[peak - 1 :], settlement[peak - 1 :], ":", color=line.get_color())
@@ -95,7 +105,9 @@ def load_curves(figure: Figure, lang: Lang, curves: Sequence[Curve], required: f
 
 @chart(75)
 def probes(figure: Figure, lang: Lang, increments: pd.DataFrame) -> Text:
-    axes, groups = figure.subplots(), increments.sort_values("depth_m").groupby(["pile", "date", "test"])
+    """Blows for 100 mm against depth for each dynamic probe. More than eight are drawn without names."""
+    axes = figure.subplots()
+    groups = increments.sort_values("depth_m").groupby(["pile", "date", "test"])
     for (pile, date, _), rows in groups:
         count = blows_for_100_mm(rows["blows"].astype("float64"), rows["penetration_mm"])
         spans = np.column_stack([rows["depth_m"] - rows["penetration_mm"] / 1000, rows["depth_m"]]).ravel()
@@ -115,6 +127,7 @@ def probes(figure: Figure, lang: Lang, increments: pd.DataFrame) -> Text:
 
 @chart(60)
 def trace(figure: Figure, lang: Lang, samples: pd.DataFrame) -> Text:
+    """One pile's recorder trace: depth and current against time."""
     minutes = (samples["time"] - samples["time"].iloc[0]).dt.total_seconds() / 60
     depth, current = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     depth.plot(minutes, samples["depth_m"], color=BLUE)
@@ -132,18 +145,15 @@ def trace(figure: Figure, lang: Lang, samples: pd.DataFrame) -> Text:
 def history(figure: Figure, lang: Lang, monitoring: MonitoringAssessment, all_series: Sequence[PointSeries]) -> Text:
     """Points of one type: the fill above, then their movement and its rate."""
     fill, total, rate = figure.subplots(3, sharex=True, height_ratios=(1.1, 3, 1.5))
-    end, unit = max(series.time[-1] for series in all_series), all_series[0].unit
-    for each in {
-        each.section: each for series in all_series for each in monitoring.works.fills_over(series.point)
-    }.values():
-        fill.step(
-            np.array([each.time[0], *each.time, max(end, each.time[-1])]),
-            [0, *each.height, each.height[-1]],
-            where="post",
-            color="#8A7355",
-        )
+    end = max(series.time[-1] for series in all_series)
+    unit = all_series[0].unit
+    fills = {each.section: each for series in all_series for each in monitoring.works.fills_over(series.point)}
+    for layers in fills.values():
+        times = np.array([layers.time[0], *layers.time, max(end, layers.time[-1])])
+        fill.step(times, [0, *layers.height, layers.height[-1]], where="post", color="#8A7355")
     for series in all_series:
-        keep, peaks = thinned(series.total), thinned(series.speed)
+        keep = thinned(series.total)
+        peaks = thinned(series.speed)
         (line,) = total.plot(
             series.time[keep], series.total[keep], marker="o" if len(keep) < 30 else "", gid=series.name
         )
@@ -182,6 +192,7 @@ def history(figure: Figure, lang: Lang, monitoring: MonitoringAssessment, all_se
 
 @chart(80)
 def section(figure: Figure, lang: Lang, drawing: Drawing) -> Text:
+    """A cross-section to scale, from the shapes and labels of a drawing."""
     axes = figure.subplots()
     for shape in drawing.shapes:
         if shape.width:
@@ -214,6 +225,7 @@ def section(figure: Figure, lang: Lang, drawing: Drawing) -> Text:
 
 @chart(55)
 def spread(figure: Figure, lang: Lang, found: Spread) -> Text:
+    """Histograms of the factor of safety over many arrangements of defective piles, beside the required value."""
     axes = figure.subplots()
     for (name, edges, counts), colour in zip(found.series, (BLUE, _LIGHT_GREEN, PURPLE, _LIGHT_AMBER), strict=False):
         axes.stairs(counts, edges, color=colour, gid=name)

@@ -10,9 +10,10 @@ import pandas as pd
 
 from data.export.excel import TextTable
 from monitoring.assessment import MonitoringAssessment
-from pilebook_reports.documents.model import Block, Facts, Paragraph, ReportDocument, Signatures, plain
+from pilebook_reports.documents.model import Block, Facts, Paragraph, ReportDocument, Signatures, plain_text
 from pilebook_reports.handover.checklist import handover_list
 from qc.assessment import Assessment
+from schemas.records.columns import Column
 from schemas.records.kinds import KINDS
 from schemas.results.accounts import Signoff
 from schemas.results.design import DesignReview
@@ -24,18 +25,27 @@ from schemas.wording.text import Lang, Text, listing
 from schemas.wording.words import GATES, WORDS
 
 
+def _has_values(column: Column, values: "pd.Series[Any]") -> bool:
+    """Whether any row has a value other than the column's default."""
+    given = values.notna()
+    if column.default:
+        given &= values != column.default
+    return bool(given.any())
+
+
 @dataclass(frozen=True)
 class ReportContext:
-    """`mark` is the journal's head, and `original` gives the file that came with a change.
+    """One site at one state of the records, and the language to write about it in.
 
-    `reviews` holds the design, for the documents that need it.
+    `position` is the journal's head at that state, and `version` is Pilebook's. `read_original` gives the file that
+    came with a change. `design_reviews` is empty unless the document needs the design.
     """
 
     settings: Settings
     assessment: Assessment
     monitoring: MonitoringAssessment
-    reviews: Sequence[DesignReview]
-    original: Callable[[int], bytes]
+    design_reviews: Sequence[DesignReview]
+    read_original: Callable[[int], bytes]
     version: str
     position: JournalPosition
     now: dt.datetime
@@ -43,136 +53,143 @@ class ReportContext:
     signoffs: Sequence[Signoff] = ()
 
     def tr(self, en: str, zh: str, /, **values: object) -> str:
-        """Translates: the English or the Chinese phrase, with its values filled in, in the document's language."""
-        return plain(Text(en, zh).format(**values)(self.lang))
+        """The English or the Chinese phrase, whichever is the document's language, with its values filled in."""
+        return plain_text(Text(en, zh).format(**values)(self.lang))
 
-    def say(self, text: Text) -> str:
-        return plain(text(self.lang))
+    def translate(self, text: Text) -> str:
+        """A text in the document's language."""
+        return plain_text(text(self.lang))
 
     @property
     def site(self) -> Site:
+        """The site's settings."""
         return self.assessment.records.site
 
     @cached_property
     def handover(self) -> Handover:
+        """The site's handover list."""
         return handover_list(self.assessment, self.monitoring)
 
     @property
-    def draft(self) -> str:
+    def draft_mark(self) -> str:
+        """The words that mark a page as a draft; empty once the handover is ready."""
         return "" if self.handover.ready else self.tr("DRAFT: not for signing", "草稿 不得签认")
 
     @property
-    def origin(self) -> str:
+    def footer(self) -> str:
+        """The line that says which standard, version and state of the records a document comes from."""
         return self.tr(
-            "{standard} · Pilebook {version} · records up to change {n} · made {now} · journal {mark}", "{standard} · Pilebook {version} · 依据截至第 {n} 次变更的记录 · 生成于 {now} · 日志 {mark}",
-            standard=WORDS[self.site.standard], version=self.version, n=self.position.change, mark=self.position, now=f"{self.now:%Y-%m-%d %H:%M}",
-        )  # fmt: skip
+            "{standard} · Pilebook {version} · records up to change {n} · made {now} · journal {mark}",
+            "{standard} · Pilebook {version} · 依据截至第 {n} 次变更的记录 · 生成于 {now} · 日志 {mark}",
+            standard=WORDS[self.site.standard],
+            version=self.version,
+            n=self.position.change,
+            mark=self.position,
+            now=f"{self.now:%Y-%m-%d %H:%M}",
+        )
 
     @cached_property
     def findings(self) -> list[Finding]:
         """All that stands against the work: failed tests, the log's findings, and work done during a hold."""
         return [*self.assessment.test_findings(), *self.assessment.findings, *self.monitoring.breaches]
 
-    def party(self, role: str) -> str:
+    def party_name(self, role: str) -> str:
         """The party's name, or its role until the settings name it."""
-        return plain(getattr(self.settings, role) or PARTIES[role](self.lang))
+        return plain_text(getattr(self.settings, role) or PARTIES[role](self.lang))
 
-    def lacking(self, in_full: bool) -> list[str]:
-        handover, lines = self.handover, []
+    def lack_lines(self, in_full: bool) -> list[str]:
+        """Why the handover is not ready. `in_full` says what each document lacks, and names every unconfirmed clause."""
+        handover = self.handover
+        lines = []
         if handover.verdict != "accepted":
-            lines.append(
-                self.tr(
-                    "{gate}: {status}.", "{gate}：{status}。", gate=GATES["quality"], status=WORDS[handover.verdict]
-                )
-            )
-        short = [document for document in handover.documents if document.status in ("missing", "partial")]
+            status = WORDS[handover.verdict]
+            lines.append(self.tr("{gate}: {status}.", "{gate}：{status}。", gate=GATES["quality"], status=status))
+        incomplete = [document for document in handover.documents if document.status in ("missing", "partial")]
         if in_full:
-            lines += [
-                self.tr(
-                    "{n}. {title}: {lacks}",
-                    "{n}. {title}：{lacks}",
-                    n=d.item,
-                    title=d.title,
-                    lacks=sum(d.lacks, Text("", "")),
-                )
-                for d in short
-            ]
-        elif short:
-            lines.append(
-                self.tr(
-                    "Not complete: {names}.",
-                    "不齐全的资料：{names}。",
-                    names=listing(document.title for document in short),
-                )
-            )
+            line = Text("{n}. {title}: {lacks}", "{n}. {title}：{lacks}")
+            for document in incomplete:
+                lacks = sum(document.lacks, Text("", ""))
+                lines.append(self.translate(line.format(n=document.item, title=document.title, lacks=lacks)))
+        elif incomplete:
+            titles = listing(document.title for document in incomplete)
+            lines.append(self.tr("Not complete: {names}.", "不齐全的资料：{names}。", names=titles))
         if handover.unconfirmed:
-            lines.append(
-                self.tr(
-                    "Clauses still to be confirmed: {names}.",
-                    "尚待确认的条文：{names}。",
-                    names=listing(handover.unconfirmed, None if in_full else 5),
-                )
-            )
+            clauses = listing(handover.unconfirmed, None if in_full else 5)
+            lines.append(self.tr("Clauses still to be confirmed: {names}.", "尚待确认的条文：{names}。", names=clauses))
         return lines
 
-    def head(self, *more: tuple[str, str]) -> Facts:
-        site, settings = self.site, self.settings
+    def site_facts(self, *more: tuple[str, str]) -> Facts:
+        """The block that opens a document: the project, the site and its parties, then `more` labels and values."""
+        site = self.site
+        settings = self.settings
         pairs = [
-            (self.tr("Project", "工程名称"), settings.name), (self.tr("Contract section", "合同段"), settings.contract_section or ""),
-            (self.tr("Site", "工点"), site.title), (self.tr("Chainage", "起止里程"), "–".join(site.chainage)),
-            *((PARTIES[role](self.lang), getattr(settings, role) or "") for role in ("contractor", "supervisor")), *more,
-        ]  # fmt: skip
-        return Facts([(label, plain(value)) for label, value in (*pairs, *[("", "")] * (len(pairs) % 2))])
+            (self.tr("Project", "工程名称"), settings.name),
+            (self.tr("Contract section", "合同段"), settings.contract_section or ""),
+            (self.tr("Site", "工点"), site.title),
+            (self.tr("Chainage", "起止里程"), "–".join(site.chainage)),
+            *((PARTIES[role](self.lang), getattr(settings, role) or "") for role in ("contractor", "supervisor")),
+            *more,
+        ]
+        if len(pairs) % 2:
+            pairs.append(("", ""))
+        return Facts([(label, plain_text(value)) for label, value in pairs])
 
     def signatures(self, *roles: str, seal: bool = False) -> Signatures:
+        """A box to sign in for each of these parties, with room for a seal if asked."""
         names = [
             self.tr("{role}: {name}", "{role}：{name}", role=PARTIES[role], name=getattr(self.settings, role) or "")
             for role in roles
         ]
-        return Signatures(
-            names,
-            [*[self.tr("(Seal)", "（盖章）")] * seal, self.tr("Signature:", "签字："), self.tr("Date:", "日期：")],
-        )
+        lines = [self.tr("Signature:", "签字："), self.tr("Date:", "日期：")]
+        if seal:
+            lines.insert(0, self.tr("(Seal)", "（盖章）"))
+        return Signatures(names, lines)
 
-    def paper(
+    def document(
         self, title: str, blocks: Iterable[Block], *, landscape: bool = False, filed: bool = True, in_full: bool = False
     ) -> ReportDocument:
-        """One that is `filed` belongs to the handover file, and is a draft until that is ready."""
-        mark, blocks = self.draft if filed else "", list(blocks)
+        """These blocks as a document, with the site's header and footer.
+
+        One that is `filed` belongs to the handover file. Until that is ready it is marked as a draft, and opens with
+        the `lack_lines`, which take `in_full`.
+        """
+        mark = self.draft_mark if filed else ""
+        blocks = list(blocks)
         if mark:
             lead = self.tr("This is a draft. The handover is not ready:", "本文件为草稿，尚不具备签认条件：")
-            blocks.insert(0, Paragraph("\n".join([lead, *self.lacking(in_full)]), boxed=True))
+            blocks.insert(0, Paragraph("\n".join([lead, *self.lack_lines(in_full)]), boxed=True))
+        header = plain_text(f"{self.settings.name} · {self.site.title}")
         return ReportDocument(
-            title, self.lang, plain(f"{self.settings.name} · {self.site.title}"), mark, self.origin, blocks, landscape
+            title, self.lang, header=header, mark=mark, footer=self.footer, blocks=blocks, landscape=landscape
         )
 
-    def sheet(self, table: TextTable) -> TextTable:
-        """A sheet of the handover file's workbooks."""
+    def workbook_sheet(self, table: TextTable) -> TextTable:
+        """A table as a sheet of the handover file's workbooks, under the site's title and any draft mark."""
         title = [
-            f"{table.name} {self.draft}".strip(),
+            f"{table.name} {self.draft_mark}".strip(),
             f"{self.settings.name} · {self.site.title}",
-            self.origin,
-            *self.lacking(in_full=False),
+            self.footer,
+            *self.lack_lines(in_full=False),
         ]
-        return replace(table, title=title, mark=self.draft)
+        return replace(table, title=title, mark=self.draft_mark)
 
-    def records(self, kind: str, rows: pd.DataFrame | None = None) -> TextTable:
+    def records_table(self, kind: str, rows: pd.DataFrame | None = None) -> TextTable:
         """Records under their headings, with choices in words and without the columns that say nothing."""
-        declared, rows = KINDS[kind], self.assessment.records[kind] if rows is None else rows
+        declared = KINDS[kind]
+        rows = self.assessment.records[kind] if rows is None else rows
         columns = [
-            c
-            for c in declared.columns[1:]
-            if c.name == declared.subject
-            or (rows[c.name].notna() & (rows[c.name] != c.default if c.default else True)).any()
+            column
+            for column in declared.columns[1:]
+            if column.name == declared.subject or _has_values(column, rows[column.name])
         ]
         values: list[Any] = [
-            rows[c.name].map({name: label(self.lang) for name, (label, _) in c.choices.items()})
-            if c.choices
-            else rows[c.name]
-            for c in columns
+            rows[column.name].map({name: label(self.lang) for name, (label, _) in column.choices.items()})
+            if column.choices
+            else rows[column.name]
+            for column in columns
         ]
         return TextTable(
             declared.label(self.lang),
-            [c.heading(self.lang) for c in columns],
+            [column.heading(self.lang) for column in columns],
             list(zip(*(each.astype(object).tolist() for each in values), strict=True)),
         )

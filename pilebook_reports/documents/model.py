@@ -1,6 +1,7 @@
 """A document as data, which the PDF and the Word writers both lay out. Every string in it is plain text."""
 
 import datetime as dt
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,17 +15,21 @@ from schemas.wording.text import Lang
 from schemas.wording.words import WORDS
 
 MARGIN_MM = 18
-_CHARACTER_MM, _PADDING_MM, _MOST_COLUMNS = 1.62, 3.2, 11
+_CHARACTER_MM = 1.62
+_PADDING_MM = 3.2
+_MOST_COLUMNS = 11
 
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of a part of a document."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Paragraph:
-    """A `boxed` one holds a conclusion or a warning."""
+    """Running text. A `boxed` paragraph holds a conclusion or a warning."""
 
     text: str
     boxed: bool = False
@@ -39,18 +44,21 @@ class Facts:
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of text under headings, which are repeated on each page."""
+
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
 
+    def _width_needed_mm(self, place: int) -> float:
+        """The width at which a column's cells do not wrap. Its heading may, though not within a short word."""
+        heading = self.headings[place]
+        words = [min(shown_width(word), 11) for word in re.findall(r"[!-~]+", heading)]
+        cells = [min(shown_width(row[place]), 80) for row in self.rows[:400]]
+        return _PADDING_MM + _CHARACTER_MM * max(4, shown_width(heading) / 2.6, *words, *cells)
+
     def widths(self, total_mm: float) -> list[float]:
-        """Short columns keep what they need, and the long ones share the rest."""
-        needs = [
-            _PADDING_MM + _CHARACTER_MM * max(
-                4, shown_width(heading) / 2.6, *(min(shown_width(word), 11) for word in re.findall(r"[!-~]+", heading)),
-                *(min(shown_width(row[place]), 80) for row in self.rows[:400]),
-            )
-            for place, heading in enumerate(self.headings)
-        ]  # fmt: skip
+        """Each column's width in mm. Short columns keep what they need, and the long ones share the rest."""
+        needs = [self._width_needed_mm(place) for place in range(len(self.headings))]
         cap = max(needs)
         while sum(min(need, cap) for need in needs) > total_mm:
             cap *= 0.97
@@ -60,7 +68,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    """A chart has `svg`, and `bitmap` for readers that cannot draw it. A photo has only the bitmap."""
+    """A chart or a photo.
+
+    A chart has `svg`, and `bitmap` for readers that cannot draw it. A photo has only the bitmap.
+    """
 
     caption: str
     bitmap: bytes
@@ -80,7 +91,11 @@ Block = Heading | Paragraph | Facts | Table | Picture | Signatures
 
 @dataclass(frozen=True)
 class ReportDocument:
-    """`mark` stands at the head of every page and across it, and `footer` says where the figures came from."""
+    """A whole document on A4, ready to be written as PDF or Word.
+
+    `mark`, such as the word for a draft, stands at the head of every page and across it. `footer` says where the
+    figures came from.
+    """
 
     title: str
     lang: Lang
@@ -92,17 +107,23 @@ class ReportDocument:
 
     @property
     def text_width_mm(self) -> float:
+        """The width between the margins."""
         return (297 if self.landscape else 210) - 2 * MARGIN_MM
 
 
-def plain(text: str) -> str:
-    """Without the control characters that no document can hold."""
+def plain_text(text: str) -> str:
+    """The text with a space for each control character, which no document can hold."""
     return re.sub("[\0-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
-def cell(value: Any, lang: Lang) -> str:
+def cell_text(value: Any, lang: Lang) -> str:
+    """Any value of a table as the text of its cell.
+
+    >>> cell_text(dt.datetime(2026, 3, 15), "en"), cell_text(2 / 3, "en"), cell_text(None, "en")
+    ('2026-03-15', '0.6667', '')
+    """
     if isinstance(value, str):
-        return plain(value)
+        return plain_text(value)
     if pd.isna(value):
         return ""
     if isinstance(value, bool):
@@ -112,15 +133,18 @@ def cell(value: Any, lang: Lang) -> str:
     return str(value) if isinstance(value, dt.date) else number_text(value, 4)
 
 
-def tables(
-    table: TextTable, lang: Lang, columns: Sequence[int] | None = None, most: int = _MOST_COLUMNS
+def table_blocks(
+    table: TextTable, lang: Lang, columns: Sequence[int] | None = None, most_columns: int = _MOST_COLUMNS
 ) -> list[Block]:
-    """A sheet without its empty columns. One that is too wide is cut in parts, each of which repeats the first column."""
-    rows = [[cell(value, lang) for value in row] for row in table.rows]
+    """A table as blocks of a document, with only these `columns` and without the empty ones.
+
+    One that is wider than `most_columns` is cut in parts, each of which repeats the first column.
+    """
+    rows = [[cell_text(value, lang) for value in row] for row in table.rows]
     if not rows:
         return [Paragraph("无。" if lang == "zh" else "None.")]
     first, *rest = (place for place in columns or range(len(table.headings)) if any(row[place] for row in rows))
-    count = -(-len(rest) // (most - 1)) or 1
+    count = math.ceil(len(rest) / (most_columns - 1)) or 1
     parts = [[first, *rest[len(rest) * n // count : len(rest) * (n + 1) // count]] for n in range(count)]
     return [
         Table([table.headings[place] for place in part], [[row[place] for place in part] for row in rows])
@@ -128,7 +152,8 @@ def tables(
     ]
 
 
-def titled(
-    table: TextTable, lang: Lang, columns: Sequence[int] | None = None, most: int = _MOST_COLUMNS
+def titled_table(
+    table: TextTable, lang: Lang, columns: Sequence[int] | None = None, most_columns: int = _MOST_COLUMNS
 ) -> list[Block]:
-    return [Heading(table.name), *tables(table, lang, columns, most)]
+    """`table_blocks`, under the table's name as a heading."""
+    return [Heading(table.name), *table_blocks(table, lang, columns, most_columns=most_columns)]

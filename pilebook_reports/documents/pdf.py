@@ -1,4 +1,4 @@
-"""Writes a Paper as PDF through Typst, with the font that is installed beside Pilebook and none of the machine's."""
+"""Writes a ReportDocument as PDF through Typst, with the font that is installed beside Pilebook and none of the machine's."""
 
 import io
 import json
@@ -24,8 +24,10 @@ def _fonts() -> typst.Fonts:
 
 
 def to_pdf(document: ReportDocument) -> bytes:
+    """A document as PDF. Its text reaches `layout.typ` as JSON, so none of it is read as markup."""
     with tempfile.TemporaryDirectory() as scratch:
-        folder, blocks = Path(scratch), []
+        folder = Path(scratch)
+        blocks = []
         for number, block in enumerate(document.blocks):
             fields: dict[str, Any] = vars(block) | {"kind": type(block).__name__}
             if isinstance(block, Table):
@@ -38,11 +40,11 @@ def to_pdf(document: ReportDocument) -> bytes:
                 }
                 (folder / fields["file"]).write_bytes(block.svg.encode() or block.bitmap)
             blocks.append(fields)
-        (folder / "paper.json").write_text(
+        (folder / "report.json").write_text(
             json.dumps(vars(document) | {"blocks": blocks, "margin": MARGIN_MM}), encoding="utf-8"
         )
-        (folder / "paper.typ").write_bytes(Path(__file__).with_name("paper.typ").read_bytes())
-        pdf = typst.Compiler(str(folder / "paper.typ"), font_paths=_fonts()).compile(format="pdf", pdf_tags=False)
+        (folder / "layout.typ").write_bytes(Path(__file__).with_name("layout.typ").read_bytes())
+        pdf = typst.Compiler(str(folder / "layout.typ"), font_paths=_fonts()).compile(format="pdf", pdf_tags=False)
     # Typst keeps a document's layout, some 100 MB for a ledger, until ten more have been compiled.
     for _ in range(11):
         typst.Compiler(b"", font_paths=_fonts()).compile(format="pdf")

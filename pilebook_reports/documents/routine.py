@@ -7,9 +7,17 @@ import pandas as pd
 
 from monitoring.assessment import MonitoringAssessment
 from monitoring.times import written
-from pilebook_reports.documents import charts, filed
+from pilebook_reports.documents import charts, sections
 from pilebook_reports.documents.context import ReportContext
-from pilebook_reports.documents.model import Block, Heading, Paragraph, ReportDocument, cell, tables, titled
+from pilebook_reports.documents.model import (
+    Block,
+    Heading,
+    Paragraph,
+    ReportDocument,
+    cell_text,
+    table_blocks,
+    titled_table,
+)
 from pilebook_reports.tables import monitoring, quality
 from pilebook_reports.tables import results as result_tables
 from pilebook_reports.tables.results import TITLES, table_of
@@ -20,11 +28,14 @@ from schemas.wording.text import Text, figure
 from schemas.wording.words import WORDS
 
 
-def daily(report: ReportContext, day: dt.date) -> ReportDocument:
-    table, piles = report.assessment.table, report.assessment.piles
+def daily_report(report: ReportContext, day: dt.date) -> ReportDocument:
+    """The piles that were started on one day: totals by rig, findings and logs."""
+    table = report.assessment.table
+    piles = report.assessment.piles
     days = table["start"].fillna(table["built"]).dt.normalize()
     chosen = days == pd.Timestamp(day)
-    own, names = table[chosen].assign(fill=piles.numbers("fill_m3")[chosen]), set(table["pile"][chosen])
+    that_day = table[chosen].assign(fill=piles.numbers("fill_m3")[chosen])
+    names = set(table["pile"][chosen])
     rigs = [
         [
             rig,
@@ -35,7 +46,7 @@ def daily(report: ReportContext, day: dt.date) -> ReportDocument:
             int((rows["status"] == "missing").sum()),
             int((rows["status"] == "doubt").sum()),
         ]
-        for rig, rows in own.groupby(own["rig"].fillna("–"))
+        for rig, rows in that_day.groupby(that_day["rig"].fillna("–"))
     ]
     headings = (
         Text("Rig", "桩机"),
@@ -49,21 +60,26 @@ def daily(report: ReportContext, day: dt.date) -> ReportDocument:
     so_far = report.tr(
         "{n} that day; {total} of {piles} by then",
         "当日 {n} 根；累计 {total} 根，共 {piles} 根",
-        n=len(own),
+        n=len(that_day),
         total=int((days <= pd.Timestamp(day)).sum()),
         piles=report.assessment.acceptance.piles,
     )
     blocks = (
-        report.head((report.tr("Date", "施工日期"), str(day)), (report.tr("Piles built", "完成桩数"), so_far)),
-        *titled(table_of(Text("By rig", "各桩机汇总"), headings, rigs, report.lang), report.lang),
-        *filed.findings(report, report.assessment.findings_on(names)),
-        *titled(filed.log_table(report, chosen), report.lang, most=14), filed.datum(report), report.signatures("contractor", "supervisor"),
-    )  # fmt: skip
-    return report.paper(report.tr("Daily piling report", "成桩施工日报"), blocks, landscape=True, filed=False)
+        report.site_facts((report.tr("Date", "施工日期"), str(day)), (report.tr("Piles built", "完成桩数"), so_far)),
+        *titled_table(table_of(Text("By rig", "各桩机汇总"), headings, rigs, lang=report.lang), report.lang),
+        *sections.findings_blocks(report, report.assessment.findings_on(names)),
+        *titled_table(sections.log_table(report, chosen), report.lang, most_columns=14),
+        sections.datum_note(report),
+        report.signatures("contractor", "supervisor"),
+    )
+    return report.document(report.tr("Daily piling report", "成桩施工日报"), blocks, landscape=True, filed=False)
 
 
 def pile_sheet(report: ReportContext, name: str) -> ReportDocument:
-    assessment, records, piles = report.assessment, report.assessment.records, report.assessment.piles
+    """Everything on record about one pile: its schedule, logs, checks, tests and findings."""
+    assessment = report.assessment
+    records = report.assessment.records
+    piles = report.assessment.piles
     place = piles.position[name]
     facts = [
         (report.tr("Pile", "桩位编号"), name),
@@ -71,53 +87,53 @@ def pile_sheet(report: ReportContext, name: str) -> ReportDocument:
     ]
     for kind, row in (("piles", piles.schedule_row[place]), ("rig_log", piles.log_row[place])):
         if row >= 0:
-            table = report.records(
-                kind,
-                records[kind].iloc[[row]].assign(**dict.fromkeys(("north_m", "east_m") if kind == "piles" else ())),
-            )
-            facts += [
-                (heading, cell(value, report.lang))
-                for heading, value in list(zip(table.headings, next(iter(table.rows)), strict=True))[1:]
-            ]
-    found = assessment.findings_on({name})
+            record = records[kind].iloc[[row]]
+            if kind == "piles":
+                record = record.assign(north_m=None, east_m=None)
+            table = report.records_table(kind, record)
+            cells = [cell_text(value, report.lang) for value in next(iter(table.rows))]
+            facts += zip(table.headings[1:], cells[1:], strict=True)
+    findings = assessment.findings_on({name})
     blocks: list[Block] = [
-        report.head(*facts),
-        filed.datum(report),
-        *titled(
-            result_tables.rule_checks_table(assessment.rule_checks(name), found, report.lang), report.lang, range(5)
+        report.site_facts(*facts),
+        sections.datum_note(report),
+        *titled_table(
+            result_tables.rule_checks_table(assessment.rule_checks(name), findings, report.lang), report.lang, range(5)
         ),
     ]
     if len(attempts := records["rig_log"][piles.log_pile == place]) > 1:
-        shown = ("pile", "attempt", "start", "depth_m", "fill_m3", "remark")
-        blocks += titled(
-            report.records("rig_log", attempts.assign(**dict.fromkeys(set(attempts) - set(shown)))), report.lang
+        columns = ("pile", "attempt", "start", "depth_m", "fill_m3", "remark")
+        blocks += titled_table(
+            report.records_table("rig_log", attempts.assign(**dict.fromkeys(set(attempts) - set(columns)))), report.lang
         )
     if len(lifts := records["lifts"].iloc[piles.lift_rows[piles.lift_pile == place]]):
-        blocks += titled(report.records("lifts", lifts), report.lang)
+        blocks += titled_table(report.records_table("lifts", lifts), report.lang)
     if place in piles.traces:
         blocks.append(charts.trace(report.lang, records["rig_trace"].iloc[piles.traces[place][1]]))
     if results := [
         (item, result) for item in assessment.items for result in item.all_results if result.subject == name
     ]:
-        blocks += titled(result_tables.results_table(results, report.lang), report.lang, (0, *range(2, 7)))
+        blocks += titled_table(result_tables.results_table(results, report.lang), report.lang, (0, *range(2, 7)))
     if len(increments := records["dpt"][records["dpt"]["pile"] == name]):
         blocks.append(charts.probes(report.lang, increments))
     blocks += [
-        *filed.curve_charts(report, "pile", name),
-        *filed.curve_charts(report, "composite", name),
-        *filed.findings(report, found),
+        *sections.curve_charts(report, "pile", name),
+        *sections.curve_charts(report, "composite", name),
+        *sections.findings_blocks(report, findings),
     ]
-    return report.paper(
+    return report.document(
         report.tr("Pile record sheet", "单桩施工记录表"),
         [*blocks, report.signatures("contractor", "supervisor")],
         filed=False,
     )
 
 
-def notice(report: ReportContext, defect: Defect) -> ReportDocument:
-    given, named = defect.steps[0], set(defect.subjects)
-    rules = {f.rule: f for f in report.assessment.findings}
-    said = {
+def notice_report(report: ReportContext, defect: Defect) -> ReportDocument:
+    """The notice that tells the contractor of one quality problem, with its steps so far."""
+    notice = defect.steps[0]
+    named = set(defect.subjects)
+    finding_by_rule = {f.rule: f for f in report.assessment.findings}
+    clause_and_finding = {
         (f.subject, f.rule): (f.clause, f.message(report.lang))
         for f in report.assessment.findings
         if (f.subject, f.rule) in named
@@ -131,44 +147,59 @@ def notice(report: ReportContext, defect: Defect) -> ReportDocument:
             date=result.date,
             limit=quantity(result.limit, item.unit),
         )
-        said.setdefault((result.subject, name), (report.assessment.standard.items_clause, text))
+        clause_and_finding.setdefault((result.subject, name), (report.assessment.standard.items_clause, text))
     rows = [
         [
             subject,
             TITLES[rule](report.lang),
-            *said.get((subject, rule), (rules[rule].clause if rule in rules else "", "")),
+            *clause_and_finding.get(
+                (subject, rule), (finding_by_rule[rule].clause if rule in finding_by_rule else "", "")
+            ),
         ]
         for subject, rule in defect.subjects
     ]
     headings = Text("Subject", "对象"), Text("Check", "检查项目"), Text("Clause", "条文"), Text("Finding", "不符合情况")
-    asked = report.tr(
+    instruction = report.tr(
         "The contractor shall find the cause and propose a plan, carry it out once the designer has confirmed it, and ask for reinspection.",
         "请施工单位查明原因、提出处理方案，经设计单位确认后实施，完成后申请复检。",
     )
     blocks = (
-        report.head((report.tr("Notice no.", "通知编号"), f"{report.site.id}-{defect.number}"), (report.tr("Given", "发出"), f"{given.date} {given.person}")),
-        Paragraph(cell(given.text, report.lang), boxed=True), *tables(table_of(Text("", ""), headings, rows, report.lang), report.lang), Paragraph(asked),
-        *filed.photos(report, defect), Heading(report.tr("Steps so far", "处理经过")), *tables(quality.steps_table(defect, report.lang), report.lang), report.signatures("supervisor", "contractor"),
-    )  # fmt: skip
-    return report.paper(report.tr("Notice of nonconformity", "质量问题通知单"), blocks, filed=False)
+        report.site_facts(
+            (report.tr("Notice no.", "通知编号"), f"{report.site.id}-{defect.number}"),
+            (report.tr("Given", "发出"), f"{notice.date} {notice.person}"),
+        ),
+        Paragraph(cell_text(notice.text, report.lang), boxed=True),
+        *table_blocks(table_of(Text("", ""), headings, rows, lang=report.lang), report.lang),
+        Paragraph(instruction),
+        *sections.photo_blocks(report, defect),
+        Heading(report.tr("Steps so far", "处理经过")),
+        *table_blocks(quality.steps_table(defect, report.lang), report.lang),
+        report.signatures("supervisor", "contractor"),
+    )
+    return report.document(report.tr("Notice of nonconformity", "质量问题通知单"), blocks, filed=False)
 
 
-def periodic(
-    report: ReportContext, assessed: MonitoringAssessment, status: Monitoring, start: dt.date
+def periodic_report(
+    report: ReportContext, assessment: MonitoringAssessment, status: Monitoring, start: dt.date
 ) -> ReportDocument:
-    """The report of 5.3.6. `watch` holds the readings up to the period's end."""
-    rows, first = [], np.datetime64(start)
-    for series in assessed.series:
-        inside, before = series.time >= first, series.total[series.time < first]
+    """The monitoring report of clause 5.3.6, from the day `start`.
+
+    `assessment` holds the readings up to the period's end.
+    """
+    rows = []
+    first = np.datetime64(start)
+    for series in assessment.series:
+        inside = series.time >= first
+        before = series.total[series.time < first]
         change = series.total[-1] - (before[-1] if len(before) else series.total[0]) if inside.any() else None
         rate = (
-            quantity(float(series.speed[inside].max()), f"{series.unit}/d", float(series.rate_limit[-1]), 2)
+            quantity(float(series.speed[inside].max()), f"{series.unit}/d", float(series.rate_limit[-1]), places=2)
             if not np.isnan(series.rate[inside]).all()
             else ""
         )
         since = "" if change is None else written(series.time[max(len(before) - 1, 0)])
-        moved = "" if change is None else f"{figure(change, places=1)} {series.unit}"
-        rows.append([series.name, int(inside.sum()), moved, since, rate])
+        movement = "" if change is None else f"{figure(change, places=1)} {series.unit}"
+        rows.append([series.name, int(inside.sum()), movement, since, rate])
     headings = (
         Text("Point", "测点"),
         Text("Readings", "本期观测次数"),
@@ -178,9 +209,16 @@ def periodic(
     )
     lead = monitoring.answer(status) + monitoring.before_filling(status, report.assessment.acceptance)
     blocks = (
-        report.head((report.tr("Period", "报告期"), f"{start} – {status.as_of:%Y-%m-%d}"), (report.tr("Monitored by", "监测单位"), report.settings.monitor or "")),
-        Heading(report.tr("At the end of the period", "期末结论")), Paragraph(report.say(lead), boxed=True), *titled(monitoring.conditions_table(status.conditions, report.lang), report.lang),
-        *titled(monitoring.points_table(status.points, report.lang), report.lang),
-        *titled(table_of(Text("In the period", "本期变化"), headings, rows, report.lang), report.lang), *filed.movements(report, assessed, status), report.signatures("monitor", "supervisor"),
-    )  # fmt: skip
-    return report.paper(report.tr("Periodic monitoring report", "监测阶段报告"), blocks, filed=False)
+        report.site_facts(
+            (report.tr("Period", "报告期"), f"{start} – {status.as_of:%Y-%m-%d}"),
+            (report.tr("Monitored by", "监测单位"), report.settings.monitor or ""),
+        ),
+        Heading(report.tr("At the end of the period", "期末结论")),
+        Paragraph(report.translate(lead), boxed=True),
+        *titled_table(monitoring.conditions_table(status.conditions, report.lang), report.lang),
+        *titled_table(monitoring.points_table(status.points, report.lang), report.lang),
+        *titled_table(table_of(Text("In the period", "本期变化"), headings, rows, lang=report.lang), report.lang),
+        *sections.movement_blocks(report, assessment, status),
+        report.signatures("monitor", "supervisor"),
+    )
+    return report.document(report.tr("Periodic monitoring report", "监测阶段报告"), blocks, filed=False)

@@ -15,6 +15,7 @@ from qc.rules.construction import COMPLETE
 from schemas.names import name_key
 from schemas.records.kinds import KINDS
 from schemas.records.ledger import Attachment, Remedy
+from schemas.results.acceptance import Item
 from schemas.results.handover import Document, DocumentStatus, Handover
 from schemas.wording.text import Text, listing
 
@@ -22,6 +23,7 @@ SORTS = {
     "certificate": Text("a maker's certificate", "厂家合格证"),
     "report": Text("a laboratory's report", "检测报告"),
 }
+"""What an attachment can be marked as."""
 MATERIALS_ITEM, TRIAL_ITEM = 3, 4
 """The items whose own documents include the record kinds that are listed under them."""
 Evidence = tuple[list[Text], list[Text]]
@@ -30,7 +32,11 @@ Evidence = tuple[list[Text], list[Text]]
 
 @dataclass(frozen=True)
 class Entry:
-    """One document. `wanted` says what to attach, and `sorts` what must be among it."""
+    """One item of clause 5.4.2.
+
+    `wanted` says what must be attached, and `sorts` what must be among that. `records` finds the evidence for it in
+    the records. An `optional` item may stay empty.
+    """
 
     title: Text
     wanted: Text | None = None
@@ -40,7 +46,9 @@ class Entry:
 
 
 def _logs(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
-    piles, built = assessment.piles, assessment.acceptance.built
+    """Item 5: every scheduled pile needs a log, with no blank and no open doubt."""
+    piles = assessment.piles
+    built = assessment.acceptance.built
     if not built:
         return [], [Text("Upload the rig logs.", "请上传施工记录。")]
     lacks = []
@@ -60,7 +68,7 @@ def _logs(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
     return [Text("Piles logged: {count}.", "已有 {count} 根桩的施工记录。").format(count=built)], lacks
 
 
-def _open(assessment: Assessment, *topics: str) -> list[Text]:
+def _open_findings(assessment: Assessment, *topics: str) -> list[Text]:
     """A sentence that names the subjects with open findings on these topics, if there are any."""
     names = dict.fromkeys(f.subject for f in assessment.findings_about(*topics) if f.open)
     text = Text("Open findings on: {names}.", "{names} 有未处理的不合格项或缺项。")
@@ -68,20 +76,22 @@ def _open(assessment: Assessment, *topics: str) -> list[Text]:
 
 
 def _materials(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
-    batches, sleeves = assessment.piles.once(materials.batches), len(assessment.records["sleeves"])
+    """Item 3: each material needs a batch that passed or was conceded, and sleeves must have been checked."""
+    batches = assessment.piles.once(materials.batches)
+    sleeves = len(assessment.records["sleeves"])
     failed = {
         name_key(f.subject)
         for f in assessment.findings_about("materials")
         if f.status == "fail" and not (isinstance(f.closed_by, Remedy) and f.closed_by.concession)
     }
-    sound = {batch.get("material") for key, batch in batches.items() if key not in failed}
-    sorts = {
+    usable_materials = {batch.get("material") for key, batch in batches.items() if key not in failed}
+    needed = {
         materials.SHEETS: Text("the sleeves", "筋材"),
         ("stone",): Text("the stone", "桩体填料"),
         ("cushion",): Text("the cushion", "褥垫层材料"),
     }
-    lacks = _open(assessment, *listed_under(MATERIALS_ITEM))
-    if absent := [name for choices, name in sorts.items() if not sound & set(choices)]:
+    lacks = _open_findings(assessment, *listed_under(MATERIALS_ITEM))
+    if absent := [name for choices, name in needed.items() if not usable_materials & set(choices)]:
         lacks.append(
             Text("Record a sound batch of material for: {names}.", "请登记以下材料的合格批次：{names}。").format(
                 names=listing(absent)
@@ -90,12 +100,16 @@ def _materials(assessment: Assessment, monitoring: MonitoringAssessment) -> Evid
     if not sleeves:
         lacks.append(Text("Record the checks of made-up sleeves.", "请登记套筒制作检查记录。"))
     text = Text("Batches: {n}. Sleeves checked: {sleeves}.", "材料 {n} 批，抽查套筒 {sleeves} 个。")
-    return [text.format(n=len(batches), sleeves=sleeves)] if batches or sleeves else [], lacks
+    holds = [text.format(n=len(batches), sleeves=sleeves)] if batches or sleeves else []
+    return holds, lacks
 
 
 def _trial(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
-    trial, standard, process = assessment.trial, assessment.standard, assessment.records.site.process
-    lacks = [*trial.reasons, *_open(assessment, "trial", *listed_under(TRIAL_ITEM))]
+    """Item 4: the trial must have passed, and its process ranges must be confirmed."""
+    trial = assessment.trial
+    standard = assessment.standard
+    process = assessment.records.site.process
+    lacks = [*trial.reasons, *_open_findings(assessment, "trial", *listed_under(TRIAL_ITEM))]
     if not process.confirmed_by or not all(getattr(process, name) for name in standard.trial_ranges):
         lacks.append(
             Text("Confirm the ranges of: {names}.", "请确认工艺参数：{names}。").format(
@@ -105,32 +119,36 @@ def _trial(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence
     if any(rule.kind == "tubes" for rule in standard.row_rules) and assessment.records["tubes"].empty:
         lacks.append(Text("Record the checks of the rigs' tubes.", "请登记桩管检查记录。"))
     text = Text("Trial piles at site {site}: {n}.", "工点 {site} 有试桩 {n} 根。")
-    return [text.format(site=trial.site, n=len(trial.piles))] if trial.piles else [], lacks
+    holds = [text.format(site=trial.site, n=len(trial.piles))] if trial.piles else []
+    return holds, lacks
+
+
+def _test_counts(sentence: Text, items: list[Item]) -> list[Text]:
+    """The sentence, filled with how many of each item are tested and required; nothing if there are no items."""
+    count = Text("{t} {n}/{of}", "{t} {n}/{of}")
+    parts = [count.format(t=item.title, n=item.tested, of=item.required) for item in items]
+    return [sentence.format(parts=listing(parts))] if parts else []
 
 
 def _tests(*names: str) -> Callable[[Assessment, MonitoringAssessment], Evidence]:
+    """Items 6 and 7: the sample of each of these acceptance items must be complete."""
+
     def evidence(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
         items = [item for item in assessment.items if item.item in names]
-
-        def counts(text: Text, chosen: list[bool]) -> list[Text]:
-            parts = [
-                Text("{t} {n}/{of}", "{t} {n}/{of}").format(t=item.title, n=item.tested, of=item.required)
-                for item, wanted in zip(items, chosen, strict=True)
-                if wanted
-            ]
-            return [text.format(parts=listing(parts))] if parts else []
-
-        short = [item.status == "incomplete" or item.tested < item.required for item in items]
-        return (
-            counts(Text("Tested: {parts}.", "已检：{parts}。"), [bool(item.all_results) for item in items]),
-            counts(Text("The sample is not complete: {parts}.", "抽检尚未完成：{parts}。"), short),
-        )
+        tested = [item for item in items if item.all_results]
+        short = [item for item in items if item.status == "incomplete" or item.tested < item.required]
+        holds = _test_counts(Text("Tested: {parts}.", "已检：{parts}。"), tested)
+        lacks = _test_counts(Text("The sample is not complete: {parts}.", "抽检尚未完成：{parts}。"), short)
+        return holds, lacks
 
     return evidence
 
 
 def _readings(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
-    """One reading shows no movement, so a point counts from its second."""
+    """Item 8: a settlement plate and a toe stake must have been read, and no hold may be open.
+
+    One reading shows no movement, so a point counts from its second.
+    """
     read = [series for series in monitoring.series if len(series.time) > 1]
     lacks = []
     if lacking := [name for name in ("settlement", "toe") if name not in {series.type for series in read}]:
@@ -142,11 +160,15 @@ def _readings(assessment: Assessment, monitoring: MonitoringAssessment) -> Evide
     if monitoring.open_hold:
         lacks.append(Text("A hold is open. It must be released.", "监测预警尚未解除。"))
     text = Text("Readings: {n}, of {points} points.", "{points} 个测点共 {n} 次观测。")
-    return [text.format(points=len(read), n=sum(len(series.time) for series in read))] if read else [], lacks
+    holds = [text.format(points=len(read), n=sum(len(series.time) for series in read))] if read else []
+    return holds, lacks
 
 
 def _problems(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
-    """A general point within the 80% allowance needs no remedy, so only those of a failing item are asked for."""
+    """Item 9: every failure needs a remedy or a retest, and every problem must be closed.
+
+    A general point within the 80% allowance needs no remedy, so only those of a failing item are asked for.
+    """
     remedies = assessment.records.remedies
     unanswered = [f.subject for f in assessment.findings if f.status == "fail" and f.open]
     unanswered += [finding.subject for finding in monitoring.breaches if finding.open]
@@ -173,12 +195,16 @@ def _problems(assessment: Assessment, monitoring: MonitoringAssessment) -> Evide
 
 def _listed_kinds(assessment: Assessment, item: int) -> Evidence:
     """How many rows the kinds that are listed under an item have, and which of their subjects have open findings."""
-    kinds, text = listed_under(item), Text("{kind}: {n}.", "{kind} {n} 条。")
+    kinds = listed_under(item)
+    text = Text("{kind}: {n}.", "{kind} {n} 条。")
     counts = {KINDS[kind].label: len(assessment.records[kind]) for kind in kinds}
-    return [text.format(kind=label, n=count) for label, count in counts.items() if count], _open(assessment, *kinds)
+    return [text.format(kind=label, n=count) for label, count in counts.items() if count], _open_findings(
+        assessment, *kinds
+    )
 
 
-_LOAD_TESTS = ("pile_capacity", "composite_capacity")
+LOAD_TEST_ITEMS = {"pile_capacity": "pile", "composite_capacity": "composite"}
+"""The acceptance items that a load test decides, each with the type of that test."""
 
 # fmt: off
 ENTRIES: dict[int, Entry] = {
@@ -194,9 +220,9 @@ ENTRIES: dict[int, Entry] = {
              records=_trial),
     5: Entry(Text("Construction records", "施工记录"), records=_logs),
     6: Entry(Text("Pile inspection report", "成桩质量检验报告"), Text("Attach the inspection report.", "请上传检验报告。"),
-             records=_tests(*(name for name in ITEMS if name not in (*_LOAD_TESTS, "cushion")))),
+             records=_tests(*(name for name in ITEMS if name not in (*LOAD_TEST_ITEMS, "cushion")))),
     7: Entry(Text("Load test reports", "静载荷试验报告"), Text("Attach the load test reports.", "请上传静载荷试验报告。"),
-             records=_tests(*_LOAD_TESTS)),
+             records=_tests(*LOAD_TEST_ITEMS)),
     8: Entry(Text("Monitoring data and analysis", "监测数据与分析报告"),
              Text("Attach the monitoring report.", "请上传监测分析报告。"), records=_readings),
     9: Entry(Text("Quality problems and their treatment", "质量问题及处理记录"), records=_problems, optional=True),
@@ -208,10 +234,12 @@ ENTRIES: dict[int, Entry] = {
 def _document(
     number: int, entry: Entry, assessment: Assessment, monitoring: MonitoringAssessment, files: tuple[Attachment, ...]
 ) -> Document:
+    """How far a site has one item, from its records and the `files` attached under it."""
     holds, lacks = entry.records(assessment, monitoring) if entry.records else ([], [])
     if number not in (MATERIALS_ITEM, TRIAL_ITEM):
         listed, unanswered = _listed_kinds(assessment, number)
-        holds, lacks = holds + listed, lacks + unanswered
+        holds = holds + listed
+        lacks = lacks + unanswered
     if entry.wanted and not files:
         lacks.append(entry.wanted)
     elif absent := [SORTS[sort] for sort in entry.sorts if sort not in {file.sort for file in files}]:
@@ -228,19 +256,25 @@ def _document(
         status = "partial" if lacks else "complete"
     else:
         status = "not_needed" if entry.optional and not lacks else "missing"
-    return Document(number, entry.title, status, files, tuple(holds), tuple(lacks))
+    return Document(number, entry.title, status=status, attachments=files, holds=tuple(holds), lacks=tuple(lacks))
 
 
 def handover_list(assessment: Assessment, monitoring: MonitoringAssessment) -> Handover:
-    """The list for one site."""
+    """One site's ten items, its verdict, and the clauses that are still to be confirmed."""
     attachments = assessment.records.attachments
     documents = (
-        _document(number, entry, assessment, monitoring, tuple(file for file in attachments if file.item == number))
+        _document(
+            number,
+            entry,
+            assessment=assessment,
+            monitoring=monitoring,
+            files=tuple(file for file in attachments if file.item == number),
+        )
         for number, entry in ENTRIES.items()
     )
     return Handover(
         assessment.records.site.id,
         assessment.acceptance.verdict,
-        tuple(documents),
-        tuple(each.clause for each in assessment.clauses if not each.confirmation),
+        documents=tuple(documents),
+        unconfirmed=tuple(each.clause for each in assessment.clauses if not each.confirmation),
     )

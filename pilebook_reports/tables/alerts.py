@@ -1,4 +1,4 @@
-"""The addresses of alerts as a table of words."""
+"""The targets of alerts, and how sending to each has fared, as a table of words."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -24,6 +24,7 @@ def _state(target: Target) -> Text:
 
 
 def targets_table(targets: Iterable[Target], lang: Lang) -> TextTable:
+    """Each target with its address, its counts of sent and waiting messages, and its state."""
     headings = (
         Text("No.", "序号"),
         Text("Name", "名称"),
@@ -34,6 +35,15 @@ def targets_table(targets: Iterable[Target], lang: Lang) -> TextTable:
         Text("State", "状态"),
     )
     rows: list[list[Any]] = [
-        [t.id, t.name, SERVICES[t.service](lang), t.address, t.sent, t.waiting, _state(t)(lang)] for t in targets
+        [
+            target.id,
+            target.name,
+            SERVICES[target.service](lang),
+            target.address,
+            target.sent,
+            target.waiting,
+            _state(target)(lang),
+        ]
+        for target in targets
     ]
-    return table_of(Text("Alerts", "通知"), headings, rows, lang)
+    return table_of(Text("Alerts", "通知"), headings, rows, lang=lang)

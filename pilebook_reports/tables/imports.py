@@ -16,7 +16,7 @@ from schemas.settings.parsing import setting_label
 from schemas.wording.text import Lang, Text, figure, listing, say
 from schemas.wording.words import WORDS, action_word
 
-_ACCOUNT = {
+_ACCOUNT_CHANGES = {
     "added": Text("added", "新增"),
     "changed": Text("changed", "修改"),
     "password": Text("new password", "重设密码"),
@@ -33,10 +33,10 @@ def outcome(report: FileReport) -> Text:
     kinds = listing(dict.fromkeys(KINDS[sheet.kind].label for sheet in report.sheets if sheet.kind))
     if not kinds.en:
         return Text("left out", "未导入")
-    return Text("{kinds}; {counts}", "{kinds}，{counts}").format(kinds=kinds, counts=_counts(vars(report)))
+    return Text("{kinds}; {counts}", "{kinds}，{counts}").format(kinds=kinds, counts=_counts_text(vars(report)))
 
 
-def _counts(counts: Mapping[str, Any]) -> Text:
+def _counts_text(counts: Mapping[str, Any]) -> Text:
     names = {
         "added": Text("{n} added", "新增 {n} 条"),
         "revised": Text("{n} revised", "更正 {n} 条"),
@@ -61,15 +61,17 @@ def _read_as(sheet: SheetReport, heading: Heading) -> Text:
 
 
 def problems_table(problems: Sequence[Problem], lang: Lang) -> TextTable:
+    """Each problem of a refused file, with its place in the file."""
     headings = [Text("Row", "行"), Text("Column", "列"), Text("Cell", "单元格"), Text("Problem", "问题")]
     rows: list[list[Any]] = [[p.row, p.column, p.cell, p.text(lang)] for p in problems]
     if any(problem.sheet for problem in problems):
         headings.insert(0, Text("Sheet", "工作表"))
         rows = [[problem.sheet, *row] for problem, row in zip(problems, rows, strict=True)]
-    return table_of(Text("Problems", "问题"), headings, rows, lang)
+    return table_of(Text("Problems", "问题"), headings, rows, lang=lang)
 
 
 def headings_table(sheet: SheetReport, lang: Lang) -> TextTable:
+    """Each column of a sheet, and what it was read as."""
     headings = (
         Text("Column", "列"),
         Text("Heading", "表头"),
@@ -78,17 +80,20 @@ def headings_table(sheet: SheetReport, lang: Lang) -> TextTable:
         Text("First value", "首个值"),
     )
     rows: list[list[Any]] = [
-        [column_letter(h.position), h.text, _read_as(sheet, h)(lang), h.unit, h.sample] for h in sheet.headings
+        [column_letter(heading.position), heading.text, _read_as(sheet, heading)(lang), heading.unit, heading.sample]
+        for heading in sheet.headings
     ]
-    return table_of(Text("Columns", "列对应关系"), headings, rows, lang)
+    return table_of(Text("Columns", "列对应关系"), headings, rows, lang=lang)
 
 
 def skipped_table(sheet: SheetReport, lang: Lang) -> TextTable:
+    """The rows of a sheet that were not read, and why."""
     rows: list[list[Any]] = [
-        [f"{s.first}–{s.last}" if s.last > s.first else s.first, s.reason(lang)] for s in sheet.skipped
+        [f"{span.first}–{span.last}" if span.last > span.first else span.first, span.reason(lang)]
+        for span in sheet.skipped
     ]
     return table_of(
-        Text("Skipped rows", "跳过的行"), (Text("Rows skipped", "跳过的行"), Text("Why", "原因")), rows, lang
+        Text("Skipped rows", "跳过的行"), (Text("Rows skipped", "跳过的行"), Text("Why", "原因")), rows, lang=lang
     )
 
 
@@ -100,7 +105,7 @@ def change_summary(change: Change) -> Text:
         if detail.get("dismissed"):
             text = Text("{kinds}; {counts}; columns dismissed: {names}", "{kinds}，{counts}；确认不导入的列：{names}")
         kinds = listing(KINDS[kind].label for kind in detail["kinds"])
-        return text.format(kinds=kinds, counts=_counts(detail), names=listing(detail.get("dismissed", ()), 5))
+        return text.format(kinds=kinds, counts=_counts_text(detail), names=listing(detail.get("dismissed", ()), 5))
     if change.action in ("remedy", "answer"):
         title = TITLES[detail["rule"]]
         return Text("{title}: {names}", "{title}：{names}").format(title=title, names=listing(detail["subjects"], 5))
@@ -121,7 +126,8 @@ def change_summary(change: Change) -> Text:
     if change.action == "undo":
         return Text("Change {n}", "第 {n} 次变更").format(n=change.undoes)
     if change.action == "request":
-        return WORDS[detail["what"]] + Text(":", "：") + Text(*detail["effects"][0] if detail["effects"] else ("", ""))
+        first_effect = Text(*detail["effects"][0]) if detail["effects"] else Text("", "")
+        return WORDS[detail["what"]] + Text(":", "：") + first_effect
     if change.action in ("approved", "declined"):
         return Text("Request {request}", "第 {request} 号申请").format(**detail)
     if change.action == "sign":
@@ -130,14 +136,19 @@ def change_summary(change: Change) -> Text:
         )
     if change.action == "account":
         text = Text("{name} ({role}): {what}", "{name}（{role}）：{what}")
-        what = WORDS["disabled"] if detail["disabled"] else _ACCOUNT[detail["what"]]
+        what = WORDS["disabled"] if detail["disabled"] else _ACCOUNT_CHANGES[detail["what"]]
         return text.format(name=detail["name"], role=role_text(detail["role"], detail["admin"]), what=what)
+    return _settings_summary(detail)
+
+
+def _settings_summary(detail: Mapping[str, Any]) -> Text:
+    """What new settings did: the failures that they removed, the sites that they added, or the values that differ."""
     changed = detail.get("differences", {})
     removed = Text(
         "Site {site}: piles or spots that no longer fail: {n}.", "工点 {site}：{n} 根桩（处）的不合格项因此消失。"
     )
-    if said := [removed.format(site=site, n=count) for site, count in detail.get("removed", {}).items()]:
-        return sum(said, Text("", "")) + listing(differences(changed), 4)
+    if removals := [removed.format(site=site, n=count) for site, count in detail.get("removed", {}).items()]:
+        return sum(removals, Text("", "")) + listing(differences(changed), 4)
     if added := [path.removesuffix(".id") for path, (old, _) in changed.items() if path.endswith(".id") and not old]:
         return Text("Site {ids} added", "新增工点 {ids}").format(ids=listing(added))
     return listing(differences(changed), 4)
@@ -147,38 +158,62 @@ def differences(changed: Mapping[str, Sequence[Any]]) -> list[Text]:
     """Each changed setting, with its old and its new value."""
     text = Text("{setting}: {old} → {new}", "{setting}：{old} → {new}")
     return [
-        text.format(setting=setting_label(path), old=_value(old), new=_value(new))
+        text.format(setting=setting_label(path), old=_setting_text(old), new=_setting_text(new))
         for path, (old, new) in changed.items()
     ]
 
 
-def _pairs(table: Mapping[str, Any]) -> Iterator[Text]:
+def _setting_entries(table: Mapping[str, Any]) -> Iterator[Text]:
     for key, value in table.items():
         if value not in (None, {}, []):
-            yield Text("{key} {value}", "{key} {value}").format(key=key, value=_value(value))
+            yield Text("{key} {value}", "{key} {value}").format(key=key, value=_setting_text(value))
 
 
-def _value(value: Any) -> Text | str:
+def _setting_text(value: Any) -> Text | str:
+    """A setting's value in words."""
     if isinstance(value, dict):
-        return Text("({parts})", "（{parts}）").format(parts=listing(_pairs(value)))
+        return Text("({parts})", "（{parts}）").format(parts=listing(_setting_entries(value)))
     if isinstance(value, list):
-        parts = [_value(part) for part in value] or ["–"]
+        parts = [_setting_text(part) for part in value] or ["–"]
         return Text(*(" – ".join(str(say(part, lang)) for part in parts) for lang in ("en", "zh")))
     if isinstance(value, bool):
         return WORDS["yes" if value else "no"]
-    return "–" if value is None else figure(value) if isinstance(value, float) else WORDS.get(value, str(value))
+    if value is None:
+        return "–"
+    return figure(value) if isinstance(value, float) else WORDS.get(value, str(value))
 
 
 def history_table(changes: Iterable[Change], lang: Lang) -> TextTable:
+    """Each change of the journal: who made it and when, what it did, and the head after it."""
     headings = (
-        Text("No.", "序号"), Text("When", "时间"), Text("Who", "操作人"), Text("Action", "操作"), Text("Site", "工点"),
-        Text("File", "文件"), Text("What", "内容"), Text("Reason", "原因"), Text("Journal head", "日志链头"),
-    )  # fmt: skip
+        Text("No.", "序号"),
+        Text("When", "时间"),
+        Text("Who", "操作人"),
+        Text("Action", "操作"),
+        Text("Site", "工点"),
+        Text("File", "文件"),
+        Text("What", "内容"),
+        Text("Reason", "原因"),
+        Text("Journal head", "日志链头"),
+    )
     undone = Text("(undone by {n})", "（已被第 {n} 次变更撤销）")
-    rows: list[list[Any]] = [
-        [c.id, f"{c.local_at:%Y-%m-%d %H:%M}", f"{c.actor} ({ROLES[c.role](lang)})" if c.role else c.actor,
-         (action_word(c.action) + undone.format(n=c.undone_by) if c.undone_by else action_word(c.action))(lang),
-         ", ".join(c.detail.get("sites", ())), c.file, change_summary(c)(lang), c.reason, c.head]
-        for c in changes
-    ]  # fmt: skip
-    return table_of(Text("History", "修改历史"), headings, rows, lang)
+    rows: list[list[Any]] = []
+    for change in changes:
+        actor = f"{change.actor} ({ROLES[change.role](lang)})" if change.role else change.actor
+        action = action_word(change.action)
+        if change.undone_by:
+            action += undone.format(n=change.undone_by)
+        rows.append(
+            [
+                change.id,
+                f"{change.local_at:%Y-%m-%d %H:%M}",
+                actor,
+                action(lang),
+                ", ".join(change.detail.get("sites", ())),
+                change.file,
+                change_summary(change)(lang),
+                change.reason,
+                change.head,
+            ]
+        )
+    return table_of(Text("History", "修改历史"), headings, rows, lang=lang)

@@ -72,7 +72,8 @@ def _says_something(column: Column, rows: pd.DataFrame) -> bool:
 
 def ledger_table(assessment: Assessment, kind: str, lang: Lang) -> TextTable:
     """Each row of a kind: its subject, its result, and every column that has anything in it."""
-    rows, declared = assessment.records[kind], KINDS[kind]
+    rows = assessment.records[kind]
+    declared = KINDS[kind]
     columns = [c for c in declared.columns if c.name not in ("site", declared.subject) and _says_something(c, rows)]
     headings = [declared[declared.subject].label, Text("Result", "结论")]
     if declared is MATERIALS:
@@ -83,4 +84,4 @@ def ledger_table(assessment: Assessment, kind: str, lang: Lang) -> TextTable:
         if declared is MATERIALS:
             line.append(len(materials.users(assessment.piles, row["batch"])))
         lines.append([*line, *(_cell(column, row[column.name], lang) for column in columns)])
-    return table_of(declared.label, [*headings, *(column.heading for column in columns)], lines, lang)
+    return table_of(declared.label, [*headings, *(column.heading for column in columns)], lines, lang=lang)

@@ -24,15 +24,13 @@ def answer(status: Monitoring) -> Text:
     """Whether the next layer may go on, in a sentence."""
     if status.may_fill:
         return Text("The next layer may go on.", "可以填筑下一层。")
-    return (
-        Text("Stop work: the site is on hold.", "暂停施工。")
-        if status.hold
-        else Text("Do not place the next layer.", "暂不能填筑下一层。")
-    )
+    if status.hold:
+        return Text("Stop work: the site is on hold.", "暂停施工。")
+    return Text("Do not place the next layer.", "暂不能填筑下一层。")
 
 
 def before_filling(status: Monitoring, acceptance: Acceptance) -> Text:
-    """Monitoring's yes is about the ground. It does not stand in for the acceptance of the piles."""
+    """A warning to add when monitoring allows the next layer but the piles are not accepted; otherwise empty."""
     if not status.may_fill or acceptance.piles_verdict == "accepted":
         return Text("", "")
     return Text(
@@ -47,52 +45,88 @@ def conditions_table(conditions: Iterable[Condition], lang: Lang) -> TextTable:
         [c.title(lang), c.clause, WORDS["met" if c.met else "not_met"](lang), "\n".join(e(lang) for e in c.evidence)]
         for c in conditions
     ]
-    return table_of(Text("Conditions for the next layer", "填筑下一层的条件"), headings, rows, lang)
+    return table_of(Text("Conditions for the next layer", "填筑下一层的条件"), headings, rows, lang=lang)
 
 
 def point_flags(point: PointStatus) -> list[str]:
     """The words that a point is shown under."""
     if point.retired:
         return ["retired"]
-    return [
-        "no_rate" if point.level == "unrated" and point.rate_limit is not None else point.level,
-        *["overdue"] * point.overdue,
-        *["unread"] * bool(point.unread and point.time and not point.overdue),
-    ]
+    flags = ["no_rate" if point.level == "unrated" and point.rate_limit is not None else point.level]
+    if point.overdue:
+        flags.append("overdue")
+    elif point.unread and point.time:
+        flags.append("unread")
+    return flags
 
 
 def points_table(points: Iterable[PointStatus], lang: Lang) -> TextTable:
+    """Each monitoring point's status, latest rate and total, limits, and how often it must be read."""
     headings = (
-        Text("Point", "测点"), Text("Type", "类型"), Text("Status", "状态"), Text("Rate", "速率"), Text("Limit", "控制值"),
-        Text("Total", "累计"), Text("Last read", "最近观测"), Text("Read every (days)", "观测间隔（天）"),
-    )  # fmt: skip
-    rows: list[list[Any]] = [
-        [p.point, type_label(p.type)(lang) if p.type else "", listing(WORDS[flag] for flag in point_flags(p))(lang),
-         quantity(p.rate, f"{p.unit}/d", p.rate_limit, 1),
-         listing(filter(None, (quantity(p.rate_limit, f"{p.unit}/d"), quantity(p.total_limit, p.unit))))(lang),
-         quantity(p.total, p.unit, p.total_limit, 1), written(p.time) if p.time else "", p.interval_d]
-        for p in points
-    ]  # fmt: skip
-    return table_of(Text("Points", "测点状态"), headings, rows, lang)
+        Text("Point", "测点"),
+        Text("Type", "类型"),
+        Text("Status", "状态"),
+        Text("Rate", "速率"),
+        Text("Limit", "控制值"),
+        Text("Total", "累计"),
+        Text("Last read", "最近观测"),
+        Text("Read every (days)", "观测间隔（天）"),
+    )
+    rows: list[list[Any]] = []
+    for point in points:
+        rate_unit = f"{point.unit}/d"
+        limits = quantity(point.rate_limit, rate_unit), quantity(point.total_limit, point.unit)
+        rows.append(
+            [
+                point.point,
+                type_label(point.type)(lang) if point.type else "",
+                listing(WORDS[flag] for flag in point_flags(point))(lang),
+                quantity(point.rate, rate_unit, point.rate_limit, places=1),
+                listing(filter(None, limits))(lang),
+                quantity(point.total, point.unit, point.total_limit, places=1),
+                written(point.time) if point.time else "",
+                point.interval_d,
+            ]
+        )
+    return table_of(Text("Points", "测点状态"), headings, rows, lang=lang)
 
 
 def events_table(holds: Iterable[Hold], lang: Lang) -> TextTable:
+    """Each warning or alarm of these holds. The steps of a hold stand beside its first event."""
     headings = (
-        Text("Point", "测点"), Text("Level", "级别"), Text("From", "开始"), Text("Peak rate", "最大速率"), Text("Hold", "暂停状态"),
+        Text("Point", "测点"),
+        Text("Level", "级别"),
+        Text("From", "开始"),
+        Text("Peak rate", "最大速率"),
+        Text("Hold", "暂停状态"),
         Text("What was done", "处理经过"),
-    )  # fmt: skip
+    )
     withdrawn = Text("The reading was later corrected, voided or undone.", "该读数其后已被更正、作废或撤销。")
     as_cause = Text("The reason for the release stands as the cause.", "以解除理由作为原因分析。")
     rows: list[list[Any]] = []
     for hold in holds:
-        story = [f"{s.at:%Y-%m-%d} {s.actor} · {WORDS[s.step](lang)}{' · ' * bool(s.text)}{s.text}" for s in hold.steps]
+        step_lines = []
+        for step in hold.steps:
+            line = f"{step.at:%Y-%m-%d} {step.actor} · {WORDS[step.step](lang)}"
+            step_lines.append(f"{line} · {step.text}" if step.text else line)
         if hold.release and all(step.step != "explained" for step in hold.steps):
-            story.append(as_cause(lang))
-        for number, e in enumerate(hold.events):
-            told = "\n".join([withdrawn(lang)] * e.withdrawn + story * (number == 0))
-            rate = quantity(e.rate, f"{e.unit}/d", places=2)
-            rows.append([e.point, WORDS[e.level](lang), written(e.start), rate, WORDS[hold.stage_of(e)](lang), told])
-    return table_of(Text("Warnings and alarms", "预警记录"), headings, rows, lang)
+            step_lines.append(as_cause(lang))
+        for number, event in enumerate(hold.events):
+            notes = [withdrawn(lang)] if event.withdrawn else []
+            if number == 0:
+                notes += step_lines
+            rate = quantity(event.rate, f"{event.unit}/d", places=2)
+            rows.append(
+                [
+                    event.point,
+                    WORDS[event.level](lang),
+                    written(event.start),
+                    rate,
+                    WORDS[hold.stage_of(event)](lang),
+                    "\n".join(notes),
+                ]
+            )
+    return table_of(Text("Warnings and alarms", "预警记录"), headings, rows, lang=lang)
 
 
 def _mm(value: float | None) -> int | None:
@@ -100,16 +134,38 @@ def _mm(value: float | None) -> int | None:
 
 
 def forecasts_table(forecasts: Iterable[Forecast], lang: Lang) -> TextTable:
+    """Each plate's recommended forecast, what follows from it, and the final settlement by each method."""
     final = Text("Final, {method} (mm)", "最终沉降：{method}（mm）")
     headings = (
-        Text("Plate", "沉降板"), Text("Settled (mm)", "已沉降（mm）"), Text("Final (mm)", "推荐最终沉降（mm）"), Text("Consolidation", "固结度"),
-        Text("To come (mm)", "剩余沉降（mm）"), Text("Allowed (mm)", "容许值（mm）"), Text("Paving from", "预计可铺筑"),
-        Text("Forecast and interval (mm)", "预测值及区间（mm）"), *(final.format(method=name) for name in METHODS.values()), Text("Note", "说明"),
-    )  # fmt: skip
-    rows: list[list[Any]] = [
-        [f.point, _mm(f.settled_mm), r and _mm(r.final_mm), f.consolidation and f"{f.consolidation:.0%}", _mm(f.remaining_mm),
-         _mm(f.allowance_mm), f.paving_from, r and f"{f.at:%Y-%m-%d}: {_mm(r.at_mm)} ({_mm(r.low_mm)}–{_mm(r.high_mm)})",
-         *(_mm(f.methods[name].final_mm) for name in METHODS), "\n".join(note(lang) for note in f.notes)]
-        for f, r in ((forecast, forecast.recommended) for forecast in forecasts)
-    ]  # fmt: skip
-    return table_of(Text("Forecasts", "沉降预测"), headings, rows, lang)
+        Text("Plate", "沉降板"),
+        Text("Settled (mm)", "已沉降（mm）"),
+        Text("Final (mm)", "推荐最终沉降（mm）"),
+        Text("Consolidation", "固结度"),
+        Text("To come (mm)", "剩余沉降（mm）"),
+        Text("Allowed (mm)", "容许值（mm）"),
+        Text("Paving from", "预计可铺筑"),
+        Text("Forecast and interval (mm)", "预测值及区间（mm）"),
+        *(final.format(method=name) for name in METHODS.values()),
+        Text("Note", "说明"),
+    )
+    rows: list[list[Any]] = []
+    for forecast in forecasts:
+        final_mm = interval = None
+        if best := forecast.recommended:
+            final_mm = _mm(best.final_mm)
+            interval = f"{forecast.at:%Y-%m-%d}: {_mm(best.at_mm)} ({_mm(best.low_mm)}–{_mm(best.high_mm)})"
+        rows.append(
+            [
+                forecast.point,
+                _mm(forecast.settled_mm),
+                final_mm,
+                forecast.consolidation and f"{forecast.consolidation:.0%}",
+                _mm(forecast.remaining_mm),
+                _mm(forecast.allowance_mm),
+                forecast.paving_from,
+                interval,
+                *(_mm(forecast.methods[name].final_mm) for name in METHODS),
+                "\n".join(note(lang) for note in forecast.notes),
+            ]
+        )
+    return table_of(Text("Forecasts", "沉降预测"), headings, rows, lang=lang)

@@ -16,7 +16,7 @@ from schemas.results.findings import quantity
 from schemas.wording.text import Lang, Text
 from schemas.wording.words import WORDS
 
-_SHOWN = ("value_mm", "value_kpa", "elevation_m", "elevation_after_m", "frequency_hz")
+_VALUE_COLUMNS = ("value_mm", "value_kpa", "elevation_m", "elevation_after_m", "frequency_hz")
 
 
 def readings_of(monitoring: MonitoringAssessment, point: str) -> pd.DataFrame:
@@ -25,25 +25,30 @@ def readings_of(monitoring: MonitoringAssessment, point: str) -> pd.DataFrame:
     return rows.assign(void=void)[rows["point"] == point].sort_values("time", kind="stable")
 
 
-def as_read(row: dict[Any, Any], lang: Lang) -> str:
+def _reading_text(row: dict[Any, Any], lang: Lang) -> str:
     """What was written down in one reading."""
-    given = (READINGS[name] for name in _SHOWN if pd.notna(row[name]))
+    given = (READINGS[name] for name in _VALUE_COLUMNS if pd.notna(row[name]))
     return " · ".join(f"{column.label(lang)} {row[column.name]:.10g} {column.unit}" for column in given)
 
 
 def visits(readings: pd.DataFrame, series: PointSeries, lang: Lang) -> list[dict[str, Any]]:
     """Each time that a point was read, newest first: its `time`, `read`, `total`, `rate` and `status`."""
-    found, depths = [], readings["time"].value_counts()
+    found = []
+    depth_counts = readings["time"].value_counts()
     for row in readings.drop_duplicates("time").iloc[::-1].to_dict("records"):
         place = int(np.searchsorted(series.time, np.datetime64(row["time"])))
         rated = not row["void"] and place < len(series.time) and series.time[place] == np.datetime64(row["time"])
-        total, rate = (float(series.total[place]), float(series.rate[place])) if rated else (np.nan, np.nan)
-        level = LEVELS[int(series.level[place])] if rated else "voided" if row["void"] else "no_data"
-        profile = Text("Depths: {n}", "{n} 个深度").format(n=depths[row["time"]])(lang)
+        if rated:
+            total, rate = float(series.total[place]), float(series.rate[place])
+            level: str = LEVELS[int(series.level[place])]
+        else:
+            total = rate = np.nan
+            level = "voided" if row["void"] else "no_data"
+        profile = Text("Depths: {n}", "{n} 个深度").format(n=depth_counts[row["time"]])(lang)
         found.append(
             {
                 "time": row["time"],
-                "read": as_read(row, lang) if pd.isna(row["depth_m"]) else profile,
+                "read": _reading_text(row, lang) if pd.isna(row["depth_m"]) else profile,
                 "total": "" if np.isnan(total) else quantity(total, series.unit, places=1),
                 "rate": "" if np.isnan(rate) else quantity(rate, f"{series.unit}/d", places=1),
                 "status": "no_rate" if level == "unrated" and np.isnan(rate) else level,
@@ -53,6 +58,7 @@ def visits(readings: pd.DataFrame, series: PointSeries, lang: Lang) -> list[dict
 
 
 def visits_table(found: list[dict[str, Any]], lang: Lang) -> TextTable:
+    """The result of `visits` as a table."""
     headings = (
         Text("Time read", "观测时间"),
         Text("Reading", "读数"),
@@ -61,7 +67,7 @@ def visits_table(found: list[dict[str, Any]], lang: Lang) -> TextTable:
         Text("Status", "状态"),
     )
     rows = [[written(v["time"]), v["read"], v["total"], v["rate"], WORDS[v["status"]](lang)] for v in found]
-    return table_of(Text("Past readings", "历史读数"), headings, rows, lang)
+    return table_of(Text("Past readings", "历史读数"), headings, rows, lang=lang)
 
 
 def layers_table(monitoring: MonitoringAssessment, lang: Lang) -> TextTable:
@@ -81,4 +87,4 @@ def layers_table(monitoring: MonitoringAssessment, lang: Lang) -> TextTable:
         for place, row in monitoring.records["fill"].sort_values("time", ascending=False).to_dict("index").items()
     ]
     headings = (*(column.heading for column in FILL.columns[1:]), Text("Height reached (m)", "累计高度（m）"))
-    return table_of(Text("Past layers", "已有填筑记录"), headings, rows, lang)
+    return table_of(Text("Past layers", "已有填筑记录"), headings, rows, lang=lang)

@@ -15,7 +15,8 @@ from schemas.wording.text import Lang, Text, listing
 from schemas.wording.words import WORDS
 
 RANGES = {name: label.text for name in RANGE_RULES if (label := label_of(Process.model_fields[name]))}
-_WHY = {
+"""The label of each process range that a trial can fix."""
+_PICK_REASONS = {
     "finding": Text("Has a finding", "施工记录有异常"),
     "important": Text("Important area", "重点区域"),
     "spread": Text("Even spread", "均匀抽取"),
@@ -33,6 +34,7 @@ def by_requirement(assessment: Assessment, curves: Iterable[Curve]) -> dict[floa
 
 
 def trial_answer(trial: Trial) -> Text:
+    """When the trial passed, or why it has not."""
     if trial.passed:
         return Text("The trial at site {site} passed on {day}.", "工点 {site} 的试桩于 {day} 合格。").format(
             site=trial.site, day=trial.passed_on
@@ -42,10 +44,13 @@ def trial_answer(trial: Trial) -> Text:
 
 def trial_status(pile: TrialPile) -> str:
     """The word that a trial pile is shown under."""
-    return "fail" if pile.failed else "missing" if pile.lacks else "pass"
+    if pile.failed:
+        return "fail"
+    return "missing" if pile.lacks else "pass"
 
 
 def trial_table(trial: Trial, lang: Lang) -> TextTable:
+    """Each trial pile with its result and what it lacks."""
     headings = (
         Text("Trial pile", "试桩"),
         Text("Result", "结论"),
@@ -54,22 +59,24 @@ def trial_table(trial: Trial, lang: Lang) -> TextTable:
     )
     rows: list[list[Any]] = [
         [
-            p.pile,
-            WORDS[trial_status(p)](lang),
-            p.passed_on if p.sound else None,
-            listing(p.lacks)(lang),
+            pile.pile,
+            WORDS[trial_status(pile)](lang),
+            pile.passed_on if pile.sound else None,
+            listing(pile.lacks)(lang),
         ]
-        for p in trial.piles
+        for pile in trial.piles
     ]
-    return table_of(Text("Trial piles", "试桩"), headings, rows, lang)
+    return table_of(Text("Trial piles", "试桩"), headings, rows, lang=lang)
 
 
 def ranges_table(trial: Trial, process: Process, lang: Lang) -> TextTable:
-    def shown(pair: tuple[float, float] | None) -> str:
+    """Each process range as the trial spanned it, beside the one that now governs the logs."""
+
+    def range_text(pair: tuple[float, float] | None) -> str:
         return f"{pair[0]:g}–{pair[1]:g}" if pair else ""
 
     rows = [
-        [RANGES[name](lang), shown(trial.proposal.get(name)), shown(getattr(process, name))]
+        [RANGES[name](lang), range_text(trial.proposal.get(name)), range_text(getattr(process, name))]
         for name in RANGES
         if name in trial.proposal or getattr(process, name)
     ]
@@ -78,47 +85,88 @@ def ranges_table(trial: Trial, process: Process, lang: Lang) -> TextTable:
         Text("Spanned by the trial", "试桩实测范围"),
         Text("Governing the logs", "现行控制范围"),
     )
-    return table_of(Text("Process ranges", "工艺参数"), headings, rows, lang)
+    return table_of(Text("Process ranges", "工艺参数"), headings, rows, lang=lang)
 
 
 def plan_summary(plan: SamplingPlan, lang: Lang) -> TextTable:
+    """For each acceptance item, how many piles are required, drawn, issued and tested."""
     headings = (
-        Text("Item", "验收项目"), Text("Required", "应检"), Text("Drawn", "已抽取"), Text("Issued", "已下达"), Text("Tested", "已检"),
-        Text("If all pass, defects are at most (%, 95% confidence)", "若全部合格，不合格率上限（%，95% 置信）"), Text("Piles", "桩位"),
-    )  # fmt: skip
+        Text("Item", "验收项目"),
+        Text("Required", "应检"),
+        Text("Drawn", "已抽取"),
+        Text("Issued", "已下达"),
+        Text("Tested", "已检"),
+        Text("If all pass, defects are at most (%, 95% confidence)", "若全部合格，不合格率上限（%，95% 置信）"),
+        Text("Piles", "桩位"),
+    )
     rows = [
-        [i.title(lang), i.required, len(i.picks), sum(bool(p.issued) for p in i.picks), sum(p.tested for p in i.picks), round(100 * i.defect_bound, 1), listing(i.piles, 8)(lang)]
-        for i in plan.items
-    ]  # fmt: skip
-    return table_of(Text("Sampling plan", "抽检计划"), headings, rows, lang)
+        [
+            item.title(lang),
+            item.required,
+            len(item.picks),
+            sum(bool(pick.issued) for pick in item.picks),
+            sum(pick.tested for pick in item.picks),
+            round(100 * item.defect_bound, 1),
+            listing(item.piles, 8)(lang),
+        ]
+        for item in plan.items
+    ]
+    return table_of(Text("Sampling plan", "抽检计划"), headings, rows, lang=lang)
 
 
 def plan_tables(plan: SamplingPlan, assessment: Assessment, lang: Lang) -> tuple[TextTable, TextTable]:
     """The sheet to take on site, with room for the result, and the summary."""
     headings = (
-        Text("Item", "验收项目"), Text("Pile", "桩位编号"), Text("Chainage", "里程桩号"), Text("Offset (m)", "偏距（m）"), Text("Zone", "分区"), Text("Rig", "桩机"),
-        Text("Why", "抽取原因"), Text("Earliest day", "最早检测日"), Text("Issued", "下达日期"), Text("Tested", "已检"), Text("North (m)", "北坐标 X（m）"),
-        Text("East (m)", "东坐标 Y（m）"), Text("Date and result", "检测日期与结果"),
-    )  # fmt: skip
-    table = assessment.table.assign(chainage=assessment.piles.planned("chainage"))[
-        ["chainage", "offset_m", "zone", "rig", "north_m", "east_m"]
-    ]
+        Text("Item", "验收项目"),
+        Text("Pile", "桩位编号"),
+        Text("Chainage", "里程桩号"),
+        Text("Offset (m)", "偏距（m）"),
+        Text("Zone", "分区"),
+        Text("Rig", "桩机"),
+        Text("Why", "抽取原因"),
+        Text("Earliest day", "最早检测日"),
+        Text("Issued", "下达日期"),
+        Text("Tested", "已检"),
+        Text("North (m)", "北坐标 X（m）"),
+        Text("East (m)", "东坐标 Y（m）"),
+        Text("Date and result", "检测日期与结果"),
+    )
+    piles = assessment.table.assign(chainage=assessment.piles.planned("chainage"))
+    table = piles[["chainage", "offset_m", "zone", "rig", "north_m", "east_m"]]
     facts = table.astype(object).where(table.notna(), None).to_numpy()
-    rows = [
-        [item.title(lang), p.pile, *(known := facts[assessment.piles.position[p.pile]])[:4], _WHY[p.why](lang), p.earliest, p.issued,
-         WORDS["yes"](lang) if p.tested else None, *known[4:], None]
-        for item in plan.items for p in item.picks
-    ]  # fmt: skip
+    rows = []
+    for item in plan.items:
+        for pick in item.picks:
+            chainage, offset_m, zone, rig, north_m, east_m = facts[assessment.piles.position[pick.pile]]
+            rows.append(
+                [
+                    item.title(lang),
+                    pick.pile,
+                    chainage,
+                    offset_m,
+                    zone,
+                    rig,
+                    _PICK_REASONS[pick.why](lang),
+                    pick.earliest,
+                    pick.issued,
+                    WORDS["yes"](lang) if pick.tested else None,
+                    north_m,
+                    east_m,
+                    None,
+                ]
+            )
     state = (
         Text("Site {site}, seed {seed}. Draft: not issued.", "工点 {site}，随机种子 {seed}。草案，尚未下达。")
         if plan.unissued
         else Text("Site {site}. Issued.", "工点 {site}，已下达。")
     )
     title = state.format(site=plan.site, seed=plan.seed)(lang)
-    return table_of(Text("Piles to test", "抽检桩位表"), headings, rows, lang, [title]), plan_summary(plan, lang)
+    site_sheet = table_of(Text("Piles to test", "抽检桩位表"), headings, rows, lang=lang, title=[title])
+    return site_sheet, plan_summary(plan, lang)
 
 
 def clauses_table(clauses: Iterable[Clause], lang: Lang) -> TextTable:
+    """Each clause that a person must confirm, with who did so and when."""
     headings = (
         Text("Clause", "条文"),
         Text("What is confirmed", "确认内容"),
@@ -126,34 +174,45 @@ def clauses_table(clauses: Iterable[Clause], lang: Lang) -> TextTable:
         Text("Date", "日期"),
         Text("Note", "备注"),
     )
-    rows: list[list[Any]] = [
-        [
-            c.clause,
-            c.statement(lang),
-            *((done.person, done.date, done.note) if (done := c.confirmation) else (None,) * 3),
-        ]
-        for c in clauses
-    ]
-    return table_of(Text("Confirmations", "条文确认"), headings, rows, lang)
+    rows: list[list[Any]] = []
+    for clause in clauses:
+        confirmation = clause.confirmation
+        details = (confirmation.person, confirmation.date, confirmation.note) if confirmation else (None, None, None)
+        rows.append([clause.clause, clause.statement(lang), *details])
+    return table_of(Text("Confirmations", "条文确认"), headings, rows, lang=lang)
 
 
 def defects_table(defects: Sequence[Defect], lang: Lang) -> TextTable:
+    """The register of quality problems, with the next step of each."""
     headings = (
-        Text("No.", "编号"), Text("Next step", "下一步"), Text("Subjects", "涉及对象"), Text("Checks", "检查项目"), Text("Noticed on", "通知日期"),
-        Text("Problem", "问题描述"), Text("Measure", "措施"),
-    )  # fmt: skip
+        Text("No.", "编号"),
+        Text("Next step", "下一步"),
+        Text("Subjects", "涉及对象"),
+        Text("Checks", "检查项目"),
+        Text("Noticed on", "通知日期"),
+        Text("Problem", "问题描述"),
+        Text("Measure", "措施"),
+    )
     rows = [
-        [d.number, (STEPS[d.next_step] if d.next_step else Text("Closed", "已关闭"))(lang), listing(dict(d.subjects), 8)(lang),
-         listing(dict.fromkeys(TITLES[rule] for _, rule in d.subjects))(lang), d.steps[0].date, d.steps[0].text, d.measure and MEASURES[d.measure](lang)]
-        for d in defects
-    ]  # fmt: skip
-    return table_of(Text("Problems", "质量问题台账"), headings, rows, lang)
+        [
+            defect.number,
+            (STEPS[defect.next_step] if defect.next_step else Text("Closed", "已关闭"))(lang),
+            listing(dict(defect.subjects), 8)(lang),
+            listing(dict.fromkeys(TITLES[rule] for _, rule in defect.subjects))(lang),
+            defect.steps[0].date,
+            defect.steps[0].text,
+            defect.measure and MEASURES[defect.measure](lang),
+        ]
+        for defect in defects
+    ]
+    return table_of(Text("Problems", "质量问题台账"), headings, rows, lang=lang)
 
 
 def steps_table(defect: Defect, lang: Lang) -> TextTable:
+    """The steps that have been taken on one quality problem."""
     headings = Text("Step", "步骤"), Text("Date", "日期"), Text("By", "经办人"), Text("Record", "内容")
     rows = [
         [STEPS[s.step](lang), s.date, s.person, f"{MEASURES[s.measure](lang)}: {s.text}" if s.measure else s.text]
         for s in defect.steps
     ]
-    return table_of(Text("Problem no. {n}", "第 {n} 号问题").format(n=defect.number), headings, rows, lang)
+    return table_of(Text("Problem no. {n}", "第 {n} 号问题").format(n=defect.number), headings, rows, lang=lang)

@@ -1,4 +1,4 @@
-"""Results as tables of words, for Excel, the terminal and the browser alike."""
+"""Findings, test results, verdicts and the handover list as tables of words, and what all such tables share."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -16,6 +16,11 @@ from schemas.wording.words import GATES, WORDS
 
 TITLES = {name: rule.title for rules in (RULES, ITEMS, monitoring_rules.RULES) for name, rule in rules.items()}
 """What each rule and acceptance item is called."""
+FINDING_COLUMNS = (1, 2, 4, 8)
+"""The columns of `findings_table` for a narrow page: subject, status, clause and finding."""
+
+FINDING_COLUMNS_WITH_SOURCE = (*FINDING_COLUMNS, 9)
+
 CAN_SIGN = Text(
     "The site is accepted and its handover file is complete. The parties can sign.",
     "质量验收合格，验收资料齐全，各方可以签认。",
@@ -25,11 +30,16 @@ CAN_SIGN = Text(
 def table_of(
     name: Text, headings: Iterable[Text], rows: Iterable[Sequence[Any]], lang: Lang, title: Iterable[str] = ()
 ) -> TextTable:
+    """A table with its name and headings in one language. `title` is the lines above it."""
     return TextTable(name(lang), [heading(lang) for heading in headings], rows, list(title))
 
 
 def number_text(value: float, places: int = 3) -> str:
-    """A table's number. One that is rounded already keeps its digits, which may be what keeps it off its limit."""
+    """A number as a table shows it. One that is rounded already keeps its digits, which may keep it off its limit.
+
+    >>> number_text(1 / 3), number_text(1.29996)
+    ('0.333', '1.29996')
+    """
     return figure(value, places=8 if round(value, 8) == value else places)
 
 
@@ -43,7 +53,9 @@ def source_text(source: Source | None, lang: Lang) -> str:
 
 def result_status(result: Result) -> str:
     """The word that a test result is shown under."""
-    return result.standing if result.standing != "counted" else "pass" if result.passed else "fail"
+    if result.standing != "counted":
+        return result.standing
+    return "pass" if result.passed else "fail"
 
 
 def result_value(item: Item, result: Result, lang: Lang) -> str:
@@ -54,16 +66,35 @@ def result_value(item: Item, result: Result, lang: Lang) -> str:
 
 
 def findings_table(findings: Iterable[Finding], lang: Lang) -> TextTable:
+    """Each finding with its value, limit, clause, and the row that it comes from."""
     headings = (
-        Text("Site", "工点"), Text("Subject", "对象"), Text("Status", "状态"), Text("Check", "检查项目"), Text("Clause", "条文"),
-        Text("Value", "实测值"), Text("Limit", "限值"), Text("Unit", "单位"), Text("Finding", "说明"), Text("Source", "来源"),
-    )  # fmt: skip
+        Text("Site", "工点"),
+        Text("Subject", "对象"),
+        Text("Status", "状态"),
+        Text("Check", "检查项目"),
+        Text("Clause", "条文"),
+        Text("Value", "实测值"),
+        Text("Limit", "限值"),
+        Text("Unit", "单位"),
+        Text("Finding", "说明"),
+        Text("Source", "来源"),
+    )
     rows = [
-        [f.site, f.subject, WORDS[f.shown_as](lang), f.title(lang), f.clause, f.value, f.limit, f.unit,
-         f.message(lang), source_text(f.source, lang)]
-        for f in findings
-    ]  # fmt: skip
-    return table_of(Text("Findings", "检查结果"), headings, rows, lang)
+        [
+            finding.site,
+            finding.subject,
+            WORDS[finding.shown_as](lang),
+            finding.title(lang),
+            finding.clause,
+            finding.value,
+            finding.limit,
+            finding.unit,
+            finding.message(lang),
+            source_text(finding.source, lang),
+        ]
+        for finding in findings
+    ]
+    return table_of(Text("Findings", "检查结果"), headings, rows, lang=lang)
 
 
 def doubts_table(findings: Iterable[Finding], lang: Lang) -> TextTable:
@@ -76,22 +107,23 @@ def doubts_table(findings: Iterable[Finding], lang: Lang) -> TextTable:
         Text("Finding", "说明"),
     )
     rows = [[f.site, f.subject, f.rule, WORDS[f.shown_as](lang), f.message(lang)] for f in findings]
-    return table_of(Text("Doubts", "待核实事项"), headings, rows, lang)
+    return table_of(Text("Doubts", "待核实事项"), headings, rows, lang=lang)
 
 
 def pass_rate(passed: int, tested: int) -> str:
-    """A percentage that is rounded down, so that 79.96 never reads as the 80 that passes."""
+    """A percentage that is rounded down, so that 79.96 never reads as the 80 that passes.
+
+    >>> pass_rate(1999, 2500), pass_rate(0, 0)
+    ('79.9', '–')
+    """
     return figure(1000 * passed // tested / 10) if tested else "–"
 
 
 def parties_table(acceptance: Acceptance, lang: Lang) -> TextTable:
     """Each party's results by themselves, the contractor's own (自检) apart from independent ones (抽检)."""
-    sides = {"own": WORDS["own"], "independent": WORDS["independent"], None: Text("Other parties", "其他检测方")}
-    sides = {
-        side: name
-        for side, name in sides.items()
-        if side or any(not p.side for i in acceptance.items for p in i.parties)
-    }
+    sides: dict[str | None, Text] = {"own": WORDS["own"], "independent": WORDS["independent"]}
+    if any(not party.side for item in acceptance.items for party in item.parties):
+        sides[None] = Text("Other parties", "其他检测方")
     text = Text("{party}: {passed} of {tested} passed ({rate}%)", "{party}：检 {tested}，合格 {passed}（{rate}%）")
 
     def cell(item: Item, side: str | None) -> str:
@@ -104,21 +136,38 @@ def parties_table(acceptance: Acceptance, lang: Lang) -> TextTable:
 
     rows = [[item.title(lang), *(cell(item, side) for side in sides)] for item in acceptance.items if item.parties]
     return table_of(
-        Text("Results by party", "自检与抽检分别统计"), (Text("Item", "验收项目"), *sides.values()), rows, lang
+        Text("Results by party", "自检与抽检分别统计"), (Text("Item", "验收项目"), *sides.values()), rows, lang=lang
     )
 
 
 def items_table(acceptance: Acceptance, lang: Lang) -> TextTable:
+    """Each acceptance item: what it requires, how many were tested and passed, and its status with the reasons."""
     headings = (
-        Text("Item", "验收项目"), Text("Class", "类别"), Text("Requirement", "质量要求"), Text("Required", "应检"),
-        Text("Tested", "已检"), Text("Passed", "合格"), Text("Too early", "间隔期未满"), Text("Status", "结论"), Text("Why", "原因"),
-    )  # fmt: skip
+        Text("Item", "验收项目"),
+        Text("Class", "类别"),
+        Text("Requirement", "质量要求"),
+        Text("Required", "应检"),
+        Text("Tested", "已检"),
+        Text("Passed", "合格"),
+        Text("Too early", "间隔期未满"),
+        Text("Status", "结论"),
+        Text("Why", "原因"),
+    )
     rows = [
-        [i.title(lang), WORDS["key" if i.key else "general"](lang), i.requirement(lang), i.required, i.tested, i.passed,
-         i.early, WORDS[i.status](lang), "\n".join(reason(lang) for reason in i.reasons)]
-        for i in acceptance.items
-    ]  # fmt: skip
-    return table_of(Text("Acceptance items", "验收项目"), headings, rows, lang)
+        [
+            item.title(lang),
+            WORDS["key" if item.key else "general"](lang),
+            item.requirement(lang),
+            item.required,
+            item.tested,
+            item.passed,
+            item.early,
+            WORDS[item.status](lang),
+            "\n".join(reason(lang) for reason in item.reasons),
+        ]
+        for item in acceptance.items
+    ]
+    return table_of(Text("Acceptance items", "验收项目"), headings, rows, lang=lang)
 
 
 def rule_checks_table(checks: Iterable[RuleCheck], findings: Iterable[Finding], lang: Lang) -> TextTable:
@@ -133,47 +182,88 @@ def rule_checks_table(checks: Iterable[RuleCheck], findings: Iterable[Finding], 
         Text("Source", "来源"),
     )
     rows = [
-        [r.title(lang), quantity(r.value, r.unit, limits.get(r.rule)), WORDS[r.status](lang), r.limits(lang), r.clause, source_text(r.source, lang)]
-        for r in checks
-    ]  # fmt: skip
-    return table_of(Text("Checks", "逐项检查"), headings, rows, lang)
+        [
+            check.title(lang),
+            quantity(check.value, check.unit, limits.get(check.rule)),
+            WORDS[check.status](lang),
+            check.limits(lang),
+            check.clause,
+            source_text(check.source, lang),
+        ]
+        for check in checks
+    ]
+    return table_of(Text("Checks", "逐项检查"), headings, rows, lang=lang)
 
 
 def results_table(results: Iterable[tuple[Item, Result]], lang: Lang, numbers: bool = False) -> TextTable:
-    """With `numbers`, values and limits are numbers, and their unit is in the item's name."""
+    """Each test result with its item.
+
+    With `numbers`, values and limits are numbers, and the unit follows the item's name.
+    """
     headings = (
-        Text("Item", "验收项目"), Text("Pile or spot", "桩位或测点"), Text("Date", "检测日期"), Text("Value", "实测值"),
-        Text("Limit", "限值"), Text("Result", "结果"), Text("Note", "说明"), Text("Source", "来源"), Text("Tested by", "检测方"),
-    )  # fmt: skip
-    rows: list[list[Any]] = [
-        [item.title(lang) + f" ({item.unit})" * bool(numbers and item.unit), r.subject, r.date,
-         r.value if numbers and not isinstance(r.value, bool) else result_value(item, r, lang), r.limit if numbers else quantity(r.limit, item.unit),
-         WORDS[result_status(r)](lang), r.note(lang) if r.note else "", source_text(r.source, lang), r.party or ""]
-        for item, r in results
-    ]  # fmt: skip
-    return table_of(Text("Test results", "检测结果"), headings, rows, lang)
+        Text("Item", "验收项目"),
+        Text("Pile or spot", "桩位或测点"),
+        Text("Date", "检测日期"),
+        Text("Value", "实测值"),
+        Text("Limit", "限值"),
+        Text("Result", "结果"),
+        Text("Note", "说明"),
+        Text("Source", "来源"),
+        Text("Tested by", "检测方"),
+    )
+    rows: list[list[Any]] = []
+    for item, result in results:
+        title = f"{item.title(lang)} ({item.unit})" if numbers and item.unit else item.title(lang)
+        value = result.value if numbers and not isinstance(result.value, bool) else result_value(item, result, lang)
+        limit = result.limit if numbers else quantity(result.limit, item.unit)
+        rows.append(
+            [
+                title,
+                result.subject,
+                result.date,
+                value,
+                limit,
+                WORDS[result_status(result)](lang),
+                result.note(lang) if result.note else "",
+                source_text(result.source, lang),
+                result.party or "",
+            ]
+        )
+    return table_of(Text("Test results", "检测结果"), headings, rows, lang=lang)
 
 
 def remedies_table(remedies: Iterable[Remedy], lang: Lang) -> TextTable:
+    """Each treatment or concession, with who approved it."""
     headings = (
-        Text("Pile or spot", "桩位或测点"), Text("Check", "检查项目"), Text("Date", "处理日期"), Text("Action", "处理措施"),
-        Text("Approved by", "批准人"), Text("Concession", "让步接收"),
-    )  # fmt: skip
+        Text("Pile or spot", "桩位或测点"),
+        Text("Check", "检查项目"),
+        Text("Date", "处理日期"),
+        Text("Action", "处理措施"),
+        Text("Approved by", "批准人"),
+        Text("Concession", "让步接收"),
+    )
     rows = [
-        [r.subject, TITLES[r.rule](lang), r.date, r.action, r.approved_by,
-         WORDS["yes" if r.concession else "no"](lang)]
-        for r in remedies
-    ]  # fmt: skip
-    return table_of(Text("Remedies", "处理记录"), headings, rows, lang)
+        [
+            remedy.subject,
+            TITLES[remedy.rule](lang),
+            remedy.date,
+            remedy.action,
+            remedy.approved_by,
+            WORDS["yes" if remedy.concession else "no"](lang),
+        ]
+        for remedy in remedies
+    ]
+    return table_of(Text("Remedies", "处理记录"), headings, rows, lang=lang)
 
 
 def gate_statuses(acceptance: Acceptance, handover: Handover) -> dict[str, str]:
-    """The three gates, in order."""
+    """The status of the three things that signing waits for, in order: the piles, the whole work, and the handover file."""
     ready = "ready" if handover.ready else "not_ready"
     return {"piles": acceptance.piles_verdict, "quality": acceptance.verdict, "handover": ready}
 
 
 def gate_lines(acceptance: Acceptance, handover: Handover, lang: Lang) -> list[str]:
+    """A line of text for each of the `gate_statuses`."""
     text = Text("{gate}: {status}", "{gate}：{status}")
     return [
         text.format(gate=GATES[gate], status=WORDS[status])(lang)
@@ -198,21 +288,29 @@ def dossier_text(dossier: Dossier) -> Text:
 
 
 def documents_table(acceptance: Acceptance, handover: Handover, heading: Iterable[str], lang: Lang) -> TextTable:
+    """The handover list of clause 5.4.2. The lines of `heading`, and the verdicts, stand above it."""
     headings = (
-        Text("No.", "序号"), Text("Document", "资料名称"), Text("Status", "状态"), Text("On record", "已有记录"),
-        Text("Files", "附件"), Text("Still needed", "尚缺"),
-    )  # fmt: skip
+        Text("No.", "序号"),
+        Text("Document", "资料名称"),
+        Text("Status", "状态"),
+        Text("On record", "已有记录"),
+        Text("Files", "附件"),
+        Text("Still needed", "尚缺"),
+    )
     rows = [
-        [d.item, d.title(lang), WORDS[d.status](lang), "\n".join(text(lang) for text in d.holds), "\n".join(d.files),
-         "\n".join(text(lang) for text in d.lacks)]
-        for d in handover.documents
-    ]  # fmt: skip
+        [
+            document.item,
+            document.title(lang),
+            WORDS[document.status](lang),
+            "\n".join(text(lang) for text in document.holds),
+            "\n".join(document.files),
+            "\n".join(text(lang) for text in document.lacks),
+        ]
+        for document in handover.documents
+    ]
     name = Text("Handover list 5.4.2", "验收资料清单 5.4.2")
     gates = gate_lines(acceptance, handover, lang)
     if handover.unconfirmed:
-        gates.append(
-            Text("Clauses still to be confirmed: {names}.", "尚待确认的条文：{names}。").format(
-                names=listing(handover.unconfirmed)
-            )(lang)
-        )
-    return table_of(name, headings, rows, lang, [name(lang), *heading, *gates])
+        unconfirmed = Text("Clauses still to be confirmed: {names}.", "尚待确认的条文：{names}。")
+        gates.append(unconfirmed.format(names=listing(handover.unconfirmed))(lang))
+    return table_of(name, headings, rows, lang=lang, title=[name(lang), *heading, *gates])

@@ -9,42 +9,69 @@ from schemas.results.accounts import ROLES, Account, Request, Signoff
 from schemas.wording.text import Lang, Text
 from schemas.wording.words import WORDS
 
-_WHEN, _STATE = Text("When", "时间"), Text("State", "状态")
+_WHEN = Text("When", "时间")
+_STATE = Text("State", "状态")
+
+
+_MOST_EFFECTS = 3
 
 
 def role_text(role: str, admin: bool) -> Text:
+    """The name of a role, which also says if the account is an administrator."""
     return Text("{role}, administrator", "{role}，管理员").format(role=ROLES[role]) if admin else ROLES[role]
 
 
 def accounts_table(accounts: Iterable[Account], lang: Lang) -> TextTable:
+    """Each account or token with its role, and whether it is in use."""
     headings = (Text("Name", "名称"), Text("Role", "角色"), Text("Type", "类型"), _STATE)
-    kinds = Text("Person", "人员"), Text("Token", "令牌")
     rows = [
         [
-            a.name,
-            role_text(a.role, a.admin)(lang),
-            kinds[a.token](lang),
-            WORDS["disabled" if a.disabled else "enabled"](lang),
+            account.name,
+            role_text(account.role, account.admin)(lang),
+            (Text("Token", "令牌") if account.token else Text("Person", "人员"))(lang),
+            WORDS["disabled" if account.disabled else "enabled"](lang),
         ]
-        for a in accounts
+        for account in accounts
     ]
-    return table_of(Text("Accounts", "账户"), headings, rows, lang)
+    return table_of(Text("Accounts", "账户"), headings, rows, lang=lang)
 
 
 def requests_table(requests: Iterable[Request], lang: Lang) -> TextTable:
+    """Each request to the supervisor, with its first few effects and its answer."""
     headings = (
-        Text("No.", "序号"), _STATE, _WHEN, Text("Asked by", "申请人"), Text("Action", "操作"), Text("Reason", "原因"),
-        Text("What it does", "影响"), Text("Answered by", "审批人"), Text("Remark", "审批意见"),
-    )  # fmt: skip
-    rows: list[list[Any]] = [
-        [r.number, WORDS[r.status](lang), f"{r.at:%Y-%m-%d %H:%M}", r.by, WORDS[r.action](lang), r.reason,
-         "\n".join([*(effect(lang) for effect in r.effects[:3]), *["…"] * (len(r.effects) > 3)]), r.decided_by, r.remark]
-        for r in requests
-    ]  # fmt: skip
-    return table_of(Text("Requests", "审批申请"), headings, rows, lang)
+        Text("No.", "序号"),
+        _STATE,
+        _WHEN,
+        Text("Asked by", "申请人"),
+        Text("Action", "操作"),
+        Text("Reason", "原因"),
+        Text("What it does", "影响"),
+        Text("Answered by", "审批人"),
+        Text("Remark", "审批意见"),
+    )
+    rows: list[list[Any]] = []
+    for request in requests:
+        effects = [effect(lang) for effect in request.effects[:_MOST_EFFECTS]]
+        if len(request.effects) > _MOST_EFFECTS:
+            effects.append("…")
+        rows.append(
+            [
+                request.number,
+                WORDS[request.status](lang),
+                f"{request.at:%Y-%m-%d %H:%M}",
+                request.by,
+                WORDS[request.action](lang),
+                request.reason,
+                "\n".join(effects),
+                request.decided_by,
+                request.remark,
+            ]
+        )
+    return table_of(Text("Requests", "审批申请"), headings, rows, lang=lang)
 
 
 def signoffs_table(signoffs: Iterable[Signoff], lang: Lang) -> TextTable:
+    """Each party's sign-off, and whether the records have changed since."""
     headings = (
         Text("Party", "签认方"),
         _STATE,
@@ -55,13 +82,13 @@ def signoffs_table(signoffs: Iterable[Signoff], lang: Lang) -> TextTable:
     )
     rows: list[list[Any]] = [
         [
-            ROLES[s.party](lang),
-            WORDS["stale" if s.stale else "signed"](lang),
-            s.person,
-            f"{s.at:%Y-%m-%d %H:%M}",
-            s.head,
-            s.note,
+            ROLES[signoff.party](lang),
+            WORDS["stale" if signoff.stale else "signed"](lang),
+            signoff.person,
+            f"{signoff.at:%Y-%m-%d %H:%M}",
+            signoff.head,
+            signoff.note,
         ]
-        for s in signoffs
+        for signoff in signoffs
     ]
-    return table_of(Text("Sign-offs", "签认记录"), headings, rows, lang)
+    return table_of(Text("Sign-offs", "签认记录"), headings, rows, lang=lang)

@@ -16,8 +16,8 @@ from pilebook.cli.app import run
 from pilebook.demo.synthetic import DESIGN
 from pilebook.services.documents import DocumentService
 from pilebook_reports import drawings
-from pilebook_reports.documents import charts, filed
-from pilebook_reports.documents.model import cell
+from pilebook_reports.documents import charts, sections
+from pilebook_reports.documents.model import cell_text
 from pilebook_reports.tables import design, results
 from schemas.results.design import Bay
 from tests.sites import TESTED, Job, assess, day, finished, log, monitored, series, site, whole_section
@@ -66,7 +66,7 @@ def test_an_unstated_datum_is_printed_as_an_assumption(job):
 
 def test_a_table_keeps_the_digits_that_hold_a_value_off_its_limit():
     assert ">1.2996<" in ui._cell(None, 1.2996).markup
-    assert [cell(value, "en") for value in (1.29996, 1 / 3, 0.1 + 0.2, 100)] == ["1.29996", "0.3333", "0.3", "100"]
+    assert [cell_text(value, "en") for value in (1.29996, 1 / 3, 0.1 + 0.2, 100)] == ["1.29996", "0.3333", "0.3", "100"]
 
 
 def test_a_design_value_is_not_rounded_onto_its_limit(tmp_path):
@@ -108,7 +108,7 @@ def test_each_load_curve_is_drawn_against_its_own_zone(tmp_path, monkeypatch, op
         }
     )
     monkeypatch.setattr(charts, "load_curves", lambda _, curves, required: ([c.pile for c in curves], required))
-    assert list(filed.curve_charts(DocumentService(job.project._session).report_context(None, "en"), "pile")) == [
+    assert list(sections.curve_charts(DocumentService(job.project._session).report_context(None, "en"), "pile")) == [
         (["P1"], 95),
         (["P2"], 150),
     ]

@@ -1,35 +1,35 @@
-// Lays out a Paper. Its text arrives as JSON strings, which Typst never reads as markup.
-#let paper = json("paper.json")
+// Lays out a ReportDocument. Its text arrives as JSON strings, which Typst never reads as markup.
+#let report = json("report.json")
 #let ink = rgb("#B3261E")
 #let rule = 0.4pt + luma(90)
 // The font has one weight, so emphasis is an outline.
 #let heavy(body, size: 1em) = text(size: size, stroke: 0.018em + black, body)
 
-#set document(title: paper.title, date: none)
-#set text(font: "Noto Sans CJK SC", size: 9.5pt, lang: paper.lang)
+#set document(title: report.title, date: none)
+#set text(font: "Noto Sans CJK SC", size: 9.5pt, lang: report.lang)
 #set par(leading: 0.6em)
 #set page(
   paper: "a4",
-  flipped: paper.landscape,
-  margin: (x: paper.margin * 1mm, top: 22mm, bottom: 20mm),
+  flipped: report.landscape,
+  margin: (x: report.margin * 1mm, top: 22mm, bottom: 20mm),
   header: grid(
     columns: (1fr, auto), column-gutter: 1em, align: bottom,
-    text(8pt, luma(70), paper.header), text(10pt, ink, paper.mark),
+    text(8pt, luma(70), report.header), text(10pt, ink, report.mark),
   ),
   footer: context grid(
     columns: (1fr, auto), column-gutter: 1.5em,
-    text(7pt, luma(70), paper.footer), text(8pt, counter(page).display("1 / 1", both: true)),
+    text(7pt, luma(70), report.footer), text(8pt, counter(page).display("1 / 1", both: true)),
   ),
-  background: rotate(-30deg, text(40pt, ink.transparentize(91%), paper.mark)),
+  background: rotate(-30deg, text(40pt, ink.transparentize(91%), report.mark)),
 )
 // A long name with no spaces may break anywhere, rather than run out of its cell.
 #show regex("[!-~]{21,}"): long => long.text.clusters().map(box).join()
 
-#align(center, block(below: 1.3em, heavy(paper.title, size: 17pt)))
+#align(center, block(below: 1.3em, heavy(report.title, size: 17pt)))
 
-#for (place, part) in paper.blocks.enumerate() {
+#for (place, part) in report.blocks.enumerate() {
   // A paragraph, picture or short table goes along with the signatures after it.
-  let signed = place + 1 < paper.blocks.len() and paper.blocks.at(place + 1).kind == "Signatures"
+  let signed = place + 1 < report.blocks.len() and report.blocks.at(place + 1).kind == "Signatures"
   if part.kind == "Heading" {
     block(above: 1.5em, below: 0.8em, sticky: true, heavy(part.text, size: 11pt))
   } else if part.kind == "Paragraph" {

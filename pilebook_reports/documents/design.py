@@ -1,0 +1,41 @@
+"""The design recalculation, as a document of the handover file."""
+
+from pilebook_reports.documents import charts
+from pilebook_reports.documents.context import ReportContext
+from pilebook_reports.documents.model import Heading, Paragraph, ReportDocument, titled_table
+from pilebook_reports.documents.sections import (
+    findings_blocks,
+)
+from pilebook_reports.drawings import design_section
+from pilebook_reports.tables import design
+
+
+def design_report(report: ReportContext) -> ReportDocument:
+    """The design recalculated, zone by zone and bay by bay. `report` must hold the design review."""
+    review = report.design_reviews[0]
+    blocks = [
+        report.site_facts(),
+        Paragraph(report.translate(design.answer(review)), boxed=True),
+        *titled_table(design.summary_table(review, report.lang), report.lang),
+    ]
+    for recalculation in review.designs:
+        site = report.site.in_zone(recalculation.zone)
+        if recalculation.zone:
+            blocks.append(Heading(report.tr("Zone {zone}", "分区 {zone}", zone=recalculation.zone)))
+        blocks += [
+            *titled_table(design.checks_table(recalculation.checks, report.lang), report.lang, range(5)),
+            *titled_table(design.working_table(recalculation, report.lang), report.lang),
+        ]
+        if site.design:
+            blocks += [
+                *titled_table(design.stability_table(recalculation, report.lang), report.lang),
+                charts.section(report.lang, design_section(report.lang, site, site.design, recalculation)),
+            ]
+    if review.bays:
+        blocks += titled_table(design.bays_table(review.bays, report.lang, review.designs), report.lang, most_columns=8)
+    if review.plates:
+        blocks += titled_table(design.plates_table(review.plates, report.lang), report.lang)
+    return report.document(
+        report.tr("Design recalculation", "设计复核计算书"),
+        [*blocks, *findings_blocks(report, review.findings), report.signatures("designer", "supervisor")],
+    )

@@ -1,0 +1,28 @@
+"""The monitoring report of the handover file."""
+
+from pilebook_reports.documents.context import ReportContext
+from pilebook_reports.documents.model import Paragraph, ReportDocument, titled_table
+from pilebook_reports.documents.sections import (
+    movement_blocks,
+)
+from pilebook_reports.tables import monitoring
+
+
+def monitoring_report(report: ReportContext) -> ReportDocument:
+    """The state of every point, and all the monitoring so far."""
+    status = report.monitoring.status(report.now)
+    if status.hold:
+        hold = report.tr("A hold is open.", "监测预警尚未解除。")
+    elif status.points:
+        hold = report.tr("No hold is open.", "没有未解除的监测预警。")
+    else:
+        hold = report.tr("No point is on record.", "没有监测记录。")
+    blocks = (
+        report.site_facts(),
+        Paragraph(hold, boxed=True),
+        *titled_table(monitoring.points_table(status.points, report.lang), report.lang, range(7)),
+        *movement_blocks(report, report.monitoring, status),
+    )
+    return report.document(
+        report.tr("Monitoring report", "施工监测报告"), [*blocks, report.signatures("monitor", "supervisor")]
+    )

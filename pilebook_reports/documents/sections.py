@@ -1,0 +1,139 @@
+"""Parts that several documents share: findings, logs, notes, curves and photos."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from data.export.excel import TextTable
+from monitoring.assessment import MonitoringAssessment
+from monitoring.forecast import AHEAD, forecast
+from pilebook_reports.documents import charts
+from pilebook_reports.documents.canvas import photo
+from pilebook_reports.documents.context import ReportContext
+from pilebook_reports.documents.model import Block, Heading, Paragraph, titled_table
+from pilebook_reports.tables import listings, monitoring, quality
+from pilebook_reports.tables import results as result_tables
+from qc.field_tests.load_curves import curves
+from schemas.results.findings import Finding, subject_text
+from schemas.results.monitoring import Monitoring
+from schemas.results.quality import Defect
+from schemas.wording.words import WORDS
+
+_CURVES_IN_A_CHART, _POINTS_IN_A_CHART = 6, 10
+_PRINTED_COLUMNS = (
+    "pile",
+    "rig",
+    "start",
+    "end",
+    "depth_m",
+    "fill_m3",
+    "current_a",
+    "extract_speed_m_min",
+    "dwell_s",
+    "sleeve_length_m",
+    "sleeve_top_m",
+    "verticality_pct",
+)
+
+
+def findings_blocks(report: ReportContext, found: Sequence[Finding]) -> list[Block]:
+    """A heading and the table of these findings."""
+    named = [replace(finding, subject=subject_text(finding.subject)) for finding in found]
+    return titled_table(result_tables.findings_table(named, report.lang), report.lang, result_tables.FINDING_COLUMNS)
+
+
+def summary_note(report: ReportContext) -> Paragraph:
+    """The note that a summary of records is no laboratory's report."""
+    return Paragraph(
+        report.tr(
+            "This is a summary of the records. It does not replace a laboratory's own report or a maker's certificate.",
+            "本文件是对记录的汇总，不能代替检测单位的报告或厂家的合格证。",
+        )
+    )
+
+
+def listing_blocks(report: ReportContext, kinds: Sequence[str], most_columns: int) -> Iterator[Block]:
+    """A table for each of these record kinds, with the result of every row."""
+    for kind in kinds:
+        yield from titled_table(
+            listings.ledger_table(report.assessment, kind, report.lang), report.lang, most_columns=most_columns
+        )
+
+
+def log_table(report: ReportContext, chosen: "pd.Series[bool] | None" = None, printed: bool = True) -> TextTable:
+    """The last attempt of each logged pile that is `chosen`, with its filling coefficient and its result.
+
+    A table that is `printed` has only the columns that fit a page.
+    """
+    piles = report.assessment.piles
+    table = report.assessment.table
+    places = table.index[(piles.log_row >= 0) & (True if chosen is None else chosen)]
+    rows = report.assessment.records["rig_log"].iloc[piles.log_row[places]]
+    logs = report.records_table(
+        "rig_log", rows.assign(**{name: None for name in rows.columns if printed and name not in _PRINTED_COLUMNS})
+    )
+    results = zip(table["log.fill"][places].round(3).tolist(), table["status"][places].tolist(), strict=True)
+    lines = [(*row, fill, WORDS[status](report.lang)) for row, (fill, status) in zip(logs.rows, results, strict=True)]
+    return replace(
+        logs,
+        headings=[*logs.headings, report.tr("Filling coefficient", "计算充盈系数"), report.tr("Result", "结论")],
+        rows=lines,
+    )
+
+
+def datum_note(report: ReportContext) -> Paragraph:
+    """The note that says where depths are measured from."""
+    if report.site.depth_datum == "platform":
+        return Paragraph(
+            report.tr(
+                "Depths are as logged, from the working platform. Its height comes off before they are judged.",
+                "深度为记录值，自工作面起算；判定时已扣除工作面高度。",
+            )
+        )
+    if report.site.depth_datum is None:
+        return Paragraph(
+            report.tr(
+                "Depths are assumed to be from the design pile top: the settings do not say where crews measure from.",
+                "设置中未说明深度起算面，深度暂按自设计桩顶起算。",
+            )
+        )
+    return Paragraph(report.tr("Depths are from the design pile top.", "深度自设计桩顶起算。"))
+
+
+def curve_charts(report: ReportContext, kind: str, pile: str | None = None) -> Iterator[Block]:
+    """Charts of the load curves of one `kind`, "pile" or "composite": those of one pile, or of all."""
+    loaded = [
+        curve for curve in report.assessment.piles.once(curves, kind) if len(curve.load) and pile in (None, curve.pile)
+    ]
+    for required, group in quality.by_requirement(report.assessment, loaded).items():
+        for start in range(0, len(group), _CURVES_IN_A_CHART):
+            yield charts.load_curves(report.lang, group[start : start + _CURVES_IN_A_CHART], required)
+
+
+def movement_blocks(report: ReportContext, assessment: MonitoringAssessment, status: Monitoring) -> Iterator[Block]:
+    """Time curves, alarms, forecasts and findings."""
+    with_readings = [series for series in assessment.series if len(series.time)]
+    if with_readings:
+        yield Heading(report.tr("Time curves", "时程曲线"))
+    for kind in dict.fromkeys((series.type, series.unit) for series in with_readings):
+        group = [series for series in with_readings if (series.type, series.unit) == kind]
+        for start in range(0, len(group), _POINTS_IN_A_CHART):
+            yield charts.history(report.lang, assessment, group[start : start + _POINTS_IN_A_CHART])
+    yield from titled_table(monitoring.events_table(status.holds, report.lang), report.lang)
+    forecasts = [
+        forecast(series, assessment.works, status.as_of + AHEAD)
+        for series in with_readings
+        if series.type == "settlement"
+    ]
+    yield from titled_table(monitoring.forecasts_table(forecasts, report.lang), report.lang, (*range(8), 11))
+    yield from findings_blocks(report, status.findings)
+
+
+def photo_blocks(report: ReportContext, defect: Defect) -> Iterator[Block]:
+    """The photos that are kept with a quality problem."""
+    return (
+        photo(report.read_original(step.change), f"{step.date} {step.text}", report.lang)
+        for step in defect.steps
+        if step.file
+    )
