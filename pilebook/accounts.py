@@ -15,10 +15,10 @@ from schemas.wording.text import Text, listing
 _LONGEST_NAME = 60
 
 
-def _checked(account: Account) -> Account:
+def _checked_account(account: Account) -> Account:
     if account.role not in ROLES:
         raise Refusal(Text("The role must be one of: {roles}.", "角色只能是：{roles}。").format(roles=listing(ROLES)))
-    name = tidy_name(arguments.words(account.name, Text("The name", "用户名")))
+    name = tidy_name(arguments.required_text(account.name, Text("The name", "用户名")))
     if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
         text = Text(
             "A name is 1 to {n} ordinary characters. Choose another.", "用户名须为 1 至 {n} 个普通字符。请另取一个。"
@@ -27,14 +27,15 @@ def _checked(account: Account) -> Account:
     return replace(account, name=name)
 
 
-def _find(repository: Repository, name: str) -> Account | None:
+def _find_account(repository: Repository, name: str) -> Account | None:
     return next(
-        (each for each in repository.accounts() if credentials.key_of(each.name) == credentials.key_of(name)), None
+        (each for each in repository.accounts() if credentials.account_key(each.name) == credentials.account_key(name)),
+        None,
     )
 
 
-def _named(repository: Repository, name: str, *, token: bool) -> Account:
-    account = _find(repository, name)
+def _require_account(repository: Repository, name: str, *, token: bool) -> Account:
+    account = _find_account(repository, name)
     if account is None or account.token != token:
         absent = (
             Text("There is no token “{name}”.", "没有令牌“{name}”。")
@@ -45,10 +46,13 @@ def _named(repository: Repository, name: str, *, token: bool) -> Account:
     return account
 
 
-def _store(repository: Repository, actor: str, what: str, account: Account) -> Account:
+def _store_account(repository: Repository, actor: str, what: str, account: Account) -> Account:
+    """Store a new version of an account, unless that leaves a project with accounts without an administrator."""
     change = repository.add_change(actor, "account", {"what": what} | account.to_dict())
     repository.add_account(change, account)
-    if credentials.guarded(repository) and not any(each.admin and not each.disabled for each in repository.accounts()):
+    if credentials.needs_login(repository) and not any(
+        each.admin and not each.disabled for each in repository.accounts()
+    ):
         raise Refusal(
             Text(
                 "A project with accounts needs an administrator. Make the first account one (--admin), and name another before removing the last.",
@@ -73,19 +77,20 @@ class Accounts:
             return [replace(account, secret="") for account in repository.accounts()]
 
     def _add(self, account: Account) -> Account:
-        account = _checked(account)
+        account = _checked_account(account)
         with self._session.writing("accounts") as repository:
-            if _find(repository, account.name):
+            if _find_account(repository, account.name):
                 text = Text("The name “{name}” is taken. Choose another.", "名称“{name}”已被使用。请另取一个。")
                 raise Refusal(text.format(name=account.name))
-            return _store(repository, self._session.actor, "added", account)
+            return _store_account(repository, self._session.actor, "added", account=account)
 
     def add(self, name: str, role: Role, password: str, *, admin: bool = False) -> Account:
         """Add a person. The project object that adds the first one goes on as that person."""
         first = self._session.require("accounts") is None
-        account = self._add(Account(name, role, admin, secret=credentials.hashed(password)))
+        account = self._add(Account(name, role, admin, secret=credentials.hash_password(password)))
         if first:
-            self._session.login, self._session.actor = credentials.Login(account.name, account.secret), account.name
+            self._session.login = credentials.Login(account.name, account.secret)
+            self._session.actor = account.name
         return replace(account, secret="")
 
     def change(
@@ -94,20 +99,31 @@ class Accounts:
         """Give a person another role, or disable or enable them. Their browser logins end."""
         given = {"role": role, "admin": admin, "disabled": disabled}
         with self._session.writing("accounts") as repository:
-            old = _named(repository, name, token=False)
-            new = _checked(replace(old, **{key: value for key, value in given.items() if value is not None}))  # type: ignore[arg-type]
-            return replace(new if new == old else _store(repository, self._session.actor, "changed", new), secret="")
+            old = _require_account(repository, name, token=False)
+            new = _checked_account(replace(old, **{key: value for key, value in given.items() if value is not None}))  # type: ignore[arg-type]
+            return replace(
+                new if new == old else _store_account(repository, self._session.actor, "changed", account=new),
+                secret="",
+            )
 
     def set_password(self, name: str, password: str, *, current: str | None = None) -> None:
         """Set one's own password, which needs the `current` one, or as an administrator another's."""
-        session, me = self._session, self._session.account
-        own = me is not None and not me.token and credentials.key_of(me.name) == credentials.key_of(name)
+        session = self._session
+        caller = self._session.account
+        own = (
+            caller is not None
+            and not caller.token
+            and credentials.account_key(caller.name) == credentials.account_key(name)
+        )
         if own:
             credentials.by_password(session.unguarded_store, name, current or "")
-        secret = credentials.hashed(password)
+        secret = credentials.hash_password(password)
         with session.writing("password" if own else "accounts") as repository:
-            account = _store(
-                repository, session.actor, "password", replace(_named(repository, name, token=False), secret=secret)
+            account = _store_account(
+                repository,
+                session.actor,
+                "password",
+                account=replace(_require_account(repository, name, token=False), secret=secret),
             )
         logins.forgive(session.unguarded_store.database, credentials.attempts_key(name))
         if own:
@@ -118,16 +134,17 @@ class Accounts:
 
         It needs the project's folder or its database password, which could alter anything anyway. No page or route offers it.
         """
-        store, secret = self._session.unguarded_store, credentials.hashed(password)
+        store = self._session.unguarded_store
+        secret = credentials.hash_password(password)
         with store.write() as repository:
-            account = _named(repository, name, token=False)
+            account = _require_account(repository, name, token=False)
             if not account.admin or account.disabled:
                 text = Text(
                     "{name} is not an administrator in use. Name one who is.",
                     "{name} 不是在用的管理员。请指定一位管理员。",
                 )
                 raise Refusal(text.format(name=account.name))
-            _store(repository, arguments.actor(None), "recovered", replace(account, secret=secret))
+            _store_account(repository, arguments.actor(None), "recovered", account=replace(account, secret=secret))
         logins.forgive(store.database, credentials.attempts_key(name))
 
     def issue_token(self, name: str, role: Role) -> str:
@@ -139,5 +156,5 @@ class Accounts:
     def revoke_token(self, name: str) -> None:
         """End a token for good."""
         with self._session.writing("accounts") as repository:
-            if not (token := _named(repository, name, token=True)).disabled:
-                _store(repository, self._session.actor, "revoked", replace(token, disabled=True))
+            if not (token := _require_account(repository, name, token=True)).disabled:
+                _store_account(repository, self._session.actor, "revoked", account=replace(token, disabled=True))

@@ -76,7 +76,7 @@ def _by_destination(targets: Iterable[StoredTarget]) -> dict[Hashable, StoredTar
     return found
 
 
-def _numbered(targets: Iterable[StoredTarget], number: int) -> StoredTarget:
+def _require_target(targets: Iterable[StoredTarget], number: int) -> StoredTarget:
     for target in targets:
         if target.id == int(number):
             return target
@@ -84,7 +84,7 @@ def _numbered(targets: Iterable[StoredTarget], number: int) -> StoredTarget:
     raise Refusal(text.format(n=number))
 
 
-def _target(row: Any) -> Target:
+def _target_of(row: Any) -> Target:
     return Target(
         id=row.id,
         address=addresses.shown(row.url),
@@ -101,13 +101,15 @@ def _target(row: Any) -> Target:
 class Alerts:
     """A project's alerts: `project.alerts`. They are kept beside the project's record, and are no part of it or of a backup."""
 
-    def __init__(self, store: Store, allowed: Callable[[str | None], object]) -> None:
-        self._store, self._database, self._allowed = store, store.database, allowed
+    def __init__(self, store: Store, require: Callable[[str | None], object]) -> None:
+        self._store = store
+        self._database = store.database
+        self._require = require
 
     def targets(self) -> list[Target]:
         """Where alerts go, and how sending has fared. Empty while alerts are off."""
-        self._allowed(None)
-        return [_target(row) for row in outbox.progress(self._database)]
+        self._require(None)
+        return [_target_of(row) for row in outbox.progress(self._database)]
 
     def add(self, url: str, *, lang: Lang = "zh", name: str = "", secret: str = "") -> bool:
         """Send alerts to a WeCom, DingTalk or Feishu robot's address, a webhook, or an Apprise mailto:// address.
@@ -116,7 +118,7 @@ class Alerts:
         of every open hold. Adding an address again corrects it, and keeps its waiting messages.
         Returns whether anything changed.
         """
-        self._allowed("alerts")
+        self._require("alerts")
         lang = arguments.language(lang)
         return self._add(addresses.stored(url), lang=lang, name=name, secret=secret)
 
@@ -138,7 +140,7 @@ class Alerts:
         `security` is ssl, starttls or none, and the port is then 465, 587 or 25 unless it is given. `sender` is needed
         only if `user` is not an email address. A server that needs no login takes neither `user` nor `password`.
         """
-        self._allowed("alerts")
+        self._require("alerts")
         lang = arguments.language(lang)
         urls = mail_addresses(to, server=server, port=port, security=security, user=user, sender=sender)
         if bool(user.strip()) != bool(password):
@@ -151,12 +153,14 @@ class Alerts:
         return self._add(urls, lang=lang, name=name, secret=password)
 
     def _add(self, urls: Sequence[str], *, lang: Lang, name: str, secret: str) -> bool:
-        name, secret = _checked_name(name), _checked_secret(urls[0], secret)
+        name = _checked_name(name)
+        secret = _checked_secret(urls[0], secret)
         wanted = {_destination(url, secret): url for url in urls}
         sites = [site.id for site in self._settings().sites]
         with service_tables.writing(self._database) as connection:
             before = outbox.targets(connection)
-            by_url, by_destination = {target.url: target for target in before}, _by_destination(before)
+            by_url = {target.url: target for target in before}
+            by_destination = _by_destination(before)
             for destination, url in wanted.items():
                 if not (old := by_url.get(url) or by_destination.get(destination)):
                     outbox.add_target(connection, sites, url=url, lang=lang, name=name or None, secret=secret or None)
@@ -164,26 +168,26 @@ class Alerts:
                 # A robot that is pasted again without its secret keeps it, wherever it is stored.
                 bare_robot = addresses.scheme_of(url) in addresses.ROBOT_SCHEMES and not set("@?") & set(url)
                 url = old.url if bare_robot else url
-                kept = secret or (old.secret if url == old.url else None)
-                outbox.change_target(connection, old.id, url=url, lang=lang, name=name or old.name, secret=kept)
-                if (url, kept) != (old.url, old.secret):
+                new_secret = secret or (old.secret if url == old.url else None)
+                outbox.change_target(connection, old.id, url=url, lang=lang, name=name or old.name, secret=new_secret)
+                if (url, new_secret) != (old.url, old.secret):
                     outbox.forget_failures(connection, old.id)
             return outbox.targets(connection) != before
 
     def rename(self, target: int, name: str) -> bool:
         """Name a target, by its id. An empty name removes the name. Returns whether anything changed."""
-        self._allowed("alerts")
+        self._require("alerts")
         name = _checked_name(name)
         with service_tables.writing(self._database) as connection:
-            old = _numbered(outbox.targets(connection), target)
+            old = _require_target(outbox.targets(connection), target)
             outbox.change_target(connection, old.id, name=name or None)
         return name != (old.name or "")
 
     def remove(self, target: int) -> None:
         """Stop sending to a target, by its id. Its waiting messages are dropped."""
-        self._allowed("alerts")
+        self._require("alerts")
         with service_tables.writing(self._database) as connection:
-            outbox.remove_target(connection, _numbered(outbox.targets(connection), target).id)
+            outbox.remove_target(connection, _require_target(outbox.targets(connection), target).id)
 
     def _settings(self) -> Settings:
         with self._store.read() as repository:
@@ -192,6 +196,7 @@ class Alerts:
         return settings
 
     def _queue_news(self) -> None:
+        """Queue for every target what has changed in each site's monitoring since the last send."""
         settings = self._settings()
         for site in settings.sites:
             title = _TITLE.format(project=settings.name, site=site.title)
@@ -199,14 +204,14 @@ class Alerts:
             # cannot report the records out of order.
             _ = assess_monitoring(self._store, site.id)[0].raised
             with service_tables.writing(self._database) as connection:
-                (watched,) = assess_monitoring(self._store, site.id)
-                status = watched.status(settings.clock.now())
-                changes, states = news(watched, status, outbox.told(connection, site.id))
+                (monitoring,) = assess_monitoring(self._store, site.id)
+                status = monitoring.status(settings.clock.now())
+                changes, states = news(monitoring, status, outbox.told(connection, site.id))
                 outbox.tell(connection, site.id, states)
                 newcomers = outbox.take_newcomers(connection, site.id)
                 for target in outbox.targets(connection):
                     needs_whole_story = status.hold and target.id in newcomers
-                    for notice in news(watched, status, {})[0] if needs_whole_story else changes:
+                    for notice in news(monitoring, status, {})[0] if needs_whole_story else changes:
                         outbox.queue(
                             connection, target, site=site.id, title=title, body=notice.body, urgent=notice.urgent
                         )
@@ -221,7 +226,7 @@ class Alerts:
 
     def _send(self, *, test: bool, patient: bool) -> list[Target]:
         """A `patient` sender, such as the server, waits longer after each failure."""
-        self._allowed("alerts" if test else None)
+        self._require("alerts" if test else None)
         if not self.targets():
             return []
         from pilebook.delivery.sender import send_waiting

@@ -29,7 +29,11 @@ _LEAD = Text("Nothing was calculated. Correct these:", "未作计算。请更正
 
 @dataclass(frozen=True)
 class Method:
-    """`solver` is the module and the function in `design`, which loads only when it is needed."""
+    """One kind of calculation.
+
+    `source` says where it was published. `solver` is its module and function in `design`, which loads only when it is
+    needed. `shown` turns its inputs and result into tables and drawings.
+    """
 
     title: Text
     source: Text
@@ -79,7 +83,7 @@ def read_cores(file: FileLike) -> list[dict[str, Any]]:
         raise ImportRefusal(
             sum(lines, lead), [FileReport(upload.name, tuple(reading.sheets), problems=tuple(reading.problems))]
         )
-    # Or every pile would read as sound.
+    # Without these columns every pile would read as sound.
     if not reading.tables or any(
         not {"depth_m", "length_m"} <= table.raw.plan.fields.keys() for table in reading.tables
     ):
@@ -126,20 +130,21 @@ class Calculation:
     def run(
         cls, inputs: SettingsLike, cores: FileLike | None = None, progress: Progress | None = None
     ) -> "Calculation":
+        """Check the inputs and calculate. The arguments are those of `calculate`."""
         raw = _with_cores(read_toml(inputs), cores) if cores else read_toml(inputs)
-        given, name = cls.checked(raw), str(raw["method"])
+        given = cls.checked(raw)
+        name = str(raw["method"])
         method = METHODS[name]
         solve = getattr(import_module(f"design.{method.solver[0]}"), method.solver[1])
-        return cls(
-            method,
-            given,
-            {"method": name} | (solve(given, progress) if progress and name == "defects" else solve(given)),
-        )
+        result = solve(given, progress) if progress and name == "defects" else solve(given)
+        return cls(method, given, {"method": name} | result)
 
     def shown(self, lang: Lang) -> CalculationReport:
+        """The answer, tables and drawings, in one language."""
         return self.method.shown(self.given, self.result, lang)
 
     def sheet(self, format: Literal["pdf", "docx"], lang: Lang) -> bytes:
+        """The calculation sheet, as the bytes of a file."""
         from pilebook_reports.documents.calculation import calculation_document
         from pilebook_reports.documents.formats import render
 

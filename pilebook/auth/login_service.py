@@ -10,16 +10,20 @@ from schemas.results.accounts import LoginNeeded
 
 
 class LoginService:
-    """`guarded` says whether the project has accounts, and `cookie` is the name of its login cookie."""
+    """Logs browsers in and out of one project.
+
+    `guarded` says whether the project has accounts, and `cookie` is the name of its login cookie.
+    """
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self._store = Store(locate(location))
         with self._store.read() as repository:
-            self.guarded = credentials.guarded(repository)
+            self.guarded = credentials.needs_login(repository)
             # A browser shares cookies between ports, and every process that serves one project must agree.
             self.cookie = f"pilebook_{repository.position(1).digest[:12]}"
 
     def admits(self, cookie: str | None) -> bool:
+        """Whether a browser with this cookie may see the pages. A rig's token does not admit one."""
         if not self.guarded:
             return True
         try:
@@ -28,11 +32,13 @@ class LoginService:
             return False
 
     def log_in(self, name: str, password: str, address: str) -> str:
-        """The value for the cookie."""
-        return credentials.open_browser(self._store, name, password, address)
+        """Log in from a network `address`, and return the value for the cookie."""
+        return credentials.open_browser(self._store, name, password, address=address)
 
     def log_out(self, cookie: str) -> None:
+        """End the login that a cookie stands for."""
         credentials.close_browser(self._store, cookie)
 
     def send_alerts(self) -> None:
+        """Send the alerts that are due, as the server does by itself and in nobody's name."""
         Alerts(self._store, lambda _: None)._send(test=False, patient=True)

@@ -14,13 +14,14 @@ _UPLOADERS = " ".join(role for role in ROLES if any(role in kind.uploaders for k
 
 @dataclass(frozen=True)
 class Action:
-    """`roles` has spaces between its names."""
+    """Something that only some roles may do. `roles` names them, with spaces between."""
 
     label: Text
     roles: str
 
     @property
     def who(self) -> Text:
+        """The roles in words."""
         return listing(ROLES.get(role, Text("Administrator", "管理员")) for role in self.roles.split())
 
 
@@ -65,18 +66,24 @@ ACTIONS: dict[str, Action] = {
 }
 
 
+_UPLOADS = {"import", *(f"import.{name}" for name in KINDS)}
+
+
 def allows(account: Account | None, action: str) -> bool:
-    """Without accounts one person does everything. A token only uploads."""
+    """Whether an account may do an action. Without accounts one person does everything. A token only uploads."""
     roles = ACTIONS[action].roles.split()
-    if account is None or account.token:
-        return account is None or (action.startswith("import") and account.role in roles)
+    if account is None:
+        return True
+    if account.token:
+        return action in _UPLOADS and account.role in roles
     return account.role in roles or (account.admin and ADMIN in roles)
 
 
 def forbidden(account: Account, action: str) -> Forbidden:
+    """The refusal for an account that may not do an action. It says who may."""
     text = Text(
         "{name} ({role}) is not allowed this: {action}. Ask one of these to do it: {who}.",
         "{name}（{role}）无权执行“{action}”。请由{who}办理。",
     )
-    role = Text("a token", "令牌") if account.token and not action.startswith("import") else ROLES[account.role]
+    role = Text("a token", "令牌") if account.token and action not in _UPLOADS else ROLES[account.role]
     return Forbidden(text.format(name=account.name, role=role, action=ACTIONS[action].label, who=ACTIONS[action].who))

@@ -1,4 +1,8 @@
-"""The command line. Heavy libraries load inside the commands, so that --help is quick."""
+"""The command line. Heavy libraries load inside the commands, so that --help is quick.
+
+Each command is one function, which returns its exit status if that can be other than 0. Its help text in
+`app.COMMANDS` defines it, in both languages, so it has no docstring of its own.
+"""
 
 import gc
 import io

@@ -7,18 +7,21 @@ from typing import Annotated
 
 import typer
 
-from pilebook.cli.shell import DONE, REFUSED, Json, Shell, helped, print_json, shell_of
+from pilebook.cli.shell import DONE, REFUSED, Json, Shell, help_text, print_json, shell_of
 from schemas.errors import Refusal
 from schemas.wording.text import Text
 
-_SECRET = helped(
+_SECRET = help_text(
     "With --add: ask for the robot's signing secret or the mailbox's password, or take it from PILEBOOK_ALERT_SECRET.",
     "与 --add 同用：提示输入机器人的加签密钥或邮箱密码，或取自 PILEBOOK_ALERT_SECRET。",
 )
 
 
 def _secret(shell: Shell) -> str:
-    """Never an argument, which other users of the computer could see."""
+    """A robot's secret or a mailbox's password.
+
+    It is never an argument, which other users of the computer could see.
+    """
     secret = os.environ.get("PILEBOOK_ALERT_SECRET")
     if not secret and sys.stdin.isatty():
         secret = getpass.getpass(Text("Secret or password: ", "密钥或密码：")(shell.lang))
@@ -36,25 +39,32 @@ def notify(
     context: typer.Context,
     add: Annotated[
         str | None,
-        typer.Option(metavar="URL", help=helped("Add a target, and send nothing yet.", "添加通知对象（暂不发送）。")),
+        typer.Option(
+            metavar="URL", help=help_text("Add a target, and send nothing yet.", "添加通知对象（暂不发送）。")
+        ),
     ] = None,
     secret: Annotated[bool, typer.Option("--secret", help=_SECRET)] = False,
     name: Annotated[
-        str | None, typer.Option(help=helped("The name, for --add or --rename.", "名称，与 --add 或 --rename 同用。"))
+        str | None,
+        typer.Option(help=help_text("The name, for --add or --rename.", "名称，与 --add 或 --rename 同用。")),
     ] = None,
     rename: Annotated[
-        int | None, typer.Option(metavar="N", help=helped("Give a target the --name.", "将通知对象改名为 --name。"))
+        int | None, typer.Option(metavar="N", help=help_text("Give a target the --name.", "将通知对象改名为 --name。"))
     ] = None,
-    remove: Annotated[int | None, typer.Option(metavar="N", help=helped("Remove a target.", "删除通知对象。"))] = None,
+    remove: Annotated[
+        int | None, typer.Option(metavar="N", help=help_text("Remove a target.", "删除通知对象。"))
+    ] = None,
     test: Annotated[
-        bool, typer.Option("--test", help=helped("Also send a trial message.", "同时发送一条测试消息。"))
+        bool, typer.Option("--test", help=help_text("Also send a trial message.", "同时发送一条测试消息。"))
     ] = False,
     as_json: Json = False,
 ) -> int:
     from pilebook_reports.tables.alerts import NO_CHANGE, TEST_WAITS, targets_table
 
     shell = shell_of(context)
-    if (secret and not add) or (rename is not None if name is None else bool(add) == (rename is not None)):
+    renaming = rename is not None
+    name_is_misused = renaming if name is None else bool(add) == renaming
+    if (secret and not add) or name_is_misused:
         raise Refusal(
             Text(
                 "Use --secret with --add, and --name with either --add or --rename.",

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pilebook import __version__
-from pilebook.cli.shell import REFUSED, Shell, asked_language, helped, language, print_json, shell_of
+from pilebook.cli.shell import REFUSED, Shell, asked_language, help_text, language, print_json, shell_of
 from schemas.database_urls import without_secrets
 from schemas.errors import Refusal
 from schemas.wording.text import Text
@@ -148,6 +148,7 @@ COMMANDS: dict[str, tuple[str, Text]] = {
         Text("Fill an empty project from a backup, and verify it.", "将备份恢复到空项目，并加以校验。"),
     ),
 }
+"""Each command by name: its module and function in this package, and its help text, which defines it."""
 
 
 def _version(asked: bool) -> None:
@@ -164,19 +165,21 @@ def _options(
             "--project",
             "-p",
             envvar="PILEBOOK_PROJECT",
-            help=helped("The project's folder, or a postgresql:// URL.", "项目文件夹，或 postgresql:// 地址。"),
+            help=help_text("The project's folder, or a postgresql:// URL.", "项目文件夹，或 postgresql:// 地址。"),
         ),
     ] = None,
-    lang: Annotated[Literal["zh", "en"] | None, typer.Option(help=helped("The language.", "语言。"))] = None,
+    lang: Annotated[Literal["zh", "en"] | None, typer.Option(help=help_text("The language.", "语言。"))] = None,
     actor: Annotated[
         str | None,
-        typer.Option(envvar="PILEBOOK_ACTOR", help=helped("Your name, for the history.", "操作人姓名，记入修改历史。")),
+        typer.Option(
+            envvar="PILEBOOK_ACTOR", help=help_text("Your name, for the history.", "操作人姓名，记入修改历史。")
+        ),
     ] = None,
     user: Annotated[
         str | None,
         typer.Option(
             envvar="PILEBOOK_USER",
-            help=helped(
+            help=help_text(
                 "Your account. The password is asked for, or is in PILEBOOK_PASSWORD.",
                 "用户名；密码在提示后输入，或取自 PILEBOOK_PASSWORD。",
             ),
@@ -184,11 +187,13 @@ def _options(
     ] = None,
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_version, is_eager=True, help=helped("Print the version.", "显示版本。")),
+        typer.Option("--version", callback=_version, is_eager=True, help=help_text("Print the version.", "显示版本。")),
     ] = False,
 ) -> None:
     shell = shell_of(context)
-    shell.folder, shell.actor, shell.user = project, actor, user
+    shell.folder = project
+    shell.actor = actor
+    shell.user = user
 
 
 def _function(name: str) -> Callable[..., Any]:
@@ -198,18 +203,18 @@ def _function(name: str) -> Callable[..., Any]:
 
 
 def application(loaded: Collection[str] = COMMANDS) -> typer.Typer:
-    """Commands that are not `loaded` can only be listed, which is quick."""
+    """The whole command line. Commands that are not `loaded` can only be listed, which is quick."""
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
-        help=helped("Quality control for geogrid-encased stone columns.", "筋箍碎石桩施工质量控制。"),
+        help=help_text("Quality control for geogrid-encased stone columns.", "筋箍碎石桩施工质量控制。"),
     )
     app.callback()(_options)
     for name, (_, about) in COMMANDS.items():
-        app.command(name, help=helped(about.en, about.zh))(_function(name) if name in loaded else lambda: None)
+        app.command(name, help=help_text(about.en, about.zh))(_function(name) if name in loaded else lambda: None)
     return app
 
 
@@ -223,7 +228,8 @@ def run(arguments: Sequence[str]) -> int:
         shell.note(Text(message, message))
         more = {"request": refusal.request} if hasattr(refusal, "request") else {}
     except typer.TyperException as error:
-        message, more = without_secrets(error.format_message()), {}
+        message = without_secrets(error.format_message())
+        more = {}
         shell.note(
             Text("{message}\nSee “pilebook --help”.", "命令写法有误：{message}\n参见“pilebook --help”。").format(
                 message=message

@@ -5,20 +5,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Shell, helped, print_json, shell_of
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Shell, help_text, print_json, shell_of
 from schemas.wording.text import Text
 
 if TYPE_CHECKING:
     from schemas.results.journal import Verification
 
-Backup = Annotated[Path, typer.Argument(metavar="FILE", help=helped("The backup file.", "备份文件。"))]
+Backup = Annotated[Path, typer.Argument(metavar="FILE", help=help_text("The backup file.", "备份文件。"))]
 
 
-def _report(shell: Shell, result: "Verification", as_json: bool) -> int:
+def _show_verification(shell: Shell, result: "Verification", as_json: bool) -> int:
     if as_json:
         print_json(result.to_dict(shell.lang))
-    for line in () if as_json else (result.summary, *(fault.message for fault in result.faults), *result.notes):
-        shell.say(line)
+    else:
+        for line in (result.summary, *(fault.message for fault in result.faults), *result.notes):
+            shell.say(line)
     return DONE if result.intact else DOES_NOT_COMPLY
 
 
@@ -27,19 +28,19 @@ def verify(
     file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[FILE]", help=helped("A dossier or a report to check too.", "同时核对的资料包或报表。")
+            metavar="[FILE]", help=help_text("A dossier or a report to check too.", "同时核对的资料包或报表。")
         ),
     ] = None,
     head: Annotated[
         str | None,
         typer.Option(
-            help=helped("A head noted earlier, which the journal must hold.", "此前记下的链头，核对日志中是否仍有。")
+            help=help_text("A head noted earlier, which the journal must hold.", "此前记下的链头，核对日志中是否仍有。")
         ),
     ] = None,
     as_json: Json = False,
 ) -> int:
     shell = shell_of(context)
-    return _report(shell, shell.project(login=False).verify(file, head=head), as_json)
+    return _show_verification(shell, shell.project(login=False).verify(file, head=head), as_json)
 
 
 def backup(context: typer.Context, file: Backup, as_json: Json = False) -> int:
@@ -51,8 +52,9 @@ def backup(context: typer.Context, file: Backup, as_json: Json = False) -> int:
         {"file": str(file), **result.to_dict(shell.lang)},
         Text("Wrote {path}. Its head is {head}", "已写入 {path}，链头为 {head}").format(path=file, head=head),
     )
-    for line in () if result.intact else (result.summary, *(fault.message for fault in result.faults)):
-        shell.note(line)
+    if not result.intact:
+        for line in (result.summary, *(fault.message for fault in result.faults)):
+            shell.note(line)
     return DONE if result.intact else DOES_NOT_COMPLY
 
 
@@ -66,4 +68,4 @@ def restore(context: typer.Context, file: Backup, as_json: Json = False) -> int:
             "Restored into {path}. Alerts, if any, must be set up again.", "已恢复到 {path}。如曾使用通知，请重新设置。"
         ).format(path=project.location)
     )
-    return _report(shell, project.verify(), as_json)
+    return _show_verification(shell, project.verify(), as_json)

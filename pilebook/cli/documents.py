@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, progress_bar, shell_of
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, help_text, print_json, progress_bar, shell_of
 from schemas.errors import Refusal
 from schemas.results.quality import Sort
 from schemas.wording.text import Text
@@ -16,27 +16,29 @@ from schemas.wording.words import WORDS
 def attach(
     context: typer.Context,
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help=helped("The documents to attach.", "要添加的附件。"))
+        list[Path], typer.Argument(metavar="FILE...", help=help_text("The documents to attach.", "要添加的附件。"))
     ],
-    item: Annotated[int, typer.Option(help=helped("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))],
+    item: Annotated[
+        int, typer.Option(help=help_text("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))
+    ],
     site: SiteId = None,
     sort: Annotated[
         Sort | None,
         typer.Option(
             "--as",
-            help=helped(
+            help=help_text(
                 "Item 3 needs a maker's certificate and a laboratory's report.",
                 "第 3 项须有厂家合格证（certificate）和检测报告（report）。",
             ),
         ),
     ] = None,
     party: Annotated[
-        str | None, typer.Option(help=helped("Who wrote them, for the index.", "责任者，列入卷内目录。"))
+        str | None, typer.Option(help=help_text("Who wrote them, for the index.", "责任者，列入卷内目录。"))
     ] = None,
     dated: Annotated[
-        str | None, typer.Option(help=helped("Their date, for the index.", "文件日期，列入卷内目录。"))
+        str | None, typer.Option(help=help_text("Their date, for the index.", "文件日期，列入卷内目录。"))
     ] = None,
-    checked_by: Annotated[str | None, typer.Option(help=helped("Who has checked the contents.", "核查人。"))] = None,
+    checked_by: Annotated[str | None, typer.Option(help=help_text("Who has checked the contents.", "核查人。"))] = None,
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)
@@ -56,7 +58,7 @@ def handover(
     out: Annotated[
         Path | None,
         typer.Option(
-            help=helped(
+            help=help_text(
                 "FILE.zip for the dossier, in Chinese unless --lang en; FILE.xlsx for the list.",
                 "文件.zip 生成验收资料包；文件.xlsx 只导出清单。",
             )
@@ -75,56 +77,56 @@ def handover(
         shell.note(Text("Wrote {path}", "已写入 {path}").format(path=out))
     elif out:
         shell.write(out, project.handover_workbook(site, lang=shell.lang), [".zip", ".xlsx"])
-    listed = project.handover(site)
+    checklist = project.handover(site)
     if as_json:
-        print_json(listed.to_dict(shell.lang))
+        print_json(checklist.to_dict(shell.lang))
     else:
-        table = documents_table(project.accept(listed.site)[0], listed, [], shell.lang)
+        table = documents_table(project.accept(checklist.site)[0], checklist, [], lang=shell.lang)
         shell.say("\n".join(table.title))
         shell.table(table, (0, 1, 2, 4, 5))
-    if listed.signoffs and not as_json:
-        shell.table(signoffs_table(listed.signoffs, shell.lang))
-    if listed.dossier:
-        shell.note(dossier_text(listed.dossier))
-    return DONE if listed.ready else DOES_NOT_COMPLY
+    if checklist.signoffs and not as_json:
+        shell.table(signoffs_table(checklist.signoffs, shell.lang))
+    if checklist.dossier:
+        shell.note(dossier_text(checklist.dossier))
+    return DONE if checklist.ready else DOES_NOT_COMPLY
 
 
 def report(
     context: typer.Context,
     kind: Annotated[
         Literal["daily", "pile", "notice", "monitoring", "acceptance"],
-        typer.Argument(help=helped("Which document.", "报表种类。")),
+        typer.Argument(help=help_text("Which document.", "报表种类。")),
     ],
     out: Annotated[
         Path,
-        typer.Option(help=helped("FILE.pdf or FILE.docx, in Chinese unless --lang en.", "文件.pdf 或 文件.docx。")),
+        typer.Option(help=help_text("FILE.pdf or FILE.docx, in Chinese unless --lang en.", "文件.pdf 或 文件.docx。")),
     ],
     which: Annotated[
         str | None,
         typer.Argument(
-            help=helped(
+            help=help_text(
                 "The day, the pile, the problem's number, or the period's last day.",
                 "施工日期、桩位编号、问题编号或报告期末日。",
             )
         ),
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", help=helped("The period's first day.", "报告期的起始日期。"))
+        str | None, typer.Option("--from", help=help_text("The period's first day.", "报告期的起始日期。"))
     ] = None,
     site: SiteId = None,
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)
     project = shell.project()
-    how: dict[str, Any] = {"site": site, "lang": shell.asked_lang or "zh", "format": out.suffix.lower().lstrip(".")}
+    options: dict[str, Any] = {"site": site, "lang": shell.asked_lang or "zh", "format": out.suffix.lower().lstrip(".")}
     if (kind == "pile" and not which) or (kind == "notice" and not (which or "").isdecimal()):
         raise Refusal(Text("Name the pile, or give the problem's number.", "请指定桩位编号或问题编号。"))
     writers: dict[str, Callable[[], bytes]] = {
-        "daily": lambda: project.daily_report(which, **how),
-        "pile": lambda: project.pile_report(str(which), **how),
-        "notice": lambda: project.notice_report(int(str(which)), **how),
-        "monitoring": lambda: project.monitoring_report(start=start, end=which, **how),
-        "acceptance": lambda: project.acceptance_report(**how),
+        "daily": lambda: project.daily_report(which, **options),
+        "pile": lambda: project.pile_report(str(which), **options),
+        "notice": lambda: project.notice_report(int(str(which)), **options),
+        "monitoring": lambda: project.monitoring_report(start=start, end=which, **options),
+        "acceptance": lambda: project.acceptance_report(**options),
     }
     shell.write(out, writers[kind]())
     if as_json:

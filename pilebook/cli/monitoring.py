@@ -1,17 +1,21 @@
 """Commands of monitoring: monitor, acknowledge, explain, release and forecast."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, SiteId, helped, print_json, shell_of
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Shell, SiteId, help_text, print_json, shell_of
 from schemas.clock import ASK_TIME_ZONE, SET_TIME_ZONE
 from schemas.wording.text import Text
+
+if TYPE_CHECKING:
+    from pilebook.project import Project
+    from schemas.results.monitoring import Monitoring
 
 AsOf = Annotated[
     str | None,
     typer.Option(
-        help=helped(
+        help=help_text(
             "Use records up to this time; a bare date is its end.", "只用截至该时间的记录；只写日期则到当天结束。"
         )
     ),
@@ -19,36 +23,41 @@ AsOf = Annotated[
 At = Annotated[
     str | None,
     typer.Option(
-        help=helped(
+        help=help_text(
             "When it happened, if not now; a bare date is its end.", "发生时间（默认为现在）；只写日期则为当天结束时。"
         )
     ),
 ]
 
 
-def monitor(context: typer.Context, site: SiteId = None, as_of: AsOf = None, as_json: Json = False) -> int:
+def _show_monitoring(shell: Shell, project: "Project", status: "Monitoring") -> None:
     from pilebook_reports.tables import monitoring, results
 
+    answer = monitoring.answer(status)
+    if status.may_fill:
+        answer += monitoring.before_filling(status, project.accept(status.site)[0])
+    shell.say(Text("Site {site}: {answer}", "工点 {site}：{answer}").format(site=status.site, answer=answer))
+    for reason in status.reasons:
+        shell.say(f"  - {reason(shell.lang)}")
+    for condition in (condition for condition in status.conditions if condition.met):
+        shell.say(sum(condition.evidence, Text("  + {title}:", "  + {title}：").format(title=condition.title)))
+    if status.points:
+        shell.table(monitoring.points_table(status.points, shell.lang))
+    if status.holds:
+        shell.table(monitoring.events_table(status.holds, shell.lang))
+    if status.findings:
+        shell.table(results.findings_table(status.findings, shell.lang), results.FINDING_COLUMNS_WITH_SOURCE)
+
+
+def monitor(context: typer.Context, site: SiteId = None, as_of: AsOf = None, as_json: Json = False) -> int:
     shell = shell_of(context)
     project = shell.project()
     sites = project.monitor(site, as_of=as_of)
     if as_json:
         print_json({"sites": [each.to_dict(shell.lang) for each in sites]})
-    for each in () if as_json else sites:
-        answer = monitoring.answer(each)
-        if each.may_fill:
-            answer += monitoring.before_filling(each, project.accept(each.site)[0])
-        shell.say(Text("Site {site}: {answer}", "工点 {site}：{answer}").format(site=each.site, answer=answer))
-        for reason in each.reasons:
-            shell.say(f"  - {reason(shell.lang)}")
-        for condition in (condition for condition in each.conditions if condition.met):
-            shell.say(sum(condition.evidence, Text("  + {title}:", "  + {title}：").format(title=condition.title)))
-        if each.points:
-            shell.table(monitoring.points_table(each.points, shell.lang))
-        if each.holds:
-            shell.table(monitoring.events_table(each.holds, shell.lang))
-        if each.findings:
-            shell.table(results.findings_table(each.findings, shell.lang), (1, 2, 4, 8, 9))
+    else:
+        for status in sites:
+            _show_monitoring(shell, project, status)
     if project.settings.clock.in_doubt and not as_json:
         shell.note(ASK_TIME_ZONE + SET_TIME_ZONE)
     complies = all(each.may_fill and not any(finding.open for finding in each.findings) for each in sites)
@@ -58,7 +67,7 @@ def monitor(context: typer.Context, site: SiteId = None, as_of: AsOf = None, as_
 def acknowledge(
     context: typer.Context,
     site: SiteId = None,
-    note: Annotated[str | None, typer.Option(help=helped("A remark.", "说明。"))] = None,
+    note: Annotated[str | None, typer.Option(help=help_text("A remark.", "说明。"))] = None,
     at: At = None,
     as_json: Json = False,
 ) -> None:
@@ -73,7 +82,7 @@ def acknowledge(
 
 def explain(
     context: typer.Context,
-    cause: Annotated[str, typer.Option(help=helped("The cause, and what is being done.", "原因分析及采取的措施。"))],
+    cause: Annotated[str, typer.Option(help=help_text("The cause, and what is being done.", "原因分析及采取的措施。"))],
     site: SiteId = None,
     at: At = None,
     as_json: Json = False,
@@ -92,7 +101,7 @@ def release(
     reason: Annotated[
         str,
         typer.Option(
-            help=helped(
+            help=help_text(
                 "Why work may go on. It also stands as the cause, if none is on record.",
                 "可以恢复施工的理由；未登记原因分析时，兼作原因分析。",
             )
@@ -110,33 +119,37 @@ def release(
     status = project.monitor(site)[0]
     stored = (hold.release.at for hold in status.holds if hold.release and hold.release.change == change)
     asked = moment(at, project.settings.clock) or status.as_of
-    when, again = next(stored, asked), status.hold
+    when = next(stored, asked)
+    still_on_hold = status.hold
     text = (
         Text(
             "Released from {when}, but a later event has the site on hold again.",
             "已自 {when} 起解除暂停，但此后又有预警，工点仍处于暂停状态。",
         )
-        if again
+        if still_on_hold
         else Text("The hold is released from {when}.", "已自 {when} 起解除暂停。")
     )
-    shown = f"{when:%Y-%m-%d %H:%M}"
-    shell.answer(as_json, {"change": change, "hold": again, "at": when.isoformat()}, text.format(when=shown))
+    when_text = f"{when:%Y-%m-%d %H:%M}"
+    shell.answer(
+        as_json, {"change": change, "hold": still_on_hold, "at": when.isoformat()}, text.format(when=when_text)
+    )
     if when > status.as_of:
         ahead = Text(
             "{when} is still to come, and work before then counts as done during the hold. "
             "To go on sooner, undo change {n} and release without --at.",
             "{when} 尚未到来，此前的施工仍算作暂停期间施工。如需提前复工，请撤销第 {n} 次变更，再不带 --at 解除。",
         )
-        shell.note(ahead.format(when=shown, n=change))
+        shell.note(ahead.format(when=when_text, n=change))
 
 
 def forecast(
     context: typer.Context,
     site: SiteId = None,
-    point: Annotated[str | None, typer.Option(help=helped("One settlement plate.", "沉降板编号。"))] = None,
+    point: Annotated[str | None, typer.Option(help=help_text("One settlement plate.", "沉降板编号。"))] = None,
     as_of: AsOf = None,
     at: Annotated[
-        str | None, typer.Option(help=helped("The day to forecast for; else a year on.", "预测日期（默认为一年后）。"))
+        str | None,
+        typer.Option(help=help_text("The day to forecast for; else a year on.", "预测日期（默认为一年后）。")),
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -5,14 +5,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, helped, print_json, shell_of
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, help_text, print_json, shell_of
 from schemas.errors import Refusal
 from schemas.results.quality import Measure
 from schemas.wording.text import Text, listing
 
-By = Annotated[str | None, typer.Option(help=helped("The person's name.", "经办人姓名。"))]
-Said = Annotated[str, typer.Option(help=helped("What was found, decided or done.", "发现、决定或实施的内容。"))]
-Day = Annotated[str | None, typer.Option(help=helped("Its day, if not today.", "日期，默认为今天。"))]
+By = Annotated[str | None, typer.Option(help=help_text("The person's name.", "经办人姓名。"))]
+Description = Annotated[
+    str, typer.Option(help=help_text("What was found, decided or done.", "发现、决定或实施的内容。"))
+]
+Day = Annotated[str | None, typer.Option(help=help_text("Its day, if not today.", "日期，默认为今天。"))]
 
 
 def trial(
@@ -20,7 +22,7 @@ def trial(
     site: SiteId = None,
     confirm_by: Annotated[
         str | None,
-        typer.Option(help=helped("Confirm the proposed ranges in this name.", "以此人名义确认建议的工艺参数。")),
+        typer.Option(help=help_text("Confirm the proposed ranges in this name.", "以此人名义确认建议的工艺参数。")),
     ] = None,
     as_json: Json = False,
 ) -> int:
@@ -40,7 +42,7 @@ def trial(
 
 def batch(
     context: typer.Context,
-    name: Annotated[str, typer.Argument(metavar="BATCH", help=helped("The batch's number.", "批号。"))],
+    name: Annotated[str, typer.Argument(metavar="BATCH", help=help_text("The batch's number.", "批号。"))],
     site: SiteId = None,
     as_json: Json = False,
 ) -> None:
@@ -57,14 +59,17 @@ def sample(
     context: typer.Context,
     site: SiteId = None,
     seed: Annotated[
-        int, typer.Option(help=helped("The same seed gives the same plan.", "随机种子；相同的种子得到相同的计划。"))
+        int, typer.Option(help=help_text("The same seed gives the same plan.", "随机种子；相同的种子得到相同的计划。"))
     ] = 0,
     so_far: Annotated[
-        bool, typer.Option("--so-far", help=helped("Only the share of the piles built yet.", "只按已施工的桩数抽取。"))
+        bool,
+        typer.Option("--so-far", help=help_text("Only the share of the piles built yet.", "只按已施工的桩数抽取。")),
     ] = False,
     issue: Annotated[
         bool,
-        typer.Option("--issue", help=helped("Record the plan. Its picks then stay.", "下达并保存计划，此后不再改变。")),
+        typer.Option(
+            "--issue", help=help_text("Record the plan. Its picks then stay.", "下达并保存计划，此后不再改变。")
+        ),
     ] = False,
     out: Out = None,
     as_json: Json = False,
@@ -95,11 +100,11 @@ def confirm(
         list[str] | None,
         typer.Argument(
             metavar="[CLAUSE]...",
-            help=helped("The clauses to confirm. With none, they are listed.", "要确认的条文；不填则列出全部。"),
+            help=help_text("The clauses to confirm. With none, they are listed.", "要确认的条文；不填则列出全部。"),
         ),
     ] = None,
     by: By = None,
-    note: Annotated[str | None, typer.Option(help=helped("What it rests on.", "确认的依据。"))] = None,
+    note: Annotated[str | None, typer.Option(help=help_text("What it rests on.", "确认的依据。"))] = None,
     site: SiteId = None,
     as_json: Json = False,
 ) -> None:
@@ -120,14 +125,16 @@ def notice(
     subjects: Annotated[
         list[str],
         typer.Argument(
-            metavar="SUBJECT...", help=helped("The piles, spots, batches or rigs.", "桩位、测点、批次或桩机。")
+            metavar="SUBJECT...", help=help_text("The piles, spots, batches or rigs.", "桩位、测点、批次或桩机。")
         ),
     ],
-    text: Said,
+    text: Description,
     by: By = None,
     rule: Annotated[
         str | None,
-        typer.Option(help=helped("Only this rule or item, or “other”.", "只针对该规则或验收项目；其他问题填 other。")),
+        typer.Option(
+            help=help_text("Only this rule or item, or “other”.", "只针对该规则或验收项目；其他问题填 other。")
+        ),
     ] = None,
     date: Day = None,
     site: SiteId = None,
@@ -146,22 +153,22 @@ def problems(
         list[int] | None,
         typer.Argument(
             metavar="[NUMBER]...",
-            help=helped("The problems' numbers. With none, all are listed.", "问题编号；不填则列出全部。"),
+            help=help_text("The problems' numbers. With none, all are listed.", "问题编号；不填则列出全部。"),
         ),
     ] = None,
     step: Annotated[
         Literal["cause", "plan", "confirm", "treat", "reinspect", "close"] | None,
-        typer.Option(help=helped("The step to record.", "要登记的步骤。")),
+        typer.Option(help=help_text("The step to record.", "要登记的步骤。")),
     ] = None,
     measure: Annotated[
         Measure | None,
-        typer.Option(help=helped("A plan's measure.", "处理方案的措施。")),
+        typer.Option(help=help_text("A plan's measure.", "处理方案的措施。")),
     ] = None,
-    text: Said = "",
+    text: Description = "",
     by: By = None,
     date: Day = None,
     photo: Annotated[
-        list[Path] | None, typer.Option(help=helped("A photo to keep with them.", "要附上的照片。"))
+        list[Path] | None, typer.Option(help=help_text("A photo to keep with them.", "要附上的照片。"))
     ] = None,
     site: SiteId = None,
     as_json: Json = False,
@@ -185,11 +192,13 @@ def problems(
         raise Refusal(refusal.format(numbers=listing(unknown)))
     if as_json:
         print_json({"problems": [defect.to_dict() for defect in found]})
-    for name in () if as_json else dict.fromkeys(defect.site for defect in found):
-        shell.say(Text("Site {site}", "工点 {site}").format(site=name))
-        shell.table(defects_table([defect for defect in found if defect.site == name], shell.lang))
-    for defect in found if numbers and not as_json else ():
-        shell.table(steps_table(defect, shell.lang))
+    else:
+        for name in dict.fromkeys(defect.site for defect in found):
+            shell.say(Text("Site {site}", "工点 {site}").format(site=name))
+            shell.table(defects_table([defect for defect in found if defect.site == name], shell.lang))
+        if numbers:
+            for defect in found:
+                shell.table(steps_table(defect, shell.lang))
     if not found:
         shell.note(Text("No problem is on record.", "没有质量问题记录。"))
     return DOES_NOT_COMPLY if not (step or photo) and any(defect.open for defect in found) else DONE

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from pilebook.cli.shell import DONE, REFUSED, DryRun, Json, Out, Shell, SiteId, helped, print_json, shell_of
+from pilebook.cli.shell import DONE, REFUSED, DryRun, Json, Out, Shell, SiteId, help_text, print_json, shell_of
 from schemas.errors import Refusal
 from schemas.records.kinds import KINDS, READABLE
 from schemas.wording.text import Text
@@ -20,7 +20,8 @@ FormName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(READABLE
 def template(context: typer.Context, kind: FormName, out: Out = None, as_json: Json = False) -> None:
     from pilebook import forms
 
-    shell, path = shell_of(context), out or Path(f"{kind}.xlsx")
+    shell = shell_of(context)
+    path = out or Path(f"{kind}.xlsx")
     content = forms.template(kind, lang=shell.lang)
     if path.exists():
         text = Text(
@@ -34,7 +35,7 @@ def template(context: typer.Context, kind: FormName, out: Out = None, as_json: J
 
 
 def show_reports(shell: Shell, reports: list["FileReport"], dry_run: bool) -> None:
-    """Import reports, for people."""
+    """Print import reports for people. A dry run also shows how each column was read, and every finding."""
     from pilebook_reports.tables import imports, results
 
     for report in reports:
@@ -50,7 +51,7 @@ def show_reports(shell: Shell, reports: list["FileReport"], dry_run: bool) -> No
         if report.problems:
             shell.table(imports.problems_table(report.problems, shell.lang))
         elif report.findings and dry_run:
-            shell.table(results.findings_table(report.findings, shell.lang), (1, 2, 4, 8, 9))
+            shell.table(results.findings_table(report.findings, shell.lang), results.FINDING_COLUMNS_WITH_SOURCE)
         elif report.findings:
             text = Text(
                 "  Findings on these records: {n}, of which open: {open}. See “check”, “accept” and “monitor”.",
@@ -75,12 +76,14 @@ def import_(
         list[Path],
         typer.Argument(
             metavar="FILE...",
-            help=helped("Tables, DXF plans, folders or zips.", "表格、DXF 图纸、文件夹或 zip 压缩包。"),
+            help=help_text("Tables, DXF plans, folders or zips.", "表格、DXF 图纸、文件夹或 zip 压缩包。"),
         ),
     ],
     kind: Annotated[
         str | None,
-        typer.Option(help=helped("The record kind, if the headings do not show it.", "记录类型（表头无法判断时）。")),
+        typer.Option(
+            help=help_text("The record kind, if the headings do not show it.", "记录类型（表头无法判断时）。")
+        ),
     ] = None,
     site: SiteId = None,
     mapping: Annotated[
@@ -88,7 +91,7 @@ def import_(
         typer.Option(
             "--map",
             metavar="HEADING=COLUMN",
-            help=helped(
+            help=help_text(
                 "Read a heading as a column; - leaves it out. COLUMN==VALUE fills one that the file lacks.",
                 "指定表头对应的列；- 表示忽略；列名==值 可补上文件中没有的列。",
             ),
@@ -96,35 +99,46 @@ def import_(
     ] = None,
     remember: Annotated[
         bool,
-        typer.Option("--remember", help=helped("Keep the mapping for this layout.", "记住该表格样式的列对应关系。")),
+        typer.Option("--remember", help=help_text("Keep the mapping for this layout.", "记住该表格样式的列对应关系。")),
     ] = False,
     dates: Annotated[
         Literal["dmy", "mdy"] | None,
-        typer.Option(help=helped("How to read 03/04/2026.", "03/04/2026 这类日期的顺序。")),
+        typer.Option(help=help_text("How to read 03/04/2026.", "03/04/2026 这类日期的顺序。")),
     ] = None,
     layer: Annotated[
-        list[str] | None, typer.Option(help=helped("A DXF layer that holds piles.", "DXF 图纸中桩所在的图层。"))
+        list[str] | None, typer.Option(help=help_text("A DXF layer that holds piles.", "DXF 图纸中桩所在的图层。"))
     ] = None,
     settlement: Annotated[
         Literal["positive", "negative"] | None,
-        typer.Option(help=helped("The sign that the sheet gives to settlement.", "表中下沉所用的符号。")),
+        typer.Option(help=help_text("The sign that the sheet gives to settlement.", "表中下沉所用的符号。")),
     ] = None,
     revise: Annotated[
-        str | None, typer.Option(metavar="REASON", help=helped("Why stored values change.", "更正已保存数值的原因。"))
+        str | None,
+        typer.Option(metavar="REASON", help=help_text("Why stored values change.", "更正已保存数值的原因。")),
     ] = None,
     dry_run: DryRun = False,
     as_json: Json = False,
 ) -> int:
     from schemas.results.imports import ImportRefusal
 
-    shell, error = shell_of(context), None
+    shell = shell_of(context)
+    error = None
     try:
         reports = shell.project().import_files(
-            *files, kind=kind, site=site, mapping=_mapping(mapping or []), dates=dates, revise=revise,
-            layers=layer or (), settlement=settlement, remember=remember, dry_run=dry_run,
-        )  # fmt: skip
+            *files,
+            kind=kind,
+            site=site,
+            mapping=_mapping(mapping or []),
+            dates=dates,
+            revise=revise,
+            layers=layer or (),
+            settlement=settlement,
+            remember=remember,
+            dry_run=dry_run,
+        )
     except ImportRefusal as refusal:
-        reports, error = refusal.reports, refusal.text
+        reports = refusal.reports
+        error = refusal.text
     if as_json:
         print_json(
             {"files": [r.to_dict(shell.lang) for r in reports]} | ({"error": error(shell.lang)} if error else {})
@@ -146,7 +160,8 @@ def export(context: typer.Context, kind: KindName, site: SiteId = None, out: Out
         rows = project.records(kind, site)
         for column in KINDS[kind].columns:
             if column.type in ("date", "time"):
-                rows[column.name] = rows[column.name].dt.strftime("%Y-%m-%d" + "T%H:%M:%S" * (column.type == "time"))
+                pattern = "%Y-%m-%dT%H:%M:%S" if column.type == "time" else "%Y-%m-%d"
+                rows[column.name] = rows[column.name].dt.strftime(pattern)
         print_json({"rows": rows.astype(object).where(rows.notna(), None).to_dict("records")})
     elif not out:
         shell.say(project.export(kind, site, format="csv").decode("utf-8-sig").replace("\r\n", "\n").rstrip())
@@ -154,7 +169,7 @@ def export(context: typer.Context, kind: KindName, site: SiteId = None, out: Out
 
 def history(
     context: typer.Context,
-    change: Annotated[int | None, typer.Argument(help=helped("One change's number.", "变更序号。"))] = None,
+    change: Annotated[int | None, typer.Argument(help=help_text("One change's number.", "变更序号。"))] = None,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
@@ -176,19 +191,21 @@ def history(
 def undo(
     context: typer.Context,
     change: Annotated[
-        int, typer.Argument(help=helped("The change's number, from “history”.", "变更序号，见“history”。"))
+        int, typer.Argument(help=help_text("The change's number, from “history”.", "变更序号，见“history”。"))
     ],
     reason: Annotated[
         str | None,
         typer.Option(
-            help=helped("Why, for the history. Only a dry run needs none.", "撤销原因，记入修改历史；仅试运行可不填。")
+            help=help_text(
+                "Why, for the history. Only a dry run needs none.", "撤销原因，记入修改历史；仅试运行可不填。"
+            )
         ),
     ] = None,
     dry_run: Annotated[
         bool,
         typer.Option(
             "--dry-run",
-            help=helped("Say what it would remove, and undo nothing.", "只说明将去掉哪些内容，不实际撤销。"),
+            help=help_text("Say what it would remove, and undo nothing.", "只说明将去掉哪些内容，不实际撤销。"),
         ),
     ] = False,
     as_json: Json = False,
@@ -196,8 +213,9 @@ def undo(
     shell = shell_of(context)
     project = shell.project()
     effects = project.preview_undo(change)
-    for line in () if as_json else effects:
-        shell.say(line)
+    if not as_json:
+        for line in effects:
+            shell.say(line)
     number = None if dry_run else project.undo(change, reason=reason or "")
     done = (
         Text("This was a dry run: nothing was undone.", "本次为试运行，未撤销任何内容。")

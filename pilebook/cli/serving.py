@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from pilebook.cli.shell import Json, Shell, helped, shell_of
+from pilebook.cli.shell import Json, Shell, help_text, shell_of
 from schemas.wording.text import Text
 
 Host = Annotated[
     str,
     typer.Option(
-        help=helped(
+        help=help_text(
             "The address to listen on. Any but loopback needs an administrator.",
             "监听地址；对其他计算机开放须先有管理员账户。",
         )
@@ -23,10 +23,10 @@ Port = Annotated[
     typer.Option(
         min=1,
         max=65535,
-        help=helped("The port; else the first free from 8501.", "端口；默认取 8501 起第一个空闲端口。"),
+        help=help_text("The port; else the first free from 8501.", "端口；默认取 8501 起第一个空闲端口。"),
     ),
 ]
-Browser = Annotated[bool, typer.Option(help=helped("Open a browser.", "自动打开浏览器。"))]
+Browser = Annotated[bool, typer.Option(help=help_text("Open a browser.", "自动打开浏览器。"))]
 
 
 def _serve(shell: Shell, project: str, host: str, port: int | None, browser: bool, url: str | None = None) -> None:
@@ -41,7 +41,7 @@ def serve(
     url: Annotated[
         str | None,
         typer.Option(
-            help=helped(
+            help=help_text(
                 "The address that people use, behind a proxy or a DNS name.", "用户访问的地址（经代理或使用域名时）。"
             )
         ),
@@ -49,16 +49,16 @@ def serve(
     browser: Browser = True,
 ) -> None:
     shell = shell_of(context)
-    _serve(shell, shell.folder or ".", host, port, browser, url)
+    _serve(shell, shell.folder or ".", host=host, port=port, browser=browser, url=url)
 
 
 def demo(
     context: typer.Context,
     folder: Annotated[
-        Path | None, typer.Argument(metavar="[DIR]", help=helped("Where to build it.", "生成位置。"))
+        Path | None, typer.Argument(metavar="[DIR]", help=help_text("Where to build it.", "生成位置。"))
     ] = None,
     serving: Annotated[
-        bool, typer.Option("--serve/--no-serve", help=helped("Open the dashboard on it.", "生成后打开网页界面。"))
+        bool, typer.Option("--serve/--no-serve", help=help_text("Open the dashboard on it.", "生成后打开网页界面。"))
     ] = True,
     port: Port = None,
     browser: Browser = True,
@@ -74,4 +74,4 @@ def demo(
     )
     shell.answer(as_json, {"project": project.location}, text.format(path=project.location))
     if serving:
-        _serve(shell, project.location, "127.0.0.1", port, browser)
+        _serve(shell, project.location, host="127.0.0.1", port=port, browser=browser)

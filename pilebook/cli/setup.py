@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilebook.cli.shell import DryRun, Json, Out, Shell, SiteId, helped, print_json, shell_of
+from pilebook.cli.shell import DryRun, Json, Out, Shell, SiteId, help_text, print_json, shell_of
 from schemas.clock import ASK_TIME_ZONE, SET_TIME_ZONE
 from schemas.wording.text import Text, listing
 
 if TYPE_CHECKING:
     from schemas.settings.project import Settings
 
-TomlFile = Annotated[Path, typer.Argument(metavar="FILE.toml", help=helped("The settings file.", "设置文件。"))]
+TomlFile = Annotated[Path, typer.Argument(metavar="FILE.toml", help=help_text("The settings file.", "设置文件。"))]
 
 
-def _ask_what_is_unsaid(shell: Shell, settings: "Settings") -> None:
+def _note_missing_settings(shell: Shell, settings: "Settings") -> None:
     if silent := [site.id for site in settings.sites if not site.states_tolerances]:
         text = Text(
             "Site {ids}: enter the design's tolerances (length_mm and diameter_mm under [sites.tolerance]) and the loose top that "
@@ -43,7 +43,7 @@ def init(context: typer.Context, file: TomlFile, as_json: Json = False) -> None:
     shell = shell_of(context)
     project = Project.create(shell.folder or ".", file, actor=shell.actor)
     created = project.settings
-    _ask_what_is_unsaid(shell, created)
+    _note_missing_settings(shell, created)
     text = Text("Created “{name}” in {path}.", "已在 {path} 创建“{name}”。").format(
         name=created.name, path=project.location
     )
@@ -54,7 +54,7 @@ def configure(
     context: typer.Context,
     file: TomlFile,
     reason: Annotated[
-        str | None, typer.Option(help=helped("Why, for the history.", "修改原因，记入修改历史。"))
+        str | None, typer.Option(help=help_text("Why, for the history.", "修改原因，记入修改历史。"))
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -64,7 +64,7 @@ def configure(
     change = project.configure(file, reason=reason)
     for line in removed[:20]:
         shell.note(line)
-    _ask_what_is_unsaid(shell, project.settings)
+    _note_missing_settings(shell, project.settings)
     stored = Text("Settings stored as change {n}.", "设置已保存（第 {n} 次变更）。").format(n=change)
     shell.answer(as_json, {"change": change}, stored if change else Text("Nothing differs.", "设置没有变化。"))
 
@@ -85,23 +85,23 @@ def settings(context: typer.Context, out: Out = None, as_json: Json = False) -> 
 def schedule(
     context: typer.Context,
     left: Annotated[
-        float, typer.Option(help=helped("Metres treated left of the centreline.", "中线左侧处理宽度（m）。"))
+        float, typer.Option(help=help_text("Metres treated left of the centreline.", "中线左侧处理宽度（m）。"))
     ],
     right: Annotated[
-        float, typer.Option(help=helped("Metres treated right of the centreline.", "中线右侧处理宽度（m）。"))
+        float, typer.Option(help=help_text("Metres treated right of the centreline.", "中线右侧处理宽度（m）。"))
     ],
     site: SiteId = None,
     origin: Annotated[
         tuple[float, float, float] | None,
         typer.Option(
             metavar="NORTH EAST BEARING",
-            help=helped(
+            help=help_text(
                 "A straight centreline's start, and its bearing in degrees.",
                 "直线段中线起点的 X、Y 坐标和方位角（度）。",
             ),
         ),
     ] = None,
-    prefix: Annotated[str, typer.Option(help=helped("What pile names start with.", "桩位编号的前缀。"))] = "P",
+    prefix: Annotated[str, typer.Option(help=help_text("What pile names start with.", "桩位编号的前缀。"))] = "P",
     dry_run: DryRun = False,
     as_json: Json = False,
 ) -> None:

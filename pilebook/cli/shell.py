@@ -43,15 +43,17 @@ def language(arguments: Sequence[str]) -> Lang:
     return asked_language(arguments) or ("zh" if system.lower().startswith(("zh", "chinese")) else "en")
 
 
-def helped(en: str, zh: str) -> str:
+def help_text(en: str, zh: str) -> str:
     """A help text in the language of this run."""
     return Text(en, zh)(language(sys.argv))
 
 
-Json = Annotated[bool, typer.Option("--json", help=helped("Print one JSON object.", "输出一个 JSON 对象。"))]
-SiteId = Annotated[str | None, typer.Option("--site", help=helped("The site's id.", "工点编号。"))]
-Out = Annotated[Path | None, typer.Option("--out", help=helped("The file to write.", "要写入的文件。"))]
-DryRun = Annotated[bool, typer.Option("--dry-run", help=helped("Report, but store nothing.", "只报告结果，不保存。"))]
+Json = Annotated[bool, typer.Option("--json", help=help_text("Print one JSON object.", "输出一个 JSON 对象。"))]
+SiteId = Annotated[str | None, typer.Option("--site", help=help_text("The site's id.", "工点编号。"))]
+Out = Annotated[Path | None, typer.Option("--out", help=help_text("The file to write.", "要写入的文件。"))]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help=help_text("Report, but store nothing.", "只报告结果，不保存。"))
+]
 
 
 @cache
@@ -75,6 +77,7 @@ class Shell:
     password: str | None = field(default=None, repr=False)
 
     def project(self, *, login: bool = True) -> "Project":
+        """Open the project: as the user or the token that was given, unless `login` is off."""
         if not login:
             return _project_class()(self.folder or ".")
         if self.user and self.password is None:
@@ -100,26 +103,29 @@ class Shell:
         )
 
     def say(self, text: Text | str) -> None:
-        """A line for people, on standard output."""
+        """Print a line for people, on standard output."""
         print(_printable(text if isinstance(text, str) else text(self.lang)))
 
     def note(self, text: Text) -> None:
-        """A remark that is not part of the answer."""
+        """Print a remark that is not part of the answer, on standard error."""
         print(_printable(text(self.lang)), file=sys.stderr)
 
     def answer(self, as_json: bool, payload: dict[str, Any], text: Text) -> None:
-        """The JSON object, or one line."""
+        """Print `payload` as JSON if that was asked for, and otherwise `text`."""
         if as_json:
             print_json(payload)
         else:
             self.say(text)
 
     def table(self, table: "TextTable", columns: Sequence[int] | None = None) -> None:
-        """A page as a table, with only these of its columns. It is folded to fit a terminal, unless it is long."""
-        shown = columns or range(len(table.headings))
-        headings = [table.headings[place] for place in shown]
-        rows = [["" if row[place] is None else _printable(str(row[place])) for place in shown] for row in table.rows]
-        (_print_folded if sys.stdout.isatty() and len(rows) <= _MOST_FOLDED else _print_plain)(headings, rows)
+        """Print a table, with only these of its columns. It is folded to fit a terminal, unless it is long."""
+        places = columns or range(len(table.headings))
+        headings = [table.headings[place] for place in places]
+        rows = [["" if row[place] is None else _printable(str(row[place])) for place in places] for row in table.rows]
+        if sys.stdout.isatty() and len(rows) <= _MOST_FOLDED:
+            _print_folded(headings, rows)
+        else:
+            _print_plain(headings, rows)
 
     def write(self, path: Path, content: bytes, suffixes: Sequence[str] = ()) -> None:
         """Write a result file, whose name must end in one of `suffixes`."""
@@ -175,7 +181,7 @@ def _print_plain(headings: list[str], rows: list[list[str]]) -> None:
 
 
 def _printable(text: str) -> str:
-    """Text from users' files must not steer the terminal."""
+    """The text with "?" for each control character, since text from users' files must not steer the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() or c.isspace() else "?" for c in text)
 
 
@@ -200,9 +206,11 @@ def progress_bar() -> Iterator[Callable[..., None]]:
 
 
 def print_json(payload: dict[str, Any]) -> None:
+    """Print one JSON object on one line of standard output."""
     print(json.dumps(payload, ensure_ascii=False, allow_nan=False))
 
 
 def shell_of(context: typer.Context) -> Shell:
+    """The `Shell` of the run that a command is part of."""
     shell: Shell = context.obj
     return shell

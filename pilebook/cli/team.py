@@ -7,22 +7,22 @@ from typing import Annotated, Literal
 
 import typer
 
-from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Shell, SiteId, helped, print_json, shell_of
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Shell, SiteId, help_text, print_json, shell_of
 from schemas.errors import Refusal
 from schemas.results.accounts import ROLES, Role
 from schemas.wording.text import Text
 
 Name = Annotated[
-    str, typer.Argument(metavar="NAME", help=helped("The name of the account or token.", "账户或令牌的名称。"))
+    str, typer.Argument(metavar="NAME", help=help_text("The name of the account or token.", "账户或令牌的名称。"))
 ]
-Number = Annotated[int, typer.Argument(help=helped("The request's number.", "申请的序号。"))]
-_ROLE = typer.Option(help=helped("The party that the account belongs to.", "账户所属的角色。"))
-_ADMIN = helped("May also manage accounts and back up.", "兼任管理员，可管理账户和备份。")
+Number = Annotated[int, typer.Argument(help=help_text("The request's number.", "申请的序号。"))]
+_ROLE = typer.Option(help=help_text("The party that the account belongs to.", "账户所属的角色。"))
+_ADMIN = help_text("May also manage accounts and back up.", "兼任管理员，可管理账户和备份。")
 _DONE = Text("Recorded.", "已保存。")
 
 
 def _new_password(shell: Shell) -> str:
-    """Never an argument, which other users of the computer could see."""
+    """A new password. It is never an argument, which other users of the computer could see."""
     if given := os.environ.get("PILEBOOK_NEW_PASSWORD"):
         return given
     if not sys.stdin.isatty():
@@ -73,7 +73,7 @@ def edit_user(
     disabled: Annotated[
         bool | None,
         typer.Option(
-            "--disable/--enable", help=helped("Shut the account out, or let it in again.", "停用或重新启用该账户。")
+            "--disable/--enable", help=help_text("Shut the account out, or let it in again.", "停用或重新启用该账户。")
         ),
     ] = None,
     as_json: Json = False,
@@ -90,7 +90,7 @@ def password(
         bool,
         typer.Option(
             "--recover",
-            help=helped(
+            help=help_text(
                 "For an administrator, without a login. The history shows it.",
                 "不经登录重设管理员密码；会记入修改历史。",
             ),
@@ -122,7 +122,8 @@ def revoke_token(context: typer.Context, name: Name, as_json: Json = False) -> N
 def requests(
     context: typer.Context,
     number: Annotated[
-        int | None, typer.Argument(help=helped("One request, with all that it does.", "申请的序号；列出其全部影响。"))
+        int | None,
+        typer.Argument(help=help_text("One request, with all that it does.", "申请的序号；列出其全部影响。")),
     ] = None,
     as_json: Json = False,
 ) -> int:
@@ -151,7 +152,7 @@ def approve(
     context: typer.Context,
     request: Number,
     note: Annotated[
-        str | None, typer.Option(help=helped("A remark, for the history.", "审批意见，记入修改历史。"))
+        str | None, typer.Option(help=help_text("A remark, for the history.", "审批意见，记入修改历史。"))
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -162,7 +163,7 @@ def approve(
 def decline(
     context: typer.Context,
     request: Number,
-    reason: Annotated[str, typer.Option(help=helped("Why, for the history.", "驳回理由，记入修改历史。"))],
+    reason: Annotated[str, typer.Option(help=help_text("Why, for the history.", "驳回理由，记入修改历史。"))],
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)
@@ -174,16 +175,17 @@ def sign(
     site: SiteId = None,
     head: Annotated[
         str | None,
-        typer.Option(help=helped("The journal's head on the papers that you read.", "所审阅资料上的日志链头。")),
+        typer.Option(help=help_text("The journal's head on the papers that you read.", "所审阅资料上的日志链头。")),
     ] = None,
     party: Annotated[
         Literal["owner", "designer", "contractor", "supervisor"] | None,
-        typer.Option(help=helped("Who signs, in a project without accounts.", "签认方（未启用账户时）。")),
+        typer.Option(help=help_text("Who signs, in a project without accounts.", "签认方（未启用账户时）。")),
     ] = None,
     by: Annotated[
-        str | None, typer.Option(help=helped("The signer, in a project without accounts.", "签认人（未启用账户时）。"))
+        str | None,
+        typer.Option(help=help_text("The signer, in a project without accounts.", "签认人（未启用账户时）。")),
     ] = None,
-    note: Annotated[str | None, typer.Option(help=helped("A remark.", "备注。"))] = None,
+    note: Annotated[str | None, typer.Option(help=help_text("A remark.", "备注。"))] = None,
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)

@@ -1,19 +1,22 @@
 """Commands that judge a site, and those that answer the judgement: check, accept, remedy and answer."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, SiteId, helped, print_json, shell_of
+from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Out, Shell, SiteId, help_text, print_json, shell_of
 from schemas.wording.text import Text
 from schemas.wording.words import GATES, WORDS
+
+if TYPE_CHECKING:
+    from schemas.results.acceptance import Acceptance
 
 _GATE = Text("{gate}: {status}", "{gate}：{status}")
 
 
 def check(context: typer.Context, site: SiteId = None, out: Out = None, as_json: Json = False) -> int:
     from data.export.excel import to_xlsx
-    from pilebook_reports.tables.results import findings_table
+    from pilebook_reports.tables.results import FINDING_COLUMNS_WITH_SOURCE, findings_table
 
     shell = shell_of(context)
     findings = shell.project().check(site)
@@ -24,7 +27,7 @@ def check(context: typer.Context, site: SiteId = None, out: Out = None, as_json:
         print_json({"findings": [finding.to_dict(shell.lang) for finding in findings]})
     else:
         if findings and not out:
-            shell.table(findings_table(findings, shell.lang), (0, 1, 2, 4, 8, 9))
+            shell.table(findings_table(findings, shell.lang), (0, *FINDING_COLUMNS_WITH_SOURCE))
         text = Text(
             "Findings: {n}, of which open: {open}. This covers the logs on record; “accept” gives the verdict.",
             "检查结果 {n} 条，其中 {open} 条待处理。以上仅针对已有的施工记录，验收结论见“accept”。",
@@ -33,29 +36,30 @@ def check(context: typer.Context, site: SiteId = None, out: Out = None, as_json:
     return DOES_NOT_COMPLY if still_open else DONE
 
 
-def accept(context: typer.Context, site: SiteId = None, as_json: Json = False) -> int:
+def _show_acceptance(shell: Shell, acceptance: "Acceptance") -> None:
     from pilebook_reports.tables.results import items_table, parties_table
 
+    text = Text("Site {site}: {built} of {piles} piles logged", "工点 {site}：共 {piles} 根桩，{built} 根已有施工记录")
+    shell.say(text.format(site=acceptance.site, built=acceptance.built, piles=acceptance.piles))
+    shell.say(_GATE.format(gate=GATES["piles"], status=WORDS[acceptance.piles_verdict]))
+    shell.say(_GATE.format(gate=GATES["quality"], status=WORDS[acceptance.verdict]))
+    for reason in acceptance.reasons:
+        shell.say(f"  - {reason(shell.lang)}")
+    if acceptance.verdict == "accepted":
+        shell.say(Text("Signing also needs the handover file: see “handover”.", "签认还须验收资料齐全，见“handover”。"))
+    shell.table(items_table(acceptance, shell.lang), (0, 1, 3, 4, 5, 6, 7))
+    if any(item.parties for item in acceptance.items):
+        shell.table(parties_table(acceptance, shell.lang))
+
+
+def accept(context: typer.Context, site: SiteId = None, as_json: Json = False) -> int:
     shell = shell_of(context)
     sites = shell.project().accept(site)
     if as_json:
         print_json({"sites": [each.to_dict(shell.lang) for each in sites]})
-    for each in () if as_json else sites:
-        text = Text(
-            "Site {site}: {built} of {piles} piles logged", "工点 {site}：共 {piles} 根桩，{built} 根已有施工记录"
-        )
-        shell.say(text.format(site=each.site, built=each.built, piles=each.piles))
-        shell.say(_GATE.format(gate=GATES["piles"], status=WORDS[each.piles_verdict]))
-        shell.say(_GATE.format(gate=GATES["quality"], status=WORDS[each.verdict]))
-        for reason in each.reasons:
-            shell.say(f"  - {reason(shell.lang)}")
-        if each.verdict == "accepted":
-            shell.say(
-                Text("Signing also needs the handover file: see “handover”.", "签认还须验收资料齐全，见“handover”。")
-            )
-        shell.table(items_table(each, shell.lang), (0, 1, 3, 4, 5, 6, 7))
-        if any(item.parties for item in each.items):
-            shell.table(parties_table(each, shell.lang))
+    else:
+        for acceptance in sites:
+            _show_acceptance(shell, acceptance)
     return DONE if all(each.verdict == "accepted" for each in sites) else DOES_NOT_COMPLY
 
 
@@ -65,19 +69,21 @@ def remedy(
         list[str],
         typer.Argument(
             metavar="SUBJECT...",
-            help=helped(
+            help=help_text(
                 "Piles, cushion chainages, batches, rigs, or layers as “monitor” names them.",
                 "桩位编号、褥垫层测点里程、批号、桩机编号，或“monitor”所列的填筑层。",
             ),
         ),
     ],
-    rule: Annotated[str, typer.Option(help=helped("A rule's id or an acceptance item.", "检查规则或验收项目的代号。"))],
-    date: Annotated[str, typer.Option(help=helped("The day it was done.", "处理日期。"))],
-    action: Annotated[str, typer.Option(help=helped("What was done.", "处理措施。"))],
+    rule: Annotated[
+        str, typer.Option(help=help_text("A rule's id or an acceptance item.", "检查规则或验收项目的代号。"))
+    ],
+    date: Annotated[str, typer.Option(help=help_text("The day it was done.", "处理日期。"))],
+    action: Annotated[str, typer.Option(help=help_text("What was done.", "处理措施。"))],
     approved_by: Annotated[
         str | None,
         typer.Option(
-            help=helped(
+            help=help_text(
                 "Who approved it; with accounts, the designer who is logged in.", "批准人；启用账户后为登录的设计人员。"
             )
         ),
@@ -86,7 +92,7 @@ def remedy(
     concession: Annotated[
         bool,
         typer.Option(
-            "--concession", help=helped("The designer accepts the work as it is.", "设计单位同意按现状接收。")
+            "--concession", help=help_text("The designer accepts the work as it is.", "设计单位同意按现状接收。")
         ),
     ] = False,
     as_json: Json = False,
@@ -108,24 +114,24 @@ def answer(
         list[str] | None,
         typer.Argument(
             metavar="[SUBJECT]...",
-            help=helped(
+            help=help_text(
                 "Piles, headings, files or the site, as the list names them. With none, the doubts are listed.",
                 "列表所示的桩位编号、表头、文件名或工点编号；不填则列出待核实事项。",
             ),
         ),
     ] = None,
     rule: Annotated[
-        str | None, typer.Option(help=helped("The doubt's rule, as the list gives it.", "列表所示的规则代号。"))
+        str | None, typer.Option(help=help_text("The doubt's rule, as the list gives it.", "列表所示的规则代号。"))
     ] = None,
     reason: Annotated[
         str | None,
         typer.Option(
-            help=helped("What was found, and why nothing needs correcting.", "核实的情况，以及无需更正的理由。")
+            help=help_text("What was found, and why nothing needs correcting.", "核实的情况，以及无需更正的理由。")
         ),
     ] = None,
     by: Annotated[
         str | None,
-        typer.Option(help=helped("The supervisor, in a project without accounts.", "核实人（未启用账户时）。")),
+        typer.Option(help=help_text("The supervisor, in a project without accounts.", "核实人（未启用账户时）。")),
     ] = None,
     site: SiteId = None,
     as_json: Json = False,

@@ -17,7 +17,7 @@ from schemas.settings.project import Settings
 from schemas.wording.text import Text
 
 
-def _undoable(repository: Repository, number: int) -> Change:
+def _undoable_change(repository: Repository, number: int) -> Change:
     target = next((entry for entry in repository.changes() if entry.id == number), None)
     if target is None or not target.can_undo:
         text = Text(
@@ -37,8 +37,10 @@ def _may_undo(account: Account | None, change: Change) -> bool:
         return bool(account.role == change.detail["party"])
     if change.action == "import":
         needed = [f"import.{kind}" for kind in change.detail["kinds"]]
+    elif change.action == "problem":
+        needed = [f"problem.{change.detail['step']}"]
     else:
-        needed = [f"problem.{change.detail['step']}" if change.action == "problem" else change.action]
+        needed = [change.action]
     own = change.role in (None, account.role) and all(roles.allows(account, action) for action in needed)
     return own or roles.allows(account, "approve")
 
@@ -51,18 +53,20 @@ def _withdraw(
     reason: str | None,
     policy: requests.ApprovalPolicy,
 ) -> tuple[int, list[Text]]:
+    """Undo a change unless the policy holds it back. Returns the undo's number, and any effects that need approval."""
     from pilebook.services.undo import Undo
 
     undo = Undo(repository, settings, target)
     sites = undo.sites
     number, effects = policy.attempt(repository, sites, None, partial(undo.store, actor, reason))
-    for site in () if effects else sites:
-        record_alarms(repository, site, actor)
+    if not effects:
+        for site in sites:
+            record_alarms(repository, site, actor)
     return number, effects
 
 
-def _waiting(repository: Repository, number: int) -> Change:
-    request, change = requests.requests(repository).get(number, (None, None))
+def _waiting_request(repository: Repository, number: int) -> Change:
+    request, change = requests.requests_by_number(repository).get(number, (None, None))
     if request is None or change is None or request.status != "waiting":
         text = Text(
             "No request {n} is waiting. See the list of requests.", "没有待审批的第 {n} 号申请。请查看申请列表。"
@@ -78,14 +82,13 @@ class ApprovalService(Service):
         from pilebook.services.undo import Undo
 
         with self._session.writing("undo", dry_run=True) as repository:
-            return Undo(repository, self._session.settings_in(repository), _undoable(repository, change)).rehearse(
-                self._session.actor
-            )
+            settings = self._session.settings_in(repository)
+            return Undo(repository, settings, _undoable_change(repository, change)).rehearse(self._session.actor)
 
     def undo(self, change: int, *, reason: str) -> int:
-        reason = arguments.words(reason, arguments.REASON)
+        reason = arguments.required_text(reason, arguments.REASON)
         with self._session.writing("undo") as repository:
-            target = _undoable(repository, change)
+            target = _undoable_change(repository, change)
             if not _may_undo(self._session.caller(repository), target):
                 text = Text(
                     "Change {n} is another party’s. Ask that party to undo it, or the supervisor.",
@@ -95,66 +98,70 @@ class ApprovalService(Service):
             number, effects = _withdraw(
                 repository,
                 self._session.settings_in(repository),
-                self._session.actor,
-                target,
-                reason,
-                self._session.approval_policy(repository),
+                actor=self._session.actor,
+                target=target,
+                reason=reason,
+                policy=self._session.approval_policy(repository),
             )
             if not effects:
                 return number
-            number = requests.ask(
-                repository, self._session.actor, "undo", {"change": target.id}, effects, target.detail["sites"], reason
+            number = requests.store_request(
+                repository,
+                self._session.actor,
+                what="undo",
+                options={"change": target.id},
+                effects=effects,
+                sites=target.detail["sites"],
+                reason=reason,
             )
         raise AwaitingApproval(requests.waiting_text(effects, number), number)
 
     def requests(self) -> list[Request]:
         with self._session.store.read() as repository:
-            return [request for request, _ in requests.requests(repository).values()]
+            return [request for request, _ in requests.requests_by_number(repository).values()]
 
     def approve(self, request: int, *, note: str | None = None) -> int:
         from pilebook.services.import_batch import ImportBatch, raise_if_refused
         from pilebook.services.import_options import ImportOptions
 
-        note = arguments.words(note, Text("The note", "说明")) if note else None
+        note = arguments.required_text(note, Text("The note", "说明")) if note else None
         with self._session.writing("approve") as repository:
-            asked, settings = _waiting(repository, request), self._session.settings_in(repository)
-            detail, file = asked.detail, repository.original(asked.id)
+            entry = _waiting_request(repository, request)
+            settings = self._session.settings_in(repository)
+            detail = entry.detail
+            file = repository.original(entry.id)
             number = repository.add_change(
-                self._session.actor, "approved", {"request": asked.id, "sites": detail["sites"]}, reason=note
+                self._session.actor, "approved", {"request": entry.id, "sites": detail["sites"]}, reason=note
             )
-            repository.role, policy = asked.role, requests.ApprovalPolicy(approved=detail["fingerprint"])
+            repository.role = entry.role
+            policy = requests.ApprovalPolicy(approved=detail["fingerprint"])
             if file is None:
-                _withdraw(
-                    repository,
-                    settings,
-                    asked.actor,
-                    _undoable(repository, detail["how"]["change"]),
-                    asked.reason,
-                    policy,
-                )
+                target = _undoable_change(repository, detail["how"]["change"])
+                _withdraw(repository, settings, actor=entry.actor, target=target, reason=entry.reason, policy=policy)
             elif detail["what"] == "import":
+                options = ImportOptions.from_stored(detail["how"])
                 raise_if_refused(
                     ImportBatch(
                         repository,
                         settings,
-                        asked.actor,
-                        None,
-                        policy,
-                        ImportOptions.stored(detail["how"]),
-                        asked.reason,
+                        actor=entry.actor,
+                        account=None,
+                        policy=policy,
+                        options=options,
+                        reason=entry.reason,
                     ).run([file])
                 )
             else:
                 new = arguments.read_settings(json.loads(file.content))
                 if settings.differences(new) != detail["how"]["differences"]:
                     raise Refusal(requests.OUTDATED)
-                store_settings(repository, asked.actor, settings, new, asked.reason)
+                store_settings(repository, entry.actor, old=settings, new=new, reason=entry.reason)
             return number
 
     def decline(self, request: int, *, reason: str) -> int:
-        reason = arguments.words(reason, Text("The remark", "审批意见"))
+        reason = arguments.required_text(reason, Text("The remark", "审批意见"))
         with self._session.writing("approve") as repository:
-            asked = _waiting(repository, request)
+            entry = _waiting_request(repository, request)
             return repository.add_change(
-                self._session.actor, "declined", {"request": asked.id, "sites": asked.detail["sites"]}, reason=reason
+                self._session.actor, "declined", {"request": entry.id, "sites": entry.detail["sites"]}, reason=reason
             )

@@ -20,6 +20,8 @@ from schemas.wording.text import Lang, Text
 
 SettingsLike = FileLike | Mapping[str, Any]
 LONGEST_TEXT = 2000
+_FIRST_YEAR, _LAST_YEAR = 1990, 2200
+"""A date outside these years is taken for a slip of typing. They are Pilebook's own choice."""
 REASON = Text("The reason", "原因")
 CONFIRMER = Text("The name of who confirms", "确认人")
 
@@ -27,13 +29,16 @@ CONFIRMER = Text("The name of who confirms", "确认人")
 def actor(given: str | None) -> str:
     """The name for the history: the operating system's user, unless one is given."""
     try:
-        return words(given or getpass.getuser(), Text("Your name", "操作人"))
+        return required_text(given or getpass.getuser(), Text("Your name", "操作人"))
     except (OSError, KeyError):
         return "unknown"
 
 
-def words(value: str | None, what: Text) -> str:
-    """Text that must be given, and that any database can hold."""
+def required_text(value: str | None, what: Text) -> str:
+    """The text without its outer spaces.
+
+    It is refused if empty, or if a database could not hold it. `what` names it.
+    """
     text = (value or "").strip()
     if not text:
         raise Refusal(Text("{what} is empty. Fill it in.", "{what}不能为空。请填写。").format(what=what))
@@ -46,14 +51,15 @@ def words(value: str | None, what: Text) -> str:
 
 
 def language(lang: Lang) -> Lang:
+    """The language, if it is one that Pilebook speaks."""
     if lang not in get_args(Lang):
         text = Text("There is no language “{lang}”. Use zh or en.", "没有语言“{lang}”。请使用 zh 或 en。")
         raise Refusal(text.format(lang=lang))
     return lang
 
 
-def marks(head: str) -> list[JournalPosition]:
-    """The marks in a head that somebody typed, with or without its #. There is at least one."""
+def journal_positions(head: str) -> list[JournalPosition]:
+    """The journal positions in a head that somebody typed, with or without its #. There is at least one."""
     if found := JournalPosition.find(f"#{head}"):
         return found
     raise Refusal(
@@ -65,17 +71,18 @@ def marks(head: str) -> list[JournalPosition]:
 
 
 def past_day(value: dt.date | str, today: dt.date) -> dt.date:
-    """The day of something that has already been done."""
+    """The day of something that has already been done. One after `today` is refused.
+
+    >>> past_day("2026-03-15", today=dt.date(2026, 4, 1))
+    datetime.date(2026, 3, 15)
+    """
     try:
         day = parse_moment(str(value)).day
     except UnreadableCell:
         day = None
-    if day is None or day.year < 1990:
-        raise Refusal(
-            Text("“{day}” is not a date. Write it like 2026-03-15.", "“{day}”不是有效日期。请写成 2026-03-15。").format(
-                day=value
-            )
-        )
+    if day is None or day.year < _FIRST_YEAR:
+        text = Text("“{day}” is not a date. Write it like 2026-03-15.", "“{day}”不是有效日期。请写成 2026-03-15。")
+        raise Refusal(text.format(day=value))
     if day > today:
         text = Text("{day} is in the future. Record it once it is done.", "{day} 是将来的日期。请在完成后再登记。")
         raise Refusal(text.format(day=day))
@@ -89,16 +96,16 @@ def moment(value: dt.date | str | None, site_clock: Clock) -> dt.datetime | None
     if value is None or isinstance(value, dt.datetime):
         return value and dt.datetime.combine(value.date(), value.time()).replace(microsecond=0)
     try:
-        day, clock = parse_moment(str(value))
+        day, time_of_day = parse_moment(str(value))
     except UnreadableCell:
-        day = clock = None
-    if day is None or not 1990 <= day.year <= 2200:
+        day = time_of_day = None
+    if day is None or not _FIRST_YEAR <= day.year <= _LAST_YEAR:
         text = Text(
             "“{time}” is not a date or time. Write it like 2026-03-15 or 2026-03-15T08:30.",
             "“{time}”不是有效的日期或时间。请写成 2026-03-15 或 2026-03-15T08:30。",
         )
         raise Refusal(text.format(time=value))
-    return dt.datetime.combine(day, dt.time()) + (dt.timedelta(seconds=86399) if clock is None else clock)
+    return dt.datetime.combine(day, dt.time()) + (dt.timedelta(seconds=86399) if time_of_day is None else time_of_day)
 
 
 def read_toml(source: SettingsLike) -> Mapping[str, Any]:
@@ -117,4 +124,5 @@ def read_toml(source: SettingsLike) -> Mapping[str, Any]:
 
 
 def read_settings(source: SettingsLike) -> Settings:
+    """Checked settings from a TOML file or a mapping."""
     return check_settings(read_toml(source))

@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import operator
+from typing import Any
 
 from data.importing.file_collection import FileLike, load
 from pilebook.services import arguments
@@ -31,13 +32,13 @@ class AttachmentService(Service):
             raise Refusal(Text("The item must be from 1 to 10.", "资料序号须为 1 至 10。"))
         if sort not in (None, *SORTS):
             raise Refusal(Text("The sort must be certificate or report.", "文件类别只能是 certificate 或 report。"))
-        about = {
-            "checked_by": None
-            if checked_by is None
-            else self._session.person(checked_by, Text("The checker", "核查人")),
-            "party": None if party is None else arguments.words(party, Text("The author party", "责任者")),
-            "dated": None if dated is None else arguments.past_day(dated, self._session.today()),
-        }
+        details: dict[str, Any] = dict.fromkeys(("checked_by", "party", "dated"))
+        if checked_by is not None:
+            details["checked_by"] = self._session.person(checked_by, Text("The checker", "核查人"))
+        if party is not None:
+            details["party"] = arguments.required_text(party, Text("The author party", "责任者"))
+        if dated is not None:
+            details["dated"] = arguments.past_day(dated, self._session.today())
         added = []
         with self._session.writing("attach") as repository:
             chosen = self._session.settings_in(repository).site(site).id
@@ -54,9 +55,9 @@ class AttachmentService(Service):
                     for old in repository.attachments(chosen)
                     if (old.item, old.sha256, old.sort) == (item, digest, sort)
                 ]
-                held = {name: getattr(same[0], name) if same else None for name in about}
-                merged = {name: value or held[name] for name, value in about.items()}
-                if not same or merged != held:
+                stored = {name: getattr(same[0], name) if same else None for name in details}
+                merged = {name: value or stored[name] for name, value in details.items()}
+                if not same or merged != stored:
                     change = repository.add_change(
                         self._session.actor, "attach", {"sites": [chosen], "item": item}, file=file
                     )

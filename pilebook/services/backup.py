@@ -16,7 +16,8 @@ from schemas.results.journal import Fault, JournalPosition, Verification
 from schemas.wording.text import Text, listing
 
 
-def _judge_mark(repository: Repository, position: JournalPosition) -> Fault | Text:
+def _check_position(repository: Repository, position: JournalPosition) -> Fault | Text:
+    """A note if the journal holds this position, and a fault if it does not."""
     if str(repository.position(position.change)) != str(position):
         text = Text(
             "The journal does not hold {mark}. Its history was rewritten or cut short, or the mark is another project’s.",
@@ -27,31 +28,32 @@ def _judge_mark(repository: Repository, position: JournalPosition) -> Fault | Te
     return text.format(mark=position, n=repository.head() - position.change)
 
 
-def _judge_document(repository: Repository, path: Path) -> Iterator[Fault | Text]:
+def _check_document(repository: Repository, path: Path) -> Iterator[Fault | Text]:
+    """Notes and faults on whether a file is one that was issued, and whether the journal holds the head that it names."""
     from pilebook_reports.handover.issued import examine, parse_checksums
 
-    found = examine(path)
-    lists = {
+    document = examine(path)
+    checksum_lists = {
         change.id: file.content for change in repository.changes("dossier") if (file := repository.original(change.id))
     }
-    same = [
+    issued_by = [
         n
-        for n, sums in lists.items()
-        if found.sha256 in (hashlib.sha256(sums).hexdigest(), *parse_checksums(sums).values())
+        for n, sums in checksum_lists.items()
+        if document.sha256 in (hashlib.sha256(sums).hexdigest(), *parse_checksums(sums).values())
     ]
-    if found.differing:
+    if document.differing:
         text = Text(
             "These files of the dossier were altered, added or removed: {names}.",
             "资料包中的以下文件被改动、增加或删除：{names}。",
         )
-        yield Fault(None, text.format(names=listing(found.differing, 8)))
-    elif same:
+        yield Fault(None, text.format(names=listing(document.differing, 8)))
+    elif issued_by:
         yield Text(
             "{name} holds, byte for byte, what change {n} issued.", "{name} 的内容与第 {n} 次变更签发的逐字节一致。"
-        ).format(name=path.name, n=same[-1])
-    elif found.dossier:
+        ).format(name=path.name, n=issued_by[-1])
+    elif document.dossier:
         yield Fault(None, Text("The journal has no record of issuing this dossier.", "日志中没有签发该资料包的记录。"))
-    elif found.marks:
+    elif document.marks:
         yield Text(
             "{name} is not a file of an issued dossier, so only its mark is checked, not its figures.",
             "{name} 不是已签发资料包中的原文件，因此只核对其标记，不核对其中的数据。",
@@ -62,14 +64,14 @@ def _judge_document(repository: Repository, path: Path) -> Iterator[Fault | Text
             "{name} 中没有日志标记。请提供 Pilebook 生成的资料包或报表，或输入其页脚的标记（--head）。",
         )
         raise Refusal(text.format(name=path.name))
-    for position in found.marks:
-        yield _judge_mark(repository, position)
+    for position in document.marks:
+        yield _check_position(repository, position)
 
 
 class BackupService(Service):
     """Verifies the record and backs it up."""
 
-    def _verified(self, repository: Repository) -> Verification:
+    def _verify_and_remember(self, repository: Repository) -> Verification:
         """Verify the record, and remember what was found."""
         result = repository.verify()
 
@@ -82,17 +84,18 @@ class BackupService(Service):
         return result
 
     def verify(self, document: str | os.PathLike[str] | None = None, *, head: str | None = None) -> Verification:
-        marks = [] if head is None else arguments.marks(head)
+        positions = [] if head is None else arguments.journal_positions(head)
         with self._session.unguarded_store.read() as repository:
-            result = self._verified(repository)
+            result = self._verify_and_remember(repository)
             if not result.head:
                 return result
-            said = [_judge_mark(repository, position) for position in marks]
-            said += _judge_document(repository, Path(document)) if document else ()
-        faults = (*result.faults, *(each for each in said if isinstance(each, Fault)))
-        return replace(result, faults=faults, notes=tuple(each for each in said if isinstance(each, Text)))
+            outcomes = [_check_position(repository, position) for position in positions]
+            outcomes += _check_document(repository, Path(document)) if document else ()
+        faults = (*result.faults, *(each for each in outcomes if isinstance(each, Fault)))
+        return replace(result, faults=faults, notes=tuple(each for each in outcomes if isinstance(each, Text)))
 
     def check_intact(self) -> None:
+        """Refuse to go on if the record was altered outside Pilebook, and no supervisor has answered for that."""
         faults = self.verify().faults
         with self._session.unguarded_store.read() as repository:
             if faults and unanswered_damage(faults, repository.answers()):
@@ -112,7 +115,7 @@ class BackupService(Service):
             repository = Repository(connection)
             self._session.caller(repository, "backup")
             backups.write(connection, Path(out))
-            result = self._verified(repository)
+            result = self._verify_and_remember(repository)
             return replace(result, head=result.head or str(repository.position()))
 
     def backup(self, out: str | os.PathLike[str]) -> str:

@@ -18,26 +18,21 @@ class ClauseService(Service):
     def confirm(
         self, clauses: str | Iterable[str], *, by: str | None = None, site: str | None = None, note: str | None = None
     ) -> int:
-        named, known = (
-            list(dict.fromkeys([clauses] if isinstance(clauses, str) else clauses)),
-            [each.clause for each in self.clauses(site)],
-        )
+        named = list(dict.fromkeys([clauses] if isinstance(clauses, str) else clauses))
+        known = [each.clause for each in self.clauses(site)]
         if not named or set(named) - set(known):
-            raise Refusal(
-                Text("Name one or more of these clauses: {known}.", "请从以下条文中选择：{known}。").format(
-                    known=listing(known)
-                )
-            )
-        by, note = (
-            self._session.person(by, arguments.CONFIRMER),
-            arguments.words(note, Text("The note", "备注")) if note else None,
-        )
+            text = Text("Name one or more of these clauses: {known}.", "请从以下条文中选择：{known}。")
+            raise Refusal(text.format(known=listing(known)))
+        by = self._session.person(by, arguments.CONFIRMER)
+        note = arguments.required_text(note, Text("The note", "备注")) if note else None
         with self._session.writing("confirm") as repository:
             chosen = self._session.settings_in(repository).site(site)
             change = repository.add_change(
                 self._session.actor, "confirm", {"sites": [chosen.id], "clauses": named}, reason=note
             )
             repository.add_confirmations(
-                change, chosen, (Confirmation(clause, by, repository.clock().today(), note) for clause in named)
+                change,
+                chosen,
+                (Confirmation(clause, by, date=repository.clock().today(), note=note) for clause in named),
             )
             return change

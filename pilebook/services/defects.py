@@ -9,6 +9,7 @@ from data.db.repository import Repository
 from data.importing.file_collection import FileLike, load
 from pilebook.services import arguments, remedy_checks
 from pilebook.services.session import Service
+from pilebook.services.subjects import known_subjects, resolve_defects, resolve_subjects
 from qc.acceptance import defects
 from qc.standards.registry import OTHER
 from schemas.errors import Refusal
@@ -19,27 +20,47 @@ from schemas.results.quality import MEASURES, STEPS, Defect, DefectStep, Measure
 from schemas.settings.project import Site
 from schemas.wording.text import Text, listing
 
-_TEXT, _PERSON = Text("The description", "内容"), Text("The person's name", "经办人")
-_PICTURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
+_DESCRIPTION = Text("The description", "内容")
+_PERSON = Text("The person's name", "经办人")
+_PICTURE_SIGNATURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
 
 
-def _step(
+def _new_step(
     step: StepName, text: str, by: str, *, date: dt.date | str | None, today: dt.date, measure: Measure | None = None
 ) -> DefectStep:
-    return DefectStep(step, arguments.past_day(date or today, today), by, arguments.words(text, _TEXT), measure)
+    return DefectStep(
+        step,
+        arguments.past_day(date or today, today),
+        person=by,
+        text=arguments.required_text(text, _DESCRIPTION),
+        measure=measure,
+    )
 
 
 def _remedies(defect: Defect, step: DefectStep) -> list[Remedy]:
-    """A concession takes effect when the designer confirms it, and anything else when it has been done."""
-    concession, designer, plan = defect.measure == "concession", defect.latest("confirm"), defect.latest("plan")
+    """The remedies that a step puts on record.
+
+    A concession takes effect when the designer confirms it, and anything else when it has been done.
+    """
+    concession = defect.measure == "concession"
+    designer = defect.latest("confirm")
+    plan = defect.latest("plan")
     if concession and step.step == "confirm" and plan:
         return [
-            Remedy(defect.site, subject, rule, step.date, plan.text, step.person, True)
+            Remedy(
+                defect.site,
+                subject,
+                rule=rule,
+                date=step.date,
+                action=plan.text,
+                approved_by=step.person,
+                concession=True,
+            )
             for subject, rule in defect.subjects
         ]
     if step.step == "treat" and designer:
         return [
-            Remedy(defect.site, subject, rule, step.date, step.text, designer.person)
+            Remedy(defect.site, subject, rule=rule, date=step.date, action=step.text, approved_by=designer.person)
             for subject, rule in defect.subjects
         ]
     return []
@@ -52,7 +73,9 @@ def _covers(
     if step not in ("confirm", "treat"):
         return {}
     named = [Remedy(site.id, *pair, dt.date.min, "", "") for defect in defects for pair in defect.subjects]
-    covers = {(each.subject, each.rule): each.covers or () for each in remedy_checks.covering(repository, site, named)}
+    covers = {
+        (each.subject, each.rule): each.covers or () for each in remedy_checks.with_breaches(repository, site, named)
+    }
     confirmed = {each.change for defect in defects if step == "treat" and (each := defect.latest("confirm"))}
     for change in (change for change in repository.changes("problem") if change.id in confirmed):
         for subject, rule, breaches in change.detail.get("covers", ()):
@@ -61,12 +84,10 @@ def _covers(
 
 
 def check_undo(repository: Repository, change: Change) -> None:
-    """Steps are withdrawn from the last backwards, so that none is left without those before it."""
-    for defect in (
-        repository.defects(change.detail["sites"][0])
-        if change.action == "problem" and change.detail["step"] != "photo"
-        else ()
-    ):
+    """Refuse to undo a problem's step while a later one stands, so that no step is left without those before it."""
+    if change.action != "problem" or change.detail["step"] == "photo":
+        return
+    for defect in repository.defects(change.detail["sites"][0]):
         latest = defect.latest()
         if defect.number in change.detail["numbers"] and latest and latest.change != change.id:
             text = Text(
@@ -98,10 +119,8 @@ class DefectService(Service):
         site: str | None = None,
         date: dt.date | str | None = None,
     ) -> Defect:
-        step, subjects = (
-            _step("notice", text, self._session.person(by, _PERSON), date=date, today=self._session.today()),
-            [subjects] if isinstance(subjects, str) else list(subjects),
-        )
+        step = _new_step("notice", text, self._session.person(by, _PERSON), date=date, today=self._session.today())
+        subjects = [subjects] if isinstance(subjects, str) else list(subjects)
         if rule:
             remedy_checks.check_rule(rule, concession=False)
         with self._session.writing("problem.notice") as repository:
@@ -111,21 +130,19 @@ class DefectService(Service):
                 for f in defects.unnoticed(self._session.assessment_in(repository, chosen.id))
                 if rule in (None, f.rule)
             ]
-            known = [subject for subject, _ in failures] + remedy_checks.known_subjects(
-                repository, chosen, rule or OTHER.id
-            )
-            names = remedy_checks.resolve_subjects(subjects, known, chosen.id)
-            pairs = (
-                [(name, OTHER.id) for name in names]
-                if rule == OTHER.id
-                else [pair for pair in failures if pair[0] in set(names)]
-            )
-            if idle := [name for name in names if name not in dict(pairs)]:
+            known = [subject for subject, _ in failures]
+            known += known_subjects(repository, chosen, rule or OTHER.id)
+            names = resolve_subjects(subjects, known, chosen.id)
+            if rule == OTHER.id:
+                pairs = [(name, OTHER.id) for name in names]
+            else:
+                pairs = [pair for pair in failures if pair[0] in set(names)]
+            if without_failure := [name for name in names if name not in dict(pairs)]:
                 refusal = Text(
                     "{names}: nothing fails that a problem does not already cover. For a defect that no record shows, use the rule “other”.",
                     "{names} 没有尚未立案的不合格项。记录中看不出的缺陷，请选“其他问题”（other）。",
                 )
-                raise Refusal(refusal.format(names=listing(idle, 8)))
+                raise Refusal(refusal.format(names=listing(without_failure, 8)))
             number = repository.next_defect(chosen.id)
             change = repository.add_change(
                 self._session.actor,
@@ -135,7 +152,7 @@ class DefectService(Service):
             )
             repository.add_defect(change, chosen.id, number, pairs)
             repository.add_defect_step(change, chosen.id, [number], step)
-            return remedy_checks.numbered(repository.defects(chosen.id), chosen.id, number)[0]
+            return resolve_defects(repository.defects(chosen.id), chosen.id, number)[0]
 
     def advance(
         self,
@@ -149,55 +166,46 @@ class DefectService(Service):
         date: dt.date | str | None = None,
     ) -> list[Defect]:
         if step not in STEPS or step in ("notice", "photo"):
-            raise Refusal(
-                Text("The step must be one of: {steps}.", "步骤只能是：{steps}。").format(
-                    steps=listing(list(STEPS)[1:-1])
-                )
-            )
+            refusal = Text("The step must be one of: {steps}.", "步骤只能是：{steps}。")
+            raise Refusal(refusal.format(steps=listing(list(STEPS)[1:-1])))
         if measure not in (MEASURES if step == "plan" else (None,)):
-            text_ = Text(
+            refusal = Text(
                 "A plan, and no other step, names its measure: {measures}.",
                 "处理方案（且仅该步骤）须指明措施：{measures}。",
             )
-            raise Refusal(text_.format(measures=listing(MEASURES)))
+            raise Refusal(refusal.format(measures=listing(MEASURES)))
         # The designer is never taken for granted.
         person = self._session.person((by or "") if step == "confirm" else by, _PERSON)
-        taken = _step(step, text, person, date=date, today=self._session.today(), measure=measure)
+        new_step = _new_step(step, text, person, date=date, today=self._session.today(), measure=measure)
         with self._session.writing(f"problem.{step}") as repository:
             chosen = self._session.settings_in(repository).site(site).id
-            found, assessment = (
-                remedy_checks.numbered(repository.defects(chosen), chosen, numbers),
-                self._session.assessment_in(repository, chosen),
-            )
-            for defect in found:
-                if objection := defects.objection(assessment, defect, taken):
-                    raise Refusal(
-                        Text("Nothing was recorded. Problem no. {n}:", "未保存。第 {n} 号问题：").format(
-                            n=defect.number
-                        )
-                        + objection
-                    )
-            numbers = [defect.number for defect in found]
+            problems = resolve_defects(repository.defects(chosen), chosen, numbers)
+            assessment = self._session.assessment_in(repository, chosen)
+            for defect in problems:
+                if objection := defects.objection(assessment, defect, new_step):
+                    lead = Text("Nothing was recorded. Problem no. {n}:", "未保存。第 {n} 号问题：")
+                    raise Refusal(lead.format(n=defect.number) + objection)
+            numbers = [defect.number for defect in problems]
             detail: dict[str, Any] = {"sites": [chosen], "numbers": numbers, "step": step}
-            covers = _covers(repository, assessment.records.site, found, step)
+            covers = _covers(repository, assessment.records.site, problems, step=step)
             if step == "confirm":
                 detail["covers"] = [[*pair, breaches] for pair, breaches in covers.items()]
-            change = repository.add_change(self._session.actor, "problem", detail, reason=taken.text)
-            repository.add_defect_step(change, chosen, numbers, taken)
-            remedies = (remedy for defect in found for remedy in _remedies(defect, taken))
+            change = repository.add_change(self._session.actor, "problem", detail, reason=new_step.text)
+            repository.add_defect_step(change, chosen, numbers, new_step)
+            remedies = (remedy for defect in problems for remedy in _remedies(defect, new_step))
             repository.add_remedies(
                 change, [replace(each, covers=covers[each.subject, each.rule]) for each in remedies]
             )
-            return remedy_checks.numbered(repository.defects(chosen), chosen, numbers)
+            return resolve_defects(repository.defects(chosen), chosen, numbers)
 
     def add_photos(
         self, numbers: int | Iterable[int], *files: FileLike, text: str = "", site: str | None = None
     ) -> None:
         with self._session.writing("problem.photo") as repository:
             chosen = self._session.settings_in(repository).site(site).id
-            numbers = [defect.number for defect in remedy_checks.numbered(repository.defects(chosen), chosen, numbers)]
+            numbers = [defect.number for defect in resolve_defects(repository.defects(chosen), chosen, numbers)]
             for file in map(load, files):
-                if not file.content.startswith(_PICTURES):
+                if not file.content.startswith(_PICTURE_SIGNATURES):
                     refusal = Text(
                         "{name} is not a JPEG or PNG picture, so nothing was kept. Attach documents under item 9.",
                         "{name} 不是 JPEG 或 PNG 图片，未保存任何照片。文档请作为第 9 项资料上传。",
@@ -206,9 +214,6 @@ class DefectService(Service):
                 change = repository.add_change(
                     self._session.actor, "problem", {"sites": [chosen], "numbers": numbers, "step": "photo"}, file=file
                 )
-                repository.add_defect_step(
-                    change,
-                    chosen,
-                    numbers,
-                    _step("photo", text or file.name, self._session.actor, date=None, today=repository.clock().today()),
-                )
+                today = repository.clock().today()
+                step = _new_step("photo", text or file.name, self._session.actor, date=None, today=today)
+                repository.add_defect_step(change, chosen, numbers, step)

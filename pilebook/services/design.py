@@ -9,7 +9,7 @@ from monitoring.assessment import MonitoringAssessment
 from monitoring.forecast import final_mm
 from monitoring.layout import CENTRE_M
 from pilebook import own_packages
-from pilebook.services.assessments import cached
+from pilebook.services.cache import cached
 from pilebook.services.session import Service, Session
 from qc.as_built import as_recorded, load_tests
 from schemas.errors import Refusal
@@ -20,12 +20,26 @@ from schemas.wording.text import Text
 
 
 def _plates(monitoring: MonitoringAssessment) -> Iterator[Plate]:
+    """The settlement plates near the centreline that have been read, to compare with the design."""
     for series in monitoring.series:
         if series.type == "settlement" and len(series.time) and abs(series.point["offset_m"]) <= CENTRE_M:
             fill = monitoring.works.fill_over(series.point)
             chainage = series.point["chainage"] if pd.notna(series.point["chainage"]) else None
             height = float(fill.height[-1]) if fill else None
-            yield Plate(series.name, chainage, height, float(series.total[-1]), final_mm(series, monitoring.works))
+            yield Plate(
+                series.name,
+                chainage,
+                height_m=height,
+                measured_mm=float(series.total[-1]),
+                final_mm=final_mm(series, monitoring.works),
+            )
+
+
+def _as_designed(site: Site) -> DesignReview:
+    """The review of the design alone, with no piles, load tests or plates."""
+    from design.review import review
+
+    return review(site, pd.DataFrame(), (), ())
 
 
 class DesignService(Service):
@@ -40,7 +54,7 @@ class DesignService(Service):
 
         def work(_: object, chosen: Site) -> DesignReview:
             if chosen.design is None:
-                return review(chosen, pd.DataFrame(), (), ())
+                return _as_designed(chosen)
             assessment = self._session.assessment(chosen.id)
             return review(
                 chosen,
@@ -49,19 +63,17 @@ class DesignService(Service):
                 list(_plates(self._session.monitoring(chosen.id))),
             )
 
-        return cached(self._session.store, site, True, "design", work)
+        return cached(self._session.store, site, every=True, name="design", work=work)
 
     def try_design(self, changes: Mapping[str, Any], site: str | None = None) -> DesignReview:
-        from design.review import review
 
         raw = overlaid(self._session.settings.site(site).model_dump(exclude={"zones"}), dict(changes))
         lead = Text("That design cannot be calculated. Correct these:", "该方案无法计算。请更正以下各项：")
-        return review(checked(Site, raw, lead), pd.DataFrame(), (), ())
+        return _as_designed(checked(Site, raw, lead))
 
     def calculation_inputs(
         self, method: Literal["shear_strength", "defects"], site: str | None = None
     ) -> dict[str, Any]:
-        from design.review import review
         from pilebook.services import method_inputs
 
         chosen = self._session.settings.site(site)
@@ -74,4 +86,4 @@ class DesignService(Service):
                     "工点只能为 shear_strength 和 defects 提供计算参数。",
                 )
             )
-        return method_inputs.shear_inputs(chosen, next(iter(review(chosen, pd.DataFrame(), (), ()).designs), None))
+        return method_inputs.shear_inputs(chosen, next(iter(_as_designed(chosen).designs), None))

@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Literal
 
 from data.export.excel import to_xlsx
 from pilebook import __version__, own_packages
-from pilebook.services import arguments, remedy_checks
+from pilebook.services import arguments
 from pilebook.services.backup import BackupService
 from pilebook.services.design import DesignService
 from pilebook.services.records import RecordService
 from pilebook.services.session import Service, Session
-from pilebook.services.signoffs import SignoffService, signoffs
+from pilebook.services.signoffs import SignoffService, latest_signoffs
+from pilebook.services.subjects import resolve_defects, resolve_subjects
 from pilebook_reports.tables import results
 from schemas.errors import Refusal
 from schemas.results.handover import Handover
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 Format = Literal["pdf", "docx"]
 
 
-def _written(document: "ReportDocument", format: Format) -> bytes:
+def _render(document: "ReportDocument", format: Format) -> bytes:
     from pilebook_reports.documents.formats import render
 
     return render(document, format)
@@ -42,28 +43,29 @@ class DocumentService(Service):
         super().__init__(session)
         own_packages.require("design")
 
-    def report_context(self, site: str | None, lang: Lang, with_design: bool = False) -> "ReportContext":
+    def report_context(self, site: str | None, lang: Lang, *, with_design: bool = False) -> "ReportContext":
         """The site at one state of the records, even while others are saving."""
         from pilebook_reports.documents.context import ReportContext
 
         arguments.language(lang)
         while True:
             with self._session.store.read() as repository:
-                position, settings = repository.position(), self._session.settings_in(repository)
-                signed = signoffs(repository, settings.site(site))
+                position = repository.position()
+                settings = self._session.settings_in(repository)
+                signoffs = latest_signoffs(repository, settings.site(site))
             chosen = settings.site(site).id
             reviews = DesignService(self._session).design(chosen) if with_design else []
             report = ReportContext(
                 settings,
                 self._session.assessment(chosen),
-                self._session.monitoring(chosen),
-                reviews,
-                lambda number: RecordService(self._session).original(number).content,
-                __version__,
-                position,
-                settings.clock.now(),
-                lang,
-                signed,
+                monitoring=self._session.monitoring(chosen),
+                design_reviews=reviews,
+                read_original=lambda number: RecordService(self._session).original(number).content,
+                version=__version__,
+                position=position,
+                now=settings.clock.now(),
+                lang=lang,
+                signoffs=signoffs,
             )
             # These two read more of the project when first asked.
             _ = report.assessment.acceptance, report.handover
@@ -72,10 +74,11 @@ class DocumentService(Service):
 
     def handover_workbook(self, site: str | None = None, *, lang: Lang = "en") -> bytes:
         report = self.report_context(site, lang)
-        assessment, acceptance = report.assessment, report.assessment.acceptance
+        assessment = report.assessment
+        acceptance = report.assessment.acceptance
         heading = [f"{report.settings.name} · {report.site.title} · {'–'.join(report.site.chainage)}", report.footer]
         tables = (
-            results.documents_table(acceptance, report.handover, heading, lang),
+            results.documents_table(acceptance, report.handover, heading, lang=lang),
             results.items_table(acceptance, lang),
             results.results_table(
                 ((item, result) for item in acceptance.items for result in item.all_results), lang, numbers=True
@@ -104,7 +107,7 @@ class DocumentService(Service):
         try:
             # Written aside and moved in, so that a failure leaves any earlier dossier as it was.
             with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-                with (whole := Path(scratch) / "dossier.zip").open("wb") as stream:
+                with (finished := Path(scratch) / "dossier.zip").open("wb") as stream:
                     sums = write_dossier(report, stream, progress or (lambda *_: None))
                 with self._session.writing("dossier") as repository:
                     detail = {
@@ -114,7 +117,7 @@ class DocumentService(Service):
                         "lang": lang,
                     }
                     repository.add_change(self._session.actor, "dossier", detail, file=Upload(SUMS, sums))
-                    whole.replace(target)
+                    finished.replace(target)
         except OSError as error:
             text = Text(
                 "{path} cannot be written ({cause}). Check that its folder exists and has room, and that it is not open.",
@@ -126,7 +129,7 @@ class DocumentService(Service):
     def acceptance_report(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
         from pilebook_reports.documents import acceptance
 
-        return _written(acceptance.acceptance_report(self.report_context(site, lang, with_design=True)), format)
+        return _render(acceptance.acceptance_report(self.report_context(site, lang, with_design=True)), format)
 
     def daily_report(
         self, day: dt.date | str | None = None, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh"
@@ -137,20 +140,19 @@ class DocumentService(Service):
         days = set(report.assessment.table["start"].fillna(report.assessment.table["built"]).dropna().dt.date)
         chosen = moment.date() if (moment := self._session.moment(day)) else max(days, default=self._session.today())
         if chosen not in days:
-            raise Refusal(
-                Text(
-                    "No pile is logged on {day}. Choose another day, or upload its log.",
-                    "{day} 没有施工记录。请另选日期，或先上传当日记录。",
-                ).format(day=chosen)
+            text = Text(
+                "No pile is logged on {day}. Choose another day, or upload its log.",
+                "{day} 没有施工记录。请另选日期，或先上传当日记录。",
             )
-        return _written(routine.daily_report(report, chosen), format)
+            raise Refusal(text.format(day=chosen))
+        return _render(routine.daily_report(report, chosen), format)
 
     def pile_report(self, pile: str, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
         from pilebook_reports.documents import routine
 
         report = self.report_context(site, lang)
-        (name,) = remedy_checks.resolve_subjects([pile], report.assessment.piles.name_list, report.site.id)
-        return _written(routine.pile_sheet(report, name), format)
+        (name,) = resolve_subjects([pile], report.assessment.piles.name_list, report.site.id)
+        return _render(routine.pile_sheet(report, name), format)
 
     def notice_report(
         self, number: int, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh"
@@ -158,8 +160,8 @@ class DocumentService(Service):
         from pilebook_reports.documents import routine
 
         report = self.report_context(site, lang)
-        (defect,) = remedy_checks.numbered(report.assessment.records.defects, report.site.id, number)
-        return _written(routine.notice_report(report, defect), format)
+        (defect,) = resolve_defects(report.assessment.records.defects, report.site.id, number)
+        return _render(routine.notice_report(report, defect), format)
 
     def monitoring_report(
         self,
@@ -172,12 +174,14 @@ class DocumentService(Service):
     ) -> bytes:
         from pilebook_reports.documents import routine
 
-        report, last, first = self.report_context(site, lang), self._session.moment(end), self._session.moment(start)
-        then = report.monitoring.at(last)
-        status = then.status(report.now)
+        report = self.report_context(site, lang)
+        last = self._session.moment(end)
+        first = self._session.moment(start)
+        monitoring = report.monitoring.at(last)
+        status = monitoring.status(report.now)
         since = first.date() if first else status.as_of.date() - dt.timedelta(days=6)
         if since > status.as_of.date():
             raise Refusal(
                 Text("The period starts after it ends. Swap the two days.", "报告期的起始日期晚于结束日期。请对调。")
             )
-        return _written(routine.periodic_report(report, then, status, since), format)
+        return _render(routine.periodic_report(report, monitoring, status, start=since), format)

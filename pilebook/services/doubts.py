@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from monitoring.assessment import MonitoringAssessment
 from monitoring.rules import MISDATED
 from pilebook.rules import RULES, is_of_monitoring
-from pilebook.services import arguments, remedy_checks
+from pilebook.services import arguments
 from pilebook.services.assessments import assess, assess_monitoring, load_monitoring
 from pilebook.services.session import Service
+from pilebook.services.subjects import resolve_subjects
 from qc.rules.construction import RELAXED, REVISED
 from qc.rules.log_doubts import REMARK
 from schemas.clock import Clock
@@ -30,8 +31,8 @@ def _awaits_answer(finding: Finding) -> bool:
     return finding.closed_by is None and (finding.doubt or finding.rule in (REVISED.id, RELAXED.id, REMARK.id))
 
 
-def _of_monitoring(watched: MonitoringAssessment) -> list[Finding]:
-    return [*watched.doubts, *watched.breaches]
+def _monitoring_findings(monitoring: MonitoringAssessment) -> list[Finding]:
+    return [*monitoring.doubts, *monitoring.breaches]
 
 
 def _check_past(doubts: Iterable[Finding], clock: Clock) -> None:
@@ -46,6 +47,7 @@ def _check_past(doubts: Iterable[Finding], clock: Clock) -> None:
 
 
 def no_such_doubt(names: Iterable[str], rule: str, site: str) -> Refusal:
+    """The refusal for subjects that have no open doubt under this rule."""
     text = Text(
         "Site {site} has no open “{title}” for {names}, so nothing was recorded. See the list of doubts.",
         "工点 {site} 没有 {names} 的待核实事项“{title}”，未保存任何内容。请查看待核实事项列表。",
@@ -61,7 +63,7 @@ class DoubtService(Service):
         found += [
             finding
             for each in assess_monitoring(self._session.store, site, every=True)
-            for finding in _of_monitoring(each)
+            for finding in _monitoring_findings(each)
         ]
         return list(filter(_awaits_answer, found))
 
@@ -76,30 +78,38 @@ class DoubtService(Service):
             )
             raise Refusal(text.format(rule=rule, known=listing(ANSWERABLE)))
         names = [subjects] if isinstance(subjects, str) else list(subjects)
-        reason = arguments.words(reason, Text("What was found", "核实意见"))
+        reason = arguments.required_text(reason, Text("What was found", "核实意见"))
         with self._session.writing("answer") as repository:
             settings = self._session.settings_in(repository)
             chosen = settings.site(site).id
             found = (
-                _of_monitoring(load_monitoring(repository, settings.site(chosen)))
+                _monitoring_findings(load_monitoring(repository, settings.site(chosen)))
                 if is_of_monitoring(rule)
                 else self._session.assessment_in(repository, chosen).findings
             )
             waiting = [f for f in found if f.rule == rule and _awaits_answer(f)]
             known = {name_key(finding.subject) for finding in waiting}
-            if idle := [name for name in names if name_key(name) not in known]:
-                raise no_such_doubt(idle, rule, chosen)
-            names = remedy_checks.resolve_subjects(names, (finding.subject for finding in waiting), chosen)
+            if without_doubt := [name for name in names if name_key(name) not in known]:
+                raise no_such_doubt(without_doubt, rule, chosen)
+            names = resolve_subjects(names, (finding.subject for finding in waiting), chosen)
             answered = [finding for finding in waiting if finding.subject in set(names)]
             _check_past(answered, settings.clock)
             keys = {breach.key for finding in answered for breach in finding.breaches}
-            sites = {chosen} | {each.id for each in settings.sites if rule == DAMAGE}
-            sites |= {own for q in repository.questions() if rule == UNREAD_COLUMN and q.key in keys for own in q.sites}
+            sites = {chosen}
+            if rule == DAMAGE:
+                sites.update(each.id for each in settings.sites)
+            if rule == UNREAD_COLUMN:
+                sites.update(*(question.sites for question in repository.questions() if question.key in keys))
             detail = {"sites": sorted(sites), "rule": rule, "subjects": names}
             change = repository.add_change(self._session.actor, "answer", detail, reason=reason)
             repository.add_answers(
                 change,
                 chosen,
-                (Answer(f.subject, rule, settings.clock.today(), person, reason, f.breaches) for f in answered),
+                (
+                    Answer(
+                        f.subject, rule, date=settings.clock.today(), person=person, reason=reason, covers=f.breaches
+                    )
+                    for f in answered
+                ),
             )
             return change

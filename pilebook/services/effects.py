@@ -1,4 +1,7 @@
-"""Finds what a change would do that only a supervisor may allow: remove or soften a failure or a doubt, remove a lack without supplying it, or loosen a limit."""
+"""Finds what a change would do that only a supervisor may allow.
+
+That is to remove or soften a failure or a doubt, to remove a lack without supplying it, or to loosen a limit.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +15,7 @@ from monitoring.series import rate_limits
 from monitoring.works import PILING
 from pilebook.services.assessments import assess_uncached, load_monitoring
 from qc.acceptance.item_status import under_share
+from qc.assessment import Assessment
 from qc.rules.construction import COMPLETE
 from schemas.records.columns import Kind
 from schemas.records.kinds import KINDS
@@ -31,10 +35,10 @@ _TERMS = {
     "points": (*_LIMITS, *_CALIBRATION, "type", "location", "retired"),
 }
 """The columns that say what is asked of a pile or a point."""
-_FREE_WHEN_NEW = ("zone", "type", "location", *_CALIBRATION)
-_WATCHED = {*PILING, *(kind.name for kind in MONITORING_KINDS)}
-_OF = Text("Site {site}, {subject}: {what}.", "工点 {site}，{subject}：{what}。")
-_GONE = Text("this failure disappears: {what}", "不合格项“{what}”将消失")
+_FREE_WHEN_NEW = ("zone", "type", "location")
+_MONITORED_KINDS = {*PILING, *(kind.name for kind in MONITORING_KINDS)}
+_EFFECT = Text("Site {site}, {subject}: {what}.", "工点 {site}，{subject}：{what}。")
+_FAILURE_GONE = Text("this failure disappears: {what}", "不合格项“{what}”将消失")
 _DOUBT_GONE = Text("this doubt disappears: {what}", "待核实事项“{what}”将消失")
 _LACK_GONE = Text("this lack disappears, though nothing is supplied: {what}", "缺项“{what}”未经补齐即消失")
 _CHANGED = Text("{label} {old} → {new}", "{label} {old} → {new}")
@@ -43,10 +47,12 @@ _DILUTED = Text("the item no longer fails, though a failed result stands", "该�
 
 @dataclass(frozen=True)
 class OpenFailures:
-    """One site's failures, each by its subject and a key that outlasts a revision, and the terms of its piles and points.
+    """What stands against one site at one moment, to compare with the same after a change.
 
-    `items` says of each acceptance item that has a failed result whether it fails, or is on course to. `events` alter how readings are taken, or void a layer.
-    `lacks` are its open `missing` findings, and `still_open` the subject and rule of all that is open in its construction.
+    `failures` and `doubts` are found by a subject and a key that outlast a revision. `lacks` are the open `missing`
+    findings, and `still_open` the subject and rule of all that is open in the construction. `items` says of each
+    acceptance item that has a failed result whether it fails, or is on course to. `terms` are the rows of the piles
+    and the points. `events` alter how readings are taken, or void a layer.
     """
 
     site: Site
@@ -60,95 +66,95 @@ class OpenFailures:
 
     @property
     def at_stake(self) -> bool:
+        """Whether there is anything here that a change could take away."""
         return bool(self.failures or self.doubts or self.lacks or self.terms or self.events is not None)
 
 
 def _events(repository: Repository, site: Site) -> set[tuple[str, Text]]:
-    rows, text = (
-        repository.ledger(POINT_EVENTS, site.id).current,
-        Text("{event} at {time} {shift}", "{time} {event} {shift}"),
-    )
-    fill, voided = repository.ledger(FILL, site.id).current, Text("the layer is voided", "该填筑记录作废")
-    return {(f"{time:%Y-%m-%d %H:%M}", voided) for time in fill.loc[fill["event"] == "void", "time"]} | {
-        (
-            point,
-            text.format(
-                event=_shown(POINT_EVENTS, "event", event),
-                time=f"{time:%Y-%m-%d %H:%M}",
-                shift=f"({_shown(POINT_EVENTS, 'shift', shift)})",
-            ),
-        )
-        for point, time, event, shift in rows[["point", "time", "event", "shift"]].itertuples(index=False)
-    }
+    """Each voided layer and each event of a point, as its subject and a description."""
+    fill = repository.ledger(FILL, site.id).current
+    voided = Text("the layer is voided", "该填筑记录作废")
+    events = {(f"{time:%Y-%m-%d %H:%M}", voided) for time in fill.loc[fill["event"] == "void", "time"]}
+    rows = repository.ledger(POINT_EVENTS, site.id).current
+    text = Text("{event} at {time} {shift}", "{time} {event} {shift}")
+    for point, time, event, shift in rows[["point", "time", "event", "shift"]].itertuples(index=False):
+        name = _value_text(POINT_EVENTS, "event", event)
+        amount = _value_text(POINT_EVENTS, "shift", shift)
+        events.add((point, text.format(event=name, time=f"{time:%Y-%m-%d %H:%M}", shift=f"({amount})")))
+    return events
 
 
 def _lacks(findings: Iterable[Finding]) -> dict[tuple[str, str], Text]:
     return {(f.subject, f.rule): f.title for f in findings if f.shown_as == "missing"}
 
 
+def _add_construction(found: OpenFailures, assessment: Assessment, *, withdraws: bool) -> None:
+    found.failures.update({(f.subject, f.rule): f.title for f in assessment.findings if f.status == "fail"})
+    found.failures.update({(each.subject, each.what): each.shown for each in assessment.failures() if not each.doubt})
+    for finding in assessment.findings:
+        if finding.doubt:
+            # The subject of a doubt about files is only the latest of them.
+            key = finding.breaches[0].key if finding.of == "file" else finding.subject
+            found.doubts[key, finding.rule] = finding.subject, finding.title
+    if withdraws:
+        found.lacks.update(_lacks(assessment.findings))
+        findings = (*assessment.test_findings(), *assessment.findings)
+        found.still_open.update((f.subject, f.rule) for f in findings if f.open)
+    notice = Text("Problem no. {n}", "第 {n} 号问题")
+    for defect in assessment.records.defects:
+        found.failures[defect.subjects[0][0], f"#{defect.number}"] = notice.format(n=defect.number)
+    for item in assessment.items:
+        if item.passed < item.tested:
+            found.items[item.title] = item.status == "fail" or under_share(item.passed, item.tested)
+
+
+def _add_monitoring(found: OpenFailures, repository: Repository, *, withdraws: bool) -> None:
+    monitoring = load_monitoring(repository, found.site)
+    found.failures.update({(f.subject, f.rule): f.title for f in monitoring.breaches if f.status == "fail"})
+    if withdraws:
+        found.lacks.update(_lacks(monitoring.status(repository.clock().now()).findings))
+    text = Text("{level}, {start}", "{level}，{start}")
+    for event in (each.event for each in monitoring.raised if not each.event.withdrawn):
+        description = text.format(level=WORDS[event.level], start=f"{event.start:%Y-%m-%d %H:%M}")
+        found.failures[event.point, f"{event.level} {event.start}"] = description
+
+
 def open_failures(
     repository: Repository, site: Site, kinds: set[str] | None = None, *, withdraws: bool = True
 ) -> OpenFailures:
-    """What a change to these kinds of record, or to anything, could take away. Only one that `withdraws` a value can hide a lack."""
+    """What a change to these kinds of record, or to anything, could take away.
+
+    Only a change that `withdraws` a value can hide a lack.
+    """
     kinds = set(KINDS) if kinds is None else kinds
     found = OpenFailures(site, events=_events(repository, site) if kinds & {POINT_EVENTS.name, FILL.name} else None)
-    failures = found.failures
-    if kinds - _WATCHED or kinds & PILING:
-        assessment, notice = assess_uncached(repository, site), Text("Problem no. {n}", "第 {n} 号问题")
-        failures |= {(f.subject, f.rule): f.title for f in assessment.findings if f.status == "fail"}
-        failures |= {(each.subject, each.what): each.shown for each in assessment.failures() if not each.doubt}
-        # The subject of a doubt about files is only the latest of them.
-        found.doubts.update(
-            {
-                (f.breaches[0].key if f.of == "file" else f.subject, f.rule): (f.subject, f.title)
-                for f in assessment.findings
-                if f.doubt
-            }
-        )
-        if withdraws:
-            found.lacks.update(_lacks(assessment.findings))
-            found.still_open.update(
-                (f.subject, f.rule) for f in (*assessment.test_findings(), *assessment.findings) if f.open
-            )
-        failures |= {(d.subjects[0][0], f"#{d.number}"): notice.format(n=d.number) for d in assessment.records.defects}
-        found.items.update(
-            {
-                item.title: item.status == "fail" or under_share(item.passed, item.tested)
-                for item in assessment.items
-                if item.passed < item.tested
-            }
-        )
-    if kinds & _WATCHED:
-        monitoring, text = load_monitoring(repository, site), Text("{level}, {start}", "{level}，{start}")
-        failures |= {(f.subject, f.rule): f.title for f in monitoring.breaches if f.status == "fail"}
-        if withdraws:
-            found.lacks.update(_lacks(monitoring.status(repository.clock().now()).findings))
-        for event in (each.event for each in monitoring.raised if not each.event.withdrawn):
-            failures[event.point, f"{event.level} {event.start}"] = text.format(
-                level=WORDS[event.level], start=f"{event.start:%Y-%m-%d %H:%M}"
-            )
+    if kinds - _MONITORED_KINDS or kinds & PILING:
+        _add_construction(found, assess_uncached(repository, site), withdraws=withdraws)
+    if kinds & _MONITORED_KINDS:
+        _add_monitoring(found, repository, withdraws=withdraws)
     for name in kinds & _TERMS.keys():
         found.terms[name] = repository.ledger(KINDS[name], site.id).current.set_index(KINDS[name].subject)
     return found
 
 
-def _shown(kind: Kind, column: str, value: object) -> object:
+def _value_text(kind: Kind, column: str, value: object) -> object:
     if value is None or pd.isna(value):
         return "–"
     if kind[column].type == "yes_no":
         return WORDS["yes" if value else "no"]
-    choice = kind[column].choices.get(str(value))
-    return (
-        choice[0] if choice else f"{value:.10g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+    if choice := kind[column].choices.get(str(value)):
+        return choice[0]
+    return f"{value:.10g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+
+
+def _change_text(site: str, kind: Kind, subject: str, column: str, old: object, new: object) -> Text:
+    what = _CHANGED.format(
+        label=kind[column].heading, old=_value_text(kind, column, old), new=_value_text(kind, column, new)
     )
+    return _EFFECT.format(site=site, subject=subject, what=what)
 
 
-def _changed(site: str, kind: Kind, subject: str, column: str, old: object, new: object) -> Text:
-    what = _CHANGED.format(label=kind[column].heading, old=_shown(kind, column, old), new=_shown(kind, column, new))
-    return _OF.format(site=site, subject=subject, what=what)
-
-
-def _unless_given(site: Site, rows: pd.DataFrame, column: str) -> "pd.Series[float]":
+def _default_terms(site: Site, rows: pd.DataFrame, column: str) -> "pd.Series[float]":
     """The length or the limit that applies where a row gives none."""
     if column == "length_m":
         lengths = rows["zone"].map({zone.id: site.in_zone(zone.id).pile.length_m for zone in site.zones})
@@ -161,29 +167,33 @@ def _unless_given(site: Site, rows: pd.DataFrame, column: str) -> "pd.Series[flo
     return pd.Series(limits or np.nan, index=rows.index, dtype="float64")
 
 
-def _terms(site: Site, kind: Kind, before: pd.DataFrame, after: pd.DataFrame) -> Iterator[Text]:
+def _loosened_terms(site: Site, kind: Kind, before: pd.DataFrame, after: pd.DataFrame) -> Iterator[Text]:
+    """Each way in which the schedule or the list of points would ask less of the site than before."""
     for subject in before.index.difference(after.index):
-        yield _OF.format(
+        yield _EFFECT.format(
             site=site.id, subject=subject, what=Text("leaves the {kind}", "将从{kind}中去掉").format(kind=kind.label)
         )
     known = after.index.isin(before.index)
     for column in _TERMS[kind.name]:
-        old, new = before[column].reindex(after.index), after[column]
+        old = before[column].reindex(after.index)
+        new = after[column]
         if column == "length_m" or column in _LIMITS:
-            old, new = (side.fillna(_unless_given(site, after, column)) for side in (old, new))
+            old, new = (side.fillna(_default_terms(site, after, column)) for side in (old, new))
             looser = new < old if column == "length_m" else new.fillna(np.inf) > old.fillna(np.inf)
         else:
             looser = (old.astype(object) != new.astype(object)) & (old.notna() | new.notna())
         # A new pile or point asks more of the site, unless it brings a looser limit or starts out cancelled.
-        if column in _FREE_WHEN_NEW:
-            looser &= known & old.notna() if column in _CALIBRATION else known
+        if column in _CALIBRATION:
+            looser &= known & old.notna()
+        elif column in _FREE_WHEN_NEW:
+            looser &= known
         elif column == "status":
             looser &= known | (new == "cancelled")
         for subject in after.index[looser]:
-            yield _changed(site.id, kind, subject, column, old[subject], new[subject])
+            yield _change_text(site.id, kind, subject=subject, column=column, old=old[subject], new=new[subject])
 
 
-def _hidden(lack: tuple[str, str], after: OpenFailures, revisions: Sequence["Revision"]) -> bool:
+def _is_hidden(lack: tuple[str, str], after: OpenFailures, revisions: Sequence["Revision"]) -> bool:
     """Whether a lack has gone without being supplied. An undo, which has no revisions, supplies nothing; a log that is revised until it is complete does."""
     subject, rule = lack
     if lack in after.lacks:
@@ -200,40 +210,55 @@ def _could_hide(revision: "Revision", subject: str) -> bool:
     return revision.subject == subject or revision.kind[revision.column].type in ("name", "choice", "chainage")
 
 
-def effects(before: OpenFailures, after: OpenFailures, revisions: Sequence["Revision"], role: str | None) -> list[Text]:
-    """What needs approval, in going from one to the other. If anything does, every revised value is listed with it.
+def _needs_approval(revision: "Revision", role: str | None, failing: set[str]) -> bool:
+    """Whether a revision is of another party's record, moves a date, or alters anything but text of a `failing` subject.
 
-    A revision needs it when its subject fails, when it is another party's record, or when it moves a date, which decides whether a test counts.
+    A date matters because it decides whether a test counts.
     """
-    site, failing = before.site, {subject for subject, _ in (*before.failures, *before.doubts.values())}
-    said = [
-        (key[0], _GONE.format(what=Text(what.en.strip(), what.zh.strip())))
+    column_type = revision.kind[revision.column].type
+    of_another_party = bool(revision.roles - {role})
+    moves_a_date = column_type in ("date", "time")
+    alters_a_failing_subject = revision.subject in failing and column_type != "text"
+    return of_another_party or moves_a_date or alters_a_failing_subject
+
+
+def effects_to_approve(
+    before: OpenFailures, after: OpenFailures, revisions: Sequence["Revision"], role: str | None
+) -> list[Text]:
+    """What needs approval when a party of this `role` takes a site from `before` to `after`.
+
+    If anything does, every revised value is listed with it.
+    """
+    site = before.site
+    failing = {subject for subject, _ in (*before.failures, *before.doubts.values())}
+    by_subject = [
+        (key[0], _FAILURE_GONE.format(what=Text(what.en.strip(), what.zh.strip())))
         for key, what in before.failures.items()
         if key not in after.failures
     ]
-    said += [
+    by_subject += [
         (subject, _DOUBT_GONE.format(what=what))
         for key, (subject, what) in before.doubts.items()
         if key not in after.doubts
     ]
-    said += [
-        (key[0], _LACK_GONE.format(what=what)) for key, what in before.lacks.items() if _hidden(key, after, revisions)
+    by_subject += [
+        (key[0], _LACK_GONE.format(what=what))
+        for key, what in before.lacks.items()
+        if _is_hidden(key, after, revisions)
     ]
-    said += sorted((after.events or set()) ^ (before.events or set()), key=str)
-    found = [_OF.format(site=site.id, subject=subject, what=what) for subject, what in said]
+    by_subject += sorted((after.events or set()) ^ (before.events or set()), key=str)
+    found = [_EFFECT.format(site=site.id, subject=subject, what=what) for subject, what in by_subject]
     found += [
-        _OF.format(site=site.id, subject=item, what=_DILUTED)
+        _EFFECT.format(site=site.id, subject=item, what=_DILUTED)
         for item, fails in before.items.items()
         if fails and after.items.get(item) is False
     ]
     for name, terms in sorted(before.terms.items()):
-        found += _terms(site, KINDS[name], terms, after.terms[name])
-    own = [each for each in revisions if each.site == site.id]
-    if found or any(
-        each.roles - {role}
-        or each.kind[each.column].type in ("date", "time")
-        or (each.subject in failing and each.kind[each.column].type != "text")
-        for each in own
-    ):
-        found += [_changed(site.id, each.kind, each.subject, each.column, each.earlier, each.now) for each in own]
+        found += _loosened_terms(site, KINDS[name], terms, after=after.terms[name])
+    site_revisions = [each for each in revisions if each.site == site.id]
+    if found or any(_needs_approval(revision, role, failing) for revision in site_revisions):
+        found += [
+            _change_text(site.id, each.kind, subject=each.subject, column=each.column, old=each.earlier, new=each.now)
+            for each in site_revisions
+        ]
     return list(dict.fromkeys(found))

@@ -13,14 +13,18 @@ from schemas.results.monitoring import HoldStep, HoldStepName
 from schemas.wording.text import Text, listing
 
 
-def _check_calm(then: MonitoringAssessment, waiting: list[holds.RaisedEvent], when: dt.datetime) -> None:
+def _check_releasable(monitoring: MonitoringAssessment, waiting: list[holds.RaisedEvent], when: dt.datetime) -> None:
+    """Refuse a release at `when` unless every event has ended by then.
+
+    `monitoring` holds the records up to that time.
+    """
     if (last := max([when, *(each.last for each in waiting if each.event.withdrawn)])) > when:
         text = Text(
             "The hold lasted until at least {last}. Give a time from then on.",
             "该次预警至少持续到 {last}。请填写此后的时间。",
         )
         raise Refusal(text.format(last=f"{last:%Y-%m-%d %H:%M:%S}"))
-    if names := holds.not_yet_calm(waiting, then.series, when):
+    if names := holds.not_yet_calm(waiting, monitoring.series, when):
         text = Text(
             "The hold stays: {names} had not read normal again by {when}. Take a new reading, or retire the point with "
             "a reason and a replacement of its type. One that is near its total limit needs the designer to revise that limit.",
@@ -35,17 +39,15 @@ class HoldService(Service):
     def _step(self, step: HoldStepName, site: str | None, text: str, at: When) -> int:
         when = self._session.moment(at) or self._session.settings.clock.now()
         if when.date() > self._session.today():
-            raise Refusal(
-                Text(
-                    "{day} is in the future. Record it once it has happened.",
-                    "{day} 是将来的日期。请在实际发生后再登记。",
-                ).format(day=when.date())
+            refusal = Text(
+                "{day} is in the future. Record it once it has happened.", "{day} 是将来的日期。请在实际发生后再登记。"
             )
+            raise Refusal(refusal.format(day=when.date()))
         with self._session.writing(step) as repository:
             chosen = self._session.settings_in(repository).site(site)
             record_alarms(repository, chosen, self._session.actor)
-            now = load_monitoring(repository, chosen)
-            waiting = [each for each in now.unreleased if at is None or min(each.event.start, each.last) <= when]
+            monitoring = load_monitoring(repository, chosen)
+            waiting = [each for each in monitoring.unreleased if at is None or min(each.event.start, each.last) <= when]
             if not waiting:
                 refusal = Text(
                     "Site {site} is not on hold at {when}. See its monitoring.",
@@ -53,16 +55,17 @@ class HoldService(Service):
                 )
                 raise Refusal(refusal.format(site=chosen.id, when=f"{when:%Y-%m-%d %H:%M}"))
             if step == "released":
-                _check_calm(now.at(when), waiting, when)
+                _check_releasable(monitoring.at(when), waiting, when)
             change = repository.add_change(self._session.actor, step, {"sites": [chosen.id]}, reason=text)
             repository.add_step(change, chosen.id, HoldStep(step, when, text))
             return change
 
     def acknowledge(self, site: str | None = None, *, note: str | None = None, at: When = None) -> int:
-        return self._step("acknowledged", site, arguments.words(note, Text("The note", "说明")) if note else "", at)
+        note = arguments.required_text(note, Text("The note", "说明")) if note else ""
+        return self._step("acknowledged", site, text=note, at=at)
 
     def explain(self, site: str | None = None, *, cause: str, at: When = None) -> int:
-        return self._step("explained", site, arguments.words(cause, Text("The cause", "原因分析")), at)
+        return self._step("explained", site, text=arguments.required_text(cause, Text("The cause", "原因分析")), at=at)
 
     def release(self, site: str | None = None, *, reason: str, at: When = None) -> int:
-        return self._step("released", site, arguments.words(reason, Text("The reason", "解除理由")), at)
+        return self._step("released", site, text=arguments.required_text(reason, Text("The reason", "解除理由")), at=at)

@@ -36,7 +36,11 @@ _UNJUDGED = Text(
 
 @dataclass(frozen=True)
 class ImportBatch:
-    """Files that one caller imports in one transaction. A refused one stores nothing and does not stop the others."""
+    """Files that one caller imports in one transaction. A refused file stores nothing, and does not stop the others.
+
+    With an `account`, each file's kinds must be ones that its role may upload. `reason` allows stored values to be
+    revised.
+    """
 
     repository: Repository
     settings: Settings
@@ -47,7 +51,7 @@ class ImportBatch:
     reason: str | None
     dry_run: bool = False
 
-    def _at_stake(self, draft: ImportDraft) -> list[Site]:
+    def _sites_at_stake(self, draft: ImportDraft) -> list[Site]:
         """The sites from which the file could take something that only a supervisor may."""
         # New readings are most of what arrives, and cannot take an alarm off the record.
         harmless = not draft.kinds or (
@@ -58,7 +62,7 @@ class ImportBatch:
         users = self.repository.users_of(draft.sites) if draft.revisions and draft.kinds & set(BATCH_KINDS) else []
         return [site for site in self.settings.sites if site.id in (*draft.sites, *users)]
 
-    def _one(self, importer: Importer, file: Upload, options: ReadOptions) -> ImportedFile:
+    def _import_file(self, importer: Importer, file: Upload, options: ReadOptions) -> ImportedFile:
         reading = read_file(file.content, replace(options, points=importer.points()))
         for action in (f"import.{table.raw.plan.kind.name}" for table in reading.tables):
             if self.account and not roles.allows(self.account, action):
@@ -68,22 +72,26 @@ class ImportBatch:
         draft = importer.draft(file, reading)
         if refused := importer.refusal(file, reading, draft):
             return ImportedFile(refused)
-        store = partial(
-            importer.store,
-            file,
-            reading,
-            draft,
-            self.options.remember,
-            self.options.kept_with(reading, options.layouts),
-        )
+        stored_options = self.options.to_stored(reading, options.layouts)
+        store = partial(importer.store, file, reading, draft, self.options.remember, stored_options)
         kinds = None if draft.dismisses else draft.kinds
-        report, effects = self.policy.attempt(self.repository, self._at_stake(draft), kinds, store, draft.revisions)
+        sites = self._sites_at_stake(draft)
+        report, effects = self.policy.attempt(
+            self.repository, sites, kinds=kinds, change=store, revisions=draft.revisions
+        )
         if not effects:
             return ImportedFile(report, draft.subjects, {question.key for question in draft.questions})
         number = None
         if not self.dry_run:
-            number = requests.ask(
-                self.repository, self.actor, "import", asdict(self.options), effects, draft.sites, self.reason, file
+            number = requests.store_request(
+                self.repository,
+                self.actor,
+                what="import",
+                options=asdict(self.options),
+                effects=effects,
+                sites=draft.sites,
+                reason=self.reason,
+                file=file,
             )
         problem = Problem(requests.waiting_text(effects, number))
         return ImportedFile(
@@ -93,61 +101,61 @@ class ImportBatch:
         )
 
     def run(self, files: Iterable[FileLike]) -> list[FileReport]:
-        """A report for each file."""
+        """Import the files, folders and zips, and return a report for each file."""
         repository = self.repository
         importer = self.options.importer(repository, self.settings, self.actor, self.reason)
         answered = frozenset(breach.key for answer in repository.answers() for breach in answer.covers)
-        options = replace(self.options.options(remembered_layouts(repository)), answered=answered)
-        done: list[ImportedFile] = []
+        options = replace(self.options.read_options(remembered_layouts(repository)), answered=answered)
+        imported: list[ImportedFile] = []
         for file in (member for given in files for member in collect_files(given)):
             if not isinstance(file, SkippedFile):
-                done.append(self._one(importer, file, options))
+                imported.append(self._import_file(importer, file, options))
             elif file.refused:
-                done.append(ImportedFile(FileReport(file.name, problems=(Problem(file.reason),))))
+                imported.append(ImportedFile(FileReport(file.name, problems=(Problem(file.reason),))))
             else:
-                done.append(ImportedFile(FileReport(file.name, notes=(file.reason,))))
-        rows = sum(len(sheet.rows) for each in done for sheet in each.report.sheets if sheet.rows is not None)
+                imported.append(ImportedFile(FileReport(file.name, notes=(file.reason,))))
+        rows = sum(len(sheet.rows) for each in imported for sheet in each.report.sheets if sheet.rows is not None)
         # Alarms are put on record whether or not the rest is judged.
-        alarms = [finding for site in self.settings.sites for finding in self._watched(site, done)]
+        alarms = [finding for site in self.settings.sites for finding in self._record_monitoring(site, imported)]
         if rows > _MOST_ROWS_JUDGED and not self.dry_run:
             return [
                 replace(each.report, findings=None, notes=(*each.report.notes, _UNJUDGED))
                 if each.subjects
                 else each.report
-                for each in done
+                for each in imported
             ]
-        assessments = [assess_uncached(repository, site) for site in self._to_assess(done)]
+        assessments = [assess_uncached(repository, site) for site in self._sites_to_assess(imported)]
         findings = [*alarms, *(finding for each in assessments for finding in (*each.test_findings(), *each.findings))]
-        reports = [each.judged(findings, assessments) for each in done]
+        reports = [each.with_findings(findings, assessments) for each in imported]
         return [replace(report, change=None) for report in reports] if self.dry_run else reports
 
-    def _to_assess(self, done: list[ImportedFile]) -> list[Site]:
+    def _sites_to_assess(self, imported: list[ImportedFile]) -> list[Site]:
         """The sites whose construction the files bear on: their own, and any that used a batch of theirs."""
-        built = {kind.name for kind in CONSTRUCTION_KINDS}
-        sites = {site for each in done if each.kinds & built or each.questions for site in each.report.sites}
-        if supplying := {site for each in done if each.kinds & set(BATCH_KINDS) for site in each.report.sites}:
+        construction_kinds = {kind.name for kind in CONSTRUCTION_KINDS}
+        sites = {
+            site for each in imported if each.kinds & construction_kinds or each.questions for site in each.report.sites
+        }
+        if supplying := {site for each in imported if each.kinds & set(BATCH_KINDS) for site in each.report.sites}:
             sites.update(self.repository.users_of(supplying))
         return [site for site in self.settings.sites if site.id in sites]
 
-    def _watched(self, site: Site, done: list[ImportedFile]) -> list[Finding]:
-        kinds = {kind for each in done if site.id in each.report.sites for kind in each.kinds}
-        if kinds & {kind.name for kind in MONITORING_KINDS} or (
-            kinds & PILING and self.repository.holds(READINGS, site.id)
-        ):
-            points = (
-                {point for each in done for point in each.subjects.get(site.id, ())}
-                if kinds == {READINGS.name}
-                else None
-            )
-            return _monitoring_findings(self.repository, site, self.actor, points)
-        return []
+    def _record_monitoring(self, site: Site, imported: list[ImportedFile]) -> list[Finding]:
+        """If the files bear on a site's monitoring, store its new alarms and return its findings."""
+        kinds = {kind for each in imported if site.id in each.report.sites for kind in each.kinds}
+        of_monitoring = kinds & {kind.name for kind in MONITORING_KINDS}
+        if not of_monitoring and not (kinds & PILING and self.repository.holds(READINGS, site.id)):
+            return []
+        points = None
+        if kinds == {READINGS.name}:
+            points = {point for each in imported for point in each.subjects.get(site.id, ())}
+        return _monitoring_findings(self.repository, site, self.actor, points=points)
 
 
 def _monitoring_findings(repository: Repository, site: Site, actor: str, points: set[str] | None) -> list[Finding]:
     monitoring = load_monitoring(repository, site, points)
     checks = MonitoringChecks(monitoring.records, monitoring.works, monitoring.series, repository.clock().now())
     return [
-        *record_alarms(repository, site, actor, monitoring),
+        *record_alarms(repository, site, actor, monitoring=monitoring),
         *monitoring.breaches,
         *monitoring.doubts,
         *checks.readings(),
@@ -155,6 +163,7 @@ def _monitoring_findings(repository: Repository, site: Site, actor: str, points:
 
 
 def raise_if_refused(reports: list[FileReport]) -> None:
+    """Raise `ImportRefusal`, carrying every report, if any file was refused or waits for approval."""
     refused = [report for report in reports if report.problems]
     if refused:
         text = Text("Refused, with nothing stored from it: {names}.", "以下文件被拒收，其内容均未保存：{names}。")

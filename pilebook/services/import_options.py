@@ -48,20 +48,20 @@ class ImportOptions:
             check_mapping(layout.mapping)
 
     @classmethod
-    def stored(cls, kept: Mapping[str, Any]) -> "ImportOptions":
-        return cls(**{**kept, "layouts": {position: Layout(**layout) for position, layout in kept["layouts"].items()}})
+    def from_stored(cls, stored: Mapping[str, Any]) -> "ImportOptions":
+        """The options from the plain values that the journal holds."""
+        return cls(**{**stored, "layouts": {key: Layout(**layout) for key, layout in stored["layouts"].items()}})
 
     @classmethod
     def of_import(cls, repository: Repository, change: Change) -> "ImportOptions":
         """How to read a stored import's file again. One of format 0001 says only what came of it."""
         detail = change.detail
-        kinds, sites = detail["kinds"], detail["sites"]
-        layouts = (
-            {position: asdict(layout) for position, layout in remembered_layouts(repository).items()}
-            if "how" not in detail
-            else {}
-        )
-        kept: dict[str, Any] = {
+        kinds = detail["kinds"]
+        sites = detail["sites"]
+        layouts = {}
+        if "how" not in detail:
+            layouts = {key: asdict(layout) for key, layout in remembered_layouts(repository).items()}
+        defaults: dict[str, Any] = {
             "kind": kinds[0] if len(kinds) == 1 and "how" not in detail else None,
             "site": sites[0] if len(sites) == 1 else None,
             "mapping": {},
@@ -70,19 +70,20 @@ class ImportOptions:
             "layers": [],
             "settlement": "negative" if detail.get("negative") else "positive",
         }
-        return cls.stored(kept | detail.get("how", {}) | {"remember": False})
+        return cls.from_stored(defaults | detail.get("how", {}) | {"remember": False})
 
-    def kept_with(self, reading: FileReading, layouts: Mapping[str, Layout]) -> dict[str, Any]:
-        """What an import keeps of it: whatever was given, with the `layouts` that its file used."""
+    def to_stored(self, reading: FileReading, layouts: Mapping[str, Layout]) -> dict[str, Any]:
+        """What the journal holds of an import's options: whatever was given, with those `layouts` that its file used."""
         used = {sheet.layout: layouts[sheet.layout] for sheet in reading.sheets if sheet.layout in layouts}
         given = asdict(replace(self, layouts=used, remember=False))
         return {"layouts": {}} | {name: value for name, value in given.items() if value}
 
     def importer(self, repository: Repository, settings: Settings, actor: str, reason: str | None) -> Importer:
+        """An importer that stores files as these options say."""
         chosen = settings.site(self.site) if self.site is not None or len(settings.sites) < 2 else None
         return Importer(repository, settings, actor, chosen, reason, self.settlement, self.only, self.again)
 
-    def options(self, layouts: Mapping[str, Layout]) -> ReadOptions:
-        """For the reader, which also takes these remembered `layouts`."""
+    def read_options(self, layouts: Mapping[str, Layout]) -> ReadOptions:
+        """The options for the reader, which also takes these remembered `layouts`."""
         kind = kind_named(self.kind) if self.kind else None
         return ReadOptions(kind, self.mapping, self.dates, {**layouts, **self.layouts}, tuple(self.layers))

@@ -29,9 +29,11 @@ class ImportedFile:
 
     @property
     def kinds(self) -> set[str]:
+        """The names of the record kinds that the file holds."""
         return {sheet.kind for sheet in self.report.sheets if sheet.kind}
 
     def _raises(self, finding: Finding) -> bool:
+        """Whether a finding is one of this file's rows, subjects or questions."""
         if finding.of == "file":
             return finding.site in self.subjects and finding.breaches[0].key in self.questions
         # A layer that is entered late can put the height of a later row in doubt.
@@ -42,14 +44,22 @@ class ImportedFile:
 
     def _unchecked(self, assessment: Assessment) -> Iterator[Rule]:
         """The limits that none of a log's piles has a value for, and the items that a sheet of inspections leaves blank."""
-        piles, standard = assessment.piles, assessment.standard
+        piles = assessment.piles
+        standard = assessment.standard
         if "rig_log" in self.kinds:
             places = np.flatnonzero(piles.names.isin(self.subjects[piles.records.site.id]))
-            yield from (judged.rule for judged in assessment.judged.values() if np.isnan(judged.value[places]).all())
+            yield from (
+                evaluation.rule for evaluation in assessment.judged.values() if np.isnan(evaluation.value[places]).all()
+            )
         tables = [sheet.rows for sheet in self.report.sheets if sheet.kind == "inspections" and sheet.rows is not None]
         for name, column in INSPECTED.items() if tables else ():
             if all(rows[column].isna().all() for rows in tables):
-                yield Rule(name, standard.items_clause, standard.items[name].title, standard.items[name].requirement)
+                yield Rule(
+                    name,
+                    standard.items_clause,
+                    title=standard.items[name].title,
+                    about=standard.items[name].requirement,
+                )
 
     def _uncounted(self, assessment: Assessment) -> Iterator[tuple[Text, Result]]:
         for item in assessment.standard.items.values():
@@ -57,7 +67,7 @@ class ImportedFile:
                 if result.standing in ("early", "uncounted") and result.source.change == self.report.change:
                     yield item.title, result
 
-    def judged(self, findings: Sequence[Finding], assessments: Sequence[Assessment]) -> FileReport:
+    def with_findings(self, findings: Sequence[Finding], assessments: Sequence[Assessment]) -> FileReport:
         """The report, with what the assessments of the sites say of this file."""
         own = [each for each in assessments if each.records.site.id in self.subjects]
         uncounted = [pair for each in own for pair in self._uncounted(each)]

@@ -21,15 +21,20 @@ from schemas.wording.text import Text, listing
 
 
 def _unread_imports(repository: Repository, site: str) -> list[Change]:
-    """Only imports since format 0001 keep `how` they were read. Uploading the same file again also counts as reading it."""
+    """The standing imports of rig logs in format 0001 whose files have not been read or uploaded again.
+
+    Only later formats keep `how` a file was read.
+    """
     imports = [
-        c
-        for c in repository.changes("import")
-        if not c.undone_by and c.concerns(site) and "rig_log" in c.detail["kinds"]
+        change
+        for change in repository.changes("import")
+        if not change.undone_by and change.concerns(site) and "rig_log" in change.detail["kinds"]
     ]
     digests = repository.file_digests()
-    since = {digests[change.id] for change in imports if "how" in change.detail and "only" not in change.detail["how"]}
-    return [change for change in imports if "how" not in change.detail and digests[change.id] not in since]
+    read_since = {
+        digests[change.id] for change in imports if "how" in change.detail and "only" not in change.detail["how"]
+    }
+    return [change for change in imports if "how" not in change.detail and digests[change.id] not in read_since]
 
 
 class ImportService(Service):
@@ -74,7 +79,7 @@ class ImportService(Service):
             settlement=settlement,
             remember=remember,
         )
-        reason = None if revise is None else arguments.words(revise, arguments.REASON)
+        reason = None if revise is None else arguments.required_text(revise, arguments.REASON)
         with self._session.writing("import", dry_run=dry_run) as repository:
             batch = self._batch(repository, options, reason, dry_run=dry_run)
             reports = batch.run(files)
@@ -106,24 +111,22 @@ class ImportService(Service):
     def map_column(
         self, heading: str, column: str, *, site: str | None = None, revise: str | None = None
     ) -> list[FileReport]:
-        reason = None if revise is None else arguments.words(revise, arguments.REASON)
+        reason = None if revise is None else arguments.required_text(revise, arguments.REASON)
         reports: list[FileReport] = []
         with self._session.writing("import") as repository:
-            settings, imports = (
-                self._session.settings_in(repository),
-                {change.id: change for change in repository.changes("import")},
-            )
+            settings = self._session.settings_in(repository)
+            imports = {change.id: change for change in repository.changes("import")}
             chosen = settings.site(site).id
-            asked = [
+            questions = [
                 q for q in repository.questions() if q.sort == "column" and q.text == heading and chosen in q.sites
             ]
-            for question in asked:
+            for question in questions:
                 # A cumulative sheet that was read just before may have settled this one too.
                 if not any(other.id == question.id and other.read_by is None for other in repository.questions()):
                     continue
                 options = ImportOptions.of_import(repository, imports[question.change])
-                kept = {**options.layouts.get(question.layout, Layout("", {})).mapping, **options.mapping}
-                layout = Layout(question.kind, kept | {f"#{question.position}": column})
+                mapping = {**options.layouts.get(question.layout, Layout("", {})).mapping, **options.mapping}
+                layout = Layout(question.kind, mapping | {f"#{question.position}": column})
                 only = [column.partition(":")[0]]
                 if only[0] not in readable_as(KINDS[question.kind]):
                     text = Text(
@@ -150,10 +153,8 @@ class ImportService(Service):
         with self._session.writing("import.rig_log") as repository:
             settings = self._session.settings_in(repository)
             for change in _unread_imports(repository, settings.site(site).id):
-                options, reason = (
-                    replace(ImportOptions.of_import(repository, change), again=change.id),
-                    f"重新读取 / read again: #{change.id}",
-                )
+                options = replace(ImportOptions.of_import(repository, change), again=change.id)
+                reason = f"重新读取 / read again: #{change.id}"
                 batch = self._batch(repository, options, reason)
                 reports += batch.run(filter(None, [repository.original(change.id)]))
         raise_if_refused(reports)

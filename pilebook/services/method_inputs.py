@@ -17,6 +17,7 @@ _ZONES, _FAR_M = 7, 500.0
 
 
 def shear_inputs(site: Site, design: Recalculation | None) -> dict[str, Any]:
+    """The inputs of the shear strength calculation, from a site's section and its recalculated design."""
     if site.design is None or design is None or not design.stability:
         text = Text(
             "Site {site} has no section. Enter its design inputs first.", "工点 {site} 没有横断面。请先填写设计参数。"
@@ -24,20 +25,27 @@ def shear_inputs(site: Site, design: Recalculation | None) -> dict[str, Any]:
         raise Refusal(text.format(site=site.id))
     inputs = site.design
     section = {
-        "pile_length_m": site.pile.length_m, "treated_beyond_toe_m": inputs.treated_beyond_toe_m, "seismic_coefficient": inputs.seismic_coefficient,
-        "required_fs": design.required_fs, "embankment": inputs.embankment.model_dump(),
+        "pile_length_m": site.pile.length_m,
+        "treated_beyond_toe_m": inputs.treated_beyond_toe_m,
+        "seismic_coefficient": inputs.seismic_coefficient,
+        "required_fs": design.required_fs,
+        "embankment": inputs.embankment.model_dump(),
         "layers": [layer.model_dump(include=set(Soil.model_fields)) for layer in inputs.layers],
-    }  # fmt: skip
+    }
     return {
-        "method": "shear_strength", "replacement_ratio": round(design.values["m"] or 0, 5), "stone_friction_deg": inputs.stone_friction_deg,
-        "column_cohesion_kpa": round(design.values["cp_kpa"] or 0, 2), "section": section,
-    }  # fmt: skip
+        "method": "shear_strength",
+        "replacement_ratio": round(design.values["m"] or 0, 5),
+        "stone_friction_deg": inputs.stone_friction_deg,
+        "column_cohesion_kpa": round(design.values["cp_kpa"] or 0, 2),
+        "section": section,
+    }
 
 
-def _edges(site: Site, offsets: list[float]) -> list[float]:
+def _zone_edges(site: Site, offsets: list[float]) -> list[float]:
     """Beyond each toe, each slope and three strips of the crest; or, with no design, equal strips of the piles' width."""
     if site.design:
-        toe, half = site.design.embankment.toe_m, site.design.embankment.crest_m / 2
+        toe = site.design.embankment.toe_m
+        half = site.design.embankment.crest_m / 2
         return [-_FAR_M, -toe, -half, -half / 2, half / 2, half, toe, _FAR_M]
     edges: list[float] = np.linspace(min(offsets) - 0.01, max(offsets) + 0.01, _ZONES + 1).round(3).tolist()
     return edges
@@ -45,7 +53,8 @@ def _edges(site: Site, offsets: list[float]) -> list[float]:
 
 def probe_inputs(assessment: Assessment) -> dict[str, Any]:
     """Each probed pile, with the loose runs of its first failed probe as its broken zones. A later treatment does not hide them."""
-    site, piles = assessment.records.site, assessment.piles
+    site = assessment.records.site
+    piles = assessment.piles
     results = sorted(
         (r for r in assessment.results("density") if r.valid),
         key=lambda r: (r.passed, r.date),
@@ -58,21 +67,21 @@ def probe_inputs(assessment: Assessment) -> dict[str, Any]:
         )
         raise Refusal(text.format(site=site.id))
     offsets = assessment.table.set_index("pile")["offset_m"].dropna()
-    edges = _edges(site, offsets.tolist()) if len(offsets) else []
+    edges = _zone_edges(site, offsets.tolist()) if len(offsets) else []
     zones: list[dict[str, Any]] = [
         {"name": str(n), "from_m": start, "to_m": end} for n, (start, end) in enumerate(pairwise(edges), 1)
     ]
-    zones += [{"name": "?"}] * any(pile not in offsets for pile in first)
-    cores = [
-        {"pile": pile} | ({"offset_m": float(offsets[pile])} if pile in offsets else {"zone": "?"}) | run
-        for pile, result in first.items()
-        for run in (
-            [{}]
-            if result.passed
-            else [{"depth_m": top, "length_m": length} for top, length in loose_zones(piles, result)]
-        )
-    ]
-    pile, pattern = site.pile, "triangular" if site.pile.pattern == "triangular" else "square"
+    if any(pile not in offsets for pile in first):
+        zones.append({"name": "?"})
+    cores: list[dict[str, Any]] = []
+    for name, result in first.items():
+        core = {"pile": name, "offset_m": float(offsets[name])} if name in offsets else {"pile": name, "zone": "?"}
+        if result.passed:
+            cores.append(core)
+        else:
+            cores += [core | {"depth_m": top, "length_m": length} for top, length in loose_zones(piles, result)]
+    pile = site.pile
+    pattern = "triangular" if site.pile.pattern == "triangular" else "square"
     spacing = float(np.prod(pile.spacings_m)) ** 0.5
     return {
         "method": "defects",

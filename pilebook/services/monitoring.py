@@ -32,11 +32,12 @@ def record_alarms(
         "{level} from {start}, at up to {rate}. This puts the site on hold.",
         "自 {start} 起{level}，最大速率 {rate}。工点须暂停施工。",
     )
-    return [
-        LEVEL.finding(site.id, a.point, "fail", text.format(
-            level=WORDS[a.level], start=f"{a.start:%Y-%m-%d %H:%M}", rate=quantity(a.rate, f"{a.unit}/d")), None)
-        for a in alarms
-    ]  # fmt: skip
+    findings = []
+    for alarm in alarms:
+        rate = quantity(alarm.rate, f"{alarm.unit}/d")
+        message = text.format(level=WORDS[alarm.level], start=f"{alarm.start:%Y-%m-%d %H:%M}", rate=rate)
+        findings.append(LEVEL.finding(site.id, alarm.point, status="fail", note=message, source=None))
+    return findings
 
 
 class MonitoringService(Service):
@@ -49,10 +50,10 @@ class MonitoringService(Service):
 
     def holds(self) -> list[Monitoring]:
         with self._session.store.read() as repository:
-            raised = [
+            candidates = [
                 site.id for site in self._session.settings_in(repository).sites if may_be_held(repository, site.id)
             ]
-        return [status for site in raised for status in self.monitor(site) if status.hold]
+        return [status for site in candidates for status in self.monitor(site) if status.hold]
 
     def forecast(
         self, site: str | None = None, *, point: str | None = None, as_of: When = None, at: When = None

@@ -30,7 +30,8 @@ class RecordService(Service):
         if format not in ("xlsx", "csv"):
             raise Refusal(Text("The format must be xlsx or csv.", "格式只能是 xlsx 或 csv。"))
         lang = None if lang is None else arguments.language(lang)
-        rows, wanted = self.records(kind, site), kind_named(kind)
+        rows = self.records(kind, site)
+        wanted = kind_named(kind)
         headings = [column.heading(lang) if lang else column.name for column in wanted.columns]
         table = TextTable(wanted.label(lang) if lang else kind, headings, rows.astype(object).itertuples(index=False))
         return to_csv(table) if format == "csv" else to_xlsx(table)
@@ -48,9 +49,6 @@ class RecordService(Service):
         with self._session.store.read() as repository:
             file = repository.original(operator.index(change)) if 0 < change <= repository.head() else None
         if file is None:
-            raise Refusal(
-                Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。").format(
-                    n=change
-                )
-            )
+            text = Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。")
+            raise Refusal(text.format(n=change))
         return file

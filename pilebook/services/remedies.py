@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 from pilebook.rules import is_of_monitoring
 from pilebook.services import arguments, remedy_checks
+from pilebook.services.remedy_advice import remedy_advice
 from pilebook.services.session import Service
+from pilebook.services.subjects import known_subjects, resolve_subjects
 from schemas.records.ledger import Remedy
 from schemas.wording.text import Text
 
@@ -26,16 +28,20 @@ class RemedyService(Service):
     ) -> list[Text]:
         remedy_checks.check_rule(rule, concession)
         day = arguments.past_day(date, self._session.today())
-        action = arguments.words(action, Text("The action", "处理措施"))
+        action = arguments.required_text(action, Text("The action", "处理措施"))
         approved_by = self._session.person(approved_by or "", Text("The approver", "批准人"))
         with self._session.writing("remedy") as repository:
-            chosen = self._session.settings_in(repository).site(site).id
-            known = remedy_checks.known_subjects(repository, self._session.settings_in(repository).site(site), rule)
-            names = remedy_checks.resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, chosen)
-            remedies = [Remedy(chosen, name, rule, day, action, approved_by, concession) for name in names]
-            detail = {"sites": [chosen], "rule": rule, "subjects": names}
-            remedies = remedy_checks.covering(repository, self._session.settings_in(repository).site(site), remedies)
-            repository.add_remedies(
-                repository.add_change(self._session.actor, "remedy", detail, reason=action), remedies
-            )
-        return [] if is_of_monitoring(rule) else remedy_checks.advice(self._session.assessment(chosen), remedies)
+            chosen = self._session.settings_in(repository).site(site)
+            known = known_subjects(repository, chosen, rule)
+            names = resolve_subjects([subjects] if isinstance(subjects, str) else subjects, known, chosen.id)
+            remedies = [
+                Remedy(
+                    chosen.id, name, rule=rule, date=day, action=action, approved_by=approved_by, concession=concession
+                )
+                for name in names
+            ]
+            remedies = remedy_checks.with_breaches(repository, chosen, remedies)
+            detail = {"sites": [chosen.id], "rule": rule, "subjects": names}
+            change = repository.add_change(self._session.actor, "remedy", detail, reason=action)
+            repository.add_remedies(change, remedies)
+        return [] if is_of_monitoring(rule) else remedy_advice(self._session.assessment(chosen.id), remedies)

@@ -3,12 +3,12 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from data.db.repository import Repository
-from pilebook.services.effects import effects, open_failures
+from pilebook.services.effects import effects_to_approve, open_failures
 from schemas.errors import Refusal
 from schemas.results.accounts import Request
 from schemas.results.imports import Change, Upload
@@ -26,8 +26,9 @@ OUTDATED = Text(
 )
 
 
-def fingerprint(found: Iterable[Text]) -> str:
-    return hashlib.sha256(json.dumps(sorted(text.en for text in found)).encode()).hexdigest()
+def fingerprint(effects: Iterable[Text]) -> str:
+    """A digest of a change's effects, in any order, by which an approval knows that they are still the same."""
+    return hashlib.sha256(json.dumps(sorted(text.en for text in effects)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -51,80 +52,89 @@ class ApprovalPolicy:
         """
         if self.open:
             return change(), []
-        stands = partial(open_failures, repository, kinds=kinds, withdraws=revisions is None or bool(revisions))
-        before = [stands(site) for site in sites]
+        failures_now = partial(open_failures, repository, kinds=kinds, withdraws=revisions is None or bool(revisions))
+        before = [failures_now(site) for site in sites]
         with repository.savepoint() as take_back:
             result = change()
-            found = [
-                text
-                for each in before
-                for text in effects(
-                    each, stands(each.site) if each.at_stake else each, revisions or (), repository.role
-                )
-            ]
-            if not found or fingerprint(found) == self.approved:
+            effects: list[Text] = []
+            for earlier in before:
+                after = failures_now(earlier.site) if earlier.at_stake else earlier
+                effects += effects_to_approve(earlier, after, revisions or (), role=repository.role)
+            if not effects or fingerprint(effects) == self.approved:
                 return result, []
             if self.approved:
                 raise Refusal(OUTDATED)
             take_back()
-        return result, found
+        return result, effects
 
 
-def requests(repository: Repository) -> dict[int, tuple[Request, Change]]:
+def requests_by_number(repository: Repository) -> dict[int, tuple[Request, Change]]:
     """Each request by its number, with its entry."""
     changes = repository.changes("request", "approved", "declined")
     answers = {change.detail["request"]: change for change in changes if change.action != "request"}
     found = {}
     for change in (change for change in changes if change.action == "request"):
-        detail, answer = change.detail, answers.get(change.id)
+        detail = change.detail
+        answer = answers.get(change.id)
         listed = tuple(Text(*pair) for pair in detail["effects"])
-        decided: Any = (answer.action, answer.actor, answer.reason) if answer else ()
         request = Request(
             change.id,
             change.local_at,
-            change.actor,
-            detail["what"],
-            change.reason,
-            change.file,
-            tuple(detail["sites"]),
-            listed,
-            *decided,
+            by=change.actor,
+            action=detail["what"],
+            reason=change.reason,
+            file=change.file,
+            sites=tuple(detail["sites"]),
+            effects=listed,
         )
+        if answer:
+            status: Any = answer.action
+            request = replace(request, status=status, decided_by=answer.actor, remark=answer.reason)
         found[change.id] = request, change
     return found
 
 
-def ask(
-    repository: Repository, actor: str, what: str, options: Mapping[str, Any], found: Sequence[Text], sites: Iterable[str], reason: str | None,
+def store_request(
+    repository: Repository,
+    actor: str,
+    what: str,
+    options: Mapping[str, Any],
+    effects: Sequence[Text],
+    sites: Iterable[str],
+    reason: str | None,
     file: Upload | None = None,
-) -> int:  # fmt: skip
-    """Keep a request, unless the same one is waiting already, and return its number."""
+) -> int:
+    """Store a request, unless the same one is waiting already, and return its number.
+
+    `what` is "import", "undo" or "configure", and `options` are what is needed to carry that out later.
+    """
     content = hashlib.sha256(file.content if file else b"").hexdigest()
-    same = hashlib.sha256(json.dumps([what, options, fingerprint(found), content], sort_keys=True).encode()).hexdigest()
-    for request, change in requests(repository).values():
-        if request.status == "waiting" and change.detail["same"] == same:
+    identity = hashlib.sha256(
+        json.dumps([what, options, fingerprint(effects), content], sort_keys=True).encode()
+    ).hexdigest()
+    for request, change in requests_by_number(repository).values():
+        if request.status == "waiting" and change.detail["same"] == identity:
             return request.number
-    more = [Text("And {n} more.", "另有 {n} 项。").format(n=len(found) - _MOST_LISTED)] * (len(found) > _MOST_LISTED)
-    listed = [[text.en, text.zh] for text in (*found[:_MOST_LISTED], *more)]
+    listed = list(effects[:_MOST_LISTED])
+    if len(effects) > _MOST_LISTED:
+        listed.append(Text("And {n} more.", "另有 {n} 项。").format(n=len(effects) - _MOST_LISTED))
     detail = {
         "what": what,
         "how": options,
         "sites": list(sites),
-        "effects": listed,
-        "fingerprint": fingerprint(found),
-        "same": same,
+        "effects": [[text.en, text.zh] for text in listed],
+        "fingerprint": fingerprint(effects),
+        "same": identity,
     }
     return repository.add_change(actor, "request", detail, reason=reason, file=file)
 
 
-def waiting_text(found: Sequence[Text], number: int | None) -> Text:
-    """What the person who asked is told."""
-    lead = (
-        Text(
+def waiting_text(effects: Sequence[Text], number: int | None) -> Text:
+    """What the person who asked is told: the request's number, which a dry run lacks, and its first effects."""
+    lead = Text("This would need a supervisor’s approval.", "此项须经监理批准。")
+    if number:
+        lead = Text(
             "This takes effect only once a supervisor approves it; it is kept as request {n}.",
             "须经监理批准后方可生效，已登记为第 {n} 号申请。",
         ).format(n=number)
-        if number
-        else Text("This would need a supervisor’s approval.", "此项须经监理批准。")
-    )
-    return sum(found[:3], lead) + (Text("…", "……") if len(found) > 3 else Text("", ""))
+    return sum(effects[:3], lead) + (Text("…", "……") if len(effects) > 3 else Text("", ""))

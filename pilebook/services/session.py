@@ -73,7 +73,7 @@ class Session:
     def person(self, given: str | None, what: Text) -> str:
         """Who answers for a decision. Nobody who is logged in can give another's name."""
         account = self.require(None)
-        return account.name if account else arguments.words(self.actor if given is None else given, what)
+        return account.name if account else arguments.required_text(self.actor if given is None else given, what)
 
     def approval_policy(self, repository: Repository) -> ApprovalPolicy:
         """The policy that holds back what this caller may not do without a supervisor."""
@@ -92,7 +92,8 @@ class Session:
         with self.unguarded_store.write(dry_run=dry_run) as repository:
             account = self.caller(repository, action)
             if account:
-                self.actor, repository.role = account.name, account.role
+                self.actor = account.name
+                repository.role = account.role
             yield repository
         if not dry_run:
             self.saves += 1

@@ -20,9 +20,10 @@ from schemas.settings.project import Settings
 from schemas.wording.text import Text, listing
 
 
-def _check(repository: Repository, old: Settings, new: Settings) -> None:
-    kept = {site.id for site in new.sites}
-    if lost := [site.id for site in old.sites if site.id not in kept and repository.holds_anything(site.id)]:
+def _check_records_fit(repository: Repository, old: Settings, new: Settings) -> None:
+    """Refuse settings that drop a site that has records, or a zone that a schedule uses."""
+    remaining = {site.id for site in new.sites}
+    if lost := [site.id for site in old.sites if site.id not in remaining and repository.holds_anything(site.id)]:
         text = Text(
             "Site {ids} has records, so it cannot be removed or given another id. Keep it in the settings.",
             "工点 {ids} 已有记录，不能删除或更改编号。请在设置中保留。",
@@ -38,9 +39,10 @@ def _check(repository: Repository, old: Settings, new: Settings) -> None:
             raise Refusal(text.format(site=site.id, zones=listing(unknown, 8)))
 
 
-def _removed(repository: Repository, old: Settings, new: Settings) -> dict[str, list[Failure]]:
+def _removed_failures(repository: Repository, old: Settings, new: Settings) -> dict[str, list[Failure]]:
     """The failures that the new settings would remove, by site."""
-    found, sites = {}, {site.id: site for site in new.sites}
+    found = {}
+    sites = {site.id: site for site in new.sites}
     for site in (site for site in old.sites if sites.get(site.id, site) != site):
         before = assess_uncached(repository, site)
         failures = [failure for failure in before.failures() if not failure.doubt]
@@ -50,23 +52,24 @@ def _removed(repository: Repository, old: Settings, new: Settings) -> dict[str, 
     return found
 
 
-def _described(removed: dict[str, list[Failure]]) -> list[Text]:
+def _removal_texts(removed: dict[str, list[Failure]]) -> list[Text]:
     text = Text(
         "Site {site}, {subject}: this failure disappears: {what}.", "工点 {site}，{subject}：不合格项“{what}”将消失。"
     )
-    said = (
+    texts = (
         text.format(site=site, subject=each.subject, what=each.shown) for site, gone in removed.items() for each in gone
     )
-    return list(dict.fromkeys(said))
+    return list(dict.fromkeys(texts))
 
 
 def store_settings(repository: Repository, actor: str, old: Settings, new: Settings, reason: str | None) -> int:
-    _check(repository, old, new)
+    """Store new settings and any alarms that they raise, and return the change's number."""
+    _check_records_fit(repository, old, new)
     detail = {
         "differences": old.differences(new),
         "sites": [site.id for site in new.sites if site not in old.sites],
         "removed": {
-            site: len({each.subject for each in gone}) for site, gone in _removed(repository, old, new).items()
+            site: len({each.subject for each in gone}) for site, gone in _removed_failures(repository, old, new).items()
         },
     }
     change = repository.add_change(actor, "configure", detail, reason=reason)
@@ -82,30 +85,30 @@ class SettingsService(Service):
     def preview_settings(self, settings: arguments.SettingsLike) -> list[Text]:
         new = arguments.read_settings(settings)
         with self._session.store.read() as repository:
-            return _described(_removed(repository, self._session.settings_in(repository), new))
+            return _removal_texts(_removed_failures(repository, self._session.settings_in(repository), new))
 
     def configure(self, settings: arguments.SettingsLike, *, reason: str | None = None) -> int | None:
         new = arguments.read_settings(settings)
-        reason = None if reason is None else arguments.words(reason, arguments.REASON)
+        reason = None if reason is None else arguments.required_text(reason, arguments.REASON)
         with self._session.writing("propose") as repository:
             old = self._session.settings_in(repository)
             new = new.with_time_zone(old.time_zone)
             if new == old:
                 return None
             if roles.allows(self._session.caller(repository), "approve"):
-                return store_settings(repository, self._session.actor, old, new, reason)
-            _check(repository, old, new)
-            effects = [*differences(old.differences(new)), *_described(_removed(repository, old, new))]
+                return store_settings(repository, self._session.actor, old=old, new=new, reason=reason)
+            _check_records_fit(repository, old, new)
+            effects = [*differences(old.differences(new)), *_removal_texts(_removed_failures(repository, old, new))]
             sites = [site.id for site in new.sites if site not in old.sites]
             file = Upload("settings.json", json.dumps(new.to_dict(), ensure_ascii=False, indent=1).encode())
-            number = requests.ask(
+            number = requests.store_request(
                 repository,
                 self._session.actor,
-                "configure",
-                {"differences": old.differences(new)},
-                effects,
-                sites,
-                reason,
-                file,
+                what="configure",
+                options={"differences": old.differences(new)},
+                effects=effects,
+                sites=sites,
+                reason=reason,
+                file=file,
             )
         raise AwaitingApproval(requests.waiting_text(effects, number), number)

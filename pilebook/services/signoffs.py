@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from data.db.repository import Repository
 from pilebook.services import arguments
-from pilebook.services.assessments import changes_since
 from pilebook.services.backup import BackupService
 from pilebook.services.session import Service
+from pilebook.services.site_changes import changes_since
 from pilebook_reports.handover.checklist import handover_list
 from schemas.errors import Refusal
 from schemas.results.accounts import SIGNING, Forbidden, Signoff
@@ -15,30 +15,38 @@ from schemas.settings.project import Site
 from schemas.wording.text import Text, listing
 
 
-def signoffs(repository: Repository, site: Site) -> tuple[Signoff, ...]:
-    """Each party's latest, in the order of the signature blocks."""
+def latest_signoffs(repository: Repository, site: Site) -> tuple[Signoff, ...]:
+    """Each party's latest sign-off that stands, in the order of the signature blocks."""
     latest = {
-        c.detail["party"]: c for c in repository.changes("sign") if c.undone_by is None and site.id in c.detail["sites"]
+        change.detail["party"]: change
+        for change in repository.changes("sign")
+        if change.undone_by is None and site.id in change.detail["sites"]
     }
     return tuple(
         Signoff(
             party,
-            c.detail["person"],
-            c.local_at,
-            c.detail["head"],
-            c.reason,
-            c.id,
-            bool(changes_since(repository, site, c.id)),
+            change.detail["person"],
+            at=change.local_at,
+            head=change.detail["head"],
+            note=change.reason,
+            change=change.id,
+            stale=bool(changes_since(repository, site, change.id)),
         )
         for party in SIGNING
-        if (c := latest.get(party))
+        if (change := latest.get(party))
     )
 
 
-def _dossier(repository: Repository, site: Site) -> Dossier | None:
+def _latest_dossier(repository: Repository, site: Site) -> Dossier | None:
     for issue in (change for change in reversed(repository.changes("dossier")) if site.id in change.detail["sites"]):
         up_to = issue.detail["up_to"]
-        return Dossier(issue.id, issue.local_at, issue.detail["ready"], up_to, changes_since(repository, site, up_to))
+        return Dossier(
+            issue.id,
+            issue.local_at,
+            ready=issue.detail["ready"],
+            up_to=up_to,
+            since=changes_since(repository, site, up_to),
+        )
     return None
 
 
@@ -47,9 +55,12 @@ class SignoffService(Service):
 
     def handover(self, site: str | None = None) -> Handover:
         assessment = self._session.assessment(site)
-        listed, chosen = handover_list(assessment, self._session.monitoring(site)), assessment.records.site
+        listed = handover_list(assessment, self._session.monitoring(site))
+        chosen = assessment.records.site
         with self._session.store.read() as repository:
-            return replace(listed, dossier=_dossier(repository, chosen), signoffs=signoffs(repository, chosen))
+            return replace(
+                listed, dossier=_latest_dossier(repository, chosen), signoffs=latest_signoffs(repository, chosen)
+            )
 
     def sign(
         self,
@@ -67,34 +78,33 @@ class SignoffService(Service):
             )
         party = account.role if account else party
         if party not in SIGNING:
-            raise Refusal(
-                Text("Name the party that signs (--party): {known}.", "请指定签认方（--party）：{known}。").format(
-                    known=listing(SIGNING)
-                )
-            )
-        person, note = (
-            self._session.person(by, Text("The signer", "签认人")),
-            arguments.words(note, Text("The note", "备注")) if note else None,
-        )
+            text = Text("Name the party that signs (--party): {known}.", "请指定签认方（--party）：{known}。")
+            raise Refusal(text.format(known=listing(SIGNING)))
+        person = self._session.person(by, Text("The signer", "签认人"))
+        note = arguments.required_text(note, Text("The note", "备注")) if note else None
         BackupService(self._session).check_intact()
         with self._session.writing("sign") as repository:
             chosen = self._session.settings_in(repository).site(site)
-            seen = repository.position() if head is None else arguments.marks(head)[0]
+            seen = repository.position() if head is None else arguments.journal_positions(head)[0]
             if str(repository.position(seen.change)) != str(seen) or changes_since(repository, chosen, seen.change):
-                raise Refusal(Text(
-                    "The site’s records are not as they were at that head. Look at them again, then sign.",
-                    "该工点的记录与所查看时的状态不一致。请重新查看后再签认。",
-                ))  # fmt: skip
+                raise Refusal(
+                    Text(
+                        "The site’s records are not as they were at that head. Look at them again, then sign.",
+                        "该工点的记录与所查看时的状态不一致。请重新查看后再签认。",
+                    )
+                )
             # No other writer can get in now, so this reads the very state that is signed.
             if not self.handover(chosen.id).ready:
-                raise Refusal(Text(
-                    "The handover is not ready, so nobody can sign. Its list says what is lacking.",
-                    "尚不具备签认条件。所缺内容见验收资料清单。",
-                ))  # fmt: skip
+                raise Refusal(
+                    Text(
+                        "The handover is not ready, so nobody can sign. Its list says what is lacking.",
+                        "尚不具备签认条件。所缺内容见验收资料清单。",
+                    )
+                )
             detail = {"sites": [chosen.id], "party": party, "person": person, "head": str(repository.position())}
             if not any(
                 each.party == party and each.person == person and not each.stale
-                for each in signoffs(repository, chosen)
+                for each in latest_signoffs(repository, chosen)
             ):
                 repository.add_change(self._session.actor, "sign", detail, reason=note)
-            return next(each for each in signoffs(repository, chosen) if each.party == party)
+            return next(each for each in latest_signoffs(repository, chosen) if each.party == party)

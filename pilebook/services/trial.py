@@ -25,16 +25,18 @@ class TrialService(Service):
         ranges: Mapping[str, tuple[float, float]] | None = None,
         reason: str | None = None,
     ) -> int | None:
-        reason = None if reason is None else arguments.words(reason, arguments.REASON)
+        reason = None if reason is None else arguments.required_text(reason, arguments.REASON)
         with self._session.writing("approve") as repository:
             # No other writer can get in now, so the trial and the settings stay as they are read.
-            trial, old = self.trial(site), self._session.settings_in(repository)
+            trial = self.trial(site)
+            old = self._session.settings_in(repository)
             if not trial.passed:
                 raise Refusal(
                     Text("The trial has not passed, so it fixes no ranges.", "试桩尚未合格，不能据此确定工艺参数。")
                     + trial.reasons[0]
                 )
-            raw, place = old.to_dict(), old.sites.index(old.site(site))
+            raw = old.to_dict()
+            place = old.sites.index(old.site(site))
             process = {
                 **trial.proposal,
                 **(ranges or {}),
@@ -42,4 +44,6 @@ class TrialService(Service):
             }
             raw["sites"][place] = overlaid(raw["sites"][place], {"process": process})
             new = arguments.read_settings(raw)
-            return None if new == old else store_settings(repository, self._session.actor, old, new, reason)
+            return (
+                None if new == old else store_settings(repository, self._session.actor, old=old, new=new, reason=reason)
+            )

@@ -10,7 +10,7 @@ from data.importing.differences import compare
 from data.importing.drafts import as_written
 from data.importing.shared_rows import SharedRows
 from data.reading.file import read_file
-from pilebook.services.effects import effects, open_failures
+from pilebook.services.effects import effects_to_approve, open_failures
 from pilebook.services.import_options import ImportOptions
 from schemas.records.kinds import BATCH_KINDS, KINDS
 from schemas.results.doubts import Question
@@ -43,7 +43,11 @@ _NO_RECORD = Text(
 
 @dataclass
 class Undo:
-    """The withdrawal of `target`. `unread` are the later imports that may lean on it and could not be read again."""
+    """The withdrawal of the change `target`.
+
+    `repeats` follows, by site and kind, which of its rows later files also hold. `unread` are the later imports that
+    may hold some, and could not be read again.
+    """
 
     repository: Repository
     settings: Settings
@@ -58,50 +62,53 @@ class Undo:
                 self.repeats[site, kind] = SharedRows(self.repository.ledger(KINDS[kind], site), self.target.id)
         for later in self.repository.changes("import", after=self.target.id):
             if later.undone_by is None and later.detail.get("unchanged"):
-                self._follow(later)
+                self._follow_repeats(later)
 
-    def _follow(self, later: Change) -> None:
-        leaning = [
+    def _follow_repeats(self, later: Change) -> None:
+        """Read a later import's file again, to see which of the target's rows it holds."""
+        unsettled = [
             repeats
             for (site, kind), repeats in self.repeats.items()
             if not repeats.settled and site in later.detail["sites"] and kind in later.detail["kinds"]
         ]
-        if not leaning:
+        if not unsettled:
             return
-        options, file = (
-            ImportOptions.of_import(self.repository, later),
-            self.repository.original(later.id) or Upload("", b""),
-        )
+        options = ImportOptions.of_import(self.repository, later)
+        file = self.repository.original(later.id) or Upload("", b"")
         importer = options.importer(self.repository, self.settings, later.actor, None)
-        draft = importer.draft(file, read_file(file.content, replace(options.options({}), points=importer.points())))
+        draft = importer.draft(
+            file, read_file(file.content, replace(options.read_options({}), points=importer.points()))
+        )
         as_before = [
-            each.kind.name in draft.held and each.follow(later.id, draft.held[each.kind.name]) for each in leaning
+            each.kind.name in draft.held and each.follow(later.id, draft.held[each.kind.name]) for each in unsettled
         ]
         if draft.problems or not all(as_before):
             self.unread.append(later)
 
     @property
     def sites(self) -> list[Site]:
-        """Those whose results it can alter."""
+        """The sites whose results the undo can alter."""
         sites = self.target.detail["sites"]
         users = self.repository.users_of(sites) if set(self.target.detail.get("kinds", ())) & set(BATCH_KINDS) else []
         return [site for site in self.settings.sites if site.id in (*sites, *users)]
 
     def store(self, actor: str, reason: str | None) -> int:
-        """Add it to the history, and return its number."""
+        """Add the undo to the history, and return its number."""
         target = self.target
         detail = {"sites": target.detail["sites"], "of": target.action, "kinds": target.detail.get("kinds", [])}
         if self.unread:
-            asked = (
-                Question("repeats", str(target.id), "", 1, digest=str(c.id), sites=tuple(c.detail["sites"])).to_dict()
-                | {"file": c.file}
-                for c in self.unread
+            questions = (
+                Question(
+                    "repeats", str(target.id), sheet="", row=1, digest=str(later.id), sites=tuple(later.detail["sites"])
+                ).to_dict()
+                | {"file": later.file}
+                for later in self.unread
             )
-            detail["questions"] = list(asked)
+            detail["questions"] = list(questions)
         number = self.repository.add_change(actor, "undo", detail, reason=reason, undoes=target.id)
         for name in detail["kinds"]:
-            if kept := [rows for (_, kind), each in self.repeats.items() if kind == name for rows in each.kept]:
-                self.repository.add_records(number, KINDS[name], pd.concat(kept, ignore_index=True))
+            if staying := [rows for (_, kind), each in self.repeats.items() if kind == name for rows in each.kept]:
+                self.repository.add_records(number, KINDS[name], pd.concat(staying, ignore_index=True))
         return number
 
     def _records(self) -> dict[tuple[str, str], pd.DataFrame]:
@@ -109,7 +116,8 @@ class Undo:
 
     def _changes_to_records(self, before: dict[tuple[str, str], pd.DataFrame]) -> Iterator[Text]:
         for (site, name), after in self._records().items():
-            kind, rows = KINDS[name], before[site, name]
+            kind = KINDS[name]
+            rows = before[site, name]
             found = compare(kind, after, rows)
             for text, chosen in (
                 (_REMOVED, found.added),
@@ -121,16 +129,17 @@ class Undo:
                     yield text.format(site=site, kind=kind.label, n=int(chosen.sum()), names=names)
 
     def rehearse(self, actor: str) -> list[Text]:
-        """Store it, in a transaction that is to be rolled back, and say what it did."""
-        sites, records = self.sites, self._records()
+        """Store the undo, in a transaction that is to be rolled back, and say what it did."""
+        sites = self.sites
+        records = self._records()
         before = [open_failures(self.repository, site) for site in sites]
         self.store(actor, None)
-        said = [*self._changes_to_records(records), *(_UNREAD.format(file=change.file) for change in self.unread)]
-        for stood in before:
-            stands = open_failures(self.repository, stood.site)
-            if opened := sorted(subject for subject, _ in stands.still_open - stood.still_open):
-                said.append(
-                    _REOPENED.format(site=stood.site.id, n=len(opened), names=listing(dict.fromkeys(opened), 5))
+        lines = [*self._changes_to_records(records), *(_UNREAD.format(file=change.file) for change in self.unread)]
+        for earlier in before:
+            after = open_failures(self.repository, earlier.site)
+            if opened := sorted(subject for subject, _ in after.still_open - earlier.still_open):
+                lines.append(
+                    _REOPENED.format(site=earlier.site.id, n=len(opened), names=listing(dict.fromkeys(opened), 5))
                 )
-            said += effects(stood, stands, (), self.repository.role)
-        return said or [_NO_RECORD]
+            lines += effects_to_approve(earlier, after, (), role=self.repository.role)
+        return lines or [_NO_RECORD]
