@@ -34,7 +34,9 @@ def asked_language(arguments: Sequence[str]) -> Lang | None:
         for part in (argument.split("=") if argument.startswith("--lang=") else [argument])
     ]
     asked = words[words.index("--lang") + 1] if "--lang" in words[:-1] else os.environ.get("PILEBOOK_LANG")
-    return "zh" if asked == "zh" else "en" if asked == "en" else None
+    if asked == "zh":
+        return "zh"
+    return "en" if asked == "en" else None
 
 
 def language(arguments: Sequence[str]) -> Lang:

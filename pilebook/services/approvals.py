@@ -58,7 +58,7 @@ def _withdraw(
 
     undo = Undo(repository, settings, target)
     sites = undo.sites
-    number, effects = policy.attempt(repository, sites, None, partial(undo.store, actor, reason))
+    number, effects = policy.attempt(repository, sites, kinds=None, change=partial(undo.store, actor, reason))
     if not effects:
         for site in sites:
             record_alarms(repository, site, actor)

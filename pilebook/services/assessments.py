@@ -15,8 +15,6 @@ from schemas.records.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READING
 from schemas.results.quality import Trial
 from schemas.settings.project import Settings, Site
 
-"""By project, with the one used last at the end; then by site and by the result's name."""
-
 
 def load_monitoring(repository: Repository, site: Site, points: Collection[str] | None = None) -> MonitoringAssessment:
     """A site's monitoring. With `points`, the readings of the others may be left out."""
@@ -69,9 +67,9 @@ def assess(store: Store, site: str | None, *, every: bool = False) -> list[Asses
         can_be_on_hold = may_be_held(repository, chosen.id)
         return Assessment(
             repository.records(chosen, CONSTRUCTION_KINDS),
-            lambda: assess_monitoring(store, chosen.id)[0].against_acceptance() if can_be_on_hold else [],
-            (lambda: assess(store, chosen.process.trial_site)[0].trial) if chosen.process.trial_site else None,
-            lambda: assess_monitoring(store, chosen.id)[0].breaches if can_be_on_hold else [],
+            holds=lambda: assess_monitoring(store, chosen.id)[0].against_acceptance() if can_be_on_hold else [],
+            borrowed=(lambda: assess(store, chosen.process.trial_site)[0].trial) if chosen.process.trial_site else None,
+            breaches=lambda: assess_monitoring(store, chosen.id)[0].breaches if can_be_on_hold else [],
         )
 
     return cached(store, site, every=every, name="assessment", work=work)

@@ -61,6 +61,6 @@ class AttachmentService(Service):
                     change = repository.add_change(
                         self._session.actor, "attach", {"sites": [chosen], "item": item}, file=file
                     )
-                    repository.add_attachment(change, chosen, item, merged | {"sort": sort})
+                    repository.add_attachment(change, chosen, item=item, about=merged | {"sort": sort})
                     added.append(file.name)
         return added

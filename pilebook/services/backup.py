@@ -80,7 +80,7 @@ class BackupService(Service):
                 str(repository.position(position.change)) == head for position in JournalPosition.find(head)
             )
 
-        damage.remember(self._session.unguarded_store.database, result.faults, result.head, holds)
+        damage.remember(self._session.unguarded_store.database, result.faults, head=result.head, holds=holds)
         return result
 
     def verify(self, document: str | os.PathLike[str] | None = None, *, head: str | None = None) -> Verification:

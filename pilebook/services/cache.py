@@ -23,6 +23,8 @@ class _Entry(NamedTuple):
 
 
 _cache: dict[str, dict[tuple[str, str], _Entry]] = {}
+"""By project, with the one used last at the end; then by site and by the result's name."""
+
 _lock = threading.RLock()
 
 

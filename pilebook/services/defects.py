@@ -69,7 +69,10 @@ def _remedies(defect: Defect, step: DefectStep) -> list[Remedy]:
 def _covers(
     repository: Repository, site: Site, defects: list[Defect], step: StepName
 ) -> dict[tuple[str, str], tuple[Breach, ...]]:
-    """What a remedy of this step covers, by subject and rule. A treatment covers what stood when the designer confirmed its plan."""
+    """What a remedy of this step covers, by subject and rule.
+
+    A treatment covers what stood when the designer confirmed its plan.
+    """
     if step not in ("confirm", "treat"):
         return {}
     named = [Remedy(site.id, *pair, dt.date.min, "", "") for defect in defects for pair in defect.subjects]
@@ -150,8 +153,8 @@ class DefectService(Service):
                 {"sites": [chosen.id], "numbers": [number], "step": "notice"},
                 reason=step.text,
             )
-            repository.add_defect(change, chosen.id, number, pairs)
-            repository.add_defect_step(change, chosen.id, [number], step)
+            repository.add_defect(change, chosen.id, number=number, subjects=pairs)
+            repository.add_defect_step(change, chosen.id, numbers=[number], step=step)
             return resolve_defects(repository.defects(chosen.id), chosen.id, number)[0]
 
     def advance(
@@ -191,7 +194,7 @@ class DefectService(Service):
             if step == "confirm":
                 detail["covers"] = [[*pair, breaches] for pair, breaches in covers.items()]
             change = repository.add_change(self._session.actor, "problem", detail, reason=new_step.text)
-            repository.add_defect_step(change, chosen, numbers, new_step)
+            repository.add_defect_step(change, chosen, numbers=numbers, step=new_step)
             remedies = (remedy for defect in problems for remedy in _remedies(defect, new_step))
             repository.add_remedies(
                 change, [replace(each, covers=covers[each.subject, each.rule]) for each in remedies]
@@ -216,4 +219,4 @@ class DefectService(Service):
                 )
                 today = repository.clock().today()
                 step = _new_step("photo", text or file.name, self._session.actor, date=None, today=today)
-                repository.add_defect_step(change, chosen, numbers, step)
+                repository.add_defect_step(change, chosen, numbers=numbers, step=step)

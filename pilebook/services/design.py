@@ -39,7 +39,7 @@ def _as_designed(site: Site) -> DesignReview:
     """The review of the design alone, with no piles, load tests or plates."""
     from design.review import review
 
-    return review(site, pd.DataFrame(), (), ())
+    return review(site, piles=pd.DataFrame(), tests=(), plates=())
 
 
 class DesignService(Service):
@@ -58,9 +58,9 @@ class DesignService(Service):
             assessment = self._session.assessment(chosen.id)
             return review(
                 chosen,
-                as_recorded(assessment),
-                list(load_tests(assessment)),
-                list(_plates(self._session.monitoring(chosen.id))),
+                piles=as_recorded(assessment),
+                tests=list(load_tests(assessment)),
+                plates=list(_plates(self._session.monitoring(chosen.id))),
             )
 
         return cached(self._session.store, site, every=True, name="design", work=work)

@@ -23,7 +23,10 @@ ANSWERABLE = [rule.id for rule in RULES.values() if rule.doubts or rule in (REVI
 
 
 def readable_as(kind: Kind) -> list[str]:
-    """The columns that an unread one can turn out to be: those that a check uses, and that do not say which record a row is."""
+    """The columns that an unread one can turn out to be.
+
+    They are those that a check uses, and that do not say which record a row is.
+    """
     return [name for name in kind.values if kind[name].type != "text"]
 
 
@@ -102,14 +105,10 @@ class DoubtService(Service):
                 sites.update(*(question.sites for question in repository.questions() if question.key in keys))
             detail = {"sites": sorted(sites), "rule": rule, "subjects": names}
             change = repository.add_change(self._session.actor, "answer", detail, reason=reason)
-            repository.add_answers(
-                change,
-                chosen,
-                (
-                    Answer(
-                        f.subject, rule, date=settings.clock.today(), person=person, reason=reason, covers=f.breaches
-                    )
-                    for f in answered
-                ),
+            today = settings.clock.today()
+            answers = (
+                Answer(finding.subject, rule, date=today, person=person, reason=reason, covers=finding.breaches)
+                for finding in answered
             )
+            repository.add_answers(change, chosen, answers)
             return change

@@ -194,7 +194,10 @@ def _loosened_terms(site: Site, kind: Kind, before: pd.DataFrame, after: pd.Data
 
 
 def _is_hidden(lack: tuple[str, str], after: OpenFailures, revisions: Sequence["Revision"]) -> bool:
-    """Whether a lack has gone without being supplied. An undo, which has no revisions, supplies nothing; a log that is revised until it is complete does."""
+    """Whether a lack has gone without being supplied.
+
+    An undo, which has no revisions, supplies nothing; a log that is revised until it is complete does.
+    """
     subject, rule = lack
     if lack in after.lacks:
         return False

@@ -103,7 +103,7 @@ class ImportBatch:
     def run(self, files: Iterable[FileLike]) -> list[FileReport]:
         """Import the files, folders and zips, and return a report for each file."""
         repository = self.repository
-        importer = self.options.importer(repository, self.settings, self.actor, self.reason)
+        importer = self.options.importer(repository, self.settings, actor=self.actor, reason=self.reason)
         answered = frozenset(breach.key for answer in repository.answers() for breach in answer.covers)
         options = replace(self.options.read_options(remembered_layouts(repository)), answered=answered)
         imported: list[ImportedFile] = []

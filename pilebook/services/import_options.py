@@ -81,9 +81,20 @@ class ImportOptions:
     def importer(self, repository: Repository, settings: Settings, actor: str, reason: str | None) -> Importer:
         """An importer that stores files as these options say."""
         chosen = settings.site(self.site) if self.site is not None or len(settings.sites) < 2 else None
-        return Importer(repository, settings, actor, chosen, reason, self.settlement, self.only, self.again)
+        return Importer(
+            repository,
+            settings,
+            actor=actor,
+            site=chosen,
+            reason=reason,
+            sign=self.settlement,
+            only=self.only,
+            again=self.again,
+        )
 
     def read_options(self, layouts: Mapping[str, Layout]) -> ReadOptions:
         """The options for the reader, which also takes these remembered `layouts`."""
         kind = kind_named(self.kind) if self.kind else None
-        return ReadOptions(kind, self.mapping, self.dates, {**layouts, **self.layouts}, tuple(self.layers))
+        return ReadOptions(
+            kind, self.mapping, dates=self.dates, layouts={**layouts, **self.layouts}, layers=tuple(self.layers)
+        )

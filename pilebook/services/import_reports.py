@@ -43,7 +43,7 @@ class ImportedFile:
         return own_row or finding.subject in self.subjects.get(finding.site, ())
 
     def _unchecked(self, assessment: Assessment) -> Iterator[Rule]:
-        """The limits that none of a log's piles has a value for, and the items that a sheet of inspections leaves blank."""
+        """The limits that no pile of a log has a value for, and the items that inspections leave blank."""
         piles = assessment.piles
         standard = assessment.standard
         if "rig_log" in self.kinds:

@@ -104,7 +104,7 @@ class ImportService(Service):
                 "工点 {site} 已有桩位表。请用文件导入增补的桩，或先撤销原桩位表。",
             )
             raise Refusal(text.format(site=records.site.id))
-        rows = lay_out(records.site, left_m, right_m, origin, prefix)
+        rows = lay_out(records.site, left_m=left_m, right_m=right_m, origin=origin, prefix=prefix)
         file = Upload("layout.csv", to_csv(TextTable("", list(rows.columns), rows.itertuples(index=False))))
         return self.import_files(file, kind="piles", site=records.site.id, dry_run=dry_run)[0]
 

@@ -52,7 +52,11 @@ def _zone_edges(site: Site, offsets: list[float]) -> list[float]:
 
 
 def probe_inputs(assessment: Assessment) -> dict[str, Any]:
-    """Each probed pile, with the loose runs of its first failed probe as its broken zones. A later treatment does not hide them."""
+    """The inputs of the calculation for defective piles, from a site's dynamic probes.
+
+    Each probed pile is a core, with the loose runs of its first failed probe as its broken zones. A later treatment
+    does not hide them.
+    """
     site = assessment.records.site
     piles = assessment.piles
     results = sorted(

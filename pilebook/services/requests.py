@@ -33,7 +33,11 @@ def fingerprint(effects: Iterable[Text]) -> str:
 
 @dataclass(frozen=True)
 class ApprovalPolicy:
-    """Holds back what needs a supervisor. An `open` one holds nothing, and one that is `approved` lets exactly those effects pass."""
+    """Holds back what needs a supervisor.
+
+    An `open` policy holds nothing back. One that is `approved` lets pass exactly the effects that have that
+    fingerprint.
+    """
 
     open: bool = False
     approved: str | None = None

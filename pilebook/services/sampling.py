@@ -37,7 +37,7 @@ class SamplingService(Service):
                     change = repository.add_change(
                         self._session.actor, "sample", {"sites": [chosen.id], "seed": seed, "picks": len(picks)}
                     )
-                    repository.add_picks(change, chosen.id, picks, repository.clock().today())
+                    repository.add_picks(change, chosen.id, picks=picks, day=repository.clock().today())
         return self._session.assessment(site).sample(seed, so_far)
 
     def sample_workbook(self, plan: SamplingPlan, *, lang: Lang = "en") -> bytes:

@@ -46,7 +46,10 @@ class Session:
         self.saves = 0
 
     def caller(self, repository: Repository, action: str | None = None) -> Account | None:
-        """The caller's account as a transaction sees it, or None without accounts. It raises unless they may do `action`."""
+        """The caller's account as a transaction sees it, or None without accounts.
+
+        It raises unless they may do `action`.
+        """
         account = credentials.caller(self.unguarded_store, repository, self.login)
         if account and action and not roles.allows(account, action):
             raise roles.forbidden(account, action)

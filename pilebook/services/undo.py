@@ -75,7 +75,7 @@ class Undo:
             return
         options = ImportOptions.of_import(self.repository, later)
         file = self.repository.original(later.id) or Upload("", b"")
-        importer = options.importer(self.repository, self.settings, later.actor, None)
+        importer = options.importer(self.repository, self.settings, actor=later.actor, reason=None)
         draft = importer.draft(
             file, read_file(file.content, replace(options.read_options({}), points=importer.points()))
         )

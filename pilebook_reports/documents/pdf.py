@@ -1,4 +1,4 @@
-"""Writes a ReportDocument as PDF through Typst, with the font that is installed beside Pilebook and none of the machine's."""
+"""Writes a ReportDocument as PDF through Typst, with Pilebook's own font and none of the machine's."""
 
 import io
 import json

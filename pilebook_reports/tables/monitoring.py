@@ -52,7 +52,7 @@ def point_flags(point: PointStatus) -> list[str]:
     """The words that a point is shown under."""
     if point.retired:
         return ["retired"]
-    flags = ["no_rate" if point.level == "unrated" and point.rate_limit is not None else point.level]
+    flags: list[str] = ["no_rate" if point.level == "unrated" and point.rate_limit is not None else point.level]
     if point.overdue:
         flags.append("overdue")
     elif point.unread and point.time:

@@ -257,7 +257,7 @@ def remedies_table(remedies: Iterable[Remedy], lang: Lang) -> TextTable:
 
 
 def gate_statuses(acceptance: Acceptance, handover: Handover) -> dict[str, str]:
-    """The status of the three things that signing waits for, in order: the piles, the whole work, and the handover file."""
+    """The status of each thing that signing waits for, in order: the piles, the whole work, and the handover file."""
     ready = "ready" if handover.ready else "not_ready"
     return {"piles": acceptance.piles_verdict, "quality": acceptance.verdict, "handover": ready}
 
