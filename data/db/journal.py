@@ -1,4 +1,4 @@
-"""The hash chain over the changes. docs/development.md defines it; a later version must give the same digests."""
+"""The hash chain over the changes. docs/explanations/storage.md defines it; a later version must give the same digests."""
 
 import hashlib
 import json

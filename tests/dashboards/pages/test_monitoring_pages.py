@@ -119,9 +119,9 @@ def form_with_a_time():
     def say(en, zh, **values):
         return en.format(**values)
 
-    say.clock = SimpleNamespace(now=lambda: st.session_state["now"])
+    page = SimpleNamespace(tr=say, clock=SimpleNamespace(now=lambda: st.session_state["now"]))
     with st.form("form"):
-        box = TimeBox(say, "Time", "form")
+        box = TimeBox(page, "Time", "form")
         st.session_state["saved"] = box.text if box.submitted("Save") else None
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from dashboards import frame
-from dashboards.components import shared
+from dashboards.components import permissions
 from dashboards.launch import LAUNCH
 from pilebook import Hold
 from pilebook.auth.login_service import LoginService
@@ -96,7 +96,7 @@ def submit(app, values, button):
 
 @pytest.mark.parametrize("name", [*PARTIES.split(), "viewer", "admin"])
 def test_each_form_stores_for_its_roles_and_is_refused_to_all_others(name, opened, attempts, monkeypatch):
-    monkeypatch.setattr(shared, "allowed", lambda *_: True)
+    monkeypatch.setattr(permissions, "allowed", lambda *_: True)
     outcomes = {}
     for action, (page, params, values, button) in FORMS.items():
         attempts.clear()

@@ -4,15 +4,20 @@ from pathlib import Path
 from string import Formatter
 
 ROOT = Path(__file__).parents[3]
+PACKAGES = [marker.parent.name for marker in ROOT.glob("*/__init__.py") if marker.parent.name != "scripts"]
+
+
+def name_of(function):
+    return getattr(function, "id", None) or getattr(function, "attr", None)
 
 
 def phrases():
-    for package in ("schemas", "data", "qc", "monitoring", "design", "handover", "pilebook", "dashboards"):
+    for package in PACKAGES:
         for path in (ROOT / package).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                is_phrase = isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("Text", "t", "helped")
+                is_phrase = isinstance(node, ast.Call) and name_of(node.func) in ("Text", "tr", "helped")
                 if is_phrase and all(isinstance(part, ast.Constant) for part in node.args[:2]):
-                    yield f"{path.name}:{node.lineno}", node.args[0].value, node.args[1].value
+                    yield f"{path.relative_to(ROOT).as_posix()}:{node.lineno}", node.args[0].value, node.args[1].value
 
 
 def test_both_languages_have_the_same_placeholders():
@@ -20,7 +25,8 @@ def test_both_languages_have_the_same_placeholders():
         return {name for _, name, _, _ in Formatter().parse(text) if name}
 
     found = list(phrases())
-    assert len(found) > 300
+    assert {place.partition("/")[0] for place, _, _ in found} == set(PACKAGES)
+    assert len(found) > 2500
     assert [place for place, en, zh in found if names(en) != names(zh)] == []
 
 
