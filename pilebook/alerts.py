@@ -1,9 +1,11 @@
 """Sets up and sends monitoring alerts. Nothing is sent until a target is added, and nothing here runs in an import."""
 
+import os
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
 from data.db import outbox, service_tables
+from data.db.backends import locate
 from data.db.outbox import StoredTarget
 from data.db.store import Store
 from monitoring.notices import news
@@ -239,3 +241,8 @@ class Alerts:
                     outbox.queue(connection, target, site="", title=Text("Pilebook", "Pilebook"), body=_TEST)
         send_waiting(self._database, targets, patient=patient)
         return self.targets()
+
+
+def send_unattended(location: str | os.PathLike[str]) -> None:
+    """Send a project's alerts as the server does: with no login, and waiting longer after each failure."""
+    Alerts(Store(locate(location)), lambda _: None)._send(test=False, patient=True)

@@ -20,6 +20,7 @@ from dashboards.server import api, login
 from dashboards.server.guard import Guard, is_loopback
 from data.reading.formats.sheets import MAX_FILE_BYTES, MB
 from pilebook import Project
+from pilebook.alerts import send_unattended
 from pilebook.auth.login_service import LoginService
 from schemas.database_urls import is_url
 from schemas.errors import Refusal
@@ -81,7 +82,7 @@ def _open_when_up(address: str, port: int, url: str) -> None:
 
 def _send_project_alerts(location: str) -> None:
     try:
-        LoginService(location).send_alerts()
+        send_unattended(location)
     except Refusal as refusal:
         logging.getLogger("pilebook").error("Alerts could not be sent: %s", refusal)
     except Exception:  # One project's fault must not silence the projects after it.

@@ -4,7 +4,6 @@ import os
 
 from data.db.backends import locate
 from data.db.store import Store
-from pilebook.alerts import Alerts
 from pilebook.auth import credentials
 from schemas.results.accounts import LoginNeeded
 
@@ -38,7 +37,3 @@ class LoginService:
     def log_out(self, cookie: str) -> None:
         """End the login that a cookie stands for."""
         credentials.close_browser(self._store, cookie)
-
-    def send_alerts(self) -> None:
-        """Send the alerts that are due, as the server does by itself and in nobody's name."""
-        Alerts(self._store, lambda _: None)._send(test=False, patient=True)

@@ -94,7 +94,7 @@ def calc() -> list[str]:
         for name in EXAMPLES
         for part in (
             f'## `method = "{name}"`',
-            f"See [{name}.toml](../examples/{name}.toml).",
+            f"See [{name}.toml](../../examples/{name}.toml).",
             *_tables(METHODS[name].inputs),
         )
     ]

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from pilebook import Project
-from pilebook.auth.login_service import LoginService
+from pilebook.alerts import send_unattended
 from tests.sites import monitored
 
 pytestmark = pytest.mark.both_databases
@@ -70,7 +70,7 @@ def test_a_failed_send_is_shown_and_retried_and_never_blocks_an_import(job, hook
     assert "secret" not in str(target)
     assert job.put(*recent("T1", 0, 1)).added == 2
     hook.status = 200
-    LoginService(job.folder).send_alerts()
+    send_unattended(job.folder)
     assert alerts.targets()[0].waiting == 1
     assert [(t.sent, t.waiting, t.error) for t in alerts.send()] == [(1, 0, None)]
 

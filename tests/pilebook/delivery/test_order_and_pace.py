@@ -7,7 +7,7 @@ from data.db import outbox, service_tables
 from data.db.backends import locate
 from monitoring.notices import news
 from pilebook import Project
-from pilebook.auth.login_service import LoginService
+from pilebook.alerts import send_unattended
 from pilebook.cli.app import run
 from pilebook.delivery.sender import ABANDONED_AFTER_S
 from schemas.wording.text import Text
@@ -144,7 +144,7 @@ def test_messages_that_are_never_accepted_hold_up_nothing_else(job, added, clock
     clock.now += 1
     queue(job, "A", STOP, "S1: Alarm", urgent=True)
     queue(job, "K0", RELEASED)
-    LoginService(job.folder).send_alerts()
+    send_unattended(job.folder)
     assert lines_of(robot) == [STOP, "S1: Alarm", RELEASED]
     assert [(t.waiting, "430102" in t.error) for t in job.project.alerts.targets()] == [(25, True)]
     robot.banned, robot.texts = None, []
@@ -169,7 +169,7 @@ def test_the_server_waits_longer_after_each_failure(job, added, clock):
     queue(job, "A", "T1: overdue.")
     for wait in (0, 29, 2, 59, 2):
         clock.now += wait
-        LoginService(job.folder).send_alerts()
+        send_unattended(job.folder)
         tries.append(len(robot.requests))
     assert tries == [1, 1, 2, 2, 3]
 
