@@ -9,40 +9,56 @@ from qc.assessment import Assessment
 from qc.rules.measures import summary
 from schemas.results.design import LoadTest
 
-_SUNK_M = 0.3
+SUNK_SLEEVE_M = 0.3
+"""A sleeve whose top is further below the pile top leaves the head bare, and counts as none. Pilebook's own choice."""
 
 
-def _least(assessment: Assessment, item: str) -> "pd.Series[float]":
-    """Each pile's least measurement that stands."""
+def _least_measured(assessment: Assessment, item: str) -> "pd.Series[float]":
+    """Each pile's least counted result for one item."""
     results = [(r.subject, r.value) for r in assessment.results(item) if r.standing == "counted"]
     least = pd.DataFrame(results, columns=["pile", "value"]).astype({"value": "float64"}).groupby("pile")["value"].min()
     return assessment.table["pile"].map(least).astype("float64")
 
 
+def _working_sleeve_m(table: pd.DataFrame, sleeve_ok: "pd.Series[float]") -> "pd.Series[float]":
+    """The length of sleeve that works in each pile. One that stands proud of the pile is that much shorter in the ground."""
+    top_depth = table["log.sleeve_position"]
+    in_ground = (table["log.sleeve_length"] + top_depth.clip(upper=0).fillna(0)).clip(lower=0)
+    return in_ground.mask((sleeve_ok == 0) | (top_depth > SUNK_SLEEVE_M), 0)
+
+
 def as_recorded(assessment: Assessment) -> pd.DataFrame:
     """The piles as the as-built recalculation takes them. Where a log and an inspection differ, the lesser counts."""
-    table, piles, top = assessment.table, assessment.piles, assessment.table["log.sleeve_position"]
-    inspected, sound, replaces = _least(assessment, "length"), _least(assessment, "sleeve"), piles.planned("replaces")
-    # A sleeve that stands proud of the pile is that much shorter in the ground, and one that has sunk leaves the head bare.
-    sleeve = (
-        (table["log.sleeve_length"] + top.clip(upper=0).fillna(0)).clip(lower=0).mask((sound == 0) | (top > _SUNK_M), 0)
-    )
-    built = piles.built & ~piles.cancelled
+    table, piles = assessment.table, assessment.piles
+    inspected_m, sleeve_ok = _least_measured(assessment, "length"), _least_measured(assessment, "sleeve")
+    replaces, built = piles.planned("replaces"), piles.built & ~piles.cancelled
+    chainage_of_replaced = replaces.map(table.set_index("pile")["chainage_m"]).astype("float64")
     return table[["pile", "zone", "offset_m"]].assign(
-        chainage_m=table["chainage_m"].fillna(replaces.map(table.set_index("pile")["chainage_m"]).astype("float64")),
-        built=built, cancelled=piles.cancelled, replacement=replaces.notna(),
+        chainage_m=table["chainage_m"].fillna(chainage_of_replaced),
+        built=built,
+        cancelled=piles.cancelled,
+        replacement=replaces.notna(),
         wanted=~table["pile"].isin(replaces[built]) & (replaces.isna() | built),
-        north_m=piles.planned("north_m"), east_m=piles.planned("east_m"),
-        built_north_m=piles.logged("north_m"), built_east_m=piles.logged("east_m"),
-        design_m=piles.designed("length_m"), length_m=np.maximum(np.fmin(table["log.depth"], inspected), 0), inspected_m=inspected,
-        sleeve_m=sleeve, sleeve_ok=sound, diameter_mm=_least(assessment, "diameter"), fill_m3=summary(piles, "fill_m3"),
-    )  # fmt: skip
+        north_m=piles.planned("north_m"),
+        east_m=piles.planned("east_m"),
+        built_north_m=piles.logged("north_m"),
+        built_east_m=piles.logged("east_m"),
+        design_m=piles.designed("length_m"),
+        length_m=np.maximum(np.fmin(table["log.depth"], inspected_m), 0),
+        inspected_m=inspected_m,
+        sleeve_m=_working_sleeve_m(table, sleeve_ok),
+        sleeve_ok=sleeve_ok,
+        diameter_mm=_least_measured(assessment, "diameter"),
+        fill_m3=summary(piles, "fill_m3"),
+    )
 
 
 def load_tests(assessment: Assessment) -> Iterator[LoadTest]:
+    """The site's counted load tests, each with the chainage of its pile if that is known."""
     chainages, places = assessment.table["chainage_m"], assessment.piles.position
-    for kind in ("pile", "composite"):
-        for result in assessment.results(f"{kind}_capacity"):
+    for kind, item in (("pile", "pile_capacity"), ("composite", "composite_capacity")):
+        for result in assessment.results(item):
             if result.standing == "counted" and result.value is not None:
                 at = chainages.iloc[places[result.subject]] if result.subject in places else np.nan
-                yield LoadTest(result.subject, kind, None if np.isnan(at) else float(at), result.value, result.passed)
+                chainage_m = None if np.isnan(at) else float(at)
+                yield LoadTest(result.subject, kind, chainage_m=chainage_m, value=result.value, passed=result.passed)

@@ -5,12 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
+from qc.engine.piles import EPSILON
 from schemas.chainage import format_chainage, split_chainage
 from schemas.errors import Refusal
 from schemas.settings.project import Site
 from schemas.wording.text import Text
 
-MOST_PILES = 400_000
+MOST_PILES, MOST_OFFSET_M = 400_000, 500
+"""The largest layout that is made, and its furthest reach from the centreline. Pilebook's own guard against a mistyped width."""
 
 
 def lay_out(
@@ -22,19 +24,22 @@ def lay_out(
     """
     pile = site.pile
     across = pile.spacings_m[1]
-    along = pile.spacing_m * (math.sqrt(3) / 2 if pile.pattern == "triangular" else 1)
+    staggered = pile.pattern == "triangular"
+    along = pile.spacing_m * (math.sqrt(3) / 2 if staggered else 1)
     width = left_m + right_m
-    if not (width > 0 and max(abs(left_m), abs(right_m)) <= 500) or width / across * site.length_m / along > MOST_PILES:
+    is_near_road = max(abs(left_m), abs(right_m)) <= MOST_OFFSET_M
+    if not (width > 0 and is_near_road) or width / across * site.length_m / along > MOST_PILES:
         text = Text(
-            "The width must be above 0, within 500 m of the centreline, and give at most {most:,} piles. Check the two widths.",
-            "处理宽度须大于 0、距中线不超过 500 m，且桩数不超过 {most:,} 根。请核对左右宽度。",
+            "The width must be above 0, within {reach} m of the centreline, and give at most {most:,} piles. Check the two widths.",
+            "处理宽度须大于 0、距中线不超过 {reach} m，且桩数不超过 {most:,} 根。请核对左右宽度。",
         )
-        raise Refusal(text.format(most=MOST_PILES))
-    rows, columns = (int(length / step + 1e-9) + 1 for length, step in ((site.length_m, along), (width, across)))
+        raise Refusal(text.format(reach=MOST_OFFSET_M, most=MOST_PILES))
+    rows, columns = (int(length / step + EPSILON) + 1 for length, step in ((site.length_m, along), (width, across)))
     row, column = (grid.ravel() for grid in np.indices((rows, columns)))
     margin = (width - (columns - 1) * across) / 2
-    offset = -left_m + margin + (column + (row % 2) / 2 * (pile.pattern == "triangular")) * across
-    keep = offset <= right_m + 1e-9
+    shift = (row % 2) / 2 if staggered else 0
+    offset = -left_m + margin + (column + shift) * across
+    keep = offset <= right_m + EPSILON
     row, column, offset = row[keep], column[keep], offset[keep]
     line, start = split_chainage(site.chainage[0])
     chainages = [format_chainage(start + number * along, line) for number in range(rows)]
@@ -45,7 +50,7 @@ def lay_out(
                 for r, c in zip(row, column, strict=True)
             ],
             "chainage": [chainages[number] for number in row],
-            "offset_m": offset.round(3) + 0.0,
+            "offset_m": offset.round(3) + 0.0,  # Adding 0 turns -0.0 into 0.0.
         }
     )
     if origin:

@@ -1,18 +1,23 @@
 """What the problem register needs to know of the records: what still fails, and whether a step may be taken."""
 
+import datetime as dt
 from itertools import islice
 
 from qc.assessment import Assessment
+from qc.rules.construction import BAD_SLEEVE
 from schemas.results.findings import Finding
 from schemas.results.quality import STEPS, Defect, DefectStep
 from schemas.wording.text import Text, listing
 
 
 def unanswered(assessment: Assessment) -> list[Finding]:
-    """Every open failure, of a rule or of a test, and every open doubt about a pile. A bad sleeve is among the findings until its remedy, and among the tests after."""
-    every = (*assessment.test_findings(), *assessment.findings)
-    found = [f for f in every if f.shown_as == "fail" or (f.shown_as == "doubt" and f.of == "pile")]
-    return list({(finding.subject, finding.rule): finding for finding in found}.values())
+    """Every open failure, of a rule or of a test, and every open doubt about a pile.
+
+    A bad sleeve is among the findings until its remedy, and among the tests after.
+    """
+    findings = (*assessment.test_findings(), *assessment.findings)
+    open_findings = [f for f in findings if f.shown_as == "fail" or (f.shown_as == "doubt" and f.of == "pile")]
+    return list({(finding.subject, finding.rule): finding for finding in open_findings}.values())
 
 
 def unnoticed(assessment: Assessment) -> list[Finding]:
@@ -22,26 +27,35 @@ def unnoticed(assessment: Assessment) -> list[Finding]:
 
 
 def still_failing(assessment: Assessment, defect: Defect) -> list[str]:
-    """Its subjects that no remedy has closed, or whose failed test no sound retest has replaced."""
+    """A problem's subjects, and their replacements, that no remedy has closed or whose failed test no sound retest has replaced."""
     failing = {(finding.subject, finding.rule) for finding in unanswered(assessment)}
     failing |= {
-        (r.subject, "inspection.sleeve")
-        for item, r in assessment.failed_tests
-        if item == "sleeve" and r.standing == "counted" and not r.conceded
+        (result.subject, BAD_SLEEVE.id)
+        for item, result in assessment.failed_tests
+        if item == "sleeve" and result.standing == "counted" and not result.conceded
     }
-    stand_ins = assessment.piles.replacements
-    return list(
-        dict.fromkeys(
-            name
-            for subject, rule in defect.subjects
-            for name in (subject, *stand_ins.get(subject, ()))
-            if (name, rule) in failing
-        )
-    )
+    names = (name for name, rule in _subjects_and_replacements(assessment, defect) if (name, rule) in failing)
+    return list(dict.fromkeys(names))
+
+
+def _subjects_and_replacements(assessment: Assessment, defect: Defect) -> list[tuple[str, str]]:
+    """Each subject of a problem, and each pile that replaces it, with the rule that the subject broke."""
+    replacements = assessment.piles.replacements
+    return [(name, rule) for subject, rule in defect.subjects for name in (subject, *replacements.get(subject, ()))]
+
+
+def _test_days(assessment: Assessment, defect: Defect) -> list[dt.date]:
+    """The days of the counted tests of a problem's subjects and their replacements."""
+    return [
+        result.date
+        for name, rule in _subjects_and_replacements(assessment, defect)
+        for result in assessment.results(rule)
+        if result.standing == "counted" and result.subject == name
+    ]
 
 
 def objection(assessment: Assessment, defect: Defect, step: DefectStep) -> Text | None:
-    """Why this step cannot be taken now. A plan can be made again until the problem is closed."""
+    """Why this step cannot be taken now; None if it can. A plan can be made again until the problem is closed."""
     latest, expected = defect.latest(), defect.next_step
     if step.step == "photo":
         return None
@@ -54,12 +68,14 @@ def objection(assessment: Assessment, defect: Defect, step: DefectStep) -> Text 
             "Its last step is dated {date}. Give that day or a later one.",
             "上一步的日期为 {date}。请填写该日或之后的日期。",
         ).format(date=latest.date)
-    keys = [item.title for _, rule in defect.subjects if (item := assessment.standard.items.get(rule)) and item.key]
-    if step.measure == "concession" and keys:
+    key_items = [
+        item.title for _, rule in defect.subjects if (item := assessment.standard.items.get(rule)) and item.key
+    ]
+    if step.measure == "concession" and key_items:
         return Text(
             "{title} is a key item and cannot be conceded. Treat or replace the pile.",
             "{title}为主控项目，不能让步接收。请加强处理或补桩。",
-        ).format(title=keys[0])
+        ).format(title=key_items[0])
     if step.step == "treat" and defect.measure == "replacement" and (names := assessment.piles.unreplaced(defect)):
         text = Text(
             "{names}: no replacement is built since the notice. Add one to the schedule with “Replaces” filled in, and upload its log.",
@@ -73,13 +89,7 @@ def objection(assessment: Assessment, defect: Defect, step: DefectStep) -> Text 
         )
         due = (each.message for item in assessment.items for each in item.retests if each.answers.subject in names)
         return sum(islice(due, 5), text.format(names=listing(names, 5)))
-    retests = (
-        r.date
-        for name, rule in defect.subjects
-        for r in assessment.results(rule)
-        if r.standing == "counted" and r.subject in (name, *assessment.piles.replacements.get(name, ()))
-    )
-    if step.step == "reinspect" and (day := max(retests, default=step.date)) > step.date:
+    if step.step == "reinspect" and (day := max(_test_days(assessment, defect), default=step.date)) > step.date:
         return Text(
             "The retest is dated {date}. Give that day or a later one.", "复检日期为 {date}。请填写该日或之后的日期。"
         ).format(date=day)

@@ -5,19 +5,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from qc.acceptance.items import GROSS, ItemRule
+from qc.acceptance.items import ItemRule
 from qc.engine.piles import Piles
 from qc.field_tests import cushion_cover
+from qc.field_tests.inspections import GROSS
 from qc.field_tests.parties import UNNAMED, by_party
 from schemas.results.acceptance import Item, ItemStatus, PartyResults, Result, Retest
 from schemas.wording.text import Text, listing
 
 PASS_SHARE = Fraction(4, 5)
 """The share of a general item's results that must pass (5.4.4)."""
+PASS_PERCENT = int(100 * PASS_SHARE)
 LEAST_TO_FAIL_ALONE = 5
-"""With this many results, one party's own share can fail an item. With fewer, it leaves the item incomplete."""
+"""With this many results, one party's own share can fail an item. With fewer, it leaves the item incomplete.
+Pilebook's own choice."""
 
-_PERCENT = int(100 * PASS_SHARE)
 _KEY_FAILS = Text("{subjects} failed, and a key item allows no failure.", "{subjects} 不合格；主控项目须全部合格。")
 _STRICT = Text("{subjects} failed, and this standard allows no failure.", "{subjects} 不合格；本规程没有合格率的放宽。")
 _GROSS = Text(
@@ -44,24 +46,38 @@ _LEFT_OUT = Text("Not counted: {n}, such as {subject}. {why}", "另有 {n} 个�
 _ZONES = Text("Nothing is tested in zone {zones}.", "分区 {zones} 尚无检测结果。")
 _TRIAL = Text("A trial pile speaks for the trial, not for the works.", "试桩的检测结果不计入工程桩的抽检数量。")
 _NO_ZONE = Text("(none)", "（未分区）")
-_TOLERANCES = {"length": "length_mm", "diameter": "diameter_mm"}
+
+
+def sample_size(piles: int, percent: float, minimum: int, trial_piles: int = 0) -> int:
+    """How many piles to test: the share of `piles` rounded up, at least the minimum, and at most all but the trial piles.
+
+    With no piles yet the minimum still stands, so that nothing tested is never enough.
+
+    >>> sample_size(1001, 0.5, minimum=3), sample_size(100, 2, minimum=5), sample_size(2, 1, minimum=3)
+    (6, 5, 2)
+    """
+    wanted = max(math.ceil(piles * Fraction(str(percent)) / 100), minimum)
+    testable = piles - trial_piles
+    return min(wanted, testable) if testable else minimum
 
 
 def required_count(item: ItemRule, piles: Piles) -> int:
-    """The share of the piles rounded up, at least the minimum, and at most all of them."""
+    """How many results an item needs on this site. Cancelled piles are left out."""
     site = piles.records.site
     if item.id == "cushion":
-        return cushion_cover.checks_required(site, item.minimum)
+        return cushion_cover.checks_required(site.length_m, item.minimum)
     if not item.minimum:
         return 0
-    count = int((~piles.cancelled).sum())
-    share = Fraction(str(getattr(site.sampling, f"{item.id}_pct"))) / 100
-    # With no piles yet the minimum still stands, so that nothing tested is never enough.
-    return min(max(math.ceil(count * share), item.minimum), count - int(piles.trial.sum()) or item.minimum)
+    return sample_size(
+        piles=int((~piles.cancelled).sum()),
+        percent=getattr(site.sampling, item.share_setting),
+        minimum=item.minimum,
+        trial_piles=int(piles.trial.sum()),
+    )
 
 
 def under_share(passed: int, tested: int) -> bool:
-    """Whether too few of so many results pass.
+    """Whether too few of so many results pass (5.4.4).
 
     >>> under_share(4, 5), under_share(7, 9)
     (False, True)
@@ -70,7 +86,12 @@ def under_share(passed: int, tested: int) -> bool:
 
 
 def _gravity(result: Result) -> tuple[bool, bool, bool]:
+    """A key that sorts the gravest result last: a gross failure, then another failure, then a conceded one, then a pass."""
     return result.gross and not result.conceded, not result.passed, not result.conceded
+
+
+def _party_share(party: PartyResults) -> Text:
+    return _PARTY_SHARE.format(party=party.party, passed=party.passed, tested=party.tested, share=PASS_PERCENT)
 
 
 class _Sample:
@@ -79,23 +100,21 @@ class _Sample:
     def __init__(self, item: ItemRule, piles: Piles, results: Sequence[Result]) -> None:
         self.item, self.piles, self.results = item, piles, results
         self.required = required_count(item, piles)
+        self.judged_by_share = not item.key and not item.strict
         self.counted = [result for result in results if result.standing == "counted"]
         self.deciding = self._deciding(self.counted)
         self.tested, self.passed = len(self.deciding), sum(result.passed for result in self.deciding)
-        own = {party: self._deciding(some) for party, some in by_party(self.counted, piles.records).items()}
-        self.parties = [
-            PartyResults(*party, len(deciding), sum(result.passed for result in deciding))
-            for party, deciding in own.items()
-            if own.keys() != {UNNAMED}
-        ]
+        self.parties = self._results_by_party()
 
     @property
     def _gap_m(self) -> float:
-        return cushion_cover.least_gap_m(self.piles.records.site, self.required)
+        return cushion_cover.least_gap_m(self.piles.records.site.length_m, self.required)
 
     def _deciding(self, counted: Sequence[Result]) -> list[Result]:
         """For each pile, or each place on the cushion, its gravest result, and of equals the latest."""
-        place_of = cushion_cover.places(counted, self._gap_m) if self.item.id == "cushion" else {}
+        place_of = {}
+        if self.item.id == "cushion":
+            place_of = cushion_cover.places((result.subject for result in counted), self._gap_m)
         deciding: dict[str, Result] = {}
         for result in counted:
             place = place_of.get(result.subject, result.subject)
@@ -103,35 +122,53 @@ class _Sample:
                 deciding[place] = result
         return list(deciding.values())
 
+    def _results_by_party(self) -> list[PartyResults]:
+        """The counts of each party by itself; none if no result has a party."""
+        groups = by_party(self.counted, self.piles.records)
+        if groups.keys() == {UNNAMED}:
+            return []
+        deciding = {party: self._deciding(results) for party, results in groups.items()}
+        return [
+            PartyResults(party.name, party.side, tested=len(results), passed=sum(result.passed for result in results))
+            for party, results in deciding.items()
+        ]
+
     def _parties_under_share(self) -> list[PartyResults]:
-        general = not self.item.key and not self.item.strict
-        return [party for party in self.parties if general and under_share(party.passed, party.tested)]
+        if not self.judged_by_share:
+            return []
+        return [party for party in self.parties if under_share(party.passed, party.tested)]
+
+    def _fails_alone(self, result: Result) -> bool:
+        """Whether one result fails the item by itself. Every failure of a key item is gross."""
+        return (result.gross or (self.item.strict and not result.passed)) and not result.conceded
 
     def _why_alone(self, subjects: list[str]) -> Text:
         """Why each of these subjects fails the item by itself."""
-        item, tolerance = self.item, _TOLERANCES.get(self.item.id)
-        text = _KEY_FAILS if item.key else _STRICT if item.strict else _SHORT if tolerance else _GROSS
-        if tolerance and getattr(self.piles.design(subjects[0]).site.tolerance, tolerance) is None:
+        item, setting = self.item, self.item.tolerance_setting
+        if item.key:
+            text = _KEY_FAILS
+        elif item.strict:
+            text = _STRICT
+        else:
+            text = _SHORT if setting else _GROSS
+        if setting and getattr(self.piles.design(subjects[0]).site.tolerance, setting) is None:
             text += _NO_TOLERANCE
         return text.format(subjects=listing(subjects, 8), times=GROSS)
 
-    def failing(self) -> Iterator[Text]:
-        """Each reason why the item fails."""
-        item = self.item
-        if alone := [
-            r.subject for r in self.deciding if (r.gross or (item.strict and not r.passed)) and not r.conceded
-        ]:
-            yield self._why_alone(alone)
-        together = (
-            not item.key and not item.strict and self.tested >= self.required and under_share(self.passed, self.tested)
-        )
-        if together:
-            yield _UNDER_SHARE.format(passed=self.passed, tested=self.tested, share=_PERCENT)
+    def reasons_to_fail(self) -> Iterator[Text]:
+        """Each reason why the item fails: one result by itself, the share of a full sample, or the share of one party."""
+        if subjects := [result.subject for result in self.deciding if self._fails_alone(result)]:
+            yield self._why_alone(subjects)
+        if self.judged_by_share and self.tested >= self.required and under_share(self.passed, self.tested):
+            yield _UNDER_SHARE.format(passed=self.passed, tested=self.tested, share=PASS_PERCENT)
+            if len(self.parties) == 1:
+                return
         for party in self._parties_under_share():
-            if party.tested >= LEAST_TO_FAIL_ALONE and not (together and len(self.parties) == 1):
-                yield _PARTY_SHARE.format(party=party.party, passed=party.passed, tested=party.tested, share=_PERCENT)
+            if party.tested >= LEAST_TO_FAIL_ALONE:
+                yield _party_share(party)
 
     def _too_few(self) -> Text:
+        """How many more results are needed, and why some that are on record do not add to the count."""
         text = _TOO_FEW.format(tested=self.tested, required=self.required, more=self.required - self.tested)
         subjects = {result.subject for result in self.counted}
         if len(subjects) > self.tested:
@@ -142,6 +179,7 @@ class _Sample:
         return text
 
     def _untested_zones(self) -> list[str | Text]:
+        """The zones that have piles in the schedule, but none in the sample."""
         piles = self.piles
         if piles.zones.isna().all():
             return []
@@ -149,7 +187,7 @@ class _Sample:
         tested = set(zones.iloc[[piles.position[r.subject] for r in self.deciding if r.subject in piles.position]])
         return [zone or _NO_ZONE for zone in zones[piles.scheduled & ~piles.cancelled].unique() if zone not in tested]
 
-    def lacking(self) -> Iterator[Text]:
+    def reasons_incomplete(self) -> Iterator[Text]:
         """Each reason why the sample does not yet show that the item passes."""
         if self.tested < self.required:
             yield self._too_few()
@@ -157,19 +195,28 @@ class _Sample:
             yield from cushion_cover.cover_lacking(self.piles, self.counted)
         elif self.tested and self.required and (zones := self._untested_zones()):
             yield _ZONES.format(zones=listing(zones, 8))
-        for party in self._parties_under_share() if len(self.parties) > 1 else ():
-            if party.tested < LEAST_TO_FAIL_ALONE:
-                text = _PARTY_SHARE.format(party=party.party, passed=party.passed, tested=party.tested, share=_PERCENT)
-                yield text + _PARTY_TO_DO
+        if len(self.parties) > 1:
+            for party in self._parties_under_share():
+                if party.tested < LEAST_TO_FAIL_ALONE:
+                    yield _party_share(party) + _PARTY_TO_DO
 
 
-def judge_item(item: ItemRule, piles: Piles, results: Sequence[Result], retests: Sequence[Retest]) -> Item:
-    """One line of the table, from its settled results and the retests that are due. Items are never pooled."""
+def judge_item(item: ItemRule, piles: Piles, *, results: Sequence[Result], retests: Sequence[Retest]) -> Item:
+    """One line of the table, from its settled results and the retests that are due. Items are never pooled.
+
+    A trial pile's pass is no part of the sample, but its failure is.
+    """
     trial = set(piles.names[piles.trial])
     results = [replace(r, standing="uncounted", note=_TRIAL) if r.passed and r.subject in trial else r for r in results]
     sample = _Sample(item, piles, results)
-    failing, lacking = list(sample.failing()), list(sample.lacking())
-    status: ItemStatus = "fail" if failing else "incomplete" if lacking or any(r.early for r in retests) else "pass"
+    reasons_to_fail, reasons_incomplete = list(sample.reasons_to_fail()), list(sample.reasons_incomplete())
+    status: ItemStatus
+    if reasons_to_fail:
+        status = "fail"
+    elif reasons_incomplete or any(retest.early for retest in retests):
+        status = "incomplete"
+    else:
+        status = "pass"
     return Item(
         item=item.id,
         title=item.title,
@@ -181,7 +228,7 @@ def judge_item(item: ItemRule, piles: Piles, results: Sequence[Result], retests:
         passed=sample.passed,
         early=len({result.subject for result in results if result.standing == "early"}),
         status=status,
-        reasons=(*failing, *lacking, *(retest.message for retest in retests)),
+        reasons=(*reasons_to_fail, *reasons_incomplete, *(retest.message for retest in retests)),
         results=tuple(sample.deciding),
         all_results=tuple(results),
         parties=tuple(sample.parties),

@@ -3,33 +3,40 @@
 from dataclasses import replace
 
 from qc.acceptance.items import breaches_of
+from qc.engine.caching import cached_per_site
 from qc.engine.limits import LimitEvaluation, LimitRule
 from qc.engine.piles import Piles
 from qc.standards.registry import STANDARDS
-from schemas.records.ledger import Remedy
+from schemas.records.ledger import Remedy, SiteRecords
 from schemas.results.breaches import Breach
 
 
-def _covered(piles: Piles, change: str, rule_id: str) -> dict[str, list[Breach]] | None:
-    records, number = piles.records, int(change)
-    site = records.settings_at(number)
-    rule, item = STANDARDS[site.standard].rules.get(rule_id), STANDARDS[site.standard].items.get(rule_id)
-    if not isinstance(rule, LimitRule) and (item is None or item.id == "cushion"):
-        return None
-    named = [remedy.subject for remedy in records.remedies if remedy.change == number]
+def _piles_before(records: SiteRecords, change: int) -> Piles:
+    """The piles that a change remedied, with the records and settings that they had just before it."""
+    names = [remedy.subject for remedy in records.remedies if remedy.change == change]
     schedule = records.ledgers["piles"].history
     # A replacement takes its design from the pile that it replaces.
-    named += schedule["replaces"][schedule["pile"].isin(named)].dropna().tolist()
-    then = Piles(replace(records.before(dict.fromkeys(named, number)), site=site))
+    names += schedule["replaces"][schedule["pile"].isin(names)].dropna().tolist()
+    return Piles(replace(records.before(dict.fromkeys(names, change)), site=records.settings_at(change)))
+
+
+@cached_per_site
+def _breaches_before(piles: Piles, change: str, rule_id: str) -> dict[str, list[Breach]] | None:
+    """What each pile that a change remedied then had against a rule or an item; None if that cannot be worked out."""
+    standard = STANDARDS[piles.records.settings_at(int(change)).standard]
+    rule, item = standard.rules.get(rule_id), standard.items.get(rule_id)
     if isinstance(rule, LimitRule):
-        return {then.name_list[pile]: own for pile, own in LimitEvaluation(rule, then).breaches().items()}
-    found: dict[str, list[Breach]] = {}
-    for result in item.results(then) if item else ():
-        found.setdefault(result.subject, []).extend(breaches_of(result))
-    return found
+        earlier = _piles_before(piles.records, int(change))
+        return {earlier.name_list[place]: own for place, own in LimitEvaluation(rule, earlier).breaches().items()}
+    if item is None or item.id == "cushion":
+        return None
+    breaches: dict[str, list[Breach]] = {}
+    for result in item.results(_piles_before(piles.records, int(change))):
+        breaches.setdefault(result.subject, []).extend(breaches_of(result))
+    return breaches
 
 
-def covered_then(piles: Piles, remedy: Remedy) -> list[Breach] | None:
+def covered_when_made(piles: Piles, remedy: Remedy) -> list[Breach] | None:
     """What the pile's records broke when the remedy was made; None unless its rule is a limit on a pile or a test of one."""
-    found = piles.once(_covered, str(remedy.change), remedy.rule)
-    return None if found is None else found.get(remedy.subject, [])
+    breaches = _breaches_before(piles, str(remedy.change), remedy.rule)
+    return None if breaches is None else breaches.get(remedy.subject, [])

@@ -9,7 +9,8 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from qc.rules.traces import Trace, read_trace
+from qc.engine.trace_cache import cached_trace
+from qc.rules.traces import Trace
 from schemas.chainage import chainage_m
 from schemas.names import name_keys
 from schemas.records.ledger import Positions, SiteRecords, Source, blank_column
@@ -21,8 +22,11 @@ Numbers = npt.NDArray[np.float64]
 Mask = npt.NDArray[np.bool_]
 
 EPSILON = 1e-9
-"""Far below any measurement and far above floating-point dust, so that a value on its limit passes."""
-_LIFT_GAP_M, _LIFT_TOP_M = 0.1, 0.5
+"""Far below any measurement and far above floating-point error, so that a value on its limit passes."""
+MOST_LIFT_GAP_M = 0.1
+"""The longest stretch of a pile that its lifts may leave out. Pilebook's own choice."""
+MOST_LAST_LIFT_DEPTH_M = 0.5
+"""How far below the pile top the last lift may end. Pilebook's own choice."""
 
 
 @dataclass(frozen=True)
@@ -34,127 +38,124 @@ class PileGroupDesign:
 
     @property
     def diameter_mm(self) -> float:
+        """The design diameter."""
         return self.site.pile.diameter_mm
 
     @property
     def section_m2(self) -> float:
+        """The area of the design's cross-section."""
         return float(np.pi * (self.diameter_mm / 1000) ** 2 / 4)
 
     @property
     def sleeve_length_m(self) -> float:
+        """The design length of the sleeve in a pile of this length."""
         pile = self.site.pile
         if pile.encasement == "top" and pile.sleeve_length_m:
             return min(pile.sleeve_length_m, self.length_m)
         # A full sleeve follows the pile, unless the design gives it a length for piles of the usual length.
-        return (pile.sleeve_length_m if self.length_m == pile.length_m else None) or self.length_m
+        if pile.sleeve_length_m and self.length_m == pile.length_m:
+            return pile.sleeve_length_m
+        return self.length_m
 
     @property
     def platform_m(self) -> float:
         """What to take off a logged depth to get the depth below the pile top."""
-        return self.site.platform_height_m or 0 if self.site.depth_datum == "platform" else 0
+        return (self.site.platform_height_m or 0) if self.site.depth_datum == "platform" else 0
 
     @property
     def probe_platform_m(self) -> float:
+        """What to take off a probe's depth to get the depth below the pile top."""
         datum = self.site.density.depth_datum or self.site.depth_datum
-        return self.site.platform_height_m or 0 if datum == "platform" else 0
-
-
-@dataclass(frozen=True)
-class Observations:
-    """Values of one quantity. Each belongs to `pile`, and came from row `record` of `kind`, in `column`."""
-
-    pile: Positions
-    value: Numbers
-    kind: str
-    record: Positions
-    column: str
+        return (self.site.platform_height_m or 0) if datum == "platform" else 0
 
 
 class Piles:
-    """Every pile that is scheduled or logged. All arrays follow the order of `names`; -1 means "no such record"."""
+    """Every pile that is scheduled or logged. A pile's *place* is its position in `names`, and -1 means "no such record".
+
+    By place: `attempt` is the number of the pile's last attempt, or 0 if it is not built; `schedule_row` is its row of
+    the schedule, and `log_row` that attempt's row of the log. `lift_rows` are the last attempts' rows of the lifts, and
+    `lift_pile` has the place for each of them. `log_pile` has the place for every row of the log, of any attempt.
+    """
 
     def __init__(self, records: SiteRecords) -> None:
         self.records = records
-        self._once: dict[tuple[object, ...], Any] = {}
+        self._cache: dict[tuple[object, ...], Any] = {}
         schedule, log, lifts, samples = tables = [records[kind] for kind in ("piles", "rig_log", "lifts", "rig_trace")]
-        codes, names = pd.factorize(
-            pd.concat([table["pile"] for table in tables if len(table) or table is log], ignore_index=True)
-        )
+        names_by_row = [table["pile"] for table in tables if len(table) or table is log]
+        places, names = pd.factorize(pd.concat(names_by_row, ignore_index=True))
         self.names = pd.Index(names)
-        in_schedule, in_log, self._lift_pile, self._sample_pile = np.split(
-            codes.astype(np.intp), np.cumsum([len(table) for table in tables[:-1]])
-        )
-        self.schedule_row = self._rows(in_schedule, np.arange(len(schedule)))
+        table_ends = np.cumsum([len(table) for table in tables[:-1]])
+        schedule_pile, self.log_pile, lift_pile, self._sample_pile = np.split(places.astype(np.intp), table_ends)
+
         log_attempt, lift_attempt = (table["attempt"].to_numpy(dtype=np.int64) for table in (log, lifts))
         self.attempt = np.zeros(len(self), dtype=np.int64)
-        np.maximum.at(self.attempt, in_log, log_attempt)
-        np.maximum.at(self.attempt, self._lift_pile, lift_attempt)
+        np.maximum.at(self.attempt, self.log_pile, log_attempt)
+        np.maximum.at(self.attempt, lift_pile, lift_attempt)
         np.maximum.at(self.attempt, self._sample_pile, samples["attempt"].to_numpy(dtype=np.int64))
-        last = np.flatnonzero(log_attempt == self.attempt[in_log])
-        self.log_row = self._rows(in_log[last], last)
-        self.lift_rows = np.flatnonzero(lift_attempt == self.attempt[self._lift_pile])
-        self.lift_pile = self._lift_pile[self.lift_rows]
-        self.log_pile = in_log
+
+        self.schedule_row = self._rows_by_place(schedule_pile, np.arange(len(schedule)))
+        last_logs = np.flatnonzero(log_attempt == self.attempt[self.log_pile])
+        self.log_row = self._rows_by_place(self.log_pile[last_logs], last_logs)
+        self.lift_rows = np.flatnonzero(lift_attempt == self.attempt[lift_pile])
+        self.lift_pile = lift_pile[self.lift_rows]
 
     def __len__(self) -> int:
         return len(self.names)
 
     def once(self, work: Callable[..., T], *more: str) -> T:
-        """`work(self, *more)`, worked out only the first time."""
-        if (work, *more) not in self._once:
-            self._once[work, *more] = work(self, *more)
-        found: T = self._once[work, *more]
-        return found
+        """`work(self, *more)`, worked out only the first time. Rules reach this through `caching.cached_per_site`."""
+        if (work, *more) not in self._cache:
+            self._cache[work, *more] = work(self, *more)
+        result: T = self._cache[work, *more]
+        return result
 
-    def _rows(self, piles: Positions, rows: Positions) -> Positions:
-        found = np.full(len(self), -1, dtype=np.intp)
-        found[piles] = rows
-        return found
+    def _rows_by_place(self, places: Positions, rows: Positions) -> Positions:
+        """For every pile, the last of the `rows` that is its own, or -1."""
+        by_place = np.full(len(self), -1, dtype=np.intp)
+        by_place[places] = rows
+        return by_place
 
-    def _aligned(self, kind: str, rows: Positions, column: str) -> "pd.Series[Any]":
-        if (kind, column) not in self._once:
-            values = self.records[kind][column]
-            if not len(values):
-                values = blank_column(str(values.dtype), len(rows))
-            elif not np.array_equal(rows, np.arange(len(values))):
-                values = pd.Series(values.array.take(rows, allow_fill=True), name=column, copy=False)
-            self._once[kind, column] = values
-        found: pd.Series[Any] = self._once[kind, column].copy(deep=False)
-        return found
-
-    def _column(self, kind: str, column: str) -> Numbers:
-        """A column of numbers as it is stored, and then a blank for the row -1."""
-        if (kind, column, float) not in self._once:
-            self._once[kind, column, float] = np.append(self.records[kind][column].to_numpy(dtype=np.float64), np.nan)
-        found: Numbers = self._once[kind, column, float]
-        return found
+    def _column_by_place(self, kind: str, column: str) -> "pd.Series[Any]":
+        """A column of the schedule or of the log, with one value for each pile."""
+        values = self.records[kind][column]
+        if values.empty:
+            return blank_column(str(values.dtype), len(self))
+        rows = self.schedule_row if kind == "piles" else self.log_row
+        return pd.Series(values.array.take(rows, allow_fill=True), name=column, copy=False)
 
     def planned(self, column: str) -> "pd.Series[Any]":
-        """A column of the schedule."""
-        return self._aligned("piles", self.schedule_row, column)
+        """A column of the schedule, by place."""
+        return self.once(Piles._column_by_place, "piles", column).copy(deep=False)
 
     def logged(self, column: str) -> "pd.Series[Any]":
-        """A column of the last attempt's log."""
-        return self._aligned("rig_log", self.log_row, column)
+        """A column of the last attempt's log, by place."""
+        return self.once(Piles._column_by_place, "rig_log", column).copy(deep=False)
 
     def numbers(self, column: str) -> Numbers:
-        """The same, for a column of numbers."""
-        return self._column("rig_log", column)[self.log_row]
+        """A numeric column of the last attempt's log, by place, with NaN for a blank."""
+        values = self.records["rig_log"][column].to_numpy(dtype=np.float64)
+        # The row -1 of a pile with no log picks the NaN at the end.
+        return np.append(values, np.nan)[self.log_row]
 
     def lifts(self, column: str) -> Numbers:
-        """A column of the last attempts' lifts, in the order of `lift_pile`."""
-        return self._column("lifts", column)[self.lift_rows] if len(self.lift_rows) else np.zeros(0)
+        """A numeric column of the last attempts' lifts, in the order of `lift_pile`."""
+        if not len(self.lift_rows):
+            return np.zeros(0)
+        return self.records["lifts"][column].to_numpy(dtype=np.float64)[self.lift_rows]
 
     @cached_property
     def name_list(self) -> list[str]:
+        """`names` as a plain list."""
         return self.names.to_numpy(dtype=object).tolist()  # type: ignore[no-any-return]
 
     @cached_property
     def position(self) -> dict[str, int]:
+        """Each pile's place, by its name."""
         return dict(zip(self.name_list, range(len(self)), strict=True))
 
     @property
     def scheduled(self) -> Mask:
+        """Piles that are in the schedule."""
         return self.schedule_row >= 0
 
     @property
@@ -162,14 +163,15 @@ class Piles:
         """Piles with a log, lifts or a trace."""
         return self.attempt > 0
 
-    def _marked(self, status: str) -> Mask:
-        schedule = self.records["piles"]
-        marked = (schedule["status"] == status).to_numpy(dtype=bool) if len(schedule) else np.zeros(0, dtype=bool)
-        return np.append(marked, False)[self.schedule_row]
-
     @cached_property
     def cancelled(self) -> Mask:
-        return self._marked("cancelled")
+        """Piles that the schedule marks as cancelled."""
+        return (self.planned("status") == "cancelled").to_numpy(dtype=bool)
+
+    @cached_property
+    def trial(self) -> Mask:
+        """Piles that the schedule marks as trial piles."""
+        return (self.planned("status") == "trial").to_numpy(dtype=bool)
 
     @cached_property
     def finished(self) -> "pd.Series[pd.Timestamp]":
@@ -179,11 +181,8 @@ class Piles:
         return finished.fillna(pd.Series(ends, dtype=finished.dtype)) if ends else finished
 
     @cached_property
-    def trial(self) -> Mask:
-        return self._marked("trial")
-
-    @cached_property
     def chainage_m(self) -> Numbers:
+        """Each pile's own scheduled chainage in metres."""
         codes, texts = pd.factorize(self.planned("chainage"))
         return np.asarray(np.array([*map(chainage_m, texts), np.nan])[codes])
 
@@ -194,39 +193,44 @@ class Piles:
         return first.reindex(self.names, fill_value=0).to_numpy(dtype=np.intp)
 
     @cached_property
-    def in_order(self) -> tuple[Positions, Positions]:
+    def building_order(self) -> tuple[Positions, Positions]:
         """The logged piles rig by rig, in the order of building, and a number for the rig of each: -1 if it is not named."""
         places = np.flatnonzero(self.log_row >= 0)
-        codes, names = pd.factorize(self.logged("rig"))
-        rig = np.append(pd.factorize(np.array(name_keys(names.tolist()), dtype=object))[0], -1)[codes[places]]
+        spelling_of, spellings = pd.factorize(self.logged("rig"))
+        rig_of_spelling = pd.factorize(np.array(name_keys(spellings.tolist()), dtype=object))[0]
+        rig = np.append(rig_of_spelling, -1)[spelling_of[places]]
         order = np.lexsort((self.log_row[places], self.logged("start").to_numpy()[places], rig))
         return places[order], rig[order]
 
     @cached_property
     def traces(self) -> dict[int, tuple[Trace, Positions]]:
-        """What the trace of each pile's last attempt shows, and its rows in order of time."""
+        """By place, what the trace of each pile's last attempt shows, and its rows in order of time."""
         samples, pile = self.records["rig_trace"], self._sample_pile
         if samples.empty:
             return {}
         time, depth, current = (samples[name].to_numpy() for name in ("time", "depth_m", "current_a"))
         rows = np.flatnonzero((samples["attempt"].to_numpy(dtype=np.int64) == self.attempt[pile]) & ~np.isnan(depth))
-        rows, tops, found = rows[np.lexsort((time[rows], pile[rows]))], self.designed("platform_m"), {}
-        for own in np.split(rows, np.flatnonzero(np.diff(pile[rows])) + 1) if len(rows) else ():
-            seconds, place = (time[own] - time[own[0]]) / np.timedelta64(1, "s"), int(pile[own[0]])
-            found[place] = read_trace(seconds, depth[own], current[own], tops[place]), own
-        return found
+        if not len(rows):
+            return {}
+        rows = rows[np.lexsort((time[rows], pile[rows]))]
+        tops, traces = self.designed("platform_m"), {}
+        for own in np.split(rows, np.flatnonzero(np.diff(pile[rows])) + 1):
+            place = int(pile[own[0]])
+            seconds = (time[own] - time[own[0]]) / np.timedelta64(1, "s")
+            traces[place] = cached_trace(seconds, depth[own], current[own], top_m=tops[place]), own
+        return traces
 
     @cached_property
     def replacements(self) -> dict[str, list[str]]:
-        """The live piles that stand in for each pile. One that was built before it cannot."""
-        found: dict[str, list[str]] = {}
+        """The piles that replace each pile. One that is cancelled, or was built before that pile, does not count."""
+        replacements: dict[str, list[str]] = {}
         replaces = self.planned("replaces")
         for place in np.flatnonzero(replaces.notna().to_numpy() & ~self.cancelled):
-            replaced = self.position.get(replaces.iloc[place])
-            if replaced is None or not self.finished.iloc[place] < self.finished.iloc[replaced]:
-                found.setdefault(replaces.iloc[place], []).append(self.name_list[place])
-
-        return found
+            original = self.position.get(replaces.iloc[place])
+            built_first = original is not None and self.finished.iloc[place] < self.finished.iloc[original]
+            if not built_first:
+                replacements.setdefault(replaces.iloc[place], []).append(self.name_list[place])
+        return replacements
 
     def unreplaced(self, defect: Defect) -> list[str]:
         """A problem's piles for which no replacement has been built since its notice."""
@@ -244,14 +248,14 @@ class Piles:
         order = np.lexsort((-start, self.lift_pile))
         pile, start, end = self.lift_pile[order], start[order], end[order]
         first, last = np.diff(pile, prepend=-1) != 0, np.diff(pile, append=-1) != 0
-        below = np.where(first, self.numbers("depth_m")[pile], np.roll(end, 1))
-        # A lift may start below the end of the last, since the tube is pushed back in.
-        broken = np.where(first, np.abs(below - start), below - start) > _LIFT_GAP_M + EPSILON
-        broken |= last & (end - self.designed("platform_m")[pile] > _LIFT_TOP_M + EPSILON)
+        # A lift may start below the end of the one before, since the tube is pushed back in.
+        gap = np.where(first, np.abs(self.numbers("depth_m")[pile] - start), np.roll(end, 1) - start)
+        stops_short = last & (end - self.designed("platform_m")[pile] > MOST_LAST_LIFT_DEPTH_M + EPSILON)
+        broken = (gap > MOST_LIFT_GAP_M + EPSILON) | stops_short
         return np.asarray(np.bincount(pile[broken], minlength=len(self)) > 0)
 
     def _inherited(self, column: str) -> "pd.Series[Any]":
-        """A column of the schedule, in which a replacement's blank is that of the pile it replaces."""
+        """A column of the schedule, in which a replacement's blank is filled from the pile that it replaces."""
         own, replaces = self.planned(column), self.planned("replaces")
         if replaces.isna().all():
             return own
@@ -264,19 +268,16 @@ class Piles:
 
     @cached_property
     def zones(self) -> "pd.Series[str]":
+        """Each pile's zone. A replacement that has none is in the zone of the pile that it replaces."""
         return self._inherited("zone")
 
     @cached_property
     def _designs(self) -> tuple[Positions, list[PileGroupDesign]]:
-        site = self.records.site
-        if self.records["piles"].empty:
-            return np.zeros(len(self), dtype=np.intp), [PileGroupDesign(site.in_zone(""), site.pile.length_m)] * bool(
-                len(self)
-            )
+        """`design_of` and `designs`."""
         zone_of, zones = pd.factorize(self.zones.fillna(""))
         length_of, lengths = pd.factorize(self._inherited("length_m").fillna(0))
         pairs, design_of = np.unique(zone_of * len(lengths) + length_of, return_inverse=True)
-        settings = [site.in_zone(zone) for zone in zones]
+        settings = [self.records.site.in_zone(zone) for zone in zones]
         designs = []
         for zone, length in (divmod(int(pair), len(lengths)) for pair in pairs):
             designs.append(PileGroupDesign(settings[zone], float(lengths[length]) or settings[zone].pile.length_m))
@@ -284,11 +285,12 @@ class Piles:
 
     @property
     def design_of(self) -> Positions:
-        """Each pile's place in `designs`."""
+        """For each pile, the position of its design in `designs`."""
         return self._designs[0]
 
     @property
     def designs(self) -> list[PileGroupDesign]:
+        """One design for each combination of zone and length that a pile has."""
         return self._designs[1]
 
     def design(self, name: str) -> PileGroupDesign:
@@ -298,45 +300,27 @@ class Piles:
         return PileGroupDesign(self.records.site, self.records.site.pile.length_m)
 
     def designed(self, attribute: str) -> Numbers:
-        """A figure of each pile's design."""
+        """One attribute of `PileGroupDesign`, such as "length_m", for each pile."""
         return np.array([getattr(design, attribute) for design in self.designs], dtype=np.float64)[self.design_of]
-
-    def from_log(self, column: str, values: Numbers | None = None) -> Observations:
-        """A column of the log, or `values` worked out from it, wherever there is one."""
-        values = self.numbers(column) if values is None else values
-        piles = np.flatnonzero(~np.isnan(values) & (self.log_row >= 0))
-        return Observations(piles, values[piles], "rig_log", self.log_row[piles], column)
-
-    def from_lifts(self, column: str, values: Numbers | None = None) -> Observations:
-        """A column of the lifts, or `values` worked out from it, wherever there is one."""
-        values = self.lifts(column) if values is None else values
-        lifts = np.flatnonzero(~np.isnan(values))
-        return Observations(self.lift_pile[lifts], values[lifts], "lifts", self.lift_rows[lifts], column)
-
-    def from_traces(self, read: Callable[[Trace], list[tuple[int, float]]]) -> Observations:
-        """What `read` finds in each trace: values, each with the sample at which it lies."""
-        found = [
-            (place, value, rows[at])
-            for place, (trace, rows) in self.traces.items()
-            for at, value in read(trace)
-            if not np.isnan(value)
-        ]
-        pile, value, record = np.array(found, dtype=np.float64).reshape(-1, 3).T
-        return Observations(pile.astype(np.intp), value, "rig_trace", record.astype(np.intp), "depth_m")
 
     def sources(self, piles: Positions) -> list[Source]:
         """The row that best stands for each pile: its log, else its first lift or sample, else its schedule entry."""
         if not len(piles):
             return []
-        first_lift = self._rows(self.lift_pile[::-1], self.lift_rows[::-1])
-        first_sample = self._rows(self._sample_pile[::-1], np.arange(len(self._sample_pile))[::-1])
-        found: dict[int, Source] = {}
-        for kind, rows in (
-            ("piles", self.schedule_row),
-            ("rig_trace", first_sample),
-            ("lifts", first_lift),
-            ("rig_log", self.log_row),
-        ):
-            some = piles[rows[piles] >= 0]
-            found.update(zip(some.tolist(), self.records.ledgers[kind].sources(rows[some]), strict=True))
-        return [found[pile] for pile in piles.tolist()]
+        first_lift = self._rows_by_place(self.lift_pile[::-1], self.lift_rows[::-1])
+        first_sample = self._rows_by_place(self._sample_pile[::-1], np.arange(len(self._sample_pile))[::-1])
+        best_last = {
+            "piles": self.schedule_row,
+            "rig_trace": first_sample,
+            "lifts": first_lift,
+            "rig_log": self.log_row,
+        }
+        sources: dict[int, Source] = {}
+        for kind, rows in best_last.items():
+            with_row = piles[rows[piles] >= 0]
+            sources.update(zip(with_row.tolist(), self.records.ledgers[kind].sources(rows[with_row]), strict=True))
+        return [sources[pile] for pile in piles.tolist()]
+
+    def source(self, place: int) -> Source:
+        """The row that best stands for one pile."""
+        return self.sources(np.array([place]))[0]

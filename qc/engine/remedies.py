@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from qc.acceptance.items import ITEMS
-from qc.engine.legacy_remedies import covered_then
+from qc.engine.legacy_remedies import covered_when_made
 from qc.engine.piles import Piles
 from qc.rules.construction import BAD_SLEEVE
 from qc.standards.registry import RULES
@@ -21,8 +21,8 @@ from schemas.results.shared_rules import PILING_DURING_HOLD
 from schemas.wording.text import Text, listing
 
 # A bad sleeve is both a finding and a failed result, and one remedy answers both.
-_SAME = {BAD_SLEEVE.id: "sleeve"}
-_RESTARTING = {
+_ITEM_OF_RULE = {BAD_SLEEVE.id: "sleeve"}
+_RESTARTS_WAIT = {
     *(rule.id for rule in (*RULES.values(), PILING_DURING_HOLD) if rule.restarts_wait),
     *(item for item in ITEMS if item != "cushion"),
 }
@@ -30,18 +30,27 @@ _RESTARTING = {
 
 
 def same_rule(one: str, other: str) -> bool:
-    """Whether a remedy for one rule or item is a remedy for the other."""
-    return _SAME.get(one, one) == _SAME.get(other, other)
+    """Whether a remedy for one rule or item is a remedy for the other.
+
+    >>> same_rule("inspection.sleeve", "sleeve"), same_rule("log.depth", "length")
+    (True, False)
+    """
+    return _ITEM_OF_RULE.get(one, one) == _ITEM_OF_RULE.get(other, other)
 
 
 def is_work_on_a_pile(remedy: Remedy) -> bool:
     """Whether something was done to a pile, under whichever rule. A batch or a rig may have the same name as a pile."""
-    return not remedy.concession and remedy.rule in _RESTARTING
+    return not remedy.concession and remedy.rule in _RESTARTS_WAIT
 
 
 def _answer_key(rule: str, subject: str) -> tuple[str, str]:
-    """A question about a file is the same in the next file, and damage the same on the next site."""
-    return rule, "" if rule in PROJECT_WIDE or (rule in RULES and RULES[rule].of == "file") else subject
+    """What an answer is looked up by.
+
+    A question about a file is the same in the next file, and damage the same on the next site, so they have no subject.
+    """
+    if rule in PROJECT_WIDE or (rule in RULES and RULES[rule].of == "file"):
+        return rule, ""
+    return rule, subject
 
 
 class Remedies:
@@ -52,13 +61,13 @@ class Remedies:
         self._by_subject: dict[str, list[Remedy]] = {}
         for remedy in sorted(piles.records.remedies, key=lambda remedy: remedy.date):
             self._by_subject.setdefault(remedy.subject, []).append(remedy)
-        self._spelt = {name_key(subject): subject for subject in self._by_subject}
+        self._spellings = {name_key(subject): subject for subject in self._by_subject}
         self._answers: dict[tuple[str, str], list[Answer]] = {}
         for answer in piles.records.answers:
             self._answers.setdefault(_answer_key(answer.rule, answer.subject), []).append(answer)
 
     def of(self, subject: str, rule: str) -> list[Remedy]:
-        """Those that name this subject and rule, oldest first."""
+        """The remedies that name this subject and rule, oldest first."""
         return [remedy for remedy in self._by_subject.get(subject, ()) if same_rule(remedy.rule, rule)]
 
     def treatments(self, subject: str, before: float = math.inf) -> list[dt.date]:
@@ -67,12 +76,18 @@ class Remedies:
         return [remedy.date for remedy in remedies if is_work_on_a_pile(remedy) and remedy.change < before]
 
     def answers_for(self, remedy: Remedy, breaches: Iterable[Breach], recorded: int) -> bool:
-        """Whether a remedy covers these breaches, whose values were `recorded` by that change."""
-        known = covered_then(self._piles, remedy) if remedy.covers is None else remedy.covers
-        return remedy.change > recorded if known is None else covers(known, breaches)
+        """Whether a remedy covers these breaches, whose values were `recorded` by that change.
+
+        Where nothing tells what the remedy was for, it covers whatever was on record before it.
+        """
+        covered = covered_when_made(self._piles, remedy) if remedy.covers is None else remedy.covers
+        return remedy.change > recorded if covered is None else covers(covered, breaches)
 
     def withdrawn(self, pile: str) -> Text | None:
-        """Why a pile has stopped mattering: it is cancelled, and a replacement or a change notice answers for it."""
+        """Why a pile has stopped mattering: it is cancelled, and a replacement or a change notice answers for it.
+
+        None for a pile that still matters.
+        """
         piles, place = self._piles, self._piles.position.get(pile)
         if place is None or not piles.cancelled[place]:
             return None
@@ -83,19 +98,28 @@ class Remedies:
         text = Text("The pile is cancelled by change {notice}.", "该桩已按变更 {notice} 取消。")
         return text.format(notice=notice) if pd.notna(notice) else None
 
+    def _day_of_fault(self, finding: Finding) -> dt.date | None:
+        """The day of the check that found it, or else the day on which its pile was built."""
+        if finding.day is not None or finding.of != "pile" or finding.subject not in self._piles.position:
+            return finding.day
+        built = self._piles.finished.iloc[self._piles.position[finding.subject]]
+        return built.date() if pd.notna(built) else None
+
     def _remedy(self, finding: Finding) -> Remedy | None:
-        """The first that names its subject and rule, is dated no earlier than the fault, and covers all of it."""
-        subject = self._spelt.get(name_key(finding.subject)) if finding.of in ("batch", "rig") else finding.subject
+        """The first remedy that names its subject and rule, is dated no earlier than the fault, and covers all of it."""
+        subject = self._spellings.get(name_key(finding.subject)) if finding.of in ("batch", "rig") else finding.subject
         if subject not in self._by_subject:
             return None
-        since, place = finding.day, self._piles.position.get(subject) if finding.of == "pile" else None
-        if since is None and place is not None and pd.notna(built := self._piles.finished.iloc[place]):
-            since = built.date()
-        recorded = finding.source.change if finding.source and (finding.status != "missing" or finding.doubt) else 0
-        timely = (remedy for remedy in self.of(subject, finding.rule) if since is None or remedy.date >= since)
-        return next((remedy for remedy in timely if self.answers_for(remedy, finding.breaches, recorded)), None)
+        since = self._day_of_fault(finding)
+        has_value = finding.status != "missing" or finding.doubt
+        recorded = finding.source.change if finding.source and has_value else 0
+        for remedy in self.of(subject, finding.rule):
+            if (since is None or remedy.date >= since) and self.answers_for(remedy, finding.breaches, recorded):
+                return remedy
+        return None
 
     def _answer(self, finding: Finding) -> Text | None:
+        """The words of the first supervisor's answer that covers all of the finding."""
         for answer in self._answers.get(_answer_key(finding.rule, finding.subject), ()):
             if covers(answer.covers, finding.breaches):
                 return answer.message
@@ -109,6 +133,5 @@ class Remedies:
         return replace(finding, closed_by=closed_by) if closed_by else finding
 
     def close_all(self, findings: Iterable[Finding]) -> list[Finding]:
-        if self._by_subject or self._answers or self._piles.cancelled.any():
-            return [self.close(finding) for finding in findings]
-        return list(findings)
+        """The findings, each closed if something closes it."""
+        return [self.close(finding) for finding in findings]

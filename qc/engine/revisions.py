@@ -1,26 +1,26 @@
-"""Finds failures that a revision or an undo made disappear."""
+"""Finds failures that a revision, an undo or a change of the settings made disappear."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from qc.acceptance.items import ItemRule
 from qc.rules.construction import RELAXED, REVISED
 from schemas.records.ledger import SiteRecords, Source
+from schemas.results.acceptance import Result
 from schemas.results.breaches import Breach
-from schemas.results.findings import Finding
+from schemas.results.findings import Finding, quantity
 from schemas.wording.text import Text, listing
-
-_TEXT = Text(
-    "An earlier version of the record failed: {failures}. It was revised or withdrawn; check the reason in the history.",
-    "此前的记录曾不合格：{failures}。该记录已被更正或撤销，请在修改历史中核对原因。",
-)
 
 
 @dataclass(frozen=True)
 class Failure:
-    """A failed rule or test, or a `doubt`, identified well enough to tell whether it is still there."""
+    """A failed rule or test, or a `doubt`, identified well enough to tell whether it is still there.
+
+    `what` is its key among the failures of its subject, and `shown` describes it for people.
+    """
 
     subject: str
     what: str
@@ -29,46 +29,89 @@ class Failure:
     doubt: bool = field(default=False, compare=False)
 
 
+def rule_failures(findings: Iterable[Finding]) -> Iterator[Failure]:
+    """The failures and doubts among these findings, whether open or closed."""
+    text = Text("{title} {value}", "{title} {value}")
+    for finding in findings:
+        if finding.status == "fail" or finding.doubt:
+            shown = text.format(title=finding.title, value=quantity(finding.value, finding.unit, finding.limit))
+            yield Failure(finding.subject, finding.rule, shown=shown, source=finding.source, doubt=finding.doubt)
+
+
+def item_failures(item: ItemRule, results: Iterable[Result]) -> Iterator[Failure]:
+    """The failures among one item's results.
+
+    That a failed test counts, and that it is gross, are failures of their own, since a revision can remove either.
+    """
+    for result in results:
+        if not result.breaches:
+            continue
+        shown = Text("{title} on {date}", "{date} 的{title}检测").format(title=item.title, date=result.date)
+        failure = Failure(result.subject, f"{item.id} {result.date}", shown=shown, source=result.source)
+        yield failure
+        if result.valid:
+            yield replace(failure, what=f"{failure.what} counted")
+        if result.valid and result.gross:
+            yield replace(failure, what=f"{failure.what} gross")
+
+
+FailuresOf = Callable[[SiteRecords], Sequence[Failure]]
+"""Judges any version of a site's records."""
+
+
 def revised_away(
-    records: SiteRecords, now: Callable[[], set[Failure]], failures_of: Callable[[SiteRecords], list[Failure]]
+    records: SiteRecords, current: Callable[[], set[Failure]], failures_of: FailuresOf
 ) -> Iterator[Finding]:
-    """Judges each altered subject as it stood before each alteration: all first ones together, then all second ones."""
+    """An advisory for each subject that failed before a revision or an undo, and is not among the `current` failures.
+
+    Each altered subject is judged as it stood before each alteration: all first ones together, then all second ones.
+    """
     altered = [frame for ledger in records.ledgers.values() if len(frame := ledger.alterations())]
     if not altered:
         return
     alterations = pd.concat(altered, ignore_index=True).drop_duplicates().sort_values("change")
-    standing = now()
-    gone: dict[str, dict[Failure, int]] = {}
+    remaining = current()
+    removed: dict[str, dict[Failure, int]] = {}
     for _, part in alterations.groupby(alterations.groupby("subject").cumcount()):
         changes = dict(zip(part["subject"], part["change"], strict=True))
         for failure in failures_of(records.before(changes)):
-            if failure not in standing:
-                gone.setdefault(failure.subject, {})[failure] = int(changes.get(failure.subject, 0))
-    for subject, failures in gone.items():
-        note = _TEXT.format(failures=listing(dict.fromkeys(failure.shown for failure in failures)))
+            if failure not in remaining:
+                removed.setdefault(failure.subject, {})[failure] = int(changes.get(failure.subject, 0))
+    text = Text(
+        "An earlier version of the record failed: {failures}. It was revised or withdrawn; check the reason in the history.",
+        "此前的记录曾不合格：{failures}。该记录已被更正或撤销，请在修改历史中核对原因。",
+    )
+    for subject, failures in removed.items():
+        note = text.format(failures=listing(dict.fromkeys(failure.shown for failure in failures)))
         breaches = (Breach(f"{failure.what} {change}") for failure, change in failures.items())
         yield REVISED.finding(records.site.id, subject, "advisory", note, next(iter(failures)).source, *breaches)
 
 
 def relaxed_away(
-    records: SiteRecords, now: Callable[[], set[Failure]], failures_of: Callable[[SiteRecords], list[Failure]]
+    records: SiteRecords, current: Callable[[], set[Failure]], failures_of: FailuresOf
 ) -> Iterator[Finding]:
-    """Judges the records that were there at each change of the settings by the settings that it replaced."""
-    first = min(
-        ledger.history["change_id"].min() if len(ledger.history) else math.inf for ledger in records.ledgers.values()
-    )
+    """An advisory for each change of the settings before which there were failures that are not among the `current` ones.
+
+    The records that were there at each change are judged by the settings that it replaced.
+    """
+    histories = (ledger.history for ledger in records.ledgers.values())
+    first_import = min((history["change_id"].min() for history in histories if len(history)), default=math.inf)
     text = Text(
         "Before change {n} to the settings, these failed ({count}): {names}. Check the reason in the history.",
         "第 {n} 次变更修改设置之前，{names} 共 {count} 根桩（处）曾不合格。请在修改历史中核对原因。",
     )
+    site = records.site.id
     reported: set[Failure] = set()
-    for change, site in reversed([entry for entry in records.earlier.items() if entry[0] > first]):
-        then = failures_of(replace(records, site=site))
-        failures = dict.fromkeys(f for f in then if f.source and f.source.change < change and not f.doubt)
-        gone = failures.keys() - now() - reported
-        reported |= gone
-        if names := dict.fromkeys(failure.subject for failure in failures if failure in gone):
+    for change, settings in reversed(list(records.earlier.items())):
+        if change <= first_import:
+            continue
+        failures = dict.fromkeys(
+            failure
+            for failure in failures_of(replace(records, site=settings))
+            if failure.source and failure.source.change < change and not failure.doubt
+        )
+        removed = failures.keys() - current() - reported
+        reported |= removed
+        if names := dict.fromkeys(failure.subject for failure in failures if failure in removed):
             note = text.format(n=change, count=len(names), names=listing(names, 5))
-            yield RELAXED.finding(
-                records.site.id, records.site.id, "advisory", note, None, Breach(str(change), len(gone))
-            )
+            yield RELAXED.finding(site, site, "advisory", note, None, Breach(str(change), len(removed)))

@@ -6,20 +6,43 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from qc.engine.caching import cached_per_site
 from qc.engine.limits import Limit
 from qc.engine.piles import EPSILON, Piles
+from schemas.records.columns import Kind
 from schemas.records.construction_kinds import CUSHION
 from schemas.records.kinds import KINDS
 from schemas.results.breaches import Breach
-from schemas.results.findings import Finding, Rule, Subject
+from schemas.results.findings import Finding, Origin, Rule, Status, Subject
 from schemas.wording.text import Text, listing
 
 Row = Mapping[str, Any]
 """A record's columns that are not blank."""
 
 
+class Violation(NamedTuple):
+    """How a row breaks one term: the fields that its finding takes. With no `title`, the finding has its rule's."""
+
+    status: Status
+    breaches: tuple[Breach, ...]
+    note: Text | None = None
+    title: Text | None = None
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+    origin: Origin | None = None
+
+
+def _column_breach(column: str) -> Breach:
+    """A breach that has no size. Its excess is 0 and not 0.0, since decisions store it as text."""
+    return Breach(column, 0)
+
+
 class Bound(NamedTuple):
-    """A column, or a `value` worked out from it, against one limit. With `strict`, a value on the limit breaks it."""
+    """A column, or a `value` worked out from it, against one limit. With `strict`, a value on the limit breaks it.
+
+    `title` names a worked-out value, in place of the column's label.
+    """
 
     column: str
     limit: Limit
@@ -27,28 +50,73 @@ class Bound(NamedTuple):
     strict: bool = False
     title: Text | None = None
 
+    def violation(self, row: Row, kind: Kind) -> Violation | None:
+        """How the row breaks the limit; None if it does not, or if the cell is blank.
+
+        >>> overlap = Bound("overlap_mm", Limit("fail", "below", 150))
+        >>> overlap.violation({"overlap_mm": 120}, KINDS["sleeves"]).status
+        'fail'
+        >>> overlap.violation({"overlap_mm": 150}, KINDS["sleeves"]) is None
+        True
+        """
+        column, limit = kind[self.column], self.limit
+        value = row.get(self.column) if self.value is None else self.value
+        if value is None:
+            return None
+        excess = float(limit.excess(value))
+        if excess <= (-EPSILON if self.strict else EPSILON):
+            return None
+        return Violation(
+            status=limit.status,
+            breaches=(Breach(f"{self.column} {limit.status} {limit.side}", excess),),
+            title=self.title or column.label,
+            value=float(value),
+            limit=float(limit.value),
+            unit=column.unit,
+            origin=limit.origin,
+        )
+
 
 class MustBeTrue(NamedTuple):
     """A yes-or-no column that fails on no."""
 
     column: str
 
+    def violation(self, row: Row, kind: Kind) -> Violation | None:
+        """A failure if the answer is no; None if it is yes or blank."""
+        note = Text("“{name}” is answered no.", "“{name}”一项为否。").format(name=kind[self.column].label)
+        return None if row.get(self.column, True) else Violation("fail", (_column_breach(self.column),), note)
+
 
 class RequiredColumns(NamedTuple):
-    """Columns that must be filled in this `row`."""
+    """Columns that must be filled in this `row`, which may join several rows about one subject."""
 
     columns: Iterable[str]
     row: Row
 
+    def violation(self, row: Row, kind: Kind) -> Violation | None:
+        """What is blank in the term's own row; None if nothing is."""
+        blanks = [name for name in self.columns if name not in self.row]
+        if not blanks:
+            return None
+        text = Text("The record lacks: {names}.", "记录缺少：{names}。")
+        note = text.format(names=listing(kind[name].label for name in blanks))
+        return Violation("missing", tuple(map(_column_breach, blanks)), note)
+
 
 class StatedFailure(NamedTuple):
-    """A failure that no number shows."""
+    """A failure that no number shows. A rule gives this term only for a row that fails."""
 
     column: str
     note: Text
 
+    def violation(self, row: Row, kind: Kind) -> Violation:
+        """The failure, whatever the row holds."""
+        return Violation("fail", (_column_breach(self.column),), self.note)
+
 
 Term = Bound | MustBeTrue | RequiredColumns | StatedFailure
+"""One thing that a row must meet."""
 _SUBJECTS: dict[str, Subject] = {"pile": "pile", "batch": "batch", "rig": "rig"}
 
 
@@ -71,58 +139,50 @@ class RowRule(Rule):
         object.__setattr__(self, "topic", kind.name)
 
 
-def _broken(rule: RowRule, row: Row, term: Term) -> dict[str, Any] | None:
-    """The fields of the finding."""
-    kind = KINDS[rule.kind]
-
-    def breach(what: str, excess: float = 0) -> Breach:
-        return Breach(" ".join([*(str(row[name]) for name in kind.key[1:]), what]), excess)
-
-    if isinstance(term, RequiredColumns):
-        blank = [name for name in term.columns if name not in term.row]
-        note = Text("The record lacks: {names}.", "记录缺少：{names}。").format(
-            names=listing(kind[n].label for n in blank)
-        )
-        return {"status": "missing", "note": note, "breaches": tuple(map(breach, blank))} if blank else None
-    if isinstance(term, StatedFailure):
-        return {"status": "fail", "note": term.note, "breaches": (breach(term.column),)}
-    column = kind[term.column]
-    if isinstance(term, MustBeTrue):
-        note = Text("“{name}” is answered no.", "“{name}”一项为否。").format(name=column.label)
-        return (
-            None if row.get(term.column, True) else {"status": "fail", "note": note, "breaches": (breach(term.column),)}
-        )
-    value, limit = row.get(term.column) if term.value is None else term.value, term.limit
-    if value is None:
-        return None
-    excess = float(value - limit.value if limit.side == "above" else limit.value - value)
-    if excess <= (-EPSILON if term.strict else EPSILON):
-        return None
-    return {
-        "status": limit.status, "title": term.title or column.label, "value": float(value), "limit": float(limit.value),
-        "unit": column.unit, "origin": limit.origin, "breaches": (breach(f"{term.column} {limit.status} {limit.side}", excess),),
-    }  # fmt: skip
-
-
+@cached_per_site
 def rows_of(piles: Piles, kind: str) -> list[Row]:
+    """The site's current records of one kind, each without its blank columns."""
     if piles.records.ledgers[kind].history.empty:
         return []
     records = piles.records[kind].to_dict("records")
     return [{str(name): value for name, value in row.items() if pd.notna(value)} for row in records]
 
 
+def _violations(terms: Iterable[Term], row: Row, kind: Kind) -> dict[str | None, Violation]:
+    """The first violation in each column. That of `RequiredColumns` is under None."""
+    violations: dict[str | None, Violation] = {}
+    for term in terms:
+        column = None if isinstance(term, RequiredColumns) else term.column
+        if column not in violations and (violation := term.violation(row, kind)):
+            violations[column] = violation
+    return violations
+
+
+def _breach_in_row(breach: Breach, row: Row, kind: Kind) -> Breach:
+    """The breach with the row's key before its own, so that a decision about one row covers no other."""
+    return Breach(" ".join([*(str(row[name]) for name in kind.key[1:]), breach.key]), breach.excess)
+
+
 def row_findings(piles: Piles, rules: Iterable[RowRule]) -> Iterator[Finding]:
-    site = piles.records.site.id
+    """What these rules find in the site's rows, before any remedy is considered."""
     for rule in rules:
-        ledger = piles.records.ledgers[rule.kind]
-        for number, row in enumerate(piles.once(rows_of, rule.kind)):
-            raised: set[str | None] = set()
-            for term in rule.terms(row, piles):
-                column = None if isinstance(term, RequiredColumns) else term.column
-                if column not in raised and (fields := _broken(rule, row, term)):
-                    raised.add(column)
-                    fields.setdefault("title", rule.title)
-                    yield Finding(
-                        site, row[ledger.kind.subject], rule.id, rule.clause, source=ledger.sources([number], column)[0], of=rule.of,
-                        day=row["date"].date() if "date" in row else None, **fields,
-                    )  # fmt: skip
+        ledger, kind = piles.records.ledgers[rule.kind], KINDS[rule.kind]
+        for number, row in enumerate(rows_of(piles, rule.kind)):
+            for column, violation in _violations(rule.terms(row, piles), row, kind).items():
+                yield Finding(
+                    site=piles.records.site.id,
+                    subject=row[kind.subject],
+                    rule=rule.id,
+                    clause=rule.clause,
+                    status=violation.status,
+                    title=violation.title or rule.title,
+                    value=violation.value,
+                    limit=violation.limit,
+                    unit=violation.unit,
+                    origin=violation.origin,
+                    source=ledger.sources([number], column)[0],
+                    note=violation.note,
+                    of=rule.of,
+                    day=row["date"].date() if "date" in row else None,
+                    breaches=tuple(_breach_in_row(breach, row, kind) for breach in violation.breaches),
+                )

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from qc.engine.piles import EPSILON, Piles
+from qc.field_tests.results import NO_DESIGN_VALUE, unjudged_result
 from schemas.results.acceptance import Result
 from schemas.results.breaches import Breach
 from schemas.wording.text import Text, figure
 
-NO_DESIGN_VALUE = Text("The design value is not set. Enter it in the settings.", "尚未填写设计值。请在设置中填写。")
 _NOT_AS_DESIGNED = Text("Not as designed.", "不符合设计。")
 _LOOSE = Text("Compacted to {value}, below the {limit} required.", "压实度 {value}，低于要求的 {limit}。")
 _BLANK = Text(
@@ -21,7 +21,7 @@ _BLANK = Text(
 _OUTSIDE = Text("The spot is outside the site, or on another alignment.", "测点不在工点范围内，或属于其他线路。")
 _TOO_SOON = Text("The check is dated before any pile was built.", "检测日期早于第一根桩的成桩日期。")
 _MOST_AS_A_RATIO = 1.5
-"""A compaction above this is written as a percentage."""
+"""A compaction above this is taken for a percentage. Pilebook's own choice."""
 
 
 class _Layer(NamedTuple):
@@ -32,14 +32,23 @@ class _Layer(NamedTuple):
     compaction: float
 
 
-def required(piles: Piles, name: str) -> float:
-    """The most that the site or any of its zones requires of the cushion; 0 if none says."""
+class _Check(NamedTuple):
+    """What one party found of one layer on one day, and the last row that says so."""
+
+    layer_number: int
+    party: str
+    layer: _Layer
+    row: int
+
+
+def required(piles: Piles, setting: str) -> float:
+    """The most that the site or any of its zones requires of the cushion in one setting; 0 if none says."""
     sites = (piles.records.site, *(design.site for design in piles.designs))
-    return max(getattr(site.required, name) or 0 for site in sites)
+    return max(getattr(site.required, setting) or 0 for site in sites)
 
 
-def _judged(result: Result, layers: Iterable[_Layer], whole: bool, least_compaction: float) -> Result | None:
-    """Until the top layer is laid the cushion is not `whole`, and only a fault in a layer tells."""
+def _judge(result: Result, layers: Iterable[_Layer], *, whole: bool, least_compaction: float) -> Result | None:
+    """The result of a spot with these layers. Until the top one is laid it is not `whole`, and has a result only if it fails."""
     thickness, as_designed, compaction = np.array(list(layers)).T
     total = None if np.isnan(thickness).any() else float(thickness.sum())
     spot, breaches, notes = f"{result.date} {figure(result.offset_m or 0)}", [], []
@@ -64,55 +73,65 @@ def _judged(result: Result, layers: Iterable[_Layer], whole: bool, least_compact
     return replace(result, passed=True)
 
 
-def _placed(piles: Piles, result: Result) -> Result:
+def _check_place_and_day(result: Result, piles: Piles, first_built: pd.Timestamp) -> Result:
     """The result, uncounted if it is of the wrong place or time, and with its offset in its note."""
     if not piles.records.site.contains(result.subject):
         result = replace(result, standing="uncounted", note=_OUTSIDE)
-    elif result.passed and pd.Timestamp(result.date) < piles.once(_first_day):
+    elif result.passed and pd.Timestamp(result.date) < first_built:
         result = replace(result, standing="uncounted", note=_TOO_SOON)
     if not result.offset_m:
         return result
-    where = Text("Offset {offset} m.", "偏距 {offset} m。").format(offset=figure(result.offset_m))
-    return replace(result, note=where + result.note if result.note else where)
+    offset = Text("Offset {offset} m.", "偏距 {offset} m。").format(offset=figure(result.offset_m))
+    return replace(result, note=offset + result.note if result.note else offset)
 
 
-def _first_day(piles: Piles) -> pd.Timestamp:
-    return piles.finished.dt.normalize().min()
-
-
-def cushion_results(piles: Piles, compaction: float = 0, least_mm: float = 0) -> Iterator[Result]:
-    """Each layer counts as last measured by that day, and of two checks on one day the worse.
-
-    A party's result takes the layers that it measured itself that day. A standard may set a least `compaction` and thickness.
-    """
-    ledger = piles.records.ledgers["cushion"]
-    if ledger.history.empty:
-        return
-    designed_mm = required(piles, "cushion_thickness_mm")
-    wanted_mm = max(designed_mm, least_mm) if designed_mm else None
-    compaction = max(compaction, required(piles, "cushion_compaction"))
-    rows, reached = ledger.current, ledger.current["compaction"]
+def _checks_by_spot(rows: pd.DataFrame) -> dict[tuple[str, float], dict[pd.Timestamp, list[_Check]]]:
+    """The checks by chainage and offset, and then by day in order. Of a party's two on one layer and day, the worse counts."""
     rows = rows.assign(
         as_designed=rows["as_designed"].astype("float64"),
-        compaction=reached.where(reached <= _MOST_AS_A_RATIO, reached / 100),
+        compaction=rows["compaction"].where(rows["compaction"] <= _MOST_AS_A_RATIO, rows["compaction"] / 100),
         party=rows["party"].fillna(""),
         row=rows.index,
     )
     worst = dict.fromkeys(_Layer._fields, "min") | {"row": "max"}
     checks = rows.groupby(["chainage", "offset_m", "date", "layer", "party"]).agg(worst).reset_index()
-    spots: dict[tuple[str, float], dict[pd.Timestamp, list[tuple[int, str, _Layer, int]]]] = {}
+    spots: dict[tuple[str, float], dict[pd.Timestamp, list[_Check]]] = {}
     for chainage, offset, date, number, party, *measured, row in checks.itertuples(index=False):
-        spots.setdefault((chainage, offset), {}).setdefault(date, []).append((number, party, _Layer(*measured), row))
-    for (chainage, offset), days in spots.items():
-        top, layers = max(check[0] for day in days.values() for check in day), dict[int, _Layer]()
-        for date, day in days.items():
-            for number in {check[0] for check in day}:
-                layers[number] = _Layer(*np.fmin.reduce([layer for n, _, layer, _ in day if n == number]))
-            for party, row in {party: row for _, party, _, row in day}.items():
-                own = layers | {number: layer for number, by, layer, _ in day if by == party}
+        check = _Check(number, party, layer=_Layer(*measured), row=row)
+        spots.setdefault((chainage, offset), {}).setdefault(date, []).append(check)
+    return spots
+
+
+def cushion_results(piles: Piles, least_compaction: float = 0, least_mm: float = 0) -> Iterator[Result]:
+    """One result for each spot, day and party. A standard may set a least compaction and thickness of its own.
+
+    Each layer counts as last measured by that day, and of two checks on one day the worse. A party's result takes the
+    layers that it measured itself that day.
+    """
+    ledger = piles.records.ledgers["cushion"]
+    if ledger.history.empty:
+        return
+    designed_mm = required(piles, "cushion_thickness_mm")
+    limit_mm = max(designed_mm, least_mm) if designed_mm else None
+    least_compaction = max(least_compaction, required(piles, "cushion_compaction"))
+    first_built = piles.finished.dt.normalize().min()
+    for (chainage, offset), days in _checks_by_spot(ledger.current).items():
+        top_layer = max(check.layer_number for checks in days.values() for check in checks)
+        layers: dict[int, _Layer] = {}
+        for date, checks in days.items():
+            for number in {check.layer_number for check in checks}:
+                layers[number] = _Layer(*np.fmin.reduce([c.layer for c in checks if c.layer_number == number]))
+            for party, row in {check.party: check.row for check in checks}.items():
+                own_layers = layers | {check.layer_number: check.layer for check in checks if check.party == party}
                 source = ledger.sources([row])[0]
-                blank = Result(
-                    chainage, date.date(), None, wanted_mm, False, False, source, offset_m=offset, party=party or None
+                unjudged = unjudged_result(
+                    chainage, date.date(), source, value=None, limit=limit_mm, party=party or None
                 )
-                if result := _judged(blank, own.values(), top in layers, compaction):
-                    yield _placed(piles, result)
+                result = _judge(
+                    replace(unjudged, offset_m=offset),
+                    own_layers.values(),
+                    whole=top_layer in layers,
+                    least_compaction=least_compaction,
+                )
+                if result:
+                    yield _check_place_and_day(result, piles, first_built)

@@ -1,7 +1,7 @@
 """Whether the cushion's checks are spread over the work: how many places they make, and which piles they speak for."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -16,15 +16,15 @@ from schemas.settings.project import Site
 from schemas.wording.text import Text, listing
 
 SPACING_M = 100
-"""Table 5.4.3 asks for one check in this length of road. Every pile needs one this near."""
+"""Table 5.4.3 asks for one check in this length of road. Pilebook also asks for one this near to every pile."""
 ONE_PLACE = Fraction(1, 4)
-"""Checks closer together than this share of their due spacing count as one."""
+"""Checks closer together than this share of their due spacing count as one. Pilebook's own choice."""
 
 UNPLACED = Rule(
-    "cushion.place",
-    "5.4.3",
-    Text("Failed check off the site", "不合格的褥垫层测点不在工点内"),
-    Text(
+    id="cushion.place",
+    clause="5.4.3",
+    title=Text("Failed check off the site", "不合格的褥垫层测点不在工点内"),
+    about=Text(
         "In doubt when a cushion check fails at a chainage that is outside the site or on another alignment.",
         "不合格的褥垫层检验，其里程不在工点范围内或属于其他线路时待核实。",
     ),
@@ -34,10 +34,10 @@ UNPLACED = Rule(
     remediable=False,
 )
 UNJUDGED = Rule(
-    "record.compaction",
-    "5.4.3",
-    Text("Compaction not judged", "压实度未判定"),
-    Text(
+    id="record.compaction",
+    clause="5.4.3",
+    title=Text("Compaction not judged", "压实度未判定"),
+    about=Text(
         "Advisory when checks give a compaction and the settings require none.",
         "检验记录填有压实度而设置中没有规定值时提示。",
     ),
@@ -46,32 +46,44 @@ UNJUDGED = Rule(
 )
 
 
-def checks_required(site: Site, minimum: int) -> int:
-    """One for each 100 m or part of it, and at least the minimum."""
-    return max(minimum, math.ceil(Fraction(str(site.length_m)) / SPACING_M))
+def checks_required(length_m: float, minimum: int) -> int:
+    """How many checks a site of this length needs: one for each `SPACING_M` or part of it, and at least the minimum.
+
+    >>> checks_required(200, minimum=3), checks_required(401, minimum=3)
+    (3, 5)
+    """
+    return max(minimum, math.ceil(Fraction(str(length_m)) / SPACING_M))
 
 
-def least_gap_m(site: Site, checks: int) -> float:
-    """How far apart two checks must be to count as two, where so many are required."""
-    return float(ONE_PLACE * Fraction(str(site.length_m)) / checks)
+def least_gap_m(length_m: float, checks: int) -> float:
+    """How far apart two checks must be to count as two, on a site of this length that needs so many.
+
+    >>> least_gap_m(400, checks=4)
+    25.0
+    """
+    return float(ONE_PLACE * Fraction(str(length_m)) / checks)
 
 
-def places(results: Sequence[Result], gap_m: float) -> dict[str, str]:
-    """For each chainage, the first chainage of its place. A place ends `gap_m` along the road from its first."""
-    found: dict[str, str] = {}
+def places(chainages: Iterable[str], gap_m: float) -> dict[str, str]:
+    """For each chainage, the first chainage of its place. A place ends `gap_m` along the road from its first.
+
+    >>> places(["K12+020", "K12+030", "K12+045"], gap_m=25)
+    {'K12+020': 'K12+020', 'K12+030': 'K12+020', 'K12+045': 'K12+045'}
+    """
+    first_of: dict[str, str] = {}
     first = None
-    for chainage in sorted({result.subject for result in results}, key=lambda text: (chainage_m(text), text)):
+    for chainage in sorted(set(chainages), key=lambda text: (chainage_m(text), text)):
         if first is None or chainage_m(chainage) - chainage_m(first) >= gap_m - EPSILON:
             first = chainage
-        found[chainage] = first
-    return found
+        first_of[chainage] = first
+    return first_of
 
 
 def _reach_everywhere(site: Site, checks: Sequence[Result]) -> bool:
     """Whether every point of the site is within reach of one of the checks."""
     start, end = map(chainage_m, site.chainage)
-    at = sorted(chainage_m(check.subject) for check in checks)
-    return bool(np.diff([start - SPACING_M, *at, end + SPACING_M]).max() <= 2 * SPACING_M + EPSILON)
+    chainages = sorted(chainage_m(check.subject) for check in checks)
+    return bool(np.diff([start - SPACING_M, *chainages, end + SPACING_M]).max() <= 2 * SPACING_M + EPSILON)
 
 
 def uncovered(piles: Piles, checks: Sequence[Result]) -> Mask:
@@ -81,7 +93,8 @@ def uncovered(piles: Piles, checks: Sequence[Result]) -> Mask:
     Trial piles that stand off the site need no cushion.
     """
     site, built = piles.records.site, piles.finished.dt.normalize()
-    day = built.fillna(built.max()).to_numpy()
+    build_day = built.fillna(built.max()).to_numpy()
+    # Arrays by chainage have one more entry at their end, for the piles that have none.
     codes, texts = pd.factorize(piles.chainages)
     along = np.array([*map(chainage_m, texts), np.nan])
     lines = [alignment(text) for text in texts]
@@ -91,36 +104,38 @@ def uncovered(piles: Piles, checks: Sequence[Result]) -> Mask:
         near = np.abs(along - chainage_m(check.subject)) <= SPACING_M + EPSILON
         near[:-1] &= np.array([on_line[line] for line in lines], dtype=bool)
         near[-1] = _reach_everywhere(site, [other for other in checks if other.date >= check.date])
-        covered |= near[codes] & ~(day > np.datetime64(check.date))
+        covered |= near[codes] & ~(build_day > np.datetime64(check.date))
     off_site = np.array([*(not site.contains(text) for text in texts), False])[codes]
     return np.asarray(piles.built & ~piles.cancelled & ~(piles.trial & off_site) & ~covered)
 
 
 def cover_lacking(piles: Piles, checks: Sequence[Result]) -> Iterator[Text]:
     """What to say of the piles that the counted checks do not cover."""
-    lacking, placed = uncovered(piles, checks), piles.chainages.notna().to_numpy()
-    if (these := lacking & placed).any():
-        chainages = sorted(piles.chainages[these].unique(), key=chainage_m)
+    is_uncovered, has_chainage = uncovered(piles, checks), piles.chainages.notna().to_numpy()
+    if (with_chainage := is_uncovered & has_chainage).any():
+        chainages = sorted(piles.chainages[with_chainage].unique(), key=chainage_m)
         text = Text(
             "Piles with no check within {reach} m dated on or after them: {n} ({names}), at {where}.",
             "{where} 有 {n} 根桩（{names}）在 {reach} m 范围内没有成桩当日或之后的检验。",
         )
         yield text.format(
             reach=SPACING_M,
-            n=int(these.sum()),
-            names=listing(piles.names[these], 3),
+            n=int(with_chainage.sum()),
+            names=listing(piles.names[with_chainage], 3),
             where="–".join(dict.fromkeys((chainages[0], chainages[-1]))),
         )
-    if (these := lacking & ~placed).any():
+    if (without_chainage := is_uncovered & ~has_chainage).any():
         text = Text(
             "Piles with no chainage: {n} ({names}). Give it in the schedule, or check the whole site after them, leaving no point over {reach} m from a check.",
             "{n} 根桩（{names}）没有里程。请在桩位表中补填，或在其成桩后检验整个工点，使任一处距测点不超过 {reach} m。",
         )
-        yield text.format(reach=SPACING_M, n=int(these.sum()), names=listing(piles.names[these], 3))
+        yield text.format(
+            reach=SPACING_M, n=int(without_chainage.sum()), names=listing(piles.names[without_chainage], 3)
+        )
 
 
 def unplaced_failures(site: Site, results: Sequence[Result]) -> Iterator[Finding]:
-    """A failure off the site does not count, but it may be a mistyped chainage on it."""
+    """A doubt for each failed check off the site. It does not count, but it may be a mistyped chainage on the site."""
     text = Text(
         "The check of {date} fails, but its chainage is not on {ends}. If it is mistyped, undo that import and upload it again.",
         "{date} 的检验不合格，但其里程不在 {ends} 上。若里程有误，请撤销该次导入后重新上传。",
@@ -132,10 +147,13 @@ def unplaced_failures(site: Site, results: Sequence[Result]) -> Iterator[Finding
 
 
 def unjudged_compaction(piles: Piles) -> Iterator[Finding]:
+    """An advisory if the checks give a compaction for which the settings have no limit."""
     ledger, site = piles.records.ledgers["cushion"], piles.records.site.id
-    if len(given := ledger.current["compaction"].dropna()) and not required(piles, "cushion_compaction"):
+    if len(compactions := ledger.current["compaction"].dropna()) and not required(piles, "cushion_compaction"):
         text = Text(
             "The checks give a compaction, but the settings require none. Enter the design's, so that it is judged.",
             "检验记录填有压实度，但设置中没有规定值。请填写设计要求的压实度，以便判定。",
         )
-        yield UNJUDGED.finding(site, site, "advisory", text, ledger.sources(given.index[:1])[0])
+        yield UNJUDGED.finding(
+            site, site, status="advisory", note=text, source=ledger.sources(compactions.index[:1])[0]
+        )

@@ -30,7 +30,7 @@ class Party(NamedTuple):
 UNNAMED = Party(Text("No party given", "未注明检测方"), None)
 
 
-def _of_role(role: str) -> Party:
+def _party_of_role(role: str) -> Party:
     return Party(ROLES[role], "own" if role == "contractor" else "independent")
 
 
@@ -41,20 +41,22 @@ def party_of(result: Result, records: SiteRecords) -> Party:
     """
     if result.party is None:
         role = records.uploaders.get(result.source.change)
-        return _of_role(role) if role else UNNAMED
+        return _party_of_role(role) if role else UNNAMED
     key = name_key(result.party)
     role = next((role for role, words in _ROLE_WORDS.items() if re.fullmatch(words, key)), records.parties.get(key))
     if role:
-        return _of_role(role)
+        return _party_of_role(role)
     name = Text(result.party, result.party)
-    return Party(name, "independent" if _INDEPENDENT.search(key) else "own" if _OWN.search(key) else None)
+    if _INDEPENDENT.search(key):
+        return Party(name, "independent")
+    return Party(name, "own" if _OWN.search(key) else None)
 
 
 def by_party(results: Iterable[Result], records: SiteRecords) -> dict[Party, list[Result]]:
     """The results of each party, under the first spelling of its name."""
-    spelt: dict[str, Party] = {}
-    found: dict[Party, list[Result]] = {}
+    by_key: dict[str, Party] = {}
+    groups: dict[Party, list[Result]] = {}
     for result in results:
         party = party_of(result, records)
-        found.setdefault(spelt.setdefault(name_key(party.name.en), party), []).append(result)
-    return found
+        groups.setdefault(by_key.setdefault(name_key(party.name.en), party), []).append(result)
+    return groups

@@ -24,20 +24,17 @@ class StillToTest:
 
 def still_to_test(assessment: Assessment, today: dt.date) -> list[StillToTest]:
     """One entry for each item whose sample is short."""
-    table, found = assessment.table, []
+    table, piles, entries = assessment.table, assessment.piles, []
     for item in assessment.acceptance.items:
         if item.tested >= item.required:
             continue
         more = item.required - item.tested
         if item.item == "cushion":
-            found.append(StillToTest(item, more, None, None))
+            entries.append(StillToTest(item, more, ready=None, enough_on=None))
             continue
-        untested = (
-            ~table["pile"].isin([result.subject for result in item.results])
-            & ~assessment.piles.cancelled
-            & ~assessment.piles.trial
-        )
+        untested = ~table["pile"].isin([result.subject for result in item.results]) & ~piles.cancelled & ~piles.trial
         days = table.loc[untested, "test_from" if item.key else "built"].dropna().dt.normalize().sort_values()
         enough_on = days.iloc[more - 1].date() if len(days) >= more else None
-        found.append(StillToTest(item, more, int((days <= pd.Timestamp(today)).sum()), enough_on))
-    return found
+        ready = int((days <= pd.Timestamp(today)).sum())
+        entries.append(StillToTest(item, more, ready=ready, enough_on=enough_on))
+    return entries

@@ -2,22 +2,27 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
 from qc.engine.piles import EPSILON, Numbers, PileGroupDesign, Piles
-from schemas.records.ledger import Positions, Source
+from qc.field_tests.results import unjudged_result
+from schemas.records.ledger import Positions
 from schemas.results.acceptance import Result
 from schemas.settings.project import Density
 from schemas.wording.text import Text, figure
 
-LEAST_BLOWS = 5
+LEAST_BLOWS, INCREMENT_MM = 5, 100
+"""A dense pile takes at least this many heavy blows for this much penetration (5.2.1(5), table 5.4.3)."""
 REFUSAL_BLOWS = 50
+"""With this many blows in its last increment, a probe may stop early. The standard gives no figure."""
 NEAR_TIP_M = 0.5
-_GAP_M = 0.011
+"""How far above the pile's tip a probe may stop otherwise. Pilebook's own choice."""
+MOST_GAP_M = 0.011
+"""Two increments this far apart still meet, since depths are rounded. Pilebook's own choice."""
 _NO_CORRELATION = Text(
     "It is not the heavy probe, and the settings have no designer's correlation for its type.",
     "不是重型动力触探，且设置中没有设计单位对该类型确定的对应关系。",
@@ -41,38 +46,119 @@ _FACTORS = (
 
 
 def blows_for_100_mm(blows: npt.ArrayLike, penetration_mm: npt.ArrayLike) -> Numbers:
-    return np.asarray(blows, dtype=np.float64) * 100 / np.asarray(penetration_mm, dtype=np.float64)
+    """The blows of each increment, scaled to the penetration that the standard counts by.
+
+    >>> blows_for_100_mm([12, 3], [300, 50]).tolist()
+    [4.0, 6.0]
+    """
+    return np.asarray(blows, dtype=np.float64) * INCREMENT_MM / np.asarray(penetration_mm, dtype=np.float64)
 
 
-def rod_factor(rod_m: Numbers, count: Numbers) -> Numbers:
-    """The correction for rod length, interpolated both ways. Blank for a blank rod or one beyond the table."""
-    weights = (np.interp(rod_m, _RODS_M, row) for row in np.eye(len(_RODS_M)))
-    factor = sum(weight * np.interp(count, _COUNTS, row) for weight, row in zip(weights, _FACTORS, strict=True))
-    return np.where(rod_m <= _RODS_M[-1], factor, np.nan)
+def rod_factor(rod_m: npt.ArrayLike, count: npt.ArrayLike) -> Numbers:
+    """The correction for rod length, interpolated both ways. NaN for a blank rod or one beyond the table.
+
+    >>> rod_factor([4, 5, 21], [10, 10, 10]).round(3).tolist()
+    [0.95, 0.925, nan]
+    """
+    rods, counts = np.asarray(rod_m, dtype=np.float64), np.asarray(count, dtype=np.float64)
+    row_weights = (np.interp(rods, _RODS_M, row) for row in np.eye(len(_RODS_M)))
+    factor = sum(weight * np.interp(counts, _COUNTS, row) for weight, row in zip(row_weights, _FACTORS, strict=True))
+    return np.where(rods <= _RODS_M[-1], factor, np.nan)
+
+
+def is_loose(count: npt.ArrayLike) -> npt.NDArray[np.bool_]:
+    """Which counts of heavy blows for 100 mm fail. A blank does not.
+
+    >>> is_loose([4.9, 5, np.nan]).tolist()
+    [True, False, False]
+    """
+    return np.asarray(count, dtype=np.float64) < LEAST_BLOWS - EPSILON
+
+
+def rod_corrected(count: npt.ArrayLike, rod_m: npt.ArrayLike) -> Numbers:
+    """Counts corrected for rod length. Where there is no factor, only a count that already fails is kept.
+
+    The factor is at most 1, so such a count fails whatever the rod.
+
+    >>> rod_corrected([10, 10, 4], rod_m=[6, np.nan, np.nan]).tolist()
+    [9.0, nan, 4.0]
+    """
+    raw = np.asarray(count, dtype=np.float64)
+    corrected = raw * rod_factor(rod_m, raw)
+    return np.where(np.isnan(corrected) & is_loose(raw), raw, corrected)
 
 
 def heavy_factor(density: Density, probes: Iterable[str]) -> float:
-    """Heavy blows for each blow of one probe. Another type has none without the designer's correlation (table 5.4.3's note)."""
-    others = set(probes) - {"heavy"}
-    return 1.0 if not others else density.other_factor or np.nan if others == {density.other_probe} else np.nan
+    """Heavy blows for each blow of a probe whose rows name these types.
+
+    It is NaN for another type, unless the designer gave a correlation for it (the note to table 5.4.3).
+
+    >>> heavy_factor(Density(), ["heavy"]), heavy_factor(Density(), ["light"])
+    (1.0, nan)
+    """
+    other_types = set(probes) - {"heavy"}
+    if not other_types:
+        return 1.0
+    if other_types == {density.other_probe} and density.other_factor:
+        return density.other_factor
+    return np.nan
 
 
-def _shortfall(
-    design: PileGroupDesign, top: Numbers, bottom: Numbers, count: Numbers, last_blows: float
-) -> Text | None:
+class _Increments(NamedTuple):
+    """The increments of one probe that lie within the pile, from the top down.
+
+    `rows` are their rows in the ledger, depths are below the pile top, and `blows_per_100_mm` are heavy blows, corrected.
+    `refused` says whether the last of them stopped the probe.
+    """
+
+    rows: Positions
+    top_m: Numbers
+    bottom_m: Numbers
+    blows_per_100_mm: Numbers
+    refused: bool
+
+
+def _numeric_columns(piles: Piles) -> dict[str, Numbers]:
+    rows = piles.records["dpt"]
+    names = ("depth_m", "penetration_mm", "blows", "rod_length_m")
+    return {name: rows[name].to_numpy(dtype=np.float64, na_value=np.nan) for name in names}
+
+
+def _increments(columns: dict[str, Numbers], rows: Positions, *, design: PileGroupDesign, factor: float) -> _Increments:
+    """The increments in these rows of the ledger's `columns`, which are one probe's in order of depth."""
+    density, blows, penetration_mm = design.site.density, columns["blows"][rows], columns["penetration_mm"][rows]
+    bottom = columns["depth_m"][rows] - design.probe_platform_m
+    top = bottom - penetration_mm / 1000
+    count = blows_for_100_mm(blows, penetration_mm) * factor
+    if density.rod_corrected:
+        count = rod_corrected(count, columns["rod_length_m"][rows])
+    inside = ((top + bottom) / 2 <= design.length_m + EPSILON) & (bottom > density.ignore_top_m + EPSILON)
+    # Refusal takes real blows within one increment: neither scaled up from a short one nor spread over a long one.
+    refusals = (blows * min(factor, 1) >= REFUSAL_BLOWS) & (penetration_mm <= INCREMENT_MM)
+    return _Increments(
+        rows=rows[inside],
+        top_m=top[inside],
+        bottom_m=bottom[inside],
+        blows_per_100_mm=count[inside],
+        refused=bool(inside.any() and refusals[inside][-1]),
+    )
+
+
+def _shortfall(increments: _Increments, design: PileGroupDesign) -> Text | None:
     """Why a probe with no loose increment still does not show the whole pile."""
-    if np.isnan(count).any() or not len(count):
+    if not len(increments.rows) or np.isnan(increments.blows_per_100_mm).any():
         if design.site.density.rod_corrected:
-            return Text(
-                "An increment lacks its blows, or a rod length up to 20 m.",
-                "有贯入段缺少锤击数，或缺少 20 m 以内的杆长。",
+            text = Text(
+                "An increment lacks its blows, or a rod length up to {rod} m.",
+                "有贯入段缺少锤击数，或缺少 {rod} m 以内的杆长。",
             )
+            return text.format(rod=_RODS_M[-1])
         return Text("An increment within the pile has no blow count.", "桩长范围内有贯入段缺少锤击数。")
-    reached = np.concatenate([[design.site.density.ignore_top_m], np.maximum.accumulate(bottom)])
-    if (gaps := np.flatnonzero(top - reached[:-1] > _GAP_M)).size:
+    reached = np.concatenate([[design.site.density.ignore_top_m], np.maximum.accumulate(increments.bottom_m)])
+    if (gaps := np.flatnonzero(increments.top_m - reached[:-1] > MOST_GAP_M)).size:
         text = Text("Nothing is recorded from {a} to {b} m.", "{a} 至 {b} m 没有记录。")
-        return text.format(a=figure(reached[gaps[0]]), b=figure(top[gaps[0]]))
-    if reached[-1] < design.length_m - NEAR_TIP_M - EPSILON and not last_blows >= REFUSAL_BLOWS:
+        return text.format(a=figure(reached[gaps[0]]), b=figure(increments.top_m[gaps[0]]))
+    if reached[-1] < design.length_m - NEAR_TIP_M - EPSILON and not increments.refused:
         text = Text(
             "The probe stopped at {depth} m, more than {near} m above the tip, without refusal.",
             "触探止于 {depth} m，距桩底超过 {near} m，且未达到终止击数。",
@@ -81,35 +167,18 @@ def _shortfall(
     return None
 
 
-def _counts(
-    design: PileGroupDesign, increments: dict[str, Numbers], factor: float
-) -> tuple[Numbers, Numbers, Numbers, Positions]:
-    """Each increment's top, bottom and heavy blows for 100 mm, and the places of those within the pile."""
-    bottom = increments["depth_m"] - design.probe_platform_m
-    top = bottom - increments["penetration_mm"] / 1000
-    count = blows_for_100_mm(increments["blows"], increments["penetration_mm"]) * factor
-    if design.site.density.rod_corrected:
-        corrected = count * rod_factor(increments["rod_length_m"], count)
-        # The factor is at most 1, so a raw count that fails does so whatever the rod.
-        count = np.where(np.isnan(corrected) & (count < LEAST_BLOWS - EPSILON), count, corrected)
-    inside = np.flatnonzero(
-        ((top + bottom) / 2 <= design.length_m + EPSILON) & (bottom > design.site.density.ignore_top_m + EPSILON)
-    )
-    return top, bottom, count, inside
-
-
 def loose_zones(piles: Piles, result: Result) -> list[tuple[float, float]]:
     """The top and the length of each run of loose increments, in a pile's probes of one day."""
-    rows, design = piles.records["dpt"], piles.design(result.subject)
+    rows, design, columns = piles.records["dpt"], piles.design(result.subject), _numeric_columns(piles)
     rows = rows[(rows["pile"] == result.subject) & (rows["date"] == pd.Timestamp(result.date))].sort_values("depth_m")
-    loose: list[tuple[float, float]] = []
-    for _, own in rows.groupby("test"):
-        top, bottom, count, inside = _counts(
-            design, _columns(own), heavy_factor(piles.records.site.density, own["probe"])
-        )
-        loose += [(max(top[n], 0), bottom[n]) for n in inside if count[n] < LEAST_BLOWS - EPSILON]
+    spans: list[tuple[float, float]] = []
+    for _, probe in rows.groupby("test"):
+        factor = heavy_factor(piles.records.site.density, probe["probe"])
+        increments = _increments(columns, probe.index.to_numpy(), design=design, factor=factor)
+        loose = is_loose(increments.blows_per_100_mm)
+        spans += zip(np.maximum(increments.top_m[loose], 0), increments.bottom_m[loose], strict=True)
     runs: list[list[float]] = []
-    for start, end in sorted(loose):
+    for start, end in sorted(spans):
         if runs and start <= runs[-1][1] + EPSILON:
             runs[-1][1] = max(end, runs[-1][1])
         else:
@@ -117,67 +186,49 @@ def loose_zones(piles: Piles, result: Result) -> list[tuple[float, float]]:
     return [(round(float(start), 3), round(float(end - start), 3)) for start, end in runs]
 
 
-def _columns(rows: pd.DataFrame) -> dict[str, Numbers]:
-    return {
-        name: rows[name].to_numpy(dtype=np.float64, na_value=np.nan)
-        for name in ("depth_m", "penetration_mm", "blows", "rod_length_m")
-    }
+class _Reading(NamedTuple):
+    """What one probe shows: the `row` and the `blows` for 100 mm of its loosest increment, and why it cannot pass."""
+
+    row: int
+    blows: float | None
+    shortfall: Text | None
 
 
-def _judge(
-    design: PileGroupDesign, increments: dict[str, Numbers], factor: float
-) -> tuple[int, float | None, Text | None]:
-    """The place of the loosest increment, its count for 100 mm, and why the probe cannot pass."""
+def _read_probe(columns: dict[str, Numbers], rows: Positions, *, design: PileGroupDesign, factor: float) -> _Reading:
     if np.isnan(factor):
-        return 0, None, _NO_CORRELATION
-    top, bottom, count, inside = _counts(design, increments, factor)
-    # Refusal is 50 real blows within 100 mm: neither scaled up from a short increment nor spread over a long one.
-    last_blows = (
-        (increments["blows"] * min(factor, 1) * (increments["penetration_mm"] <= 100))[inside[-1]] if len(inside) else 0
-    )
-    shortfall = _shortfall(design, top[inside], bottom[inside], count[inside], last_blows)
-    if np.isnan(count[inside]).all():
-        return 0, None, shortfall
-    loosest = inside[np.nanargmin(count[inside])]
-    return int(loosest), float(count[loosest]), shortfall
+        return _Reading(int(rows[0]), None, _NO_CORRELATION)
+    increments = _increments(columns, rows, design=design, factor=factor)
+    counts, shortfall = increments.blows_per_100_mm, _shortfall(increments, design)
+    if np.isnan(counts).all():
+        return _Reading(int(rows[0]), None, shortfall)
+    loosest = np.nanargmin(counts)
+    return _Reading(int(increments.rows[loosest]), float(counts[loosest]), shortfall)
 
 
 def probe_results(piles: Piles) -> Iterator[Result]:
     """One result for each probe: its loosest increment within the pile. A partial probe can fail, but cannot pass."""
-    ledger = piles.records.ledgers["dpt"]
-    if (rows := ledger.current).empty:
+    ledger, density = piles.records.ledgers["dpt"], piles.records.site.density
+    if (table := ledger.current).empty:
         return
-    probe = rows.groupby(["pile", "date", "test"], sort=False).ngroup().to_numpy()
-    columns = _columns(rows)
-    types = rows["probe"].to_numpy(dtype=object)
-    order = np.lexsort((columns["depth_m"], probe))
-    groups = np.split(order, np.flatnonzero(np.diff(probe[order])) + 1)
-    firsts = rows.iloc[[group[0] for group in groups]]
-    judged = [
-        _judge(
-            piles.design(pile),
-            {name: values[group] for name, values in columns.items()},
-            heavy_factor(piles.records.site.density, types[group]),
-        )
-        for pile, group in zip(firsts["pile"].tolist(), groups, strict=True)
+    columns, types = _numeric_columns(piles), table["probe"].to_numpy(dtype=object)
+    probe_of = table.groupby(["pile", "date", "test"], sort=False).ngroup().to_numpy()
+    order = np.lexsort((columns["depth_m"], probe_of))
+    probes = np.split(order, np.flatnonzero(np.diff(probe_of[order])) + 1)
+    first_rows = table.iloc[[rows[0] for rows in probes]]
+    names, dates = first_rows["pile"].tolist(), first_rows["date"].dt.date
+    readings = [
+        _read_probe(columns, rows, design=piles.design(name), factor=heavy_factor(density, types[rows]))
+        for name, rows in zip(names, probes, strict=True)
     ]
-    worst = [int(group[place]) for group, (place, _, _) in zip(groups, judged, strict=True)]
-    parties = rows["party"].groupby(probe).first()[probe[worst]].fillna("").tolist()
-    entries: Iterator[tuple[str, pd.Timestamp, str, Any, int, Source]] = zip(
-        firsts["pile"].tolist(),
-        firsts["date"].tolist(),
-        parties,
-        judged,
-        worst,
-        ledger.sources(worst, "blows"),
-        strict=True,
-    )
-    for pile, date, party, (_, value, shortfall), row, source in entries:
-        result = Result(pile, date.date(), value, LEAST_BLOWS, False, False, source, party=party or None)
-        if value is not None and value < LEAST_BLOWS - EPSILON:
+    loosest_rows = [reading.row for reading in readings]
+    parties = table["party"].groupby(probe_of).first()[probe_of[loosest_rows]].fillna("").tolist()
+    sources = ledger.sources(loosest_rows, "blows")
+    for name, date, party, reading, source in zip(names, dates, parties, readings, sources, strict=True):
+        result = unjudged_result(name, date, source, value=reading.blows, limit=LEAST_BLOWS, party=party or None)
+        if reading.blows is not None and is_loose(reading.blows):
             note = Text("Loosest at {depth} m.", "最松散处深度 {depth} m。")
-            yield replace(result, gross=True, note=note.format(depth=figure(columns["depth_m"][row])))
-        elif shortfall:
-            yield replace(result, standing="uncounted", note=shortfall)
+            yield replace(result, gross=True, note=note.format(depth=figure(columns["depth_m"][reading.row])))
+        elif reading.shortfall:
+            yield replace(result, standing="uncounted", note=reading.shortfall)
         else:
             yield replace(result, passed=True)

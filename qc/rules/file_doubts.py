@@ -3,6 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from qc.engine.piles import Mask, Piles
+from schemas.names import name_key, name_keys
 from schemas.records.ledger import SiteRecords, Source
 from schemas.results.breaches import Breach
 from schemas.results.doubts import DAMAGE, UNREAD_COLUMN, Question, QuestionSort
@@ -10,10 +14,10 @@ from schemas.results.findings import Finding, Rule
 from schemas.wording.text import Text, listing
 
 COLUMN = Rule(
-    UNREAD_COLUMN,
-    "5.1(6)",
-    Text("Column not read", "未识别的数据列"),
-    Text(
+    id=UNREAD_COLUMN,
+    clause="5.1(6)",
+    title=Text("Column not read", "未识别的数据列"),
+    about=Text(
         "In doubt when a file has a column of measurements that was neither read nor dismissed.",
         "文件中有数据列既未导入、也未确认无需导入时待核实。",
     ),
@@ -22,19 +26,19 @@ COLUMN = Rule(
     remediable=False,
 )
 ROWS = Rule(
-    "file.rows",
-    "5.1(6)",
-    Text("Rows not read", "未识别的数据行"),
-    Text("In doubt when a file has rows of figures that were not read.", "文件中有含数据的行未能导入时待核实。"),
+    id="file.rows",
+    clause="5.1(6)",
+    title=Text("Rows not read", "未识别的数据行"),
+    about=Text("In doubt when a file has rows of figures that were not read.", "文件中有含数据的行未能导入时待核实。"),
     of="file",
     doubts=True,
     remediable=False,
 )
 REMARK = Rule(
-    "file.remark",
-    "5.1(6)",
-    Text("Trouble noted outside the records", "未导入的异常说明"),
-    Text(
+    id="file.remark",
+    clause="5.1(6)",
+    title=Text("Trouble noted outside the records", "未导入的异常说明"),
+    about=Text(
         "In doubt when a left-out column, a note beside the table or a cell's comment tells of trouble.",
         "未导入的列、表外的说明或单元格批注反映了异常时待核实。",
     ),
@@ -43,10 +47,10 @@ REMARK = Rule(
     remediable=False,
 )
 SITE = Rule(
-    "file.site",
-    "5.1(6)",
-    Text("File names another place", "文件注明的位置与工点不符"),
-    Text(
+    id="file.site",
+    clause="5.1(6)",
+    title=Text("File names another place", "文件注明的位置与工点不符"),
+    about=Text(
         "In doubt when a sheet's title, or a column that was left out, names another site, another alignment, or chainages off the site.",
         "表题或未导入的列注明的工点、线路或里程与所导入的工点不符时待核实。",
     ),
@@ -55,10 +59,10 @@ SITE = Rule(
     remediable=False,
 )
 DAMAGED = Rule(
-    DAMAGE,
-    "5.1(6)",
-    Text("Record altered outside Pilebook", "记录在 Pilebook 之外被改动"),
-    Text(
+    id=DAMAGE,
+    clause="5.1(6)",
+    title=Text("Record altered outside Pilebook", "记录在 Pilebook 之外被改动"),
+    about=Text(
         "In doubt on every site once verifying the journal has found a fault.", "日志校验发现改动后，各工点均待核实。"
     ),
     of="site",
@@ -67,7 +71,7 @@ DAMAGED = Rule(
 )
 RULES = (COLUMN, ROWS, REMARK, SITE, DAMAGED)
 
-_ASKED: dict[QuestionSort, tuple[Rule, Text]] = {
+_RULES_AND_NOTES: dict[QuestionSort, tuple[Rule, Text]] = {
     "column": (
         COLUMN,
         Text(
@@ -106,33 +110,53 @@ _ASKED: dict[QuestionSort, tuple[Rule, Text]] = {
 }
 
 
-def _asked(records: SiteRecords, alike: list[Question]) -> Finding:
+def _question_finding(records: SiteRecords, alike: list[Question]) -> Finding:
     """One finding for a question, however many files raise it. It is open while any of them is unread."""
     unread = [question for question in alike if question.read_by is None]
     latest, site = (unread or alike)[-1], records.site
-    rule, text = _ASKED[latest.sort]
+    rule, text = _RULES_AND_NOTES[latest.sort]
     files = listing(dict.fromkeys(question.file for question in reversed(unread or alike)), 3)
     note = text.format(text=latest.text, files=files, site=site.title, ends="–".join(site.chainage))
-    source = Source(latest.file, latest.row, latest.sheet, latest.change)
+    source = Source(latest.file, latest.row, sheet=latest.sheet, change=latest.change)
     subject = latest.text if rule is COLUMN else latest.file
     finding = rule.finding(site.id, subject, "missing", note, source, Breach(latest.key))
     if unread:
         return finding
-    read = Text("“{text}” of {files} was read by change {n}.", "{files} 的“{text}”已由第 {n} 次变更导入。")
-    return replace(finding, note=None, closed_by=read.format(text=latest.text, files=files, n=latest.read_by))
+    closed_by = Text("“{text}” of {files} was read by change {n}.", "{files} 的“{text}”已由第 {n} 次变更导入。")
+    return replace(finding, note=None, closed_by=closed_by.format(text=latest.text, files=files, n=latest.read_by))
 
 
 def file_doubts(records: SiteRecords) -> Iterator[Finding]:
     """The questions of the site's standing imports, and any known damage, before a supervisor's answers are considered."""
     by_key: dict[str, list[Question]] = {}
-    for question in (question for question in records.questions if not question.names(records.site.name)):
-        by_key.setdefault(question.key, []).append(question)
+    for question in records.questions:
+        if not question.names(records.site.name):
+            by_key.setdefault(question.key, []).append(question)
     for alike in by_key.values():
-        yield _asked(records, alike)
+        yield _question_finding(records, alike)
     if records.damage:
-        note = sum((fault.message for fault in records.damage[:3]), Text("", "")) + Text(
+        faults = sum((fault.message for fault in records.damage[:3]), Text("", ""))
+        note = faults + Text(
             "Restore a backup, or have the supervisor check the records against their originals.",
             "请从备份恢复，或由监理对照原件核实。",
         )
         breaches = (Breach(fault.key) for fault in records.damage)
         yield DAMAGED.finding(records.site.id, records.site.id, "missing", note, None, *breaches)
+
+
+def piles_in_doubt(piles: Piles, finding: Finding) -> Mask:
+    """The built piles that a finding of these rules touches.
+
+    Damage touches all. A question about a file touches the pile that it names, or else each one that the file logged.
+    """
+    if finding.of != "file":
+        return piles.built
+    records, touched = piles.records, np.zeros(len(piles), dtype=bool)
+    questions = [each for each in records.questions if each.read_by is None and Breach(each.key) in finding.breaches]
+    if names := {name_key(question.subject) for question in questions if question.subject}:
+        touched |= np.isin(name_keys(piles.name_list), list(names))
+    changes = [question.change for question in questions]
+    for kind in {question.kind for question in questions if not question.subject} & {"rig_log", "lifts", "rig_trace"}:
+        rows = records.ledgers[kind].history
+        touched |= piles.names.isin(rows["pile"][rows["change_id"].isin(changes)])
+    return touched & piles.built

@@ -8,37 +8,37 @@ from qc.engine.piles import EPSILON, Piles
 from schemas.records.ledger import Positions, Source
 from schemas.records.remarks import remark_sort
 from schemas.results.breaches import Breach
-from schemas.results.findings import Finding, Rule
+from schemas.results.findings import Finding, Rule, Status
 from schemas.wording.text import Text, figure
 
 LEVELS_SLACK_MM = 50
-"""Levels are read to the centimetre, and depths often to 5 cm. The standard gives no figure."""
+"""How far the levels may be from the stated length. Pilebook's own choice, since depths are often read to 5 cm."""
 
 REMARK = Rule(
-    "log.remark",
-    "5.1(6)",
-    Text("Crew's remark", "施工备注"),
-    Text(
+    id="log.remark",
+    clause="5.1(6)",
+    title=Text("Crew's remark", "施工备注"),
+    about=Text(
         "In doubt when the remark tells of trouble, such as a blocked tube or a broken pile. A routine one raises nothing, and any other is an advisory.",
         "备注反映堵管、断桩等异常时待核实；“正常”“无异常”等例行备注不提示；其余备注给出提示。",
     ),
     doubts=True,
 )
 LEVELS = Rule(
-    "log.levels",
-    "5.1(2), 5.1(6)",
-    Text("Levels and length disagree", "高程与桩长不符"),
-    Text(
+    id="log.levels",
+    clause="5.1(2), 5.1(6)",
+    title=Text("Levels and length disagree", "高程与桩长不符"),
+    about=Text(
         "In doubt when the top level less the tip level is over {mm} mm from the stated length.",
         "桩顶与桩底高程之差同所填桩长相差超过 {mm} mm 时待核实。",
     ).format(mm=LEVELS_SLACK_MM),
     doubts=True,
 )
 DESIGN_LENGTH = Rule(
-    "log.design_length",
-    "5.1(2), 5.1(6)",
-    Text("Design length on the log", "记录中的设计桩长"),
-    Text(
+    id="log.design_length",
+    clause="5.1(2), 5.1(6)",
+    title=Text("Design length on the log", "记录中的设计桩长"),
+    about=Text(
         "In doubt when it is longer than that of the settings or the schedule, by which the pile is judged. Advisory when it is shorter, or longer by just the platform.",
         "大于判定所用的设计桩长（设置或桩位表）时待核实；小于，或恰好多出工作面高度时提示。",
     ),
@@ -48,34 +48,34 @@ RULES = (REMARK, LEVELS, DESIGN_LENGTH)
 
 
 def _with_sources(piles: Piles, places: Positions, column: str) -> Iterator[tuple[int, Source]]:
+    """Each of these places, with the row that gave its log this column."""
     sources = piles.records.ledgers["rig_log"].sources(piles.log_row[places], column)
     return zip(places.tolist(), sources, strict=True)
 
 
 def _remarks(piles: Piles) -> Iterator[Finding]:
     remarks = piles.logged("remark")
-    noted = remarks.isin([remark for remark in remarks.dropna().unique() if remark_sort(remark) != "routine"])
-    for place, source in _with_sources(piles, np.flatnonzero(noted), "remark"):
+    is_unusual = remarks.isin([remark for remark in remarks.dropna().unique() if remark_sort(remark) != "routine"])
+    for place, source in _with_sources(piles, np.flatnonzero(is_unusual), "remark"):
         remark = remarks.iloc[place]
-        trouble = remark_sort(remark) == "trouble"
+        status: Status = "missing" if remark_sort(remark) == "trouble" else "advisory"
         note = Text("The crew wrote: “{remark}”.", "班组备注：“{remark}”。").format(remark=remark)
         breach = Breach(f"attempt {piles.attempt[place]} {remark}")
-        yield REMARK.finding(
-            piles.records.site.id, piles.name_list[place], "missing" if trouble else "advisory", note, source, breach
-        )
+        yield REMARK.finding(piles.records.site.id, piles.name_list[place], status, note, source, breach)
 
 
 def _levels(piles: Piles) -> Iterator[Finding]:
-    """Under a platform, the top level may be the platform's or the pile's."""
-    between, depth = piles.numbers("top_level_m") - piles.numbers("tip_level_m"), piles.numbers("depth_m")
-    apart = np.minimum(np.abs(between - depth), np.abs(between + piles.designed("platform_m") - depth))
+    """Doubts about levels that disagree with the depth. Under a platform, the top level may be the platform's or the pile's."""
+    by_levels, depth = piles.numbers("top_level_m") - piles.numbers("tip_level_m"), piles.numbers("depth_m")
+    discrepancy = np.minimum(np.abs(by_levels - depth), np.abs(by_levels + piles.designed("platform_m") - depth))
     text = Text(
         "The levels give {between} m, but the log states {depth} m. Correct whichever is wrong.",
         "按桩顶、桩底高程算得 {between} m，而记录填写为 {depth} m。请核对并更正。",
     )
-    for place, source in _with_sources(piles, np.flatnonzero(apart > LEVELS_SLACK_MM / 1000 + EPSILON), "tip_level_m"):
-        note = text.format(between=figure(between[place]), depth=figure(depth[place]))
-        breach = Breach(f"attempt {piles.attempt[place]} {figure(between[place])}", float(apart[place]))
+    places = np.flatnonzero(discrepancy > LEVELS_SLACK_MM / 1000 + EPSILON)
+    for place, source in _with_sources(piles, places, "tip_level_m"):
+        note = text.format(between=figure(by_levels[place]), depth=figure(depth[place]))
+        breach = Breach(f"attempt {piles.attempt[place]} {figure(by_levels[place])}", float(discrepancy[place]))
         yield LEVELS.finding(piles.records.site.id, piles.name_list[place], "missing", note, source, breach)
 
 
@@ -92,14 +92,9 @@ def _design_lengths(piles: Piles) -> Iterator[Finding]:
         note = text.format(
             logged=figure(logged[place], designed[place]), designed=figure(designed[place], logged[place])
         )
-        yield DESIGN_LENGTH.finding(
-            piles.records.site.id,
-            piles.name_list[place],
-            "missing" if longer_by[place] > 0 and not from_platform[place] else "advisory",
-            note,
-            source,
-            Breach("longer", float(longer_by[place])),
-        )
+        status: Status = "missing" if longer_by[place] > 0 and not from_platform[place] else "advisory"
+        breach = Breach("longer", float(longer_by[place]))
+        yield DESIGN_LENGTH.finding(piles.records.site.id, piles.name_list[place], status, note, source, breach)
 
 
 def log_doubts(piles: Piles) -> Iterator[Finding]:

@@ -1,44 +1,80 @@
 """The quantities that the construction rules judge, for all piles at once.
 
-Each function gives every observation there is, from the log, the lifts and the trace; the worst of them counts.
+The formulas come first, and take plain values or arrays. A function that returns `Observations` gives every one there
+is, from the log, the lifts and the trace; the worst of them counts.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
-from qc.engine.piles import EPSILON, Mask, Numbers, Observations, Piles
+from qc.engine.observations import Observations, from_lifts, from_log, from_traces
+from qc.engine.piles import EPSILON, Mask, Numbers, Piles
 from qc.rules.traces import AT_THE_TOP_M, Trace
 
 TRACE_SLACK_M = 0.1
+"""How much less than the logged depth a recorder may read, and still be taken to agree. Pilebook's own choice."""
+
+
+def filling_coefficient(fill_m3: npt.ArrayLike, section_m2: npt.ArrayLike, depth_m: npt.ArrayLike) -> Numbers:
+    """The stone that went into a pile, over the volume of its design section down to its depth (4.4.1). NaN with no volume.
+
+    >>> float(filling_coefficient(fill_m3=1.5, section_m2=0.2, depth_m=6).round(3))
+    1.25
+    """
+    volume_m3 = np.asarray(section_m2, dtype=np.float64) * np.asarray(depth_m, dtype=np.float64)
+    return np.asarray(fill_m3, dtype=np.float64) / np.where(volume_m3 > 0, volume_m3, np.nan)
+
+
+def filled_diameter_mm(fill_m3: npt.ArrayLike, height_m: npt.ArrayLike) -> Numbers:
+    """The diameter of a cylinder of this volume and height.
+
+    >>> round(float(filled_diameter_mm(fill_m3=0.3927, height_m=2)))
+    500
+    """
+    return 1000 * np.sqrt(4 / np.pi * np.asarray(fill_m3, dtype=np.float64) / np.asarray(height_m, dtype=np.float64))
+
+
+def distance_mm(north_m: npt.ArrayLike, east_m: npt.ArrayLike) -> Numbers:
+    """The distance between two points whose coordinates differ by this much.
+
+    >>> float(distance_mm(3_120_000.06 - 3_120_000, 512_000.08 - 512_000))
+    100.0
+    """
+    # Survey coordinates have seven digits before the point, which leaves floating-point error in their differences.
+    north_mm, east_mm = (np.round(np.asarray(metres, dtype=np.float64) * 1000, 4) for metres in (north_m, east_m))
+    return np.asarray(np.hypot(north_mm, east_mm))
 
 
 def per_pile(piles: Piles, values: Numbers, how: str) -> Numbers:
-    """The lifts' values combined for each pile; blank unless every lift has one."""
+    """The lifts' values combined for each pile by "sum", "min" or "max"; blank unless every lift has one."""
     if not len(values):
         return np.full(len(piles), np.nan)
     combined = pd.Series(values).groupby(piles.lift_pile).agg(how, skipna=False)
     return combined.reindex(range(len(piles))).to_numpy(dtype=np.float64)
 
 
-def _last_lift(piles: Piles) -> Mask:
+def _is_last_lift(piles: Piles) -> Mask:
     """The lift that brings the tube out at the pile top, after which there is nothing left to vibrate."""
     to_depth = piles.lifts("to_depth_m") - piles.designed("platform_m")[piles.lift_pile]
-    highest = per_pile(piles, piles.lifts("lift"), "max")[piles.lift_pile]
-    lowest = per_pile(piles, to_depth, "min")[piles.lift_pile]
+    last_number = per_pile(piles, piles.lifts("lift"), "max")[piles.lift_pile]
+    shallowest = per_pile(piles, to_depth, "min")[piles.lift_pile]
     several = np.bincount(piles.lift_pile, minlength=len(piles))[piles.lift_pile] > 1
-    last = np.where(np.isnan(lowest), piles.lifts("lift") == highest, to_depth == lowest)
+    last = np.where(np.isnan(shallowest), piles.lifts("lift") == last_number, to_depth == shallowest)
     return np.asarray(several & last & (to_depth <= AT_THE_TOP_M + EPSILON))
 
 
 def lift_dwells(piles: Piles) -> tuple[Numbers, Mask]:
-    """Each lift's dwell, and which lifts need one."""
+    """Each lift's dwell, and which of them are judged: all but that of a last lift which had none."""
     dwell = piles.lifts("dwell_s")
-    return dwell, ~(_last_lift(piles) & ~(dwell > 0))
+    return dwell, ~_is_last_lift(piles) | (dwell > 0)
 
 
-def _traced(trace: Trace, column: str) -> float:
+def _from_whole_trace(trace: Trace, column: str) -> float:
+    """The value that a trace gives for a column of the log: the worst, where it has one for each lift."""
     if column == "extract_speed_m_min":
         return max((lift.extract_speed_m_min for lift in trace.lifts), default=np.nan)
     if column == "dwell_s":
@@ -47,104 +83,114 @@ def _traced(trace: Trace, column: str) -> float:
     return float(getattr(trace, column, np.nan))
 
 
+def _log_filled_from_lifts(piles: Piles, column: str) -> Numbers:
+    """A column of the log, with its blanks filled from the lifts. Only the depth is taken from lifts that leave gaps."""
+    values = piles.numbers(column)
+    if column == "depth_m":
+        # A log that gives only the length below the pile top has it as its depth, without the platform.
+        only_length = values == piles.numbers("effective_length_m")
+        values = np.where(only_length, values + piles.designed("platform_m"), values)
+        return np.where(np.isnan(values), per_pile(piles, piles.lifts("from_depth_m"), "max"), values)
+    if column == "dwell_s":
+        dwells, is_judged = lift_dwells(piles)
+        of_lifts = per_pile(piles, np.where(is_judged, dwells, np.inf), "min")
+    elif column == "fill_m3":
+        of_lifts = per_pile(piles, piles.lifts(column), "sum")
+    elif column == "extract_speed_m_min":
+        of_lifts = per_pile(piles, piles.lifts(column), "max")
+    else:
+        return values
+    return np.where(np.isnan(values) & ~piles.lifts_partial, of_lifts, values)
+
+
 def summary(piles: Piles, column: str) -> Numbers:
     """A column of the log, with its blanks filled from the lifts or the trace where they give the whole answer."""
-    values = _with_lifts(piles, column)
+    values = _log_filled_from_lifts(piles, column)
     for place, (trace, _) in piles.traces.items():
         if trace.whole and np.isnan(values[place]):
-            values[place] = _traced(trace, column)
+            values[place] = _from_whole_trace(trace, column)
     return values
 
 
-def _of_lifts(piles: Piles, name: str) -> Observations:
-    return piles.from_traces(lambda trace: [(lift.sample, getattr(lift, name)) for lift in trace.lifts])
+def _from_traced_lifts(piles: Piles, attribute: str) -> Observations:
+    return from_traces(piles, lambda trace: [(lift.sample, getattr(lift, attribute)) for lift in trace.lifts])
 
 
-def logged_or_traced(column: str) -> Callable[[Piles], list[Observations]]:
-    return lambda piles: [
-        piles.from_log(column),
-        piles.from_traces(lambda trace: [(trace.deepest, getattr(trace, column))]),
-    ]
-
-
-def _with_lifts(piles: Piles, column: str) -> Numbers:
-    if column == "depth_m":
-        from_lifts = per_pile(piles, piles.lifts("from_depth_m"), "max")
-    elif column == "dwell_s":
-        dwell, needed = lift_dwells(piles)
-        from_lifts = per_pile(piles, np.where(needed, dwell, np.inf), "min")
-    elif column in ("fill_m3", "extract_speed_m_min"):
-        from_lifts = per_pile(piles, piles.lifts(column), "sum" if column == "fill_m3" else "max")
-    else:
-        return piles.numbers(column)
-    logged = piles.numbers(column)
-    if column == "depth_m":
-        # A log that gives only the length below the pile top has it as its depth, without the platform.
-        logged = logged + (logged == piles.numbers("effective_length_m")) * piles.designed("platform_m")
-    whole = ~piles.lifts_partial | (column == "depth_m")
-    return np.where(np.isnan(logged) & whole, from_lifts, logged)
-
-
-def _log_or_lifts(piles: Piles, column: str, lift_column: str, values: Numbers) -> list[Observations]:
-    """One value for each pile, traced to the log if `column` is filled there, else to the pile's first lift."""
-    in_log = ~np.isnan(piles.numbers(column))
+def _one_per_pile(piles: Piles, values: Numbers, log_column: str, lift_column: str) -> list[Observations]:
+    """One value for each pile, whose source is the log if `log_column` is filled there, else the pile's first lift."""
+    in_log = ~np.isnan(piles.numbers(log_column))
     _, first = np.unique(piles.lift_pile, return_index=True)
     by_lift = np.full(len(piles.lift_pile), np.nan)
     by_lift[first] = np.where(in_log, np.nan, values)[piles.lift_pile[first]]
-    return [piles.from_log(column, np.where(in_log, values, np.nan)), piles.from_lifts(lift_column, by_lift)]
+    return [from_log(piles, log_column, np.where(in_log, values, np.nan)), from_lifts(piles, lift_column, by_lift)]
+
+
+def logged(column: str) -> Callable[[Piles], list[Observations]]:
+    """The `measure` of a rule that judges one column of the log as it stands."""
+    return lambda piles: [from_log(piles, column)]
+
+
+def logged_or_traced(column: str) -> Callable[[Piles], list[Observations]]:
+    """The `measure` of a rule that judges one column of the log, and the attribute of a trace that has its name."""
+    return lambda piles: [
+        from_log(piles, column),
+        from_traces(piles, lambda trace: [(trace.deepest, getattr(trace, column))]),
+    ]
 
 
 def depth_below_top(piles: Piles) -> Numbers:
-    """The depth reached, from the design pile top."""
+    """The depth that each pile reached, from the design pile top."""
     return np.round(summary(piles, "depth_m") - piles.designed("platform_m"), 10)
 
 
 def depth(piles: Piles) -> list[Observations]:
-    """A recorder's depth is a little off, so it overrules the log only when it is clearly less."""
-    traced = piles.from_traces(lambda trace: [(trace.deepest, trace.depth_m)] * trace.whole)
-    tells = ~(_with_lifts(piles, "depth_m")[traced.pile] <= traced.value + TRACE_SLACK_M)
-    below = np.round(traced.value - piles.designed("platform_m")[traced.pile], 10)
+    """Depths below the pile top. A recorder's is a little off, so it overrules the log only when it is clearly less."""
+    traced = from_traces(piles, lambda trace: [(trace.deepest, trace.depth_m)] if trace.whole else [])
+    bears_out_log = _log_filled_from_lifts(piles, "depth_m")[traced.pile] <= traced.value + TRACE_SLACK_M
+    below_top = np.round(traced.value - piles.designed("platform_m")[traced.pile], 10)
     return [
-        *_log_or_lifts(piles, "depth_m", "from_depth_m", depth_below_top(piles)),
-        piles.from_log("effective_length_m"),
-        Observations(traced.pile[tells], below[tells], traced.kind, traced.record[tells], traced.column),
+        *_one_per_pile(piles, depth_below_top(piles), log_column="depth_m", lift_column="from_depth_m"),
+        from_log(piles, "effective_length_m"),
+        replace(traced, value=below_top).where(~bears_out_log),
     ]
 
 
-def filling_coefficient(piles: Piles) -> list[Observations]:
-    """The whole pile's fill over its design section times its depth (4.4.1).
+def filling(piles: Piles) -> list[Observations]:
+    """The filling coefficient of each whole pile.
 
     Stone poured above the pile top is not told apart, so under a platform the whole logged depth divides it.
     """
-    volume = piles.designed("section_m2") * summary(piles, "depth_m")
-    coefficient = summary(piles, "fill_m3") / np.where(volume > 0, volume, np.nan)
-    return _log_or_lifts(piles, "fill_m3", "fill_m3", coefficient)
+    values = filling_coefficient(summary(piles, "fill_m3"), piles.designed("section_m2"), summary(piles, "depth_m"))
+    return _one_per_pile(piles, values, log_column="fill_m3", lift_column="fill_m3")
 
 
 def extract_speed(piles: Piles) -> list[Observations]:
+    """The speed in the log, and that of each logged or traced lift."""
     return [
-        piles.from_log("extract_speed_m_min"),
-        piles.from_lifts("extract_speed_m_min"),
-        _of_lifts(piles, "extract_speed_m_min"),
+        from_log(piles, "extract_speed_m_min"),
+        from_lifts(piles, "extract_speed_m_min"),
+        _from_traced_lifts(piles, "extract_speed_m_min"),
     ]
 
 
 def dwell(piles: Piles) -> list[Observations]:
-    values, needed = lift_dwells(piles)
+    """The dwell in the log, and that after each logged or traced lift which needs one."""
+    dwells, is_judged = lift_dwells(piles)
     return [
-        piles.from_log("dwell_s"),
-        piles.from_lifts("dwell_s", np.where(needed, values, np.nan)),
-        _of_lifts(piles, "dwell_s"),
+        from_log(piles, "dwell_s"),
+        from_lifts(piles, "dwell_s", np.where(is_judged, dwells, np.nan)),
+        _from_traced_lifts(piles, "dwell_s"),
     ]
 
 
 def lift_height(piles: Piles) -> list[Observations]:
-    return [
-        piles.from_lifts("from_depth_m", np.round(piles.lifts("from_depth_m") - piles.lifts("to_depth_m"), 10)),
-        piles.from_traces(
-            lambda trace: [(lift.sample, round(lift.from_depth_m - lift.to_depth_m, 2)) for lift in trace.lifts]
-        ),
-    ]
+    """How far the tube rose in each logged or traced lift."""
+
+    def traced_heights(trace: Trace) -> list[tuple[int, float]]:
+        return [(lift.sample, round(lift.from_depth_m - lift.to_depth_m, 2)) for lift in trace.lifts]
+
+    logged_heights = np.round(piles.lifts("from_depth_m") - piles.lifts("to_depth_m"), 10)
+    return [from_lifts(piles, "from_depth_m", logged_heights), from_traces(piles, traced_heights)]
 
 
 def lift_diameters(piles: Piles) -> Numbers:
@@ -155,27 +201,29 @@ def lift_diameters(piles: Piles) -> Numbers:
     last_end = np.empty_like(end)
     last_end[order] = np.where(np.diff(piles.lift_pile[order], prepend=-1) == 0, np.roll(end[order], 1), np.nan)
     rise = np.fmin(start, last_end) - end
-    return np.asarray(1000 * np.sqrt(4 / np.pi * piles.lifts("fill_m3") / np.where(rise > AT_THE_TOP_M, rise, np.nan)))
+    return filled_diameter_mm(piles.lifts("fill_m3"), np.where(rise > AT_THE_TOP_M, rise, np.nan))
 
 
 def necking(piles: Piles) -> list[Observations]:
-    return [piles.from_lifts("fill_m3", lift_diameters(piles))]
+    """The diameter that the stone of each lift could fill."""
+    return [from_lifts(piles, "fill_m3", lift_diameters(piles))]
 
 
 def reinsertion(piles: Piles) -> list[Observations]:
-    """Only where it was used."""
-    values = piles.lifts("reinsert_m")
-    return [piles.from_lifts("reinsert_m", np.where(values > 0, values, np.nan)), _of_lifts(piles, "reinsert_m")]
+    """How far the tube was pushed back in, for each lift where it was."""
+    depths = piles.lifts("reinsert_m")
+    return [
+        from_lifts(piles, "reinsert_m", np.where(depths > 0, depths, np.nan)),
+        _from_traced_lifts(piles, "reinsert_m"),
+    ]
 
 
 def position_error(piles: Piles) -> list[Observations]:
     """Millimetres between the logged and the scheduled position: by coordinates, and as the log states it."""
-    # Survey coordinates have seven digits before the point, which leaves dust in their differences.
     north, east = (
-        np.round((piles.numbers(axis) - piles.planned(axis).to_numpy(dtype=np.float64)) * 1000, 4)
-        for axis in ("north_m", "east_m")
+        piles.numbers(axis) - piles.planned(axis).to_numpy(dtype=np.float64) for axis in ("north_m", "east_m")
     )
     return [
-        piles.from_log("north_m", np.hypot(north, east)),
-        piles.from_log("position_mm", np.abs(piles.numbers("position_mm"))),
+        from_log(piles, "north_m", distance_mm(north, east)),
+        from_log(piles, "position_mm", np.abs(piles.numbers("position_mm"))),
     ]

@@ -17,14 +17,14 @@ from schemas.wording.text import Text
 _RECORDED = Text("It is on record at site {site}.", "该结果登记在工点 {site}。")
 
 
-def _failures(piles: Piles, other: SiteRecords) -> Iterator[Finding]:
-    """Another site's batch records that fail by this site's design, or by that site's own."""
+def _failures(piles: Piles, other: SiteRecords) -> list[Finding]:
+    """Another site's batch records that fail by this site's design, or by that site's own. Where both, the graver counts."""
     site = piles.records.site
     own_rules = [rule for rule in STANDARDS[site.standard].row_rules if rule.kind == "materials"]
     their_rules = [rule for rule in STANDARDS[other.site.standard].row_rules if rule.of == "batch"]
-    found = (*row_findings(Piles(replace(other, site=site)), own_rules), *row_findings(Piles(other), their_rules))
-    gravest = sorted((f for f in found if f.status == "fail"), key=lambda finding: finding.breaches[0].excess)
-    return iter({(f.subject, f.rule, f.breaches[0].key): f for f in gravest}.values())
+    findings = (*row_findings(Piles(replace(other, site=site)), own_rules), *row_findings(Piles(other), their_rules))
+    gravest_last = sorted((f for f in findings if f.status == "fail"), key=lambda finding: finding.breaches[0].excess)
+    return list({(f.subject, f.rule, f.breaches[0].key): f for f in gravest_last}.values())
 
 
 def _another_delivery(ours: Row, theirs: Row, last_used: pd.Timestamp) -> bool:
@@ -34,18 +34,18 @@ def _another_delivery(ours: Row, theirs: Row, last_used: pd.Timestamp) -> bool:
 
 
 def failures_elsewhere(piles: Piles) -> Iterator[tuple[Finding, str | None]]:
-    """Each such failure as a finding of this site, with the batch's material.
+    """Each failure that another site recorded of a batch used here, as a finding of this site, with the batch's material.
 
     The name is taken for another batch only where this site's ledger shows it delivered on another day.
     """
     for other in piles.records.elsewhere:
-        there = Piles(other)
+        other_piles = Piles(other)
         for failure in _failures(piles, other):
-            ours, theirs = (materials.batch_of({"batch": failure.subject}, each) for each in (piles, there))
+            ours, theirs = (materials.batch_of({"batch": failure.subject}, each) for each in (piles, other_piles))
             material = theirs.get("material", "geogrid" if RULES[failure.rule].topic == "sleeves" else None)
-            used = materials.users(piles, failure.subject, material)
-            if len(used) and not _another_delivery(ours, theirs, piles.finished.iloc[used].max()):
-                said = _RECORDED.format(site=other.site.id)
+            users = materials.users(piles, failure.subject, material)
+            if len(users) and not _another_delivery(ours, theirs, piles.finished.iloc[users].max()):
+                recorded_at = _RECORDED.format(site=other.site.id)
                 breaches = tuple(Breach(f"{other.site.id} {each.key}", each.excess) for each in failure.breaches)
-                note = failure.note + said if failure.note else said
+                note = failure.note + recorded_at if failure.note else recorded_at
                 yield replace(failure, site=piles.records.site.id, note=note, breaches=breaches), material

@@ -122,7 +122,7 @@ def test_a_retest_is_at_the_same_spot(offset, first):
 
 @pytest.mark.parametrize(("end", "required"), [("K12+050", 3), ("K12+400", 4), ("K12+400.1", 5)])
 def test_one_check_is_due_for_each_100_m(end, required):
-    assert checks_required(Site.model_validate(site(chainage=["K12+000", end])), 3) == required
+    assert checks_required(Site.model_validate(site(chainage=["K12+000", end])).length_m, 3) == required
 
 
 @pytest.mark.parametrize(
@@ -235,8 +235,13 @@ def test_a_check_before_a_pile_within_10_m_was_built_fails(entry, changes, too_s
 
 @pytest.mark.parametrize(
     ("tests", "status"),
-    [(["2026-07-02"], "fail"), (["2026-07-01"], "advisory"), (["2026-07-01", "2026-07-02"], "advisory"), ([], "advisory")],
-)  # fmt: skip
+    [
+        (["2026-07-02"], "fail"),
+        (["2026-07-01"], "advisory"),
+        (["2026-07-01", "2026-07-02"], "advisory"),
+        ([], "advisory"),
+    ],
+)
 def test_a_check_before_any_pile_was_tested_fails(tests, status):
     found = assessed(rig_log=[log()], load_tests=[load_test(day=day) for day in tests], cushion=[check()])
     assert raised(found) == [("cushion.timing", status)]

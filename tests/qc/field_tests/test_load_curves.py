@@ -12,7 +12,7 @@ from tests.sites import TESTED, log, site
 def value(settlements, loads=None, kind="pile", plate=1.0):
     """The value and that which the ground set. Loads rise by 100 unless they are given."""
     load = np.array(loads or [100 * (n + 1) for n in range(len(settlements))], dtype=float)
-    return characteristic(load, np.array(settlements, dtype=float), kind, plate, LoadTesting())[:2]
+    return characteristic(load, np.array(settlements, dtype=float), kind, plate_m=plate, settings=LoadTesting())[:2]
 
 
 def steps(loads=(40, 80, 120, 190), settlements=(1, 2, 3, 5), kind="pile", **more):

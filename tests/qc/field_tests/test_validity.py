@@ -49,16 +49,25 @@ def test_the_day_from_which_each_pile_can_be_tested():
         site(zones=[{"id": "dry", "soil_class": "sand"}]),
         piles=[{"pile": "P1"}, {"pile": "P2", "zone": "dry"}, {"pile": "P3"}, {"pile": "P4"}],
         rig_log=[log("P1"), log("P2"), log("P3")],
-        remedies=[remedy("P1", "log.depth", "2026-04-01"), remedy("P4", "other", "2026-04-01"), remedy("S1", "other", "2026-04-01")],
-    )  # fmt: skip
-    assert [str(day.date()) for day in found.standings.due_dates()] == ["2026-04-29", "2026-03-09", "2026-03-30", "NaT"]
+        remedies=[
+            remedy("P1", "log.depth", "2026-04-01"),
+            remedy("P4", "other", "2026-04-01"),
+            remedy("S1", "other", "2026-04-01"),
+        ],
+    )
+    assert [str(day.date()) for day in found.validity.due_dates()] == ["2026-04-29", "2026-03-09", "2026-03-30", "NaT"]
 
 
 @pytest.mark.parametrize(
     "more",
-    [{"rig_log": [log("P2")]}, {"piles": [CANCELLED]}, {"rig_log": [built(None)]}, {"today": date("2026-05-31")},
-     {"rig_log": [built("2026-06-02")]}],
-)  # fmt: skip
+    [
+        {"rig_log": [log("P2")]},
+        {"piles": [CANCELLED]},
+        {"rig_log": [built(None)]},
+        {"today": date("2026-05-31")},
+        {"rig_log": [built("2026-06-02")]},
+    ],
+)
 def test_in_doubt_a_failure_counts_and_a_pass_does_not(more):
     assert standings(sound("2026-06-01"), **more) != ["counted"]
     assert standings(weak(), **more) == ["counted"]
@@ -160,9 +169,14 @@ def test_only_a_replacement_built_since_the_failure_can_carry_the_retest(day, st
 
 @pytest.mark.parametrize(
     ("now", "concession", "day", "conceded"),
-    [(160, True, "2026-06-01", True), (155, True, "2026-06-02", True), (161, True, "2026-06-02", False),
-     (160, False, "2026-06-02", False), (160, True, "2026-05-31", False)],
-)  # fmt: skip
+    [
+        (160, True, "2026-06-01", True),
+        (155, True, "2026-06-02", True),
+        (161, True, "2026-06-02", False),
+        (160, False, "2026-06-02", False),
+        (160, True, "2026-05-31", False),
+    ],
+)
 def test_a_concession_covers_the_shortfall_that_it_was_given_for(now, concession, day, conceded):
     def inspected(error, *remedies):
         return assessed(rig_log=[log()], inspections=[inspection("P1", position_mm=error)], remedies=remedies)
@@ -197,15 +211,23 @@ DUE = [("P1", "2026-03-30", True)]
         ([EARLY, sound("2026-04-29", "Q")], {"piles": [STAND_IN], "rig_log": [log(), log("Q")]}, DUE),
         ([EARLY, sound("2026-04-29", "Q")], {"piles": [STAND_IN], "rig_log": [log(), built("2026-04-01", "Q")]}, []),
         ([EARLY], {"piles": [CANCELLED, STAND_IN]}, [("Q", "None", True)]),
-        ([EARLY], {"piles": [CANCELLED, STAND_IN], "rig_log": [log(), built("2026-04-01", "Q")]}, [("Q", "2026-04-29", True)]),
-        ([EARLY, sound("2026-04-29", "Q")], {"piles": [CANCELLED, STAND_IN], "rig_log": [log(), built("2026-04-01", "Q")]}, []),
+        (
+            [EARLY],
+            {"piles": [CANCELLED, STAND_IN], "rig_log": [log(), built("2026-04-01", "Q")]},
+            [("Q", "2026-04-29", True)],
+        ),
+        (
+            [EARLY, sound("2026-04-29", "Q")],
+            {"piles": [CANCELLED, STAND_IN], "rig_log": [log(), built("2026-04-01", "Q")]},
+            [],
+        ),
         ([sound("2026-04-01"), weak(change=3)], {"remedies": [treated("2026-05-20")]}, [("P1", "2026-06-17", True)]),
         ([weak()], {}, []),
         ([weak()], {"remedies": [treated("2026-04-01")]}, []),
         ([weak()], {"remedies": [treated("2026-06-01")]}, [("P1", "2026-06-29", False)]),
         ([weak(), sound("2026-06-29")], {"remedies": [treated("2026-06-01")]}, []),
     ],
-)  # fmt: skip
+)
 def test_the_retests_that_are_due(tests, more, expected):
     assert retests(*tests, **more) == expected
 

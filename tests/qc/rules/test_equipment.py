@@ -3,6 +3,7 @@
 import pytest
 
 from pilebook.demo.synthetic import DESIGN
+from schemas.results.breaches import to_json
 from tests.qc.builders import assessed, blocking, raised
 from tests.sites import GRID, SLEEVE, TUBE, batch, log, site
 
@@ -39,9 +40,12 @@ def open_rules(settings=None, **rows):
         ("tubes", TUBE, "slot_height_m", 2, 1.99, "tube.gate"),
         ("tubes", TUBE, "gate_gap_mm", 2, 2.1, "tube.gate"),
         ("tubes", TUBE, "gate_angle_deg", 90, 89.9, "tube.gate"),
-        *(("tubes", TUBE, name, True, False, "tube.working") for name in ("welds_ok", "test_run_ok", "shoe_ok", "gate_ok")),
+        *(
+            ("tubes", TUBE, name, True, False, "tube.working")
+            for name in ("welds_ok", "test_run_ok", "shoe_ok", "gate_ok")
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_value_on_the_limit_passes_and_one_beyond_fails(kind, row, column, on_limit, beyond, rule):
     assert open_rules(**{kind: [row | {column: on_limit}]}) == []
     assert open_rules(**{kind: [row | {column: beyond}]}) == [(rule, "fail")]
@@ -130,3 +134,8 @@ def test_a_tube_outside_these_ranges_is_only_an_advisory(column, low, high):
         return [status for _, status in raised(assessed(rig_log=[log()], tubes=[TUBE | {column: value}]))]
 
     assert [shown(value) for value in (low - 1, low, high, high + 1)] == [["advisory"], [], [], ["advisory"]]
+
+
+def test_a_breach_with_no_size_is_stored_as_it_always_was():
+    found = assessed(tubes=[TUBE | {"welds_ok": False}])
+    assert to_json(found.breaches("tube.working")["r1"]).endswith(' welds_ok", 0]]')
