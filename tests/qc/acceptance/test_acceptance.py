@@ -83,9 +83,13 @@ def test_a_general_item(errors, expected):
 
 @pytest.mark.parametrize(
     ("tolerance", "length", "expected"),
-    [({}, 5.499, ("fail", 5, 4)), ({"length_mm": 100}, 5.4, ("pass", 5, 5)), ({"length_mm": 100}, 5.35, ("pass", 5, 4)),
-     ({"length_mm": 100}, 5.34, ("fail", 5, 4))],
-)  # fmt: skip
+    [
+        ({}, 5.499, ("fail", 5, 4)),
+        ({"length_mm": 100}, 5.4, ("pass", 5, 5)),
+        ({"length_mm": 100}, 5.35, ("pass", 5, 4)),
+        ({"length_mm": 100}, 5.34, ("fail", 5, 4)),
+    ],
+)
 def test_length_has_only_the_tolerance_that_the_design_states(tolerance, length, expected):
     tables = finished()
     tables["inspections"][0]["length_m"] = length
@@ -163,9 +167,15 @@ def test_the_waiting_time(soil, due):
 
 @pytest.mark.parametrize(
     ("treated", "status"),
-    [(None, "fail"), ("2026-05-01", "fail"), ("2026-06-01", "pass"), ("2026-06-17", "pass"), ("2026-06-18", "fail"),
-     ("2026-07-20", "fail")],
-)  # fmt: skip
+    [
+        (None, "fail"),
+        ("2026-05-01", "fail"),
+        ("2026-06-01", "pass"),
+        ("2026-06-17", "pass"),
+        ("2026-06-18", "fail"),
+        ("2026-07-20", "fail"),
+    ],
+)
 def test_a_retest_replaces_a_failure_only_after_a_remedy_and_a_new_wait(treated, status):
     tables = with_probe(probe("P1", blows={1.0: 2}) + probe("P1", "2026-07-15"))
     remedies = [remedy("P1", "density", treated)] if treated else []

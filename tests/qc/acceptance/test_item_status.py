@@ -35,8 +35,9 @@ def test_a_point_fails_beyond_its_limit_and_grossly_beyond_one_and_a_half_times_
 
 
 @pytest.mark.parametrize(
-    ("name", "column", "designed", "short"), [("length", "length_m", 5.5, 5.4999), ("diameter", "diameter_mm", 500, 499.9)]
-)  # fmt: skip
+    ("name", "column", "designed", "short"),
+    [("length", "length_m", 5.5, 5.4999), ("diameter", "diameter_mm", 500, 499.9)],
+)
 def test_with_no_tolerance_any_shortfall_is_gross(name, column, designed, short):
     results = measured(column, designed, short, 0).results(name)
     assert [(r.passed, r.gross) for r in results] == [(True, False), (False, True), (False, True)]
@@ -53,8 +54,17 @@ def test_a_measurement_of_zero_is_a_measurement():
 
 @pytest.mark.parametrize(
     ("passes", "failures", "status"),
-    [(5, 0, "pass"), (4, 0, "incomplete"), (4, 1, "pass"), (8, 2, "pass"), (7, 2, "fail"), (6, 2, "fail"), (3, 2, "fail"), (2, 2, "incomplete")],
-)  # fmt: skip
+    [
+        (5, 0, "pass"),
+        (4, 0, "incomplete"),
+        (4, 1, "pass"),
+        (8, 2, "pass"),
+        (7, 2, "fail"),
+        (6, 2, "fail"),
+        (3, 2, "fail"),
+        (2, 2, "incomplete"),
+    ],
+)
 def test_a_general_item_needs_a_full_sample_of_which_four_fifths_pass(passes, failures, status):
     found = measured("position_mm", *[30] * passes, *[120] * failures)
     assert counts(found, "position") == (status, passes + failures, passes)
@@ -62,9 +72,14 @@ def test_a_general_item_needs_a_full_sample_of_which_four_fifths_pass(passes, fa
 
 @pytest.mark.parametrize(
     ("name", "column", "good", "bad"),
-    [("position", "position_mm", 30, 120), ("verticality", "verticality_pct", 0.5, 1.2), ("length", "length_m", 5.5, 5.38),
-     ("diameter", "diameter_mm", 500, 475), ("sleeve", "sleeve_ok", True, False)],
-)  # fmt: skip
+    [
+        ("position", "position_mm", 30, 120),
+        ("verticality", "verticality_pct", 0.5, 1.2),
+        ("length", "length_m", 5.5, 5.38),
+        ("diameter", "diameter_mm", 500, 475),
+        ("sleeve", "sleeve_ok", True, False),
+    ],
+)
 def test_general_items_allow_one_in_five_and_need_no_wait(name, column, good, bad):
     rows = [{"pile": f"P{n}", "date": "2026-03-02", column: good if n else bad} for n in range(5)]
     assert counts(assessed(TOLERANT, rig_log=LOGS, inspections=rows), name) == ("pass", 5, 4)
@@ -80,8 +95,17 @@ def test_the_key_items_and_the_least_samples():
 
 @pytest.mark.parametrize(
     ("planned", "trial", "share", "required"),
-    [(0, 0, 2, 5), (1, 0, 2, 1), (4, 0, 2, 4), (250, 0, 2, 5), (251, 0, 2, 6), (3, 7, 2, 3), (0, 7, 2, 5), (200, 0, 50, 100)],
-)  # fmt: skip
+    [
+        (0, 0, 2, 5),
+        (1, 0, 2, 1),
+        (4, 0, 2, 4),
+        (250, 0, 2, 5),
+        (251, 0, 2, 6),
+        (3, 7, 2, 3),
+        (0, 7, 2, 5),
+        (200, 0, 50, 100),
+    ],
+)
 def test_the_sample_is_a_share_of_the_live_piles(planned, trial, share, required):
     statuses = ["planned"] * planned + ["trial"] * trial + ["cancelled"] * 2
     schedule = [{"pile": f"P{n}", "status": status} for n, status in enumerate(statuses)]
@@ -96,8 +120,13 @@ def test_a_key_item_fails_on_one_result_however_many_pass():
 
 @pytest.mark.parametrize(
     ("errors", "expected"),
-    [((30, 120), ("pass", 5, 4)), ((120, 30), ("pass", 5, 4)), ((160, 120), ("fail", 5, 4)), ((120, 160), ("fail", 5, 4))],
-)  # fmt: skip
+    [
+        ((30, 120), ("pass", 5, 4)),
+        ((120, 30), ("pass", 5, 4)),
+        ((160, 120), ("fail", 5, 4)),
+        ((120, 160), ("fail", 5, 4)),
+    ],
+)
 def test_a_pile_counts_once_by_its_gravest_result(errors, expected):
     rows = [inspection(f"P{n}") for n in range(1, 5)]
     rows += [inspection("P0", test=n, position_mm=error) for n, error in enumerate(errors, 1)]
@@ -122,8 +151,13 @@ def test_a_trial_pile_counts_only_if_it_fails():
 
 @pytest.mark.parametrize(
     ("last", "status"),
-    [({"zone": "north"}, "pass"), ({"zone": "south"}, "incomplete"), ({}, "incomplete"), ({"zone": "south", "status": "cancelled"}, "pass")],
-)  # fmt: skip
+    [
+        ({"zone": "north"}, "pass"),
+        ({"zone": "south"}, "incomplete"),
+        ({}, "incomplete"),
+        ({"zone": "south", "status": "cancelled"}, "pass"),
+    ],
+)
 def test_every_zone_with_a_live_pile_needs_a_result(last, status):
     schedule = [*({"pile": f"P{n}", "zone": "north"} for n in range(5)), {"pile": "P5"} | last]
     assert item(measured("position_mm", *[30] * 5, piles=schedule), "position").status == status

@@ -41,13 +41,24 @@ def statuses(found):
         ({"load_tests": [load_test(day="2026-03-10", kn=40)]}, "retest"),
         ({"load_tests": [load_test(kn=40), load_test(day="2026-07-15")], "remedies": TREATED}, "closed"),
         ({"inspections": [inspection("P1", position_mm=160)], "remedies": CONCEDED}, "closed"),
-        ({"inspections": [inspection("P1", position_mm=160)], "remedies": CONCEDED, "rig_log": [], "piles": [{"pile": "P1"}]}, "unbuilt"),
-        ({"inspections": [inspection("P1", sleeve_ok=False)], "remedies": [remedy("P1", "sleeve", "2026-06-02")]}, "fail"),
+        (
+            {
+                "inspections": [inspection("P1", position_mm=160)],
+                "remedies": CONCEDED,
+                "rig_log": [],
+                "piles": [{"pile": "P1"}],
+            },
+            "unbuilt",
+        ),
+        (
+            {"inspections": [inspection("P1", sleeve_ok=False)], "remedies": [remedy("P1", "sleeve", "2026-06-02")]},
+            "fail",
+        ),
         ({"inspections": [inspection("P1", diameter_mm=750)]}, "clear"),
         ({"inspections": [inspection("P1", diameter_mm=751)]}, "advisory"),
         ({"tubes": [TUBE | {"rig": "P1", "wall_mm": 5}]}, "clear"),
     ],
-)  # fmt: skip
+)
 def test_a_pile_is_shown_under_the_gravest_thing_against_it(rows, expected):
     assert statuses(assessed(**{"rig_log": [log()]} | rows))["P1"] == expected
 
@@ -110,8 +121,11 @@ def test_failed_tests_that_nothing_has_answered(rows, expected):
         ({"materials": [batch(STONE, mud_pct=7)]}, ["material.stone"]),
         ({"load_tests": [load_test(day="2026-03-10", kn=40)]}, ["pile_capacity 2026-03-10"]),
         ({"inspections": [inspection("P1", position_mm=120)]}, ["position 2026-06-01", "position 2026-06-01 counted"]),
-        ({"inspections": [inspection("P1", position_mm=160)]}, [f"position 2026-06-01{how}" for how in ("", " counted", " gross")]),
+        (
+            {"inspections": [inspection("P1", position_mm=160)]},
+            [f"position 2026-06-01{how}" for how in ("", " counted", " gross")],
+        ),
     ],
-)  # fmt: skip
+)
 def test_the_failures_whose_removal_must_show(rows, expected):
     assert [failure.what for failure in assessed(**{"rig_log": [log()]} | rows).failures()] == expected

@@ -20,10 +20,21 @@ ANY_DAY = st.sampled_from(
 )
 PARTIES = st.sampled_from([None, "自检", "监理"])
 BAD_IN_A_LOG = {
-    "depth_m": 5.49, "fill_m3": 1.0, "dwell_s": 29, "bottom_dwell_s": 29, "sleeve_dwell_s": 29, "sleeve_length_m": 1.89, "sleeve_top_m": 0.11,
-    "overfill_mm": 49, "verticality_pct": 1.01, "position_mm": 126, "effective_length_m": 5.49, "design_length_m": 5.6, "remark": "堵管",
+    "depth_m": 5.49,
+    "fill_m3": 1.0,
+    "dwell_s": 29,
+    "bottom_dwell_s": 29,
+    "sleeve_dwell_s": 29,
+    "sleeve_length_m": 1.89,
+    "sleeve_top_m": 0.11,
+    "overfill_mm": 49,
+    "verticality_pct": 1.01,
+    "position_mm": 126,
+    "effective_length_m": 5.49,
+    "design_length_m": 5.6,
+    "remark": "堵管",
     "current_a": 0,
-}  # fmt: skip
+}
 GROSS = {"position_mm": 151, "verticality_pct": 1.51, "length_m": 5.49, "diameter_mm": 499, "sleeve_ok": False}
 
 
@@ -83,13 +94,28 @@ def test_no_failing_record_leaves_it_green(failing, random):
 
 
 SPOILERS = {
-    "rig_log": [*({name: None} for name in ("depth_m", "fill_m3", "current_a", "extract_speed_m_min", "dwell_s")),
-                {"start": None, "end": None}, {"start": "2026-07-02", "end": "2026-07-02"}, {"pile": "P404"}],
+    "rig_log": [
+        *({name: None} for name in ("depth_m", "fill_m3", "current_a", "extract_speed_m_min", "dwell_s")),
+        {"start": None, "end": None},
+        {"start": "2026-07-02", "end": "2026-07-02"},
+        {"pile": "P404"},
+    ],
     "inspections": [{"position_mm": None}, {"verticality_pct": None}, {"date": "2026-03-01"}, {"pile": "P404"}],
     "dpt": [{"blows": None}, {"date": "2026-03-29"}, {"pile": "P404"}, {"probe": "light"}],
-    "load_tests": [{"capacity_kn": None, "capacity_kpa": None}, {"date": "2026-03-29"}, {"date": "2026-02-01"}, {"pile": "P404"}],
-    "cushion": [{"thickness_mm": None}, {"as_designed": None}, {"date": "2026-03-01"}, {"chainage": "K12+201"}, {"chainage": "BK12+060"}],
-}  # fmt: skip
+    "load_tests": [
+        {"capacity_kn": None, "capacity_kpa": None},
+        {"date": "2026-03-29"},
+        {"date": "2026-02-01"},
+        {"pile": "P404"},
+    ],
+    "cushion": [
+        {"thickness_mm": None},
+        {"as_designed": None},
+        {"date": "2026-03-01"},
+        {"chainage": "K12+201"},
+        {"chainage": "BK12+060"},
+    ],
+}
 
 
 @settings(max_examples=150)
@@ -105,8 +131,12 @@ def test_blanking_misdating_or_misplacing_what_it_needs_leaves_it_not_green(data
 FEW = st.sampled_from(["P6", "P7"])
 LOG_ROWS = st.fixed_dictionaries(
     {"pile": FEW},
-    optional={"depth_m": st.sampled_from([5.4, 5.6]), "verticality_pct": st.sampled_from([0.5, 1.5, "(clear)"]), "remark": st.sampled_from(["正常", "断桩"])},
-).map(lambda row: {"current_a": 70} | row)  # fmt: skip
+    optional={
+        "depth_m": st.sampled_from([5.4, 5.6]),
+        "verticality_pct": st.sampled_from([0.5, 1.5, "(clear)"]),
+        "remark": st.sampled_from(["正常", "断桩"]),
+    },
+).map(lambda row: {"current_a": 70} | row)
 TEST_ROWS = st.builds(inspection, FEW, length_m=st.sampled_from([5.5, 5.0, None]))
 FILES = st.one_of(
     *(

@@ -52,9 +52,13 @@ def replacement(**changes):
         ({"defects": problem("replacement", "close")}, HELD),
         ({"defects": problem("replacement", "close")} | replacement(), ACCEPTED),
         ({"defects": problem("replacement", "close", noticed="2026-03-03")} | replacement(), HELD),
-        ({"defects": problem("replacement", "close", noticed="2026-03-03")} | replacement(start="2026-03-03", end=None), ACCEPTED),
+        (
+            {"defects": problem("replacement", "close", noticed="2026-03-03")}
+            | replacement(start="2026-03-03", end=None),
+            ACCEPTED,
+        ),
     ],
-)  # fmt: skip
+)
 def test_what_holds_up_each_gate(more, expected):
     found = finished_with(**more)
     assert gates(found) == expected

@@ -16,9 +16,14 @@ def sample(pile, minute, depth=1, **more):
 
 @pytest.mark.parametrize(
     ("pile", "length", "sleeve"),
-    [({}, None, 2), ({}, 1.5, 1.5), ({"encasement": "full", "sleeve_length_m": None}, 6, 6),
-     ({"encasement": "full", "sleeve_length_m": 5.3}, None, 5.3), ({"encasement": "full", "sleeve_length_m": 5.3}, 6, 6)],
-)  # fmt: skip
+    [
+        ({}, None, 2),
+        ({}, 1.5, 1.5),
+        ({"encasement": "full", "sleeve_length_m": None}, 6, 6),
+        ({"encasement": "full", "sleeve_length_m": 5.3}, None, 5.3),
+        ({"encasement": "full", "sleeve_length_m": 5.3}, 6, 6),
+    ],
+)
 def test_the_length_of_a_piles_sleeve(pile, length, sleeve):
     piles = assessed(site(pile=pile), piles=[{"pile": "P1", "length_m": length}]).piles
     assert piles.design("P1").sleeve_length_m == sleeve
@@ -26,9 +31,14 @@ def test_the_length_of_a_piles_sleeve(pile, length, sleeve):
 
 @pytest.mark.parametrize(
     ("datum", "probes", "height", "expected"),
-    [("platform", None, 0.5, (0.5, 0.5)), ("platform", None, 0, (0, 0)), ("pile_top", None, 0.5, (0, 0)),
-     ("platform", "pile_top", 0.5, (0.5, 0)), ("pile_top", "platform", 0.5, (0, 0.5))],
-)  # fmt: skip
+    [
+        ("platform", None, 0.5, (0.5, 0.5)),
+        ("platform", None, 0, (0, 0)),
+        ("pile_top", None, 0.5, (0, 0)),
+        ("platform", "pile_top", 0.5, (0.5, 0)),
+        ("pile_top", "platform", 0.5, (0, 0.5)),
+    ],
+)
 def test_what_comes_off_depths(datum, probes, height, expected):
     design = assessed(site(depth_datum=datum, platform_height_m=height, density={"depth_datum": probes})).piles.design(
         ""
@@ -81,8 +91,13 @@ def test_a_pile_is_built_at_its_end_else_its_start_else_the_end_of_its_trace():
 
 @pytest.mark.parametrize(
     ("entry", "start", "stands_in"),
-    [({}, "2026-03-02 08:20", True), ({}, "2026-03-02 08:19", False), ({}, None, True), ({"status": "cancelled"}, "2026-04-01", False)],
-)  # fmt: skip
+    [
+        ({}, "2026-03-02 08:20", True),
+        ({}, "2026-03-02 08:19", False),
+        ({}, None, True),
+        ({"status": "cancelled"}, "2026-04-01", False),
+    ],
+)
 def test_a_replacement_is_live_and_no_older_than_its_pile(entry, start, stands_in):
     schedule = [{"pile": "Q", "replaces": "P1"} | entry, {"pile": "R", "replaces": "unknown"}]
     piles = assessed(piles=schedule, rig_log=[log(), log("Q", start=start, end=None)]).piles

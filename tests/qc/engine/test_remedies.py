@@ -22,9 +22,16 @@ def logs(**changes):
 
 @pytest.mark.parametrize(
     ("breaches", "expected"),
-    [([], True), ([("a", 0.1 + 0.2)], True), ([("a", 0.2), ("b",)], True), ([("a", 0.3001)], False), ([("c",)], False),
-     ([("a", 0.3), ("c",)], False), ([("b", 0.1)], False)],
-)  # fmt: skip
+    [
+        ([], True),
+        ([("a", 0.1 + 0.2)], True),
+        ([("a", 0.2), ("b",)], True),
+        ([("a", 0.3001)], False),
+        ([("c",)], False),
+        ([("a", 0.3), ("c",)], False),
+        ([("b", 0.1)], False),
+    ],
+)
 def test_what_a_decision_covers(breaches, expected):
     stored = from_json(to_json([Breach("a", 0.3), Breach("b")]))
     assert covers(stored, [Breach(*breach) for breach in breaches]) is expected
@@ -49,14 +56,44 @@ def test_what_a_decision_covers(breaches, expected):
         ("P1", "log.complete", logs(current_a=None), logs(current_a=None, sleeve_top_m=None), False),
         ("P1", "log.complete", logs(current_a=None), logs(current_a=None, dwell_s=None), True),
         ("P1", "log.complete", logs(current_a=None), logs(current_a=None, attempt=2), True),
-        ("S1", "material.stone", {"materials": [batch(STONE, mud_pct=7)]}, {"materials": [batch(STONE, mud_pct=6)]}, False),
-        ("S1", "material.stone", {"materials": [batch(STONE, mud_pct=7)]}, {"materials": [batch(STONE, mud_pct=8)]}, True),
-        ("S1", "material.stone", {"materials": [batch(STONE, mud_pct=7)]}, {"materials": [batch(STONE, mud_pct=7, test=2)]}, True),
-        ("s1", "material.stone", {"materials": [batch(STONE, mud_pct=7)]}, {"materials": [batch(STONE, mud_pct=7)]}, False),
+        (
+            "S1",
+            "material.stone",
+            {"materials": [batch(STONE, mud_pct=7)]},
+            {"materials": [batch(STONE, mud_pct=6)]},
+            False,
+        ),
+        (
+            "S1",
+            "material.stone",
+            {"materials": [batch(STONE, mud_pct=7)]},
+            {"materials": [batch(STONE, mud_pct=8)]},
+            True,
+        ),
+        (
+            "S1",
+            "material.stone",
+            {"materials": [batch(STONE, mud_pct=7)]},
+            {"materials": [batch(STONE, mud_pct=7, test=2)]},
+            True,
+        ),
+        (
+            "s1",
+            "material.stone",
+            {"materials": [batch(STONE, mud_pct=7)]},
+            {"materials": [batch(STONE, mud_pct=7)]},
+            False,
+        ),
         ("R1", "tube.body", {"tubes": [TUBE | {"wall_mm": 5}]}, {"tubes": [TUBE | {"wall_mm": 5, "rig": "r1"}]}, False),
-        ("R1", "tube.body", {"tubes": [TUBE | {"wall_mm": 5}]}, {"tubes": [TUBE | {"wall_mm": 5, "date": "2026-03-02"}]}, True),
+        (
+            "R1",
+            "tube.body",
+            {"tubes": [TUBE | {"wall_mm": 5}]},
+            {"tubes": [TUBE | {"wall_mm": 5, "date": "2026-03-02"}]},
+            True,
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_remedy_closes_no_larger_shortfall_and_no_other(subject, rule, then, now, still_open):
     found = assessed(**now, remedies=[remedied(assessed(**then), subject, rule)])
     assert [finding.open for finding in found.findings if finding.rule == rule] == [still_open]
@@ -67,10 +104,22 @@ def test_a_remedy_closes_no_larger_shortfall_and_no_other(subject, rule, then, n
     [
         (logs(depth_m=5.4), "P1", "log.depth", "2026-03-01", "2026-03-02"),
         (logs() | {"inspections": [inspection("P1", sleeve_ok=False)]}, "P1", "sleeve", "2026-05-31", "2026-06-01"),
-        (logs() | {"inspections": [inspection("P1", sleeve_ok=False)]}, "P1", "inspection.sleeve", "2026-05-31", "2026-06-01"),
-        (logs() | {"sleeves": [SLEEVE | {"batch": "P1", "seam_ok": False}]}, "P1", "sleeve.seam", "2026-01-01", "2026-01-02"),
+        (
+            logs() | {"inspections": [inspection("P1", sleeve_ok=False)]},
+            "P1",
+            "inspection.sleeve",
+            "2026-05-31",
+            "2026-06-01",
+        ),
+        (
+            logs() | {"sleeves": [SLEEVE | {"batch": "P1", "seam_ok": False}]},
+            "P1",
+            "sleeve.seam",
+            "2026-01-01",
+            "2026-01-02",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_remedy_is_dated_no_earlier_than_the_fault(rows, subject, rule, too_soon, in_time):
     found = assessed(**rows)
     assert blocking(assessed(**rows, remedies=[remedied(found, subject, rule, too_soon)]))
@@ -137,9 +186,14 @@ def test_withdrawing_a_pile_closes_its_findings_and_not_those_of_a_rig_of_that_n
         ("log.design_length", {"design_length_m": 6}, {"design_length_m": 6.1}, True),
         ("log.levels", {"top_level_m": 8, "tip_level_m": 3}, {"top_level_m": 8, "tip_level_m": 3}, False),
         ("log.levels", {"top_level_m": 8, "tip_level_m": 3}, {"top_level_m": 8, "tip_level_m": 3.1}, True),
-        ("log.levels", {"top_level_m": 8, "tip_level_m": 3}, {"top_level_m": 8, "tip_level_m": 3, "depth_m": 5.7}, True),
+        (
+            "log.levels",
+            {"top_level_m": 8, "tip_level_m": 3},
+            {"top_level_m": 8, "tip_level_m": 3, "depth_m": 5.7},
+            True,
+        ),
     ],
-)  # fmt: skip
+)
 def test_an_answer_covers_the_doubt_as_it_stood(rule, then, now, still_open):
     answers = [answered(assessed(**logs(**then)), "P1", rule)]
     assert bool(blocking(assessed(**logs(**now), answers=answers))) is still_open
@@ -156,8 +210,18 @@ def revised(kind, first, second, **more):
         ("P1", "log.depth", revised("rig_log", log(depth_m=5.4), log(depth_m=5.45)), False),
         ("P1", "log.depth", revised("rig_log", log(depth_m=5.4), log(depth_m=5.3)), True),
         ("P1", "log.depth", revised("rig_log", log(), log(depth_m=5.4)), True),
-        ("P1", "log.depth", logs(depth_m=5.4) | {"earlier": {3: Site.model_validate(site(pile={"length_m": 5.45}))}}, True),
-        ("P1", "log.depth", logs() | {"piles": [{"pile": "P0", "length_m": 6}, {"pile": "P1", "replaces": "P0"}]}, False),
+        (
+            "P1",
+            "log.depth",
+            logs(depth_m=5.4) | {"earlier": {3: Site.model_validate(site(pile={"length_m": 5.45}))}},
+            True,
+        ),
+        (
+            "P1",
+            "log.depth",
+            logs() | {"piles": [{"pile": "P0", "length_m": 6}, {"pile": "P1", "replaces": "P0"}]},
+            False,
+        ),
         ("P1", "log.complete", logs(current_a=None, change=3), False),
         ("P1", "log.remark", logs(remark="堵管"), False),
         ("P1", "log.remark", logs(remark="堵管", change=2), True),
@@ -166,7 +230,7 @@ def revised(kind, first, second, **more):
         ("S1", "material.stone", {"materials": [batch(STONE, mud_pct=7, change=3)]}, True),
         ("A", "site.logs", {}, False),
     ],
-)  # fmt: skip
+)
 def test_a_remedy_stored_without_its_cover_answers_what_was_on_record(subject, rule, rows, still_open):
     found = assessed(**rows, remedies=[remedy(subject, rule, "2026-08-01")])
     assert [finding.open for finding in found.findings if finding.rule == rule] == [still_open]
@@ -189,7 +253,11 @@ def test_so_does_such_a_concession(subject, name, rows, conceded):
 @pytest.mark.parametrize(
     ("rule", "rows", "expected"),
     [
-        ("log.dwell", dwells(40, 10, 40, 40, dwell_s=25), [("attempt 1 rig_log dwell_s below", 5), ("attempt 1 lifts 2 below", 20)]),
+        (
+            "log.dwell",
+            dwells(40, 10, 40, 40, dwell_s=25),
+            [("attempt 1 rig_log dwell_s below", 5), ("attempt 1 lifts 2 below", 20)],
+        ),
         ("log.position", logs(position_mm=130), [("attempt 1 rig_log position_mm above", 5)]),
         ("log.complete", logs(current_a=None), [("attempt 1 current_a", 0)]),
         ("log.remark", logs(remark="堵管"), [("attempt 1 堵管", 0)]),
@@ -198,6 +266,6 @@ def test_so_does_such_a_concession(subject, name, rows, conceded):
         ("position", {"inspections": [inspection("P1", position_mm=130)]}, [("2026-06-01", 30)]),
         ("cushion", {"cushion": [check(thickness_mm=300)]}, [("2026-07-01 0 thickness", 100)]),
     ],
-)  # fmt: skip
+)
 def test_breaches_keep_the_spelling_and_size_that_stored_decisions_have(rule, rows, expected):
     assert list(assessed(**rows).breaches(rule).values()) == [expected]

@@ -21,8 +21,16 @@ def shares(line):
 
 @pytest.mark.parametrize(
     ("passes", "failures", "status"),
-    [(3, 2, "fail"), (7, 2, "fail"), (4, 1, "pass"), (3, 1, "incomplete"), (0, 1, "incomplete"), (0, 4, "incomplete"), (1, 0, "pass")],
-)  # fmt: skip
+    [
+        (3, 2, "fail"),
+        (7, 2, "fail"),
+        (4, 1, "pass"),
+        (3, 1, "incomplete"),
+        (0, 1, "incomplete"),
+        (0, 4, "incomplete"),
+        (1, 0, "pass"),
+    ],
+)
 @pytest.mark.parametrize("other", ["监理", None])
 def test_one_partys_passes_do_not_outvote_anothers_failures(other, passes, failures, status):
     assert position(("自检", 20, 0), (other, passes, failures)).status == status

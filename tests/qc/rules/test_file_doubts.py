@@ -34,8 +34,13 @@ def test_each_question_is_a_doubt_until_it_is_answered(sort, subject):
 
 @pytest.mark.parametrize(
     ("read_by", "shown", "file"),
-    [((None, None), "doubt", "1.csv"), ((None, 3), "doubt", "0.csv"), ((3, None), "doubt", "1.csv"), ((3, 3), "closed", "1.csv")],
-)  # fmt: skip
+    [
+        ((None, None), "doubt", "1.csv"),
+        ((None, 3), "doubt", "0.csv"),
+        ((3, None), "doubt", "1.csv"),
+        ((3, 3), "closed", "1.csv"),
+    ],
+)
 def test_a_column_is_one_doubt_which_is_open_while_any_file_has_it_unread(read_by, shown, file):
     found = asked(*(replace(COLUMN, file=f"{n}.csv", read_by=change) for n, change in enumerate(read_by)))
     assert [(f.shown_as, f.source.file) for f in found.findings] == [(shown, file)]

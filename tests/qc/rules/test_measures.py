@@ -193,9 +193,12 @@ def test_a_trace_with_no_current_shows_no_dwell(amperes, blank):
 
 @pytest.mark.parametrize(
     ("settings", "changes", "rule"),
-    [(RANGES, {"fill_m3": 1.5 * VOLUME}, "log.fill"), (RANGES, {"frequency_hz": 19}, "process.frequency"),
-     (site(process={"sink_speed_m_min": [0.8, 1]}), {"sink_speed_m_min": 1.1}, "log.sink_speed")],
-)  # fmt: skip
+    [
+        (RANGES, {"fill_m3": 1.5 * VOLUME}, "log.fill"),
+        (RANGES, {"frequency_hz": 19}, "process.frequency"),
+        (site(process={"sink_speed_m_min": [0.8, 1]}), {"sink_speed_m_min": 1.1}, "log.sink_speed"),
+    ],
+)
 def test_going_above_these_ranges_of_a_trial_is_only_an_advisory(settings, changes, rule):
     assert raised(assessed(settings, rig_log=[log(**changes)])) == [(rule, "advisory")]
 

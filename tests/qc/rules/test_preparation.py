@@ -93,8 +93,10 @@ def test_logs_are_held_to_the_ledgers_that_exist():
     logs = [log(rig="R1", stone_batch="S9"), log("P2", rig="R2"), log("P3", rig="R1", start="2026-03-16", end=None)]
     assert raised(rig_log=logs) == []
     assert sorted(raised(rig_log=logs, materials=[batch(STONE)], tubes=[TUBE])) == [
-        ("material.unknown", "missing"), ("tube.unchecked", "advisory"), ("tube.unchecked", "missing"),
-    ]  # fmt: skip
+        ("material.unknown", "missing"),
+        ("tube.unchecked", "advisory"),
+        ("tube.unchecked", "missing"),
+    ]
 
 
 def test_a_batchs_failure_does_not_vanish_by_revision(job):

@@ -6,10 +6,13 @@ from tests.qc.builders import blocking, counts, gates, load_test
 from tests.sites import STONE, TESTED, Job, assess, batch, probe, remedy
 
 SITE = {
-    "id": "A", "standard": "wrapped", "soil_class": "clay", "chainage": ["K12+000", "K12+100"],
+    "id": "A",
+    "standard": "wrapped",
+    "soil_class": "clay",
+    "chainage": ["K12+000", "K12+100"],
     "pile": {"diameter_mm": 400, "length_m": 4, "pattern": "triangular", "spacing_m": 1.2},
     "required": {"composite_capacity_kpa": 180, "cushion_thickness_mm": 300},
-}  # fmt: skip
+}
 
 
 def log(pile="P1", **changes):
