@@ -194,6 +194,9 @@ def changes(source: str) -> Iterator[tuple[tuple[int, int], str]]:
             # A comparison that allows for floating-point dust has no value on its boundary.
             if "EPSILON" in code and re.search(r"(Lt|Gt)E?_\1E?$", name):
                 continue
+            # The star before keyword-only parameters is no multiplication.
+            if code.strip() == "*" and node.parent.type == "parameters":
+                continue
             for index, (start, _) in enumerate(operator.mutation_positions(node)):
                 changed = operator.mutate(copy.deepcopy(node, {id(node.parent): node.parent}), index)
                 yield start, before + changed.get_code() + after
