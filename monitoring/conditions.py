@@ -8,7 +8,7 @@ import pandas as pd
 
 from monitoring import rules
 from monitoring.series import PointSeries
-from monitoring.times import DAY, days_of, written
+from monitoring.times import DAY, days_of, format_time
 from monitoring.works import USUAL_INTERVAL_D, Works
 from schemas.results.findings import Finding, Rule, quantity, subject_text
 from schemas.results.monitoring import Condition, Hold, PointStatus
@@ -135,10 +135,10 @@ class FillingConditions:
                 text
                 for hold in self.holds
                 if hold.release is None
-                for text in _naming(on_hold, dict.fromkeys(e.point for e in hold.events), start=written(hold.start))
+                for text in _naming(on_hold, dict.fromkeys(e.point for e in hold.events), start=format_time(hold.start))
             ],
             in_favour=[
-                released.format(time=written(max(release_times)))
+                released.format(time=format_time(max(release_times)))
                 if release_times
                 else Text("No reading has raised one.", "未发生过预警。")
             ],
@@ -168,13 +168,13 @@ class FillingConditions:
             "5.3.4",
             Text("Every point's last reading is recent enough", "各测点均按期观测"),
             against=[*self._never_read(), *_naming(_OVERDUE, (p.point for p in self.points if p.overdue))],
-            in_favour=(text.format(point=point, time=written(time), days=days) for time, point, days in oldest),
+            in_favour=(text.format(point=point, time=format_time(time), days=days) for time, point, days in oldest),
         )
 
     def read_since_layer(self) -> Condition:
         """Met when every point has been read since the last layer over it: 5.3.4(2)."""
         layer_times = [fill.time[fill.layers[-1]] for fill in self.works.fills.values() if len(fill.layers)]
-        last_layer = written(max(layer_times)) if layer_times else ""
+        last_layer = format_time(max(layer_times)) if layer_times else ""
         unread = _naming(_UNREAD, (p.point for p in self.points if p.unread and p.time))
         if unread and pd.Timestamp(last_layer) == pd.Timestamp(last_layer).normalize():
             unread[0] += _NO_HOUR.format(day=last_layer)

@@ -11,7 +11,7 @@ from monitoring.fill import SURVEY_NOISE_M, THICKEST_LAYER_M, THINNEST_LAYER_M, 
 from monitoring.instruments import Numbers
 from monitoring.rules import FILL_HEIGHT, MISDATED, UNTIED
 from monitoring.series import PointSeries
-from monitoring.times import DAY, Mask, Times, moment, written
+from monitoring.times import DAY, Mask, Times, format_time, moment
 from monitoring.works import Works
 from schemas.records.ledger import SiteRecords
 from schemas.records.monitoring_kinds import MONITORING_KINDS
@@ -113,7 +113,7 @@ class MonitoringDoubts:
         time, note = self._records[kind]["time"].to_numpy(), Text("", "")
         for text, rows in ((_AHEAD, ahead), (_EARLY, early)):
             if len(rows):
-                note += text.format(times=listing(map(written, np.unique(time[rows])), 3))
+                note += text.format(times=listing(map(format_time, np.unique(time[rows])), 3))
         note += _REDATE + _CHECK_ZONE if len(ahead) else _REDATE
         rows = np.concatenate([ahead, early])
         source = self._records.ledgers[kind].sources([rows.max()], "time")[0]
@@ -153,7 +153,9 @@ class MonitoringDoubts:
     def _untied_totals(self) -> Iterator[Finding]:
         for series in (series for series in self._all_series if series.values.restarts):
             restarts = series.values.restarts
-            notes = dict.fromkeys(_UNTIED[restart.cause].format(time=written(restart.time)) for restart in restarts[:3])
+            notes = dict.fromkeys(
+                _UNTIED[restart.cause].format(time=format_time(restart.time)) for restart in restarts[:3]
+            )
             source = self._records.ledgers["readings"].sources([restarts[-1].row])[0]
             breaches = (Breach(moment(restart.time).isoformat()) for restart in restarts)
             yield UNTIED.finding(

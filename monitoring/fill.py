@@ -154,7 +154,7 @@ class Fill:
         return np.datetime64(self.time[max([start, *np.flatnonzero(~self.known)])])
 
 
-def spelt(section: str) -> str:
+def section_name(section: str) -> str:
     """A section's name, in one spelling if it is a chainage."""
     try:
         return tidy_chainage(section)
@@ -185,7 +185,7 @@ def fills_of(records: SiteRecords, as_of: dt.datetime | None) -> dict[str, Fill]
     rows = rows[(rows["event"] != "void") & (rows["time"] <= (as_of or dt.datetime.max))]
     fills: dict[str, Fill] = {}
     arrived = changes_of(records.ledgers["fill"], "time")
-    for name, section_rows in rows.groupby(rows["section"].fillna("").map(spelt)):
+    for name, section_rows in rows.groupby(rows["section"].fillna("").map(section_name)):
         fills[str(name)] = Fill(
             section=str(name),
             time=section_rows["time"].to_numpy(),

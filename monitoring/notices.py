@@ -54,7 +54,7 @@ def _notices(lines: list[Text], *, hold: bool, urgent: bool) -> list[Notice]:
     return notices
 
 
-def news(
+def new_notices(
     monitoring: MonitoringAssessment, status: Monitoring, last_sent: Mapping[str, str]
 ) -> tuple[list[Notice], dict[str, str]]:
     """The notices to send, and the new state of each topic that they change.

@@ -23,7 +23,7 @@ def moment(time: np.datetime64) -> dt.datetime:
     return pd.Timestamp(time).to_pydatetime()
 
 
-def written(time: np.datetime64 | dt.datetime) -> str:
+def format_time(time: np.datetime64 | dt.datetime) -> str:
     """A time as people write it: without an hour if it has none.
 
     >>> written(dt.datetime(2026, 7, 13, 8, 30)), written(dt.datetime(2026, 7, 13))

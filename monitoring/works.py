@@ -8,7 +8,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from monitoring.fill import Fill, fills_of, spelt
+from monitoring.fill import Fill, fills_of, section_name
 from monitoring.times import Mask, Times, days_of
 from schemas.chainage import chainage_m
 from schemas.names import name_key
@@ -65,7 +65,7 @@ class Works:
     def _own_fills(self, point: dict[Any, Any]) -> list[Fill]:
         """The whole site's records, and those of the point's own section or else the nearest. Without a place, all."""
         sections = [fill for name, fill in self.fills.items() if name]
-        section = name_key(spelt(point["section"])) if pd.notna(point["section"]) else None
+        section = name_key(section_name(point["section"])) if pd.notna(point["section"]) else None
         matching = [fill for fill in sections if name_key(fill.section) == section]
         distances = np.array(
             [abs(_chainage_or_nan(fill.section) - _chainage_or_nan(point["chainage"])) for fill in sections]

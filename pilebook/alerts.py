@@ -8,7 +8,7 @@ from data.db import outbox, service_tables
 from data.db.backends import locate
 from data.db.outbox import StoredTarget
 from data.db.store import Store
-from monitoring.notices import news
+from monitoring.notices import new_notices
 from pilebook.delivery import addresses
 from pilebook.delivery.mail_form import mail_addresses
 from pilebook.services import arguments
@@ -89,7 +89,7 @@ def _require_target(targets: Iterable[StoredTarget], number: int) -> StoredTarge
 def _target_of(row: Any) -> Target:
     return Target(
         id=row.id,
-        address=addresses.shown(row.url),
+        address=addresses.masked(row.url),
         lang=row.lang,
         sent=row.sent,
         waiting=row.waiting,
@@ -122,7 +122,7 @@ class Alerts:
         """
         self._require("alerts")
         lang = arguments.language(lang)
-        return self._add(addresses.stored(url), lang=lang, name=name, secret=secret)
+        return self._add(addresses.to_store(url), lang=lang, name=name, secret=secret)
 
     def add_mail(
         self,
@@ -208,12 +208,12 @@ class Alerts:
             with service_tables.writing(self._database) as connection:
                 (monitoring,) = assess_monitoring(self._store, site.id)
                 status = monitoring.status(settings.clock.now())
-                changes, states = news(monitoring, status, outbox.told(connection, site.id))
-                outbox.tell(connection, site.id, states)
+                changes, states = new_notices(monitoring, status, outbox.reported_states(connection, site.id))
+                outbox.record_states(connection, site.id, states)
                 newcomers = outbox.take_newcomers(connection, site.id)
                 for target in outbox.targets(connection):
                     needs_whole_story = status.hold and target.id in newcomers
-                    for notice in news(monitoring, status, {})[0] if needs_whole_story else changes:
+                    for notice in new_notices(monitoring, status, {})[0] if needs_whole_story else changes:
                         outbox.queue(
                             connection, target, site=site.id, title=title, body=notice.body, urgent=notice.urgent
                         )

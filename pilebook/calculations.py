@@ -47,17 +47,17 @@ METHODS = {
     "shear_strength": Method(
         Text("Composite shear strength", "复合地基抗剪强度"),
         Text("Clause 3.5.7, JTJ 246-2004 and Priebe’s method, on circular slips by the ordinary method.", "本规程第 3.5.7 条、JTJ 246—2004 及 Priebe 法；圆弧滑动，瑞典条分法。"),
-        ShearInput, ("shear_strength", "shear_strength"), shear_strength.shown,
+        ShearInput, ("shear_strength", "shear_strength"), shear_strength.report,
     ),
     "rigid_piles": Method(
         Text("Rigid piles", "刚性桩复合地基路堤稳定性"),
         Text("Liu and Zheng (2019), doi:10.11779/CJGE201911003, on circular slips by the ordinary method.", "刘吉福、郑刚（2019），doi:10.11779/CJGE201911003；圆弧滑动，瑞典条分法。"),
-        RigidInput, ("rigid_piles", "rigid_piles"), rigid_piles.shown,
+        RigidInput, ("rigid_piles", "rigid_piles"), rigid_piles.report,
     ),
     "defects": Method(
         Text("Defective piles", "缺陷桩复合地基稳定性"),
         Text("After Zhang, Wang, Liu and Du (2013), with circular slips by the ordinary method in place of finite elements.", "参照张锦华、王衍辉、刘鑫、杜强（2013），以圆弧滑动（瑞典条分法）代替有限元。"),
-        DefectsInput, ("defects", "defects"), defects.shown,
+        DefectsInput, ("defects", "defects"), defects.report,
     ),
     "slope": Method(Text("A slope", "边坡稳定"), Text("Circular slips, by slices.", "圆弧滑动条分法。"), SlopeInput, ("calculations", "slope"), slopes.slope),
     "transfer": Method(Text("A broken slip", "折线滑面"), Text("Transfer coefficients, clause 3.5.5.", "传递系数法，第 3.5.5 条。"), TransferInput, ("calculations", "transfer"), slopes.transfer),

@@ -13,10 +13,10 @@ import pandas as pd
 from qc.acceptance import verdict
 from qc.acceptance.item_status import judge_item
 from qc.acceptance.pile_statuses import pile_statuses
+from qc.decisions.remedies import Remedies, same_rule
+from qc.decisions.revisions import Failure, item_failures, relaxed_away, revised_away, rule_failures
 from qc.engine.limits import LimitEvaluation
 from qc.engine.piles import Mask, Piles
-from qc.engine.remedies import Remedies, same_rule
-from qc.engine.revisions import Failure, item_failures, relaxed_away, revised_away, rule_failures
 from qc.engine.rows import row_findings
 from qc.field_tests import cushion_cover, sampling
 from qc.field_tests.findings import bad_sleeves, failed_test, missing_retests, wide_piles

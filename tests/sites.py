@@ -108,9 +108,22 @@ SLEEVE = {
     "surface_ok": True,
 }
 TUBE = {
-    "rig": "R1", "date": "2026-03-01", "outer_diameter_mm": 520, "wall_mm": 7.8, "bore_mm": 500, "length_m": 5.5, "shoe_flaps": 3, "shoe_length_mm": 500,
-    "slot_bottom_m": 2, "slot_width_mm": 156, "slot_height_m": 2, "gate_gap_mm": 2, "gate_angle_deg": 90, "welds_ok": True, "test_run_ok": True,
-}  # fmt: skip
+    "rig": "R1",
+    "date": "2026-03-01",
+    "outer_diameter_mm": 520,
+    "wall_mm": 7.8,
+    "bore_mm": 500,
+    "length_m": 5.5,
+    "shoe_flaps": 3,
+    "shoe_length_mm": 500,
+    "slot_bottom_m": 2,
+    "slot_width_mm": 156,
+    "slot_height_m": 2,
+    "gate_gap_mm": 2,
+    "gate_angle_deg": 90,
+    "welds_ok": True,
+    "test_run_ok": True,
+}
 
 
 def batch(base, **changes):
@@ -126,15 +139,25 @@ def trial(places=HEXAGON):
     names = [f"T{number + 1}" for number in range(len(places))]
     times = {"start": "2026-01-05 08:00", "end": "2026-01-05 08:20"}
     return {
-        "piles": [{"pile": name, "status": "trial", "north_m": 1.2 * a, "east_m": 1.2 * b} for name, (a, b) in zip(names, places, strict=True)],
+        "piles": [
+            {"pile": name, "status": "trial", "north_m": 1.2 * a, "east_m": 1.2 * b}
+            for name, (a, b) in zip(names, places, strict=True)
+        ],
         "rig_log": [log(name, frequency_hz=16.5 + number / 5, **times) for number, name in enumerate(names)],
         "lifts": [
-            {"pile": name, "lift": n + 1, "from_depth_m": 5.6 - 1.4 * n, "to_depth_m": round(4.2 - 1.4 * n, 1), "fill_m3": 0.36}
-            for name in names for n in range(4)
+            {
+                "pile": name,
+                "lift": n + 1,
+                "from_depth_m": 5.6 - 1.4 * n,
+                "to_depth_m": round(4.2 - 1.4 * n, 1),
+                "fill_m3": 0.36,
+            }
+            for name in names
+            for n in range(4)
         ],
         "inspections": [inspection(name, date="2026-01-10") for name in names],
         "dpt": [row for name in names for row in probe(name, "2026-02-02")],
-    }  # fmt: skip
+    }
 
 
 def joined(*parts):

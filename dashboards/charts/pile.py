@@ -12,9 +12,9 @@ from dashboards.charts.common import new_figure, series_style
 from dashboards.components import ui
 from dashboards.components.context import VisitorContext
 from qc.engine.piles import Numbers
+from qc.engine.traces import Trace
 from qc.field_tests.load_curves import Curve
 from qc.field_tests.probes import LEAST_BLOWS, blows_for_100_mm, rod_factor
-from qc.rules.traces import Trace
 from schemas.wording.words import WORDS
 
 

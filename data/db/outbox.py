@@ -113,7 +113,7 @@ def take_newcomers(connection: sa.Connection, site: str) -> set[int]:
     return set(taken.scalars())
 
 
-def told(connection: sa.Connection, site: str) -> dict[str, str]:
+def reported_states(connection: sa.Connection, site: str) -> dict[str, str]:
     """The state in which each of a site's topics was last reported."""
     return {
         row.topic: row.state
@@ -121,9 +121,9 @@ def told(connection: sa.Connection, site: str) -> dict[str, str]:
     }
 
 
-def tell(connection: sa.Connection, site: str, states: dict[str, str]) -> None:
+def record_states(connection: sa.Connection, site: str, states: dict[str, str]) -> None:
     """Record the state in which each of these topics of a site has now been reported."""
-    for topic, state in states.items() - told(connection, site).items():
+    for topic, state in states.items() - reported_states(connection, site).items():
         connection.execute(
             REPORTED_STATES.delete().where(REPORTED_STATES.c.site == site, REPORTED_STATES.c.topic == topic)
         )

@@ -13,9 +13,9 @@ from data.importing import questions
 from data.importing.differences import Clash, Differences, compare
 from data.importing.drafts import ImportDraft, Origins, Revision, as_written, by_site
 from data.importing.monitoring_rows import check_layers, check_voids, correct_signs
-from data.importing.settlement_signs import Sign
 from data.importing.site_assignment import SiteAssigner
 from data.importing.spellings import Spellings
+from data.reading.cells.settlement_signs import Sign
 from data.reading.file import FileReading
 from data.reading.tables import Table
 from schemas.errors import Problem

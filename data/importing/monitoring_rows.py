@@ -7,7 +7,7 @@ import pandas as pd
 
 from data.db.repository import Repository
 from data.importing.drafts import ImportDraft, Origins, as_written
-from data.importing.settlement_signs import Sign, decide_sign
+from data.reading.cells.settlement_signs import Sign, decide_sign
 from data.reading.tables import Table
 from schemas.records.columns import Kind
 from schemas.records.monitoring_kinds import POINTS, READINGS

@@ -6,7 +6,7 @@ from typing import Self
 
 import pandas as pd
 
-from data.importing.settlement_signs import Sign
+from data.reading.cells.settlement_signs import Sign
 from data.reading.cells.times import YEAR_FIRST
 from data.reading.layout.mapping import ColumnMapping
 from data.reading.layout.titles import Context, TitleValue

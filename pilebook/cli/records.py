@@ -43,7 +43,7 @@ def show_reports(shell: Shell, reports: list["FileReport"], dry_run: bool) -> No
         for note in report.notes:
             shell.say(f"  {note(shell.lang)}")
         if report.unchecked and dry_run:
-            shell.say(f"  {imports.unchecked(report)(shell.lang)}")
+            shell.say(f"  {imports.unchecked_text(report)(shell.lang)}")
         for sheet in report.sheets if dry_run else ():
             shell.table(imports.headings_table(sheet, shell.lang))
             if sheet.skipped:

@@ -64,7 +64,7 @@ def service_of(url: str) -> Service:
     return ROBOT_SCHEMES.get(scheme, "webhook")
 
 
-def shown(url: str) -> str:
+def masked(url: str) -> str:
     """A stored address without its passwords and keys."""
     scheme = scheme_of(url)
     if service_of(url) == "mail" and (to := _RECIPIENTS.search(url)):
@@ -95,7 +95,7 @@ def _for_each_recipient(url: str) -> list[str]:
     return [url[: to.start()] + name + url[to.end() :] for name in names] if to and names else [url]
 
 
-def stored(typed: str) -> list[str]:
+def to_store(typed: str) -> list[str]:
     """The addresses to store for one that was typed."""
     scheme, separator, rest = typed.strip().partition("://")
     url = scheme.lower() + separator + rest

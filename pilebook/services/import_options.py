@@ -6,7 +6,7 @@ from typing import Any
 
 from data.db.repository import Repository
 from data.importing.importer import Importer, remembered_layouts
-from data.importing.settlement_signs import Sign
+from data.reading.cells.settlement_signs import Sign
 from data.reading.file import FileReading
 from data.reading.layout.mapping import check_mapping
 from data.reading.layout.rows import ReadOptions

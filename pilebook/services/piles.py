@@ -16,7 +16,7 @@ class PileService(Service):
     def piles_of_batch(self, batch: str, site: str | None = None) -> list[str]:
         piles = self._session.assessment(site).piles
         found = [piles.name_list[place] for place in materials.users(piles, batch)]
-        if not found and name_key(batch) not in piles.once(materials.batches):
+        if not found and name_key(batch) not in materials.batches(piles):
             text = Text(
                 "No record names batch “{batch}”. Check the spelling.", "没有批号为“{batch}”的记录。请核对批号。"
             )

@@ -1,7 +1,7 @@
 """Says what a remedy will and will not close."""
 
 from qc.assessment import Assessment
-from qc.engine.remedies import is_work_on_a_pile
+from qc.decisions.remedies import is_work_on_a_pile
 from qc.rules.construction import BAD_SLEEVE, COMPLETE
 from qc.standards.registry import OTHER
 from schemas.records.ledger import Remedy

@@ -11,7 +11,7 @@ from pilebook.services.monitoring import record_alarms
 from pilebook.services.session import Service
 from pilebook_reports.tables.imports import differences
 from qc.assessment import Assessment
-from qc.engine.revisions import Failure
+from qc.decisions.revisions import Failure
 from schemas.errors import Refusal
 from schemas.records.kinds import kind_named
 from schemas.results.accounts import AwaitingApproval

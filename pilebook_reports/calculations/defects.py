@@ -123,7 +123,7 @@ def _drawing(section: DefectSection, result: Mapping[str, Any], lang: Lang) -> d
     return drawing
 
 
-def shown(inputs: DefectsInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+def report(inputs: DefectsInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
     """The rate of defects and, with a section, the verdict, the spread of the factor of safety and a drawing."""
     total, stability, section = result["total"], result["stability"], inputs.section
     rate = Text(

@@ -84,7 +84,7 @@ def _drawing(inputs: RigidInput, result: Mapping[str, Any], lang: Lang) -> drawi
     return drawing
 
 
-def shown(inputs: RigidInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+def report(inputs: RigidInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
     """Each method's factor of safety, the loads on one pile of each zone, the trials of Fs, and a drawing."""
     required, zones = inputs.required_fs, result["zones"]
     for_comparison, judged = Text("For comparison", "供对比"), Text("Judged", "参与判定")

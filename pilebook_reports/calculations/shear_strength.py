@@ -28,7 +28,7 @@ _NOTES = (
 )
 
 
-def shown(inputs: ShearInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
+def report(inputs: ShearInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
     """Each method's mixed strength with its working and, with a section, its factor of safety and a drawing."""
     section, m, n = inputs.section, inputs.replacement_ratio, inputs.stress_ratio
     required = section.required_fs if section else None

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from monitoring.assessment import MonitoringAssessment
-from monitoring.times import written
+from monitoring.times import format_time
 from pilebook_reports.documents import charts, sections
 from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.model import (
@@ -197,7 +197,7 @@ def periodic_report(
             if not np.isnan(series.rate[inside]).all()
             else ""
         )
-        since = "" if change is None else written(series.time[max(len(before) - 1, 0)])
+        since = "" if change is None else format_time(series.time[max(len(before) - 1, 0)])
         movement = "" if change is None else f"{figure(change, places=1)} {series.unit}"
         rows.append([series.name, int(inside.sum()), movement, since, rate])
     headings = (

@@ -104,7 +104,7 @@ def datum_note(report: ReportContext) -> Paragraph:
 def curve_charts(report: ReportContext, kind: str, pile: str | None = None) -> Iterator[Block]:
     """Charts of the load curves of one `kind`, "pile" or "composite": those of one pile, or of all."""
     loaded = [
-        curve for curve in report.assessment.piles.once(curves, kind) if len(curve.load) and pile in (None, curve.pile)
+        curve for curve in curves(report.assessment.piles, kind) if len(curve.load) and pile in (None, curve.pile)
     ]
     for required, group in quality.by_requirement(report.assessment, loaded).items():
         for start in range(0, len(group), _CURVES_IN_A_CHART):

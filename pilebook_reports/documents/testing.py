@@ -9,9 +9,8 @@ from pilebook_reports.documents.sections import (
     findings_blocks,
     summary_note,
 )
-from pilebook_reports.handover.checklist import LOAD_TEST_ITEMS
 from pilebook_reports.tables import results as result_tables
-from schemas.results.acceptance import Item
+from schemas.results.acceptance import LOAD_TEST_ITEMS, Item
 
 
 def _item_results(report: ReportContext, item: Item) -> list[Block]:

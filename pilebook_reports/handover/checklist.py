@@ -15,7 +15,7 @@ from qc.rules.construction import COMPLETE
 from schemas.names import name_key
 from schemas.records.kinds import KINDS
 from schemas.records.ledger import Attachment, Remedy
-from schemas.results.acceptance import Item
+from schemas.results.acceptance import LOAD_TEST_ITEMS, Item
 from schemas.results.handover import Document, DocumentStatus, Handover
 from schemas.wording.text import Text, listing
 
@@ -77,7 +77,7 @@ def _open_findings(assessment: Assessment, *topics: str) -> list[Text]:
 
 def _materials(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:
     """Item 3: each material needs a batch that passed or was conceded, and sleeves must have been checked."""
-    batches = assessment.piles.once(materials.batches)
+    batches = materials.batches(assessment.piles)
     sleeves = len(assessment.records["sleeves"])
     failed = {
         name_key(f.subject)
@@ -202,9 +202,6 @@ def _listed_kinds(assessment: Assessment, item: int) -> Evidence:
         assessment, *kinds
     )
 
-
-LOAD_TEST_ITEMS = {"pile_capacity": "pile", "composite_capacity": "composite"}
-"""The acceptance items that a load test decides, each with the type of that test."""
 
 # fmt: off
 ENTRIES: dict[int, Entry] = {

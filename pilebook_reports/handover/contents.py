@@ -11,10 +11,11 @@ from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.model import Paragraph, ReportDocument
 from pilebook_reports.documents.pdf import to_pdf
 from pilebook_reports.documents.word import to_docx
-from pilebook_reports.handover.checklist import LOAD_TEST_ITEMS, MATERIALS_ITEM, TRIAL_ITEM
+from pilebook_reports.handover.checklist import MATERIALS_ITEM, TRIAL_ITEM
 from pilebook_reports.tables import listings
 from pilebook_reports.tables import results as result_tables
 from schemas.records.kinds import KINDS, LISTINGS
+from schemas.results.acceptance import LOAD_TEST_ITEMS
 from schemas.results.handover import Document
 from schemas.wording.text import Text
 

@@ -43,7 +43,7 @@ def limit_text(check: Check) -> str:
     return ", ".join(f"{sign} {quantity(limit, check.unit)}" for sign, limit in bounds if limit is not None)
 
 
-def shown(check: Check, value: float | None) -> str:
+def value_text(check: Check, value: float | None) -> str:
     """A value in the check's unit, never rounded onto its limit."""
     return quantity(value, check.unit, check.low or check.high, places=2)
 
@@ -85,10 +85,10 @@ def summary_table(review: DesignReview, lang: Lang) -> TextTable:
                 [
                     name,
                     limit_text(check),
-                    shown(check, check.value),
+                    value_text(check, check.value),
                     WORDS[check.status](lang),
-                    shown(check, worst),
-                    shown(check, min(tested, default=None)),
+                    value_text(check, worst),
+                    value_text(check, min(tested, default=None)),
                 ]
             )
     return table_of(Text("Design and as built", "设计与实际施工"), headings, rows, lang=lang)
@@ -107,7 +107,7 @@ def checks_table(checks: Iterable[Check], lang: Lang) -> TextTable:
     rows: list[list[Any]] = [
         [
             check.rule.title(lang),
-            shown(check, check.value),
+            value_text(check, check.value),
             limit_text(check),
             WORDS[check.status](lang),
             check.rule.clause,

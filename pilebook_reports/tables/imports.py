@@ -46,7 +46,7 @@ def _counts_text(counts: Mapping[str, Any]) -> Text:
     return listing(text.format(n=counts[name]) for name, text in names.items() if counts.get(name))
 
 
-def unchecked(report: FileReport) -> Text:
+def unchecked_text(report: FileReport) -> Text:
     """Which checks a file gave no data for."""
     text = Text("The file gives no data for these checks: {titles}.", "该文件没有以下检查项目的数据：{titles}。")
     return text.format(titles=listing(rule.title for rule in report.unchecked))

@@ -5,7 +5,7 @@ from typing import Any
 
 from data.export.excel import TextTable
 from monitoring.rules import type_label
-from monitoring.times import written
+from monitoring.times import format_time
 from pilebook_reports.tables.results import table_of
 from schemas.results.acceptance import Acceptance
 from schemas.results.findings import quantity
@@ -84,7 +84,7 @@ def points_table(points: Iterable[PointStatus], lang: Lang) -> TextTable:
                 quantity(point.rate, rate_unit, point.rate_limit, places=1),
                 listing(filter(None, limits))(lang),
                 quantity(point.total, point.unit, point.total_limit, places=1),
-                written(point.time) if point.time else "",
+                format_time(point.time) if point.time else "",
                 point.interval_d,
             ]
         )
@@ -120,7 +120,7 @@ def events_table(holds: Iterable[Hold], lang: Lang) -> TextTable:
                 [
                     event.point,
                     WORDS[event.level](lang),
-                    written(event.start),
+                    format_time(event.start),
                     rate,
                     WORDS[hold.stage_of(event)](lang),
                     "\n".join(notes),

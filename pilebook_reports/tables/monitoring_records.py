@@ -8,7 +8,7 @@ import pandas as pd
 from data.export.excel import TextTable
 from monitoring.assessment import MonitoringAssessment
 from monitoring.series import LEVELS, PointSeries
-from monitoring.times import written
+from monitoring.times import format_time
 from monitoring.voids import voided
 from pilebook_reports.tables.results import table_of
 from schemas.records.monitoring_kinds import FILL, READINGS
@@ -66,7 +66,7 @@ def visits_table(found: list[dict[str, Any]], lang: Lang) -> TextTable:
         Text("Rate", "速率"),
         Text("Status", "状态"),
     )
-    rows = [[written(v["time"]), v["read"], v["total"], v["rate"], WORDS[v["status"]](lang)] for v in found]
+    rows = [[format_time(v["time"]), v["read"], v["total"], v["rate"], WORDS[v["status"]](lang)] for v in found]
     return table_of(Text("Past readings", "历史读数"), headings, rows, lang=lang)
 
 
@@ -79,7 +79,7 @@ def layers_table(monitoring: MonitoringAssessment, lang: Lang) -> TextTable:
     }
     rows: list[list[Any]] = [
         [
-            written(row["time"]),
+            format_time(row["time"]),
             *(None if pd.isna(row[name]) else row[name] for name in ("section", "height_m", "thickness_m")),
             FILL["event"].choices[row["event"]][0](lang) if pd.notna(row["event"]) else "",
             heights.get(int(str(place))),

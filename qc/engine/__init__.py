@@ -1,1 +1,1 @@
-"""How any rule is evaluated: the table of piles, limits, row rules, and what remedies close."""
+"""How any rule is evaluated: the table of piles, their traces, limits and row rules. It knows no particular rule."""

@@ -17,6 +17,6 @@ def cached_per_site(function: Function) -> Function:
 
     @wraps(function)
     def cached(piles: Piles, *names: str) -> Any:
-        return piles.once(function, *names)
+        return piles.cached(function, *names)
 
     return cast(Function, cached)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qc.engine.piles import Mask, Numbers, Piles
-from qc.rules.traces import Trace
+from qc.engine.traces import Trace
 from schemas.records.ledger import Positions
 
 

@@ -10,7 +10,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from qc.engine.trace_cache import cached_trace
-from qc.rules.traces import Trace
+from qc.engine.traces import Trace
 from schemas.chainage import chainage_m
 from schemas.names import name_keys
 from schemas.records.ledger import Positions, SiteRecords, Source, blank_column
@@ -102,7 +102,7 @@ class Piles:
     def __len__(self) -> int:
         return len(self.names)
 
-    def once(self, work: Callable[..., T], *more: str) -> T:
+    def cached(self, work: Callable[..., T], *more: str) -> T:
         """`work(self, *more)`, worked out only the first time. Rules reach this through `caching.cached_per_site`."""
         if (work, *more) not in self._cache:
             self._cache[work, *more] = work(self, *more)
@@ -125,11 +125,11 @@ class Piles:
 
     def planned(self, column: str) -> "pd.Series[Any]":
         """A column of the schedule, by place."""
-        return self.once(Piles._column_by_place, "piles", column).copy(deep=False)
+        return self.cached(Piles._column_by_place, "piles", column).copy(deep=False)
 
     def logged(self, column: str) -> "pd.Series[Any]":
         """A column of the last attempt's log, by place."""
-        return self.once(Piles._column_by_place, "rig_log", column).copy(deep=False)
+        return self.cached(Piles._column_by_place, "rig_log", column).copy(deep=False)
 
     def numbers(self, column: str) -> Numbers:
         """A numeric column of the last attempt's log, by place, with NaN for a blank."""

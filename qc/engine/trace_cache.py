@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from qc.rules.traces import Numbers, Trace, read_trace
+from qc.engine.traces import Numbers, Trace, read_trace
 
 _MOST_TRACES = 50_000
 _TRACES: dict[bytes, Trace] = {}

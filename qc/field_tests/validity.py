@@ -12,8 +12,8 @@ from functools import cached_property
 import pandas as pd
 
 from qc.acceptance.items import ItemRule, breaches_of
+from qc.decisions.remedies import Remedies
 from qc.engine.piles import Piles
-from qc.engine.remedies import Remedies
 from qc.field_tests.results import with_note
 from schemas.results.acceptance import Result, Retest
 from schemas.wording.text import Text

@@ -13,7 +13,7 @@ import pandas as pd
 
 from qc.engine.observations import Observations, from_lifts, from_log, from_traces
 from qc.engine.piles import EPSILON, Mask, Numbers, Piles
-from qc.rules.traces import AT_THE_TOP_M, Trace
+from qc.engine.traces import AT_THE_TOP_M, Trace
 
 TRACE_SLACK_M = 0.1
 """How much less than the logged depth a recorder may read, and still be taken to agree. Pilebook's own choice."""

@@ -11,7 +11,7 @@ from qc.engine.limits import Limit
 from qc.engine.number_words import count_in_words, share_in_words
 from qc.engine.piles import Mask, Piles
 from qc.engine.rows import Bound, Row, RowRule, Term
-from qc.rules.traces import SURGE
+from qc.engine.traces import SURGE
 from schemas.chainage import alignment, chainage_m
 from schemas.records.ledger import Positions
 from schemas.results.acceptance import Item

@@ -13,6 +13,8 @@ ItemStatus = Literal["pass", "incomplete", "fail"]
 Standing = Literal["counted", "early", "replaced", "uncounted"]
 
 
+LOAD_TEST_ITEMS = {"pile_capacity": "pile", "composite_capacity": "composite"}
+"""The acceptance items that a load test decides, each with the type of that test."""
 LEAST_TESTS_FOR_MEAN, MOST_RANGE_OF_MEAN = 3, 0.3
 """A mean capacity is reported for this many load tests or more, if their range is within this share of it."""
 
@@ -147,7 +149,7 @@ class Item:
     @property
     def mean(self) -> float | None:
         """The mean of three or more load tests whose range is within 30% of it. Each must still pass by itself."""
-        values = [float(result.value or 0) for result in self.results] if self.item.endswith("_capacity") else []
+        values = [float(result.value or 0) for result in self.results] if self.item in LOAD_TEST_ITEMS else []
         if len(values) < LEAST_TESTS_FOR_MEAN:
             return None
         mean = sum(values) / len(values)

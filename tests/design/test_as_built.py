@@ -40,8 +40,11 @@ def test_a_bay_built_as_designed_gives_the_design(job):
     )
     assert bay.fs == pytest.approx(design.stability["composite"].fs, rel=0.002)
     assert {name: given.basis for name, given in bay.inputs.items()} == {
-        "diameter_mm": "assumed", "length_m": "measured", "sleeve_length_m": "measured", "spacing_m": "assumed",
-    }  # fmt: skip
+        "diameter_mm": "assumed",
+        "length_m": "measured",
+        "sleeve_length_m": "measured",
+        "spacing_m": "assumed",
+    }
 
 
 def test_loose_fill_never_raises_a_capacity(job):
@@ -85,8 +88,9 @@ def test_the_least_measured_diameter_counts_and_one_weak_pile_is_named(job):
     job.put(inspection("Q1", diameter_mm=470), inspection("Q2", diameter_mm=560), inspection("P1", diameter_mm=600))
     first, second = job.project.design()[0].bays
     assert [(bay.inputs["diameter_mm"].value, bay.inputs["diameter_mm"].basis) for bay in (first, second)] == [
-        (pytest.approx(500), "assumed"), (pytest.approx(470), "measured"),
-    ]  # fmt: skip
+        (pytest.approx(500), "assumed"),
+        (pytest.approx(470), "measured"),
+    ]
     job.put(log("P3", depth_m=5.5, sleeve_length_m=1.2), revise="misread")
     assert any(f.rule == "design.weak_pile" and "P3" in f.message("en") for f in job.project.design()[0].findings)
 

@@ -24,8 +24,11 @@ def test_appendix_a_by_its_own_equations():
     expected = {"ra1_kn": 100.0, "ra_kn": 97.4, "fspk_kpa": 132.9, "s11_mm": 9.1, "s12_mm": 23.7, "s2_mm": 0}
     assert {key: round(found.values[key], 1) for key in expected} == expected
     assert {case: round(slip.fs, 1) for case, slip in found.stability.items()} == {
-        "untreated": 0.8, "composite": 1.3, "sleeve_only": 1.1, "bending": 1.1,
-    }  # fmt: skip
+        "untreated": 0.8,
+        "composite": 1.3,
+        "sleeve_only": 1.1,
+        "bending": 1.1,
+    }
     assert {f.rule for f in found.findings if f.open} == {"design.stability", "design.grid_strain"}
     assert result(design={"area": "deformed"}).values["ra1_kn"] == pytest.approx(110.3, abs=0.05)
 

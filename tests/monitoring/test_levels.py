@@ -26,10 +26,20 @@ def rules(result):
 
 @pytest.mark.parametrize(
     ("kind", "step", "level"),
-    [("settlement", 7.99, "normal"), ("settlement", 8, "warning"), ("settlement", 10, "warning"), ("settlement", 10.01, "alarm"),
-     ("settlement", -11, "alarm"), ("layered", 9, "warning"), ("toe", 4, "warning"), ("toe", 5.1, "alarm"),
-     ("inclinometer", 5.1, "alarm"), ("crack", 99, "unrated"), ("structure", 0, "unrated")],
-)  # fmt: skip
+    [
+        ("settlement", 7.99, "normal"),
+        ("settlement", 8, "warning"),
+        ("settlement", 10, "warning"),
+        ("settlement", 10.01, "alarm"),
+        ("settlement", -11, "alarm"),
+        ("layered", 9, "warning"),
+        ("toe", 4, "warning"),
+        ("toe", 5.1, "alarm"),
+        ("inclinometer", 5.1, "alarm"),
+        ("crack", 99, "unrated"),
+        ("structure", 0, "unrated"),
+    ],
+)
 def test_levels(kind, step, level):
     assert only(kind, series("X", 0.1, 0.1 + step)).level == level
 

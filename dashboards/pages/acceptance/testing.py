@@ -86,10 +86,10 @@ def _load_tests(page: PageContext) -> None:
     piles = page.assessment().piles
     kind = ui.url_choice(
         page.tr("Test type", "试验类型"),
-        dict(sorted(kinds.items(), key=lambda each: not piles.once(curves, each[0]))),
+        dict(sorted(kinds.items(), key=lambda each: not curves(piles, each[0]))),
         "type",
     )
-    if all_curves := piles.once(curves, kind):
+    if all_curves := curves(piles, kind):
         names = list(dict.fromkeys(curve.pile for curve in all_curves))
         if len(names) > _MOST_CURVES:
             names = st.multiselect(

@@ -141,7 +141,7 @@ def _charts(page: PageContext, assessment: Assessment, name: str) -> None:
         ("pile", design.site.required.pile_capacity_kn),
         ("composite", design.site.required.composite_capacity_kpa),
     ):
-        if own_curves := [curve for curve in piles.once(curves, kind) if curve.pile == name]:
+        if own_curves := [curve for curve in curves(piles, kind) if curve.pile == name]:
             charts.append((page.tr("Load test", "静载试验"), pile_charts.load_curves(page, own_curves, required)))
     for number, (title, figure) in enumerate(charts):
         if number % 2 == 0:

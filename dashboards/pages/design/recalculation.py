@@ -156,9 +156,9 @@ def _comparison_card(page: PageContext, old: Check, new: Check) -> tuple[str, ui
         "{title}，{limit}；现为 {now}",
         title=new.rule.title,
         limit=design_tables.limit_text(new),
-        now=design_tables.shown(old, old.value),
+        now=design_tables.value_text(old, old.value),
     )
-    return caption, ui.tag("span", design_tables.shown(new, new.value), " ", ui.badge(page, new.status))
+    return caption, ui.tag("span", design_tables.value_text(new, new.value), " ", ui.badge(page, new.status))
 
 
 def _trial_design(page: PageContext, review: DesignReview) -> None:

@@ -12,7 +12,7 @@ from dashboards.components.context import PageContext
 from dashboards.components.time_box import TimeBox
 from dashboards.pages.monitoring import past_readings
 from monitoring.doubts import unlike_a_layer
-from monitoring.fill import spelt
+from monitoring.fill import section_name
 from monitoring.layout import sections
 from monitoring.series import PointSeries
 from pilebook_reports.tables.monitoring_records import layers_table
@@ -146,7 +146,7 @@ def _boxes(page: PageContext, kind: Kind, names: Sequence[str], offered: Mapping
 def _height_questions(page: PageContext, rows: pd.DataFrame) -> Iterator[Text]:
     """What to ask about a layer that is given by its height alone."""
     for row in rows[rows["thickness_m"].isna() & rows["event"].isna()].to_dict("records"):
-        fill = page.monitoring().works.fills.get(spelt(row["section"]) if pd.notna(row["section"]) else "")
+        fill = page.monitoring().works.fills.get(section_name(row["section"]) if pd.notna(row["section"]) else "")
         if fill and (question := unlike_a_layer(fill, row["time"].to_datetime64(), row["height_m"])):
             yield question
 

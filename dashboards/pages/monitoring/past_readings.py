@@ -6,7 +6,7 @@ import streamlit as st
 
 from dashboards.components import entry, permissions, ui
 from dashboards.components.context import PageContext
-from monitoring.times import written
+from monitoring.times import format_time
 from pilebook_reports.tables.monitoring_records import readings_of, visits, visits_table
 from schemas.records.monitoring_kinds import POINT_EVENTS, READINGS
 
@@ -23,7 +23,7 @@ def _void_form(page: PageContext, point: str, counted_visits: list[dict[str, Any
     )
     if not permissions.allowed(page, "import.point_events"):
         return
-    labels = {str(visit["time"]): f"{written(visit['time'])} · {visit['read']}" for visit in counted_visits}
+    labels = {str(visit["time"]): f"{format_time(visit['time'])} · {visit['read']}" for visit in counted_visits}
     with st.form(page.form_key(f"void-{point}"), enter_to_submit=False):
         time = st.selectbox(
             page.tr("Reading to void", "要作废的读数"),

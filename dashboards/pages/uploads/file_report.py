@@ -103,7 +103,7 @@ def _verdict(page: PageContext, report: FileReport, key: str) -> None:
     elif report.kind:
         ui.notice(ui.GREEN, page.tr("It can be saved, and raises no failure.", "可以保存，未发现不合格项。"))
     if report.unchecked:
-        ui.hint(imports.unchecked(report)(page.lang))
+        ui.hint(imports.unchecked_text(report)(page.lang))
     if report.problems:
         problems = [replace(problem, text=without_flags(problem.text)) for problem in report.problems]
         ui.table(page, imports.problems_table(problems, page.lang), f"{key}-problems", size=10)

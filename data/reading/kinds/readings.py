@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable
 
-from data.importing.settlement_signs import stated_sign
 from data.reading.cells.parsed import ParsedColumns
+from data.reading.cells.settlement_signs import stated_sign
 from data.reading.formats.inclinometer_export import as_table, is_probe_export
 from data.reading.formats.sheets import Sheet
 from data.reading.kinds.readings_grid import is_logger_file, read_grid

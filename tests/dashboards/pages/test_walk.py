@@ -155,10 +155,13 @@ def sample_and_test(page):
     loads = [{"pile": name, "type": "pile", "capacity_kn": 102} for name in picked("单桩")]
     loads += [{"pile": name, "type": "composite", "capacity_kpa": 131} for name in picked("复合地基")]
     tables = {
-        "inspections": [inspection(name, date=ago(115)) for name in {*picked("桩位"), *picked("桩径"), *picked("桩长"), *picked("垂直")}],
+        "inspections": [
+            inspection(name, date=ago(115))
+            for name in {*picked("桩位"), *picked("桩径"), *picked("桩长"), *picked("垂直")}
+        ],
         "dpt": probe(loose, ago(85), blows={2.0: 3, 2.1: 3}) + [row for name in dense for row in probe(name, ago(85))],
         "load_tests": [row | {"date": ago(84)} for row in loads],
-    }  # fmt: skip
+    }
     upload(page, *(workbook(kind, rows) for kind, rows in tables.items()))
     go(page, "验收")
     shown(page, "不能签认")
@@ -251,7 +254,12 @@ def hand_over(page):
     for clause in page.get_by_test_id("stForm").last.get_by_test_id("stCheckbox").all():
         clause.locator("label").click()
     submit(page, "确认所勾选的条文", "各方可以签认")
-    for party, then in (("建设", "尚待签认：设计"), ("设计", "尚待签认：施工"), ("施工", "尚待签认：监理"), ("监理", "四方均已签认")):  # fmt: skip
+    for party, then in (
+        ("建设", "尚待签认：设计"),
+        ("设计", "尚待签认：施工"),
+        ("施工", "尚待签认：监理"),
+        ("监理", "四方均已签认"),
+    ):
         fill(page, {"签认人": f"{party}代表"})
         submit(page, "签认", then)
     press(page, "生成验收资料包")

@@ -155,10 +155,27 @@ def test_the_table_covers_every_kind():
 def test_without_a_login_nothing_public_shows_a_record(busy, tmp_path):
     project, plan = Project(busy), as_user(busy, "viewer").sample("A")
     given = {
-        "kind": "rig_log", "change": 2, "batch": "S1", "pile": "P1", "number": 1, "request": 1, "action": "sign", "plan": plan,
-        "changes": {}, "out": tmp_path / "a.zip", "settings": {"name": "x"}, "subjects": "P1", "rule": "log.depth", "date": "2026-04-01",
-        "item": 1, "numbers": 1, "step": "cause", "clauses": "4.1.1", "left_m": 1, "right_m": 1,
-    }  # fmt: skip
+        "kind": "rig_log",
+        "change": 2,
+        "batch": "S1",
+        "pile": "P1",
+        "number": 1,
+        "request": 1,
+        "action": "sign",
+        "plan": plan,
+        "changes": {},
+        "out": tmp_path / "a.zip",
+        "settings": {"name": "x"},
+        "subjects": "P1",
+        "rule": "log.depth",
+        "date": "2026-04-01",
+        "item": 1,
+        "numbers": 1,
+        "step": "cause",
+        "clauses": "4.1.1",
+        "left_m": 1,
+        "right_m": 1,
+    }
     open_to_all = {"create", "exists", "restore", "verify", "accounts", "alerts", "actor"}
     names = [name for name in dir(Project) if not name.startswith("_") and name not in open_to_all]
     for name in names:

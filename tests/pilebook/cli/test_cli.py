@@ -42,8 +42,14 @@ def test_from_a_failing_log_to_a_remedy(cli):
     (finding,) = answer["findings"]
     assert status == 1
     assert [finding[key] for key in ("site", "subject", "rule", "clause", "status", "value", "limit")] == [
-        "A", "P2", "log.depth", "5.1(2)", "fail", 5.4, 5.5,
-    ]  # fmt: skip
+        "A",
+        "P2",
+        "log.depth",
+        "5.1(2)",
+        "fail",
+        5.4,
+        5.5,
+    ]
     assert (finding["source"]["file"], finding["source"]["row"]) == ("day.csv", 3)
     assert "沉管深度 5.4 m，低于限值 5.5 m" in cli("--lang", "zh", "check")[1]
     cli("remedy", "P2", "--rule", "log.depth", "--date", "2026-04-01", "--action", "x", "--approved-by", "Designer")

@@ -5,7 +5,7 @@ import pytest
 
 from data.db import outbox, service_tables
 from data.db.backends import locate
-from monitoring.notices import news
+from monitoring.notices import new_notices
 from pilebook import Project
 from pilebook.alerts import send_unattended
 from pilebook.cli.app import run
@@ -217,5 +217,5 @@ def test_a_level_without_a_rate_is_told_without_one(job):
     job.put_all(monitored())
     (status,) = job.project.monitor("A")
     status = replace(status, points=(replace(status.points[0], rate=None, overdue=False),))
-    (notice,), _ = news(job.project._session.monitoring("A"), status, {"level S1": "warning"})
+    (notice,), _ = new_notices(job.project._session.monitoring("A"), status, {"level S1": "warning"})
     assert notice.body.en == f"S1: now Normal, as read on {status.points[0].time:%Y-%m-%d %H:%M}."

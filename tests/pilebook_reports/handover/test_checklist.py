@@ -110,9 +110,12 @@ def test_the_monitoring_item_needs_readings_and_no_hold():
     [
         ("monitor.layout", monitored()),
         ("monitor.instruments", {"settings": WHOLE["settings"] | {"monitoring": PLAN | {"near_structures": True}}}),
-        ("monitor.layer_unread", {"fill": [{"time": day(0, 10), "height_m": 0.3}, {"time": day(0, 12), "height_m": 0.6}]}),
+        (
+            "monitor.layer_unread",
+            {"fill": [{"time": day(0, 10), "height_m": 0.3}, {"time": day(0, 12), "height_m": 0.6}]},
+        ),
     ],
-)  # fmt: skip
+)
 def test_monitoring_that_fell_short_needs_a_remedy_before_signing(rule, tables):
     whole = WHOLE | tables | {"attachments": files(*range(1, 9))}
     listed = listed_for(whole)

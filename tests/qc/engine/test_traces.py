@@ -5,7 +5,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from pilebook.demo.synthetic_quality import as_samples, trace
-from qc.rules.traces import read_trace
+from qc.engine.traces import read_trace
 from tests.sites import assess, log, site
 
 START = pd.Timestamp("2026-03-02 08:00")

@@ -10,7 +10,7 @@ import numpy as np
 import numpy.typing as npt
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qc.rules.trace_phases import CREEP_M_S, DOWN, LEAST_MOVE_M, LEAST_STOP_S, REST, UP, Phase, find_phases
+from qc.engine.trace_phases import CREEP_M_S, DOWN, LEAST_MOVE_M, LEAST_STOP_S, REST, UP, Phase, find_phases
 
 Numbers = npt.NDArray[np.float64]
 

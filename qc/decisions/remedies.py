@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from qc.acceptance.items import ITEMS
-from qc.engine.legacy_remedies import covered_when_made
+from qc.decisions.legacy_remedies import covered_when_made
 from qc.engine.piles import Piles
 from qc.rules.construction import BAD_SLEEVE
 from qc.standards.registry import RULES
