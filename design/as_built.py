@@ -25,7 +25,8 @@ from design.slices import Numbers
 from schemas.chainage import chainage_m, format_chainage, split_chainage
 from schemas.results.design import Bay, Input
 from schemas.settings.design import DesignInputs
-from schemas.settings.project import PileDesign, Site
+from schemas.settings.project import Site
+from schemas.settings.site_tables import PileDesign
 
 BARE_STONE_M = 0.5
 """A pile with more than this much stone below its sleeve can bulge there."""

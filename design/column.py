@@ -10,7 +10,7 @@ from design import column_formulas as formulas
 from design import ground
 from design.slices import Numbers
 from schemas.settings.design import DesignInputs
-from schemas.settings.project import PileDesign
+from schemas.settings.site_tables import PileDesign
 
 SERVED_DIAMETER_FACTORS = {"triangular": 1.05, "square": 1.13, "rectangular": 1.13}
 """The diameter that one column serves, over its spacing, for each pattern (3.5.2)."""

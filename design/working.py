@@ -18,7 +18,7 @@ from design.column import (
 from design.column_formulas import composite_capacity_kpa
 from schemas.results.design import Step
 from schemas.settings.design import DesignInputs
-from schemas.settings.project import PileDesign
+from schemas.settings.site_tables import PileDesign
 from schemas.wording.text import Text
 
 

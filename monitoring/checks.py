@@ -29,7 +29,7 @@ from schemas.records.monitoring_kinds import POINTS
 from schemas.results.breaches import Breach
 from schemas.results.findings import Finding, Rule, Status
 from schemas.results.monitoring import Hold
-from schemas.settings.project import MonitoringPlan
+from schemas.settings.site_tables import MonitoringPlan
 from schemas.wording.text import Text, figure, listing
 
 _DEPTH_TOLERANCE_M = 0.25

@@ -18,7 +18,7 @@ from monitoring.works import Works
 from schemas.records.ledger import SiteRecords
 from schemas.records.monitoring_kinds import POINTS, READINGS
 from schemas.results.monitoring import Event, Level
-from schemas.settings.project import MOST_HORIZONTAL_MM_D, MonitoringPlan
+from schemas.settings.site_tables import MOST_HORIZONTAL_MM_D, MonitoringPlan
 
 LEVELS: dict[int, Level] = {
     rates.UNRATED: "unrated",

@@ -10,7 +10,7 @@ from qc.field_tests.load_curves import Curve
 from qc.rules.trial import RANGES as RANGE_RULES
 from schemas.results.quality import MEASURES, STEPS, Clause, Defect, SamplingPlan, Trial, TrialPile
 from schemas.settings.parsing import label_of
-from schemas.settings.project import Process
+from schemas.settings.site_tables import Process
 from schemas.wording.text import Lang, Text, listing
 from schemas.wording.words import WORDS
 

@@ -14,7 +14,7 @@ from qc.engine.caching import cached_per_site
 from qc.engine.number_words import count_in_words
 from qc.engine.piles import EPSILON, Numbers, Piles
 from schemas.records.ledger import Source
-from schemas.settings.project import LoadTesting
+from schemas.settings.site_tables import LoadTesting
 from schemas.wording.text import Text, figure
 
 PLUNGE_TIMES = 5

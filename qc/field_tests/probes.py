@@ -12,7 +12,7 @@ from qc.engine.piles import EPSILON, Numbers, PileGroupDesign, Piles
 from qc.field_tests.results import unjudged_result
 from schemas.records.ledger import Positions
 from schemas.results.acceptance import Result
-from schemas.settings.project import Density
+from schemas.settings.site_tables import Density
 from schemas.wording.text import Text, figure
 
 LEAST_BLOWS, INCREMENT_MM = 5, 100

@@ -11,7 +11,7 @@ from qc.engine.piles import PileGroupDesign, Piles
 from qc.engine.rows import Bound, MustBeTrue, RequiredColumns, Row, RowRule, Term, rows_of
 from schemas.names import name_key
 from schemas.results.findings import Finding, Rule
-from schemas.settings.project import Process
+from schemas.settings.site_tables import Process
 from schemas.wording.text import Text
 
 LEAST_WALL_MM = 6

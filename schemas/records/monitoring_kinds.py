@@ -5,7 +5,7 @@ from dataclasses import replace
 from schemas.records import shared_columns as shared
 from schemas.records.columns import Column, Kind, RowCheck
 from schemas.records.reading_hints import ReadingHints
-from schemas.settings.project import MOST_HORIZONTAL_MM_D, MOST_SETTLEMENT_MM_D
+from schemas.settings.site_tables import MOST_HORIZONTAL_MM_D, MOST_SETTLEMENT_MM_D
 from schemas.wording.text import Text
 
 # fmt: off

@@ -3,7 +3,6 @@
 Each field carries its label and unit, from which the settings form and the reference page are drawn.
 """
 
-import datetime as dt
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
@@ -19,170 +18,23 @@ from schemas.settings.field_types import (
     Chainage,
     Datum,
     Name,
-    OtherProbe,
-    Range,
     SoilClass,
-    compaction_as_ratio,
     known_time_zone,
+)
+from schemas.settings.site_tables import (
+    Density,
+    LoadTesting,
+    MonitoringPlan,
+    PileDesign,
+    Process,
+    Required,
+    Sampling,
+    Tolerance,
+    WrappedDesign,
 )
 from schemas.wording.text import Text, listing
 
 _Party = Annotated[str | None, Field(max_length=100)]
-MOST_SETTLEMENT_MM_D, MOST_HORIZONTAL_MM_D = 15, 5
-"""The highest daily rates that Pilebook lets a plan allow. 5.3.5 gives no figures and refers to JTG/T D31-02."""
-
-
-# fmt: off
-class PileDesign(SettingsTable):
-    """The piles' size, layout and sleeve."""
-
-    diameter_mm: Annotated[float, number(100, 3000), Label("Pile diameter", "设计桩径", "mm")]
-    length_m: Annotated[float, number(0.5, 100), Label("Pile length", "设计桩长", "m")]
-    pattern: Annotated[Literal["triangular", "square", "rectangular"], Label("Pattern", "布桩形式")]
-    spacing_m: Annotated[float, number(0.2, 20), Label("Spacing", "桩间距", "m")]
-    spacing_across_m: Annotated[
-        float | None, number(0.2, 20), Label("Spacing across, if rectangular", "横向桩间距（矩形布桩）", "m")] = None
-    encasement: Annotated[Literal["top", "full"], Label("Encasement", "筋箍形式")]
-    sleeve_length_m: Annotated[
-        float | None, number(0.1, 100), Label("Sleeve length, if top encased", "套筒长度（顶部筋箍）", "m")] = None
-    tube_diameter_mm: Annotated[float | None, number(100, 3000), Label("Tube diameter", "套管直径", "mm")] = None
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        need(self.encasement == "full" or self.sleeve_length_m,
-              "a top-encased pile needs its sleeve length (sleeve_length_m)", "顶部筋箍须填写套筒长度（sleeve_length_m）")
-        need(self.encasement == "full" or (self.sleeve_length_m or 0) <= self.length_m,
-              "the sleeve is longer than the pile", "套筒长度大于桩长")
-        for name in ("spacing_m", "spacing_across_m"):
-            need((getattr(self, name) or 99) >= self.diameter_mm / 1000,
-                 f"the piles would overlap: {name} is less than the diameter", f"桩体相互重叠：{name} 小于桩径")
-        need(self.pattern != "rectangular" or self.spacing_across_m,
-              "a rectangular pattern needs spacing_across_m", "矩形布桩须填写横向桩间距（spacing_across_m）")
-        return self
-
-    @property
-    def spacings_m(self) -> tuple[float, float]:
-        """The spacing along the road, and across it."""
-        return self.spacing_m, (self.spacing_across_m if self.pattern == "rectangular" else None) or self.spacing_m
-
-
-class Required(SettingsTable):
-    """What the design requires of the piles, the treated ground and the cushion."""
-
-    pile_capacity_kn: Annotated[
-        float | None, number(1, 20000), Label("Pile capacity", "单桩承载力特征值", "kN")] = None
-    composite_capacity_kpa: Annotated[
-        float | None, number(1, 10000), Label("Composite capacity", "复合地基承载力特征值", "kPa")] = None
-    cushion_thickness_mm: Annotated[float | None, number(10, 5000), Label("Cushion thickness", "褥垫层厚度", "mm")] = None
-    cushion_compaction: Annotated[
-        float | None, number(0.5, 100), AfterValidator(compaction_as_ratio), Label("Cushion compaction, as 0.94 or 94", "褥垫层压实度（如 0.94 或 94）")] = None
-    settlement_mm: Annotated[float | None, number(1, 5000), Label("Total settlement allowed", "容许总沉降", "mm")] = None
-    safety_factor: Annotated[float | None, number(1, 3), Label("Factor of safety, if above table 3.5.9", "稳定安全系数（高于表 3.5.9 时）")] = None
-
-
-class Process(SettingsTable):
-    """The ranges that the trial set for building the piles, and related facts of the site."""
-
-    filling_coefficient: Annotated[Range | None, Label("Filling coefficient", "充盈系数")] = None
-    sink_speed_m_min: Annotated[Range | None, Label("Sinking speed", "沉管速度", "m/min")] = None
-    extract_speed_m_min: Annotated[Range | None, Label("Extraction speed", "拔管速度", "m/min")] = None
-    dwell_s: Annotated[Range | None, Label("Dwell", "留振时间", "s")] = None
-    frequency_hz: Annotated[Range | None, Label("Frequency", "振动频率", "Hz")] = None
-    confirmed_by: Annotated[str | None, Field(max_length=200), Label("Ranges confirmed by", "工艺参数确认人")] = None
-    trial_site: Annotated[Name | None, Label("Site of the trial, if not this one", "试桩所在工点（不在本工点时）")] = None
-    wear_check_d: Annotated[float, number(1, 365), Label("Days between checks of a tube", "桩管磨损检查间隔", "d")] = 14
-    structure_side: Annotated[Literal["left", "right"] | None, Label("Side with a neighbouring structure", "邻近构筑物所在一侧")] = None
-
-
-class Tolerance(SettingsTable):
-    """The deviations that the design allows."""
-
-    sleeve_length_mm: Annotated[float | None, number(0, 1000), Label("Sleeve length", "套筒长度允许偏差", "mm")] = None
-    length_mm: Annotated[float | None, number(0, 1000), Label("Measured length", "实测桩长允许负偏差", "mm")] = None
-    diameter_mm: Annotated[float | None, number(0, 200), Label("Measured diameter", "实测桩径允许负偏差", "mm")] = None
-
-
-class Sampling(SettingsTable):
-    """The share of piles to test for each item. The least that each may be is the standard's."""
-
-    position_pct: Annotated[float, number(2, 100), Label("Position", "桩位偏差", "%")] = 2
-    verticality_pct: Annotated[float, number(2, 100), Label("Verticality", "桩身垂直度", "%")] = 2
-    length_pct: Annotated[float, number(1, 100), Label("Length", "有效桩长", "%")] = 1
-    diameter_pct: Annotated[float, number(1, 100), Label("Diameter", "桩体直径", "%")] = 1
-    density_pct: Annotated[float, number(1, 100), Label("Density", "桩体密实度", "%")] = 1
-    sleeve_pct: Annotated[float, number(0.5, 100), Label("Sleeve", "筋箍套筒", "%")] = 0.5
-    pile_capacity_pct: Annotated[float, number(0.5, 100), Label("Pile capacity", "单桩承载力", "%")] = 0.5
-    composite_capacity_pct: Annotated[float, number(0.5, 100), Label("Composite capacity", "复合地基承载力", "%")] = 0.5
-
-
-class Density(SettingsTable):
-    """How the blow counts of dynamic probes are read."""
-
-    rod_corrected: Annotated[bool, Label("Correct blow counts for rod length", "锤击数按杆长修正")] = False
-    ignore_top_m: Annotated[float, number(0, 2), Label("Top depth left out", "桩顶不计入的深度", "m")] = 0
-    depth_datum: Annotated[Datum | None, Label("Probe depths start at, if not as the logs", "触探深度起算面（与施工记录不同时）")] = None
-    other_probe: Annotated[OtherProbe | None, Label("Another type of probe", "采用的其他触探类型")] = None
-    other_factor: Annotated[float | None, number(0.01, 20), Label("Heavy blows for each of its blows", "其每击折合重型触探的击数")] = None
-    correlation_by: Annotated[str | None, Field(max_length=200), Label("Designer who set the correlation", "确定对应关系的设计人员")] = None
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        need(len({bool(self.other_probe), bool(self.other_factor), bool(self.correlation_by)}) == 1,
-             "a correlation needs all of other_probe, other_factor and correlation_by", "对应关系须同时填写触探类型、折合击数和设计人员")
-        return self
-
-
-class LoadTesting(SettingsTable):
-    """How a capacity is read from a load curve. The defaults are from secondary sources on JGJ 79."""
-
-    relative_settlement: Annotated[float, number(0.004, 0.015), Label("Settlement over plate size, for composite ground", "复合地基的相对变形值 s/b")] = 0.01
-    pile_settlement_mm: Annotated[float, number(10, 60), Label("Settlement at a pile's ultimate load", "单桩极限荷载对应的沉降", "mm")] = 40
-
-
-class WrappedDesign(SettingsTable):
-    """The design inputs of a site that follows the code for wrapped columns."""
-
-    saline: Annotated[bool, Label("Saline ground", "盐渍土地基")] = False
-    soil_capacity_kpa: Annotated[float | None, number(1, 1000), Label("Soil capacity fsk", "桩间土承载力特征值 fsk", "kPa")] = None
-    stress_ratio: Annotated[float | None, number(1, 20), Label("Stress ratio n", "桩土应力比 n")] = None
-    cushion_factor: Annotated[float | None, number(1, 1.25), Label("Factor k on saline ground; else from n", "盐渍土的调整系数 k（不填按 n 内插）")] = None
-    soil_modulus_mpa: Annotated[float | None, number(0.1, 500), Label("Soil modulus Es", "桩间土压缩模量 Es", "MPa")] = None
-    undrained_strength_kpa: Annotated[float | None, number(0.5, 500), Label("Undrained strength", "不排水抗剪强度", "kPa")] = None
-    beyond_edge_m: Annotated[float | None, number(0, 50), Label("Treated beyond the foundation", "基础外缘以外的处理宽度", "m")] = None
-
-
-class MonitoringPlan(SettingsTable):
-    """The limits and intervals by which a site's monitoring is judged.
-
-    The default limits come from secondary sources on JTG/T D31-02. The approved plan (5.3.1) governs.
-    """
-
-    settlement_mm_d: Annotated[float, number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit", "沉降速率控制值", "mm/d")] = 10
-    horizontal_mm_d: Annotated[float, number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit", "水平位移速率控制值", "mm/d")] = 5
-    piling_settlement_mm_d: Annotated[
-        float | None, number(0.1, MOST_SETTLEMENT_MM_D), Label("Settlement limit while piling", "成桩期沉降速率控制值", "mm/d")] = None
-    piling_horizontal_mm_d: Annotated[
-        float | None, number(0.1, MOST_HORIZONTAL_MM_D), Label("Horizontal limit while piling", "成桩期水平位移速率控制值", "mm/d")] = None
-    warning_ratio: Annotated[float, number(0.1, 1), Label("Warning, as a share of the limit", "预警值与控制值之比")] = 0.8
-    approved_by: Annotated[str | None, Field(max_length=200), Label("Plan approved by", "监测方案审查人")] = None
-    approved_on: Annotated[dt.date | None, Label("Plan approved on", "监测方案审查日期")] = None
-    critical_height_m: Annotated[float | None, number(0.5, 60), Label("Critical fill height", "临界填筑高度", "m")] = None
-    final_height_m: Annotated[float | None, number(0.5, 60), Label("Final fill height", "最终填筑高度", "m")] = None
-    completed_interval_d: Annotated[
-        int | None, Field(ge=3, le=92), Label("Days between readings once filled", "填筑完成后的观测间隔", "d")] = None
-    fill_weight_kn_m3: Annotated[float, number(1, 30), Label("Unit weight of fill, for charts", "填料重度（用于绘图）", "kN/m³")] = 20
-    important: Annotated[bool, Label("High fill, bridge approach or deep soft ground", "高路堤、桥头或深厚软土路段")] = False
-    near_structures: Annotated[bool, Label("Buildings or pipelines nearby", "邻近建（构）筑物或管线")] = False
-    location: Annotated[Literal["general", "culvert", "abutment"], Label("Location", "路段类别")] = "general"
-    allowance_mm: Annotated[
-        float | None, number(1, 1000), Label("Settlement allowed after paving, if not by location", "容许工后沉降（不按路段类别时）", "mm")] = None
-    paving_mm_month: Annotated[float, number(0.5, 30), Label("Monthly settlement before paving", "铺筑前的月沉降量上限", "mm")] = 5
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        need(self.final_height_m or not self.completed_interval_d,
-              "an interval for completed filling needs final_height_m", "填写填筑完成后的观测间隔时，须同时填写最终填筑高度")
-        return self
 
 
 class ZoneError(ValueError):
@@ -213,7 +65,8 @@ class Site(SettingsTable):
     chainage: Annotated[tuple[Chainage, Chainage], Label("Chainage", "起止里程")]
     depth_datum: Annotated[Datum | None, Label("Crews measure depth from", "深度起算面")] = None
     platform_height_m: Annotated[
-        float | None, number(0, 10), Label("Platform height above the pile top", "工作面高出设计桩顶", "m")] = None
+        float | None, number(0, 10), Label("Platform height above the pile top", "工作面高出设计桩顶", "m")
+    ] = None
     pile: Annotated[PileDesign, Label("Pile design", "桩体设计")]
     required: Annotated[Required, Label("Design requirements", "设计要求")] = Required()
     process: Annotated[Process, Label("Ranges from the trial", "试桩确定的工艺参数")] = Process()
@@ -235,29 +88,46 @@ class Site(SettingsTable):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         need(self.length_m > 0, "the site must end at a higher chainage than it starts", "终点里程应大于起点里程")
-        need("platform" not in (self.depth_datum, self.density.depth_datum) or self.platform_height_m is not None,
-              "depths from the platform need its height (platform_height_m)",
-              "自工作面起算深度时须填写工作面高度（platform_height_m）")
-        need(self.depth_datum or not self.platform_height_m,
-              'with a platform height, say where depths start: depth_datum = "platform" or "pile_top"',
-              '填写了工作面高度，还须说明深度起算面：depth_datum = "platform" 或 "pile_top"')
-        need(len({name_key(zone.id) for zone in self.zones}) == len(self.zones), "two zones share an id", "分区编号重复")
-        need(self.density.ignore_top_m < self.pile.length_m / 2,
-              "ignore_top_m leaves out half the pile or more", "ignore_top_m 不得达到桩长的一半")
-        need(self.standard != "wrapped" or not self.design,
-             "wrapped columns are designed under [sites.wrapped], not [sites.design]", "裹体碎石桩的设计参数请填在 [sites.wrapped] 中，而不是 [sites.design]")
+        need(
+            "platform" not in (self.depth_datum, self.density.depth_datum) or self.platform_height_m is not None,
+            "depths from the platform need its height (platform_height_m)",
+            "自工作面起算深度时须填写工作面高度（platform_height_m）",
+        )
+        need(
+            self.depth_datum or not self.platform_height_m,
+            'with a platform height, say where depths start: depth_datum = "platform" or "pile_top"',
+            '填写了工作面高度，还须说明深度起算面：depth_datum = "platform" 或 "pile_top"',
+        )
+        need(
+            len({name_key(zone.id) for zone in self.zones}) == len(self.zones), "two zones share an id", "分区编号重复"
+        )
+        need(
+            self.density.ignore_top_m < self.pile.length_m / 2,
+            "ignore_top_m leaves out half the pile or more",
+            "ignore_top_m 不得达到桩长的一半",
+        )
+        need(
+            self.standard != "wrapped" or not self.design,
+            "wrapped columns are designed under [sites.wrapped], not [sites.design]",
+            "裹体碎石桩的设计参数请填在 [sites.wrapped] 中，而不是 [sites.design]",
+        )
         if self.design and self.pile.encasement == "full":
-            need(None not in (self.design.tip_capacity_kpa, self.design.tip_factor),
-                 "a fully encased pile needs tip_capacity_kpa and tip_factor", "全长筋箍桩须填写 tip_capacity_kpa 和 tip_factor")
-        need(self.design or not any(zone.design for zone in self.zones),
-             "a zone's design needs the site's, [sites.design]", "分区的设计参数须以工点的 [sites.design] 为基础")
+            need(
+                None not in (self.design.tip_capacity_kpa, self.design.tip_factor),
+                "a fully encased pile needs tip_capacity_kpa and tip_factor",
+                "全长筋箍桩须填写 tip_capacity_kpa 和 tip_factor",
+            )
+        need(
+            self.design or not any(zone.design for zone in self.zones),
+            "a zone's design needs the site's, [sites.design]",
+            "分区的设计参数须以工点的 [sites.design] 为基础",
+        )
         for zone in self.zones:
             try:
                 self.in_zone(zone.id)
             except ValidationError as error:
                 raise ZoneError(zone.id, error) from None
         return self
-    # fmt: on
 
     @property
     def length_m(self) -> float:
@@ -309,7 +179,9 @@ class Settings(SettingsTable):
     supervisor: Annotated[_Party, Label("Supervisor", "监理单位")] = None
     laboratory: Annotated[_Party, Label("Laboratory", "检测单位")] = None
     monitor: Annotated[_Party, Label("Monitoring firm", "监测单位")] = None
-    time_zone: Annotated[str | None, AfterValidator(known_time_zone), Label("Time zone of the site", "工地所在时区")] = None
+    time_zone: Annotated[
+        str | None, AfterValidator(known_time_zone), Label("Time zone of the site", "工地所在时区")
+    ] = None
     sites: tuple[Site, ...] = ()
 
     @property
@@ -323,7 +195,9 @@ class Settings(SettingsTable):
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        need(len({name_key(site.id) for site in self.sites}) == len(self.sites), "two sites share an id", "工点编号重复")
+        need(
+            len({name_key(site.id) for site in self.sites}) == len(self.sites), "two sites share an id", "工点编号重复"
+        )
         hosts = {(site.id, site.standard) for site in self.sites if not site.process.trial_site}
         for site in (site for site in self.sites if site.process.trial_site):
             need(
@@ -336,7 +210,9 @@ class Settings(SettingsTable):
     def site(self, site_id: str | None = None) -> Site:
         """The site with this id. The id may be left out when there is only one."""
         if not self.sites:
-            raise Refusal(Text("The project has no site yet. Add one in its settings.", "项目还没有工点。请先在设置中添加。"))
+            raise Refusal(
+                Text("The project has no site yet. Add one in its settings.", "项目还没有工点。请先在设置中添加。")
+            )
         if site_id is None and len(self.sites) == 1:
             return self.sites[0]
         for site in self.sites:
@@ -355,7 +231,11 @@ class Settings(SettingsTable):
     def differences(self, new: "Settings") -> dict[str, list[Any]]:
         """The old and the new value of each setting that differs, by a path such as A.pile.length_m."""
         before, after = (
-            dict(_flat(side.model_dump(exclude={"sites"}) | {site.id: site.model_dump(mode="json") for site in side.sites}))
+            dict(
+                _flat(
+                    side.model_dump(exclude={"sites"}) | {site.id: site.model_dump(mode="json") for site in side.sites}
+                )
+            )
             for side in (self, new)
         )
         return {key: [before.get(key), after.get(key)] for key in before | after if before.get(key) != after.get(key)}

@@ -8,7 +8,7 @@ from monitoring.rules import RULES as MONITORING_RULES
 from qc.rules.clauses import BY_VERDICT, CLAUSES, NOT_APPLICABLE
 from qc.standards.registry import OTHER, STANDARDS, Standard
 from schemas.results.findings import Rule
-from schemas.settings.project import Sampling
+from schemas.settings.site_tables import Sampling
 from scripts.docs.markdown import both, table
 
 RESC = STANDARDS["resc"]

@@ -10,7 +10,7 @@ from dashboards.components.context import PageContext
 from dashboards.components.settings_changes import save_settings
 from dashboards.pages.administration.site_form import fields
 from schemas.settings.design import DesignInputs, Embankment, Layer
-from schemas.settings.project import PileDesign, Required
+from schemas.settings.site_tables import PileDesign, Required
 
 _INNER_TABLES = ("embankment", "layers")
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qc.field_tests.load_curves import characteristic
-from schemas.settings.project import LoadTesting
+from schemas.settings.site_tables import LoadTesting
 from tests.qc.builders import assessed, load_test
 from tests.sites import TESTED, log, site
 

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qc.field_tests.load_curves import characteristic
-from schemas.settings.project import LoadTesting
+from schemas.settings.site_tables import LoadTesting
 from tests.sites import TESTED, assess, log, probe, site
 
 GENTLE = [1.5, 3.2, 5.2, 7.5, 10.2, 13.3, 17, 21.5]
