@@ -26,7 +26,7 @@ def moment(time: np.datetime64) -> dt.datetime:
 def format_time(time: np.datetime64 | dt.datetime) -> str:
     """A time as people write it: without an hour if it has none.
 
-    >>> written(dt.datetime(2026, 7, 13, 8, 30)), written(dt.datetime(2026, 7, 13))
+    >>> format_time(dt.datetime(2026, 7, 13, 8, 30)), format_time(dt.datetime(2026, 7, 13))
     ('2026-07-13 08:30', '2026-07-13')
     """
     return f"{pd.Timestamp(time):%Y-%m-%d %H:%M}".removesuffix(" 00:00")

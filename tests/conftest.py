@@ -16,8 +16,22 @@ from tests import team
 from tests.places import Places
 from tests.sites import Job
 
+QUICK_FOLDERS = ("tests/qc/", "tests/monitoring/", "tests/schemas/", "tests/data/reading/", "tests/test_docs.py")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks the quick tests: those of the rules, the schemas and the reader that work in memory on given examples."""
+    for item in items:
+        if (
+            item.nodeid.startswith(QUICK_FOLDERS)
+            and "database" not in item.fixturenames
+            and not hasattr(item.obj, "hypothesis")
+        ):
+            item.add_marker("quick")
 
 
 def pytest_collection_finish():

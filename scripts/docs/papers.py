@@ -115,7 +115,7 @@ def _defects() -> list[str]:
 
     return [
         "## Defective piles",
-        "Zhang, Wang, Liu and Du (2013), as in [defects.toml](../examples/defects.toml). A range is the middle 90% of 1,000 arrangements.",
+        "Zhang, Wang, Liu and Du (2013), as in [defects.toml](../../examples/defects.toml). A range is the middle 90% of 1,000 arrangements.",
         _table(
             ("Quantity", "Paper", "Pilebook"),
             (
