@@ -16,7 +16,7 @@ from tests import team
 from tests.places import Places
 from tests.sites import Job
 
-QUICK_FOLDERS = ("tests/qc/", "tests/monitoring/", "tests/schemas/", "tests/data/reading/", "tests/test_docs.py")
+QUICK_FOLDERS = ("tests/qc/", "tests/monitoring/", "tests/schemas/", "tests/test_docs.py")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -44,11 +44,12 @@ ORDER = Rule(
     clause="4.1.3",
     title=Text("Driving order", "成桩顺序"),
     about=Text(
-        "Advisory for a rig when {share} of its moves, and at least {in_words}, are to the next pile in the wrong direction: inward in clay, outward "
+        "Advisory for a rig when {share} of its moves, and at least {count}, are to the next pile in the wrong direction: inward in clay, outward "
         "in silt or sand, or toward a neighbouring structure. Skipping a pile is never wrong in clay.",
         "某桩机{share}以上（且不少于 {count} 次）的移位方向不当时提示：黏性土中由外向内连续施打，砂土、粉土中由内向外，或朝向邻近构筑物。黏性土中跳打不计。",
     ).format(
-        share=share_in_words(LEAST_WRONG_SHARE), count=LEAST_WRONG_MOVES, in_words=count_in_words(LEAST_WRONG_MOVES)
+        share=share_in_words(LEAST_WRONG_SHARE),
+        count=Text(count_in_words(LEAST_WRONG_MOVES).en, str(LEAST_WRONG_MOVES)),
     ),
     of="rig",
     remediable=False,
@@ -80,7 +81,7 @@ SPREAD = RowRule(
     clause="4.6(4), 4.6(5)",
     title=Text("Overhang and passes", "褥垫层宽出与压实遍数"),
     about=Text(
-        "Fails if the cushion does not pass the edge. Advisory when it does so by less than its thickness, or had under {in_words} passes.",
+        "Fails if the cushion does not pass the edge. Advisory when it does so by less than its thickness, or had under {count} passes.",
         "未超出基础边缘不合格；宽出小于厚度或压实少于 {count} 遍时提示。",
     ).format(count=LEAST_PASSES, in_words=count_in_words(LEAST_PASSES)),
     kind="cushion",

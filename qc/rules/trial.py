@@ -73,9 +73,11 @@ TOO_SOON = Rule(
 )
 
 _OUT_OF_PATTERN = Text(
-    "The trial piles do not stand at the design's spacing as one with {in_words} around it, or in {rows} rows of {rows}.",
+    "The trial piles do not stand at the design's spacing as one with {ring} around it, or in {rows} rows of {rows}.",
     "试桩未按设计间距布置成“中间 1 根、周围 {ring} 根”或{rows}排{rows}列。",
-).format(ring=PILES_IN_HEXAGON - 1, in_words=count_in_words(PILES_IN_HEXAGON - 1), rows=count_in_words(ROWS_IN_SQUARE))
+).format(
+    ring=Text(count_in_words(PILES_IN_HEXAGON - 1).en, str(PILES_IN_HEXAGON - 1)), rows=count_in_words(ROWS_IN_SQUARE)
+)
 
 
 def trial_piles_needed(pattern: str, important: bool = False) -> int:

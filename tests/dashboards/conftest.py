@@ -1,10 +1,14 @@
 import re
 import shutil
 from contextlib import ExitStack, contextmanager
+from types import SimpleNamespace
 
 import pytest
+import streamlit as st
 from playwright.sync_api import Error, expect, sync_playwright
+from streamlit.testing.v1 import AppTest
 
+from dashboards.launch import LAUNCH
 from tests.dashboards.steps import followed, serving
 from tests.sites import Job
 
@@ -13,8 +17,13 @@ _UNUSED_FEATURES = (
     "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,InitialWebUI,WebUIReloadButton,PreloadTopChromeWebUI,"
     "RenderDocument,SpareRendererForSitePerProcess,Translate,HttpsUpgrades,PaintHolding,OptimizationHints,MediaRouter"
 )
-LIGHT = ["--disable-gpu", "--disable-software-rasterizer", f"--disable-features={_UNUSED_FEATURES}"]
-"""Emulating a graphics card, and drawing Chromium's own toolbars, would take as long as the pages do."""
+LIGHT = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    f"--disable-features={_UNUSED_FEATURES}",
+    "--js-flags=--no-opt --no-maglev --single-threaded-gc",
+]
+"""Emulating a graphics card, drawing Chromium's toolbars and optimising scripts would take as long as the pages do."""
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 expect.set_options(timeout=60_000)
 
@@ -51,7 +60,9 @@ def job(server, request):
 
 
 def _new_context(browser, address):
-    context = browser.new_context(base_url=address, viewport={"width": 1366, "height": 1400}, reduced_motion="reduce")
+    context = browser.new_context(
+        base_url=address, viewport={"width": 1366, "height": 1400}, reduced_motion="reduce", device_scale_factor=0.5
+    )
     context.set_default_timeout(60_000)
     return context
 
@@ -97,3 +108,22 @@ def page(_usual_context, server):
     _usual_context.clear_cookies()
     with _watched_page(_usual_context, server[0]) as tab:
         yield tab
+
+
+@pytest.fixture
+def draw(monkeypatch, no_component_search):
+    """Draws one page of a project without a browser, and gives its AppTest."""
+    navigation = st.navigation
+
+    def drawn(place, name, params, cookies=None):
+        def at_page(pages, **options):
+            return SimpleNamespace(run=navigation(pages, **options).run, url_path=name)
+
+        monkeypatch.setattr(LAUNCH, "project", str(place))
+        monkeypatch.setattr(st, "context", SimpleNamespace(cookies=cookies or {}))
+        monkeypatch.setattr(st, "navigation", at_page)
+        app = AppTest.from_string("from dashboards.frame import main; main()", default_timeout=120)
+        app.query_params.update(params)
+        return app.run()
+
+    return drawn

@@ -115,3 +115,8 @@ def downloaded(page, name):
     with page.expect_download() as download:
         press(page, name)
     return download.value.path().read_bytes()
+
+
+def text_of(app):
+    """The markup of a page that the fixture `draw` has drawn."""
+    return " ".join(element.proto.body for element in app.get("html"))

@@ -7,45 +7,26 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboards.frame import PAGES
-from pilebook import Project, Upload
+from pilebook import Upload
 from pilebook.demo import as_csv as frame_as_csv
 from pilebook.demo.synthetic import DESIGN
 from pilebook.demo.synthetic_monitoring import Section
-from tests.dashboards.steps import address, choose, confirm, downloaded, drop, fill, press, settled, shown, visit
-from tests.sites import as_csv, finished, log, monitored, series, site
+from tests.dashboards.steps import (
+    address,
+    choose,
+    confirm,
+    downloaded,
+    drop,
+    fill,
+    press,
+    settled,
+    shown,
+    text_of,
+    visit,
+)
+from tests.sites import Job, as_csv, finished, log, monitored, series, site
 
 HOSTILE = "![x](http://127.0.0.1:9/x)<b>1</b>"
-
-
-def test_from_nothing_to_a_failing_pile_in_chinese(page, server):
-    visit(page, "/new")
-    fill(page, {"项目名称": "试验段"})
-    press(page, "创建项目")
-    shown(page, "填写第一个工点")
-    fill(page, {"工点编号": "A", "起点里程": "K12+000", "终点里程": "K12+020", "设计桩径": "500", "设计桩长": "5.5"})
-    fill(page, {"桩间距": "1.2", "套筒长度": "2"})
-    for label, option in {"地基土类别": "黏性土", "布桩形式": "正三角形", "筋箍形式": "顶部筋箍"}.items():
-        choose(page, label, option)
-    press(page, "保存工点")
-    shown(page, "请选择深度起算面")
-    choose(page, "深度起算面", "设计桩顶")
-    press(page, "保存工点")
-    page.get_by_role("link", name="或按布桩参数生成").click()
-    fill(page, {"中线左侧宽度": "3", "中线右侧宽度": "3"})
-    press(page, "生成桩位表")
-    shown(page, "已生成 110 根桩")
-
-    page.get_by_role("link", name="上传").first.click()
-    shown(page, "空白模板")
-    drop(page, as_csv([log("P01-1"), log("P01-2", depth_m=5.21)], "今日.csv"))
-    shown(page, "其中 1 根桩（处）不合格")
-    assert Project(server[1] / "试验段").records("rig_log").empty
-    press(page, "保存")
-    page.get_by_role("link", name="P01-2").click()
-    for text in ("5.1(2)", "沉管深度 5.21 m，低于限值 5.5 m", "今日.csv 第 3 行"):
-        shown(page, text)
-    page.reload()
-    shown(page, "今日.csv 第 3 行")
 
 
 def test_a_bad_file_comes_back_marked_and_a_revision_asks_why(page, job):
@@ -110,25 +91,38 @@ def test_a_click_on_the_plan_opens_the_pile_and_a_remedy_closes_it(page, job):
     assert "drawings.pdf" in [cell for row in listed.values for cell in row]
 
 
+def fill_with_hostile_text(job):
+    job.project.configure(job.project.settings.to_dict() | {"name": HOSTILE})
+    job.put_all(finished() | monitored())
+    job.put({"point": HOSTILE, "type": "toe"})
+    job.put(*series(HOSTILE, 0, 9))
+    job.put(log(HOSTILE, depth_m=5.4, rig=HOSTILE), name=f"{HOSTILE}.csv")
+
+
 @pytest.mark.parametrize("filled", [False, True])
-def test_every_page_draws_in_both_languages_and_keeps_users_text_as_text(page, job, filled):
+def test_every_page_draws_in_both_languages(tmp_path, draw, filled):
+    job = Job(tmp_path / "project")
     if filled:
-        job.project.configure(job.project.settings.to_dict() | {"name": HOSTILE})
-        job.put_all(finished() | monitored())
-        job.put({"point": HOSTILE, "type": "toe"})
-        job.put(*series(HOSTILE, 0, 9))
-        job.put(log(HOSTILE, depth_m=5.4, rig=HOSTILE), name=f"{HOSTILE}.csv")
+        fill_with_hostile_text(job)
     for name, (label, _, _) in PAGES.items():
         for lang in ("en", "zh"):
-            visit(page, address(job, name, "&pile=P1").replace("lang=en", f"lang={lang}"))
-            main = page.get_by_test_id("stMain")
-            expect(main.locator("h1")).to_have_text(label(lang))
-            assert not re.search("could not be finished|未能完整显示", main.inner_text()), name
-            assert main.locator("img[alt=x]").count() == 0
-    if filled:
-        visit(page, address(job, "piles"))
-        page.get_by_role("link", name=HOSTILE).first.click()
-        shown(page, f"{HOSTILE}.csv, row 2")
+            app = draw(job.folder, name, {"lang": lang, "pile": "P1"})
+            assert re.findall("<h1>(.*?)</h1>", text_of(app.main)) == [label(lang)]
+            assert not re.search("could not be finished|未能完整显示", text_of(app)), name
+            assert not app.exception
+
+
+def test_every_page_keeps_users_text_as_text(page, job):
+    fill_with_hostile_text(job)
+    for name, (label, _, _) in PAGES.items():
+        visit(page, address(job, name, "&pile=P1"))
+        main = page.get_by_test_id("stMain")
+        expect(main.locator("h1")).to_have_text(label.en)
+        assert "could not be finished" not in main.inner_text(), name
+        assert main.locator("img[alt=x]").count() == 0
+    visit(page, address(job, "piles"))
+    page.get_by_role("link", name=HOSTILE).first.click()
+    shown(page, f"{HOSTILE}.csv, row 2")
 
 
 def test_settings_and_zones_are_saved_from_their_forms(page, job):

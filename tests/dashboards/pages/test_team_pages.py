@@ -1,16 +1,12 @@
 """Each page's actions under each role. Every form is forced to show, so that only the project stands in the way."""
 
-from types import SimpleNamespace
-
 import pytest
-import streamlit as st
-from streamlit.testing.v1 import AppTest
 
 from dashboards import frame
 from dashboards.components import permissions
-from dashboards.launch import LAUNCH
 from pilebook import Hold
 from pilebook.auth.login_service import LoginService
+from tests.dashboards.steps import text_of
 from tests.pilebook.auth.test_roles import ACTIONS, PARTIES
 from tests.sites import as_csv, log
 from tests.team import PASSWORD, PHOTO, SCAN, STEPS
@@ -57,30 +53,15 @@ FORMS = {
 
 
 @pytest.fixture
-def opened(busy, monkeypatch, no_component_search):
+def opened(busy, draw):
     """Opens a page as someone."""
     logins = LoginService(busy)
-    monkeypatch.setattr(LAUNCH, "project", str(busy))
 
     def open_page(name, page, params):
         cookies = {logins.cookie: logins.log_in(name, PASSWORD, "here")} if name else {}
-        monkeypatch.setattr(frame.st, "context", SimpleNamespace(cookies=cookies))
-        navigation = st.navigation.__dict__.get("real", st.navigation)
-
-        def at_page(pages, **options):
-            return SimpleNamespace(run=navigation(pages, **options).run, url_path=page)
-
-        at_page.real = navigation
-        monkeypatch.setattr(st, "navigation", at_page)
-        app = AppTest.from_string("from dashboards.frame import main; main()", default_timeout=120)
-        app.query_params.update({"lang": "en", "site": "B"} | params)
-        return app.run()
+        return draw(busy, page, {"lang": "en", "site": "B"} | params, cookies)
 
     return open_page
-
-
-def text_of(app):
-    return " ".join(element.proto.body for element in app.get("html"))
 
 
 def submit(app, values, button):

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from dashboards.frame import PAGES
 from data.export.excel import TextTable, to_xlsx
-from pilebook import Upload
+from pilebook import Project, Upload
 from schemas.records.kinds import KINDS
 from tests.dashboards import steps
 from tests.dashboards.steps import choose, confirm, downloaded, drop, fill, press, settled, visit
@@ -113,7 +113,7 @@ def prepare(page):
     submit(page, "确认工艺参数", "工艺参数已生效")
 
 
-def build(page, piles):
+def build(page, piles, folder):
     """The second day's log has a cell that cannot be read, and a pile that was mistyped as short."""
 
     def day(names, days, **changes):
@@ -128,10 +128,17 @@ def build(page, piles):
     shown(page, "须更正以下问题后才能保存")
     assert downloaded(page, "问题单元格").startswith(b"PK")
     page.reload()
-    upload(page, day(piles[7:], 119, depth_m=5.21), says="其中 1 根桩（处）不合格")
+    go(page, "上传")
+    drop(page, day(piles[7:], 119, depth_m=5.21))
+    shown(page, "其中 1 根桩（处）不合格")
+    assert piles[7] not in set(Project(folder).records("rig_log")["pile"])
+    press(page, "保存")
+    shown(page, "已保存。")
     page.get_by_role("link", name=piles[7]).click()
     for text in ("5.1(2)", "沉管深度 5.21 m，低于限值 5.5 m", f"{ago(119)}.xlsx"):
         shown(page, text)
+    page.reload()
+    shown(page, "第 2 行")
     go(page, "上传")
     drop(page, day(piles[7:], 119))
     fill(page, {"更正原因": "抄写错误，已核对记录仪"})
@@ -296,10 +303,10 @@ def check_on_a_phone(page):
         assert page.get_by_test_id("stMain").evaluate(BEYOND) == [], part
 
 
-def test_from_an_empty_project_to_a_signed_dossier(page):
+def test_from_an_empty_project_to_a_signed_dossier(page, server):
     piles = set_up(page)
     prepare(page)
-    build(page, piles)
+    build(page, piles, server[1] / "一标段")
     treat(page, sample_and_test(page))
     fill_under_watch(page)
     check_signed(hand_over(page))

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from data.reading.file import read_file
@@ -68,8 +68,7 @@ def test_a_bad_cell_far_down_is_found_the_quick_way():
     assert both_ways(lines)
 
 
-@settings(max_examples=150)
-@given(st.lists(st.tuples(st.integers(9, 24), st.integers(0, 6), st.sampled_from(ODD)), min_size=1, max_size=4))
+@given(st.lists(st.tuples(st.integers(9, 24), st.integers(0, 6), st.sampled_from(ODD)), min_size=1, max_size=6))
 def test_odd_cells_never_make_the_two_ways_differ(changes):
     lines = rows()
     for row, column, cell in changes:
