@@ -74,7 +74,7 @@ def test_the_examples_work_as_written(tmp_path):
     seen = json.loads(python("-c", TRY_IT))
     assert seen["blank"] == ["accepted", "partial", [["R2", "ammeter.error", "missing"]]]
     assert seen["failed"] == ["incomplete", "partial", [["R2", "ammeter.error", "fail"]]]
-    assert "Ammeter error is 7%, above the limit of 5%" in seen["tab"]
+    assert "Ammeter error is 7%, above the limit of 5% from Pilebook" in seen["tab"]
     assert seen["filed"] == [f"10 Other documents/Ammeter checks.{suffix}" for suffix in ("pdf", "xlsx")]
     assert seen["remedied"] == ["accepted", "complete"]
     assert seen["log"] == [True, 380]

@@ -1,5 +1,6 @@
 """The form that records a remedy for open findings."""
 
+import datetime as dt
 from collections.abc import Iterable
 
 import streamlit as st
@@ -9,18 +10,38 @@ from dashboards.components.context import PageContext
 from pilebook.rules import REMEDIABLE, is_of_monitoring
 from qc.acceptance.items import ITEMS
 from schemas.results.findings import Finding, subject_text
-from schemas.wording.text import Text
+from schemas.wording.text import Lang, Text, listing
 
 
-def _remediable(findings: Iterable[Finding], only: str | None) -> dict[str, tuple[Text, list[str]]]:
-    """For each rule with open findings that a remedy can close, its title and their subjects."""
-    by_rule: dict[str, tuple[Text, list[str]]] = {}
+def _remediable(findings: Iterable[Finding], only: str | None) -> dict[str, list[Finding]]:
+    """The open findings that a remedy can close, by rule."""
+    by_rule: dict[str, list[Finding]] = {}
     for finding in findings:
         recorded = finding.source or is_of_monitoring(finding.rule)
         if finding.open and recorded and finding.rule in REMEDIABLE and only in (None, finding.subject):
-            title = finding.title + Text("(test)", "（抽检）") if finding.rule in ITEMS else finding.title
-            by_rule.setdefault(finding.rule, (title, []))[1].append(finding.subject)
+            by_rule.setdefault(finding.rule, []).append(finding)
     return by_rule
+
+
+def _check_title(findings: list[Finding]) -> Text:
+    """What one rule's findings are about. Those of a row rule are titled by column, so several go by the rule's title."""
+    first = findings[0]
+    title = first.title if all(finding.title == first.title for finding in findings) else REMEDIABLE[first.rule]
+    return title + Text("(test)", "（抽检）") if first.rule in ITEMS else title
+
+
+def _subject_labels(findings: list[Finding], lang: Lang) -> dict[str, str]:
+    """A label for each subject. One with findings of several days names them, since a remedy covers all up to its date."""
+    days: dict[str, set[dt.date]] = {}
+    for finding in findings:
+        days.setdefault(finding.subject, set()).update(filter(None, [finding.day]))
+    several = Text("{subject} ({days})", "{subject}（{days}）")
+    return {
+        subject: several.format(subject=subject, days=listing(sorted(own)))(lang)
+        if len(own) > 1
+        else subject_text(subject)
+        for subject, own in days.items()
+    }
 
 
 def remedy_form(page: PageContext, findings: Iterable[Finding], only: str | None = None) -> None:
@@ -42,15 +63,16 @@ def remedy_form(page: PageContext, findings: Iterable[Finding], only: str | None
         page.tr("For which check", "针对的检查项目"),
         list(unanswered),
         key=f"{key}-rule",
-        format_func=lambda name: unanswered[name][0](page.lang),
+        format_func=lambda name: _check_title(unanswered[name])(page.lang),
     )
-    names = list(dict.fromkeys(unanswered[rule][1]))
+    labels = _subject_labels(unanswered[rule], page.lang)
+    names = list(labels)
     with st.form(f"{key}-form"):
         if only is None:
             names = st.multiselect(
                 page.tr("Which of them", "涉及对象"),
                 names,
-                format_func=subject_text,
+                format_func=labels.__getitem__,
                 placeholder=page.tr("Choose one or more", "可多选"),
             )
         action = st.text_input(page.tr("What was done", "处理措施"))

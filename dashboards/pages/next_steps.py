@@ -9,6 +9,7 @@ from pilebook import Finding, Monitoring
 from pilebook_reports.tables.monitoring import answer
 from qc.rules.construction import RELAXED, REVISED
 from qc.rules.log_doubts import REMARK
+from schemas.records.kinds import KINDS
 from schemas.wording.text import Text, listing
 
 _MOST_RETESTS = 3
@@ -39,6 +40,7 @@ def _failures_and_doubts(page: PageContext, site: str, doubts: list[Finding]) ->
     ):
         if count := len({f.subject for f in assessment.findings if f.shown_as == status and f.of == "pile"}):
             yield status, page.tr(en, zh, n=count), page.url("piles", site=site, status=status)
+    yield from _preparation_steps(page, site, "fail")
     doubts_url = page.url("problems", site=site, part="doubts")
     for title in dict.fromkeys(finding.title for finding in doubts if finding.doubt):
         names = dict.fromkeys(finding.subject for finding in doubts if finding.title == title)
@@ -47,17 +49,20 @@ def _failures_and_doubts(page: PageContext, site: str, doubts: list[Finding]) ->
         yield "incomplete", retest.message(page.lang), acceptance_url
 
 
+def _preparation_steps(page: PageContext, site: str, status: str) -> Iterator[Step]:
+    """A step for each tab of the page “Materials and trial” that has open findings of this status."""
+    assessment = page.assessment(site)
+    for topic in result_tables.PREPARATION_TOPICS:
+        if names := dict.fromkeys(f.subject for f in assessment.findings_about(topic) if f.shown_as == status):
+            title = KINDS[topic].label if topic in KINDS else Text("Trial piles", "试桩")
+            text = page.tr("{title}: {names}", "{title}：{names}", title=title, names=listing(names, 3))
+            yield status, text, page.url("preparation", site=site, part=topic)
+
+
 def _outstanding_work(page: PageContext, site: str) -> Iterator[Step]:
     assessment = page.assessment(site)
     acceptance, piles = assessment.acceptance, assessment.piles
-    preparation = assessment.findings_about(*result_tables.PREPARATION_TOPICS)
-    if others := dict.fromkeys(finding.subject for finding in preparation if finding.open):
-        text = page.tr(
-            "Materials, sleeves, tubes or the trial need attention: {names}",
-            "材料、套筒、桩管或试桩有待处理的问题：{names}",
-            names=listing(others, 3),
-        )
-        yield "missing", text, page.url("preparation", site=site)
+    yield from _preparation_steps(page, site, "missing")
     if count := sum(defect.open for defect in assessment.records.defects):
         text = page.tr("Problems to follow up: {n}", "{n} 个质量问题尚未关闭", n=count)
         yield "incomplete", text, page.url("problems", site=site)

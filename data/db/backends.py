@@ -6,7 +6,8 @@ import re
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import lru_cache, partial
+from contextvars import ContextVar
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
@@ -37,9 +38,14 @@ def _connect(path: Path, mode: str) -> sqlite3.Connection:
     return connection
 
 
-@lru_cache(16)
-def _file_engine(path: Path, mode: str) -> sa.Engine:
-    return sa.create_engine("sqlite://", creator=partial(_connect, path, mode), poolclass=sa.NullPool)
+_file_to_open: ContextVar[tuple[Path, str]] = ContextVar("file_to_open")
+_FILE_ENGINE = sa.create_engine("sqlite://", creator=lambda: _connect(*_file_to_open.get()), poolclass=sa.NullPool)
+"""One engine serves every SQLite file, so that each statement is compiled once. It keeps no connection."""
+
+
+def _open_file(path: Path, mode: str) -> sa.Connection:
+    _file_to_open.set((path, mode))
+    return _FILE_ENGINE.connect()
 
 
 @lru_cache(4)
@@ -82,14 +88,14 @@ class SqliteDatabase:
     @contextmanager
     def transaction(self, *, writing: bool = False, create: bool = False) -> Iterator[sa.Connection]:
         """One consistent view, with every other writer kept out if it is `writing`. The caller commits."""
-        engine = _file_engine(self.path, "rwc" if create else "rw")
+        mode = "rwc" if create else "rw"
         text = Text(
             "The database {shown} cannot be used ({cause}), and nothing was changed. Close other programs that "
             "use it, check that its disk is writable and not full, or restore it from a backup.",
             "无法使用数据库 {shown}（{cause}），未作任何改动。请关闭正在使用它的其他程序，"
             "确认磁盘可写且有剩余空间，或从备份恢复。",
         )
-        with _errors_as_refusals(engine, text, place=str(self.path)), engine.connect() as connection:
+        with _errors_as_refusals(_FILE_ENGINE, text, place=str(self.path)), _open_file(self.path, mode) as connection:
             if self.live and create:
                 connection.exec_driver_sql("PRAGMA page_size = 16384")
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")

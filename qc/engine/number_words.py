@@ -17,6 +17,11 @@ def count_in_words(count: int) -> Text:
     return _COUNTS.get(count, Text(str(count), str(count)))
 
 
+def count_in_english_words(count: int) -> Text:
+    """A small count in words in English, and in digits in Chinese."""
+    return Text(count_in_words(count).en, str(count))
+
+
 def share_in_words(share: Fraction) -> Text:
     """A common fraction in words, and any other in digits.
 

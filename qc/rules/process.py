@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from qc.engine.limits import Limit
-from qc.engine.number_words import count_in_words, share_in_words
+from qc.engine.number_words import count_in_english_words, share_in_words
 from qc.engine.piles import Mask, Piles
 from qc.engine.rows import Bound, Row, RowRule, Term
 from qc.engine.traces import SURGE
@@ -49,7 +49,7 @@ ORDER = Rule(
         "某桩机{share}以上（且不少于 {count} 次）的移位方向不当时提示：黏性土中由外向内连续施打，砂土、粉土中由内向外，或朝向邻近构筑物。黏性土中跳打不计。",
     ).format(
         share=share_in_words(LEAST_WRONG_SHARE),
-        count=Text(count_in_words(LEAST_WRONG_MOVES).en, str(LEAST_WRONG_MOVES)),
+        count=count_in_english_words(LEAST_WRONG_MOVES),
     ),
     of="rig",
     remediable=False,
@@ -83,7 +83,7 @@ SPREAD = RowRule(
     about=Text(
         "Fails if the cushion does not pass the edge. Advisory when it does so by less than its thickness, or had under {count} passes.",
         "未超出基础边缘不合格；宽出小于厚度或压实少于 {count} 遍时提示。",
-    ).format(count=LEAST_PASSES, in_words=count_in_words(LEAST_PASSES)),
+    ).format(count=count_in_english_words(LEAST_PASSES)),
     kind="cushion",
     terms=_spread_terms,
 )

@@ -9,7 +9,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from qc.engine.limits import LimitEvaluation
-from qc.engine.number_words import count_in_words
+from qc.engine.number_words import count_in_english_words, count_in_words
 from qc.engine.piles import EPSILON, Mask, Numbers, Piles
 from qc.rules import measures
 from schemas.records.construction_kinds import RIG_LOG
@@ -75,9 +75,7 @@ TOO_SOON = Rule(
 _OUT_OF_PATTERN = Text(
     "The trial piles do not stand at the design's spacing as one with {ring} around it, or in {rows} rows of {rows}.",
     "试桩未按设计间距布置成“中间 1 根、周围 {ring} 根”或{rows}排{rows}列。",
-).format(
-    ring=Text(count_in_words(PILES_IN_HEXAGON - 1).en, str(PILES_IN_HEXAGON - 1)), rows=count_in_words(ROWS_IN_SQUARE)
-)
+).format(ring=count_in_english_words(PILES_IN_HEXAGON - 1), rows=count_in_words(ROWS_IN_SQUARE))
 
 
 def trial_piles_needed(pattern: str, important: bool = False) -> int:

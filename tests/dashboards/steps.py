@@ -41,6 +41,7 @@ def serving(project, home, *options):
 
 
 def address(job, page, more=""):
+    """A page of a project in the server's home folder. The project that was served with -p needs no `project`."""
     return f"/{'' if page == 'overview' else page}?lang=en&project={job.folder.name}{more}"
 
 

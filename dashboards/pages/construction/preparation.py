@@ -154,7 +154,7 @@ def show(page: PageContext) -> None:
             page.tr("Still needed for items 3 and 4 of the handover file:", "验收资料第 3、4 项尚缺："),
             ui.bullets(lacks),
         )
-    else:
+    elif not any(finding.open for finding in page.assessment().findings_about(*LISTINGS)):
         ui.notice(
             ui.GREEN,
             page.tr(

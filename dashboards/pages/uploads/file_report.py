@@ -13,7 +13,7 @@ from data.export.excel import TextTable
 from pilebook import FileReport, marked_workbook
 from pilebook_reports.tables import imports
 from qc.rules.log_doubts import REMARK
-from schemas.records.kinds import KINDS
+from schemas.records.kinds import KINDS, LISTINGS
 from schemas.records.monitoring_kinds import MONITORING_KINDS
 from schemas.results.imports import SheetReport
 from schemas.wording.text import Text
@@ -26,6 +26,9 @@ _POINTS_FAIL = Text(
     "It can be saved. Points or layers that need attention: {n}.",
     "可以保存。其中 {n} 个测点或填筑层不合格、记录不全或达到预警。",
 )
+_OTHERS_FAIL = Text("It can be saved. Entries that need attention: {n}.", "可以保存。其中 {n} 项不合格或记录不全。")
+_LEADS = {kind.name: _POINTS_FAIL for kind in MONITORING_KINDS} | dict.fromkeys(LISTINGS, _OTHERS_FAIL)
+"""What the preview says of a file with findings, for each kind whose subjects are not piles."""
 
 
 def _sheet_tables(page: PageContext, sheet: SheetReport, key: str) -> None:
@@ -67,7 +70,7 @@ def _verdict(page: PageContext, report: FileReport, key: str) -> None:
     elif report.problems:
         ui.notice(ui.RED, page.tr("It cannot be saved until these are corrected.", "须更正以下问题后才能保存。"))
     elif failing:
-        lead = _POINTS_FAIL if KINDS.get(report.kind or "") in MONITORING_KINDS else _PILES_FAIL
+        lead = _LEADS.get(report.kind or "", _PILES_FAIL)
         ui.notice(
             ui.RED,
             lead.format(n=len(failing))(page.lang),
