@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from pilebook import Project, Refusal
-from tests.data.db.writers import PROCESSES, write_three_days
 from tests.sites import as_csv, log
 from tests.team import behind_its_back
 
@@ -38,6 +37,17 @@ def paused(*arguments, **options):
 arrays._ROWS_AT_ONCE = 1000
 setattr(module, stop, paused)
 Project(place).import_files(file)
+"""
+WRITER = """
+import sys
+from pilebook import Project, Upload
+
+project = Project(sys.argv[1], actor=sys.argv[2])
+print(flush=True)
+sys.stdin.readline()
+for n in range(3):
+    rows = f"pile,start,depth_m\\nSHARED,2026-03-02 08:00,5.6\\nW{sys.argv[2]}-{n},2026-03-02 08:00,5.6"
+    project.import_files(Upload("day.csv", rows.encode()), kind="rig_log")
 """
 
 
@@ -114,20 +124,17 @@ def test_an_import_that_meets_a_full_disk_is_absent_and_can_be_run_again(job, la
 
 
 def test_eight_writers_at_once_all_succeed_while_backups_stay_consistent(job, tmp_path):
-    start, done, backups = PROCESSES.Barrier(9), threading.Event(), []
-    writers = [PROCESSES.Process(target=write_three_days, args=(job.folder, str(n), start)) for n in range(8)]
+    writers, done, backups = [python("-c", WRITER, job.folder, number) for number in range(8)], threading.Event(), []
 
     def back_up():
         while not done.wait(0.3):
             backups.append((path := tmp_path / f"{len(backups)}.pilebook", job.project.backup(path)))
 
-    for writer in writers:
-        writer.start()
-    start.wait(300)
+    assert all(writer.stdout.readline() for writer in writers)
     (thread := threading.Thread(target=back_up)).start()
     for writer in writers:
-        writer.join()
-    statuses = [writer.exitcode for writer in writers]
+        writer.stdin.close()
+    statuses = [writer.wait() for writer in writers]
     done.set()
     thread.join()
     assert (statuses, stored(job.folder)) == ([0] * 8, (25, 25))
