@@ -1,0 +1,32 @@
+"""Fills a user's own workbook with values, and keeps its looks. It knows nothing of piles."""
+
+from data.export.form_filling.filling import fill, read_template
+from data.export.form_filling.results import FieldUse, FilledForm, Template
+from data.export.form_filling.values import (
+    OWN_FIELDS,
+    Column,
+    FormValues,
+    Meaning,
+    Record,
+    Series,
+    Single,
+    Unknown,
+    Value,
+)
+
+__all__ = [
+    "OWN_FIELDS",
+    "Column",
+    "FieldUse",
+    "FilledForm",
+    "FormValues",
+    "Meaning",
+    "Record",
+    "Series",
+    "Single",
+    "Template",
+    "Unknown",
+    "Value",
+    "fill",
+    "read_template",
+]
