@@ -154,7 +154,7 @@ class DocumentService(Service):
 
         report = self.report_context(self._session.settings.site_with_lot(site, lot).id, lang)
         piles = report.assessment.table[report.assessment.scope(lot).members]
-        days = set(piles["start"].fillna(piles["built"]).dropna().dt.date)
+        days = set(piles["built"].dropna().dt.date)
         chosen = moment.date() if (moment := self._session.moment(day)) else max(days, default=self._session.today())
         if chosen not in days:
             text = Text(

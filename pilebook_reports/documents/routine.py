@@ -32,10 +32,10 @@ from schemas.wording.words import WORDS
 
 
 def daily_report(report: ReportContext, day: dt.date, lot: str | None = None) -> ReportDocument:
-    """The piles that were started on one day, on a site or in one of its lots: totals by rig, findings and logs."""
+    """The piles that were finished on one day, on a site or in one of its lots: totals by rig, findings and logs."""
     table = report.assessment.table
     piles = report.assessment.piles
-    days = table["start"].fillna(table["built"]).dt.normalize().where(report.assessment.scope(lot).members)
+    days = table["built"].dt.normalize().where(report.assessment.scope(lot).members)
     acceptance = report.assessment.lot(lot)
     chosen = days == pd.Timestamp(day)
     that_day = table[chosen]

@@ -50,7 +50,7 @@ class LotEvidence:
     def unbuilt(self, day: dt.date) -> Mask:
         """The piles still to be built after a day. Replacements and second attempts answer a fault, and are left out."""
         piles = self.scope.piles
-        later = piles.finished.to_numpy().astype("datetime64[D]") > np.datetime64(day)
+        later = piles.finished_day > np.datetime64(day)
         is_first = (piles.attempt <= 1) & piles.planned("replaces").isna().to_numpy()
         return np.asarray(self.scope.standing & is_first & (later | ~piles.built))
 

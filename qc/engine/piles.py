@@ -12,6 +12,7 @@ import pandas as pd
 
 from qc.engine.change_reach import Days, Reach, binding, covered_by, start_between
 from qc.engine.designs import OWN_COLUMNS, PileDesigns, PileGroupDesign, site_design
+from qc.engine.finish_times import STAGE_TIMES, finish_times
 from qc.engine.levels import platform_height_m, uncounted_platform_m
 from qc.engine.lots import Lots
 from qc.engine.placing import Placing, onto_site, zones_at
@@ -144,10 +145,21 @@ class Piles:
 
     @cached_property
     def finished(self) -> "pd.Series[pd.Timestamp]":
-        """When each pile was built: its log's end, else its start, else the end of its trace."""
-        finished = self.logged("end").fillna(self.logged("start"))
+        """When each pile's last attempt was finished, as `finish_times` has it. A bare date stands at 00:00."""
+        start, stages = self.logged("start"), pd.DataFrame({name: self.logged(name) for name in STAGE_TIMES})
         ends = {place: self.records["rig_trace"]["time"][rows[-1]] for place, (_, rows) in self.traces.items()}
-        return finished.fillna(pd.Series(ends, dtype=finished.dtype)) if ends else finished
+        traced = pd.Series(ends, dtype=start.dtype).reindex(start.index)
+        return finish_times(start, self.logged("end"), last_stage=stages.max(axis=1), trace_end=traced)
+
+    @cached_property
+    def finished_day(self) -> npt.NDArray[np.datetime64]:
+        """The one day on which each pile counts: the calendar day on which its last attempt was finished.
+
+        A pile that ends past midnight counts on the later day, whatever date its shift has. A log with only a date, or
+        only a start, gives that day, unless its stages or its trace run on past midnight. A pile that is not built, or
+        whose records have no date, has NaT, which is before, on and after no day: count those piles apart.
+        """
+        return self.finished.to_numpy().astype("datetime64[D]")
 
     @cached_property
     def logged_at(self) -> Positions:

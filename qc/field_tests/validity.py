@@ -51,7 +51,7 @@ class TestValidity:
 
     @cached_property
     def _finish_days(self) -> list[dt.date | None]:
-        days: list[dt.date | None] = self._piles.finished.to_numpy().astype("datetime64[D]").tolist()
+        days: list[dt.date | None] = self._piles.finished_day.tolist()
         return days
 
     def _day_built(self, pile: str) -> dt.date | None:

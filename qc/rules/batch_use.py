@@ -63,7 +63,7 @@ def _piles_reached(piles: Piles, failure: LedgerFinding) -> Positions:
     if isinstance(remedy, Remedy) and remedy.concession:
         return places[:0]
     if isinstance(remedy, Remedy) and failure.of_sleeves:
-        built_afterwards = piles.finished.to_numpy()[places].astype("datetime64[D]") > np.datetime64(remedy.date)
+        built_afterwards = piles.finished_day[places] > np.datetime64(remedy.date)
         return places[~built_afterwards]
     return places
 

@@ -204,7 +204,7 @@ def cushion_timing(piles: Piles, items: Sequence[Item]) -> Iterator[Finding]:
     if ledger.history.empty:
         return
     originals = _first_builds(piles)
-    build_days = piles.finished.to_numpy()[originals].astype("datetime64[D]")
+    build_days = piles.finished_day[originals]
     test_days = {item.item: first_test_days(item) for item in items}
     spots = _outside_lots(piles).sort_values("date").drop_duplicates("chainage")
     spots = spots.loc[[site.on_alignment(alignment(chainage)) for chainage in spots["chainage"]]]

@@ -50,7 +50,7 @@ def _filter(page: PageContext, piles: pd.DataFrame, findings: list[Finding]) -> 
             "rig",
         )
     with slots[3]:
-        days = piles["start"].fillna(piles["built"]).dt.normalize()
+        days = piles["built"].dt.normalize()
         names = [f"{day:%Y-%m-%d}" for day in sorted(days.dropna().unique(), reverse=True)]
         day = ui.url_choice(page.tr("Day", "施工日期"), no_filter | dict(zip(names, names, strict=True)), "day")
     matches = pd.Series(True, piles.index)
