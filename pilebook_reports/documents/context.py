@@ -11,6 +11,7 @@ import pandas as pd
 from data.export.excel import TextTable
 from monitoring.assessment import MonitoringAssessment
 from pilebook_reports.documents.model import Block, Facts, Paragraph, ReportDocument, Signatures, plain_text
+from pilebook_reports.documents.numbers import Part, document_number
 from pilebook_reports.handover.checklist import handover_list
 from qc.assessment import Assessment
 from schemas.records.columns import Column
@@ -151,8 +152,19 @@ class ReportContext:
             lines.insert(0, self.tr("(Seal)", "（盖章）"))
         return Signatures(names, lines)
 
+    def number(self, paper: str, *parts: Part) -> str:
+        """The `document_number` of one of the site's papers."""
+        return plain_text(document_number(self.settings, paper, self.site, *parts))
+
     def document(
-        self, title: str, blocks: Iterable[Block], *, landscape: bool = False, filed: bool = True, in_full: bool = False
+        self,
+        title: str,
+        blocks: Iterable[Block],
+        *,
+        landscape: bool = False,
+        filed: bool = True,
+        in_full: bool = False,
+        number: str = "",
     ) -> ReportDocument:
         """These blocks as a document, with the site's header and footer.
 
@@ -166,7 +178,14 @@ class ReportContext:
             blocks.insert(0, Paragraph("\n".join([lead, *self.lack_lines(in_full)]), boxed=True))
         header = plain_text(f"{self.settings.name} · {self.site.title}")
         return ReportDocument(
-            title, self.lang, header=header, mark=mark, footer=self.footer, blocks=blocks, landscape=landscape
+            title,
+            self.lang,
+            header=header,
+            mark=mark,
+            footer=self.footer,
+            blocks=blocks,
+            landscape=landscape,
+            number=number,
         )
 
     def workbook_sheet(self, table: TextTable) -> TextTable:

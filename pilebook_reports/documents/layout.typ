@@ -13,8 +13,8 @@
   flipped: report.landscape,
   margin: (x: report.margin * 1mm, top: 22mm, bottom: 20mm),
   header: grid(
-    columns: (1fr, auto), column-gutter: 1em, align: bottom,
-    text(8pt, luma(70), report.header), text(10pt, ink, report.mark),
+    columns: (1fr, auto, auto), column-gutter: 1em, align: bottom,
+    text(8pt, luma(70), report.header), text(10pt, ink, report.mark), text(9pt, report.number),
   ),
   footer: context grid(
     columns: (1fr, auto), column-gutter: 1.5em,

@@ -94,7 +94,8 @@ class ReportDocument:
     """A whole document on A4, ready to be written as PDF or Word.
 
     `mark`, such as the word for a draft, stands at the head of every page and across it. `footer` says where the
-    figures came from.
+    figures came from. `number` is the document's, and stands at the head of every page. In a bound volume,
+    `volume_page` is the running number of its first page.
     """
 
     title: str
@@ -104,6 +105,8 @@ class ReportDocument:
     footer: str
     blocks: Sequence[Block]
     landscape: bool = False
+    number: str = ""
+    volume_page: int | None = None
 
     @property
     def text_width_mm(self) -> float:

@@ -135,7 +135,7 @@ def to_docx(report: ReportDocument) -> bytes:
     header = section.header.paragraphs[0]
     footer = section.footer.paragraphs[0]
     title = document.add_paragraph()
-    _add_text(header, f"{report.header}    ", 8)
+    _add_text(header, f"{report.header}    {report.number}    ", 8)
     _add_text(header, report.mark, 11, bold=True).font.color.rgb = RGBColor(0xB3, 0x26, 0x1E)
     for before, field in ((f"{report.footer}    ", "PAGE"), (" / ", "NUMPAGES")):
         _add_text(footer, before, 7)

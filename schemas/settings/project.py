@@ -9,6 +9,7 @@ from schemas.clock import Clock
 from schemas.errors import Refusal
 from schemas.names import name_key
 from schemas.settings.base import Label, SettingsTable, need
+from schemas.settings.document_numbers import NumberText, OwnNumber
 from schemas.settings.field_types import (
     Name,
     known_time_zone,
@@ -30,6 +31,13 @@ class Settings(SettingsTable):
     supervisor: Annotated[_Party, Label("Supervisor", "监理单位")] = None
     laboratory: Annotated[_Party, Label("Laboratory", "检测单位")] = None
     monitor: Annotated[_Party, Label("Monitoring firm", "监测单位")] = None
+    document_prefix: Annotated[
+        NumberText | None,
+        Label("Prefix of document numbers, if not the contract section", "文件编号前缀（不填则用合同段）"),
+    ] = None
+    document_numbers: Annotated[
+        tuple[OwnNumber, ...], Label("The employer's own document numbers", "自定文件编号")
+    ] = ()
     time_zone: Annotated[
         str | None, AfterValidator(known_time_zone), Label("Time zone of the site", "工地所在时区")
     ] = None
@@ -48,6 +56,12 @@ class Settings(SettingsTable):
     def _distinct(self) -> Self:
         keys = [key for site in self.sites for key in set(map(name_key, site.ids))]
         need(len(set(keys)) == len(keys), "two sites share an id, or a former one", "工点编号或曾用编号重复")
+        for names in zip(*((own.paper, own.number) for own in self.document_numbers), strict=True):
+            need(
+                len(set(map(name_key, names))) == len(names),
+                "a paper has one number, and no two papers share one",
+                "一份文件只能有一个编号，且编号不得重复",
+            )
         hosts = {(site.id, site.standard) for site in self.sites if not site.process.trial_site}
         for site in (site for site in self.sites if site.process.trial_site):
             need(

@@ -219,7 +219,7 @@ def _project(page: PageContext) -> None:
         names = fields(
             page,
             Settings,
-            [name for name in Settings.model_fields if name not in ("sites", "time_zone")],
+            [name for name in Settings.model_fields if name not in ("sites", "time_zone", "document_numbers")],
             initial=stored,
             key=key,
         )
@@ -227,7 +227,8 @@ def _project(page: PageContext) -> None:
             page.tr("Save the names", "保存名称"), disabled=not permissions.allowed(page, "propose")
         ):
             with ui.catch_refusals(page):
-                save_settings(page, names | {"sites": stored.get("sites", [])})
+                kept = {name: stored[name] for name in ("sites", "document_numbers") if name in stored}
+                save_settings(page, names | kept)
                 st.rerun()
     time_zone.form(page)
     ui.heading(page.tr("This site's current records", "导出本工点的现有记录"))
