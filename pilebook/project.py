@@ -362,7 +362,7 @@ class Project:
         lang: Lang | None = None,
         lot: str | None = None,
     ) -> bytes:
-        """`records` as a file that imports again unchanged. With `lang` the headings are labels, not column names."""
+        """`records` as a file that imports again unchanged. With `lang` it has words in place of column names and codes."""
         return RecordService(self._session).export(kind, site, format=format, lang=lang, lot=lot)
 
     @property

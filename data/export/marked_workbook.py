@@ -11,7 +11,8 @@ from typing import Any
 
 from xlsxwriter.exceptions import OverlappingRange
 
-from data.export.excel import new_workbook, sheet_name
+from data.export.excel import new_workbook
+from data.export.excel_limits import TextWriter, add_sheet
 from data.export.problem_list import fill_list_sheets, list_sheets, printable
 from data.reading.formats.detection import open_sheets
 from data.reading.formats.sheets import MB, Sheet, is_problem_list
@@ -97,7 +98,9 @@ def _mark_original(content: bytes, marks: Marks, lists: Iterable[str]) -> bytes:
     return stream.getvalue()
 
 
-def _copy_sheet(sheet: Any, source: Sheet, marks: dict[tuple[int, int], str], *, text: Any, red: Any) -> None:
+def _copy_sheet(
+    sheet: Any, source: Sheet, marks: dict[tuple[int, int], str], *, texts: TextWriter, text: Any, red: Any
+) -> None:
     """Write a sheet's cells to an XlsxWriter sheet in the format `text`, or `red` where they are marked."""
     width = max(map(len, source.rows), default=1)
     sheet.set_column(0, width, 14, text)
@@ -109,44 +112,43 @@ def _copy_sheet(sheet: Any, source: Sheet, marks: dict[tuple[int, int], str], *,
                 sheet.merge_range(top, left, bottom, right, "", text)
     for row, cells in enumerate(source.rows):
         for column, cell in enumerate(cells):
-            if cell:
-                sheet.write_string(row, column, cell, text)
+            if cell and (row + 1, column + 1) not in marks:
+                texts.write(sheet, row, column, cell, text)
     for (row, column), message in marks.items():
         cells = source.rows[row - 1] if row <= len(source.rows) else []
-        sheet.write_string(row - 1, column - 1, "".join(cells[column - 1 : column]), red)
+        texts.write(sheet, row - 1, column - 1, "".join(cells[column - 1 : column]), red)
         if message:
             sheet.write_comment(row - 1, column - 1, message, {"width": 360, "height": 120, "author": "Pilebook"})
 
 
-def _mark_copy(sheets: list[Sheet], marks: Marks, lists: Iterable[str]) -> bytes:
+def _mark_copy(sheets: list[Sheet], marks: Marks, lists: Iterable[str], lang: Lang) -> bytes:
     """A new workbook with the marks, and every cell as the text it was read as, in its own row and column."""
-    stream = io.BytesIO()
+    stream, texts = io.BytesIO(), TextWriter(lang)
     first_shown = next((source for source in sheets if not source.hidden), None)
     with new_workbook(stream) as book:
         text, red = book.add_format({"num_format": "@"}), book.add_format({"num_format": "@", "bg_color": f"#{_RED}"})
-        for number, source in enumerate(sheets, 1):
-            name = sheet_name(source.name)
-            is_taken = any(name.lower() == earlier.name.lower() for earlier in book.worksheets())
-            sheet = book.add_worksheet(f"{name[:26]} {number}" if is_taken else name)
+        for source in sheets:
+            sheet = add_sheet(book, source.name)
             if source.hidden:
                 sheet.hide()
             elif source is first_shown:
                 # The active sheet is shown even if it is hidden, and that is the first unless another is chosen.
                 sheet.activate()
-            _copy_sheet(sheet, source, marks.get(source.name, {}), text=text, red=red)
+            _copy_sheet(sheet, source, marks.get(source.name, {}), texts=texts, text=text, red=red)
+        texts.write_rest(book)
         for name in lists:
             book.add_worksheet(name)
     return stream.getvalue()
 
 
-def _marked(content: bytes | None, marks: Marks, lists: Iterable[str]) -> bytes:
+def _marked(content: bytes | None, marks: Marks, lists: Iterable[str], lang: Lang) -> bytes:
     if content is None:
-        return _mark_copy([], marks, lists)
+        return _mark_copy([], marks, lists, lang)
     sheets = open_sheets(content)
     if _can_edit(content):
         with contextlib.suppress(*_OPENPYXL_ERRORS):
             return _mark_original(content, marks, lists)
-    return _mark_copy(sheets, marks, lists)
+    return _mark_copy(sheets, marks, lists, lang)
 
 
 def marked_workbook(content: bytes | None, problems: Sequence[Problem], lang: Lang) -> bytes:
@@ -157,4 +159,4 @@ def marked_workbook(content: bytes | None, problems: Sequence[Problem], lang: La
     """
     causes = problems_by_cause(problems)
     lists = list_sheets(causes, lang)
-    return fill_list_sheets(_marked(content, _marks(causes, lang), lists), lists, lang)
+    return fill_list_sheets(_marked(content, _marks(causes, lang), lists, lang), lists, lang)

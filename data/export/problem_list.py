@@ -26,8 +26,8 @@ _HEADINGS = (
     (Text("Problem", "问题"), 110),
 )
 """Each column's heading and width."""
-_LONGEST_CELL = 32_767
-"""Excel's limit."""
+_LONGEST_TEXT = 16_000
+"""A cell holds this many characters of any kind."""
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 Entry = tuple[int, Problem]
@@ -35,8 +35,10 @@ Entry = tuple[int, Problem]
 
 
 def printable(text: str) -> str:
-    """A text as a cell or a comment can hold it."""
-    return _NOT_IN_XML.sub("?", text)[:_LONGEST_CELL]
+    """A text as a cell or a comment can hold it. One that quotes a very long cell loses its middle, not its advice."""
+    if len(text) > _LONGEST_TEXT:
+        text = f"{text[: _LONGEST_TEXT // 2]}…{text[-_LONGEST_TEXT // 2 :]}"
+    return _NOT_IN_XML.sub("?", text)
 
 
 def list_sheets(causes: Sequence[Sequence[Problem]], lang: Lang) -> dict[str, list[Entry]]:

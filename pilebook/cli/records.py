@@ -180,7 +180,11 @@ def export(
     shell = shell_of(context)
     project = shell.project()
     if out:
-        content = project.export(kind, site, lot=lot, format="csv" if out.suffix.lower() == ".csv" else "xlsx")
+        if out.suffix.lower() == ".csv":
+            content = project.export(kind, site, lot=lot, format="csv")
+        else:
+            # A program that asks for no language gets the column names, whatever the system's language is.
+            content = project.export(kind, site, lot=lot, lang="zh" if shell.asked_lang == "zh" else None)
         shell.write(out, content, [".xlsx", ".csv"])
     if as_json:
         rows = project.records(kind, site, lot=lot)

@@ -6,6 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from data.export.excel import TextTable, to_csv, to_xlsx
+from data.export.record_words import in_words
 from pilebook.services import arguments
 from pilebook.services.lot_filters import lot_scope, rows_in
 from pilebook.services.pile_names import with_full_names
@@ -50,7 +51,8 @@ class RecordService(Service):
             with self._session.store.read() as repository:
                 rows = with_full_names(repository, self._session.settings_in(repository), rows)
         headings = [column.heading(lang) if lang else column.name for column in wanted.columns]
-        table = TextTable(wanted.label(lang) if lang else kind, headings, rows.astype(object).itertuples(index=False))
+        cells = (in_words(wanted, rows, lang) if lang else rows).itertuples(index=False)
+        table = TextTable(wanted.label(lang) if lang else kind, headings, cells, lang=lang, for_programs=not lang)
         return to_csv(table) if format == "csv" else to_xlsx(table)
 
     @property

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from data.export.excel import TextTable
+from data.export.record_words import in_words
 from monitoring.assessment import MonitoringAssessment
 from pilebook_reports.documents.model import Block, Facts, Paragraph, ReportDocument, Signatures, plain_text
 from pilebook_reports.documents.numbers import Part, document_number
@@ -207,14 +208,9 @@ class ReportContext:
             for column in declared.columns[1:]
             if column.name == declared.subject or _has_values(column, rows[column.name])
         ]
-        values: list[Any] = [
-            rows[column.name].map({name: label(self.lang) for name, (label, _) in column.choices.items()})
-            if column.choices
-            else rows[column.name]
-            for column in columns
-        ]
+        worded = in_words(declared, rows, self.lang)
         return TextTable(
             declared.label(self.lang),
             [column.heading(self.lang) for column in columns],
-            list(zip(*(each.astype(object).tolist() for each in values), strict=True)),
+            list(zip(*(worded[column.name].astype(object).tolist() for column in columns), strict=True)),
         )

@@ -31,7 +31,7 @@ def table_of(
     name: Text, headings: Iterable[Text], rows: Iterable[Sequence[Any]], lang: Lang, title: Iterable[str] = ()
 ) -> TextTable:
     """A table with its name and headings in one language. `title` is the lines above it."""
-    return TextTable(name(lang), [heading(lang) for heading in headings], rows, list(title))
+    return TextTable(name(lang), [heading(lang) for heading in headings], rows, list(title), lang=lang)
 
 
 def number_text(value: float, places: int = 3) -> str:

@@ -30,7 +30,7 @@ PILES = Kind(
                note=Text("Only where it differs from the site's.", "与工点设计桩长不同时才填。")),
         Column("zone", "name", Text("Zone", "分区"), headings="区段|检验区段|设计分区"),
         Column("status", "choice", Text("Pile status", "桩位状态"), default="planned", loose="状态", choices={
-            "planned": (Text("Planned", "正常"), "active|normal|设计|设计桩|工程桩|计划"),
+            "planned": (Text("Planned", "计划"), "active|normal|设计|设计桩|工程桩|正常"),
             "cancelled": (Text("Cancelled", "取消"), "canceled|已取消|作废|废弃|废桩"),
             "replacement": (Text("Replacement", "补桩"), "替代|替代桩|补打"),
             "trial": (Text("Trial", "试桩"), "试验桩|工艺试桩"),
