@@ -62,6 +62,13 @@ def material_of(row: Row, piles: Piles) -> str | None:
     return material
 
 
+def stone_m3(row: Row, density_t_m3: float | None) -> float | None:
+    """The stone that a row delivers: its volume, or else its weight over its own bulk density or this one."""
+    density = row.get("bulk_density_t_m3", density_t_m3)
+    volume: float | None = row.get("volume_m3", row["mass_t"] / density if "mass_t" in row and density else None)
+    return volume
+
+
 @cached_per_site
 def logged_batches(piles: Piles) -> dict[tuple[str, str], LoggedBatch]:
     """Each batch that the logs name, by the column of the log and the key of its name."""

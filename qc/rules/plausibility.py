@@ -255,9 +255,10 @@ def _excess_stone(piles: Piles) -> Iterator[Finding]:
         "The logs use {used} m³ of stone, and {had} m³ is recorded as delivered. Check for a missing delivery, and how fill is measured.",
         "施工记录的碎石用量为 {used} m³，而进场记录为 {had} m³。请核对是否漏登进场批次，以及填料量的计量方法。",
     )
+    volumes = np.array([materials.stone_m3(each, piles.records.site.stone_density_t_m3) for each in deliveries], float)
     by_batch = [
-        (batch["batch"], fill[materials.users(piles, batch["batch"])].total(), batch.get("volume_m3", np.nan))
-        for batch in deliveries
+        (batch["batch"], fill[materials.users(piles, batch["batch"])].total(), volume)
+        for batch, volume in zip(deliveries, volumes.tolist(), strict=True)
     ]
     whole_site = site, fill.total(), sum(delivered for _, _, delivered in by_batch)
     for subject, used, delivered in (*by_batch, whole_site):

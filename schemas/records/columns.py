@@ -52,7 +52,7 @@ class Column:
     How it is read:
 
     - An `incidental` column stands on sheets of many kinds, so it is no sign of which kind a sheet is.
-    - A `dispensable` column is one that Pilebook works out for itself, so a doubt about it never refuses a file.
+    - A `dispensable` column is one that Pilebook works out for itself or that no verdict needs, so a doubt about it never refuses a file.
     - `is_ratio` makes 120% read as 1.2.
     - Where `yes_is_bad`, only a plain yes or no is read, because 合格 or a tick may mean the opposite of yes.
     - A column that states no unit, and whose values are all under `doubted_below`, is refused: it was surely kept in a

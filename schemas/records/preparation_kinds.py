@@ -55,9 +55,16 @@ MATERIALS = Kind(
         Column("permeability_cm_s", "number", Text("Permeability", "垂直渗透系数"), unit="cm/s", low=0, high=100, headings="渗透系数", note=_WRAPPED_ONLY),
         Column("as_designed", "yes_no", Text("As designed", "符合设计"), headings="是否符合设计|符合设计要求|检验结论|复验结论|检验结果|复验结果|检测结果|检测结论|试验结论|是否合格|结论",
                note=Text("Appearance, mesh size, hardness, grading and all else that the design asks.", "外观、网孔、石质、级配及设计的其他要求均满足。")),
+        Column("mass_t", "number", Text("Weight delivered", "进场重量"), unit="t", low=0, high=1e7, dispensable=True, headings="tonnage|进场吨数|吨数"),
+        Column("bulk_density_t_m3", "number", Text("Bulk density", "堆积密度"), unit="t/m³", low=1, high=2.5, dispensable=True, headings="loose density|松散堆积密度|自然堆积密度|松方密度|松散密度",
+               note=Text("Of loose stone, to turn its weight into a volume. Blank means the site's setting.", "松方密度，用于将重量换算为方量。不填按工点设置。")),
+        Column("rolls", "number", Text("Rolls delivered", "进场卷数"), low=0, high=1e6, dispensable=True, headings="卷数|number of rolls"),
+        Column("roll_area_m2", "number", Text("Area of a roll", "每卷面积"), unit="m²", low=0.1, high=1e4, dispensable=True, headings="roll area|area per roll|单卷面积"),
+        Column("pieces", "number", Text("Made-up sleeves delivered", "进场条数"), low=0, high=1e7, dispensable=True, headings="条数|布袋条数|成品套筒数量|number of sacks",
+               note=Text("Where sleeves or sacks come ready made.", "套筒或土工布袋按成品进场时填写。")),
     ),
     helpers=(
-        Column("quantity", "text", Text("Quantity delivered", "进场数量"), headings="数量|代表数量|批量|qty"),
+        Column("quantity", "text", Text("Quantity delivered", "进场数量"), headings="数量|代表数量|批量|qty", loose="净重|过磅重量|过磅净重|重量|net weight"),
         Column("quantity_unit", "text", Text("Unit of quantity", "计量单位"), loose="单位|unit"),
     ),
     checks=(

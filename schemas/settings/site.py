@@ -70,6 +70,11 @@ class Site(SettingsTable):
     platform_height_m: Annotated[
         float | None, number(0, 10), Label("Platform height above the pile top", "工作面高出设计桩顶", "m")
     ] = None
+    stone_density_t_m3: Annotated[
+        float | None,
+        number(1, 2.5),
+        Label("Bulk density of stone that is delivered by weight", "按吨进场的碎石堆积密度", "t/m³"),
+    ] = None
     pile: Annotated[PileDesign, Label("Pile design", "桩体设计")]
     required: Annotated[Required, Label("Design requirements", "设计要求")] = Required()
     process: Annotated[Process, Label("Ranges from the trial", "试桩确定的工艺参数")] = Process()

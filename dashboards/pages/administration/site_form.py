@@ -17,7 +17,16 @@ from schemas.settings.site import Site
 from schemas.wording.text import Text
 from schemas.wording.words import WORDS
 
-_SITE_FIELDS = ("id", "name", "soil_class", "standard", "chainage", "depth_datum", "platform_height_m")
+_SITE_FIELDS = (
+    "id",
+    "name",
+    "soil_class",
+    "standard",
+    "chainage",
+    "depth_datum",
+    "platform_height_m",
+    "stone_density_t_m3",
+)
 _OPEN_TABLES = ("pile", "required")
 _PROMPTS = {
     "tolerance": Text(

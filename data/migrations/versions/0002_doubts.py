@@ -91,3 +91,8 @@ def upgrade() -> None:
         sa.Column("cleared", sa.Text),
         sa.Column("held_by", sa.Integer),
     )
+    op.add_column("materials", sa.Column("mass_t", sa.Double))
+    op.add_column("materials", sa.Column("bulk_density_t_m3", sa.Double))
+    op.add_column("materials", sa.Column("rolls", sa.Double))
+    op.add_column("materials", sa.Column("roll_area_m2", sa.Double))
+    op.add_column("materials", sa.Column("pieces", sa.Double))

@@ -23,7 +23,7 @@ _UNITS = {
     Unit("ft", "length", 0.3048): "feet",
     Unit("in", "length", 0.0254): "inch inches 英寸",
     Unit("μm", "length", 1e-6): "um 微米",
-    Unit("m²", "area", 1): "m^2 平方米 平方 平米 sqm",
+    Unit("m²", "area", 1): "m^2 平方米 平方 平米 sqm m2/卷",
     Unit("m³", "volume", 1): "m^3 方 立方 立方米 cum cbm m3/根 方/根",
     Unit("L", "volume", 0.001): "升 litre litres",
     Unit("s", "time", 1): "sec secs second seconds 秒 秒钟",
@@ -67,11 +67,13 @@ _UNITS = {
     Unit("%", "ratio", 1): "pct percent",
     Unit("‰", "ratio", 0.1): "mm/m permille",
     Unit("°", "angle", 1): "deg degree degrees 度",
-    # No column is kept in these. They are known so that they are queried, not mistaken for the column's own unit.
     Unit("t", "mass", 1): "吨 tonne tonnes",
     Unit("kg", "mass", 0.001): "千克 公斤",
+    Unit("t/m³", "density", 1): "t_m3 t/m^3 g/cm3 吨/方 吨/立方米",
+    Unit("kg/m³", "density", 0.001): "kg_m3 kg/m^3",
+    # No column is kept in these. They are known so that they are queried, not mistaken for the column's own unit.
     Unit("车", "load", 1): "斗",
-    Unit("", "count", 1): "击 次 遍 层 段 级 瓣 片 blows",
+    Unit("", "count", 1): "击 次 遍 层 段 级 瓣 片 卷 条 blows",
 }
 
 

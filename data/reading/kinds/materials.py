@@ -12,13 +12,16 @@ from data.reading.profile import ReadingProfile
 from schemas.records.columns import Column
 from schemas.wording.text import Text
 
-_COLUMN_OF_DIMENSION = {"volume": "volume_m3", "area": "area_m2"}
+_COLUMN_OF_DIMENSION = {"volume": "volume_m3", "area": "area_m2", "mass": "mass_t"}
+_COLUMN_OF_COUNT = dict.fromkeys(("卷", "roll", "rolls"), "rolls") | dict.fromkeys(
+    ("条", "个", "只", "套", "根", "pcs", "pieces", "sacks", "sleeves"), "pieces"
+)
 _NO_PAPER = "(?i)" + "|".join(
     [*NO_WORDS.split(), "缺|缺失|暂无|没有|none|missing|pending|待.{1,3}|未.{1,3}|无[^0-9]{1,4}"]
 )
 _NOT_CONVERTED = Text(
-    "On rows {rows} the quantity is not stated in m³ or m², and was left out. To store it, give it with one of those units.",
-    "第 {rows} 行的数量未注明为 m³ 或 m²，未导入。如需保存，请按这两种单位之一填写并注明单位。",
+    "On rows {rows} the quantity is not a figure in m³, t, m², rolls or pieces, and was left out. To store it, give it with one of those units.",
+    "第 {rows} 行的数量不是以 m³、吨、m²、卷或条为单位的数值，未导入。如需保存，请按其中一种单位填写并注明单位。",
 )
 
 
@@ -31,22 +34,30 @@ def material_named(column: Column, cell: str) -> str | None:
 
 
 def _read_quantities(table: ParsedColumns) -> None:
-    """Send each quantity to the column of its unit: stone is in m³, geogrid in m², and tonnes or rolls are left out."""
+    """Send each quantity to the column of its unit, which its cell, the cell for units or its heading may give."""
     cells, match = table.text["quantity"], table.raw.plan.match_of("quantity")
-    heading_unit = match.unit if match else None
+    heading = plain(table.heading_of("quantity")).lower().rstrip(")] ") if match else ""
+    heading_unit = (match and match.unit and match.unit.symbol) or re.split(r"[(\[/ ]+", heading, maxsplit=1)[-1]
     with_unit, targets = {}, pd.Series("", cells.index, dtype="str")
     for index, (cell, unit_cell) in enumerate(zip(cells, table.text["quantity_unit"], strict=True)):
+        if cell in BLANKS:
+            continue
         number = re.match(r"[+-]?\d[\d.,' ]*(?:[eE][+-]?\d+)?", plain(cell))
         own_unit = plain(cell)[number.end() :].strip() if number else ""
-        unit = unit_named(own_unit or unit_cell) if own_unit or unit_cell not in BLANKS else heading_unit
-        if unit and cell not in BLANKS and unit.dimension in _COLUMN_OF_DIMENSION:
+        written = own_unit or (heading_unit if unit_cell in BLANKS else unit_cell)
+        if counted := _COLUMN_OF_COUNT.get(plain(written).lower()):
+            with_unit[index], targets[index] = number[0].strip() if number else cell, counted
+        elif (unit := unit_named(written)) and unit.dimension in _COLUMN_OF_DIMENSION:
             with_unit[index] = cell if own_unit else f"{cell} {unit.symbol}"
             targets[index] = _COLUMN_OF_DIMENSION[unit.dimension]
-    for name in _COLUMN_OF_DIMENSION.values():
+    for name in sorted(set(targets) - {""}):
         texts = pd.Series(with_unit, cells.index, dtype="str").where(targets == name, "")
         values, faults = read_column(texts, table.kind[name], unit=None, locale=table.locale)
         table.records[name] = table.records[name].fillna(values)
-        table.add_faults("quantity", faults)
+        if table.kind[name].dispensable:
+            targets = targets.mask((targets == name) & values.isna(), "")
+        else:
+            table.add_faults("quantity", faults)
     if (left_out := ~cells.isin(BLANKS) & (targets == "")).any():
         table.notes.append(_NOT_CONVERTED.format(rows=table.row_listing(left_out)))
 

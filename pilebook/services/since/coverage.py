@@ -19,7 +19,8 @@ from schemas.records.ledger import Ledger
 from schemas.results.findings import Finding
 from schemas.settings.site import Site
 
-_LABELS = ("id", "name", "former_ids")
+_LABELS = ("id", "name", "former_ids", "stone_density_t_m3")
+"""These judge nothing that is signed for."""
 _OF_LATER_MONITORING = tuple(
     f"monitoring.{name}"
     for name in ("final_height_m", "completed_interval_d", "fill_weight_kn_m3", "allowance_mm", "paving_mm_month")

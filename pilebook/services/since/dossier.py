@@ -33,6 +33,7 @@ _SHOWN_ONLY_IN_RESULTS = (
     "density",
     "load_testing",
     "pile.tube_diameter_mm",
+    "stone_density_t_m3",
     "process.wear_check_d",
     "process.structure_side",
     "monitoring.approved_by",

@@ -23,7 +23,8 @@ def test_a_ledger_of_deliveries():
         ("S-01", "stone", 800, None, "BG02", True),
         ("S-02", "stone", None, None, None, None),
     ]
-    assert "On rows 6 the quantity" in notes(LEDGER)
+    assert values(LEDGER, "mass_t", "materials")[2] == 900
+    assert "On rows 6 the quantity" in notes(LEDGER.replace("|t|", "|车|"))
 
 
 @pytest.mark.parametrize(
@@ -33,6 +34,25 @@ def test_a_ledger_of_deliveries():
         ("数量(m²)", "5E+03", "area_m2", 5000),
         ("数量", "500m3", "volume_m3", 500),
         ("数量", "500", "volume_m3", None),
+        ("数量(t)", "500", "mass_t", 500),
+        ("进场数量（吨）", "1500.5", "mass_t", 1500.5),
+        ("数量", "32000kg", "mass_t", 32),
+        ("净重(kg)", "32000", "mass_t", 32),
+        ("重量(kg/卷)", "50", "rolls", None),
+        ("净重", "32000", "mass_t", None),
+        ("重量(g/m²)", "300", "mass_t", None),
+        ("数量(t)", "约500", "mass_t", None),
+        ("堆积密度", "1550", "bulk_density_t_m3", None),
+        ("堆积密度(kg/m³)", "1550", "bulk_density_t_m3", 1.55),
+        ("松方密度(g/cm3)", "1.55", "bulk_density_t_m3", 1.55),
+        ("数量", "30卷", "rolls", 30),
+        ("数量（卷）", "30", "rolls", 30),
+        ("Qty (rolls)", "30", "rolls", 30),
+        ("卷数", "30", "rolls", 30),
+        ("卷数", "30卷", "rolls", 30),
+        ("每卷面积(㎡)", "200", "roll_area_m2", 200),
+        ("数量", "400 条", "pieces", 400),
+        ("进场数量(条)", "400", "pieces", 400),
         ("数量(m³)", "500平方米", "area_m2", 500),
         ("纵向抗拉强度(N/5cm)", "2500", "strength_along_kn_m", 50),
         ("抗拉强度(横向)", "2500 N/50mm", "strength_across_kn_m", 50),
