@@ -1,7 +1,7 @@
 """Fills a user's own workbook with values, and keeps its looks. It knows nothing of piles."""
 
 from data.export.form_filling.filling import fill, read_template
-from data.export.form_filling.results import FieldUse, FilledForm, Template
+from data.export.form_filling.results import Fault, FieldUse, FilledForm, Template, TemplateRefusal
 from data.export.form_filling.values import (
     OWN_FIELDS,
     Column,
@@ -17,6 +17,7 @@ from data.export.form_filling.values import (
 __all__ = [
     "OWN_FIELDS",
     "Column",
+    "Fault",
     "FieldUse",
     "FilledForm",
     "FormValues",
@@ -25,6 +26,7 @@ __all__ = [
     "Series",
     "Single",
     "Template",
+    "TemplateRefusal",
     "Unknown",
     "Value",
     "fill",
