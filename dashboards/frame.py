@@ -10,7 +10,7 @@ from dashboards.components import ui
 from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, projects, serves_one_project
 from dashboards.pages import overview, welcome
-from dashboards.pages.acceptance import handover, lots, problems, testing, verdict
+from dashboards.pages.acceptance import handover, lots, problems, quantities, testing, verdict
 from dashboards.pages.administration import history, settings
 from dashboards.pages.construction import pile, piles, preparation, rig
 from dashboards.pages.design import recalculation
@@ -33,6 +33,7 @@ PAGES: dict[str, tuple[Text, str, Callable[[PageContext], None]]] = {
     "problems": (Text("Problems", "质量问题"), "report", problems.show),
     "lots": (Text("Lots", "检验批"), "view_week", lots.show),
     "acceptance": (Text("Acceptance", "验收"), "fact_check", verdict.show),
+    "quantities": (Text("Quantities", "计量"), "calculate", quantities.show),
     "monitoring": (Text("Monitoring", "监测"), "monitoring", status.show),
     "design": (Text("Design", "设计复核"), "architecture", recalculation.show),
     "handover": (Text("Handover", "验收资料"), "folder_open", handover.show),

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from schemas.results.monitoring import Condition, Estimate, Event, Forecast, Hold, Monitoring, PointStatus
     from schemas.results.problem_groups import ProblemGroup
     from schemas.results.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
+    from schemas.results.quantities import Figures, Quantities, SiteQuantities, Statement, Tally
     from schemas.wording.text import Text
 
 __version__ = "0.1.0"
@@ -56,6 +57,7 @@ __all__ = [
     "Estimate",
     "Event",
     "Fault",
+    "Figures",
     "FileReport",
     "Finding",
     "Forbidden",
@@ -76,6 +78,7 @@ __all__ = [
     "Problem",
     "ProblemGroup",
     "Project",
+    "Quantities",
     "Recalculation",
     "Refusal",
     "Remedy",
@@ -85,8 +88,11 @@ __all__ = [
     "SamplingPlan",
     "SettingsEffect",
     "Signoff",
+    "SiteQuantities",
     "Slip",
     "Source",
+    "Statement",
+    "Tally",
     "Target",
     "Text",
     "Trial",
@@ -117,6 +123,7 @@ _HOMES = (
     "schemas.results.design",
     "schemas.results.changes",
     "schemas.results.quality",
+    "schemas.results.quantities",
     "pilebook.validation",
     "pilebook.forms",
     "pilebook.calculations",

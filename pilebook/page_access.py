@@ -15,9 +15,12 @@ from pilebook.services.arguments import SettingsLike, read_settings, read_toml
 from pilebook.services.doubts import readable_as
 from pilebook.services.pile_names import pile_directory
 from pilebook.services.pile_preview import PilePreview
+from pilebook.services.quantities import QuantityService
 from qc.assessment import Assessment
 from schemas.records.pile_directory import PileDirectory
 from schemas.results.imports import Upload
+from schemas.results.quantities import Quantities
+from schemas.wording.text import Text
 
 __all__ = [
     "BACKUP_SUFFIX",
@@ -58,6 +61,10 @@ class PageAccess:
         from pilebook.services.imports import ImportService
 
         return ImportService(self._session).preview_pile(file, site)
+
+    def why_not_issue(self, quantities: Quantities) -> Text | None:
+        """What stands in the way of issuing these quantities as a statement, if anything does."""
+        return QuantityService(self._session).why_not_issue(quantities)
 
     def require(self, action: str) -> None:
         """Raises `LoginNeeded` or `Forbidden` unless the caller may do an action."""

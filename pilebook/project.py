@@ -40,6 +40,7 @@ from pilebook.services.monitoring import MonitoringService, When
 from pilebook.services.papers import PaperService
 from pilebook.services.piles import PileService
 from pilebook.services.places import PlaceService
+from pilebook.services.quantities import QuantityService
 from pilebook.services.records import RecordService
 from pilebook.services.remedies import RemedyService
 from pilebook.services.sampling import SamplingService
@@ -64,6 +65,7 @@ from schemas.results.journal import Verification
 from schemas.results.lot_handover import LotHandover
 from schemas.results.monitoring import Forecast, Monitoring
 from schemas.results.quality import Clause, Defect, Measure, SamplingPlan, Sort, StepName, Trial
+from schemas.results.quantities import Quantities, Statement
 from schemas.settings.project import Settings
 from schemas.wording.text import Lang, Text
 
@@ -621,6 +623,48 @@ class Project:
     def lot_sheet(self, lot: str, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
         """A lot's intermediate handover sheet. It is marked as a draft unless the lot is `fit_to_sign`."""
         return DocumentService(self._session).lot_sheet(lot, site, format=format, lang=lang)
+
+    # Quantities and their statements
+
+    def quantities(
+        self, site: str | None = None, *, start: Day = None, end: Day = None, lot: str | None = None
+    ) -> Quantities:
+        """What was built before, in and to the end of a period, and what is held back and payable: on one site or on all.
+
+        The period runs from the day after the last statement, or from the first pile, to today, unless its days are given.
+        """
+        return QuantityService(self._session).quantities(site, start=start, end=end, lot=lot)
+
+    def issue_statement(
+        self,
+        site: str | None = None,
+        *,
+        end: dt.date | str,
+        start: Day = None,
+        lot: str | None = None,
+        by: str | None = None,
+        note: str | None = None,
+        seen: Quantities | None = None,
+    ) -> Statement:
+        """Record a period's `quantities` as the next statement of one site or of all. `undo` withdraws the latest.
+
+        It is refused for a `lot`, for days that have a statement or have not come, if it would pass over earlier piles, and
+        if the quantities are not those that were `seen`.
+        """
+        service = QuantityService(self._session)
+        return service.issue_statement(site, start=start, end=end, lot=lot, by=by, note=note, seen=seen)
+
+    def statements(self, site: str | None = None) -> list[Statement]:
+        """Every statement that has been issued, oldest first, with those that were withdrawn."""
+        return QuantityService(self._session).statements(site)
+
+    def statement(self, number: int | None = None, site: str | None = None, *, change: int | None = None) -> Statement:
+        """One statement as it was issued: by its number, by its `change` even if it was withdrawn, or else the latest."""
+        return QuantityService(self._session).statement(number, site, change=change)
+
+    def quantities_workbook(self, quantities: Quantities | Statement, *, lang: Lang = "zh") -> bytes:
+        """The workbook of a statement, to sign, or of quantities, marked as not issued."""
+        return QuantityService(self._session).quantities_workbook(quantities, lang=lang)
 
     # Monitoring
 

@@ -57,6 +57,7 @@ ACTIONS: dict[str, Action] = {
     "lot.request": Action(Text("Requesting a lot’s inspection", "检验批报验"), "contractor"),
     "lot.accept": Action(Text("Accepting a lot", "检验批验收"), "supervisor"),
     "lot.return": Action(Text("Returning a lot", "退回检验批"), "supervisor"),
+    "statement": Action(Text("Issuing a statement of quantities", "签发计量单"), "contractor supervisor"),
     "acknowledged": Action(Text("Acknowledging a hold", "确认收到预警"), _PARTIES),
     "explained": Action(Text("Explaining a hold", "登记预警原因"), "contractor monitor designer supervisor"),
     "released": Action(Text("Releasing a hold", "解除暂停"), "supervisor"),

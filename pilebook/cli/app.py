@@ -105,6 +105,20 @@ COMMANDS: dict[str, tuple[str, Text]] = {
             "列出检验批（未全部交工时退出码为 1），或办理报验、验收、退回，生成中间交工证书。",
         ),
     ),
+    "quantities": (
+        "quantities.quantities",
+        Text(
+            "What was built in a period and can be paid for; or issue its statement.",
+            "统计某时段完成及可计量的工程量，或签发计量单。",
+        ),
+    ),
+    "statements": (
+        "quantities.statements",
+        Text(
+            "List the issued statements of quantities, write one again, or withdraw it.",
+            "列出已签发的计量单，再次导出或撤销其中一期。",
+        ),
+    ),
     "monitor": (
         "monitoring.monitor",
         Text(

@@ -9,6 +9,7 @@ from pilebook.services import arguments, requests
 from pilebook.services.defects import check_undo
 from pilebook.services.lot_handovers import check_lot_undo
 from pilebook.services.monitoring import record_alarms
+from pilebook.services.quantities import check_statement_undo, effects_of_withdrawing
 from pilebook.services.session import Service
 from pilebook.services.settings import store_settings
 from pilebook.services.sites import effects_of_undoing_rename, undo_rename
@@ -29,6 +30,7 @@ def _undoable_change(repository: Repository, number: int) -> Change:
         raise Refusal(text.format(n=number))
     check_undo(repository, target)
     check_lot_undo(repository, target)
+    check_statement_undo(repository, target)
     return target
 
 
@@ -64,6 +66,8 @@ def _withdraw(
     if target.action == "configure":
         return undo_rename(repository, settings, target, actor=actor, reason=reason), []
     undo = Undo(repository, settings, target)
+    if target.action == "statement":
+        return undo.store(actor, reason), []
     sites = undo.sites
     number, effects = policy.attempt(repository, sites, kinds=None, change=partial(undo.store, actor, reason))
     if not effects:
@@ -93,6 +97,8 @@ class ApprovalService(Service):
             target = _undoable_change(repository, change)
             if target.action == "configure":
                 return effects_of_undoing_rename(settings, target)
+            if target.action == "statement":
+                return effects_of_withdrawing(repository, target)
             return Undo(repository, settings, target).rehearse(self._session.actor)
 
     def undo(self, change: int, *, reason: str) -> int:

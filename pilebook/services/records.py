@@ -67,7 +67,7 @@ class RecordService(Service):
     def original(self, change: int) -> Upload:
         with self._session.store.read() as repository:
             file = repository.original(operator.index(change)) if 0 < change <= repository.head() else None
-        if file is None:
+        if file is None or not file.name:
             text = Text("Change {n} has no file. See the history.", "第 {n} 次变更没有文件。请查看修改历史。")
             raise Refusal(text.format(n=change))
         return file

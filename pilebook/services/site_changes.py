@@ -8,7 +8,7 @@ from schemas.records.kinds import BATCH_KINDS, KINDS
 from schemas.results.imports import Change
 from schemas.settings.site import Site
 
-_ACTIONS_WITHOUT_RECORDS = ("dossier", "sign", "account", "request", "approved", "declined")
+_ACTIONS_WITHOUT_RECORDS = ("dossier", "statement", "sign", "account", "request", "approved", "declined")
 _IMPORT_EFFECTS = ("added", "revised", "filled", "questions", "reads", "dismisses")
 
 

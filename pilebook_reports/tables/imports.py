@@ -184,6 +184,10 @@ def change_summary(change: Change) -> Text:
     if change.action == "lot":
         text = Text("Lot {lot}: {step}, {date}, {person}", "检验批 {lot}：{step}，{date}，{person}")
         return text.format(**{**detail, "step": LOT_STEPS[detail["step"]]})
+    if change.action == "statement":
+        return Text("No. {number}: {from} to {to}, {person}", "第 {number} 期：{from} 至 {to}，{person}").format(
+            **detail
+        )
     if change.action == "sample":
         return Text("Picks: {picks}; seed {seed}", "{picks} 个抽检点，随机种子 {seed}").format(**detail)
     if change.action == "confirm":

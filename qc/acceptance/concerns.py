@@ -68,19 +68,20 @@ def findings_for(scope: Scope, findings: Iterable[Finding]) -> list[Finding]:
     return list(filter(bears, findings) if scope.lot else findings)
 
 
-def _subject_of(rule: str) -> Subject:
+def subject_of(rule: str) -> Subject:
+    """What the subjects of a rule, or of an acceptance item, are."""
     return RULES[rule].of if rule in RULES else "spot" if rule == "cushion" else "pile"
 
 
 def is_of_cushion(defect: Defect) -> bool:
     """Whether a quality problem is about the cushion alone."""
-    return all(_subject_of(rule) == "spot" for _, rule in defect.subjects)
+    return all(subject_of(rule) == "spot" for _, rule in defect.subjects)
 
 
 def problems_for(scope: Scope) -> list[Defect]:
     """The quality problems, open or closed, of which any subject bears on a scope."""
 
     def bears(subject: str, rule: str) -> bool:
-        return not scope.lot or _concerned_by(scope, _subject_of(rule), subject)
+        return not scope.lot or _concerned_by(scope, subject_of(rule), subject)
 
     return [defect for defect in scope.piles.records.defects if any(bears(*entry) for entry in defect.subjects)]

@@ -122,6 +122,7 @@ WORDS: dict[str, Text] = {
     "request": Text("Request", "提出申请"),
     "sign": Text("Sign-off", "签认"),
     "lot": Text("Step of a lot", "检验批报验与验收"),
+    "statement": Text("Statement issued", "签发计量单"),
     # Requests, accounts and sign-offs
     "waiting": Text("Waiting", "待审批"),
     "approved": Text("Approved", "已批准"),

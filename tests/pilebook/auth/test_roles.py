@@ -101,6 +101,7 @@ ACTIONS = {
     "approve": ("supervisor", "approved", lambda p: p.approve(waiting(p))),
     "decline": ("supervisor", "declined", lambda p: p.decline(waiting(p), reason="no")),
     "sign": ("owner designer contractor supervisor", "sign", lambda p: p.sign("A")),
+    "issue a statement": ("contractor supervisor", "statement", lambda p: p.issue_statement("A", end="2026-04-01")),
     "undo a confirmation": (
         "supervisor",
         "undo",
