@@ -33,7 +33,8 @@ def _show(shell: Shell, found: "Quantities") -> None:
         shell.table(tables.summary_table(found, sort, lang))
     parts = (tables.parts_table(found, by, lang, measure=0) for by in tables.PARTS if by != "site" or found.sites[1:])
     lists = (tables.held_table(found, lang), tables.lines_table(found, lang, carried=True))
-    for table, columns in (*((each, None) for each in parts), *((each, _PILE_AND_REASON) for each in lists)):
+    whole = (*parts, tables.materials_table(found, lang))
+    for table, columns in (*((each, None) for each in whole), *((each, _PILE_AND_REASON) for each in lists)):
         if table.rows:
             shell.say(table.name)
             shell.table(table, columns)

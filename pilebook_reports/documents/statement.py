@@ -124,8 +124,9 @@ class _Writer:
         ]
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
-        self.merged(sheet, 0, (0, last), f"{table.name} · {title}", bold=True, font_size=12)
-        sheet.set_row(0, 2 * _LINE_PT)
+        head = "\n".join([f"{table.name} · {title}", *table.title])
+        self.merged(sheet, 0, (0, last), head, bold=True)
+        sheet.set_row(0, (1 + _lines(head, sum(widths))) * _LINE_PT)
         below = self.rows(sheet, table, 1)
         for number, row in enumerate(rows, 2):
             if isinstance(row[-1], str) and (lines := _lines(row[-1], widths[-1])) > 1:
@@ -222,6 +223,7 @@ def statement_workbook(shown: Quantities | Statement, lang: Lang) -> bytes:
         for by in tables.PARTS:
             if by != "site" or len(quantities.sites) > 1:
                 writer.listing(tables.parts_table(quantities, by, lang), about)
+        writer.listing(tables.materials_table(quantities, lang), about)
         writer.listing(tables.held_table(quantities, lang), about, summed=True)
         for carried in (True, False):
             writer.listing(tables.lines_table(quantities, lang, carried=carried), about, summed=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from data.export.excel import TextTable
+from pilebook_reports.tables import materials
 from pilebook_reports.tables.results import table_of
 from schemas.results.quantities import (
     CAUSES,
@@ -96,9 +97,18 @@ def cautions(quantities: Quantities) -> list[Text]:
 
 
 def notes(quantities: Quantities) -> list[Text]:
-    """The notes of its sites, each under its site's id if there are several."""
+    """The notes of its sites, each under its site's id if there are several. Material that was not delivered comes first."""
     text = Text("Site {site}: {note}", "工点 {site}：{note}") if len(quantities.sites) > 1 else Text("{note}", "{note}")
-    return [text.format(site=site.site, note=note) for site in quantities.sites for note in site.notes]
+    exceeded = (each for site in quantities.sites for each in site.materials if each.status == "exceeded")
+    return [
+        *map(materials.excess, exceeded),
+        *(text.format(site=site.site, note=note) for site in quantities.sites for note in site.notes),
+    ]
+
+
+def materials_table(quantities: Quantities, lang: Lang) -> TextTable:
+    """The stone and the sheet that each site has used to date, against what was delivered."""
+    return materials.materials_table((each for site in quantities.sites for each in site.materials), lang)
 
 
 def sorts_in(quantities: Quantities) -> list[PileSort]:

@@ -6,8 +6,9 @@ import numpy as np
 
 from qc.acceptance.concerns import findings_for
 from qc.assessment import Assessment
+from qc.quantities.lines import issued_on
 from qc.rules.measures import summary_spans
-from schemas.results.quantities import CountedPile
+from schemas.results.quantities import CountedPile, SiteQuantities, Statement
 from schemas.wording.text import Text, listing
 
 _COLUMNS = {
@@ -45,6 +46,11 @@ _IN_NO_LOT = Text(
 _OTHERS_OPEN = Text(
     "Also open, though against no one pile, so nothing is held back for it: {names}.",
     "另有未处理的事项不针对具体的桩，未据此暂缓计量：{names}。",
+)
+_ELSEWHERE = Text(
+    "Piles that site {site} has counted too, with the same number, day, depth and stone: {n} ({names}). If their log was put on the "
+    "wrong site, undo it there and issue that site's statement with this one.",
+    "{n} 根桩（{names}）在工点 {site} 已经计量，编号、日期、深度和填料量均相同。如记录曾导错工点，请撤销该工点的记录，并将其一并签发扣回。",
 )
 _FAILED_ITEMS = Text(
     "These acceptance items fail: {names}. Only the piles that failed their tests are held back.",
@@ -105,3 +111,26 @@ def site_notes(
         in_none = assessment.scope(lot).unplaced if lot else counted & piles.lots.in_none
         yield from _about(_IN_NO_LOT, piles.names[in_none & piles.built & ~piles.cancelled & ~piles.trial].tolist())
     yield from _open_on_others(assessment, lot)
+
+
+def _record(pile: CountedPile) -> tuple[object, ...]:
+    return pile.pile, pile.day, pile.driven_m, pile.stone_m3
+
+
+def counted_elsewhere(sites: Sequence[SiteQuantities], statements: Sequence[Statement]) -> dict[str, list[Text]]:
+    """For each site, a note of the piles that it would count though another site's statements have, and still do."""
+    taken_back = {(site.site, line.was.pile) for site in sites for line in site.lines if line.was and not line.now}
+    counted = {
+        _record(pile): other
+        for other in dict.fromkeys(site for each in statements for site in each.sites)
+        for pile in issued_on(other, [each for each in statements if each.covers(other)]).piles.values()
+        if (other, pile.pile) not in taken_back
+    }
+    notes = {}
+    for site in sites:
+        names: dict[str, list[str]] = {}
+        for line in site.lines:
+            if not line.was and (other := counted.get(_record(line.pile), site.site)) != site.site:
+                names.setdefault(other, []).append(line.pile.pile)
+        notes[site.site] = [note for other, own in names.items() for note in _about(_ELSEWHERE, own, site=other)]
+    return notes

@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from qc.assessment import Assessment
 from qc.quantities.counting import held_piles, site_piles
 from qc.quantities.lines import Issued, adjustments, brought_forward, issued_on, lines_of_lot
-from qc.quantities.notes import site_notes
+from qc.quantities.notes import counted_elsewhere, site_notes
+from qc.stock.balance import material_balances
 from schemas.names import name_key
 from schemas.results.quantities import (
     MEASURES,
@@ -141,6 +142,7 @@ def site_quantities(
         unstated=Tally.of(unstated if earlier == own else ()),
         blanks={name: sum(getattr(pile, name) is None for pile in to_date) for name in MEASURES[1:]},
         notes=tuple(site_notes(assessment, to_date, undated=undated, cancelled=cancelled, lot=lot)),
+        materials=material_balances(assessment.piles, end),
     )
 
 
@@ -165,12 +167,14 @@ def quantities(
     whole: bool = True,
     lot: str | None = None,
 ) -> Quantities:
-    """The quantities of these sites. `whole` says that they are all that the project has."""
+    """The quantities of these sites, after the project's `statements`. `whole` says that it has no other sites."""
     own = [each for each in statements if any(each.covers(one.records.site.id) for one in assessments)]
+    sites = [site_quantities(each, start, end, statements=own, lot=lot) for each in assessments]
+    twice = counted_elsewhere(sites, statements)
     return Quantities(
         start,
         end,
-        sites=tuple(site_quantities(each, start, end, statements=own, lot=lot) for each in assessments),
+        sites=tuple(replace(site, notes=(*twice[site.site], *site.notes)) for site in sites),
         number=max((each.number for each in own), default=0) + 1,
         whole=whole,
         lot=lot,

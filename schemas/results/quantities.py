@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from schemas.results.materials import MaterialBalance
 from schemas.wording.text import Lang, Text
 
 PileSort = Literal["working", "trial", "replacement"]
@@ -216,6 +217,7 @@ class SiteQuantities:
     - `unstated`: payable piles from before the period whose days no statement covers.
     - `blanks`: for each quantity, how many piles finished to date have no figure for it.
     - `notes`: what a reader must know before relying on the figures.
+    - `materials`: the stone and the sheet used against what was delivered, to date and for the whole site.
     """
 
     site: str
@@ -234,6 +236,7 @@ class SiteQuantities:
     unstated: Tally
     blanks: dict[str, int]
     notes: tuple[Text, ...]
+    materials: tuple[MaterialBalance, ...] = ()
 
     def of(self, sort: PileSort) -> Figures:
         """The figures of one sort of pile."""
@@ -263,6 +266,7 @@ class SiteQuantities:
             "blanks": self.blanks,
             "held_piles": [each.to_dict(lang) for each in self.held],
             "carried": [line.to_dict(lang) for line in self.lines if line.sort != "period"],
+            "materials": [each.to_dict() for each in self.materials],
             "notes": [note(lang) for note in self.notes],
         }
 

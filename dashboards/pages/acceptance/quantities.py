@@ -143,6 +143,9 @@ def _figures(page: PageContext, found: Quantities) -> None:
         ),
     )
     _parts(page, found)
+    materials = tables.materials_table(found, page.lang)
+    ui.heading(materials.name, *materials.title)
+    ui.table(page, materials, "materials")
 
 
 def _workbook_button(page: PageContext, shown: Quantities | Statement, label: str, primary: bool = False) -> None:
