@@ -18,7 +18,7 @@ from data.export.form_filling.ranges import move_names, move_ranges
 from data.export.form_filling.results import FilledForm, Template, TemplateRefusal
 from data.export.form_filling.row_map import RowMap
 from data.export.form_filling.scanning import SheetFields, scan
-from data.export.form_filling.sheet_writer import SheetFiller, write_merges, write_rows
+from data.export.form_filling.sheet_writer import SheetFiller, write_rows
 from data.export.form_filling.sheets import Sheet, read_sheets
 from data.export.form_filling.styles import Styles
 from data.export.form_filling.tables import Plan
@@ -167,7 +167,6 @@ def fill(content: bytes, values: FormValues, lang: Lang = "zh") -> FilledForm:
         rows = maps[sheet.name]
         with _refusing_damage():
             writer = CellWriter(form.found, book.styles, lang, from_1904=from_1904)
-            write_merges(sheet, rows)
             move_ranges(package, sheet, rows, mover)
             notes += move_drawings(package, form.found, rows, lang)
             notes += set_up_printing(package, form.found, rows, area=form.area, lang=lang)

@@ -44,6 +44,11 @@ class Lines:
             for top, bottom in self._plan.growing
         )
 
+    def continues(self, slot: Slot, page: int) -> bool:
+        """Whether a field of a fixed table would only repeat the line above, because that record's values run on."""
+        lines, place = self._lines[slot.table], page * slot.table.per_page + slot.line
+        return slot.line > 0 and slot.key not in slot.table.widths and place < len(lines) and lines[place][2] > 0
+
     def value(self, slot: Slot, page: int, copy: int) -> Value | list[Value]:
         """What a field shows on a page, in one copy of its row."""
         table, lines = slot.table, self._lines[slot.table]

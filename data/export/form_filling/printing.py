@@ -6,8 +6,8 @@ from data.export.form_filling.addresses import MAX_ROWS, Area
 from data.export.form_filling.cell_values import as_text, escaped, length, plain, shortened, substituted
 from data.export.form_filling.drawings import last_drawn_row
 from data.export.form_filling.formulas import reference, references, tokens
-from data.export.form_filling.package import Element, Package, add_child, is_on, local_name, remove
-from data.export.form_filling.ranges import PRINT_NAMES
+from data.export.form_filling.package import Element, Package, add_child, is_on, remove
+from data.export.form_filling.ranges import PRINT_AREA, PRINT_NAMES
 from data.export.form_filling.row_map import RowMap
 from data.export.form_filling.scanning import SheetFields
 from data.export.form_filling.sheets import Sheet
@@ -24,9 +24,6 @@ _CHARACTER_WIDTHS = (5.25, 6)
 """The points that a column takes for each character of its width, with a Latin and with a Chinese default font."""
 _LEAST_SHRINK = 0.8
 """How far added rows may shrink a sheet that is fitted to one page, before it runs on to more."""
-_AFTER_BREAKS = {"colBreaks", "customProperties", "cellWatches", "ignoredErrors", "smartTags", "drawing", "picture"}
-_AFTER_BREAKS |= {"legacyDrawing", "legacyDrawingHF", "drawingHF", "oleObjects", "controls", "AlternateContent"}
-_AFTER_BREAKS |= {"webPublishItems", "tableParts", "extLst"}
 
 _MANY_PAGES = Text(
     "Sheet “{sheet}” has {pages} pages, but Excel keeps only {most} page breaks, so the later pages will not each start a sheet of paper. Fill the form for fewer records at a time.",
@@ -62,7 +59,7 @@ def form_area(package: Package, found: SheetFields, styles: Styles) -> Area:
     ]
     bottom = max([1, last_drawn_row(package, sheet), *(area.bottom for area in shown)])
     areas = [Area(1, 1, bottom, max((area.right for area in shown), default=1))]
-    if (name := _print_name(package, sheet, PRINT_NAMES[0])) is not None:
+    if (name := _print_name(package, sheet, PRINT_AREA)) is not None:
         printed = [found.area for found in references(name.text or "")]
         areas = [area.on_rows(area.top, bottom) if area.bottom == MAX_ROWS else area for area in printed] or areas
     left, right = min(area.left for area in areas), max(area.right for area in areas)
@@ -75,8 +72,8 @@ def form_area(package: Package, found: SheetFields, styles: Styles) -> Area:
 
 
 def _move_names(package: Package, sheet: Sheet, rows: RowMap) -> None:
-    area, titles = (_print_name(package, sheet, name) for name in PRINT_NAMES)
-    for name in (area, titles):
+    for kind in PRINT_NAMES:
+        name = _print_name(package, sheet, kind)
         if name is None:
             continue
         parts = []
@@ -84,7 +81,7 @@ def _move_names(package: Package, sheet: Sheet, rows: RowMap) -> None:
             old = reference(token.text) if token.kind == "reference" else None
             if old is None or not old.start.row:
                 parts.append(token.text)
-            elif name is area:
+            elif kind == PRINT_AREA:
                 parts.append(old.on_rows(rows.place(old.area.top), rows.place(old.area.bottom, rows.pages - 1, -1)))
             elif rows.pages == 1:
                 # Further pages have their own headings, above which the titles would be printed again.
@@ -102,26 +99,12 @@ def _move_breaks(sheet: Sheet, rows: RowMap) -> list[Text]:
     new |= {rows.place(rows.last, page, -1) for page in range(rows.pages - 1)}
     if not new:
         return []
-    if breaks is None:
-        later = next((child for child in sheet.root if local_name(child) in _AFTER_BREAKS), None)
-        breaks = add_child(sheet.root, "rowBreaks")
-        if later is not None:
-            later.addprevious(breaks)
+    breaks = sheet.section("rowBreaks")
     breaks.clear()
     for row in sorted(new)[:MAX_BREAKS]:
         add_child(breaks, "brk", id=str(row), max="16383", man="1")
     breaks.attrib.update({"count": str(len(breaks)), "manualBreakCount": str(len(breaks))})
     return [_MANY_PAGES.format(sheet=sheet.name, pages=rows.pages, most=MAX_BREAKS)] if len(new) > MAX_BREAKS else []
-
-
-def _page_setup(sheet: Sheet) -> Element:
-    setup = sheet.root.find("{*}pageSetup")
-    if setup is None:
-        later = next((c for c in sheet.root if local_name(c) in {"headerFooter", "rowBreaks", *_AFTER_BREAKS}), None)
-        setup = add_child(sheet.root, "pageSetup")
-        if later is not None:
-            later.addprevious(setup)
-    return setup
 
 
 def _printable(sheet: Sheet, setup: Element) -> tuple[float, float]:
@@ -136,7 +119,7 @@ def _printable(sheet: Sheet, setup: Element) -> tuple[float, float]:
 
 def _keep_scale(found: SheetFields, rows: RowMap, area: Area) -> list[Text]:
     """Keep a sheet that is fitted to its paper from being squeezed on to the same paper with all its new rows."""
-    sheet, setup = found.sheet, _page_setup(found.sheet)
+    sheet, setup = found.sheet, found.sheet.section("pageSetup")
     fitting = sheet.root.find("{*}sheetPr/{*}pageSetUpPr")
     is_fitted, tall = is_on(fitting, "fitToPage"), int(setup.get("fitToHeight", 1))
     width, height = _printable(sheet, setup)

@@ -11,7 +11,8 @@ from data.export.form_filling.sheets import Sheet
 
 _RULES = ("{*}conditionalFormatting", "{*}dataValidation", "{*}sparkline")
 _FORMULAS = ("{*}formula", "{*}formula1", "{*}formula2", "{*}f")
-PRINT_NAMES = ("_xlnm.Print_Area", "_xlnm.Print_Titles")
+PRINT_AREA = "_xlnm.Print_Area"
+PRINT_NAMES = (PRINT_AREA, "_xlnm.Print_Titles")
 
 
 def _grown(rows: RowMap, area: Area, page: int) -> list[Area]:

@@ -4,10 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from schemas.errors import Refusal
-from schemas.wording.text import Text
+from schemas.wording.text import Text, listing
 
 _CORRECT = Text("The template cannot be filled. Correct these, and try again.", "模板无法填写。请改正以下各处后重试。")
-_SHEET = Text("Sheet “{sheet}”:", "工作表“{sheet}”：")
+_PLACES = (
+    Text("Sheet “{sheet}”:", "工作表“{sheet}”："),
+    Text("Sheet “{sheet}”, cell {cells}:", "工作表“{sheet}”单元格 {cells}："),
+    Text("Sheet “{sheet}”, cells {cells}:", "工作表“{sheet}”单元格 {cells}："),
+)
 
 
 @dataclass(frozen=True)
@@ -44,17 +48,16 @@ class Fault:
     cell: str
     text: Text
 
-    @property
-    def message(self) -> Text:
-        """The fault after its place."""
-        place = Text("Sheet “{sheet}”, cell {cell}:", "工作表“{sheet}”单元格 {cell}：") if self.cell else _SHEET
-        return place.format(sheet=self.sheet, cell=self.cell) + self.text
-
 
 class TemplateRefusal(Refusal):
-    """A template with `faults` in its fields. The text gives each on a line of its own."""
+    """A template with `faults` in its fields. The text has a line for each, on which all the cells that share it are named."""
 
     def __init__(self, faults: Sequence[Fault]) -> None:
         self.faults = tuple(dict.fromkeys(faults))
-        lines = [_CORRECT, *(fault.message for fault in self.faults)]
+        cells: dict[tuple[str, Text], list[str]] = {}
+        for fault in self.faults:
+            cells.setdefault((fault.sheet, fault.text), []).extend([fault.cell] if fault.cell else [])
+        lines = [_CORRECT]
+        for (sheet, text), names in cells.items():
+            lines.append(_PLACES[min(len(names), 2)].format(sheet=sheet, cells=listing(names)) + text)
         super().__init__(Text("\n".join(line.en for line in lines), "\n".join(line.zh for line in lines)))

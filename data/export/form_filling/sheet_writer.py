@@ -74,6 +74,7 @@ class SheetFiller:
                 raised = {"ht": f"{height:.2f}", "customHeight": "1"} if height else None
                 if new_row <= MAX_ROWS:
                     filled[new_row] = Row(attributes | raised if raised else attributes, cells)
+        self._merge(filled)
         return dict(sorted(filled.items()))
 
     def _forget_array_results(self) -> None:
@@ -101,17 +102,32 @@ class SheetFiller:
                 values.append(page_value(field, self.rows, origin.page))
         return self.writer.cell((origin.row, column), values, new_row)
 
-
-def write_merges(sheet: Sheet, rows: RowMap) -> None:
-    """Repeat and stretch a sheet's merged cells."""
-    merges = sheet.root.find("{*}mergeCells")
-    if merges is not None:
-        merges.clear()
+    def _merge(self, filled: dict[int, Row]) -> None:
+        """Repeat and stretch the merged cells. A record that takes several ruled lines is named once, down all of them."""
+        sheet, merges = self.found.sheet, {}
         for merge in sheet.merges:
-            for page in rows.pages_of(merge.top, merge.bottom):
-                for span in _merged_rows(rows, merge, page):
-                    add_child(merges, "mergeCell", ref=str(merge.on_rows(*span)))
-        merges.set("count", str(len(merges)))
+            for page in self.rows.pages_of(merge.top, merge.bottom):
+                merges |= {(span[0], merge.left): merge.on_rows(*span) for span in _merged_rows(self.rows, merge, page)}
+        ending_at: dict[tuple[int, int, str], Area] = {}
+        for spot, slot in sorted(self.plan.slots.items()):
+            if not (slot.table.widths and slot.table.per_page) or len(self.found.cells[spot.row, spot.column]) > 1:
+                continue
+            old = sheet.extent(spot.row, spot.column)
+            for page in range(self.rows.pages):
+                area = old.on_rows(*self.rows.span(old.top, old.bottom, page))
+                above = ending_at.pop((area.top - 1, area.left, slot.key), None)
+                if above and above.right == area.right and self.lines.continues(slot, page):
+                    cells = filled[area.top].cells
+                    cells[area.left] = Cell(cells[area.left].style)
+                    merges.pop((area.top, area.left), None)
+                    area = merges[above.top, above.left] = area.on_rows(above.top, area.bottom)
+                ending_at[area.bottom, area.left, slot.key] = area
+        if merges:
+            listed = sheet.section("mergeCells")
+            listed.clear()
+            listed.set("count", str(len(merges)))
+            for area in merges.values():
+                add_child(listed, "mergeCell", ref=str(area))
 
 
 def _cells_xml(number: int, row: Row) -> Iterator[str]:

@@ -9,10 +9,17 @@ from lxml import etree
 
 from data.export.form_filling.addresses import MAX_COLUMNS, Area
 from data.export.form_filling.formulas import copied
-from data.export.form_filling.package import Element, Package, is_on
+from data.export.form_filling.package import Element, Package, add_child, is_on, local_name
 
 Stored: TypeAlias = str | float | bool | None
 """A value as a workbook holds it, where a date is a number."""
+_SECTIONS = (
+    *("mergeCells", "phoneticPr", "conditionalFormatting", "dataValidations", "hyperlinks", "printOptions"),
+    *("pageMargins", "pageSetup", "headerFooter", "rowBreaks", "colBreaks", "customProperties", "cellWatches"),
+    *("ignoredErrors", "smartTags", "drawing", "legacyDrawing", "legacyDrawingHF", "drawingHF", "picture"),
+    *("oleObjects", "controls", "AlternateContent", "webPublishItems", "tableParts", "extLst"),
+)
+"""The later parts of a sheet's XML, in the order that Excel insists on."""
 
 
 class Run(NamedTuple):
@@ -75,6 +82,17 @@ class Sheet:
     def is_covered(self, row: int, column: int) -> bool:
         """Whether a cell is hidden under a merged one."""
         return (row, column) not in self.merge_at and any(merge.holds(row, column) for merge in self.merges)
+
+    def section(self, name: str) -> Element:
+        """A child of the sheet's root, which is added in its proper place if it is not there."""
+        section = self.root.find(f"{{*}}{name}")
+        if section is None:
+            later = _SECTIONS[_SECTIONS.index(name) + 1 :]
+            following = next((child for child in self.root if local_name(child) in later), None)
+            section = add_child(self.root, name)
+            if following is not None:
+                following.addprevious(section)
+        return section
 
     def _default(self, attribute: str, otherwise: float) -> float:
         defaults = self.root.find("{*}sheetFormatPr")

@@ -170,3 +170,11 @@ def test_a_cell_is_either_refused_or_left_with_no_double_braces(text):
         assert {fault.cell for fault in refusal.faults} == {"B1"}
     else:
         assert not re.search("[{｛]{2}|[}｝]{2}", grid(form)[0][1])
+
+
+def test_a_slip_that_was_copied_down_is_told_once_with_all_its_cells():
+    with pytest.raises(TemplateRefusal) as refused:
+        filled([["{{log.pil}}"]] * 3)
+    assert refused.value.text.en.splitlines()[1:] == [
+        "Sheet “Form”, cells A1, A2, A3: There is no field “log.pil”. Did you mean log.pile?"
+    ]

@@ -176,3 +176,18 @@ def test_every_record_and_value_is_given_once_in_order_and_the_totals_add_up(lin
     )
     covered = [cell for merge in opened(form).merged_cells.ranges for cell in merge.cells]
     assert len(covered) == len(set(covered))
+
+
+def test_a_record_that_takes_several_ruled_lines_is_named_once_on_each_page():
+    tests = [
+        {"pile": "Diameter", "depth": 1, "values": [4]},
+        {"pile": "Spacing", "depth": 5, "values": [5, 6, 7, 8, 9]},
+    ]
+    form = filled([["{{tests.pile}}", "{{tests.values}}", "{{tests.values}}", "{{tests.depth}}"]] * 3, tests=tests)
+    assert grid(form)[:4] == [
+        ["Diameter", 4, None, 1],
+        ["Spacing", 5, 6, 5],
+        [None, 7, 8, None],
+        ["Spacing", 9, None, None],
+    ]
+    assert merges(form) == ["A2:A3", "D2:D3"]
