@@ -199,7 +199,7 @@ def test_the_commands_show_issue_list_write_and_withdraw(issued, capsys, tmp_pat
     status, said = cli("quantities", "--issue", "--to", "2026-03-10", "--out", tmp_path / "none" / "a.xlsx")
     assert (status, "is issued all the same" in said) == (2, True)
     assert cli("statements", 2, "--out", tmp_path / "a.xlsx", "--json")[1]["sites"] == [shown]
-    assert "第 2 期" in str(cells((tmp_path / "a.xlsx").read_bytes()))
+    assert "quantities no. 2" in str(cells((tmp_path / "a.xlsx").read_bytes()))
     assert "is void" in cli("statements", 2, "--withdraw", "wrong day")[1]
     assert [bool(each["withdrawn_by"]) for each in cli("statements", "--json")[1]["statements"]] == [False, True]
     assert "No. 2: 2026-03-06 to 2026-03-10" in cli("history")[1]
