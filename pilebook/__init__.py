@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from schemas.results.changes import BuiltDesign, SettingsEffect
     from schemas.results.design import Bay, DesignReview, Plate, Recalculation, Slip
     from schemas.results.findings import Finding
+    from schemas.results.forms import Form, FormChoice, FormField, FormTemplate
     from schemas.results.handover import Document, Dossier, Handover
     from schemas.results.imports import Change, FileReport, ImportRefusal, Layout, OmittedPiles, Upload
     from schemas.results.journal import Fault, Verification
@@ -62,6 +63,10 @@ __all__ = [
     "Finding",
     "Forbidden",
     "Forecast",
+    "Form",
+    "FormChoice",
+    "FormField",
+    "FormTemplate",
     "Handover",
     "Hold",
     "ImportRefusal",
@@ -114,6 +119,7 @@ _HOMES = (
     "schemas.results.journal",
     "schemas.results.findings",
     "schemas.results.acceptance",
+    "schemas.results.forms",
     "schemas.results.handover",
     "schemas.results.lot_handover",
     "schemas.results.imports",

@@ -33,6 +33,7 @@ from pilebook.services.design import DesignService
 from pilebook.services.documents import DocumentService, Format
 from pilebook.services.dossiers import DossierService
 from pilebook.services.doubts import DoubtService
+from pilebook.services.form_templates import FormTemplateService
 from pilebook.services.holds import HoldService
 from pilebook.services.lot_filters import named_in_lot
 from pilebook.services.lot_handovers import Day, LotHandoverService
@@ -59,6 +60,7 @@ from schemas.results.cancellations import Cancellation
 from schemas.results.changes import BuiltDesign, SettingsEffect
 from schemas.results.design import DesignReview
 from schemas.results.findings import Finding
+from schemas.results.forms import Form, FormField, FormTemplate
 from schemas.results.handover import Dossier, Handover
 from schemas.results.imports import Change, DateOrder, FileReport, Layout, Upload
 from schemas.results.journal import Verification
@@ -838,6 +840,68 @@ class Project:
     ) -> bytes:
         """The periodic report of clause 5.3.6: for the week up to `end`, or up to now, unless `start` is given."""
         return DocumentService(self._session).monitoring_report(site, start=start, end=end, format=format, lang=lang)
+
+    # The employer's forms
+
+    def fill_form(
+        self,
+        template: FileLike,
+        site: str | None = None,
+        *,
+        lot: str | None = None,
+        day: Day = None,
+        start: Day = None,
+        end: Day = None,
+        pile: str | None = None,
+        point: str | None = None,
+        lang: Lang = "zh",
+    ) -> Form:
+        """Fill a workbook's fields for a site, a lot, a `day` or the days from `start` to `end`, a pile or a point.
+
+        `template` is an xlsx file, or the name of a kept or a shipped one. A field that is unknown, or that has no one
+        value under the choice, is refused by its cell. With no site, lists and totals cover every site. Nothing is stored.
+        """
+        from pilebook.services.forms import FormService
+
+        choice = {"lot": lot, "day": day, "start": start, "end": end, "pile": pile, "point": point}
+        return FormService(self._session).fill_form(template, site, lang=lang, **choice)
+
+    def form_fields(
+        self,
+        site: str | None = None,
+        *,
+        lot: str | None = None,
+        day: Day = None,
+        start: Day = None,
+        end: Day = None,
+        pile: str | None = None,
+        point: str | None = None,
+        lang: Lang = "zh",
+    ) -> list[FormField]:
+        """Every field that a template may hold, with its value under a choice as `fill_form` takes it."""
+        from pilebook.services.forms import FormService
+
+        choice = {"lot": lot, "day": day, "start": start, "end": end, "pile": pile, "point": point}
+        return FormService(self._session).form_fields(site, lang=lang, **choice)
+
+    def form_templates(self) -> list[FormTemplate]:
+        """The templates that the project keeps, then those that come with Pilebook."""
+        return FormTemplateService(self._session).form_templates()
+
+    def form_template(self, name: str, *, lang: Lang = "zh") -> Upload:
+        """A kept or a shipped template as it is, with its fields unfilled. `lang` chooses between a shipped one's two."""
+        return FormTemplateService(self._session).form_template(name, lang=lang)
+
+    def keep_form_template(self, file: FileLike, *, name: str | None = None, replace: bool = False) -> int | None:
+        """Check a template and keep it, under `name` or else its file's, and return the change's number.
+
+        Another of that name is refused unless `replace` is set. If the very same is kept already, it returns None.
+        """
+        return FormTemplateService(self._session).keep_form_template(file, name=name, replace=replace)
+
+    def remove_form_template(self, name: str) -> int:
+        """Stop keeping a template, and return the change's number. Its file stays in the history."""
+        return FormTemplateService(self._session).remove_form_template(name)
 
     # Keeping the record safe
 

@@ -35,6 +35,7 @@ from qc.rules.mean_speeds import MeanEvaluation, disordered_times, mean_evaluati
 from qc.rules.plausibility import plausibility_findings
 from qc.rules.schedule_fit import misfits
 from qc.rules.shared_batches import failures_elsewhere
+from qc.rules.spacing import spacing_findings
 from qc.rules.stated_failures import stated_in_logs
 from qc.rules.trial import judge_trial, trial_findings
 from qc.standards.registry import RULES, STANDARDS
@@ -171,6 +172,7 @@ class Assessment:
             *design_changes.unsettled_designs(piles),
             *batch_use.built_of_failed_batches(piles, of_ledgers),
             *batch_use.unknown_batches(piles),
+            *spacing_findings(piles),
         ]
         return [*self.remedies.close_all(of_logs), *(batch_use.with_users(piles, entry) for entry in of_ledgers)]
 

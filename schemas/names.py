@@ -35,3 +35,12 @@ def name_keys(names: list[str]) -> list[str]:
 def loose_batch_key(name: str) -> str:
     """What a batch's name has in common with a careless spelling of it, such as S01 or S-01批 for S-01."""
     return re.sub("[-_]|批次?$", "", name_key(name))
+
+
+def natural_key(name: str) -> list[str]:
+    """What sorts names as people do, with P2 before P10.
+
+    >>> sorted(["P10", "P2"], key=natural_key)
+    ['P2', 'P10']
+    """
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from data.db.backends import DATABASE, SERVICE
 from data.reading.formats.sheets import DAMAGED, MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES, check_size
 from schemas.errors import Refusal
+from schemas.names import natural_key
 from schemas.results.imports import Upload
 from schemas.wording.text import Text, listing
 
@@ -145,11 +146,6 @@ def _by_name_and_content(found: Collected) -> Collected:
     return found if _LOGGER_FILE.match(found.content) else UnsureFile(found.name, found.content)
 
 
-def _natural_order(name: str) -> list[str]:
-    """A sort key that puts day 2 before day 10."""
-    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
-
-
 def _check_count(count: int) -> None:
     if count > MAX_FILES:
         text = Text("It holds more than {n} files. Import it in parts.", "其中的文件超过 {n} 个。请分批导入。")
@@ -212,7 +208,7 @@ def _unpack(file: Upload) -> Iterator[Collected]:
     check_size(sum(entry.file_size for _, entry in members), MAX_UNPACKED_BYTES)
     if not members:
         raise Refusal(_NO_TABLES)
-    for name, entry in sorted(members, key=lambda pair: _natural_order(pair[0])):
+    for name, entry in sorted(members, key=lambda pair: natural_key(pair[0])):
         if reason := _why_not_opened(_own_path(name)):
             yield SkippedFile(safe_name(name), reason, refused=False)
         else:
@@ -248,7 +244,7 @@ def _files_in_folder(folder: Path) -> Iterator[Collected]:
     _check_count(len(paths))
     if not paths:
         raise Refusal(_NO_TABLES)
-    for path in sorted(paths, key=lambda path: _natural_order(path.as_posix())):
+    for path in sorted(paths, key=lambda path: natural_key(path.as_posix())):
         yield from _file_in_folder(path, safe_name(names[path]))
 
 

@@ -39,6 +39,7 @@ ACTIONS: dict[str, Action] = {
         for name, kind in KINDS.items()
     },
     "attach": Action(Text("Attaching documents", "添加附件"), _PARTIES),
+    "template": Action(Text("Keeping and removing form templates", "保存和删除表格模板"), _PARTIES),
     "undo": Action(Text("Undoing a change of one’s own party", "撤销本单位的变更"), _PARTIES),
     "propose": Action(Text("Asking for new settings", "申请修改设置"), f"{_PARTIES} {ADMIN}"),
     "approve": Action(Text("Approving settings and revisions", "批准设置修改和记录更正"), "supervisor"),

@@ -164,6 +164,23 @@ COMMANDS: dict[str, tuple[str, Text]] = {
         Text("List the issued dossiers, or write one again.", "列出已生成的验收资料包，或再次导出其中一份。"),
     ),
     "report": ("documents.report", Text("Write a routine report as PDF or Word.", "生成日常报表（PDF 或 Word）。")),
+    "form": (
+        "forms.form",
+        Text(
+            "Fill an Excel form: your own workbook, or a kept or shipped template by its name.",
+            "填写 Excel 表格：可用自己的工作簿，也可按名称选用已保存的或内置的模板。",
+        ),
+    ),
+    "form-fields": (
+        "forms.form_fields",
+        Text("List the fields that a form may hold, with their present values.", "列出表格中可用的字段及其当前值。"),
+    ),
+    "form-templates": (
+        "forms.form_templates",
+        Text(
+            "List the form templates; or keep, remove or write out one.", "列出表格模板，或保存、删除、导出其中一个。"
+        ),
+    ),
     "sign": ("team.sign", Text("Record one party's sign-off.", "登记一方的签认。")),
     "requests": (
         "team.requests",

@@ -12,6 +12,7 @@ from schemas.errors import Problem, column_letter
 from schemas.records.construction_kinds import PILES
 from schemas.records.kinds import KINDS
 from schemas.results.accounts import ROLES
+from schemas.results.forms import TEMPLATE_STEPS
 from schemas.results.imports import Change, FileReport, Heading, SheetReport
 from schemas.results.lot_handover import LOT_STEPS
 from schemas.results.problem_groups import ProblemGroup
@@ -190,6 +191,8 @@ def change_summary(change: Change) -> Text:
         )
     if change.action == "sample":
         return Text("Picks: {picks}; seed {seed}", "{picks} 个抽检点，随机种子 {seed}").format(**detail)
+    if change.action == "template":
+        return TEMPLATE_STEPS[detail["step"]].format(name=detail["name"])
     if change.action == "confirm":
         return listing(detail["clauses"], 8)
     if change.action == "dossier":

@@ -170,7 +170,7 @@ def items_table(acceptance: Acceptance, lang: Lang) -> TextTable:
     return table_of(Text("Acceptance items", "验收项目"), headings, rows, lang=lang)
 
 
-def _as_written(written: str, lang: Lang) -> str:
+def shorthand_text(written: str, lang: Lang) -> str:
     """A range as it stands. A word such as 合格 is marked, lest it be taken for the result beside it."""
     if any(map(str.isdigit, written)):
         return written
@@ -191,7 +191,7 @@ def rule_checks_table(checks: Iterable[RuleCheck], findings: Iterable[Finding], 
     rows = [
         [
             check.title(lang),
-            _as_written(check.written, lang)
+            shorthand_text(check.written, lang)
             if check.written
             else quantity(check.value, check.unit, limits.get(check.rule)),
             WORDS[check.status](lang),

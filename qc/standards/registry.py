@@ -27,6 +27,7 @@ from qc.rules import (
     process,
     schedule_fit,
     sleeves,
+    spacing,
     stated_failures,
     trial,
     tubes,
@@ -69,6 +70,7 @@ _SHARED = (
     cushion_cover.UNPLACED,
     *design_changes.RULES,
     *schedule_fit.RULES,
+    spacing.SPACING,
 )
 """The rules that every standard has, beside `construction.COMPLETE`."""
 

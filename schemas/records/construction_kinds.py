@@ -16,6 +16,7 @@ _PROBE_SPELLINGS = {
 }
 
 _EFFECTIVE_LENGTH = "有效桩长|桩体有效桩长|有效长度|实际有效桩长|桩体长度|桩身长度|effective length"
+_SPACING = "桩距|桩间距|桩中心距|桩心距|桩位间距|桩体间距"
 _SLEEVE = "套筒|筋箍|箍筋|筋箍套筒|箍筋套筒|格栅|格栅套筒|土工格栅|土工格栅套筒|围箍|加筋|布袋|土工布袋"
 
 PILES = Kind(
@@ -226,6 +227,16 @@ INSPECTIONS = Kind(
                headings="sleeve intact|套筒完整性|套筒完整|套筒是否合格|套筒是否完整|箍筋套筒|套筒完好|套筒检查",
                loose="sleeve|套筒",
                note=Text("Intact, in place and as designed.", "完整、就位准确且符合设计。")),
+        Column("spacing_m", "number", Text("Measured spacing", "实测桩距"), unit="m", low=0.2, high=20, incidental=True,
+               headings=spellings("|纵向", _SPACING) + "|pile spacing|spacing along|centre to centre|center to center", loose="间距|纵向间距",
+               note=Text("Centre to centre, to the next pile. In a rectangular pattern, along the road.", "至相邻桩的中心距；矩形布桩时填纵向桩距。")),
+        Column("spacing_across_m", "number", Text("Measured spacing across", "实测横向桩距"), unit="m", low=0.2, high=20, incidental=True,
+               headings=spellings("横向", _SPACING) + "|横向间距",
+               note=Text("Rectangular patterns only.", "仅矩形布桩填写。")),
+        Column("spacing_deviation_mm", "number", Text("Spacing deviation", "桩距偏差"), unit="mm", low=-5000, high=5000,
+               incidental=True, doubted_below=1.0,
+               headings=spellings(_SPACING + "|间距", "偏差|误差|偏差值|实测偏差|实测偏差值|实测值或实测偏差值") + "|spacing error|pile spacing deviation",
+               note=Text("Measured less designed. It may stand in place of the spacing.", "实测桩距减设计桩距；可代替实测桩距填写。")),
     ),
     reading=ReadingHints(has_crew_notes=True),
     uploaders=("laboratory", "supervisor"), listing=None,

@@ -34,6 +34,7 @@ _UNDOABLE_ACTIONS = (
     "released",
     "sign",
     "lot",
+    "template",
     "statement",
 )
 

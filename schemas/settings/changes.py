@@ -27,6 +27,7 @@ _STRICTER = {
     ("tolerance", "sleeve_length_mm"): min,
     ("tolerance", "length_mm"): min,
     ("tolerance", "diameter_mm"): min,
+    ("tolerance", "spacing_mm"): min,
 }
 """How to pick, of two values of a setting, the one that asks more of the work."""
 

@@ -113,6 +113,7 @@ class Tolerance(SettingsTable):
     sleeve_length_mm: Annotated[float | None, number(0, 1000), Label("Sleeve length", "套筒长度允许偏差", "mm")] = None
     length_mm: Annotated[float | None, number(0, 1000), Label("Measured length", "实测桩长允许负偏差", "mm")] = None
     diameter_mm: Annotated[float | None, number(0, 200), Label("Measured diameter", "实测桩径允许负偏差", "mm")] = None
+    spacing_mm: Annotated[float | None, number(0, 1000), Label("Measured spacing", "实测桩距允许偏差", "mm")] = None
 
 
 class Sampling(SettingsTable):

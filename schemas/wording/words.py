@@ -117,6 +117,7 @@ WORDS: dict[str, Text] = {
     "confirm": Text("Clauses confirmed", "条文确认"),
     "problem": Text("Step of a problem", "质量问题处理"),
     "dossier": Text("Dossier issued", "生成验收资料包"),
+    "template": Text("Form template", "表格模板"),
     "undo": Text("Undo", "撤销"),
     "account": Text("Account", "账户"),
     "request": Text("Request", "提出申请"),

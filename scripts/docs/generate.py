@@ -9,6 +9,7 @@ from pilebook.examples import EXAMPLES
 from scripts.docs.api import api
 from scripts.docs.appendix_a import appendix_a
 from scripts.docs.commands import commands
+from scripts.docs.form_fields import form_fields
 from scripts.docs.markdown import ROOT
 from scripts.docs.records import records
 from scripts.docs.rules import clauses, roles, rules, wrapped
@@ -20,6 +21,7 @@ _WRITERS = {
     "docs/reference/clauses.md": clauses,
     "docs/reference/wrapped.md": wrapped,
     "docs/reference/records.md": records,
+    "docs/reference/form-fields.md": form_fields,
     "docs/reference/settings.md": settings,
     "docs/reference/calc.md": calc,
     "docs/reference/roles.md": roles,

@@ -30,8 +30,8 @@ _SITE_FIELDS = (
 _OPEN_TABLES = ("pile", "required")
 _PROMPTS = {
     "tolerance": Text(
-        "Enter the design's for measured length and diameter, or 0 where it gives none. With no tolerance, one pile measured at 498 mm against 500 rejects the site. Left blank, the sleeve's is the standard's 100 mm.",
-        "实测桩长、桩径的允许负偏差请按设计文件填写，设计未规定的填 0。没有允许偏差时，设计桩径 500 mm 的桩只要有一根实测 498 mm，整个工点即判为不合格。套筒长度不填则按规程的 100 mm。",
+        "Enter the design's for measured length and diameter, or 0 where it gives none. With no tolerance, one pile measured at 498 mm against 500 rejects the site. Left blank, the sleeve's is the standard's 100 mm, and the spacing's is an unconfirmed ±150 mm.",
+        "实测桩长、桩径的允许负偏差请按设计文件填写，设计未规定的填 0。没有允许偏差时，设计桩径 500 mm 的桩只要有一根实测 498 mm，整个工点即判为不合格。套筒长度不填则按规程的 100 mm；桩距不填则暂按 ±150 mm（出自二手资料，未经核实）。",
     ),
     "density": Text(
         "Enter the depth of loose stone at the top that is dug off before the cushion, or 0. Otherwise one loose increment there rejects the site.",

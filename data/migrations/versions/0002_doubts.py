@@ -96,3 +96,6 @@ def upgrade() -> None:
     op.add_column("materials", sa.Column("rolls", sa.Double))
     op.add_column("materials", sa.Column("roll_area_m2", sa.Double))
     op.add_column("materials", sa.Column("pieces", sa.Double))
+    op.add_column("inspections", sa.Column("spacing_m", sa.Double))
+    op.add_column("inspections", sa.Column("spacing_across_m", sa.Double))
+    op.add_column("inspections", sa.Column("spacing_deviation_mm", sa.Double))

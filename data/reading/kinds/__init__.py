@@ -3,6 +3,7 @@
 from data.reading.kinds.centreline import CentrelineProfile
 from data.reading.kinds.dpt import DptProfile
 from data.reading.kinds.fill import FillProfile
+from data.reading.kinds.inspections import InspectionsProfile
 from data.reading.kinds.lifts import LiftsProfile
 from data.reading.kinds.load_curves import LoadCurvesProfile
 from data.reading.kinds.materials import MaterialsProfile
@@ -18,6 +19,7 @@ PROFILES: dict[str, type[ReadingProfile]] = {
     "rig_log": RigLogProfile,
     "lifts": LiftsProfile,
     "rig_trace": RigTraceProfile,
+    "inspections": InspectionsProfile,
     "dpt": DptProfile,
     "load_curves": LoadCurvesProfile,
     "materials": MaterialsProfile,

@@ -30,7 +30,7 @@ _EFFECTS = {
 }
 _DECISIONS = ("remedies", "attachments", "picks", "confirmations", "questions", "answers", "lot_steps")
 _MONITORING = {kind.name for kind in MONITORING_KINDS}
-_PAPERWORK = ("sign", "dossier", "statement", "account", "attach", "request", "approved", "declined")
+_PAPERWORK = ("template", "sign", "dossier", "statement", "account", "attach", "request", "approved", "declined")
 
 
 class Reason(NamedTuple):

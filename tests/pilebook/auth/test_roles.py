@@ -7,6 +7,7 @@ import pytest
 from pilebook import AwaitingApproval, Forbidden, ImportRefusal, LoginNeeded, Project, Upload
 from pilebook.auth import roles as _roles
 from schemas.records.kinds import KINDS
+from tests.employer_forms import workbook
 from tests.papers import picture
 from tests.sites import GRID, SLEEVE, TUBE, as_csv, batch, inspection, log, probe, series
 from tests.team import PASSWORD, PHOTO, STEPS, as_user
@@ -73,6 +74,7 @@ ACTIONS = {
     "upload point_events": (UPLOADS["point_events"][0], "request", uploading("point_events")),
     "schedule": ("contractor designer supervisor", "import", lambda p: p.generate_schedule("B", left_m=1, right_m=1)),
     "attach": (PARTIES, "attach", lambda p: p.attach(Upload("new.pdf", b"new"), item=1, site="B")),
+    "keep a template": (PARTIES, "template", lambda p: p.keep_form_template(workbook(["{{site.id}}"]))),
     "keep a paper": (PARTIES, "attach", lambda p: p.keep_papers(2, picture())),
     "remedy": (
         "designer",

@@ -1,0 +1,103 @@
+"""Reading pile inspections: whether a column headed 桩距 holds measured spacings, their deviations, or the design's."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from statistics import median
+
+from data.reading.cells.columns import BLANKS, DITTOS
+from data.reading.cells.numbers import plain
+from data.reading.cells.units import Unit, factor
+from data.reading.layout.blocks import Stack
+from data.reading.layout.headings import DESIGN, NAMED, STANDARD, heading_key, match_heading, says_measured
+from data.reading.layout.mapping import ColumnCells, ColumnMapping, TableHeadings
+from data.reading.profile import ReadingProfile
+
+_SPACINGS = ("spacing_m", "spacing_across_m")
+_DEVIATION = "spacing_deviation_mm"
+_LEAST_MM, _MOST_MM = 400, 6000
+"""Piles stand between these distances apart, so a smaller figure is a deviation. Pilebook's own choice."""
+_MM_IN = {"m": 1000, "cm": 10, "mm": 1}
+_FIGURE = re.compile(r"([+-]?[0-9]+(?:[.,][0-9]+)?) ?(m|cm|mm)?")
+_UNREAD = ("?",)
+
+
+def _looks_designed(spacings_mm: Sequence[float]) -> bool:
+    """Whether spacings are as a drawing gives them: round figures, each repeated, or one very round figure by itself.
+
+    >>> _looks_designed([1200, 1200, 1500, 1500]), _looks_designed([1200, 1200, 1400]), _looks_designed([1230])
+    (True, False, False)
+    """
+    counts = Counter(round(value) for value in spacings_mm)
+    if len(spacings_mm) == 1:
+        return round(spacings_mm[0]) % 100 == 0
+    return all(value % 50 == 0 and count > 1 for value, count in counts.items())
+
+
+def _unit_by_size(values: Sequence[float], *, is_measured: bool) -> str | None:
+    """The unit in which bare figures are spacings. Centimetres need a heading that says measured, lest they be deviations."""
+    for unit in ("m", "mm", *(["cm"] if is_measured else [])):
+        if _LEAST_MM <= median(values) * _MM_IN[unit] <= _MOST_MM and min(values) > 0:
+            return unit if unit != "m" or is_measured or any(value % 1 for value in values) else None
+    return None
+
+
+class InspectionsProfile(ReadingProfile):
+    """A spacing that is not surely measured is left out and asked about, so that a design value never passes as one."""
+
+    def _settled(self, stack: Stack, cells: Sequence[str], *, beside_design: bool) -> Stack:
+        """The heading that says what a column of spacings holds. Any other heading stays as it is."""
+        match = next((each for each in match_heading(stack, self.kind) if each.column.name in _SPACINGS), None)
+        if match is None or match.rank >= STANDARD or not cells:
+            return stack
+        is_measured = says_measured(stack)
+        figures = [found for cell in cells if (found := _FIGURE.fullmatch(plain(cell).lower().replace("−", "-")))]
+        if not figures or (len(figures) < len(cells) and not is_measured):
+            return stack if is_measured else _UNREAD
+        values = [float(found[1].replace(",", ".")) for found in figures]
+        stated: Unit | None = match.unit
+        own = stated.symbol if stated else next((found[2] for found in figures if found[2]), None)
+        unit = own or _unit_by_size(values, is_measured=is_measured)
+        if unit is None or (stated and factor(stated, "mm") is None):
+            return stack if is_measured else _UNREAD
+        usual = _MM_IN.get(unit) or (stated and factor(stated, "mm")) or 1
+        in_mm = [value * _MM_IN.get(found[2], usual) for value, found in zip(values, figures, strict=True)]
+        if median(in_mm) < _LEAST_MM:
+            is_deviation = match.column.name == "spacing_m" and unit != "m" and any(value % 1 == 0 for value in values)
+            return (f"桩距偏差({unit})",) if is_deviation else stack if is_measured else _UNREAD
+        is_possible = min(in_mm) >= 200 and max(in_mm) <= 20_000
+        if not is_measured and (not is_possible or (_looks_designed(in_mm) and not beside_design)):
+            return _UNREAD
+        return stack if own else (*stack, f"({unit})")
+
+    def complete_headings(self, headings: TableHeadings, cells: ColumnCells) -> TableHeadings:
+        """Give each column of spacings the heading, and the unit, that its figures bear out."""
+        keys = {at: heading_key("".join(stack)) for at, stack in headings.items()}
+        named = {at: key for at, key in keys.items() if re.search("桩.?距|间距|心距|spacing|cent(?:re|er)to", key)}
+        beside_design = any(DESIGN.search(key) and "差" not in key for key in named.values())
+        settled = {
+            at: self._settled(
+                headings[at], [cell for cell in cells(at) if cell not in BLANKS | DITTOS], beside_design=beside_design
+            )
+            for at in named
+        }
+        return {**headings, **settled}
+
+    def _measures_spacing(self, plan: ColumnMapping) -> bool:
+        """Whether a table has a dated spacing for each pile."""
+        spacing = any(match.column.name in (*_SPACINGS, _DEVIATION) for match in plan.incidental.values())
+        return spacing and "pile" in plan.fields
+
+    def adjust_mapping(self, plan: ColumnMapping, headings: TableHeadings, *, is_guess: bool) -> None:
+        """On a sheet that has nothing else, a measured spacing speaks for an inspection and against a schedule."""
+        if self.recognises(plan, headings) and not plan.has_values:
+            plan.score += NAMED
+
+    def recognises(self, plan: ColumnMapping, headings: TableHeadings) -> bool:
+        """Piles and spacings are enough, if the spacings are dated or are said to be measured."""
+        is_said = any(
+            says_measured(headings[at]) or match.column.name == _DEVIATION for at, match in plan.incidental.items()
+        )
+        date = plan.fields.get("date")
+        is_tested = date is not None and not re.search("施工|计划|设计", "".join(headings[date]))
+        return self._measures_spacing(plan) and (is_said or is_tested)
