@@ -1,15 +1,17 @@
 """The acceptance report of clause 5.4.6, laid out like the highway code's form for one item of work."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import datetime as dt
+from collections.abc import Iterator
 
 from pilebook_reports.documents import charts
+from pilebook_reports.documents.closing import Opinion, acceptance_date_text, closing_blocks, is_cut
 from pilebook_reports.documents.context import ReportContext
+from pilebook_reports.documents.measured import annex_blocks, annex_lines, items_blocks
 from pilebook_reports.documents.model import (
     Block,
     Heading,
     Paragraph,
     ReportDocument,
-    Table,
     table_blocks,
     titled_table,
 )
@@ -18,89 +20,19 @@ from pilebook_reports.tables import design, team
 from pilebook_reports.tables import results as result_tables
 from pilebook_reports.tables.lot_verdicts import lot_samples_table, lot_verdicts_table
 from qc.layout import plan_axes
-from schemas.results.acceptance import Item, Result
 from schemas.results.accounts import SIGNING
-from schemas.results.findings import quantity
 from schemas.wording.text import figure, listing
-from schemas.wording.words import WORDS
-
-_MOST_VALUES = 12
 
 
-def _limit_text(report: ReportContext, item: Item) -> str:
-    """An item's requirement in words, followed by its limits unless the words already give them."""
-    limits = sorted({result.limit for result in item.results if result.limit is not None})
-    words = item.requirement(report.lang)
-    figures = listing((quantity(limit, item.unit) for limit in limits), 3)(report.lang)
-    return f"{words} [{figures}]" if item.unit and figures not in words else words
+def signed_on(report: ReportContext) -> dt.date | None:
+    """The day on which the last of the four parties signed, if all their sign-offs stand."""
+    days = [signoff.at.date() for signoff in report.signoffs if not signoff.stale]
+    return max(days) if len(days) == len(SIGNING) else None
 
 
-def _values_text(report: ReportContext, item: Item, results: Iterable[Result]) -> str:
-    """The values of these results, with a star on each that fails."""
-    values = []
-    for result in results:
-        if isinstance(result.value, float):
-            value = figure(result.value, result.limit, 2)
-        else:
-            value = result_tables.result_value(item, result, report.lang) or "–"
-        values.append(value if result.passed else f"{value}*")
-    return listing(values, _MOST_VALUES)(report.lang)
-
-
-def _measured_values(report: ReportContext, item: Item) -> str:
-    """Every value of a small sample; of a large one, the range and the failures."""
-    if item.tested <= _MOST_VALUES:
-        return _values_text(report, item, item.results)
-    if numbers := [result.value for result in item.results if isinstance(result.value, float)]:
-        span = f"{figure(min(numbers), places=2)}–{figure(max(numbers), places=2)}"
-    else:
-        span = report.tr("{n} sound", "{n} 处完好", n=item.passed)
-    if item.passed == item.tested:
-        return span
-    failures = [result for result in item.results if not result.passed]
-    return f"{span}; {_values_text(report, item, failures)}"
-
-
-def _item_title(report: ReportContext, item: Item) -> str:
-    title = f"△{item.title(report.lang)}" if item.key else item.title(report.lang)
-    return f"{title} ({item.unit})" if item.unit else title
-
-
-def items_blocks(report: ReportContext, items: Sequence[Item]) -> Iterator[Block]:
-    """The form's table of these acceptance items, and the note that explains its signs."""
-    headings = (
-        report.tr("No.", "项次"),
-        report.tr("Item", "检查项目"),
-        report.tr("Limit", "规定值或允许偏差"),
-        report.tr("Required", "应检"),
-        report.tr("Tested", "已检"),
-        report.tr("Passed", "合格"),
-        report.tr("Measured values", "实测值或实测偏差值"),
-        report.tr("Pass rate (%)", "合格率（%）"),
-        report.tr("Judgement", "判定"),
-    )
-    rows = [
-        (
-            str(number),
-            _item_title(report, item),
-            _limit_text(report, item),
-            str(item.required),
-            str(item.tested),
-            str(item.passed),
-            _measured_values(report, item),
-            result_tables.pass_rate(item.passed, item.tested),
-            WORDS[item.status](report.lang),
-        )
-        for number, item in enumerate(items, 1)
-    ]
-    yield Table(headings, rows)
-    yield Paragraph(
-        report.tr(
-            "△ marks a key item, and * a result that fails. {rule}",
-            "△ 为主控项目，* 为不合格值。{rule}",
-            rule=report.assessment.standard.passing,
-        )
-    )
+def _date_text(report: ReportContext) -> str:
+    accepted = report.assessment.acceptance.verdict == "accepted"
+    return acceptance_date_text(report, report.accepted_on or signed_on(report), may_be_accepted=accepted)
 
 
 def _plan(report: ReportContext) -> Block:
@@ -138,6 +70,28 @@ def _work_facts(report: ReportContext) -> Block:
         (report.tr("Piles", "桩数"), counts),
         (report.tr("Design", "设计参数"), dimensions),
         (report.tr("Built", "施工日期"), f"{dates.min():%Y-%m-%d} – {dates.max():%Y-%m-%d}" if len(dates) else ""),
+        (report.tr("Report no.", "报告编号"), report.number("acceptance")),
+        (report.tr("Date of acceptance", "验收日期"), _date_text(report)),
+    )
+
+
+def _closing(report: ReportContext) -> Iterator[Block]:
+    """The verdict, with a box for each of the four parties that holds its sign-off if that stands."""
+    acceptance = report.assessment.acceptance
+    standing = [signoff for signoff in report.signoffs if not signoff.stale]
+    act = report.tr("Signed off in Pilebook", "在 Pilebook 中签认")
+    opinions = {each.party: Opinion(act, each.person, each.at.date(), each.note) for each in standing}
+    if any(map(is_cut, opinions.values())):
+        yield from titled_table(team.signoffs_table(standing, report.lang), report.lang, (0, 2, 3, 5))
+    yield from closing_blocks(
+        report,
+        lines=[
+            *result_tables.gate_lines(acceptance, report.handover, report.lang),
+            report.tr("Date of acceptance: {day}", "验收日期：{day}", day=_date_text(report)),
+            *annex_lines(report, acceptance.items),
+        ],
+        details=[f"– {report.translate(reason)}" for reason in acceptance.reasons],
+        opinions={party: opinions.get(party) for party in SIGNING},
     )
 
 
@@ -159,11 +113,7 @@ def _blocks(report: ReportContext) -> Iterator[Block]:
     if acceptance.lots:
         yield from titled_table(lot_verdicts_table(acceptance, report.lang), report.lang, range(6))
         yield from titled_table(lot_samples_table(acceptance, report.lang), report.lang)
-    yield Heading(report.tr("Verdict", "验收结论"))
-    gates = result_tables.gate_lines(acceptance, report.handover, report.lang)
-    yield Paragraph(
-        "\n".join([*gates, *(f"– {report.translate(reason)}" for reason in acceptance.reasons)]), boxed=True
-    )
+    yield Heading(report.tr("Treatments and doubts", "质量问题处理情况"))
     remedies = assessment.records.remedies
     yield Paragraph(
         report.tr(
@@ -194,10 +144,8 @@ def _blocks(report: ReportContext) -> Iterator[Block]:
         yield from table_blocks(design.summary_table(report.design_reviews[0], report.lang), report.lang)
     yield Heading(report.tr("Plan as built", "竣工平面图"))
     yield _plan(report)
-    if current := [signoff for signoff in report.signoffs if not signoff.stale]:
-        yield Heading(report.tr("Sign-offs recorded in Pilebook", "Pilebook 中的签认记录"))
-        yield from table_blocks(team.signoffs_table(current, report.lang), report.lang)
-    yield report.signatures(*SIGNING, seal=True)
+    yield from _closing(report)
+    yield from annex_blocks(report, acceptance.items)
 
 
 def acceptance_report(report: ReportContext) -> ReportDocument:
@@ -206,4 +154,5 @@ def acceptance_report(report: ReportContext) -> ReportDocument:
         report.tr("Acceptance report: {work}", "{work}验收报告", work=report.assessment.standard.work),
         _blocks(report),
         in_full=True,
+        number=report.number("acceptance"),
     )

@@ -44,7 +44,7 @@ class ReportContext:
 
     `position` is the journal's head at that state, and `version` is Pilebook's. `read_original` gives the file that
     came with a change. `design_reviews` is empty unless the document needs the design. `lots` and `since_signing` are
-    as `handover_list` takes them.
+    as `handover_list` takes them. `accepted_on` is the day of the site's acceptance, if the user gave one.
     """
 
     settings: Settings
@@ -59,6 +59,7 @@ class ReportContext:
     signoffs: Sequence[Signoff] = ()
     lots: Sequence[LotHandover] = ()
     since_signing: Sequence[Finding] = ()
+    accepted_on: dt.date | None = None
 
     def tr(self, en: str, zh: str, /, **values: object) -> str:
         """The English or the Chinese phrase, whichever is the document's language, with its values filled in."""
@@ -149,9 +150,14 @@ class ReportContext:
             for role in roles
         ]
         lines = [self.tr("Signature:", "签字："), self.tr("Date:", "日期：")]
-        if seal:
-            lines.insert(0, self.tr("(Seal)", "（盖章）"))
-        return Signatures(names, lines)
+        return Signatures(
+            [" ".join(name.split()) for name in names], lines, self.tr("(Seal)", "（盖章）") if seal else ""
+        )
+
+    @property
+    def blank_date(self) -> str:
+        """A date to be filled in by hand."""
+        return self.tr("______ - ____ - ____", "______年____月____日")
 
     def number(self, paper: str, *parts: Part) -> str:
         """The `document_number` of one of the site's papers."""

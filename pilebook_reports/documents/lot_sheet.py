@@ -1,18 +1,19 @@
 """A lot's intermediate handover sheet (中间交工证书), on which the contractor and the supervisor sign for its piles."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pilebook_reports.documents.acceptance import items_blocks
+from pilebook_reports.documents.closing import Opinion, acceptance_date_text, closing_blocks, is_cut
 from pilebook_reports.documents.context import ReportContext
-from pilebook_reports.documents.model import Block, Heading, Paragraph, ReportDocument, Table, titled_table
+from pilebook_reports.documents.measured import annex_blocks, annex_lines, items_blocks
+from pilebook_reports.documents.model import Block, Paragraph, ReportDocument, Table, titled_table
 from pilebook_reports.tables import lot_handovers, quality
 from pilebook_reports.tables import results as result_tables
 from qc.acceptance.concerns import findings_for, is_of_cushion
 from qc.engine.scope import Scope
-from schemas.results.acceptance import Acceptance
-from schemas.results.lot_handover import LotHandover
+from schemas.results.acceptance import Acceptance, Item
+from schemas.results.lot_handover import LOT_STEPS, LotHandover
 from schemas.wording.text import Text, figure, listing
 from schemas.wording.words import WORDS
 
@@ -57,7 +58,6 @@ def _designs(report: ReportContext, scope: Scope) -> Iterator[Block]:
         report.tr("Piles", "桩数"),
     )
     if counts:
-        yield Heading(report.tr("Design", "设计参数"))
         yield Table(headings, [(*design, str(count)) for design, count in counts.items()])
 
 
@@ -77,7 +77,7 @@ def _problems(report: ReportContext, lot: Acceptance, scope: Scope) -> Iterator[
             "No quality problem, treatment or concession is on record for this lot.",
             "本检验批没有质量问题立案、处理或让步接收记录。",
         )
-        yield Paragraph(text)
+        yield Paragraph(text, small=True)
     if answered := [finding for finding in findings if finding.doubt and finding.closed_by]:
         text = report.tr(
             "Doubts that were answered: {n} ({names}).",
@@ -85,45 +85,64 @@ def _problems(report: ReportContext, lot: Acceptance, scope: Scope) -> Iterator[
             n=len(answered),
             names=listing(dict.fromkeys(finding.subject for finding in answered), 8),
         )
-        yield Paragraph(text)
+        yield Paragraph(text, small=True)
 
 
-def _conclusion(report: ReportContext, handover: LotHandover) -> Paragraph:
-    """Where the lot stands, with all that is against it."""
-    lines = [report.translate(lot_handovers.state_text(handover))]
-    lines += [f"– {report.translate(text)}" for text in handover.since]
-    lines += map(report.translate, lot_handovers.cushion_notes(handover))
+def _opinions(report: ReportContext, handover: LotHandover) -> dict[str, Opinion | None]:
+    """The contractor's latest request, and the supervisor's answer to it. An acceptance that is stale is no opinion."""
+    opinions: dict[str, Opinion | None] = {"contractor": None, "supervisor": None}
+    for step in handover.steps:
+        opinion = Opinion(LOT_STEPS[step.step](report.lang), step.person, step.date, step.text, step.recorded)
+        if step.step == "request":
+            opinions = {"contractor": opinion, "supervisor": None}
+        else:
+            opinions["supervisor"] = None if handover.state == "stale" else opinion
+    return opinions
+
+
+def _closing(report: ReportContext, handover: LotHandover, items: Sequence[Item]) -> Iterator[Block]:
+    """Where the lot stands, with all that is against it, and the two parties' boxes."""
+    opinions = _opinions(report, handover)
+    shown = [opinion for opinion in opinions.values() if opinion and not is_cut(opinion)]
+    if len(shown) < len(handover.steps):
+        yield from titled_table(lot_handovers.steps_table(handover, report.lang), report.lang, range(5))
+    day = handover.steps[-1].date if handover.state == "accepted" else None
+    line = report.tr(
+        "The lot's state: {state}. Date of acceptance: {day}",
+        "检验批状态：{state}。验收日期：{day}",
+        state=lot_handovers.state_word(handover.state),
+        day=acceptance_date_text(report, day, may_be_accepted=handover.fit_to_sign),
+    )
+    details = [report.translate(lot_handovers.state_text(handover))]
+    details += [f"– {report.translate(text)}" for text in handover.since]
+    details += map(report.translate, lot_handovers.cushion_notes(handover))
     if handover.lacks:
-        lines.append(report.translate(lot_handovers.lacks_lead(handover)))
-        lines += [f"– {report.translate(text)}" for text in handover.lacks]
-    return Paragraph("\n".join(lines), boxed=True)
+        details.append(report.translate(lot_handovers.lacks_lead(handover)))
+        details += [f"– {report.translate(text)}" for text in handover.lacks]
+    yield from closing_blocks(report, lines=[line, *annex_lines(report, items)], details=details, opinions=opinions)
 
 
 def _blocks(report: ReportContext, handover: LotHandover) -> Iterator[Block]:
     assessment = report.assessment
     lot, scope = assessment.lot(handover.lot), assessment.scope(handover.lot)
+    items = assessment.before_cushion(lot.items)
     yield _facts(report, lot, scope)
-    yield _conclusion(report, handover)
     yield from _designs(report, scope)
-    yield Heading(report.tr("Inspection of the piles", "桩体检验结果"))
-    yield from items_blocks(report, assessment.before_cushion(lot.items))
-    yield from _problems(report, lot, scope)
-    if handover.steps:
-        yield from titled_table(lot_handovers.steps_table(handover, report.lang), report.lang, range(5))
-    yield Paragraph(
-        report.tr(
-            "This sheet is for the lot's piles alone. The cushion, and the least numbers of tests for the whole site, are judged when the site is accepted.",
-            "本证书仅针对本检验批的桩体；褥垫层及整个工点的最少检验数量在工点验收时评定。",
-        )
+    yield from items_blocks(report, items, of_lot=True)
+    scope_note = report.tr(
+        "This sheet is for the lot's piles alone. The cushion, and the least numbers of tests for the whole site, are judged when the site is accepted.",
+        "本证书仅针对本检验批的桩体；褥垫层及整个工点的最少检验数量在工点验收时评定。",
     )
-    signatures = report.signatures("contractor", "supervisor", seal=True)
-    yield replace(signatures, lines=[report.tr("Opinion:", "意见："), *signatures.lines])
+    yield Paragraph(scope_note, small=True)
+    yield from _problems(report, lot, scope)
+    yield from _closing(report, handover, items)
+    yield from annex_blocks(report, items)
 
 
 def lot_sheet(report: ReportContext, handover: LotHandover) -> ReportDocument:
     """The sheet of one of the report's `lots`. It is marked as a draft unless the lot is fit to be signed for."""
     title = report.tr("Intermediate handover sheet", "中间交工证书")
-    document = report.document(title, _blocks(report, handover), filed=False)
+    document = report.document(title, _blocks(report, handover), filed=False, number=report.number("lot", handover.lot))
     return replace(
         document,
         header=report.tr("{site} · lot {lot}", "{site} · 检验批 {lot}", site=document.header, lot=handover.lot),

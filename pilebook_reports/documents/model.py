@@ -11,28 +11,37 @@ import pandas as pd
 
 from data.export.excel import TextTable, shown_width
 from pilebook_reports.tables.results import number_text
-from schemas.wording.text import Lang
+from schemas.wording.text import Lang, Text
 from schemas.wording.words import WORDS
 
 MARGIN_MM = 18
+VALUES_IN_A_LINE = 10
+PAGE_LABEL = Text("Page {page} of {pages}", "第 {page} 页　共 {pages} 页")
+VOLUME_LABEL = Text("Volume page {page}", "卷内第 {page} 页")
+_NUMBER_LABEL = Text("No. {number}", "编号：{number}")
 _CHARACTER_MM = 1.62
+_WIDEST_FOOTER = 120
+_DIGIT_MM = 1.47
+_MOST_IN_A_KEPT_ROW = 300
 _PADDING_MM = 3.2
 _MOST_COLUMNS = 11
 
 
 @dataclass(frozen=True)
 class Heading:
-    """The title of a part of a document."""
+    """The title of a part of a document, which may begin a `new_page`."""
 
     text: str
+    new_page: bool = False
 
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Running text. A `boxed` paragraph holds a conclusion or a warning."""
+    """Running text. A `boxed` paragraph holds a conclusion or a warning, and a `small` one a note."""
 
     text: str
     boxed: bool = False
+    small: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,14 @@ class Table:
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
+
+    @property
+    def kept_rows(self) -> int:
+        """How many of its last rows go along with signatures that follow it: two, or fewer if they are long."""
+        lengths = [sum(len(cell) + 30 * cell.count("\n") for cell in row) for row in self.rows[-2:]]
+        if sum(lengths) <= 2 * _MOST_IN_A_KEPT_ROW:
+            return len(lengths)
+        return int(lengths[-1] <= 2 * _MOST_IN_A_KEPT_ROW)
 
     def _width_needed_mm(self, place: int) -> float:
         """The width at which a column's cells do not wrap. Its heading may, though not within a short word."""
@@ -67,6 +84,38 @@ class Table:
 
 
 @dataclass(frozen=True)
+class ValuesRow:
+    """One item of an inspection form: its measured values under a `note`, and the cells `before` and `after` them.
+
+    A value that ends in * fails, and is also set bold and underlined.
+    """
+
+    before: Sequence[str]
+    values: Sequence[str]
+    after: Sequence[str]
+    note: str = ""
+
+    def per_line(self, width_mm: float) -> int:
+        """How many values go to a line: ten, or five or two if they are too wide for that."""
+        widest = _DIGIT_MM * max((shown_width(value) - value.count(".") / 2 for value in self.values), default=0)
+        return next((count for count in (VALUES_IN_A_LINE, 5) if widest * count <= width_mm - 2), 2)
+
+
+@dataclass(frozen=True)
+class ValuesTable:
+    """The table of an inspection form. `widths` are those of its columns, in mm."""
+
+    headings: Sequence[str]
+    rows: Sequence[ValuesRow]
+    widths: Sequence[float]
+
+    @property
+    def values_width_mm(self) -> float:
+        """The width of the column of values."""
+        return self.widths[len(self.rows[0].before)]
+
+
+@dataclass(frozen=True)
 class Picture:
     """A chart or a photo.
 
@@ -80,13 +129,31 @@ class Picture:
 
 @dataclass(frozen=True)
 class Signatures:
-    """A box for each party, with these `lines` to fill in."""
+    """A box for each party, with these `lines` to fill in, and the words that mark the place for a `seal`.
+
+    `opinions` has the text that opens each party's box. A `conclusion` and its `heading` are kept on the boxes' page, so
+    together they must fit on one. Without a conclusion, the end of the block before is kept there.
+    """
 
     parties: Sequence[str]
     lines: Sequence[str]
+    seal: str = ""
+    opinions: Sequence[str] = ()
+    heading: str = ""
+    conclusion: str = ""
+
+    @property
+    def boxes(self) -> list[str]:
+        """The text at the top of each box."""
+        return ["\n".join([party, *self.opinions[place : place + 1]]) for place, party in enumerate(self.parties)]
+
+    @property
+    def room_mm(self) -> float:
+        """The height that is left clear in each box."""
+        return (12 if len(self.parties) > 2 else 7) if self.opinions else 3
 
 
-Block = Heading | Paragraph | Facts | Table | Picture | Signatures
+Block = Heading | Paragraph | Facts | Table | ValuesTable | Picture | Signatures
 
 
 @dataclass(frozen=True)
@@ -107,6 +174,19 @@ class ReportDocument:
     landscape: bool = False
     number: str = ""
     volume_page: int | None = None
+
+    @property
+    def number_text(self) -> str:
+        """The number as the head of a page gives it."""
+        return self.number and _NUMBER_LABEL.format(number=self.number)(self.lang)
+
+    @property
+    def footer_parts(self) -> tuple[str, str]:
+        """The footer as what stands beside the page's number, and the line below. Only a long one gives up its last part."""
+        *parts, last = self.footer.split(" · ")
+        if parts and shown_width(self.footer) > _WIDEST_FOOTER:
+            return last, " | ".join(parts)
+        return "", " | ".join([*parts, last])
 
     @property
     def text_width_mm(self) -> float:

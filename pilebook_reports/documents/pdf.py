@@ -12,7 +12,16 @@ from typing import Any
 import pypdf
 import typst
 
-from pilebook_reports.documents.model import MARGIN_MM, Picture, ReportDocument, Table
+from pilebook_reports.documents.model import (
+    MARGIN_MM,
+    PAGE_LABEL,
+    VOLUME_LABEL,
+    Picture,
+    ReportDocument,
+    Signatures,
+    Table,
+    ValuesTable,
+)
 
 FONT_FOLDER = Path(str(files("noto_cjk_sans_otc")))
 logging.getLogger("pypdf").setLevel(logging.ERROR)
@@ -32,6 +41,11 @@ def to_pdf(document: ReportDocument) -> bytes:
             fields: dict[str, Any] = vars(block) | {"kind": type(block).__name__}
             if isinstance(block, Table):
                 fields["widths"] = block.widths(document.text_width_mm)
+                fields["kept_rows"] = block.kept_rows
+            if isinstance(block, ValuesTable):
+                fields["rows"] = [vars(row) | {"per_line": row.per_line(block.values_width_mm)} for row in block.rows]
+            if isinstance(block, Signatures):
+                fields |= {"boxes": block.boxes, "room_mm": block.room_mm}
             if isinstance(block, Picture):
                 fields = {
                     "kind": "Picture",
@@ -40,7 +54,14 @@ def to_pdf(document: ReportDocument) -> bytes:
                 }
                 (folder / fields["file"]).write_bytes(block.svg.encode() or block.bitmap)
             blocks.append(fields)
-        return typeset("layout.typ", vars(document) | {"blocks": blocks, "margin": MARGIN_MM}, folder)
+        page = {
+            "margin": MARGIN_MM,
+            "footer": document.footer_parts,
+            "number": document.number_text,
+            "page_label": PAGE_LABEL(document.lang),
+            "volume_label": VOLUME_LABEL(document.lang),
+        }
+        return typeset("layout.typ", vars(document) | page | {"blocks": blocks}, folder)
 
 
 def typeset(layout: str, report: dict[str, Any], folder: Path) -> bytes:

@@ -1,8 +1,8 @@
 """The handover file's documents about how the piles were tested: inspections and load tests."""
 
 from pilebook_reports.documents import charts
-from pilebook_reports.documents.acceptance import items_blocks
 from pilebook_reports.documents.context import ReportContext
+from pilebook_reports.documents.measured import items_blocks
 from pilebook_reports.documents.model import Block, Heading, Paragraph, ReportDocument, table_blocks
 from pilebook_reports.documents.sections import (
     curve_charts,
@@ -28,7 +28,7 @@ def inspection_report(report: ReportContext) -> ReportDocument:
     """The results of every acceptance item but the load tests, with the chart of the dynamic probes."""
     items = [item for item in report.assessment.items if item.item not in LOAD_TEST_ITEMS]
     increments = report.assessment.records["dpt"]
-    blocks = [report.site_facts(), summary_note(report), *items_blocks(report, items)]
+    blocks = [report.site_facts(), summary_note(report), *items_blocks(report, items, listed_below=True)]
     for item in items:
         blocks += _item_results(report, item)
         if item.item == "density" and len(increments):
@@ -37,13 +37,14 @@ def inspection_report(report: ReportContext) -> ReportDocument:
     return report.document(
         report.tr("Pile inspection report", "成桩质量检验报告"),
         [*blocks, report.signatures("laboratory", "supervisor")],
+        number=report.number("inspection"),
     )
 
 
 def load_test_summary(report: ReportContext) -> ReportDocument:
     """The results of the load tests, with their means and curves."""
     items = [item for item in report.assessment.items if item.item in LOAD_TEST_ITEMS]
-    blocks = [report.site_facts(), summary_note(report), *items_blocks(report, items)]
+    blocks = [report.site_facts(), summary_note(report), *items_blocks(report, items, listed_below=True)]
     for item in items:
         blocks += _item_results(report, item)
         if item.mean:
@@ -53,5 +54,7 @@ def load_test_summary(report: ReportContext) -> ReportDocument:
         pictures = list(curve_charts(report, LOAD_TEST_ITEMS[item.item]))
         blocks += pictures or [Paragraph(report.tr("No curves are on record.", "没有试验曲线记录。"))]
     return report.document(
-        report.tr("Load test summary", "静载荷试验汇总"), [*blocks, report.signatures("laboratory", "supervisor")]
+        report.tr("Load test summary", "静载荷试验汇总"),
+        [*blocks, report.signatures("laboratory", "supervisor")],
+        number=report.number("load_tests"),
     )
