@@ -30,6 +30,7 @@ from pilebook.services.clauses import ClauseService
 from pilebook.services.day_sheets import DaySheetService
 from pilebook.services.defects import DefectService
 from pilebook.services.design import DesignService
+from pilebook.services.document_numbers import DocumentNumberService
 from pilebook.services.documents import DocumentService, Format
 from pilebook.services.dossiers import DossierService
 from pilebook.services.doubts import DoubtService
@@ -554,13 +555,18 @@ class Project:
         site: str | None = None,
         date: dt.date | str | None = None,
         lot: str | None = None,
+        to: str | None = None,
+        reply_by: dt.date | str | None = None,
     ) -> Defect:
         """Open one problem for these piles, spots, batches or rigs: for their failures of one `rule`, or else for all their failures.
 
-        The rule "other" is for a defect of piles that no record shows.
+        The rule "other" is for a defect of piles that no record shows. The notice is `to` the contractor unless another
+        is named, and `reply_by` is the last day for the reply.
         """
         site, subjects = named_in_lot(self._session, site, lot, subjects)
-        return DefectService(self._session).notice(subjects, text=text, by=by, rule=rule, site=site, date=date)
+        return DefectService(self._session).notice(
+            subjects, text=text, by=by, rule=rule, site=site, date=date, to=to, reply_by=reply_by
+        )
 
     def advance(
         self,
@@ -779,12 +785,16 @@ class Project:
         *,
         lang: Lang = "zh",
         progress: Callable[[int, int, str], None] | None = None,
+        accepted_on: dt.date | str | None = None,
     ) -> Handover:
         """Write the zip of clause 5.4.2, marked as a draft unless the handover is ready, record that it was issued, and keep it.
 
-        `progress` is told how many files are done, out of how many, and the name of the next.
+        `progress` is told how many files are done, out of how many, and the name of the next. `accepted_on` is as for
+        `acceptance_report`.
         """
-        return DocumentService(self._session).issue_dossier(out, site, lang=lang, progress=progress)
+        return DocumentService(self._session).issue_dossier(
+            out, site, lang=lang, progress=progress, accepted_on=accepted_on
+        )
 
     def dossiers(self, site: str | None = None) -> list[Dossier]:
         """Every dossier that has been issued for a site, oldest first, and whether each is stale."""
@@ -794,9 +804,34 @@ class Project:
         """Write an issued dossier again, byte for byte: that of `change`, or the latest. Returns its change's number."""
         return DossierService(self._session).copy_dossier(out, site, change=change)
 
-    def acceptance_report(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
-        """The report of clause 5.4.6 by itself."""
-        return DocumentService(self._session).acceptance_report(site, format=format, lang=lang)
+    def acceptance_report(
+        self,
+        site: str | None = None,
+        *,
+        format: Format = "pdf",
+        lang: Lang = "zh",
+        accepted_on: dt.date | str | None = None,
+    ) -> bytes:
+        """The report of clause 5.4.6 by itself. It is dated by `acceptance_day`, or else has a blank to fill in."""
+        return DocumentService(self._session).acceptance_report(site, format=format, lang=lang, accepted_on=accepted_on)
+
+    def acceptance_day(self, site: str | None = None, *, accepted_on: dt.date | str | None = None) -> dt.date | None:
+        """The day that the acceptance report gives: `accepted_on`, or that on which the fourth party signed, if it has.
+
+        `accepted_on` is refused for a site that is not accepted, before its last pile or test, and after the four sign-offs.
+        """
+        return DocumentService(self._session).acceptance_day(site, accepted_on=accepted_on)
+
+    def number_document(self, paper: str, number: str | None) -> int | None:
+        """Give the paper that now bears the number `paper` the employer's own `number`; None gives it Pilebook's again.
+
+        This is a change of the settings. Returns its number, or None if nothing differs.
+        """
+        return DocumentNumberService(self._session).number_document(paper, number)
+
+    def prefix_documents(self, prefix: str | None) -> int | None:
+        """Set what Pilebook's document numbers start with; None for the contract section. Returns as `number_document` does."""
+        return DocumentNumberService(self._session).prefix_documents(prefix)
 
     def daily_report(
         self,

@@ -4,6 +4,7 @@ Each sort has a function that makes its row and one that reads it back, oldest f
 """
 
 import datetime as dt
+import json
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -227,7 +228,13 @@ def defects(session: Session, site: str) -> tuple[Defect, ...]:
     if not subjects:
         return ()
     steps: dict[int, list[DefectStep]] = {}
-    for row, file_name in _active_with(session, DefectStepRow, site, change_field="file_name"):
+    notices: dict[int, dict[str, Any]] = {}
+    query = _active_query(DefectStepRow, "file_name", "detail")
+    for row, file_name, detail in session.exec(query, params=site_ids.bound(session.connection(), site)).all():
+        if row.step == "notice":
+            stored = json.loads(detail)
+            reply_by = stored.get("reply_by") and dt.date.fromisoformat(stored["reply_by"])
+            notices[row.number] = {"addressee": stored.get("addressee"), "reply_by": reply_by}
         step = DefectStep(
             step=cast(StepName, row.step),
             date=row.date,
@@ -239,7 +246,13 @@ def defects(session: Session, site: str) -> tuple[Defect, ...]:
         )
         steps.setdefault(row.number, []).append(step)
     return tuple(
-        Defect(site=site, number=number, subjects=tuple(subjects[number]), steps=tuple(steps[number]))
+        Defect(
+            site=site,
+            number=number,
+            subjects=tuple(subjects[number]),
+            steps=tuple(steps[number]),
+            **notices.get(number, {}),
+        )
         for number in subjects
     )
 

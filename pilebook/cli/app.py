@@ -82,6 +82,10 @@ COMMANDS: dict[str, tuple[str, Text]] = {
         Text("The trial piles and their ranges. Exit 1 unless passed.", "试桩结果及工艺参数；未合格时退出码为 1。"),
     ),
     "sample": ("quality.sample", Text("Draw the piles to test.", "抽取受检的桩。")),
+    "numbers": (
+        "numbers.numbers",
+        Text("Give papers the employer's own numbers, or a prefix.", "为文件指定自定编号或编号前缀。"),
+    ),
     "notice": ("quality.notice", Text("Open a quality problem.", "对质量问题发出通知并立案。")),
     "problems": (
         "quality.problems",

@@ -13,6 +13,20 @@ from schemas.results.quality import Sort
 from schemas.wording.text import Text
 from schemas.wording.words import WORDS
 
+AcceptedOn = Annotated[
+    str | None,
+    typer.Option(
+        help=help_text(
+            "The acceptance report's date of acceptance; else the day of the fourth sign-off, or a blank.",
+            "验收报告的验收日期；不填则取四方签认完成之日，尚未签认的留空。",
+        )
+    ),
+]
+_NO_ACCEPTANCE_REPORT = Text(
+    "--accepted-on dates the acceptance report, alone or in the dossier's zip. Leave it out here.",
+    "--accepted-on 只用于验收报告或验收资料包（.zip）。此处请去掉。",
+)
+
 
 def _with_reasons(lead: Text, reasons: Sequence[Text]) -> Text:
     """A sentence, with a line below it for each reason."""
@@ -72,6 +86,7 @@ def handover(
             )
         ),
     ] = None,
+    accepted_on: AcceptedOn = None,
     as_json: Json = False,
 ) -> int:
     from pilebook_reports.tables.dossiers import dossier_text
@@ -82,8 +97,10 @@ def handover(
     project = shell.project()
     if out and out.suffix.lower() == ".zip":
         with progress_bar() as progress:
-            project.issue_dossier(out, site, lang=shell.asked_lang or "zh", progress=progress)
+            project.issue_dossier(out, site, lang=shell.asked_lang or "zh", progress=progress, accepted_on=accepted_on)
         shell.note(Text("Wrote {path}", "已写入 {path}").format(path=out))
+    elif accepted_on is not None:
+        raise Refusal(_NO_ACCEPTANCE_REPORT)
     elif out:
         shell.write(out, project.handover_workbook(site, lang=shell.lang), [".zip", ".xlsx"])
     checklist = project.handover(site)
@@ -163,6 +180,7 @@ def report(
     ] = None,
     site: SiteId = None,
     lot: LotId = None,
+    accepted_on: AcceptedOn = None,
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)
@@ -174,6 +192,8 @@ def report(
                 "该报表不按检验批生成。请去掉 --lot，或用“lot sheet”生成该检验批的中间交工证书。",
             )
         )
+    if accepted_on is not None and kind != "acceptance":
+        raise Refusal(_NO_ACCEPTANCE_REPORT)
     options: dict[str, Any] = {"site": site, "lang": shell.asked_lang or "zh", "format": out.suffix.lower().lstrip(".")}
     if (kind == "pile" and not which) or (kind == "notice" and not (which or "").isdecimal()):
         raise Refusal(Text("Name the pile, or give the problem's number.", "请指定桩位编号或问题编号。"))
@@ -182,7 +202,7 @@ def report(
         "pile": lambda: project.pile_report(str(which), lot=lot, **options),
         "notice": lambda: project.notice_report(int(str(which)), **options),
         "monitoring": lambda: project.monitoring_report(start=start, end=which, **options),
-        "acceptance": lambda: project.acceptance_report(**options),
+        "acceptance": lambda: project.acceptance_report(accepted_on=accepted_on, **options),
     }
     shell.write(out, writers[kind]())
     if as_json:

@@ -152,12 +152,23 @@ def notice(
         ),
     ] = None,
     date: Day = None,
+    to: Annotated[
+        str | None, typer.Option(help=help_text("The addressee; else the contractor.", "主送单位；不填为施工单位。"))
+    ] = None,
+    reply_by: Annotated[
+        str | None,
+        typer.Option(
+            help=help_text("The last day for the reply; else a blank to fill in.", "回复期限；不填则在通知单上留空。")
+        ),
+    ] = None,
     site: SiteId = None,
     lot: LotId = None,
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)
-    defect = shell.project().notice(subjects, text=text, by=by, rule=rule, site=site, date=date, lot=lot)
+    defect = shell.project().notice(
+        subjects, text=text, by=by, rule=rule, site=site, date=date, lot=lot, to=to, reply_by=reply_by
+    )
     shell.answer(
         as_json, defect.to_dict(), Text("Problem no. {n} is open.", "已立案，为第 {n} 号问题。").format(n=defect.number)
     )
@@ -190,7 +201,7 @@ def problems(
     lot: LotId = None,
     as_json: Json = False,
 ) -> int:
-    from pilebook_reports.tables.quality import defects_table, steps_table
+    from pilebook_reports.tables.quality import defects_table, overdue_lines, steps_table
 
     shell = shell_of(context)
     project = shell.project()
@@ -212,12 +223,16 @@ def problems(
             "没有第 {numbers} 号质量问题。请给出“problems”所列的编号。",
         )
         raise Refusal(refusal.format(numbers=listing(unknown)))
+    today = project.settings.clock.today()
     if as_json:
-        print_json({"problems": [defect.to_dict() for defect in found]})
+        print_json({"problems": [each.to_dict() | {"days_overdue": each.days_overdue(today)} for each in found]})
     else:
         for name in dict.fromkeys(defect.site for defect in found):
             shell.say(Text("Site {site}", "工点 {site}").format(site=name))
-            shell.table(defects_table([defect for defect in found if defect.site == name], shell.lang))
+            of_site = [defect for defect in found if defect.site == name]
+            shell.table(defects_table(of_site, shell.lang))
+            for line in overdue_lines(of_site, today):
+                shell.say(line)
         if numbers:
             for defect in found:
                 shell.table(steps_table(defect, shell.lang))

@@ -133,6 +133,7 @@ def _large_site_materials(project: Project, log: pd.DataFrame, traced: pd.DataFr
         by=SUPERVISOR,
         site="A",
         date=day,
+        reply_by=day + 3 * DAY,
     )
     project.advance(
         muddy.number,

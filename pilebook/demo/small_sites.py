@@ -90,6 +90,7 @@ def _build_piles(project: Project, site: str, seed: int, first_day: pd.Timestamp
         by=SUPERVISOR,
         site=site,
         date=(first_day + 40 * DAY).date(),
+        reply_by=(first_day + 43 * DAY).date(),
     ).number
     for step, day, person, text in _STEPS:
         project.advance(

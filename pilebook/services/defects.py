@@ -25,6 +25,7 @@ from schemas.wording.text import Text, listing
 
 _DESCRIPTION = Text("The description", "内容")
 _PERSON = Text("The person's name", "经办人")
+_LONGEST_ADDRESSEE = 100
 _PICTURE_SIGNATURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
 
 
@@ -38,6 +39,25 @@ def _new_step(
         text=arguments.required_text(text, _DESCRIPTION),
         measure=measure,
     )
+
+
+def _addressee(given: str | None, contractor: str | None) -> str:
+    """Whom a notice is to, on one line: the contractor, unless another is given."""
+    name = " ".join(((given or "").strip() or contractor or "").split())
+    if len(name) > _LONGEST_ADDRESSEE:
+        text = Text("The addressee is longer than {n} characters. Shorten it.", "主送单位超过 {n} 个字。请缩短。")
+        raise Refusal(text.format(n=_LONGEST_ADDRESSEE))
+    return name and arguments.required_text(name, Text("The addressee", "主送单位"))
+
+
+def _reply_day(moment: dt.datetime | None, noticed: dt.date) -> dt.date | None:
+    if moment and moment.date() < noticed:
+        text = Text(
+            "The day for the reply, {reply}, is before that of the notice, {noticed}. Give a later day.",
+            "回复期限 {reply} 早于通知日期 {noticed}。请填写通知当日或之后的日期。",
+        )
+        raise Refusal(text.format(reply=moment.date(), noticed=noticed))
+    return moment.date() if moment else None
 
 
 def _remedies(defect: Defect, step: DefectStep) -> list[Remedy]:
@@ -126,8 +146,12 @@ class DefectService(Service):
         rule: str | None = None,
         site: str | None = None,
         date: dt.date | str | None = None,
+        to: str | None = None,
+        reply_by: dt.date | str | None = None,
     ) -> Defect:
         step = _new_step("notice", text, self._session.person(by, _PERSON), date=date, today=self._session.today())
+        addressee = _addressee(to, self._session.settings.contractor)
+        reply_day = _reply_day(self._session.moment(reply_by or None), step.date)
         subjects = [subjects] if isinstance(subjects, str) else list(subjects)
         if rule:
             remedy_checks.check_rule(rule, concession=False)
@@ -157,7 +181,13 @@ class DefectService(Service):
             change = repository.add_change(
                 self._session.actor,
                 "problem",
-                {"sites": [chosen.id], "numbers": [number], "step": "notice"},
+                {
+                    "sites": [chosen.id],
+                    "numbers": [number],
+                    "step": "notice",
+                    "addressee": addressee,
+                    "reply_by": reply_day and reply_day.isoformat(),
+                },
                 reason=step.text,
             )
             repository.add_defect(change, chosen.id, number=number, subjects=pairs)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 from data.export.excel import to_xlsx
 from pilebook import __version__, own_packages
 from pilebook.services import arguments
+from pilebook.services.acceptance_day import checked_day
 from pilebook.services.backup import BackupService
 from pilebook.services.design import DesignService
 from pilebook.services.dossiers import beside, zip_path
@@ -22,6 +23,7 @@ from pilebook.services.subjects import resolve_defects, resolve_subjects
 from pilebook_reports.tables import results
 from pilebook_reports.tables.lot_verdicts import lot_samples_table, lot_verdicts_table
 from schemas.errors import Refusal
+from schemas.results.accounts import signed_on
 from schemas.results.handover import Handover
 from schemas.results.imports import Upload
 from schemas.wording.text import Lang, Text
@@ -46,7 +48,9 @@ class DocumentService(Service):
         super().__init__(session)
         own_packages.require("design")
 
-    def report_context(self, site: str | None, lang: Lang, *, with_design: bool = False) -> "ReportContext":
+    def report_context(
+        self, site: str | None, lang: Lang, *, with_design: bool = False, accepted_on: dt.date | str | None = None
+    ) -> "ReportContext":
         """The site at one state of the records, even while others are saving."""
         from pilebook_reports.documents.context import ReportContext
 
@@ -58,9 +62,10 @@ class DocumentService(Service):
                 signoffs = latest_signoffs(self._session, repository, settings.site(site))
             chosen = settings.site(site).id
             reviews = DesignService(self._session).design(chosen) if with_design else []
+            assessment = self._session.assessment(chosen)
             report = ReportContext(
                 settings,
-                self._session.assessment(chosen),
+                assessment,
                 monitoring=self._session.monitoring(chosen),
                 design_reviews=reviews,
                 read_original=lambda number: RecordService(self._session).original(number).content,
@@ -71,6 +76,9 @@ class DocumentService(Service):
                 signoffs=signoffs,
                 lots=LotHandoverService(self._session).lot_handovers(chosen),
                 since_signing=since_signing(self._session, settings.site(site), signoffs),
+                accepted_on=None
+                if accepted_on is None
+                else checked_day(accepted_on, assessment, signoffs, today=settings.clock.today()),
             )
             # These two read more of the project when first asked.
             _ = report.assessment.acceptance, report.handover
@@ -101,13 +109,14 @@ class DocumentService(Service):
         *,
         lang: Lang = "zh",
         progress: Callable[[int, int, str], None] | None = None,
+        accepted_on: dt.date | str | None = None,
     ) -> Handover:
         from pilebook_reports.handover.dossier import SUMS, write_dossier
 
         target = zip_path(out)
         self._session.require("dossier")
         BackupService(self._session).check_intact()
-        report = self.report_context(site, lang, with_design=True)
+        report = self.report_context(site, lang, with_design=True, accepted_on=accepted_on)
         with beside(target) as finished:
             with finished.open("w+b") as stream:
                 sums = write_dossier(report, stream, progress or (lambda *_: None))
@@ -120,6 +129,7 @@ class DocumentService(Service):
                 "lang": lang,
                 "printed_id": report.site.id,
                 "signoffs": [signoff.change for signoff in report.signoffs if not signoff.stale],
+                "accepted_on": report.accepted_on and report.accepted_on.isoformat(),
                 "sha256": digest,
                 "size": finished.stat().st_size,
             }
@@ -129,10 +139,25 @@ class DocumentService(Service):
                 finished.replace(target)
         return SignoffService(self._session).handover(site)
 
-    def acceptance_report(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
+    def acceptance_day(self, site: str | None = None, *, accepted_on: dt.date | str | None = None) -> dt.date | None:
+        handover = SignoffService(self._session).handover(site)
+        if accepted_on is None:
+            return signed_on(handover.signoffs) if handover.verdict == "accepted" else None
+        assessment = self._session.assessment(handover.site)
+        return checked_day(accepted_on, assessment, handover.signoffs, today=self._session.today())
+
+    def acceptance_report(
+        self,
+        site: str | None = None,
+        *,
+        format: Format = "pdf",
+        lang: Lang = "zh",
+        accepted_on: dt.date | str | None = None,
+    ) -> bytes:
         from pilebook_reports.documents import acceptance
 
-        return _render(acceptance.acceptance_report(self.report_context(site, lang, with_design=True)), format)
+        report = self.report_context(site, lang, with_design=True, accepted_on=accepted_on)
+        return _render(acceptance.acceptance_report(report), format)
 
     def lot_sheet(self, lot: str, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
         from pilebook_reports.documents.lot_sheet import lot_sheet
@@ -176,11 +201,11 @@ class DocumentService(Service):
     def notice_report(
         self, number: int, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh"
     ) -> bytes:
-        from pilebook_reports.documents import routine
+        from pilebook_reports.documents import notice
 
         report = self.report_context(site, lang)
         (defect,) = resolve_defects(report.assessment.records.defects, report.site.id, number)
-        return _render(routine.notice_report(report, defect), format)
+        return _render(notice.notice_report(report, defect), format)
 
     def monitoring_report(
         self,

@@ -1,6 +1,5 @@
 """The acceptance report of clause 5.4.6, laid out like the highway code's form for one item of work."""
 
-import datetime as dt
 from collections.abc import Iterator
 
 from pilebook_reports.documents import charts
@@ -20,19 +19,13 @@ from pilebook_reports.tables import design, team
 from pilebook_reports.tables import results as result_tables
 from pilebook_reports.tables.lot_verdicts import lot_samples_table, lot_verdicts_table
 from qc.layout import plan_axes
-from schemas.results.accounts import SIGNING
+from schemas.results.accounts import SIGNING, signed_on
 from schemas.wording.text import figure, listing
-
-
-def signed_on(report: ReportContext) -> dt.date | None:
-    """The day on which the last of the four parties signed, if all their sign-offs stand."""
-    days = [signoff.at.date() for signoff in report.signoffs if not signoff.stale]
-    return max(days) if len(days) == len(SIGNING) else None
 
 
 def _date_text(report: ReportContext) -> str:
     accepted = report.assessment.acceptance.verdict == "accepted"
-    return acceptance_date_text(report, report.accepted_on or signed_on(report), may_be_accepted=accepted)
+    return acceptance_date_text(report, report.accepted_on or signed_on(report.signoffs), may_be_accepted=accepted)
 
 
 def _plan(report: ReportContext) -> Block:

@@ -11,7 +11,15 @@ import pandas as pd
 from data.export.excel import TextTable
 from data.export.record_words import in_words
 from monitoring.assessment import MonitoringAssessment
-from pilebook_reports.documents.model import Block, Facts, Paragraph, ReportDocument, Signatures, plain_text
+from pilebook_reports.documents.model import (
+    NUMBER_LABEL,
+    Block,
+    Facts,
+    Paragraph,
+    ReportDocument,
+    Signatures,
+    plain_text,
+)
 from pilebook_reports.documents.numbers import Part, document_number
 from pilebook_reports.handover.checklist import handover_list
 from qc.assessment import Assessment
@@ -195,11 +203,11 @@ class ReportContext:
             number=number,
         )
 
-    def workbook_sheet(self, table: TextTable) -> TextTable:
-        """A table as a sheet of the handover file's workbooks, under the site's title and any draft mark."""
+    def workbook_sheet(self, table: TextTable, number: str) -> TextTable:
+        """A table as a sheet of the handover file's workbooks, under the site's title, its number and any draft mark."""
         title = [
             f"{table.name} {self.draft_mark}".strip(),
-            f"{self.settings.name} · {self.site.title}",
+            f"{self.settings.name} · {self.site.title} · {NUMBER_LABEL.format(number=number)(self.lang)}",
             self.footer,
             *self.lack_lines(in_full=False),
         ]

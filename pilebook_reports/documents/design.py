@@ -18,6 +18,13 @@ def design_report(report: ReportContext) -> ReportDocument:
     blocks = [
         report.site_facts(),
         Paragraph(report.translate(design.answer(review)), boxed=True),
+        Paragraph(
+            report.tr(
+                "Pilebook calculated this from the settings and the records. It is not a document of the designer's, and a signature below means that it was reviewed.",
+                "本计算书由 Pilebook 依据所填设计参数和施工记录自动计算，不是设计单位出具的设计文件；文末签字表示已核阅。",
+            ),
+            small=True,
+        ),
         *titled_table(design.summary_table(review, report.lang), report.lang),
         *designs_blocks(report),
     ]

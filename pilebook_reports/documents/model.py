@@ -18,7 +18,7 @@ MARGIN_MM = 18
 VALUES_IN_A_LINE = 10
 PAGE_LABEL = Text("Page {page} of {pages}", "第 {page} 页　共 {pages} 页")
 VOLUME_LABEL = Text("Volume page {page}", "卷内第 {page} 页")
-_NUMBER_LABEL = Text("No. {number}", "编号：{number}")
+NUMBER_LABEL = Text("No. {number}", "编号：{number}")
 _CHARACTER_MM = 1.62
 _WIDEST_FOOTER = 120
 _DIGIT_MM = 1.47
@@ -178,7 +178,7 @@ class ReportDocument:
     @property
     def number_text(self) -> str:
         """The number as the head of a page gives it."""
-        return self.number and _NUMBER_LABEL.format(number=self.number)(self.lang)
+        return self.number and NUMBER_LABEL.format(number=self.number)(self.lang)
 
     @property
     def footer_parts(self) -> tuple[str, str]:

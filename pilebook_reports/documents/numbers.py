@@ -2,10 +2,12 @@
 
 import datetime as dt
 
+from data.export.excel import TextTable
 from schemas.names import name_key
 from schemas.settings.document_numbers import PAPERS
 from schemas.settings.project import Settings
 from schemas.settings.site import Site
+from schemas.wording.text import Lang, Text
 
 Part = str | int | dt.date | None
 
@@ -29,6 +31,13 @@ def with_prefix(settings: Settings, key: str) -> str:
     """A `paper_key` behind the project's prefix, which is its contract section unless it has one of its own."""
     prefix = " ".join((settings.document_prefix or settings.contract_section or "").split()).rstrip("-")
     return f"{prefix}-{key}" if prefix else key
+
+
+def own_numbers_table(settings: Settings, lang: Lang) -> TextTable:
+    """Each paper that has a number of the employer's own."""
+    headings = Text("Default number", "默认编号"), Text("Own number", "自定编号")
+    rows = [[with_prefix(settings, own.paper), own.number] for own in settings.document_numbers]
+    return TextTable(Text("Own numbers", "自定文件编号")(lang), [heading(lang) for heading in headings], rows)
 
 
 def document_number(settings: Settings, paper: str, site: Site | None, *parts: Part) -> str:

@@ -38,5 +38,6 @@ def confirmations_report(report: ReportContext) -> ReportDocument:
         [
             report.site_facts(),
             *table_blocks(quality.clauses_table(report.assessment.clauses, report.lang), report.lang),
+            report.signatures("contractor", "supervisor"),
         ],
     )

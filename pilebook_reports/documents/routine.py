@@ -15,18 +15,16 @@ from pilebook_reports.documents.model import (
     Paragraph,
     ReportDocument,
     cell_text,
-    table_blocks,
     titled_table,
 )
-from pilebook_reports.tables import monitoring, quality
+from pilebook_reports.tables import monitoring
 from pilebook_reports.tables import results as result_tables
 from pilebook_reports.tables.lot_verdicts import stretch_text
 from pilebook_reports.tables.places import place_facts
-from pilebook_reports.tables.results import TITLES, table_of
+from pilebook_reports.tables.results import table_of
 from schemas.records.shorthand import as_text
 from schemas.results.findings import quantity
 from schemas.results.monitoring import Monitoring
-from schemas.results.quality import Defect
 from schemas.wording.text import Text, figure
 from schemas.wording.words import WORDS
 
@@ -141,58 +139,8 @@ def pile_sheet(report: ReportContext, name: str) -> ReportDocument:
         report.tr("Pile record sheet", "单桩施工记录表"),
         [*blocks, report.signatures("contractor", "supervisor")],
         filed=False,
+        number=report.number("pile", name),
     )
-
-
-def notice_report(report: ReportContext, defect: Defect) -> ReportDocument:
-    """The notice that tells the contractor of one quality problem, with its steps so far."""
-    notice = defect.steps[0]
-    named = set(defect.subjects)
-    finding_by_rule = {f.rule: f for f in report.assessment.findings}
-    clause_and_finding = {
-        (f.subject, f.rule): (f.clause, f.message(report.lang))
-        for f in report.assessment.findings
-        if (f.subject, f.rule) in named
-    }
-    for name, result in report.assessment.failed_tests:
-        item = report.assessment.standard.items[name]
-        text = report.tr(
-            "{value} on {date}, against {limit}.",
-            "{date} 实测 {value}，限值 {limit}。",
-            value=quantity(result.value, item.unit, result.limit),
-            date=result.date,
-            limit=quantity(result.limit, item.unit),
-        )
-        clause_and_finding.setdefault((result.subject, name), (report.assessment.standard.items_clause, text))
-    rows = [
-        [
-            subject,
-            TITLES[rule](report.lang),
-            *clause_and_finding.get(
-                (subject, rule), (finding_by_rule[rule].clause if rule in finding_by_rule else "", "")
-            ),
-        ]
-        for subject, rule in defect.subjects
-    ]
-    headings = Text("Subject", "对象"), Text("Check", "检查项目"), Text("Clause", "条文"), Text("Finding", "不符合情况")
-    instruction = report.tr(
-        "The contractor shall find the cause and propose a plan, carry it out once the designer has confirmed it, and ask for reinspection.",
-        "请施工单位查明原因、提出处理方案，经设计单位确认后实施，完成后申请复检。",
-    )
-    blocks = (
-        report.site_facts(
-            (report.tr("Notice no.", "通知编号"), f"{report.site.id}-{defect.number}"),
-            (report.tr("Given", "发出"), f"{notice.date} {notice.person}"),
-        ),
-        Paragraph(cell_text(notice.text, report.lang), boxed=True),
-        *table_blocks(table_of(Text("", ""), headings, rows, lang=report.lang), report.lang),
-        Paragraph(instruction),
-        *sections.photo_blocks(report, defect),
-        Heading(report.tr("Steps so far", "处理经过")),
-        *table_blocks(quality.steps_table(defect, report.lang), report.lang),
-        report.signatures("supervisor", "contractor"),
-    )
-    return report.document(report.tr("Notice of nonconformity", "质量问题通知单"), blocks, filed=False)
 
 
 def periodic_report(
@@ -237,4 +185,9 @@ def periodic_report(
         *sections.movement_blocks(report, assessment, status),
         report.signatures("monitor", "supervisor"),
     )
-    return report.document(report.tr("Periodic monitoring report", "监测阶段报告"), blocks, filed=False)
+    return report.document(
+        report.tr("Periodic monitoring report", "监测阶段报告"),
+        blocks,
+        filed=False,
+        number=report.number("periodic", start, status.as_of.date()),
+    )

@@ -37,7 +37,6 @@ def inspection_report(report: ReportContext) -> ReportDocument:
     return report.document(
         report.tr("Pile inspection report", "成桩质量检验报告"),
         [*blocks, report.signatures("laboratory", "supervisor")],
-        number=report.number("inspection"),
     )
 
 
@@ -56,5 +55,4 @@ def load_test_summary(report: ReportContext) -> ReportDocument:
     return report.document(
         report.tr("Load test summary", "静载荷试验汇总"),
         [*blocks, report.signatures("laboratory", "supervisor")],
-        number=report.number("load_tests"),
     )

@@ -18,6 +18,7 @@ from schemas.results.lot_handover import LOT_STEPS
 from schemas.results.problem_groups import ProblemGroup
 from schemas.results.quality import STEPS
 from schemas.settings import change_words
+from schemas.settings.document_numbers import number_edits
 from schemas.settings.parsing import setting_label
 from schemas.wording.text import Lang, Text, figure, listing, say
 from schemas.wording.words import WORDS, action_word
@@ -242,6 +243,8 @@ def differences(changed: Mapping[str, Sequence[Any]]) -> list[Text]:
     for path, (old, new) in changed.items():
         if path.endswith(".changes"):
             lines += change_words.edits(path.removesuffix(".changes"), old, new)
+        elif path == "document_numbers":
+            lines += number_edits(old, new)
         else:
             lines.append(text.format(setting=setting_label(path), old=_setting_text(old), new=_setting_text(new)))
     return lines

@@ -1,5 +1,6 @@
 """The trial, the sampling plan, confirmations and problems as tables of words."""
 
+import datetime as dt
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from qc.field_tests.load_curves import Curve
 from qc.rules.trial import RANGES as RANGE_RULES
 from schemas.results.quality import MEASURES, STEPS, Clause, Defect, SamplingPlan, Trial, TrialPile
 from schemas.settings.parsing import label_of
+from schemas.settings.project import PARTIES
 from schemas.settings.site_tables import Process
 from schemas.wording.text import Lang, Text, listing
 from schemas.wording.words import WORDS
@@ -185,6 +187,25 @@ def clauses_table(clauses: Iterable[Clause], lang: Lang) -> TextTable:
     return table_of(Text("Confirmations", "条文确认"), headings, rows, lang=lang)
 
 
+def addressee_text(defect: Defect) -> Text:
+    """Whom a notice is to; nothing if that was not recorded."""
+    name = defect.addressee
+    return PARTIES["contractor"] if name == "" else Text(name or "", name or "")
+
+
+def overdue_lines(defects: Sequence[Defect], today: dt.date) -> list[Text]:
+    """A sentence for each notice whose reply is overdue."""
+    text = Text(
+        "Problem no. {n}: the reply from {party} was due by {day}. Days overdue: {days}.",
+        "第 {n} 号问题：{party}应于 {day} 前回复，已逾期 {days} 天。",
+    )
+    return [
+        text.format(n=defect.number, party=addressee_text(defect), day=defect.reply_by, days=days)
+        for defect in defects
+        if (days := defect.days_overdue(today))
+    ]
+
+
 def defects_table(defects: Sequence[Defect], lang: Lang) -> TextTable:
     """The register of quality problems, with the next step of each."""
     headings = (
@@ -195,6 +216,7 @@ def defects_table(defects: Sequence[Defect], lang: Lang) -> TextTable:
         Text("Noticed on", "通知日期"),
         Text("Problem", "问题描述"),
         Text("Measure", "措施"),
+        Text("Reply by", "回复期限"),
     )
     rows = [
         [
@@ -205,6 +227,7 @@ def defects_table(defects: Sequence[Defect], lang: Lang) -> TextTable:
             defect.steps[0].date,
             defect.steps[0].text,
             defect.measure and MEASURES[defect.measure](lang),
+            defect.reply_by,
         ]
         for defect in defects
     ]

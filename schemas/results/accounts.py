@@ -1,6 +1,7 @@
 """The people and machines that share a project, and what passes between them."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -115,3 +116,9 @@ class Signoff:
         """The form that `--json` prints, with its texts in `lang`."""
         plain = {name: getattr(self, name) for name in ("party", "person", "head", "note", "change", "stale")}
         return plain | {"at": local_time(self.at), "reasons": [reason(lang) for reason in self.reasons]}
+
+
+def signed_on(signoffs: Iterable[Signoff]) -> dt.date | None:
+    """The day on which the last of the four parties signed, if the latest `signoffs` of them all stand."""
+    days = [signoff.at.date() for signoff in signoffs if not signoff.stale]
+    return max(days) if len(days) == len(SIGNING) else None

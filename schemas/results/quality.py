@@ -216,12 +216,26 @@ class Defect:
     - `number`: what its notice is known by.
     - `subjects`: pairs of a subject, such as a pile or a batch, and the id of the rule that it breaks.
     - `steps`: those taken so far, in order.
+    - `addressee`: whom the notice is to. It is empty for a contractor that the settings did not name, and None for a
+      notice that was recorded without one.
+    - `reply_by`: the last day for the reply, if one was set. The first step after the notice is the reply.
     """
 
     site: str
     number: int
     subjects: tuple[tuple[str, str], ...]
     steps: tuple[DefectStep, ...]
+    addressee: str | None = None
+    reply_by: dt.date | None = None
+
+    @property
+    def replied_on(self) -> dt.date | None:
+        """The day of the first step after the notice, other than a photo."""
+        return next((step.date for step in self.steps if step.step not in ("notice", "photo")), None)
+
+    def days_overdue(self, today: dt.date) -> int:
+        """For how many days the reply has been overdue; 0 once it has come, or if no day was set."""
+        return max((today - self.reply_by).days, 0) if self.reply_by and not self.replied_on else 0
 
     def latest(self, step: StepName | None = None) -> DefectStep | None:
         """The latest step of this name; without one, the latest that is not a photo."""
@@ -254,7 +268,7 @@ class Defect:
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
-        return plain(self, "site", "number", "open", "next_step", "measure") | {
+        return plain(self, "site", "number", "open", "next_step", "measure", "addressee", "reply_by", "replied_on") | {
             "subjects": [{"subject": subject, "rule": rule} for subject, rule in self.subjects],
             "steps": [
                 plain(step, "step", "date", "person", "text", "measure", "change", "file") for step in self.steps

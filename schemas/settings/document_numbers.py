@@ -1,5 +1,6 @@
 """The kinds of paper that have a number, and the numbers of the employer's own that stand in for Pilebook's."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated
 
 from pydantic import AfterValidator, Field
@@ -34,6 +35,9 @@ PAPERS: dict[str, tuple[str, Text]] = {
     "attachment": ("FJ", Text("Attachment", "附件")),
 }
 """Each kind of paper with its code, which is made of the initials of its Chinese name, and its title."""
+_NOT_FILED = ("notice", "pile", "daily", "weekly", "monthly", "progress", "statement", "periodic")
+FILED = tuple(paper for paper in PAPERS if paper not in _NOT_FILED)
+"""The kinds of paper that a dossier holds."""
 
 
 def _visible(value: str) -> str:
@@ -56,3 +60,15 @@ class OwnNumber(SettingsTable):
         Label("Pilebook's number, without the prefix", "默认编号（不含前缀）"),
     ]
     number: Annotated[NumberText, Label("The number to print", "自定编号")]
+
+
+def number_edits(old: Sequence[Mapping[str, str]] | None, new: Sequence[Mapping[str, str]] | None) -> list[Text]:
+    """Each own number that differs between two versions of the settings, in words."""
+    before, after = ({own["paper"]: own["number"] for own in side or ()} for side in (old, new))
+    text = Text("Number of document {paper}: {old} → {new}", "文件 {paper} 的编号：{old} → {new}")
+    default = Text("the default", "默认编号")
+    return [
+        text.format(paper=paper, old=before.get(paper, default), new=after.get(paper, default))
+        for paper in before | after
+        if before.get(paper) != after.get(paper)
+    ]

@@ -8,6 +8,7 @@ from pilebook.examples import EXAMPLES
 from schemas.settings.base import SettingsTable
 from schemas.settings.calculations import Block, Load, SlopeInput, SlopeLayer, TransferInput
 from schemas.settings.design import DesignInputs, Embankment, Layer
+from schemas.settings.document_numbers import OwnNumber
 from schemas.settings.parsing import inner_tables, label_of, site_tables
 from schemas.settings.project import Settings
 from schemas.settings.site import Site
@@ -54,7 +55,9 @@ def settings() -> list[str]:
         "# Settings reference",
         "The keys of the TOML file that `init` and `configure` take; the Settings page has the same. "
         "[examples/project.toml](../../examples/project.toml) is a whole file. An unknown key is refused.",
-        _keys(Settings),
+        _keys(Settings, ["document_numbers"]),
+        "## `[[document_numbers]]`: The employer's own document numbers",
+        _keys(OwnNumber),
         "## `[[sites]]`",
         _keys(Site, ["design", "zones", "changes", *(name for name, _, _ in tables)]),
         'Without `depth_datum`, depths are taken from the design pile top. `"platform"` needs `platform_height_m`. '

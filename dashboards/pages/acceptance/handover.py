@@ -9,6 +9,7 @@ import streamlit as st
 
 from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.paper_details import acceptance_day
 from dashboards.components.site_summary import gate_cards, site_title
 from pilebook import Dossier, Handover, Upload
 from pilebook_reports.handover.checklist import ENTRIES, SORTS
@@ -132,6 +133,7 @@ def _issued_dossiers(page: PageContext) -> None:
 
 def _dossier(page: PageContext, handover: Handover) -> None:
     """Draws the button that builds the dossier, and offers those that have been issued."""
+    day, is_sound = acceptance_day(page)
     slot = st.container(horizontal=True, vertical_alignment="center")
     label = (
         page.tr("Build the dossier", "生成验收资料包")
@@ -141,7 +143,7 @@ def _dossier(page: PageContext, handover: Handover) -> None:
     dossier = handover.dossier
     is_current = dossier is not None and dossier.kept and not dossier.stale
     if permissions.allowed(page, "dossier") and slot.button(
-        label, type="secondary" if is_current else "primary", icon=":material/folder_zip:"
+        label, type="secondary" if is_current else "primary", icon=":material/folder_zip:", disabled=not is_sound
     ):
         bar = st.progress(0.0)
 
@@ -149,7 +151,9 @@ def _dossier(page: PageContext, handover: Handover) -> None:
             bar.progress(done / total, f"{done} / {total}")
 
         with ui.catch_refusals(page), tempfile.TemporaryDirectory() as scratch:
-            page.project.issue_dossier(Path(scratch) / "dossier.zip", page.site_id, lang=page.lang, progress=progress)
+            page.project.issue_dossier(
+                Path(scratch) / "dossier.zip", page.site_id, lang=page.lang, progress=progress, accepted_on=day
+            )
             st.rerun()
     if dossier:
         with slot:

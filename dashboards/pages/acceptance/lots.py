@@ -11,6 +11,7 @@ from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.lot_choice import choose_lot
+from dashboards.components.paper_details import paper_number
 from dashboards.components.site_summary import site_title
 from pilebook import Acceptance, LotHandover
 from pilebook.auth.roles import allows
@@ -157,6 +158,7 @@ def _one_lot(page: PageContext, lot: Acceptance, handover: LotHandover, head: st
     if not handover.fit_to_sign:
         label = page.tr("Draft handover sheet", "中间交工证书（草稿）")
     document_buttons(page, label, partial(page.project.lot_sheet, handover.lot), key="lot-sheet", of=handover.lot)
+    paper_number(page, "lot", handover.lot)
     if handover.steps:
         ui.table(page, lot_handovers.steps_table(handover, page.lang), "lot-steps", size=5)
         undo = page.tr("Undo a mistaken step in the history", "登记有误的，可在“审批与历史”页撤销")

@@ -1,6 +1,7 @@
 """The Problems page: the register of quality problems, giving notice of one, and taking it through its steps."""
 
 import base64
+import datetime as dt
 from functools import partial
 
 import streamlit as st
@@ -9,6 +10,7 @@ from dashboards.components import permissions, pile_names, result_tables, ui
 from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.lot_choice import choose_lot
+from dashboards.components.paper_details import paper_number
 from dashboards.components.site_summary import site_title
 from dashboards.pages.uploads import doubts
 from pilebook import Defect, Finding, Upload
@@ -20,6 +22,8 @@ from qc.standards.registry import OTHER
 from schemas.results.quality import MEASURES, STEPS, StepName
 from schemas.wording.text import Text
 
+_USUAL_TIME_TO_REPLY = dt.timedelta(days=3)
+"""What the form offers. It is Pilebook's own choice."""
 _TEXT_LABELS: dict[StepName, Text] = {
     "notice": Text("What is wrong", "问题描述"),
     "cause": Text("The cause", "原因"),
@@ -72,9 +76,25 @@ def _notice_form(page: PageContext, failures: list[Finding]) -> None:
         else:
             names = st.text_input(page.tr("Piles, with spaces between", "桩位编号（以空格分隔）")).split()
         text, person, date = _step_boxes(page, "notice")
+        left, right = st.columns(2)
+        to = left.text_input(
+            page.tr("Addressee", "主送单位"),
+            page.settings.contractor or "",
+            placeholder=page.tr("The contractor", "施工单位"),
+        )
+        reply_by = right.text_input(page.tr("Reply by", "回复期限"), str(page.clock.today() + _USUAL_TIME_TO_REPLY))
         if st.form_submit_button(page.tr("Give notice", "发出通知"), type="primary"):
             with ui.catch_refusals(page):
-                defect = page.project.notice(names, rule=rule, text=text, by=person, date=date, site=page.site_id)
+                defect = page.project.notice(
+                    names,
+                    rule=rule,
+                    text=text,
+                    by=person,
+                    date=date,
+                    site=page.site_id,
+                    to=to,
+                    reply_by=reply_by.strip(),
+                )
                 ui.flash(ui.GREEN, page.tr("Problem no. {n} is open.", "已立案，为第 {n} 号问题。", n=defect.number))
                 page.go("problems", number=str(defect.number))
 
@@ -166,6 +186,7 @@ def _register(page: PageContext, defects: list[Defect]) -> None:
     document_buttons(
         page, page.tr("Notice", "通知单"), partial(page.project.notice_report, defect.number), key="notice"
     )
+    paper_number(page, "notice", defect.number)
     _photos(page, defect)
     if defect.next_step:
         _step_form(page, defect, defect.next_step, defects=defects)
@@ -196,6 +217,13 @@ def show(page: PageContext) -> None:
     else:
         colour = ui.GREEN if assessment.lot(lot).built else ui.BLUE
     ui.notice(colour, text)
+    if overdue := quality.overdue_lines(defects, page.clock.today()):
+        lead = page.tr(
+            "Replies that are overdue: {n}. Recording the cause counts as the reply.",
+            "有 {n} 份通知单逾期未回复。登记“原因分析”即视为已回复。",
+            n=len(overdue),
+        )
+        ui.notice(ui.RED, lead, ui.bullets(line(page.lang) for line in overdue))
     parts = {
         "register": (page.tr("Register", "问题台账"), partial(_register, page, defects)),
         "notice": (page.tr("Give notice", "发出通知"), partial(_notice_form, page, failures)),

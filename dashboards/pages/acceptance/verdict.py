@@ -1,11 +1,14 @@
 """The Acceptance page: whether a site can be signed for, each acceptance item, and the tests that are still needed."""
 
+from functools import partial
+
 import streamlit as st
 
 from dashboards.components import result_tables, ui
 from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.lot_choice import choose_lot
+from dashboards.components.paper_details import acceptance_day, paper_number
 from dashboards.components.remedies import remedy_form
 from dashboards.components.site_summary import gate_cards, site_title
 from dashboards.pages.acceptance import lot_verdicts
@@ -101,6 +104,14 @@ def _test_results(page: PageContext, acceptance: Acceptance) -> None:
     result_tables.results_table(page, results, "results")
 
 
+def _report(page: PageContext) -> None:
+    day, is_sound = acceptance_day(page)
+    if is_sound:
+        write = partial(page.project.acceptance_report, accepted_on=day)
+        document_buttons(page, page.tr("Acceptance report", "验收报告"), write, key="report")
+    paper_number(page, "acceptance")
+
+
 def show(page: PageContext) -> None:
     """Draws the page for the chosen site."""
     site_title(page, page.tr("Acceptance", "验收"))
@@ -131,7 +142,7 @@ def show(page: PageContext) -> None:
         )
         ui.table(page, parties_table(acceptance, page.lang), "parties")
     if not lot:
-        document_buttons(page, page.tr("Acceptance report", "验收报告"), page.project.acceptance_report, key="report")
+        _report(page)
         recalculation.show_summary(page)
     _retests(page, acceptance)
     _next_tests(page, assessment, lot)

@@ -9,6 +9,7 @@ import tomli_w
 
 from dashboards.components import permissions, time_zone, ui
 from dashboards.components.context import PageContext
+from dashboards.components.paper_details import own_numbers
 from dashboards.components.settings_changes import save_settings
 from dashboards.pages.administration import backup, design_changes, design_question, lot_editor, people, site_identity
 from dashboards.pages.administration.site_form import fields, site_fields, zone_fields
@@ -231,6 +232,7 @@ def _project(page: PageContext) -> None:
                 save_settings(page, names | kept)
                 st.rerun()
     time_zone.form(page)
+    own_numbers(page)
     ui.heading(page.tr("This site's current records", "导出本工点的现有记录"))
     with st.container(horizontal=True, gap="medium"):
         for kind in KINDS.values():

@@ -15,18 +15,31 @@ from pilebook.services.session import Session
 from pilebook.services.since.interval import Interval, Reason, in_order, setting_differences
 from pilebook.services.since.ledgers import edits
 from pilebook.services.site_changes import changes_since, is_of_batches, touches
+from pilebook_reports.documents.numbers import paper_key
 from pilebook_reports.tables import results
+from pilebook_reports.tables.methods import frequency_text, method_text
 from qc.assessment import Assessment
 from qc.rules.file_doubts import DAMAGED
+from schemas.names import name_key
 from schemas.records.construction_kinds import RIG_TRACE
 from schemas.records.monitoring_kinds import MONITORING_KINDS
 from schemas.results.accounts import ROLES, Signoff
 from schemas.results.imports import Change
+from schemas.settings.document_numbers import FILED
 from schemas.settings.site import Site
 from schemas.wording.text import Text, listing
 
 _PRINTED_DECISIONS = ("remedy", "answer", "confirm", "problem", "acknowledged", "explained", "released", "alarm", "lot")
-_PRINTED_OF_PROJECT = ("name", "contract_section", "owner", "designer", "contractor", "supervisor", "monitor")
+_PRINTED_OF_PROJECT = (
+    "name",
+    "contract_section",
+    "owner",
+    "designer",
+    "contractor",
+    "supervisor",
+    "monitor",
+    "document_prefix",
+)
 _SHOWN_ONLY_IN_RESULTS = (
     "sampling",
     "tolerance",
@@ -81,6 +94,12 @@ def _papers(interval: Interval) -> Iterator[Reason]:
     yield from (interval.decision_withdrawn(change) for change in withdrawn if printed(change) not in unchanged)
 
 
+def _filed_numbers(site: Site, entries: Sequence[dict[str, str]]) -> list[dict[str, str]]:
+    """The own numbers of papers that a site's dossier holds."""
+    heads = tuple(name_key(f"{paper_key(paper, each)}-") for paper in FILED for each in site.ids)
+    return [entry for entry in entries if name_key(f"{entry['paper']}-").startswith(heads)]
+
+
 def _settings(interval: Interval) -> Iterator[Reason]:
     records = interval.now.records
     old = records.settings_at(interval.start)
@@ -93,12 +112,17 @@ def _settings(interval: Interval) -> Iterator[Reason]:
     by_party = "laboratory" in of_project and any(item.parties for item in interval.now.items)
     printed = (*_PRINTED_OF_PROJECT, "laboratory") if by_party else _PRINTED_OF_PROJECT
     changed = {path: values for path, values in of_project.items() if path in printed and values[0] != values[1]}
+    filed = [_filed_numbers(records.site, entries) for entries in of_project.get("document_numbers", ())]
+    if filed and filed[0] != filed[1]:
+        changed["document_numbers"] = filed
     yield from interval.settings_edited(changed, of_site=False)
 
 
 def _construction_results(assessment: Assessment) -> Iterator[object]:
     """What the documents print of the judging of the piles, part by part."""
     yield results.findings_table((f for f in assessment.findings if f.rule != DAMAGED.id), "en").rows
+    site = assessment.records.site
+    yield [(method_text(rule, site), frequency_text(rule, site, 0)) for rule in assessment.standard.items.values()]
     for items in (assessment.items, *assessment.lot_items.values()):
         yield [(item.requirement, item.required, item.tested, item.passed, item.status, item.reasons) for item in items]
     yield results.results_table(((item, each) for item in assessment.items for each in item.all_results), "en").rows

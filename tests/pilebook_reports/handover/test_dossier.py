@@ -20,6 +20,17 @@ HOSTILE = ("=1+2", "#import", "<b>", '#panic("x") *a* $b$ @c \\')
 SCAN = Upload("扫描件.pdf", b"%PDF a scan that cannot be opened")
 
 
+def blank_pdf(count):
+    writer, stream = pypdf.PdfWriter(), io.BytesIO()
+    for _ in range(count):
+        writer.add_blank_page(595, 842)
+    writer.write(stream)
+    return stream.getvalue()
+
+
+THREE_PAGES = Upload("方案.pdf", blank_pdf(3))
+
+
 def pages(pdf):
     """The text of each page, without its spaces."""
     return ["".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
@@ -31,14 +42,18 @@ def word_rows(content):
     ]
 
 
-def issued(job, lang="zh"):
-    job.project.issue_dossier(job.folder / "dossier.zip", lang=lang)
+def issued(job, lang="zh", **more):
+    job.project.issue_dossier(job.folder / "dossier.zip", lang=lang, **more)
     with zipfile.ZipFile(job.folder / "dossier.zip") as archive:
         return {name: archive.read(name) for name in archive.namelist()}
 
 
 def ending(files, suffix):
-    return {name: content for name, content in files.items() if name.endswith(suffix) and content != SCAN.content}
+    return {
+        name: content
+        for name, content in files.items()
+        if name.endswith(suffix) and content not in (SCAN.content, THREE_PAGES.content)
+    }
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +64,10 @@ def ready(tmp_path_factory):
     for item in (1, 2, 3, 4, 6, 7, 8):
         for sort in ("certificate", "report") if item == 3 else (None,):
             job.project.attach(SCAN, item=item, sort=sort, party="检测中心", dated="2026-06-02")
+    job.project.attach(THREE_PAGES, item=2)
     job.project.confirm_ranges(by="Supervisor")
     job.project.confirm([clause.clause for clause in job.project.clauses()], by="Supervisor")
-    return job, issued(job)
+    return job, issued(job, accepted_on="2026-08-01")
 
 
 @pytest.fixture(scope="module")
@@ -89,16 +105,62 @@ def test_the_checksums_and_the_index_cover_every_other_file(ready):
     assert {row[2:4] for row in index.values() if row[1] == SCAN.name} == {("检测中心", dt.datetime(2026, 6, 2))}
 
 
+def index_rows(files, name="卷内目录.xlsx"):
+    return [row for row in openpyxl.load_workbook(io.BytesIO(files[name])).active.values if row[7] in files]
+
+
+def test_the_index_gives_the_numbers_and_running_pages_that_the_documents_bear(ready):
+    files, next_page = ready[1], 1
+    rows = index_rows(files)
+    for *_, count, _, origin, path, number, running in rows:
+        if count is None:
+            assert running == "不编页" and (path.endswith((".xlsx", ".docx")) or files[path] == SCAN.content)
+            continue
+        last = next_page + count - 1
+        assert running == (f"{next_page}–{last}" if count > 1 else str(last))
+        if origin == "自动生成":
+            for page, text in enumerate(pages(files[path]), next_page):
+                assert f"卷内第{page}页" in text and f"编号：{number}" in text, path
+        else:
+            assert files[path] == THREE_PAGES.content and count == 3
+        next_page = last + 1
+    numbers = [row[8] for row in rows if not row[7].endswith(".docx")]
+    assert len(set(numbers)) == len(numbers) and THREE_PAGES.name in [row[1] for row in rows]
+    printed = "".join(pages(files["卷内目录.pdf"]))
+    assert f"本卷共{next_page - 1}页" in printed and all(number in printed for number in numbers)
+    for row in (row for row in rows if row[7].endswith(".xlsx")):
+        assert row[8] in openpyxl.load_workbook(io.BytesIO(files[row[7]])).active["A2"].value
+
+
+def test_no_party_is_named_as_the_author_of_what_pilebook_worked_out(ready):
+    authors = {row[1]: row[2] for row in index_rows(ready[1])}
+    worked_out = (
+        "设计复核计算书",
+        "施工监测报告",
+        "静载荷试验汇总",
+        "成桩质量检验报告",
+        "质量问题台账",
+        "条文确认记录",
+    )
+    assert all(authors[f"{name}.pdf"].startswith("Pilebook") for name in worked_out)
+    assert (authors["施工台账.pdf"], authors["验收报告.pdf"]) == ("施工单位", "建设单位、设计单位、施工单位、监理单位")
+
+
+def test_the_dossier_takes_the_date_of_acceptance(ready):
+    assert "".join(pages(ready[1]["验收报告.pdf"])).count("2026-08-01") == 2
+
+
 def test_the_figures_are_those_of_accept(ready, capsys):
     job, files = ready
     assert run(["-p", str(job.folder), "--lang", "zh", "accept", "--json"]) == 0
     items = json.loads(capsys.readouterr().out)["sites"][0]["items"]
     counts = [[item[name] for name in ("required", "tested", "passed")] for item in items]
     assert [5, 6, 5] in counts
-    rows = [row for row in word_rows(files["验收报告.docx"]) if len(row) == 9][1:]
-    assert [[int(count) for count in row[3:6]] for row in rows] == counts
-    assert all(item["title"] in row[1] for item, row in zip(items, rows, strict=True))
-    assert "83.3" in [row[7] for row in rows]
+    rows = [row for row in word_rows(files["验收报告.docx"]) if len(row) == 7 and row[0].isdecimal()]
+    for (required, tested, passed), item, row in zip(counts, items, rows, strict=True):
+        assert item["title"] in row[1] and row[3].endswith(f"应检 {required}") and row[5].endswith(f"{passed}/{tested}")
+        assert len(row[4].split()) == tested and row[4].count("*") == tested - passed
+    assert rows[0][3] == "钢尺量测；抽检 2%且不少于 5，应检 5" and "120*" in rows[0][4] and rows[0][5] == "83.3%\n5/6"
     text = "".join(pages(files["验收报告.pdf"]))
     assert all("".join("".join(row).split()) in text for row in rows)
     (book,) = ending(files, "成桩质量检验报告.xlsx").values()
@@ -121,7 +183,7 @@ def test_a_ready_page_is_a4_with_its_origin_and_its_own_font(ready):
                     "CECS",
                     __version__,
                     f"第{job.project.handover().dossier.up_to}次",
-                    f"{number}/{len(texts)}",
+                    f"第{number}页共{len(texts)}页",
                 )
             ), name
             assert "草稿" not in text and not sheet.images, name
