@@ -20,7 +20,7 @@ def test_four_parties_sign_one_state_and_a_replaced_report_undoes_that(busy):
         as_user(busy, party).sign("A", head=head)
     assert viewer.handover("A").to_dict()["signed"]
     report = docx.Document(io.BytesIO(viewer.acceptance_report("A", format="docx", lang="en")))
-    assert sum(cell.text == "Signed" for table in report.tables for row in table.rows for cell in row.cells) == 4
+    assert sum("Signed off in" in cell.text for table in report.tables for row in table.rows for cell in row.cells) == 4
     as_user(busy, "laboratory").attach(Upload("scan.pdf", b"another edition"), item=6, site="A")
     listed = viewer.handover("A")
     assert (listed.ready, listed.signed, {signoff.stale for signoff in listed.signoffs}) == (True, False, {True})

@@ -55,10 +55,11 @@ def test_what_it_prints_makes_it_stale_though_the_sign_offs_stand(job):
 
 
 def test_a_setting_that_shows_only_in_the_results_counts_when_they_differ(job):
+    configure(job, load_testing={"pile_settlement_mm": 30})
+    assert "40 → 30" not in reasons(job)
+    # The same number of tests is due, but the acceptance report gives the frequency.
     configure(job, sampling={"position_pct": 3})
-    assert "Position (%): 2 → 3" not in reasons(job)
-    configure(job, sampling={"position_pct": 100})
-    assert "Position (%): 2 → 100" in reasons(job)
+    assert "Position (%): 2 → 3" in reasons(job)
 
 
 def test_a_sign_off_that_is_withdrawn_or_given_makes_it_stale(job, tmp_path):
