@@ -276,9 +276,9 @@ def dossier_files(report: ReportContext) -> list[DossierFile]:
         files += _paper_files(report, document)
         if not any(file.item == document.item for file in files):
             name = report.tr("Nothing filed", "缺项说明") + ".pdf"
-            content = partial(_nothing_filed, report, document)
+            note = partial(_nothing_filed, report, document)
             number = report.number("lacking", f"{document.item:02}")
             files.append(
-                DossierFile(document.item, name, number, party="Pilebook", date=report.now.date(), content=content)
+                DossierFile(document.item, name, number, party="Pilebook", date=report.now.date(), content=note)
             )
     return sorted(files, key=lambda file: file.item)
