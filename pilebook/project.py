@@ -841,9 +841,10 @@ class Project:
         format: Format = "pdf",
         lang: Lang = "zh",
         lot: str | None = None,
+        start: dt.date | str | None = None,
     ) -> bytes:
-        """The piles started on one day: the last that has any, if none is given."""
-        return DocumentService(self._session).daily_report(day, site, format=format, lang=lang, lot=lot)
+        """The piles finished on one day, or from `start` to that day. With no day, it is the last that has any."""
+        return DocumentService(self._session).daily_report(day, site, format=format, lang=lang, lot=lot, start=start)
 
     def day_sheet(
         self, site: str | None = None, *, format: Literal["xlsx", "pdf"] = "xlsx", lang: Lang = "zh"

@@ -1,6 +1,6 @@
 """The box that narrows a page to one of a site's lots."""
 
-from dashboards.components import ui
+from dashboards.components import file_names, ui
 from dashboards.components.context import PageContext
 
 
@@ -9,4 +9,6 @@ def choose_lot(page: PageContext) -> str | None:
     if not page.site.lots:
         return None
     options = {"": page.tr("The whole site", "整个工点")} | {lot.id: lot.id for lot in page.site.lots}
-    return ui.url_choice(page.tr("Lot", "检验批"), options, "lot") or None
+    lot = ui.url_choice(page.tr("Lot", "检验批"), options, "lot") or None
+    file_names.narrow_to(lot)
+    return lot

@@ -1,7 +1,6 @@
 """Showing, keeping and withdrawing the photos and scans of signed papers."""
 
 import base64
-import math
 from collections.abc import Collection, Sequence
 
 import streamlit as st
@@ -143,8 +142,7 @@ def of_pile(page: PageContext, assessment: Assessment, name: str) -> None:
         return
     none = page.tr("No photo or scan is kept for this pile.", "该桩尚未留存照片或扫描件。")
     ui.heading(page.tr("Signed paper", "签字原件"), "" if found else none)
-    page_count = math.ceil(len(found) / _MOST_SHOWN)
-    first = (st.pagination(page_count, key=f"papers-{page_count}") - 1) * _MOST_SHOWN if page_count > 1 else 0
+    first = ui.pager(page, len(found), _MOST_SHOWN, "papers") if len(found) > _MOST_SHOWN else 0
     for paper in list(found.values())[first : first + _MOST_SHOWN]:
         _paper(page, paper, others=sum(each.change == paper.change for each in attachments) - 1)
     if own_imports and page.project.may("attach"):

@@ -1,11 +1,13 @@
 """The tables of findings, test results and remedies, with links to their subjects."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from dashboards.components import ui
 from dashboards.components.context import PageContext
 from pilebook.rules import topic_of
 from pilebook_reports.tables import results as text_tables
+from pilebook_reports.tables.piles import with_days_and_rigs
 from schemas.records.kinds import LISTINGS
 from schemas.records.ledger import Remedy
 from schemas.results.acceptance import Item, Result
@@ -23,8 +25,12 @@ def findings_table(
     links: bool = True,
     subjects: bool = True,
     size: int = 15,
+    dated: bool = False,
 ) -> None:
-    """Draws findings, `size` to a page. `subjects` adds a column of their subjects, and `links` makes those links."""
+    """Draws findings, `size` to a page. `subjects` adds a column of their subjects, and `links` makes those links.
+
+    Those that are `dated` also have the day and the rig of their piles.
+    """
 
     def subject(number: int) -> object:
         finding = findings[number]
@@ -32,11 +38,12 @@ def findings_table(
         return ui.link(url, finding.subject) if url and "/monitoring?" not in url else subject_text(finding.subject)
 
     cells = {1: subject, 2: lambda number: ui.badge(page, findings[number].shown_as)}
+    table = partial(with_days_and_rigs, page.assessment()) if dated else text_tables.findings_table
     ui.table(
         page,
-        text_tables.findings_table(findings, page.lang),
+        table(findings, page.lang),
         key,
-        columns=(1, 2, 4, 8, 9) if subjects else (2, 4, 8, 9),
+        columns=(*([1] if subjects else []), 2, *([10, 11] if dated else []), 4, 8, 9),
         cells=cells,
         size=size,
     )

@@ -1,6 +1,6 @@
 """What several pages say about a site as a whole: its title, its gates and its fitness for filling."""
 
-from dashboards.components import ui
+from dashboards.components import file_names, ui
 from dashboards.components.context import PageContext
 from pilebook_reports.tables import monitoring
 from pilebook_reports.tables import results as text_tables
@@ -11,6 +11,7 @@ from schemas.wording.words import GATES
 def site_title(page: PageContext, title: str) -> None:
     """Draws a page's title, with the site's name and chainage below it."""
     ui.title(title, f"{page.site.title} · {page.site.chainage[0]}–{page.site.chainage[1]}")
+    file_names.narrow_to(page.site_id)
 
 
 def gate_cards(page: PageContext, site: str) -> ui.Html:

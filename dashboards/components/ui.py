@@ -17,10 +17,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboards.components.context import VisitorContext
+from dashboards.components import file_names
+from dashboards.components.context import PageContext, VisitorContext
 from data.export.excel import TextTable, shown_width, to_xlsx
 from pilebook_reports import drawings
-from pilebook_reports.tables.results import number_text
+from pilebook_reports.handover.dossier import safe_name
+from pilebook_reports.tables.results import number_text, workbook_cell
 from schemas.errors import Refusal
 from schemas.results.accounts import AwaitingApproval
 from schemas.wording.words import WORDS
@@ -28,6 +30,7 @@ from schemas.wording.words import WORDS
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 RED, AMBER, GREEN = drawings.RED, drawings.AMBER, drawings.GREEN
 BLUE, PURPLE, GREY = drawings.BLUE, drawings.PURPLE, drawings.GREY
+_LONGEST_NAME = 150
 _FLASHES: ContextVar[list[tuple[str, tuple[object, ...]]]] = ContextVar("flashes")
 _GREY_STATUSES = "unbuilt cancelled not_checked uncounted not_needed unrated voided retired under_way declined disabled"
 _LOOKS = {
@@ -115,6 +118,7 @@ def show(*parts: object) -> None:
 
 def title(text: str, below: str = "") -> None:
     """Draws the page's title, with a line of small text below it."""
+    file_names.start_afresh()
     show(tag("h1", text), tag("p", below, css="quiet"))
 
 
@@ -169,12 +173,11 @@ def download(
     label: str, content: Callable[[], bytes], name: str, key: str, mime: str = XLSX, primary: bool = False
 ) -> None:
     """Draws a button whose file is made, by calling `content`, only when it is pressed. `name` is the file's name."""
-    name = "".join("_" if c in '\\/:*?"<>|' or not c.isprintable() else c for c in name)
     button_type: Any = "primary" if primary else "tertiary"
     st.download_button(
         label,
         content,
-        file_name=name,
+        file_name=safe_name(name, _LONGEST_NAME),
         mime=mime,
         key=key,
         on_click="ignore",
@@ -196,6 +199,26 @@ def _cell(page: VisitorContext, value: object) -> Html:
     return tag("td", text, css="short" if shown_width(text) <= 22 and "\n" not in text else "long")
 
 
+def pager(page: VisitorContext, count: int, size: int, key: str) -> int:
+    """Draws how many rows there are and, if they fill more than a page of `size`, which are shown and a choice of page.
+
+    It returns the number of the first row to show, from 0.
+    """
+    page_count = math.ceil(count / size)
+    with st.container(horizontal=True, vertical_alignment="center", width="content"):
+        first = (st.pagination(page_count, key=f"{key}-{page_count}") - 1) * size if page_count > 1 else 0
+        text = page.tr("{n:,} in all", "共 {n:,} 条", n=count)
+        if page_count > 1:
+            last = min(first + size, count)
+            text = page.tr("{a:,}–{b:,} of {n:,}", "第 {a:,}–{b:,} 条，共 {n:,} 条", a=first + 1, b=last, n=count)
+        st.html(tag("div", tag("span", text, css="quiet"), css="pb").markup, width="content")
+    return first
+
+
+def _workbook(table: TextTable) -> bytes:
+    return to_xlsx(replace(table, rows=([workbook_cell(value) for value in row] for row in table.rows)))
+
+
 def table(
     page: VisitorContext,
     table: TextTable,
@@ -210,15 +233,17 @@ def table(
     `columns` are the positions of the columns to draw, in order; the default is all. `cells` maps a column's position
     to a function that makes its cell from the row's number.
     """
-    rows, positions = list(table.rows), list(columns or range(len(table.headings)))
+    rows = table.rows if isinstance(table.rows, Sequence) else list(table.rows)
+    positions = list(columns or range(len(table.headings)))
     table, cells = replace(table, rows=rows), cells or {}
     body = st.container()
     footer = st.container(horizontal=True, vertical_alignment="center")
     with footer:
-        page_count = math.ceil(len(rows) / size)
-        first = (st.pagination(page_count, key=f"{key}-page-{page_count}") - 1) * size if page_count > 1 else 0
-        download(page.tr("Excel", "导出 Excel"), lambda: to_xlsx(table), f"{table.name}.xlsx", key=f"{key}-excel")
-    numeric = {place for place in positions if any(type(row[place]) in (int, float) for row in rows[:size])}
+        first = pager(page, len(rows), size, f"{key}-page")
+        name = file_names.table_file(table.name, page.settings.name if isinstance(page, PageContext) else "")
+        download(page.tr("Excel", "导出 Excel"), lambda: _workbook(table), name, key=f"{key}-excel")
+    top = rows[:size]
+    numeric = {place for place in positions if any(type(row[place]) in (int, float) for row in top)}
     head = tag(
         "tr", *(tag("th", table.headings[place], css="figure" if place in numeric else "") for place in positions)
     )

@@ -26,6 +26,11 @@ _NO_ACCEPTANCE_REPORT = Text(
     "--accepted-on dates the acceptance report, alone or in the dossier's zip. Leave it out here.",
     "--accepted-on 只用于验收报告或验收资料包（.zip）。此处请去掉。",
 )
+_OF_NO_PERIOD = ("pile", "notice", "acceptance")
+_NO_PERIOD = Text(
+    "That report has no period, so the days are not used. It shows the records as they stand now.",
+    "该报表没有报告期，所给日期未采用；其内容为当前的全部记录。",
+)
 
 
 def _with_reasons(lead: Text, reasons: Sequence[Text]) -> Text:
@@ -178,6 +183,9 @@ def report(
     start: Annotated[
         str | None, typer.Option("--from", help=help_text("The period's first day.", "报告期的起始日期。"))
     ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", help=help_text("The period's last day.", "报告期的结束日期。"))
+    ] = None,
     site: SiteId = None,
     lot: LotId = None,
     accepted_on: AcceptedOn = None,
@@ -194,11 +202,23 @@ def report(
         )
     if accepted_on is not None and kind != "acceptance":
         raise Refusal(_NO_ACCEPTANCE_REPORT)
+    if kind in _OF_NO_PERIOD:
+        if start is not None or end is not None or (kind == "acceptance" and which):
+            shell.note(_NO_PERIOD)
+    elif end is not None:
+        if which not in (None, end):
+            raise Refusal(
+                Text(
+                    "Give the last day once: by itself, or after --to.",
+                    "结束日期只需给一次：直接写出，或写在 --to 之后。",
+                )
+            )
+        which = end
     options: dict[str, Any] = {"site": site, "lang": shell.asked_lang or "zh", "format": out.suffix.lower().lstrip(".")}
     if (kind == "pile" and not which) or (kind == "notice" and not (which or "").isdecimal()):
         raise Refusal(Text("Name the pile, or give the problem's number.", "请指定桩位编号或问题编号。"))
     writers: dict[str, Callable[[], bytes]] = {
-        "daily": lambda: project.daily_report(which, lot=lot, **options),
+        "daily": lambda: project.daily_report(which, start=start, lot=lot, **options),
         "pile": lambda: project.pile_report(str(which), lot=lot, **options),
         "notice": lambda: project.notice_report(int(str(which)), **options),
         "monitoring": lambda: project.monitoring_report(start=start, end=which, **options),

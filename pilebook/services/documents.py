@@ -16,6 +16,7 @@ from pilebook.services.design import DesignService
 from pilebook.services.dossiers import beside, zip_path
 from pilebook.services.lot_handovers import LotHandoverService
 from pilebook.services.pile_names import pile_directory
+from pilebook.services.pile_periods import piling_period
 from pilebook.services.records import RecordService
 from pilebook.services.session import Service, Session
 from pilebook.services.signoffs import SignoffService, latest_signoffs, since_signing
@@ -174,20 +175,14 @@ class DocumentService(Service):
         format: Format = "pdf",
         lang: Lang = "zh",
         lot: str | None = None,
+        start: dt.date | str | None = None,
     ) -> bytes:
-        from pilebook_reports.documents import routine
+        from pilebook_reports.documents.daily import daily_report
 
         report = self.report_context(self._session.settings.site_with_lot(site, lot).id, lang)
-        piles = report.assessment.table[report.assessment.scope(lot).members]
-        days = set(piles["built"].dropna().dt.date)
-        chosen = moment.date() if (moment := self._session.moment(day)) else max(days, default=self._session.today())
-        if chosen not in days:
-            text = Text(
-                "No pile is logged on {day}. Choose another day, or upload its log.",
-                "{day} 没有施工记录。请另选日期，或先上传当日记录。",
-            )
-            raise Refusal(text.format(day=chosen))
-        return _render(routine.daily_report(report, chosen, lot), format)
+        first, last = (moment.date() if moment else None for moment in map(self._session.moment, (start, day)))
+        period = piling_period(report.assessment, lot, first, last, today=self._session.today())
+        return _render(daily_report(report, *period, lot), format)
 
     def pile_report(self, pile: str, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
         from pilebook_reports.documents import routine

@@ -16,10 +16,10 @@ _SHARES = {"pile": 1.6, "attempt": 0.9, "start": 0.95, "end": 0.95, "remark": 1.
 _SURVEYED_LATER = ("position_mm",)
 _LIMITS = Text("Limits", "限值")
 _NOTE = Text(
-    "Note: write times like 08:30. On a night shift, give the date on which it began and keep the piles in order. "
+    "Note: write times like 08:30. On a night shift, give the date on which it began and keep the piles in order; each counts on the day it ends. "
     "Attempt is blank, or 2 for the second drive of a pile. {datum} The limits include the recommended ranges, "
     "and the ratio is the filling coefficient. Leave blank what was not measured.",
-    "注：时间请写成 08:30。夜班填开班当天的日期，各桩按施工先后填写。施打次数一般不填，同一根桩第二次施打填 2。"
+    "注：时间请写成 08:30。夜班填开班当天的日期，各桩按施工先后填写，按完成日期统计。施打次数一般不填，同一根桩第二次施打填 2。"
     "{datum}限值中含推荐范围。未测的项目请留空。",
 )
 _SIGNATURES = (

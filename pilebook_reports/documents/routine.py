@@ -3,7 +3,6 @@
 import datetime as dt
 
 import numpy as np
-import pandas as pd
 
 from monitoring.assessment import MonitoringAssessment
 from monitoring.times import format_time
@@ -19,7 +18,6 @@ from pilebook_reports.documents.model import (
 )
 from pilebook_reports.tables import monitoring
 from pilebook_reports.tables import results as result_tables
-from pilebook_reports.tables.lot_verdicts import stretch_text
 from pilebook_reports.tables.places import place_facts
 from pilebook_reports.tables.results import table_of
 from schemas.records.shorthand import as_text
@@ -27,60 +25,6 @@ from schemas.results.findings import quantity
 from schemas.results.monitoring import Monitoring
 from schemas.wording.text import Text, figure
 from schemas.wording.words import WORDS
-
-
-def daily_report(report: ReportContext, day: dt.date, lot: str | None = None) -> ReportDocument:
-    """The piles that were finished on one day, on a site or in one of its lots: totals by rig, findings and logs."""
-    table = report.assessment.table
-    piles = report.assessment.piles
-    days = table["built"].dt.normalize().where(report.assessment.scope(lot).members)
-    acceptance = report.assessment.lot(lot)
-    chosen = days == pd.Timestamp(day)
-    that_day = table[chosen]
-    # A total of ranges is a range.
-    summed = report.assessment.judged["log.depth"].worst, piles.spans("fill_m3")
-    names = set(table["pile"][chosen])
-    rigs = [
-        [
-            rig,
-            len(rows),
-            *(spans[rows.index.to_numpy()].total().shown(places=2)[0] for spans in summed),
-            int((rows["status"] == "fail").sum()),
-            int((rows["status"] == "missing").sum()),
-            int((rows["status"] == "doubt").sum()),
-        ]
-        for rig, rows in that_day.groupby(that_day["rig"].fillna("–"))
-    ]
-    headings = (
-        Text("Rig", "桩机"),
-        Text("Piles", "桩数"),
-        Text("Length (m)", "进尺（m）"),
-        Text("Fill (m³)", "填料量（m³）"),
-        Text("Failing", "不合格"),
-        Text("With blanks", "记录缺项"),
-        WORDS["doubt"],
-    )
-    so_far = report.tr(
-        "{n} that day; {total} of {piles} by then",
-        "当日 {n} 根；累计 {total} 根，共 {piles} 根",
-        n=len(that_day),
-        total=int((days <= pd.Timestamp(day)).sum()),
-        piles=acceptance.piles,
-    )
-    of_lot = (
-        [(report.tr("Lot", "检验批"), f"{acceptance.lot} {report.translate(stretch_text(acceptance))}")] if lot else []
-    )
-    blocks = (
-        report.site_facts(
-            (report.tr("Date", "施工日期"), str(day)), (report.tr("Piles built", "完成桩数"), so_far), *of_lot
-        ),
-        *titled_table(table_of(Text("By rig", "各桩机汇总"), headings, rigs, lang=report.lang), report.lang),
-        *sections.findings_blocks(report, report.assessment.findings_on(names)),
-        *titled_table(sections.log_table(report, chosen), report.lang, most_columns=14),
-        sections.datum_note(report),
-        report.signatures("contractor", "supervisor"),
-    )
-    return report.document(report.tr("Daily piling report", "成桩施工日报"), blocks, landscape=True, filed=False)
 
 
 def pile_sheet(report: ReportContext, name: str) -> ReportDocument:
@@ -115,7 +59,7 @@ def pile_sheet(report: ReportContext, name: str) -> ReportDocument:
         ),
     ]
     if len(attempts := as_text(records["rig_log"][piles.log_pile == place])) > 1:
-        columns = ("pile", "attempt", "start", "depth_m", "fill_m3", "remark")
+        columns = ("pile", "attempt", "start", "end", "depth_m", "fill_m3", "remark")
         blocks += titled_table(
             report.records_table("rig_log", attempts.assign(**dict.fromkeys(set(attempts.columns) - set(columns)))),
             report.lang,

@@ -100,14 +100,18 @@ def _worked_out_columns(report: ReportContext, places: Positions) -> dict[str, S
     return {heading: values.tolist() for heading, values in columns.items() if pd.notna(values).any()}
 
 
-def log_table(report: ReportContext, chosen: "pd.Series[bool] | None" = None, printed: bool = True) -> TextTable:
+def log_table(
+    report: ReportContext, chosen: "pd.Series[bool] | None" = None, printed: bool = True, by_time: bool = False
+) -> TextTable:
     """The last attempt of each logged pile that is `chosen`, with its filling coefficient and its result.
 
-    A table that is `printed` has only the columns that fit a page.
+    A table that is `printed` has only the columns that fit a page. One that is `by_time` is in the order of finishing.
     """
     piles = report.assessment.piles
     table = report.assessment.table
     places = table.index[(piles.log_row >= 0) & (True if chosen is None else chosen)]
+    if by_time:
+        places = table["built"][places].sort_values(kind="stable").index
     rows = as_text(report.assessment.records["rig_log"].iloc[piles.log_row[places]])
     logs = report.records_table(
         "rig_log", rows.assign(**{name: None for name in rows.columns if printed and name not in _PRINTED_COLUMNS})

@@ -20,8 +20,8 @@ Progress = Callable[[int, int, str], None]
 """Told how many files are done, out of how many, and the name of the next."""
 
 
-def safe_name(name: str) -> str:
-    """A name that Windows accepts, and that cannot lead out of its folder.
+def safe_name(name: str, longest: int = 70) -> str:
+    """A name that Windows accepts, and that cannot lead out of its folder. Its stem is cut to `longest`.
 
     >>> safe_name("../a:b.pdf"), safe_name("con.txt")
     ('_a_b.pdf', '_con.txt')
@@ -30,7 +30,7 @@ def safe_name(name: str) -> str:
     name = re.sub(r'[\\/:*?"<>|]', "_", printable).strip(" .")
     stem, dot, suffix = name.rpartition(".") if "." in name[-12:] else (name, "", "")
     prefix = "_" if not name or _RESERVED.match(name) else ""
-    return prefix + stem[:70] + dot + suffix
+    return prefix + stem[:longest] + dot + suffix
 
 
 def write_dossier(report: ReportContext, stream: IO[bytes], progress: Progress) -> bytes:

@@ -55,7 +55,7 @@ def designs_table(designs: Iterable[BuiltDesign], lang: Lang) -> TextTable:
         Text("In force from", "起始日期"),
         Text("Values", "设计参数"),
         Text("Built / piles", "已施工/桩数"),
-        Text("Started", "施工日期"),
+        Text("Started", "开始施打日期"),
         Text("Chainage", "里程"),
         Text("Piles built", "已施工的桩"),
     )

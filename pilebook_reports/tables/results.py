@@ -43,6 +43,24 @@ def number_text(value: float, places: int = 3) -> str:
     return figure(value, places=8 if round(value, 8) == value else places)
 
 
+def workbook_cell(value: Any) -> Any:
+    """A cell with no more decimals than a page shows, though a small number keeps three figures.
+
+    >>> [workbook_cell(value) for value in (0.1 + 0.2, 4 / 3, 1e-5 / 3, 3120000.1234, "P1")]
+    [0.3, 1.333, 3.33e-06, 3120000.1234, 'P1']
+    """
+    if not isinstance(value, float) or round(value, 8) == value:
+        return value
+    return float(f"{value:.3g}" if 1e-12 < abs(value) < 0.1 else figure(value))
+
+
+def _rounded(value: float | None, beside: float | None) -> float | None:
+    """A number to three decimals, or to as many as keep it off the one that it stands `beside`."""
+    if value is None or round(value, 8) == value:
+        return value
+    return float(figure(value, beside)) or value
+
+
 def source_text(source: Source | None, lang: Lang) -> str:
     """A file, sheet and row in words."""
     if source is None:
@@ -86,8 +104,8 @@ def findings_table(findings: Iterable[Finding], lang: Lang) -> TextTable:
             WORDS[finding.shown_as](lang),
             finding.title(lang),
             finding.clause,
-            finding.written or finding.value,
-            finding.limit,
+            finding.written or _rounded(finding.value, finding.limit),
+            _rounded(finding.limit, finding.value),
             finding.unit,
             finding.message(lang),
             source_text(finding.source, lang),

@@ -53,7 +53,7 @@ class Attempts:
         self._unlogged = piles.names[np.bincount(self._places, minlength=len(piles)) < piles.attempt].tolist()
 
     def _names(self, chosen: Mask) -> list[str]:
-        return self._piles.names[self._places[chosen & self._possible]].tolist()
+        return [self._piles.name_list[place] for place in self._places[chosen & self._possible].tolist()]
 
     def _logged(self, column: str) -> Spans:
         earlier = self._piles.records.ledgers["rig_log"].spans(column)[self._earlier]

@@ -160,6 +160,7 @@ def screen(draw, job, monkeypatch):
 
     def noted(label, data, **options):
         screen.downloads[options.get("key")] = data
+        screen.file_names[options.get("key")] = options.get("file_name")
         return download_button(label, data, **options)
 
     monkeypatch.setattr(st, "download_button", noted)

@@ -16,7 +16,7 @@ class Screen:
 
     def __init__(self, draw, place):
         self._draw, self._place, self.app = draw, place, None
-        self._expanded, self.downloads = [], {}
+        self._expanded, self.downloads, self.file_names = [], {}, {}
 
     def visit(self, name, query="", lang="en"):
         """Opens a page afresh. `query` is the rest of its address."""

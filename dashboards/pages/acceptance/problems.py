@@ -184,7 +184,11 @@ def _register(page: PageContext, defects: list[Defect]) -> None:
     defect = by_number[ui.url_choice(page.tr("Problem", "问题"), labels, "number")]
     ui.table(page, quality.steps_table(defect, page.lang), "steps")
     document_buttons(
-        page, page.tr("Notice", "通知单"), partial(page.project.notice_report, defect.number), key="notice"
+        page,
+        page.tr("Notice", "通知单"),
+        partial(page.project.notice_report, defect.number),
+        key="notice",
+        of=str(defect.number),
     )
     paper_number(page, "notice", defect.number)
     _photos(page, defect)

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 import tomli_w
 
-from dashboards.components import permissions, time_zone, ui
+from dashboards.components import file_names, permissions, time_zone, ui
 from dashboards.components.context import PageContext
 from dashboards.components.paper_details import own_numbers
 from dashboards.components.settings_changes import save_settings
@@ -109,7 +109,7 @@ def _schedule(page: PageContext) -> None:
         ui.download(
             KINDS["piles"].label(page.lang),
             partial(page.project.export, "piles", page.site_id, lang=page.lang),
-            name=f"{page.site_id} piles.xlsx",
+            name=page.tr("{site} Schedule.xlsx", "{site} 桩位表.xlsx", site=page.site_id),
             key="schedule",
         )
         return
@@ -278,6 +278,7 @@ def first_site(page: PageContext) -> None:
 def show(page: PageContext) -> None:
     """Draws the page for the chosen site."""
     ui.title(page.tr("Settings", "设置"), page.site.title)
+    file_names.narrow_to(page.site_id)
     place = page.settings.sites.index(page.site)
     parts = {
         "site": (page.tr("This site", "本工点"), partial(_site_form, page, place)),

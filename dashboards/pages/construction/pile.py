@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboards.charts import common
 from dashboards.charts import pile as pile_charts
-from dashboards.components import cancelling, entry, papers, pile_names, result_tables, ui
+from dashboards.components import cancelling, entry, file_names, papers, pile_names, result_tables, ui
 from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.remedies import remedy_form
@@ -220,7 +220,9 @@ def _summary(page: PageContext, assessment: Assessment, name: str) -> None:
         is_logged = assessment.piles.log_row[place] >= 0
         offer = page.tr("Enter a re-drive", "录入重打记录") if is_logged else page.tr("Enter its log", "录入施工记录")
         ui.hint(ui.link(page.url("rig", pile=pile_names.directory(page).full_name(name)), offer))
-    document_buttons(page, page.tr("Record sheet", "单桩记录表"), partial(page.project.pile_report, name), key="sheet")
+    document_buttons(
+        page, page.tr("Record sheet", "单桩记录表"), partial(page.project.pile_report, name), key="sheet", of=name
+    )
 
 
 def show(page: PageContext) -> None:
@@ -230,6 +232,7 @@ def show(page: PageContext) -> None:
     name = _find_pile(page, assessment)
     if name is None:
         return
+    file_names.narrow_to(name)
     place = assessment.piles.position.get(name)
     if place is None:
         ui.notice(

@@ -1,4 +1,4 @@
-"""The Piles page: a site's piles on a plan, their findings, and each rig's trend."""
+"""The Piles page: a site's piles on a plan and in a list, their findings, and each rig's trend."""
 
 import html
 from functools import partial
@@ -11,68 +11,17 @@ from dashboards.charts import site as site_charts
 from dashboards.charts.lots import add_lots
 from dashboards.components import cancelling, result_tables, ui
 from dashboards.components.context import PageContext
-from dashboards.components.documents import document_buttons
-from dashboards.components.lot_choice import choose_lot
 from dashboards.components.site_summary import site_title
+from dashboards.pages.construction import daily_reports, pile_filters
+from pilebook_reports.tables.piles import LOT_COLUMN, ON_A_PAGE, piles_table
 from pilebook_reports.tables.places import TITLE as PLACES_TITLE
-from qc.acceptance.items import ITEMS
 from qc.assessment import Assessment
 from qc.layout import plan_axes
 from qc.rules import schedule_fit
 from qc.rules.construction import process_band
 from qc.rules.process import NO_GO_M
-from schemas.results.findings import Finding
-from schemas.wording.words import WORDS
 
-_FINDING_STATUSES = ("fail", "doubt", "retest", "missing", "advisory", "closed")
 _MOST_MISFITS = 5
-_STATUSES = (*_FINDING_STATUSES, "clear", "unbuilt", "cancelled")
-
-
-def _filter(page: PageContext, piles: pd.DataFrame, findings: list[Finding]) -> tuple[pd.DataFrame, list[Finding]]:
-    """Draws the filters, and returns the piles and the findings that match them."""
-    no_filter, slots = {"all": page.tr("All", "全部")}, st.columns(5 if page.site.lots else 4)
-    with slots[-1]:
-        lot = choose_lot(page)
-    with slots[0]:
-        status = ui.url_choice(
-            page.tr("Status", "状态"), no_filter | {status: WORDS[status](page.lang) for status in _STATUSES}, "status"
-        )
-    with slots[1]:
-        titles = {
-            f.rule: f.title(page.lang) + (page.tr(" (test)", "（抽检）") if f.rule in ITEMS else "") for f in findings
-        }
-        rule = ui.url_choice(page.tr("Check", "检查项目"), no_filter | titles, "rule")
-    with slots[2]:
-        rig = ui.url_choice(
-            page.tr("Rig", "桩机"),
-            no_filter | {f"rig {name}": name for name in sorted(piles["rig"].dropna().unique())},
-            "rig",
-        )
-    with slots[3]:
-        days = piles["built"].dt.normalize()
-        names = [f"{day:%Y-%m-%d}" for day in sorted(days.dropna().unique(), reverse=True)]
-        day = ui.url_choice(page.tr("Day", "施工日期"), no_filter | dict(zip(names, names, strict=True)), "day")
-    matches = pd.Series(True, piles.index)
-    if lot:
-        matches &= piles["lot"] == lot
-    if rig != "all":
-        matches &= piles["rig"] == rig.removeprefix("rig ")
-    if day != "all":
-        matches &= days == pd.Timestamp(day)
-    if not matches.all():
-        matching_names = set(piles["pile"][matches].tolist())
-        findings = [finding for finding in findings if finding.subject in matching_names]
-    findings = [f for f in findings if rule in ("all", f.rule) and status in ("all", f.shown_as)]
-    if rule != "all" or status in _FINDING_STATUSES:
-        # A doubt about a file marks its piles without naming them.
-        in_doubted_file = (piles["status"] == "doubt") & any(
-            finding.doubt and finding.of != "pile" for finding in findings
-        )
-        matches &= piles["pile"].isin([finding.subject for finding in findings]) | in_doubted_file
-    elif status != "all":
-        matches &= piles["status"] == status
-    return piles[matches], findings
 
 
 def _plan(
@@ -185,6 +134,33 @@ def _misfits(page: PageContext, assessment: Assessment) -> None:
         ui.notice(ui.PURPLE if found[0].doubt else ui.AMBER, lead, ui.bullets(list(alike.values())[:_MOST_MISFITS]))
 
 
+def _counts(page: PageContext, piles: pd.DataFrame, of: int) -> None:
+    """Draws how many piles the filters leave, and how many of those have each status."""
+    counts = piles["status"].value_counts()
+    total: tuple[object, object] = page.tr("Piles", "桩数"), f"{of:,}"
+    if len(piles) < of:
+        total = page.tr("Chosen, of {n:,}", "筛选出（共 {n:,} 根）", n=of), f"{len(piles):,}"
+    shown = (status for status in pile_filters.STATUSES if status in counts or status == "fail")
+    ui.show(ui.cards([total, *((ui.badge(page, each), f"{counts.get(each, 0):,}") for each in shown)], small=True))
+
+
+def _listing(page: PageContext, piles: pd.DataFrame) -> None:
+    """Draws a row for each of the piles, built or not."""
+
+    def linked(number: int) -> ui.Html:
+        name = piles["pile"].iloc[number]
+        return ui.link(page.url("pile", pile=name), name)
+
+    ui.heading(page.tr("List of piles: {n:,}", "桩位清单：{n:,} 根", n=len(piles)))
+    if piles.empty:
+        ui.hint(page.tr("No pile matches all the filters.", "没有同时符合各筛选条件的桩。"))
+        return
+    table = piles_table(page.assessment(), piles.index.to_numpy(), page.lang)
+    columns = [place for place in ON_A_PAGE if page.site.lots or place != LOT_COLUMN]
+    cells = {0: linked, 1: lambda number: ui.badge(page, piles["status"].iloc[number])}
+    ui.table(page, table, "piles", columns=columns, cells=cells, size=10)
+
+
 def show(page: PageContext) -> None:
     """Draws the page for the chosen site."""
     site_title(page, page.tr("Piles", "桩位"))
@@ -197,33 +173,18 @@ def show(page: PageContext) -> None:
             ui.link(page.url("upload"), page.tr("Upload a rig log or the schedule.", "请上传施工记录或桩位表。")),
         )
         return
-    counts = all_piles["status"].value_counts()
-    ui.show(
-        ui.cards(
-            (
-                (ui.badge(page, status), f"{counts.get(status, 0):,}")
-                for status in _STATUSES
-                if status in counts or status == "fail"
-            ),
-            small=True,
-        )
-    )
     _misfits(page, assessment)
     test_findings = [finding for finding in assessment.test_findings() if finding.rule != "cushion"]
     breaches = [finding for finding in page.monitoring().breaches if finding.of == "pile"]
-    piles, findings = _filter(page, all_piles, test_findings + breaches + assessment.findings)
+    chosen = pile_filters.choose(page, all_piles, test_findings + breaches + assessment.findings)
+    piles, findings = chosen.piles, chosen.findings
+    _counts(page, piles, len(all_piles))
     values = {
         rule.id: rule.title(page.lang) + (f" ({rule.unit})" if rule.unit else "")
         for rule in assessment.standard.limit_rules
         if all_piles[rule.id].notna().any()
     }
-    if (day := st.query_params.get("day", "all")) != "all" or all_piles["built"].notna().any():
-        label = (
-            page.tr("The latest day's report", "最近一天的施工日报")
-            if day == "all"
-            else page.tr("That day's report", "当日施工日报")
-        )
-        document_buttons(page, label, partial(page.project.daily_report, None if day == "all" else day), key="daily")
+    daily_reports.show(page, chosen)
     selects = page.project.may("import.piles") and st.toggle(
         page.tr("Choose piles to cancel or restore", "选择要取消或恢复的桩"), key="cancelling"
     )
@@ -233,8 +194,10 @@ def show(page: PageContext) -> None:
     if assessment.piles.placing.centrelines:
         title, content = PLACES_TITLE(page.lang), partial(page.project.export_pile_places, page.site_id, lang=page.lang)
         ui.download(title, content, name=f"{page.site_id} {title}.xlsx", key="places")
-    ui.heading(page.tr("Findings: {n}", "检查结果：{n} 条", n=len(findings)))
+    if chosen.status in ("all", *pile_filters.FINDING_STATUSES):
+        ui.heading(page.tr("Findings: {n}", "检查结果：{n} 条", n=len(findings)))
     if findings:
-        result_tables.findings_table(page, findings, "findings")
+        result_tables.findings_table(page, findings, "findings", dated=True)
+    _listing(page, piles)
     if values:
         _trend(page, assessment, piles, values=values)

@@ -69,7 +69,7 @@ def _paper_of_the_day(page: PageContext, rig: str) -> None:
     label = page.tr("Keep the day's signed sheet", "留存当天签字的记录表")
     if (fold := st.expander(label, key="day-paper", on_change="rerun")).open:
         sources = assessment.records.ledgers[RIG_LOG.name].sources(logs.index, "start")
-        days = logs["start"].dt.date.tolist()
+        days = logs["end"].fillna(logs["start"]).dt.date.tolist()
         of_last_day = {source.change for source, day in zip(sources, days, strict=True) if day == days[-1]}
         with fold:
             imports = papers.standing_imports(page, {source.change for source in sources})

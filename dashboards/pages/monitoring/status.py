@@ -136,6 +136,7 @@ def _report_tab(page: PageContext) -> None:
             page.tr("Monitoring report", "监测阶段报告"),
             partial(page.project.monitoring_report, start=start, end=end),
             key="periodic",
+            of=page.tr("{a} to {b}", "{a}至{b}", a=start, b=end),
         )
 
 

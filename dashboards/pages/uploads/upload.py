@@ -1,6 +1,5 @@
 """The Upload page: files are read and judged first, and stored only when the visitor saves them."""
 
-import math
 import re
 from collections.abc import Collection
 from functools import partial
@@ -226,8 +225,8 @@ def _review(page: PageContext, dropped: list[Upload], batch: str, site: str | No
         (entry for entry in enumerate(reports) if not entry[1].left_out),
         key=lambda entry: (not entry[1].problems, not any(f.open for f in entry[1].findings or ())),
     )
-    page_count = math.ceil(len(gravest_first) / _FILES_PER_PAGE)
-    first = (st.pagination(page_count, key=f"files-{batch}") - 1) * _FILES_PER_PAGE if page_count > 1 else 0
+    count = len(gravest_first)
+    first = ui.pager(page, count, _FILES_PER_PAGE, f"files-{batch}") if count > _FILES_PER_PAGE else 0
     for number, report in gravest_first[first : first + _FILES_PER_PAGE]:
         with st.container(border=True):
             file_report.show(page, report, f"file-{number}", is_only_file=len(reports) == 1)
