@@ -82,7 +82,7 @@ def _require_target(targets: Iterable[StoredTarget], number: int) -> StoredTarge
     for target in targets:
         if target.id == int(number):
             return target
-    text = Text("There is no target {n}. List them first.", "没有第 {n} 个通知对象。请先查看列表。")
+    text = Text("There is no target {n}. List them first.", "没有第 {n} 个接收方。请先查看列表。")
     raise Refusal(text.format(n=number))
 
 

@@ -21,7 +21,7 @@ from schemas.results.problem_groups import cause_lines
 from schemas.settings.base import SettingsTable
 from schemas.settings.calculations import SlopeInput, TransferInput
 from schemas.settings.methods import COUNTS, DefectsInput, RigidInput, ShearInput
-from schemas.settings.parsing import checked
+from schemas.settings.parsing import FromFile, checked
 from schemas.wording.text import Lang, Text, listing
 
 Progress = Callable[[int, int], None]
@@ -105,7 +105,8 @@ def _with_cores(raw: Mapping[str, Any], file: FileLike) -> dict[str, Any]:
     zones = raw.get("zones", [])
     if isinstance(zones, list | tuple) and all(isinstance(zone, Mapping) for zone in zones):
         zones = [{key: value for key, value in zone.items() if key not in COUNTS} for zone in zones]
-    return {**raw, "zones": zones, "cores": read_cores(file)}
+    completed = {**raw, "zones": zones, "cores": read_cores(file)}
+    return FromFile(completed) if isinstance(raw, FromFile) else completed
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Every rule that a finding can name, whether construction or monitoring raises it."""
 
+from collections.abc import Iterable
+
 from monitoring.rules import RULES as MONITORING_RULES
 from qc.acceptance.items import ITEMS
 from qc.standards.registry import RULES as CONSTRUCTION_RULES
 from schemas.results.findings import Finding, Rule
-from schemas.wording.text import Text
+from schemas.wording.text import Text, listing
 
 RULES: dict[str, Rule] = CONSTRUCTION_RULES | MONITORING_RULES
 """Each rule by its id."""
@@ -13,6 +15,12 @@ REMEDIABLE: dict[str, Text] = {
     **{item.id: item.title for item in ITEMS.values()},
 }
 """The title of each rule and acceptance item that a remedy may name, by its id."""
+
+
+def rule_choices(ids: Iterable[str]) -> Text:
+    """The ids that a command would accept, each with the name by which the pages and papers know it."""
+    text = Text("{id} ({title})", "{id}（{title}）")
+    return listing(text.format(id=each, title=REMEDIABLE.get(each) or RULES[each].title) for each in ids)
 
 
 def topic_of(finding: Finding) -> str:

@@ -70,7 +70,7 @@ def remedy_form(page: PageContext, findings: Iterable[Finding], only: str | None
     with st.form(f"{key}-form"):
         if only is None:
             names = st.multiselect(
-                page.tr("Which of them", "涉及对象"),
+                page.tr("Which of them", "涉及的桩位或部位"),
                 names,
                 format_func=labels.__getitem__,
                 placeholder=page.tr("Choose one or more", "可多选"),

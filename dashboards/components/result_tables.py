@@ -35,7 +35,11 @@ def findings_table(
     def subject(number: int) -> object:
         finding = findings[number]
         url = subject_url(page, finding) if links else None
-        return ui.link(url, finding.subject) if url and "/monitoring?" not in url else subject_text(finding.subject)
+        return (
+            ui.link(url, subject_text(finding.subject))
+            if url and "/monitoring?" not in url
+            else subject_text(finding.subject)
+        )
 
     cells = {1: subject, 2: lambda number: ui.badge(page, findings[number].shown_as)}
     table = partial(with_days_and_rigs, page.assessment()) if dated else text_tables.findings_table

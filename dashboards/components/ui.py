@@ -19,6 +19,7 @@ import streamlit as st
 
 from dashboards.components import file_names
 from dashboards.components.context import PageContext, VisitorContext
+from dashboards.components.wording import refusal_text
 from data.export.excel import TextTable, shown_width, to_xlsx
 from pilebook_reports import drawings
 from pilebook_reports.handover.dossier import safe_name
@@ -166,7 +167,7 @@ def catch_refusals(page: VisitorContext) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        notice(AMBER if isinstance(refusal, AwaitingApproval) else RED, refusal.text(page.lang))
+        notice(AMBER if isinstance(refusal, AwaitingApproval) else RED, refusal_text(refusal)(page.lang))
 
 
 def download(

@@ -2,6 +2,8 @@
 
 import re
 
+from schemas.errors import Refusal
+from schemas.settings.parsing import SettingsRefusal
 from schemas.wording.text import Text
 
 _FLAG = re.compile(r" ?[(（]--[^()（）]*[)）]")
@@ -16,3 +18,8 @@ def without_row(text: str) -> str:
 def without_flags(text: Text) -> Text:
     """A message without its hints such as "(--site)": the browser has controls where the command line has flags."""
     return Text(_FLAG.sub("", text.en), _FLAG.sub("", text.zh))
+
+
+def refusal_text(refusal: Refusal) -> Text:
+    """A refusal as a page shows it: without the command line's flags, or the keys of a file that nobody wrote."""
+    return refusal.on_page if isinstance(refusal, SettingsRefusal) else without_flags(refusal.text)

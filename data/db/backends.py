@@ -16,6 +16,7 @@ import sqlalchemy as sa
 
 from schemas.database_urls import is_url, without_secrets
 from schemas.errors import Refusal, Unavailable
+from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
 
 DATABASE, SERVICE = "pilebook.db", "service.db"
@@ -191,7 +192,7 @@ def prepare(database: Database) -> None:
             "The folder {path} cannot be made ({cause}). Choose another.",
             "无法创建文件夹 {path}（{cause}）。请另选位置。",
         )
-        raise Refusal(text.format(path=database.folder, cause=error.strerror)) from error
+        raise Refusal(text.format(path=database.folder, cause=cause_of(error))) from error
 
 
 def check_deferred_keys(connection: sa.Connection) -> None:

@@ -22,6 +22,7 @@ from data.db.backends import (
     prepare,
 )
 from schemas.errors import Refusal
+from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
 
 SUFFIX = ".pilebook"
@@ -72,7 +73,7 @@ def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> Non
             "The backup {path} cannot be written ({cause}). Check that its folder exists and has room.",
             "无法写入备份 {path}（{cause}）。请确认文件夹存在且空间足够。",
         )
-        raise Refusal(text.format(path=out, cause=error.strerror)) from error
+        raise Refusal(text.format(path=out, cause=cause_of(error))) from error
 
 
 def write_before_upgrade(source: sa.Connection, database: Database) -> Path:

@@ -17,7 +17,7 @@ from schemas.wording.text import Text
 
 _SEALED_TABLES = {name: table for name, table in METADATA.tables.items() if table not in (FILES, SEALS, JOURNAL_HEAD)}
 
-_ENTRY_ALTERED = Text("Entry {n} of the journal was altered or removed.", "日志第 {n} 条被改动或删除。")
+_ENTRY_ALTERED = Text("Entry {n} of the journal was altered or removed.", "修改历史的第 {n} 条被改动或删除。")
 _ROWS_ALTERED = Text(
     "Change {n}: rows of “{table}” were altered, added or removed.",
     "第 {n} 次变更：“{table}”的记录被改动、增加或删除。",

@@ -14,6 +14,7 @@ from data.reading.formats.sheets import DAMAGED, MAX_FILE_BYTES, MAX_FILES, MAX_
 from schemas.errors import Refusal
 from schemas.names import natural_key
 from schemas.results.imports import Upload
+from schemas.wording.causes import cause_of
 from schemas.wording.text import Text, listing
 
 FileLike = str | os.PathLike[str] | Upload
@@ -110,7 +111,7 @@ def load(file: FileLike) -> Upload:
         with path.open("rb") as stream:
             content = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise Refusal(_CANNOT_OPEN.format(path=safe_name(str(path)), cause=error.strerror)) from error
+        raise Refusal(_CANNOT_OPEN.format(path=safe_name(str(path)), cause=cause_of(error))) from error
     check_size(len(content))
     return Upload(safe_name(path.name), content)
 

@@ -39,9 +39,7 @@ def notify(
     context: typer.Context,
     add: Annotated[
         str | None,
-        typer.Option(
-            metavar="URL", help=help_text("Add a target, and send nothing yet.", "添加通知对象（暂不发送）。")
-        ),
+        typer.Option(metavar="URL", help=help_text("Add a target, and send nothing yet.", "添加接收方（暂不发送）。")),
     ] = None,
     secret: Annotated[bool, typer.Option("--secret", help=_SECRET)] = False,
     name: Annotated[
@@ -49,11 +47,9 @@ def notify(
         typer.Option(help=help_text("The name, for --add or --rename.", "名称，与 --add 或 --rename 同用。")),
     ] = None,
     rename: Annotated[
-        int | None, typer.Option(metavar="N", help=help_text("Give a target the --name.", "将通知对象改名为 --name。"))
+        int | None, typer.Option(metavar="N", help=help_text("Give a target the --name.", "将接收方改名为 --name。"))
     ] = None,
-    remove: Annotated[
-        int | None, typer.Option(metavar="N", help=help_text("Remove a target.", "删除通知对象。"))
-    ] = None,
+    remove: Annotated[int | None, typer.Option(metavar="N", help=help_text("Remove a target.", "删除接收方。"))] = None,
     test: Annotated[
         bool, typer.Option("--test", help=help_text("Also send a trial message.", "同时发送一条测试消息。"))
     ] = False,
@@ -85,7 +81,7 @@ def notify(
     elif targets:
         shell.table(targets_table(targets, shell.lang))
     else:
-        shell.say(Text("Alerts are off. Add a target with --add.", "通知未开启。请用 --add 添加通知对象。"))
+        shell.say(Text("Alerts are off. Add a target with --add.", "通知未开启。请用 --add 添加接收方。"))
     if sends and any(target.error for target in targets):
         return REFUSED
     if test and any(target.waiting for target in targets):

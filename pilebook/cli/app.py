@@ -10,6 +10,7 @@ import typer
 
 from pilebook import __version__
 from pilebook.cli.shell import REFUSED, Shell, asked_language, help_text, language, print_json, shell_of
+from pilebook.cli.usage_errors import usage_error
 from schemas.database_urls import without_secrets
 from schemas.errors import Refusal
 from schemas.wording.text import Text
@@ -138,7 +139,7 @@ COMMANDS: dict[str, tuple[str, Text]] = {
         "alerts.notify",
         Text(
             "Send due alerts, or set up where they go. Exit 2 if a send failed.",
-            "发送待发的通知，或设置通知对象；发送失败时退出码为 2。",
+            "发送待发的通知，或设置接收方；发送失败时退出码为 2。",
         ),
     ),
     "design": (
@@ -206,7 +207,7 @@ COMMANDS: dict[str, tuple[str, Text]] = {
     "revoke-token": ("team.revoke_token", Text("Revoke a token.", "吊销令牌。")),
     "verify": (
         "backup.verify",
-        Text("Check the journal. Exit 1 if anything was altered.", "校验日志；发现改动时退出码为 1。"),
+        Text("Check the journal. Exit 1 if anything was altered.", "校验记录是否被改动；发现改动时退出码为 1。"),
     ),
     "backup": (
         "backup.backup",
@@ -304,7 +305,7 @@ def run(arguments: Sequence[str]) -> int:
         shell.note(Text(message, message))
         more = {"request": refusal.request} if hasattr(refusal, "request") else {}
     except typer.TyperException as error:
-        message = without_secrets(error.format_message())
+        message = usage_error(without_secrets(error.format_message()))(shell.lang)
         if getattr(error, "option_name", None) == "--lot":
             message = _NO_LOT(shell.lang)
         more = {}

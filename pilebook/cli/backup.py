@@ -34,7 +34,10 @@ def verify(
     head: Annotated[
         str | None,
         typer.Option(
-            help=help_text("A head noted earlier, which the journal must hold.", "此前记下的链头，核对日志中是否仍有。")
+            help=help_text(
+                "A verification code noted earlier, which the journal must hold.",
+                "此前记下的校验码，核对修改历史中是否仍有。",
+            )
         ),
     ] = None,
     as_json: Json = False,
@@ -50,7 +53,9 @@ def backup(context: typer.Context, file: Backup, as_json: Json = False) -> int:
     shell.answer(
         as_json,
         {"file": str(file), **result.to_dict(shell.lang)},
-        Text("Wrote {path}. Its head is {head}", "已写入 {path}，链头为 {head}").format(path=file, head=head),
+        Text("Wrote {path}. Its verification code is {head}", "已写入 {path}，校验码为 {head}").format(
+            path=file, head=head
+        ),
     )
     if not result.intact:
         for line in (result.summary, *(fault.message for fault in result.faults)):

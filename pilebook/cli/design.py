@@ -98,6 +98,7 @@ def calc(
 ) -> None:
     from pilebook.calculations import Calculation
     from pilebook.services.arguments import read_toml
+    from schemas.settings.parsing import FromFile
     from schemas.settings.site import overlaid
 
     shell = shell_of(context)
@@ -105,7 +106,7 @@ def calc(
     if site is not None:
         raw = overlaid(shell.project().calculation_inputs(raw.get("method", ""), site), raw)
     with progress_bar() as progress:
-        calculation = Calculation.run(raw, cores, progress)
+        calculation = Calculation.run(FromFile(raw), cores, progress)
     if out:
         shell.write(
             out,

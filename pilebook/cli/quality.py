@@ -69,7 +69,7 @@ def sample(
     site: SiteId = None,
     lot: LotId = None,
     seed: Annotated[
-        int, typer.Option(help=help_text("The same seed gives the same plan.", "随机种子；相同的种子得到相同的计划。"))
+        int, typer.Option(help=help_text("The same seed gives the same plan.", "抽签号；相同的号码得到相同的计划。"))
     ] = 0,
     so_far: Annotated[
         bool,

@@ -21,16 +21,17 @@ def _note_missing_settings(shell: Shell, settings: "Settings") -> None:
             "Site {ids}: enter the design's tolerances (length_mm and diameter_mm under [sites.tolerance]) and the loose top that "
             "probes leave out (ignore_top_m under [sites.density]), or 0 where the design gives none. Without them one pile "
             "2 mm too thin, or loose in its top 100 mm, rejects the site.",
-            "工点 {ids}：请填写设计规定的允许偏差（[sites.tolerance] 中的 length_mm、diameter_mm）和触探不计入的桩顶松散段"
-            "（[sites.density] 中的 ignore_top_m），设计未规定的填 0。否则一根桩的桩径小 2 mm，或桩顶 100 mm 松散，整个工点即判为不合格。",
+            "工点 {ids}：请填写设计规定的桩长、桩径允许偏差和触探不计入的桩顶松散段，设计未规定的填 0。"
+            "否则一根桩的桩径小 2 mm，或桩顶 100 mm 松散，整个工点即判为不合格。"
+            "（文件中写作 [sites.tolerance] 下的 length_mm、diameter_mm 和 [sites.density] 下的 ignore_top_m）",
         )
         shell.note(text.format(ids=listing(silent)))
     if silent := [site.id for site in settings.sites if site.depth_datum is None]:
         text = Text(
             "Site {ids}: depths are taken from the design pile top. If crews measure from the working platform, set "
             'depth_datum = "platform" and platform_height_m, or a short pile will pass. depth_datum = "pile_top" confirms it.',
-            '工点 {ids}：深度按自设计桩顶起算处理。若现场自工作面起算，请设置 depth_datum = "platform" 和 platform_height_m，'
-            '否则短桩会被判为合格。确为桩顶起算时，请设置 depth_datum = "pile_top"。',
+            "工点 {ids}：深度按自设计桩顶起算处理。若现场自工作面起算，请填写深度起算面和工作面高度，否则短桩会被判为合格"
+            '（文件中写作 depth_datum = "platform" 和 platform_height_m）。确为桩顶起算时也请注明（文件中写作 depth_datum = "pile_top"）。',
         )
         shell.note(text.format(ids=listing(silent)))
     if settings.clock.in_doubt:

@@ -1,5 +1,6 @@
 """What every command shares: the project, the language, the options, and how to answer."""
 
+import datetime as dt
 import gc
 import getpass
 import json
@@ -16,7 +17,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from schemas.errors import Refusal
+from schemas.wording.causes import cause_of
 from schemas.wording.text import Lang, Text
+from schemas.wording.words import WORDS
 
 if TYPE_CHECKING:
     from data.export.excel import TextTable
@@ -50,7 +53,9 @@ def help_text(en: str, zh: str) -> str:
     return Text(en, zh)(language(sys.argv))
 
 
-Json = Annotated[bool, typer.Option("--json", help=help_text("Print one JSON object.", "输出一个 JSON 对象。"))]
+Json = Annotated[
+    bool, typer.Option("--json", help=help_text("Print one JSON object.", "以 JSON 格式输出，供其他程序读取。"))
+]
 SiteId = Annotated[str | None, typer.Option("--site", help=help_text("The site's id.", "工点编号。"))]
 LotId = Annotated[str | None, typer.Option("--lot", help=help_text("Only this lot of the site.", "只针对该检验批。"))]
 Out = Annotated[Path | None, typer.Option("--out", help=help_text("The file to write.", "要写入的文件。"))]
@@ -124,7 +129,7 @@ class Shell:
         """Print a table, with only these of its columns. It is folded to fit a terminal, unless it is long."""
         places = columns or range(len(table.headings))
         headings = [table.headings[place] for place in places]
-        rows = [["" if row[place] is None else _printable(str(row[place])) for place in places] for row in table.rows]
+        rows = [[_printable(_cell(row[place], self.lang)) for place in places] for row in table.rows]
         if sys.stdout.isatty() and len(rows) <= _MOST_FOLDED:
             _print_folded(headings, rows)
         else:
@@ -151,8 +156,19 @@ class Shell:
                 "{path} cannot be written ({cause}). Check that its folder exists, and that it is not open in Excel.",
                 "无法写入 {path}（{cause}）。请确认文件夹存在，且文件未在 Excel 中打开。",
             )
-            raise Refusal(text.format(path=path, cause=error.strerror)) from error
+            raise Refusal(text.format(path=path, cause=cause_of(error))) from error
         self.note(Text("Wrote {path}", "已写入 {path}").format(path=path))
+
+
+def _cell(value: object, lang: Lang) -> str:
+    """A table's value as people write it."""
+    if value is None or (str(value) in ("nan", "NaT", "<NA>") and not isinstance(value, str)):
+        return ""
+    if isinstance(value, bool):
+        return WORDS["yes" if value else "no"](lang)
+    if isinstance(value, dt.datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _print_folded(headings: list[str], rows: list[list[str]]) -> None:

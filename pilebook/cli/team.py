@@ -175,7 +175,7 @@ def sign(
     site: SiteId = None,
     head: Annotated[
         str | None,
-        typer.Option(help=help_text("The journal's head on the papers that you read.", "所审阅资料上的日志链头。")),
+        typer.Option(help=help_text("The verification code on the papers that you read.", "所审阅资料上的校验码。")),
     ] = None,
     party: Annotated[
         Literal["owner", "designer", "contractor", "supervisor"] | None,

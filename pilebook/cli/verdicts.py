@@ -141,7 +141,8 @@ def answer(
         ),
     ] = None,
     rule: Annotated[
-        str | None, typer.Option(help=help_text("The doubt's rule, as the list gives it.", "列表所示的规则代号。"))
+        str | None,
+        typer.Option(help=help_text("The doubt's rule, as the list gives it.", "检查项目，按列表末列所示填写。")),
     ] = None,
     reason: Annotated[
         str | None,

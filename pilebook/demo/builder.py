@@ -19,6 +19,7 @@ from schemas.clock import CHINA, Clock
 from schemas.database_urls import is_url
 from schemas.errors import Refusal
 from schemas.results.accounts import LoginNeeded
+from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
 
 NAME = "演示项目 Demo (synthetic data)"
@@ -112,5 +113,5 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
             "The demo cannot be written to {path} ({cause}). Choose another folder.",
             "无法在 {path} 生成演示（{cause}）。请另选文件夹。",
         )
-        raise Refusal(text.format(path=folder, cause=error.strerror)) from error
+        raise Refusal(text.format(path=folder, cause=cause_of(error))) from error
     return Project(folder)

@@ -14,7 +14,7 @@ from data.reading.formats.delimited import decode
 from schemas.clock import Clock
 from schemas.errors import Refusal
 from schemas.results.journal import JournalPosition
-from schemas.settings.parsing import check_settings
+from schemas.settings.parsing import FromFile, check_settings
 from schemas.settings.project import Settings
 from schemas.wording.text import Lang, Text
 
@@ -64,8 +64,8 @@ def journal_positions(head: str) -> list[JournalPosition]:
         return found
     raise Refusal(
         Text(
-            "A head is written as #12- and then 32 letters and digits. Copy it whole.",
-            "链头的写法是“#12-”加 32 位字母和数字。请完整抄录。",
+            "A verification code is written as #12- and then 32 letters and digits. Copy it whole.",
+            "校验码的写法是“#12-”加 32 位字母和数字。请完整抄录。",
         )
     )
 
@@ -114,13 +114,15 @@ def read_toml(source: SettingsLike) -> Mapping[str, Any]:
         return source
     file = load(source)
     try:
-        return tomllib.loads(decode(file.content))
+        return FromFile(tomllib.loads(decode(file.content)))
     except tomllib.TOMLDecodeError as error:
         text = Text(
             "{name} is not valid TOML: {cause}. Correct that line.",
-            "{name} 不是有效的 TOML 文件：{cause}。请更正该行。",
+            "{name} 不符合 TOML 文件的写法：{cause}。请检查引号、括号和等号是否齐全且为半角，以及同一项是否写了两次。",
         )
-        raise Refusal(text.format(name=file.name, cause=error)) from error
+        at = re.search(r"line (\d+), column (\d+)", str(error))
+        place = f"第 {at[1]} 行第 {at[2]} 个字符处有误" if at else "文件末尾有误"
+        raise Refusal(text.format(name=file.name, cause=Text(str(error), place))) from error
 
 
 def read_settings(source: SettingsLike) -> Settings:

@@ -20,11 +20,13 @@ def _check_position(repository: Repository, position: JournalPosition) -> Fault 
     """A note if the journal holds this position, and a fault if it does not."""
     if str(repository.position(position.change)) != str(position):
         text = Text(
-            "The journal does not hold {mark}. Its history was rewritten or cut short, or the mark is another project’s.",
-            "日志中没有 {mark}：历史被重写或截断，或该标记属于另一个项目。",
+            "The journal does not hold {mark}. Its history was rewritten or cut short, or the code is another project’s.",
+            "修改历史中没有校验码 {mark}：历史被重写或截断，或该校验码属于另一个项目。",
         )
         return Fault(position.change, text.format(mark=position))
-    text = Text("The journal holds {mark}. Changes since then: {n}.", "日志中有 {mark}，其后另有 {n} 次变更。")
+    text = Text(
+        "The journal holds {mark}. Changes since then: {n}.", "修改历史中有校验码 {mark}，其后另有 {n} 次变更。"
+    )
     return text.format(mark=position, n=repository.head() - position.change)
 
 
@@ -52,16 +54,18 @@ def _check_document(repository: Repository, path: Path) -> Iterator[Fault | Text
             "{name} holds, byte for byte, what change {n} issued.", "{name} 的内容与第 {n} 次变更签发的逐字节一致。"
         ).format(name=path.name, n=issued_by[-1])
     elif document.dossier:
-        yield Fault(None, Text("The journal has no record of issuing this dossier.", "日志中没有签发该资料包的记录。"))
+        yield Fault(
+            None, Text("The journal has no record of issuing this dossier.", "修改历史中没有签发该资料包的记录。")
+        )
     elif document.marks:
         yield Text(
-            "{name} is not a file of an issued dossier, so only its mark is checked, not its figures.",
-            "{name} 不是已签发资料包中的原文件，因此只核对其标记，不核对其中的数据。",
+            "{name} is not a file of an issued dossier, so only its verification code is checked, not its figures.",
+            "{name} 不是已签发资料包中的原文件，因此只核对其校验码，不核对其中的数据。",
         ).format(name=path.name)
     else:
         text = Text(
-            "{name} shows no journal mark. Give a dossier or a report that Pilebook wrote, or type the mark from its footer (--head).",
-            "{name} 中没有日志标记。请提供 Pilebook 生成的资料包或报表，或输入其页脚的标记（--head）。",
+            "{name} shows no verification code. Give a dossier or a report that Pilebook wrote, or type the code from its footer (--head).",
+            "{name} 中没有校验码。请提供 Pilebook 生成的资料包或报表，或输入其页脚的校验码（--head）。",
         )
         raise Refusal(text.format(name=path.name))
     for position in document.marks:

@@ -174,7 +174,7 @@ class DefectService(Service):
             if without_failure := [name for name in names if name not in dict(pairs)]:
                 refusal = Text(
                     "{names}: nothing fails that a problem does not already cover. For a defect that no record shows, use the rule “other”.",
-                    "{names} 没有尚未立案的不合格项。记录中看不出的缺陷，请选“其他问题”（other）。",
+                    "{names} 没有尚未立案的不合格项。记录中看不出的缺陷，请选“其他问题”（--rule other）。",
                 )
                 raise Refusal(refusal.format(names=listing(without_failure, 8)))
             number = repository.next_defect(chosen.id)

@@ -16,6 +16,7 @@ from schemas.results.accounts import Signoff
 from schemas.results.handover import NOT_KEPT, Dossier
 from schemas.results.imports import Change
 from schemas.settings.site import Site
+from schemas.wording.causes import cause_of
 from schemas.wording.text import Text, listing
 
 
@@ -63,7 +64,7 @@ def beside(target: Path) -> Iterator[Path]:
             "{path} cannot be written ({cause}). Check that its folder exists and has room, and that it is not open.",
             "无法写入 {path}（{cause}）。请确认文件夹存在、空间足够，且该文件未被打开。",
         )
-        raise Refusal(text.format(path=target, cause=error.strerror)) from error
+        raise Refusal(text.format(path=target, cause=cause_of(error))) from error
 
 
 def _chosen_issue(repository: Repository, site: Site, change: int | None) -> Change:

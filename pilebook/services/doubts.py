@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from monitoring.assessment import MonitoringAssessment
 from monitoring.rules import MISDATED
-from pilebook.rules import RULES, is_of_monitoring
+from pilebook.rules import RULES, is_of_monitoring, rule_choices
 from pilebook.services import arguments
 from pilebook.services.assessments import assess, assess_monitoring, load_monitoring
 from pilebook.services.lot_filters import lot_scope
 from pilebook.services.pile_names import stored_names
 from pilebook.services.session import Service
-from pilebook.services.subjects import resolve_subjects
+from pilebook.services.subjects import as_stored, resolve_subjects
 from qc.acceptance.concerns import findings_for
 from qc.rules.construction import RELAXED, REVISED
 from qc.rules.log_doubts import REMARK
@@ -19,8 +19,8 @@ from schemas.errors import Refusal
 from schemas.names import name_key
 from schemas.records.columns import Kind
 from schemas.results.doubts import DAMAGE, UNREAD_COLUMN, Answer
-from schemas.results.findings import Finding
-from schemas.wording.text import Text, listing
+from schemas.results.findings import Finding, subjects_text
+from schemas.wording.text import Text
 
 ANSWERABLE = [rule.id for rule in RULES.values() if rule.doubts or rule in (REVISED, RELAXED)]
 
@@ -49,7 +49,7 @@ def _check_past(doubts: Iterable[Finding], clock: Clock) -> None:
             "{names}: that time has not come yet, so it cannot be right. Void the record, or correct the project's time zone.",
             "{names}：该时间尚未到来，不能确认无误。请作废该记录，或更正项目的时区。",
         )
-        raise Refusal(text.format(names=listing(ahead, 8)))
+        raise Refusal(text.format(names=subjects_text(ahead, 8)))
 
 
 def no_such_doubt(names: Iterable[str], rule: str, site: str) -> Refusal:
@@ -58,7 +58,7 @@ def no_such_doubt(names: Iterable[str], rule: str, site: str) -> Refusal:
         "Site {site} has no open “{title}” for {names}, so nothing was recorded. See the list of doubts.",
         "工点 {site} 没有 {names} 的待核实事项“{title}”，未保存任何内容。请查看待核实事项列表。",
     )
-    return Refusal(text.format(site=site, names=listing(names, 8), title=RULES[rule].title))
+    return Refusal(text.format(site=site, names=subjects_text(names, 8), title=RULES[rule].title))
 
 
 class DoubtService(Service):
@@ -85,7 +85,7 @@ class DoubtService(Service):
                 "“{rule}” raises no doubt; a failure needs a remedy. Use one of: {known}.",
                 "“{rule}”不属于待核实事项；不合格项须登记处理措施。可选：{known}。",
             )
-            raise Refusal(text.format(rule=rule, known=listing(ANSWERABLE)))
+            raise Refusal(text.format(rule=rule, known=rule_choices(ANSWERABLE)))
         names = [subjects] if isinstance(subjects, str) else list(subjects)
         reason = arguments.required_text(reason, Text("What was found", "核实意见"))
         with self._session.writing("answer") as repository:
@@ -98,6 +98,7 @@ class DoubtService(Service):
             )
             waiting = [f for f in found if f.rule == rule and _awaits_answer(f)]
             known = {name_key(finding.subject) for finding in waiting}
+            names = as_stored(names, (finding.subject for finding in waiting))
             names = stored_names(repository, settings.site(chosen), names, known=known, at_stake=lambda: known)
             if without_doubt := [name for name in names if name_key(name) not in known]:
                 raise no_such_doubt(without_doubt, rule, chosen)

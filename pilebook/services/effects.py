@@ -22,7 +22,7 @@ from schemas.records.columns import Kind
 from schemas.records.kinds import KINDS
 from schemas.records.monitoring_kinds import FILL, MONITORING_KINDS, POINT_EVENTS
 from schemas.records.shorthand import Shorthand
-from schemas.results.findings import Finding
+from schemas.results.findings import Finding, subject_text
 from schemas.settings.site import Site
 from schemas.wording.text import Text
 from schemas.wording.words import WORDS
@@ -289,7 +289,7 @@ def effects_to_approve(
         if key not in after.faults and key[0] in after.cancelled
     ]
     by_subject += sorted((after.events or set()) ^ (before.events or set()), key=str)
-    found = [_EFFECT.format(site=site.id, subject=subject, what=what) for subject, what in by_subject]
+    found = [_EFFECT.format(site=site.id, subject=subject_text(subject), what=what) for subject, what in by_subject]
     found += [
         _EFFECT.format(site=site.id, subject=item, what=_DILUTED)
         for item, fails in before.items.items()

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from data.db.repository import Repository
-from pilebook.rules import REMEDIABLE, is_of_monitoring
+from pilebook.rules import REMEDIABLE, is_of_monitoring, rule_choices
 from pilebook.services.assessments import assess_uncached
 from pilebook.services.subjects import monitoring_findings
 from qc.acceptance.items import ITEMS
@@ -12,14 +12,14 @@ from schemas.names import name_key
 from schemas.records.ledger import Remedy
 from schemas.results.breaches import Breach
 from schemas.settings.site import Site
-from schemas.wording.text import Text, listing
+from schemas.wording.text import Text
 
 
 def check_rule(rule: str, concession: bool) -> None:
     """Refuse a rule that no remedy can name, and a concession of a key item (5.4.4)."""
     if rule not in REMEDIABLE:
         text = Text("A remedy cannot name “{rule}”. Use one of: {known}.", "处理记录不能针对“{rule}”。可选：{known}。")
-        raise Refusal(text.format(rule=rule, known=listing(REMEDIABLE)))
+        raise Refusal(text.format(rule=rule, known=rule_choices(REMEDIABLE)))
     if concession and rule in ITEMS and ITEMS[rule].key:
         text = Text(
             "{title} is a key item (5.4.4) and cannot be conceded. Treat the pile and test it again.",

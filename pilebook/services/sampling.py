@@ -25,7 +25,7 @@ class SamplingService(Service):
     ) -> SamplingPlan:
         if not 0 <= seed < 2**32:
             raise Refusal(
-                Text("The seed must be a whole number from 0 to 4294967295.", "随机种子须为 0 至 4294967295 的整数。")
+                Text("The seed must be a whole number from 0 to 4294967295.", "抽签号须为 0 至 4294967295 的整数。")
             )
         self._session.require("sample" if issue else None)
         site = self._session.settings.site_with_lot(site, lot).id

@@ -12,7 +12,7 @@ from schemas.errors import Refusal
 from schemas.names import name_key
 from schemas.records.construction_kinds import CUSHION
 from schemas.records.kinds import KINDS
-from schemas.results.findings import Finding
+from schemas.results.findings import Finding, subject_text
 from schemas.results.quality import Defect
 from schemas.settings.site import Site
 from schemas.wording.text import Text, listing
@@ -49,9 +49,16 @@ def _as_chainage(name: str) -> str:
         return name
 
 
+def as_stored(names: Iterable[str], known: Iterable[str]) -> list[str]:
+    """The names, with the stored subject in place of each that is written as `subject_text` shows it."""
+    stored = {name_key(shown): name for name in known if (shown := subject_text(name)) != name}
+    return [stored.get(name_key(name), name) for name in names]
+
+
 def resolve_subjects(names: Iterable[str], known: Iterable[str], site: str) -> list[str]:
     """The stored spelling of each subject. A misspelt one is refused, since its remedy would close nothing."""
-    spelling = {name_key(name): name for name in reversed(list(known))}
+    known = list(known)
+    names, spelling = as_stored(names, known), {name_key(name): name for name in reversed(known)}
     keys = {name: name_key(name if name_key(name) in spelling else _as_chainage(name)) for name in names}
     if not keys:
         raise Refusal(Text("Name at least one pile, spot, batch or rig.", "请至少选择一个桩位、测点、批次或桩机。"))

@@ -8,7 +8,7 @@ from data.export.excel import TextTable
 from pilebook_reports.drawings import Drawing
 from pilebook_reports.tables.results import table_of
 from schemas.settings.base import SettingsTable
-from schemas.settings.parsing import label_of
+from schemas.settings.labels import label_of
 from schemas.wording.text import Lang, Text, figure
 from schemas.wording.words import WORDS
 

@@ -111,7 +111,7 @@ def _blocks(report: ReportContext) -> Iterator[Block]:
     yield Paragraph(
         report.tr(
             "Subjects treated: {treated}; conceded by the designer: {conceded}. Advisories: {advisories}. The problem register and the construction ledger list them.",
-            "经处理的对象 {treated} 个，经设计单位让步接收的 {conceded} 个，提示 {advisories} 条，详见质量问题台账和施工台账。",
+            "经处理的 {treated} 根桩（处），经设计单位让步接收的 {conceded} 根桩（处），提示 {advisories} 条，详见质量问题台账和施工台账。",
             treated=len({r.subject for r in remedies if not r.concession}),
             conceded=len({r.subject for r in remedies if r.concession}),
             advisories=sum(finding.status == "advisory" for finding in assessment.findings),

@@ -96,8 +96,8 @@ class ReportContext:
     def footer(self) -> str:
         """The line that says which standard, version and state of the records a document comes from."""
         return self.tr(
-            "{standard} · Pilebook {version} · records up to change {n} · made {now} · journal {mark}",
-            "{standard} · Pilebook {version} · 依据截至第 {n} 次变更的记录 · 生成于 {now} · 日志 {mark}",
+            "{standard} · Pilebook {version} · records up to change {n} · made {now} · verification code {mark}",
+            "{standard} · Pilebook {version} · 依据截至第 {n} 次变更的记录 · 生成于 {now} · 校验码 {mark}",
             standard=WORDS[self.site.standard],
             version=self.version,
             n=self.position.change,

@@ -20,7 +20,7 @@ from qc.built_designs import built_designs
 from qc.field_tests.load_curves import curves
 from schemas.records.ledger import Positions
 from schemas.records.shorthand import as_text
-from schemas.results.findings import Finding, subject_text
+from schemas.results.findings import Finding
 from schemas.results.monitoring import Monitoring
 from schemas.results.quality import Defect
 from schemas.wording.text import Text
@@ -48,8 +48,7 @@ _PRINTED_COLUMNS = (
 
 def findings_blocks(report: ReportContext, found: Sequence[Finding]) -> list[Block]:
     """A heading and the table of these findings."""
-    named = [replace(finding, subject=subject_text(finding.subject)) for finding in found]
-    return titled_table(result_tables.findings_table(named, report.lang), report.lang, result_tables.FINDING_COLUMNS)
+    return titled_table(result_tables.findings_table(found, report.lang), report.lang, result_tables.FINDING_COLUMNS)
 
 
 def summary_note(report: ReportContext) -> Paragraph:

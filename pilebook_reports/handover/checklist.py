@@ -17,7 +17,7 @@ from schemas.records.kinds import KINDS, LISTINGS
 from schemas.records.ledger import Attachment, Remedy
 from schemas.records.monitoring_kinds import MONITORING_KINDS
 from schemas.results.acceptance import LOAD_TEST_ITEMS, Item
-from schemas.results.findings import Finding
+from schemas.results.findings import Finding, subjects_text
 from schemas.results.handover import Document, DocumentStatus, Handover
 from schemas.results.lot_handover import LotHandover
 from schemas.wording.text import Text, listing
@@ -209,7 +209,7 @@ def _problems(assessment: Assessment, monitoring: MonitoringAssessment) -> Evide
         "{count} 根桩（处）的问题尚未处理或复检（{names}）。",
     )
     names = dict.fromkeys(unanswered)
-    lacks = [text.format(count=len(names), names=listing(names, 3))] if names else []
+    lacks = [text.format(count=len(names), names=subjects_text(names, 3))] if names else []
     return holds if closed else [], lacks
 
 

@@ -13,6 +13,7 @@ import pypdf
 from pilebook_reports.handover.dossier import SUMS
 from schemas.errors import Refusal
 from schemas.results.journal import JournalPosition
+from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
 
 _MOST_BYTES = 64 * 2**20
@@ -83,4 +84,5 @@ def examine(path: Path) -> IssuedDocument:
             "{name} cannot be read ({cause}). Check its name, or get another copy.",
             "无法读取 {name}（{cause}）。请核对文件名，或另取一份。",
         )
-        raise Refusal(text.format(name=path.name, cause=getattr(error, "strerror", None) or error)) from error
+        cause = cause_of(error) if isinstance(error, OSError) else Text("it is damaged", "文件已损坏")
+        raise Refusal(text.format(name=path.name, cause=cause)) from error

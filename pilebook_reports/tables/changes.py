@@ -17,7 +17,7 @@ from schemas.wording.words import WORDS
 ORIGINAL = Text("Original design", "原设计")
 USE_A_CHANGE = Text(
     "This edit corrects the design for every pile, including those already built. If the design was changed on site, put the old value back and add the new one under [[sites.changes]], with its ref and its first day, from.",
-    "本次修改按“更正”处理，已施工的桩也按新值判定。若属设计变更，请改回原值，并在 [[sites.changes]] 中填写变更单号 ref、起始日期 from 和新值。",
+    "本次修改按“更正”处理，已施工的桩也按新值判定。若属设计变更，请改回原值，并登记一项设计变更，填写变更单号、起始日期和新值（文件中写作 [[sites.changes]] 下的 ref、from）。",
 )
 _SIZES = {("pile", name) for name in ("diameter_mm", "length_m", "spacing_m", "sleeve_length_m", "pattern")}
 

@@ -12,6 +12,7 @@ from schemas.errors import Problem, column_letter
 from schemas.records.construction_kinds import PILES
 from schemas.records.kinds import KINDS
 from schemas.results.accounts import ROLES
+from schemas.results.findings import subjects_text
 from schemas.results.forms import TEMPLATE_STEPS
 from schemas.results.imports import Change, FileReport, Heading, SheetReport
 from schemas.results.lot_handover import LOT_STEPS
@@ -19,7 +20,7 @@ from schemas.results.problem_groups import ProblemGroup
 from schemas.results.quality import STEPS
 from schemas.settings import change_words
 from schemas.settings.document_numbers import number_edits
-from schemas.settings.parsing import setting_label
+from schemas.settings.labels import key_label, setting_keys, setting_label
 from schemas.wording.text import Lang, Text, figure, listing, say
 from schemas.wording.words import WORDS, action_word
 
@@ -173,7 +174,9 @@ def change_summary(change: Change) -> Text:
         return text.format(kinds=kinds, counts=_counts_text(detail), names=listing(detail.get("dismissed", ()), 5))
     if change.action in ("remedy", "answer"):
         title = TITLES[detail["rule"]]
-        return Text("{title}: {names}", "{title}：{names}").format(title=title, names=listing(detail["subjects"], 5))
+        return Text("{title}: {names}", "{title}：{names}").format(
+            title=title, names=subjects_text(detail["subjects"], 5)
+        )
     if change.action == "attach" and "imports" in detail:
         numbers = listing((entry["change"] for entry in detail["imports"]), 8)
         return Text("Signed paper of change {numbers}", "第 {numbers} 次变更的签字原件").format(numbers=numbers)
@@ -191,7 +194,7 @@ def change_summary(change: Change) -> Text:
             **detail
         )
     if change.action == "sample":
-        return Text("Picks: {picks}; seed {seed}", "{picks} 个抽检点，随机种子 {seed}").format(**detail)
+        return Text("Picks: {picks}; seed {seed}", "{picks} 个抽检点，抽签号 {seed}").format(**detail)
     if change.action == "template":
         return TEMPLATE_STEPS[detail["step"]].format(name=detail["name"])
     if change.action == "confirm":
@@ -246,22 +249,28 @@ def differences(changed: Mapping[str, Sequence[Any]]) -> list[Text]:
         elif path == "document_numbers":
             lines += number_edits(old, new)
         else:
-            lines.append(text.format(setting=setting_label(path), old=_setting_text(old), new=_setting_text(new)))
+            keys = setting_keys(path)
+            lines.append(
+                text.format(setting=setting_label(path), old=_setting_text(old, keys), new=_setting_text(new, keys))
+            )
     return lines
 
 
-def _setting_entries(table: Mapping[str, Any]) -> Iterator[Text]:
+def _setting_entries(table: Mapping[str, Any], within: Sequence[str]) -> Iterator[Text]:
     for key, value in table.items():
         if value not in (None, {}, []):
-            yield Text("{key} {value}", "{key} {value}").format(key=key, value=_setting_text(value))
+            keys = (*within, key)
+            yield Text("{name} {value}", "{name} {value}").format(
+                name=key_label(keys), value=_setting_text(value, keys)
+            )
 
 
-def _setting_text(value: Any) -> Text | str:
-    """A setting's value in words."""
+def _setting_text(value: Any, keys: Sequence[str]) -> Text | str:
+    """The value of the setting that `keys` lead to, in words."""
     if isinstance(value, dict):
-        return Text("({parts})", "（{parts}）").format(parts=listing(_setting_entries(value)))
+        return Text("({parts})", "（{parts}）").format(parts=listing(_setting_entries(value, keys)))
     if isinstance(value, list):
-        parts = [_setting_text(part) for part in value] or ["–"]
+        parts = [_setting_text(part, keys) for part in value] or ["–"]
         return Text(*(" – ".join(str(say(part, lang)) for part in parts) for lang in ("en", "zh")))
     if isinstance(value, bool):
         return WORDS["yes" if value else "no"]
@@ -281,7 +290,7 @@ def history_table(changes: Iterable[Change], lang: Lang) -> TextTable:
         Text("File", "文件"),
         Text("What", "内容"),
         Text("Reason", "原因"),
-        Text("Journal head", "日志链头"),
+        Text("Verification code", "校验码"),
     )
     undone = Text("(undone by {n})", "（已被第 {n} 次变更撤销）")
     rows: list[list[Any]] = []

@@ -9,8 +9,9 @@ from pilebook_reports.tables.results import TITLES, table_of
 from qc.assessment import Assessment
 from qc.field_tests.load_curves import Curve
 from qc.rules.trial import RANGES as RANGE_RULES
+from schemas.results.findings import subjects_text
 from schemas.results.quality import MEASURES, STEPS, Clause, Defect, SamplingPlan, Trial, TrialPile
-from schemas.settings.parsing import label_of
+from schemas.settings.labels import label_of
 from schemas.settings.project import PARTIES
 from schemas.settings.site_tables import Process
 from schemas.wording.text import Lang, Text, listing
@@ -158,7 +159,7 @@ def plan_tables(plan: SamplingPlan, assessment: Assessment, lang: Lang) -> tuple
                 ]
             )
     state = (
-        Text("Site {site}, seed {seed}. Draft: not issued.", "工点 {site}，随机种子 {seed}。草案，尚未下达。")
+        Text("Site {site}, seed {seed}. Draft: not issued.", "工点 {site}，抽签号 {seed}。草案，尚未下达。")
         if plan.unissued
         else Text("Site {site}. Issued.", "工点 {site}，已下达。")
     )
@@ -211,7 +212,7 @@ def defects_table(defects: Sequence[Defect], lang: Lang) -> TextTable:
     headings = (
         Text("No.", "编号"),
         Text("Next step", "下一步"),
-        Text("Subjects", "涉及对象"),
+        Text("Subjects", "桩位或部位"),
         Text("Checks", "检查项目"),
         Text("Noticed on", "通知日期"),
         Text("Problem", "问题描述"),
@@ -222,7 +223,7 @@ def defects_table(defects: Sequence[Defect], lang: Lang) -> TextTable:
         [
             defect.number,
             (STEPS[defect.next_step] if defect.next_step else Text("Closed", "已关闭"))(lang),
-            listing(dict(defect.subjects), 8)(lang),
+            subjects_text(dict(defect.subjects), 8)(lang),
             listing(dict.fromkeys(TITLES[rule] for _, rule in defect.subjects))(lang),
             defect.steps[0].date,
             defect.steps[0].text,

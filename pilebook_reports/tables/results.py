@@ -9,7 +9,7 @@ from qc.acceptance.items import ITEMS
 from qc.standards.registry import RULES
 from schemas.records.ledger import Remedy, Source
 from schemas.results.acceptance import Acceptance, Item, Result
-from schemas.results.findings import Finding, RuleCheck, quantity
+from schemas.results.findings import Finding, RuleCheck, quantity, subject_text
 from schemas.results.handover import Document, Handover
 from schemas.wording.text import Lang, Text, figure, listing
 from schemas.wording.words import GATES, WORDS
@@ -87,7 +87,7 @@ def findings_table(findings: Iterable[Finding], lang: Lang) -> TextTable:
     """Each finding with its value, limit, clause, and the row that it comes from."""
     headings = (
         Text("Site", "工点"),
-        Text("Subject", "对象"),
+        Text("Subject", "桩位或部位"),
         Text("Status", "状态"),
         Text("Check", "检查项目"),
         Text("Clause", "条文"),
@@ -100,7 +100,7 @@ def findings_table(findings: Iterable[Finding], lang: Lang) -> TextTable:
     rows = [
         [
             finding.site,
-            finding.subject,
+            subject_text(finding.subject),
             WORDS[finding.shown_as](lang),
             finding.title(lang),
             finding.clause,
@@ -116,15 +116,19 @@ def findings_table(findings: Iterable[Finding], lang: Lang) -> TextTable:
 
 
 def doubts_table(findings: Iterable[Finding], lang: Lang) -> TextTable:
-    """What waits for an answer, with the subject and the rule that an answer names."""
+    """What waits for an answer, with what to type on the command line to give it."""
     headings = (
         Text("Site", "工点"),
-        Text("Subject", "对象"),
-        Text("Rule", "规则代号"),
+        Text("Subject", "桩位或部位"),
+        Text("Check", "检查项目"),
         Text("Status", "状态"),
         Text("Finding", "说明"),
+        Text("Answer with", "核实时输入"),
     )
-    rows = [[f.site, f.subject, f.rule, WORDS[f.shown_as](lang), f.message(lang)] for f in findings]
+    rows = [
+        [f.site, subject_text(f.subject), f.title(lang), WORDS[f.shown_as](lang), f.message(lang), f"--rule {f.rule}"]
+        for f in findings
+    ]
     return table_of(Text("Doubts", "待核实事项"), headings, rows, lang=lang)
 
 
@@ -271,7 +275,7 @@ def remedies_table(remedies: Iterable[Remedy], lang: Lang) -> TextTable:
     )
     rows = [
         [
-            remedy.subject,
+            subject_text(remedy.subject),
             TITLES[remedy.rule](lang),
             remedy.date,
             remedy.action,

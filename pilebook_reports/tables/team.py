@@ -77,7 +77,7 @@ def signoffs_table(signoffs: Iterable[Signoff], lang: Lang) -> TextTable:
         _STATE,
         Text("Signed by", "签认人"),
         _WHEN,
-        Text("Journal head", "日志链头"),
+        Text("Verification code", "校验码"),
         Text("Note", "备注"),
     )
     rows: list[list[Any]] = [

@@ -12,7 +12,7 @@ from schemas.results.findings import Finding, Rule
 from schemas.settings.change_scopes import is_named
 from schemas.settings.change_words import new_values
 from schemas.settings.changes import DesignChange
-from schemas.settings.parsing import path_label
+from schemas.settings.labels import path_label
 from schemas.wording.text import Text, listing
 
 UNSETTLED = Rule(

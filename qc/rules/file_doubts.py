@@ -63,7 +63,7 @@ DAMAGED = Rule(
     clause="5.1(6)",
     title=Text("Record altered outside Pilebook", "记录在 Pilebook 之外被改动"),
     about=Text(
-        "In doubt on every site once verifying the journal has found a fault.", "日志校验发现改动后，各工点均待核实。"
+        "In doubt on every site once verifying the journal has found a fault.", "记录校验发现改动后，各工点均待核实。"
     ),
     of="site",
     doubts=True,

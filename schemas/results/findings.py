@@ -2,12 +2,13 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from schemas.records.ledger import Remedy, Source
 from schemas.results.breaches import Breach
-from schemas.wording.text import Lang, Text, figure
+from schemas.wording.text import Lang, Text, figure, listing
 from schemas.wording.words import WORDS
 
 Status = Literal["fail", "missing", "advisory"]
@@ -50,6 +51,11 @@ def subject_text(subject: str) -> str:
         return subject
     day, time, section = layer.groups()
     return " ".join(filter(None, (day, "" if time == "00:00:00" else time.removesuffix(":00"), section)))
+
+
+def subjects_text(subjects: Iterable[str], most: int | None = None) -> Text:
+    """A list of subjects as people read them, cut to `most`."""
+    return listing(map(subject_text, subjects), most)
 
 
 @dataclass(frozen=True, slots=True)

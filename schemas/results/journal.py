@@ -73,7 +73,10 @@ class Verification:
     def summary(self) -> Text:
         """The outcome in a sentence or two."""
         if self.intact:
-            text = Text("Intact: entries checked: {n}. The head is {head}", "校验通过：共 {n} 条日志，链头为 {head}")
+            text = Text(
+                "Intact: entries checked: {n}. The verification code is {head}",
+                "校验通过：共 {n} 次变更，校验码为 {head}",
+            )
             return text.format(n=self.entries, head=self.head)
         return Text(
             "Verification failed. Do not rely on what is listed; compare it with a backup or an issued dossier.",

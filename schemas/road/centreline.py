@@ -27,9 +27,9 @@ _SAME_GROUND_M = 25
 
 _DISTANCE = Text(
     "{one} and {other} are {true} m apart by their coordinates, but {stated} m by their chainages. Check both points for "
-    "a mistyped figure or swapped X and Y. If there is a chain break between them, add it to the site's settings (chain_breaks).",
+    "a mistyped figure or swapped X and Y. If there is a chain break between them, add it to the site's chain breaks in the settings.",
     "{one} 与 {other} 按坐标相距 {true} m，按桩号却相距 {stated} m。请核对这两点是否抄错数字或 X、Y 填反；"
-    "如其间有断链，请先在工点设置中添加（chain_breaks）。",
+    "如其间有断链，请先在工点设置的“断链”中添加。",
 )
 _KINK = Text(
     "{one} stands about {off} m off the curve through its neighbours. Check its coordinates.",

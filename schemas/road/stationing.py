@@ -31,8 +31,8 @@ _TWICE = Text(
     "{chainage} 位于长链 {back} = {ahead} 的重复段内，有前后两处。请写成 {chainage}(断链前) 或 {chainage}(断链后)。",
 )
 _NO_BREAK = Text(
-    "{chainage} is written as a chainage at a chain break, but the site has no such break. Correct it, or add the break to the site's settings (chain_breaks).",
-    "{chainage} 是断链处的写法，但工点没有相应的断链。请更正桩号，或先在工点设置中添加断链（chain_breaks）。",
+    "{chainage} is written as a chainage at a chain break, but the site has no such break. Correct it, or add the break to the site's settings.",
+    "{chainage} 是断链处的写法，但工点没有相应的断链。请更正桩号，或先在工点设置中添加断链。",
 )
 _NO_JUMP = Text("the two chainages of a chain break must differ", "断链前后的桩号不能相同")
 _OVERLAP = Text(

@@ -22,10 +22,13 @@ class Label:
         return Text(f"{self.en} ({self.unit})", f"{self.zh}（{self.unit}）") if self.unit else Text(self.en, self.zh)
 
 
-def need(condition: object, en: str, zh: str) -> None:
-    """Refuses a setting, with this message in English and Chinese, unless the condition is true."""
+def need(condition: object, en: str, zh: str, *keys: str) -> None:
+    """Refuses a setting, with this message in English and Chinese, unless the condition is true.
+
+    The message names settings by their labels. `keys` are those that the writer of a file must look for.
+    """
     if not condition:
-        raise ValueError(Text(en, zh))
+        raise ValueError(Text(en, zh), *keys)
 
 
 def number(low: float, high: float) -> Any:

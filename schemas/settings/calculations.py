@@ -48,7 +48,7 @@ class Load(SettingsTable):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        need(self.from_m < self.to_m, "from_m must be less than to_m", "from_m 须小于 to_m")
+        need(self.from_m < self.to_m, "a load must start before it ends", "荷载的起点须小于终点", "from_m", "to_m")
         return self
 
 
@@ -76,14 +76,25 @@ class SlopeInput(SettingsTable):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        need(self.base_m <= min(y for _, y in self.layers[0].top), "base_m is above the ground", "base_m 高于地面")
+        need(
+            self.base_m <= min(y for _, y in self.layers[0].top),
+            "the hard ground is above the surface",
+            "硬层顶面高于地面",
+            "base_m",
+        )
         for n, (upper, lower) in enumerate(pairwise(self.layers[1:]), 2):
             need(
                 min(y for _, y in lower.top) <= max(y for _, y in upper.top),
                 f"layer {n + 1} lies wholly above layer {n}; list them from the top down",
                 f"第 {n + 1} 层完全位于第 {n} 层之上，请自上而下排列",
             )
-        need(not (self.ru and self.water_table), "give ru or water_table, not both", "ru 与 water_table 只能选其一")
+        need(
+            not (self.ru and self.water_table),
+            "give a pore pressure ratio or a water table, not both",
+            "孔压比与地下水位线只能选其一",
+            "ru",
+            "water_table",
+        )
         return self
 
 

@@ -64,8 +64,9 @@ def check_scopes(site: "Site") -> None:
         )
         need(
             site.design or not change.design,
-            f"the design inputs of change {ref} need the site's, [sites.design]",
-            f"变更 {ref} 的设计参数须以工点的 [sites.design] 为基础",
+            f"the design inputs of change {ref} need the site's",
+            f"变更 {ref} 的设计参数须以工点的设计参数为基础",
+            "[sites.design]",
         )
         key = name_key(ref), change.first_day, change.chainage, change.side, change.lot, change.zone
         need(

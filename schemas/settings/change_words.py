@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from schemas.settings.changes import DesignChange, Path
-from schemas.settings.parsing import path_label
+from schemas.settings.labels import path_label
 from schemas.wording.text import Text, figure, listing
 from schemas.wording.words import WORDS
 

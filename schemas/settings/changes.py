@@ -122,14 +122,16 @@ class DesignChange(Overrides):
     def _consistent(self) -> Self:
         need(
             self.values,
-            f"change {self.ref} sets nothing; give its new values, such as pile.length_m = 7.5",
-            f"变更 {self.ref} 没有任何新值；请填写变更后的参数，如 pile.length_m = 7.5",
+            f"change {self.ref} sets nothing; give its new values, such as the pile length",
+            f"变更 {self.ref} 没有任何新值；请填写变更后的参数，如设计桩长",
+            "pile.length_m = 7.5",
         )
         need(self.chainage or not self.side, "a change to one side needs its chainage", "分左右幅的变更须填写起止里程")
         need(
             "trial_site" not in self.process,
-            "trial_site holds for the whole site, so set it under [sites.process]",
-            "试桩所在工点（trial_site）适用于整个工点，请在 [sites.process] 中填写",
+            "the trial site holds for the whole site, so a change cannot set it",
+            "试桩所在工点适用于整个工点，请在工点的工艺参数中填写",
+            "process.trial_site",
         )
         return self
 

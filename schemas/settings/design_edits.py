@@ -5,7 +5,7 @@ from typing import Any
 
 from schemas.errors import Refusal
 from schemas.settings.changes import Overrides, Path, leaves, nested
-from schemas.settings.parsing import path_label
+from schemas.settings.labels import path_label
 from schemas.settings.site import Site, overlaid
 from schemas.wording.text import Text, listing
 

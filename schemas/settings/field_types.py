@@ -28,8 +28,9 @@ def _chainage(value: str) -> str:
 def _pair(value: object) -> object:
     need(
         isinstance(value, list | tuple) and len(value) == 2,
-        'give its back and its ahead chainage, as K12+080 = K12+030; in a file, chain_breaks = [["K12+080", "K12+030"]]',
-        '请填写断链前、后两个桩号，如 K12+080 = K12+030；设置文件中写作 chain_breaks = [["K12+080", "K12+030"]]',
+        "give its back and its ahead chainage, as K12+080 = K12+030",
+        "请填写断链前、后两个桩号，如 K12+080 = K12+030",
+        'chain_breaks = [["K12+080", "K12+030"]]',
     )
     return value
 

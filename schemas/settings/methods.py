@@ -22,8 +22,10 @@ _EMBANKMENT, _LAYERS = Label("Embankment", "路堤"), Label("Layers, from the gr
 def _need_separate_zones(spans: list[tuple[float, float]]) -> None:
     need(
         all(start < end for start, end in spans),
-        "a zone's from_m must be less than its to_m",
-        "分区的 from_m 须小于 to_m",
+        "a zone must start before it ends",
+        "分区的起点须小于终点",
+        "from_m",
+        "to_m",
     )
     need(all(a[1] <= b[0] for a, b in pairwise(sorted(spans))), "the zones overlap", "各分区不得重叠")
 
@@ -58,8 +60,10 @@ class ShearInput(SettingsTable):
     def _has_soil(self) -> Self:
         need(
             self.section or None not in (self.soil_friction_deg, self.soil_cohesion_kpa),
-            "give soil_friction_deg and soil_cohesion_kpa, or a section",
-            "请给出 soil_friction_deg 和 soil_cohesion_kpa，或给出横断面",
+            "give the soil's friction angle and cohesion, or a section",
+            "请给出桩间土的内摩擦角和黏聚力，或给出横断面",
+            "soil_friction_deg",
+            "soil_cohesion_kpa",
         )
         return self
 
@@ -84,8 +88,10 @@ class RigidPile(SettingsTable):
         )
         need(
             (self.bell_diameter_m is None) == (self.bell_length_m is None),
-            "give both bell_diameter_m and bell_length_m",
+            "give both the bell's diameter and its length",
             "扩底直径和扩底段长度须同时给出",
+            "bell_diameter_m",
+            "bell_length_m",
         )
         need(
             (self.bell_diameter_m or 5) >= self.diameter_m and (self.bell_length_m or 0) < self.length_m,
@@ -233,7 +239,13 @@ class DefectZone(SettingsTable):
             "defective cannot exceed tested, nor multiple or snapped exceed defective",
             "缺陷桩数不得多于抽检桩数，多破碎带桩数和断桩数不得多于缺陷桩数",
         )
-        need((self.from_m is None) == (self.to_m is None), "give both from_m and to_m", "起点和终点偏距须同时给出")
+        need(
+            (self.from_m is None) == (self.to_m is None),
+            "give both the start and the end",
+            "起点和终点偏距须同时给出",
+            "from_m",
+            "to_m",
+        )
         return self
 
 
@@ -305,10 +317,16 @@ class DefectsInput(SettingsTable):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        need(self.diameter_m < self.spacing_m, "diameter_m must be less than spacing_m", "桩径须小于桩间距")
+        need(
+            self.diameter_m < self.spacing_m,
+            "the diameter must be less than the spacing",
+            "桩径须小于桩间距",
+            "diameter_m",
+            "spacing_m",
+        )
         need(
             self.shallow_to_m < self.middle_to_m,
-            "shallow_to_m must be less than middle_to_m",
+            "the shallow part must end above the middle part's end",
             "浅部的下界须浅于中部的下界",
         )
         need(

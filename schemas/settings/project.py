@@ -66,8 +66,9 @@ class Settings(SettingsTable):
         for site in (site for site in self.sites if site.process.trial_site):
             need(
                 (site.process.trial_site, site.standard) in hosts,
-                f"trial_site of {site.id} must be another site, of the same standard and with its own trial",
-                f"工点 {site.id} 的试桩所在工点（trial_site）须为执行同一标准、且自行试桩的另一个工点",
+                f"the trial site of {site.id} must be another site, of the same standard and with its own trial",
+                f"工点 {site.id} 的试桩所在工点须为执行同一标准、且自行试桩的另一个工点",
+                "trial_site",
             )
         return self
 

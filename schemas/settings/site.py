@@ -125,37 +125,44 @@ class Site(SettingsTable):
         need(self.length_m > 0, "the site must end at a higher chainage than it starts", "终点里程应大于起点里程")
         need(
             "platform" not in (self.depth_datum, self.density.depth_datum) or self.platform_height_m is not None,
-            "depths from the platform need its height (platform_height_m)",
-            "自工作面起算深度时须填写工作面高度（platform_height_m）",
+            "depths from the platform need its height",
+            "自工作面起算深度时须填写工作面高度",
+            "platform_height_m",
         )
         need(
             self.depth_datum or not self.platform_height_m,
-            'with a platform height, say where depths start: depth_datum = "platform" or "pile_top"',
-            '填写了工作面高度，还须说明深度起算面：depth_datum = "platform" 或 "pile_top"',
+            "with a platform height, say whether depths start at the platform or at the pile top",
+            "填写了工作面高度，还须说明深度起算面是施工工作面还是设计桩顶",
+            'depth_datum = "platform" / "pile_top"',
         )
         need(
             len({name_key(zone.id) for zone in self.zones}) == len(self.zones), "two zones share an id", "分区编号重复"
         )
         need(
             self.density.ignore_top_m < self.pile.length_m / 2,
-            "ignore_top_m leaves out half the pile or more",
-            "ignore_top_m 不得达到桩长的一半",
+            "the loose top that probes leave out is half the pile or more",
+            "触探不计入的桩顶松散段不得达到桩长的一半",
+            "density.ignore_top_m",
         )
         need(
             self.standard != "wrapped" or not self.design,
-            "wrapped columns are designed under [sites.wrapped], not [sites.design]",
-            "裹体碎石桩的设计参数请填在 [sites.wrapped] 中，而不是 [sites.design]",
+            "wrapped columns have design inputs of their own, so leave out those of encased columns",
+            "裹体碎石桩请填写“裹体碎石桩设计参数”，而不是筋箍碎石桩的“设计参数”",
+            "[sites.design] → [sites.wrapped]",
         )
         if self.design and self.pile.encasement == "full":
             need(
                 None not in (self.design.tip_capacity_kpa, self.design.tip_factor),
-                "a fully encased pile needs tip_capacity_kpa and tip_factor",
-                "全长筋箍桩须填写 tip_capacity_kpa 和 tip_factor",
+                "a fully encased pile needs the bearing capacity at its tip, and its factor",
+                "全长筋箍桩须填写桩端土承载力和端阻力发挥系数",
+                "design.tip_capacity_kpa",
+                "design.tip_factor",
             )
         need(
             self.design or not any(zone.design for zone in self.zones),
-            "a zone's design needs the site's, [sites.design]",
-            "分区的设计参数须以工点的 [sites.design] 为基础",
+            "a zone's design needs the site's",
+            "请先填写工点的设计参数，分区的设计参数以它为基础",
+            "[sites.design]",
         )
         check_lots(self.lots, self.chainage, self.station_m)
         for zone in self.zones:

@@ -38,8 +38,9 @@ class PileDesign(SettingsTable):
     def _consistent(self) -> Self:
         need(
             self.encasement == "full" or self.sleeve_length_m,
-            "a top-encased pile needs its sleeve length (sleeve_length_m)",
-            "顶部筋箍须填写套筒长度（sleeve_length_m）",
+            "a top-encased pile needs its sleeve length",
+            "顶部筋箍须填写套筒长度",
+            "sleeve_length_m",
         )
         need(
             self.encasement == "full" or (self.sleeve_length_m or 0) <= self.length_m,
@@ -49,13 +50,15 @@ class PileDesign(SettingsTable):
         for name in ("spacing_m", "spacing_across_m"):
             need(
                 (getattr(self, name) or 99) >= self.diameter_mm / 1000,
-                f"the piles would overlap: {name} is less than the diameter",
-                f"桩体相互重叠：{name} 小于桩径",
+                "the piles would overlap: their spacing is less than their diameter",
+                "桩体相互重叠：桩间距小于桩径",
+                name,
             )
         need(
             self.pattern != "rectangular" or self.spacing_across_m,
-            "a rectangular pattern needs spacing_across_m",
-            "矩形布桩须填写横向桩间距（spacing_across_m）",
+            "a rectangular pattern needs its spacing across the road",
+            "矩形布桩须填写横向桩间距",
+            "spacing_across_m",
         )
         return self
 
@@ -149,8 +152,11 @@ class Density(SettingsTable):
     def _consistent(self) -> Self:
         need(
             len({bool(self.other_probe), bool(self.other_factor), bool(self.correlation_by)}) == 1,
-            "a correlation needs all of other_probe, other_factor and correlation_by",
+            "a correlation needs the type of probe, its factor and the designer's name",
             "对应关系须同时填写触探类型、折合击数和设计人员",
+            "other_probe",
+            "other_factor",
+            "correlation_by",
         )
         return self
 
@@ -247,7 +253,8 @@ class MonitoringPlan(SettingsTable):
     def _consistent(self) -> Self:
         need(
             self.final_height_m or not self.completed_interval_d,
-            "an interval for completed filling needs final_height_m",
+            "an interval for completed filling needs the final height",
             "填写填筑完成后的观测间隔时，须同时填写最终填筑高度",
+            "final_height_m",
         )
         return self

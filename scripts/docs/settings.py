@@ -9,7 +9,7 @@ from schemas.settings.base import SettingsTable
 from schemas.settings.calculations import Block, Load, SlopeInput, SlopeLayer, TransferInput
 from schemas.settings.design import DesignInputs, Embankment, Layer
 from schemas.settings.document_numbers import OwnNumber
-from schemas.settings.parsing import inner_tables, label_of, site_tables
+from schemas.settings.labels import inner_tables, label_of, site_tables
 from schemas.settings.project import Settings
 from schemas.settings.site import Site
 from scripts.docs.markdown import both, table

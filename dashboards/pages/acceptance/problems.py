@@ -66,7 +66,7 @@ def _notice_form(page: PageContext, failures: list[Finding]) -> None:
         if names := [finding.subject for finding in of_rule]:
             names = (
                 st.multiselect(
-                    page.tr("Which of them; all if none is chosen", "涉及对象（不选则为全部）"),
+                    page.tr("Which of them; all if none is chosen", "涉及的桩位或部位（不选则为全部）"),
                     names,
                     placeholder=page.tr("All", "全部"),
                 )

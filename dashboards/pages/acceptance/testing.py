@@ -27,7 +27,7 @@ def _sampling_plan(page: PageContext) -> None:
         lot = choose_lot(page)
         acceptance = assessment.lot(lot)
         unfinished = acceptance.built < acceptance.piles
-        seed = st.number_input(page.tr("Seed", "随机种子"), min_value=0, max_value=999_999_999, value=0, width=180)
+        seed = st.number_input(page.tr("Seed", "抽签号"), min_value=0, max_value=999_999_999, value=0, width=180)
         so_far = unfinished and st.checkbox(
             page.tr("Only the share of the piles built yet", "只按已施工的桩数抽取"), True
         )

@@ -13,6 +13,7 @@ import streamlit as st
 from dashboards.components import ui
 from dashboards.components.context import PageContext
 from dashboards.components.settings_changes import save_settings, warn_of_schedule
+from dashboards.components.wording import refusal_text
 from pilebook import AwaitingApproval, Refusal, SettingsEffect, Text
 from pilebook.page_access import SettingsLike, read_settings
 from pilebook_reports.tables.changes import effect_lines
@@ -179,7 +180,7 @@ def _ask(page: PageContext, edit: _Edit, key: str) -> Settings | Refusal:
             _effects(page, edit, changed, title)
         except Refusal as refusal:
             changed = refusal
-            ui.notice(ui.RED if answer == "change" else ui.GREY, refusal.text(page.lang))
+            ui.notice(ui.RED if answer == "change" else ui.GREY, refusal_text(refusal)(page.lang))
     if answer is None:
         return Refusal(Text("Say whether this is a correction or a design change.", "请先选择“更正”或“设计变更”。"))
     if answer == "change" and "ref" not in notice:

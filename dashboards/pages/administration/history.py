@@ -54,8 +54,8 @@ def changes_table(page: PageContext, changes: Sequence[Change], size: int) -> No
         )
         ui.hint(
             page.tr(
-                "The journal’s head after this change: {head}",
-                "该次变更后的日志链头：{head}",
+                "The verification code after this change: {head}",
+                "该次变更后的校验码：{head}",
                 head=by_number[number].head,
             )
         )
@@ -177,18 +177,20 @@ def _requests(page: PageContext, requests: list[Request]) -> None:
 
 
 def _verify_form(page: PageContext) -> None:
-    ui.notice(ui.BLUE, page.tr("The journal’s head is now {head}", "当前日志链头：{head}", head=page.project.head))
+    ui.notice(ui.BLUE, page.tr("The verification code is now {head}", "当前校验码：{head}", head=page.project.head))
     ui.hint(
         page.tr(
             "Verifying finds any row, file or entry that was altered outside Pilebook. Someone with the database could also rewrite the whole journal: "
-            "only a head that you keep yourself, such as the one in a document’s footer, shows that. Neither shows that a measurement was true.",
-            "校验可以发现在 Pilebook 之外被改动的记录、文件或日志。掌握数据库的人还可能重写整个日志，只有自己另行保存的链头（如报表页脚中的标记）才能发现这种情况。"
+            "only a verification code that you keep yourself, such as the one in a document’s footer, shows that. Neither shows that a measurement was true.",
+            "校验可以发现在 Pilebook 之外被改动的记录、文件或修改历史。掌握数据库的人还可能重写整个修改历史，只有自己另行保存的校验码（如报表页脚所印的）才能发现这种情况。"
             "校验不能证明所测数据本身真实。",
         )
     )
     with st.form("verify"):
         file = st.file_uploader(page.tr("A dossier or a report to check too", "同时核对的资料包或报表（选填）"))
-        head = st.text_input(page.tr("Or a head that you noted earlier", "或此前记下的链头（选填）")).strip()
+        head = st.text_input(
+            page.tr("Or a verification code that you noted earlier", "或此前记下的校验码（选填）")
+        ).strip()
         if st.form_submit_button(page.tr("Verify", "开始校验"), type="primary"):
             with (
                 ui.catch_refusals(page),
@@ -215,6 +217,6 @@ def show(page: PageContext) -> None:
     parts = {
         "requests": (page.tr("Requests", "审批"), partial(_requests, page, requests)),
         "changes": (page.tr("History", "修改历史"), partial(_changes, page)),
-        "verify": (page.tr("Verify the journal", "日志校验"), partial(_verify_form, page)),
+        "verify": (page.tr("Verify the journal", "记录校验"), partial(_verify_form, page)),
     }
     ui.tabs(page, parts if requests else {name: parts[name] for name in ("changes", "requests", "verify")})

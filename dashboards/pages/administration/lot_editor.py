@@ -14,6 +14,7 @@ from dashboards.charts.lots import drawing_plan, width_of
 from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.settings_changes import save_settings, warn_of_schedule
+from dashboards.components.wording import refusal_text
 from qc import lot_division
 from qc.engine.piles import Piles
 from qc.lot_division import Stretch
@@ -154,7 +155,7 @@ def _plan(page: PageContext, draft: _Draft, piles: Piles) -> None:
         try:
             rows = _with_lot(site, draft.rows, lot_division.stretch_of_box(site, site.lots, box["x"], side), side)
         except Refusal as refusal:
-            ui.flash(ui.AMBER, refusal.text(page.lang))
+            ui.flash(ui.AMBER, refusal_text(refusal)(page.lang))
             rows = draft.rows
         draft.become(rows)
 
@@ -213,7 +214,7 @@ def show(page: PageContext) -> None:
     try:
         piles = Piles(replace(records, site=checked(Site, _site_with(page, draft.rows), _CORRECT)))
     except Refusal as refusal:
-        ui.notice(ui.RED, refusal.text(page.lang))
+        ui.notice(ui.RED, refusal_text(refusal)(page.lang))
         piles = Piles(replace(records, site=page.site.model_copy(update={"lots": ()})))
     else:
         _counts(page, piles, slots)

@@ -12,7 +12,7 @@ from dashboards.components.context import PageContext
 from schemas.settings.base import SettingsTable
 from schemas.settings.changes import Overrides
 from schemas.settings.design import DesignInputs
-from schemas.settings.parsing import inner_tables, label_of, site_tables
+from schemas.settings.labels import inner_tables, label_of, site_tables
 from schemas.settings.site import Site
 from schemas.wording.text import Text
 from schemas.wording.words import WORDS

@@ -15,7 +15,8 @@ from pilebook.calculations import METHODS, Calculation
 from pilebook.examples import EXAMPLES
 from pilebook.page_access import read_toml
 from schemas.settings.base import SettingsTable
-from schemas.settings.parsing import inner_tables, label_of
+from schemas.settings.labels import inner_tables, label_of
+from schemas.settings.parsing import FromFile
 
 _COLOURS = {"pass": ui.GREEN, "fail": ui.RED, "advisory": ui.AMBER, "not_checked": ui.BLUE}
 
@@ -156,7 +157,7 @@ def _from_file(page: PageContext) -> None:
         )
     )
     if file := st.file_uploader(page.tr("File", "文件"), label_visibility="collapsed"):
-        _calculate(page, dict(read_toml(Upload(file.name, file.getvalue()))))
+        _calculate(page, FromFile(read_toml(Upload(file.name, file.getvalue()))))
 
 
 def show(page: PageContext) -> None:

@@ -102,7 +102,7 @@ def _change_form(page: PageContext, targets: Sequence[Target]) -> None:
     with st.form(_form_key(page, "change"), border=False):
         left, right = st.columns(2)
         number = left.selectbox(
-            page.tr("Address", "通知对象"),
+            page.tr("Address", "接收方"),
             list(labels),
             index=None,
             format_func=labels.__getitem__,
@@ -115,7 +115,7 @@ def _change_form(page: PageContext, targets: Sequence[Target]) -> None:
         with ui.catch_refusals(page):
             if number is None:
                 if renames or removes:
-                    ui.notice(ui.RED, page.tr("Choose an address first.", "请先选择通知对象。"))
+                    ui.notice(ui.RED, page.tr("Choose an address first.", "请先选择接收方。"))
             elif renames and not name.strip():
                 ui.notice(ui.RED, page.tr("The new name is empty. Fill it in.", "新名称不能为空。请填写。"))
             elif renames:

@@ -49,7 +49,7 @@ def answer_form(page: PageContext, waiting: Sequence[Finding], key: str) -> None
     names = list(dict.fromkeys(finding.subject for finding in waiting if finding.rule == rule))
     with st.form(f"{key}-{rule}", enter_to_submit=False):
         subjects = st.multiselect(
-            page.tr("Of which", "核实对象"),
+            page.tr("Of which", "核实哪几项"),
             names,
             default=names if len(names) == 1 else None,
             format_func=subject_text,

@@ -237,7 +237,7 @@ def fill_under_watch(page):
     go(page, "监测")
     fill(page, {"原因分析及措施": "连续两天正常"})
     submit(page, "解除暂停", "可以填筑")
-    choose(page, "涉及对象", "A")
+    choose(page, "涉及的桩位或部位", "A")
     page.keyboard.press("Escape")
     fill(page, {"处理措施": "路段很短，同意只设两个测点", "批准人": "设计"})
     submit(page, "保存处理记录", "处理记录已保存")

@@ -144,7 +144,7 @@ def test_documents_carry_the_head(busy, tmp_path, vacancy):
         assert not stranger.verify(tmp_path / name).intact
     (tmp_path / "other.pdf").write_bytes(b"%PDF no mark")
     for options, says in (
-        ({"document": tmp_path / "other.pdf"}, "no journal mark"),
+        ({"document": tmp_path / "other.pdf"}, "no verification code"),
         ({"document": tmp_path / "absent"}, "cannot be read"),
         ({"head": "#3-abc"}, "Copy it whole"),
     ):

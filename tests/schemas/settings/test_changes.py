@@ -32,7 +32,7 @@ def test_a_change_survives_toml_and_json():
     ("fault", "words"),
     [
         ({"pile": {}}, "BG-01 sets nothing"),
-        ({"from": 20260304}, "First day (sites[1].changes[1].from): must be a date"),
+        ({"from": 20260304}, "First day: must be a date, like 2026-03-15 (in the file: from under [[sites.changes]])"),
         ({"form": "2026-03-04"}, "did you mean from?"),
         ({"pile": {"lenght_m": 7}}, "did you mean length_m?"),
         ({"pile": {"length_m": 1.5}}, "the sleeve is longer than the pile"),

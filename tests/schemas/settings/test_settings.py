@@ -1,7 +1,7 @@
 import pytest
 
 from pilebook import Refusal
-from schemas.settings.parsing import check_settings
+from schemas.settings.parsing import FromFile, check_settings
 from tests.sites import site
 
 
@@ -9,7 +9,10 @@ from tests.sites import site
     ("changes", "says"),
     [
         ({"pile": {"lenght_m": 5}}, "did you mean length_m"),
-        ({"pile": {"diameter_mm": 0.5}}, "Pile diameter (sites[1].pile.diameter_mm): must be at least 100"),
+        (
+            {"pile": {"diameter_mm": 0.5}},
+            "Site A, Pile design, Pile diameter (mm): must be at least 100 (in the file: diameter_mm under [sites.pile])",
+        ),
         ({"pile": {"length_m": "5.5"}}, "must be a number"),
         ({"pile": {"length_m": float("nan")}}, "length_m"),
         ({"pile": {"sleeve_length_m": 6}}, "longer than the pile"),
@@ -42,3 +45,39 @@ def test_settings_survive_their_own_dictionary():
     settings = check_settings({"name": "Test", "sites": [site(id=7, zones=[{"id": "Z", "soil_class": "sand"}])]})
     assert check_settings(settings.to_dict()) == settings
     assert settings.site("7").in_zone("Z").soil_class == "sand"
+
+
+@pytest.mark.parametrize(
+    ("changes", "says", "keys"),
+    [
+        (
+            {"pile": {"diameter_mm": 0.5}},
+            "工点 B，桩体设计，设计桩径（mm）：不得小于 100",
+            "[sites.pile] 下的 diameter_mm",
+        ),
+        ({"pile": {"spacing_m": 0.4}}, "工点 B，桩体设计：桩体相互重叠：桩间距小于桩径", "[sites.pile] 下的 spacing_m"),
+        ({"depth_datum": "platform"}, "工点 B：自工作面起算深度时须填写工作面高度", "[[sites]] 下的 platform_height_m"),
+        (
+            {"soil_class": "peat"},
+            "工点 B，地基土类别：只能是 clay（黏性土）、silt（粉性土）、sand（砂土）",
+            "[[sites]] 下的 soil_class",
+        ),
+        (
+            {"zones": [{"id": "Z", "pile": {"diameter_mm": 1}}]},
+            "工点 B，分区 Z，桩体设计，设计桩径（mm）：不得小于 100",
+            "[[sites.zones]] 下的 pile.diameter_mm",
+        ),
+        (
+            {"lots": [{"id": "L1", "chainage": ["x", "K12+010"]}]},
+            "工点 B，检验批 L1，起止里程第 1 项：请按 K12+340 的格式填写",
+            "[[sites.lots]] 下的 chainage",
+        ),
+    ],
+)
+def test_a_fault_is_in_a_sites_words_and_only_a_file_gets_its_keys(changes, says, keys):
+    raw = {"name": "Test", "sites": [site(), site(id="B", **changes)]}
+    for given, line in ((raw, says), (FromFile(raw), f"{says}（文件中写作 {keys}）")):
+        with pytest.raises(Refusal) as refusal:
+            check_settings(given)
+        assert refusal.value.text.zh.split("\n- ")[1:] == [line]
+        assert ("in the file" in refusal.value.on_page.en) == (given is not raw)

@@ -3,6 +3,8 @@ import re
 from pathlib import Path
 from string import Formatter
 
+from tests.plain_words import JARGON
+
 ROOT = Path(__file__).parents[3]
 PACKAGES = [marker.parent.name for marker in ROOT.glob("*/__init__.py") if marker.parent.name != "scripts"]
 
@@ -35,3 +37,7 @@ def test_no_sentence_is_left_in_english():
         return len(re.findall(r"(?<![{\w])[A-Za-z]{3,}", en)) > 1 and not re.search("[\u4e00-\u9fff]", zh)
 
     assert [place for place, en, zh in phrases() if untranslated(en, zh)] == []
+
+
+def test_no_message_has_a_word_that_only_programmers_use():
+    assert [(place, zh) for place, _, zh in phrases() if re.search(JARGON, zh)] == []
