@@ -18,8 +18,8 @@ from schemas.wording.text import Text, listing
 
 _BAY_FIELDS = MAIN_CHECKS | {"design.static": "static_fs"}
 _NO_INPUTS = Text(
-    "The site has no design inputs, so nothing was recalculated. Enter them on the Design page, or under [sites.design].",
-    "该工点没有设计参数，未作任何复核。请在“设计复核”页或 [sites.design] 中填写。",
+    "The site has no design inputs, so nothing was recalculated. Enter them on the Design page, or in the settings file.",
+    "该工点没有设计参数，未作任何复核。请在“设计复核”页或设置文件中填写。",
 )
 
 

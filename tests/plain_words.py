@@ -29,8 +29,10 @@ _PROGRAMMERS = re.compile(
     ),
     re.ASCII,
 )
-_AS_GIVEN = re.compile(r"[!-~]+\.(?:csv|xlsx|pdf|png|toml|json|zip|dat)\b|\{\{.*?\}\}|:\w+\[|:material/\w+:")
-"""Files' names, the fields of a template, and Streamlit's markup."""
+_AS_GIVEN = re.compile(
+    r"[!-~]+\.(?:csv|xlsx|pdf|png|toml|json|zip|dat)\b|\{\{.*?\}\}|:\w+\[|:material/\w+:|\S*pytest-\S+"
+)
+"""The names of files and of the test's folder, the fields of a template, and Streamlit's markup."""
 
 
 def programmers_words(text):

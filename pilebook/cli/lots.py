@@ -38,7 +38,9 @@ def _list(shell: Shell, site: str | None, name: str | None, as_json: bool) -> in
             shell.say(Text("Site {site}", "工点 {site}").format(site=acceptance.site))
             shell.table(lot_handovers.lots_table(acceptance, shell.lang))
     if not found:
-        shell.note(Text("The settings have no lots ([[sites.lots]]).", "设置中尚未划分检验批（[[sites.lots]]）。"))
+        shell.note(
+            Text("The settings have no lots ([[sites.lots]]).", "设置中尚未划分检验批（文件中写作 [[sites.lots]]）。")
+        )
     return DONE if all(each.state == "accepted" for each in found) else DOES_NOT_COMPLY
 
 

@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 from schemas.settings.base import SettingsTable
 from schemas.settings.labels import fields_at, label_of
 from schemas.settings.site import ChangeError, Site, ZoneError
-from schemas.wording.text import Text, listing
+from schemas.wording.text import Text, figure, listing
 from schemas.wording.words import WORDS
 
 _CAUSES = {
@@ -96,7 +96,9 @@ def _keys(location: Location, keys: str) -> Text | None:
 
 
 def _cause(error: ErrorDetails) -> Text:
-    context = dict(error.get("ctx", {}))
+    context: dict[str, Any] = {
+        name: figure(each, places=6) if isinstance(each, float) else each for name, each in error.get("ctx", {}).items()
+    }
     if error["type"] == "value_error":
         cause = context["error"].args[0]
         return cause if isinstance(cause, Text) else _WRONG_TYPE

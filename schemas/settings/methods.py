@@ -328,6 +328,8 @@ class DefectsInput(SettingsTable):
             self.shallow_to_m < self.middle_to_m,
             "the shallow part must end above the middle part's end",
             "浅部的下界须浅于中部的下界",
+            "shallow_to_m",
+            "middle_to_m",
         )
         need(
             len({zone.name for zone in self.zones}) == len(self.zones),

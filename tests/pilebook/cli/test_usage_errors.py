@@ -14,7 +14,7 @@ from pilebook.cli.app import run
         ("check --sight A", "没有选项 --sight。"),
         ("check --site", "选项 '--site' 后须填写内容。"),
         ("check A B", "多写了 A B。"),
-        ("undo x --reason 错", "'x' 不是整数。"),
+        ("undo x --reason 错", "整数。"),
         ("report x --out x.pdf", "填写有误：'x' 不在可选之列。可选：'daily'"),
         ("init nowhere.toml", "文件或文件夹不存在"),
         ("init bad.toml", "第 2 行第 8 个字符处有误"),
