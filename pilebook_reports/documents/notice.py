@@ -44,7 +44,12 @@ def _findings_table(report: ReportContext, defect: Defect) -> TextTable:
         ]
         for subject, rule in defect.subjects
     ]
-    headings = Text("Subject", "对象"), Text("Check", "检查项目"), Text("Clause", "条文"), Text("Finding", "不符合情况")
+    headings = (
+        Text("Subject", "桩位或部位"),
+        Text("Check", "检查项目"),
+        Text("Clause", "条文"),
+        Text("Finding", "不符合情况"),
+    )
     return table_of(Text("", ""), headings, rows, lang=report.lang)
 
 

@@ -42,7 +42,7 @@ def _table(report: ReportContext, entries: Sequence[IndexEntry]) -> TextTable:
         report.tr("Pages", "页数"),
         report.tr("Status", "状态"),
         report.tr("Origin", "来源"),
-        report.tr("Path", "路径"),
+        report.tr("Path", "文件位置"),
         report.tr("Document no.", "文件编号"),
         report.tr("Volume pages", "页次"),
     )
