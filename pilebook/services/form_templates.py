@@ -31,7 +31,9 @@ def _kept(repository: Repository) -> dict[str, Change]:
 
 
 def _shipped() -> dict[str, Text]:
-    return {}
+    from pilebook_reports.shipped_forms import SHIPPED_FORMS
+
+    return SHIPPED_FORMS
 
 
 def _shipped_named(name: str) -> str | None:
@@ -66,6 +68,10 @@ class FormTemplateService(Service):
             change = _kept(repository).get(_key(name))
             if change and (file := repository.original(change.id)):
                 return Upload(f"{change.detail['name']}.xlsx", file.content)
+        if own := _shipped_named(name):
+            from pilebook_reports.shipped_forms import shipped_form
+
+            return Upload(f"{_shipped()[own](lang)}.xlsx", shipped_form(own, lang))
         raise self._no_such(name)
 
     def find(self, template: FileLike, lang: Lang) -> Upload:

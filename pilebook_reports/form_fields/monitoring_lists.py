@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -156,6 +157,16 @@ def _rows(kind: Kind, site: SiteSelection) -> pd.DataFrame:
     return in_order(rows, kind.key, site)
 
 
+def _settlement_rows(site: SiteSelection) -> pd.DataFrame:
+    """The readings of the settlement plates alone."""
+    rows, points = _rows(READINGS, site), site.monitoring.records["points"]
+    return rows[rows["point"].isin(points.loc[points["type"] == "settlement", "point"])]
+
+
+_OF_SETTLEMENT = (
+    *("site", "point", "chainage", "offset_m", "time", "date", "days", "fill_height_m"),
+    *("elevation_m", "elevation_after_m", "rod_length_m", "change", "total", "rate", "status"),
+)
 _WORKED_OUT = {
     READINGS.name: _OF_READINGS,
     POINTS.name: _OF_POINTS,
@@ -194,3 +205,10 @@ def _monitoring_list(kind: Kind) -> RecordList:
 
 
 MONITORING_LISTS = {kind.name: _monitoring_list(kind) for kind in MONITORING_KINDS}
+MONITORING_LISTS["settlement"] = replace(
+    MONITORING_LISTS[READINGS.name],
+    name="settlement",
+    title=Text("Settlement readings", "沉降观测"),
+    rows=_settlement_rows,
+    fields=[MONITORING_LISTS[READINGS.name].by_key[key] for key in _OF_SETTLEMENT],
+)

@@ -91,8 +91,6 @@ def _unlink(package: Package, part: str, link: Link) -> None:
 
 def _remove_parts(package: Package) -> Iterator[Text]:
     for part in package.in_use():
-        if part not in package.in_use():
-            continue
         for link in package.links(part):
             is_web_link = link.kind == "hyperlink" and re.match("https?://|mailto:|#", link.target, re.IGNORECASE)
             if link.kind in _REMOVED_KINDS or (link.external and not is_web_link):

@@ -14,6 +14,8 @@ from data.export.form_filling.sheet_writer import page_value
 from data.export.form_filling.sheets import Sheet
 from schemas.wording.text import Lang, Text
 
+_CLEAR_OF_THE_BREAK = 19_050
+"""Two pixels, in a drawing's units. A logo that touches the top of its page leaves a line on the page before."""
 _OLD_SHAPE_ROW = re.compile(rb"(<(?:\w+:)?Row>\s*)(\d+)")
 _OLD_SHAPE_ANCHOR = re.compile(rb"(<(?:\w+:)?Anchor>)([\d\s,]+)")
 _FIRST_PAGE_ONLY = Text(
@@ -71,6 +73,9 @@ def _move_drawing(root: Element, found: SheetFields, rows: RowMap, lang: Lang) -
             shape = copy.deepcopy(original) if order else original
             _shift(shape, new_top - top, new_top - top if keeps_size else new_bottom - bottom)
             _fill_text(shape, found, rows, page=page, lang=lang)
+            offset = shape.find(".//{*}from/{*}rowOff")
+            if page and top == rows.first and offset is not None:
+                offset.text = str(max(int(offset.text), _CLEAR_OF_THE_BREAK))
             if order:
                 for name in shape.iter("{*}cNvPr"):
                     name.set("id", str(next(numbers)))

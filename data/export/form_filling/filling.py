@@ -13,7 +13,7 @@ from data.export.form_filling.lines import Lines
 from data.export.form_filling.moving import Mover
 from data.export.form_filling.notation import FieldReader, has_field
 from data.export.form_filling.package import DAMAGED, Package, add_child, is_on, local_name, remove
-from data.export.form_filling.printing import form_area, set_up_printing
+from data.export.form_filling.printing import form_area, set_up_printing, unprinted
 from data.export.form_filling.ranges import move_names, move_ranges
 from data.export.form_filling.results import FilledForm, Template, TemplateRefusal
 from data.export.form_filling.row_map import RowMap
@@ -103,6 +103,7 @@ def _read(content: bytes, values: FormValues) -> _Workbook:
         sheet = form.found.sheet
         ruled = [bottom for _, bottom in form.plan.growing if _has_ruled_rows_below(sheet, bottom, styles)]
         notes += [_RULED_ROWS.format(sheet=sheet.name, row=row) for row in ruled]
+        notes += unprinted(package, form.found)
     return _Workbook(package, styles, forms, notes)
 
 

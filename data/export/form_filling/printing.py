@@ -2,7 +2,7 @@
 
 import re
 
-from data.export.form_filling.addresses import MAX_ROWS, Area
+from data.export.form_filling.addresses import MAX_ROWS, Area, address
 from data.export.form_filling.cell_values import as_text, escaped, length, plain, shortened, substituted
 from data.export.form_filling.drawings import last_drawn_row
 from data.export.form_filling.formulas import reference, references, tokens
@@ -13,7 +13,7 @@ from data.export.form_filling.scanning import SheetFields
 from data.export.form_filling.sheets import Sheet
 from data.export.form_filling.styles import Styles
 from data.export.form_filling.values import PAGE_COUNT, PAGE_NUMBER, Single
-from schemas.wording.text import Lang, Text
+from schemas.wording.text import Lang, Text, listing
 
 MAX_BREAKS = 1023
 MAX_MARGIN_TEXT = 255
@@ -36,6 +36,10 @@ _RUNS_ON = Text(
 _PAGES_IN_CELLS = Text(
     "The added rows of sheet “{sheet}” may take more paper than its page count says. Put the page number and the page count in the footer, where they count printed pages.",
     "工作表“{sheet}”增行后，打印页数可能多于表中所写的总页数。请把页码和总页数写在页脚中，那里按实际打印页数计。",
+)
+_UNPRINTED = Text(
+    "The fields of {cells} on sheet “{sheet}” are outside its print area, and will not be printed. Extend the print area if they should be.",
+    "工作表“{sheet}”中 {cells} 的字段在打印区域之外，不会打印。如需打印，请扩大打印区域。",
 )
 _CUT = Text(
     "The header or footer of sheet “{sheet}” is longer than Excel allows, and was cut.",
@@ -69,6 +73,14 @@ def form_area(package: Package, found: SheetFields, styles: Styles) -> Area:
         if merge.top <= bottom and top <= merge.bottom:
             top, bottom = min(top, merge.top), max(bottom, merge.bottom)
     return Area(top, left, bottom, right)
+
+
+def unprinted(package: Package, found: SheetFields) -> list[Text]:
+    """A note of the fields that lie outside a sheet's print area, if any do."""
+    name = _print_name(package, found.sheet, PRINT_AREA)
+    areas = [] if name is None else [printed.area for printed in references(name.text or "")]
+    outside = [address(*place) for place in found.cells if areas and not any(area.holds(*place) for area in areas)]
+    return [_UNPRINTED.format(sheet=found.sheet.name, cells=listing(outside, 5))] if outside else []
 
 
 def _move_names(package: Package, sheet: Sheet, rows: RowMap) -> None:

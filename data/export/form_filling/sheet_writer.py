@@ -1,5 +1,6 @@
 """Lays out the rows of a filled sheet, and writes them into its part."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from xml.sax.saxutils import escape, quoteattr
@@ -54,9 +55,13 @@ class SheetFiller:
         """Every row of the filled sheet, by its number."""
         sheet, filled = self.found.sheet, {}
         self._forget_array_results()
+        stretching = defaultdict(list)
+        for merge in sheet.merges:
+            if self.rows.block_of(merge.top) and not self.rows.block_around(merge.top, merge.bottom):
+                stretching[merge.top].append(merge)
         for number, row in sheet.rows.items():
             changing = [c for c, cell in row.cells.items() if cell.formula or (number, c) in self.found.cells]
-            labels = [m for m in sheet.merges if m.top == number and not self.rows.block_around(m.top, m.bottom)]
+            labels = stretching[number]
             attributes = row.attributes
             if not is_on(attributes, "customHeight") and any((number, c) in self.found.cells for c in changing):
                 # The row's height was fitted to the fields' names, and is now fitted to their values.
@@ -104,7 +109,7 @@ class SheetFiller:
 
     def _merge(self, filled: dict[int, Row]) -> None:
         """Repeat and stretch the merged cells. A record that takes several ruled lines is named once, down all of them."""
-        sheet, merges = self.found.sheet, {}
+        sheet, merges = self.found.sheet, dict[tuple[int, int], Area]()
         for merge in sheet.merges:
             for page in self.rows.pages_of(merge.top, merge.bottom):
                 merges |= {(span[0], merge.left): merge.on_rows(*span) for span in _merged_rows(self.rows, merge, page)}

@@ -109,3 +109,14 @@ def test_a_faulty_template_is_not_kept(job, file, message):
     with pytest.raises(Refusal, match=message):
         job.project.keep_form_template(file)
     assert len(job.project.history()) == 1
+
+
+def test_a_shipped_form_is_listed_filled_and_given_as_a_starting_point(two_sites):
+    assert [each.name for each in two_sites.form_templates()] == [
+        "piling-record",
+        "settlement-record",
+        "lot-inspection",
+    ]
+    form = two_sites.fill_form("当日成桩施工记录表", "B", day="2026-03-02")
+    assert (form.file_name, form.records) == ("B 2026-03-02 当日成桩施工记录表.xlsx", {"rig_log": 2})
+    assert two_sites.keep_form_template(two_sites.form_template("lot-inspection", lang="en"), name="Ours")

@@ -199,3 +199,26 @@ def test_blank_ruled_rows_below_a_repeating_row_are_pointed_out():
 def test_more_rows_than_excel_holds_are_refused():
     with pytest.raises(Refusal, match="would have 1,048,600 rows"):
         filled([], lambda _, sheet: sheet.merge_range("A1:A100", "{{log.pile}}"), log=[{}] * 10_486)
+
+
+def test_a_running_total_in_a_record_of_two_rows_leaves_the_other_row_out():
+    form = filled([["{{log.depth}}", "=SUM($A$1:A1)"], ["{{log.stone}}", "{{log.pile}}"]], log=logs(3))
+    assert [row[1] for row in grid(form, data_only=True)[::2]] == [1, 3, 6]
+
+
+@pytest.mark.parametrize(
+    ("formula", "second"),
+    [
+        ("=ROW()-1", "=(ROW()-2)-1"),
+        ("=ROW()-ROW($A$1)", "=ROW()-ROW($A$1)"),
+        ("=SUM(A$1:INDEX(A:A,ROW()-1))", "=SUM(A$1:INDEX(A:A,ROW()-1))"),
+    ],
+)
+def test_row_is_corrected_for_the_rows_above_only_where_it_numbers_a_line(formula, second):
+    assert grid(filled([["{{log.depth}}"], ["{{tests.pile}}", formula]], log=logs(3), tests=logs(2)))[4][1] == second
+
+
+def test_an_address_that_cannot_follow_and_a_field_that_will_not_print_are_pointed_out():
+    form = filled([["{{log.depth}}", "{{site}}"], ['=INDIRECT("A1")']], lambda _, s: s.print_area("A1:A2"), log=logs(2))
+    assert "give to INDIRECT have not: Form!A2" in notes(form)
+    assert "B1 on sheet “Form” are outside its print area" in notes(form)
