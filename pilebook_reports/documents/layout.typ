@@ -55,7 +55,7 @@
   table(columns: (1fr, 1fr), stroke: rule, inset: 6pt, ..conclusion, ..boxes.flatten())
 })
 
-// A table. Its last rows stay on one page with `closing`, which is the signatures that follow it, if any do.
+// A table. Its last rows stay on one page with `closing`, which is what follows it up to the signatures, or none.
 #let rows-table(part, closing) = {
   set text(8pt)
   let count = part.widths.len()
@@ -94,34 +94,34 @@
   )
 }
 
-#align(center, block(below: 1.2em, heavy(report.title, size: 17pt)))
-
-#for (place, part) in report.blocks.enumerate() {
-  let next = report.blocks.at(place + 1, default: (kind: none))
-  // Signatures with no conclusion of their own take along what comes before them, so as never to stand alone on a page.
-  let signed = next.kind == "Signatures" and next.conclusion == ""
+// A block that is `kept` stays with the next one, and so in the end with the signatures.
+#let show-block(part) = {
   if part.kind == "Heading" {
     if part.new_page { pagebreak(weak: true) }
     heading-of(part.text)
   } else if part.kind == "Paragraph" {
     set text(if part.small { 8pt } else { 9.5pt })
-    block(width: 100%, sticky: signed, inset: if part.boxed { 7pt } else { 0pt }, stroke: if part.boxed { 0.8pt }, part.text)
+    set block(spacing: 0.8em) if part.small
+    block(width: 100%, sticky: part.kept, inset: if part.boxed { 7pt } else { 0pt }, stroke: if part.boxed { 0.8pt }, part.text)
   } else if part.kind == "Facts" {
-    block(sticky: signed, table(
-      columns: (27mm, 1fr, 27mm, 1fr), stroke: rule, align: horizon, inset: 4.5pt,
+    block(sticky: part.kept, table(
+      columns: (part.label_mm * 1mm, 1fr) * 2, stroke: rule, align: horizon, inset: 4.5pt,
       fill: (x, _) => if calc.even(x) { luma(242) },
       ..part.pairs.flatten().map(table.cell.with(breakable: false)),
     ))
   } else if part.kind == "Table" {
-    rows-table(part, if signed { signatures(next) })
+    rows-table(part, part.tail.map(show-block).join())
   } else if part.kind == "ValuesTable" {
     values-table(part)
   } else if part.kind == "Picture" {
-    block(breakable: false, sticky: signed, width: 100%, align(center, {
+    block(breakable: false, sticky: part.kept, width: 100%, align(center, {
       if part.file.ends-with("svg") { image(part.file, width: 172mm) } else { image(part.file, width: 120mm, height: 75mm, fit: "contain") }
       block(above: 0.6em, text(8.5pt, part.caption))
     }))
-  } else if place == 0 or report.blocks.at(place - 1).kind != "Table" or part.conclusion != "" {
+  } else {
     signatures(part)
   }
 }
+
+#align(center, block(below: 1.2em, heavy(report.title, size: 17pt)))
+#report.blocks.map(show-block).join()

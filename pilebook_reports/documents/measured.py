@@ -14,7 +14,7 @@ from pilebook_reports.documents.model import (
     plain_text,
 )
 from pilebook_reports.tables.methods import frequency_text, method_text
-from pilebook_reports.tables.results import pass_rate
+from pilebook_reports.tables.results import pass_rate, unit_text
 from schemas.results.acceptance import Item, Result
 from schemas.results.findings import quantity
 from schemas.wording.text import figure, listing
@@ -25,7 +25,7 @@ MOST_IN_THE_FORM = 50
 MOST_IN_AN_ANNEX = 2000
 """An annex stops here, at about seven pages, and says how many values it leaves to the workbook."""
 _MOST_FAILURES_BESIDE_ANNEX = 20
-_WIDTHS_MM = {"zh": (6, 20, 25, 31, 70, 12, 10), "en": (6, 18, 23, 31, 68, 13, 15)}
+_WIDTHS_MM = {"zh": (6, 20, 25, 31, 70, 12, 10), "en": (6, 19, 24, 27, 68, 12, 18)}
 
 
 def _limit_text(report: ReportContext, item: Item) -> str:
@@ -47,7 +47,7 @@ def _value_text(report: ReportContext, result: Result) -> str:
 
 def _item_title(report: ReportContext, item: Item) -> str:
     title = f"△{item.title(report.lang)}" if item.key else item.title(report.lang)
-    unit = report.tr("blows", "击") if item.item == "density" else item.unit
+    unit = unit_text(item.item, item.unit, report.lang)
     return f"{title} ({unit})" if unit else title
 
 
@@ -84,13 +84,13 @@ def items_blocks(
     The document must end with `annex_blocks`, unless it has every result `listed_below` in tables of its own.
     """
     headings = (
-        report.tr("No.", "项次"),
+        report.tr("#", "项次"),
         report.tr("Item", "检查项目"),
         report.tr("Limit", "规定值或允许偏差"),
         report.tr("Method and frequency", "检查方法和频率"),
         report.tr("Measured values", "实测值或实测偏差值"),
         report.tr("Pass rate", "合格率"),
-        report.tr("Judgement", "判定"),
+        report.tr("Result", "判定"),
     )
     annexes = {
         name: report.tr("the list below", "下表") if listed_below else _annex_name(report, number)
@@ -142,7 +142,7 @@ def annex_blocks(report: ReportContext, items: Sequence[Item]) -> Iterator[Block
     for item in (item for item in items if item.item in annexes):
         title = report.tr(
             "{annex}. {item}: piles and their measured values",
-            "{annex}　{item}：桩号及实测值",
+            "{annex}　{item}：桩位（测点）及实测值",
             annex=_annex_name(report, annexes[item.item]),
             item=_item_title(report, item),
         )

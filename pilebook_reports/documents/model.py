@@ -21,6 +21,7 @@ VOLUME_LABEL = Text("Volume page {page}", "卷内第 {page} 页")
 NUMBER_LABEL = Text("No. {number}", "编号：{number}")
 _CHARACTER_MM = 1.62
 _WIDEST_FOOTER = 120
+_MOST_BLOCKS_KEPT = 5
 _DIGIT_MM = 1.47
 _MOST_IN_A_KEPT_ROW = 300
 _PADDING_MM = 3.2
@@ -49,6 +50,11 @@ class Facts:
     """Labels and their values, two pairs to a line."""
 
     pairs: Sequence[tuple[str, str]]
+
+    @property
+    def label_mm(self) -> float:
+        """The width of a column of labels."""
+        return 35 if any(shown_width(label) > 14 for label, _ in self.pairs) else 27
 
 
 @dataclass(frozen=True)
@@ -176,6 +182,26 @@ class ReportDocument:
     volume_page: int | None = None
 
     @property
+    def kept_with_signatures(self) -> set[int]:
+        """The places of the blocks whose end stays on one page with the signatures that follow.
+
+        Signatures with no conclusion of their own take along the few short lines before them, and the end of the block
+        before those, so that they never stand on a page with nothing of substance.
+        """
+        kept = set()
+        for place, block in enumerate(self.blocks):
+            if isinstance(block, Signatures) and not block.conclusion:
+                for earlier in reversed(range(max(place - _MOST_BLOCKS_KEPT, 0), place)):
+                    before = self.blocks[earlier]
+                    if isinstance(before, Signatures | ValuesTable):
+                        break
+                    kept.add(earlier)
+                    is_short = isinstance(before, Heading | Paragraph) and len(before.text) <= _MOST_IN_A_KEPT_ROW
+                    if not is_short or (isinstance(before, Heading) and before.new_page):
+                        break
+        return kept
+
+    @property
     def number_text(self) -> str:
         """The number as the head of a page gives it."""
         return self.number and NUMBER_LABEL.format(number=self.number)(self.lang)
@@ -221,7 +247,8 @@ def table_blocks(
 ) -> list[Block]:
     """A table as blocks of a document, with only these `columns` and without the empty ones.
 
-    One that is wider than `most_columns` is cut in parts, each of which repeats the first column.
+    One that is wider than `most_columns` is cut in parts, each of which repeats the first column. If that does not
+    tell the rows apart, they are numbered.
     """
     rows = [[cell_text(value, lang) for value in row] for row in table.rows]
     if not rows:
@@ -229,9 +256,13 @@ def table_blocks(
     first, *rest = (place for place in columns or range(len(table.headings)) if any(row[place] for row in rows))
     count = math.ceil(len(rest) / (most_columns - 1)) or 1
     parts = [[first, *rest[len(rest) * n // count : len(rest) * (n + 1) // count]] for n in range(count)]
+    headings = list(table.headings)
+    if count > 1 and len({row[first] for row in rows}) < len(rows):
+        parts = [[len(headings), *part] for part in parts]
+        headings.append(Text("No.", "序号")(lang))
+        rows = [[*row, str(number)] for number, row in enumerate(rows, 1)]
     return [
-        Table([table.headings[place] for place in part], [[row[place] for place in part] for row in rows])
-        for part in parts
+        Table([headings[place] for place in part], [[row[place] for place in part] for row in rows]) for part in parts
     ]
 
 

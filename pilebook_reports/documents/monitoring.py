@@ -4,7 +4,6 @@ from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.model import Paragraph, ReportDocument, titled_table
 from pilebook_reports.documents.sections import (
     movement_blocks,
-    summary_note,
 )
 from pilebook_reports.tables import monitoring
 
@@ -20,7 +19,12 @@ def monitoring_report(report: ReportContext) -> ReportDocument:
         hold = report.tr("No point is on record.", "没有监测记录。")
     blocks = (
         report.site_facts(),
-        summary_note(report),
+        Paragraph(
+            report.tr(
+                "This is a summary of the readings. It does not replace the monitoring firm's own report.",
+                "本文件是对观测记录的汇总，不能代替监测单位的分析报告。",
+            )
+        ),
         Paragraph(hold, boxed=True),
         *titled_table(monitoring.points_table(status.points, report.lang), report.lang, range(7)),
         *movement_blocks(report, report.monitoring, status),

@@ -7,7 +7,7 @@ from pilebook_reports.documents import sections
 from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.model import Heading, Paragraph, ReportDocument, cell_text, table_blocks
 from pilebook_reports.tables import quality
-from pilebook_reports.tables.results import TITLES, table_of
+from pilebook_reports.tables.results import TITLES, table_of, unit_text
 from schemas.results.findings import quantity, subject_text
 from schemas.results.quality import Defect
 from schemas.wording.text import Text
@@ -25,13 +25,13 @@ def _findings_table(report: ReportContext, defect: Defect) -> TextTable:
         if (f.subject, f.rule) in named
     }
     for name, result in report.assessment.failed_tests:
-        item = report.assessment.standard.items[name]
+        unit = unit_text(name, report.assessment.standard.items[name].unit, report.lang)
         text = report.tr(
             "{value} on {date}, against {limit}.",
             "{date} 实测 {value}，限值 {limit}。",
-            value=quantity(result.value, item.unit, result.limit),
+            value=quantity(result.value, unit, result.limit),
             date=result.date,
-            limit=quantity(result.limit, item.unit),
+            limit=quantity(result.limit, unit),
         )
         clause_and_finding.setdefault((result.subject, name), (report.assessment.standard.items_clause, text))
     rows = [

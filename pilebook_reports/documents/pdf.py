@@ -16,6 +16,7 @@ from pilebook_reports.documents.model import (
     MARGIN_MM,
     PAGE_LABEL,
     VOLUME_LABEL,
+    Facts,
     Picture,
     ReportDocument,
     Signatures,
@@ -36,9 +37,12 @@ def to_pdf(document: ReportDocument) -> bytes:
     """A document as PDF. Its text reaches `layout.typ` as JSON, so none of it is read as markup."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        blocks = []
+        blocks: list[dict[str, Any]] = []
+        kept = document.kept_with_signatures
         for number, block in enumerate(document.blocks):
             fields: dict[str, Any] = vars(block) | {"kind": type(block).__name__}
+            if isinstance(block, Facts):
+                fields["label_mm"] = block.label_mm
             if isinstance(block, Table):
                 fields["widths"] = block.widths(document.text_width_mm)
                 fields["kept_rows"] = block.kept_rows
@@ -53,7 +57,10 @@ def to_pdf(document: ReportDocument) -> bytes:
                     "file": f"{number}.{'svg' if block.svg else 'jpg'}",
                 }
                 (folder / fields["file"]).write_bytes(block.svg.encode() or block.bitmap)
-            blocks.append(fields)
+            fields |= {"kept": number in kept, "tail": []}
+            # What a table's last rows are kept with is laid out inside that table.
+            is_tail = number - 1 in kept and blocks[-1]["kind"] == "Table" and blocks[-1]["kept"]
+            (blocks[-1]["tail"] if is_tail else blocks).append(fields)
         page = {
             "margin": MARGIN_MM,
             "footer": document.footer_parts,

@@ -48,7 +48,8 @@ _PRINTED_COLUMNS = (
 
 def findings_blocks(report: ReportContext, found: Sequence[Finding]) -> list[Block]:
     """A heading and the table of these findings."""
-    return titled_table(result_tables.findings_table(found, report.lang), report.lang, result_tables.FINDING_COLUMNS)
+    table = replace(result_tables.findings_table(found, report.lang), name=report.tr("Findings", "不符合项及提示"))
+    return titled_table(table, report.lang, result_tables.FINDING_COLUMNS)
 
 
 def summary_note(report: ReportContext) -> Paragraph:

@@ -3,7 +3,6 @@
 import io
 import math
 import re
-from itertools import zip_longest
 from typing import Any
 
 import docx
@@ -55,7 +54,7 @@ _SVG = (
 
 
 def _add_facts(document: Any, facts: Facts, width: float, signed: bool) -> None:
-    table = new_table(document, [27, width / 2 - 27] * 2)
+    table = new_table(document, [facts.label_mm, width / 2 - facts.label_mm] * 2)
     for start in range(0, len(facts.pairs), 2):
         texts = [text for pair in facts.pairs[start : start + 2] for text in pair]
         cells = add_row(table, texts, 9, with_next=signed and start + 2 >= len(facts.pairs))
@@ -215,6 +214,7 @@ def to_docx(report: ReportDocument) -> bytes:
         style.element.get_or_add_rPr()._remove_rFonts()
         style.font.name, style.paragraph_format.line_spacing = "Arial", 1
         style.element.rPr.rFonts.set(qn("w:eastAsia"), "SimSun")
+        style.element.rPr.append(element("lang", eastAsia="zh-CN"))
     section.page_width, section.page_height = (Mm(297), Mm(210)) if report.landscape else (Mm(210), Mm(297))
     section.orientation = WD_ORIENT.LANDSCAPE if report.landscape else WD_ORIENT.PORTRAIT
     section.left_margin = section.right_margin = Mm(MARGIN_MM)
@@ -225,9 +225,9 @@ def to_docx(report: ReportDocument) -> bytes:
     title = space(document.add_paragraph(), 17, after=4)
     add_text(title, report.title, 17, bold=True)
     title.alignment = WD_ALIGN_PARAGRAPH.CENTER
-    for block, following in zip_longest(report.blocks, report.blocks[1:]):
-        signed = isinstance(following, Signatures) and not following.conclusion
-        _add_block(document, block, report.text_width_mm, signed)
+    kept = report.kept_with_signatures
+    for place, block in enumerate(report.blocks):
+        _add_block(document, block, report.text_width_mm, signed=place in kept)
     stream = io.BytesIO()
     document.save(stream)
     return stream.getvalue()

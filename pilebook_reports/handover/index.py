@@ -66,10 +66,11 @@ def index_files(report: ReportContext, entries: Sequence[IndexEntry]) -> Iterato
     acceptance = report.assessment.acceptance
     number = report.number("index")
     note = report.tr(
-        "The volume has {n} pages, without this index. Generated PDFs bear their volume page at the foot. Attachments are "
+        "The volume has {n} pages, without this index. A generated file is dated when it was made, and a PDF "
+        "bears its volume page at the foot. Attachments are "
         "filed unaltered, so write their pages and numbers on them from this index when binding; a picture is one page. "
         "Workbooks, Word files and files whose pages cannot be counted are not paged, and are kept as electronic files.",
-        "本卷共 {n} 页（不含本目录）。自动生成的 PDF 已在页脚印有卷内页次；附件按原样归档，装订时请按本目录补写页次和编号，"
+        "本卷共 {n} 页（不含本目录）。自动生成文件的日期为生成日期，其中 PDF 已在页脚印有卷内页次；附件按原样归档，装订时请按本目录补写页次和编号，"
         "每张图片计 1 页。Excel、Word 及无法识别页数的文件不编页，作为电子文件随卷保存。",
         n=sum(entry.pages or 0 for entry in entries),
     )

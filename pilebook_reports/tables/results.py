@@ -76,6 +76,11 @@ def result_status(result: Result) -> str:
     return "pass" if result.passed else "fail"
 
 
+def unit_text(item: str, unit: str, lang: Lang) -> str:
+    """The unit of an acceptance item for a reader. Blows are a count, so the item itself has none."""
+    return Text("blows", "击")(lang) if item == "density" else unit
+
+
 def result_value(item: Item, result: Result, lang: Lang) -> str:
     """A test's value in words."""
     if isinstance(result.value, bool):
@@ -245,8 +250,12 @@ def results_table(results: Iterable[tuple[Item, Result]], lang: Lang, numbers: b
     rows: list[list[Any]] = []
     for item, result in results:
         title = f"{item.title(lang)} ({item.unit})" if numbers and item.unit else item.title(lang)
-        value = result.value if numbers and not isinstance(result.value, bool) else result_value(item, result, lang)
-        limit = result.limit if numbers else quantity(result.limit, item.unit)
+        unit = unit_text(item.item, item.unit, lang)
+        if isinstance(result.value, bool):
+            value: object = result_value(item, result, lang)
+        else:
+            value = result.value if numbers else quantity(result.value, unit, result.limit)
+        limit = result.limit if numbers else quantity(result.limit, unit)
         rows.append(
             [
                 title,

@@ -2,8 +2,10 @@
 
 import pytest
 
+from data.export.excel import TextTable
 from pilebook_reports.documents import measured
-from pilebook_reports.documents.model import Paragraph, Table, ValuesRow
+from pilebook_reports.documents.model import Paragraph, Table, ValuesRow, table_blocks
+from pilebook_reports.tables.results import results_table
 from tests.pilebook_reports.documents.printed import context
 from tests.sites import assess, finished, inspection, log, site
 
@@ -61,3 +63,16 @@ def test_the_frequency_is_that_of_the_sites_settings_and_standard():
     )
     wrapped = methods(standard="wrapped", wrapped={"soil_capacity_kpa": 70, "stress_ratio": 3})
     assert wrapped[0] == "钢尺量测；规程未规定频率" and "静载荷试验；抽检 0.5%且不少于 3，应检 3" in wrapped
+
+
+def test_the_parts_of_a_wide_table_are_numbered_unless_their_first_column_tells_the_rows_apart():
+    def second_part(*names):
+        return table_blocks(TextTable("", ["Rig", "a", "b"], [[name, 1, 2] for name in names]), "en", most_columns=2)[1]
+
+    assert second_part("R1", "R2") == Table(["Rig", "b"], [["R1", "2"], ["R2", "2"]])
+    assert second_part("R1", "R1") == Table(["No.", "Rig", "b"], [["1", "R1", "2"], ["2", "R1", "2"]])
+
+
+def test_a_blow_count_has_its_unit():
+    item = assess(**finished()).acceptance.item("density")
+    assert results_table([(item, item.results[0])], "zh").rows[0][3:5] == ["10 击", "5 击"]

@@ -45,7 +45,12 @@ def test_signatures_share_a_page_with_their_conclusion_or_the_last_rows(format, 
         details = ["因" * 48] * (8 if count < 20 else 70)
         blocks += concluded(report, count, remark="意见\n" * 660, details=details)
     for count in plain:
-        blocks += [Heading("Case", new_page=True), rows(count), Signatures(["A", "B"], [f"PLAIN{count}x", "Date"])]
+        blocks += [
+            Heading("Case", new_page=True),
+            rows(count),
+            *([Heading("Findings"), Paragraph("None.")] if count % 4 == 1 else []),
+            Signatures(["A", "B"], [f"PLAIN{count}x", "Date"]),
+        ]
     texts = [re.sub(r"\s", "", text) for text in pages(report.document("T", blocks, filed=False), format, tmp_path)]
     moved = []
     for count in (*short, *long):
