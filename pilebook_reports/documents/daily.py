@@ -18,6 +18,8 @@ from schemas.wording.text import Text, listing
 from schemas.wording.words import WORDS
 
 _DAY = dt.timedelta(days=1)
+MOST_LOGS = 2000
+"""The most piles whose logs a period's report prints. This bounds its pages, and the memory that it takes to make."""
 _TOTALS = (
     Text("Piles", "桩数"),
     Text("Length (m)", "进尺（m）"),
@@ -75,6 +77,20 @@ def _by_rig(report: ReportContext, places: Positions) -> list[Block]:
     return titled_table(table_of(Text("By rig", "各桩机汇总"), headings, rows, lang=report.lang), report.lang)
 
 
+def _logs(report: ReportContext, chosen: Mask, *, is_one_day: bool) -> list[Block]:
+    """Each pile's log or, for a period with too many, where to find them."""
+    if is_one_day or chosen.sum() <= MOST_LOGS:
+        logs = sections.log_table(report, pd.Series(chosen), by_time=not is_one_day)
+        return titled_table(logs, report.lang, most_columns=14)
+    text = report.tr(
+        "The period has over {most:,} piles, so their logs are not printed, though the totals and findings cover them all. "
+        "For the logs, choose a shorter period, or download the list on the Piles page.",
+        "本期超过 {most:,} 根桩，故不逐桩列出施工记录；以上汇总和检查结果已包含全部的桩。如需逐桩记录，请缩短时段，或在“桩位”页导出桩位清单。",
+        most=MOST_LOGS,
+    )
+    return [Paragraph(text, boxed=True)]
+
+
 def _counting_note(report: ReportContext, undated: Mask) -> Paragraph:
     """How piles are dated, and which could not be."""
     text = Text(
@@ -116,9 +132,7 @@ def daily_report(report: ReportContext, first: dt.date, last: dt.date, lot: str 
         *([] if is_one_day else _by_day(report, places, first, last)),
         *_by_rig(report, places),
         *sections.findings_blocks(report, assessment.findings_on(set(piles.names[places]))),
-        *titled_table(
-            sections.log_table(report, pd.Series(chosen), by_time=not is_one_day), report.lang, most_columns=14
-        ),
+        *_logs(report, chosen, is_one_day=is_one_day),
         sections.datum_note(report),
         report.signatures("contractor", "supervisor"),
     )

@@ -59,6 +59,14 @@ def test_a_period_has_each_day_the_days_without_work_and_the_total(project):
     assert "no day's report: 1 (P4)" in docx.Document(io.BytesIO(content)).element.xml
 
 
+def test_a_long_period_keeps_its_totals_and_findings_and_says_that_it_leaves_out_the_logs(project, monkeypatch):
+    monkeypatch.setattr("pilebook_reports.documents.daily.MOST_LOGS", 3)
+    content = project.daily_report(start="2026-03-01", **WORD)
+    found, xml = tables(content), docx.Document(io.BytesIO(content)).element.xml
+    assert found["Finished on"][-1][:2] == ["Total", "4"] and "Pile" not in found
+    assert "logs are not printed" in xml and "5.2 m" in xml
+
+
 @pytest.mark.parametrize(
     ("days", "names"),
     [
