@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import material_balances, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.lot_choice import choose_lot
 from data.export.excel import TextTable
@@ -143,9 +143,7 @@ def _figures(page: PageContext, found: Quantities) -> None:
         ),
     )
     _parts(page, found)
-    materials = tables.materials_table(found, page.lang)
-    ui.heading(materials.name, *materials.title)
-    ui.table(page, materials, "materials")
+    material_balances.show(page, [each for site in found.sites for each in site.materials])
 
 
 def _workbook_button(page: PageContext, shown: Quantities | Statement, label: str, primary: bool = False) -> None:
