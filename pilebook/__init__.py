@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from schemas.results.lot_handover import LotHandover, LotStep
     from schemas.results.monitoring import Condition, Estimate, Event, Forecast, Hold, Monitoring, PointStatus
     from schemas.results.problem_groups import ProblemGroup
+    from schemas.results.progress import Finish, Output, Progress, SiteProgress
     from schemas.results.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
     from schemas.results.quantities import Figures, Quantities, SiteQuantities, Statement, Tally
     from schemas.wording.text import Text
@@ -61,6 +62,7 @@ __all__ = [
     "Figures",
     "FileReport",
     "Finding",
+    "Finish",
     "Forbidden",
     "Forecast",
     "Form",
@@ -77,11 +79,13 @@ __all__ = [
     "LotStep",
     "Monitoring",
     "OmittedPiles",
+    "Output",
     "Pick",
     "Plate",
     "PointStatus",
     "Problem",
     "ProblemGroup",
+    "Progress",
     "Project",
     "Quantities",
     "Recalculation",
@@ -93,6 +97,7 @@ __all__ = [
     "SamplingPlan",
     "SettingsEffect",
     "Signoff",
+    "SiteProgress",
     "SiteQuantities",
     "Slip",
     "Source",
@@ -130,6 +135,7 @@ _HOMES = (
     "schemas.results.changes",
     "schemas.results.quality",
     "schemas.results.quantities",
+    "schemas.results.progress",
     "pilebook.validation",
     "pilebook.forms",
     "pilebook.calculations",

@@ -4,6 +4,8 @@ Pages import nothing from `pilebook.services`, `data.db` or `data.importing`. Th
 none of which touches a database, are passed on here.
 """
 
+from typing import Any
+
 from data.db.backends import home as projects_home
 from data.db.backups import SUFFIX as BACKUP_SUFFIX
 from data.db.logins import LIFETIME_S as LOGIN_LIFETIME_S
@@ -12,6 +14,7 @@ from data.importing.paper_files import load_paper
 from monitoring.assessment import MonitoringAssessment
 from pilebook.project import Project
 from pilebook.services.arguments import SettingsLike, read_settings, read_toml
+from pilebook.services.cache import site_memos
 from pilebook.services.doubts import readable_as
 from pilebook.services.pile_names import pile_directory
 from pilebook.services.pile_preview import PilePreview
@@ -50,6 +53,10 @@ class PageAccess:
     def monitoring(self, site: str | None) -> MonitoringAssessment:
         """Everything that follows from a site's monitoring records. It too is shared, and must not be changed."""
         return self._session.monitoring(site)
+
+    def site_memos(self) -> dict[str, dict[str, Any]]:
+        """For each site, a place to keep what a page has worked out, until the site changes or the day ends. Visitors share it."""
+        return site_memos(self._session.store)
 
     def pile_directory(self, site: str | None) -> PileDirectory:
         """A site's piles by number and lot."""

@@ -42,6 +42,7 @@ from pilebook.services.monitoring import MonitoringService, When
 from pilebook.services.papers import PaperService
 from pilebook.services.piles import PileService
 from pilebook.services.places import PlaceService
+from pilebook.services.progress import ProgressService
 from pilebook.services.quantities import QuantityService
 from pilebook.services.records import RecordService
 from pilebook.services.remedies import RemedyService
@@ -67,6 +68,7 @@ from schemas.results.imports import Change, DateOrder, FileReport, Layout, Uploa
 from schemas.results.journal import Verification
 from schemas.results.lot_handover import LotHandover
 from schemas.results.monitoring import Forecast, Monitoring
+from schemas.results.progress import Progress
 from schemas.results.quality import Clause, Defect, Measure, SamplingPlan, Sort, StepName, Trial
 from schemas.results.quantities import Quantities, Statement
 from schemas.settings.project import Settings
@@ -938,6 +940,34 @@ class Project:
     def remove_form_template(self, name: str) -> int:
         """Stop keeping a template, and return the change's number. Its file stays in the history."""
         return FormTemplateService(self._session).remove_form_template(name)
+
+    # Progress
+
+    def progress(self, site: str | None = None, *, lot: str | None = None) -> Progress:
+        """What is built, tested, accepted, being filled and on hold, the output by day and rig, and the likely finishing day.
+
+        It covers the whole contract, unless a site or a lot is named.
+        """
+        return ProgressService(self._session).progress(site, lot=lot)
+
+    def progress_report(
+        self,
+        site: str | None = None,
+        *,
+        span: Literal["week", "month"] = "week",
+        start: dt.date | str | None = None,
+        end: dt.date | str | None = None,
+        lot: str | None = None,
+        format: Format = "pdf",
+        lang: Lang = "zh",
+    ) -> bytes:
+        """The report for the progress meeting, on the whole contract unless a site or a lot is named.
+
+        It covers the seven days, or the calendar month, up to `end` or today, unless `start` is given.
+        """
+        return ProgressService(self._session).progress_report(
+            site, span=span, start=start, end=end, lot=lot, format=format, lang=lang
+        )
 
     # Keeping the record safe
 

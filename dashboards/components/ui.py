@@ -83,20 +83,15 @@ def link(url: str, *parts: object) -> Html:
     return Html(f'<a href="{to_markup(url)}" target="_self">{"".join(map(to_markup, parts))}</a>')
 
 
-def _is_false_green(colour: str) -> bool:
+def is_false_green(colour: str) -> bool:
     """Whether a colour must give way to grey: nothing is green while the record is known to be damaged."""
     return colour == GREEN and bool(st.session_state.get("damaged"))
 
 
 def badge(page: VisitorContext, status: str) -> Html:
     """A status of `LOOK` as its word, icon and colour."""
-    colour, icon = (GREY, "?") if _is_false_green(LOOK[status][0]) else LOOK[status]
+    colour, icon = (GREY, "?") if is_false_green(LOOK[status][0]) else LOOK[status]
     return Html(f'<span class="badge" style="--ink:{colour}">{icon} {to_markup(WORDS[status](page.lang))}</span>')
-
-
-def progress_bar(share: float) -> Html:
-    """A bar that is filled to a share between 0 and 1."""
-    return Html(f'<div class="bar"><div style="width:{min(share, 1) * 100:.1f}%"></div></div>')
 
 
 def cards(entries: Iterable[tuple[object, object]], small: bool = False) -> Html:
@@ -135,7 +130,7 @@ def hint(*parts: object) -> None:
 
 def notice(colour: str, *parts: object) -> None:
     """Draws a coloured box. Screen readers announce a red one at once."""
-    colour = GREY if _is_false_green(colour) else colour
+    colour = GREY if is_false_green(colour) else colour
     role = "alert" if colour == RED else "status"
     show(Html(f'<div class="notice" role="{role}" style="--ink:{colour}">{"".join(map(to_markup, parts))}</div>'))
 

@@ -19,7 +19,12 @@ Step = tuple[str, str, str]
 
 def next_steps(page: PageContext, site: str) -> Iterator[Step]:
     """Everything to do at a site: monitoring first, and then the rest with the gravest first."""
-    yield from _monitoring_steps(page, page.project.monitor(site)[0])
+    yield from monitoring_steps(page, page.project.monitor(site)[0])
+    yield from work_steps(page, site)
+
+
+def work_steps(page: PageContext, site: str) -> Iterator[Step]:
+    """The steps other than monitoring's. They change only with the records and the day."""
     doubts = page.project.doubts(site)
     yield from _failures_and_doubts(page, site, doubts)
     yield from _lot_steps(page, site)
@@ -150,7 +155,8 @@ def _handover_steps(page: PageContext, site: str) -> Iterator[Step]:
             yield "ready", page.tr("Build the dossier", "生成验收资料包"), url
 
 
-def _monitoring_steps(page: PageContext, status: Monitoring) -> Iterator[Step]:
+def monitoring_steps(page: PageContext, status: Monitoring) -> Iterator[Step]:
+    """Whether the next layer may go on, and what monitoring has open."""
     url = page.url("monitoring", site=status.site)
     if not status.points:
         yield "missing", page.tr("Set up monitoring: no fill may go on without it", "布设监测点：没有监测不得填筑"), url

@@ -168,6 +168,10 @@ COMMANDS: dict[str, tuple[str, Text]] = {
         "documents.dossiers",
         Text("List the issued dossiers, or write one again.", "列出已生成的验收资料包，或再次导出其中一份。"),
     ),
+    "progress": (
+        "progress.progress",
+        Text("What is built and accepted, and the likely finishing day.", "施工与验收进度，以及预计完工日。"),
+    ),
     "report": ("documents.report", Text("Write a routine report as PDF or Word.", "生成日常报表（PDF 或 Word）。")),
     "form": (
         "forms.form",

@@ -164,7 +164,7 @@ def dossiers(
 def report(
     context: typer.Context,
     kind: Annotated[
-        Literal["daily", "pile", "notice", "monitoring", "acceptance"],
+        Literal["daily", "pile", "notice", "monitoring", "acceptance", "weekly", "monthly"],
         typer.Argument(help=help_text("Which document.", "报表种类。")),
     ],
     out: Annotated[
@@ -193,7 +193,7 @@ def report(
 ) -> None:
     shell = shell_of(context)
     project = shell.project()
-    if lot is not None and kind not in ("daily", "pile"):
+    if lot is not None and kind not in ("daily", "pile", "weekly", "monthly"):
         raise Refusal(
             Text(
                 "That report is not made for one lot. Leave --lot out, or write the lot's own with “lot sheet”.",
@@ -223,6 +223,8 @@ def report(
         "notice": lambda: project.notice_report(int(str(which)), **options),
         "monitoring": lambda: project.monitoring_report(start=start, end=which, **options),
         "acceptance": lambda: project.acceptance_report(accepted_on=accepted_on, **options),
+        "weekly": lambda: project.progress_report(span="week", start=start, end=which, lot=lot, **options),
+        "monthly": lambda: project.progress_report(span="month", start=start, end=which, lot=lot, **options),
     }
     shell.write(out, writers[kind]())
     if as_json:

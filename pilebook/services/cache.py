@@ -29,15 +29,17 @@ _cache: dict[str, dict[tuple[str, str], _Entry]] = {}
 _lock = threading.RLock()
 
 
-def _still_holds(repository: Repository, site: Site, position: JournalPosition) -> bool:
+def _still_holds(repository: Repository, site: Site, position: JournalPosition, strict: bool) -> bool:
     """Whether a result from that state of the journal is still right.
 
     Another site reaches this one through an answer that holds on every site, and through a batch or the design that
-    judges it.
+    judges it. A `strict` result outlasts nothing but other sites' imports.
     """
     if repository.position(position.change) != position:  # The project was restored or rebuilt.
         return False
     later = repository.changes(after=position.change)
+    if strict and any(change.action not in ("import", "alarm") or change.concerns(site.id) for change in later):
+        return False
     if any(touches(change, site) or change.detail.get("of", change.action) == "answer" for change in later):
         return False
     if any(is_of_batches(change) or change.action == "configure" for change in later):
@@ -53,7 +55,15 @@ def _entries_of(store: Store) -> dict[tuple[str, str], _Entry]:
     return entries
 
 
-def cached(store: Store, site: str | None, *, every: bool, name: str, work: Callable[[Repository, Site], T]) -> list[T]:
+def cached(
+    store: Store,
+    site: str | None,
+    *,
+    every: bool,
+    name: str,
+    work: Callable[[Repository, Site], T],
+    strict: bool = False,
+) -> list[T]:
     """What `work` gives for one site or, with `every` and no `site`, for all sites as they stood at one moment.
 
     A result is remembered under `name` and shared between callers, so it must not be changed. It is worked out again
@@ -71,7 +81,7 @@ def cached(store: Store, site: str | None, *, every: bool, name: str, work: Call
             if (
                 entry
                 and entry.conditions == conditions
-                and (entry.position == head or _still_holds(repository, chosen, entry.position))
+                and (entry.position == head or _still_holds(repository, chosen, entry.position, strict))
             ):
                 result = entry.result
             else:
@@ -79,3 +89,11 @@ def cached(store: Store, site: str | None, *, every: bool, name: str, work: Call
             entries[chosen.id, name] = _Entry(head, conditions, result)
             results.append(result)
         return results
+
+
+def site_memos(store: Store, site: str | None = None) -> dict[str, dict[str, Any]]:
+    """For one site or for each, by its id, a place to keep what is slow to work out. It is emptied by a change or a new day.
+
+    Unlike the work of `cached`, filling it keeps no other caller waiting.
+    """
+    return dict(cached(store, site, every=True, name="memos", work=lambda _, each: (each.id, {}), strict=True))

@@ -9,6 +9,7 @@ from schemas.results.imports import Change
 from schemas.settings.site import Site
 
 _ACTIONS_WITHOUT_RECORDS = ("dossier", "statement", "sign", "account", "request", "approved", "declined")
+_IN_NO_DOSSIER = ("time_zone", "planned_finish")
 _IMPORT_EFFECTS = ("added", "revised", "filled", "questions", "reads", "dismisses")
 
 
@@ -16,7 +17,7 @@ def touches(change: Change, site: Site) -> bool:
     """Whether a change to the site, or to the one that has its trial, can alter what its documents say of the work."""
     sites = {site.id, site.process.trial_site or site.id}
     if change.action == "configure":
-        of_project = [key for key in change.detail["differences"] if "." not in key and key != "time_zone"]
+        of_project = [key for key in change.detail["differences"] if "." not in key and key not in _IN_NO_DOSSIER]
         return bool(of_project) or any(map(change.concerns, sites))
     if change.action == "import" and not any(map(change.detail.get, _IMPORT_EFFECTS)):
         return False

@@ -10,7 +10,7 @@ from qc.engine.caching import cached_per_site
 from qc.engine.lots import Lots
 from qc.engine.piles import Mask, Piles
 from qc.engine.placing import stations_or_nan
-from schemas.settings.lots import Lot
+from schemas.settings.lots import Lot, Side
 from schemas.settings.site import Site
 
 
@@ -111,6 +111,11 @@ class Scope:
     def stretch(self) -> tuple[str, str] | None:
         """The chainages of its ends. A lot that states none has its piles', and None if they have none either."""
         return _with_stretches(self.piles).lot(self.lot.id).chainage if self.lot else self.site.chainage
+
+    @property
+    def side(self) -> Side | None:
+        """The side of the road that it keeps to, by its settings or else by its piles."""
+        return _with_stretches(self.piles).lot(self.lot.id).half(self.site.chainage[0]) if self.lot else None
 
     @property
     def stations_m(self) -> tuple[float, float] | None:

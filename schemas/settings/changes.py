@@ -1,13 +1,12 @@
 """Zones and dated design changes (设计变更): settings that hold for only some of a site's piles."""
 
-import datetime as dt
 from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from schemas.settings.base import Label, SettingsTable, need, number
-from schemas.settings.field_types import Chainage, Name, SoilClass
+from schemas.settings.field_types import Chainage, Day, Name, SoilClass
 from schemas.settings.lots import Side
 
 Path = tuple[str, ...]
@@ -96,13 +95,6 @@ class Overrides(SettingsTable):
         return dict(leaves({name: own for name in Overrides.model_fields if (own := getattr(self, name)) is not None}))
 
 
-def _not_a_number(value: Any) -> Any:
-    """A number would be taken for seconds since 1970."""
-    is_number = isinstance(value, int | float) or (isinstance(value, str) and value.strip().isdigit())
-    need(not is_number, "must be a date, like 2026-03-15", "须为日期，如 2026-03-15")
-    return value
-
-
 class DesignChange(Overrides):
     """New design values for the piles that are started on or after `first_day`, which settings write as `from`.
 
@@ -112,7 +104,7 @@ class DesignChange(Overrides):
     model_config = ConfigDict(serialize_by_alias=True)
 
     ref: Annotated[Name, Label("Reference of the change notice", "变更单号")]
-    first_day: Annotated[dt.date, BeforeValidator(_not_a_number), Field(alias="from"), Label("First day", "起始日期")]
+    first_day: Annotated[Day, Field(alias="from"), Label("First day", "起始日期")]
     chainage: Annotated[tuple[Chainage, Chainage] | None, Label("Chainage", "起止里程")] = None
     side: Annotated[Side | None, Label("Side of the centreline", "左右幅")] = None
     lot: Annotated[Name | None, Label("Lot", "检验批")] = None

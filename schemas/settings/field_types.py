@@ -1,5 +1,6 @@
 """The types of value that a project's settings take, and how each is checked."""
 
+import datetime as dt
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -35,6 +36,13 @@ def _pair(value: object) -> object:
     return value
 
 
+def _not_a_number(value: object) -> object:
+    """A number would be taken for seconds since 1970."""
+    is_number = isinstance(value, int | float) or (isinstance(value, str) and value.strip().isdigit())
+    need(not is_number, "must be a date, like 2026-03-15", "须为日期，如 2026-03-15")
+    return value
+
+
 def known_time_zone(value: str | None) -> str | None:
     """The name of a time zone, refused unless there is such a zone."""
     need(
@@ -59,6 +67,7 @@ def compaction_as_ratio(value: float | None) -> float | None:
 Name = Annotated[
     str, BeforeValidator(lambda v: str(v) if type(v) is int else v), Field(max_length=100), AfterValidator(_name)
 ]
+Day = Annotated[dt.date, BeforeValidator(_not_a_number)]
 Chainage = Annotated[str, AfterValidator(_chainage)]
 ChainBreak = Annotated[tuple[Chainage, Chainage], BeforeValidator(_pair)]
 _Bound = Annotated[float, number(0, 3600)]

@@ -11,6 +11,7 @@ from schemas.names import name_key
 from schemas.settings.base import Label, SettingsTable, need
 from schemas.settings.document_numbers import NumberText, OwnNumber
 from schemas.settings.field_types import (
+    Day,
     Name,
     known_time_zone,
 )
@@ -41,6 +42,7 @@ class Settings(SettingsTable):
     time_zone: Annotated[
         str | None, AfterValidator(known_time_zone), Label("Time zone of the site", "工地所在时区")
     ] = None
+    planned_finish: Annotated[Day | None, Label("Planned last day of piling", "成桩计划完工日期")] = None
     sites: tuple[Site, ...] = ()
 
     @property
@@ -112,7 +114,9 @@ class Settings(SettingsTable):
         def sites(side: Settings) -> dict[str, Any]:
             return {now.get(site.id, site.id): _compared(site) for site in side.sites}
 
-        before, after = (dict(_flat(side.model_dump(exclude={"sites"}) | sites(side))) for side in (self, new))
+        before, after = (
+            dict(_flat(side.model_dump(mode="json", exclude={"sites"}) | sites(side))) for side in (self, new)
+        )
         return {key: [before.get(key), after.get(key)] for key in before | after if before.get(key) != after.get(key)}
 
 

@@ -1,0 +1,64 @@
+"""Where along a site fill is being placed, and where work is on hold."""
+
+from collections.abc import Iterator
+
+from monitoring.assessment import MonitoringAssessment
+from monitoring.fill import THINNEST_LAYER_M, section_name
+from schemas.names import name_key
+from schemas.results.progress import Extent, FilledStretch, HeldStretch
+from schemas.settings.site import Site
+
+SECTION_REACH_M = 50
+"""A section's fill is shown halfway to the next section, and no further than this either way. Pilebook's own choice."""
+
+
+def _station_m(site: Site, chainage: object) -> float | None:
+    """The station of a chainage on the site; None for anything else."""
+    try:
+        return site.station_m(str(chainage)) if site.contains(str(chainage)) else None
+    except ValueError:
+        return None
+
+
+def _section_stations(monitoring: MonitoringAssessment) -> dict[str, float]:
+    """Where each section is, by the key of its name: at the chainage that names it, or else at that of its points."""
+    site, points = monitoring.records.site, monitoring.records["points"].dropna(subset="chainage")
+    named = [
+        *zip(points["section"].fillna(points["chainage"]), points["chainage"], strict=True),
+        *((name, name) for name in monitoring.works.fills),
+    ]
+    stations = ((name_key(section_name(name)), _station_m(site, chainage)) for name, chainage in named)
+    return {key: station for key, station in stations if station is not None}
+
+
+def _round_section(site: Site, station_m: float, others: list[float]) -> Extent:
+    whole = Extent.of(site)
+    before = ((other + station_m) / 2 for other in others if other < station_m)
+    after = ((other + station_m) / 2 for other in others if other > station_m)
+    return Extent.between(
+        site,
+        max(whole.start_m, station_m - SECTION_REACH_M, *before),
+        min(whole.end_m, station_m + SECTION_REACH_M, *after),
+    )
+
+
+def filled_stretches(monitoring: MonitoringAssessment) -> Iterator[FilledStretch]:
+    """The stretch of each section on which fill has been placed, with that of the whole site's records first."""
+    site, fills = monitoring.records.site, monitoring.works.fills
+    stations = _section_stations(monitoring) if any(fills) else {}
+    final_m = site.monitoring.final_height_m
+    for name, fill in fills.items():
+        if not len(fill.layers):
+            continue
+        extent = None if name else Extent.of(site)
+        if (station := stations.get(name_key(name))) is not None:
+            extent = _round_section(site, station, list(stations.values()))
+        height_m = float(fill.height[-1]) if fill.known[-1] else None
+        complete = bool(final_m and height_m and height_m >= final_m - THINNEST_LAYER_M)
+        yield FilledStretch(name, extent, height_m, complete)
+
+
+def held_stretches(monitoring: MonitoringAssessment) -> Iterator[HeldStretch]:
+    """The stretches on which work is stopped. An open hold stops the whole site."""
+    if hold := monitoring.open_hold:
+        yield HeldStretch(Extent.of(monitoring.records.site), hold.start.date())
