@@ -17,6 +17,7 @@ _PATTERNS = ("", "/", ".", "\\", "x", "-")
 def output_chart(page: VisitorContext, output: Sequence[Output], first: dt.date, last: dt.date) -> go.Figure:
     """A bar for each day from `first` to `last`, stacked by rig."""
     figure = new_figure(280, barmode="stack", showlegend=True, hovermode="x unified")
+    figure.update_layout(legend_traceorder="normal")
     for number, (rig, by_day) in enumerate(rig_series(output, page.lang).items()):
         pattern = {"shape": _PATTERNS[number], "fillmode": "overlay", "fgcolor": "white", "size": 5}
         marker = {"color": series_style(number)["line"]["color"], "pattern": pattern}

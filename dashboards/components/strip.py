@@ -42,10 +42,11 @@ def _track(page: PageContext, track: Track) -> ui.Html:
 
 
 def _tile(page: PageContext, tile: Tile) -> ui.Html:
+    ticks = (ui.Html(f'<i style="left:{share:.2%}">{ui.to_markup(text)}</i>') for share, text in tile.ticks)
     parts = (
         ui.tag("p", "… " if tile.apart else "", ui.link(page.url("piles", site=tile.site), tile.title), css="name"),
         *(_track(page, track) for track in tile.tracks),
-        ui.tag("p", *(ui.tag("span", end) for end in tile.ends), css="ends"),
+        ui.tag("p", *(ui.tag("span", end) for end in tile.ends), *ticks, css="ends"),
         ui.tag("p", listing(tile.notes)(page.lang), css="notes") if tile.notes else "",
     )
     return ui.Html(f'<div class="tile" style="--share:{tile.width:.2%}">{"".join(map(ui.to_markup, parts))}</div>')

@@ -31,7 +31,9 @@ _GRAVEST_FIRST = (
 
 def _line(page: PageContext, step: Step, site: str = "") -> ui.Html:
     status, text, url = step
-    return ui.tag("p", ui.badge(page, status), " ", ui.tag("b", site, " ") if site else "", ui.link(url, text))
+    return ui.tag(
+        "p", ui.badge(page, status), " ", ui.tag("b", site, page.tr(": ", "：")) if site else "", ui.link(url, text)
+    )
 
 
 def _folded(summary: str, lines: Iterable[ui.Html], css: str = "") -> ui.Html:
@@ -77,7 +79,7 @@ def show_priorities(page: PageContext) -> None:
     chosen = page.tr("All of site {site}", "查看工点 {site} 的全部事项", site=page.site.title)
     to_site = ui.tag("p", ui.link(page.url("overview", part="site"), chosen), css="quiet")
     ui.show(ui.tag("h2", page.tr("To do", "待办事项")), to_site)
-    slot, memos = st.empty(), PageAccess(page.project).site_memos()
+    bar, slot, memos = st.empty(), st.empty(), PageAccess(page.project).site_memos()
     # A step's words and address depend on these.
     key = f"steps {page.lang} {page.params['project']}"
 
@@ -86,15 +88,16 @@ def show_priorities(page: PageContext) -> None:
 
     for site in sorted(memos, key=lambda site: site != page.site_id):
         if key not in memos[site]:
-            with slot.container():
-                done = len(known())
-                text = page.tr("Sites looked at: {n} of {all}", "正在检查各工点：{n} / {all}", n=done, all=len(memos))
-                st.progress(done / len(memos), text)
+            done = len(known())
+            text = page.tr("Sites looked at: {n} of {all}", "正在检查各工点：{n} / {all}", n=done, all=len(memos))
+            bar.progress(done / len(memos), text)
+            with slot:
                 ui.show(_grouped_steps(page, known()))
             memos[site][key] = list(work_steps(page, site))
     steps = known()
     # Whether a layer may go on is never taken from memory.
     for status in page.project.monitor():
-        steps[status.site] = [*monitoring_steps(page, status), *steps.get(status.site, ())]
-    with slot.container():
+        steps[status.site] = [*steps.get(status.site, ()), *monitoring_steps(page, status)]
+    bar.empty()
+    with slot:
         ui.show(_grouped_steps(page, steps))

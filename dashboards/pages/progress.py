@@ -14,10 +14,11 @@ from pilebook import Progress
 from pilebook_reports.tables import progress as tables
 from pilebook_reports.tables.progress_period import piles_in, share_text
 from qc.progress.finish import METHOD
-from qc.progress.periods import period_of
+from qc.progress.periods import Span, period_of
 from schemas.results.progress import finished_between
 
 _CHART_DAYS = 42
+_EARLIEST = dt.date(2000, 1, 1)
 
 
 def figures(page: PageContext, progress: Progress) -> None:
@@ -73,7 +74,7 @@ def output(page: PageContext, progress: Progress) -> None:
         return
     if days := tables.piles_by_day(rows):
         last = max(days)
-        first = max(min(days), last - dt.timedelta(days=_CHART_DAYS - 1))
+        first = min(day for day in days if (last - day).days < _CHART_DAYS)
         ui.hint(page.tr("Piles finished from {a} to {b}", "{a} 至 {b} 每日成桩数", a=first, b=last))
         st.plotly_chart(output_chart(page, finished_between(rows, first, last), first, last), config=CONFIG)
     ui.table(page, tables.output_table(rows, page.lang), "output")
@@ -83,15 +84,18 @@ def report(page: PageContext) -> None:
     """Draws the choice of a period and its extent, and the buttons that download the report on it."""
     with st.container(horizontal=True):
         spans = {"week": page.tr("Weekly", "周报"), "month": page.tr("Monthly", "月报")}
-        span = "month" if ui.url_choice(page.tr("Report", "报告种类"), spans, "span") == "month" else "week"
+        span: Span = "month" if ui.url_choice(page.tr("Report", "报告种类"), spans, "span") == "month" else "week"
         site = _choose_site(page)
         lot = choose_lot(page) if site else None
     today = page.clock.today()
     with st.container(horizontal=True):
-        days = partial(st.date_input, min_value=dt.date(2000, 1, 1), max_value=today, format="YYYY-MM-DD")
+        days = partial(st.date_input, min_value=_EARLIEST, max_value=today, format="YYYY-MM-DD")
+        # The first day follows from the last, but stands before it.
+        before = st.container()
         last = days(page.tr("Last day", "截止日期"), today, key="report-last")
-        usual = period_of(span, None, last, today=today).first
-        first = days(page.tr("First day", "起始日期"), usual, key=f"report-first-{usual}")
+        usual = max(period_of(span, None, last, today=today).first, _EARLIEST)
+        with before:
+            first = days(page.tr("First day", "起始日期"), usual, key=f"report-first-{usual}")
     with ui.catch_refusals(page):
         period = period_of(span, first, last, today=today)
         write = partial(page.project.progress_report, site, span=span, start=first, end=last, lot=lot, lang=page.lang)

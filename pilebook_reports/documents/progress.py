@@ -62,6 +62,12 @@ def _output_sentences(sites: Sequence[SiteInPeriod], progress: Progress, period:
     if trial or replacement:
         text = Text("Trial piles among them: {trial}; replacements: {more}.", "其中试桩 {trial} 根，补桩 {more} 根。")
         yield text.format(trial=trial, more=replacement)
+    if now:
+        yield Text("They were driven {metres} m in all.", "沉管深度合计 {metres} m。").format(
+            metres=figure(sum(each.driven_m for each in now), places=2)
+        )
+    if blanks := sum(each.without_depth for each in now):
+        yield Text("That leaves out {n} with no depth on record.", "其中 {n} 根未记深度，未计入。").format(n=blanks)
     built, piles = sum(tables.piles_in(site.output_to_date) for site in sites), progress.count.piles
     text = Text(
         "To its end, {built} of {piles} were built ({share}).", "截至期末累计 {built} 根，共 {piles} 根，完成 {share}。"

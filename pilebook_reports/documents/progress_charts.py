@@ -73,7 +73,15 @@ def _draw_box(axes: Axes, look: Look, place: tuple[float, float, float, float], 
         axes.add_artist(Rectangle((x, y), width, height, facecolor=EMPTY, linewidth=0))
     corner, hatch = (x, y + height * (1 - level)), "//////" if look.hatched else None
     axes.add_artist(
-        Rectangle(corner, width, height * level, facecolor=look.fill, edgecolor="white", linewidth=0.2, hatch=hatch)
+        Rectangle(
+            corner,
+            width,
+            height * level,
+            facecolor=look.fill,
+            edgecolor="white",
+            linewidth=0.2 if look.sign else 0,
+            hatch=hatch,
+        )
     )
     if look.sign:
         text = f"{look.sign} {label}".strip()
@@ -99,6 +107,8 @@ def _draw_tile(axes: Axes, lang: Lang, tile: Tile, corner: tuple[float, float], 
         for flag in track.flags:
             _draw_box(axes, LOOKS[flag.look], (left + (flag.start + flag.end) / 2 * inner - 1, y + 0.7, 2, 2.6), 1)
         y += _TRACK
+    for share, text in tile.ticks:
+        axes.text(left + share * inner, y, f"|{text}", size=5, color=GREY, va="top")
     axes.text(left, y, tile.ends[0], size=5, color=GREY, va="top")
     axes.text(x + width, y, tile.ends[1], size=5, color=GREY, va="top", ha="right")
 

@@ -8,7 +8,7 @@ from data.export.excel import TextTable
 from pilebook_reports.tables.results import table_of
 from pilebook_reports.tables.strip import LOOKS
 from schemas.names import name_key
-from schemas.results.progress import Finish, Outlook, Output, Progress, SiteProgress
+from schemas.results.progress import OUTLOOKS, Finish, Output, Progress, SiteProgress
 from schemas.settings.project import Settings
 from schemas.wording.text import Lang, Text, listing
 from schemas.wording.words import WORDS
@@ -17,20 +17,11 @@ NO_RIG, NO_DAY = Text("Not named", "未填桩机"), Text("No date", "无日期")
 SITE, RIG, TOTAL = Text("Site", "工点"), Text("Rig", "桩机"), Text("Total", "合计")
 FINISH = Text("Likely finish of piling", "成桩预计完工")
 MOST_SERIES = 6
-_OUTLOOKS: dict[Outlook, Text] = {
-    "finished": Text("All built", "已全部成桩"),
-    "no_schedule": Text("No schedule", "没有桩位表"),
-    "not_started": Text("Not started", "未开工"),
-    "on_hold": WORDS["hold"],
-    "stopped": Text("No recent logs", "近期无记录"),
-    "too_few_days": Text("Too few days", "记录不足"),
-    "waits": Text("No date yet", "尚无法推算"),
-}
 
 
 def finish_word(finish: Finish) -> Text:
     """The likely day, or in a word why there is none."""
-    return Text(str(finish.likely), str(finish.likely)) if finish.likely else _OUTLOOKS[finish.outlook]
+    return Text(str(finish.likely), str(finish.likely)) if finish.likely else OUTLOOKS[finish.outlook]
 
 
 def finish_range(finish: Finish) -> Text:
@@ -97,7 +88,7 @@ def sites_table(progress: Progress, settings: Settings, lang: Lang) -> TextTable
         Text("In doubt", "待核实或缺项"),
         Text("Tests and acceptance", "检验与验收"),
         FINISH,
-        Text("Range", "范围"),
+        Text("Range", "可能范围"),
     )
     rows = [
         [
@@ -143,6 +134,8 @@ def output_table(output: Sequence[Output], lang: Lang) -> TextTable:
         Text("Of which trial", "其中试桩"),
         Text("Of which replacements", "其中补桩"),
         Text("Design length (m)", "设计桩长合计（m）"),
+        Text("Driven (m)", "沉管深度合计（m）"),
+        Text("With no depth", "未记深度的桩"),
     )
     rows = [
         [
@@ -153,6 +146,8 @@ def output_table(output: Sequence[Output], lang: Lang) -> TextTable:
             each.trial,
             each.replacement,
             round(each.design_m, 2),
+            round(each.driven_m, 2),
+            each.without_depth,
         ]
         for each in sorted(output, key=lambda each: each.day or dt.date.max, reverse=True)
     ]

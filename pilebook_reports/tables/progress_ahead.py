@@ -48,7 +48,7 @@ def _steps(site: SiteInPeriod) -> Iterator[Text]:
     yield from _piling(progress, 7 if site.period.span == "week" else 30)
     items = verdict.items if verdict.piles_verdict == "accepted" else site.assessment.before_cushion(verdict.items)
     if progress.count.built and (short := [item.title for item in items if item.status == "incomplete"]):
-        yield Text("Still to test: {items}.", "尚需检测：{items}。").format(items=listing(short))
+        yield Text("Still to test: {items}.", "尚需检测：{items}。").format(items=listing(short, 3))
     for stage, text in _FOR_STAGE.items():
         if at_stage := [each.lot for each in progress.judged if each.stage == stage]:
             lots = Text(" in lot {ids}", "（检验批 {ids}）").format(ids=listing(at_stage, 6)) if at_stage[0] else ""

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from data.export.excel import TextTable
 from monitoring.assessment import MonitoringAssessment
 from pilebook_reports.tables.progress import RIG, SITE, TOTAL, by_rig, piles_by_day
@@ -215,9 +217,9 @@ def monitoring_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
             dt.datetime.combine(*at) for at in ((site.period.first, dt.time.min), (site.period.last, dt.time.max))
         )
         then = site.monitoring.at(end)
-        readings = [int((series.time >= first).sum()) for series in then.series]
+        readings = [int((series.time >= np.datetime64(first)).sum()) for series in then.series]
         in_use = sum(not series.retired_by(first) for series in then.series)
-        layers = sum(int((fill.time[fill.layers] >= first).sum()) for fill in then.works.fills.values())
+        layers = sum(int((fill.time[fill.layers] >= np.datetime64(first)).sum()) for fill in then.works.fills.values())
         rows.append([site.progress.site, sum(map(bool, readings)), in_use, sum(readings), layers, then.works.height_m])
     return table_of(Text("Monitoring and fill", "监测与填筑"), headings, rows, lang=lang)
 

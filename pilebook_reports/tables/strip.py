@@ -36,11 +36,11 @@ LOOKS = {
     "failing": Look(Text("Piles that fail", "有不合格桩"), "#B3261E", "white", "×"),
     "in_doubt": Look(Text("Piles in doubt or with blanks", "有待核实或缺项的桩"), "#6B3FA0", "white", "?"),
     "untested": Look(Text("Not tested", "未检测"), "#F2F5F8", "#5B6B79", "○"),
-    "testing": Look(Text("Tests made, not yet passed", "已有检测，尚未合格"), "#F6E3BC", "#6F4506", "◐"),
+    "testing": Look(Text("Tested but not yet passed", "已检测但尚未合格"), "#F6E3BC", "#6F4506", "◐"),
     "tested": Look(Text("Piles pass", "桩体检验合格"), "#CBE7D6", "#14532F", "✓"),
     "handed_over": Look(WORDS["lot_accepted"], "#93CCAB", "#14532F", "✓✓"),
     "accepted": Look(WORDS["accepted"], "#1B6E43", "white", "★"),
-    "review": Look(Text("Returned, or to be looked at again", "已退回或须重新验收"), "#96600A", "white", "▲"),
+    "review": Look(Text("Returned or to be looked at again", "已退回或须重新验收"), "#96600A", "white", "▲"),
     "rejected": Look(WORDS["rejected"], "#B3261E", "white", "××"),
     "filling": Look(Text("Being filled", "填筑中"), "#E0D3BD", sign="↑"),
     "filled": Look(Text("Filled to its final height", "已填至设计高度"), "#B9A27E", sign="="),
@@ -49,6 +49,9 @@ LOOKS = {
 """Each kind of box, in the order of the legend. The stages of a `JudgedStretch` are among them."""
 
 _LINES = {"": Text("Main line", "主线"), "Z": Text("Left line", "左线"), "Y": Text("Right line", "右线")}
+_RANKS = {line: rank for rank, line in enumerate(_LINES)}
+_TICK_STEPS_M = (5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 100_000)
+_TICKS_TO_A_ROW = 8
 _SITES_TO_A_ROW = 7
 _PARTLY = (0.2, 0.75)
 """The least and the most of its height that a partly built stretch fills, so that it never looks empty or full."""
@@ -89,7 +92,10 @@ class Track:
 
 @dataclass(frozen=True)
 class Tile:
-    """One site on the strip. `width` is its share of a row, and it is `apart` if other road lies before it."""
+    """One site on the strip. `width` is its share of a row, and it is `apart` if other road lies before it.
+
+    `ticks` are round chainages between its `ends`, each with its share of the way.
+    """
 
     site: str
     title: str
@@ -98,6 +104,7 @@ class Tile:
     apart: bool
     tracks: Sequence[Track]
     notes: Sequence[Text]
+    ticks: Sequence[tuple[float, str]]
 
 
 def _box(site: SiteProgress, extent: Extent, look: str, what: Text) -> Box:
@@ -202,6 +209,17 @@ def _length_m(site: SiteProgress) -> float:
     return site.extent.end_m - site.extent.start_m
 
 
+def _ticks(site: SiteProgress, settings: Site, row_m: float) -> Iterator[tuple[float, str]]:
+    """As many round chainages as there is room for, clear of the ends and of each other."""
+    extent, room_m = site.extent, max(row_m, _length_m(site)) / _TICKS_TO_A_ROW
+    step_m = next((step for step in _TICK_STEPS_M if step >= room_m), room_m)
+    reached_m = extent.start_m
+    for at in settings.road.round_stations_m(extent.start_m, extent.end_m - room_m * 1.2, step_m):
+        if at - reached_m >= room_m:
+            reached_m = at
+            yield (at - extent.start_m) / _length_m(site), settings.road.chainage(at)
+
+
 def _tiles(sites: Sequence[SiteProgress], settings: Settings, row_m: float) -> Iterator[Tile]:
     """The sites of one line. Each counts its own stations, so neighbours are compared by their chainages."""
     reached, reached_by = None, ""
@@ -219,6 +237,7 @@ def _tiles(sites: Sequence[SiteProgress], settings: Settings, row_m: float) -> I
             apart=reached is not None and start > reached,
             tracks=list(_tracks(site)),
             notes=notes,
+            ticks=list(_ticks(site, own, row_m)),
         )
         if reached is None or end > reached:
             reached, reached_by = end, site.site
@@ -227,7 +246,7 @@ def _tiles(sites: Sequence[SiteProgress], settings: Settings, row_m: float) -> I
 def strip(progress: Progress, settings: Settings) -> list[tuple[Text, list[Tile]]]:
     """Each line of the road by its name, with its sites in the order of their chainage. A lone line needs no name."""
     in_order = sorted(
-        progress.sites, key=lambda site: (site.line not in _LINES, site.line, chainage_m(site.extent.start))
+        progress.sites, key=lambda site: (_RANKS.get(site.line, len(_RANKS)), site.line, chainage_m(site.extent.start))
     )
     lines = {line: list(sites) for line, sites in groupby(in_order, key=lambda site: site.line)}
     if not lines:

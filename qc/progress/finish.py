@@ -3,10 +3,10 @@
 import datetime as dt
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from schemas.results.progress import Finish, Outlook, Output, SiteProgress
+from schemas.results.progress import OUTLOOKS, Finish, Outlook, Output, SiteProgress
 from schemas.wording.text import Text, figure, listing
 
 PACE_DAYS = 28
@@ -93,7 +93,7 @@ def _finished(days: Sequence[dt.date | None]) -> Finish:
 def site_finish(output: Sequence[Output], *, left: int | None, today: dt.date, on_hold: bool = False) -> Finish:
     """When a site's last pile is likely to be built. `left` is how many are still to build, and None without a schedule.
 
-    >>> week = [Output("A", dt.date(2026, 3, day), "R1", 10, 0, 0, 55) for day in range(1, 8)]
+    >>> week = [Output("A", dt.date(2026, 3, day), "R1", 10) for day in range(1, 8)]
     >>> finish = site_finish(week, left=100, today=dt.date(2026, 3, 7))
     >>> str(finish.likely), str(finish.latest)
     ('2026-03-17', '2026-03-19')
@@ -133,6 +133,14 @@ def _work_left(sites: Sequence[SiteProgress], today: dt.date) -> Text:
     ).format(pace=figure(pace.mean, places=1), left=f"{left:,}", days=math.ceil(left / pace.mean))
 
 
+def _by_outlook(sites: Sequence[SiteProgress]) -> Iterator[Text]:
+    """The sites' ids, grouped by why they have no day."""
+    for outlook, word in OUTLOOKS.items():
+        if ids := [site.site for site in sites if site.finish.outlook == outlook]:
+            why = Text(word.en.lower(), word.zh)
+            yield Text("{ids} ({why})", "{ids}（{why}）").format(ids=listing(ids, 3), why=why)
+
+
 def contract_finish(sites: Sequence[SiteProgress], today: dt.date) -> Finish:
     """When the last of these sites is likely to finish. There is no day while an unfinished one has none."""
     if len(sites) == 1:
@@ -142,9 +150,9 @@ def contract_finish(sites: Sequence[SiteProgress], today: dt.date) -> Finish:
     going = [site for site in sites if site.finish.outlook != "finished"]
     if not going:
         return _finished([site.finish.finished_on for site in sites if site.output])
-    if undated := [site.site for site in going if not site.finish.likely]:
-        text = Text("Sites with no finishing day yet: {n} ({ids}).", "{n} 个工点（{ids}）尚无法推算完工日。")
-        return Finish("waits", text.format(n=len(undated), ids=listing(undated, 3)) + _work_left(sites, today))
+    if undated := [site for site in going if not site.finish.likely]:
+        text = Text("These sites have none yet: {sites}.", "尚无法推算的工点：{sites}。")
+        return Finish("waits", text.format(sites=listing(_by_outlook(undated))) + _work_left(sites, today))
     last = max(going, key=lambda site: site.finish.likely or today)
     latest = [site.finish.latest for site in going]
     return Finish(

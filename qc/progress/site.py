@@ -1,43 +1,42 @@
 """The progress of one site or lot, from its assessment."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
 from qc.acceptance.concerns import findings_for
 from qc.assessment import Assessment
-from qc.engine.piles import Mask, Piles
+from qc.engine.scope import Scope
 from qc.progress.finish import site_finish
 from qc.progress.stretches import PileCounter, judged_stretches, piled_stretches, stations_on
+from qc.quantities.counting import site_piles
 from schemas.chainage import alignment
 from schemas.results.acceptance import Acceptance
 from schemas.results.progress import Extent, FilledStretch, HeldStretch, Output, SiteProgress
+from schemas.results.quantities import PLACES, CountedPile, Tally
 
 
-def daily_output(piles: Piles, chosen: Mask) -> Iterator[Output]:
-    """What was built of the `chosen` piles, by day and rig. Those with no day come last."""
-    rows = pd.DataFrame(
-        {
-            "day": piles.finished_day,
-            "rig": piles.logged("rig"),
-            "piles": 1,
-            "trial": piles.trial,
-            "replacement": (piles.planned("status") == "replacement") | piles.planned("replaces").notna(),
-            "design_m": piles.designed("length_m"),
-        }
-    )
-    sums = rows[chosen & piles.built].groupby(["day", "rig"], dropna=False).sum().reset_index()
-    for day, rig, count, trial, replacement, design_m in sums.itertuples(index=False):
+def daily_output(scope: Scope) -> Iterator[Output]:
+    """What was built on a site or in a lot, by day and rig, as the quantities count it. Piles with no day come last."""
+    groups: dict[tuple[dt.date | None, str | None], list[CountedPile]] = {}
+    for pile in site_piles(scope.piles).built:
+        if not scope.lot or pile.lot == scope.lot.id:
+            groups.setdefault((pile.day, pile.rig), []).append(pile)
+    for day, rig in sorted(groups, key=lambda key: (key[0] or dt.date.max, key[1] or "")):
+        piles = groups[day, rig]
+        tally, sorts = Tally.of(piles), Counter(pile.sort for pile in piles)
         yield Output(
-            piles.records.site.id,
-            day=None if pd.isna(day) else day.date(),
-            rig=None if pd.isna(rig) else rig,
-            piles=count,
-            trial=trial,
-            replacement=replacement,
-            design_m=round(design_m, 3),
+            scope.site.id,
+            day,
+            rig,
+            piles=tally.piles,
+            trial=sorts["trial"],
+            replacement=sorts["replacement"],
+            design_m=tally.design_m,
+            driven_m=tally.driven_m,
+            without_depth=sum(pile.driven_m is None for pile in piles),
         )
 
 
@@ -58,7 +57,7 @@ def site_progress(
     has_length = scope.lot and scope.length_m
     extent = Extent.of(site, scope.stretch, scope.side) if has_length else Extent.of(site)
     count, stations = PileCounter(assessment), np.where(scope.members, stations_on(piles, extent), np.nan)
-    whole, output = count(scope.members), tuple(daily_output(piles, scope.standing))
+    whole, output = count(scope.members), tuple(daily_output(scope))
     scheduled = bool((piles.scheduled & scope.members).any())
     held = [each for each in held if _reaches(each.extent, extent)]
     working = ~piles.cancelled & ~piles.trial
@@ -72,7 +71,7 @@ def site_progress(
         verdict=verdict.verdict,
         scheduled=scheduled,
         count=whole,
-        design_m=round(float(piles.designed("length_m")[scope.standing].sum()), 3),
+        design_m=round(float(piles.designed("length_m")[scope.standing].sum()), PLACES),
         piled=tuple(piled_stretches(piles, extent, stations, count)),
         unplaced=count(scope.members & np.isnan(stations)),
         in_no_lot=int(in_no_lot.sum()) if site.lots else 0,

@@ -9,9 +9,20 @@ from schemas.results.acceptance import Verdict
 from schemas.results.quality import plain
 from schemas.settings.site import Site
 from schemas.wording.text import Lang, Text
+from schemas.wording.words import WORDS
 
 Stage = Literal["untested", "testing", "tested", "handed_over", "accepted", "review", "rejected"]
 Outlook = Literal["dated", "finished", "no_schedule", "not_started", "on_hold", "stopped", "too_few_days", "waits"]
+OUTLOOKS: dict[Outlook, Text] = {
+    "finished": Text("All built", "已全部成桩"),
+    "no_schedule": Text("No schedule", "没有桩位表"),
+    "not_started": Text("Not started", "未开工"),
+    "on_hold": WORDS["hold"],
+    "stopped": Text("No recent logs", "近期无记录"),
+    "too_few_days": Text("Too few days", "记录不足"),
+    "waits": Text("No date yet", "尚无法推算"),
+}
+"""Each reason for giving no finishing day, in a word."""
 
 
 def _plain_fields(record: Any) -> dict[str, Any]:
@@ -131,16 +142,18 @@ class Output:
     """The piles that one rig finished on one day at one site. `day` or `rig` is None where the records give none.
 
     Only a pile's last attempt counts, and no cancelled pile does. `trial` and `replacement` are among the `piles`.
-    `design_m` is the sum of their design lengths.
+    `design_m` and `driven_m` sum their design lengths and their logged depths. `without_depth` of them have no depth.
     """
 
     site: str
     day: dt.date | None
     rig: str | None
     piles: int
-    trial: int
-    replacement: int
-    design_m: float
+    trial: int = 0
+    replacement: int = 0
+    design_m: float = 0.0
+    driven_m: float = 0.0
+    without_depth: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""

@@ -226,7 +226,7 @@ def test_among_many_sites_a_hold_shows_wherever_it_is(screen, job):
     screen.visit("overview")
     job.put(*monitored()["points"], site="F")
     job.put(*series("S1", 0, 14), site="F")
-    screen.tick("Show all 6 sites")
+    screen.tab("sites")
     screen.shown("Site F is on hold")
     assert len(screen.rows) == 6
 
