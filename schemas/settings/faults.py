@@ -3,12 +3,12 @@
 import difflib
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic_core import ErrorDetails
 
-from schemas.settings.base import SettingsTable
+from schemas.settings.base import Label, SettingsTable
 from schemas.settings.labels import fields_at, label_of
 from schemas.settings.site import ChangeError, Site, ZoneError
 from schemas.wording.text import Text, figure, listing
@@ -68,6 +68,11 @@ def _entry(raw: Any, part: str | int) -> Any:
     return raw[part] if isinstance(raw, list | tuple) and isinstance(part, int) and part < len(raw) else None
 
 
+def _name(label: Label) -> Text:
+    """A label without the advice that follows its semicolon."""
+    return replace(label, en=label.en.partition(";")[0], zh=label.zh.partition("；")[0]).text
+
+
 def _place(model: type[SettingsTable], raw: Any, location: Location) -> list[Text]:
     """The names of the tables that lead to a setting, and its own. An entry of a list goes by its id, else by its number."""
     names: list[Text] = []
@@ -77,7 +82,7 @@ def _place(model: type[SettingsTable], raw: Any, location: Location) -> list[Tex
         if isinstance(part, str):
             field = fields_at(model, keys).get(part) or fields_at(Site, keys[-1:]).get(part)
             label = label_of(field) if field else None
-            names.append(label.text if label else _ENTRIES.get(part, Text(part, part)))
+            names.append(_name(label) if label else _ENTRIES.get(part, Text(part, part)))
             keys.append(part)
         elif names:
             own = _entry(raw, "id") or _entry(raw, "ref") if keys[-1] in _ENTRIES else None

@@ -102,7 +102,7 @@ def test_each_limit_has_its_force(changes, rule, status):
         ({"pile": {"spacing_m": 0.4}}, "spacing_m"),
         ({"pile": {"encasement": "full"}}, "tip_capacity_kpa"),
         ({"design": {"sleeve_strain": 5}}, "sleeve_strain"),
-        ({"design": {"layers": [SOFT_CLAY | {"modulus_mpa": 0}]}}, r"layers\[1\].modulus_mpa"),
+        ({"design": {"layers": [SOFT_CLAY | {"modulus_mpa": 0}]}}, "Layers no. 1, .*modulus_mpa"),
         ({"zones": [{"id": "south", "pile": {"spacing_m": 0.3}}]}, "(?s)south.*spacing_m"),
         ({"design": {"layers": []}}, "layers"),
     ],

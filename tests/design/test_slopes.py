@@ -114,7 +114,7 @@ def test_one_block_and_a_thrust_that_is_not_passed_on():
     ("given", "named"),
     [
         ({"method": "other"}, "method"),
-        (slope(soil(GROUND[::-1], 3, 20)), r"layers\[1\].top"),
+        (slope(soil(GROUND[::-1], 3, 20)), "Layers no. 1, Its top"),
         (slope(soil(GROUND, 3, 20), soil([[0, 4], [9, 4]], 8, 0), soil([[0, 9], [9, 9]], 60, 30)), "top down"),
         (slope(soil(GROUND, -3, 20)), "cohesion_kpa"),
         (slope(soil(GROUND, 3, 20), base_m=15), "base_m"),

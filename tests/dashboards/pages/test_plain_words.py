@@ -48,11 +48,11 @@ def writers():
 
 
 def call(project, name):
-    given = ARGUMENTS | {"plan": project.sample()}
+    """A parameter that is named after a method, such as `quantities`, is given that method's result."""
     parameters = inspect.signature(getattr(project, name)).parameters.values()
     wanted = [each.name for each in parameters if each.default is each.empty or each.name == "lang"]
-    assert set(wanted) <= set(given), f"Add to ARGUMENTS what {name} needs"
-    return getattr(project, name)(**{each: given[each] for each in wanted})
+    given = {each: ARGUMENTS.get(each) or getattr(project, each.replace("plan", "sample"))() for each in wanted}
+    return getattr(project, name)(**given)
 
 
 @pytest.mark.parametrize("name", list(writers()))
