@@ -14,6 +14,8 @@ _ACTIVE_FUNCTIONS = re.compile(
     r"|IMAGE|IMPORT.*|STOCKHISTORY|TRANSLATE|COPILOT|CUBE.*|PY|_XLL\..*|_XLUDF\..*"
 )
 _OTHER_FILES = Text("links to other files", "指向其他文件的链接")
+_BUTTON_MACRO = re.compile(rb"<(\w+:|)FmlaMacro>[^<]*</\1FmlaMacro>")
+_MACRO_CALLS = Text("the macros that buttons call", "按钮所调用的宏")
 _OBJECTS = Text("embedded files and equations", "嵌入的文件和公式编辑器公式")
 _CONTROLS = Text("ActiveX controls and add-ins", "ActiveX 控件和加载项")
 _CONNECTIONS = Text("data connections", "数据连接")
@@ -98,6 +100,27 @@ def _remove_parts(package: Package) -> Iterator[Text]:
                 yield _REMOVED_KINDS.get(link.kind, _OTHER_FILES)
 
 
+def _disarm_shapes(package: Package) -> Iterator[Text]:
+    """Take the macros off shapes and buttons, and other files' cells out of charts and text boxes."""
+    links = (link for part in package.in_use() for link in package.links(part) if link.target in package.parts)
+    for part, kind in {link.target: link.kind for link in links}.items():
+        if kind == "vmlDrawing" and _BUTTON_MACRO.search(package.parts[part]):
+            package.replace(part, _BUTTON_MACRO.sub(b"", package.parts[part]))
+            yield _MACRO_CALLS
+        if kind not in ("worksheet", "drawing", "chart"):
+            continue
+        for element in package.xml(part).iter():
+            if element.get("macro"):
+                element.set("macro", "")
+                yield _MACRO_CALLS
+            if is_active(element.get("textlink", "")):
+                element.set("textlink", "")
+                yield _OTHER_FILES
+            if kind == "chart" and local_name(element) == "f" and is_active(element.text or ""):
+                element.text = "#REF!"
+                yield _OTHER_FILES
+
+
 def _remove_names(package: Package) -> list[str]:
     removed: list[str] = []
     while True:
@@ -117,7 +140,7 @@ def _remove_names(package: Package) -> list[str]:
 
 def remove_active_content(package: Package, sheets: list[Sheet]) -> list[Text]:
     """Remove it, and give a note of what was removed if there was any."""
-    things = list(_remove_parts(package))
+    things = [*_remove_parts(package), *_disarm_shapes(package)]
     if names := _remove_names(package):
         things.append(_NAMES.format(names=listing(dict.fromkeys(names), 5)))
     gone, cells = frozenset(name.lower() for name in names), []

@@ -61,7 +61,7 @@ def _is_single(shape: Element) -> bool:
     return next(shape.iter("{*}graphicFrame", "{*}compatExt"), None) is not None
 
 
-def _move_drawing(root: Element, found: SheetFields, rows: RowMap, lang: Lang) -> None:
+def _move_drawing(root: Element, found: SheetFields, rows: RowMap, *, mover: Mover, lang: Lang) -> None:
     numbers = count(max((int(shape.get("id", 0)) for shape in root.iter("{*}cNvPr")), default=0) + 1)
     for original in list(root):
         top, bottom = _rows_of(original) or (0, 0)
@@ -73,6 +73,8 @@ def _move_drawing(root: Element, found: SheetFields, rows: RowMap, lang: Lang) -
             shape = copy.deepcopy(original) if order else original
             _shift(shape, new_top - top, new_top - top if keeps_size else new_bottom - bottom)
             _fill_text(shape, found, rows, page=page, lang=lang)
+            for box in shape.xpath(".//*[@textlink != '']"):
+                box.set("textlink", mover.formula(box.get("textlink"), Origin("", found.sheet.name, top, page)))
             offset = shape.find(".//{*}from/{*}rowOff")
             if page and top == rows.first and offset is not None:
                 offset.text = str(max(int(offset.text), _CLEAR_OF_THE_BREAK))
@@ -96,12 +98,12 @@ def _move_old_shapes(content: bytes, rows: RowMap) -> bytes:
     return _OLD_SHAPE_ANCHOR.sub(anchor, content)
 
 
-def move_drawings(package: Package, found: SheetFields, rows: RowMap, lang: Lang) -> list[Text]:
+def move_drawings(package: Package, found: SheetFields, rows: RowMap, *, mover: Mover, lang: Lang) -> list[Text]:
     """Move and fill a sheet's shapes, and give a note of those that further pages lack."""
     sheet = found.sheet
     drawings = [package.xml(part) for part in package.linked(sheet.part, "drawing")]
     for root in drawings:
-        _move_drawing(root, found, rows, lang)
+        _move_drawing(root, found, rows, mover=mover, lang=lang)
     for part in package.linked(sheet.part, "vmlDrawing"):
         package.replace(part, _move_old_shapes(package.parts[part], rows))
     controls = list(sheet.root.iter("{*}control"))

@@ -169,7 +169,7 @@ def fill(content: bytes, values: FormValues, lang: Lang = "zh") -> FilledForm:
         with _refusing_damage():
             writer = CellWriter(form.found, book.styles, lang, from_1904=from_1904)
             move_ranges(package, sheet, rows, mover)
-            notes += move_drawings(package, form.found, rows, lang)
+            notes += move_drawings(package, form.found, rows, mover=mover, lang=lang)
             notes += set_up_printing(package, form.found, rows, area=form.area, lang=lang)
         filled[sheet.name] = SheetFiller(form.found, form.plan, lines[sheet.name], rows, writer, mover).filled_rows()
         notes += writer.notes()

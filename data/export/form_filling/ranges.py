@@ -27,6 +27,14 @@ def _on_page(rows: RowMap, areas: list[Area], page: int) -> list[Area]:
     return [area for area in areas if page in rows.pages_of(area.top, area.bottom)]
 
 
+def _renumber(rule: Element, page: int) -> None:
+    """Give a page's copy of a rule an id of its own. A data bar is kept in two halves, which its id ties together."""
+    for element in rule.iter("{*}id"):
+        element.text = f"{{{page:08X}{element.text[9:]}"
+    for element in rule.iterfind("{*}cfRule[@id]"):
+        element.set("id", f"{{{page:08X}{element.get('id')[9:]}")
+
+
 def _move_rule(rule: Element, sheet: Sheet, rows: RowMap, mover: Mover) -> None:
     """Give a rule a copy on each page, whose formulas refer to that page."""
     areas = [Area.parse(text) for text in (rule.get("sqref") or rule.findtext("{*}sqref") or "").split()]
@@ -45,6 +53,7 @@ def _move_rule(rule: Element, sheet: Sheet, rows: RowMap, mover: Mover) -> None:
         if page:
             for name in [name for name in moved.attrib if name.endswith("}uid")]:
                 del moved.attrib[name]
+            _renumber(moved, page)
             rule.addnext(moved)
 
 

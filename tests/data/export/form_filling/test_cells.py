@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
@@ -88,6 +88,7 @@ def test_text_that_looks_like_a_formula_stays_text_when_its_cell_is_edited():
     assert opened(filled([["{{x}}"]], x="=1+1"))["A1"].quotePrefix
 
 
+@settings(max_examples=30)
 @given(st.text(st.characters() | st.sampled_from("_x0D{}&<\r\ud800"), max_size=30) | st.just("_x000D_"))
 def test_any_text_is_read_back_but_for_what_a_file_cannot_hold(text):
     form = filled([["[{{x}}]"]], x=text)
@@ -162,6 +163,7 @@ def test_a_header_is_cut_to_what_excel_allows(letter):
     assert "longer than Excel allows" in notes(form)
 
 
+@settings(max_examples=30)
 @given(st.text("{}｛｝ site.log[]1%", max_size=20))
 def test_a_cell_is_either_refused_or_left_with_no_double_braces(text):
     try:

@@ -133,3 +133,16 @@ def test_a_damaged_part_is_refused_or_filled_but_never_crashes(name, place, new)
         assert refusal.text.zh.startswith("模板")
     else:
         assert form.pages == 1 and SHEET in parts(form.content)
+
+
+def test_a_button_calls_no_macro_and_a_chart_reads_no_other_file():
+    def prepare(book, sheet):
+        sheet.insert_button("B1", {"macro": "go"})
+        chart = book.add_chart({"type": "line"})
+        chart.add_series({"values": "=Form!$A$1:$A$2"})
+        sheet.insert_chart("B5", chart)
+
+    content = edited(template([["{{site}}"]], prepare), "xl/charts/chart1.xml", b"Form!", b"[1]Form!")
+    form = fill(content, Values())
+    assert not [part for part in parts(form.content).values() if b"FmlaMacro" in part or b"[1]" in part]
+    assert "the macros that buttons call" in notes(form) and "links to other files" in notes(form)

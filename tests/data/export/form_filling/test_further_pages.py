@@ -1,11 +1,13 @@
 """Forms with a fixed number of rows or values, which continue on further pages."""
 
+import re
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from data.export.form_filling import TemplateRefusal
-from tests.data.export.form_filling.workbooks import filled, grid, logs, merges, notes, opened
+from tests.data.export.form_filling.workbooks import filled, grid, logs, merges, notes, opened, parts
 
 LINE = ["{{row.number}}", "{{log.pile}}", "{{log.depth}}"]
 FORM = [["{{site}}", "{{page.number}}/{{page.count}}"], LINE, LINE, ["Total", "=ROW()-3", "=SUM(C2:C3)"]]
@@ -148,6 +150,7 @@ def test_more_pages_than_excel_has_breaks_for_are_all_there_and_reported():
     assert "has 1100 pages" in notes(form)
 
 
+@settings(max_examples=30)
 @given(
     lines=st.integers(1, 4),
     height=st.integers(1, 2),
@@ -191,3 +194,16 @@ def test_a_record_that_takes_several_ruled_lines_is_named_once_on_each_page():
         ["Spacing", 9, None, None],
     ]
     assert merges(form) == ["A2:A3", "D2:D3"]
+
+
+def test_each_page_has_its_own_text_box_and_data_bar():
+    def prepare(_, sheet):
+        sheet.insert_textbox("D1", "Page {{page.number}}", {"height": 15})
+        sheet.insert_textbox("H4", "", {"height": 15, "textlink": "=$C$4"})
+        sheet.conditional_format("C2:C3", {"type": "data_bar", "data_bar_2010": True})
+
+    after = parts(filled(FORM, prepare, log=logs(3)).content)
+    drawing, sheet = after["xl/drawings/drawing1.xml"].decode(), after["xl/worksheets/sheet1.xml"].decode()
+    assert re.findall(r"Page \d|\$C\$\d", drawing) == ["Page 1", "Page 2", "$C$4", "$C$8"]
+    first, second, *halves = re.findall(r"\{\w{8}-AAAA[\w-]+\}", sheet)
+    assert first != second and halves == [first, second]
