@@ -963,7 +963,7 @@ class Project:
     ) -> bytes:
         """The report for the progress meeting, on the whole contract unless a site or a lot is named.
 
-        It covers the seven days, or the calendar month, up to `end` or today, unless `start` is given.
+        It covers the seven days, or the calendar month, up to `end` or today, unless `start` is given. `end` may be a month, as 2026-03.
         """
         return ProgressService(self._session).progress_report(
             site, span=span, start=start, end=end, lot=lot, format=format, lang=lang

@@ -10,7 +10,7 @@ from pilebook.services.lot_handovers import Day, with_handovers
 from pilebook.services.records import RecordService
 from pilebook.services.session import Service
 from qc.progress.finish import contract_finish
-from qc.progress.periods import Span, period_of
+from qc.progress.periods import Span, month_end, period_of
 from qc.progress.site import site_progress
 from schemas.records.monitoring_kinds import FILL
 from schemas.results.progress import Progress, SiteProgress
@@ -65,7 +65,7 @@ class ProgressService(Service):
         from pilebook_reports.documents.progress import progress_report
 
         session = self._session
-        first, last = (moment and moment.date() for moment in map(session.moment, (start, end)))
+        first, last = (moment and moment.date() for moment in map(session.moment, (start, month_end(end) or end)))
         period = period_of(span, first, last, today=session.today())
         while True:
             head = RecordService(session).head

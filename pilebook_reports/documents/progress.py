@@ -29,6 +29,7 @@ from qc.progress.periods import Period
 from schemas.results.progress import Progress, finished_between
 from schemas.settings.project import PARTIES
 from schemas.wording.text import Text, figure, listing
+from schemas.wording.words import WORDS
 
 _PAPERS = {"week": "weekly", "month": "monthly"}
 
@@ -173,6 +174,6 @@ def progress_report(reports: Sequence[ReportContext], progress: Progress, period
     document = report.document(report.translate(period.title), blocks, filed=False, number=plain_text(number))
     if len(reports) == 1:
         return document
-    # The footer opens with the first site's standard, which may not be every site's.
-    footer = document.footer if len({own.site.standard for own in reports}) == 1 else document.footer.split(" · ", 1)[1]
+    standards = listing(dict.fromkeys(WORDS[own.site.standard] for own in reports))
+    footer = document.footer.replace(report.translate(WORDS[report.site.standard]), report.translate(standards), 1)
     return replace(document, header=plain_text(report.settings.name), footer=footer)

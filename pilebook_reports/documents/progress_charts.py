@@ -71,7 +71,7 @@ def _draw_box(axes: Axes, look: Look, place: tuple[float, float, float, float], 
     x, y, width, height = place
     if level < 1:
         axes.add_artist(Rectangle((x, y), width, height, facecolor=EMPTY, linewidth=0))
-    corner, hatch = (x, y + height * (1 - level)), "//////" if look.hatched else None
+    corner, hatch = (x, y + height * (1 - level)), "///" if look.hatched else None
     axes.add_artist(
         Rectangle(
             corner,
@@ -103,7 +103,8 @@ def _draw_tile(axes: Axes, lang: Lang, tile: Tile, corner: tuple[float, float], 
         axes.add_artist(Rectangle((left, y), inner, _TRACK - 0.5, fill=False, edgecolor=EMPTY, linewidth=0.4))
         for box in track.boxes:
             look = LOOKS[box.look]
-            _draw_box(axes, look, _place(box, left, y, inner), box.level or look.level, box.label)
+            label = look.word(lang) if box.look == "hold" else box.label
+            _draw_box(axes, look, _place(box, left, y, inner), box.level or look.level, label)
         for flag in track.flags:
             _draw_box(axes, LOOKS[flag.look], (left + (flag.start + flag.end) / 2 * inner - 1, y + 0.7, 2, 2.6), 1)
         y += _TRACK

@@ -202,7 +202,7 @@ def holds_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
 
 
 def monitoring_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
-    """How much each monitored site was read and filled in the period. Monitoring is always of a whole site."""
+    """How much each site whose monitoring had begun was read and filled in the period. It is always of a whole site."""
     headings = (
         SITE,
         Text("Points read", "本期已测测点"),
@@ -217,6 +217,8 @@ def monitoring_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
             dt.datetime.combine(*at) for at in ((site.period.first, dt.time.min), (site.period.last, dt.time.max))
         )
         then = site.monitoring.at(end)
+        if not (then.works.fills or any(len(series.time) for series in then.series)):
+            continue
         readings = [int((series.time >= np.datetime64(first)).sum()) for series in then.series]
         in_use = sum(not series.retired_by(first) for series in then.series)
         layers = sum(int((fill.time[fill.layers] >= np.datetime64(first)).sum()) for fill in then.works.fills.values())
@@ -232,7 +234,7 @@ def lot_steps_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
         steps, lot = site.assessment.records.lot_steps, site.progress.lot
         rows += [
             [site.progress.site, step.lot, LOT_STEPS[step.step](lang), step.date, step.person]
-            for step in (steps_of(lot, steps) if lot else steps)
+            for step in sorted(steps_of(lot, steps) if lot else steps, key=lambda step: step.date)
             if step.date in site.period
         ]
     return table_of(Text("Lots handed over", "检验批报验与交工"), headings, rows, lang=lang)

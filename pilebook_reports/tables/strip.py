@@ -44,7 +44,7 @@ LOOKS = {
     "rejected": Look(WORDS["rejected"], "#B3261E", "white", "××"),
     "filling": Look(Text("Being filled", "填筑中"), "#E0D3BD", sign="↑"),
     "filled": Look(Text("Filled to its final height", "已填至设计高度"), "#B9A27E", sign="="),
-    "hold": Look(WORDS["hold"], "#F0B4AF", "#8C1D17", "!", hatched=True),
+    "hold": Look(WORDS["hold"], "#E8857D", "#4A0C08", "!", hatched=True),
 }
 """Each kind of box, in the order of the legend. The stages of a `JudgedStretch` are among them."""
 

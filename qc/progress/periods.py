@@ -1,6 +1,8 @@
 """The period that a progress report covers."""
 
+import calendar
 import datetime as dt
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -47,6 +49,18 @@ class Period:
     def title(self) -> Text:
         """What the report on it is called."""
         return _TITLES[self.span] if self.is_usual else Text("Progress report", "施工进度阶段报告")
+
+
+def month_end(text: object) -> dt.date | None:
+    """The last day of a month that is written without a day; None for anything else.
+
+    >>> str(month_end("2028-2")), str(month_end("2026年3月")), month_end("2026-03-15"), month_end("2026-13")
+    ('2028-02-29', '2026-03-31', None, None)
+    """
+    if not (match := re.fullmatch(r"(20\d\d)[-/.年](0?[1-9]|1[0-2])月?", str(text).strip())):
+        return None
+    year, month = map(int, match.groups())
+    return dt.date(year, month, calendar.monthrange(year, month)[1])
 
 
 def period_of(span: Span, first: dt.date | None, last: dt.date | None, *, today: dt.date) -> Period:

@@ -215,7 +215,12 @@ def _settings_file_form(page: PageContext) -> None:
 
 def _project(page: PageContext) -> None:
     with st.form("names"):
-        ui.hint(page.tr("These names head the documents.", "以下名称用于各类报表的表头和签字栏。"))
+        ui.hint(
+            page.tr(
+                "These names head the documents. Write the planned day like 2026-10-31.",
+                "以下名称用于各类报表的表头和签字栏。计划完工日期请按 2026-10-31 的格式填写。",
+            )
+        )
         stored, key = page.settings.to_dict(), page.settings_key("project")
         names = fields(
             page,

@@ -50,3 +50,16 @@ def test_the_strip_the_output_and_the_report_are_on_the_page(screen, job, monkey
     screen.visit("overview")
     assert "L1 Piles pass" not in screen.markup
     screen.shown("Not to be relied on")
+
+
+def test_the_planned_day_is_typed_in_the_settings_and_shows_on_the_overview(screen, job):
+    screen.visit("settings", "part=project", lang="zh")
+    screen.fill({"成桩计划完工日期": "月底"})
+    screen.press("保存名称")
+    screen.shown("须为日期")
+    screen.fill({"成桩计划完工日期": "2026-01-31"})
+    screen.press("保存名称")
+    screen.visit("history", lang="zh")
+    screen.shown("成桩计划完工日期：– → 2026-01-31")
+    screen.visit("overview", lang="zh")
+    screen.shown("计划完工日 2026-01-31 已过。")

@@ -3,16 +3,21 @@
 import datetime as dt
 import io
 import json
+from dataclasses import replace
 
+import docx
 import pypdf
 import pytest
 
-from pilebook import Project, Refusal
+from pilebook import Defect, DefectStep, Project, Refusal
 from pilebook.cli.app import run
 from pilebook.page_access import PageAccess
+from pilebook_reports.tables.progress_period import SiteInPeriod, problems_table
+from qc.assessment import Assessment
+from qc.progress.periods import Period
 from tests.papers import docx_text
-from tests.progress_sites import build_contract, log_on
-from tests.sites import Job, day, inspection, log, monitored, series
+from tests.progress_sites import build_contract, log_on, progress_of
+from tests.sites import SITE, Job, day, inspection, log, monitored, records, series
 
 
 @pytest.fixture
@@ -98,10 +103,38 @@ def test_a_past_period_is_reported_as_it_was_and_todays_state_is_called_todays(j
         "Find the cause of the hold",
     ):
         assert expected in text
-    before = words(job, span="month", end="2026-06-30", lot="L2")
+    before = words(job, span="month", end="2026-06", lot="L2")
+    assert "2026-06-01 – 2026-06-30" in before
+    assert "Points read" not in before
     assert "To its end, 0 of 10 were built" in before
     assert "Test results: 0, of which 0 failed. Problems opened: 0; closed: 0; open at the end: 0." in before
     assert "On hold at the end" not in before
+
+
+def test_a_problem_that_was_closed_later_was_still_open_at_the_periods_end():
+    def problem(number, *days):
+        steps = zip(("notice", "close"), days, strict=False)
+        taken = tuple(DefectStep(step, dt.date(2026, 3, at), "Supervisor", "Short") for step, at in steps)
+        return Defect("A", number, (("P1", "log.depth"),), taken)
+
+    problems = problem(1, 1, 2), problem(2, 1, 5), problem(3, 4, 20), problem(4, 11)
+    assessment = Assessment(replace(records(rig_log=[log()]), defects=problems))
+    week = Period("week", dt.date(2026, 3, 4), dt.date(2026, 3, 10))
+    table = problems_table([SiteInPeriod(progress_of(), assessment, None, week)], "en")
+    assert [(row[1], row[-1]) for row in table.rows] == [(2, "Closed on 2026-03-05"), (3, "Open")]
+
+
+def test_a_contract_may_have_both_kinds_of_column(job):
+    settings = job.project.settings.to_dict()
+    pile = {"diameter_mm": 400, "length_m": 4, "pattern": "triangular", "spacing_m": 1.2}
+    settings["sites"].append(SITE | {"id": "W", "standard": "wrapped", "pile": pile})
+    job.project.configure(settings)
+    job.put({"pile": "W1", "start": "2026-05-25", "depth_m": 4.1}, site="W")
+    content = job.project.progress_report(end="2026-05-25", format="docx", lang="en")
+    assert "with 4 m of design length" in docx_text(content)
+    assert "The total is not known, since W has no pile schedule." in docx_text(content)
+    footer = docx.Document(io.BytesIO(content)).sections[0].footer._element.xml
+    assert ("T/CECS" in footer, "Wrapped stone columns" in footer) == (True, True)
 
 
 def test_the_command_writes_this_weeks_report_of_one_site(job, tmp_path, capsys):
