@@ -9,6 +9,7 @@ from data.export.form_filling import fill, read_template
 from pilebook_reports.form_fields.catalogue import BlankValues
 from pilebook_reports.form_fields.values import ProjectValues
 from pilebook_reports.shipped_forms import SHIPPED_FORMS, shipped_form
+from schemas.errors import Refusal
 from tests.employer_forms import InMemory, cells
 from tests.sites import finished, inspection, log, records, series
 
@@ -63,3 +64,8 @@ def test_the_lot_form_has_ten_values_to_a_line_under_their_piles_and_marks_a_fai
         ["△-200", *[None] * 9],
     ]
     assert (rows[top][16:18], rows[top][19], form.pages, form.notes) == ([11, 10], "待核实", 2, ())
+
+
+def test_a_form_that_needs_a_day_asks_for_one_and_does_not_call_its_field_unknown():
+    with pytest.raises(Refusal, match=r"cell P5: “day\.date” cannot be filled yet\. Choose one day\."):
+        filled("piling-record", records(rig_log=[log()]), "en")

@@ -25,6 +25,7 @@ _MALFORMED = Text(
 )
 _NO_NAME = Text("There is no name between the braces. Write one, or delete them.", "花括号中没有字段名。请补上或删去。")
 _UNKNOWN = Text("There is no field “{name}”.", "没有“{name}”这个字段。")
+_UNFILLED = Text("“{name}” cannot be filled yet.", "“{name}”暂时无法填写。")
 _NEAR = Text("Did you mean {names}?", "是否应为 {names}？")
 _SEE_LIST = Text("Copy its name from the list of fields.", "请从字段列表中复制字段名。")
 _ONE_VALUE = Text("“{name}” has one value, so it takes no number.", "“{name}”只有一个值，后面不能加编号。")
@@ -90,10 +91,11 @@ class FieldReader:
                 return _ONE_VALUE.format(name=base)
             return Field(start, end, meaning.name if isinstance(meaning, OwnField) else base, meaning, place)
         unknowns = [meaning for base, _ in readings if isinstance(meaning := self._ask(base), Unknown)]
+        if reason := next((unknown.reason for unknown in unknowns if unknown.reason), None):
+            return _UNFILLED.format(name=name) + reason
         near = [other for unknown in unknowns for other in unknown.near]
         near = difflib.get_close_matches(name, _OWN, cutoff=0.8) + near
-        advice = next((unknown.reason for unknown in unknowns if unknown.reason), None)
-        advice = advice or (_NEAR.format(names=listing(list(dict.fromkeys(near))[:3])) if near else _SEE_LIST)
+        advice = _NEAR.format(names=listing(list(dict.fromkeys(near))[:3])) if near else _SEE_LIST
         return _UNKNOWN.format(name=name[:_LONGEST_NAME]) + advice
 
     def read(self, text: str) -> tuple[list[Field], list[Text]]:
