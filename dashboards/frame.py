@@ -9,7 +9,7 @@ import streamlit as st
 from dashboards.components import ui
 from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, projects, serves_one_project
-from dashboards.pages import overview, welcome
+from dashboards.pages import forms, overview, welcome
 from dashboards.pages.acceptance import handover, lots, problems, quantities, testing, verdict
 from dashboards.pages.administration import history, settings
 from dashboards.pages.construction import pile, piles, preparation, rig
@@ -37,6 +37,7 @@ PAGES: dict[str, tuple[Text, str, Callable[[PageContext], None]]] = {
     "monitoring": (Text("Monitoring", "监测"), "monitoring", status.show),
     "design": (Text("Design", "设计复核"), "architecture", recalculation.show),
     "handover": (Text("Handover", "验收资料"), "folder_open", handover.show),
+    "forms": (Text("Forms", "业主表格"), "table_view", forms.show),
     "history": (Text("Approvals and history", "审批与历史"), "history", history.show),
     "settings": (Text("Settings", "设置"), "settings", settings.show),
 }

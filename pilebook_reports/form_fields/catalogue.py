@@ -1,7 +1,7 @@
 """Every field, by its English and its Chinese name."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -17,6 +17,15 @@ from schemas.wording.text import Text
 
 LISTS: dict[str, RecordList] = {each.name: each for each in (*RECORD_LISTS, *MONITORING_LISTS.values(), ITEM_LIST)}
 """Every list of records, by the name that its fields start with."""
+_NARROWED_BY = {
+    "lot": ("lot",),
+    "item": ("lot",),
+    "day": ("days",),
+    "total": ("lot", "days"),
+    "pile": ("lot", "pile"),
+    "point": ("point", "days"),
+}
+_NEEDED_BY = {"day.date": ("day",), "day.start": ("period",), "day.end": ("period",)}
 
 
 @dataclass(frozen=True)
@@ -82,6 +91,23 @@ def near_names(name: str) -> list[str]:
     names = [entry.name if name.isascii() else entry.chinese_name for entry in ENTRIES]
     same_end = [each for each in names if each.endswith(f".{_key(name)}")]
     return list(dict.fromkeys((*same_end, *get_close_matches(_key(name), names, cutoff=0.6))))[:3]
+
+
+def choices_of(names: Iterable[str]) -> tuple[set[str], set[str]]:
+    """The parts of a choice that bear on these fields, and those without which one of them has no value.
+
+    The first are among lot, days, pile and point. The second has day or period in place of days.
+
+    >>> [sorted(parts) for parts in choices_of(["day.date", "cushion.chainage"])]
+    [['days', 'lot'], ['day']]
+    """
+    offered, needed = set[str](), set[str]()
+    for entry in filter(None, map(entry_named, names)):
+        group = entry.starts[0].partition(".")[0]
+        offered.update(entry.of.narrowed_by if entry.of else _NARROWED_BY.get(group, ()))
+        needed.update({group} & {"lot", "pile", "point"} or _NEEDED_BY.get(entry.name, ()))
+    # A pile gives its own day and lot.
+    return offered, needed - {"day", "lot"} if "pile" in needed else needed
 
 
 class BlankValues:

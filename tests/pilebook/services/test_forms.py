@@ -8,7 +8,7 @@ from pilebook import Project, Refusal, Upload
 from pilebook_reports.tables.imports import change_summary
 from tests import lots
 from tests.employer_forms import cells, workbook
-from tests.sites import SITE, Job, log, site
+from tests.sites import SITE, Job, build_finished, log, site
 
 LOG = workbook(["{{site.id}}", "{{工点.桩间距}}"], ["{{rig_log.pile}}", "{{施工记录.沉管深度}}"], name="日报.xlsx")
 OTHER = workbook(["{{project.name}}"], name="日报.xlsx")
@@ -120,3 +120,16 @@ def test_a_shipped_form_is_listed_filled_and_given_as_a_starting_point(two_sites
     form = two_sites.fill_form("当日成桩施工记录表", "B", day="2026-03-02")
     assert (form.file_name, form.records) == ("B 2026-03-02 当日成桩施工记录表.xlsx", {"rig_log": 2})
     assert two_sites.keep_form_template(two_sites.form_template("lot-inspection", lang="en"), name="Ours")
+
+
+def test_a_spacing_is_uploaded_doubted_and_answered(copy_of):
+    project = Project(copy_of(build_finished))
+    sheet = "桩号,检测日期,桩距(mm)\nP1,2026-06-01,1230\nP2,2026-06-01,1400\n"
+    project.import_files(Upload("桩距.csv", sheet.encode()))
+    (doubt,) = project.doubts()
+    assert (doubt.subject, project.accept()[0].verdict) == ("P2", "incomplete")
+    assert "+200 mm from the design's 1.2 m" in doubt.message.en
+    project.answer("P2", rule=doubt.rule, reason="Moved round a drain", by="Supervisor")
+    assert project.accept()[0].verdict == "accepted"
+    form = project.fill_form(workbook(["{{item.spacing.verdict}}", "{{item.spacing.failed}}"]))
+    assert cells(form.content) == [["已处理", "P2 200 mm"]]

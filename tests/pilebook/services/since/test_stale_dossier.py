@@ -4,6 +4,7 @@ import pytest
 
 from pilebook import Upload
 from schemas.clock import Clock
+from tests.employer_forms import workbook
 from tests.pilebook.services.since.signed import calm, change_of, configure, signed
 from tests.sites import Job, log, prepared
 from tests.team import brief_dossiers
@@ -41,6 +42,14 @@ def test_what_it_does_not_print_leaves_it_as_it_is(job, monkeypatch):
     later = project.settings.clock.now() + dt.timedelta(days=40)
     monkeypatch.setattr(Clock, "now", lambda _: later)
     assert reasons(job) == ""
+
+
+def test_form_templates_touch_neither_it_nor_the_sign_offs_nor_the_list(job):
+    project, before = job.project, job.project.handover("A").documents
+    project.keep_form_template(workbook(["{{site.id}}"]))
+    project.undo(project.remove_form_template("form"), reason="a slip")
+    handover = project.handover("A")
+    assert (reasons(job), handover.signed, handover.documents) == ("", True, before)
 
 
 def test_what_it_prints_makes_it_stale_though_the_sign_offs_stand(job):
