@@ -7,7 +7,6 @@ from statistics import median
 
 from data.reading.cells.columns import BLANKS, DITTOS
 from data.reading.cells.numbers import plain
-from data.reading.cells.units import Unit, factor
 from data.reading.layout.blocks import Stack
 from data.reading.layout.headings import DESIGN, NAMED, STANDARD, heading_key, match_heading, says_measured
 from data.reading.layout.mapping import ColumnCells, ColumnMapping, TableHeadings
@@ -19,7 +18,15 @@ _LEAST_MM, _MOST_MM = 400, 6000
 """Piles stand between these distances apart, so a smaller figure is a deviation. Pilebook's own choice."""
 _MM_IN = {"m": 1000, "cm": 10, "mm": 1}
 _FIGURE = re.compile(r"([+-]?[0-9]+(?:[.,][0-9]+)?) ?(m|cm|mm)?")
+_THOUSANDS = re.compile(r"(?<=[0-9])[, ](?=[0-9]{3}(?![0-9]))")
 _UNREAD = ("?",)
+
+
+def _figures(cells: Sequence[str], unit: str | None) -> list[tuple[float, str | None]]:
+    """The cells that are figures, each with its own unit if it has one. In millimetres, 1,200 is over a thousand."""
+    texts = (plain(cell).lower().replace("−", "-") for cell in cells)
+    found = (_FIGURE.fullmatch(_THOUSANDS.sub("", text) if unit == "mm" else text) for text in texts)
+    return [(float(each[1].replace(",", ".")), each[2]) for each in found if each]
 
 
 def _looks_designed(spacings_mm: Sequence[float]) -> bool:
@@ -50,25 +57,23 @@ class InspectionsProfile(ReadingProfile):
         match = next((each for each in match_heading(stack, self.kind) if each.column.name in _SPACINGS), None)
         if match is None or match.rank >= STANDARD or not cells:
             return stack
-        is_measured = says_measured(stack)
-        figures = [found for cell in cells if (found := _FIGURE.fullmatch(plain(cell).lower().replace("−", "-")))]
+        is_measured, stated = says_measured(stack), match.unit and match.unit.symbol
+        undecided, figures = stack if is_measured else _UNREAD, _figures(cells, stated)
         if not figures or (len(figures) < len(cells) and not is_measured):
-            return stack if is_measured else _UNREAD
-        values = [float(found[1].replace(",", ".")) for found in figures]
-        stated: Unit | None = match.unit
-        own = stated.symbol if stated else next((found[2] for found in figures if found[2]), None)
-        unit = own or _unit_by_size(values, is_measured=is_measured)
-        if unit is None or (stated and factor(stated, "mm") is None):
-            return stack if is_measured else _UNREAD
-        usual = _MM_IN.get(unit) or (stated and factor(stated, "mm")) or 1
-        in_mm = [value * _MM_IN.get(found[2], usual) for value, found in zip(values, figures, strict=True)]
+            return undecided
+        values = [value for value, _ in figures]
+        written = stated or next((own for _, own in figures if own), None)
+        unit = written or _unit_by_size(values, is_measured=is_measured)
+        if unit not in _MM_IN:
+            return undecided
+        in_mm = [value * _MM_IN[own or unit] for value, own in figures]
         if median(in_mm) < _LEAST_MM:
-            is_deviation = match.column.name == "spacing_m" and unit != "m" and any(value % 1 == 0 for value in values)
-            return (f"桩距偏差({unit})",) if is_deviation else stack if is_measured else _UNREAD
-        is_possible = min(in_mm) >= 200 and max(in_mm) <= 20_000
-        if not is_measured and (not is_possible or (_looks_designed(in_mm) and not beside_design)):
+            may_be_metres = _unit_by_size(values, is_measured=False) == "m"
+            is_deviation = match.column.name == "spacing_m" and unit != "m" and not may_be_metres
+            return (f"桩距偏差({unit})",) if is_deviation else undecided
+        if not is_measured and not beside_design and _looks_designed(in_mm):
             return _UNREAD
-        return stack if own else (*stack, f"({unit})")
+        return stack if written else (*stack, f"({unit})")
 
     def complete_headings(self, headings: TableHeadings, cells: ColumnCells) -> TableHeadings:
         """Give each column of spacings the heading, and the unit, that its figures bear out."""

@@ -8,7 +8,7 @@ from tests.employer_forms import cells, workbook
 from tests.pilebook.cli import test_lot_option
 
 cli, job = test_lot_option.cli, test_lot_option.job
-TEMPLATE = workbook(["{{lot.id}}", "{{day.date}}"], ["{{rig_log.pile}}", "{{rig_log.verdict}}"]).content
+TEMPLATE = workbook(["{{lot.id}}", "{{day.date}}"], ["{{rig_log.pile}}", "{{rig_log.rig}}"]).content
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +20,7 @@ def _template(tmp_path, monkeypatch):
 def test_a_form_is_written_and_says_what_it_holds(cli):
     status, answer = cli("form", "t.xlsx", "--lot", "L1", "--date", "2026-03-02", "--out", "o.xlsx", "--json")
     assert (status, answer["file"], answer["from"], answer["records"]) == (0, "o.xlsx", "2026-03-02", {"rig_log": 10})
-    assert cells(Path("o.xlsx").read_bytes())[10] == ["P10", "未见问题"]
+    assert cells(Path("o.xlsx").read_bytes())[10] == ["P10", "R1"]
     assert cli("form", "t.xlsx", "--lot", "L2", "--day", "2026-03-02", "--out", "o.xlsx")[0] == 0
     assert "no record matches A L2 2026-03-02" in cli.err
 

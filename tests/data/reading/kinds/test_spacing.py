@@ -51,6 +51,8 @@ def test_a_deviation(heading, cells):
     [
         ("桩距(m)", "1.2 1.2", True),
         ("桩距", "120 135", True),
+        ("桩距(mm)", "1.0 1.23", True),
+        ("实测桩距(mm)", "1.000 1.230", True),
         ("桩距", "1.2×1.5 1.23", True),
         ("桩距(m)", "1.23 1230", True),
         ("实测桩距(m)", "1.23 1230", True),
@@ -68,6 +70,10 @@ def test_what_may_not_be_a_measurement_is_left_out_and_the_file_still_imports(he
 def test_round_figures_are_measured_if_the_heading_or_a_design_column_says_so():
     assert spacings(sheet("实测桩距(m)", 1.2, 1.2)) == [(1.2, None)] * 2
     assert spacings(sheet("设计桩距(m)|桩距(m)", "1.5|1.2", "1.5|1.2")) == [(1.2, None)] * 2
+
+
+def test_a_thousands_separator_does_not_turn_a_spacing_into_a_deviation():
+    assert spacings(sheet("桩距(mm)", '"1,000"', '"1,230"')) == [(1.0, None), (1.23, None)]
 
 
 def test_an_impossible_typed_spacing_is_refused_by_its_cell():
