@@ -187,11 +187,12 @@ def _templates(page: PageContext) -> None:
     name = ui.url_choice(
         page.tr("Template", "模板"), {key: each.title(page.lang) for key, each in by_name.items()}, "template"
     )
+    file = page.project.form_template(name, lang=page.lang)
     with st.container(horizontal=True, vertical_alignment="center"):
         ui.download(
             page.tr("Download it, to edit", "下载模板，自行修改"),
-            lambda: page.project.form_template(name, lang=page.lang).content,
-            name=page.tr("{title} template.xlsx", "{title} 模板.xlsx", title=by_name[name].title),
+            lambda: file.content,
+            name=file.name,
             key="template-download",
         )
         may_remove = not by_name[name].shipped and page.project.may("template")

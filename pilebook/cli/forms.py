@@ -131,7 +131,8 @@ def form_templates(
         change = project.remove_form_template(name)
         shell.note(TEMPLATE_STEPS["remove"].format(name=name))
     elif name and out:
-        shell.write(out, project.form_template(name, lang=shell.asked_lang or "zh").content, [".xlsx"])
+        file = project.form_template(name, lang=shell.asked_lang or "zh")
+        shell.write(out, file.content, [Path(file.name).suffix.lower()])
     templates = project.form_templates()
     if as_json:
         print_json({"change": change, "templates": [each.to_dict(shell.lang) for each in templates]})

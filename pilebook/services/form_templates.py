@@ -67,7 +67,7 @@ class FormTemplateService(Service):
         with self._session.store.read() as repository:
             change = _kept(repository).get(_key(name))
             if change and (file := repository.original(change.id)):
-                return Upload(f"{change.detail['name']}.xlsx", file.content)
+                return Upload(change.detail["name"] + (PurePath(file.name).suffix or ".xlsx"), file.content)
         if own := _shipped_named(name):
             from pilebook_reports.shipped_forms import shipped_form
 
