@@ -76,12 +76,15 @@ def test_a_sign_off_of_an_earlier_release_is_judged_like_any_other(revision, tmp
     assert "(late.csv): Rig log added: P11." in monitor.handover("A").signoffs[0].reasons[0].en
 
 
-def test_a_project_stored_before_format_0002_was_complete_opens_and_restores_whole(tmp_path, vacancy):
-    (tmp_path / DATABASE).write_bytes(gzip.decompress((FOLDER / "0002-early.db.gz").read_bytes()))
+@pytest.mark.parametrize("name", ["0002-early", "0002-lots"])
+def test_a_project_stored_before_format_0002_was_complete_opens_and_restores_whole(name, tmp_path, vacancy):
+    (tmp_path / DATABASE).write_bytes(gzip.decompress((FOLDER / f"{name}.db.gz").read_bytes()))
     Project.restore(tmp_path / DATABASE, restored := vacancy())
     for place in (tmp_path, restored):
         project = as_user(place, "contractor")
-        assert contents(project) == json.loads((FOLDER / "0002-early.json").read_text(encoding="utf-8"))
+        assert contents(project) == json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8"))
         assert project.import_files(as_csv([log("new")]), site="B")[0].added == 1
         assert project.verify().intact
+        with locate(place).transaction() as connection:
+            assert not compare(connection)
     assert len(list(tmp_path.glob("before-upgrade-0002-*"))) == 1
