@@ -75,6 +75,8 @@ def build_large_site(project: Project) -> list[Upload]:
         as_csv("A_probes.csv", pd.concat([crew.probes(rows, 13) for rows in (*in_full, others)])),
         as_csv("A_load_tests.csv", pd.concat(load_tests)),
     )
+    # The concession below releases piles that this holds back, and a trace then tells against one that it counts.
+    project.issue_statement(end="2026-03-31", by=CONTRACTOR)
     short = log[(log["depth_m"] < 5.5) & (log["end"] < "2026-04-01")]
     project.remedy(
         short["pile"],
