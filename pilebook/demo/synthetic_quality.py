@@ -13,7 +13,7 @@ def materials(site: str, day: pd.Timestamp, stone_m3: Sequence[float]) -> pd.Dat
         "material": "geogrid",
         "supplier": "模拟厂家 Synthetic maker",
         "certificate": "SYN-C-01",
-        "area_m2": 6000,
+        "area_m2": max(6000, round(2.5 * sum(stone_m3), -3)),
         "strength_along_kn_m": 43.1,
         "strength_across_kn_m": 41.8,
         "elongation_along_pct": 2.6,

@@ -13,11 +13,14 @@ from schemas.wording.text import Lang, Text
 
 _PAPER_A4 = 9
 _LINE_PT = 14
-_WIDEST = 64
+_NARROWEST, _WIDEST = 8, 52
+_FIGURE_WIDTH = 11
+_SIGNING_BOX_PT = 150
+"""High enough for a seal."""
 _NOTES_ON_THE_SHEET = 4
 """Further notes go on a sheet of their own, so that the signatures stay beside the figures."""
 _BORDER = {"border": 1, "border_color": "#7F8C96", "valign": "vcenter", "font_size": 10}
-_PLACES = ("0", "#,##0.00", "#,##0.00", "#,##0.000", "#,##0.00")
+_PLACES = ("#,##0_ ", "#,##0.00_ ", "#,##0.00_ ", "#,##0.000_ ", "#,##0.00_ ")
 """How each of `tables.MEASURES` is shown."""
 
 _BASIS = Text(
@@ -44,6 +47,14 @@ _SIGNING_LINES = (
 def _lines(text: str, width: float) -> int:
     """How many lines a text takes in a cell of this width. Excel does not fit the height of merged cells by itself."""
     return sum(max(1, math.ceil(shown_width(line) / max(width - 1, 1))) for line in text.split("\n"))
+
+
+def _width(heading: str, cells: Sequence[object]) -> int:
+    """The width of a column, whose heading may take two lines. Figures have room for a total with its commas and decimals."""
+    if any(isinstance(cell, float) for cell in cells):
+        return _FIGURE_WIDTH
+    texts = {str(cell) for cell in cells if cell is not None}
+    return min(max(_NARROWEST, shown_width(heading) // 2 + 3, *(shown_width(text) + 1 for text in texts)), _WIDEST)
 
 
 class _Writer:
@@ -86,7 +97,10 @@ class _Writer:
         for column, name in enumerate(table.headings):
             sheet.write_string(top, column, name, heading)
         sheet.set_row(top, (2 if self._lang == "zh" else 3) * _LINE_PT + 4)
-        words, day = self.format(text_wrap=True, **_BORDER), self.format(num_format="yyyy-mm-dd", **_BORDER)
+        words, day = (
+            self.format(text_wrap=True, **_BORDER),
+            self.format(num_format="yyyy-mm-dd", align="center", **_BORDER),
+        )
         payable = tables.FIGURES["payable"](self._lang)
         figures = [
             {
@@ -95,7 +109,7 @@ class _Writer:
             }
             for name in table.headings
         ]
-        share = self.format(num_format="0.0", **_BORDER)
+        share = self.format(num_format="0.0_ ", **_BORDER)
         measure = tables.MEASURE(self._lang)
         named_in = list(table.headings).index(measure) if measure in table.headings else None
         number = top
@@ -118,10 +132,7 @@ class _Writer:
         if not (rows := list(table.rows)):
             return
         sheet, last = self.sheet(table.name), len(table.headings) - 1
-        widths = [
-            min(max(11, *(shown_width(str(row[column] or "")) + 2 for row in rows[:300])), _WIDEST)
-            for column in range(last + 1)
-        ]
+        widths = [_width(heading, column) for heading, *column in zip(table.headings, *rows, strict=True)]
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
         head = "\n".join([f"{table.name} · {title}", *table.title])
@@ -175,7 +186,7 @@ def _front_sheet(
     table = tables.totals_table(quantities, lang)
     sheet = writer.sheet(table.name if statement else Text("Quantities", "工程量")(lang), pages_tall=1)
     last = len(table.headings) - 1
-    widths = [8 if lang == "zh" else 17, 16 if lang == "zh" else 18, *[11] * (last - 1)]
+    widths = [8 if lang == "zh" else 17, 16 if lang == "zh" else 18, *[_FIGURE_WIDTH] * (last - 1)]
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
     cut = (last + 1) // 3
@@ -196,11 +207,14 @@ def _front_sheet(
     for number in range(3):
         across(2 + number, facts[3 * number : 3 * number + 3])
     row = writer.rows(sheet, table, 5)
+    for number in range(6, row):
+        sheet.set_row(number, _LINE_PT + 8)
     remarks = _remarks(quantities, statement, tables.notes(quantities))
     across(row, ["\n".join(f"{number}. {text(lang)}" for number, text in enumerate(remarks, 1))])
     if statement and not statement.withdrawn_by:
         boxes = [f"{who(lang)}\n\n{lines(lang)}" for who, lines in zip(_SIGNERS, _SIGNING_LINES, strict=True)]
-        across(row + 1, boxes, border=1, valign="top")
+        across(row + 1, boxes, border=1, indent=1, align="left")
+        sheet.set_row(row + 1, _SIGNING_BOX_PT)
 
 
 def statement_workbook(shown: Quantities | Statement, lang: Lang) -> bytes:

@@ -9,9 +9,11 @@ import pandas as pd
 from qc.acceptance.concerns import subject_of
 from qc.assessment import Assessment
 from qc.engine.caching import cached_per_site
-from qc.engine.piles import Numbers, Piles
+from qc.engine.piles import Mask, Numbers, Piles
+from qc.rules import batch_use, materials
 from qc.rules.construction import COMPLETE
 from qc.rules.measures import summary_spans
+from qc.standards.registry import RULES
 from schemas.results.findings import Finding
 from schemas.results.quantities import PLACES, CountedPile, HeldPile
 from schemas.wording.text import Text
@@ -22,6 +24,10 @@ _PROBLEM = Text("Quality problem {number} is not closed.", "第 {number} 号质�
 _UNREPLACED = Text(
     "The replacement that quality problem {number} calls for is not on record.",
     "第 {number} 号质量问题要求的补桩没有记录。",
+)
+_PERHAPS_OF_BATCH = Text(
+    "Batch {batch} failed ({title}), and the log does not rule out its use. Enter the batch that was used, or record the batch's remedy.",
+    "批次 {batch} 不合格（{title}），而施工记录不能排除该桩使用了这一批。请补填实际使用的批号，或登记该批次的处理措施。",
 )
 _UNDATED = Text(
     "It has no date, so it is in no period. Add the date to its log.",
@@ -83,6 +89,21 @@ def _in_words(finding: Finding) -> Text:
     return _FINDING.format(title=finding.title, message=message) if message.en else finding.title
 
 
+def failed_batches(assessment: Assessment) -> Iterator[tuple[Finding, Mask]]:
+    """Each open failure of a batch, with the piles that may have been built of it though their logs do not name it."""
+    piles = assessment.piles
+    for finding in assessment.findings:
+        if finding.open and finding.of == "batch" and finding.status == "fail":
+            material = materials.material_of({"batch": finding.subject}, piles)
+            possible = np.zeros(len(piles), dtype=bool)
+            if material not in (None, "cushion"):
+                possible |= batch_use.may_be_built_of(piles, finding.subject)
+            elif material is None and RULES[finding.rule].topic == "sleeves":
+                possible |= piles.logged("sleeve_batch").isna().to_numpy()
+            possible[materials.users(piles, finding.subject)] = False
+            yield finding, possible & piles.built
+
+
 def _against(assessment: Assessment) -> Iterator[tuple[str, str, Text]]:
     """All that is open against a pile: its name, the rule, and the reason in words."""
     piles = assessment.piles
@@ -92,6 +113,9 @@ def _against(assessment: Assessment) -> Iterator[tuple[str, str, Text]]:
     for doubt, touched in assessment.file_doubts:
         reason = _OF_FILE.format(title=doubt.title, file=doubt.subject)
         yield from ((name, doubt.rule, reason) for name in piles.names[touched])
+    for failure, possible in failed_batches(assessment):
+        reason = _PERHAPS_OF_BATCH.format(batch=failure.subject, title=failure.title)
+        yield from ((name, failure.rule, reason) for name in piles.names[possible])
     for problem in assessment.records.defects:
         unreplaced = piles.unreplaced(problem) if problem.measure == "replacement" else ()
         for name, rule in problem.subjects:
@@ -102,8 +126,8 @@ def _against(assessment: Assessment) -> Iterator[tuple[str, str, Text]]:
 def held_piles(assessment: Assessment) -> dict[str, HeldPile]:
     """The built piles that cannot be paid for yet, by name.
 
-    A pile is held by an open finding or failed test of its own, by a doubt about its file, by an open quality problem that
-    names it, and by having no date. An advisory holds nothing.
+    A pile is held by an open finding or failed test of its own, by a doubt about its file, by a failed batch that it may
+    have been built of, by an open quality problem that names it, and by having no date. An advisory holds nothing.
     """
     against: dict[str, list[tuple[str, Text]]] = {}
     for name, rule, reason in _against(assessment):

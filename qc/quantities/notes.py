@@ -6,7 +6,9 @@ import numpy as np
 
 from qc.acceptance.concerns import findings_for
 from qc.assessment import Assessment
+from qc.quantities.counting import failed_batches
 from qc.quantities.lines import issued_on
+from qc.rules.materials import users
 from qc.rules.measures import summary_spans
 from schemas.results.quantities import CountedPile, SiteQuantities, Statement
 from schemas.wording.text import Text, listing
@@ -64,8 +66,13 @@ def _about(text: Text, names: Sequence[str], **more: object) -> Iterator[Text]:
 
 
 def _open_on_others(assessment: Assessment, lot: str | None) -> Iterator[Text]:
-    """The failures and doubts of batches, rigs, files and the site that reach no named pile. The cushion is not measured here."""
+    """The failures and doubts of batches, rigs, files and the site that hold no pile back. The cushion is not measured here."""
     holding = [doubt for doubt, touched in assessment.file_doubts if touched.any()]
+    holding += [
+        failure
+        for failure, possible in failed_batches(assessment)
+        if possible.any() or len(users(assessment.piles, failure.subject))
+    ]
     others = (
         each
         for each in assessment.findings

@@ -84,17 +84,16 @@ def site_quantities(
     end: dt.date,
     *,
     statements: Sequence[Statement] = (),
+    carry: bool = True,
     lot: str | None = None,
 ) -> SiteQuantities:
     """The quantities of a site, or of one `lot`, after the `statements` that stand, which are given oldest first.
 
-    A period that a statement has reached is shown by itself: what is still to be carried belongs to a later one.
+    Without `carry` the period is shown by itself, and nothing is brought forward or adjusted.
     """
     site, piles, held = assessment.records.site, site_piles(assessment.piles), held_piles(assessment)
-    own = [each for each in statements if each.covers(site.id)]
-    earlier = [each for each in own if each.quantities.end < start]
-    issued = issued_on(site.id, earlier)
-    carried = issued if earlier == own else Issued()
+    issued = issued_on(site.id, [each for each in statements if each.covers(site.id) and each.quantities.end < start])
+    carried = issued if carry else Issued()
 
     def in_scope(some: Iterable[CountedPile]) -> list[CountedPile]:
         return [pile for pile in some if lot is None or pile.lot == lot]
@@ -139,7 +138,7 @@ def site_quantities(
         held=tuple(held[pile.pile] for pile in (*sets["held_to_date"], *undated)),
         undated=Tally.of(undated),
         cancelled=Tally.of(cancelled),
-        unstated=Tally.of(unstated if earlier == own else ()),
+        unstated=Tally.of(unstated if carry else ()),
         blanks={name: sum(getattr(pile, name) is None for pile in to_date) for name in MEASURES[1:]},
         notes=tuple(site_notes(assessment, to_date, undated=undated, cancelled=cancelled, lot=lot)),
         materials=material_balances(assessment.piles, end),
@@ -169,7 +168,9 @@ def quantities(
 ) -> Quantities:
     """The quantities of these sites, after the project's `statements`. `whole` says that it has no other sites."""
     own = [each for each in statements if any(each.covers(one.records.site.id) for one in assessments)]
-    sites = [site_quantities(each, start, end, statements=own, lot=lot) for each in assessments]
+    # What is still to be carried belongs to a period after the last statement.
+    overlaps = tuple(sorted({each.number for each in own if each.quantities.end >= start}))
+    sites = [site_quantities(each, start, end, statements=own, carry=not overlaps, lot=lot) for each in assessments]
     twice = counted_elsewhere(sites, statements)
     return Quantities(
         start,
@@ -178,5 +179,5 @@ def quantities(
         number=max((each.number for each in own), default=0) + 1,
         whole=whole,
         lot=lot,
-        overlaps=tuple(sorted({each.number for each in own if each.quantities.end >= start})),
+        overlaps=overlaps,
     )

@@ -12,7 +12,7 @@ from data.export.excel import TextTable
 from pilebook import Quantities, Statement
 from pilebook.page_access import PageAccess
 from pilebook_reports.tables import quantities as tables
-from schemas.results.quantities import PILE_SORTS
+from schemas.results.quantities import PILE_SORTS, PileSort
 
 _MOST_NOTES = 8
 _PILE_COLUMN = 1
@@ -106,13 +106,21 @@ def _parts(page: PageContext, found: Quantities) -> None:
         ui.hint(page.tr("No pile was finished in this period.", "本时段没有完成的桩。"))
 
 
+def _summary(page: PageContext, found: Quantities, sort: PileSort) -> None:
+    """Draws the totals of one sort of pile, with what is payable in bold."""
+    table = tables.summary_table(found, sort, page.lang)
+    rows, payable = list(table.rows), tables.FIGURES["payable"](page.lang)
+
+    def name(number: int) -> object:
+        return ui.tag("b", payable) if rows[number][0] == payable else rows[number][0]
+
+    ui.table(page, table, f"summary-{sort}", cells={0: name})
+
+
 def _figures(page: PageContext, found: Quantities) -> None:
     """Draws the totals, the notes, the piles that are held back or carried, and the parts."""
-    for sort in tables.sorts_in(found):
-        table = tables.summary_table(found, sort, page.lang)
-        if sort == "working":
-            ui.table(page, table, f"summary-{sort}")
-            continue
+    _summary(page, found, "working")
+    for sort in tables.sorts_in(found)[1:]:
         label = page.tr(
             "{sort}, shown apart: {n} payable",
             "{sort}（单列）：本期计量 {n} 根",
@@ -120,7 +128,7 @@ def _figures(page: PageContext, found: Quantities) -> None:
             n=found.total(sort).payable.piles,
         )
         with st.expander(label):
-            ui.table(page, table, f"summary-{sort}")
+            _summary(page, found, sort)
     if notes := [note(page.lang) for note in tables.notes(found)]:
         more = page.tr("And {n} more, in the workbook.", "另有 {n} 条，见工作簿。", n=len(notes) - _MOST_NOTES)
         ui.notice(ui.AMBER, ui.bullets([*notes[:_MOST_NOTES], *[more] * (len(notes) > _MOST_NOTES)]))

@@ -46,6 +46,12 @@ def test_one_hold_was_released_and_one_is_open_today(demo):
     assert all(each.paving_from for each in demo.forecast("B"))
 
 
+def test_a_statement_is_issued_and_the_next_has_released_piles_and_an_adjustment(demo):
+    large = demo.quantities().sites[0]
+    assert {line.cause for line in large.lines} == {"built", "released", "held"}
+    assert [each.status for each in large.materials] == ["within", "within"]
+
+
 def test_one_rig_drifts(demo):
     too_fast = [finding.subject for finding in demo.check("A") if finding.rule == "log.extract_speed"]
     assert set(demo.records("rig_log", "A").set_index("pile").loc[too_fast, "rig"]) == {"R3"}

@@ -113,6 +113,7 @@ def test_sites_are_issued_apart_or_together_and_a_log_on_the_wrong_site_is_paid_
     project.issue_statement("A", end="2026-03-05")
     with pytest.raises(Refusal, match="goes up to 2026-03-05"):
         project.issue_statement(start="2026-03-01", end="2026-03-10")
+    assert project.quantities(start="2026-03-04").sites[1].unstated == Tally()
     with pytest.raises(Refusal, match="1 on site B"):
         project.issue_statement(end="2026-03-10")
     project.issue_statement("B", end="2026-03-05")

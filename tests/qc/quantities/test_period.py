@@ -3,7 +3,7 @@
 import pytest
 
 from schemas.results.quantities import Tally
-from tests.sites import GRID, assess, batch, inspection, remedy, site
+from tests.sites import GRID, TUBE, assess, batch, inspection, remedy, site
 from tests.statements import Statements, built
 
 ONE = Tally(1, 5.5, 5.6, 1.43, 2.0)
@@ -82,10 +82,29 @@ def test_a_closed_finding_and_an_advisory_hold_nothing_back():
     assert "not in the schedule: 1 (P1O)" in notes(found)
 
 
-def test_a_failed_batch_that_no_log_names_is_noted():
-    found = measured(rig_log=[built("P1", 2)], materials=[batch(GRID, strength_along_kn_m=10)])
+def test_a_failed_batch_holds_back_the_piles_that_cannot_be_ruled_out_until_it_is_remedied():
+    rows = {
+        "rig_log": [built("P1", 2), built("P2", 3), built("P3", 3, sleeve_batch="G2")],
+        "materials": [batch(GRID, strength_along_kn_m=10, delivered="2026-03-03"), batch(GRID, batch="G2")],
+    }
+    found = measured(**rows)
+    assert [(each.pile.pile, "does not rule out" in each.reasons[0].en) for each in found.held] == [("P2", True)]
+    assert "nothing is held back for it" not in notes(found)
+    assert measured(remedies=[remedy("G1", "material.sheet", "2026-03-05")], **rows).held == ()
+
+
+def test_a_failure_that_is_against_no_pile_is_noted():
+    found = measured(rig_log=[built("P1", 2, rig="R1")], tubes=[TUBE | {"welds_ok": False}])
+    assert found.held == ()
     assert "nothing is held back for it" in notes(found)
-    assert "(G1)" in notes(found)
+    assert "(R1)" in notes(found)
+
+
+def test_wrapped_columns_are_measured_by_their_own_rules():
+    settings = site(standard="wrapped", pile={"encasement": "full", "sleeve_length_m": 6.0})
+    rows = {"start": "2026-03-02", "fill_m3": 1.3, "sleeve_length_m": 6.0}
+    found = measured(settings, rig_log=[rows | {"pile": "P1", "depth_m": 5.6}, rows | {"pile": "P2", "depth_m": 5}])
+    assert (found.working.payable, found.held[0].pile.pile) == (Tally(1, 5.5, 5.6, 1.3, 6), "P2")
 
 
 def test_a_pile_with_no_date_is_in_no_period_even_when_that_is_conceded():

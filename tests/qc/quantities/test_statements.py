@@ -1,7 +1,10 @@
 """One statement after another: nothing is counted twice, and nothing is lost."""
 
+import json
 import random
+import zlib
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
@@ -107,6 +110,13 @@ def test_idle_days_may_be_skipped_and_a_late_log_of_them_is_still_counted():
 def test_days_that_were_issued_are_shown_by_themselves(paid):
     found = paid.look(assess(rig_log=[built("P1", 2), built("P3", 4)]), 3, 8)
     assert (found.overlaps, found.total().payable, found.sites[0].unstated) == ((1,), ONE, NONE)
+
+
+def test_a_statement_in_the_first_stored_form_reads_whole():
+    stored = json.loads(Path(__file__).with_name("statement.json").read_text(encoding="utf-8"))
+    found = decode(zlib.compress(json.dumps(stored).encode()))
+    assert json.loads(zlib.decompress(encode(found))) == stored
+    assert (found.number, found.total().payable) == (2, Tally(1, 5.5, 5.7, 1.43, 2))
 
 
 def _disturb(chance, logs, schedule, today):
