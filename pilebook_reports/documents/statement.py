@@ -104,7 +104,9 @@ class _Writer:
         payable = tables.FIGURES["payable"](self._lang)
         figures = [
             {
-                of_row: self.format(num_format=self._places.get(name, code), bold=name == payable, **_BORDER)
+                of_row: self.format(
+                    num_format=self._places.get(name, code), bold=name == payable, shrink=True, **_BORDER
+                )
                 for of_row, code in ({None: "General"} | self._places).items()
             }
             for name in table.headings
@@ -143,7 +145,7 @@ class _Writer:
             if isinstance(row[-1], str) and (lines := _lines(row[-1], widths[-1])) > 1:
                 sheet.set_row(number, lines * _LINE_PT)
         for column, name in enumerate(table.headings if summed else ()):
-            look = self.format(num_format=self._places.get(name, "General"), bold=True, **_BORDER)
+            look = self.format(num_format=self._places.get(name, "General"), bold=True, shrink=True, **_BORDER)
             if name in self._places:
                 sheet.write_number(below, column, round(math.fsum(row[column] or 0 for row in rows), 6), look)
             else:
@@ -210,7 +212,7 @@ def _front_sheet(
     for number in range(6, row):
         sheet.set_row(number, _LINE_PT + 8)
     remarks = _remarks(quantities, statement, tables.notes(quantities))
-    across(row, ["\n".join(f"{number}. {text(lang)}" for number, text in enumerate(remarks, 1))])
+    across(row, ["\n".join(f"({number}) {text(lang)}" for number, text in enumerate(remarks, 1))])
     if statement and not statement.withdrawn_by:
         boxes = [f"{who(lang)}\n\n{lines(lang)}" for who, lines in zip(_SIGNERS, _SIGNING_LINES, strict=True)]
         across(row + 1, boxes, border=1, indent=1, align="left")
