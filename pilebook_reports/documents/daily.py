@@ -22,7 +22,7 @@ MOST_LOGS = 2000
 """The most piles whose logs a period's report prints. This bounds its pages, and the memory that it takes to make."""
 _TOTALS = (
     Text("Piles", "桩数"),
-    Text("Length (m)", "进尺（m）"),
+    Text("Pile length (m)", "成桩长度（m）"),
     Text("Fill (m³)", "填料量（m³）"),
     Text("Failing", "不合格"),
     Text("With blanks", "记录缺项"),
