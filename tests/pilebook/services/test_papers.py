@@ -7,7 +7,7 @@ import pytest
 
 from pilebook import Forbidden, ImportRefusal, Project, Refusal, Upload
 from pilebook.cli.app import run
-from pilebook_reports.handover import contents, dossier
+from pilebook_reports.handover import contents, dossier, index
 from pilebook_reports.tables.imports import change_summary
 from tests.papers import HEIC, picture, scan
 from tests.sites import Job, as_csv, inspection, log, site
@@ -166,7 +166,7 @@ def test_a_backup_holds_the_paper(job, tmp_path):
 
 
 def test_item_5_of_the_dossier_has_each_paper_once_with_its_imports(job, tmp_path, monkeypatch):
-    for module in (contents, dossier):
+    for module in (dossier, index):
         monkeypatch.setattr(module, "to_pdf", lambda _: b"")
     monkeypatch.setattr(contents._GeneratedFiles, "__iter__", lambda _: iter(()))
     one, two = job.put(log("P1"), name="one.csv").change, job.put(log("P2"), name="two.csv").change
