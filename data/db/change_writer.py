@@ -21,7 +21,7 @@ from schemas.wording.text import Text
 
 _JOURNAL_ALTERED = Text(
     "The end of the journal was altered outside Pilebook, so nothing can be added to it. Run “verify”, and restore a backup.",
-    "修改历史的末尾在 Pilebook 之外被改动，不能再写入。请运行“verify”校验，并从备份恢复。",
+    "修改历史的末尾在 Pilebook 之外被改动，不能再写入。请进行记录校验（“审批与历史”页，或“verify”命令），并从备份恢复。",
 )
 
 

@@ -183,7 +183,7 @@ class Importer:
                 "now": as_written(clash.now),
                 "label": heading(clash.column),
             }
-            text = text.format(subject=cells(kind.subject)[clash.row], hint=hint, **values, **more)
+            text = text.format(subject=as_written(cells(kind.subject)[clash.row]), hint=hint, **values, **more)
             return origins.problem(int(rows.index[clash.row]), clash.column, text)
 
         within_file = compare(kind, rows[:0], rows)

@@ -105,7 +105,7 @@ class BackupService(Service):
             if faults and unanswered_damage(faults, repository.answers()):
                 text = Text(
                     "The record was altered outside Pilebook, so nothing is issued or signed. Run “verify”, then restore a backup or have the supervisor answer for it.",
-                    "记录在 Pilebook 之外被改动，不能签发或签认。请运行“verify”校验，然后从备份恢复，或由监理核实。",
+                    "记录在 Pilebook 之外被改动，不能签发或签认。请进行记录校验（“审批与历史”页，或“verify”命令），然后从备份恢复，或由监理核实。",
                 )
                 raise Refusal(text + faults[0].message)
 

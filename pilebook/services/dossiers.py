@@ -100,7 +100,7 @@ class DossierService(Service):
                 if digest.hexdigest() != issue.detail["sha256"]:
                     text = Text(
                         "The dossier of change {n} was altered outside Pilebook, so no copy is given. Run “verify”, and restore a backup.",
-                        "第 {n} 次变更的验收资料包在 Pilebook 之外被改动，不能下载。请运行“verify”校验，并从备份恢复。",
+                        "第 {n} 次变更的验收资料包在 Pilebook 之外被改动，不能下载。请进行记录校验（“审批与历史”页，或“verify”命令），并从备份恢复。",
                     )
                     raise Refusal(text.format(n=issue.id))
                 copy.replace(target)

@@ -176,7 +176,7 @@ def _change_text(site: str, kind: Kind, subject: str, column: str, old: object, 
     what = _CHANGED.format(
         label=kind[column].heading, old=_value_text(kind, column, old), new=_value_text(kind, column, new)
     )
-    return _EFFECT.format(site=site, subject=subject, what=what)
+    return _EFFECT.format(site=site, subject=subject.removesuffix(" 00:00:00"), what=what)
 
 
 def _default_terms(site: Site, rows: pd.DataFrame, column: str) -> "pd.Series[float]":

@@ -70,7 +70,11 @@ def setting_keys(path: str) -> list[str]:
 def setting_label(path: str) -> Text:
     """The name of a setting that `Settings.differences` gives as A.pile.length_m."""
     site, keys = _site_and_keys(path)
-    return Text("{site} {label}", "{site} {label}").format(site=site, label=key_label(keys))
+    return (
+        Text("{site} {label}", "工点 {site} {label}").format(site=site, label=key_label(keys))
+        if site
+        else key_label(keys)
+    )
 
 
 def path_label(path: Sequence[str]) -> Text:

@@ -8,6 +8,7 @@ import pytest
 from dashboards.components import ui
 from dashboards.frame import PAGES
 from pilebook import Project, Refusal
+from pilebook_reports.tables.imports import change_summary
 from tests.plain_words import programmers_words, text_of
 from tests.sites import Job, as_csv, inspection, log, monitored, site
 
@@ -89,6 +90,13 @@ def test_the_search_finds_them(text):
     assert programmers_words(text)
 
 
+def test_the_history_names_a_zones_settings_and_a_refusal_names_a_layer_by_its_day(job):
+    summary = change_summary(job.project.history()[-1]).zh
+    assert summary == "工点 A 分区：– → （编号 Z1、桩体设计 （设计桩长（m） 6）、地基土类别 砂土）"
+    with pytest.raises(Refusal, match="Row 2: 2026-07-05: "):
+        job.project.import_files(as_csv([LAYERS[0] | {"height_m": 1.4}]))
+
+
 def test_a_layer_is_answered_by_the_name_that_is_shown(job):
     layer = next(each for each in job.project.monitor()[0].findings if each.subject == "2026-07-06T00:00:00@K12+100")
     remedy = {"rule": layer.rule, "date": dt.date.today(), "action": "补测", "approved_by": "设计"}
@@ -96,3 +104,12 @@ def test_a_layer_is_answered_by_the_name_that_is_shown(job):
     assert job.project.history()[-1].detail["subjects"] == [layer.subject]
     with pytest.raises(Refusal, match="no record of 2026-07-16 K12"):
         job.project.remedy("2026-07-16 K12+100", **remedy)
+
+
+def test_a_bad_setting_on_the_page_is_named_without_the_keys_of_a_file(screen):
+    screen.visit("settings", lang="zh")
+    screen.choose("深度起算面", "设计桩顶")
+    screen.fill({"桩间距": "0.4"})
+    screen.press("保存工点")
+    screen.shown("工点 A，桩体设计：桩体相互重叠：桩间距小于桩径")
+    assert programmers_words(screen.text) == []
