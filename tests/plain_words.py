@@ -32,7 +32,7 @@ _PROGRAMMERS = re.compile(
 _AS_GIVEN = re.compile(
     r"[!-~]+\.(?:csv|xlsx|pdf|png|toml|json|zip|dat)\b|\{\{.*?\}\}|:\w+\[|:material/\w+:|\S*pytest-\S+"
 )
-"""The names of files and of the test's folder, the fields of a template, and Streamlit's markup."""
+"""The names of files and of the test's folder, the names and fields of templates, and Streamlit's markup."""
 
 
 def programmers_words(text):
