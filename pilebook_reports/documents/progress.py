@@ -31,6 +31,10 @@ from schemas.settings.project import PARTIES
 from schemas.wording.text import Text, figure, listing
 from schemas.wording.words import WORDS
 
+_OPEN_TODAY = Text(
+    "On {today}, piles with an open failure: {failing}; in doubt or with blanks: {in_doubt}.",
+    "截至 {today}，{failing} 根桩有未处理的不合格项，{in_doubt} 根待核实或缺项。",
+)
 _PAPERS = {"week": "weekly", "month": "monthly"}
 
 
@@ -103,7 +107,12 @@ def _quality_sentences(sites: Sequence[SiteInPeriod], period: Period) -> Iterato
 
 def _in_the_period(report: ReportContext, sites: Sequence[SiteInPeriod], progress: Progress) -> Iterator[Block]:
     period, lang, nothing = sites[0].period, report.lang, Text("", "")
-    summary = sum(_output_sentences(sites, progress, period), nothing), sum(_quality_sentences(sites, period), nothing)
+    summary = [
+        sum(_output_sentences(sites, progress, period), nothing),
+        sum(_quality_sentences(sites, period), nothing),
+    ]
+    if progress.count.failing or progress.count.in_doubt:
+        summary.append(_OPEN_TODAY.format(today=progress.day, **progress.count.to_dict()))
     yield Heading(report.tr("The period in brief", "本期概况"))
     yield Paragraph("\n".join(map(report.translate, summary)), boxed=True)
     yield from titled_table(tables.site_output_table(sites, lang), lang)

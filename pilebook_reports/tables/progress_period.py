@@ -177,7 +177,7 @@ def problems_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
             rows.append(
                 [site.progress.site, defect.number, subjects(lang), checks(lang), defect.steps[0].date, state(lang)]
             )
-    return table_of(Text("Quality problems", "质量问题"), headings, rows, lang=lang)
+    return table_of(Text("Quality problems under notice", "已发出通知的质量问题"), headings, rows, lang=lang)
 
 
 def period_holds(site: SiteInPeriod) -> Iterator[tuple[dt.date, list[str], dt.date | None]]:

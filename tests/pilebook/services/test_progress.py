@@ -97,6 +97,7 @@ def test_a_past_period_is_reported_as_it_was_and_todays_state_is_called_todays(j
         "To its end, 11 of 54 were built (20.3%).",
         "in none of these figures: 1.",
         "Test results: 5, of which 1 failed. Problems opened: 1; closed: 0; open at the end: 1. On hold at the end: A.",
+        f"On {job.project.progress().day}, piles with an open failure: 2;",
         "A 1 1 3 1 0.3",
         "A L1 Inspection requested 2026-07-06 Foreman",
         "It is not the state on 2026-07-07, when the period ended.",
