@@ -21,8 +21,11 @@ _UPLOAD = "/"
 _EVERY_CHOICE = ("lot", "days", "pile", "point")
 
 
-def _days(page: PageContext, slots: list[Any], needed: Collection[str], lot: str | None) -> dict[str, Any]:
-    """Draws the boxes for a day or a period. They start at what the template needs, and at the latest day of piling."""
+def _days(page: PageContext, slots: list[Any], needed: Collection[str], choice: dict[str, Any]) -> dict[str, Any]:
+    """Draws the boxes for a day or a period. They start at what the template needs, and at the latest day of piling.
+
+    A form of readings alone starts at today.
+    """
     spans = {
         "all": page.tr("All days", "全部日期"),
         "day": page.tr("One day", "某一天"),
@@ -33,8 +36,8 @@ def _days(page: PageContext, slots: list[Any], needed: Collection[str], lot: str
     if span == "all":
         return {}
     assessment = page.assessment()
-    latest = pd.Series(assessment.piles.finished_day[assessment.scope(lot).members]).max()
-    last = page.clock.today() if pd.isna(latest) or "point" in needed else latest.date()
+    latest = pd.Series(assessment.piles.finished_day[assessment.scope(choice.get("lot")).members]).max()
+    last = page.clock.today() if pd.isna(latest) or choice.keys() & {"point", "pile"} == {"point"} else latest.date()
     if span == "day":
         return {"day": slots[1].date_input(page.tr("Day", "日期"), last, format="YYYY-MM-DD")}
     return {
@@ -65,7 +68,7 @@ def _choice(page: PageContext, offered: Collection[str], needed: Collection[str]
         typed = next(slots).text_input(page.tr("Pile", "桩位编号"), st.query_params.get("pile", ""), placeholder=hint)
         choice["pile"] = typed.strip() or None
     if "days" in offered:
-        choice |= _days(page, list(st.columns(3)), needed, choice.get("lot"))
+        choice |= _days(page, list(st.columns(3)), needed, choice)
     return choice
 
 

@@ -75,6 +75,7 @@ class RecordList:
     """Fields that repeat their row for each record. `rows` gives the chosen records of one site, in order.
 
     `narrowed_by` names the parts of a choice, besides the site, that bear on it: lot, days, pile or point.
+    `notes` say what else of a site it leaves out.
     """
 
     name: str
@@ -83,6 +84,7 @@ class RecordList:
     fields: Sequence[ListField]
     narrowed_by: tuple[str, ...]
     superseded: Superseded | None = None
+    notes: Callable[[SiteSelection], Sequence[Text]] | None = None
     by_key: Mapping[str, ListField] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:

@@ -51,7 +51,10 @@ def _untested(name: str, title: Text, requirement: Text, unit: str) -> Item:
 
 def _spacing_line(site: SiteSelection) -> Line:
     """The deviation of each spacing. One that is beyond its tolerance keeps the line from passing, even once it is answered."""
-    measured = [each for each in spacings(site.piles) if site.scope.has_pile(each.pile)]
+    # A pass speaks only for a pile that is known to be built.
+    built = set(site.piles.names[site.piles.built])
+    own = (each for each in spacings(site.piles) if site.scope.has_pile(each.pile))
+    measured = [each for each in own if each.pile in built or not each.passed]
     findings = findings_for(site.scope, (each for each in site.assessment.findings if each.rule == SPACING.id))
     results = tuple(
         Result(each.pile, each.date, each.deviation_mm, each.tolerance_mm, each.passed, gross=False, source=each.source)

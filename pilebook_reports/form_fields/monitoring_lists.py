@@ -17,7 +17,7 @@ from pilebook_reports.form_fields.record_lists import in_order, stored_fields
 from pilebook_reports.form_fields.selection import SiteSelection, in_doubt
 from schemas.records.columns import Kind
 from schemas.records.monitoring_kinds import FILL, MONITORING_KINDS, POINTS, READINGS
-from schemas.wording.text import Text
+from schemas.wording.text import Text, listing
 
 _STATUS = Text("Status", "状态")
 
@@ -163,6 +163,16 @@ def _settlement_rows(site: SiteSelection) -> pd.DataFrame:
     return rows[rows["point"].isin(points.loc[points["type"] == "settlement", "point"])]
 
 
+def _untyped_points(site: SiteSelection) -> list[Text]:
+    text = Text(
+        "These points have readings but no type, so they are not listed as settlement plates: {names}. Give their type in the list of points.",
+        "以下测点有读数但未登记测点类型，未列入沉降观测：{names}。请在测点表中补填。",
+    )
+    untyped = (each for each in site.monitoring.series if each.type is None and len(each.time))
+    names = [each.name for each in untyped if site.choice.point in (None, each.name)]
+    return [text.format(names=listing(names, 8))] if names else []
+
+
 _OF_SETTLEMENT = (
     *("site", "point", "chainage", "offset_m", "time", "date", "days", "fill_height_m"),
     *("elevation_m", "elevation_after_m", "rod_length_m", "change", "total", "rate", "status"),
@@ -210,5 +220,6 @@ MONITORING_LISTS["settlement"] = replace(
     name="settlement",
     title=Text("Settlement readings", "沉降观测"),
     rows=_settlement_rows,
+    notes=_untyped_points,
     fields=[MONITORING_LISTS[READINGS.name].by_key[key] for key in _OF_SETTLEMENT],
 )

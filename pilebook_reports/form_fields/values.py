@@ -121,6 +121,7 @@ class ProjectValues:
                 yield _EMPTY.format(list=of.title, choice=what)
             elif ignored := [_CHOICES[part] for part, value in chosen.items() if value and part not in of.narrowed_by]:
                 yield _NOT_NARROWED.format(list=of.title, what=listing(ignored))
+            yield from (note for site in self._selection.sites if of.notes for note in of.notes(site))
             if of.superseded and self._left_out[name]:
                 yield of.superseded.note.format(n=self._left_out[name])
         if any("pile" in LISTS[name].narrowed_by for name in self.counts):

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +17,17 @@ from tests.sites import day, finished, inspection, joined, log, monitored, prepa
 
 def test_each_name_belongs_to_one_field():
     assert [name for entry in ENTRIES for name in entry.spellings if entry_named(name) is not entry] == []
+
+
+def test_the_names_that_templates_may_hold_are_kept():
+    """A Chinese name follows its label, so rewording a label would break users' templates."""
+    lines = (Path(__file__).parents[1] / "release/form_fields.txt").read_text(encoding="utf-8").splitlines()
+    groups = [(line.split()[:2], [pair.split("=") for pair in line.split()[2:]]) for line in lines]
+    pairs = [(f"{en}.{key}", f"{zh}.{chinese}") for (en, zh), keys in groups for key, chinese in keys]
+    assert len(pairs) > 700
+    assert [
+        pair for pair in pairs if not entry_named(pair[0]) or entry_named(pair[0]) is not entry_named(pair[1])
+    ] == []
 
 
 def test_every_exported_column_is_a_field():
@@ -157,3 +169,14 @@ def test_readings_run_on_from_before_the_period_and_leave_a_voided_one_out():
     assert "Voided readings were left out: 1" in form.notes(*columns)[0]
     assert form.rows("readings.value_mm", "readings.total", "readings.status")[1] == (90, None, "已作废")
     assert InMemory(stored, end="2026-07-02")["point.total"] == 2
+
+
+def test_the_spacing_of_a_pile_that_is_not_built_is_no_pass():
+    form = InMemory(records(rig_log=[log()], inspections=[inspection("P99", spacing_m=1.21)]))
+    assert (form["item.spacing.verdict"], form["item.spacing.values"]) == ("未检查", [])
+
+
+def test_a_settlement_record_names_the_points_whose_type_is_not_known():
+    form = InMemory(records(points=monitored()["points"], readings=monitored()["readings"] + series("X1", 0, 1)))
+    assert set(form["settlement.point"]) == {"S1"}
+    assert "not listed as settlement plates: X1" in form.notes("settlement.point")[0]

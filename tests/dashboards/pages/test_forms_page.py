@@ -48,3 +48,12 @@ def test_a_template_is_kept_and_removed(screen, job):
     screen.press("Remove it")
     screen.shown("Template “日报” is removed")
     assert all(each.shipped for each in job.project.form_templates())
+
+
+def test_a_spacing_is_typed_in_and_then_awaits_an_answer(screen, job):
+    screen.visit("testing", "part=enter")
+    screen.fill({"Pile": "P2", "Measured spacing (m)": "1.4"})
+    screen.press("Save")
+    assert job.project.records("inspections")["spacing_m"].dropna().tolist() == [1.4]
+    screen.visit("problems", "part=doubts")
+    screen.shown("+200 mm from the design's 1.2 m")
