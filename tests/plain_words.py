@@ -30,7 +30,7 @@ _PROGRAMMERS = re.compile(
     re.ASCII,
 )
 _AS_GIVEN = re.compile(
-    r"[!-~]+\.(?:csv|xlsx|pdf|png|toml|json|zip|dat)\b|\{\{.*?\}\}|:\w+\[|:material/\w+:|\S*pytest-\S+"
+    r"[!-~]+\.(?:csv|xlsx|pdf|png|toml|json|zip|dat)\b|\{\{.*?\}\}|:\w+\[|:material/\w+:|\S*pytest-\S+|\b[a-z]+(?:-[a-z]+)+\b"
 )
 """The names of files and of the test's folder, the names and fields of templates, and Streamlit's markup."""
 
