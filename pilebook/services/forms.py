@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import PurePath
 from typing import Any, TypeVar
 
-from data.export.form_filling import fill, read_template
+from data.export.form_filling import FieldUse, Unknown, fill, read_template
 from data.importing.file_collection import FileLike
 from monitoring.assessment import MonitoringAssessment
 from pilebook.services import arguments
@@ -52,6 +52,18 @@ class _Sources:
 
     def points_elsewhere(self, site: str, lot: str) -> set[str]:
         return points_elsewhere(self.assessment(site).scope(lot), self.monitoring(site).records["points"])
+
+
+def _require_choices(values: ProjectValues, uses: Sequence[FieldUse]) -> None:
+    """Refuse a choice that leaves a field without one value. Each thing to choose is said once, with the cells that need it."""
+    places: dict[Text, list[str]] = {}
+    for use in uses:
+        if isinstance(meaning := values.resolve(use.name), Unknown) and meaning.reason:
+            places.setdefault(meaning.reason, []).append(f"{use.cell} {use.name}".strip())
+    if places:
+        needs = Text("The form needs that for {places}.", "表中的 {places} 取决于此。")
+        lines = [reason + needs.format(places=listing(own, 3)) for reason, own in places.items()]
+        raise Refusal(sum(lines[1:], lines[0]))
 
 
 class FormService(Service):
@@ -133,10 +145,11 @@ class FormService(Service):
 
     def fill_form(self, template: FileLike, site: str | None = None, *, lang: Lang = "zh", **choice: Any) -> Form:
         file = FormTemplateService(self._session).find(template, arguments.language(lang))
-        names = [use.name for use in read_template(file.content, BlankValues()).fields]
+        uses = read_template(file.content, BlankValues()).fields
 
         def work(selection: Selection) -> Form:
-            values = ProjectValues(selection, names)
+            values = ProjectValues(selection, (use.name for use in uses))
+            _require_choices(values, uses)
             filled = fill(file.content, values, lang)
             return Form(
                 filled.content,

@@ -36,7 +36,7 @@ def test_the_site_is_needed_only_where_it_matters(two_sites):
     assert cells(two_sites.fill_form(OTHER).content) == [["Test"]]
     assert two_sites.fill_form(workbook(["{{rig_log.pile}}"])).records == {"rig_log": 4}
     assert cells(two_sites.fill_form(LOG, pile="q7").content) == [["B", 1.2], ["Q7", 5.6]]
-    with pytest.raises(Refusal, match="A1"):
+    with pytest.raises(Refusal, match=r"^The project has several sites. Choose one of: A, B. .* A1 site.id, B1"):
         two_sites.fill_form(LOG)
 
 
