@@ -70,7 +70,7 @@ def stages_text(site: SiteProgress) -> Text:
     counts = Counter[str](each.stage for each in site.judged)
     if site.lot or not site.judged[0].lot:
         return LOOKS[site.judged[0].stage].word
-    text = Text("{stage} ({n} of {lots} lots)", "{stage} {n} 批")
+    text = Text("{stage} ({n} of {lots} lots)", "{stage} {n}/{lots} 批")
     return listing(
         text.format(stage=look.word, n=counts[name], lots=len(site.judged))
         for name, look in LOOKS.items()

@@ -34,7 +34,9 @@ def test_both_languages_have_the_same_placeholders():
 
 def test_no_sentence_is_left_in_english():
     def untranslated(en, zh):
-        return len(re.findall(r"(?<![{\w])[A-Za-z]{3,}", en)) > 1 and not re.search("[\u4e00-\u9fff]", zh)
+        return len(re.findall(r"(?<![{\w])[A-Za-z]{3,}", re.sub("{{.*?}}", "", en))) > 1 and not re.search(
+            "[\u4e00-\u9fff]", zh
+        )
 
     assert [place for place, en, zh in phrases() if untranslated(en, zh)] == []
 
