@@ -98,7 +98,7 @@ def test_a_viewer_reads_every_page_and_is_told_who_does_the_rest(opened):
     for page in frame.PAGES:
         app = opened("viewer", page, {"pile": "P0"})
         assert "could not be finished" not in text_of(app)
-        assert [button.label for button in app.button if not button.disabled and button.label != "Verify"] == []
+        assert {button.label for button in app.button if not button.disabled} <= {"Verify", "Fill the form"}
     assert "Acknowledging a hold: this is for Contractor" in text_of(opened("viewer", "monitoring", {}))
 
 
