@@ -91,8 +91,8 @@ def _logs(report: ReportContext, chosen: Mask, *, is_one_day: bool) -> list[Bloc
     return [Paragraph(text, boxed=True)]
 
 
-def _counting_note(report: ReportContext, undated: Mask) -> Paragraph:
-    """How piles are dated, and which could not be."""
+def _counting_note(report: ReportContext, undated: Mask, cancelled: Mask) -> Paragraph:
+    """How piles are dated, which could not be, and which were cancelled after they were built."""
     text = Text(
         "A pile counts on the day that its last attempt was finished, so one that ends past midnight counts on the later day.",
         "每根桩按最后一次施打的完成日期计入，跨午夜完成的计入次日。",
@@ -102,7 +102,12 @@ def _counting_note(report: ReportContext, undated: Mask) -> Paragraph:
             "These built piles have no date, and are in no day's report: {n} ({names}).",
             "另有 {n} 根已施工的桩没有日期，未计入任何一天（{names}）。",
         ).format(n=int(undated.sum()), names=listing(report.assessment.piles.names[undated], 10))
-    return Paragraph(report.translate(text), boxed=bool(undated.any()))
+    if cancelled.any():
+        text += Text(
+            "These piles were built and then cancelled, so they are listed but in no total: {n} ({names}).",
+            "另有 {n} 根桩施工后已取消，只列记录，不计入桩数和合计（{names}）。",
+        ).format(n=int(cancelled.sum()), names=listing(report.assessment.piles.names[cancelled], 10))
+    return Paragraph(report.translate(text), boxed=bool(undated.any() or cancelled.any()))
 
 
 def daily_report(report: ReportContext, first: dt.date, last: dt.date, lot: str | None = None) -> ReportDocument:
@@ -111,13 +116,13 @@ def daily_report(report: ReportContext, first: dt.date, last: dt.date, lot: str 
     piles, members, acceptance = assessment.piles, assessment.scope(lot).members, assessment.lot(lot)
     by_then = members & (piles.finished_day <= np.datetime64(last))
     chosen = by_then & (piles.finished_day >= np.datetime64(first))
-    places = np.flatnonzero(chosen)
+    places = np.flatnonzero(chosen & ~piles.cancelled)
     so_far = report.tr(
         "{n} {when}; {total} of {piles} by then",
         "{when} {n} 根；累计 {total} 根，共 {piles} 根",
         when=Text("that day", "当日") if is_one_day else Text("in the period", "本期"),
         n=len(places),
-        total=int(by_then.sum()),
+        total=int((by_then & ~piles.cancelled).sum()),
         piles=acceptance.piles,
     )
     facts = [
@@ -128,10 +133,12 @@ def daily_report(report: ReportContext, first: dt.date, last: dt.date, lot: str 
         facts.append((report.tr("Lot", "检验批"), f"{acceptance.lot} {report.translate(stretch_text(acceptance))}"))
     blocks = (
         report.site_facts(*facts),
-        _counting_note(report, members & piles.built & np.isnat(piles.finished_day)),
+        _counting_note(
+            report, members & piles.built & ~piles.cancelled & np.isnat(piles.finished_day), chosen & piles.cancelled
+        ),
         *([] if is_one_day else _by_day(report, places, first, last)),
         *_by_rig(report, places),
-        *sections.findings_blocks(report, assessment.findings_on(set(piles.names[places]))),
+        *sections.findings_blocks(report, assessment.findings_on(set(piles.names[chosen]))),
         *_logs(report, chosen, is_one_day=is_one_day),
         sections.datum_note(report),
         report.signatures("contractor", "supervisor"),

@@ -127,3 +127,14 @@ def test_the_command_takes_a_period_and_says_where_it_has_no_use_for_one(project
 def test_a_night_shift_pile_has_one_day_however_its_log_writes_it(job, headings, cells):
     job.project.import_files(Upload("log.csv", f"桩号,沉管深度,填料量,{headings}\nP1,5.6,1.43,{cells}\n".encode()))
     assert PageAccess(job.project).assessment("A").piles.finished_day.tolist() == [dt.date(2026, 3, 3)]
+
+
+def test_a_pile_cancelled_after_it_was_built_is_listed_but_counted_as_progress_counts_it(job):
+    job.put_all({"piles": [{"pile": "P1"}, {"pile": "P2"}], "rig_log": [on(2, "P1"), on(2, "P2")]})
+    job.project.cancel_piles("P2", change_ref="BG-01")
+    content = job.project.daily_report("2026-03-03", start="2026-03-02", **WORD)
+    found, text = tables(content), docx.Document(io.BytesIO(content)).element.xml
+    assert found["Finished on"][-1][:4] == ["Total", "1", "5.6", "1.43"]
+    assert [row[0] for row in found["Pile"]] == ["P1", "P2"]
+    assert "1 in the period; 1 of 1 by then" in text
+    assert "in no total: 1 (P2)" in text
