@@ -86,8 +86,10 @@ def _days_for(left: int, piles_a_day: float) -> int | None:
     return days if days and days <= MOST_DAYS_AHEAD else None
 
 
-def _finished(days: Sequence[dt.date | None]) -> Finish:
-    return Finish("finished", _FINISHED, finished_on=max(filter(None, days)) if days and all(days) else None)
+def _finished(days: Sequence[dt.date | None], today: dt.date) -> Finish:
+    """Finished work, whose last day is known only if every one of its `days` is, and has come."""
+    is_known = days and all(day and day <= today for day in days)
+    return Finish("finished", _FINISHED, finished_on=max(filter(None, days)) if is_known else None)
 
 
 def site_finish(output: Sequence[Output], *, left: int | None, today: dt.date, on_hold: bool = False) -> Finish:
@@ -101,7 +103,7 @@ def site_finish(output: Sequence[Output], *, left: int | None, today: dt.date, o
     if left is None:
         return Finish("no_schedule", _NO_DATE["no_schedule"])
     if not left:
-        return _finished([each.day for each in output])
+        return _finished([each.day for each in output], today)
     if on_hold:
         return Finish("on_hold", _NO_DATE["on_hold"])
     if not any(each.piles > each.trial for each in output):
@@ -149,7 +151,7 @@ def contract_finish(sites: Sequence[SiteProgress], today: dt.date) -> Finish:
         return Finish("no_schedule", _NO_DATE["no_schedule"])
     going = [site for site in sites if site.finish.outlook != "finished"]
     if not going:
-        return _finished([site.finish.finished_on for site in sites if site.output])
+        return _finished([site.finish.finished_on for site in sites if site.output], today)
     if undated := [site for site in going if not site.finish.likely]:
         text = Text("These sites have none yet: {sites}.", "尚无法推算的工点：{sites}。")
         return Finish("waits", text.format(sites=listing(_by_outlook(undated))) + _work_left(sites, today))
@@ -157,7 +159,9 @@ def contract_finish(sites: Sequence[SiteProgress], today: dt.date) -> Finish:
     latest = [site.finish.latest for site in going]
     return Finish(
         "dated",
-        Text("Site {site} finishes last.", "工点 {site} 最晚完工。").format(site=last.site) + last.finish.basis,
+        Text("Site {site} finishes last. There, {basis}", "工点 {site} 最晚完工，该工点{basis}").format(
+            site=last.site, basis=last.finish.basis
+        ),
         last.finish.likely,
         max(site.finish.earliest or today for site in going),
         max(filter(None, latest)) if all(latest) else None,

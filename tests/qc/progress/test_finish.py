@@ -119,3 +119,8 @@ def test_a_period_is_a_week_or_a_calendar_month_and_ends_by_today():
     ):
         with pytest.raises(Refusal, match=words):
             days(*arguments)
+
+
+def test_work_is_not_said_to_have_finished_on_a_day_that_has_not_come():
+    assert site_finish(output(5, 5), left=0, today=TODAY).finished_on == TODAY
+    assert site_finish(output(5, 5, last=1), left=0, today=TODAY).finished_on is None
