@@ -85,7 +85,7 @@ class QuantityService(Service):
         if first > last:
             raise Refusal(_REVERSED.format(start=first, end=last))
         whole = len(assessments) == len(settings.sites)
-        found = period.quantities(assessments, first, last, statements=statements, whole=whole, lot=lot)
+        found = period.quantities(assessments, first, last, statements=statements, whole=whole, lot=lot, today=today)
         return replace(
             found,
             parties=settings.model_dump(include=_PRINTED_OF_PROJECT, exclude_none=True),

@@ -8,7 +8,7 @@ from typing import Any
 
 from data.export.excel import HEADING, TextTable, new_workbook, sheet_name, shown_width
 from pilebook_reports.tables import quantities as tables
-from schemas.results.quantities import Quantities, Statement
+from schemas.results.quantities import PILE_SORTS, Quantities, Statement
 from schemas.wording.text import Lang, Text
 
 _PAPER_A4 = 9
@@ -129,6 +129,20 @@ class _Writer:
                     sheet.write_number(number, column, value, look)
         return number + 1
 
+    def _totals(self, sheet: Any, headings: Sequence[str], rows: Sequence[Sequence[Any]], top: int) -> None:
+        """Write the total of each measure from the row `top`: a row for each sort of pile, as on the front sheet."""
+        sort_column = list(headings).index(tables.SORT(self._lang))
+        sorts = (sort(self._lang) for sort in PILE_SORTS.values())
+        groups = {sort: own for sort in sorts if (own := [row for row in rows if row[sort_column] == sort])}
+        for number, (sort, own) in enumerate(groups.items(), top):
+            words = {0: Text("Total", "合计")(self._lang), sort_column: sort}
+            for column, name in enumerate(headings):
+                look = self.format(num_format=self._places.get(name, "General"), bold=True, shrink=True, **_BORDER)
+                if name in self._places:
+                    sheet.write_number(number, column, round(math.fsum(row[column] or 0 for row in own), 6), look)
+                else:
+                    sheet.write_string(number, column, words.get(column, ""), look)
+
     def listing(self, table: TextTable, title: str, *, summed: bool = False) -> None:
         """Write a table on a sheet of its own, unless it is empty. `summed` adds the total of each measure."""
         if not (rows := list(table.rows)):
@@ -144,12 +158,8 @@ class _Writer:
         for number, row in enumerate(rows, 2):
             if isinstance(row[-1], str) and (lines := _lines(row[-1], widths[-1])) > 1:
                 sheet.set_row(number, lines * _LINE_PT)
-        for column, name in enumerate(table.headings if summed else ()):
-            look = self.format(num_format=self._places.get(name, "General"), bold=True, shrink=True, **_BORDER)
-            if name in self._places:
-                sheet.write_number(below, column, round(math.fsum(row[column] or 0 for row in rows), 6), look)
-            else:
-                sheet.write_string(below, column, "" if column else Text("Total", "合计")(self._lang), look)
+        if summed:
+            self._totals(sheet, table.headings, rows, below)
         sheet.freeze_panes(2, 0)
         sheet.repeat_rows(0, 1)
         sheet.autofilter(1, 0, below - 1, last)

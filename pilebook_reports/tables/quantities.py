@@ -1,6 +1,7 @@
 """Quantities and their statements, in words."""
 
 import datetime as dt
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -140,7 +141,8 @@ def _measure_rows(figures: Figures, names: Sequence[str], lang: Lang) -> list[li
     rows = []
     for measure, *values in zip(MEASURES, *(_figures(figures, name) for name in names), strict=True):
         own = dict(zip(names, values, strict=True))
-        share = round(100 * own["cumulative"] / own["scheduled"], 1) if own.get("scheduled") else None
+        # Rounded down, as in the progress report, so that only finished work reads 100.
+        share = math.floor(round(1000 * own["cumulative"] / own["scheduled"], 6)) / 10 if own.get("scheduled") else None
         rows.append([measure(lang), *values, *[share] * ("scheduled" in names)])
     return rows
 
@@ -259,7 +261,8 @@ def statements_table(statements: Iterable[Statement], lang: Lang) -> TextTable:
         ]
         for each in statements
     ]
-    headings = [Text("No.", "期次"), Text("Period", "计量时段"), SITE, Text("State", "状态"), *MEASURES]
+    headings = [Text("No.", "期次"), Text("Period", "计量时段"), SITE, Text("State", "状态")]
+    headings += [Text("Piles, of all sorts", "桩数（含试桩、补桩）"), *MEASURES[1:]]
     headings += [Text("Issued on", "签发日期"), Text("By", "经办人"), Text("Change", "变更序号")]
     return table_of(Text("Statements", "计量台账"), headings, rows, lang)
 

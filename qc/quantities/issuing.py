@@ -28,6 +28,12 @@ _UNSTATED = Text(
     "{start} 之前完成的桩尚未计量：{sites}。请将起始日期提前，或先为此前的日期签发一期；"
     "即使这些桩已在纸面上计量过，也请先补签一期，以免再次计入。",
 )
+_BEHIND = Text(
+    "Statement {number} ({sites}) goes up to {end}, but other sites have piles of those days that are in no statement: {left}. "
+    "First issue a statement for each of those sites alone, up to {end}. Or withdraw statement {number}, if it is not paid, and issue all together.",
+    "第 {number} 期计量单（{sites}）已计至 {end}，而其他工点此前完成的桩尚未计量：{left}。"
+    "请先为这些工点逐个单独签发至 {end}；如第 {number} 期尚未支付，也可撤销后一并签发。",
+)
 _NOTHING = Text(
     "The period has no pile to pay for and nothing to adjust, so there is nothing to issue.",
     "本期没有可计量的桩，也没有调整，无需签发。",
@@ -57,6 +63,11 @@ def why_not_issue(quantities: Quantities, statements: Sequence[Statement], today
         return _FUTURE.format(end=end)
     count = Text("{n} on site {site}", "工点 {site} 有 {n} 根")
     if left := [count.format(site=each.site, n=each.unstated.piles) for each in quantities.sites if each.unstated]:
+        for each in own:
+            # The period cannot start earlier, since it would reach back into this statement.
+            if (reached := each.quantities.end) == start - dt.timedelta(days=1):
+                sites = listing(each.sites, 5)
+                return _BEHIND.format(number=each.number, sites=sites, end=reached, left=listing(left, 8))
         return _UNSTATED.format(start=start, sites=listing(left, 8))
     return None if any(site.lines for site in quantities.sites) else _NOTHING
 

@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from qc.assessment import Assessment
 from qc.quantities.counting import held_piles, site_piles
 from qc.quantities.lines import Issued, adjustments, brought_forward, issued_on, lines_of_lot
-from qc.quantities.notes import counted_elsewhere, site_notes
+from qc.quantities.notes import counted_elsewhere, dated_ahead, site_notes
 from qc.stock.balance import material_balances
 from schemas.names import name_key
 from schemas.results.quantities import (
@@ -86,6 +86,7 @@ def site_quantities(
     statements: Sequence[Statement] = (),
     carry: bool = True,
     lot: str | None = None,
+    today: dt.date = dt.date.max,
 ) -> SiteQuantities:
     """The quantities of a site, or of one `lot`, after the `statements` that stand, which are given oldest first.
 
@@ -140,7 +141,10 @@ def site_quantities(
         cancelled=Tally.of(cancelled),
         unstated=Tally.of(unstated if carry else ()),
         blanks={name: sum(getattr(pile, name) is None for pile in to_date) for name in MEASURES[1:]},
-        notes=tuple(site_notes(assessment, to_date, undated=undated, cancelled=cancelled, lot=lot)),
+        notes=(
+            *dated_ahead(built, today),
+            *site_notes(assessment, to_date, undated=undated, cancelled=cancelled, held=held, lot=lot),
+        ),
         materials=material_balances(assessment.piles, end),
     )
 
@@ -165,12 +169,16 @@ def quantities(
     statements: Sequence[Statement] = (),
     whole: bool = True,
     lot: str | None = None,
+    today: dt.date = dt.date.max,
 ) -> Quantities:
     """The quantities of these sites, after the project's `statements`. `whole` says that it has no other sites."""
     own = [each for each in statements if any(each.covers(one.records.site.id) for one in assessments)]
     # What is still to be carried belongs to a period after the last statement.
     overlaps = tuple(sorted({each.number for each in own if each.quantities.end >= start}))
-    sites = [site_quantities(each, start, end, statements=own, carry=not overlaps, lot=lot) for each in assessments]
+    sites = [
+        site_quantities(each, start, end, statements=own, carry=not overlaps, lot=lot, today=today)
+        for each in assessments
+    ]
     twice = counted_elsewhere(sites, statements)
     return Quantities(
         start,

@@ -57,6 +57,7 @@ def _chosen(page: PageContext) -> tuple[str | None, Quantities]:
 
 
 def _headline(page: PageContext, found: Quantities) -> None:
+    """Draws the main figures and the notes, which are to be read before a statement is issued."""
     total = found.total()
     held = sum(len(site.held) for site in found.sites)
     count = partial(page.tr, "{n}", "{n} 根")
@@ -71,6 +72,9 @@ def _headline(page: PageContext, found: Quantities) -> None:
     ]
     ui.hint(f"{tables.scope_text(found)(page.lang)} · {tables.period_text(found)(page.lang)}")
     ui.show(ui.cards(cards, small=True))
+    if notes := [note(page.lang) for note in tables.notes(found)]:
+        more = page.tr("And {n} more, in the workbook.", "另有 {n} 条，见工作簿。", n=len(notes) - _MOST_NOTES)
+        ui.notice(ui.AMBER, ui.bullets([*notes[:_MOST_NOTES], *[more] * (len(notes) > _MOST_NOTES)]))
 
 
 def _pile_list(page: PageContext, table: TextTable, key: str, below: str) -> None:
@@ -118,7 +122,7 @@ def _summary(page: PageContext, found: Quantities, sort: PileSort) -> None:
 
 
 def _figures(page: PageContext, found: Quantities) -> None:
-    """Draws the totals, the notes, the piles that are held back or carried, and the parts."""
+    """Draws the totals, the piles that are held back or carried, and the parts."""
     _summary(page, found, "working")
     for sort in tables.sorts_in(found)[1:]:
         label = page.tr(
@@ -129,9 +133,6 @@ def _figures(page: PageContext, found: Quantities) -> None:
         )
         with st.expander(label):
             _summary(page, found, sort)
-    if notes := [note(page.lang) for note in tables.notes(found)]:
-        more = page.tr("And {n} more, in the workbook.", "另有 {n} 条，见工作簿。", n=len(notes) - _MOST_NOTES)
-        ui.notice(ui.AMBER, ui.bullets([*notes[:_MOST_NOTES], *[more] * (len(notes) > _MOST_NOTES)]))
     _pile_list(
         page,
         tables.held_table(found, page.lang),
@@ -175,16 +176,17 @@ def _issue_form(page: PageContext, site: str | None, found: Quantities) -> None:
         ui.show(ui.tag("p", f"{tables.period_text(found)(page.lang)} · {tables.payable_text(found)(page.lang)}"))
         person = permissions.person_box(page, page.tr("By", "经办人"))
         note = st.text_input(page.tr("Note", "备注"))
-        if st.form_submit_button(page.tr("Issue it", "确认签发"), type="primary"):
-            with ui.catch_refusals(page):
-                issued = page.project.issue_statement(
-                    site, start=found.start, end=found.end, by=person, note=note, seen=seen
-                )
-                ui.flash(
-                    ui.GREEN,
-                    page.tr("Issued. Download it below to print and sign.", "已签发。请在下方下载，打印签字。"),
-                )
-                page.go("quantities", part="statements", statement=str(issued.change))
+        is_pressed = st.form_submit_button(page.tr("Issue it", "确认签发"), type="primary")
+    # A refusal is drawn outside the expander, which closes when someone else has issued a statement of its number.
+    if is_pressed:
+        with ui.catch_refusals(page):
+            issued = page.project.issue_statement(
+                site, start=found.start, end=found.end, by=person, note=note, seen=seen
+            )
+            ui.flash(
+                ui.GREEN, page.tr("Issued. Download it below to print and sign.", "已签发。请在下方下载，打印签字。")
+            )
+            page.go("quantities", part="statements", statement=str(issued.change))
 
 
 def _period(page: PageContext) -> None:

@@ -41,3 +41,15 @@ def test_a_wrong_day_can_be_put_right_and_issued_days_are_not_offered_again(job,
     screen.redraw()
     screen.shown("not for payment")
     assert "Issue it" not in screen.text
+
+
+def test_a_stale_tab_is_told_in_plain_view_that_nothing_was_issued(job, screen):
+    job.put(built("P1", 2), built("P2", 7))
+    screen.visit("quantities", "&to=2026-03-10")
+    job.project.issue_statement(end="2026-03-05")
+    screen.press("Issue it")
+    screen.shown("not as they were when you looked")
+    assert not any(
+        "not as they were" in str(each.proto) for box in screen.app.expander for each in box if hasattr(each, "proto")
+    )
+    assert len(job.project.statements()) == 1

@@ -168,7 +168,7 @@ def test_the_workbook_is_one_page_to_sign_with_the_lists_behind_it(issued):
         for words in ("第 1 期", "JL-001", "2026-03-02 至 2026-03-05", "总监理工程师", "=March")
     )
     assert ["工程桩", "桩数（根）", 0, 3, 3, 1, 0, 0, 2, 0, 2, 1] in sheets["计量单"]
-    assert sheets["本期计量明细"][-1][:6] == ["合计", *[""] * 5]
+    assert sheets["本期计量明细"][-1][:6] == ["合计", "", "工程桩", *[""] * 3]
     assert sheets["本期计量明细"][-1][6:] == [2, 11, 11.2, 2.86, 4]
     assert "沉管深度 5.2 m" in sheets["暂缓计量"][2][-1]
     draft = str(cells(project.quantities_workbook(project.quantities()))["工程量"])
@@ -219,3 +219,33 @@ def test_stored_statements_add_up_through_late_logs_corrections_and_undos(job, s
         sound = project.records("rig_log").query("depth_m >= 5.5")
         total = sum((each.quantities.total().payable for each in project.statements()), Tally())
         assert (total.piles, total.driven_m) == (len(sound), pytest.approx(sound["depth_m"].sum()))
+
+
+def test_one_log_on_two_sites_is_noted_though_neither_has_a_statement(tmp_path):
+    job = Job(tmp_path / "project", site(), site(id="B"))
+    job.put(built("P1", 2, rig="R1"), built("P2", 2, rig="R1"), site="A")
+    job.put(built("P1", 2, rig="R1"), built("P2", 2, rig="R2"), site="B")
+    note = job.project.quantities().sites[1].notes[0].en
+    assert "count here and on site A too" in note
+    assert ": 1 (P1)" in note
+
+    job.project.issue_statement("A", end="2026-03-05")
+    with pytest.raises(
+        Refusal, match=r"2 on site B\. First issue a statement for each of those sites alone, up to 2026-03-05"
+    ):
+        job.project.issue_statement(end="2026-03-10")
+
+
+def test_a_pile_dated_in_a_wrong_year_does_not_drop_out_unremarked(job):
+    job.put(built("P1", 2), built("P2", 2, start="2062-03-02 08:00", end="2062-03-02 08:20"))
+    found = job.project.quantities().sites[0]
+    assert found.working.cumulative == ONE
+    assert "dated after today, which no statement counts until that day: 1 (P2)" in found.notes[0].en
+
+
+def test_the_list_of_piles_totals_trial_piles_apart(job):
+    job.put({"pile": "T1", "status": "trial"}, kind="piles")
+    job.put(built("T1", 2), built("P1", 3), built("P2", 4))
+    book = openpyxl.load_workbook(io.BytesIO(job.project.quantities_workbook(job.project.quantities())))
+    totals = [(row[2], *row[6:8]) for row in book["本期计量明细"].values if row[0] == "合计"]
+    assert totals == [("工程桩", 2, 11), ("试桩", 1, 5.5)]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from pilebook_reports.tables.quantities import totals_table
 from schemas.results.quantities import Tally
 from tests.sites import GRID, TUBE, assess, batch, inspection, remedy, site
 from tests.statements import Statements, built
@@ -146,3 +147,29 @@ def test_lots_and_rigs_add_up_to_the_site_with_what_is_in_none():
     assert [(part.name, part.figures.payable.piles) for part in found.by_rig] == [("R2", 1), ("R10", 2), (None, 1)]
     assert "in no lot, which count for the site alone: 1 (P3)" in notes(found)
     assert measured(LOTS, lot="L1", **rows).working == found.by_lot[0].figures
+
+
+def test_a_replaced_pile_that_counts_beside_its_replacement_is_noted():
+    schedule = [{"pile": "P1"}, {"pile": "P1B", "status": "replacement", "replaces": "P1"}]
+    rows = {"piles": schedule, "rig_log": [built("P1", 2, depth_m=5.2), built("P1B", 3)]}
+    assert "a replacement was built" not in notes(measured(**rows))
+    found = measured(**rows, remedies=[remedy("P1", "log.depth", "2026-03-03")])
+    assert (found.working.payable.piles, found.replacement.payable.piles) == (1, 1)
+    assert "a replacement was built for them, which counts too: 1 (P1)" in notes(found)
+
+
+def test_a_slipped_decimal_point_that_no_rule_fails_is_noted():
+    logs = [
+        built("P1", 2, depth_m=56, fill_m3=14.3),
+        built("P2", 2, fill_m3=14.3),
+        built("P3", 3, depth_m=7.5, fill_m3=2),
+    ]
+    found = notes(measured(rig_log=logs))
+    assert "depth is over 2 times the design's, and counts as logged: 1 (P1)" in found
+    assert "stone is over 3 times the design's, and counts as logged: 2 (P1, P2)" in found
+
+
+def test_the_share_that_is_built_is_rounded_down_as_in_the_progress_report():
+    schedule = [{"pile": name} for name in ("P1", "P2", "P3")]
+    found = Statements().look(assess(piles=schedule, rig_log=[built("P1", 2), built("P2", 2)]), 2, 3)
+    assert [row[-1] for row in totals_table(found, "en").rows][:2] == [66.6, 66.6]
