@@ -12,6 +12,7 @@ from monitoring.series import PointSeries
 from monitoring.times import DAY, Times, moment
 from monitoring.works import Works
 from schemas.results.monitoring import Estimate, Forecast
+from schemas.results.to_come import ToCome, Trend
 from schemas.wording.text import Text, figure, listing
 
 ALLOWANCE_MM = {"abutment": 100.0, "culvert": 200.0, "general": 300.0}
@@ -121,11 +122,31 @@ def final_mm(series: PointSeries, works: Works) -> float | None:
     return ensemble.now + ensemble.to_come(np.inf)[1]
 
 
+def allowance_of(series: PointSeries, works: Works) -> float:
+    """The settlement in mm that is allowed at a plate after paving: by its own location, else by the plan."""
+    plan, location = works.site.monitoring, series.point["location"]
+    return ALLOWANCE_MM[location] if pd.notna(location) else plan.allowance_mm or ALLOWANCE_MM[plan.location]
+
+
+def to_come(series: PointSeries, works: Works) -> ToCome:
+    """A plate's settlement still to come under the full load, with its interval, or why there is no such figure."""
+    allowance_mm = allowance_of(series, works)
+    _, day, value, _ = _under_last_load(series, works)
+    if obstacle := _why_no_forecast(day, value):
+        trends: dict[Text, Trend] = {_RISING: "rising", _NOT_SLOWING: "not_slowing"}
+        return ToCome(trends.get(obstacle, "too_little"), allowance_mm, reason=obstacle)
+    if curves.ends_with_a_jump(day, value):
+        return ToCome("jump", allowance_mm, reason=_JUMP)
+    ensemble = curves.Ensemble(day, value)
+    low, middle, high = (max(ensemble.now + mm - float(series.total[-1]), 0.0) for mm in ensemble.to_come(np.inf))
+    trend: Trend = "still" if np.ptp(value) <= _LEAST_NOISE_MM else "slowing"
+    return ToCome(trend, allowance_mm, low_mm=low, middle_mm=middle, high_mm=high)
+
+
 def forecast(series: PointSeries, works: Works, at: dt.datetime) -> Forecast:
     """A plate's total settlement on the day `at` and in the end, from its readings under the last constant load."""
     plan, fill = works.site.monitoring, works.fill_over(series.point)
-    location = series.point["location"] if pd.notna(series.point["location"]) else None
-    allowance_mm = ALLOWANCE_MM[location] if location else plan.allowance_mm or ALLOWANCE_MM[plan.location]
+    allowance_mm = allowance_of(series, works)
     settled_mm = float(series.total[-1]) if len(series.total) else None
     result = Forecast(
         site=works.site.id,

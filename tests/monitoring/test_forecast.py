@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from monitoring.assessment import MonitoringAssessment
-from monitoring.forecast import final_mm, forecast
+from monitoring.forecast import final_mm, forecast, to_come
 from tests.sites import day, records, site
 
 FILL = [{"time": day(-30), "height_m": 2}, {"time": day(0), "height_m": 4}]
@@ -31,6 +31,8 @@ def forecast_of(values, days=WEEKLY, at=280, fill=FILL, plan=None):
     assert final_mm(assessment.series[0], assessment.works) == (
         found.recommended.final_mm if found.recommended else None
     )
+    rest = to_come(assessment.series[0], assessment.works)
+    assert rest.reason in found.notes if rest.reason else rest.middle_mm == pytest.approx(found.remaining_mm)
     return found
 
 
