@@ -26,6 +26,9 @@ _NARROWED_BY = {
     "point": ("point", "days"),
 }
 _NEEDED_BY = {"day.date": ("day",), "day.start": ("period",), "day.end": ("period",)}
+_PERCENTAGES = {f"item.verticality.{key}" for key in ("values", "marked_values", "limit")}
+"""Those whose label does not say so."""
+_NEVER_TOTALLED = {"items.limit", "items.pass_rate"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,16 @@ class Entry:
     def sort(self) -> FieldSort:
         """Whether it has one value, one for each record, or a series."""
         return "series" if self.field.series else "column" if self.of else "single"
+
+    @property
+    def percent(self) -> bool:
+        """Whether its numbers are percentages."""
+        return self.field.label.en.endswith("(%)") or self.name in _PERCENTAGES
+
+    def column(self, of: RecordList) -> Column:
+        """What it is to the filler, as a field of its list."""
+        adds_up = self.name not in _NEVER_TOTALLED
+        return Column(of.name, self.field.key, self.field.series, of.about, self.percent, adds_up)
 
 
 def _entries() -> Iterator[Entry]:
@@ -118,7 +131,7 @@ class BlankValues:
         if (entry := entry_named(name)) is None:
             return Unknown(near_names(name))
         if entry.of:
-            return Column(entry.of.name, entry.field.key, entry.field.series)
+            return entry.column(entry.of)
         return Series(()) if entry.field.series else Single(None)
 
     def records(self, name: str) -> list[Record]:

@@ -90,6 +90,11 @@ class RecordList:
     def __post_init__(self) -> None:
         object.__setattr__(self, "by_key", {each.key: each for each in self.fields})
 
+    @property
+    def about(self) -> str:
+        """The key that names the pile or the point of each record, or nothing if they have neither."""
+        return next((key for key in ("pile", "point") if key in self.by_key), "")
+
 
 def printed(value: Any, lang: Lang) -> Value:
     """A value as a cell holds it: words in the form's language, a whole number without a point, and None for a blank.

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from data.export.form_filling import OWN_FIELDS, Column, Meaning, Record, Series, Single, Unknown, Value
+from data.export.form_filling import OWN_FIELDS, SUBJECT, Meaning, Record, Series, Single, Unknown, Value
 from pilebook_reports.form_fields.catalogue import ENTRIES, LISTS, Entry, entry_named, near_names
 from pilebook_reports.form_fields.declaration import ListField, RecordList, SingleField, printed
 from pilebook_reports.form_fields.selection import Selection, SiteSelection
@@ -55,12 +55,12 @@ class ProjectValues:
             return Unknown(near_names(name))
         field = entry.field
         if not isinstance(field, SingleField):
-            return Column(entry.starts[0], field.key, field.series)
+            return entry.column(LISTS[entry.starts[0]])
         try:
             value = self._printed(field.value(self._selection), field.series)
         except Refusal as refusal:
             return Unknown(reason=refusal.text)
-        return Series(value) if field.series else Single(value)
+        return (Series if field.series else Single)(value, entry.percent)
 
     def resolve(self, name: str) -> Meaning:
         """What a name stands for. A field that has no one value under the choice is unknown, with what to choose."""
@@ -89,9 +89,13 @@ class ProjectValues:
             of = LISTS[name]
             keys = list(dict.fromkeys(entry.field.key for entry in self._used if entry.of is of))
             self._records[name] = [
-                dict(zip(keys, values, strict=True))
+                dict(zip((SUBJECT, *keys), values, strict=True))
                 for site, rows in self._rows(of, keys)
-                for values in zip(*(self._column(of.by_key[key], site, rows) for key in keys), strict=True)
+                for values in zip(
+                    [f"{site.site.id}\n{name}" for name in rows[of.about].tolist()] if of.about else [None] * len(rows),
+                    *(self._column(of.by_key[key], site, rows) for key in keys),
+                    strict=True,
+                )
             ]
         return self._records[name]
 

@@ -4,6 +4,7 @@ from data.export.form_filling.filling import fill, read_template
 from data.export.form_filling.results import Fault, FieldUse, FilledForm, Template, TemplateRefusal
 from data.export.form_filling.values import (
     OWN_FIELDS,
+    SUBJECT,
     Column,
     FormValues,
     Meaning,
@@ -16,6 +17,7 @@ from data.export.form_filling.values import (
 
 __all__ = [
     "OWN_FIELDS",
+    "SUBJECT",
     "Column",
     "Fault",
     "FieldUse",

@@ -38,6 +38,10 @@ _UNWORKED = Text(
     "The formulas of {cells} are worked out when the form is opened for editing. Until then, as in Protected View, they show no result.",
     "{cells} 的公式要在启用编辑后才会计算；在此之前（如受保护的视图中）不显示结果。",
 )
+_NO_NUMBER = Text(
+    "The formulas of {cells} compare a number with a blank or a text, such as a range. Excel takes a blank for 0 and any text for more than every number, so they may show a pass that is none. Check them before signing.",
+    "{cells} 的公式把空白或文字（如范围值）当作数值比较。Excel 把空白当作 0，把文字当作大于任何数，可能误判为合格，签字前请逐一核对。",
+)
 
 
 class _Parser:
@@ -94,11 +98,15 @@ class _Calculation:
         }
         self._tried: set[int] = set()
         self._cells_left = _MOST_CELLS_READ
+        self._comparisons_of_no_number = 0
+        self.unsound: set[int] = set()
+        """The ids of the cells whose result rests on comparing a number with a blank or a text."""
 
     def work_out(self, cell: Cell, sheet: str, row: int) -> bool:
         """Give a formula's cell its result if it can be, and tell whether it has one."""
         if not cell.body and not cell.array and id(cell) not in self._tried:
             self._tried.add(id(cell))
+            before = self._comparisons_of_no_number
             try:
                 value = single(self._value(_Parser(cell.formula).whole(), sheet, row))
             except ExcelError as error:
@@ -106,6 +114,8 @@ class _Calculation:
             except (NotWorkedOut, RecursionError, ArithmeticError, ValueError, TypeError):
                 return False
             else:
+                if self._comparisons_of_no_number > before and value != "":
+                    self.unsound.add(id(cell))
                 cell.value = 0.0 if value is None else value
                 cell.kind = "str" if isinstance(value, str) else "b" if isinstance(value, bool) else "n"
                 cell.body = f"<v>{escape(value) if isinstance(value, str) else format(cell.value + 0, '.15g')}</v>"  # type: ignore[operator]
@@ -160,6 +170,8 @@ class _Calculation:
             if kind.startswith(("COUNT", "IS")):
                 raise NotWorkedOut from error
             raise
+        if kind in ("<", ">", "<=", ">=") and any(isinstance(single(value), str | None) for value in values):
+            self._comparisons_of_no_number += 1
         result = FUNCTIONS[kind](*values) if kind in FUNCTIONS else _operated(kind, *values)
         if isinstance(result, float) and not math.isfinite(result):
             raise NotWorkedOut
@@ -180,13 +192,14 @@ def _operated(sign: str, left: Any, right: Any) -> Stored:
 
 
 def calculate(sheets: Mapping[str, dict[int, Row]]) -> list[Text]:
-    """Give the formulas of filled sheets their results, and give a note of those that have none."""
+    """Give the formulas of filled sheets their results, and give notes of those that have none or an unsound one."""
     calculation = _Calculation(sheets)
-    left = [
-        f"{name}!{address(row, column)}"
-        for name, rows in sheets.items()
-        for row, line in rows.items()
-        for column, cell in line.cells.items()
-        if cell.formula and not calculation.work_out(cell, name.lower(), row)
-    ]
-    return [_UNWORKED.format(cells=listing(left, 5))] if left else []
+    cells: dict[Text, list[str]] = {_NO_NUMBER: [], _UNWORKED: []}
+    for name, rows in sheets.items():
+        for row, line in rows.items():
+            for column, cell in line.cells.items():
+                if cell.formula and not calculation.work_out(cell, name.lower(), row):
+                    cells[_UNWORKED].append(f"{name}!{address(row, column)}")
+                elif id(cell) in calculation.unsound:
+                    cells[_NO_NUMBER].append(f"{name}!{address(row, column)}")
+    return [note.format(cells=listing(names, 5)) for note, names in cells.items() if names]

@@ -71,6 +71,9 @@ class CellWriter:
         if is_alone and value is None:
             return Cell(old.style)
         if is_alone and isinstance(value, int | float) and not isinstance(value, bool):
+            meaning = self._found.cells[place][0].meaning
+            if getattr(meaning, "percent", False) and self._styles.look(old.style).is_percent:
+                value /= 100
             digits = f"{value + 0:.15g}"
             return Cell(old.style, float(digits), "n", f"<v>{digits}</v>")
         is_date = is_alone and self._styles.can_vary and isinstance(value, dt.date | dt.time)

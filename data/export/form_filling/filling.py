@@ -159,7 +159,7 @@ def fill(content: bytes, values: FormValues, lang: Lang = "zh") -> FilledForm:
     book = _read(content, values)
     package, notes = book.package, book.notes
     sheets = [form.found.sheet for form in book.forms]
-    lines = {form.found.sheet.name: Lines(form.plan, values) for form in book.forms}
+    lines = {form.found.sheet.name: Lines(form.plan, values, lang) for form in book.forms}
     maps = {form.found.sheet.name: _row_map(form, lines[form.found.sheet.name]) for form in book.forms}
     mover = Mover(sheets, maps, {form.found.sheet.name: _changing_cells(form.found) for form in book.forms})
     from_1904 = is_on(package.xml(package.workbook).find("{*}workbookPr"), "date1904")
@@ -172,7 +172,7 @@ def fill(content: bytes, values: FormValues, lang: Lang = "zh") -> FilledForm:
             notes += move_drawings(package, form.found, rows, mover=mover, lang=lang)
             notes += set_up_printing(package, form.found, rows, area=form.area, lang=lang)
         filled[sheet.name] = SheetFiller(form.found, form.plan, lines[sheet.name], rows, writer, mover).filled_rows()
-        notes += writer.notes()
+        notes += writer.notes() + lines[sheet.name].notes(sheet.name)
     with _refusing_damage():
         move_names(package, mover)
         move_charts(package, mover)

@@ -9,6 +9,7 @@ from data.export.form_filling.package import Element, Package, add_child, is_on
 
 _BUILT_IN_DATES = {*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59)}
 """The numbers of Excel's own date and time formats, with those of its East Asian editions."""
+_BUILT_IN_PERCENTS = (9, 10)
 _FIRST_CUSTOM_FORMAT = 164
 
 
@@ -20,6 +21,7 @@ class Look(NamedTuple):
     wraps: bool = False
     shrinks: bool = False
     font_size: float = 11
+    is_percent: bool = False
 
 
 class Styles:
@@ -59,6 +61,7 @@ class Styles:
             wraps=is_on(alignment, "wrapText"),
             shrinks=is_on(alignment, "shrinkToFit"),
             font_size=11 if size is None else float(size.get("val", 11)) or 11,
+            is_percent=number in _BUILT_IN_PERCENTS or "%" in code,
         )
 
     def _format_number(self, root: Element, code: str) -> int:

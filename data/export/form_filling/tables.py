@@ -57,6 +57,7 @@ class Table:
     """The fields that show one list, in the rows `top` to `bottom`. A series brings its own `records`.
 
     `per_page` is how many lines a page has, or 0 if the rows grow. `widths` is how many values of each series a line has.
+    `leader` is the table in the same rows that names the pile or the point, if this one leaves that to it.
     """
 
     list_name: str
@@ -66,6 +67,22 @@ class Table:
     records: Sequence[Record] | None = None
     per_page: int = 0
     widths: dict[str, int] = field(default_factory=dict)
+    leader: "Table | None" = None
+
+    @property
+    def columns(self) -> list[Column]:
+        """What its fields stand for."""
+        return [found.meaning for _, found in self.placed if isinstance(found.meaning, Column)]
+
+    @property
+    def about(self) -> str:
+        """The key that names what its records are about, or nothing."""
+        return next((column.about for column in self.columns), "")
+
+    @property
+    def names_subject(self) -> bool:
+        """Whether it shows what each record is about."""
+        return any(column.key == column.about for column in self.columns)
 
 
 @dataclass(frozen=True)
@@ -111,6 +128,8 @@ class Plan:
             self._attach_number(spot, other)
         for table in self.tables:
             self._assign(table)
+        for table in self.tables:
+            table.leader = self._leader(table)
         self.tables += [table for table in alone if table]
         self.growing = self._growing_rows()
         self._check_seen()
@@ -172,6 +191,23 @@ class Plan:
         )
         table.placed.append((spot, found))
         table.top, table.bottom = min(table.top, area.top), max(table.bottom, area.bottom)
+
+    def _leader(self, table: Table) -> Table | None:
+        """The table whose pile or point a reader would take this one's values for: the nearest to its left that names one."""
+        if not table.about or table.names_subject:
+            return None
+        start = min(spot.column for spot, _ in table.placed)
+        beside = [
+            other
+            for other in self.tables
+            if (other.about, other.per_page) == (table.about, table.per_page)
+            and other.names_subject
+            and other.top <= table.bottom
+            and table.top <= other.bottom
+        ]
+        return min(
+            beside, key=lambda t: min((s.column > start, abs(s.column - start)) for s, _ in t.placed), default=None
+        )
 
     def _numbers(self, placed: _Placed, last: int) -> list[int]:
         """The places from 0 that numbered fields name. They must name every place up to `last`."""

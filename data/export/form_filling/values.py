@@ -9,25 +9,32 @@ from schemas.wording.text import Text
 
 Value: TypeAlias = str | int | float | bool | dt.datetime | dt.date | dt.time | None
 Record: TypeAlias = Mapping[str, Value | Sequence[Value]]
+SUBJECT = "@"
+"""The key of what a record is about. It is the same in all records of one thing, whichever list they are in."""
 
 
 @dataclass(frozen=True)
 class Single:
-    """A field with one value, such as the site's name."""
+    """A field with one value, such as the site's name. `percent`, here and below, means that 80 stands for 80%."""
 
     value: Value
+    percent: bool = False
 
 
 @dataclass(frozen=True)
 class Column:
     """A field with a value in each record of the list named `records`, under `key`.
 
-    With `series`, each record holds a sequence of measured values there.
+    With `series`, each record holds a sequence of measured values there. `about` is the key that names what the
+    records are about, such as a pile; they then have a `SUBJECT`. `adds_up` is false of a figure that nobody totals.
     """
 
     records: str
     key: str
     series: bool = False
+    about: str = ""
+    percent: bool = False
+    adds_up: bool = True
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,7 @@ class Series:
     """A field with any number of measured values, such as the diameters that were checked in a lot."""
 
     values: Sequence[Value]
+    percent: bool = False
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,8 @@ RESULTS = {
 @pytest.mark.parametrize(("formula", "result"), RESULTS.items())
 def test_a_plain_formula_has_its_result(formula, result):
     form = filled([GIVEN, [formula], [None, "=B1"]], x=2.5)
-    assert (grid(form, data_only=True)[1][0], form.notes) == (result, ())
+    assert grid(form, data_only=True)[1][0] == result
+    assert len(form.notes) == (formula == "=C1>B1")
 
 
 @pytest.mark.parametrize(
@@ -61,3 +62,11 @@ def test_any_formula_is_the_sum_of_its_tokens(formula):
 def test_a_formula_copied_away_and_back_is_the_same(down, across):
     formula = "SUM('A 1'!B2:$C$3,表1!D:D,4:5)+LOG10(E$6)&\"F7\"&T1[G8]"
     assert copied(copied(formula, down, across), -down, -across) == formula
+
+
+def test_a_formula_that_passes_a_blank_or_a_range_is_named():
+    log = [{"depth": 5.0}, {"depth": "5.0~5.2"}, {"depth": None}]
+    row = ["{{log.depth}}", '=IF(A1>=5.5,"Pass","Fail")', '=IF(ISNUMBER(A1),IF(A1>=5.5,"Pass","Fail"),"?")']
+    form = filled([row], log=log)
+    assert [line[1:] for line in grid(form, data_only=True)] == [["Fail", "Fail"], ["Pass", "?"], ["Fail", "?"]]
+    assert notes(form).startswith("The formulas of Form!B2, Form!B3 compare a number with a blank or a text")

@@ -146,3 +146,17 @@ def test_a_button_calls_no_macro_and_a_chart_reads_no_other_file():
     form = fill(content, Values())
     assert not [part for part in parts(form.content).values() if b"FmlaMacro" in part or b"[1]" in part]
     assert "the macros that buttons call" in notes(form) and "links to other files" in notes(form)
+
+
+@pytest.mark.parametrize("kind", ["oleObject", "package"])
+def test_an_embedded_object_is_removed_and_reported(kind):
+    files = parts(template([["{{site}}"]], lambda _, sheet: sheet.write_url("B1", "https://example.com")))
+    link = f'<Relationship Id="rId99" Type="{KINDS}/{kind}" Target="../embeddings/object1.bin"/></Relationships>'
+    links = "xl/worksheets/_rels/sheet1.xml.rels"
+    files[links] = files[links].replace(b"</Relationships>", link.encode())
+    objects = b'<oleObjects><oleObject progId="Equation.3" shapeId="1025" r:id="rId99"/></oleObjects></worksheet>'
+    files[SHEET] = files[SHEET].replace(b"</worksheet>", objects)
+    form = fill(packed(files | {"xl/embeddings/object1.bin": b"embedded"}), Values())
+    assert not [name for name, part in parts(form.content).items() if b"embed" in part or b"oleObject" in part]
+    assert grid(form) == [["K23+420", "https://example.com"]]
+    assert "embedded files and equations" in notes(form)

@@ -191,7 +191,7 @@ def test_a_record_that_takes_several_ruled_lines_is_named_once_on_each_page():
         ["Diameter", 4, None, 1],
         ["Spacing", 5, 6, 5],
         [None, 7, 8, None],
-        ["Spacing", 9, None, None],
+        ["Spacing", 9, None, "5 (cont.)"],
     ]
     assert merges(form) == ["A2:A3", "D2:D3"]
 
