@@ -215,4 +215,5 @@ class MonitoringAssessment:
             reasons=tuple(dict.fromkeys(reason for each in conditions if not each.met for reason in each.evidence)),
             conditions=conditions,
             fill_height_m=self.works.height_m,
+            sections=self.works.stages,
         )

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 from monitoring.assessment import MonitoringAssessment
 from monitoring.fill import THINNEST_LAYER_M, section_name
+from monitoring.works import SECTION_REACH_M
 from schemas.names import name_key
 from schemas.results.progress import Extent, FilledStretch, HeldStretch
 from schemas.settings.site import Site
-
-SECTION_REACH_M = 50
-"""A section's fill is shown halfway to the next section, and no further than this either way. Pilebook's own choice."""
 
 
 def _station_m(site: Site, chainage: object) -> float | None:

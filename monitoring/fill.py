@@ -25,6 +25,15 @@ SURVEY_NOISE_M = 0.15
 _DECIMALS = 6
 
 
+@dataclass(frozen=True, slots=True)
+class Paving:
+    """A record that paving began on a section. `row` is its position among the site's fill records."""
+
+    section: str
+    time: dt.datetime
+    row: int
+
+
 @dataclass(frozen=True)
 class Fill:
     """The fill records of one section, in time order. A `place` is a position in these arrays.
@@ -88,6 +97,9 @@ class Fill:
         """
         dropped = np.round(np.diff(self.height, prepend=0), _DECIMALS) < -SURVEY_NOISE_M
         after_unloading = np.concatenate([[False], (self.unload & ~self.known)[:-1]])
+        if self.site_fill:
+            site_unloadings = np.searchsorted(self.site_fill.time[self.site_fill.unload], self.time, side="right")
+            after_unloading |= np.diff(site_unloadings, prepend=0) > 0
         return np.flatnonzero(dropped & ~self.unload & ~after_unloading)
 
     @cached_property
@@ -187,12 +199,22 @@ def _with_readings(records: SiteRecords) -> pd.DataFrame:
     )
 
 
+def pavings_of(records: SiteRecords, as_of: dt.datetime | None) -> list[Paving]:
+    """The records of paving up to a moment, oldest first."""
+    rows = records["fill"]
+    rows = rows[(rows["event"] == "pave") & (rows["time"] <= (as_of or dt.datetime.max))].sort_values("time")
+    return [
+        Paving(section_name(section), moment(time), int(row))
+        for row, section, time in zip(rows.index, rows["section"].fillna(""), rows["time"].to_numpy(), strict=True)
+    ]
+
+
 def fills_of(records: SiteRecords, as_of: dt.datetime | None) -> dict[str, Fill]:
-    """Each section's fill up to a moment, without the rows that are void."""
+    """Each section's fill up to a moment, without the rows that are void or record paving."""
     if records["fill"].empty:
         return {}
     rows = _with_readings(records).sort_values("time", kind="stable")
-    rows = rows[(rows["event"] != "void") & (rows["time"] <= (as_of or dt.datetime.max))]
+    rows = rows[~rows["event"].isin(["void", "pave"]) & (rows["time"] <= (as_of or dt.datetime.max))]
     fills: dict[str, Fill] = {}
     arrived = changes_of(records.ledgers["fill"], "time")
     for name, section_rows in rows.groupby(rows["section"].fillna("").map(section_name)):

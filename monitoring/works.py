@@ -8,10 +8,12 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from monitoring.fill import Fill, fills_of, section_name
+from monitoring.fill import Fill, fills_of, pavings_of, section_name
+from monitoring.stages import StageHistory
 from monitoring.times import Mask, Times, days_of
 from schemas.names import name_key
 from schemas.records.ledger import SiteRecords
+from schemas.results.stages import STAGES, SectionStage, Stage
 from schemas.settings.site import Site
 
 PILING = frozenset({"rig_log", "rig_trace"})
@@ -24,6 +26,8 @@ USUAL_INTERVAL_D = 3
 """The most days between readings while filling: 5.3.4(2)."""
 DAILY_INTERVAL_D = 1
 """The interval while piling: 5.3.4(1). Pilebook also takes it where 5.3.4(3) and (4) ask for more frequent readings."""
+SECTION_REACH_M = 50
+"""A section's records speak for the road this far either way. Pilebook's own choice."""
 _EPSILON = 1e-9
 
 
@@ -54,6 +58,8 @@ class Works:
         days = pd.concat([log["start"], log["end"], dated_by_trace(records)["time"]]).dropna()
         self._pile_days = np.unique(days_of((days[days <= as_of] if as_of else days).to_numpy()))
         self.fills = fills_of(records, as_of)
+        self.pavings = pavings_of(records, as_of)
+        self._histories: dict[str, StageHistory] = {}
         self._fills_by_point: dict[str, list[Fill]] = {}
         self._points_in_use = [point for point in records["points"].to_dict("records") if pd.isna(point["retired"])]
 
@@ -99,11 +105,73 @@ class Works:
         """The record of the load on the point: of its own, the one that changed last."""
         return max(self._own_fills(point), key=lambda fill: fill.constant_since().astype("int64"), default=None)
 
+    @cached_property
+    def _recorded_sections(self) -> list[str]:
+        """The sections that the fill records name."""
+        return [name for name in dict.fromkeys([*self.fills, *(each.section for each in self.pavings)]) if name]
+
+    def _sections_of(self, point: dict[Any, Any], *, or_nearest: bool = False) -> list[str]:
+        """The section of a point: the one that it names, or else the nearest in the records. Without a place, all.
+
+        A plate or a toe stake that names a section with no records, or is out of reach of all, stands in a section of its
+        own, unless `or_nearest`.
+        """
+        recorded = self._recorded_sections
+        if not recorded:
+            return [""]
+        named = section_name(point["section"]) if pd.notna(point["section"]) else None
+        if named and (matching := [name for name in recorded if name_key(name) == name_key(named)]):
+            return matching
+        stands_alone = point["type"] in ("settlement", "toe") and not or_nearest
+        if named and stands_alone:
+            return [named]
+        distances = np.array([_distance_m(self.site, name, point["chainage"]) for name in recorded])
+        if np.isnan(distances).any():
+            return recorded
+        if stands_alone and distances.min() > SECTION_REACH_M:
+            return [section_name(point["chainage"])]
+        return [recorded[place] for place in np.flatnonzero(distances == distances.min())]
+
+    def _history(self, section: str) -> StageHistory:
+        if section not in self._histories:
+            fills = [fill for name, fill in self.fills.items() if name in ("", section)]
+            pavings = [paving for paving in self.pavings if paving.section in ("", section)]
+            self._histories[section] = StageHistory(section, fills, pavings, self.site.monitoring)
+        return self._histories[section]
+
+    @cached_property
+    def histories(self) -> list[StageHistory]:
+        """The stages of each section that has fill records or points. If the records name none, of the whole site."""
+        of_points = (name for point in self._points_in_use for name in self._sections_of(point))
+        return [self._history(name) for name in sorted({*self._recorded_sections, *of_points}) or [""]]
+
+    @cached_property
+    def stages(self) -> tuple[SectionStage, ...]:
+        """How far each section has come."""
+        return tuple(history.summary() for history in self.histories)
+
+    def history_of(self, point: dict[str, Any]) -> StageHistory:
+        """The stages of a point's section or, if it may be in several, of the least advanced."""
+        return min(map(self._history, self._sections_of(point)), key=lambda each: STAGES.index(each.now.stage))
+
+    def stage_of(self, point: dict[str, Any]) -> Stage:
+        """The stage of a point's section."""
+        return self.history_of(point).now.stage
+
+    def unloaded_at(self, point: dict[str, Any]) -> dt.datetime | None:
+        """When the surcharge over a point began to come off; None if it has not, or has been put back."""
+        return self.history_of(point).now.unloading_from
+
+    def paved_at(self, point: dict[str, Any]) -> dt.datetime | None:
+        """When paving began over a point; None if it has not."""
+        paving = self.history_of(point).paving
+        return paving.time if paving else None
+
     @property
     def height_m(self) -> float | None:
         """The present height of the highest section; None if there is no record, or a section's is not known."""
-        fills = self.fills.values()
-        return max(float(fill.height[-1]) for fill in fills) if fills and all(f.known[-1] for f in fills) else None
+        heights = [section.height_m for section in self.stages]
+        return max(height or 0.0 for height in heights) if self.fills and None not in heights else None
 
     def before_work(self, day: Times) -> Mask:
         """The days that are known to precede all work: before the first logged pile, and before any fill."""

@@ -168,8 +168,11 @@ FILL = Kind(
                note=Text("Compacted. It is added to the height before, unless the row gives a height too.",
                          "压实后的厚度。未同时填写填筑高度时，累加到此前的高度上。")),
         Column("event", "choice", Text("Event", "事件"), headings="事件类型", choices={
-            "layer": (Text("Layer placed", "填筑"), "fill|填土|加载|堆载"),
-            "unload": (Text("Unloading", "卸载"), "unloaded|卸土|挖除"), "void": (Text("Row voided", "作废"), "voided"),
+            "layer": (Text("Layer placed", "填筑"), "fill|填土|加载|堆载|补方|补填|超载|超载填筑"),
+            "unload": (Text("Unloading", "卸载"), "unloaded|卸土|挖除|超载卸载|卸除超载|卸除|预压土卸载|卸预压土"),
+            "pave": (Text("Paving", "铺筑路面"),
+                     "paved|pavement|路面铺筑|铺筑|铺路面|路面施工|路面|摊铺|路面摊铺|铺筑底基层|底基层施工|铺筑基层|基层施工|铺筑面层|面层施工"),
+            "void": (Text("Row voided", "作废"), "voided"),
         }, note=Text("Blank means a layer.", "不填表示填筑。")),
     ),
     helpers=(replace(DAY, label=Text("Date placed", "填筑日期"), headings=DAY.headings + "|观测日期|填土日期"),),

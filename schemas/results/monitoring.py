@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from schemas.results.findings import Finding
 from schemas.results.quality import plain
+from schemas.results.stages import SectionStage, Stage, least_advanced
 from schemas.wording.text import Lang, Text
 
 Level = Literal["no_data", "unrated", "normal", "warning", "alarm"]
@@ -167,6 +168,7 @@ class Monitoring:
     - `holds`: every hold, released or not, oldest first.
     - `conditions`: what must be shown before filling goes on. `reasons` say why some are not met.
     - `fill_height_m`: the present height of the highest section, and None if that is not known.
+    - `sections`: the stage of each section.
     """
 
     site: str
@@ -177,6 +179,12 @@ class Monitoring:
     reasons: tuple[Text, ...]
     conditions: tuple[Condition, ...] = ()
     fill_height_m: float | None = None
+    sections: tuple[SectionStage, ...] = ()
+
+    @property
+    def stage(self) -> Stage:
+        """piling, filling, preloading, unloaded or paved: the stage of the least advanced section."""
+        return least_advanced(section.stage for section in self.sections)
 
     @property
     def hold(self) -> bool:
@@ -195,7 +203,8 @@ class Monitoring:
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         """The form that `--json` prints, with its texts in `lang`."""
-        return plain(self, "site", "as_of", "hold", "may_fill", "fill_height_m") | {
+        return plain(self, "site", "as_of", "stage", "hold", "may_fill", "fill_height_m") | {
+            "sections": [section.to_dict(lang) for section in self.sections],
             "conditions": [condition.to_dict(lang) for condition in self.conditions],
             "reasons": [reason(lang) for reason in self.reasons],
             "points": [point.to_dict() for point in self.points],

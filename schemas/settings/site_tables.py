@@ -229,6 +229,9 @@ class MonitoringPlan(SettingsTable):
         None
     )
     final_height_m: Annotated[float | None, number(0.5, 60), Label("Final fill height", "最终填筑高度", "m")] = None
+    surcharge_m: Annotated[
+        float | None, number(0, 20), Label("Surcharge above the final height", "超载高度（最终填筑高度以上）", "m")
+    ] = None
     completed_interval_d: Annotated[
         int | None, Field(ge=3, le=92), Label("Days between readings once filled", "填筑完成后的观测间隔", "d")
     ] = None
@@ -257,4 +260,15 @@ class MonitoringPlan(SettingsTable):
             "填写填筑完成后的观测间隔时，须同时填写最终填筑高度",
             "final_height_m",
         )
+        need(
+            self.final_height_m or not self.surcharge_m,
+            "a surcharge needs the final height that it stands on",
+            "填写超载高度时，须同时填写最终填筑高度",
+            "final_height_m",
+        )
         return self
+
+    @property
+    def full_height_m(self) -> float | None:
+        """The height at which filling ends and preloading begins: the final height and the surcharge."""
+        return None if self.final_height_m is None else round(self.final_height_m + (self.surcharge_m or 0), 6)

@@ -23,7 +23,14 @@ _LABELS = ("id", "name", "former_ids", "stone_density_t_m3")
 """These judge nothing that is signed for."""
 _OF_LATER_MONITORING = tuple(
     f"monitoring.{name}"
-    for name in ("final_height_m", "completed_interval_d", "fill_weight_kn_m3", "allowance_mm", "paving_mm_month")
+    for name in (
+        "final_height_m",
+        "surcharge_m",
+        "completed_interval_d",
+        "fill_weight_kn_m3",
+        "allowance_mm",
+        "paving_mm_month",
+    )
 )
 """Settings for the filling and the paving that follow. They judge no reading that has been taken."""
 _APPLIED_TO_PILES = ("zones", "changes")
