@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pilebook_reports.documents import charts
 from pilebook_reports.documents.closing import Opinion, acceptance_date_text, closing_blocks, is_cut
 from pilebook_reports.documents.context import ReportContext
-from pilebook_reports.documents.measured import annex_blocks, annex_lines, items_blocks
+from pilebook_reports.documents.measured import annex_blocks, annex_lines, items_blocks, with_spacing
 from pilebook_reports.documents.model import (
     Block,
     Heading,
@@ -81,7 +81,7 @@ def _closing(report: ReportContext) -> Iterator[Block]:
         lines=[
             *result_tables.gate_lines(acceptance, report.handover, report.lang),
             report.tr("Date of acceptance: {day}", "验收日期：{day}", day=_date_text(report)),
-            *annex_lines(report, acceptance.items),
+            *annex_lines(report, with_spacing(report, acceptance.items)),
         ],
         details=[f"– {report.translate(reason)}" for reason in acceptance.reasons],
         opinions={party: opinions.get(party) for party in SIGNING},
@@ -100,7 +100,8 @@ def _blocks(report: ReportContext) -> Iterator[Block]:
             clause=assessment.standard.items_clause,
         )
     )
-    yield from items_blocks(report, acceptance.items)
+    items = with_spacing(report, acceptance.items)
+    yield from items_blocks(report, items)
     if any(item.parties for item in acceptance.items):
         yield from titled_table(result_tables.parties_table(acceptance, report.lang), report.lang)
     if acceptance.lots:
@@ -138,7 +139,7 @@ def _blocks(report: ReportContext) -> Iterator[Block]:
     yield Heading(report.tr("Plan as built", "竣工平面图"))
     yield _plan(report)
     yield from _closing(report)
-    yield from annex_blocks(report, acceptance.items)
+    yield from annex_blocks(report, items)
 
 
 def acceptance_report(report: ReportContext) -> ReportDocument:

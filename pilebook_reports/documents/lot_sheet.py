@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pilebook_reports.documents.closing import Opinion, acceptance_date_text, closing_blocks, is_cut
 from pilebook_reports.documents.context import ReportContext
-from pilebook_reports.documents.measured import annex_blocks, annex_lines, items_blocks
+from pilebook_reports.documents.measured import annex_blocks, annex_lines, items_blocks, with_spacing
 from pilebook_reports.documents.model import Block, Paragraph, ReportDocument, Table, titled_table
 from pilebook_reports.tables import lot_handovers, quality
 from pilebook_reports.tables import results as result_tables
@@ -125,7 +125,7 @@ def _closing(report: ReportContext, handover: LotHandover, items: Sequence[Item]
 def _blocks(report: ReportContext, handover: LotHandover) -> Iterator[Block]:
     assessment = report.assessment
     lot, scope = assessment.lot(handover.lot), assessment.scope(handover.lot)
-    items = assessment.before_cushion(lot.items)
+    items = with_spacing(report, assessment.before_cushion(lot.items), handover.lot)
     yield _facts(report, lot, scope)
     yield from _designs(report, scope)
     yield from items_blocks(report, items, of_lot=True)

@@ -15,6 +15,7 @@ from pilebook_reports.documents.model import (
 )
 from pilebook_reports.tables.methods import frequency_text, method_text
 from pilebook_reports.tables.results import pass_rate, unit_text
+from pilebook_reports.tables.spacing import TAPED, SpacingItem, spacing_item
 from schemas.results.acceptance import Item, Result
 from schemas.results.findings import quantity
 from schemas.wording.text import figure, listing
@@ -33,7 +34,7 @@ def _limit_text(report: ReportContext, item: Item) -> str:
     limits = sorted({result.limit for result in item.results if result.limit is not None})
     words = item.requirement(report.lang)
     figures = listing((quantity(limit, item.unit) for limit in limits), 3)(report.lang)
-    return f"{words} [{figures}]" if item.unit and figures not in words else words
+    return f"{words} [{figures}]" if item.unit and not isinstance(item, SpacingItem) and figures not in words else words
 
 
 def _value_text(report: ReportContext, result: Result) -> str:
@@ -76,6 +77,24 @@ def _annex_name(report: ReportContext, number: int) -> str:
     return report.tr("Annex {n}", "附表 {n}", n=number)
 
 
+def with_spacing(report: ReportContext, items: Sequence[Item], lot: str | None = None) -> list[Item]:
+    """The items of a lot or a site, followed by its pile spacing if any was measured."""
+    spacing = spacing_item(report.assessment, report.assessment.scope(lot))
+    return [*items, spacing] if spacing.results else [*items]
+
+
+def _method(report: ReportContext, item: Item, of_lot: bool) -> str:
+    if isinstance(item, SpacingItem):
+        return TAPED(report.lang)
+    rule = report.assessment.standard.items[item.item]
+    return report.tr(
+        "{method}; {frequency}",
+        "{method}；{frequency}",
+        method=method_text(rule, report.site),
+        frequency=frequency_text(rule, report.site, item.required, of_lot=of_lot),
+    )
+
+
 def items_blocks(
     report: ReportContext, items: Sequence[Item], *, of_lot: bool = False, listed_below: bool = False
 ) -> Iterator[Block]:
@@ -98,17 +117,11 @@ def items_blocks(
     }
     rows = []
     for number, item in enumerate(items, 1):
-        rule = report.assessment.standard.items[item.item]
-        how = report.tr(
-            "{method}; {frequency}",
-            "{method}；{frequency}",
-            method=method_text(rule, report.site),
-            frequency=frequency_text(rule, report.site, item.required, of_lot=of_lot),
-        )
+        status = item.shown_as if isinstance(item, SpacingItem) else item.status
         rate = f"{pass_rate(item.passed, item.tested)}%\n{item.passed}/{item.tested}" if item.tested else "–"
         note, values = _values(report, item, annexes.get(item.item))
-        before = (str(number), _item_title(report, item), _limit_text(report, item), how)
-        rows.append(ValuesRow(before, values, (rate, WORDS[item.status](report.lang)), note))
+        before = (str(number), _item_title(report, item), _limit_text(report, item), _method(report, item, of_lot))
+        rows.append(ValuesRow(before, values, (rate, WORDS[status](report.lang)), note))
     if rows:
         yield ValuesTable(headings, rows, _WIDTHS_MM[report.lang])
     note = report.tr(
@@ -116,6 +129,11 @@ def items_blocks(
         "△ 为主控项目，* 为不合格值，合格率下方为合格数/已检数。{rule}",
         rule=report.assessment.standard.passing,
     )
+    if any(isinstance(item, SpacingItem) for item in items):
+        note += report.tr(
+            " Spacing is no item of the standard's table: each value beyond its tolerance must be settled.",
+            "桩距为规程表外项目，超出允许偏差的须逐一核实或处理。",
+        )
     yield Paragraph(note, small=True)
 
 

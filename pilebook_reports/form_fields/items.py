@@ -11,9 +11,9 @@ from pilebook_reports.form_fields.declaration import Group, ListField, RecordLis
 from pilebook_reports.form_fields.selection import Selection, SiteSelection
 from pilebook_reports.tables.methods import frequency_text, method_text
 from pilebook_reports.tables.results import pass_rate, result_status, result_value
-from qc.acceptance.concerns import findings_for
+from pilebook_reports.tables.spacing import TAPED, spacing_item
 from qc.acceptance.items import ITEMS
-from qc.rules.spacing import SPACING, USUAL_TOLERANCE_MM, spacings
+from qc.rules.spacing import SPACING
 from schemas.names import natural_key
 from schemas.results.acceptance import Item, Result
 from schemas.wording.text import Text, figure, listing
@@ -33,7 +33,6 @@ _CHINESE_NAMES = {
 }
 _FAILED_MARK = "△"
 _NOTHING = Text("", "")
-_TAPED = Text("Steel tape; no frequency is set", "钢尺量测；规程未规定频率")
 
 
 class Line(NamedTuple):
@@ -49,35 +48,11 @@ def _untested(name: str, title: Text, requirement: Text, unit: str) -> Item:
     return Item(name, title, requirement, unit, key=False, status="incomplete", **rest)
 
 
-def _spacing_line(site: SiteSelection) -> Line:
-    """The deviation of each spacing. One that is beyond its tolerance keeps the line from passing, even once it is answered."""
-    # A pass speaks only for a pile that is known to be built.
-    built = set(site.piles.names[site.piles.built])
-    own = (each for each in spacings(site.piles) if site.scope.has_pile(each.pile))
-    measured = [each for each in own if each.pile in built or not each.passed]
-    findings = findings_for(site.scope, (each for each in site.assessment.findings if each.rule == SPACING.id))
-    results = tuple(
-        Result(each.pile, each.date, each.deviation_mm, each.tolerance_mm, each.passed, gross=False, source=each.source)
-        for each in measured
-    )
-    tolerances = dict.fromkeys(each.set_tolerance_mm for each in measured) or [site.site.tolerance.spacing_mm]
-    usual = Text("±{mm} mm (unconfirmed)", "±{mm} mm（暂定）").format(mm=USUAL_TOLERANCE_MM)
-    requirement = listing(usual if mm is None else f"±{figure(mm)} mm" for mm in tolerances)
-    item = replace(
-        _untested("spacing", Text("Spacing deviation", "桩距偏差"), requirement, "mm"),
-        tested=len(results),
-        passed=sum(result.passed for result in results),
-        results=results,
-        all_results=results,
-        reasons=tuple(Text(f"{f.subject}:", f"{f.subject}：") + f.message for f in findings),
-    )
-    words = {finding.shown_as for finding in findings} | {"pass" if results else "not_checked"}
-    return Line(item, next(word for word in ("fail", "doubt", "closed", "pass", "not_checked") if word in words))
-
-
 def _lines(site: SiteSelection) -> dict[str, Line]:
     """Every item that the site's standard has, then spacing. A pass is in doubt while a file that it rests on is."""
-    lines = {item.item: Line(item, item.status) for item in site.acceptance.items} | {"spacing": _spacing_line(site)}
+    lines = {item.item: Line(item, item.status) for item in site.acceptance.items}
+    spacing = spacing_item(site.assessment, site.scope)
+    lines["spacing"] = Line(spacing, spacing.shown_as)
     doubted = {f.source.change for f, _ in site.assessment.file_doubts if f.source}
     for name, (item, status) in lines.items():
         along = (lambda r: site.site.station_m(r.subject)) if name == "cushion" else (lambda r: natural_key(r.subject))
@@ -128,7 +103,7 @@ def _failed(site: SiteSelection, line: Line) -> Text:
 
 def _method(site: SiteSelection, line: Line) -> Text:
     if (rule := site.assessment.standard.items.get(line.item.item)) is None:
-        return _TAPED if line.item.item == "spacing" else _NOTHING
+        return TAPED if line.item.item == "spacing" else _NOTHING
     frequency = frequency_text(rule, site.site, line.item.required, of_lot=bool(site.lot))
     return Text("{how}; {often}", "{how}；{often}").format(how=method_text(rule, site.site), often=frequency)
 

@@ -46,6 +46,11 @@ def test_lists_that_each_name_their_piles_run_side_by_side():
     assert grid(form) == [["P1", "P2"], ["P2", "P3"], ["P3", "P3"]]
 
 
+def test_a_field_of_records_in_a_heading_is_pointed_out():
+    form = filled([["Rig: {{rig_log.rig}}"], ["Pile"], ["{{rig_log.pile}}"]], TESTED)
+    assert "Row 1 of sheet “Form” holds a field of records" in notes(form) and "{{total.rigs}}" in notes(form)
+
+
 def test_a_reading_stands_beside_its_own_point():
     form = filled([["{{readings.point}}", "{{readings.value_mm}}", "{{points.chainage}}"]], monitored_at("K12+050"))
     assert [row for row in grid(form) if row[2]] == [["T1", 2, "K12+050"]]

@@ -42,6 +42,11 @@ _RULED_ROWS = Text(
     "Row {row} of sheet “{sheet}” repeats for each record, and the blank ruled rows below it stay blank. To fill those instead, and continue on further pages, copy the fields into each of them.",
     "工作表“{sheet}”第 {row} 行将逐条增行，其下的空白行保持空白。如要填入这些空白行、填满后续页，请把字段复制到其中每一行。",
 )
+_HEADING = Text(
+    "Row {row} of sheet “{sheet}” holds a field of records, so it repeats for each. If it is a heading, use a field with one value, such as {example}.",
+    "工作表“{sheet}”第 {row} 行写有记录的字段，将逐条重复。如该行是表头，请改用只有一个值的字段，如 {example}。",
+)
+_ONE_VALUE = Text("{{total.rigs}} or {{day.date}}", "{{合计.桩机编号}}、{{日期.当日}}")
 
 
 @dataclass
@@ -103,6 +108,8 @@ def _read(content: bytes, values: FormValues) -> _Workbook:
         sheet = form.found.sheet
         ruled = [bottom for _, bottom in form.plan.growing if _has_ruled_rows_below(sheet, bottom, styles)]
         notes += [_RULED_ROWS.format(sheet=sheet.name, row=row) for row in ruled]
+        headings = form.plan.rows_like_headings()
+        notes += [_HEADING.format(sheet=sheet.name, row=row, example=_ONE_VALUE) for row in headings]
         notes += unprinted(package, form.found)
     return _Workbook(package, styles, forms, notes)
 

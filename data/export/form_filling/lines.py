@@ -49,7 +49,7 @@ def _joined(leading: Sequence[Record], others: Sequence[Sequence[Record]]) -> li
         subject = record.get(SUBJECT)
         place, count = seen[subject], len(own[subject])
         seen[subject] += 1
-        matches = [[{}] * (count - len(group[subject])) + group[subject] for group in groups]
+        matches: list[list[Record]] = [[{}] * (count - len(group[subject])) + group[subject] for group in groups]
         shares = [records[place : place + 1 if place + 1 < count else None] for records in matches]
         for part in range(max(map(len, shares))):
             lines[0].append((number, record, part))

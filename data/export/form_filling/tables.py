@@ -298,6 +298,15 @@ class Plan:
                     self._found.refuse(table.placed[0][0], _BESIDE.format(cell=address(spots[0].row, spots[0].column)))
         return runs
 
+    def rows_like_headings(self) -> list[int]:
+        """The growing rows that name no pile or point, above a table of the same list that does."""
+        return [
+            table.top
+            for table in self.tables
+            if not (table.per_page or table.names_subject or table.leader)
+            and any(t.list_name == table.list_name and t.names_subject and t.top > table.bottom for t in self.tables)
+        ]
+
     def _check_seen(self) -> None:
         """Refuse a line or a value that is hidden while the rest of its table is shown."""
         shown: dict[tuple[Table, int, int | None], bool] = defaultdict(bool)

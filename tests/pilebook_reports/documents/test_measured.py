@@ -46,6 +46,22 @@ def test_a_full_annex_leaves_out_passes_first_and_counts_what_it_leaves(monkeypa
     assert f"Of 70 values, 10 are not printed, and {left_out} of those fail." in note
 
 
+@pytest.mark.parametrize(
+    ("tolerance", "limit", "result"), [({}, "±150 mm（暂定）", "待核实"), ({"spacing_mm": 100}, "±100 mm", "不合格")]
+)
+def test_measured_spacings_have_a_line_of_the_form(tolerance, limit, result):
+    def lines(*spacings):
+        inspections = [inspection(f"P{n}", spacing_m=value) for n, value in enumerate(spacings, 1)]
+        assessment = assess(site(tolerance=tolerance), **finished() | {"inspections": inspections})
+        report = context(assessment)
+        return next(measured.items_blocks(report, measured.with_spacing(report, assessment.items))).rows
+
+    row = lines(1.21, 0.9)[-1]
+    assert (row.before[1:3], row.values, row.after) == (("桩距偏差 (mm)", limit), ["10", "-300*"], ("50%\n1/2", result))
+    assert lines(1.21)[-1].after == ("100%\n1/1", "合格")
+    assert len(lines(None)) == 9
+
+
 def test_wide_values_get_wider_columns():
     assert [ValuesRow((), [value], ()).per_line(70) for value in ("5.56*", "100.001*", "1" * 12)] == [10, 5, 2]
 
