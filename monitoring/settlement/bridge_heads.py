@@ -39,6 +39,12 @@ _IN_DOUBT = Text(
 )
 
 
+def abutments_of(site: Site) -> list[str]:
+    """The chainages of the abutments that the site's plan gives."""
+    plan = site.monitoring
+    return list(dict.fromkeys(filter(None, (plan.abutment_chainage, plan.second_abutment_chainage))))
+
+
 def gradient_pct(one_mm: Interval, other_mm: Interval, length_m: float) -> Interval:
     """The change of gradient between two places that have this much to settle, with the least and the most it may be.
 
@@ -107,7 +113,7 @@ def gradients(
     """
     plan = site.monitoring
     limit_pct = plan.gradient_limit_pct or GRADIENT_LIMIT_PCT
-    abutments = list(dict.fromkeys(filter(None, (plan.abutment_chainage, plan.second_abutment_chainage))))
+    abutments = abutments_of(site)
     spans = [span for abutment in abutments for span in _approach(site, abutment, profile, limit_pct)]
     placed = [station for abutment in abutments if (station := station_of(site, abutment)) is not None]
     for chainage in dict.fromkeys(marked):

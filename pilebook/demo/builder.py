@@ -12,6 +12,7 @@ from data.db.backends import DATABASE
 from pilebook.demo.common import CONTRACTOR, DAY, SUPERVISOR
 from pilebook.demo.large_site import build_large_site
 from pilebook.demo.large_site_lots import lots_and_change
+from pilebook.demo.preloaded_sites import build_preloaded_sites
 from pilebook.demo.small_sites import build_filling_site, build_finished_site
 from pilebook.demo.synthetic import DESIGN, SOFT_CLAY, site_settings
 from pilebook.project import Project
@@ -51,9 +52,10 @@ def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
         }
         return {"design": DESIGN | {"sleeve_strain": 0.03, "layers": layers, "embankment": fill}, "required": required}
 
-    def plan(days_ago: int, **more: float) -> dict[str, Any]:
+    def plan(days_ago: int, **more: object) -> dict[str, Any]:
         return {"monitoring": {"approved_by": SUPERVISOR, "approved_on": (today - days_ago * DAY).date()} | more}
 
+    surcharged = {"final_height_m": 3.6, "surcharge_m": 0.9, "completed_interval_d": 7}
     return [
         site_settings("A", "主线 Main line", "K12+000", end="K12+360") | lots_and_change(),
         site_settings("B", "涵洞 Culvert", "K13+000", end="K13+030")
@@ -62,6 +64,14 @@ def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
         site_settings("C", "高填方 High fill", "K14+000", end="K14+030")
         | floating(6)
         | plan(235, critical_height_m=5, final_height_m=6)
+        | {"process": {"trial_site": "B"}},
+        site_settings("D", "超载预压 Surcharge", "K15+000", end="K15+030")
+        | floating(3.6)
+        | plan(440, **surcharged)
+        | {"process": {"trial_site": "B"}},
+        site_settings("E", "桥头 Bridge head", "K16+000", end="K16+030")
+        | floating(3.6)
+        | plan(335, **surcharged, location="abutment", abutment_chainage="K16+030", approach_slab_m=8)
         | {"process": {"trial_site": "B"}},
     ]
 
@@ -105,6 +115,7 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
             )
             build_finished_site(project, today)
             build_filling_site(project, today)
+            build_preloaded_sites(project, today)
             for file in build_large_site(project):
                 (folder / "try-these" / file.name).write_bytes(file.content)
             Path(scratch, DATABASE).replace(folder / DATABASE)

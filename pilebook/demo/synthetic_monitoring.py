@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from monitoring.instruments import Numbers
+
 LAYER_M = 0.3
 _PLATES = {"S1": (0, 1.0), "S2": (-12, 0.82), "S3": (12, 0.85), "S4": (-20, 0.3), "S5": (20, 0.33)}
 """Each plate's offset in m, and its share of the settlement at the centre. The toe stakes follow in the same way."""
@@ -22,6 +24,10 @@ class Section:
     def _time(self, days: "np.ndarray[tuple[int], np.dtype[np.float64]]") -> pd.DatetimeIndex:
         return self.start + pd.to_timedelta((days * 24).round(), unit="h")
 
+    def _settlement_mm(self, age: Numbers) -> Numbers:
+        """What each layer has added to the settlement at the centre, at these ages in days."""
+        return 22 * age / (age + 30) + 2.5 * (age > 0)
+
     def points(self) -> pd.DataFrame:
         """The register: five plates, two toe stakes, an inclinometer and a pore pressure gauge."""
         rows = [(name, "settlement", offset) for name, (offset, _) in _PLATES.items()]
@@ -40,7 +46,7 @@ class Section:
         """
         when = np.array(days) + 8 / 24
         age = np.maximum(when[:, None] - self.layers, 0)
-        settlement = (22 * age / (age + 30) + 2.5 * (age > 0)).sum(axis=1)
+        settlement = self._settlement_mm(age).sum(axis=1)
         spread = (3.2 * age / (age + 6)).sum(axis=1)
         slipped = sum((moved * (when > day) for day, moved in self.slips), np.zeros(len(when)))
 

@@ -19,6 +19,8 @@ PAPERS: dict[str, tuple[str, Text]] = {
     "progress": ("JD", Text("Progress report", "进度报告")),
     "statement": ("JL", Text("Statement of quantities", "计量单")),
     "periodic": ("JB", Text("Periodic monitoring report", "监测阶段报告")),
+    "unloading": ("XZ", Text("Application to unload", "卸载申请报告")),
+    "paving": ("PZ", Text("Application to pave", "路面铺筑申请报告")),
     "index": ("ML", Text("Index", "卷内目录")),
     "materials": ("CL", Text("Materials ledger", "原材料台账")),
     "trial": ("SZ", Text("Trial pile report", "成桩试验报告")),
@@ -35,7 +37,7 @@ PAPERS: dict[str, tuple[str, Text]] = {
     "attachment": ("FJ", Text("Attachment", "附件")),
 }
 """Each kind of paper with its code, which is made of the initials of its Chinese name, and its title."""
-_NOT_FILED = ("notice", "pile", "daily", "weekly", "monthly", "progress", "statement", "periodic")
+_NOT_FILED = ("notice", "pile", "daily", "weekly", "monthly", "progress", "statement", "periodic", "unloading", "paving")
 FILED = tuple(paper for paper in PAPERS if paper not in _NOT_FILED)
 """The kinds of paper that a dossier holds."""
 

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from schemas.settings.base import Label, SettingsTable, need, number
 from schemas.settings.field_types import (
+    Chainage,
     Datum,
     Name,
     OtherProbe,
@@ -251,6 +252,23 @@ class MonitoringPlan(SettingsTable):
     paving_mm_month: Annotated[
         float, number(0.5, 30), Label("Monthly settlement before paving", "铺筑前的月沉降量上限", "mm")
     ] = 5
+    abutment_chainage: Annotated[Chainage | None, Label("Chainage of the abutment", "桥台里程")] = None
+    second_abutment_chainage: Annotated[
+        Chainage | None, Label("Chainage of a second abutment", "另一桥台里程（两端均接桥时）")
+    ] = None
+    approach_slab_m: Annotated[
+        float | None, number(1, 100), Label("Length of the approach slab or transition", "搭板或过渡段长度", "m")
+    ] = None
+    gradient_limit_pct: Annotated[
+        float | None,
+        number(0.05, 5),
+        Label("Change of gradient allowed at a bridge head", "桥头容许纵坡变化", "%"),
+    ] = None
+    base_width_m: Annotated[
+        float | None,
+        number(5, 300),
+        Label("Width of the embankment's base, for lost fill", "路堤底宽（用于沉降补方）", "m"),
+    ] = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -21,6 +21,14 @@ from schemas.settings.site import Site
 
 _LABELS = ("id", "name", "former_ids", "stone_density_t_m3")
 """These judge nothing that is signed for."""
+_OF_THE_PROFILE = (
+    "monitoring.abutment_chainage",
+    "monitoring.second_abutment_chainage",
+    "monitoring.approach_slab_m",
+    "monitoring.gradient_limit_pct",
+    "monitoring.base_width_m",
+)
+"""Settings for bridge heads and lost fill, which are no part of an acceptance."""
 _OF_LATER_MONITORING = tuple(
     f"monitoring.{name}"
     for name in (
@@ -111,7 +119,7 @@ class Coverage:
         """The cushion is laid after the piles, so a design change can reach it though it binds none of them."""
         now = self.interval.now.records.site
         then = self.interval.now.records.settings_at(self.interval.start)
-        ignored = (*_LABELS, *_APPLIED_TO_PILES, *_OF_LATER_MONITORING)
+        ignored = (*_LABELS, *_APPLIED_TO_PILES, *_OF_LATER_MONITORING, *_OF_THE_PROFILE)
         found = self._design_differences() | setting_differences(then, now, ignored)
         old, new = (_changes_of_the_cushion(site, self.day) for site in (then, now))
         return found if old == new else found | {"changes": [old, new]}

@@ -56,6 +56,11 @@ _SHOWN_ONLY_IN_RESULTS = (
     "monitoring.fill_weight_kn_m3",
     "monitoring.important",
     "monitoring.near_structures",
+    "monitoring.abutment_chainage",
+    "monitoring.second_abutment_chainage",
+    "monitoring.approach_slab_m",
+    "monitoring.gradient_limit_pct",
+    "monitoring.base_width_m",
 )
 """The settings of a site that no document prints. Any other is taken to be printed."""
 
