@@ -33,9 +33,7 @@ _ONE_PLATE = Text(
     "Only the centreline has a plate, so the trough is taken as a parabola: two thirds of the width times the settlement.",
     "仅路中有沉降板，沉降盆按抛物线计：面积取底宽与沉降量乘积的 2/3。",
 )
-_MIRRORED = Text(
-    "Only one side has plates, so the other is taken to settle alike.", "仅一侧有沉降板，另一侧按对称计。"
-)
+_MIRRORED = Text("Only one side has plates, so the other is taken to settle alike.", "仅一侧有沉降板，另一侧按对称计。")
 _NO_CENTRE = Text(
     "No plate stands on the centreline, so the area is probably too small.", "路中没有沉降板，面积可能偏小。"
 )

@@ -20,7 +20,9 @@ def settlement(
     out: Annotated[
         Path | None,
         typer.Option(
-            help=help_text("The workbook to write: FILE.xlsx, in Chinese unless --lang en.", "要写入的工作簿：文件.xlsx。")
+            help=help_text(
+                "The workbook to write: FILE.xlsx, in Chinese unless --lang en.", "要写入的工作簿：文件.xlsx。"
+            )
         ),
     ] = None,
     as_json: Json = False,

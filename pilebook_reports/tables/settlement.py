@@ -1,12 +1,15 @@
 """A site's settlement as tables of words: by month, along the road, at bridge heads, and as lost fill."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from data.export.excel import TextTable
+from pilebook_reports.tables.monthly_settlement import MONTHLY_METHOD, monthly_figures_table, monthly_key, monthly_table
 from pilebook_reports.tables.results import table_of
 from schemas.results.settlement import Gradient, LostFill, ProfileSection, Settlement
 from schemas.results.to_come import ToCome
+from schemas.settings.project import Settings
 from schemas.settings.site_tables import MonitoringPlan
 from schemas.wording.text import Lang, Text, figure, listing
 
@@ -175,13 +178,32 @@ def lost_fill_text(lost: LostFill) -> Text:
     return sum(lost.assumptions, lead)
 
 
-def explained_tables(found: Settlement, plan: MonitoringPlan, lang: Lang) -> list[tuple[TextTable, Text]]:
-    """Every table of a site's settlement that has rows, each with the words that must go with it."""
+def explained_tables(
+    found: Settlement, plan: MonitoringPlan, lang: Lang, months: int | None = None
+) -> list[tuple[TextTable, Text]]:
+    """Every table of a site's settlement that has rows, each with the words that must go with it.
+
+    With `months`, the monthly table has only so many of the latest.
+    """
+    lost = found.lost_fill
     tables = [
-        (monthly_table(found.plates, found.monthly_limit_mm, lang), monthly_key(found.monthly_limit_mm)),
+        (monthly_table(found.plates, found.monthly_limit_mm, lang, months), monthly_key(found.monthly_limit_mm)),
         (profile_table(found.profile, lang), Text("", "")),
         (gradients_table(found.gradients, lang), gradient_basis(plan)),
-        (sunk_sections_table(found.lost_fill, lang), Text("", "")),
-        (sunk_stretches_table(found.lost_fill, lang), lost_fill_text(found.lost_fill)),
+        (sunk_sections_table(lost, lang), Text("", "") if lost.stretches else lost_fill_text(lost)),
+        (sunk_stretches_table(lost, lang), lost_fill_text(lost)),
     ]
     return [(table, words) for table, words in tables if table.rows]
+
+
+def workbook_tables(found: Settlement, settings: Settings, lang: Lang) -> list[TextTable]:
+    """The sheets of a site's settlement, each under the site's name, the day and its explanations."""
+    site = settings.site(found.site)
+    lot = found.lot and Text("Lot {lot}", "检验批 {lot}").format(lot=found.lot)(lang)
+    day = Text("Records up to {day}", "数据截至 {day}").format(day=found.as_of.date())(lang)
+    heading = " · ".join(filter(None, (settings.name, site.title, lot, day)))
+    monthly = monthly_figures_table(found.plates, found.monthly_limit_mm, lang), MONTHLY_METHOD
+    return [
+        replace(table, title=[table.name, heading, *(line(lang) for line in (words, *found.notes) if line.en)])
+        for table, words in (monthly, *explained_tables(found, site.monitoring, lang)[bool(found.plates) :])
+    ]

@@ -27,7 +27,11 @@ class MonthCell:
 
 @dataclass(frozen=True, slots=True)
 class PlateMonths:
-    """One row of the monthly table. Its `months` are oldest first, and `total_mm` is at the reading of `read`."""
+    """One row of the monthly table. `total_mm` is at the reading of `read`.
+
+    - `months`: the calendar months, oldest first. The first and the last may be parts of months.
+    - `latest`: the last two months of 30 days, on which unloading and paving are judged; fewer if the record is shorter.
+    """
 
     point: str
     chainage: str | None
@@ -36,11 +40,15 @@ class PlateMonths:
     read: dt.datetime | None
     total_mm: float | None
     months: tuple[MonthCell, ...]
+    latest: tuple[MonthCell, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
         fields = plain(self, "point", "chainage", "offset_m", "retired", "read", "total_mm")
-        return fields | {"months": [month.to_dict() for month in self.months]}
+        return fields | {
+            "months": [month.to_dict() for month in self.months],
+            "latest": [month.to_dict() for month in self.latest],
+        }
 
 
 @dataclass(frozen=True, slots=True)

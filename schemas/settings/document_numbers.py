@@ -37,7 +37,18 @@ PAPERS: dict[str, tuple[str, Text]] = {
     "attachment": ("FJ", Text("Attachment", "附件")),
 }
 """Each kind of paper with its code, which is made of the initials of its Chinese name, and its title."""
-_NOT_FILED = ("notice", "pile", "daily", "weekly", "monthly", "progress", "statement", "periodic", "unloading", "paving")
+_NOT_FILED = (
+    "notice",
+    "pile",
+    "daily",
+    "weekly",
+    "monthly",
+    "progress",
+    "statement",
+    "periodic",
+    "unloading",
+    "paving",
+)
 FILED = tuple(paper for paper in PAPERS if paper not in _NOT_FILED)
 """The kinds of paper that a dossier holds."""
 
