@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from schemas.results.progress import Finish, Output, Progress, SiteProgress
     from schemas.results.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
     from schemas.results.quantities import Figures, Quantities, SiteQuantities, Statement, Tally
+    from schemas.results.settlement import Settlement
     from schemas.wording.text import Text
 
 __version__ = "0.1.0"
@@ -96,6 +97,7 @@ __all__ = [
     "SampleItem",
     "SamplingPlan",
     "SettingsEffect",
+    "Settlement",
     "Signoff",
     "SiteProgress",
     "SiteQuantities",
@@ -136,6 +138,7 @@ _HOMES = (
     "schemas.results.quality",
     "schemas.results.quantities",
     "schemas.results.progress",
+    "schemas.results.settlement",
     "pilebook.validation",
     "pilebook.forms",
     "pilebook.calculations",

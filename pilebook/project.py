@@ -10,7 +10,7 @@ own_packages.require("schemas", "data", "qc", "monitoring")
 import datetime as dt
 import os
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -50,6 +50,7 @@ from pilebook.services.sampling import SamplingService
 from pilebook.services.schedule_fit import ScheduleFitService
 from pilebook.services.session import Session
 from pilebook.services.settings import SettingsService
+from pilebook.services.settlement import SettlementService
 from pilebook.services.signoffs import SignoffService
 from pilebook.services.sites import SiteService
 from pilebook.services.trial import TrialService
@@ -71,6 +72,7 @@ from schemas.results.monitoring import Forecast, Monitoring
 from schemas.results.progress import Progress
 from schemas.results.quality import Clause, Defect, Measure, SamplingPlan, Sort, StepName, Trial
 from schemas.results.quantities import Quantities, Statement
+from schemas.results.settlement import Settlement
 from schemas.settings.project import Settings
 from schemas.wording.text import Lang, Text
 
@@ -701,6 +703,14 @@ class Project:
     ) -> list[Forecast]:
         """Each settlement plate's forecast from its readings up to `as_of`, for the day `at` (a year later if not given)."""
         return MonitoringService(self._session).forecast(site, point=point, as_of=as_of, at=at, lot=lot)
+
+    def settlement(self, site: str | None = None, *, as_of: When = None, lot: str | None = None) -> list[Settlement]:
+        """Each site's monthly settlement, its profile along the road, the gradient at its bridge heads, and its lost fill."""
+        return SettlementService(self._session).settlement(site, as_of=as_of, lot=lot)
+
+    def settlement_workbook(self, sites: Sequence[Settlement], *, lang: Lang = "zh") -> bytes:
+        """What `settlement` gave, as an Excel workbook."""
+        return SettlementService(self._session).settlement_workbook(sites, lang=lang)
 
     def acknowledge(self, site: str | None = None, *, note: str | None = None, at: When = None) -> int:
         """Record that somebody has seen the open hold, and return the change's number."""

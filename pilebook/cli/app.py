@@ -135,6 +135,13 @@ COMMANDS: dict[str, tuple[str, Text]] = {
     "explain": ("monitoring.explain", Text("Record the cause of a hold.", "登记预警的原因分析。")),
     "release": ("monitoring.release", Text("Lift a hold.", "解除暂停。")),
     "forecast": ("monitoring.forecast", Text("Forecast settlement.", "预测沉降。")),
+    "settlement": (
+        "settlement.settlement",
+        Text(
+            "Monthly settlement, the profile along the road, and the fill lost to settlement.",
+            "月沉降量表、沉降纵断面和沉降补方。",
+        ),
+    ),
     "notify": (
         "alerts.notify",
         Text(

@@ -55,7 +55,7 @@ def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
     def plan(days_ago: int, **more: object) -> dict[str, Any]:
         return {"monitoring": {"approved_by": SUPERVISOR, "approved_on": (today - days_ago * DAY).date()} | more}
 
-    surcharged = {"final_height_m": 3.6, "surcharge_m": 0.9, "completed_interval_d": 7}
+    surcharged = {"final_height_m": 3.6, "surcharge_m": 0.9, "completed_interval_d": 7, "base_width_m": 41.5}
     return [
         site_settings("A", "主线 Main line", "K12+000", end="K12+360") | lots_and_change(),
         site_settings("B", "涵洞 Culvert", "K13+000", end="K13+030")

@@ -7,9 +7,10 @@ import pandas as pd
 
 from monitoring.instruments import Numbers
 from pilebook.demo.common import DAY, as_csv
-from pilebook.demo.small_sites import build_piles
+from pilebook.demo.synthetic import Crew
 from pilebook.demo.synthetic_monitoring import Section
 from pilebook.project import Project
+from schemas.results.imports import Upload
 
 _LAYERS = [2 + 4 * number for number in range(15)]
 """The days on which the layers go on. The last three are the surcharge."""
@@ -24,10 +25,17 @@ class _DrainedSection(Section):
         return self.final_mm / len(self.layers) * (1 - np.exp(-age / self.time_d))
 
 
-def _monitor(
+def _rig_log(project: Project, site: str, seed: int, first_day: pd.Timestamp) -> Upload:
+    """Sets out a site's piles, and returns their log. These sites are there for their monitoring, so none is tested."""
+    project.generate_schedule(site, left_m=9, right_m=9, origin=(3_120_309, 512_951 + seed, 72), prefix=site)
+    log = Crew(project.settings.site(site), seed).log(project.records("piles", site), rigs=2, first_day=str(first_day))
+    return as_csv(f"{site}_rig_log.csv", log)
+
+
+def _monitoring(
     project: Project, site: str, today: pd.Timestamp, *, days: int, time_d: float, finals_mm: Sequence[float]
-) -> None:
-    """Imports three sections that were first read so many `days` ago, and last read yesterday.
+) -> tuple[Upload, ...]:
+    """The records of three sections that were first read so many `days` ago, and last read yesterday.
 
     The middle one has every instrument. The others have plates at the centre and the shoulders.
     """
@@ -40,7 +48,7 @@ def _monitor(
         for tables, rows in ((points, section.points()), (readings, section.readings(visits))):
             kept = rows if number == 2 else rows[rows["point"].isin(["S1", "S2", "S3"])]
             tables.append(kept.assign(point=f"{site}{number}-" + kept["point"]))
-    project.import_files(
+    return (
         as_csv(f"{site}_points.csv", pd.concat(points)),
         as_csv(f"{site}_fill.csv", section.fill()),
         as_csv(f"{site}_readings.csv", pd.concat(readings)),
@@ -49,7 +57,9 @@ def _monitor(
 
 def build_preloaded_sites(project: Project, today: pd.Timestamp) -> None:
     """Imports the records of site D, which has all but stopped settling, and of site E, which has months to go."""
-    build_piles(project, "D", 2120, first_day=today - 398 * DAY)
-    _monitor(project, "D", today, days=315, time_d=55, finals_mm=(285, 320, 300))
-    build_piles(project, "E", 3070, first_day=today - 290 * DAY)
-    _monitor(project, "E", today, days=205, time_d=90, finals_mm=(350, 335, 310))
+    project.import_files(
+        _rig_log(project, "D", 2120, first_day=today - 375 * DAY),
+        _rig_log(project, "E", 3070, first_day=today - 290 * DAY),
+        *_monitoring(project, "D", today, days=315, time_d=58, finals_mm=(285, 320, 300)),
+        *_monitoring(project, "E", today, days=205, time_d=90, finals_mm=(350, 335, 310)),
+    )

@@ -56,7 +56,7 @@ def _trial(project: Project, first_day: pd.Timestamp) -> None:
     project.import_files(*(as_csv(f"B_trial_{number + 1}.csv", rows) for number, rows in enumerate(tables)))
 
 
-def build_piles(project: Project, site: str, seed: int, first_day: pd.Timestamp) -> None:
+def _build_piles(project: Project, site: str, seed: int, first_day: pd.Timestamp) -> None:
     """A small site whose piles and cushion are accepted, after one loose pile was treated and probed again."""
     project.generate_schedule(site, left_m=9, right_m=9, origin=(3_120_309, 512_951 + seed, 72), prefix=site)
     crew = Crew(project.settings.site(site), seed)
@@ -107,7 +107,7 @@ def build_piles(project: Project, site: str, seed: int, first_day: pd.Timestamp)
 
 def build_finished_site(project: Project, today: pd.Timestamp) -> None:
     """Imports the records of site B, which is filled and preloading. It is accepted, and its handover is ready."""
-    build_piles(project, "B", 1221, first_day=today - 401 * DAY)
+    _build_piles(project, "B", 1221, first_day=today - 401 * DAY)
     layers = [2 + 8 * number for number in range(15)]
     section = Section("B", "K13+015", start=today - 316 * DAY, layers=layers, seed=5)
     readings = section.readings([*range(0, 120, 3), *range(119, 316, 7)])
@@ -144,7 +144,7 @@ def build_filling_site(project: Project, today: pd.Timestamp) -> None:
 
     One alarm was released six weeks ago, and a second has had it on hold for two days.
     """
-    build_piles(project, "C", 360, first_day=today - 190 * DAY)
+    _build_piles(project, "C", 360, first_day=today - 190 * DAY)
     layers = [2, 7, 12, 17, 22, 27, 45, 50, 55, 70, 75, 80, 85, 90, 95]
     section = Section("C", "K14+015", start=today - 100 * DAY, layers=layers, seed=7)
     section.slips = [(56, 6.5), (57, 4.2), (98, 4.0), (99, 6.1)]

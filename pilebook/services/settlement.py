@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal
 
 from data.export.excel import to_xlsx
 from monitoring.assessment import MonitoringAssessment
 from monitoring.settlement.summary import lot_settlement, site_settlement
 from pilebook.services import arguments
 from pilebook.services.assessments import assess_monitoring
-from pilebook.services.documents import DocumentService, Format
 from pilebook.services.lot_filters import lot_scope, points_elsewhere
 from pilebook.services.monitoring import When
 from pilebook.services.session import Service

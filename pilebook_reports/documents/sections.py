@@ -9,10 +9,12 @@ import pandas as pd
 from data.export.excel import TextTable
 from monitoring.assessment import MonitoringAssessment
 from monitoring.forecast import AHEAD, forecast
+from monitoring.settlement.summary import monthly_settlement
 from pilebook_reports.documents import charts
 from pilebook_reports.documents.canvas import photo
 from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.model import Block, Heading, Paragraph, titled_table
+from pilebook_reports.documents.settlement import monthly_blocks
 from pilebook_reports.tables import listings, monitoring, quality
 from pilebook_reports.tables import results as result_tables
 from pilebook_reports.tables.changes import changes_table, designs_table, pile_design_text
@@ -162,7 +164,7 @@ def curve_charts(report: ReportContext, kind: str, pile: str | None = None) -> I
 
 
 def movement_blocks(report: ReportContext, assessment: MonitoringAssessment, status: Monitoring) -> Iterator[Block]:
-    """Time curves, alarms, forecasts and findings."""
+    """Time curves, monthly settlement, alarms, forecasts and findings."""
     with_readings = [series for series in assessment.series if len(series.time)]
     if with_readings:
         yield Heading(report.tr("Time curves", "时程曲线"))
@@ -170,6 +172,7 @@ def movement_blocks(report: ReportContext, assessment: MonitoringAssessment, sta
         group = [series for series in with_readings if (series.type, series.unit) == kind]
         for start in range(0, len(group), _POINTS_IN_A_CHART):
             yield charts.history(report.lang, assessment, group[start : start + _POINTS_IN_A_CHART])
+    yield from monthly_blocks(report, monthly_settlement(assessment, status.as_of))
     yield from titled_table(monitoring.events_table(status.holds, report.lang), report.lang)
     forecasts = [
         forecast(series, assessment.works, status.as_of + AHEAD)

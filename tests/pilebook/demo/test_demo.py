@@ -15,7 +15,7 @@ def demo(tmp_path_factory):
 
 
 def test_one_site_is_part_way_and_one_is_accepted(demo):
-    large, small, _ = demo.accept()
+    large, small, *_ = demo.accept()
     assert (large.verdict, small.verdict) == ("incomplete", "accepted")
     assert (demo.handover("A").ready, demo.handover("B").ready) == (False, True)
     assert 13_500 < large.piles < 14_500
@@ -39,7 +39,7 @@ def test_the_large_site_has_lots_in_each_state_a_design_change_and_a_curve(demo)
 
 
 def test_one_hold_was_released_and_one_is_open_today(demo):
-    _, preloading, filling = demo.monitor()
+    _, preloading, filling, *_ = demo.monitor()
     assert [hold.stage for hold in filling.holds] == ["released", "raised"]
     assert not [point for point in filling.points + preloading.points if point.overdue]
     assert filling.findings == preloading.findings == ()
