@@ -9,6 +9,7 @@ import numpy as np
 
 from monitoring import gaps, holds, matsuo, rates, rules
 from monitoring.checks import MonitoringChecks, types_lacking_at
+from monitoring.closing import closings
 from monitoring.conditions import FillingConditions
 from monitoring.doubts import MonitoringDoubts, doubtful_files
 from monitoring.holds import RaisedEvent
@@ -22,6 +23,7 @@ from schemas.results.breaches import covers
 from schemas.results.doubts import unanswered_damage
 from schemas.results.findings import Finding
 from schemas.results.monitoring import Alarm, Hold, HoldStep, Monitoring, PointStatus
+from schemas.results.stages import Closing
 from schemas.wording.text import Text
 
 
@@ -73,6 +75,16 @@ class MonitoringAssessment:
         events = set(self.open_hold.events) if self.open_hold else set()
         return [each for each in self.raised if each.event in events]
 
+    @cached_property
+    def closings(self) -> list[Closing]:
+        """Every closing of the monitoring, whether or not it stands."""
+        return closings(self.steps, self.works, self.holds, self.as_of)
+
+    @property
+    def closed(self) -> Closing | None:
+        """The closing that stands, if the monitoring is closed."""
+        return next((closing for closing in self.closings if closing.reopened is None), None)
+
     def _with_closure(self, finding: Finding, lacking: Collection[str] = ()) -> Finding:
         """The finding, with the remedy or the supervisor's answer that closes it, if there is one.
 
@@ -106,7 +118,7 @@ class MonitoringAssessment:
     @cached_property
     def _gaps(self) -> list[Finding]:
         now = self.as_of or dt.datetime.combine(self.records.today, dt.time())
-        return [self._with_closure(finding) for finding in gaps.findings(self.series, self.works, now)]
+        return [self._with_closure(finding) for finding in gaps.findings(self.series, self.works, now, self.closings)]
 
     @cached_property
     def doubts(self) -> list[Finding]:
@@ -176,8 +188,10 @@ class MonitoringAssessment:
             rate_limit=_number_or_none(rate_limit),
             total_limit=_number_or_none(series.total_limit),
             interval_d=interval_d,
-            overdue=overdue and not retired,
+            overdue=overdue and not retired and not self.closed,
             unread=unread and not retired,
+            rebound=series.rebound,
+            closed=self.closed is not None,
             retired=retired,
         )
 
@@ -196,8 +210,12 @@ class MonitoringAssessment:
         now = self.as_of or now
         checks = MonitoringChecks(self.records, self.works, self.series, now=now)
         points = tuple(self._point_status(series, now) for series in self.series)
-        findings = (*self.breaches, *self.doubts, *checks.readings(), *self._coverage(checks), *self._matsuo_findings())
-        conditions = FillingConditions(
+        # Points are taken out once the load is off or the monitoring is closed, which leaves no type lacking.
+        ends = (self.works.past_preloading_since, self.closed and self.closed.at)
+        needed_until = min([now, *(end - dt.timedelta(days=1) for end in ends if end)])
+        coverage = self._coverage(MonitoringChecks(self.records, self.works, self.series, now=needed_until))
+        findings = (*self.breaches, *self.doubts, *checks.readings(), *coverage, *self._matsuo_findings())
+        filling = FillingConditions(
             points=[point for point in points if not point.retired],
             series=[series for series in self.series if not series.retired_by(now)],
             works=self.works,
@@ -205,7 +223,9 @@ class MonitoringAssessment:
             findings=findings,
             doubtful_files=doubtful_files(self.records),
             journal_altered=unanswered_damage(self.records.damage, self.records.answers),
-        ).conditions()
+            closed=self.closed,
+        )
+        conditions = filling.conditions()
         return Monitoring(
             self.records.site.id,
             now,
@@ -216,4 +236,6 @@ class MonitoringAssessment:
             conditions=conditions,
             fill_height_m=self.works.height_m,
             sections=self.works.stages,
+            concerns=filling.concerns(conditions),
+            closing=self.closed or next(reversed(self.closings), None),
         )

@@ -12,6 +12,7 @@ from monitoring.times import DAY, days_of, format_time
 from monitoring.works import USUAL_INTERVAL_D, Works
 from schemas.results.findings import Finding, Rule, quantity, subject_text
 from schemas.results.monitoring import Condition, Hold, PointStatus
+from schemas.results.stages import Closing, SectionStage, least_advanced
 from schemas.wording.text import Text, figure, listing
 
 _MOST_NAMES = 8
@@ -36,6 +37,12 @@ _FILES = Text(
     "以下文件注明的位置与工点不符，或有数据行未导入，请查看待核实事项：{names}。",
 )
 _LACKING = Text("There is no point of type: {types}.", "缺少测点：{types}。")
+
+_NO_MORE_FILL = {
+    "preloading": Text("The surcharge is being taken off, so no more fill goes on.", "正在卸载，不再填筑。"),
+    "unloaded": Text("The surcharge has been taken off, so no more fill goes on.", "已经卸载，不再填筑。"),
+    "paved": Text("Paving has begun, so no more fill goes on.", "已开始铺筑路面，不再填筑。"),
+}
 
 
 def _naming(text: Text, names: Iterable[str | Text], **fields: object) -> list[Text]:
@@ -81,7 +88,7 @@ class FillingConditions:
     """The conditions for placing one site's next layer, and the facts that they are judged on.
 
     `points` and `series` are those in use. `doubtful_files` are the files whose doubts are unanswered, and
-    `journal_altered` says that the journal has damage that nobody has answered for.
+    `journal_altered` says that the journal has damage that nobody has answered for. `closed` is the closing that stands.
     """
 
     points: Sequence[PointStatus]
@@ -91,12 +98,14 @@ class FillingConditions:
     findings: Sequence[Finding]
     doubtful_files: Sequence[str]
     journal_altered: bool
+    closed: Closing | None = None
 
     def _open_findings(self, *wanted: Rule) -> list[Finding]:
         return [finding for finding in self.findings if finding.open and finding.rule in {rule.id for rule in wanted}]
 
     def _lacking_types(self) -> list[Text]:
-        types = [name for name in ("settlement", "toe") if name not in {point.type for point in self.points}]
+        needed = ("settlement",) if self.works.past_preloading_since else ("settlement", "toe")
+        types = [name for name in needed if name not in {point.type for point in self.points}]
         return [_LACKING.format(types=listing(map(rules.type_label, types)))] if types else []
 
     def _never_read(self) -> list[Text]:
@@ -115,10 +124,14 @@ class FillingConditions:
             *self._never_read(),
             *_naming(_UNRATED, (point.point for point in self.points if point.point in unusable)),
             *_naming(_NO_RATE, (series.name for series in limited if series.rate_from is None)),
-            *_naming(
-                _AVERAGED, (series.name for series in limited if is_averaged(series, self.works)), days=USUAL_INTERVAL_D
-            ),
+            *self._averaged(),
         ]
+
+    def _averaged(self) -> list[Text]:
+        limited = [series for series in self.series if len(series.time) and not np.isnan(series.rate_limit[-1])]
+        return _naming(
+            _AVERAGED, (each.name for each in limited if is_averaged(each, self.works)), days=USUAL_INTERVAL_D
+        )
 
     def no_hold(self) -> Condition:
         """Met when every hold has been released (5.3.7)."""
@@ -162,12 +175,14 @@ class FillingConditions:
             "The oldest is {point}'s, of {time}; its interval is {days} d.",
             "各测点最近一次观测中最早的是 {point}（{time}），规定间隔 {days} 天。",
         )
+        ended = Text("Monitoring was closed on {day}.", "监测已于 {day} 结束。")
+        closed = [ended.format(day=self.closed.at.date())] if self.closed else []
         oldest = sorted((p.time, p.point, p.interval_d) for p in self.points if p.time)[:1]
         return _condition(
             "read_in_time",
             "5.3.4",
             Text("Every point's last reading is recent enough", "各测点均按期观测"),
-            against=[*self._never_read(), *_naming(_OVERDUE, (p.point for p in self.points if p.overdue))],
+            against=closed or [*self._never_read(), *_naming(_OVERDUE, (p.point for p in self.points if p.overdue))],
             in_favour=(text.format(point=point, time=format_time(time), days=days) for time, point, days in oldest),
         )
 
@@ -198,7 +213,12 @@ class FillingConditions:
             "{type}: at most {rate} ({point}), against a limit of {limit}.",
             "{type}：最大 {rate}（{point}），控制值 {limit}。",
         )
-        rated = [(abs(p.rate) / p.rate_limit, p) for p in self.points if p.rate is not None and p.rate_limit]
+        rebounding = Text("Rebounding, as expected after unloading: {names}.", "卸载后正常回弹：{names}。")
+        rated = [
+            (abs(p.rate) / p.rate_limit, p)
+            for p in self.points
+            if p.rate is not None and p.rate_limit and not p.rebound
+        ]
         fastest = {point.type: point for _, point in sorted(rated, key=lambda pair: pair[0])}
         raised = (_with_figures(point) for point in self.points if point.level in ("warning", "alarm"))
         against = [*_naming(_RAISED, raised), *self._without_rate()]
@@ -209,16 +229,19 @@ class FillingConditions:
             "5.3.5",
             Text("Every point has a rate, and is below its warning value", "各测点已测得速率，且低于预警值"),
             against=against,
-            in_favour=(
-                text.format(
-                    type=rules.type_label(name),
-                    point=point.point,
-                    rate=quantity(point.rate, f"{point.unit}/d", point.rate_limit, places=1),
-                    limit=quantity(point.rate_limit, f"{point.unit}/d"),
-                )
-                for name in dict.fromkeys(point.type for point in self.points)
-                if name and (point := fastest.get(name))
-            ),
+            in_favour=[
+                *(
+                    text.format(
+                        type=rules.type_label(name),
+                        point=point.point,
+                        rate=quantity(point.rate, f"{point.unit}/d", point.rate_limit, places=1),
+                        limit=quantity(point.rate_limit, f"{point.unit}/d"),
+                    )
+                    for name in dict.fromkeys(point.type for point in self.points)
+                    if name and (point := fastest.get(name))
+                ),
+                *_naming(rebounding, (point.point for point in self.points if point.rebound)),
+            ],
         )
 
     def heights_agree(self) -> Condition:
@@ -280,6 +303,34 @@ class FillingConditions:
         )
         return list(messages)[:_MOST_NAMES]
 
+    def _is_being_unloaded(self, section: SectionStage) -> bool:
+        """Whether part of its surcharge has come off, other than for safety during a hold."""
+        began = section.unloading_from
+        return began is not None and not any(
+            hold.start.date() <= began.date() and (hold.release is None or began <= hold.release.at)
+            for hold in self.holds
+        )
+
+    def filling_is_not_over(self) -> tuple[Condition, ...]:
+        """A condition that is not met, once no section takes any more fill. Until then there is none."""
+        sections = self.works.stages
+        if not all(each.stage in ("unloaded", "paved") or self._is_being_unloaded(each) for each in sections):
+            return ()
+        reason = _NO_MORE_FILL[least_advanced(section.stage for section in sections)]
+        title = Text("The embankment still takes fill", "路堤仍在填筑或预压")
+        return (_condition("stage", "5.3.4", title, against=[reason], in_favour=()),)
+
+    def concerns(self, conditions: Sequence[Condition]) -> tuple[Text, ...]:
+        """What the unmet `conditions` ask of the site in its stage, whether or not anybody means to fill.
+
+        Once filling is over, a mean rate is enough. Once monitoring is closed, no reading is asked for.
+        """
+        is_filling = any(section.stage in ("piling", "filling") for section in self.works.stages)
+        ignored = ("stage", "points", "read_in_time", "read_since_layer", "rates") if self.closed else ("stage",)
+        excused = [] if is_filling else self._averaged()
+        reasons = (reason for each in conditions if not each.met and each.id not in ignored for reason in each.evidence)
+        return tuple(reason for reason in dict.fromkeys(reasons) if reason not in excused)
+
     def conditions(self) -> tuple[Condition, ...]:
         """All the conditions, in the order in which they are shown."""
         return (
@@ -290,4 +341,5 @@ class FillingConditions:
             self.rates_below_warning(),
             self.heights_agree(),
             self.records_not_in_doubt(),
+            *self.filling_is_not_over(),
         )

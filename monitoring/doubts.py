@@ -7,7 +7,7 @@ import numpy.typing as npt
 import pandas as pd
 
 from monitoring import voids
-from monitoring.fill import SURVEY_NOISE_M, THICKEST_LAYER_M, THINNEST_LAYER_M, Fill, Places, fills_of
+from monitoring.fill import SURVEY_NOISE_M, THICKEST_LAYER_M, THINNEST_LAYER_M, Fill, Places, fills_of, pavings_of
 from monitoring.instruments import Numbers
 from monitoring.rules import FILL_HEIGHT, MISDATED, UNTIED
 from monitoring.series import PointSeries
@@ -150,6 +150,12 @@ class MonitoringDoubts:
                 row = fill.row[[place]]
                 yield self._misdated_finding("fill", fill.name(int(place)), row[ahead[row]], early=row[early[[place]]])
 
+    def _misdated_pavings(self) -> Iterator[Finding]:
+        ahead = self._dated_ahead("fill")
+        for paving in (paving for paving in pavings_of(self._records, None) if ahead[paving.row]):
+            row = np.array([paving.row])
+            yield self._misdated_finding("fill", paving.name, row, early=row[:0])
+
     def _untied_totals(self) -> Iterator[Finding]:
         for series in (series for series in self._all_series if series.values.restarts):
             restarts = series.values.restarts
@@ -179,6 +185,7 @@ class MonitoringDoubts:
         """Every doubt about a date, a total or a height, answered or not."""
         yield from self._misdated_readings()
         yield from self._misdated_layers()
+        yield from self._misdated_pavings()
         yield from self._untied_totals()
         for fill in self._works.fills.values():
             yield from self._doubtful_heights(fill)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from monitoring.assessment import MonitoringAssessment
-from monitoring.fill import THINNEST_LAYER_M, section_name
+from monitoring.fill import section_name
 from monitoring.works import SECTION_REACH_M
 from schemas.names import name_key
 from schemas.results.progress import Extent, FilledStretch, HeldStretch
+from schemas.results.stages import STAGES, least_advanced
 from schemas.settings.site import Site
 
 
@@ -44,16 +45,16 @@ def filled_stretches(monitoring: MonitoringAssessment) -> Iterator[FilledStretch
     """The stretch of each section on which fill has been placed, with that of the whole site's records first."""
     site, fills = monitoring.records.site, monitoring.works.fills
     stations = _section_stations(monitoring) if any(fills) else {}
-    final_m = site.monitoring.final_height_m
+    site_stage = least_advanced(section.stage for section in monitoring.works.stages)
     for name, fill in fills.items():
         if not len(fill.layers):
             continue
         extent = None if name else Extent.of(site)
         if (station := stations.get(name_key(name))) is not None:
             extent = _round_section(site, station, list(stations.values()))
-        height_m = float(fill.height[-1]) if fill.known[-1] else None
-        complete = bool(final_m and height_m and height_m >= final_m - THINNEST_LAYER_M)
-        yield FilledStretch(name, extent, height_m, complete)
+        now = monitoring.works.history(name).now
+        stage = now.stage if name else max(now.stage, site_stage, key=STAGES.index)
+        yield FilledStretch(name, extent, now.height_m, complete=stage not in ("piling", "filling"), stage=stage)
 
 
 def held_stretches(monitoring: MonitoringAssessment) -> Iterator[HeldStretch]:

@@ -25,6 +25,10 @@ SURVEY_NOISE_M = 0.15
 _DECIMALS = 6
 
 
+def _row_name(time: dt.datetime, section: str) -> str:
+    return f"{time:%Y-%m-%dT%H:%M:%S}" + (f"@{section}" if section else "")
+
+
 @dataclass(frozen=True, slots=True)
 class Paving:
     """A record that paving began on a section. `row` is its position among the site's fill records."""
@@ -32,6 +36,11 @@ class Paving:
     section: str
     time: dt.datetime
     row: int
+
+    @property
+    def name(self) -> str:
+        """The subject under which a finding names it: its time, and its section if it has one."""
+        return _row_name(self.time, self.section)
 
 
 @dataclass(frozen=True)
@@ -138,7 +147,7 @@ class Fill:
 
     def name(self, place: int) -> str:
         """The subject under which a finding names a row: its time, and its section if it has one."""
-        return f"{moment(self.time[place]):%Y-%m-%dT%H:%M:%S}" + (f"@{self.section}" if self.section else "")
+        return _row_name(moment(self.time[place]), self.section)
 
     def readings_follow_from(self, places: Places, point: str) -> Times:
         """For each of these layers, the time from which a point's readings count as taken after it.

@@ -113,6 +113,7 @@ def to_store(events: Sequence[RaisedEvent]) -> Iterator[Alarm]:
 
 def group_into_holds(events: Sequence[RaisedEvent], steps: Sequence[HoldStep], as_of: dt.datetime | None) -> list[Hold]:
     """Events grouped by the release that answered them, oldest first. The open hold, if any, is last."""
+    steps = [step for step in steps if step.step != "monitoring_closed"]
     steps = sorted(
         (step for step in steps if as_of is None or step.at <= as_of), key=lambda step: (step.at, step.change)
     )

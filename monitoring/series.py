@@ -10,7 +10,7 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from monitoring import rates, voids
+from monitoring import rates, rebound, voids
 from monitoring.instruments import Numbers, PointValues, reduce_readings
 from monitoring.rates import LevelCodes
 from monitoring.times import Times, moment
@@ -41,6 +41,7 @@ class PointSeries:
     - `rate`: NaN at the first reading.
     - `level`: the codes of `monitoring.rates`.
     - `fresh`: false where the level was only carried over, as on the first reading of a new sensor.
+    - `rebound`: whether the latest rate is the rebound that is expected after unloading.
     - `rate_from`: since when the latest rate was measured; None unless that is a day or more.
     """
 
@@ -54,6 +55,7 @@ class PointSeries:
     rate_limit: Numbers
     fresh: npt.NDArray[np.bool_]
     rate_from: np.datetime64 | None = None
+    rebound: bool = False
 
     @property
     def name(self) -> str:
@@ -137,6 +139,19 @@ def _with_restarts(values: PointValues, shifts: list[Shift]) -> list[Shift]:
     return sorted([*shifts, *((restart.time, np.nan) for restart in values.restarts)], key=lambda shift: shift[0])
 
 
+def _is_rebound(
+    point: dict[str, Any], works: Works, time: Times, value: Numbers, rate: Numbers
+) -> npt.NDArray[np.bool_]:
+    """Which readings show what unloading is expected to do: the ground rises a little, and pore pressure falls."""
+    unloadings = works.history_of(point).unloading_steps
+    if not len(unloadings) or point["type"] not in (*VERTICAL, "pore_pressure"):
+        return np.zeros(len(time), dtype=bool)
+    expected = rebound.soon_after(time, unloadings)
+    if point["type"] == "pore_pressure":
+        return np.asarray(expected & (rate < 0))
+    return rebound.rebounding(value, rate, expected=expected, most_mm=works.site.monitoring.rebound_mm)
+
+
 def _rated_series(
     point: dict[str, Any], unit: str, values: PointValues, shifts: list[Shift], works: Works
 ) -> PointSeries:
@@ -155,6 +170,7 @@ def _rated_series(
         fresh=np.zeros(len(time), dtype=bool),
     )
     shifts, measured_from = _with_restarts(values, shifts), []
+    latest_rebounds: list[float] = []
     for entries in _by_depth_and_axis(values):
         when = values.time[entries]
         value, joins = rates.on_original_datum(when, values.value[entries], shifts)
@@ -163,7 +179,8 @@ def _rated_series(
         stretches = np.split(np.arange(len(when)), np.unique(joins).astype(int))
         rate = np.concatenate([rates.rates(when[stretch], value[stretch]) for stretch in stretches])
         place = np.searchsorted(time, when)
-        by_rate = rates.levels(rate, limit[place], plan.warning_ratio)
+        is_rebound = _is_rebound(point, works, when, value, rate)
+        by_rate = rates.levels(np.where(is_rebound, 0, rate), limit[place], plan.warning_ratio)
         level = np.maximum(by_rate, rates.levels(value, series.total_limit, plan.warning_ratio))
         if level[0] == rates.NORMAL and not np.isnan(limit[place[0]]):
             level[0] = rates.UNRATED
@@ -180,7 +197,9 @@ def _rated_series(
         latest = np.searchsorted(when, time[place[0] :], side="right") - 1
         np.maximum(series.level[place[0] :], level[latest], out=series.level[place[0] :])
         if when[-1] == time[-1]:
+            latest_rebounds.append(rate[-1] if is_rebound[-1] else np.nan)
             measured_from.append(rates.measured_from(when[stretches[-1]]))
+    series.rebound = any(rate == series.rate[-1] for rate in latest_rebounds)
     starts = [since for since in measured_from if since is not None]
     series.rate_from = min(starts) if starts and len(starts) == len(measured_from) else None
     return series

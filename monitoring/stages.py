@@ -8,8 +8,8 @@ import numpy as np
 import numpy.typing as npt
 
 from monitoring.fill import SURVEY_NOISE_M, THINNEST_LAYER_M, Fill, Paving
-from monitoring.times import Times, moment
-from schemas.results.stages import STAGES, SectionStage, Stage
+from monitoring.times import DAY, Mask, Times, days_of, moment
+from schemas.results.stages import SectionStage, Stage
 from schemas.settings.site_tables import MonitoringPlan
 from schemas.wording.text import Text, figure
 
@@ -17,6 +17,8 @@ MOST_SUNK_M = 0.3
 """A full height may sink by this much from one survey to the next, and still be preloading. Pilebook's own choice."""
 SHORTEST_PRELOADING = dt.timedelta(days=30)
 """Fill that is cut below the final height sooner than this was taken off for safety. Pilebook's own choice."""
+MONTH_D = 30
+"""The length of a month in the plan's list of intervals."""
 _EPSILON = 1e-9
 
 _NO_FINAL_HEIGHT = Text(
@@ -113,8 +115,13 @@ class StageHistory:
         self._filled_after_paving = False
         self._was_unloaded = False
         self._top_m = 0.0
+        steps = []
         for record in _records(fills, pavings):
             self.phases.append(self._after(self.phases[-1], record))
+            if record.action == "unload" and self.now.unloading_from:
+                steps.append(record.time)
+        self.unloading_steps: Times = np.array(steps, dtype="datetime64[us]")
+        """The time of each step by which a surcharge came off."""
         self._times = np.array([phase.time for phase in self.phases[1:]], dtype="datetime64[us]")
 
     def _after(self, before: Phase, record: _Record) -> Phase:
@@ -155,11 +162,11 @@ class StageHistory:
         """Sinking and topping up are part of preloading. A greater load starts it afresh, and a sudden drop ends it."""
         height = phase.height_m
         if height is None:
-            return phase.entering("filling")
+            return phase
         if action == "layer" and height > max(self._top_m, full_m) + SURVEY_NOISE_M + _EPSILON:
             self._top_m = height
             return replace(phase, since=phase.time, full_since=phase.time)
-        has_dropped = (before.height_m or 0) - height > SURVEY_NOISE_M + _EPSILON
+        has_dropped = (before.height_m or full_m) - height > SURVEY_NOISE_M + _EPSILON
         return phase.entering("filling") if has_dropped and height < full_m - MOST_SUNK_M - _EPSILON else phase
 
     def _taken_off(self, phase: Phase, full_since: dt.datetime, final_m: float) -> Phase:
@@ -196,18 +203,27 @@ class StageHistory:
         """The state at a moment."""
         return self.phases[int(np.searchsorted(self._times, np.datetime64(time), side="right"))]
 
-    def ranks_at(self, time: Times) -> npt.NDArray[np.int64]:
-        """The stage at each time, as its position in `STAGES`."""
-        return np.array([STAGES.index(phase.stage) for phase in self.phases])[self._places(time)]
+    def is_past_preloading_at(self, time: Times) -> Mask:
+        """Whether the section was unloaded or paved at each time."""
+        return np.asarray(np.array([each.stage in ("unloaded", "paved") for each in self.phases])[self._places(time)])
 
-    def full_since_at(self, time: Times) -> Times:
-        """At each time, since when filling had been over; NaT where it was not."""
-        since = [phase.full_since or (phase.since if phase.stage == "paved" else None) for phase in self.phases]
-        return np.array(since, dtype="datetime64[us]")[self._places(time)]
+    def planned_intervals_d(self, time: Times) -> npt.NDArray[np.int64]:
+        """The plan's days between readings at each time once filling is over, and 0 where none applies.
 
-    def unloading_from_at(self, time: Times) -> Times:
-        """At each time, when the surcharge had begun to come off; NaT where it had not."""
-        return np.array([phase.unloading_from for phase in self.phases], dtype="datetime64[us]")[self._places(time)]
+        None does while preloading at an unknown height.
+        """
+        intervals = self._plan.intervals_once_filled_d
+        if not intervals:
+            return np.zeros(len(time), dtype=np.int64)
+        since = [
+            None
+            if phase.stage == "preloading" and phase.height_m is None
+            else phase.full_since or (phase.since if phase.stage == "paved" else None)
+            for phase in self.phases
+        ]
+        days = (days_of(time) - days_of(np.array(since, dtype="datetime64[us]"))[self._places(time)]) / DAY
+        month = np.minimum(np.nan_to_num(days) // MONTH_D, len(intervals) - 1).astype(int)
+        return np.where(np.isnan(days), 0, np.array(intervals)[month])
 
     def _notes(self, surcharge_m: float | None) -> Iterator[Text]:
         now, full_m = self.now, self._plan.full_height_m

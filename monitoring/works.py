@@ -132,7 +132,8 @@ class Works:
             return [section_name(point["chainage"])]
         return [recorded[place] for place in np.flatnonzero(distances == distances.min())]
 
-    def _history(self, section: str) -> StageHistory:
+    def history(self, section: str) -> StageHistory:
+        """The stages of a section, or with an empty name those that the whole site's records show."""
         if section not in self._histories:
             fills = [fill for name, fill in self.fills.items() if name in ("", section)]
             pavings = [paving for paving in self.pavings if paving.section in ("", section)]
@@ -143,7 +144,7 @@ class Works:
     def histories(self) -> list[StageHistory]:
         """The stages of each section that has fill records or points. If the records name none, of the whole site."""
         of_points = (name for point in self._points_in_use for name in self._sections_of(point))
-        return [self._history(name) for name in sorted({*self._recorded_sections, *of_points}) or [""]]
+        return [self.history(name) for name in sorted({*self._recorded_sections, *of_points}) or [""]]
 
     @cached_property
     def stages(self) -> tuple[SectionStage, ...]:
@@ -152,7 +153,20 @@ class Works:
 
     def history_of(self, point: dict[str, Any]) -> StageHistory:
         """The stages of a point's section or, if it may be in several, of the least advanced."""
-        return min(map(self._history, self._sections_of(point)), key=lambda each: STAGES.index(each.now.stage))
+        return min(map(self.history, self._sections_of(point)), key=lambda each: STAGES.index(each.now.stage))
+
+    def _histories_over(self, point: dict[str, Any]) -> list[StageHistory]:
+        """The stages of every section that a point is read for. One whose own has no record answers to the nearest."""
+        own = self._sections_of(point, or_nearest=len(self.history_of(point).phases) == 1)
+        adopted = (fill.section for fill in self._adopted_fills.get(point["point"], []))
+        return [self.history(name) for name in (*own, *adopted)]
+
+    @cached_property
+    def past_preloading_since(self) -> dt.datetime | None:
+        """Since when every section has been unloaded or paved; None if one is not."""
+        if any(section.stage not in ("unloaded", "paved") for section in self.stages):
+            return None
+        return max(history.now.unloading_from or history.now.since or dt.datetime.min for history in self.histories)
 
     def stage_of(self, point: dict[str, Any]) -> Stage:
         """The stage of a point's section."""
@@ -192,8 +206,9 @@ class Works:
         if plan.critical_height_m:
             near_critical = heights.max(axis=0) >= NEAR_CRITICAL * plan.critical_height_m - _EPSILON
             interval[~known | near_critical] = DAILY_INTERVAL_D
-        if plan.final_height_m and plan.completed_interval_d:
-            complete = heights.min(axis=0) >= plan.final_height_m - _EPSILON
-            interval[known & complete] = plan.completed_interval_d
+        histories = self._histories_over(point)
+        interval[np.all([each.is_past_preloading_at(time) for each in histories], axis=0)] = USUAL_INTERVAL_D
+        planned = np.min([each.planned_intervals_d(time) for each in histories], axis=0)
+        interval[planned > 0] = planned[planned > 0]
         interval[raised | self.piling_at(time)] = DAILY_INTERVAL_D
         return interval

@@ -27,6 +27,7 @@ from pilebook.services.attachments import AttachmentService
 from pilebook.services.backup import BackupService
 from pilebook.services.changes import ChangeService
 from pilebook.services.clauses import ClauseService
+from pilebook.services.closing import ClosingService
 from pilebook.services.day_sheets import DaySheetService
 from pilebook.services.defects import DefectService
 from pilebook.services.design import DesignService
@@ -728,6 +729,14 @@ class Project:
         A bare date in `at` is the end of that day, even today, and work before then counts as done during the hold.
         """
         return HoldService(self._session).release(site, reason=reason, at=at)
+
+    def close_monitoring(self, site: str | None = None, *, reason: str, date: dt.date | str | None = None) -> int:
+        """End a site's monitoring on `date`, or today, and return the change's number. Nothing falls overdue after that.
+
+        It is refused during a hold, and until filling has ended. Open findings stay open, and a later warning or change of load
+        opens the monitoring again.
+        """
+        return ClosingService(self._session).close_monitoring(site, reason=reason, date=date)
 
     # Design
 

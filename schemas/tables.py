@@ -171,7 +171,7 @@ class AlarmRow(Base, table=True):
 
 
 class HoldStepRow(Base, table=True):
-    """The acknowledgement, explanation or release of a hold. `at` is on the site's clock."""
+    """The acknowledgement, explanation or release of a hold, or the closing of monitoring. `at` is on the site's clock."""
 
     __tablename__ = "hold_steps"
     change_id: int = _field(sa.Integer, key=True, to="changes.id")

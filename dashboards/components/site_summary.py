@@ -25,6 +25,6 @@ def gate_cards(page: PageContext, site: str) -> ui.Html:
 
 def filling_caveat(page: PageContext, status: Monitoring) -> str:
     """What acceptance adds when monitoring allows the next layer. Otherwise it is empty."""
-    if not status.may_fill:
+    if not status.may_fill or status.stage not in ("piling", "filling"):
         return ""
     return monitoring.before_filling(status, page.assessment(status.site).acceptance)(page.lang)

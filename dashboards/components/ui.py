@@ -40,7 +40,7 @@ _LOOKS = {
     (AMBER, "▲"): "advisory warning stale lot_stale",
     (AMBER, "◐"): "incomplete partial not_ready early acknowledged explained waiting lot_requested",
     (GREEN, "✓"): "pass clear accepted ready complete normal approved signed enabled met lot_accepted",
-    (BLUE, "◆"): "closed replaced released",
+    (BLUE, "◆"): "closed replaced released rebound monitoring_closed",
     (GREY, "○"): f"{_GREY_STATUSES} lot_building",
 }
 LOOK = {status: look for look, statuses in _LOOKS.items() for status in statuses.split()}

@@ -6,7 +6,7 @@ from dashboards.components import result_tables
 from dashboards.components.context import PageContext
 from dashboards.components.site_summary import filling_caveat
 from pilebook import Finding, Monitoring
-from pilebook_reports.tables.monitoring import answer
+from pilebook_reports.tables.stages import lead
 from qc.rules.construction import RELAXED, REVISED
 from qc.rules.log_doubts import REMARK
 from schemas.records.kinds import KINDS
@@ -156,15 +156,16 @@ def _handover_steps(page: PageContext, site: str) -> Iterator[Step]:
 
 
 def monitoring_steps(page: PageContext, status: Monitoring) -> Iterator[Step]:
-    """Whether the next layer may go on, and what monitoring has open."""
-    url = page.url("monitoring", site=status.site)
+    """The answer to the question of the site's stage, and what monitoring has open."""
+    url, said = page.url("monitoring", site=status.site), lead(status)
     if not status.points:
         yield "missing", page.tr("Set up monitoring: no fill may go on without it", "布设监测点：没有监测不得填筑"), url
-    elif status.may_fill:
-        yield "normal", answer(status)(page.lang) + filling_caveat(page, status), url
-    elif status.hold:
+    elif said.tone in ("go", "wait"):
+        if not status.closed:
+            yield "normal", said.answer(page.lang) + filling_caveat(page, status), url
+    elif said.tone == "stop":
         yield "hold", status.reasons[0](page.lang), url
     else:
-        yield "incomplete", (answer(status) + status.reasons[0])(page.lang), url
+        yield "incomplete", sum(said.reasons[:1], said.answer)(page.lang), url
     if status.points and (count := sum(finding.open for finding in status.findings)):
         yield "missing", page.tr("Open findings in monitoring: {n}", "监测方面有 {n} 个问题待处理", n=count), url

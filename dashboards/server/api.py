@@ -207,11 +207,12 @@ async def upload(
 
 @API.get("/status", operation_id="status")
 def status(project: OpenProject) -> dict[str, Any]:
-    """The journal's `head`, and for each of `sites[]` its `verdict`, `piles`, `built`, `hold` and `may_fill`."""
+    """The journal's `head`, and for each of `sites[]` its `verdict`, `piles`, `built`, `stage`, `hold` and `may_fill`."""
     head, monitoring = project.head, {each.site: each for each in project.monitor()}
     sites = [
         {"site": each.site, "verdict": each.verdict, "piles": each.piles, "built": each.built}
         | {"hold": bool(monitoring[each.site].hold), "may_fill": monitoring[each.site].may_fill}
+        | {"stage": monitoring[each.site].stage}
         for each in project.accept()
     ]
     return {"name": project.settings.name, "head": head, "sites": sites}

@@ -62,6 +62,7 @@ ACTIONS: dict[str, Action] = {
     "acknowledged": Action(Text("Acknowledging a hold", "确认收到预警"), _PARTIES),
     "explained": Action(Text("Explaining a hold", "登记预警原因"), "contractor monitor designer supervisor"),
     "released": Action(Text("Releasing a hold", "解除暂停"), "supervisor"),
+    "monitoring_closed": Action(Text("Closing monitoring", "结束监测"), "supervisor"),
     "alerts": Action(Text("Setting up alerts", "设置通知"), f"monitor supervisor {ADMIN}"),
     "dossier": Action(Text("Issuing the dossier", "生成验收资料包"), _PARTIES),
     "sign": Action(Text("Signing off", "签认"), " ".join(SIGNING)),

@@ -127,13 +127,17 @@ COMMANDS: dict[str, tuple[str, Text]] = {
     "monitor": (
         "monitoring.monitor",
         Text(
-            "Rates, levels and holds. Exit 1 unless the next layer may go on and no finding is open.",
-            "速率、预警和暂停状态；不能填筑下一层或有未处理问题时退出码为 1。",
+            "The stage, rates, levels and holds. Exit 1 on a hold, a lacking reading, a doubt or an open finding.",
+            "所处阶段、速率、预警和暂停状态；有暂停、缺测、疑问或未处理问题时退出码为 1。",
         ),
     ),
     "acknowledge": ("monitoring.acknowledge", Text("Record that a hold has been seen.", "确认收到预警。")),
     "explain": ("monitoring.explain", Text("Record the cause of a hold.", "登记预警的原因分析。")),
     "release": ("monitoring.release", Text("Lift a hold.", "解除暂停。")),
+    "close-monitoring": (
+        "closing.close_monitoring",
+        Text("End a site's monitoring, so that nothing falls overdue.", "结束工点的监测，此后不再提示逾期未测。"),
+    ),
     "forecast": ("monitoring.forecast", Text("Forecast settlement.", "预测沉降。")),
     "settlement": (
         "settlement.settlement",

@@ -31,16 +31,21 @@ At = Annotated[
 
 
 def _show_monitoring(shell: Shell, project: "Project", status: "Monitoring", lot: str | None) -> None:
-    from pilebook_reports.tables import monitoring, results
+    from pilebook_reports.tables import monitoring, results, stages
 
-    answer = monitoring.answer(status)
-    if status.may_fill:
+    lead = stages.lead(status)
+    answer = lead.answer
+    if status.may_fill and lead.question == "fill":
         answer += monitoring.before_filling(status, project.accept(status.site, lot=lot)[0])
     shell.say(Text("Site {site}: {answer}", "工点 {site}：{answer}").format(site=status.site, answer=answer))
-    for reason in status.reasons:
+    for reason in lead.reasons:
         shell.say(f"  - {reason(shell.lang)}")
-    for condition in (condition for condition in status.conditions if condition.met):
+    for remark in stages.remarks(status):
+        shell.say(f"  {remark(shell.lang)}")
+    for condition in (condition for condition in status.conditions if condition.met and not status.closed):
         shell.say(sum(condition.evidence, Text("  + {title}:", "  + {title}：").format(title=condition.title)))
+    if any(section.stage != "piling" for section in status.sections):
+        shell.table(stages.sections_table(status, shell.lang))
     if status.points:
         shell.table(monitoring.points_table(status.points, shell.lang))
     if status.holds:
@@ -62,8 +67,7 @@ def monitor(
             _show_monitoring(shell, project, status, lot)
     if project.settings.clock.in_doubt and not as_json:
         shell.note(ASK_TIME_ZONE + SET_TIME_ZONE)
-    complies = all(each.may_fill and not any(finding.open for finding in each.findings) for each in sites)
-    return DONE if complies else DOES_NOT_COMPLY
+    return DONE if all(each.calm for each in sites) else DOES_NOT_COMPLY
 
 
 def acknowledge(

@@ -5,7 +5,7 @@ from pilebook_reports.documents.model import Paragraph, ReportDocument, titled_t
 from pilebook_reports.documents.sections import (
     movement_blocks,
 )
-from pilebook_reports.tables import monitoring
+from pilebook_reports.tables import monitoring, stages
 
 
 def monitoring_report(report: ReportContext) -> ReportDocument:
@@ -26,6 +26,8 @@ def monitoring_report(report: ReportContext) -> ReportDocument:
             )
         ),
         Paragraph(hold, boxed=True),
+        *([Paragraph(report.translate(stages.lead(status).answer))] if status.closed else []),
+        *titled_table(stages.sections_table(status, report.lang), report.lang),
         *titled_table(monitoring.points_table(status.points, report.lang), report.lang, range(7)),
         *movement_blocks(report, report.monitoring, status),
     )

@@ -16,7 +16,7 @@ from pilebook_reports.documents.model import (
     cell_text,
     titled_table,
 )
-from pilebook_reports.tables import monitoring
+from pilebook_reports.tables import monitoring, stages
 from pilebook_reports.tables import results as result_tables
 from pilebook_reports.tables.places import place_facts
 from pilebook_reports.tables.results import table_of
@@ -115,7 +115,9 @@ def periodic_report(
         Text("Since the reading of", "起算观测时间"),
         Text("Peak rate", "本期最大速率"),
     )
-    lead = monitoring.answer(status) + monitoring.before_filling(status, report.assessment.acceptance)
+    said = stages.lead(status)
+    lead = said.answer + monitoring.before_filling(status, report.assessment.acceptance)
+    conditions = [] if status.closed else [monitoring.conditions_table(status.conditions, report.lang)]
     blocks = (
         report.site_facts(
             (report.tr("Period", "报告期"), f"{start} – {status.as_of:%Y-%m-%d}"),
@@ -123,7 +125,9 @@ def periodic_report(
         ),
         Heading(report.tr("At the end of the period", "期末结论")),
         Paragraph(report.translate(lead), boxed=True),
-        *titled_table(monitoring.conditions_table(status.conditions, report.lang), report.lang),
+        *(Paragraph(report.translate(remark)) for remark in stages.remarks(status)),
+        *titled_table(stages.sections_table(status, report.lang), report.lang),
+        *(block for table in conditions for block in titled_table(table, report.lang)),
         *titled_table(monitoring.points_table(status.points, report.lang), report.lang),
         *titled_table(table_of(Text("In the period", "本期变化"), headings, rows, lang=report.lang), report.lang),
         *sections.movement_blocks(report, assessment, status),

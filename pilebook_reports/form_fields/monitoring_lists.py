@@ -119,6 +119,7 @@ def _point_statuses(site: SiteSelection, rows: pd.DataFrame) -> list[Text | None
 
     def status(point: Any) -> Text:
         marks = {"retired": point.retired, "overdue": point.overdue, "unread": point.unread}
+        marks["monitoring_closed"] = point.closed
         marks["doubt"] = point.point in doubted or bool(doubtful_files(monitoring.records))
         instead = next((word for word, holds in marks.items() if holds), None)
         return site.word(instead if instead and point.level == "normal" else point.level, monitoring.records)

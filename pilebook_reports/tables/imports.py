@@ -197,6 +197,8 @@ def change_summary(change: Change) -> Text:
         return Text("Picks: {picks}; seed {seed}", "{picks} 个抽检点，抽签号 {seed}").format(**detail)
     if change.action == "template":
         return TEMPLATE_STEPS[detail["step"]].format(name=detail["name"])
+    if change.action == "monitoring_closed":
+        return Text("Last day {date}", "监测至 {date} 止").format(**detail)
     if change.action == "confirm":
         return listing(detail["clauses"], 8)
     if change.action == "dossier":

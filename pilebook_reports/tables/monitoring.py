@@ -7,6 +7,7 @@ from data.export.excel import TextTable
 from monitoring.rules import type_label
 from monitoring.times import format_time
 from pilebook_reports.tables.results import table_of
+from pilebook_reports.tables.stages import lead
 from schemas.results.acceptance import Acceptance
 from schemas.results.findings import quantity
 from schemas.results.monitoring import Condition, Forecast, Hold, Monitoring, PointStatus
@@ -21,17 +22,13 @@ METHODS = {
 
 
 def answer(status: Monitoring) -> Text:
-    """Whether the next layer may go on, in a sentence."""
-    if status.may_fill:
-        return Text("The next layer may go on.", "可以填筑下一层。")
-    if status.hold:
-        return Text("Stop work: the site is on hold.", "暂停施工。")
-    return Text("Do not place the next layer.", "暂不能填筑下一层。")
+    """The answer to the question of the site's stage, in a sentence."""
+    return lead(status).answer
 
 
 def before_filling(status: Monitoring, acceptance: Acceptance) -> Text:
     """A warning to add when monitoring allows the next layer but the piles are not accepted; otherwise empty."""
-    if not status.may_fill or acceptance.piles_verdict == "accepted":
+    if not status.may_fill or lead(status).question != "fill" or acceptance.piles_verdict == "accepted":
         return Text("", "")
     if acceptance.lot:
         text = Text(
@@ -64,7 +61,11 @@ def point_flags(point: PointStatus) -> list[str]:
     """The words that a point is shown under."""
     if point.retired:
         return ["retired"]
+    if point.closed:
+        return ["monitoring_closed"]
     flags: list[str] = ["no_rate" if point.level == "unrated" and point.rate_limit is not None else point.level]
+    if point.rebound:
+        flags.append("rebound")
     if point.overdue:
         flags.append("overdue")
     elif point.unread and point.time:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from schemas.chainage import chainage_m
 from schemas.results.progress import Extent, PileCount, Progress, SiteProgress
+from schemas.results.stages import STAGE_WORDS
 from schemas.settings.project import Settings
 from schemas.settings.site import Site
 from schemas.wording.text import Text, figure, listing
@@ -44,6 +45,8 @@ LOOKS = {
     "rejected": Look(WORDS["rejected"], "#B3261E", "white", "××"),
     "filling": Look(Text("Being filled", "填筑中"), "#E0D3BD", sign="↑"),
     "filled": Look(Text("Filled to its final height", "已填至设计高度"), "#B9A27E", sign="="),
+    "unloaded": Look(STAGE_WORDS["unloaded"], "#7D6B4D", "white", "↓"),
+    "paved": Look(STAGE_WORDS["paved"], "#4A4F55", "white", "≡"),
     "hold": Look(WORDS["hold"], "#E8857D", "#4A0C08", "!", hatched=True),
 }
 """Each kind of box, in the order of the legend. The stages of a `JudgedStretch` are among them."""
@@ -178,6 +181,7 @@ def _tracks(site: SiteProgress) -> Iterator[Track]:
     for fill in site.filled:
         if fill.extent:
             look, height = "filled" if fill.complete else "filling", fill.height_m
+            look = fill.stage if fill.stage in ("unloaded", "paved") else look
             label = "? m" if height is None else f"{figure(height, places=1)} m"
             what = Text("{state}, {height}", "{state}，{height}").format(state=LOOKS[look].word, height=label)
             fills.append(replace(_box(site, fill.extent, look, what), label=label))

@@ -32,6 +32,7 @@ _UNDOABLE_ACTIONS = (
     "acknowledged",
     "explained",
     "released",
+    "monitoring_closed",
     "sign",
     "lot",
     "template",

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from schemas.results.findings import Finding
 from schemas.results.quality import plain
-from schemas.results.stages import SectionStage, Stage, least_advanced
+from schemas.results.stages import Closing, SectionStage, Stage, least_advanced
 from schemas.wording.text import Lang, Text
 
 Level = Literal["no_data", "unrated", "normal", "warning", "alarm"]
-HoldStepName = Literal["acknowledged", "explained", "released"]
+HoldStepName = Literal["acknowledged", "explained", "released", "monitoring_closed"]
 _STAGES = ("raised", "acknowledged", "explained", "released")
 
 
@@ -122,6 +122,8 @@ class PointStatus:
     - `interval_d`: the most days that may now pass between its readings (5.3.4). It is `overdue` once more have.
     - `unread`: it has no reading since the latest layer of fill.
     - `retired`: it is no longer in use.
+    - `rebound`: it is rising as is expected after unloading, so its rate is not held against the limit.
+    - `closed`: the monitoring is closed, so its level says nothing of the present.
     """
 
     point: str
@@ -137,11 +139,13 @@ class PointStatus:
     overdue: bool
     unread: bool
     retired: bool
+    rebound: bool = False
+    closed: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
         limits = {"rate_limit": self.rate_limit, "total_limit": self.total_limit}
-        fields = plain(self, "point", "type", "level", "time", "interval_d", "overdue", "unread", "retired")
+        fields = plain(self, "point", "type", "level", "time", "interval_d", "overdue", "unread", "retired", "rebound")
         return fields | _by_unit(self.unit, total=self.total, rate=self.rate, **limits)
 
 
@@ -169,6 +173,8 @@ class Monitoring:
     - `conditions`: what must be shown before filling goes on. `reasons` say why some are not met.
     - `fill_height_m`: the present height of the highest section, and None if that is not known.
     - `sections`: the stage of each section.
+    - `concerns`: those of the `reasons` that call for action in the site's stage, whether or not anybody means to fill.
+    - `closing`: the latest closing of the monitoring, even if something has opened it again.
     """
 
     site: str
@@ -180,6 +186,8 @@ class Monitoring:
     conditions: tuple[Condition, ...] = ()
     fill_height_m: float | None = None
     sections: tuple[SectionStage, ...] = ()
+    concerns: tuple[Text, ...] = ()
+    closing: Closing | None = None
 
     @property
     def stage(self) -> Stage:
@@ -190,6 +198,16 @@ class Monitoring:
     def hold(self) -> bool:
         """Whether a hold is open, so that work must stop."""
         return any(hold.release is None for hold in self.holds)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the monitoring has been closed, and nothing has opened it again."""
+        return self.closing is not None and self.closing.reopened is None
+
+    @property
+    def calm(self) -> bool:
+        """Whether nothing calls for action: no hold, no reading that is lacking, no doubt and no open finding."""
+        return not (self.hold or self.concerns or any(finding.open for finding in self.findings))
 
     @property
     def may_fill(self) -> bool:
@@ -203,7 +221,9 @@ class Monitoring:
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         """The form that `--json` prints, with its texts in `lang`."""
-        return plain(self, "site", "as_of", "stage", "hold", "may_fill", "fill_height_m") | {
+        return plain(self, "site", "as_of", "stage", "calm", "closed", "hold", "may_fill", "fill_height_m") | {
+            "closing": self.closing and self.closing.to_dict(lang),
+            "concerns": [concern(lang) for concern in self.concerns],
             "sections": [section.to_dict(lang) for section in self.sections],
             "conditions": [condition.to_dict(lang) for condition in self.conditions],
             "reasons": [reason(lang) for reason in self.reasons],

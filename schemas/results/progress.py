@@ -112,17 +112,20 @@ class JudgedStretch:
 class FilledStretch:
     """The fill on one `section`, which is empty for the whole site. `extent` is None for one that cannot be placed.
 
-    `height_m` is None if it is not known. The fill is `complete` at the final height of the monitoring plan.
+    `height_m` is None if it is not known. The fill is `complete` once its `stage` is past filling.
     """
 
     section: str
     extent: Extent | None
     height_m: float | None
     complete: bool
+    stage: str = "filling"
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
-        return plain(self, "section", "height_m", "complete") | {"extent": self.extent and self.extent.to_dict()}
+        return plain(self, "section", "height_m", "complete", "stage") | {
+            "extent": self.extent and self.extent.to_dict()
+        }
 
 
 @dataclass(frozen=True, slots=True)

@@ -57,3 +57,24 @@ class SectionStage:
         """The form that `--json` prints, with its texts in `lang`."""
         fields = plain(self, "section", "stage", "since", "height_m", "surcharge_m", "unloading_from")
         return fields | {"notes": [note(lang) for note in self.notes]}
+
+
+@dataclass(frozen=True, slots=True)
+class Closing:
+    """The decision that a site's monitoring ended `at` a time.
+
+    `reopened` is when a warning or a change of load opened it again, and `reopened_by` says which. Both are None while
+    it stands.
+    """
+
+    at: dt.datetime
+    reason: str
+    actor: str = ""
+    change: int = 0
+    reopened: dt.datetime | None = None
+    reopened_by: Text | None = None
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
+        fields = plain(self, "at", "reason", "actor", "change", "reopened")
+        return fields | {"reopened_by": self.reopened_by(lang) if self.reopened_by else None}

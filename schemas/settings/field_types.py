@@ -1,6 +1,7 @@
 """The types of value that a project's settings take, and how each is checked."""
 
 import datetime as dt
+import re
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -58,6 +59,19 @@ def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _days_by_month(value: object) -> object:
+    """A form gives the list as one text."""
+    days = value
+    if isinstance(value, str):
+        days = [int(part) if part.isdecimal() else part for part in re.split(r"[\s,，、;；]+", value) if part]
+    need(
+        isinstance(days, list | tuple) and len(days) <= 60 and all(type(n) is int and 1 <= n <= 92 for n in days),
+        "give a whole number of days from 1 to 92 for each month, as [3, 7, 15]",
+        "请按月依次填写 1 至 92 的整数天数，如 3、7、15",
+    )
+    return days
+
+
 def compaction_as_ratio(value: float | None) -> float | None:
     """A degree of compaction as a ratio, whether it was written as 0.94 or as 94."""
     need(value is None or value <= 1 or value >= 50, "write it as 0.94 or as 94", "请按 0.94 或 94 的形式填写")
@@ -72,6 +86,7 @@ Chainage = Annotated[str, AfterValidator(_chainage)]
 ChainBreak = Annotated[tuple[Chainage, Chainage], BeforeValidator(_pair)]
 _Bound = Annotated[float, number(0, 3600)]
 Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
+MonthlyIntervals = Annotated[tuple[int, ...], BeforeValidator(_days_by_month)]
 SoilClass = Literal["clay", "silt", "sand"]
 OtherProbe = Literal["light", "super_heavy", "dpl", "dpm", "dph", "dpsh_a", "dpsh_b", "other_probe"]
 Datum = Literal["pile_top", "platform"]

@@ -9,6 +9,7 @@ from schemas.settings.base import Label, SettingsTable, need, number
 from schemas.settings.field_types import (
     Chainage,
     Datum,
+    MonthlyIntervals,
     Name,
     OtherProbe,
     Range,
@@ -236,6 +237,17 @@ class MonitoringPlan(SettingsTable):
     completed_interval_d: Annotated[
         int | None, Field(ge=3, le=92), Label("Days between readings once filled", "填筑完成后的观测间隔", "d")
     ] = None
+    monthly_intervals_d: Annotated[
+        MonthlyIntervals | None,
+        Label(
+            "Days between readings in each month once filled, as 3, 7, 15",
+            "填筑完成后逐月的观测间隔（如 3、7、15）",
+            "d",
+        ),
+    ] = None
+    rebound_mm: Annotated[
+        float, number(0, 200), Label("Rebound expected after unloading, at most", "卸载后预计的最大回弹量", "mm")
+    ] = 50
     fill_weight_kn_m3: Annotated[
         float, number(1, 30), Label("Unit weight of fill, for charts", "填料重度（用于绘图）", "kN/m³")
     ] = 20
@@ -273,10 +285,16 @@ class MonitoringPlan(SettingsTable):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         need(
-            self.final_height_m or not self.completed_interval_d,
+            self.final_height_m or not (self.completed_interval_d or self.monthly_intervals_d),
             "an interval for completed filling needs the final height",
             "填写填筑完成后的观测间隔时，须同时填写最终填筑高度",
             "final_height_m",
+        )
+        need(
+            list(self.intervals_once_filled_d) == sorted(self.intervals_once_filled_d),
+            "the monthly intervals may only lengthen, and the interval once filled, which follows them, may be no shorter",
+            "逐月的观测间隔只能逐渐加长；其后采用的“填筑完成后的观测间隔”也不得更短",
+            "monthly_intervals_d",
         )
         need(
             self.final_height_m or not self.surcharge_m,
@@ -285,6 +303,15 @@ class MonitoringPlan(SettingsTable):
             "final_height_m",
         )
         return self
+
+    @property
+    def intervals_once_filled_d(self) -> tuple[int, ...]:
+        """The days between readings in each month from the full height on. The last holds for every later month.
+
+        >>> MonitoringPlan(final_height_m=4, monthly_intervals_d=[3, 7], completed_interval_d=15).intervals_once_filled_d
+        (3, 7, 15)
+        """
+        return (*(self.monthly_intervals_d or ()), *filter(None, [self.completed_interval_d]))
 
     @property
     def full_height_m(self) -> float | None:

@@ -89,6 +89,9 @@ def _widget(page: PageContext, model: type[SettingsTable], name: str, initial: A
         )
     if bool in types:
         return st.checkbox(text, bool(initial), key=key) or None
+    if Ellipsis in types:
+        listed = initial if isinstance(initial, str) else ", ".join(map(str, initial or ()))
+        return st.text_input(text, listed, key=key).strip() or None
     if any(get_origin(each) is tuple for each in types):
         return _chainage_boxes(page, initial, key) if name == "chainage" else _range_boxes(page, text, initial, key=key)
     if str in types or dt.date in types:

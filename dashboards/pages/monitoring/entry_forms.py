@@ -127,9 +127,10 @@ def _point_form(page: PageContext, key: str) -> None:
 
 
 def _present_height(page: PageContext) -> None:
+    works = page.monitoring().works
     heights = [
-        f"{fill.section} " + (f"{figure(fill.height[-1])} m" if fill.known[-1] else page.tr("not known", "未知"))
-        for fill in page.monitoring().works.fills.values()
+        f"{each.section} " + (page.tr("not known", "未知") if each.height_m is None else f"{figure(each.height_m)} m")
+        for each in (works.stages if works.fills else ())
     ]
     text = page.tr("Present height: {heights}", "当前填筑高度：{heights}", heights=listing(map(str.strip, heights), 8))
     ui.notice(ui.BLUE, text if heights else page.tr("No layer is on record yet.", "尚无填筑记录。"))
@@ -157,12 +158,18 @@ def _layer_form(page: PageContext, key: str) -> None:
         time = TimeBox(page, FILL["time"].label(page.lang), key)
         row = _boxes(page, FILL, ("thickness_m", "height_m", "section"), offered={})
         unload = st.checkbox(page.tr("This is unloading: fill was taken off", "本次为卸载（挖除填土）"))
+        pave = st.checkbox(
+            page.tr("This is the start of paving: no height is needed", "本次为开始铺筑路面（不必填写高度）")
+        )
         if time.submitted(page.tr("Save", "保存")):
-            if row["thickness_m"] or row["height_m"]:
+            if unload and pave:
+                text = page.tr("Enter unloading and paving one at a time.", "卸载和铺筑路面请分两次录入。")
+                ui.notice(ui.RED, text)
+            elif pave or row["thickness_m"] or row["height_m"]:
                 entry.save(
                     page,
                     FILL,
-                    [row | {"time": time.text, "event": "unload" if unload else ""}],
+                    [row | {"time": time.text, "event": "unload" if unload else "pave" if pave else ""}],
                     questions_about=partial(_height_questions, page),
                 )
             else:

@@ -1,4 +1,4 @@
-"""The Monitoring page: whether the next layer of fill may go on, the state of each point, and any hold."""
+"""The Monitoring page: the answer to the question of the stage, the state of each point, and any hold."""
 
 import datetime as dt
 from collections.abc import Callable
@@ -10,13 +10,25 @@ from dashboards.components import permissions, result_tables, time_zone, ui
 from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.remedies import remedy_form
-from dashboards.components.site_summary import filling_caveat, site_title
-from dashboards.pages.monitoring import alerts, charts, entry_forms, forecasts, settlement
+from dashboards.components.site_summary import site_title
+from dashboards.pages.monitoring import alerts, charts, entry_forms, forecasts, settlement, stages
 from dashboards.pages.uploads import doubts
 from pilebook import Monitoring
-from pilebook_reports.tables.monitoring import answer, conditions_table, events_table, point_flags, points_table
+from pilebook_reports.tables.monitoring import conditions_table, events_table, point_flags, points_table
 
-_FLAG_ORDER = ("alarm", "warning", "no_data", "no_rate", "overdue", "unread", "unrated", "normal", "retired")
+_FLAG_ORDER = (
+    "alarm",
+    "warning",
+    "no_data",
+    "no_rate",
+    "overdue",
+    "unread",
+    "unrated",
+    "normal",
+    "rebound",
+    "monitoring_closed",
+    "retired",
+)
 
 
 def _hold_form(page: PageContext, stage: str) -> None:
@@ -80,7 +92,9 @@ def _conditions(page: PageContext, status: Monitoring) -> None:
 
 
 def _status_tab(page: PageContext, status: Monitoring) -> None:
-    _conditions(page, status)
+    stages.show_sections(page, status)
+    if not status.closed:
+        _conditions(page, status)
     if points := sorted(status.points, key=lambda point: min(map(_FLAG_ORDER.index, point_flags(point)))):
         plan = page.site.monitoring
         ui.heading(
@@ -122,6 +136,7 @@ def _status_tab(page: PageContext, status: Monitoring) -> None:
             page, [finding for finding in status.findings if finding.doubt and finding.open], "monitoring"
         )
         remedy_form(page, status.findings)
+    stages.closing_form(page, status)
 
 
 def _report_tab(page: PageContext) -> None:
@@ -144,18 +159,7 @@ def show(page: PageContext) -> None:
     """Draws the page for the chosen site."""
     site_title(page, page.tr("Monitoring", "监测"))
     status = page.project.monitor(page.site_id)[0]
-    if status.may_fill:
-        colour = ui.GREEN
-    elif status.hold:
-        colour = ui.RED
-    else:
-        colour = ui.AMBER
-    ui.notice(
-        colour,
-        ui.tag("h3", answer(status)(page.lang)),
-        ui.bullets(reason(page.lang) for reason in status.reasons),
-        filling_caveat(page, status),
-    )
+    stages.show_lead(page, status)
     alerts.unsent_notice(page)
     time_zone.remind(page)
     ui.tabs(

@@ -34,6 +34,7 @@ _OF_LATER_MONITORING = tuple(
     for name in (
         "final_height_m",
         "surcharge_m",
+        "monthly_intervals_d",
         "completed_interval_d",
         "fill_weight_kn_m3",
         "allowance_mm",

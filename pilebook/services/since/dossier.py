@@ -29,7 +29,18 @@ from schemas.settings.document_numbers import FILED
 from schemas.settings.site import Site
 from schemas.wording.text import Text, listing
 
-_PRINTED_DECISIONS = ("remedy", "answer", "confirm", "problem", "acknowledged", "explained", "released", "alarm", "lot")
+_PRINTED_DECISIONS = (
+    "remedy",
+    "answer",
+    "confirm",
+    "problem",
+    "acknowledged",
+    "explained",
+    "released",
+    "monitoring_closed",
+    "alarm",
+    "lot",
+)
 _PRINTED_OF_PROJECT = (
     "name",
     "contract_section",
@@ -53,6 +64,8 @@ _SHOWN_ONLY_IN_RESULTS = (
     "monitoring.approved_on",
     "monitoring.critical_height_m",
     "monitoring.completed_interval_d",
+    "monitoring.monthly_intervals_d",
+    "monitoring.rebound_mm",
     "monitoring.fill_weight_kn_m3",
     "monitoring.important",
     "monitoring.near_structures",

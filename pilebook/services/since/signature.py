@@ -107,9 +107,9 @@ def _decisions(coverage: Coverage) -> Iterator[Reason]:
 
 
 def _site_decisions(interval: Interval) -> Iterator[Reason]:
-    """Confirmations, releases of holds and steps of lots that were withdrawn. A clause that has been confirmed again is no reason."""
+    """Confirmations, releases of holds, closings of monitoring and steps of lots that were withdrawn. A clause that has been confirmed again is no reason."""
     confirmed = {each.clause for each in interval.now.records.confirmations}
-    for change in interval.withdrawn("confirm", "released", "lot"):
+    for change in interval.withdrawn("confirm", "released", "monitoring_closed", "lot"):
         if change.action != "confirm" or not confirmed.issuperset(change.detail["clauses"]):
             yield interval.decision_withdrawn(change)
 

@@ -1,0 +1,26 @@
+"""The stages on the Monitoring page and in the periodic report."""
+
+import io
+
+import docx
+
+from tests.monitoring.staged import FILLED, PLAN, tables
+from tests.sites import site
+
+
+def test_paving_is_entered_and_monitoring_closed(screen, job):
+    project = job.project
+    project.configure(project.settings.to_dict() | {"sites": [site(monitoring=PLAN | {"monthly_intervals_d": [3, 7]})]})
+    job.put_all(tables(FILLED, 9))
+    report = docx.Document(io.BytesIO(project.monitoring_report(end="2026-07-10", format="docx")))
+    rows = [[cell.text for cell in row.cells][:2] for table in report.tables for row in table.rows]
+    assert ["全工点", "预压期"] in rows
+    screen.visit("monitoring", "part=enter&kind=fill")
+    screen.fill({"Time placed": "2026-07-11 08:00", "This is the start of paving": True})
+    screen.press("Save")
+    assert project.monitor()[0].stage == "paved"
+    screen.visit("monitoring")
+    screen.fill({"Why monitoring may end": "stable"})
+    screen.press("Close monitoring")
+    screen.shown("Monitoring was closed on")
+    assert project.monitor()[0].closing.reason == "stable"

@@ -1,0 +1,41 @@
+"""A site that goes through every stage: 2 m of fill, a surcharge of 1 m, and a whole section of calm points."""
+
+from monitoring.assessment import MonitoringAssessment
+from tests.sites import day, records, site, whole_section
+
+PLAN = {
+    "approved_by": "Supervisor",
+    "approved_on": "2026-01-01",
+    "final_height_m": 2,
+    "surcharge_m": 1,
+    "completed_interval_d": 15,
+}
+
+
+def row(number, height=None, event=None, **more):
+    """A fill record at 10:00."""
+    return {"time": day(number, 10), "height_m": height, "event": event} | more
+
+
+FILLED = [row(0, 1), row(3, 2), row(6, 3)]
+UNLOADED = [*FILLED, row(100, 2, "unload")]
+PAVED = [*UNLOADED, row(130, event="pave")]
+
+
+def tables(fill, until, days=None, **values):
+    """Readings on `days`, or else as often as is asked up to day `until`. `values` replace a point's, by day."""
+    points = whole_section()["points"]
+    days = days or [number for number in (0, 3, 6, *range(9, 400, 15)) if number <= until]
+    calm = {number: min(number, 9) * 2 for number in days}
+    readings = [
+        {"point": point["point"], "time": day(number), "value_mm": value}
+        for point in points
+        for number, value in (calm | values.get(point["point"], {})).items()
+    ]
+    return {"points": points, "readings": readings} | ({"fill": fill} if fill else {})
+
+
+def staged(fill, until, plan=PLAN, steps=(), **more):
+    """The monitoring at 20:00 on day `until`."""
+    given = records(site(monitoring=plan), **tables(fill, until, **more))
+    return MonitoringAssessment(given, steps=steps, as_of=day(until, 20)).status(day(until, 20))
