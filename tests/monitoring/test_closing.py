@@ -1,12 +1,13 @@
 import pytest
 
 from monitoring.notices import new_notices
-from pilebook import Refusal
+from pilebook import Forbidden, Refusal
 from pilebook.page_access import PageAccess
 from schemas.results.monitoring import HoldStep
 from tests.monitoring.builders import found
 from tests.monitoring.staged import FILLED, PAVED, PLAN, row, staged, tables
 from tests.sites import day, series, site
+from tests.team import as_user
 
 READ = [0, 3, 6, *range(9, 145, 15)]
 
@@ -79,3 +80,12 @@ def test_closing_is_refused_until_it_hides_nothing_and_can_be_undone(job):
     job.put(*series("S1", 40, start=10))
     with pytest.raises(Refusal, match="A hold is open"):
         project.close_monitoring(reason="done")
+
+
+@pytest.mark.parametrize(
+    ("name", "refusal"), [("monitor", Forbidden), ("contractor", Forbidden), ("supervisor", Refusal)]
+)
+def test_only_a_supervisor_gets_as_far_as_closing(busy, name, refusal):
+    with pytest.raises(refusal) as raised:
+        as_user(busy, name).close_monitoring("B", reason="done")
+    assert ("A hold is open" in str(raised.value)) is (name == "supervisor")

@@ -16,7 +16,8 @@ def test_paving_is_entered_and_monitoring_closed(screen, job):
     rows = [[cell.text for cell in row.cells][:2] for table in report.tables for row in table.rows]
     assert ["全工点", "预压期"] in rows
     screen.visit("monitoring", "part=enter&kind=fill")
-    screen.fill({"Time placed": "2026-07-11 08:00", "This is the start of paving": True})
+    screen.fill({"Time placed": "2026-07-11 08:00"})
+    screen.box("This is the start of paving", "checkbox").check()
     screen.press("Save")
     assert project.monitor()[0].stage == "paved"
     screen.visit("monitoring")
