@@ -28,7 +28,8 @@ class ClosingService(Service):
                     "工点 {site} 的监测已于 {day} 结束。如需更改，请撤销第 {n} 次变更。",
                 )
                 raise Refusal(text.format(site=chosen.id, day=standing.at.date(), n=standing.change))
-            times = [each.time for each in (*monitoring.series, *monitoring.works.fills.values()) if len(each.time)]
+            times = [series.time for series in monitoring.series if len(series.time)]
+            times += [fill.time for fill in monitoring.works.fills.values()]
             last_record = max((moment(time[-1]) for time in times), default=None)
             # Today's closing takes effect at once, though a surveyor's clock may have run a little fast.
             when = min(dt.datetime.combine(day, dt.time(23, 59, 59)), max(now, last_record or now))
