@@ -709,9 +709,9 @@ class Project:
         """Each site's monthly settlement, its profile along the road, the gradient at its bridge heads, and its lost fill."""
         return SettlementService(self._session).settlement(site, as_of=as_of, lot=lot)
 
-    def settlement_workbook(self, sites: Sequence[Settlement], *, lang: Lang = "zh") -> bytes:
+    def settlement_workbook(self, settlement: Sequence[Settlement], *, lang: Lang = "zh") -> bytes:
         """What `settlement` gave, as an Excel workbook."""
-        return SettlementService(self._session).settlement_workbook(sites, lang=lang)
+        return SettlementService(self._session).settlement_workbook(settlement, lang=lang)
 
     def acknowledge(self, site: str | None = None, *, note: str | None = None, at: When = None) -> int:
         """Record that somebody has seen the open hold, and return the change's number."""
