@@ -88,6 +88,7 @@ class Overrides(SettingsTable):
     tolerance: dict[str, Any] = Field(default_factory=dict)
     design: dict[str, Any] = Field(default_factory=dict)
     wrapped: dict[str, Any] = Field(default_factory=dict)
+    consolidation: dict[str, Any] = Field(default_factory=dict)
 
     @property
     def values(self) -> dict[Path, Any]:

@@ -23,8 +23,8 @@ NOT_OF_THE_DESIGN = {
 
 
 def design_values(site: Site) -> dict[Path, Any]:
-    """Each value of a site's design, by its path."""
-    values = leaves(site.model_dump(mode="json", include=set(Overrides.model_fields)))
+    """Each value of a site's design, by its path. How fast the ground drains asks nothing of a pile, and is left out."""
+    values = leaves(site.model_dump(mode="json", include=set(Overrides.model_fields) - {"consolidation"}))
     return {path: value for path, value in values if value is not None and path not in NOT_OF_THE_DESIGN}
 
 

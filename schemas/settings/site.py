@@ -15,6 +15,7 @@ from schemas.road.stationing import Stationing, stationing
 from schemas.settings import change_scopes
 from schemas.settings.base import Label, SettingsTable, need, number
 from schemas.settings.changes import DesignChange, Overrides, Path, asks_more, nested, value_at
+from schemas.settings.consolidation import ConsolidationInputs
 from schemas.settings.design import DesignInputs
 from schemas.settings.field_types import (
     Chainage,
@@ -84,6 +85,7 @@ class Site(SettingsTable):
     load_testing: Annotated[LoadTesting, Label("Load curves", "静载试验取值")] = LoadTesting()
     wrapped: Annotated[WrappedDesign, Label("Design of wrapped columns", "裹体碎石桩设计参数")] = WrappedDesign()
     monitoring: Annotated[MonitoringPlan, Label("Monitoring plan", "监测方案")] = MonitoringPlan()
+    consolidation: Annotated[ConsolidationInputs, Label("Consolidation", "固结参数")] = ConsolidationInputs()
     design: Annotated[DesignInputs | None, Label("Design inputs", "设计参数")] = None
     zones: Annotated[tuple[Zone, ...], Label("Zones", "分区")] = ()
     lots: Annotated[tuple[Lot, ...], Label("Inspection lots", "检验批")] = ()
