@@ -3,5 +3,6 @@
 - `review` is the entry point for a site. It calls `recalculation` for the design and `as_built` for each bay.
 - `column_formulas`, `column`, `ground` and `stability` hold the equations, and `checks` the limits.
 - `slices`, `search` and `sections` are the slice engine, which every stability method uses.
+- `prediction` gives a plate's settlement with time, from `consolidation`, `fill_settlement` and `back_analysis`.
 - `calculations`, `shear_strength`, `rigid_piles` and `defects` are the stand-alone calculations.
 """

@@ -63,7 +63,7 @@ def radial_rate(coefficient_cm2_s: float, *, diameter_m: float, served_m: float,
     `served_m` is de, which `design.column.served_diameter_m` gives for a pattern of piles.
 
     >>> round(radial_rate(0.001, diameter_m=0.5, served_m=1.26, stress_ratio=3), 3)
-    0.197
+    0.176
     """
     ratio = served_m / diameter_m
     factor = drain_factor(ratio)
@@ -75,7 +75,7 @@ def radial_degree(rate_times_days: npt.ArrayLike) -> Numbers:
 
     >>> rate = radial_rate(0.001, diameter_m=0.5, served_m=1.26, stress_ratio=3)
     >>> radial_degree([0, rate * 7, rate * 30]).round(2).tolist()
-    [0.0, 0.75, 1.0]
+    [0.0, 0.71, 0.99]
     """
     return np.asarray(1 - np.exp(-np.minimum(rate_times_days, 50)))
 

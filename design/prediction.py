@@ -105,7 +105,9 @@ def _assumptions(site: Site, plate: PlateHistory, ground: _Ground) -> Iterator[T
         yield notes.HIGH_STRESS_RATIO.format(ratio=round(ground.stress_ratio))
 
 
-def _by_design(result: Prediction, site: Site, plate: PlateHistory, ground: _Ground, drawn: Numbers, at: float) -> Prediction:
+def _by_design(
+    result: Prediction, site: Site, plate: PlateHistory, ground: _Ground, drawn: Numbers, at: float
+) -> Prediction:
     """Adds the design's own figures, as far as its inputs go."""
     radial = site.consolidation.radial_cm2_s
     vertical = site.consolidation.vertical_cm2_s or radial

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from schemas.results.alerts import Target
     from schemas.results.cancellations import Cancellation
     from schemas.results.changes import BuiltDesign, SettingsEffect
+    from schemas.results.consolidation import Implied, Prediction
     from schemas.results.design import Bay, DesignReview, Plate, Recalculation, Slip
     from schemas.results.findings import Finding
     from schemas.results.forms import Form, FormChoice, FormField, FormTemplate
@@ -72,6 +73,7 @@ __all__ = [
     "FormTemplate",
     "Handover",
     "Hold",
+    "Implied",
     "ImportRefusal",
     "Item",
     "Layout",
@@ -84,6 +86,7 @@ __all__ = [
     "Pick",
     "Plate",
     "PointStatus",
+    "Prediction",
     "Problem",
     "ProblemGroup",
     "Progress",

@@ -10,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dashboards.charts.common import new_figure, series_style
+from dashboards.charts.prediction import add_prediction
 from dashboards.components import ui
 from dashboards.components.context import VisitorContext
 from monitoring import matsuo
@@ -235,9 +236,14 @@ def matsuo_chart(page: VisitorContext, path: pd.DataFrame) -> go.Figure:
 
 
 def forecast(page: VisitorContext, series: PointSeries, result: Forecast) -> go.Figure:
-    """The readings, and the recommended curve inside its interval."""
+    """The readings, the design's prediction, and the recommended curve inside its interval if there is one."""
     figure = new_figure(400, showlegend=True)
     _add_line(figure, 0, page.tr("Measured", "实测"), x=series.time, y=series.total)
+    add_prediction(page, figure, result.prediction)
+    figure.update_xaxes(_DATE_AXIS)
+    figure.update_yaxes(title=page.tr("Settlement (mm)", "沉降（mm）"), autorange="reversed")
+    if not result.curve:
+        return figure
     time, low, middle, high = zip(*result.curve, strict=True)
     figure.add_scatter(
         x=time + time[::-1],
@@ -268,5 +274,4 @@ def forecast(page: VisitorContext, series: PointSeries, result: Forecast) -> go.
         showarrow=False,
         xanchor="left",
     )
-    figure.update_xaxes(_DATE_AXIS)
-    return figure.update_yaxes(title=page.tr("Settlement (mm)", "沉降（mm）"), autorange="reversed")
+    return figure

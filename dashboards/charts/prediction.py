@@ -12,7 +12,11 @@ def add_prediction(page: VisitorContext, figure: go.Figure, prediction: Predicti
         return
     lines = (
         (prediction.curve, page.tr("By design", "理论值（设计参数）"), {"color": "#6B3FA0", "dash": "dashdot"}),
-        (prediction.fitted_curve, page.tr("By implied values", "理论值（反算参数）"), {"color": "#7A8B3A", "dash": "dot"}),
+        (
+            prediction.fitted_curve,
+            page.tr("By implied values", "理论值（反算参数）"),
+            {"color": "#7A8B3A", "dash": "dot"},
+        ),
     )
     for curve, name, line in lines:
         if curve:

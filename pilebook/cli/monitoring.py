@@ -161,6 +161,7 @@ def forecast(
     as_json: Json = False,
 ) -> None:
     from pilebook_reports.tables.monitoring import forecasts_table
+    from pilebook_reports.tables.predictions import prediction_notes, prediction_tables
 
     shell = shell_of(context)
     found = shell.project().forecast(site, point=point, as_of=as_of, at=at, lot=lot)
@@ -173,5 +174,10 @@ def forecast(
             shell.table(forecasts_table(own, shell.lang), range(11))
             for note in dict.fromkeys(note for each in own for note in each.notes):
                 shell.say(f"{', '.join(each.point for each in own if note in each.notes)}: {note(shell.lang)}")
+            for table in prediction_tables(own, shell.lang):
+                shell.say(f"\n{table.name}")
+                shell.table(table)
+            for note in prediction_notes(own):
+                shell.say(note)
     else:
         shell.say(Text("There is no settlement plate. Import the points first.", "没有沉降板。请先导入测点表。"))

@@ -14,7 +14,7 @@ from pilebook.demo.large_site import build_large_site
 from pilebook.demo.large_site_lots import lots_and_change
 from pilebook.demo.preloaded_sites import build_preloaded_sites
 from pilebook.demo.small_sites import build_filling_site, build_finished_site
-from pilebook.demo.synthetic import DESIGN, SOFT_CLAY, site_settings
+from pilebook.demo.synthetic import CONSOLIDATION, DESIGN, SOFT_CLAY, site_settings
 from pilebook.project import Project
 from schemas.clock import CHINA, Clock
 from schemas.database_urls import is_url
@@ -50,7 +50,11 @@ def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
             "cushion_thickness_mm": 400,
             "settlement_mm": 500,
         }
-        return {"design": DESIGN | {"sleeve_strain": 0.03, "layers": layers, "embankment": fill}, "required": required}
+        return {
+            "design": DESIGN | {"sleeve_strain": 0.03, "layers": layers, "embankment": fill},
+            "required": required,
+            "consolidation": CONSOLIDATION,
+        }
 
     def plan(days_ago: int, **more: object) -> dict[str, Any]:
         return {"monitoring": {"approved_by": SUPERVISOR, "approved_on": (today - days_ago * DAY).date()} | more}

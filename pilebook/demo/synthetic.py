@@ -41,6 +41,7 @@ DESIGN: dict[str, Any] = {
     },
 }
 """The inputs of the standard's Appendix A."""
+CONSOLIDATION = {"radial_cm2_s": 0.002, "vertical_cm2_s": 0.02, "stress_ratio": 4, "drains_below": True}
 
 
 def site_settings(site: str, name: str, start: str, end: str) -> dict[str, Any]:

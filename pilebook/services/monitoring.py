@@ -2,16 +2,19 @@
 
 import datetime as dt
 from dataclasses import replace
+from functools import partial
 
 from data.db.repository import Repository
 from monitoring import holds
 from monitoring.assessment import MonitoringAssessment
-from monitoring.forecast import AHEAD, forecast
+from monitoring.forecast import AHEAD
 from monitoring.rules import LEVEL
+from pilebook import own_packages
 from pilebook.services.assessments import assess_monitoring, load_monitoring, may_be_held
 from pilebook.services.lot_filters import lot_scope, points_elsewhere
 from pilebook.services.records import RecordService
 from pilebook.services.session import Service
+from qc.engine.piles import Piles
 from schemas.errors import Refusal
 from schemas.names import name_key
 from schemas.results.findings import Finding, quantity
@@ -67,6 +70,9 @@ class MonitoringService(Service):
             ]
         return [status for site in candidates for status in self.monitor(site) if status.hold]
 
+    def _piles(self, site: str) -> Piles:
+        return self._session.assessment(site).piles
+
     def forecast(
         self,
         site: str | None = None,
@@ -76,16 +82,22 @@ class MonitoringService(Service):
         at: When = None,
         lot: str | None = None,
     ) -> list[Forecast]:
+        own_packages.require("design")
+        from pilebook_reports.forecasts import with_predictions
+
         site, elsewhere = (site, set()) if lot is None else self._points_elsewhere(site, lot)
         moment = self._session.moment(as_of)
-        target = self._session.moment(at) or (moment or self._session.settings.clock.now()) + AHEAD
-        found = [
-            forecast(series, each.works, target)
-            for each in assess_monitoring(self._session.store, site, every=True, as_of=moment)
-            for series in each.series
-            if series.type == "settlement"
-            and (series.name not in elsewhere if point is None else name_key(point) == name_key(series.name))
-        ]
+        now = moment or self._session.settings.clock.now()
+        target = self._session.moment(at) or now + AHEAD
+        found: list[Forecast] = []
+        for each in assess_monitoring(self._session.store, site, every=True, as_of=moment):
+            plates = [
+                series
+                for series in each.series
+                if series.type == "settlement"
+                and (series.name not in elsewhere if point is None else name_key(point) == name_key(series.name))
+            ]
+            found += with_predictions(plates, each.works, partial(self._piles, each.works.site.id), now=now, at=target)
         if point is not None and not found:
             text = Text(
                 "There is no settlement plate “{name}”. Check its name and type in the points.",

@@ -8,14 +8,15 @@ import pandas as pd
 
 from data.export.excel import TextTable
 from monitoring.assessment import MonitoringAssessment
-from monitoring.forecast import AHEAD, forecast
+from monitoring.forecast import AHEAD
 from monitoring.settlement.summary import monthly_settlement
 from pilebook_reports.documents import charts
 from pilebook_reports.documents.canvas import photo
 from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.model import Block, Heading, Paragraph, titled_table
 from pilebook_reports.documents.settlement import monthly_blocks
-from pilebook_reports.tables import listings, monitoring, quality
+from pilebook_reports.forecasts import with_predictions
+from pilebook_reports.tables import listings, monitoring, predictions, quality
 from pilebook_reports.tables import results as result_tables
 from pilebook_reports.tables.changes import changes_table, designs_table, pile_design_text
 from qc.built_designs import built_designs
@@ -174,12 +175,15 @@ def movement_blocks(report: ReportContext, assessment: MonitoringAssessment, sta
             yield charts.history(report.lang, assessment, group[start : start + _POINTS_IN_A_CHART])
     yield from monthly_blocks(report, monthly_settlement(assessment, status.as_of))
     yield from titled_table(monitoring.events_table(status.holds, report.lang), report.lang)
-    forecasts = [
-        forecast(series, assessment.works, status.as_of + AHEAD)
-        for series in with_readings
-        if series.type == "settlement"
-    ]
+    plates = [series for series in with_readings if series.type == "settlement"]
+    forecasts = with_predictions(
+        plates, assessment.works, lambda: report.assessment.piles, now=status.as_of, at=status.as_of + AHEAD
+    )
     yield from titled_table(monitoring.forecasts_table(forecasts, report.lang), report.lang, (*range(8), 11))
+    if tables := predictions.prediction_tables(forecasts, report.lang):
+        yield from (block for table in tables for block in titled_table(table, report.lang))
+        notes = (predictions.STANDING, *predictions.prediction_notes(forecasts))
+        yield from (Paragraph(report.translate(note)) for note in notes)
     yield from findings_blocks(report, status.findings)
 
 

@@ -11,6 +11,10 @@ from schemas.results.consolidation import Implied
 from schemas.results.monitoring import Forecast
 from schemas.wording.text import Lang, Text, listing
 
+STANDING = Text(
+    "The design's prediction is radial consolidation toward the piles, under the fill on record. It is for comparison, and decides neither unloading nor paving.",
+    "理论沉降按向桩体的径向固结和实际填筑过程计算，仅供对照，不作为卸载或铺筑的依据。",
+)
 _NOT_YET = Text("Not yet known", "尚不能确定")
 _THOUSANDTHS = 1000
 

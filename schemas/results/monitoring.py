@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from schemas.results.consolidation import Prediction
 from schemas.results.findings import Finding
 from schemas.results.quality import plain
 from schemas.results.stages import Closing, SectionStage, Stage, least_advanced
@@ -259,6 +260,7 @@ class Forecast:
     - `fitted_from`: the time of the first reading under the present load.
     - `paving_from`: the likely first day on which paving may start, if one can be given.
     - `curve`: the time and the low, recommended and high values, for drawing.
+    - `prediction`: the settlement by the design, and the coefficients that the readings imply.
     """
 
     site: str
@@ -272,6 +274,7 @@ class Forecast:
     fitted_from: dt.datetime | None = None
     paving_from: dt.date | None = None
     curve: tuple[tuple[dt.datetime, float, float, float], ...] = ()
+    prediction: Prediction | None = None
 
     @property
     def remaining_mm(self) -> float | None:
@@ -301,6 +304,7 @@ class Forecast:
         )
         return plain(self, *names) | {
             "recommended": self.recommended and plain(self.recommended, "final_mm", "at_mm", "low_mm", "high_mm"),
+            "prediction": self.prediction and self.prediction.to_dict(lang),
             "methods": {name: plain(estimate, "final_mm", "at_mm") for name, estimate in self.methods.items()},
             "notes": [note(lang) for note in self.notes],
         }

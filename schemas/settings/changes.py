@@ -88,7 +88,8 @@ class Overrides(SettingsTable):
     tolerance: dict[str, Any] = Field(default_factory=dict)
     design: dict[str, Any] = Field(default_factory=dict)
     wrapped: dict[str, Any] = Field(default_factory=dict)
-    consolidation: dict[str, Any] = Field(default_factory=dict)
+    # Left out of a dump when empty, so that requests which were stored without it still match.
+    consolidation: dict[str, Any] = Field(default_factory=dict, exclude_if=lambda table: not table)
 
     @property
     def values(self) -> dict[Path, Any]:

@@ -39,6 +39,8 @@ class ConsolidationInputs(SettingsTable):
         Coefficient, Label("Vertical coefficient below the piles", "下卧层竖向固结系数", "cm²/s")
     ] = None
     stress_ratio: Annotated[
-        float | None, number(1, 50), Label("Steady stress ratio; else from the moduli", "稳定桩土应力比（不填按模量比）")
+        float | None,
+        number(1, 50),
+        Label("Steady stress ratio; else from the moduli", "稳定桩土应力比（不填按模量比）"),
     ] = None
     drains_below: Annotated[bool, Label("The ground under the last layer drains", "最下层土的底面可排水")] = False

@@ -129,6 +129,7 @@ PARTIES = {
 def _compared(site: Site) -> dict[str, Any]:
     """A site's settings for `Settings.differences`. Requests that were stored with no word of these lists still match."""
     unused = {name for name in ("lots", "changes", "chain_breaks") if not getattr(site, name, None)}
+    unused |= set() if site.consolidation.model_dump(exclude_defaults=True) else {"consolidation"}
     return site.model_dump(mode="json", exclude={*unused, "former_ids"})
 
 

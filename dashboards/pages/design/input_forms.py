@@ -9,6 +9,7 @@ from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.pages.administration import design_question
 from dashboards.pages.administration.site_form import fields
+from schemas.settings.consolidation import ConsolidationInputs
 from schemas.settings.design import DesignInputs, Embankment, Layer
 from schemas.settings.site_tables import PileDesign, Required
 
@@ -58,6 +59,14 @@ def stored_inputs_form(page: PageContext) -> None:
                 [name for name in DesignInputs.model_fields if name not in _INNER_TABLES],
                 initial=stored,
                 key=key,
+            )
+        with st.expander(page.tr("Consolidation", "固结参数"), expanded=True):
+            site["consolidation"] = fields(
+                page,
+                ConsolidationInputs,
+                ConsolidationInputs.model_fields,
+                initial=site.get("consolidation", {}),
+                key=f"{key}-consolidation",
             )
         reason = st.text_input(page.tr("Reason for the change", "修改原因")) if stored else ""
         if st.form_submit_button(

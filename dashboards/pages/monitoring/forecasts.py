@@ -7,7 +7,21 @@ from dashboards.charts import monitoring as monitoring_charts
 from dashboards.components import ui
 from dashboards.components.context import PageContext
 from monitoring.forecast import AHEAD
+from pilebook import Forecast
+from pilebook_reports.tables import predictions
 from pilebook_reports.tables.monitoring import forecasts_table
+
+
+def _has_curve(result: Forecast) -> bool:
+    return bool(result.curve or (result.prediction and (result.prediction.curve or result.prediction.fitted_curve)))
+
+
+def _predictions(page: PageContext, results: list[Forecast]) -> None:
+    for number, table in enumerate(tables := predictions.prediction_tables(results, page.lang)):
+        ui.heading(table.name)
+        ui.table(page, table, f"predictions-{number}", size=10)
+    for note in (*([predictions.STANDING] if tables else []), *predictions.prediction_notes(results)):
+        ui.hint(note(page.lang))
 
 
 def show(page: PageContext) -> None:
@@ -30,9 +44,11 @@ def show(page: PageContext) -> None:
             mm=page.site.monitoring.paving_mm_month,
         )
     )
-    if by_plate := {each.point: each for each in results if each.recommended}:
+    if by_plate := {each.point: each for each in results if _has_curve(each)}:
         name = ui.url_choice(page.tr("Plate", "沉降板"), {name: name for name in by_plate}, "point")
         series = next(series for series in page.monitoring().series if series.name == name)
         st.plotly_chart(monitoring_charts.forecast(page, series, by_plate[name]), config=common.CONFIG)
+    _predictions(page, results)
+    if any(each.recommended for each in results):
         ui.heading(page.tr("By method", "各方法的最终沉降"))
         ui.table(page, table, "methods", columns=(0, 2, 8, 9, 10), size=10)

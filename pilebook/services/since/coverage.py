@@ -19,7 +19,7 @@ from schemas.records.ledger import Ledger
 from schemas.results.findings import Finding
 from schemas.settings.site import Site
 
-_LABELS = ("id", "name", "former_ids", "stone_density_t_m3")
+_LABELS = ("id", "name", "former_ids", "stone_density_t_m3", "consolidation")
 """These judge nothing that is signed for."""
 _OF_THE_PROFILE = (
     "monitoring.abutment_chainage",
