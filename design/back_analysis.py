@@ -25,6 +25,8 @@ _COMPUTED, _TRIED = np.linspace(-7, 0, 36), np.linspace(-7, 0, 281)
 _MOST_READINGS = 60
 _LEAST_SCATTER_MM = 0.5
 _STRAY_SCATTERS = 6
+_THEORY_SHARE = 0.01
+"""The theory is not trusted to follow real ground more closely than this share of the movement."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def back_fit(days: Numbers, values_mm: Numbers, within: Part, below: Part | None
             break
         first, second, values = first[:, kept], second[:, kept], values[kept]
     zero, scale = float(residuals.mean()), float(scales[row, column])
-    most = squares[row, column] + _tolerance(residuals - zero)
+    most = squares[row, column] + _tolerance(residuals - zero) + len(values) * (_THEORY_SHARE * np.ptp(values)) ** 2
     if len(values) * values.var() <= most:
         return None
     near = squares <= most

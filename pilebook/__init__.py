@@ -129,6 +129,7 @@ _HOMES = (
     "schemas.results.journal",
     "schemas.results.findings",
     "schemas.results.acceptance",
+    "schemas.results.consolidation",
     "schemas.results.forms",
     "schemas.results.handover",
     "schemas.results.lot_handover",

@@ -175,7 +175,7 @@ def forecast(
             for note in dict.fromkeys(note for each in own for note in each.notes):
                 shell.say(f"{', '.join(each.point for each in own if note in each.notes)}: {note(shell.lang)}")
             for table in prediction_tables(own, shell.lang):
-                shell.say(f"\n{table.name}")
+                shell.say(table.name)
                 shell.table(table)
             for note in prediction_notes(own):
                 shell.say(note)

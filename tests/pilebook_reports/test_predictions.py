@@ -57,7 +57,7 @@ def test_a_known_coefficient_is_recovered_under_staged_fill_with_noise_and_a_mis
         values[20 + seed] += 60
         implied = predicted(values, consolidation={"stress_ratio": 3}).implied_radial
         assert implied.value == pytest.approx(0.0001, rel=0.07)
-        assert 0.00008 < implied.low < 0.0001 < implied.high < 0.000125
+        assert 0.00007 < implied.low < 0.0001 < implied.high < 0.00014
 
 
 def test_both_coefficients_and_the_scale_are_recovered_where_the_piles_float():
@@ -68,7 +68,15 @@ def test_both_coefficients_and_the_scale_are_recovered_where_the_piles_float():
     found = predicted(values, design=DEEP, consolidation={"stress_ratio": 3})
     for implied, true in ((found.implied_radial, 0.0005), (found.implied_vertical, 0.005), (found.implied_scale, 3)):
         assert implied.low < true < implied.high
-        assert implied.value == pytest.approx(true, rel=0.25)
+    assert (found.implied_vertical.value, found.implied_scale.value) == pytest.approx((0.005, 3), rel=0.1)
+
+
+def test_readings_that_no_theory_quite_follows_do_not_fix_a_wild_scale():
+    ages = np.maximum(np.arange(0, 400, 4)[:, None] - LAYER_DAYS, 0)
+    creeping = (32 * ages / (ages + 30) + 3.5 * (ages > 0)).sum(axis=1)
+    design = DESIGN | {"layers": [SOFT_CLAY, SOFT_CLAY | {"thickness_m": 12, "modulus_mpa": 3.4}]}
+    found = predicted(creeping, days=range(0, 400, 4), design=design, consolidation=INPUTS | {"drains_below": True})
+    assert found.implied_scale.low < 1.2 * creeping[-1] / found.final_mm
 
 
 def test_early_readings_cannot_tell_the_coefficient_from_the_scale():
