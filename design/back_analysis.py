@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+import numpy.typing as npt
 from scipy.interpolate import CubicSpline
 
 from design.slices import Numbers
@@ -59,7 +60,7 @@ def _implied(best: float, low: float | None, high: float | None) -> Implied:
     return Implied(best if low and high and high <= WIDEST_RATIO * low else None, low, high)
 
 
-def _coefficient(best: int, near: Numbers) -> Implied:
+def _coefficient(best: int, near: npt.NDArray[np.intp]) -> Implied:
     """The range of the grid's places that fit nearly as well, and one more each way. An end of the grid is no bound."""
     low, high = int(near.min()) - 1, int(near.max()) + 1
     values = (10**_TRIED).tolist()

@@ -52,7 +52,7 @@ def _design_of_nearest(piles: Piles, station_m: float, offset_m: float) -> Site 
     near = np.flatnonzero((distances <= NEAR_M) & ~piles.cancelled)
     if not len(near):
         return None
-    design = piles.designs[piles.design_of[near[distances[near].argmin()]]]
+    design = piles.designs[int(piles.design_of[near[distances[near].argmin()]])]
     sizes = {"length_m": design.length_m, "sleeve_length_m": design.sleeve_length_m}
     return design.site.model_copy(update={"pile": design.site.pile.model_copy(update=sizes)})
 

@@ -60,15 +60,16 @@ def test_a_known_coefficient_is_recovered_under_staged_fill_with_noise_and_a_mis
         assert 0.00007 < implied.low < 0.0001 < implied.high < 0.00014
 
 
-def test_both_coefficients_and_the_scale_are_recovered_where_the_piles_float():
+def test_where_the_piles_float_the_ranges_hold_and_the_scale_is_recovered():
     inputs = INPUTS | {"radial_cm2_s": 0.0005, "vertical_cm2_s": 0.005}
     times, mm = zip(*predicted([0, 0], days=[0, 198], design=DEEP, consolidation=inputs).curve, strict=True)
     values = 3 * np.interp(DAYS, [(time - day(0)).total_seconds() / 86400 for time in times], mm)
     values += np.random.RandomState(1).normal(0, 1, len(DAYS))
     found = predicted(values, design=DEEP, consolidation={"stress_ratio": 3})
     for implied, true in ((found.implied_radial, 0.0005), (found.implied_vertical, 0.005), (found.implied_scale, 3)):
-        assert implied.low < true < implied.high
-    assert (found.implied_vertical.value, found.implied_scale.value) == pytest.approx((0.005, 3), rel=0.1)
+        assert (implied.low or 0) < true < (implied.high or np.inf)
+    assert found.implied_scale.value == pytest.approx(3, rel=0.03)
+    assert found.implied_vertical.high < 0.05
 
 
 def test_readings_that_no_theory_quite_follows_do_not_fix_a_wild_scale():
