@@ -23,20 +23,19 @@ def _short(value: float) -> str:
     return np.format_float_positional(value, precision=2, fractional=False, trim="-")
 
 
-def implied_text(implied: Implied | None, times: float = 1) -> Text | None:
+def implied_text(implied: Implied | None, lang: Lang, times: float = 1) -> str | None:
     """A value with its range, or the bounds that the readings set.
 
-    >>> [implied_text(each)("en") for each in (Implied(1.52, 1.2, 2.04), Implied(low=3), Implied())]
+    >>> [implied_text(each, "en") for each in (Implied(1.52, 1.2, 2.04), Implied(low=3), Implied())]
     ['1.5 (1.2–2)', '≥ 3', 'Not yet known']
     """
     if implied is None:
         return None
     value, low, high = (each and _short(each * times) for each in (implied.value, implied.low, implied.high))
     if not (low or high):
-        return _NOT_YET
+        return _NOT_YET(lang)
     bounds = f"{low}–{high}" if low and high else f"≥ {low}" if low else f"≤ {high}"
-    text = f"{value} ({bounds})" if value else bounds
-    return Text(text, text)
+    return f"{value} ({bounds})" if value else bounds
 
 
 def _rounded(value: float | None) -> int | None:
@@ -96,11 +95,11 @@ def coefficients_table(forecasts: Sequence[Forecast], lang: Lang) -> TextTable:
             forecast.point,
             each.stress_ratio and _short(each.stress_ratio),
             each.radial_cm2_s and f"{each.radial_cm2_s * _THOUSANDTHS:g}",
-            implied_text(each.implied_radial, _THOUSANDTHS),
+            implied_text(each.implied_radial, lang, _THOUSANDTHS),
             each.vertical_cm2_s and f"{each.vertical_cm2_s * _THOUSANDTHS:g}",
-            implied_text(each.implied_vertical, _THOUSANDTHS),
-            implied_text(each.implied_overall if each.implied_vertical else None, _THOUSANDTHS),
-            implied_text(each.implied_scale),
+            implied_text(each.implied_vertical, lang, _THOUSANDTHS),
+            implied_text(each.implied_overall if each.implied_vertical else None, lang, _THOUSANDTHS),
+            implied_text(each.implied_scale, lang),
         ]
         for forecast in forecasts
         if (each := forecast.prediction) and (each.radial_cm2_s or each.implied_radial)

@@ -104,7 +104,7 @@ def test_what_is_lacking_is_said_and_the_rest_is_given():
     )
     assert wrapped.prediction.consolidation == pytest.approx(staged_mm([198])[0] / 240, rel=0.002)
     assert (wrapped.prediction.final_mm, wrapped.prediction.notes) == (None, (notes.WRAPPED,))
-    assert prediction_tables([wrapped], "en")[1].rows[0][:3] == ["S1", "3", "0.1"]
+    assert prediction_tables([wrapped], "en")[1].rows == [["S1", "3", "0.1", "0.1 (0.084–0.12)"]]
     assert predicted(design=DESIGN, point={"offset_m": -30}).notes == (notes.UNTREATED,)
 
 
