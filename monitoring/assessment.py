@@ -1,13 +1,14 @@
 """Assesses one site's monitoring records: its holds, its findings, and whether the next layer may be placed."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from monitoring import gaps, holds, matsuo, rates, rules
+from monitoring.breaches import WorkDuringHolds
 from monitoring.checks import MonitoringChecks, types_lacking_at
 from monitoring.closing import closings
 from monitoring.conditions import FillingConditions
@@ -15,14 +16,19 @@ from monitoring.doubts import MonitoringDoubts, doubtful_files
 from monitoring.holds import RaisedEvent
 from monitoring.layer_readings import LayerReadings, read_between
 from monitoring.layout import sections
+from monitoring.narrowing import cleared_by_narrowing, with_reaches
+from monitoring.places import Places
 from monitoring.series import LEVELS, PointSeries, build_series, rate_limits
+from monitoring.stretch_answers import answer_for, outside_answers
 from monitoring.times import DAY, days_of, moment
 from monitoring.works import Works
 from schemas.records.ledger import SiteRecords
 from schemas.results.breaches import covers
 from schemas.results.doubts import unanswered_damage
 from schemas.results.findings import Finding
-from schemas.results.monitoring import Alarm, Hold, HoldStep, Monitoring, PointStatus
+from schemas.results.monitoring import Alarm, Hold, HoldStep, Monitoring, PointStatus, StretchAnswer
+from schemas.results.progress import Extent
+from schemas.results.reaches import Span, extent_text
 from schemas.results.stages import Closing
 from schemas.wording.text import Text
 
@@ -35,7 +41,8 @@ class MonitoringAssessment:
     """One site's monitoring, as its records stood at `as_of`.
 
     With `as_of` None every record counts, so a misdated alarm cannot hide in the future. `alarms` and `steps` are the
-    stored alarms, and the steps that people have taken on holds.
+    stored alarms, and the steps that people have taken on holds. `pile_spans` say where the piles are, which matters
+    only under a narrowed hold.
     """
 
     def __init__(
@@ -44,7 +51,9 @@ class MonitoringAssessment:
         alarms: Sequence[Alarm] = (),
         steps: Sequence[HoldStep] = (),
         as_of: dt.datetime | None = None,
+        pile_spans: Mapping[str, Span] | None = None,
     ) -> None:
+        self.pile_spans = pile_spans or {}
         self.records, self.alarms, self.steps, self.as_of = records, alarms, steps, as_of
         self.works = Works(records, as_of)
         self._layer_readings = LayerReadings(records)
@@ -52,7 +61,14 @@ class MonitoringAssessment:
 
     def at(self, as_of: dt.datetime | None) -> "MonitoringAssessment":
         """The same site as it stood at another moment."""
-        return self if as_of == self.as_of else MonitoringAssessment(self.records, self.alarms, self.steps, as_of=as_of)
+        if as_of == self.as_of:
+            return self
+        return MonitoringAssessment(self.records, self.alarms, self.steps, as_of=as_of, pile_spans=self.pile_spans)
+
+    @cached_property
+    def places(self) -> Places:
+        """Where the points and the sections are."""
+        return Places(self.records, self.works.fills)
 
     @cached_property
     def raised(self) -> list[RaisedEvent]:
@@ -62,7 +78,8 @@ class MonitoringAssessment:
     @cached_property
     def holds(self) -> list[Hold]:
         """Every hold, oldest first."""
-        return holds.group_into_holds(self.raised, self.steps, self.as_of)
+        grouped = holds.group_into_holds(self.raised, self.steps, self.as_of)
+        return [with_reaches(hold, self.raised, self.places) for hold in grouped]
 
     @property
     def open_hold(self) -> Hold | None:
@@ -131,8 +148,14 @@ class MonitoringAssessment:
     @cached_property
     def breaches(self) -> list[Finding]:
         """Work done during a hold."""
-        checks = MonitoringChecks(self.records, self.works, self.series, now=dt.datetime.max)
-        return [self._with_closure(finding) for finding in checks.work_during_holds(self.holds, self.as_of)]
+        work = WorkDuringHolds(self.records, self.works, self.holds, places=self.places, pile_spans=self.pile_spans)
+        return [self._with_closure(finding) for finding in work.findings(self.as_of)]
+
+    @property
+    def narrowed_back(self) -> list[Finding]:
+        """An advisory for each narrowing that cleared work which was on record as done during a hold."""
+        steps = [step for step in self.steps if self.as_of is None or step.at <= self.as_of]
+        return list(cleared_by_narrowing(self.records.site.id, steps))
 
     @cached_property
     def shortfalls(self) -> list[Finding]:
@@ -142,15 +165,26 @@ class MonitoringAssessment:
         checks = MonitoringChecks(self.records, self.works, self.series, now=dt.datetime.min)
         return [finding for finding in (*self._coverage(checks), *self.doubts) if finding.open] if self.series else []
 
-    def against_acceptance(self) -> list[Text]:
-        """The reasons why monitoring keeps the site from being accepted: an open hold, or unremedied work during
-        one.
+    def _bears_on(self, breach: Finding, span: Span | None, has_pile: Callable[[str], bool]) -> bool:
+        if breach.of == "pile":
+            return has_pile(breach.subject)
+        layer = self.places.layer(breach.subject.partition("@")[2])
+        return span is None or layer is None or (layer[0] <= span[1] and span[0] <= layer[1])
+
+    def against_acceptance(
+        self, span: Span | None = None, has_pile: Callable[[str], bool] = lambda _: True
+    ) -> list[Text]:
+        """The reasons why monitoring keeps the site from being accepted: an open hold, or unremedied work during one.
+
+        For a lot, give its `span` if that is known, and `has_pile` to say which piles bear on it.
         """
         reasons = []
-        if hold := self.open_hold:
+        if (hold := self.open_hold) and hold.reach.touches(span):
             text = Text("Monitoring has had the site on hold since {day}.", "监测预警：自 {day} 起暂停施工，尚未解除。")
-            reasons.append(text.format(day=hold.start.date()))
-        if count := sum(finding.open for finding in self.breaches):
+            if hold.extent:
+                text += Text("The hold now covers {extent}.", "目前的暂停范围为 {extent}。")
+            reasons.append(text.format(day=hold.start.date(), extent=extent_text(hold.extent)))
+        if count := sum(finding.open and self._bears_on(finding, span, has_pile) for finding in self.breaches):
             text = Text(
                 "Layers or piles built during a hold, with no remedy: {n}.", "暂停期间有 {n} 项填筑或成桩尚未处理。"
             )
@@ -205,6 +239,27 @@ class MonitoringAssessment:
             if (latest["settlement_m"].to_numpy() >= matsuo.failure_line(latest["ratio"].to_numpy())).any():
                 yield rules.MATSUO.finding(self.records.site.id, chainage, "advisory", note=text, source=None)
 
+    def _filling(
+        self, now: dt.datetime, points: Sequence[PointStatus], findings: Sequence[Finding]
+    ) -> FillingConditions:
+        return FillingConditions(
+            points=[point for point in points if not point.retired],
+            series=[series for series in self.series if not series.retired_by(now)],
+            works=self.works,
+            holds=self.holds,
+            findings=findings,
+            doubtful_files=doubtful_files(self.records),
+            journal_altered=unanswered_damage(self.records.damage, self.records.answers),
+            closed=self.closed,
+        )
+
+    def lot_answer(self, status: Monitoring, lot: str, span: Span | None) -> StretchAnswer:
+        """Whether the next layer may go on a lot, from the site's `status`. One with no `span` answers to the whole site."""
+        is_held = self.open_hold is not None and self.open_hold.reach.touches(span)
+        extent = Extent.between(self.records.site, *span) if span else None
+        filling = self._filling(status.as_of, status.points, status.findings)
+        return answer_for(filling, self.places, extent, is_held=is_held, lot=lot)
+
     def status(self, now: dt.datetime) -> Monitoring:
         """The site's points, holds, findings and conditions for filling, at `as_of` or, without one, at `now`."""
         now = self.as_of or now
@@ -215,23 +270,15 @@ class MonitoringAssessment:
         needed_until = min([now, *(end - dt.timedelta(days=1) for end in ends if end)])
         coverage = self._coverage(MonitoringChecks(self.records, self.works, self.series, now=needed_until))
         findings = (*self.breaches, *self.doubts, *checks.readings(), *coverage, *self._matsuo_findings())
-        filling = FillingConditions(
-            points=[point for point in points if not point.retired],
-            series=[series for series in self.series if not series.retired_by(now)],
-            works=self.works,
-            holds=self.holds,
-            findings=findings,
-            doubtful_files=doubtful_files(self.records),
-            journal_altered=unanswered_damage(self.records.damage, self.records.answers),
-            closed=self.closed,
-        )
+        filling = self._filling(now, points, findings)
         conditions = filling.conditions()
         return Monitoring(
             self.records.site.id,
             now,
             points=points,
             holds=tuple(self.holds),
-            findings=findings,
+            findings=(*findings, *self.narrowed_back),
+            outside=tuple(outside_answers(filling, self.places)),
             reasons=tuple(dict.fromkeys(reason for each in conditions if not each.met for reason in each.evidence)),
             conditions=conditions,
             fill_height_m=self.works.height_m,

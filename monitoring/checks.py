@@ -1,4 +1,4 @@
-"""Finds work done during a hold, layers that were not read, and what the plan, the points and the readings lack."""
+"""Finds layers that were not read, and what the plan, the points and the readings lack."""
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
@@ -11,24 +11,21 @@ from monitoring.layer_readings import LayerReadings, read_between
 from monitoring.layout import inside_the_shoulders, is_complete_section, sections
 from monitoring.rules import (
     CHECKSUM,
-    FILL_DURING_HOLD,
     INSTRUMENTS,
     LAYER_UNREAD,
     LAYOUT,
-    PILING_DURING_HOLD,
     PLAN,
     UNKNOWN_POINT,
     UNUSABLE,
     type_label,
 )
 from monitoring.series import PointSeries
-from monitoring.times import Mask, Times, moment
-from monitoring.works import Works, dated_by_trace
+from monitoring.times import moment
+from monitoring.works import Works
 from schemas.records.ledger import Remedy, SiteRecords, Source
 from schemas.records.monitoring_kinds import POINTS
 from schemas.results.breaches import Breach
 from schemas.results.findings import Finding, Rule, Status
-from schemas.results.monitoring import Hold
 from schemas.settings.site_tables import MonitoringPlan
 from schemas.wording.text import Text, figure, listing
 
@@ -61,34 +58,8 @@ def types_lacking_at(records: SiteRecords, remedy: Remedy) -> set[str]:
     return set(needed_types(site.monitoring, piling=True)) - set(in_use)
 
 
-def _in_a_hold(time: Times, holds: Sequence[Hold]) -> Mask:
-    inside = np.zeros(len(time), dtype=bool)
-    for hold in holds:
-        until = hold.release.at if hold.release else dt.datetime.max
-        inside |= (time >= np.datetime64(hold.start)) & (time < np.datetime64(until))
-    return inside
-
-
-def _after_its_layer(hold: Hold, fill: Fill, place: int) -> bool:
-    """Whether a hold began with readings that stand in a layer's own row, and so were taken once it was placed."""
-    first = {event.point for event in hold.events if event.start == hold.start}
-    return hold.start == moment(fill.time[place]) and first <= fill.read_beside[place]
-
-
-def _after_its_release(hold: Hold, fill: Fill, place: int) -> bool:
-    """Whether a layer was entered after a release, with the release's own minute: a form gives no seconds."""
-    if hold.release is None or fill.arrived[place] <= hold.release.change:
-        return False
-    return moment(fill.time[place]) == hold.release.at.replace(second=0)
-
-
-def _on_its_first_day(hold: Hold, time: dt.datetime) -> bool:
-    """Whether a time is on the day that a hold began, and one of the two has no hour to say which came first."""
-    released = hold.release is not None and hold.release.at <= time
-    return hold.start.date() == time.date() and dt.time() in (hold.start.time(), time.time()) and not released
-
-
-def _height_text(fill: Fill, place: int) -> Text:
+def height_text(fill: Fill, place: int) -> Text:
+    """The height that a layer reached, in words."""
     if not fill.known[place]:
         return Text("an unknown height", "高度未知")
     return Text("{height} m", "填高 {height} m").format(height=figure(fill.height[place]))
@@ -108,49 +79,6 @@ class MonitoringChecks:
 
     def _source(self, kind: str, row: int) -> Source:
         return self._records.ledgers[kind].sources([row])[0]
-
-    def _layers_during(self, fill: Fill, holds: Sequence[Hold]) -> Iterator[Finding]:
-        during_hold = Text(
-            "A layer was placed, to {height}, while the site was on hold.", "暂停施工期间填筑了一层（{height}）。"
-        )
-        order_unknown = Text(
-            "A layer was placed, to {height}, on the day that a hold began, and the layer or the reading has no hour. Find out which came first.",
-            "预警当天填筑了一层（{height}），但填筑或观测未注明时刻。请核实填筑是否在预警之前。",
-        )
-        status: Status
-        for place in fill.layers if holds else ():
-            time = fill.time[[place]]
-            relevant = [
-                hold
-                for hold in holds
-                if not _after_its_layer(hold, fill, place) and not _after_its_release(hold, fill, place)
-            ]
-            unordered = [hold for hold in relevant if _on_its_first_day(hold, moment(time[0]))]
-            if _in_a_hold(time, [hold for hold in relevant if hold not in unordered])[0]:
-                status, text, breach_key = "fail", during_hold, "height"
-            elif unordered:
-                status, text, breach_key = "missing", order_unknown, "height, with no hour"
-            else:
-                continue
-            note = text.format(height=_height_text(fill, place))
-            source, breach = self._source("fill", fill.row[place]), Breach(breach_key, float(fill.height[place]))
-            yield self._finding(FILL_DURING_HOLD, status, note, fill.name(place), source, breach)
-
-    def work_during_holds(self, holds: Sequence[Hold], as_of: dt.datetime | None) -> Iterator[Finding]:
-        """The layers placed and the piles built while the site was on hold (5.3.7)."""
-        for fill in self._works.fills.values():
-            yield from self._layers_during(fill, holds)
-        log, traced = self._records["rig_log"], dated_by_trace(self._records)
-        text = Text("The pile was built while the site was on hold.", "该桩在暂停施工期间成桩。")
-        for kind, column, times in (
-            ("rig_log", "start", log["start"].fillna(log["end"])),
-            ("rig_trace", "time", traced["time"]),
-        ):
-            during_hold = _in_a_hold(times.to_numpy(), holds) & (times <= (as_of or dt.datetime.max)).to_numpy()
-            ledger, rows = self._records.ledgers[kind], times.index[during_hold]
-            piles = zip(ledger.current["pile"].iloc[rows], times[rows], ledger.sources(rows, column), strict=True)
-            for pile, time, source in piles:
-                yield self._finding(PILING_DURING_HOLD, "fail", text, pile, source, Breach(str(time)))
 
     def unread_layers(self) -> Iterator[Finding]:
         """The layers that were covered before every plate and toe stake then in use had been read (5.3.4)."""
@@ -176,7 +104,7 @@ class MonitoringChecks:
                 unread = [series.name for series in in_use if not read_between(series, *spans[series.name][number])]
                 if unread or not in_use:
                     names = listing(unread, 8) if unread else Text("any point", "全部测点")
-                    note = text.format(height=_height_text(fill, place), names=names)
+                    note = text.format(height=height_text(fill, place), names=names)
                     yield self._finding(
                         LAYER_UNREAD,
                         "missing",

@@ -12,6 +12,7 @@ from monitoring.times import DAY, days_of, format_time
 from monitoring.works import USUAL_INTERVAL_D, Works
 from schemas.results.findings import Finding, Rule, quantity, subject_text
 from schemas.results.monitoring import Condition, Hold, PointStatus
+from schemas.results.reaches import extent_text
 from schemas.results.stages import Closing, SectionStage, least_advanced
 from schemas.wording.text import Text, figure, listing
 
@@ -70,6 +71,19 @@ def _with_figures(point: PointStatus) -> Text:
         if value is not None and limit is not None
     )
     return Text("{point} ({figures})", "{point}（{figures}）").format(point=point.point, figures=listing(figures))
+
+
+def _on_hold(hold: Hold) -> list[Text]:
+    """Since when a hold is open, which points raised it, and how far it reaches."""
+    text = Text("The site is on hold since {start}, raised by {names}.", "{names} 触发预警，自 {start} 起暂停施工。")
+    if hold.extent:
+        text = Text(
+            "A hold is open since {start}, raised by {names}. From {since} it covers {extent}.",
+            "{names} 触发预警，自 {start} 起暂停施工；自 {since} 起暂停范围为 {extent}。",
+        )
+    times = {"start": format_time(hold.start), "since": format_time(hold.reach.since)}
+    said = _naming(text, dict.fromkeys(event.point for event in hold.events), extent=extent_text(hold.extent), **times)
+    return [*said, *filter(None, [hold.reach.widening])]
 
 
 def is_averaged(series: PointSeries, works: Works) -> bool:
@@ -135,21 +149,13 @@ class FillingConditions:
 
     def no_hold(self) -> Condition:
         """Met when every hold has been released (5.3.7)."""
-        on_hold = Text(
-            "The site is on hold since {start}, raised by {names}.", "{names} 触发预警，自 {start} 起暂停施工。"
-        )
         released = Text("The last hold was released at {time}.", "最近一次暂停已于 {time} 解除。")
         release_times = [hold.release.at for hold in self.holds if hold.release]
         return _condition(
             "no_hold",
             "5.3.7",
             Text("No hold is open", "没有未解除的预警"),
-            against=[
-                text
-                for hold in self.holds
-                if hold.release is None
-                for text in _naming(on_hold, dict.fromkeys(e.point for e in hold.events), start=format_time(hold.start))
-            ],
+            against=[text for hold in self.holds if hold.release is None for text in _on_hold(hold)],
             in_favour=[
                 released.format(time=format_time(max(release_times)))
                 if release_times

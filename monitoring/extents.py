@@ -58,6 +58,6 @@ def filled_stretches(monitoring: MonitoringAssessment) -> Iterator[FilledStretch
 
 
 def held_stretches(monitoring: MonitoringAssessment) -> Iterator[HeldStretch]:
-    """The stretches on which work is stopped. An open hold stops the whole site."""
+    """The stretches on which work is stopped. An open hold stops the whole site until it is narrowed."""
     if hold := monitoring.open_hold:
-        yield HeldStretch(Extent.of(monitoring.records.site), hold.start.date())
+        yield HeldStretch(hold.extent or Extent.of(monitoring.records.site), hold.start.date())

@@ -22,12 +22,26 @@ FILL_DURING_HOLD = Rule(
     Text("Fill placed during a hold", "暂停期间填筑"),
     Text(
         "Fails for each layer placed between a hold's first reading and its release. On the day that the hold began, "
-        "it is a doubt if the layer or that reading has no hour.",
-        "自预警起至解除前，每填筑一层记一项不合格；预警当天的填筑层，若填筑或观测未注明时刻，记为待核实。",
+        "it is a doubt if the layer or that reading has no hour. Under a narrowed hold, a section's layer outside the stretch "
+        "is a doubt if it may reach into it.",
+        "自预警起至解除前，每填筑一层记一项不合格；预警当天的填筑层，若填筑或观测未注明时刻，记为待核实。"
+        "暂停范围缩小后，范围外断面的填筑层若可能延伸到范围内，记为待核实。",
     ),
     of="site",
     doubts=True,
     topic="monitoring",
+)
+NARROWED_BACK = Rule(
+    "monitor.narrowed_back",
+    "5.3.7",
+    Text("Hold narrowed after the work", "事后缩小暂停范围"),
+    Text(
+        "Advisory when a narrowing was dated back, and so cleared piles or layers that were on record as work during the hold.",
+        "补记缩小暂停范围，使已记为暂停期间施工的成桩或填筑不再计入时提示。",
+    ),
+    of="site",
+    topic="monitoring",
+    remediable=False,
 )
 LAYER_UNREAD = Rule(
     "monitor.layer_unread",
@@ -172,6 +186,7 @@ RULES = {
         LEVEL,
         FILL_DURING_HOLD,
         PILING_DURING_HOLD,
+        NARROWED_BACK,
         LAYER_UNREAD,
         GAP,
         MISDATED,

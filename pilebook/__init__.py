@@ -30,11 +30,21 @@ if TYPE_CHECKING:
     from schemas.results.imports import Change, FileReport, ImportRefusal, Layout, OmittedPiles, Upload
     from schemas.results.journal import Fault, Verification
     from schemas.results.lot_handover import LotHandover, LotStep
-    from schemas.results.monitoring import Condition, Estimate, Event, Forecast, Hold, Monitoring, PointStatus
+    from schemas.results.monitoring import (
+        Condition,
+        Estimate,
+        Event,
+        Forecast,
+        Hold,
+        Monitoring,
+        PointStatus,
+        StretchAnswer,
+    )
     from schemas.results.problem_groups import ProblemGroup
     from schemas.results.progress import Finish, Output, Progress, SiteProgress
     from schemas.results.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
     from schemas.results.quantities import Figures, Quantities, SiteQuantities, Statement, Tally
+    from schemas.results.reaches import Narrowing, Reach
     from schemas.results.settlement import Settlement
     from schemas.wording.text import Text
 
@@ -81,6 +91,7 @@ __all__ = [
     "LotHandover",
     "LotStep",
     "Monitoring",
+    "Narrowing",
     "OmittedPiles",
     "Output",
     "Pick",
@@ -92,6 +103,7 @@ __all__ = [
     "Progress",
     "Project",
     "Quantities",
+    "Reach",
     "Recalculation",
     "Refusal",
     "Remedy",
@@ -107,6 +119,7 @@ __all__ = [
     "Slip",
     "Source",
     "Statement",
+    "StretchAnswer",
     "Tally",
     "Target",
     "Text",
@@ -128,6 +141,7 @@ _HOMES = (
     "schemas.results.accounts",
     "schemas.results.journal",
     "schemas.results.findings",
+    "schemas.results.reaches",
     "schemas.results.acceptance",
     "schemas.results.consolidation",
     "schemas.results.forms",

@@ -40,6 +40,7 @@ from pilebook.services.holds import HoldService
 from pilebook.services.lot_filters import named_in_lot
 from pilebook.services.lot_handovers import Day, LotHandoverService
 from pilebook.services.monitoring import MonitoringService, When
+from pilebook.services.narrowing import NarrowingService
 from pilebook.services.papers import PaperService
 from pilebook.services.piles import PileService
 from pilebook.services.places import PlaceService
@@ -73,6 +74,7 @@ from schemas.results.monitoring import Forecast, Monitoring
 from schemas.results.progress import Progress
 from schemas.results.quality import Clause, Defect, Measure, SamplingPlan, Sort, StepName, Trial
 from schemas.results.quantities import Quantities, Statement
+from schemas.results.reaches import Narrowing
 from schemas.results.settlement import Settlement
 from schemas.settings.project import Settings
 from schemas.wording.text import Lang, Text
@@ -685,7 +687,7 @@ class Project:
         """Rates, levels, holds, and whether the next layer may go on, for one site or for each.
 
         A bare date means the end of that day. Without `as_of` every reading counts, and points fall overdue by today.
-        `lot` lists only the points along that lot. The answer and the hold are still the whole site's.
+        `lot` lists only the points along that lot, and gives its own answer as `lot`. `may_fill` and `hold` stay the whole site's.
         """
         return MonitoringService(self._session).monitor(site, as_of=as_of, lot=lot)
 
@@ -720,6 +722,16 @@ class Project:
     def explain(self, site: str | None = None, *, cause: str, at: When = None) -> int:
         """Record the cause of the open hold and what is being done (5.3.7), and return the change's number."""
         return HoldService(self._session).explain(site, cause=cause, at=at)
+
+    def narrow(
+        self, start: str, end: str, site: str | None = None, *, reason: str, at: When = None, dry_run: bool = False
+    ) -> Narrowing:
+        """Confine the open hold to the road between two chainages, from the time `at` or from now.
+
+        The stretch must include each point that has raised the hold, and an event outside it widens the hold again. A further
+        narrowing may set a wider stretch. `dry_run` stores nothing, and says which work on record it would clear.
+        """
+        return NarrowingService(self._session).narrow(start, end, site, reason=reason, at=at, dry_run=dry_run)
 
     def release(self, site: str | None = None, *, reason: str, at: When = None) -> int:
         """Lift the hold, and return the change's number.

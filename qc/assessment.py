@@ -59,7 +59,8 @@ class Assessment:
     """The findings and the verdict of one site.
 
     `holds` gives what monitoring has against its acceptance, `borrowed` the trial of the other site that it relies on,
-    and `breaches` the work that was done during a hold.
+    and `breaches` the work that was done during a hold. `lot_holds` gives the part of `holds` that bears on a lot;
+    without it, all does.
     """
 
     def __init__(
@@ -68,7 +69,9 @@ class Assessment:
         holds: Callable[[], list[Text]] = list,
         borrowed: Callable[[], Trial] | None = None,
         breaches: Callable[[], list[Finding]] = list,
+        lot_holds: Callable[[Scope], list[Text]] | None = None,
     ) -> None:
+        self._lot_holds = lot_holds
         self.records = records
         self._holds, self._borrowed_trial, self._work_during_holds = holds, borrowed, breaches
         self.standard = STANDARDS[records.site.standard]
@@ -85,8 +88,9 @@ class Assessment:
 
         def decide(scope: Scope, items: Sequence[Item], lots: Sequence[Acceptance] = ()) -> Acceptance:
             before = self.before_cushion(items)
+            own = self._lot_holds(scope) if holds and scope.lot and self._lot_holds else holds
             return verdict.decide(
-                scope, findings=still_open, items=items, items_before_cushion=before, holds=holds, lots=lots
+                scope, findings=still_open, items=items, items_before_cushion=before, holds=own, lots=lots
             )
 
         return decide(

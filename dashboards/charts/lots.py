@@ -36,7 +36,7 @@ def _rectangle(piles: Piles, lot: Lot, chainage: tuple[str, str]) -> Numbers:
     return np.array([(start, low), (end, low), (end, high), (start, high)])
 
 
-def _outline(points: Numbers, station_m: Numbers, offset_m: Numbers) -> Numbers | None:
+def outline(points: Numbers, station_m: Numbers, offset_m: Numbers) -> Numbers | None:
     """A line round some piles. Where their stations and offsets are known it follows the road's curve."""
     from scipy.spatial import ConvexHull
 
@@ -63,7 +63,7 @@ def add_lots(figure: go.Figure, piles: Piles, places: Numbers, *, by_station: bo
         corners = (
             _rectangle(piles, lot, lot.chainage)
             if by_station and lot.chainage
-            else _outline(places[own], piles.station_m[own], piles.offset_m[own])
+            else outline(places[own], piles.station_m[own], piles.offset_m[own])
         )
         if corners is None:
             continue

@@ -15,6 +15,7 @@ from dashboards.pages.monitoring import alerts
 from dashboards.pages.next_steps import next_steps
 from dashboards.pages.priorities import show_priorities, site_steps
 from pilebook import Monitoring
+from pilebook_reports.tables.stretches import stop_on
 
 _MOST_HOLDS_IN_FULL = 3
 
@@ -30,6 +31,9 @@ def _hold_notices(page: PageContext) -> None:
         lead = page.tr(
             "Site {site} is on hold: stop work. ", "工点 {site} 暂停施工。", site=page.settings.site(status.site).title
         )
+        if status.held_extent:
+            lead = page.tr("Site {site}: ", "工点 {site}：", site=page.settings.site(status.site).title)
+            lead += stop_on(status.held_extent)(page.lang) + page.tr(" ", "")
         ui.notice(ui.RED, ui.tag("b", lead), to_monitoring(status, status.reasons[0](page.lang)))
     if others := holds[_MOST_HOLDS_IN_FULL:]:
         links = (part for status in others for part in (" ", to_monitoring(status, status.site)))

@@ -6,6 +6,7 @@ Each sort has a function that makes its row and one that reads it back, oldest f
 import datetime as dt
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -332,13 +333,20 @@ def alarms(session: Session, site: str) -> list[Alarm]:
 
 
 def hold_step_row(site: str, step: HoldStep) -> HoldStepRow:
-    """The row that acknowledges, explains or releases a hold."""
+    """The row that acknowledges, explains, narrows or releases a hold. A narrowing's stretch is in its change's detail."""
     return HoldStepRow(site=site, step=step.step, at=step.at, text=step.text)
 
 
 def hold_steps(session: Session, site: str) -> list[HoldStep]:
     """The steps taken on a site's holds, each with who took it."""
-    return [
-        HoldStep(step=cast(HoldStepName, row.step), at=row.at, text=row.text, actor=actor, change=row.change_id)
-        for row, actor in _active_with(session, HoldStepRow, site, change_field="actor")
-    ]
+    steps = []
+    rows = session.exec(
+        _active_query(HoldStepRow, "actor", "detail"), params=site_ids.bound(session.connection(), site)
+    )
+    for row, actor, detail in rows:
+        step = HoldStep(step=cast(HoldStepName, row.step), at=row.at, text=row.text, actor=actor, change=row.change_id)
+        if step.step == "narrowed":
+            said = json.loads(detail)
+            step = replace(step, stretch=tuple(said["stretch"]), cleared=tuple(said["cleared"]))
+        steps.append(step)
+    return steps

@@ -267,7 +267,7 @@ class Repository:
         return decisions.alarms(self._session, site)
 
     def add_step(self, change: int, site: str, step: HoldStep) -> None:
-        """Store that a hold was acknowledged, explained or released."""
+        """Store that a hold was acknowledged, explained, narrowed or released."""
         self._writer.add_rows(change, [decisions.hold_step_row(site, step)])
 
     def steps(self, site: str) -> list[HoldStep]:

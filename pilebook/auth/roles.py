@@ -61,6 +61,7 @@ ACTIONS: dict[str, Action] = {
     "statement": Action(Text("Issuing a statement of quantities", "签发计量单"), "contractor supervisor"),
     "acknowledged": Action(Text("Acknowledging a hold", "确认收到预警"), _PARTIES),
     "explained": Action(Text("Explaining a hold", "登记预警原因"), "contractor monitor designer supervisor"),
+    "narrowed": Action(Text("Narrowing a hold", "缩小暂停范围"), "supervisor"),
     "released": Action(Text("Releasing a hold", "解除暂停"), "supervisor"),
     "monitoring_closed": Action(Text("Closing monitoring", "结束监测"), "supervisor"),
     "alerts": Action(Text("Setting up alerts", "设置通知"), f"monitor supervisor {ADMIN}"),

@@ -133,6 +133,7 @@ COMMANDS: dict[str, tuple[str, Text]] = {
     ),
     "acknowledge": ("monitoring.acknowledge", Text("Record that a hold has been seen.", "确认收到预警。")),
     "explain": ("monitoring.explain", Text("Record the cause of a hold.", "登记预警的原因分析。")),
+    "narrow": ("narrowing.narrow", Text("Confine a hold to a stretch.", "将暂停范围缩小到一段。")),
     "release": ("monitoring.release", Text("Lift a hold.", "解除暂停。")),
     "close-monitoring": (
         "closing.close_monitoring",

@@ -31,7 +31,7 @@ At = Annotated[
 
 
 def _show_monitoring(shell: Shell, project: "Project", status: "Monitoring", lot: str | None) -> None:
-    from pilebook_reports.tables import monitoring, results, stages
+    from pilebook_reports.tables import monitoring, results, stages, stretches
 
     lead = stages.lead(status)
     answer = lead.answer
@@ -44,6 +44,8 @@ def _show_monitoring(shell: Shell, project: "Project", status: "Monitoring", lot
         shell.say(f"  {remark(shell.lang)}")
     for condition in (condition for condition in status.conditions if condition.met and not status.closed):
         shell.say(sum(condition.evidence, Text("  + {title}:", "  + {title}：").format(title=condition.title)))
+    for own in [status.lot] if status.lot else status.outside:
+        shell.say(stretches.stretch_line(own))
     if any(section.stage != "piling" for section in status.sections):
         shell.table(stages.sections_table(status, shell.lang))
     if status.points:

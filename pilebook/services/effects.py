@@ -13,7 +13,7 @@ import pandas as pd
 from data.db.repository import Repository
 from monitoring.series import rate_limits
 from monitoring.works import PILING
-from pilebook.services.assessments import assess_uncached, load_monitoring
+from pilebook.services.assessments import PLACING, assess_uncached, is_narrowed, load_monitoring
 from qc.acceptance.item_status import under_share
 from qc.assessment import Assessment
 from qc.engine.designs import OWN_COLUMNS, PileGroupDesign
@@ -133,6 +133,9 @@ def _add_monitoring(found: OpenFailures, repository: Repository, *, withdraws: b
     found.failures.update({(f.subject, f.rule): f.title for f in monitoring.breaches if f.status == "fail"})
     if withdraws:
         found.lacks.update(_lacks(monitoring.status(repository.clock().now()).findings))
+    if hold := monitoring.open_hold:
+        widens = Text("it widens the hold to the whole site", "暂停范围恢复为整个工点")
+        found.failures.update({(point, "widens the hold"): widens for point in hold.reach.widened_by})
     text = Text("{level}, {start}", "{level}，{start}")
     for event in (each.event for each in monitoring.raised if not each.event.withdrawn):
         description = text.format(level=WORDS[event.level], start=f"{event.start:%Y-%m-%d %H:%M}")
@@ -150,7 +153,7 @@ def open_failures(
     found = OpenFailures(site, events=_events(repository, site) if kinds & {POINT_EVENTS.name, FILL.name} else None)
     if kinds - _MONITORED_KINDS or kinds & PILING:
         _add_construction(found, assess_uncached(repository, site), withdraws=withdraws)
-    if kinds & _MONITORED_KINDS:
+    if kinds & _MONITORED_KINDS or (kinds & PLACING and is_narrowed(repository, site.id)):
         _add_monitoring(found, repository, withdraws=withdraws)
     for name in kinds & _TERMS.keys():
         found.terms[name] = repository.ledger(KINDS[name], site.id).current.set_index(KINDS[name].subject)

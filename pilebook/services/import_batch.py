@@ -24,7 +24,7 @@ from monitoring.checks import MonitoringChecks
 from monitoring.works import PILING
 from pilebook.auth import roles
 from pilebook.services import requests
-from pilebook.services.assessments import assess_uncached, load_monitoring
+from pilebook.services.assessments import PLACING, assess_uncached, is_narrowed, load_monitoring
 from pilebook.services.import_options import ImportOptions
 from pilebook.services.import_reports import ImportedFile, with_omitted_told
 from pilebook.services.monitoring import record_alarms
@@ -176,7 +176,8 @@ class ImportBatch:
         """If the files bear on a site's monitoring, store its new alarms and return its findings."""
         kinds = {kind for each in imported if site.id in each.report.sites for kind in each.kinds}
         of_monitoring = kinds & {kind.name for kind in MONITORING_KINDS}
-        if not of_monitoring and not (kinds & PILING and self.repository.holds(READINGS, site.id)):
+        moves_piles = kinds & PLACING and is_narrowed(self.repository, site.id)
+        if not of_monitoring and not moves_piles and not (kinds & PILING and self.repository.holds(READINGS, site.id)):
             return []
         points = None
         if kinds == {READINGS.name}:

@@ -14,11 +14,13 @@ from pilebook.services.assessments import assess_monitoring, load_monitoring, ma
 from pilebook.services.lot_filters import lot_scope, points_elsewhere
 from pilebook.services.records import RecordService
 from pilebook.services.session import Service
+from qc.engine.pile_spans import lot_span
 from qc.engine.piles import Piles
 from schemas.errors import Refusal
 from schemas.names import name_key
 from schemas.results.findings import Finding, quantity
-from schemas.results.monitoring import Forecast, Monitoring
+from schemas.results.monitoring import Forecast, Hold, Monitoring
+from schemas.results.reaches import extent_text
 from schemas.settings.site import Site
 from schemas.wording.text import Text
 from schemas.wording.words import WORDS
@@ -26,22 +28,28 @@ from schemas.wording.words import WORDS
 When = dt.datetime | dt.date | str | None
 
 
+def _effect_on_work(hold: Hold | None) -> Text:
+    """Where work must stop, now that an alarm is part of this hold."""
+    if hold and hold.extent:
+        return Text("{extent} stays on hold.", "{extent} 仍须暂停施工。").format(extent=extent_text(hold.extent))
+    return (hold and hold.reach.widening) or Text("This puts the site on hold.", "工点须暂停施工。")
+
+
 def record_alarms(
     repository: Repository, site: Site, actor: str, monitoring: MonitoringAssessment | None = None
 ) -> list[Finding]:
     """Store the fact of each new alarm, within the change that raised it, so that no later correction can hide it."""
-    alarms = list(holds.to_store((monitoring or load_monitoring(repository, site)).raised))
+    monitoring = monitoring or load_monitoring(repository, site)
+    alarms = list(holds.to_store(monitoring.raised))
     if alarms:
         detail = {"sites": [site.id], "points": list(dict.fromkeys(alarm.point for alarm in alarms))}
         repository.add_alarms(repository.add_change(actor, "alarm", detail), site.id, alarms)
-    text = Text(
-        "{level} from {start}, at up to {rate}. This puts the site on hold.",
-        "自 {start} 起{level}，最大速率 {rate}。工点须暂停施工。",
-    )
+    text = Text("{level} from {start}, at up to {rate}.", "自 {start} 起{level}，最大速率 {rate}。")
     findings = []
     for alarm in alarms:
         rate = quantity(alarm.rate, f"{alarm.unit}/d")
         message = text.format(level=WORDS[alarm.level], start=f"{alarm.start:%Y-%m-%d %H:%M}", rate=rate)
+        message += _effect_on_work(monitoring.open_hold)
         findings.append(LEVEL.finding(site.id, alarm.point, status="fail", note=message, source=None))
     return findings
 
@@ -53,7 +61,14 @@ class MonitoringService(Service):
         if lot is not None:
             site, elsewhere = self._points_elsewhere(site, lot)
             (status,) = self.monitor(site, as_of=as_of)
-            return [replace(status, points=tuple(each for each in status.points if each.point not in elsewhere))]
+            scope = lot_scope(self._session, site, lot)
+            (monitoring,) = assess_monitoring(self._session.store, site, as_of=self._session.moment(as_of))
+            points = tuple(each for each in status.points if each.point not in elsewhere)
+            return [
+                replace(
+                    status, points=points, lot=monitoring.lot_answer(status, scope.site.lot(lot).id, lot_span(scope))
+                )
+            ]
         moment = self._session.moment(as_of)
         now = self._session.settings.clock.now()
         return [each.status(now) for each in assess_monitoring(self._session.store, site, every=True, as_of=moment)]

@@ -118,6 +118,7 @@ def _blocks(report: ReportContext) -> Iterator[Block]:
             advisories=sum(finding.status == "advisory" for finding in assessment.findings),
         )
     )
+    yield from (Paragraph(finding.message(report.lang)) for finding in report.monitoring.narrowed_back)
     if answered := [f for f in assessment.findings if f.doubt and f.closed_by]:
         text = report.tr(
             "Doubts about the records that were answered: {n} ({titles}).",

@@ -10,6 +10,7 @@ from pilebook_reports.documents.measured import annex_blocks, annex_lines, items
 from pilebook_reports.documents.model import Block, Paragraph, ReportDocument, Table, titled_table
 from pilebook_reports.tables import lot_handovers, quality
 from pilebook_reports.tables import results as result_tables
+from pilebook_reports.tables.stretches import narrowing_notes
 from qc.acceptance.concerns import findings_for, is_of_cushion
 from qc.engine.scope import Scope
 from schemas.results.acceptance import Acceptance, Item
@@ -78,6 +79,8 @@ def _problems(report: ReportContext, lot: Acceptance, scope: Scope) -> Iterator[
             "本检验批没有质量问题立案、处理或让步接收记录。",
         )
         yield Paragraph(text, small=True)
+    for note in narrowing_notes(report.monitoring, scope):
+        yield Paragraph(note(report.lang), small=True)
     if answered := [finding for finding in findings if finding.doubt and finding.closed_by]:
         text = report.tr(
             "Doubts that were answered: {n} ({names}).",

@@ -6,6 +6,7 @@ from pilebook_reports.documents.sections import (
     movement_blocks,
 )
 from pilebook_reports.tables import monitoring, stages
+from pilebook_reports.tables.stretches import stop_on
 
 
 def monitoring_report(report: ReportContext) -> ReportDocument:
@@ -13,6 +14,8 @@ def monitoring_report(report: ReportContext) -> ReportDocument:
     status = report.monitoring.status(report.now)
     if status.hold:
         hold = report.tr("A hold is open.", "监测预警尚未解除。")
+        if status.held_extent:
+            hold += report.tr(" {stop}", "{stop}", stop=stop_on(status.held_extent))
     elif status.points:
         hold = report.tr("No hold is open.", "没有未解除的监测预警。")
     else:

@@ -101,7 +101,7 @@ def _quality_sentences(sites: Sequence[SiteInPeriod], period: Period) -> Iterato
         "Problems opened: {opened}; closed: {closed}; open at the end: {left}.",
         "质量问题新增 {opened} 个，关闭 {closed} 个，期末未关闭 {left} 个。",
     ).format(opened=sum(d.steps[0].date in period for d in problems), closed=closed, left=len(problems) - closed)
-    if held := [site.progress.site for site in sites if any(not freed for _, _, freed in tables.period_holds(site))]:
+    if held := [site.progress.site for site in sites if any(not hold.is_lifted for hold in tables.period_holds(site))]:
         yield Text("On hold at the end: {ids}.", "期末暂停施工的工点：{ids}。").format(ids=listing(held))
 
 
@@ -130,7 +130,10 @@ def _in_the_period(report: ReportContext, sites: Sequence[SiteInPeriod], progres
         yield from titled_table(table(sites, lang), lang)
     if progress.sites[0].lot:
         yield Paragraph(
-            report.tr("Holds and monitoring are those of the whole site.", "暂停施工和监测按整个工点统计。")
+            report.tr(
+                "The holds are those that reached this lot. The monitoring is the whole site's.",
+                "暂停施工只列涉及本检验批的；监测按整个工点统计。",
+            )
         )
     if any(site.assessment.records.site.lots for site in sites):
         yield from titled_table(tables.lot_steps_table(sites, lang), lang)

@@ -19,6 +19,7 @@ from pilebook_reports.forecasts import with_predictions
 from pilebook_reports.tables import listings, monitoring, predictions, quality
 from pilebook_reports.tables import results as result_tables
 from pilebook_reports.tables.changes import changes_table, designs_table, pile_design_text
+from pilebook_reports.tables.stretches import answers_table
 from qc.built_designs import built_designs
 from qc.field_tests.load_curves import curves
 from schemas.records.ledger import Positions
@@ -175,6 +176,7 @@ def movement_blocks(report: ReportContext, assessment: MonitoringAssessment, sta
             yield charts.history(report.lang, assessment, group[start : start + _POINTS_IN_A_CHART])
     yield from monthly_blocks(report, monthly_settlement(assessment, status.as_of))
     yield from titled_table(monitoring.events_table(status.holds, report.lang), report.lang)
+    yield from titled_table(answers_table(status.outside, report.lang), report.lang)
     plates = [series for series in with_readings if series.type == "settlement"]
     forecasts = with_predictions(
         plates, assessment.works, lambda: report.assessment.piles, now=status.as_of, at=status.as_of + AHEAD

@@ -184,7 +184,7 @@ def _readings(assessment: Assessment, monitoring: MonitoringAssessment) -> Evide
         lacks.append(Text("A hold is open. It must be released.", "监测预警尚未解除。"))
     text = Text("Readings: {n}, of {points} points.", "{points} 个测点共 {n} 次观测。")
     holds = [text.format(points=len(read), n=sum(len(series.time) for series in read))] if read else []
-    return holds, lacks
+    return [*holds, *(finding.message for finding in monitoring.narrowed_back)], lacks
 
 
 def _problems(assessment: Assessment, monitoring: MonitoringAssessment) -> Evidence:

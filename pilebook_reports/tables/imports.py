@@ -203,6 +203,15 @@ def change_summary(change: Change) -> Text:
         return listing(detail["clauses"], 8)
     if change.action == "dossier":
         return WORDS["ready" if detail["ready"] else "not_ready"]
+    if change.action == "narrowed":
+        text = Text("{start}–{end}, from {at}", "{start}～{end}，自 {at} 起")
+        if detail["cleared"]:
+            text = Text(
+                "{start}–{end}, from {at}; no longer work during a hold: {names}",
+                "{start}～{end}，自 {at} 起；不再算作暂停期间施工：{names}",
+            )
+        start, end = detail["stretch"]
+        return text.format(start=start, end=end, at=detail["at"], names=subjects_text(detail["cleared"], 5))
     if change.action == "alarm":
         return listing(detail["points"], 8)
     if change.action == "undo":

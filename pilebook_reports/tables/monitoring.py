@@ -121,7 +121,10 @@ def events_table(holds: Iterable[Hold], lang: Lang) -> TextTable:
         step_lines = []
         for step in hold.steps:
             line = f"{step.at:%Y-%m-%d} {step.actor} · {WORDS[step.step](lang)}"
+            if step.stretch:
+                line = f"{step.at:%Y-%m-%d %H:%M} {step.actor} · {WORDS[step.step](lang)} {'–'.join(step.stretch)}"
             step_lines.append(f"{line} · {step.text}" if step.text else line)
+        step_lines += [reach.widening(lang) for reach in hold.reaches if reach.widening]
         if hold.release and all(step.step != "explained" for step in hold.steps):
             step_lines.append(as_cause(lang))
         for number, event in enumerate(hold.events):

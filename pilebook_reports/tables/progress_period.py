@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,13 @@ from pilebook_reports.tables.progress import RIG, SITE, TOTAL, by_rig, piles_by_
 from pilebook_reports.tables.results import TITLES, table_of
 from qc.acceptance.concerns import problems_for
 from qc.assessment import Assessment
+from qc.engine.pile_spans import lot_span
 from qc.progress.periods import Period
 from schemas.results.acceptance import Result
 from schemas.results.lot_handover import LOT_STEPS, steps_of
 from schemas.results.progress import Output, SiteProgress, finished_between
 from schemas.results.quality import Defect
+from schemas.results.reaches import extent_text
 from schemas.wording.text import Lang, Text, figure, listing
 from schemas.wording.words import WORDS
 
@@ -180,14 +182,33 @@ def problems_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
     return table_of(Text("Quality problems under notice", "已发出通知的质量问题"), headings, rows, lang=lang)
 
 
-def period_holds(site: SiteInPeriod) -> Iterator[tuple[dt.date, list[str], dt.date | None]]:
-    """Each hold that stood at any time in the period: its first day, its points, and its release if that came by the end."""
+class PeriodHold(NamedTuple):
+    """A hold's first day, its points, and its state at a period's end. It `is_lifted` if released, or narrowed clear of the lot."""
+
+    start: dt.date
+    points: list[str]
+    state: Text
+    is_lifted: bool
+
+
+def period_holds(site: SiteInPeriod) -> Iterator[PeriodHold]:
+    """Each hold that reached the site or the lot at any time in the period."""
     period = site.period
+    first, last = dt.datetime.combine(period.first, dt.time()), dt.datetime.combine(period.last, dt.time.max)
     for hold in site.monitoring.holds:
         released = hold.release.at.date() if hold.release else dt.date.max
         if hold.start.date() <= period.last and released >= period.first:
             points = dict.fromkeys(event.point for event in hold.events if event.start.date() <= period.last)
-            yield hold.start.date(), list(points), released if released in period else None
+            span = lot_span(site.assessment.scope(site.progress.lot)) if site.progress.lot else None
+            reaches = hold.reaches_between(first, last)
+            state, is_lifted = WORDS["hold"], released in period or not reaches[-1].touches(span)
+            if released in period:
+                state = Text("Released on {day}", "已于 {day} 解除").format(day=released)
+            elif reaches[-1].extent:
+                text = Text("Narrowed to {extent} on {day}", "已于 {day} 缩小为 {extent}")
+                state = text.format(extent=extent_text(reaches[-1].extent), day=reaches[-1].since.date())
+            if any(reach.touches(span) for reach in reaches):
+                yield PeriodHold(hold.start.date(), list(points), state, is_lifted)
 
 
 def holds_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
@@ -195,8 +216,7 @@ def holds_table(sites: Sequence[SiteInPeriod], lang: Lang) -> TextTable:
     headings = SITE, Text("From", "起始日期"), Text("Points", "预警测点"), Text("At the period's end", "期末状态")
     rows = []
     for site in sites:
-        for start, points, released in period_holds(site):
-            state = Text("Released on {day}", "已于 {day} 解除").format(day=released) if released else WORDS["hold"]
+        for start, points, state, _ in period_holds(site):
             rows.append([site.progress.site, start, listing(points, 6)(lang), state(lang)])
     return table_of(Text("Holds", "暂停施工"), headings, rows, lang=lang)
 

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from data.export.excel import TextTable
 from monitoring.times import format_time
 from pilebook_reports.tables.results import table_of
+from pilebook_reports.tables.stretches import stop_on
 from schemas.results.monitoring import Monitoring
 from schemas.results.stages import STAGE_WORDS
 from schemas.wording.text import Lang, Text, listing
@@ -47,6 +48,8 @@ def lead(status: Monitoring) -> Lead:
         text = Text("Monitoring was closed on {day}.", "监测已于 {day} 结束。").format(day=status.closing.at.date())
         return Lead(text, status.concerns, "wait" if status.calm else "act", None)
     found = _of_filling(status) if status.stage in ("piling", "filling") else _once_filled(status)
+    if status.held_extent:
+        return Lead(stop_on(status.held_extent), status.concerns, "stop", found.question)
     if status.hold:
         return Lead(Text("Stop work: the site is on hold.", "暂停施工。"), status.concerns, "stop", found.question)
     return found

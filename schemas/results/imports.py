@@ -31,6 +31,7 @@ _UNDOABLE_ACTIONS = (
     "problem",
     "acknowledged",
     "explained",
+    "narrowed",
     "released",
     "monitoring_closed",
     "sign",

@@ -6,12 +6,14 @@ from typing import Any, Literal
 
 from schemas.results.consolidation import Prediction
 from schemas.results.findings import Finding
+from schemas.results.progress import Extent
 from schemas.results.quality import plain
+from schemas.results.reaches import Reach
 from schemas.results.stages import Closing, SectionStage, Stage, least_advanced
 from schemas.wording.text import Lang, Text
 
 Level = Literal["no_data", "unrated", "normal", "warning", "alarm"]
-HoldStepName = Literal["acknowledged", "explained", "released", "monitoring_closed"]
+HoldStepName = Literal["acknowledged", "explained", "narrowed", "released", "monitoring_closed"]
 _STAGES = ("raised", "acknowledged", "explained", "released")
 
 
@@ -41,17 +43,24 @@ class Alarm:
 
 @dataclass(frozen=True, slots=True)
 class HoldStep:
-    """Somebody acknowledged, explained or released a hold."""
+    """Somebody acknowledged, explained, narrowed or released a hold.
+
+    A narrowing has the chainages of its `stretch`. It has `cleared` the piles and layers that were then on record as
+    work during the hold, and which it took out of it.
+    """
 
     step: HoldStepName
     at: dt.datetime
     text: str
     actor: str = ""
     change: int = 0
+    stretch: tuple[str, str] | None = None
+    cleared: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
-        return plain(self, "step", "at", "text", "actor", "change")
+        narrowing = {"stretch": list(self.stretch), "cleared": list(self.cleared)} if self.stretch else {}
+        return plain(self, "step", "at", "text", "actor", "change") | narrowing
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,18 +93,50 @@ class Hold:
     """A stop on work (5.3.7), from its first event until its release.
 
     - `events`: the warnings and alarms that it answers for, oldest first.
-    - `steps`: its acknowledgements, explanations and release.
+    - `steps`: its acknowledgements, explanations, narrowings and release.
     - `release`: None while it is open.
+    - `narrowed`: its reaches from its first narrowing on.
     """
 
     events: tuple[Event, ...]
     steps: tuple[HoldStep, ...]
     release: HoldStep | None
+    narrowed: tuple[Reach, ...] = ()
 
     @property
     def start(self) -> dt.datetime:
         """The time of the reading that began it."""
         return self.events[0].start
+
+    @property
+    def narrowings(self) -> list[HoldStep]:
+        """The steps that set its stretch, in the order of their times."""
+        return [step for step in self.steps if step.stretch]
+
+    @property
+    def reaches(self) -> tuple[Reach, ...]:
+        """Where it stopped work, from each time at which that changed. The first is the whole site."""
+        return (Reach(self.start), *self.narrowed)
+
+    @property
+    def reach(self) -> Reach:
+        """The last of its `reaches`."""
+        return self.reaches[-1]
+
+    @property
+    def extent(self) -> Extent | None:
+        """The stretch to which it is narrowed, or was when it was released. None is the whole site."""
+        return self.reach.extent
+
+    def reaches_between(self, first: dt.datetime, last: dt.datetime) -> list[Reach]:
+        """The reaches that it had at any time from `first` to `last`. Before its start, that is its first."""
+        at_first = [reach for reach in self.reaches if reach.since <= first][-1:]
+        return [*at_first, *(reach for reach in self.reaches if first < reach.since <= last)] or [self.reaches[0]]
+
+    def covers(self, station_m: float | None, at: dt.datetime | None = None) -> bool:
+        """Whether its last reach, or the one that it had `at` a time, takes in a station. One that is not known is inside."""
+        reach = self.reaches_between(at, at)[0] if at else self.reach
+        return reach.touches(None if station_m is None else (station_m, station_m))
 
     def stage_of(self, event: Event) -> str:
         """How far one of its events has been dealt with. A step says nothing of an event that was not yet on record."""
@@ -110,7 +151,12 @@ class Hold:
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
         points = list(dict.fromkeys(event.point for event in self.events))
-        return plain(self, "start", "stage") | {"points": points, "steps": [step.to_dict() for step in self.steps]}
+        return plain(self, "start", "stage") | {
+            "points": points,
+            "steps": [step.to_dict() for step in self.steps],
+            "extent": self.extent and self.extent.to_dict(),
+            "reaches": [reach.to_dict() for reach in self.reaches],
+        }
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,12 +213,48 @@ class Condition:
 
 
 @dataclass(frozen=True, slots=True)
+class StretchAnswer:
+    """Whether the next layer may go on one stretch: a `lot`, or a part of the site outside a narrowed hold.
+
+    - `extent`: None for a lot that cannot be placed.
+    - `hold`: whether the open hold reaches it.
+    - `points`: those that serve it, on which its `conditions` are judged.
+    """
+
+    extent: Extent | None
+    hold: bool
+    points: tuple[str, ...]
+    conditions: tuple[Condition, ...]
+    lot: str | None = None
+
+    @property
+    def may_fill(self) -> bool:
+        """Whether every condition for placing its next layer is met."""
+        return all(condition.met for condition in self.conditions)
+
+    @property
+    def reasons(self) -> tuple[Text, ...]:
+        """Why some conditions are not met."""
+        return tuple(dict.fromkeys(reason for each in self.conditions if not each.met for reason in each.evidence))
+
+    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
+        """The form that `--json` prints, with its texts in `lang`."""
+        return plain(self, "lot", "hold", "may_fill") | {
+            "extent": self.extent and self.extent.to_dict(),
+            "points": list(self.points),
+            "conditions": [condition.to_dict(lang) for condition in self.conditions],
+            "reasons": [reason(lang) for reason in self.reasons],
+        }
+
+
+@dataclass(frozen=True, slots=True)
 class Monitoring:
     """One site's monitoring at the moment `as_of`, and whether its next layer of fill may be placed.
 
     - `holds`: every hold, released or not, oldest first.
     - `conditions`: what must be shown before filling goes on. `reasons` say why some are not met.
     - `fill_height_m`: the present height of the highest section, and None if that is not known.
+    - `outside`: the answers for the road on either side of a narrowed hold. `lot` is that for the lot that was asked for.
     - `sections`: the stage of each section.
     - `concerns`: those of the `reasons` that call for action in the site's stage, whether or not anybody means to fill.
     - `closing`: the latest closing of the monitoring, even if something has opened it again.
@@ -189,6 +271,8 @@ class Monitoring:
     sections: tuple[SectionStage, ...] = ()
     concerns: tuple[Text, ...] = ()
     closing: Closing | None = None
+    outside: tuple[StretchAnswer, ...] = ()
+    lot: StretchAnswer | None = None
 
     @property
     def stage(self) -> Stage:
@@ -211,6 +295,11 @@ class Monitoring:
         return not (self.hold or self.concerns or any(finding.open for finding in self.findings))
 
     @property
+    def held_extent(self) -> Extent | None:
+        """The stretch to which the open hold is narrowed. None if it covers the whole site, or if none is open."""
+        return next((hold.extent for hold in self.holds if hold.release is None), None)
+
+    @property
     def may_fill(self) -> bool:
         """Whether every condition for placing the next layer is met."""
         return not self.reasons and all(condition.met for condition in self.conditions)
@@ -231,6 +320,8 @@ class Monitoring:
             "points": [point.to_dict() for point in self.points],
             "events": [event.to_dict() for event in self.events],
             "holds": [hold.to_dict() for hold in self.holds],
+            "outside": [each.to_dict(lang) for each in self.outside],
+            "lot": self.lot and self.lot.to_dict(lang),
             "findings": [finding.to_dict(lang) for finding in self.findings],
         }
 

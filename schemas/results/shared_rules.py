@@ -7,5 +7,8 @@ PILING_DURING_HOLD = Rule(
     "monitor.piling_during_hold",
     "5.3.7",
     Text("Pile built during a hold", "暂停期间成桩"),
-    Text("Fails for each pile started in that time.", "上述期间开工的每根桩记一项不合格。"),
+    Text(
+        "Fails for each pile started in that time, unless it is known to stand outside a narrowed hold.",
+        "上述期间开工的每根桩记一项不合格；确知位于缩小后的暂停范围之外的除外。",
+    ),
 )

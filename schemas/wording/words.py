@@ -52,6 +52,7 @@ WORDS: dict[str, Text] = {
     "raised": Text("Raised", "待确认"),
     "acknowledged": Text("Acknowledged", "已确认"),
     "explained": Text("Explained", "已分析原因"),
+    "narrowed": Text("Extent of the hold set", "调整暂停范围"),
     "released": Text("Released", "已解除"),
     "culvert": Text("Culvert", "涵洞"),
     "abutment": Text("Abutment", "桥头"),

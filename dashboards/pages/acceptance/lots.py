@@ -16,6 +16,7 @@ from dashboards.components.site_summary import site_title
 from pilebook import Acceptance, LotHandover
 from pilebook.auth.roles import allows
 from pilebook_reports.tables import lot_handovers
+from pilebook_reports.tables.stretches import narrowing_notes
 from schemas.results.lot_handover import LotState, LotStepName
 from schemas.wording.text import Text
 
@@ -153,6 +154,8 @@ def _one_lot(page: PageContext, lot: Acceptance, handover: LotHandover, head: st
     back = ui.link(page.url("lots"), page.tr("All lots", "全部检验批"))
     ui.hint(f"{lot_handovers.extent_text(lot)(page.lang)} · {counts} · ", back)
     _standing(page, handover)
+    for note in narrowing_notes(page.monitoring(), page.assessment().scope(handover.lot)):
+        ui.notice(ui.AMBER, note(page.lang))
     _step_form(page, handover, head)
     label = page.tr("Handover sheet", "中间交工证书")
     if not handover.fit_to_sign:

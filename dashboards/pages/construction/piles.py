@@ -8,6 +8,7 @@ import streamlit as st
 
 from dashboards.charts import common
 from dashboards.charts import site as site_charts
+from dashboards.charts.holds import add_hold
 from dashboards.charts.lots import add_lots
 from dashboards.components import cancelling, result_tables, ui
 from dashboards.components.context import PageContext
@@ -63,6 +64,8 @@ def _plan(
     figure = site_charts.pile_plan(page, all_piles, piles, axes=axes, value=value, road=page.site.road)
     places = all_piles[list(axes)].to_numpy(dtype="float64")
     add_lots(figure, page.assessment().piles, places, by_station=axes[1] == "offset_m")
+    if hold := page.monitoring().open_hold:
+        add_hold(figure, page, hold, places, by_station=axes[1] == "offset_m")
     if fresh := page.project.fresh_piles(page.site_id):
         site_charts.add_no_go_rings(
             figure,

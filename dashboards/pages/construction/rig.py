@@ -9,6 +9,7 @@ from dashboards.components.wording import without_row
 from dashboards.pages.construction import rig_review
 from dashboards.pages.construction.rig_boxes import Boxes
 from dashboards.pages.construction.rig_draft import Draft, attempts_to_choose, draft_of
+from pilebook_reports.tables.stretches import stop_on
 from qc.next_pile import logs_of_rig
 from schemas.records.construction_kinds import RIG_LOG
 
@@ -98,8 +99,10 @@ def show(page: PageContext) -> None:
     with st.container(width=_WIDTH_PX):
         site_title(page, page.tr("At the rig", "现场录入"))
         with st.container():
-            if any(status.site == page.site_id for status in page.project.holds()):
+            for status in (status for status in page.project.holds() if status.site == page.site_id):
                 stop = page.tr("This site is on hold: stop work.", "该工点已暂停施工。")
+                if status.held_extent:
+                    stop = stop_on(status.held_extent)(page.lang)
                 ui.notice(ui.RED, ui.link(page.url("monitoring"), stop))
         if permissions.allowed(page, f"import.{RIG_LOG.name}"):
             _entry(page)

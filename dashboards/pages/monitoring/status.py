@@ -11,7 +11,7 @@ from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.remedies import remedy_form
 from dashboards.components.site_summary import site_title
-from dashboards.pages.monitoring import alerts, charts, entry_forms, forecasts, settlement, stages
+from dashboards.pages.monitoring import alerts, charts, entry_forms, forecasts, narrowing, settlement, stages
 from dashboards.pages.uploads import doubts
 from pilebook import Monitoring
 from pilebook_reports.tables.monitoring import conditions_table, events_table, point_flags, points_table
@@ -92,6 +92,7 @@ def _conditions(page: PageContext, status: Monitoring) -> None:
 
 
 def _status_tab(page: PageContext, status: Monitoring) -> None:
+    narrowing.stretch_answers(page, status)
     stages.show_sections(page, status)
     if not status.closed:
         _conditions(page, status)
@@ -129,6 +130,7 @@ def _status_tab(page: PageContext, status: Monitoring) -> None:
         ui.table(page, events_table(holds, page.lang), "events", cells=cells, size=8)
     if status.hold:
         _hold_form(page, status.holds[-1].stage)
+        narrowing.form(page, status.holds[-1])
     if status.findings:
         ui.heading(page.tr("Findings", "检查结果"))
         result_tables.findings_table(page, status.findings, "findings")

@@ -36,6 +36,7 @@ _PRINTED_DECISIONS = (
     "problem",
     "acknowledged",
     "explained",
+    "narrowed",
     "released",
     "monitoring_closed",
     "alarm",

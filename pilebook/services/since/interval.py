@@ -169,6 +169,7 @@ class Interval:
             self.monitoring_records_then,
             [alarm for alarm in self.monitoring.alarms if alarm.change <= self.start],
             [step for step in self.monitoring.steps if step.change <= self.start],
+            pile_spans=self.monitoring.pile_spans,
         )
 
     def made(self, *actions: str) -> list[Change]:

@@ -17,11 +17,13 @@ from pilebook.services.since.coverage import Coverage, PileCoverage
 from pilebook.services.since.interval import Interval, Reason, in_order
 from pilebook.services.since.ledgers import edits, has_moved
 from pilebook.services.site_changes import is_of_batches
+from qc.engine.pile_spans import lot_span
 from schemas.records.kinds import BATCH_KINDS, KINDS
 from schemas.records.monitoring_kinds import FILL, POINT_EVENTS, POINTS, READINGS
 from schemas.results.breaches import covers
 from schemas.results.findings import Finding, subject_text
 from schemas.results.imports import Change
+from schemas.results.reaches import extent_text
 from schemas.settings.site import Site
 from schemas.wording.text import Text, listing
 from schemas.wording.words import WORDS
@@ -107,9 +109,9 @@ def _decisions(coverage: Coverage) -> Iterator[Reason]:
 
 
 def _site_decisions(interval: Interval) -> Iterator[Reason]:
-    """Confirmations, releases of holds, closings of monitoring and steps of lots that were withdrawn. A clause that has been confirmed again is no reason."""
+    """Confirmations, narrowings and releases of holds, closings of monitoring and steps of lots that were withdrawn. A clause that has been confirmed again is no reason."""
     confirmed = {each.clause for each in interval.now.records.confirmations}
-    for change in interval.withdrawn("confirm", "released", "monitoring_closed", "lot"):
+    for change in interval.withdrawn("confirm", "narrowed", "released", "monitoring_closed", "lot"):
         if change.action != "confirm" or not confirmed.issuperset(change.detail["clauses"]):
             yield interval.decision_withdrawn(change)
 
@@ -204,6 +206,25 @@ def _alarms(coverage: Coverage) -> Iterator[Reason]:
                 yield interval.reason(event.recorded, said + released if hold.release else said)
 
 
+def _holds_on_lot(interval: Interval, lot: str) -> Iterator[Reason]:
+    """A hold that was on record when a lot was signed for and has come to reach it, and its piles' work during a hold."""
+    if not interval.repository.alarms(interval.site.id):
+        return
+    monitoring, scope = interval.monitoring, interval.now.scope(lot)
+    hold = monitoring.open_hold
+    was_on_record = hold and any(
+        alarm.change <= interval.start for raised in monitoring.unreleased for alarm in raised.alarms
+    )
+    if hold and was_on_record and hold.reach.touches(lot_span(scope)):
+        text = Text(
+            "The hold of {day} now covers {extent}, and so reaches this lot.",
+            "{day} 起的暂停范围现为 {extent}，涉及本检验批。",
+        )
+        yield Reason(None, text.format(day=hold.start.date(), extent=extent_text(hold.extent)))
+    of_piles = (finding for finding in monitoring.breaches if finding.open and finding.of == "pile")
+    yield from _worded(interval, [finding for finding in of_piles if scope.concerned_by_pile(finding.subject)])
+
+
 def _monitoring_findings(interval: Interval) -> Iterator[Reason]:
     """Doubts about the monitoring that are open, and work during a hold that has no remedy."""
     monitoring = interval.monitoring
@@ -235,6 +256,7 @@ def _reasons(interval: Interval, day: dt.date, lot: str | None) -> Iterator[Reas
         yield from (Reason(change, lead + text) for change, text in _of_construction(PileCoverage(host, day, None)))
     if isinstance(coverage, PileCoverage):
         yield from _moved_piles(coverage)
+        yield from _holds_on_lot(interval, str(lot))
     else:
         yield from _site_decisions(interval)
         yield from _monitoring_records(interval)

@@ -99,6 +99,7 @@ ACTIONS = {
     "ranges": ("supervisor", "configure", lambda p: p.confirm_ranges("A", ranges={"dwell_s": (10, 200)})),
     "acknowledge": (PARTIES, "acknowledged", lambda p: p.acknowledge("B")),
     "explain": ("contractor monitor designer supervisor", "explained", lambda p: p.explain("B", cause="soft")),
+    "narrow": ("supervisor", "narrowed", lambda p: p.narrow("K12+000", "K12+100", "B", reason="local")),
     "release": ("supervisor", "released", lambda p: p.release("B", reason="calm")),
     "approve": ("supervisor", "approved", lambda p: p.approve(waiting(p))),
     "decline": ("supervisor", "declined", lambda p: p.decline(waiting(p), reason="no")),
