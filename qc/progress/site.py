@@ -8,7 +8,6 @@ import numpy as np
 
 from qc.acceptance.concerns import findings_for
 from qc.assessment import Assessment
-from qc.engine.pile_spans import lot_span
 from qc.engine.scope import Scope
 from qc.progress.finish import site_finish
 from qc.progress.stretches import PileCounter, judged_stretches, piled_stretches, stations_on
@@ -17,7 +16,6 @@ from schemas.chainage import alignment
 from schemas.results.acceptance import Acceptance
 from schemas.results.progress import Extent, FilledStretch, HeldStretch, Output, SiteProgress
 from schemas.results.quantities import PLACES, CountedPile, Tally
-from schemas.results.reaches import Reach
 
 
 def daily_output(scope: Scope) -> Iterator[Output]:
@@ -61,9 +59,7 @@ def site_progress(
     count, stations = PileCounter(assessment), np.where(scope.members, stations_on(piles, extent), np.nan)
     whole, output = count(scope.members), tuple(daily_output(scope))
     scheduled = bool((piles.scheduled & scope.members).any())
-    held = [
-        each for each in held if Reach(dt.datetime.min, each.extent).touches(lot_span(scope) if scope.lot else None)
-    ]
+    held = [each for each in held if _reaches(each.extent, extent)]
     working = ~piles.cancelled & ~piles.trial
     in_no_lot = working & (scope.unplaced if scope.lot else piles.lots.in_none)
     others = (f for f in assessment.findings if f.of != "pile" and f.shown_as in ("fail", "doubt"))

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from tests.pilebook.services.test_narrowing import build_held, build_on_day_2, narrow
@@ -32,5 +34,6 @@ def test_the_other_pages_show_the_stretch(job, screen):
     screen.visit("lots", "lot=L1")
     assert "clear of this lot" in screen.text
     screen.visit("piles")
-    (band,) = (shape for shape in screen.charts[0]["layout"]["shapes"] if shape["type"] == "rect")
+    plan = json.loads(screen.app.get("plotly_chart")[0].proto.spec)
+    (band,) = (shape for shape in plan["layout"]["shapes"] if shape["type"] == "rect")
     assert (band["x0"], band["x1"]) == (12150, 12200)
