@@ -3,6 +3,7 @@
 import numpy as np
 
 from monitoring.instruments import Numbers
+from monitoring.stages import StageHistory
 from monitoring.times import DAY, INSTANT, Mask, Times, days_of, hourless
 
 REBOUND_DAYS = 30
@@ -12,11 +13,17 @@ _ZERO_MM = 5
 _EPSILON = 1e-9
 
 
-def soon_after(time: Times, unloadings: Times) -> Mask:
-    """Which readings follow an unloading by at most `REBOUND_DAYS`. One with no hour follows any of its own day."""
+def soon_after(time: Times, history: StageHistory) -> Mask:
+    """Which readings follow an unloading by at most `REBOUND_DAYS`, with no fill put back.
+
+    One with no hour follows any unloading of its own day.
+    """
+    unloadings = history.unloading_steps
     latest = np.where(hourless(time), days_of(time) + DAY - INSTANT, time)[:, None]
     since_d = (days_of(time)[:, None] - days_of(unloadings)) / DAY
-    return np.asarray(((latest >= unloadings) & (since_d <= REBOUND_DAYS)).any(axis=1))
+    return np.asarray(
+        ((latest >= unloadings) & (since_d <= REBOUND_DAYS)).any(axis=1) & history.is_relieved_at(latest[:, 0])
+    )
 
 
 def rebounding(value: Numbers, rate: Numbers, *, expected: Mask, most_mm: float) -> Mask:

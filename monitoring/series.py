@@ -143,10 +143,10 @@ def _is_rebound(
     point: dict[str, Any], works: Works, time: Times, value: Numbers, rate: Numbers
 ) -> npt.NDArray[np.bool_]:
     """Which readings show what unloading is expected to do: the ground rises a little, and pore pressure falls."""
-    unloadings = works.history_of(point).unloading_steps
-    if not len(unloadings) or point["type"] not in (*VERTICAL, "pore_pressure"):
+    history = works.history_of(point)
+    if not len(history.unloading_steps) or point["type"] not in (*VERTICAL, "pore_pressure"):
         return np.zeros(len(time), dtype=bool)
-    expected = rebound.soon_after(time, unloadings)
+    expected = rebound.soon_after(time, history)
     if point["type"] == "pore_pressure":
         return np.asarray(expected & (rate < 0))
     return rebound.rebounding(value, rate, expected=expected, most_mm=works.site.monitoring.rebound_mm)

@@ -37,6 +37,14 @@ _PARTLY_UNLOADED = Text(
     "已开始卸载，最终填筑高度以上尚余 {left} m。",
 )
 _SUNK = Text("It stands {lost} m below the full height of {full} m.", "现比预压高度 {full} m 低 {lost} m。")
+_TAKEN_OFF_EARLY = Text(
+    "Fill was taken off, which does not count as unloading before preloading at {full} m. If it was, check the heights in the settings.",
+    "曾挖除填土，但尚未在 {full} m 的高度下完成预压，不视为卸载。若确为卸载，请核对设置中的最终填筑高度和超载高度。",
+)
+_FILLED_AFTER_UNLOADING = Text(
+    "Fill was placed again after unloading. If that was the pavement, mark the row as paving.",
+    "卸载后又有填筑。若为路面结构层，请将该行的“事件”改为“铺筑路面”。",
+)
 _FILLED_AFTER_PAVING = Text("Fill was recorded after paving began.", "路面开始铺筑后仍有填筑记录。")
 
 
@@ -115,9 +123,12 @@ class StageHistory:
         self._filled_after_paving = False
         self._was_unloaded = False
         self._top_m = 0.0
+        self._last_action = ""
         steps = []
         for record in _records(fills, pavings):
             self.phases.append(self._after(self.phases[-1], record))
+            if record.action != "survey":
+                self._last_action = record.action
             if record.action == "unload" and self.now.unloading_from:
                 steps.append(record.time)
         self.unloading_steps: Times = np.array(steps, dtype="datetime64[us]")
@@ -203,6 +214,10 @@ class StageHistory:
         """The state at a moment."""
         return self.phases[int(np.searchsorted(self._times, np.datetime64(time), side="right"))]
 
+    def is_relieved_at(self, time: Times) -> Mask:
+        """Whether, at each time, some of the surcharge had come off and had not been put back."""
+        return np.asarray(np.array([each.unloading_from is not None for each in self.phases])[self._places(time)])
+
     def is_past_preloading_at(self, time: Times) -> Mask:
         """Whether the section was unloaded or paved at each time."""
         return np.asarray(np.array([each.stage in ("unloaded", "paved") for each in self.phases])[self._places(time)])
@@ -231,6 +246,10 @@ class StageHistory:
             yield _NO_RECORD
         if now.stage == "filling" and full_m is None:
             yield _NO_FINAL_HEIGHT
+        elif now.stage == "filling" and self._last_action == "unload":
+            yield _TAKEN_OFF_EARLY.format(full=figure(full_m or 0))
+        elif now.stage == "filling" and any(phase.stage == "unloaded" for phase in self.phases):
+            yield _FILLED_AFTER_UNLOADING
         if now.height_m is None:
             yield _UNKNOWN_HEIGHT
         elif now.stage == "preloading" and now.unloading_from:

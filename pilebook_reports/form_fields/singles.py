@@ -26,6 +26,7 @@ from schemas.names import natural_key
 from schemas.records.construction_kinds import RIG_LOG
 from schemas.records.spans import Spans
 from schemas.results.acceptance import Acceptance
+from schemas.results.stages import STAGE_WORDS, least_advanced
 from schemas.settings.base import Label
 from schemas.settings.project import PARTIES, Settings
 from schemas.settings.site import Site
@@ -218,6 +219,15 @@ _PROJECT = [
     SingleField("contract_section", _label(Settings, "contract_section"), partial(_of_project, "contract_section")),
     *_PARTIES,
 ]
+
+
+def _stage(selection: Selection) -> Text:
+    """The site's stage at the end of the chosen days."""
+    end = selection.choice.end
+    works = selection.one.monitoring.at(dt.datetime.combine(end, dt.time(23, 59, 59)) if end else None).works
+    return STAGE_WORDS[least_advanced(section.stage for section in works.stages)]
+
+
 _SITE = [
     SingleField("id", Text("Site id", "编号"), lambda s: s.one.site.id),
     SingleField("name", Text("Site name", "名称"), lambda s: s.one.site.name or None),
@@ -232,6 +242,7 @@ _SITE = [
     *_verdict_fields(lambda s: (s.one, s.one.assessment.acceptance)),
     *_design_fields(),
     *_PROJECT[1:],
+    SingleField("stage", Text("Stage of the embankment", "路堤施工阶段"), _stage),
 ]
 _LOT = [
     SingleField("id", Text("Lot", "编号"), lambda s: s.lot().lot or s.one.site.id),

@@ -58,6 +58,22 @@ def test_without_a_final_height_it_says_so():
     assert section.surcharge_m is None
 
 
+@pytest.mark.parametrize(
+    ("fill", "note"),
+    [
+        ([*FILLED[:2], row(90, 1.5, "unload")], "does not count as unloading"),
+        ([*UNLOADED, row(110, 2.3)], "placed again"),
+    ],
+)
+def test_a_section_that_is_back_at_filling_says_why(fill, note):
+    assert note in assess(PLAN, fill=fill).works.stages[0].notes[0].en
+
+
+def test_a_paving_dated_ahead_is_a_doubt(job):
+    job.put(*FILLED, row(20_000, event="pave"))
+    assert [doubt.rule for doubt in job.project.doubts()] == ["monitor.date"]
+
+
 def test_a_past_moment_has_the_stage_of_that_time():
     stages = [assess(PLAN, as_of=day(n), fill=PAVED).works.stages[0].stage for n in (0, 1, 7, 101, 131)]
     assert stages == ["piling", "filling", "preloading", "unloaded", "paved"]
@@ -156,6 +172,7 @@ def test_a_plan_that_makes_no_sense_is_refused(plan):
         (UNLOADED, {"T1": {100: 18, 101: 12}}, True),
         (UNLOADED, {"S1": {98: 18, 99: 3}}, True),
         (UNLOADED, {"S1": {140: 18, 141: 3}}, True),
+        ([*UNLOADED, row(103, 2.5)], {"S1": {103: 18, 104: 3}}, True),
         (FILLED, {"S1": {100: 18, 101: 3}}, True),
         ([*FILLED[:2], row(100, 1.5, "unload")], {"S1": {100: 18, 101: 3}}, True),
     ],
