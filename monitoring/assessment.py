@@ -21,6 +21,10 @@ from monitoring.places import Places
 from monitoring.series import LEVELS, PointSeries, build_series, rate_limits
 from monitoring.stretch_answers import answer_for, outside_answers
 from monitoring.times import DAY, days_of, moment
+from monitoring.unloading.answers import Answers
+from monitoring.unloading.decisions import Decisions
+from monitoring.unloading.parts import Parts
+from monitoring.unloading.plates import Plates
 from monitoring.works import Works
 from schemas.records.ledger import SiteRecords
 from schemas.results.breaches import covers
@@ -30,6 +34,7 @@ from schemas.results.monitoring import Alarm, Hold, HoldStep, Monitoring, PointS
 from schemas.results.progress import Extent
 from schemas.results.reaches import Span, extent_text
 from schemas.results.stages import Closing
+from schemas.results.unloading import Part
 from schemas.wording.text import Text
 
 
@@ -138,12 +143,36 @@ class MonitoringAssessment:
         return [self._with_closure(finding) for finding in gaps.findings(self.series, self.works, now, self.closings)]
 
     @cached_property
+    def parts(self) -> Parts:
+        """Which sections and points speak for each part of the site."""
+        return Parts(self.works, self.series, self.places)
+
+    @cached_property
+    def _plates(self) -> Plates:
+        return Plates(self.series, self.works)
+
+    @cached_property
+    def decisions(self) -> Decisions:
+        """The decisions on unloading and paving."""
+        return Decisions(self.records, self.works, self.parts, holds=self.holds, as_of=self.as_of)
+
+    @cached_property
+    def undecided(self) -> list[Finding]:
+        """Unloading and paving that had no decision."""
+        return [self._with_closure(finding) for finding in self.decisions.findings if not finding.doubt]
+
+    def answers(self, now: dt.datetime) -> Answers:
+        """The answers on unloading and paving, at `as_of` or, without one, at `now`."""
+        status = self.status(now)
+        facts = self._filling(status.as_of, status.points, status.findings)
+        return Answers(facts, self.parts, self._plates, self.decisions, status.as_of)
+
+    @cached_property
     def doubts(self) -> list[Finding]:
-        """The dates, totals and heights that cannot be relied on, with those that a supervisor has answered."""
-        return [
-            self._with_closure(finding)
-            for finding in MonitoringDoubts(self.records, self.works, self.series).findings()
-        ]
+        """The dates, totals, heights and decisions that cannot be relied on, with those that a supervisor has answered."""
+        of_records = MonitoringDoubts(self.records, self.works, self.series).findings()
+        of_decisions = (finding for finding in self.decisions.findings if finding.doubt)
+        return [self._with_closure(finding) for finding in (*of_records, *of_decisions)]
 
     @cached_property
     def breaches(self) -> list[Finding]:
@@ -159,11 +188,12 @@ class MonitoringAssessment:
 
     @cached_property
     def shortfalls(self) -> list[Finding]:
-        """Where the monitoring as a whole fell short of 5.3.1 to 5.3.4, or is in doubt, with no answer. Retired points
-        count as installed.
+        """Where the monitoring as a whole fell short of 5.3.1 to 5.3.4, or is in doubt, with no answer, and work that
+        had no decision. Retired points count as installed.
         """
         checks = MonitoringChecks(self.records, self.works, self.series, now=dt.datetime.min)
-        return [finding for finding in (*self._coverage(checks), *self.doubts) if finding.open] if self.series else []
+        found = (*self._coverage(checks), *self.doubts) if self.series else ()
+        return [finding for finding in (*self.undecided, *found) if finding.open]
 
     def _bears_on(self, breach: Finding, span: Span | None, has_pile: Callable[[str], bool]) -> bool:
         if breach.of == "pile":
@@ -270,7 +300,9 @@ class MonitoringAssessment:
         needed_until = min([now, *(end - dt.timedelta(days=1) for end in ends if end)])
         coverage = self._coverage(MonitoringChecks(self.records, self.works, self.series, now=needed_until))
         findings = (*self.breaches, *self.doubts, *checks.readings(), *coverage, *self._matsuo_findings())
+        findings = (*self.undecided, *findings, *self.decisions.advisories())
         filling = self._filling(now, points, findings)
+        answers = Answers(filling, self.parts, self._plates, self.decisions, now)
         conditions = filling.conditions()
         return Monitoring(
             self.records.site.id,
@@ -283,6 +315,8 @@ class MonitoringAssessment:
             conditions=conditions,
             fill_height_m=self.works.height_m,
             sections=self.works.stages,
+            unloading=answers.answer("unload", Part()),
+            paving=answers.answer("pave", Part()),
             concerns=filling.concerns(conditions),
             closing=self.closed or next(reversed(self.closings), None),
         )

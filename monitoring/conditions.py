@@ -46,13 +46,13 @@ _NO_MORE_FILL = {
 }
 
 
-def _naming(text: Text, names: Iterable[str | Text], **fields: object) -> list[Text]:
+def naming(text: Text, names: Iterable[str | Text], **fields: object) -> list[Text]:
     """The sentence with these names in it; nothing if there are none."""
     listed = list(names)
     return [text.format(names=listing(listed, _MOST_NAMES), **fields)] if listed else []
 
 
-def _condition(name: str, clause: str, title: Text, *, against: Sequence[Text], in_favour: Iterable[Text]) -> Condition:
+def condition(name: str, clause: str, title: Text, *, against: Sequence[Text], in_favour: Iterable[Text]) -> Condition:
     """A condition that is met if nothing stands `against` it and there is evidence `in_favour`, which is read only
     then.
     """
@@ -82,7 +82,7 @@ def _on_hold(hold: Hold) -> list[Text]:
             "{names} 触发预警，自 {start} 起暂停施工；自 {since} 起暂停范围为 {extent}。",
         )
     times = {"start": format_time(hold.start), "since": format_time(hold.reach.since)}
-    said = _naming(text, dict.fromkeys(event.point for event in hold.events), extent=extent_text(hold.extent), **times)
+    said = naming(text, dict.fromkeys(event.point for event in hold.events), extent=extent_text(hold.extent), **times)
     return [*said, *filter(None, [hold.reach.widening])]
 
 
@@ -125,7 +125,7 @@ class FillingConditions:
     def _never_read(self) -> list[Text]:
         """The points that have no reading or, with no point in use, the types that are lacking."""
         return (
-            _naming(_NEVER_READ, (p.point for p in self.points if p.time is None))
+            naming(_NEVER_READ, (p.point for p in self.points if p.time is None))
             if self.points
             else self._lacking_types()
         )
@@ -136,14 +136,14 @@ class FillingConditions:
         limited = [series for series in self.series if len(series.time) and not np.isnan(series.rate_limit[-1])]
         return [
             *self._never_read(),
-            *_naming(_UNRATED, (point.point for point in self.points if point.point in unusable)),
-            *_naming(_NO_RATE, (series.name for series in limited if series.rate_from is None)),
+            *naming(_UNRATED, (point.point for point in self.points if point.point in unusable)),
+            *naming(_NO_RATE, (series.name for series in limited if series.rate_from is None)),
             *self._averaged(),
         ]
 
     def _averaged(self) -> list[Text]:
         limited = [series for series in self.series if len(series.time) and not np.isnan(series.rate_limit[-1])]
-        return _naming(
+        return naming(
             _AVERAGED, (each.name for each in limited if is_averaged(each, self.works)), days=USUAL_INTERVAL_D
         )
 
@@ -151,7 +151,7 @@ class FillingConditions:
         """Met when every hold has been released (5.3.7)."""
         released = Text("The last hold was released at {time}.", "最近一次暂停已于 {time} 解除。")
         release_times = [hold.release.at for hold in self.holds if hold.release]
-        return _condition(
+        return condition(
             "no_hold",
             "5.3.7",
             Text("No hold is open", "没有未解除的预警"),
@@ -167,7 +167,7 @@ class FillingConditions:
         """Met when at least one settlement plate and one toe stake are in use (5.3.2)."""
         types = [point.type for point in self.points]
         text = Text("Settlement plates: {plates}. Toe stakes: {toes}.", "沉降板 {plates} 个，坡脚位移测点 {toes} 个。")
-        return _condition(
+        return condition(
             "points",
             "5.3.2",
             Text("Settlement and toe points are in use", "沉降和坡脚位移测点齐全"),
@@ -184,11 +184,11 @@ class FillingConditions:
         ended = Text("Monitoring was closed on {day}.", "监测已于 {day} 结束。")
         closed = [ended.format(day=self.closed.at.date())] if self.closed else []
         oldest = sorted((p.time, p.point, p.interval_d) for p in self.points if p.time)[:1]
-        return _condition(
+        return condition(
             "read_in_time",
             "5.3.4",
             Text("Every point's last reading is recent enough", "各测点均按期观测"),
-            against=closed or [*self._never_read(), *_naming(_OVERDUE, (p.point for p in self.points if p.overdue))],
+            against=closed or [*self._never_read(), *naming(_OVERDUE, (p.point for p in self.points if p.overdue))],
             in_favour=(text.format(point=point, time=format_time(time), days=days) for time, point, days in oldest),
         )
 
@@ -196,14 +196,14 @@ class FillingConditions:
         """Met when every point has been read since the last layer over it: 5.3.4(2)."""
         layer_times = [fill.time[fill.layers[-1]] for fill in self.works.fills.values() if len(fill.layers)]
         last_layer = format_time(max(layer_times)) if layer_times else ""
-        unread = _naming(_UNREAD, (p.point for p in self.points if p.unread and p.time))
+        unread = naming(_UNREAD, (p.point for p in self.points if p.unread and p.time))
         if unread and pd.Timestamp(last_layer) == pd.Timestamp(last_layer).normalize():
             unread[0] += _NO_HOUR.format(day=last_layer)
         all_read = Text(
             "The last layer went on at {time}, and each point over it has been read since.",
             "上一层于 {time} 填筑，此后相关测点均已观测。",
         )
-        return _condition(
+        return condition(
             "read_since_layer",
             "5.3.4(2)",
             Text("Every point has been read since the last layer", "上一层填筑后已观测"),
@@ -227,10 +227,10 @@ class FillingConditions:
         ]
         fastest = {point.type: point for _, point in sorted(rated, key=lambda pair: pair[0])}
         raised = (_with_figures(point) for point in self.points if point.level in ("warning", "alarm"))
-        against = [*_naming(_RAISED, raised), *self._without_rate()]
+        against = [*naming(_RAISED, raised), *self._without_rate()]
         if not against and not fastest:
             against = self._lacking_types()
-        return _condition(
+        return condition(
             "rates",
             "5.3.5",
             Text("Every point has a rate, and is below its warning value", "各测点已测得速率，且低于预警值"),
@@ -246,7 +246,7 @@ class FillingConditions:
                     for name in dict.fromkeys(point.type for point in self.points)
                     if name and (point := fastest.get(name))
                 ),
-                *_naming(rebounding, (point.point for point in self.points if point.rebound)),
+                *naming(rebounding, (point.point for point in self.points if point.rebound)),
             ],
         )
 
@@ -261,7 +261,7 @@ class FillingConditions:
             )
         else:
             evidence = Text("No layer is on record.", "尚无填筑记录。")
-        return _condition(
+        return condition(
             "fill_heights",
             "5.3.4(2)",
             Text("The fill records agree with each other", "填筑记录前后一致"),
@@ -286,10 +286,10 @@ class FillingConditions:
         checked = Text("Readings whose dates were checked: {n}.", "已核对 {n} 次观测的日期。")
         count = sum(len(series.time) for series in self.series)
         against = [altered] if self.journal_altered else []
-        against += self._doubt_messages(doubts) + _naming(_FILES, self.doubtful_files)
+        against += self._doubt_messages(doubts) + naming(_FILES, self.doubtful_files)
         if not count:
             against += self._never_read()
-        return _condition(
+        return condition(
             "records",
             "5.3.6",
             Text("No record is in doubt", "观测记录没有待核实的疑问"),
@@ -324,7 +324,7 @@ class FillingConditions:
             return ()
         reason = _NO_MORE_FILL[least_advanced(section.stage for section in sections)]
         title = Text("The embankment still takes fill", "路堤仍在填筑或预压")
-        return (_condition("stage", "5.3.4", title, against=[reason], in_favour=()),)
+        return (condition("stage", "5.3.4", title, against=[reason], in_favour=()),)
 
     def concerns(self, conditions: Sequence[Condition]) -> tuple[Text, ...]:
         """What the unmet `conditions` ask of the site in its stage, whether or not anybody means to fill.

@@ -1,5 +1,6 @@
 """The rules of monitoring, each declared once."""
 
+from monitoring.unloading import rules as unloading
 from schemas.records.monitoring_kinds import POINTS
 from schemas.results.findings import Rule
 from schemas.results.shared_rules import PILING_DURING_HOLD as PILING_DURING_HOLD
@@ -199,6 +200,7 @@ RULES = {
         UNUSABLE,
         CHECKSUM,
         MATSUO,
+        *unloading.RULES,
     )
 }
 

@@ -110,7 +110,7 @@ class Works:
         """The sections that the fill records name."""
         return [name for name in dict.fromkeys([*self.fills, *(each.section for each in self.pavings)]) if name]
 
-    def _sections_of(self, point: dict[Any, Any], *, or_nearest: bool = False) -> list[str]:
+    def sections_of(self, point: dict[Any, Any], *, or_nearest: bool = False) -> list[str]:
         """The section of a point: the one that it names, or else the nearest in the records. Without a place, all.
 
         A plate or a toe stake that names a section with no records, or is out of reach of all, stands in a section of its
@@ -143,7 +143,7 @@ class Works:
     @cached_property
     def histories(self) -> list[StageHistory]:
         """The stages of each section that has fill records or points. If the records name none, of the whole site."""
-        of_points = (name for point in self._points_in_use for name in self._sections_of(point))
+        of_points = (name for point in self._points_in_use for name in self.sections_of(point))
         return [self.history(name) for name in sorted({*self._recorded_sections, *of_points}) or [""]]
 
     @cached_property
@@ -153,11 +153,11 @@ class Works:
 
     def history_of(self, point: dict[str, Any]) -> StageHistory:
         """The stages of a point's section or, if it may be in several, of the least advanced."""
-        return min(map(self.history, self._sections_of(point)), key=lambda each: STAGES.index(each.now.stage))
+        return min(map(self.history, self.sections_of(point)), key=lambda each: STAGES.index(each.now.stage))
 
     def _histories_over(self, point: dict[str, Any]) -> list[StageHistory]:
         """The stages of every section that a point is read for. One whose own has no record answers to the nearest."""
-        own = self._sections_of(point, or_nearest=len(self.history_of(point).phases) == 1)
+        own = self.sections_of(point, or_nearest=len(self.history_of(point).phases) == 1)
         adopted = (fill.section for fill in self._adopted_fills.get(point["point"], []))
         return [self.history(name) for name in (*own, *adopted)]
 

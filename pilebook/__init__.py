@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from schemas.results.quantities import Figures, Quantities, SiteQuantities, Statement, Tally
     from schemas.results.reaches import Narrowing, Reach
     from schemas.results.settlement import Settlement
+    from schemas.results.unloading import Clearance, PlateCheck, StageDecision
     from schemas.wording.text import Text
 
 __version__ = "0.1.0"
@@ -62,6 +63,7 @@ __all__ = [
     "Cancellation",
     "Change",
     "Clause",
+    "Clearance",
     "Condition",
     "Defect",
     "DefectStep",
@@ -96,6 +98,7 @@ __all__ = [
     "Output",
     "Pick",
     "Plate",
+    "PlateCheck",
     "PointStatus",
     "Prediction",
     "Problem",
@@ -118,6 +121,7 @@ __all__ = [
     "SiteQuantities",
     "Slip",
     "Source",
+    "StageDecision",
     "Statement",
     "StretchAnswer",
     "Tally",
@@ -157,6 +161,7 @@ _HOMES = (
     "schemas.results.quantities",
     "schemas.results.progress",
     "schemas.results.settlement",
+    "schemas.results.unloading",
     "pilebook.validation",
     "pilebook.forms",
     "pilebook.calculations",

@@ -56,6 +56,7 @@ from pilebook.services.settlement import SettlementService
 from pilebook.services.signoffs import SignoffService
 from pilebook.services.sites import SiteService
 from pilebook.services.trial import TrialService
+from pilebook.services.unloading import UnloadingService
 from pilebook.services.verdicts import VerdictService
 from schemas.clock import computer_zone
 from schemas.records.ledger import Attachment
@@ -76,6 +77,7 @@ from schemas.results.quality import Clause, Defect, Measure, SamplingPlan, Sort,
 from schemas.results.quantities import Quantities, Statement
 from schemas.results.reaches import Narrowing
 from schemas.results.settlement import Settlement
+from schemas.results.unloading import Clearance, StageDecision
 from schemas.settings.project import Settings
 from schemas.wording.text import Lang, Text
 
@@ -749,6 +751,56 @@ class Project:
         opens the monitoring again.
         """
         return ClosingService(self._session).close_monitoring(site, reason=reason, date=date)
+
+    def clearance(
+        self,
+        work: str,
+        site: str | None = None,
+        *,
+        section: str | None = None,
+        stretch: tuple[str, str] | None = None,
+        lot: str | None = None,
+        as_of: When = None,
+    ) -> Clearance:
+        """Whether the records allow a `work`, which is unload or pave.
+
+        The answer is for the whole site, or for one `section`, one `lot` or the `stretch` between two chainages.
+        """
+        service = UnloadingService(self._session)
+        return service.clearance(work, site, section=section, stretch=stretch, lot=lot, as_of=as_of)
+
+    def decide(
+        self,
+        work: str,
+        site: str | None = None,
+        *,
+        opinion: str,
+        party: str | None = None,
+        by: str | None = None,
+        agrees: bool = True,
+        date: dt.date | str | None = None,
+        reason: str | None = None,
+        section: str | None = None,
+        stretch: tuple[str, str] | None = None,
+        lot: str | None = None,
+    ) -> StageDecision:
+        """Record the designer's or the supervisor's decision on a `work`, with what `clearance` answered on its `date`.
+
+        With accounts, the party and the person are the caller's. To agree when the answer is not yes takes a `reason`.
+        """
+        return UnloadingService(self._session).decide(
+            work,
+            site,
+            opinion=opinion,
+            party=party,
+            by=by,
+            agrees=agrees,
+            date=date,
+            reason=reason,
+            section=section,
+            stretch=stretch,
+            lot=lot,
+        )
 
     # Design
 

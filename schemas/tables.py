@@ -248,6 +248,26 @@ class LotStepRow(Base, table=True):
     text: str | None = _field(null=True)
 
 
+class StageDecisionRow(Base, table=True):
+    """A party's decision on unloading or paving. `outcome` and `unmet` are the answer at the moment `at`."""
+
+    __tablename__ = "stage_decisions"
+    change_id: int = _field(sa.Integer, key=True, to="changes.id")
+    site: str = _field()
+    work: str = _field()
+    party: str = _field()
+    agrees: bool = _field(sa.Boolean)
+    at: dt.datetime = _field(sa.DateTime)
+    person: str = _field()
+    opinion: str = _field()
+    section: str | None = _field(null=True)
+    from_chainage: str | None = _field(null=True)
+    to_chainage: str | None = _field(null=True)
+    outcome: str = _field()
+    unmet: str = _field()
+    reason: str | None = _field(null=True)
+
+
 _SQL_TYPES: dict[str, Any] = {
     "number": sa.Double,
     "integer": sa.Integer,

@@ -61,7 +61,7 @@ def _active(session: Session, model: type[Model], site: str) -> Sequence[Model]:
     return list(session.exec(_active_query(model), params=site_ids.bound(session.connection(), site)))
 
 
-def _active_with(session: Session, model: type[Model], site: str, *, change_field: str) -> list[tuple[Model, Any]]:
+def active_with(session: Session, model: type[Model], site: str, *, change_field: str) -> list[tuple[Model, Any]]:
     """The same, each with one field of its change."""
     return list(session.exec(_active_query(model, change_field), params=site_ids.bound(session.connection(), site)))
 
@@ -280,7 +280,7 @@ def lot_step_row(site: str, step: LotStep) -> LotStepRow:
 
 def lot_steps(session: Session, site: str) -> tuple[LotStep, ...]:
     """The steps taken on a site's lots, each with when it was recorded."""
-    rows = _active_with(session, LotStepRow, site, change_field="at_utc")
+    rows = active_with(session, LotStepRow, site, change_field="at_utc")
     clock = settings_versions.clock(session) if rows else Clock()
     return tuple(
         LotStep(

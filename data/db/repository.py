@@ -25,6 +25,7 @@ from data.db import (
     settings_versions,
     site_ids,
     site_records,
+    stage_decisions,
     stored_names,
 )
 from data.db.change_writer import ChangeWriter, json_text
@@ -38,6 +39,7 @@ from schemas.results.journal import Fault, JournalPosition, Verification
 from schemas.results.lot_handover import LotStep
 from schemas.results.monitoring import Alarm, HoldStep
 from schemas.results.quality import Confirmation, Defect, DefectStep, Pick
+from schemas.results.unloading import StageDecision
 from schemas.settings.project import Settings
 from schemas.settings.site import Site
 from schemas.tables import RECORDS, DefectSubjectRow, SettingsRow
@@ -269,6 +271,10 @@ class Repository:
     def add_step(self, change: int, site: str, step: HoldStep) -> None:
         """Store that a hold was acknowledged, explained, narrowed or released."""
         self._writer.add_rows(change, [decisions.hold_step_row(site, step)])
+
+    def add_stage_decision(self, change: int, site: str, decision: StageDecision) -> None:
+        """Store a party's decision on unloading or paving."""
+        self._writer.add_rows(change, [stage_decisions.row_of(site, decision)])
 
     def steps(self, site: str) -> list[HoldStep]:
         """The steps taken on a site's holds, each with who took it."""

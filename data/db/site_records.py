@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sqlmodel import Session
 
-from data.db import decisions, history, ledgers, settings_versions, stored_names
+from data.db import decisions, history, ledgers, settings_versions, stage_decisions, stored_names
 from schemas.names import name_key
 from schemas.records.columns import Kind
 from schemas.records.construction_kinds import RIG_LOG
@@ -30,6 +30,7 @@ def read(session: Session, site: Site, kinds: Iterable[Kind], *, damage: tuple[F
         defects=decisions.defects(session, site.id),
         answers=decisions.answers(session, site.id),
         lot_steps=decisions.lot_steps(session, site.id),
+        stage_decisions=stage_decisions.read(session, site.id),
         damage=damage,
     )
     return _with_construction_context(session, records) if RIG_LOG.name in records.ledgers else records

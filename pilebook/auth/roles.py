@@ -64,6 +64,7 @@ ACTIONS: dict[str, Action] = {
     "narrowed": Action(Text("Narrowing a hold", "缩小暂停范围"), "supervisor"),
     "released": Action(Text("Releasing a hold", "解除暂停"), "supervisor"),
     "monitoring_closed": Action(Text("Closing monitoring", "结束监测"), "supervisor"),
+    "decide": Action(Text("Deciding on unloading or paving", "登记卸载或铺筑意见"), "designer supervisor"),
     "alerts": Action(Text("Setting up alerts", "设置通知"), f"monitor supervisor {ADMIN}"),
     "dossier": Action(Text("Issuing the dossier", "生成验收资料包"), _PARTIES),
     "sign": Action(Text("Signing off", "签认"), " ".join(SIGNING)),

@@ -139,6 +139,13 @@ COMMANDS: dict[str, tuple[str, Text]] = {
         "closing.close_monitoring",
         Text("End a site's monitoring, so that nothing falls overdue.", "结束工点的监测，此后不再提示逾期未测。"),
     ),
+    "decide": (
+        "unloading.decide",
+        Text(
+            "Show whether to unload or pave, or record a decision on it. When showing, exit 1 unless it may be done and both parties agree.",
+            "查看能否卸载或铺筑路面，或登记设计、监理意见；查看时，除非具备条件且双方均已同意，退出码为 1。",
+        ),
+    ),
     "forecast": ("monitoring.forecast", Text("Forecast settlement.", "预测沉降。")),
     "settlement": (
         "settlement.settlement",

@@ -131,6 +131,7 @@ def _add_construction(found: OpenFailures, assessment: Assessment, *, withdraws:
 def _add_monitoring(found: OpenFailures, repository: Repository, *, withdraws: bool) -> None:
     monitoring = load_monitoring(repository, found.site)
     found.failures.update({(f.subject, f.rule): f.title for f in monitoring.breaches if f.status == "fail"})
+    found.failures.update({(f.subject, f.rule): f.title for f in monitoring.decisions.findings if f.status == "fail"})
     if withdraws:
         found.lacks.update(_lacks(monitoring.status(repository.clock().now()).findings))
     if hold := monitoring.open_hold:

@@ -11,12 +11,18 @@ from qc.engine.scope import Scope
 from schemas.errors import Refusal
 from schemas.records.kinds import kind_named
 from schemas.results.design import DesignReview
+from schemas.results.unloading import Part
 from schemas.wording.text import Text, listing
 
 
 def lot_scope(session: Session, site: str | None, lot: str) -> Scope:
     """The piles and the stretch of a lot. `site` may be left out when no other has a lot of that id."""
     return session.assessment(session.settings.site_with_lot(site, lot).id).scope(lot)
+
+
+def lot_part(scope: Scope) -> Part:
+    """The stretch of a lot, or the whole site if the lot has no place."""
+    return Part(None, *map(scope.site.road.chainage, scope.stations_m)) if scope.stations_m else Part()
 
 
 def named_in_lot(

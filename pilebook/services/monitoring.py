@@ -11,7 +11,7 @@ from monitoring.forecast import AHEAD
 from monitoring.rules import LEVEL
 from pilebook import own_packages
 from pilebook.services.assessments import assess_monitoring, load_monitoring, may_be_held
-from pilebook.services.lot_filters import lot_scope, points_elsewhere
+from pilebook.services.lot_filters import lot_part, lot_scope, points_elsewhere
 from pilebook.services.records import RecordService
 from pilebook.services.session import Service
 from qc.engine.pile_spans import lot_span
@@ -64,9 +64,14 @@ class MonitoringService(Service):
             scope = lot_scope(self._session, site, lot)
             (monitoring,) = assess_monitoring(self._session.store, site, as_of=self._session.moment(as_of))
             points = tuple(each for each in status.points if each.point not in elsewhere)
+            answers, part = monitoring.answers(status.as_of), lot_part(scope)
             return [
                 replace(
-                    status, points=points, lot=monitoring.lot_answer(status, scope.site.lot(lot).id, lot_span(scope))
+                    status,
+                    points=points,
+                    lot=monitoring.lot_answer(status, scope.site.lot(lot).id, lot_span(scope)),
+                    unloading=answers.answer("unload", part),
+                    paving=answers.answer("pave", part),
                 )
             ]
         moment = self._session.moment(as_of)

@@ -8,6 +8,7 @@ from data.export.excel import TextTable
 from pilebook_reports.handover.checklist import ENTRIES
 from pilebook_reports.tables.results import TITLES, table_of
 from pilebook_reports.tables.team import role_text
+from pilebook_reports.tables.unloading import decision_summary
 from schemas.errors import Problem, column_letter
 from schemas.records.construction_kinds import PILES
 from schemas.records.kinds import KINDS
@@ -189,6 +190,8 @@ def change_summary(change: Change) -> Text:
     if change.action == "lot":
         text = Text("Lot {lot}: {step}, {date}, {person}", "检验批 {lot}：{step}，{date}，{person}")
         return text.format(**{**detail, "step": LOT_STEPS[detail["step"]]})
+    if change.action == "decide":
+        return decision_summary(detail)
     if change.action == "statement":
         return Text("No. {number}: {from} to {to}, {person}", "第 {number} 期：{from} 至 {to}，{person}").format(
             **detail

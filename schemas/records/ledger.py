@@ -21,6 +21,7 @@ from schemas.results.doubts import Answer, Question
 from schemas.results.journal import Fault
 from schemas.results.lot_handover import LotStep
 from schemas.results.quality import Confirmation, Defect, Pick
+from schemas.results.unloading import StageDecision
 from schemas.settings.site import Site
 
 Positions = npt.NDArray[np.intp]
@@ -255,6 +256,7 @@ class SiteRecords:
     clock: Clock = field(default_factory=Clock)
     imported_at: Mapping[int, dt.datetime] = field(default_factory=dict)
     lot_steps: tuple[LotStep, ...] = ()
+    stage_decisions: tuple[StageDecision, ...] = ()
 
     def __getitem__(self, kind: str) -> pd.DataFrame:
         """The current records of one kind."""

@@ -38,6 +38,7 @@ _UNDOABLE_ACTIONS = (
     "lot",
     "template",
     "statement",
+    "decide",
 )
 
 

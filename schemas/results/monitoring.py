@@ -4,12 +4,14 @@ import datetime as dt
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from schemas.results.conditions import Condition as Condition
 from schemas.results.consolidation import Prediction
 from schemas.results.findings import Finding
 from schemas.results.progress import Extent
 from schemas.results.quality import plain
 from schemas.results.reaches import Reach
 from schemas.results.stages import Closing, SectionStage, Stage, least_advanced
+from schemas.results.unloading import Clearance
 from schemas.wording.text import Lang, Text
 
 Level = Literal["no_data", "unrated", "normal", "warning", "alarm"]
@@ -197,22 +199,6 @@ class PointStatus:
 
 
 @dataclass(frozen=True, slots=True)
-class Condition:
-    """One thing that must be shown before work goes on. `evidence` shows it, or says why it is not `met`."""
-
-    id: str
-    clause: str
-    title: Text
-    met: bool
-    evidence: tuple[Text, ...]
-
-    def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
-        """The form that `--json` prints, with its texts in `lang`."""
-        words = {"title": self.title(lang), "evidence": [each(lang) for each in self.evidence]}
-        return plain(self, "id", "clause", "met") | words
-
-
-@dataclass(frozen=True, slots=True)
 class StretchAnswer:
     """Whether the next layer may go on one stretch: a `lot`, or a part of the site outside a narrowed hold.
 
@@ -258,6 +244,7 @@ class Monitoring:
     - `sections`: the stage of each section.
     - `concerns`: those of the `reasons` that call for action in the site's stage, whether or not anybody means to fill.
     - `closing`: the latest closing of the monitoring, even if something has opened it again.
+    - `unloading`, `paving`: whether the surcharge may come off, and whether paving may begin.
     """
 
     site: str
@@ -273,6 +260,8 @@ class Monitoring:
     closing: Closing | None = None
     outside: tuple[StretchAnswer, ...] = ()
     lot: StretchAnswer | None = None
+    unloading: Clearance | None = None
+    paving: Clearance | None = None
 
     @property
     def stage(self) -> Stage:
@@ -305,6 +294,16 @@ class Monitoring:
         return not self.reasons and all(condition.met for condition in self.conditions)
 
     @property
+    def may_unload(self) -> bool:
+        """Whether every condition for unloading is met. The parties' decisions are in `unloading`."""
+        return self.unloading is not None and self.unloading.allowed
+
+    @property
+    def may_pave(self) -> bool:
+        """Whether every condition for paving is met. The parties' decisions are in `paving`."""
+        return self.paving is not None and self.paving.allowed
+
+    @property
     def events(self) -> list[Event]:
         """The events of all the holds, oldest first."""
         return sorted((event for hold in self.holds for event in hold.events), key=lambda event: event.start)
@@ -318,6 +317,9 @@ class Monitoring:
             "conditions": [condition.to_dict(lang) for condition in self.conditions],
             "reasons": [reason(lang) for reason in self.reasons],
             "points": [point.to_dict() for point in self.points],
+            **plain(self, "may_unload", "may_pave"),
+            "unloading": self.unloading and self.unloading.to_dict(lang),
+            "paving": self.paving and self.paving.to_dict(lang),
             "events": [event.to_dict() for event in self.events],
             "holds": [hold.to_dict() for hold in self.holds],
             "outside": [each.to_dict(lang) for each in self.outside],

@@ -126,6 +126,7 @@ WORDS: dict[str, Text] = {
     "request": Text("Request", "提出申请"),
     "sign": Text("Sign-off", "签认"),
     "lot": Text("Step of a lot", "检验批报验与验收"),
+    "decide": Text("Decision on unloading or paving", "卸载或铺筑意见"),
     "statement": Text("Statement issued", "签发计量单"),
     # Requests, accounts and sign-offs
     "waiting": Text("Waiting", "待审批"),

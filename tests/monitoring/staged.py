@@ -1,6 +1,9 @@
 """A site that goes through every stage: 2 m of fill, a surcharge of 1 m, and a whole section of calm points."""
 
+from dataclasses import replace
+
 from monitoring.assessment import MonitoringAssessment
+from tests.monitoring.unloading.builders import both
 from tests.sites import day, records, site, whole_section
 
 PLAN = {
@@ -36,6 +39,9 @@ def tables(fill, until, days=None, **values):
 
 
 def staged(fill, until, plan=PLAN, steps=(), **more):
-    """The monitoring at 20:00 on day `until`."""
+    """The monitoring at 20:00 on day `until`. Both parties agreed to each unloading and paving."""
     given = records(site(monitoring=plan), **tables(fill, until, **more))
+    rows = (each for each in fill or () if each["event"] in ("unload", "pave"))
+    agreed = [one for each in rows for one in both((each["time"] - day(0, 0)).days, each["event"])]
+    given = replace(given, stage_decisions=tuple(agreed))
     return MonitoringAssessment(given, steps=steps, as_of=day(until, 20)).status(day(until, 20))

@@ -99,3 +99,19 @@ def upgrade() -> None:
     op.add_column("inspections", sa.Column("spacing_m", sa.Double))
     op.add_column("inspections", sa.Column("spacing_across_m", sa.Double))
     op.add_column("inspections", sa.Column("spacing_deviation_mm", sa.Double))
+    part_of_change(
+        "stage_decisions",
+        sa.Column("site", sa.Text, nullable=False),
+        sa.Column("work", sa.Text, nullable=False),
+        sa.Column("party", sa.Text, nullable=False),
+        sa.Column("agrees", sa.Boolean, nullable=False),
+        sa.Column("at", sa.DateTime, nullable=False),
+        sa.Column("person", sa.Text, nullable=False),
+        sa.Column("opinion", sa.Text, nullable=False),
+        sa.Column("section", sa.Text),
+        sa.Column("from_chainage", sa.Text),
+        sa.Column("to_chainage", sa.Text),
+        sa.Column("outcome", sa.Text, nullable=False),
+        sa.Column("unmet", sa.Text, nullable=False),
+        sa.Column("reason", sa.Text),
+    )

@@ -41,6 +41,7 @@ _PRINTED_DECISIONS = (
     "monitoring_closed",
     "alarm",
     "lot",
+    "decide",
 )
 _PRINTED_OF_PROJECT = (
     "name",

@@ -28,9 +28,29 @@ _EFFECTS = {
     "revised": Text("{kind} revised: {names} ({columns}).", "{kind}有修改：{names}（{columns}）。"),
     "removed": Text("{kind} removed: {names}.", "{kind}被撤销：{names}。"),
 }
-_DECISIONS = ("remedies", "attachments", "picks", "confirmations", "questions", "answers", "lot_steps")
+_DECISIONS = (
+    "remedies",
+    "attachments",
+    "picks",
+    "confirmations",
+    "questions",
+    "answers",
+    "lot_steps",
+    "stage_decisions",
+)
 _MONITORING = {kind.name for kind in MONITORING_KINDS}
-_PAPERWORK = ("template", "sign", "dossier", "statement", "account", "attach", "request", "approved", "declined")
+_PAPERWORK = (
+    "decide",
+    "template",
+    "sign",
+    "dossier",
+    "statement",
+    "account",
+    "attach",
+    "request",
+    "approved",
+    "declined",
+)
 
 
 class Reason(NamedTuple):

@@ -109,9 +109,9 @@ def _decisions(coverage: Coverage) -> Iterator[Reason]:
 
 
 def _site_decisions(interval: Interval) -> Iterator[Reason]:
-    """Confirmations, narrowings and releases of holds, closings of monitoring and steps of lots that were withdrawn. A clause that has been confirmed again is no reason."""
+    """Decisions on the whole site, its holds, its load or its lots that were withdrawn. A clause that has been confirmed again is no reason."""
     confirmed = {each.clause for each in interval.now.records.confirmations}
-    for change in interval.withdrawn("confirm", "narrowed", "released", "monitoring_closed", "lot"):
+    for change in interval.withdrawn("confirm", "narrowed", "released", "monitoring_closed", "lot", "decide"):
         if change.action != "confirm" or not confirmed.issuperset(change.detail["clauses"]):
             yield interval.decision_withdrawn(change)
 
