@@ -661,15 +661,18 @@ class Project:
         lot: str | None = None,
         by: str | None = None,
         note: str | None = None,
+        checked: str | None = None,
         seen: Quantities | None = None,
     ) -> Statement:
         """Record a period's `quantities` as the next statement of one site or of all. `undo` withdraws the latest.
 
         It is refused for a `lot`, for days that have a statement or have not come, if it would pass over earlier piles, and
-        if the quantities are not those that were `seen`.
+        if the quantities are not those that were `seen`. If they have `queries`, say in `checked` why they are right.
         """
         service = QuantityService(self._session)
-        return service.issue_statement(site, start=start, end=end, lot=lot, by=by, note=note, seen=seen)
+        return service.issue_statement(
+            site, start=start, end=end, lot=lot, by=by, note=note, checked=checked, seen=seen
+        )
 
     def statements(self, site: str | None = None) -> list[Statement]:
         """Every statement that has been issued, oldest first, with those that were withdrawn."""

@@ -35,7 +35,15 @@ def decode(content: bytes) -> Quantities:
     return _adapter().validate_json(zlib.decompress(content))
 
 
-def add(repository: Repository, quantities: Quantities, *, actor: str, person: str, note: str | None) -> int:
+def add(
+    repository: Repository,
+    quantities: Quantities,
+    *,
+    actor: str,
+    person: str,
+    note: str | None,
+    checked: str | None = None,
+) -> int:
     """Record that a statement is issued today, and return the change's number."""
     detail = {
         "sites": [site.site for site in quantities.sites],
@@ -44,7 +52,7 @@ def add(repository: Repository, quantities: Quantities, *, actor: str, person: s
         "to": str(quantities.end),
         "date": str(repository.clock().today()),
         "person": person,
-    }
+    } | ({"checked": checked} if checked else {})
     return repository.add_change(actor, ACTION, detail, reason=note, file=Upload("", encode(quantities)))
 
 
@@ -63,6 +71,7 @@ def read(repository: Repository, change: Change) -> Statement:
         person=detail["person"],
         note=change.reason,
         withdrawn_by=change.undone_by,
+        checked=detail.get("checked"),
     )
 
 

@@ -82,12 +82,18 @@ def quantities(
     ] = False,
     by: By = None,
     note: Annotated[str | None, typer.Option(help=help_text("A note on the statement.", "计量单的备注。"))] = None,
+    checked: Annotated[
+        str | None,
+        typer.Option(help=help_text("Why the piles that are queried are right.", "对所列疑点的核对说明。")),
+    ] = None,
     out: _Workbook = None,
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)
-    if not issue and (by or note):
-        raise Refusal(Text("--by and --note go with --issue.", "--by 和 --note 只能与 --issue 同用。"))
+    if not issue and (by or note or checked):
+        raise Refusal(
+            Text("--by, --note and --checked go with --issue.", "--by、--note 和 --checked 只能与 --issue 同用。")
+        )
     if out and out.suffix.lower() != ".xlsx":
         raise Refusal(Text("The file's name must end in .xlsx.", "文件名须以 .xlsx 结尾。"))
     project = shell.project()
@@ -96,7 +102,7 @@ def quantities(
         return
     if end is None:
         raise Refusal(Text("Give the statement's last day with --to.", "签发计量单须用 --to 给出截止日期。"))
-    statement = project.issue_statement(site, start=start, end=end, lot=lot, by=by, note=note)
+    statement = project.issue_statement(site, start=start, end=end, lot=lot, by=by, note=note, checked=checked)
     try:
         _answer(shell, project, statement, out, as_json)
     except Refusal as refusal:

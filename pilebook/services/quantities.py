@@ -11,6 +11,7 @@ from pilebook.services.assessments import assess
 from pilebook.services.backup import BackupService
 from pilebook.services.session import Service
 from pilebook_reports.documents.numbers import document_number
+from pilebook_reports.tables.quantities import queries
 from qc.quantities import issuing, period
 from schemas.errors import Refusal
 from schemas.results.imports import Change
@@ -27,6 +28,10 @@ _REVERSED = Text(
 _NOT_AS_SEEN = Text(
     "The quantities are not as they were when you looked. Look at them again, then issue the statement.",
     "工程量与所查看时的不一致，尚未签发。请重新查看后再签发。",
+)
+_UNCHECKED = Text(
+    "Nothing was issued. Correct the following or, if it is right, say what was checked (with a command, in --checked).",
+    "尚未签发。请先更正下列问题；确属无误的，请填写核对说明（命令行用 --checked）。",
 )
 _NO_STATEMENT = Text("There is no such statement. Those that stand: {known}.", "没有这一期计量单。现有：{known}。")
 _NONE_YET = Text("There is no such statement. None stands yet.", "没有这一期计量单：目前还没有有效的计量单。")
@@ -112,12 +117,18 @@ class QuantityService(Service):
         lot: str | None,
         by: str | None,
         note: str | None,
+        checked: str | None,
         seen: Quantities | None,
     ) -> Statement:
         session = self._session
         session.require(stored.ACTION)
         person = session.person(by, Text("The person's name", "经办人"))
         note = arguments.required_text(note, Text("The note", "说明")) if note and note.strip() else None
+        checked = (
+            arguments.required_text(checked, Text("What was checked", "核对说明"))
+            if checked and checked.strip()
+            else None
+        )
         BackupService(session).check_intact()
         with session.writing(stored.ACTION) as repository:
             # No other writer can get in now, so this reads the very state that is recorded.
@@ -127,7 +138,10 @@ class QuantityService(Service):
                 raise Refusal(reason)
             if seen is not None and seen != found:
                 raise Refusal(_NOT_AS_SEEN)
-            number = stored.add(repository, _without_idle_sites(found), actor=session.actor, person=person, note=note)
+            if (to_check := queries(found)) and not checked:
+                raise Refusal(sum(to_check, _UNCHECKED))
+            found = _without_idle_sites(found)
+            number = stored.add(repository, found, actor=session.actor, person=person, note=note, checked=checked)
             return stored.read(repository, repository.changes(after=number - 1)[0])
 
     def statements(self, site: str | None) -> list[Statement]:

@@ -186,6 +186,8 @@ def _remarks(quantities: Quantities, statement: Statement | None, notes: Sequenc
     remarks = [*tables.cautions(quantities), _BASIS, *notes[:_NOTES_ON_THE_SHEET]]
     if more := len(notes[_NOTES_ON_THE_SHEET:]):
         remarks.append(Text("{n} more are on the sheet “Notes”.", "另有 {n} 条，见“说明”表。").format(n=more))
+    if statement and statement.checked:
+        remarks.append(Text("What was checked: {text}", "核对说明：{text}").format(text=statement.checked))
     if statement and statement.note:
         remarks.append(Text("Note: {note}", "备注：{note}").format(note=statement.note))
     return remarks

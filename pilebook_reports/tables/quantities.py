@@ -97,13 +97,23 @@ def cautions(quantities: Quantities) -> list[Text]:
     return [_UNSTATED.format(start=quantities.start, n=left)] if left else []
 
 
+def _under_site(quantities: Quantities, site: str, note: Text) -> Text:
+    text = Text("Site {site}: {note}", "工点 {site}：{note}")
+    return text.format(site=site, note=note) if len(quantities.sites) > 1 else note
+
+
+def queries(quantities: Quantities) -> list[Text]:
+    """The queries of its sites, each under its site's id if there are several."""
+    return [_under_site(quantities, site.site, query) for site in quantities.sites for query in site.queries]
+
+
 def notes(quantities: Quantities) -> list[Text]:
-    """The notes of its sites, each under its site's id if there are several. Material that was not delivered comes first."""
-    text = Text("Site {site}: {note}", "工点 {site}：{note}") if len(quantities.sites) > 1 else Text("{note}", "{note}")
+    """Its queries, then the material that was not delivered, then the notes of its sites."""
     exceeded = (each for site in quantities.sites for each in site.materials if each.status == "exceeded")
     return [
+        *queries(quantities),
         *map(materials.excess, exceeded),
-        *(text.format(site=site.site, note=note) for site in quantities.sites for note in site.notes),
+        *(_under_site(quantities, site.site, note) for site in quantities.sites for note in site.notes),
     ]
 
 

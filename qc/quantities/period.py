@@ -7,7 +7,8 @@ from dataclasses import fields, replace
 from qc.assessment import Assessment
 from qc.quantities.counting import held_piles, site_piles
 from qc.quantities.lines import Issued, adjustments, brought_forward, issued_on, lines_of_lot
-from qc.quantities.notes import counted_elsewhere, dated_ahead, site_notes
+from qc.quantities.notes import dated_ahead, site_notes
+from qc.quantities.queries import counted_elsewhere, perhaps_overpaid
 from qc.stock.balance import material_balances
 from schemas.names import name_key
 from schemas.results.quantities import (
@@ -143,8 +144,9 @@ def site_quantities(
         blanks={name: sum(getattr(pile, name) is None for pile in to_date) for name in MEASURES[1:]},
         notes=(
             *dated_ahead(built, today),
-            *site_notes(assessment, to_date, undated=undated, cancelled=cancelled, held=held, lot=lot),
+            *site_notes(assessment, to_date, undated=undated, cancelled=cancelled, lot=lot),
         ),
+        queries=tuple(perhaps_overpaid(assessment.piles, [line.now for line in lines if line.now], held)),
         materials=material_balances(assessment.piles, end),
     )
 
@@ -183,7 +185,7 @@ def quantities(
     return Quantities(
         start,
         end,
-        sites=tuple(replace(site, notes=(*twice[site.site], *site.notes)) for site in sites),
+        sites=tuple(replace(site, queries=(*twice[site.site], *site.queries)) for site in sites),
         number=max((each.number for each in own), default=0) + 1,
         whole=whole,
         lot=lot,

@@ -218,6 +218,7 @@ class SiteQuantities:
     - `blanks`: for each quantity, how many piles finished to date have no figure for it.
     - `notes`: what a reader must know before relying on the figures.
     - `materials`: the stone and the sheet used against what was delivered, to date and for the whole site.
+    - `queries`: what the statement counts though it may be a slip or a second count. Issuing needs them checked.
     """
 
     site: str
@@ -237,6 +238,7 @@ class SiteQuantities:
     blanks: dict[str, int]
     notes: tuple[Text, ...]
     materials: tuple[MaterialBalance, ...] = ()
+    queries: tuple[Text, ...] = ()
 
     def of(self, sort: PileSort) -> Figures:
         """The figures of one sort of pile."""
@@ -268,6 +270,7 @@ class SiteQuantities:
             "carried": [line.to_dict(lang) for line in self.lines if line.sort != "period"],
             "materials": [each.to_dict() for each in self.materials],
             "notes": [note(lang) for note in self.notes],
+            "queries": [query(lang) for query in self.queries],
         }
 
 
@@ -315,6 +318,7 @@ class Statement:
     - `change`: the change that recorded it. `withdrawn_by` is the change that undid it, if any.
     - `sites`: the present ids of its sites, in the order of `quantities.sites`.
     - `date`, `person`, `note`: when and by whom it was issued, and what they noted.
+    - `checked`: their answer to its queries.
     """
 
     quantities: Quantities
@@ -324,6 +328,7 @@ class Statement:
     person: str
     note: str | None = None
     withdrawn_by: int | None = None
+    checked: str | None = None
 
     @property
     def number(self) -> int:
@@ -341,5 +346,7 @@ class Statement:
     def to_dict(self, lang: Lang = "en", *, full: bool = True) -> dict[str, Any]:
         """The form that `--json` prints. Unless it is `full`, it has the totals and only names the sites."""
         found = self.quantities.to_dict(lang)
-        about = {name: getattr(self, name) for name in ("number", "change", "person", "note", "withdrawn_by")}
+        about = {
+            name: getattr(self, name) for name in ("number", "change", "person", "note", "checked", "withdrawn_by")
+        }
         return about | {"date": self.date.isoformat()} | found | ({} if full else {"sites": list(self.sites)})

@@ -176,12 +176,22 @@ def _issue_form(page: PageContext, site: str | None, found: Quantities) -> None:
         ui.show(ui.tag("p", f"{tables.period_text(found)(page.lang)} · {tables.payable_text(found)(page.lang)}"))
         person = permissions.person_box(page, page.tr("By", "经办人"))
         note = st.text_input(page.tr("Note", "备注"))
+        checked = None
+        if queries := tables.queries(found):
+            ui.notice(
+                ui.RED,
+                page.tr(
+                    "Correct these first, or say why they are right.", "请先更正下列问题；确属无误的，请填写核对说明。"
+                ),
+                ui.bullets(query(page.lang) for query in queries),
+            )
+            checked = st.text_input(page.tr("What was checked", "核对说明"))
         is_pressed = st.form_submit_button(page.tr("Issue it", "确认签发"), type="primary")
     # A refusal is drawn outside the expander, which closes when someone else has issued a statement of its number.
     if is_pressed:
         with ui.catch_refusals(page):
             issued = page.project.issue_statement(
-                site, start=found.start, end=found.end, by=person, note=note, seen=seen
+                site, start=found.start, end=found.end, by=person, note=note, checked=checked, seen=seen
             )
             ui.flash(
                 ui.GREEN, page.tr("Issued. Download it below to print and sign.", "已签发。请在下方下载，打印签字。")

@@ -122,11 +122,11 @@ def test_sites_are_issued_apart_or_together_and_a_log_on_the_wrong_site_is_paid_
 
     project.undo(wrong, reason="wrong site")
     job.put(built("P1", 2), site="B")
-    assert "site A has counted too" in project.quantities("B").sites[0].notes[0].en
+    assert "site A has counted too" in project.quantities("B").sites[0].queries[0].en
     second = project.issue_statement(end="2026-03-10")
     assert (second.number, second.sites) == (2, ("A", "B"))
     assert [each.working.payable for each in second.quantities.sites] == [Tally() - ONE, ONE]
-    assert "counted too" not in str(second.quantities.sites[1].notes)
+    assert "counted too" not in str(second.quantities.sites[1].queries)
 
     job.put(built("R1", 4), site="C")
     assert project.issue_statement(end="2026-03-11").of_site("C").working.brought_forward == ONE
@@ -225,7 +225,7 @@ def test_one_log_on_two_sites_is_noted_though_neither_has_a_statement(tmp_path):
     job = Job(tmp_path / "project", site(), site(id="B"))
     job.put(built("P1", 2, rig="R1"), built("P2", 2, rig="R1"), site="A")
     job.put(built("P1", 2, rig="R1"), built("P2", 2, rig="R2"), site="B")
-    note = job.project.quantities().sites[1].notes[0].en
+    note = job.project.quantities().sites[1].queries[0].en
     assert "count here and on site A too" in note
     assert ": 1 (P1)" in note
 
@@ -249,3 +249,17 @@ def test_the_list_of_piles_totals_trial_piles_apart(job):
     book = openpyxl.load_workbook(io.BytesIO(job.project.quantities_workbook(job.project.quantities())))
     totals = [(row[2], *row[6:8]) for row in book["本期计量明细"].values if row[0] == "合计"]
     assert totals == [("工程桩", 2, 11), ("试桩", 1, 5.5)]
+
+
+def test_a_slipped_decimal_point_is_issued_only_once_someone_says_what_was_checked(issued):
+    project = issued.project
+    issued.put(built("P4", 7, fill_m3=14.3))
+    for checked in (None, " "):
+        with pytest.raises(Refusal, match=r"Nothing was issued.* stone is over 3 times .*\(P4\)"):
+            project.issue_statement(end="2026-03-08", by="Clerk", note="April", checked=checked)
+    assert len(project.statements()) == 1
+    statement = project.issue_statement(end="2026-03-08", by="Clerk", checked="a cavity")
+    assert statement.to_dict()["checked"] == "a cavity"
+    assert "核对说明：a cavity" in str(cells(project.quantities_workbook(statement, lang="zh")))
+    issued.put(built("P5", 9))
+    assert project.issue_statement(end="2026-03-09", by="Clerk").quantities.sites[0].queries == ()

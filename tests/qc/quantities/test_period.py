@@ -16,7 +16,7 @@ def measured(settings=None, first=2, last=3, lot=None, **rows):
 
 
 def notes(found):
-    return " ".join(note.en for note in found.notes)
+    return " ".join(note.en for note in (*found.queries, *found.notes))
 
 
 def test_a_pile_counts_on_the_day_it_was_finished_and_both_ends_of_the_period_are_in_it():
