@@ -42,6 +42,10 @@ _PILE_UNPLACED = Text(
     "Its place is not known, so it counts as inside. Give or correct its chainage in the schedule.",
     "该桩位置不明，视为在暂停范围内。请在桩位表中填写或更正其里程。",
 )
+_PILE_UNORDERED = Text(
+    "The pile was built on the day that a hold began, and its log has no hour. Find out which came first.",
+    "该桩在预警当天成桩，但记录未注明时刻。请核实成桩是否在预警之前。",
+)
 _PILE_UNTIMED = Text(
     "The hold did not cover it all that day, but its log gives no hour for the start. Add that to the log.",
     "当天并非全天暂停该处施工，但记录未注明开始时刻。请在施工记录中补填。",
@@ -175,9 +179,24 @@ class WorkDuringHolds:
                         self._records.site.id, pile, "fail", note, source, Breach(str(time))
                     )
 
+    def _piles_of_first_days(self) -> Iterator[Finding]:
+        """The piles whose logs give only the day on which a hold began, later than midnight."""
+        ledger = self._records.ledgers["rig_log"]
+        start, end = ledger.current["start"], ledger.current["end"]
+        first, last = start.fillna(end), end.fillna(start)
+        days = [pd.Timestamp(hold.start.date()) for hold in self._holds]
+        for row in np.flatnonzero((first.isin(days) & (last == last.dt.normalize())).to_numpy()):
+            pile, time = ledger.current["pile"].iloc[row], first.iloc[row]
+            if not self._against_pile(pile, time.to_pydatetime(), is_start=True):
+                source, breach = ledger.sources([row], "start")[0], Breach(f"{time}, with no hour")
+                yield PILING_DURING_HOLD.finding(
+                    self._records.site.id, pile, "missing", _PILE_UNORDERED, source, breach
+                )
+
     def findings(self, as_of: dt.datetime | None) -> Iterator[Finding]:
         """A finding for each layer, and then for each pile started up to `as_of`."""
         if self._holds:
             for fill in self._works.fills.values():
                 yield from self._layers(fill)
             yield from self._piles(as_of)
+            yield from self._piles_of_first_days()

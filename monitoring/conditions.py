@@ -102,7 +102,8 @@ class FillingConditions:
     """The conditions for placing one site's next layer, and the facts that they are judged on.
 
     `points` and `series` are those in use. `doubtful_files` are the files whose doubts are unanswered, and
-    `journal_altered` says that the journal has damage that nobody has answered for. `closed` is the closing that stands.
+    `journal_altered` says that the journal has damage that nobody has answered for. `sections` are given when
+    the answer is for one stretch, and not for them all. `closed` is the closing that stands.
     """
 
     points: Sequence[PointStatus]
@@ -113,6 +114,7 @@ class FillingConditions:
     doubtful_files: Sequence[str]
     journal_altered: bool
     closed: Closing | None = None
+    sections: Sequence[SectionStage] = ()
 
     def _open_findings(self, *wanted: Rule) -> list[Finding]:
         return [finding for finding in self.findings if finding.open and finding.rule in {rule.id for rule in wanted}]
@@ -319,7 +321,7 @@ class FillingConditions:
 
     def filling_is_not_over(self) -> tuple[Condition, ...]:
         """A condition that is not met, once no section takes any more fill. Until then there is none."""
-        sections = self.works.stages
+        sections = self.sections or self.works.stages
         if not all(each.stage in ("unloaded", "paved") or self._is_being_unloaded(each) for each in sections):
             return ()
         reason = _NO_MORE_FILL[least_advanced(section.stage for section in sections)]

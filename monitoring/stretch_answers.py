@@ -9,6 +9,7 @@ from monitoring.series import PointSeries
 from schemas.results.monitoring import Hold, StretchAnswer
 from schemas.results.progress import Extent
 from schemas.results.reaches import Span, extent_text
+from schemas.results.stages import SectionStage
 from schemas.wording.text import Text
 
 _NEEDED_TYPES = ("settlement", "toe")
@@ -48,6 +49,15 @@ def _serving(site_wide: FillingConditions, places: Places, span: Span, hold: Hol
     return [each for each in everyone if each.name in chosen]
 
 
+def _sections(site_wide: FillingConditions, places: Places, extent: Extent | None) -> list[SectionStage]:
+    """The sections on a stretch or, if it has none, those whose layers may reach it."""
+    if extent is None:
+        return []
+    span, stages = (extent.start_m, extent.end_m), site_wide.works.stages
+    on_it = [each for each in stages if (own := places.section(each.section)) and not _gap_m(own, span)]
+    return on_it or [each for each in stages if not _gap_m(places.layer(each.section) or span, span)]
+
+
 def answer_for(
     site_wide: FillingConditions, places: Places, extent: Extent | None, *, is_held: bool, lot: str | None = None
 ) -> StretchAnswer:
@@ -55,7 +65,8 @@ def answer_for(
     hold = next((each for each in site_wide.holds if each.release is None), None)
     series = _serving(site_wide, places, (extent.start_m, extent.end_m), hold) if extent else site_wide.series
     names = [each.name for each in series]
-    own = replace(site_wide, series=series, points=[each for each in site_wide.points if each.point in names])
+    points = [each for each in site_wide.points if each.point in names]
+    own = replace(site_wide, series=series, points=points, sections=_sections(site_wide, places, extent))
     conditions = own.conditions()
     if hold and not is_held:
         clear = (_CLEAR.format(extent=extent_text(hold.extent)),)

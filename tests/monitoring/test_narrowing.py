@@ -77,6 +77,13 @@ def test_a_pile_with_no_hour_on_the_day_of_a_widening_is_inside():
     assert [each.subject for each in held(s1=JUMPS_ON_DAY_3, **pile("K12+010", day(3, 0))).breaches] == ["P1"]
 
 
+def test_a_pile_with_only_the_day_on_which_the_hold_began_is_in_doubt():
+    shown = [
+        [each.shown_as for each in held(**pile("K12+010", day(1, 0), end=end)).breaches] for end in (None, day(1, 1))
+    ]
+    assert shown == [["doubt"], []]
+
+
 def test_a_doubled_chainage_may_be_at_either_place():
     broken = site(chain_breaks=[["K12+120", "K12+080"]])
     step = narrowing("K12+100(断链后)", "K12+200")
@@ -162,6 +169,13 @@ def test_a_stretch_with_no_points_answers_to_the_nearest():
 def test_a_point_with_no_place_serves_every_stretch():
     (outside,) = held(points=[*POINTS, {"point": "S9", "type": "settlement"}]).status(day(4, 20)).outside
     assert [reason.en for reason in outside.reasons] == ["Never read: S9."]
+
+
+def test_a_stretch_that_is_paved_takes_no_fill():
+    layers = [{"time": day(-9), "section": at, "height_m": 0.3} for at in ("K12+040", "K12+180")]
+    paved = {"time": day(-5), "section": "K12+040", "event": "pave"}
+    (outside,) = held(fill=[*layers, paved]).status(day(4, 20)).outside
+    assert [each.id for each in outside.conditions if not each.met] == ["stage"]
 
 
 def test_the_strip_shows_the_stretch():
