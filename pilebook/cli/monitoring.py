@@ -42,10 +42,12 @@ def _show_monitoring(shell: Shell, project: "Project", status: "Monitoring", lot
         shell.say(f"  - {reason(shell.lang)}")
     for remark in stages.remarks(status):
         shell.say(f"  {remark(shell.lang)}")
-    for condition in (condition for condition in status.conditions if condition.met and not status.closed):
+    leading = next(iter(stages.condition_lists(status).values()), ())
+    for condition in (condition for condition in leading if condition.met):
         shell.say(sum(condition.evidence, Text("  + {title}:", "  + {title}：").format(title=condition.title)))
     for own in [status.lot] if status.lot else status.outside:
-        shell.say(stretches.stretch_line(own))
+        if lead.question == "fill" or status.hold:
+            shell.say(stretches.stretch_line(own))
     if any(section.stage != "piling" for section in status.sections):
         shell.table(stages.sections_table(status, shell.lang))
     if status.points:

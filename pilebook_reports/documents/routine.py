@@ -117,7 +117,9 @@ def periodic_report(
     )
     said = stages.lead(status)
     lead = said.answer + monitoring.before_filling(status, report.assessment.acceptance)
-    conditions = [] if status.closed else [monitoring.conditions_table(status.conditions, report.lang)]
+    conditions = [
+        monitoring.conditions_table(own, report.lang, title) for title, own in stages.condition_lists(status).items()
+    ]
     blocks = (
         report.site_facts(
             (report.tr("Period", "报告期"), f"{start} – {status.as_of:%Y-%m-%d}"),

@@ -47,14 +47,14 @@ def before_filling(status: Monitoring, acceptance: Acceptance) -> Text:
     )
 
 
-def conditions_table(conditions: Iterable[Condition], lang: Lang) -> TextTable:
-    """Each condition for the next layer, whether it is met, and the evidence."""
+def conditions_table(conditions: Iterable[Condition], lang: Lang, title: Text | None = None) -> TextTable:
+    """Each condition for the next layer, or for what `title` says, whether it is met, and the evidence."""
     headings = Text("Condition", "条件"), Text("Clause", "条文"), Text("Result", "结论"), Text("Evidence", "依据")
     rows: list[list[Any]] = [
         [c.title(lang), c.clause, WORDS["met" if c.met else "not_met"](lang), "\n".join(e(lang) for e in c.evidence)]
         for c in conditions
     ]
-    return table_of(Text("Conditions for the next layer", "填筑下一层的条件"), headings, rows, lang=lang)
+    return table_of(title or Text("Conditions for the next layer", "填筑下一层的条件"), headings, rows, lang=lang)
 
 
 def point_flags(point: PointStatus) -> list[str]:

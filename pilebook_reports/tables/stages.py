@@ -4,11 +4,15 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from data.export.excel import TextTable
+from monitoring.fill import SURVEY_NOISE_M
 from monitoring.times import format_time
 from pilebook_reports.tables.results import table_of
 from pilebook_reports.tables.stretches import stop_on
+from pilebook_reports.tables.unloading import CONDITIONS, clearance_answer, clearance_remarks
+from schemas.results.conditions import Condition
 from schemas.results.monitoring import Monitoring
 from schemas.results.stages import STAGE_WORDS
+from schemas.results.unloading import Clearance
 from schemas.wording.text import Lang, Text, listing
 
 _NOTHING = Text("", "")
@@ -35,11 +39,26 @@ def _of_filling(status: Monitoring) -> Lead:
     return Lead(Text("Do not place the next layer.", "暂不能填筑下一层。"), status.reasons, "act", "fill")
 
 
+def _clearance(status: Monitoring) -> Clearance | None:
+    """The answer on unloading while a surcharge may still be on, then that on paving. In other stages there is none."""
+    if status.closed or status.stage not in ("preloading", "unloaded"):
+        return None
+    surcharges = (each.surcharge_m for each in status.sections if each.stage == "preloading")
+    is_loaded = any(height is None or height > SURVEY_NOISE_M for height in surcharges)
+    return status.unloading if is_loaded else status.paving
+
+
 def _once_filled(status: Monitoring) -> Lead:
     stage = Text("{stage}.", "{stage}。").format(stage=STAGE_WORDS[status.stage])
+    clearance = _clearance(status)
+    work = clearance.work if clearance else None
     if status.concerns:
-        return Lead(stage + Text("Monitoring needs attention.", "监测有事项待处理。"), status.concerns, "act", None)
-    return Lead(stage + Text("Go on reading as planned.", "请按计划继续观测。"), (), "wait", None)
+        answer = clearance_answer(clearance) if clearance and not clearance.allowed else _NOTHING
+        attention = Text("Monitoring needs attention.", "监测有事项待处理。")
+        return Lead(stage + answer + attention, status.concerns, "act", work)
+    if clearance is None:
+        return Lead(stage + Text("Go on reading as planned.", "请按计划继续观测。"), (), "wait", None)
+    return Lead(stage + clearance_answer(clearance), clearance.reasons, "go" if clearance.allowed else "wait", work)
 
 
 def lead(status: Monitoring) -> Lead:
@@ -56,8 +75,9 @@ def lead(status: Monitoring) -> Lead:
 
 
 def remarks(status: Monitoring) -> list[Text]:
-    """What goes with the lead: a closing, the sections that take no more fill, and whether height may be topped up."""
-    found = []
+    """What goes with the lead: the decisions, a closing, the sections that take no more fill, and topping up."""
+    clearance = _clearance(status)
+    found = clearance_remarks(clearance) if clearance else []
     if closing := status.closing:
         text = Text("Closed by {actor}: {reason}", "{actor} 登记的理由：{reason}")
         if closing.reopened_by:
@@ -71,9 +91,26 @@ def remarks(status: Monitoring) -> list[Text]:
         if done:
             text = Text("No more fill goes on {names}.", "{names} 已卸载或铺筑路面，不再填筑。")
             found.append(text.format(names=listing(done, 8)))
-        if status.stage == "preloading" and not any(each.unloading_from for each in status.sections):
+        is_ending = any(each.unloading_from for each in status.sections) or (clearance and clearance.allowed)
+        if status.stage == "preloading" and not is_ending:
             found.append(Text("Height that is lost to settlement may be topped up.", "因沉降损失的高度可以补方。"))
+    elif status.stage == "preloading" and not (status.closed or status.concerns):
+        found.append(sum(status.reasons[:1], Text("Do not top up the fill.", "暂不能补方。")))
     return found
+
+
+def condition_lists(status: Monitoring) -> dict[Text, tuple[Condition, ...]]:
+    """The conditions of the stage's question under their title, and those of the monitoring itself where they matter."""
+    if status.closed:
+        return {}
+    if status.stage in ("piling", "filling"):
+        return {Text("Conditions for the next layer", "填筑下一层的条件"): status.conditions}
+    clearance = _clearance(status)
+    lists = {CONDITIONS[clearance.work]: clearance.conditions} if clearance else {}
+    if status.concerns or not clearance:
+        own = tuple(condition for condition in status.conditions if condition.id != "stage")
+        lists[Text("The state of the monitoring", "监测情况")] = own
+    return lists
 
 
 def sections_table(status: Monitoring, lang: Lang) -> TextTable:

@@ -21,7 +21,8 @@ def test_nothing_falls_overdue_and_nothing_is_allowed():
     result = closed()
     assert (result.closed, result.calm, result.holds) == (True, True, ())
     assert not any(point.overdue for point in result.points)
-    assert not closed(until=146, fill=FILLED).may_fill
+    preloaded = closed(until=146, fill=FILLED)
+    assert (preloaded.may_fill, preloaded.may_unload, preloaded.may_pave) == (False, False, False)
     assert not closed(until=144).closed
 
 

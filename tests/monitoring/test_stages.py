@@ -3,6 +3,7 @@ import random
 import pytest
 from pydantic import ValidationError
 
+from pilebook_reports.tables.stages import condition_lists, lead
 from schemas.settings.site_tables import MonitoringPlan
 from tests.monitoring.builders import assess, found, unmet
 from tests.monitoring.staged import FILLED, PAVED, PLAN, UNLOADED, row, staged
@@ -130,6 +131,30 @@ def test_after_unloading_the_reason_not_to_fill_is_plain():
 def test_the_first_long_interval_of_preloading_is_calm_but_allows_no_more_fill():
     result = staged(FILLED, 21, days=[0, 3, 6, 21])
     assert (result.calm, result.may_fill) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("fill", "plan", "until", "question", "tone", "answer"),
+    [
+        (FILLED[:2], PLAN, 6, "fill", "go", "可以填筑下一层。"),
+        (FILLED, PLAN, 24, "unload", "wait", "预压期。暂不能卸载。"),
+        (FILLED, PLAN, 174, "unload", "go", "预压期。具备卸载条件。"),
+        (FILLED, PLAN | {"final_height_m": 3, "surcharge_m": 0}, 24, "pave", "wait", "预压期。暂不能铺筑路面。"),
+        (UNLOADED, PLAN, 174, "pave", "go", "已卸载。具备铺筑路面条件。"),
+        (PAVED, PLAN, 144, None, "wait", "已铺筑路面。请按计划继续观测。"),
+    ],
+)
+def test_the_lead_answers_the_question_of_the_stage(fill, plan, until, question, tone, answer):
+    result = staged(fill, until, plan)
+    said = lead(result)
+    assert (said.question, said.tone, said.answer.zh) == (question, tone, answer)
+    assert any("next layer" in title.en for title in condition_lists(result)) is (question == "fill")
+
+
+def test_an_overdue_toe_stake_keeps_the_lead_from_green():
+    plates = {name: {189: 18, 204: 18} for name in ("S1", "S2", "S3", "S4", "S5")}
+    result = staged(FILLED, 204, days=[0, 3, 6, *range(9, 175, 15)], **plates)
+    assert (result.may_unload, lead(result).tone) == (True, "act")
 
 
 def test_a_top_up_must_be_read():

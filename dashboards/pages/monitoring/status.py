@@ -1,7 +1,7 @@
 """The Monitoring page: the answer to the question of the stage, the state of each point, and any hold."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import streamlit as st
@@ -15,6 +15,9 @@ from dashboards.pages.monitoring import alerts, charts, entry_forms, forecasts, 
 from dashboards.pages.uploads import doubts
 from pilebook import Monitoring
 from pilebook_reports.tables.monitoring import conditions_table, events_table, point_flags, points_table
+from pilebook_reports.tables.stages import condition_lists
+from schemas.results.conditions import Condition
+from schemas.wording.text import Text
 
 _FLAG_ORDER = (
     "alarm",
@@ -82,20 +85,20 @@ def _hold_form(page: PageContext, stage: str) -> None:
                 st.rerun()
 
 
-def _conditions(page: PageContext, status: Monitoring) -> None:
-    table = conditions_table(status.conditions, page.lang)
+def _conditions(page: PageContext, title: Text, conditions: Sequence[Condition], key: str) -> None:
+    table = conditions_table(conditions, page.lang, title)
     ui.heading(
         table.name, page.tr("One that the records cannot show is not met.", "记录不能证明的条件，一律视为不满足。")
     )
-    cells = {2: lambda number: ui.badge(page, "met" if status.conditions[number].met else "not_met")}
-    ui.table(page, table, "conditions", columns=(2, 0, 3, 1), cells=cells)
+    cells = {2: lambda number: ui.badge(page, "met" if conditions[number].met else "not_met")}
+    ui.table(page, table, key, columns=(2, 0, 3, 1), cells=cells)
 
 
 def _status_tab(page: PageContext, status: Monitoring) -> None:
     narrowing.stretch_answers(page, status)
     stages.show_sections(page, status)
-    if not status.closed:
-        _conditions(page, status)
+    for number, (title, conditions) in enumerate(condition_lists(status).items()):
+        _conditions(page, title, conditions, key=f"conditions-{number}" if number else "conditions")
     if points := sorted(status.points, key=lambda point: min(map(_FLAG_ORDER.index, point_flags(point)))):
         plan = page.site.monitoring
         ui.heading(

@@ -15,6 +15,7 @@ def test_paving_is_entered_and_monitoring_closed(screen, job):
     report = docx.Document(io.BytesIO(project.monitoring_report(end="2026-07-10", format="docx")))
     rows = [[cell.text for cell in row.cells][:2] for table in report.tables for row in table.rows]
     assert ["全工点", "预压期"] in rows
+    assert "卸载的条件" in [paragraph.text for paragraph in report.paragraphs]
     screen.visit("monitoring", "part=enter&kind=fill")
     screen.fill({"Time placed": "2026-07-11 08:00"})
     screen.box("This is the start of paving", "checkbox").check()
