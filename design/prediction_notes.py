@@ -54,8 +54,8 @@ NOT_APART = Text(
     "现有观测尚不能区分“固结慢而沉降大”与“固结快而沉降小”。",
 )
 MOSTLY_BELOW = Text(
-    "By the design most of the settlement lies below the piles, so the readings say little of the drainage between them.",
-    "按设计，沉降主要发生在下卧层，观测难以反映桩间土的径向固结。",
+    "By the design most of the settlement lies below the piles, so the readings say little of the drainage between them. The value implied if all is radial describes the ground as a whole.",
+    "按设计，沉降主要发生在下卧层，观测难以反映桩间土的径向固结；“全按径向反算”一栏是整个地基的等效值。",
 )
 POOR_FIT = Text(
     "No coefficient fits the readings closely, so the implied values are rough. Check the fill records; the ground may also creep.",

@@ -12,8 +12,8 @@ from schemas.results.monitoring import Forecast
 from schemas.wording.text import Lang, Text, listing
 
 STANDING = Text(
-    "The design's prediction is radial consolidation toward the piles, under the fill on record. It is for comparison, and decides neither unloading nor paving.",
-    "理论沉降按向桩体的径向固结和实际填筑过程计算，仅供对照，不作为卸载或铺筑的依据。",
+    "The design's prediction is radial consolidation toward the piles, under the fill on record and no more. It is for comparison, and decides neither unloading nor paving.",
+    "理论沉降按向桩体的径向固结和实际填筑过程计算，未计入今后的填土；仅供对照，不作为卸载或铺筑的依据。",
 )
 _NOT_YET = Text("Not yet known", "尚不能确定")
 _THOUSANDTHS = 1000
@@ -50,7 +50,7 @@ def _without_empty_columns(title: Text, headings: Sequence[Text], rows: list[lis
 
 
 def predictions_table(forecasts: Sequence[Forecast], lang: Lang) -> TextTable:
-    """Each plate's settlement by the design, beside what was measured and what is forecast."""
+    """Each plate's settlement by the design, beside what was measured."""
     headings = (
         Text("Plate", "沉降板"),
         Text("On", "日期"),
@@ -59,8 +59,7 @@ def predictions_table(forecasts: Sequence[Forecast], lang: Lang) -> TextTable:
         Text("Consolidation by design", "理论固结度"),
         Text("By design on {day} (mm)", "{day} 理论沉降（mm）").format(day=forecasts[0].at.date() if forecasts else ""),
         Text("Final by design (mm)", "理论最终沉降（mm）"),
-        Text("Of it below the piles (mm)", "其中下卧层（mm）"),
-        Text("Final forecast (mm)", "推荐最终沉降（mm）"),
+        Text("Of it below the piles", "其中下卧层"),
     )
     rows = [
         [
@@ -70,7 +69,6 @@ def predictions_table(forecasts: Sequence[Forecast], lang: Lang) -> TextTable:
             _rounded(each.settled_mm),
             None if each.consolidation is None else f"{each.consolidation:.0%}",
             *map(_rounded, (each.at_mm, each.final_mm, each.below_mm)),
-            _rounded(forecast.recommended.final_mm if forecast.recommended else None),
         ]
         for forecast in forecasts
         if (each := forecast.prediction) and (each.final_mm, each.consolidation) != (None, None)

@@ -77,7 +77,7 @@ def settings() -> list[str]:
         *parts,
         "## `[[sites.zones]]`",
         "A zone has an `id`, which the schedule's `zone` column names. It may set its own `soil_class` and "
-        "`platform_height_m`, and any key of `pile`, `required`, `process`, `tolerance`, `design` and `wrapped`, such as `pile.length_m = 8`. "
+        "`platform_height_m`, and any key of `pile`, `required`, `process`, `tolerance`, `design`, `wrapped` and `consolidation`, such as `pile.length_m = 8`. "
         "Once a site declares one zone, every zone in its schedule must be declared.",
         "## `[[sites.changes]]`",
         "A [design change](../explanations/design-changes.md) has a reference, `ref`, and a first day, `from`. It covers the whole site, "
