@@ -38,7 +38,7 @@ _LOOKS = {
     (RED, "✕"): "fail rejected alarm hold raised not_met lot_returned",
     (PURPLE, "?"): "missing doubt retest no_data no_rate overdue unread",
     (AMBER, "▲"): "advisory warning stale lot_stale",
-    (AMBER, "◐"): "incomplete partial not_ready early acknowledged explained waiting lot_requested",
+    (AMBER, "◐"): "incomplete partial not_sure not_ready early acknowledged explained waiting lot_requested",
     (GREEN, "✓"): "pass clear accepted ready complete normal approved signed enabled met lot_accepted",
     (BLUE, "◆"): "closed replaced released rebound monitoring_closed",
     (GREY, "○"): f"{_GREY_STATUSES} lot_building",

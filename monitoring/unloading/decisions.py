@@ -68,9 +68,16 @@ class Decisions:
         self.made = sorted(made, key=lambda each: (each.date, each.change))
 
     def _latest(self, work: Work, part: Part, party: DecidingParty, day: dt.date) -> StageDecision | None:
-        """A party's last decision, up to a day, that covers a part."""
+        """A party's last decision, up to a day, that covers a part, or that refuses some of it and still stands."""
         own = (each for each in reversed(self.made) if (each.work, each.party) == (work, party) and each.date <= day)
-        return next((each for each in own if self._parts.covers(each.part, part)), None)
+        later: list[StageDecision] = []
+        for each in own:
+            refuses_some = not each.agrees and self._parts.meet(each.part, part)
+            is_replaced = any(self._parts.covers(other.part, each.part) for other in later)
+            if self._parts.covers(each.part, part) or (refuses_some and not is_replaced):
+                return each
+            later.append(each)
+        return None
 
     def overtaken(
         self, decision: StageDecision, history: StageHistory, until: dt.datetime = dt.datetime.max

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, LotId, Shell, SiteId, help_text, print_json, shell_of
+from pilebook.cli.unloading import show_tables
 from schemas.clock import ASK_TIME_ZONE, SET_TIME_ZONE
 from schemas.wording.text import Text
 
@@ -50,6 +51,8 @@ def _show_monitoring(shell: Shell, project: "Project", status: "Monitoring", lot
             shell.say(stretches.stretch_line(own))
     if any(section.stage != "piling" for section in status.sections):
         shell.table(stages.sections_table(status, shell.lang))
+    if clearance := {"unload": status.unloading, "pave": status.paving}.get(lead.question or ""):
+        show_tables(shell, clearance)
     if status.points:
         shell.table(monitoring.points_table(status.points, shell.lang))
     if status.holds:

@@ -13,12 +13,10 @@ if TYPE_CHECKING:
     from schemas.results.unloading import Clearance
 
 
-def show_evidence(shell: Shell, clearance: "Clearance") -> None:
-    """Prints the conditions that are met, and the tables of the plates, the sections and the decisions."""
+def show_tables(shell: Shell, clearance: "Clearance") -> None:
+    """Prints the tables of the plates, the sections and the decisions."""
     from pilebook_reports.tables import unloading
 
-    for condition in (condition for condition in clearance.conditions if condition.met):
-        shell.say(sum(condition.evidence, Text("  + {title}:", "  + {title}：").format(title=condition.title)))
     if clearance.plates:
         shell.table(unloading.plates_table(clearance.plates, shell.lang), range(8))
     if clearance.sections:
@@ -34,7 +32,9 @@ def _show(shell: Shell, clearance: "Clearance") -> None:
     shell.say(Text("{part}: {answer}", "{part}：{answer}").format(part=clearance.part.name, answer=answer))
     for text in (*clearance.reasons, *unloading.clearance_remarks(clearance)):
         shell.say(f"  - {text(shell.lang)}")
-    show_evidence(shell, clearance)
+    for condition in (condition for condition in clearance.conditions if condition.met):
+        shell.say(sum(condition.evidence, Text("  + {title}:", "  + {title}：").format(title=condition.title)))
+    show_tables(shell, clearance)
 
 
 def decide(

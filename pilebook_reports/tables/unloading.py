@@ -23,6 +23,10 @@ _ANSWERS = {
     ),
     ("pave", "no"): Text("Do not pave yet.", "暂不能铺筑路面。"),
 }
+_NOT_DUE = {
+    "unload": Text("Unloading is not the next step.", "当前不涉及卸载。"),
+    "pave": Text("Paving is not the next step.", "当前不涉及开始铺筑路面。"),
+}
 CONDITIONS = {
     "unload": Text("Conditions for unloading", "卸载的条件"),
     "pave": Text("Conditions for paving", "铺筑路面的条件"),
@@ -31,6 +35,8 @@ CONDITIONS = {
 
 def clearance_answer(clearance: Clearance) -> Text:
     """Whether the work may be done, in a sentence."""
+    if not clearance.due:
+        return sum(clearance.conditions[0].evidence[:1], _NOT_DUE[clearance.work])
     return _ANSWERS[clearance.work, clearance.outcome]
 
 

@@ -43,6 +43,7 @@ WORDS: dict[str, Text] = {
     "no_rate": Text("No rate yet", "尚无速率"),
     "voided": Text("Voided", "已作废"),
     "met": Text("Met", "满足"),
+    "not_sure": Text("Not yet sure", "尚不能确定"),
     "not_met": Text("Not met", "不满足"),
     "overdue": Text("Overdue", "逾期未测"),
     "unread": Text("Not read since the last layer", "填筑后未测"),

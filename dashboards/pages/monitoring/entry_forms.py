@@ -1,7 +1,6 @@
 """The Monitoring page's Enter tab: forms for today's readings, a layer of fill, a point and an instrument's event."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,7 +9,7 @@ import streamlit as st
 from dashboards.components import entry, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.time_box import TimeBox
-from dashboards.pages.monitoring import past_readings
+from dashboards.pages.monitoring import past_readings, unloading
 from monitoring.doubts import unlike_a_layer
 from monitoring.fill import section_name
 from monitoring.layout import sections
@@ -170,7 +169,7 @@ def _layer_form(page: PageContext, key: str) -> None:
                     page,
                     FILL,
                     [row | {"time": time.text, "event": "unload" if unload else "pave" if pave else ""}],
-                    questions_about=partial(_height_questions, page),
+                    questions_about=lambda rows: (*_height_questions(page, rows), *unloading.questions(page, rows)),
                 )
             else:
                 ui.notice(ui.RED, page.tr("Enter the thickness or the height.", "请填写层厚或填筑高度。"))

@@ -11,7 +11,7 @@ from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.remedies import remedy_form
 from dashboards.components.site_summary import site_title
-from dashboards.pages.monitoring import alerts, charts, entry_forms, forecasts, narrowing, settlement, stages
+from dashboards.pages.monitoring import alerts, charts, entry_forms, forecasts, narrowing, settlement, stages, unloading
 from dashboards.pages.uploads import doubts
 from pilebook import Monitoring
 from pilebook_reports.tables.monitoring import conditions_table, events_table, point_flags, points_table
@@ -174,6 +174,7 @@ def show(page: PageContext) -> None:
             "charts": (page.tr("Charts", "曲线"), partial(charts.show, page)),
             "forecast": (page.tr("Forecast", "沉降预测"), partial(forecasts.show, page)),
             "settlement": (page.tr("Settlement", "沉降成果"), partial(settlement.show, page)),
+            "unloading": (page.tr("Unloading and paving", "卸载与铺筑"), partial(unloading.show, page, status)),
             "enter": (page.tr("Enter", "录入"), partial(entry_forms.show, page)),
             "report": (page.tr("Report", "阶段报告"), partial(_report_tab, page)),
             "alerts": (page.tr("Alerts", "通知"), partial(alerts.show, page)),

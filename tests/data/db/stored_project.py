@@ -65,6 +65,7 @@ def build(place):
     contractor, supervisor, designer = (as_user(place, role) for role in ("contractor", "supervisor", "designer"))
     _add_missing_kinds(place, supervisor)
     supervisor.sample("A", issue=True)
+    designer.decide("unload", "B", opinion="暂不卸载", agrees=False, stretch=("K12+000", "K12+010"))
     as_user(place, "owner").sign("A")
     with brief_dossiers(), tempfile.TemporaryDirectory() as scratch:
         supervisor.issue_dossier(Path(scratch) / "A.zip", "A")

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from monitoring.assessment import MonitoringAssessment
 from schemas.results.unloading import DECIDING, Part, StageDecision
-from tests.sites import day, records, site
+from tests.lots import LOTS
+from tests.sites import Job, day, records, site
 
 PLAN = {"final_height_m": 4, "surcharge_m": 1.2, "completed_interval_d": 15}
 FULL = {"time": day(0, 6), "height_m": 5.2}
@@ -54,3 +55,9 @@ def unmet(clearance):
 
 def said(clearance):
     return " ".join(reason("en") for reason in clearance.reasons)
+
+
+def build_settled(place):
+    """A stored site with two lots, which may be unloaded on day 120, its last reading."""
+    readings = read(values=lambda number: curve(number, 60, 20), days=range(0, 121, 10))
+    Job(place, site(monitoring=PLAN, lots=LOTS)).put_all({"points": [plate()], "fill": [FULL], "readings": readings})

@@ -24,6 +24,7 @@ def found(decisions=(), fill=None, **more):
         both(work="pave"),
         both(part=Part(None, "K12+000", "K12+100")),
         [*both(299), decision("supervisor", agrees=False)],
+        [*both(299), decision("supervisor", agrees=False, part=Part(None, "K12+000", "K12+100"))],
     ],
 )
 def test_unloading_needs_both_agreements_beforehand(decisions):

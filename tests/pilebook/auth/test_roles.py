@@ -101,6 +101,7 @@ ACTIONS = {
     "explain": ("contractor monitor designer supervisor", "explained", lambda p: p.explain("B", cause="soft")),
     "narrow": ("supervisor", "narrowed", lambda p: p.narrow("K12+000", "K12+100", "B", reason="local")),
     "release": ("supervisor", "released", lambda p: p.release("B", reason="calm")),
+    "decide": ("designer supervisor", "decide", lambda p: p.decide("unload", "A", opinion="not yet", agrees=False)),
     "approve": ("supervisor", "approved", lambda p: p.approve(waiting(p))),
     "decline": ("supervisor", "declined", lambda p: p.decline(waiting(p), reason="no")),
     "sign": ("owner designer contractor supervisor", "sign", lambda p: p.sign("A")),
@@ -228,3 +229,11 @@ def test_a_party_undoes_its_own_changes_and_not_another_partys(busy):
 def test_may_says_the_same(busy):
     viewer = as_user(busy, "viewer")
     assert [action for action in _roles.ACTIONS if viewer.may(action)] == ["password"]
+
+
+def test_nobody_decides_on_unloading_for_the_other_party(busy):
+    designer = as_user(busy, "designer")
+    with pytest.raises(Forbidden, match="your own party"):
+        designer.decide("unload", "A", party="supervisor", opinion="no", agrees=False)
+    made = designer.decide("unload", "A", by="supervisor", opinion="no", agrees=False)
+    assert (made.party, made.person) == ("designer", "designer")
