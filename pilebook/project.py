@@ -965,6 +965,34 @@ class Project:
         """The periodic report of clause 5.3.6: for the week up to `end`, or up to now, unless `start` is given."""
         return DocumentService(self._session).monitoring_report(site, start=start, end=end, format=format, lang=lang)
 
+    def unloading_report(
+        self,
+        site: str | None = None,
+        *,
+        as_of: When = None,
+        lot: str | None = None,
+        format: Format = "pdf",
+        lang: Lang = "zh",
+    ) -> bytes:
+        """The application to take off the surcharge (卸载申请报告). Unless the records allow it, every page says so."""
+        return SettlementService(self._session).application(
+            "unload", site, as_of=as_of, lot=lot, format=format, lang=lang
+        )
+
+    def paving_report(
+        self,
+        site: str | None = None,
+        *,
+        as_of: When = None,
+        lot: str | None = None,
+        format: Format = "pdf",
+        lang: Lang = "zh",
+    ) -> bytes:
+        """The application to pave, in the form of `unloading_report`."""
+        return SettlementService(self._session).application(
+            "pave", site, as_of=as_of, lot=lot, format=format, lang=lang
+        )
+
     # The employer's forms
 
     def fill_form(

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from pilebook.cli.monitoring import AsOf
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, LotId, SiteId, help_text, print_json, progress_bar, shell_of
 from schemas.errors import Refusal
 from schemas.results.handover import shortened
@@ -27,6 +28,15 @@ _NO_ACCEPTANCE_REPORT = Text(
     "--accepted-on 只用于验收报告或验收资料包（.zip）。此处请去掉。",
 )
 _OF_NO_PERIOD = ("pile", "notice", "acceptance")
+_APPLICATIONS = ("unloading", "paving")
+_NO_AS_OF = Text(
+    "--as-of goes only with unloading or paving, and with no other day. Give the last day once, after --to.",
+    "--as-of 只用于卸载或铺筑申请报告，且不能与其他日期同用。请只在 --to 之后给出结束日期。",
+)
+_NO_FIRST_DAY = Text(
+    "An application shows the records from their start, so --from is not used.",
+    "申请报告包含自始以来的记录，--from 未采用。",
+)
 _NO_PERIOD = Text(
     "That report has no period, so the days are not used. It shows the records as they stand now.",
     "该报表没有报告期，所给日期未采用；其内容为当前的全部记录。",
@@ -164,7 +174,7 @@ def dossiers(
 def report(
     context: typer.Context,
     kind: Annotated[
-        Literal["daily", "pile", "notice", "monitoring", "acceptance", "weekly", "monthly"],
+        Literal["daily", "pile", "notice", "monitoring", "acceptance", "weekly", "monthly", "unloading", "paving"],
         typer.Argument(help=help_text("Which document.", "报表种类。")),
     ],
     out: Annotated[
@@ -188,12 +198,17 @@ def report(
     ] = None,
     site: SiteId = None,
     lot: LotId = None,
+    as_of: AsOf = None,
     accepted_on: AcceptedOn = None,
     as_json: Json = False,
 ) -> None:
     shell = shell_of(context)
     project = shell.project()
-    if lot is not None and kind not in ("daily", "pile", "weekly", "monthly"):
+    if as_of is not None and (kind not in _APPLICATIONS or which or end):
+        raise Refusal(_NO_AS_OF)
+    if start is not None and kind in _APPLICATIONS:
+        shell.note(_NO_FIRST_DAY)
+    if lot is not None and kind not in ("daily", "pile", "weekly", "monthly", *_APPLICATIONS):
         raise Refusal(
             Text(
                 "That report is not made for one lot. Leave --lot out, or write the lot's own with “lot sheet”.",
@@ -225,6 +240,8 @@ def report(
         "acceptance": lambda: project.acceptance_report(accepted_on=accepted_on, **options),
         "weekly": lambda: project.progress_report(span="week", start=start, end=which, lot=lot, **options),
         "monthly": lambda: project.progress_report(span="month", start=start, end=which, lot=lot, **options),
+        "unloading": lambda: project.unloading_report(as_of=as_of or which, lot=lot, **options),
+        "paving": lambda: project.paving_report(as_of=as_of or which, lot=lot, **options),
     }
     shell.write(out, writers[kind]())
     if as_json:

@@ -59,6 +59,7 @@ def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
     def plan(days_ago: int, **more: object) -> dict[str, Any]:
         return {"monitoring": {"approved_by": SUPERVISOR, "approved_on": (today - days_ago * DAY).date()} | more}
 
+    drainage = {"radial_cm2_s": 0.001, "vertical_cm2_s": 0.02, "stress_ratio": 4, "drains_below": True}
     surcharged = {"final_height_m": 3.6, "surcharge_m": 0.9, "completed_interval_d": 7, "base_width_m": 41.5}
     return [
         site_settings("A", "主线 Main line", "K12+000", end="K12+360") | lots_and_change(),
@@ -72,10 +73,12 @@ def _sites(today: pd.Timestamp) -> list[dict[str, Any]]:
         site_settings("D", "超载预压 Surcharge", "K15+000", end="K15+030")
         | floating(3.6)
         | plan(440, **surcharged)
+        | {"consolidation": drainage}
         | {"process": {"trial_site": "B"}},
         site_settings("E", "桥头 Bridge head", "K16+000", end="K16+030")
         | floating(3.6)
         | plan(335, **surcharged, location="abutment", abutment_chainage="K16+030", approach_slab_m=8)
+        | {"consolidation": drainage}
         | {"process": {"trial_site": "B"}},
     ]
 

@@ -17,12 +17,13 @@ _LAYERS = [2 + 4 * number for number in range(15)]
 
 
 class _DrainedSection(Section):
-    """A section that drains to its columns. It settles by `final_mm`, and what is left falls to 1/e every `time_d`."""
+    """A section whose clay consolidates by Terzaghi's series, to `final_mm`. Its slowest term falls to 1/e every `time_d`."""
 
     final_mm = time_d = 0.0
 
     def _settlement_mm(self, age: Numbers) -> Numbers:
-        return self.final_mm / len(self.layers) * (1 - np.exp(-age / self.time_d))
+        terms = (8 / (np.pi * n) ** 2 * (1 - np.exp(-(n**2) * age / self.time_d)) for n in range(1, 40, 2))
+        return np.asarray(self.final_mm / len(self.layers) * sum(terms))
 
 
 def _rig_log(project: Project, site: str, seed: int, first_day: pd.Timestamp) -> Upload:

@@ -70,8 +70,9 @@ def closing_blocks(
     lines: Sequence[str],
     details: Sequence[str],
     opinions: Mapping[str, Opinion | None],
+    heading: str = "",
 ) -> Iterator[Block]:
-    """The conclusion, and a box for each party in `opinions`.
+    """The conclusion, and a box for each party in `opinions`, under a `heading` that by default is an acceptance's.
 
     `lines` are the conclusion itself, and are short. Its `details` follow them if they are few. Otherwise they go
     before it, and it refers to them.
@@ -84,7 +85,7 @@ def closing_blocks(
         details = [report.tr("See “{title}” above, which is part of it.", "详见前文“{title}”。", title=title)]
     yield replace(
         report.signatures(*opinions, seal=True),
-        heading=report.tr("Conclusion and opinions", "验收结论及各方意见"),
+        heading=heading or report.tr("Conclusion and opinions", "验收结论及各方意见"),
         conclusion="\n".join([*lines, *details]),
         opinions=[_opinion_text(report, opinion) for opinion in opinions.values()],
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from data.export.excel import TextTable
 from monitoring.assessment import MonitoringAssessment
 from monitoring.forecast import AHEAD
+from monitoring.series import PointSeries
 from monitoring.settlement.summary import monthly_settlement
 from pilebook_reports.documents import charts
 from pilebook_reports.documents.canvas import photo
@@ -165,15 +166,23 @@ def curve_charts(report: ReportContext, kind: str, pile: str | None = None) -> I
             yield charts.load_curves(report.lang, group[start : start + _CURVES_IN_A_CHART], required)
 
 
-def movement_blocks(report: ReportContext, assessment: MonitoringAssessment, status: Monitoring) -> Iterator[Block]:
-    """Time curves, monthly settlement, alarms, forecasts and findings."""
-    with_readings = [series for series in assessment.series if len(series.time)]
+def time_curves(
+    report: ReportContext, assessment: MonitoringAssessment, all_series: Sequence[PointSeries]
+) -> Iterator[Block]:
+    """The fill and the movement of these points against time, a few points of one type to a chart."""
+    with_readings = [series for series in all_series if len(series.time)]
     if with_readings:
         yield Heading(report.tr("Time curves", "时程曲线"))
     for kind in dict.fromkeys((series.type, series.unit) for series in with_readings):
         group = [series for series in with_readings if (series.type, series.unit) == kind]
         for start in range(0, len(group), _POINTS_IN_A_CHART):
             yield charts.history(report.lang, assessment, group[start : start + _POINTS_IN_A_CHART])
+
+
+def movement_blocks(report: ReportContext, assessment: MonitoringAssessment, status: Monitoring) -> Iterator[Block]:
+    """Time curves, monthly settlement, alarms, forecasts and findings."""
+    with_readings = [series for series in assessment.series if len(series.time)]
+    yield from time_curves(report, assessment, with_readings)
     yield from monthly_blocks(report, monthly_settlement(assessment, status.as_of))
     yield from titled_table(monitoring.events_table(status.holds, report.lang), report.lang)
     yield from titled_table(answers_table(status.outside, report.lang), report.lang)

@@ -144,6 +144,14 @@ def test_nothing_is_said_to_come_while_more_fill_may_follow(final_height_m, resu
     assert (found.profile[0].to_come.middle_mm is None) == (result == "unknown")
 
 
+def test_a_record_in_doubt_reaches_the_gradient_and_the_notes():
+    curve = plate("S1", 5, 0, *((number, 200 * (1 - math.exp(-number / 20))) for number in range(1, 120, 4)))
+    plan = {"final_height_m": 3, "abutment_chainage": "K12+000", "approach_slab_m": 8}
+    found = settled(curve, plan=plan, fill=[{"time": day(0), "height_m": 3.2}, {"time": day(1), "height_m": 3}])
+    assert [span.result for span in found.gradients] == ["unknown"]
+    assert "in doubt" in said(found.notes)
+
+
 def section(metres, *to_come, central=True, bound=False):
     coming = ToCome("slowing", 100, *to_come, upper_bound=bound)
     return ProfileSection(f"K12+{metres:03}", 12000 + metres, "S", central, day(0), 200, coming)

@@ -1,5 +1,6 @@
 """The Monitoring page's Settlement tab: the monthly table, the profile along the road, and the fill that was lost."""
 
+import datetime as dt
 from functools import partial
 
 import streamlit as st
@@ -8,11 +9,22 @@ from dashboards.charts import common
 from dashboards.charts import settlement as settlement_charts
 from dashboards.components import ui
 from dashboards.components.context import PageContext
+from dashboards.components.documents import document_buttons
 from dashboards.components.lot_choice import choose_lot
 from pilebook import Settlement
 from pilebook_reports.settlement_profile import profile_lines
 from pilebook_reports.tables import settlement as tables
 from pilebook_reports.tables.monthly_settlement import monthly_figures_table, monthly_key, monthly_table
+from schemas.settings.document_numbers import PAPERS
+
+
+def _application(page: PageContext, as_of: dt.date | None, lot: str | None) -> None:
+    """Draws the buttons of the applications to unload and to pave."""
+    papers = {"unloading": page.project.unloading_report, "paving": page.project.paving_report}
+    of = " ".join(filter(None, (lot, str(as_of or page.clock.today()))))
+    for column, (paper, write) in zip(st.columns(2), papers.items(), strict=True):
+        with column:
+            document_buttons(page, PAPERS[paper][1](page.lang), partial(write, as_of=as_of, lot=lot), key=paper, of=of)
 
 
 def _months(page: PageContext, found: Settlement) -> None:
@@ -22,7 +34,7 @@ def _months(page: PageContext, found: Settlement) -> None:
 
     def cell(number: int, place: int) -> object:
         text = rows[number][place]
-        return ui.tag("b", text) if text.endswith(("*", "?")) else text
+        return ui.tag("div", ui.tag("b", text) if text.endswith(("*", "?")) else text, css="figure")
 
     cells = {place: partial(cell, place=place) for place in range(3, count - 1)}
     figures = monthly_figures_table(found.plates, found.monthly_limit_mm, page.lang)
@@ -75,6 +87,7 @@ def show(page: PageContext) -> None:
         " ".join(filter(None, (page.site_id, lot, page.tr("Settlement {day}.xlsx", "沉降成果表 {day}.xlsx", day=day)))),
         key="settlement-workbook",
     )
+    _application(page, as_of, lot)
     _months(page, found)
     _profile(page, found)
     _lost_fill(page, found)

@@ -136,3 +136,13 @@ def test_the_time_on_offer_is_the_present_one():
     assert [later(200), later(201)] == [("11:20", False), ("11:20", True)]
     app.text_input[0].set_value("2026-07-01 07:30")
     assert later(400) == ("07:30", True)
+
+
+def test_the_settlement_tab_gives_the_lost_fill_and_says_what_a_bridge_head_lacks(screen, job):
+    point = {"point": "S1", "type": "settlement", "chainage": "K12+050", "offset_m": 0, "location": "abutment"}
+    job.put_all({"points": [point], "readings": series("S1", 0, 2, 6)})
+    screen.visit("monitoring", "part=settlement")
+    screen.shown("The abutment's chainage is not known")
+    screen.shown("No section has an area")
+    assert any("(6.0)*" in row for row in screen.rows)
+    assert {"unloading-pdf", "paving-docx", "settlement-workbook"} <= set(screen.downloads)

@@ -46,6 +46,17 @@ def test_one_hold_was_released_and_one_is_open_today(demo):
     assert all(each.paving_from for each in demo.forecast("B"))
 
 
+def test_one_site_under_surcharge_may_be_unloaded_and_the_bridge_head_not_yet(demo):
+    sites = demo.monitor()[3:]
+    assert [(each.stage, each.may_unload, each.findings) for each in sites] == [
+        ("preloading", True, ()),
+        ("preloading", False, ()),
+    ]
+    assert [each.sections[0].surcharge_m for each in sites] == [0.9, 0.9]
+    assert demo.settlement("E")[0].gradients[0].middle_pct > 0.4
+    assert demo.forecast("E", point="E2-S1")[0].prediction.final_mm == pytest.approx(307, abs=10)
+
+
 def test_a_statement_is_issued_and_the_next_has_released_piles_and_an_adjustment(demo):
     large = demo.quantities().sites[0]
     assert {line.cause for line in large.lines} == {"built", "released", "held"}
