@@ -24,6 +24,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_ignore_collect(collection_path, config):
+    """A quick run does not import the other tests, with their pages, servers and documents."""
+    if config.option.markexpr == "quick" and collection_path.name.startswith("test_"):
+        return not collection_path.relative_to(config.rootpath).as_posix().startswith(QUICK_FOLDERS) or None
+    return None
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Marks the quick tests: those of the rules, the schemas and the reader that work in memory on given examples."""

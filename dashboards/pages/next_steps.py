@@ -76,7 +76,8 @@ def _preparation_steps(page: PageContext, site: str, status: str) -> Iterator[St
     """A step for each tab of the page “Materials and trial” that has open findings of this status."""
     assessment = page.assessment(site)
     for topic in result_tables.PREPARATION_TOPICS:
-        if names := dict.fromkeys(f.subject for f in assessment.findings_about(topic) if f.shown_as == status):
+        findings = (f for f in assessment.findings_about(topic) if f.shown_as == status)
+        if names := dict.fromkeys(f.message if f.subject == site else f.subject for f in findings):
             title = KINDS[topic].label if topic in KINDS else Text("Trial piles", "试桩")
             text = page.tr("{title}: {names}", "{title}：{names}", title=title, names=listing(names, 3))
             yield status, text, page.url("preparation", site=site, part=topic)

@@ -63,3 +63,10 @@ def test_the_planned_day_is_typed_in_the_settings_and_shows_on_the_overview(scre
     screen.shown("成桩计划完工日期：– → 2026-01-31")
     screen.visit("overview", lang="zh")
     screen.shown("计划完工日 2026-01-31 已过。")
+
+
+def test_a_step_on_the_whole_site_says_what_is_lacking_and_not_the_sites_id(screen, job):
+    job.put({"pile": "T1", "status": "trial"}, kind="piles", site="A")
+    lacking = job.project.trial("A").reasons[0]
+    screen.visit("overview")
+    screen.shown(f"A: Trial piles: {lacking.en}")
