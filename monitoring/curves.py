@@ -15,6 +15,8 @@ from monitoring.instruments import Numbers
 Shape = Callable[[Numbers], Numbers]
 """The share of the final settlement reached, against time over the curve's own time scale."""
 
+LIFE_D = 15 * 365
+"""The life of a pavement in days. Creep has no end, so it is counted this far."""
 _MOST_POINTS = 200
 _ASAOKA_STEPS = 12
 _OUTLIER_DEVIATIONS, _LEAST_OUTLIER_MM = 5, 5
@@ -101,18 +103,17 @@ def outliers(day: Numbers, value: Numbers) -> list[int]:
 
 
 def ends_with_a_jump(day: Numbers, value: Numbers) -> bool:
-    """Whether the latest reading lies far from the curve through the others."""
-    curve = hyperbolic(day[:-1], value[:-1])
-    if curve is None:
-        return False
-    residuals = value - curve(day)
+    """Whether the latest reading lies far from the curve through the others, and further than it was due to move."""
+    curve = hyperbolic(day[:-1], value[:-1], scale_count=150)
+    expected = curve(day) if curve else np.polyval(np.polyfit(day[:-1], value[:-1], 1), day)
+    residuals, due_mm = value - expected, abs(expected[-1] - expected[-2])
     return bool(
         abs(residuals[-1] - residuals[-2])
-        > max(_OUTLIER_DEVIATIONS * np.sqrt(np.mean(residuals[:-1] ** 2)), 2 * _LEAST_OUTLIER_MM)
+        > max(_OUTLIER_DEVIATIONS * np.sqrt(np.mean(residuals[:-1] ** 2)), 2 * _LEAST_OUTLIER_MM, due_mm)
     )
 
 
-def hyperbolic(day: Numbers, value: Numbers) -> Curve | None:
+def hyperbolic(day: Numbers, value: Numbers, scale_count: int = 2000) -> Curve | None:
     """The hyperbola that fits best; None if the readings do not rise and level off.
 
     It is fitted by least squares on the curve itself, with its start free. The usual straight-line form would lean on
@@ -122,7 +123,7 @@ def hyperbolic(day: Numbers, value: Numbers) -> Curve | None:
     >>> round(float(curve(np.inf)))
     100
     """
-    scales = day[-1] * np.geomspace(0.01, 20, 2000)
+    scales = day[-1] * np.geomspace(0.01, 20, scale_count)
     start, rise, misfit = _least_squares(hyperbola, scales, day=day, value=value, weight=np.ones(len(day)))
     best = int(np.argmin(misfit))
     return (
@@ -190,13 +191,17 @@ class Ensemble:
     INDEPENDENT_READINGS = 6
     SCALE_SPREAD = 1.0
     """The standard deviation of the logarithm of the time scale, about the length of the record."""
-    LOW, HIGH = 0.55, 1.7
+    LOW, HIGH = 0.55, 1.5
     """The interval is at least this wide, as multiples of the settlement to come: the scatter alone would be too
     narrow.
     """
+    SHORT_D = 60.0
+    """A record of this many days is short: the logarithms of `LOW` and `HIGH` grow by this over its length."""
+    CREEP = 0.7
+    """The interval reaches this share of what the latest rate would give, if it fell only as creep does."""
 
-    def __init__(self, day: Numbers, value: Numbers) -> None:
-        self._last_day = float(day[-1])
+    def __init__(self, day: Numbers, value: Numbers, rate_mm_d: float = 0) -> None:
+        self._last_day, self._rate_mm_d = float(day[-1]), max(rate_mm_d, 0)
         self._scales = day[-1] * np.geomspace(0.03, 20, 400)
         fits = [
             _least_squares(shape, self._scales, day=day, value=value, weight=0.1 + day / day[-1])
@@ -215,13 +220,24 @@ class Ensemble:
         )
         self.now = float(best(day[-1]) + np.median((value - best(day))[-3:]))
 
+    def curve(self, days: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+        """The low, recommended and high settlement between the last reading and each of `days`, which may be
+        infinite.
+        """
+        shares = [
+            shape(days[:, None] / self._scales) - shape(self._last_day / self._scales)
+            for shape in (hyperbola, exponential)
+        ]
+        amounts = np.hstack(shares) * self._rise.ravel()
+        weights = np.broadcast_to(self._weight, amounts.shape)
+        low, middle, high = np.quantile(amounts, [0.05, 0.5, 0.95], axis=1, weights=weights, method="inverted_cdf")
+        widening, age_d = 1 + self.SHORT_D / self._last_day, self._last_day + self.SHORT_D
+        creep = self._rate_mm_d * age_d * np.log1p(np.minimum(days - self._last_day, LIFE_D) / age_d)
+        low = np.minimum(low, middle * self.LOW**widening)
+        high = np.max([high, middle * self.HIGH**widening, self.CREEP * creep], axis=0)
+        return low - 2 * self.scatter, middle, high + 2 * self.scatter
+
     def to_come(self, day: float) -> tuple[float, float, float]:
         """The low, recommended and high settlement between the last reading and `day`, which may be infinite."""
-        shares = [
-            shape(day / self._scales) - shape(self._last_day / self._scales) for shape in (hyperbola, exponential)
-        ]
-        amounts = (self._rise * np.array(shares)).ravel()
-        below = np.cumsum(self._weight[order := np.argsort(amounts)])
-        low, middle, high = amounts[order[np.searchsorted(below / below[-1], [0.05, 0.5, 0.95])]]
-        low, high = min(low, middle * self.LOW) - 2 * self.scatter, max(high, middle * self.HIGH) + 2 * self.scatter
-        return float(low), float(middle), float(high)
+        low, middle, high = self.curve(np.array([day]))
+        return float(low[0]), float(middle[0]), float(high[0])

@@ -1,7 +1,7 @@
 """The fill records of each section: its heights, and which rows are layers."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -166,6 +166,12 @@ class Fill:
     def known_at(self, time: Times) -> Mask:
         """Whether the height is known at each time."""
         return np.asarray(np.concatenate([[True], self.known])[np.searchsorted(self.time, time, side="right")])
+
+    def before(self, time: dt.datetime) -> "Fill":
+        """The rows that are earlier than a moment."""
+        count = int(np.searchsorted(self.time, np.datetime64(time)))
+        columns = (each.name for each in fields(self) if each.name not in ("section", "site_fill"))
+        return replace(self, **{name: getattr(self, name)[:count] for name in columns})
 
     def constant_since(self) -> np.datetime64:
         """The time since which the load has been constant, within the noise of a survey."""

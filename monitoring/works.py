@@ -101,9 +101,14 @@ class Works:
             self._fills_by_point[name] = self._own_fills(point) + self._adopted_fills.get(name, [])
         return self._fills_by_point[name]
 
-    def fill_over(self, point: dict[str, Any]) -> Fill | None:
-        """The record of the load on the point: of its own, the one that changed last."""
-        return max(self._own_fills(point), key=lambda fill: fill.constant_since().astype("int64"), default=None)
+    def fill_over(self, point: dict[str, Any], before: dt.datetime | None = None) -> Fill | None:
+        """The record of the load on the point, now or before a moment: of its own, the one that changed last."""
+        fills = [fill.before(before) if before else fill for fill in self._own_fills(point)]
+        return max(
+            (fill for fill in fills if len(fill.time)),
+            key=lambda fill: fill.constant_since().astype("int64"),
+            default=None,
+        )
 
     @cached_property
     def _recorded_sections(self) -> list[str]:

@@ -259,19 +259,18 @@ def forecast(page: VisitorContext, series: PointSeries, result: Forecast) -> go.
         x=time,
         y=middle,
         mode="lines",
-        name=page.tr("Recommended", "推荐值"),
+        name=page.tr("Upper bound (full load)", "上限值（按满载）")
+        if result.upper_bound
+        else page.tr("Recommended", "推荐值"),
         line={"color": _AGE_COLOURS[-1], "dash": "dash"},
     )
-    start = result.fitted_from
-    figure.add_shape(
-        type="line", x0=start, x1=start, y0=0, y1=1, yref="paper", line={"color": ui.GREY, "dash": "dot", "width": 1}
+    marks = (
+        (result.fitted_from, 1, page.tr("Constant load from here", "此后为恒载")),
+        (result.unloaded_at, 0.92, page.tr("Unloading began", "开始卸载")),
     )
-    figure.add_annotation(
-        x=start,
-        y=1,
-        yref="paper",
-        text=page.tr("Constant load from here", "此后为恒载"),
-        showarrow=False,
-        xanchor="left",
-    )
+    for when, height, text in marks:
+        if when:
+            line = {"color": ui.GREY, "dash": "dot", "width": 1}
+            figure.add_shape(type="line", x0=when, x1=when, y0=0, y1=1, yref="paper", line=line)
+            figure.add_annotation(x=when, y=height, yref="paper", text=text, showarrow=False, xanchor="left")
     return figure

@@ -178,7 +178,7 @@ def forecast(
         for name in dict.fromkeys(each.site for each in found):
             own = [each for each in found if each.site == name]
             shell.say(Text("Site {site}", "工点 {site}").format(site=name))
-            shell.table(forecasts_table(own, shell.lang), range(11))
+            shell.table(forecasts_table(own, shell.lang), (*range(5), 12, *range(5, 11)))
             for note in dict.fromkeys(note for each in own for note in each.notes):
                 shell.say(f"{', '.join(each.point for each in own if note in each.notes)}: {note(shell.lang)}")
             for table in prediction_tables(own, shell.lang):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from monitoring.assessment import MonitoringAssessment
 from monitoring.forecast import final_mm
+from monitoring.full_load import unloading_began
 from monitoring.layout import CENTRE_M
 from pilebook import own_packages
 from pilebook.services.cache import cached
@@ -24,7 +25,7 @@ def _plates(monitoring: MonitoringAssessment) -> Iterator[Plate]:
     """The settlement plates near the centreline that have been read, to compare with the design."""
     for series in monitoring.series:
         if series.type == "settlement" and len(series.time) and abs(series.point["offset_m"]) <= CENTRE_M:
-            fill = monitoring.works.fill_over(series.point)
+            fill = monitoring.works.fill_over(series.point, before=unloading_began(series, monitoring.works))
             chainage = series.point["chainage"] if pd.notna(series.point["chainage"]) else None
             height = float(fill.height[-1]) if fill else None
             yield Plate(

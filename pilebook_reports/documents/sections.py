@@ -190,7 +190,9 @@ def movement_blocks(report: ReportContext, assessment: MonitoringAssessment, sta
     forecasts = with_predictions(
         plates, assessment.works, lambda: report.assessment.piles, now=status.as_of, at=status.as_of + AHEAD
     )
-    yield from titled_table(monitoring.forecasts_table(forecasts, report.lang), report.lang, (*range(8), 11))
+    yield from titled_table(
+        monitoring.forecasts_table(forecasts, report.lang), report.lang, (*range(5), 12, 5, 6, 7, 11)
+    )
     if tables := predictions.prediction_tables(forecasts, report.lang):
         yield from (block for table in tables for block in titled_table(table, report.lang))
         notes = (predictions.STANDING, *predictions.prediction_notes(forecasts))

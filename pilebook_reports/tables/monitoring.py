@@ -163,13 +163,17 @@ def forecasts_table(forecasts: Iterable[Forecast], lang: Lang) -> TextTable:
         Text("Forecast and interval (mm)", "预测值及区间（mm）"),
         *(final.format(method=name) for name in METHODS.values()),
         Text("Note", "说明"),
+        Text("To come, interval (mm)", "剩余沉降区间（mm）"),
+        Text("Final, interval (mm)", "最终沉降区间（mm）"),
     )
     rows: list[list[Any]] = []
     for forecast in forecasts:
-        final_mm = interval = None
+        final_mm = interval = to_come_range = final_range = None
         if best := forecast.recommended:
             final_mm = _mm(best.final_mm)
             interval = f"{forecast.at:%Y-%m-%d}: {_mm(best.at_mm)} ({_mm(best.low_mm)}–{_mm(best.high_mm)})"
+            to_come_range = f"{_mm(forecast.remaining_low_mm)}–{_mm(forecast.remaining_high_mm)}"
+            final_range = f"{_mm(best.final_low_mm)}–{_mm(best.final_high_mm)}"
         rows.append(
             [
                 forecast.point,
@@ -182,6 +186,8 @@ def forecasts_table(forecasts: Iterable[Forecast], lang: Lang) -> TextTable:
                 interval,
                 *(_mm(forecast.methods[name].final_mm) for name in METHODS),
                 "\n".join(note(lang) for note in forecast.notes),
+                to_come_range,
+                final_range,
             ]
         )
     return table_of(Text("Forecasts", "沉降预测"), headings, rows, lang=lang)

@@ -11,6 +11,7 @@ from schemas.results.progress import Extent
 from schemas.results.quality import plain
 from schemas.results.reaches import Reach
 from schemas.results.stages import Closing, SectionStage, Stage, least_advanced
+from schemas.results.to_come import Trend
 from schemas.results.unloading import Clearance
 from schemas.wording.text import Lang, Text
 
@@ -334,12 +335,15 @@ class Estimate:
 
     - `final_mm`, `at_mm`: in the end, and on the day asked for.
     - `low_mm`, `high_mm`: the interval round `at_mm`. Only the recommended estimate has one.
+    - `final_low_mm`, `final_high_mm`: the same round `final_mm`.
     """
 
     final_mm: float | None = None
     at_mm: float | None = None
     low_mm: float | None = None
     high_mm: float | None = None
+    final_low_mm: float | None = None
+    final_high_mm: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -354,6 +358,8 @@ class Forecast:
     - `paving_from`: the likely first day on which paving may start, if one can be given.
     - `curve`: the time and the low, recommended and high values, for drawing.
     - `prediction`: the settlement by the design, and the coefficients that the readings imply.
+    - `trend`: what the readings show, such as slowing, still or too_little.
+    - `unloaded_at`: when the full load began to come off, if the forecast is for that load and so an `upper_bound`.
     """
 
     site: str
@@ -368,12 +374,31 @@ class Forecast:
     paving_from: dt.date | None = None
     curve: tuple[tuple[dt.datetime, float, float, float], ...] = ()
     prediction: Prediction | None = None
+    trend: Trend = "too_little"
+    unloaded_at: dt.datetime | None = None
+
+    @property
+    def upper_bound(self) -> bool:
+        """Whether fill has been taken off since, so that less is to come than is forecast."""
+        return self.unloaded_at is not None
+
+    def _left_until(self, final: float | None) -> float | None:
+        return None if final is None or self.settled_mm is None else max(final - self.settled_mm, 0)
+
+    @property
+    def remaining_low_mm(self) -> float | None:
+        """The low end of the interval round `remaining_mm`."""
+        return self._left_until(self.recommended.final_low_mm if self.recommended else None)
+
+    @property
+    def remaining_high_mm(self) -> float | None:
+        """The high end of the interval round `remaining_mm`."""
+        return self._left_until(self.recommended.final_high_mm if self.recommended else None)
 
     @property
     def remaining_mm(self) -> float | None:
         """Settlement still to come under the present load."""
-        final = self.recommended.final_mm if self.recommended else None
-        return None if final is None or self.settled_mm is None else max(final - self.settled_mm, 0)
+        return self._left_until(self.recommended.final_mm if self.recommended else None)
 
     @property
     def consolidation(self) -> float | None:
@@ -391,12 +416,18 @@ class Forecast:
             "fitted_from",
             "settled_mm",
             "remaining_mm",
+            "remaining_low_mm",
+            "remaining_high_mm",
+            "trend",
+            "upper_bound",
+            "unloaded_at",
             "allowance_mm",
             "consolidation",
             "paving_from",
         )
         return plain(self, *names) | {
-            "recommended": self.recommended and plain(self.recommended, "final_mm", "at_mm", "low_mm", "high_mm"),
+            "recommended": self.recommended
+            and plain(self.recommended, "final_mm", "at_mm", "low_mm", "high_mm", "final_low_mm", "final_high_mm"),
             "prediction": self.prediction and self.prediction.to_dict(lang),
             "methods": {name: plain(estimate, "final_mm", "at_mm") for name, estimate in self.methods.items()},
             "notes": [note(lang) for note in self.notes],

@@ -35,7 +35,7 @@ def show(page: PageContext) -> None:
         )
         return
     table = forecasts_table(results, page.lang)
-    ui.table(page, table, "forecasts", columns=(*range(8), 11), size=10)
+    ui.table(page, table, "forecasts", columns=(*range(5), 12, 5, 6, 7, 11), size=10)
     ui.hint(
         page.tr(
             "The paving day is when what is left is within the allowance, and two months running have each settled {mm:g} mm or less. "
@@ -51,4 +51,4 @@ def show(page: PageContext) -> None:
     _predictions(page, results)
     if any(each.recommended for each in results):
         ui.heading(page.tr("By method", "各方法的最终沉降"))
-        ui.table(page, table, "methods", columns=(0, 2, 8, 9, 10), size=10)
+        ui.table(page, table, "methods", columns=(0, 2, 13, 8, 9, 10), size=10)
