@@ -166,7 +166,7 @@ def monitoring_steps(page: PageContext, status: Monitoring) -> Iterator[Step]:
             yield "normal", said.answer(page.lang) + filling_caveat(page, status), url
     elif said.tone == "stop":
         yield "hold", status.reasons[0](page.lang), url
-    else:
-        yield "incomplete", sum(said.reasons[:1], said.answer)(page.lang), url
+    elif said.reasons:
+        yield "incomplete", (said.answer + said.reasons[0])(page.lang), url
     if status.points and (count := sum(finding.open for finding in status.findings)):
         yield "missing", page.tr("Open findings in monitoring: {n}", "监测方面有 {n} 个问题待处理", n=count), url

@@ -75,9 +75,11 @@ def lead(status: Monitoring) -> Lead:
 
 
 def remarks(status: Monitoring) -> list[Text]:
-    """What goes with the lead: the decisions, a closing, the sections that take no more fill, and topping up."""
+    """What goes with the lead: the decisions, open findings, a closing, the sections that take no more fill, and topping up."""
     clearance = _clearance(status)
     found = clearance_remarks(clearance) if clearance else []
+    if status.stage not in ("piling", "filling") and (count := sum(finding.open for finding in status.findings)):
+        found.append(Text("Open findings in monitoring: {n}.", "监测方面有 {n} 个问题待处理。").format(n=count))
     if closing := status.closing:
         text = Text("Closed by {actor}: {reason}", "{actor} 登记的理由：{reason}")
         if closing.reopened_by:

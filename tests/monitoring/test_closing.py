@@ -3,6 +3,7 @@ import pytest
 from monitoring.notices import new_notices
 from pilebook import Forbidden, Refusal
 from pilebook.page_access import PageAccess
+from pilebook_reports.tables.stages import remarks
 from schemas.results.monitoring import HoldStep
 from tests.monitoring.builders import found
 from tests.monitoring.staged import FILLED, PAVED, PLAN, row, staged, tables
@@ -30,6 +31,7 @@ def test_readings_that_were_due_before_the_closing_are_a_gap():
     result = closed(on=170)
     assert "26 days from 2026-11-22 to 2026-12-18" in found(result, "gap")[0].message.en
     assert (result.closed, result.calm) == (True, False)
+    assert remarks(result)[0].en == "Open findings in monitoring: 7."
 
 
 def test_a_calm_reading_after_closing_makes_no_gap():
