@@ -10,6 +10,7 @@ from dashboards.components.lot_choice import choose_lot
 from pilebook import Hold, Monitoring
 from pilebook_reports.tables.stretches import answers_table
 from schemas.results.reaches import extent_text
+from schemas.wording.text import Text, listing
 
 
 def stretch_answers(page: PageContext, status: Monitoring) -> None:
@@ -20,8 +21,8 @@ def stretch_answers(page: PageContext, status: Monitoring) -> None:
     ui.heading(
         page.tr("By stretch", "分段结论"),
         page.tr(
-            "Each stretch is judged on the points that serve it. This is monitoring's answer alone: its piles must be accepted too.",
-            "各段按与其相关的测点判定。这只是监测方面的结论，填筑前桩体还须检验合格。",
+            "A chosen lot, or a stretch outside a hold, is judged on the points that serve it. This is monitoring's answer alone: its piles must be accepted too.",
+            "所选检验批和暂停范围以外的路段，各按与其相关的测点判定。这只是监测方面的结论，填筑前桩体还须检验合格。",
         ),
     )
     with st.container(width=260):
@@ -32,14 +33,25 @@ def stretch_answers(page: PageContext, status: Monitoring) -> None:
         ui.table(page, answers_table(answers, page.lang), "stretches")
 
 
+def _points(page: PageContext, hold: Hold) -> Text:
+    """The points that raised a hold, each with its chainage."""
+    spans, unplaced = page.monitoring().places.points, Text("no chainage", "无里程")
+    text = Text("{point} ({at})", "{point}（{at}）")
+    names = dict.fromkeys(event.point for event in hold.events)
+    places = {name: page.site.road.chainage(spans[name][0]) if name in spans else unplaced for name in names}
+    return listing((text.format(point=name, at=at) for name, at in places.items()), 8)
+
+
 def form(page: PageContext, hold: Hold) -> None:
     """Draws the form that narrows the open hold. What it would do is shown before it is saved."""
     ui.heading(
         page.tr("The extent of the hold", "暂停范围"),
         page.tr(
-            "It now covers {extent}. The supervisor can confine it to a stretch that includes every point that raised it.",
-            "目前为{extent}。监理可将其缩小到包含全部预警测点的一段；范围以外再有预警时，恢复为整个工点。",
+            "It now covers {extent}. The supervisor can confine it to a stretch that includes every point that raised it: {points}. "
+            "An event outside widens it to the whole site again.",
+            "当前范围：{extent}。监理可将其缩小到包含全部预警测点的一段：{points}。范围以外再有预警时，恢复为整个工点。",
             extent=extent_text(hold.extent),
+            points=_points(page, hold),
         ),
     )
     if not page.project.may("narrowed"):

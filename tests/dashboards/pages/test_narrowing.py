@@ -14,6 +14,7 @@ def job(copy_of):
 def test_the_form_shows_what_it_would_clear_before_it_saves(job, screen):
     build_on_day_2(job, "P11")
     screen.visit("monitoring")
+    assert "S2 (K12+180)" in screen.text
     typed = {"First chainage": "K12+150", "Last chainage": "K12+170", "From when": "2026-07-02 12:00"}
     screen.fill(typed | {"Why work may go on": "local"})
     screen.press("Preview the narrowing")
@@ -31,6 +32,8 @@ def test_the_other_pages_show_the_stretch(job, screen):
     for name in ("overview", "rig"):
         screen.visit(name)
         assert "Stop work on K12+150–K12+200" in screen.text
+    screen.visit("monitoring", "lot=L2")
+    assert any("Lot L2" in row and "the hold reaches it" in row for row in screen.rows)
     screen.visit("lots", "lot=L1")
     assert "clear of this lot" in screen.text
     screen.visit("piles")
