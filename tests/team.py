@@ -43,6 +43,7 @@ def busy(place):
     project = Job(place, site(), site(id="B")).project
     make_ready(project)
     tables = monitored() | {"readings": series("S1", 0, 14, 15) + series("T1", 0, 1, 2)}
+    tables["points"] = [point | {"chainage": "K12+050"} for point in tables["points"]]
     tables["rig_log"] = [log(f"P{n}", depth_m=5.4) for n in range(len(STEPS) + 1)]
     project.import_files(*(as_csv(rows, f"{kind}.csv") for kind, rows in tables.items()), site="B")
     project.explain("B", cause="a soft pocket")
