@@ -158,6 +158,15 @@ class ClearanceConditions:
             in_favour=[shown],
         )
 
+    def rates(self) -> Condition:
+        """Met when every plate is below its warning value, or is rebounding. Toe stakes are not asked for here."""
+        shared, points = self.shared.rates_below_warning(), self.shared.points
+        lacks_only_stakes = not shared.met and shared.evidence == self.shared.points_in_use().evidence
+        if lacks_only_stakes and all(point.rebound for point in points):
+            text = Text("The plates are rebounding, as is expected.", "各沉降板处于卸载后的正常回弹。")
+            shared = replace(shared, met=True, evidence=(text,))
+        return self._on_plates(shared)
+
     def two_months(self) -> Condition:
         """Met when every plate has two months running within the monthly limit."""
         text = Text(
@@ -220,7 +229,7 @@ class ClearanceConditions:
             self.plates_in_use(),
             self.read_in_time(),
             *([self.read_since_unloading()] if self.work == "pave" else []),
-            self._on_plates(self.shared.rates_below_warning()),
+            self.rates(),
             self.two_months(),
             self.to_come(),
             self.shared.heights_agree(),

@@ -109,13 +109,14 @@ def test_retiring_the_fastest_plate_does_not_make_a_yes():
 
 
 def test_paving_waits_for_the_whole_surcharge_and_a_reading_after_it():
+    filled = [{"time": day(-3), "height_m": 4.8}, FULL]
     after = read() + read(values=lambda n: curve(300) - 8, days=[310])
-    result = status(310, readings=after, fill=[FULL, unload()])
-    assert (result.may_unload, result.paving.plates[0].quiet) == (False, True)
-    assert "read_since_unloading" in unmet(status(302, fill=[FULL, unload()]).paving)
-    partly = status(310, readings=after, fill=[FULL, unload(height_m=4.6)])
-    assert "stage" in unmet(partly.paving)
-    assert not status(310, readings=after, fill=[FULL, unload(), {"time": day(310, 12), "event": "pave"}]).may_pave
+    result = status(310, readings=after, fill=[*filled, unload()])
+    assert (result.may_unload, result.may_pave, result.paving.plates[0].upper_bound) == (False, True, True)
+    assert unmet(status(302, fill=[*filled, unload()]).paving) == ["read_since_unloading"]
+    partly = status(310, readings=after, fill=[*filled, unload(height_m=4.6)])
+    assert (partly.may_unload, unmet(partly.paving)) == (True, ["stage"])
+    assert not status(310, readings=after, fill=[*filled, unload(), {"time": day(310, 12), "event": "pave"}]).may_pave
 
 
 def test_rebound_does_not_make_an_early_unloading_good():
