@@ -13,8 +13,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-import contract
-
+from benchmarks import contract
 from pilebook import Project
 
 MOST_GB = 1

@@ -8,14 +8,11 @@ from its first quarter, third, half and three quarters, and compared with its la
 """
 
 import argparse
-import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from benchmarks.settlement_series import Case, slowing_plates, unslowing_plates
 from monitoring.fill import SURVEY_NOISE_M

@@ -160,14 +160,14 @@ def _other_targets(bench: Bench, *, with_browser: bool) -> None:
     bench.compare("--help", show_help, partial(bench.run, "-c", "import pandas", ours=False), most=0.25)
     full = _database_rows(bench)
     if with_browser:
-        import pages
+        from benchmarks import pages
 
         bench.run("-m", "pilebook", "demo", "demo", "--no-serve")
         pages.measure(full, str(bench.folder / "demo"), bench.report)
 
 
 def _write(folder: Path) -> None:
-    import contract
+    from benchmarks import contract
 
     contract.write(folder / "tenth", SITES // 10)
     contract.write(folder / "full", SITES)

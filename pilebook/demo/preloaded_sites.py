@@ -42,7 +42,8 @@ def _monitoring(
     """
     visits = sorted({*range(0, 64, 2), *range(days - 1, 62, -7)})
     start = project.settings.site(site).chainage[0][:-3]
-    points, readings = [], []
+    points: list[pd.DataFrame] = []
+    readings: list[pd.DataFrame] = []
     for number, (metres, final_mm) in enumerate(zip((5, 15, 25), finals_mm, strict=True), 1):
         section = _DrainedSection(site, f"{start}{metres:03}", today - days * DAY, layers=_LAYERS, seed=days + number)
         section.final_mm, section.time_d = final_mm, time_d

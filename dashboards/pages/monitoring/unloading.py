@@ -129,8 +129,17 @@ def _form(page: PageContext, clearance: Clearance, part: dict[str, Any]) -> None
             ui.notice(ui.RED, page.tr("Choose the party, and whether it agrees.", "请选择单位和是否同意。"))
             return
         with ui.catch_refusals(page):
-            said = {"party": party, "by": person, "agrees": agrees, "opinion": opinion, "reason": reason}
-            page.project.decide(clearance.work, page.site_id, date=day, **(said | part))
+            page.project.decide(
+                clearance.work,
+                page.site_id,
+                date=day,
+                party=party,
+                by=person,
+                agrees=agrees,
+                opinion=opinion,
+                reason=reason,
+                **part,
+            )
             ui.flash(ui.GREEN, page.tr("The decision is recorded.", "意见已登记。"))
             st.rerun()
 
