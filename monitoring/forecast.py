@@ -10,6 +10,7 @@ from monitoring import curves
 from monitoring.instruments import Numbers
 from monitoring.outlook import Outlook, outlook_of
 from monitoring.series import PointSeries
+from monitoring.settlement.bridge_heads import is_on_an_approach
 from monitoring.times import DAY, moment
 from monitoring.works import Works
 from schemas.results.monitoring import Estimate, Forecast
@@ -42,9 +43,15 @@ _SURCHARGE_FIRST = Text(
 
 
 def allowance_of(series: PointSeries, works: Works) -> float:
-    """The settlement in mm that is allowed at a plate after paving: by its own location, else by the plan."""
+    """The settlement in mm that is allowed at a plate after paving: by its own location, else by the plan.
+
+    Unless either gives it, a plate on the approach to one of the plan's abutments has an abutment's allowance.
+    """
     plan, location = works.site.monitoring, series.point["location"]
-    return ALLOWANCE_MM[location] if pd.notna(location) else plan.allowance_mm or ALLOWANCE_MM[plan.location]
+    if pd.notna(location):
+        return ALLOWANCE_MM[location]
+    at_a_bridge = is_on_an_approach(works.site, series.point["chainage"])
+    return plan.allowance_mm or ALLOWANCE_MM["abutment" if at_a_bridge else plan.location]
 
 
 def final_mm(series: PointSeries, works: Works) -> float | None:

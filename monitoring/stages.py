@@ -36,6 +36,10 @@ _PARTLY_UNLOADED = Text(
     "Unloading has begun, and {left} m still stands above the final height.",
     "已开始卸载，最终填筑高度以上尚余 {left} m。",
 )
+_NEARLY_FULL = Text(
+    "It stands at {height} m, {short} m short of the full height of {full} m. If filling has ended, check the heights in the settings.",
+    "现填高 {height} m，比预压高度 {full} m 低 {short} m。若已填筑完成，请核对设置中的最终填筑高度和超载高度。",
+)
 _SUNK = Text("It stands {lost} m below the full height of {full} m.", "现比预压高度 {full} m 低 {lost} m。")
 _TAKEN_OFF_EARLY = Text(
     "Fill was taken off, which does not count as unloading before preloading at {full} m. If it was, check the heights in the settings.",
@@ -250,6 +254,9 @@ class StageHistory:
             yield _TAKEN_OFF_EARLY.format(full=figure(full_m or 0))
         elif now.stage == "filling" and any(phase.stage == "unloaded" for phase in self.phases):
             yield _FILLED_AFTER_UNLOADING
+        elif now.stage == "filling" and full_m and now.height_m and now.height_m >= full_m - MOST_SUNK_M:
+            short_m = round(full_m - now.height_m, 3)
+            yield _NEARLY_FULL.format(height=figure(now.height_m), short=figure(short_m), full=figure(full_m))
         if now.height_m is None:
             yield _UNKNOWN_HEIGHT
         elif now.stage == "preloading" and now.unloading_from:

@@ -45,6 +45,13 @@ def abutments_of(site: Site) -> list[str]:
     return list(dict.fromkeys(filter(None, (plan.abutment_chainage, plan.second_abutment_chainage))))
 
 
+def is_on_an_approach(site: Site, chainage: object) -> bool:
+    """Whether a chainage lies within `APPROACH_M` of an abutment that the site's plan gives."""
+    abutments = [at for each in abutments_of(site) if (at := station_of(site, each)) is not None]
+    station = station_of(site, chainage) if abutments else None
+    return station is not None and any(abs(station - at) <= APPROACH_M for at in abutments)
+
+
 def gradient_pct(one_mm: Interval, other_mm: Interval, length_m: float) -> Interval:
     """The change of gradient between two places that have this much to settle, with the least and the most it may be.
 

@@ -15,6 +15,7 @@ from monitoring.settlement.bridge_heads import APPROACH_M, gradients
 from monitoring.settlement.cross_sections import CrossSection, cross_sections, station_of
 from monitoring.settlement.lost_fill import lost_fill
 from monitoring.times import moment
+from monitoring.unloading.plates import Plates
 from monitoring.works import Works
 from schemas.results.monitoring import Monitoring
 from schemas.results.settlement import Gradient, MonthCell, PlateMonths, ProfileSection, Settlement
@@ -79,8 +80,11 @@ def to_come_once_filled(series: PointSeries, works: Works, now: dt.datetime) -> 
     return found
 
 
-def _profile_section(section: CrossSection, works: Works, now: dt.datetime) -> ProfileSection:
+def _profile_section(section: CrossSection, works: Works, plates: Plates, now: dt.datetime) -> ProfileSection:
     plate = section.central
+    coming = to_come_once_filled(plate.series, works, now)
+    if coming.reason is None and (stuck := plates.stuck(plate.series)):
+        coming = ToCome("too_little", coming.allowance_mm, reason=stuck)
     return ProfileSection(
         section.chainage,
         section.station_m,
@@ -88,7 +92,7 @@ def _profile_section(section: CrossSection, works: Works, now: dt.datetime) -> P
         on_centreline=abs(plate.offset_m) <= CENTRE_M and not plate.retired,
         read=moment(plate.series.time[-1]),
         settled_mm=plate.settled_mm,
-        to_come=to_come_once_filled(plate.series, works, now),
+        to_come=coming,
     )
 
 
@@ -138,7 +142,8 @@ def lot_settlement(
 def _settlement(assessment: MonitoringAssessment, status: Monitoring, ends_m: tuple[float, float] | None) -> Settlement:
     site, now = assessment.records.site, status.as_of
     sections, left_out = cross_sections(site, assessment.series, now)
-    profile = [_profile_section(section, assessment.works, now) for section in sections]
+    plates = Plates(assessment.series, assessment.works)
+    profile = [_profile_section(section, assessment.works, plates, now) for section in sections]
     in_doubt = any(not each.met for each in status.conditions if each.id in ("records", "fill_heights"))
     marked = [
         series.point["chainage"] if pd.notna(series.point["chainage"]) else None

@@ -202,7 +202,9 @@ class ClearanceConditions:
             yield Text(
                 "The forecast is for the full load, and so is an upper bound.", "预测按卸载前的荷载推算，为上限值。"
             )
-        yield from _grouped([(plate.point, plate.forecast_note) for plate in self.plates if plate.still])
+        yield from _grouped(
+            [(plate.point, plate.forecast_note) for plate in self.plates if plate.within_allowance == "yes"]
+        )
 
     def to_come(self) -> Condition:
         """Met when the whole interval of every plate's settlement still to come is within its allowance."""

@@ -13,6 +13,7 @@ from monitoring.months import LONGEST_GAP_D, MONTH, Month, Readings
 from monitoring.series import PointSeries
 from monitoring.times import moment
 from monitoring.unloading.loads import loadings
+from monitoring.unloading.steady import MONTHS, Pace
 from monitoring.works import Works
 from schemas.results.findings import quantity
 from schemas.results.unloading import Outcome, PlateCheck
@@ -62,6 +63,14 @@ _NOT_SURE = Text(
     "Not yet sure: the allowance of {allowance} lies inside the forecast's interval, {low} to {high}.",
     "尚不能确定：容许值 {allowance} 落在剩余沉降的预测区间（{low}～{high}）内。",
 )
+_CREEPS = Text(
+    "It is too slow and even for a curve. Even if it never slowed, 15 years would bring at most {mm}.",
+    "沉降缓慢而均匀，无法拟合曲线；即使不再减缓，15 年内的沉降也不超过 {mm}。",
+)
+_UNSLOWED = Text(
+    "Not yet sure: it has not slowed in four months, and at this rate would settle {mm} in three years, against an allowance of {allowance}.",
+    "尚不能确定：近四个月沉降未见减缓，按此速率三年内将沉降 {mm}，超过容许值 {allowance}。",
+)
 
 
 def _mm(value: float, limit: float | None = None) -> str:
@@ -105,6 +114,8 @@ def _months_to_wait(check: PlateCheck) -> float | None:
         return None
     if rate <= 0:
         return 1 if check.within_allowance == "yes" else None
+    if check.within_allowance != "yes" and check.high_mm <= check.allowance_mm:
+        return None
     decay_months = check.to_come_mm / rate
     until_quiet = max(decay_months * math.log(rate / check.monthly_limit_mm), 0) + 1
     until_within = decay_months * math.log(max(check.high_mm / check.allowance_mm, 1))
@@ -130,7 +141,7 @@ class Plates:
             if each is not series and len(each.time)
         ]
 
-    def _stuck(self, series: PointSeries) -> Text | None:
+    def stuck(self, series: PointSeries) -> Text | None:
         """Says so if the plate went from settling fast to one unchanging value, while a neighbour settled on."""
         differing = np.flatnonzero(series.total != series.total[-1])
         if not len(differing) or len(series.time) - differing[-1] <= 3:
@@ -141,11 +152,16 @@ class Plates:
         moving = (each for each in self._neighbours(series) if _change_mm(each, since, last) > self._limit_mm)
         return next((_STUCK.format(day=since.date(), other=each.name) for each in moving), None)
 
-    def _with_months(self, check: PlateCheck, series: PointSeries, loaded: dt.datetime) -> PlateCheck:
+    def _months(self, series: PointSeries, loaded: dt.datetime) -> list[Month]:
+        """Its latest running months that follow the last fill, without any rebound."""
         readings = Readings.of(series)
         if unloaded_at := self._works.unloaded_at(series.point):
             readings = readings.without_rebound(unloaded_at)
-        months = [month for month in readings.running_months(2) if month.start.date() >= loaded.date()]
+        return [month for month in readings.running_months(MONTHS) if month.start.date() >= loaded.date()]
+
+    def _with_months(
+        self, check: PlateCheck, series: PointSeries, loaded: dt.datetime, months: list[Month]
+    ) -> PlateCheck:
         figures = [None, None, *(month.settled_mm for month in months)]
         check = replace(check, months_mm=(figures[-2], figures[-1]))
         if len(months) < 2:
@@ -153,7 +169,7 @@ class Plates:
             days = max((moment(series.time[-1]).date() - first).days, 0)
             return replace(check, months_note=_TOO_SHORT.format(day=loaded.date(), days=days))
         faults = (month_fault(month, self._limit_mm) for month in sorted(months, key=lambda each: -each.deepest_mm))
-        fault = next(filter(None, faults), None) or self._stuck(series)
+        fault = next(filter(None, faults), None) or self.stuck(series)
         return replace(check, quiet=fault is None, months_note=fault)
 
     def _needs_no_forecast(self, series: PointSeries, full_since: dt.datetime) -> Text | None:
@@ -168,16 +184,23 @@ class Plates:
         only_rises = (total - np.minimum.accumulate(total)).max() <= NOISE_MM
         return _RISES_A_LITTLE if only_rises and np.ptp(series.total) <= _SMALL_HEAVE * most_settled else None
 
-    def _with_forecast(self, check: PlateCheck, series: PointSeries, full_since: dt.datetime) -> PlateCheck:
+    def _with_forecast(
+        self, check: PlateCheck, series: PointSeries, full_since: dt.datetime, pace: Pace | None
+    ) -> PlateCheck:
         if note := self._needs_no_forecast(series, full_since):
             return replace(check, still=True, within_allowance="yes", forecast_note=note)
         found = to_come(series, self._works)
-        if found.low_mm is None or found.middle_mm is None or found.high_mm is None:
-            return replace(check, forecast_note=found.reason)
         allowance = check.allowance_mm
+        if found.low_mm is None or found.middle_mm is None or found.high_mm is None:
+            is_steady = found.trend in ("not_slowing", "too_little") and series.total[-1] > series.total[0]
+            if is_steady and pace and (most_mm := pace.lifelong_mm) is not None and most_mm <= allowance:
+                return replace(check, within_allowance="yes", forecast_note=_CREEPS.format(mm=_mm(most_mm, allowance)))
+            return replace(check, forecast_note=found.reason)
         outcome = against_allowance(found.low_mm, found.high_mm, allowance)
         note = {"yes": None, "not_sure": _NOT_SURE, "no": _BEYOND}[outcome]
         figures = {"mm": found.middle_mm, "low": found.low_mm, "high": found.high_mm}
+        if outcome == "yes" and check.quiet and pace and pace.near_mm > allowance:
+            outcome, note, figures = "not_sure", _UNSLOWED, {"mm": pace.near_mm}
         words = {name: _mm(value, allowance) for name, value in figures.items()}
         return replace(
             check,
@@ -203,7 +226,9 @@ class Plates:
             note = _NEVER_READ if full_since else _NOT_LOADED
             return replace(check, months_note=note, forecast_note=note)
         loaded = max([full_since, *(time for time, _ in loadings(self._works.fills_over(point), history))])
-        check = self._with_forecast(self._with_months(check, series, loaded), series, full_since)
+        months = self._months(series, loaded)
+        check = self._with_months(check, series, loaded, months[-2:])
+        check = self._with_forecast(check, series, full_since, Pace.of(months))
         wait = None if check.outcome == "yes" else _months_to_wait(check)
         if wait is None or wait > _HORIZON_MONTHS:
             return check

@@ -52,7 +52,7 @@ POINTS = Kind(
         Column("location", "choice", Text("Location", "路段类别"), choices={
             "abutment": (Text("Abutment", "桥头"), "桥台"), "culvert": (Text("Culvert", "涵洞"), "通道|箱涵"),
             "general": (Text("General", "一般路段"), "一般"),
-        }, note=Text("Sets the settlement allowed after paving. Blank means the site's.", "决定容许工后沉降；不填按工点设置。")),
+        }, note=Text("Sets the settlement allowed after paving. Blank means the site's, or Abutment within 50 m of one.", "决定容许工后沉降；不填按工点设置，距桥台 50 m 以内的按桥头。")),
         Column("rate_limit_mm_d", "number", Text("Rate limit", "速率控制值"), unit="mm/d", low=0.001, high=MOST_SETTLEMENT_MM_D, headings="速率限值"),
         Column("total_limit_mm", "number", Text("Total limit", "累计控制值"), unit="mm", low=0.001, high=20000, headings="累计限值"),
         Column("rate_limit_kpa_d", "number", Text("Pressure rate limit", "孔压速率控制值"), unit="kPa/d", low=0.001, high=1000),

@@ -84,7 +84,7 @@ class PlateCheck:
     - `months_mm`: its settlement in the two months of 30 days up to `read_to`, the earlier first; None where unknown.
     - `quiet`: whether both are shown to be within `monthly_limit_mm`. If not, `months_note` says why.
     - `low_mm`, `to_come_mm`, `high_mm`: the settlement still to come, inside its interval; None without a forecast.
-    - `within_allowance`: not_sure when `allowance_mm` lies inside that interval.
+    - `within_allowance`: not_sure when `allowance_mm` lies inside that interval, or a rate that is not falling would soon pass it.
     - `still`: it has not moved, and needs no forecast.
     - `upper_bound`: the forecast is for a greater load than now stands on it.
     - `likely_from`: roughly the first day on which it may pass, if it does not yet and that can be told.

@@ -206,3 +206,15 @@ def test_a_second_bridge_head_is_not_covered_by_the_first():
 
 def test_an_upper_bound_cannot_show_that_a_gradient_is_over():
     assert spans(section(5, 50, 60, 70, bound=True))[0].result == "unsure"
+
+
+@pytest.mark.parametrize(("stops", "result"), [(120, "over"), (40, "unknown")])
+def test_a_stuck_plate_shows_no_gradient(stops, result):
+    def settling(last):
+        return ((number, 400 * (1 - math.exp(-min(number, last) / 80))) for number in range(1, 120, 4))
+
+    plan = {"final_height_m": 3, "abutment_chainage": "K12+000", "approach_slab_m": 8}
+    plates = plate("S1", 5, 0, *settling(stops)), plate("S2", 5, 10, *settling(120))
+    (span,) = settled(*plates, plan=plan, fill=[{"time": day(0), "height_m": 3}]).gradients
+    assert span.result == result
+    assert (span.note is not None and "stopped dead" in span.note.en) is (result == "unknown")

@@ -216,3 +216,10 @@ def test_no_records_show_preloading_before_the_full_height_was_reached():
         (section,) = assess(PLAN, fill=fill).works.stages
         assert section.stage in ("piling", "filling") or 3 in heights
         assert section.stage != "unloaded" or any(each["event"] for each in fill)
+
+
+def test_a_section_just_short_of_its_full_height_says_by_how_much():
+    (section,) = assess(PLAN, fill=[row(0, 2.9)]).works.stages
+    assert section.stage == "filling"
+    assert "0.1 m short of the full height of 3 m" in section.notes[0].en
+    assert assess(PLAN, fill=[row(0, 2.5)]).works.stages[0].notes == ()

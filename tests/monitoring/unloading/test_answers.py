@@ -159,3 +159,47 @@ def test_no_yes_while_the_true_rate_is_well_over_the_limit(seed):
     readings = read(values=lambda n: curve(n, final_mm, days) + chance.uniform(-1, 1), days=range(0, last + 1, 10))
     true_mm = curve(last - 30, final_mm, days) - curve(last - 60, final_mm, days)
     assert status(last, readings=readings).unloading.plates[0].quiet is (true_mm <= 5) or 3 < true_mm <= 7
+
+
+@pytest.mark.parametrize(
+    ("values", "plan", "outcome"),
+    [
+        (lambda n: 20 + n / 50, {}, "yes"),
+        (lambda n: 20 + n / 50, {"location": "abutment"}, "no"),
+        (lambda n: 20 + n / 20, {}, "no"),
+        (lambda n: -20 - n / 50, {}, "no"),
+    ],
+)
+def test_an_even_creep_passes_only_if_it_could_go_on_for_the_pavements_life(values, plan, outcome):
+    result = status(plan=plan, readings=read(values=values)).unloading
+    assert result.outcome == outcome
+    shown = [text.en for condition in result.conditions for text in condition.evidence]
+    # (4 × 0.6 mm + 2 mm) / 4 months, for 182.5 months.
+    assert any("at most 200.8 mm" in text for text in shown) is (outcome == "yes")
+
+
+def test_an_even_creep_still_passes_after_unloading():
+    readings = read(values=lambda n: 20 + n / 50 - (n > 301), days=range(0, 311, 10))
+    assert status(310, readings=readings, fill=[{"time": day(-1), "height_m": 4.8}, FULL, unload()]).may_pave
+
+
+@pytest.mark.parametrize(
+    ("point", "plan", "allowance_mm"),
+    [
+        ({}, {}, 100),
+        ({"chainage": "K12+101"}, {}, 300),
+        ({"location": "culvert"}, {}, 200),
+        ({}, {"allowance_mm": 150}, 150),
+    ],
+)
+def test_a_plate_on_the_approach_to_an_abutment_has_its_allowance(point, plan, allowance_mm):
+    result = status(points=[plate(**point)], plan={"abutment_chainage": "K12+050"} | plan)
+    assert result.unloading.plates[0].allowance_mm == allowance_mm
+
+
+@pytest.mark.parametrize(("location", "outcome"), [("abutment", "not_sure"), ("general", "yes")])
+def test_a_rate_that_has_stopped_falling_is_not_taken_to_die_away(location, outcome):
+    readings = read(values=lambda n: curve(n, 100, 30) + n * 0.12)
+    result = status(plan={"location": location}, readings=readings).unloading
+    assert (result.outcome, result.likely_from) == (outcome, None)
+    assert ("has not slowed in four months" in said(result)) is (outcome == "not_sure")
