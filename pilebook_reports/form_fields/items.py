@@ -112,7 +112,7 @@ def _class(site: SiteSelection, line: Line) -> Text:
     return (
         Text("Outside the table", "表外项目")
         if line.item.item == "spacing"
-        else WORDS["key" if line.item.key else "general"]
+        else WORDS["key" if line.item.key else "general_item"]
     )
 
 

@@ -112,8 +112,12 @@ def prediction_tables(forecasts: Sequence[Forecast], lang: Lang) -> list[TextTab
 
 
 def prediction_notes(forecasts: Sequence[Forecast]) -> Iterator[Text]:
-    """Each note once, after the plates that it is about unless it is about them all."""
-    notes = [(each.point, each.prediction.notes) for each in forecasts if each.prediction]
+    """What is to be said of the design's predictions."""
+    return plate_notes([(each.point, each.prediction.notes) for each in forecasts if each.prediction])
+
+
+def plate_notes(notes: Sequence[tuple[str, Sequence[Text]]]) -> Iterator[Text]:
+    """Each of some plates' notes once, after the plates that it is about unless it is about them all."""
     for note in dict.fromkeys(note for _, own in notes for note in own):
         plates = [plate for plate, own in notes if note in own]
         about = Text("{plates}: {note}", "{plates}：{note}").format(plates=listing(plates), note=note)

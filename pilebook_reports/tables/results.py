@@ -183,7 +183,7 @@ def items_table(acceptance: Acceptance, lang: Lang) -> TextTable:
     rows = [
         [
             item.title(lang),
-            WORDS["key" if item.key else "general"](lang),
+            WORDS["key" if item.key else "general_item"](lang),
             item.requirement(lang),
             item.required,
             item.tested,

@@ -55,6 +55,7 @@ WORDS: dict[str, Text] = {
     "explained": Text("Explained", "已分析原因"),
     "narrowed": Text("Extent of the hold set", "调整暂停范围"),
     "released": Text("Released", "已解除"),
+    "general": Text("General", "一般路段"),
     "culvert": Text("Culvert", "涵洞"),
     "abutment": Text("Abutment", "桥头"),
     # Handover documents
@@ -68,7 +69,7 @@ WORDS: dict[str, Text] = {
     "default": Text("Pilebook's default", "Pilebook 默认值"),
     # Classes of acceptance item
     "key": Text("Key", "主控项目"),
-    "general": Text("General", "一般项目"),
+    "general_item": Text("General", "一般项目"),
     # Settings
     "clay": Text("Clay", "黏性土"),
     "silt": Text("Silt", "粉性土"),

@@ -35,7 +35,9 @@ def show(page: PageContext) -> None:
         )
         return
     table = forecasts_table(results, page.lang)
-    ui.table(page, table, "forecasts", columns=(*range(5), 12, 5, 6, 7, 11), size=10)
+    ui.table(page, table, "forecasts", columns=(*range(5), 12, 5, 6, 7), size=10)
+    for note in predictions.plate_notes([(each.point, each.notes) for each in results]):
+        ui.hint(note(page.lang))
     ui.hint(
         page.tr(
             "The paving day is when what is left is within the allowance, and two months running have each settled {mm:g} mm or less. "

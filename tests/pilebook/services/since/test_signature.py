@@ -221,3 +221,22 @@ def test_a_change_to_the_trial_at_another_site_reaches_the_site_that_relies_on_i
     assert of_b() == []
     job.put({"pile": "T1", "dwell_s": 50}, kind="rig_log", site="A", revise="misread")
     assert of_b() == [f"The trial at site A: Change {start + 2} (file.csv): Rig log revised: T1 (Dwell)."]
+
+
+def test_closing_leaves_a_signature_standing_and_undoing_one_that_it_covered_does_not(job):
+    project = job.project
+    job.put(*calm(3), site="A")
+    job.put({"time": day(3, 12), "event": "pave"}, kind="fill", site="A")
+    job.put(*calm(4), site="A")
+    for party in ("designer", "supervisor"):
+        project.decide("pave", "A", opinion="agreed", party=party, by=party, date=day(2).date(), reason="on rock")
+    (doubt,) = (each for each in project.monitor("A")[0].findings if each.rule == "monitor.decision_late")
+    project.answer(doubt.subject, site="A", rule=doubt.rule, reason="the signed paper was seen", by="Supervisor")
+
+    change = project.close_monitoring("A", reason="stable", date=day(4).date())
+    assert reasons(job) == ""
+    project.sign("A", party="owner", by="Later agent")
+    project.undo(change, reason="too soon")
+    stale = [signoff for signoff in project.handover("A").signoffs if signoff.stale]
+    assert [signoff.person for signoff in stale] == ["Later agent"]
+    assert "Withdrawn" in stale[0].reasons[0].en
