@@ -24,7 +24,7 @@ def _values(schema: dict[str, Any]) -> str:
     if "minimum" in schema:
         return f"{schema['minimum']:g} to {schema['maximum']:g}" if "maximum" in schema else "a whole number"
     if schema.get("items", {}).get("type") == "integer":
-        return f"a list, each {_values(schema['items'])}"
+        return "a list of whole numbers"
     return {
         "array": "`[[x, y], …]`" if "items" in schema else "`[low, high]`",
         "boolean": "`true`, `false`",
