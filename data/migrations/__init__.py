@@ -24,10 +24,6 @@ HEAD = "0002"
 SCRIPTS = Path(__file__).parent
 _ONE_AT_A_TIME = threading.Lock()
 """Alembic keeps its connection in a global."""
-_LIST_COLUMNS = {
-    "sqlite": "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table'",
-    "postgresql": "SELECT table_name, column_name FROM information_schema.columns WHERE table_schema = current_schema()",
-}
 
 
 def revision(connection: sa.Connection) -> str | None:
@@ -38,15 +34,9 @@ def revision(connection: sa.Connection) -> str | None:
     return connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
 
 
-def _stored_columns(connection: sa.Connection) -> set[tuple[str, str]]:
-    """The table and name of each column. It is one query, since every opening asks and reflection is slow."""
-    return {(table, column) for table, column in connection.exec_driver_sql(_LIST_COLUMNS[connection.dialect.name])}
-
-
 def is_early_0002(connection: sa.Connection) -> bool:
-    """Whether a project was stored while format 0002 had fewer tables and columns than are declared."""
-    declared = {(table.name, column.name) for table in METADATA.tables.values() for column in table.c}
-    return revision(connection) == "0002" and not declared <= _stored_columns(connection)
+    """Whether a project was stored while format 0002 had fewer tables and columns. It lacks the table that came last."""
+    return revision(connection) == "0002" and not sa.inspect(connection).has_table("stage_decisions")
 
 
 def add_lacking(connection: sa.Connection) -> None:
@@ -54,14 +44,14 @@ def add_lacking(connection: sa.Connection) -> None:
     from alembic.migration import MigrationContext
     from alembic.operations import Operations
 
-    stored = _stored_columns(connection)
-    stored_tables = {table for table, _ in stored}
+    stored = {name: columns for (_, name), columns in sa.inspect(connection).get_multi_columns().items()}
     operations = Operations(MigrationContext.configure(connection))
     for table in METADATA.sorted_tables:
-        if table.name not in stored_tables:
+        if table.name not in stored:
             table.create(connection)
             continue
-        for column in (column for column in table.c if (table.name, column.name) not in stored):
+        names = {column["name"] for column in stored[table.name]}
+        for column in (column for column in table.c if column.name not in names):
             operations.add_column(table.name, sa.Column(column.name, column.type))
 
 

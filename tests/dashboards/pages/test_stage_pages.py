@@ -20,6 +20,8 @@ def test_paving_is_entered_and_monitoring_closed(screen, job):
     screen.fill({"Time placed": "2026-07-11 08:00"})
     screen.box("This is the start of paving", "checkbox").check()
     screen.press("Save")
+    assert project.monitor()[0].stage == "preloading", "paving with no decision is asked about first"
+    screen.confirm()
     assert project.monitor()[0].stage == "paved"
     screen.visit("monitoring")
     screen.fill({"Why monitoring may end": "stable"})

@@ -52,7 +52,7 @@ def shown(page, text):
     steps.shown(page, text)
     words = page.get_by_test_id("stMain").evaluate(
         """main => {
-            const icons = [...main.querySelectorAll('[data-testid=stIconMaterial], [translate=no], [data-testid=stFileUploaderDropzone]')];
+            const icons = [...main.querySelectorAll('[data-testid=stIconMaterial], [translate=no], code.field, [data-testid=stFileUploaderDropzone]')];
             return icons.reduce((text, icon) => text.replace(icon.innerText, ''), main.innerText);
         }"""
     )

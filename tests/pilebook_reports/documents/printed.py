@@ -4,12 +4,12 @@ import datetime as dt
 import io
 import shutil
 import subprocess
-from types import SimpleNamespace
 
 import docx
 import pypdf
 import pytest
 
+from monitoring.assessment import MonitoringAssessment
 from pilebook_reports.documents.context import ReportContext
 from pilebook_reports.documents.formats import render
 from schemas.results.journal import JournalPosition
@@ -17,10 +17,12 @@ from schemas.settings.project import Settings
 
 
 def context(assessment, lang="zh", **names):
-    """The context of a site in memory, for the parts of a document that need no monitoring."""
+    """The context of a site in memory."""
     settings = Settings(name="Road", sites=(assessment.records.site,), **names)
     position, now = JournalPosition(1234, "0123456789abcdef" * 4), dt.datetime(2026, 9, 1)
-    return ReportContext(settings, assessment, SimpleNamespace(), (), bytes, "10.20.30", position, now, lang)
+    return ReportContext(
+        settings, assessment, MonitoringAssessment(assessment.records), (), bytes, "10.20.30", position, now, lang
+    )
 
 
 def word_text(content):
