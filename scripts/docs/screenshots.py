@@ -9,7 +9,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 from pilebook import Upload
 from pilebook.demo import build_demo
@@ -32,6 +32,7 @@ def take(page: Page, name: str, lang: str) -> None:
 
 def main() -> None:
     os.environ["PILEBOOK_ACTOR"] = "demo"
+    expect.set_options(timeout=60_000)
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         project = build_demo(Path(scratch) / "demo")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
