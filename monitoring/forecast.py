@@ -13,7 +13,7 @@ from monitoring.series import PointSeries
 from monitoring.settlement.bridge_heads import is_on_an_approach
 from monitoring.times import DAY, moment
 from monitoring.works import Works
-from schemas.results.monitoring import Estimate, Forecast
+from schemas.results.forecasts import Estimate, Forecast
 from schemas.results.to_come import ToCome
 from schemas.wording.text import Text, figure
 

@@ -25,21 +25,13 @@ if TYPE_CHECKING:
     from schemas.results.consolidation import Implied, Prediction
     from schemas.results.design import Bay, DesignReview, Plate, Recalculation, Slip
     from schemas.results.findings import Finding
+    from schemas.results.forecasts import Estimate, Forecast
     from schemas.results.forms import Form, FormChoice, FormField, FormTemplate
     from schemas.results.handover import Document, Dossier, Handover
     from schemas.results.imports import Change, FileReport, ImportRefusal, Layout, OmittedPiles, Upload
     from schemas.results.journal import Fault, Verification
     from schemas.results.lot_handover import LotHandover, LotStep
-    from schemas.results.monitoring import (
-        Condition,
-        Estimate,
-        Event,
-        Forecast,
-        Hold,
-        Monitoring,
-        PointStatus,
-        StretchAnswer,
-    )
+    from schemas.results.monitoring import Condition, Event, Hold, Monitoring, PointStatus, StretchAnswer
     from schemas.results.problem_groups import ProblemGroup
     from schemas.results.progress import Finish, Output, Progress, SiteProgress
     from schemas.results.quality import Clause, Defect, DefectStep, Pick, SampleItem, SamplingPlan, Trial
@@ -154,6 +146,7 @@ _HOMES = (
     "schemas.results.imports",
     "schemas.results.cancellations",
     "schemas.results.monitoring",
+    "schemas.results.forecasts",
     "schemas.results.alerts",
     "schemas.results.design",
     "schemas.results.changes",

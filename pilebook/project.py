@@ -66,12 +66,13 @@ from schemas.results.cancellations import Cancellation
 from schemas.results.changes import BuiltDesign, SettingsEffect
 from schemas.results.design import DesignReview
 from schemas.results.findings import Finding
+from schemas.results.forecasts import Forecast
 from schemas.results.forms import Form, FormField, FormTemplate
 from schemas.results.handover import Dossier, Handover
 from schemas.results.imports import Change, DateOrder, FileReport, Layout, Upload
 from schemas.results.journal import Verification
 from schemas.results.lot_handover import LotHandover
-from schemas.results.monitoring import Forecast, Monitoring
+from schemas.results.monitoring import Monitoring
 from schemas.results.progress import Progress
 from schemas.results.quality import Clause, Defect, Measure, SamplingPlan, Sort, StepName, Trial
 from schemas.results.quantities import Quantities, Statement

@@ -18,7 +18,7 @@ from monitoring.series import PointSeries
 from monitoring.works import Works
 from qc.engine.designs import site_design
 from qc.engine.piles import Piles
-from schemas.results.monitoring import Forecast
+from schemas.results.forecasts import Forecast
 from schemas.settings.change_scopes import in_order, is_named
 from schemas.settings.site import Site
 

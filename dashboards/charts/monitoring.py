@@ -19,7 +19,7 @@ from monitoring.rates import thinned
 from monitoring.series import PointSeries
 from monitoring.times import moment
 from schemas.records.monitoring_kinds import POINT_EVENTS
-from schemas.results.monitoring import Forecast
+from schemas.results.forecasts import Forecast
 from schemas.wording.words import WORDS
 
 _DATE_AXIS = {"tickformat": "%Y-%m-%d", "hoverformat": "%Y-%m-%d %H:%M"}

@@ -19,7 +19,8 @@ from qc.engine.piles import Piles
 from schemas.errors import Refusal
 from schemas.names import name_key
 from schemas.results.findings import Finding, quantity
-from schemas.results.monitoring import Forecast, Hold, Monitoring
+from schemas.results.forecasts import Forecast
+from schemas.results.monitoring import Hold, Monitoring
 from schemas.results.reaches import extent_text
 from schemas.settings.site import Site
 from schemas.wording.text import Text

@@ -10,7 +10,8 @@ from pilebook_reports.tables.results import table_of
 from pilebook_reports.tables.stages import lead
 from schemas.results.acceptance import Acceptance
 from schemas.results.findings import quantity
-from schemas.results.monitoring import Condition, Forecast, Hold, Monitoring, PointStatus
+from schemas.results.forecasts import Forecast
+from schemas.results.monitoring import Condition, Hold, Monitoring, PointStatus
 from schemas.wording.text import Lang, Text, listing
 from schemas.wording.words import WORDS
 

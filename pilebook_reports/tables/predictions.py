@@ -8,7 +8,7 @@ import numpy as np
 from data.export.excel import TextTable
 from pilebook_reports.tables.results import table_of
 from schemas.results.consolidation import Implied
-from schemas.results.monitoring import Forecast
+from schemas.results.forecasts import Forecast
 from schemas.wording.text import Lang, Text, listing
 
 STANDING = Text(
