@@ -53,3 +53,14 @@ def test_a_stale_tab_is_told_in_plain_view_that_nothing_was_issued(job, screen):
         "not as they were" in str(each.proto) for box in screen.app.expander for each in box if hasattr(each, "proto")
     )
     assert len(job.project.statements()) == 1
+
+
+def test_a_queried_pile_is_issued_once_the_page_is_told_what_was_checked(job, screen):
+    job.put(built("P1", 2, fill_m3=14.3))
+    screen.visit("quantities", "&to=2026-03-05")
+    screen.press("Issue it")
+    screen.shown("Nothing was issued")
+    assert job.project.statements() == []
+    screen.fill({"What was checked": "a cavity"})
+    screen.press("Issue it")
+    assert job.project.statement().checked == "a cavity"
