@@ -148,8 +148,9 @@ class MonitoringAssessment:
         return Parts(self.works, self.series, self.places)
 
     @cached_property
-    def _plates(self) -> Plates:
-        return Plates(self.series, self.works)
+    def plates(self) -> Plates:
+        """The settlement plates, as unloading and paving judge them."""
+        return Plates(self.records, self.series, self.works, with_answer=self._with_closure)
 
     @cached_property
     def decisions(self) -> Decisions:
@@ -165,14 +166,14 @@ class MonitoringAssessment:
         """The answers on unloading and paving, at `as_of` or, without one, at `now`."""
         status = self.status(now)
         facts = self._filling(status.as_of, status.points, status.findings)
-        return Answers(facts, self.parts, self._plates, self.decisions, status.as_of)
+        return Answers(facts, self.parts, self.plates, self.decisions, status.as_of)
 
     @cached_property
     def doubts(self) -> list[Finding]:
-        """The dates, totals, heights and decisions that cannot be relied on, with those that a supervisor has answered."""
+        """The dates, totals, heights, decisions and plates that cannot be relied on, with those that a supervisor has answered."""
         of_records = MonitoringDoubts(self.records, self.works, self.series).findings()
         of_decisions = (finding for finding in self.decisions.findings if finding.doubt)
-        return [self._with_closure(finding) for finding in (*of_records, *of_decisions)]
+        return [*map(self._with_closure, (*of_records, *of_decisions)), *self.plates.doubts()]
 
     @cached_property
     def breaches(self) -> list[Finding]:
@@ -302,7 +303,7 @@ class MonitoringAssessment:
         findings = (*self.breaches, *self.doubts, *checks.readings(), *coverage, *self._matsuo_findings())
         findings = (*self.undecided, *findings, *self.decisions.advisories())
         filling = self._filling(now, points, findings)
-        answers = Answers(filling, self.parts, self._plates, self.decisions, now)
+        answers = Answers(filling, self.parts, self.plates, self.decisions, now)
         conditions = filling.conditions()
         return Monitoring(
             self.records.site.id,

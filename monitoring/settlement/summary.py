@@ -142,7 +142,7 @@ def lot_settlement(
 def _settlement(assessment: MonitoringAssessment, status: Monitoring, ends_m: tuple[float, float] | None) -> Settlement:
     site, now = assessment.records.site, status.as_of
     sections, left_out = cross_sections(site, assessment.series, now)
-    plates = Plates(assessment.series, assessment.works)
+    plates = assessment.plates
     profile = [_profile_section(section, assessment.works, plates, now) for section in sections]
     in_doubt = any(not each.met for each in status.conditions if each.id in ("records", "fill_heights"))
     marked = [

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +12,15 @@ from monitoring.forecast import allowance_of, to_come
 from monitoring.months import LONGEST_GAP_D, MONTH, Month, Readings
 from monitoring.series import PointSeries
 from monitoring.times import moment
+from monitoring.unloading.doubts import NOISE_MM, QuietPlateDoubts, change_mm, unchanged_since
 from monitoring.unloading.loads import loadings
 from monitoring.unloading.steady import MONTHS, Pace
 from monitoring.works import Works
-from schemas.results.findings import quantity
+from schemas.records.ledger import SiteRecords
+from schemas.results.findings import Finding, quantity
 from schemas.results.unloading import Outcome, PlateCheck
 from schemas.wording.text import Text
 
-NOISE_MM = 2.0
-"""Levelling wanders by about this much. Pilebook's own choice."""
 SAME_PLACE_M = 2.0
 """A plate within this distance of a retired one's offset takes its place. Pilebook's own choice."""
 _SMALL_HEAVE = 0.2
@@ -100,13 +100,6 @@ def against_allowance(low_mm: float, high_mm: float, allowance_mm: float) -> Out
     return "yes" if high_mm <= allowance_mm else "not_sure" if low_mm <= allowance_mm else "no"
 
 
-def _change_mm(series: PointSeries, start: dt.datetime, end: dt.datetime) -> float:
-    """How far a plate settled in as much of a period as it was read."""
-    ends = np.array([start, end], dtype="datetime64[us]").astype("int64")
-    first, last = np.interp(ends, series.time.astype("datetime64[us]").astype("int64"), series.total)
-    return float(last - first)
-
-
 def _months_to_wait(check: PlateCheck) -> float | None:
     """Roughly how long until a plate passes, if its rate dies away in step with the settlement still to come."""
     rate = check.months_mm[1]
@@ -123,11 +116,22 @@ def _months_to_wait(check: PlateCheck) -> float | None:
 
 
 class Plates:
-    """A site's settlement plates, in use or retired. Each is judged once, up to its own last reading."""
+    """A site's settlement plates, in use or retired. Each is judged once, up to its own last reading.
 
-    def __init__(self, all_series: Sequence[PointSeries], works: Works) -> None:
+    `with_answer` gives a doubt the answer of a supervisor, if it has one.
+    """
+
+    def __init__(
+        self,
+        records: SiteRecords,
+        all_series: Sequence[PointSeries],
+        works: Works,
+        *,
+        with_answer: Callable[[Finding], Finding],
+    ) -> None:
         self.series = [series for series in all_series if series.type == "settlement"]
         self._works, self._limit_mm = works, works.site.monitoring.paving_mm_month
+        self._doubts, self._with_answer = QuietPlateDoubts(records, all_series, self._limit_mm), with_answer
         self._checks: dict[str, PlateCheck] = {}
         self._cross_sections: dict[str, list[PointSeries]] = {}
         for series in self.series:
@@ -143,21 +147,49 @@ class Plates:
 
     def stuck(self, series: PointSeries) -> Text | None:
         """Says so if the plate went from settling fast to one unchanging value, while a neighbour settled on."""
-        differing = np.flatnonzero(series.total != series.total[-1])
-        if not len(differing) or len(series.time) - differing[-1] <= 3:
+        since, last = unchanged_since(series), moment(series.time[-1])
+        if since is None or change_mm(series, since - MONTH, since) <= self._limit_mm:
             return None
-        since, last = moment(series.time[differing[-1] + 1]), moment(series.time[-1])
-        if _change_mm(series, since - MONTH, since) <= self._limit_mm:
-            return None
-        moving = (each for each in self._neighbours(series) if _change_mm(each, since, last) > self._limit_mm)
+        moving = (each for each in self._neighbours(series) if change_mm(each, since, last) > self._limit_mm)
         return next((_STUCK.format(day=since.date(), other=each.name) for each in moving), None)
 
+    def _readings(self, series: PointSeries) -> Readings:
+        """Its readings, without any rebound."""
+        readings, unloaded_at = Readings.of(series), self._works.unloaded_at(series.point)
+        return readings.without_rebound(unloaded_at) if unloaded_at else readings
+
+    def _last_loaded(self, series: PointSeries, full_since: dt.datetime) -> dt.datetime:
+        """When fill last went on over it."""
+        top_ups = loadings(self._works.fills_over(series.point), self._works.history_of(series.point))
+        return max([full_since, *(time for time, _ in top_ups)])
+
     def _months(self, series: PointSeries, loaded: dt.datetime) -> list[Month]:
-        """Its latest running months that follow the last fill, without any rebound."""
-        readings = Readings.of(series)
-        if unloaded_at := self._works.unloaded_at(series.point):
-            readings = readings.without_rebound(unloaded_at)
-        return [month for month in readings.running_months(MONTHS) if month.start.date() >= loaded.date()]
+        """Its latest running months that follow the last fill."""
+        return [month for month in self._readings(series).running_months(MONTHS) if month.start.date() >= loaded.date()]
+
+    def _fault(self, series: PointSeries, months: list[Month]) -> Text | None:
+        """Why these months are not shown to be within the limit; None if they are."""
+        faults = (month_fault(month, self._limit_mm) for month in sorted(months, key=lambda each: -each.deepest_mm))
+        return next(filter(None, faults), None) or self.stuck(series)
+
+    def _doubts_about(self, series: PointSeries) -> list[Finding]:
+        found = self._doubts.about(series, self._readings(series), self._works.unloaded_at(series.point))
+        return [self._with_answer(doubt) for doubt in found]
+
+    def _is_replaced(self, plate: PointSeries) -> bool:
+        return any(series.point["replaces"] == plate.name for series in self.series)
+
+    def doubts(self) -> list[Finding]:
+        """The doubts about plates that would otherwise be quiet, answered or not. Paving ends them."""
+        found: dict[tuple[str, str], Finding] = {}
+        for series in self.series:
+            full_since = self._works.history_of(series.point).now.full_since
+            if full_since is None or self._works.paved_at(series.point) or self._is_replaced(series):
+                continue
+            months = self._months(series, self._last_loaded(series, full_since))[-2:]
+            if len(months) == 2 and self._fault(series, months) is None:
+                found |= {(doubt.rule, doubt.subject): doubt for doubt in self._doubts_about(series)}
+        return list(found.values())
 
     def _with_months(
         self, check: PlateCheck, series: PointSeries, loaded: dt.datetime, months: list[Month]
@@ -168,8 +200,8 @@ class Plates:
             first = max(loaded, moment(series.time[0])).date()
             days = max((moment(series.time[-1]).date() - first).days, 0)
             return replace(check, months_note=_TOO_SHORT.format(day=loaded.date(), days=days))
-        faults = (month_fault(month, self._limit_mm) for month in sorted(months, key=lambda each: -each.deepest_mm))
-        fault = next(filter(None, faults), None) or self.stuck(series)
+        fault = self._fault(series, months)
+        fault = fault or next((doubt.message for doubt in self._doubts_about(series) if doubt.open), None)
         return replace(check, quiet=fault is None, months_note=fault)
 
     def _needs_no_forecast(self, series: PointSeries, full_since: dt.datetime) -> Text | None:
@@ -225,7 +257,7 @@ class Plates:
         if full_since is None or check.read_to is None:
             note = _NEVER_READ if full_since else _NOT_LOADED
             return replace(check, months_note=note, forecast_note=note)
-        loaded = max([full_since, *(time for time, _ in loadings(self._works.fills_over(point), history))])
+        loaded = self._last_loaded(series, full_since)
         months = self._months(series, loaded)
         check = self._with_months(check, series, loaded, months[-2:])
         check = self._with_forecast(check, series, full_since, Pace.of(months))
@@ -249,7 +281,7 @@ class Plates:
         """
         if not len(retired.time) or self.check(retired).outcome == "yes":
             return False
-        if any(series.point["replaces"] == retired.name for series in self.series):
+        if self._is_replaced(retired):
             return False
         last = moment(retired.time[-1])
 
@@ -257,7 +289,7 @@ class Plates:
             if abs(other.point["offset_m"] - retired.point["offset_m"]) <= SAME_PLACE_M:
                 return True
             periods = (moment(retired.time[0]), last), (last - MONTH, last)
-            return all(_change_mm(other, *each) >= _change_mm(retired, *each) - NOISE_MM for each in periods)
+            return all(change_mm(other, *each) >= change_mm(retired, *each) - NOISE_MM for each in periods)
 
         names = {series.name for series in in_use}
         return not any(stands_in(other) for other in self._neighbours(retired) if other.name in names)

@@ -1,4 +1,4 @@
-"""The rules on the decisions to unload and to pave. The standard has none, so they serve 5.3.6."""
+"""The rules on unloading and paving. The standard has none, so they serve 5.3.6."""
 
 from schemas.results.findings import Rule
 from schemas.wording.text import Text
@@ -51,4 +51,43 @@ AGAINST_ANSWER = Rule(
     topic="monitoring",
     remediable=False,
 )
-RULES = (UNLOADED, PAVED, ENTERED_LATE, AGAINST_ANSWER)
+STOPPED_DEAD = Rule(
+    "monitor.stopped_dead",
+    "5.3.6",
+    Text("Plate stopped dead", "沉降读数突然不变"),
+    Text(
+        "A doubt for a plate that passes its two months only by repeating one value, after it had been settling.",
+        "沉降板原本仍在下沉，此后读数完全不变而满足月沉降量要求时，记为待核实。",
+    ),
+    of="site",
+    doubts=True,
+    topic="monitoring",
+    remediable=False,
+)
+QUICKENING = Rule(
+    "monitor.quickening",
+    "5.3.6",
+    Text("Plate quickening", "沉降重新加快"),
+    Text(
+        "A doubt for a plate whose two months are within the limit, but whose last 15 days are too fast and faster than before.",
+        "连续两个月的月沉降量未超限，但最近 15 天沉降偏快且明显快于此前时，记为待核实。",
+    ),
+    of="site",
+    doubts=True,
+    topic="monitoring",
+    remediable=False,
+)
+TOE_MOVING = Rule(
+    "monitor.toe_moving",
+    "5.3.6",
+    Text("Toe moving beside quiet plates", "沉降稳定而坡脚仍在位移"),
+    Text(
+        "A doubt for a toe stake that moved by over twice the monthly limit in its last month, while a plate of its cross-section is quiet.",
+        "同断面的沉降板已满足月沉降量要求，而坡脚位移测点最近一个月的位移超过该上限的两倍时，记为待核实。",
+    ),
+    of="site",
+    doubts=True,
+    topic="monitoring",
+    remediable=False,
+)
+RULES = (UNLOADED, PAVED, ENTERED_LATE, AGAINST_ANSWER, STOPPED_DEAD, QUICKENING, TOE_MOVING)

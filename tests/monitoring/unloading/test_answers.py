@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from schemas.results.monitoring import HoldStep
 from schemas.results.unloading import Part
 from tests.monitoring.unloading.builders import FULL, assessed, curve, plate, read, said, status, unload, unmet
 from tests.sites import day
@@ -203,3 +204,17 @@ def test_a_rate_that_has_stopped_falling_is_not_taken_to_die_away(location, outc
     result = status(plan={"location": location}, readings=readings).unloading
     assert (result.outcome, result.likely_from) == (outcome, None)
     assert ("has not slowed in four months" in said(result)) is (outcome == "not_sure")
+
+
+def test_a_narrowed_hold_stops_unloading_only_where_it_reaches():
+    points, jumps = [plate(), plate("S2", "K12+190")], read("S2", lambda n: curve(n) + 200 * (n == 300))
+    fill = [FULL | {"section": name} for name in ("K12+100", "K12+190")]
+    narrowed = HoldStep("narrowed", day(300, 12), "local", change=10, stretch=("K12+170", "K12+200"))
+
+    def allowed(*steps):
+        answers = assessed(points=points, readings=read() + jumps, fill=fill, steps=steps).answers(day(300, 22))
+        parts = (Part(), Part(None, "K12+000", "K12+120"), Part(None, "K12+000", "K12+175"), Part("K12+190"))
+        return [answers.answer("unload", part).allowed for part in parts]
+
+    assert allowed() == [False, False, False, False]
+    assert allowed(narrowed) == [False, True, False, False]
