@@ -162,6 +162,7 @@ def _recalculated(site: Site, design: DesignInputs, built: pd.DataFrame, spacing
     bay = replace(
         bay,
         inputs={"diameter_mm": diameter, "length_m": length, "sleeve_length_m": sleeve, "spacing_m": spacing},
+        deep_m=float(lengths.quantile(1 - LOW_SHARE, interpolation="lower")),
         m=m,
         ra_kn=float(columns.ra.mean()),
         least_ra_kn=float(columns.ra[weakest]),

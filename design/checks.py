@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Literal
 
-from design import ground
+from design import doubts, ground
 from design.column import encased_length_m, is_fully_encased
 from design.stability import SEISMIC_REDUCTION, allowed_factor, face_factor
 from schemas.results.design import Check, Slip
@@ -78,7 +78,7 @@ RULES = {rule.id: rule for rule in (
     Rule("design.confinement_below", "3.4.4", Text("Confinement σru2", "侧限力 σru2"), Text("Advisory below σru1, as the commentary says, or above Brauns's estimate.", "小于 σru1（见条文说明）或大于 Brauns 估算值时提示。")),
     Rule("design.weak_pile", "3.4.3", Text("Weakest pile as built", "实际施工的最弱桩"), Text("Advisory for each bay whose weakest pile is below the required capacity, though its mean is not.", "区段平均值满足要求、但其中最弱的桩低于单桩承载力要求时提示。")),
     Rule("design.as_built", "3.5.1", Text("As built", "按实际施工复核"), Text("Fails for each built bay that misses a requirement which the design meets; advisory for one under way that will. Missing when its lengths are not recorded.", "已完成的区段不满足某项要求（而原设计满足）时不合格；施工中的区段照此做完将不满足时提示；桩长没有记录时记为缺失。")),
-)}
+)} | doubts.RULES
 # fmt: on
 
 
@@ -274,6 +274,7 @@ def design_checks(
     names the one that is judged. `static_fs` is the factor of safety without the earthquake, if one is counted.
     """
     yield from _requirement_checks(site, known)
+    yield from doubts.input_checks(site, design, known)
     yield from _stability_checks(site, design, slips=slips, governing=governing, static_fs=static_fs)
     yield _vane_check(site, design)
     yield _beyond_toe_check(site, design)

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import pandas as pd
 
-from design import ground, wrapped
+from design import doubts, ground, wrapped
 from design.as_built import bays
 from design.checks import BELOW_SLIP_M, RULES
 from design.column import encased_length_m
 from design.recalculation import solve
-from schemas.results.design import MAIN_CHECKS, Bay, Check, DesignReview, LoadTest, Plate, Recalculation
+from schemas.results.design import LAYERS_RULE, MAIN_CHECKS, Bay, Check, DesignReview, LoadTest, Plate, Recalculation
 from schemas.results.findings import Finding, quantity
 from schemas.settings.change_scopes import Stack, stack_name, stacks
 from schemas.settings.site import Site
@@ -36,6 +36,26 @@ def _margins(design: Recalculation, bay: Bay) -> Iterator[tuple[Check, float, fl
             yield check, value, value / low
         elif check.high and value:
             yield check, value, check.high / value
+
+
+def _layers_as_built(site: Site, design: Recalculation, bay: Bay) -> Finding | None:
+    """A finding if the bay's piles went well below the layers, unless the design already has that finding."""
+    if site.design is None or bay.deep_m is None or any(each.rule == LAYERS_RULE for each in design.findings):
+        return None
+    check = doubts.layers_check(site.design.layers, bay.deep_m, site.design.hard_ground_m, slack_m=doubts.OVERDRIVE_M)
+    return check.finding(site.id, bay.name)
+
+
+def _judged(site: Site, design: Recalculation, bay: Bay) -> Bay:
+    """The bay with its margin, the values that miss, and whether it is in doubt."""
+    margins = {_BAY_FIELDS.get(check.rule.id, "slip_depth_m"): margin for check, _, margin in _margins(design, bay)}
+    layers = _layers_as_built(site, design, bay)
+    return replace(
+        bay,
+        margin=min(margins.values(), default=None),
+        missed=tuple(name for name, margin in margins.items() if margin < 1 - 1e-9),
+        doubted=design.doubted or bool(layers and layers.open),
+    )
 
 
 def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Finding]:
@@ -69,6 +89,8 @@ def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Findi
             "Too few piles of {bay} have a recorded length to recalculate it.", "{bay} 有桩长记录的桩太少，无法复核。"
         )
         yield rule.finding(site.id, bay.name, "missing", note=text.format(bay=bay.name), source=None)
+    if layers := _layers_as_built(site, design, bay):
+        yield layers
     if bay.least_ra_kn and bay.ra_kn and bay.least_ra_kn < required_kn - 1e-9 <= bay.ra_kn:
         text = Text(
             "As built, pile {pile} would carry {value}, below the {needed} required.",
@@ -154,7 +176,7 @@ def review(site: Site, piles: pd.DataFrame, tests: Sequence[LoadTest], plates: S
     all_bays = []
     for bay in bays(site, piles):
         design = next(filter(bay.is_of, designs))
-        all_bays.append(replace(bay, margin=min((margin for _, _, margin in _margins(design, bay)), default=None)))
+        all_bays.append(_judged(design.settings or site, design, bay))
         findings += _bay_findings(design.settings or site, design, bay)
     return DesignReview(
         site=site.id,

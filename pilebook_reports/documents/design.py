@@ -35,7 +35,11 @@ def design_report(report: ReportContext) -> ReportDocument:
         elif recalculation.zone:
             blocks.append(Heading(report.tr("Zone {zone}", "分区 {zone}", zone=recalculation.zone)))
         blocks += [
-            *titled_table(design.checks_table(recalculation.checks, report.lang), report.lang, range(5)),
+            *titled_table(
+                design.checks_table(recalculation.checks, report.lang, doubted=recalculation.doubted),
+                report.lang,
+                range(5),
+            ),
             *titled_table(design.working_table(recalculation, report.lang), report.lang),
         ]
         if site.design:

@@ -16,16 +16,40 @@ TESTED_BY = {"design.pile_capacity": "pile", "design.composite_capacity": "compo
 
 
 _ROUNDING_ERROR = 1e-9
+_MOST_DOUBTS = 3
+_CALCULATED = {*MAIN_CHECKS, "design.static", "design.sleeve_only", "design.below_slip"}
+
+
+def _doubts_text(review: DesignReview) -> Text:
+    """Says that the inputs are in doubt, with the first few reasons and where they hold."""
+    text = Text("The inputs are in doubt, so no result is shown to be met.", "设计参数存疑，各项结果尚不能判为满足。")
+    subjects: dict[Text, list[str]] = {}
+    for finding in review.doubts:
+        subjects.setdefault(finding.note or finding.title, []).append(finding.subject)
+    for note, where in list(subjects.items())[:_MOST_DOUBTS]:
+        placed = Text("{where}: {note}", "{where}：{note}").format(where=listing(where, 3), note=note)
+        text += note if review.site in where else placed
+    if (more := len(subjects) - _MOST_DOUBTS) > 0:
+        text += Text("More doubts: {n}.", "另有 {n} 项疑问。").format(n=more)
+    return text
+
+
+def check_status(check: Check, *, doubted: bool) -> str:
+    """The word that a check is shown under. A result that rests on `doubted` inputs is not shown as a pass."""
+    return "doubt" if doubted and check.status == "pass" and check.rule.id in _CALCULATED else check.status
 
 
 def answer(review: DesignReview) -> Text:
     """Whether what was built still works, in a sentence or two."""
     if not review.designs:
         return Text("Not recalculated: the design inputs are missing.", "未复核：缺少设计参数。")
-    missed = listing(dict.fromkeys(finding.title for finding in review.findings if finding.open))
+    doubts = review.doubts
+    missed = dict.fromkeys(finding.title for finding in review.findings if finding.open and finding not in doubts)
     text = Text("The recalculation meets every requirement.", "复核结果满足各项要求。")
-    if not review.complies:
-        text = Text("Not met: {names}.", "不满足：{names}。").format(names=missed)
+    if missed:
+        text = Text("Not met: {names}.", "不满足：{names}。").format(names=listing(missed))
+    if doubts:
+        text = text + _doubts_text(review) if missed else _doubts_text(review)
     at_risk = [f.subject for f in review.findings if f.rule == "design.as_built" and f.status == "advisory"]
     if at_risk and review.complies:
         warning = Text("Finished as begun, {bays} will not.", "但 {bays} 照目前的做法完成后将不满足。")
@@ -88,7 +112,7 @@ def summary_table(review: DesignReview, lang: Lang) -> TextTable:
                     " ".join(name.split()),
                     limit_text(check),
                     value_text(check, check.value),
-                    WORDS[check.status](lang),
+                    WORDS[check_status(check, doubted=design.doubted)](lang),
                     value_text(check, worst),
                     value_text(check, min(tested, default=None)),
                 ]
@@ -96,7 +120,7 @@ def summary_table(review: DesignReview, lang: Lang) -> TextTable:
     return table_of(Text("Design and as built", "设计与实际施工"), headings, rows, lang=lang)
 
 
-def checks_table(checks: Iterable[Check], lang: Lang) -> TextTable:
+def checks_table(checks: Iterable[Check], lang: Lang, *, doubted: bool = False) -> TextTable:
     """Each design check with its value, limit, result, clause and rule."""
     headings = (
         Text("Check", "检查项目"),
@@ -111,7 +135,7 @@ def checks_table(checks: Iterable[Check], lang: Lang) -> TextTable:
             check.rule.title(lang),
             value_text(check, check.value),
             limit_text(check),
-            WORDS[check.status](lang),
+            WORDS[check_status(check, doubted=doubted)](lang),
             check.rule.clause,
             (check.note or check.rule.about)(lang),
         ]
@@ -173,7 +197,9 @@ def bay_status(bay: Bay) -> str:
         return "under_way" if bay.built else "unbuilt"
     if bay.margin is not None and bay.margin < 1 - _ROUNDING_ERROR:
         return "fail"
-    return "missing" if bay.unrecorded else "pass"
+    if bay.unrecorded:
+        return "missing"
+    return "doubt" if bay.doubted else "pass"
 
 
 def bays_table(bays: Iterable[Bay], lang: Lang, designs: Iterable[Recalculation] = ()) -> TextTable:

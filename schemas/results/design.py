@@ -21,6 +21,8 @@ MAIN_CHECKS = {
     "design.stability": "fs",
 }
 """The four requirements, and the field of a bay that answers each."""
+LAYERS_RULE, UNUSUAL_RULE = DOUBT_RULES = ("design.layers", "design.unusual")
+"""The rules that doubt the inputs. While one is open, nothing that was calculated from them is shown to be met."""
 COMPLETE_SHARE = 0.9
 """A bay with this share of its piles built or cancelled is judged; one with fewer is under way. Pilebook's own
 choice.
@@ -150,6 +152,11 @@ class Recalculation:
         return " ".join(filter(None, (self.zone, self.change)))
 
     @property
+    def doubted(self) -> bool:
+        """Whether an input is in doubt."""
+        return any(check.rule.id in DOUBT_RULES and check.status == "missing" for check in self.checks)
+
+    @property
     def findings(self) -> list[Finding]:
         """A finding for each check that fails, advises or lacks an input."""
         return [finding for check in self.checks if (finding := check.finding(self.site, self.name or self.site))]
@@ -163,6 +170,7 @@ class Recalculation:
             "required_fs": self.required_fs,
             "face_fs": self.face_fs,
             "superseded": self.superseded,
+            "doubted": self.doubted,
             "working": [step.to_dict(lang) for step in self.steps],
             "not_checked": [check.rule.id for check in self.checks if check.status == "not_checked"],
         }
@@ -191,6 +199,9 @@ class Bay:
     - `margin`: the least ratio of a result to its requirement. Below 1 is a miss.
     - `outlook`: for a bay that is under way and built worse than designed, the same bay finished in the same way.
     - `change`: the name of the design changes that its piles are under. A stretch with two designs makes two bays.
+    - `deep_m`: the length that one in ten of its piles reach.
+    - `missed`: the fields, such as ra_kn, whose values miss their requirements.
+    - `doubted`: whether its design's inputs are in doubt, or its piles go well below the layers.
     """
 
     start: str
@@ -212,6 +223,9 @@ class Bay:
     margin: float | None = None
     outlook: "Bay | None" = None
     change: str | None = None
+    deep_m: float | None = None
+    missed: tuple[str, ...] = ()
+    doubted: bool = False
 
     @property
     def name(self) -> str:
@@ -286,6 +300,11 @@ class DesignReview:
     def complies(self) -> bool:
         """Whether no finding is open."""
         return not any(finding.open for finding in self.findings)
+
+    @property
+    def doubts(self) -> list[Finding]:
+        """The open findings that doubt the inputs."""
+        return [finding for finding in self.findings if finding.rule in DOUBT_RULES and finding.open]
 
     @property
     def weakest(self) -> Bay | None:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from schemas.settings.base import Label, SettingsTable, number
+from schemas.settings.field_types import NumberList
 
 # fmt: off
 UnitWeight = Annotated[float, number(1, 40), Label("Unit weight", "重度", "kN/m³")]
@@ -12,6 +13,8 @@ Cohesion = Annotated[float, number(0, 100_000), Label("Cohesion", "黏聚力", "
 Friction = Annotated[float, number(0, 60), Label("Friction angle", "内摩擦角", "°")]
 Gain = Annotated[float, number(0, 100), Label("Cohesion's gain with depth", "黏聚力随深度的增量", "kPa/m")]
 Seismic = Annotated[float, number(0, 0.5), Label("Horizontal seismic coefficient", "水平地震系数")]
+HardGround = Annotated[float | None, number(0.05, 3000), Label("Depth of hard ground, from the boreholes", "硬层顶面深度（按勘察资料）", "m")]
+CheckedValues = Annotated[NumberList | None, Label("Unusual values that were checked", "已核对的异常数值")]
 
 
 class Fill(SettingsTable):
@@ -86,6 +89,8 @@ class DesignInputs(SettingsTable):
     stone_mud_pct: Annotated[float | None, number(0, 50), Label("Mud content", "含泥量", "%")] = None
     stone_relative_density: Annotated[float | None, number(0, 1), Label("Relative density Dr", "相对密实度 Dr")] = None
     bay_m: Annotated[float, number(5, 1000), Label("Length of an as-built bay", "复核区段长度", "m")] = 20
+    hard_ground_m: HardGround = None
+    checked_values: CheckedValues = None
     consolidation_counted: Annotated[bool, Label("The strengths count consolidation", "强度指标已考虑固结")] = False
     site_trial_confirmed: Annotated[bool, Label("A site trial has proved the ground (3.1.1)", "已经现场试验确认适用性（3.1.1）")] = False
     solve_alpha: Annotated[bool, Label("Solve for α, rather than take 0.301", "求解 α（而不取 0.301）")] = False

@@ -18,6 +18,7 @@ NOT_OF_THE_DESIGN = {
     ("process", "wear_check_d"),
     ("process", "structure_side"),
     ("design", "bay_m"),
+    ("design", "checked_values"),
 }
 """The settings that stand in the design's tables, but hold for the whole site at all times."""
 

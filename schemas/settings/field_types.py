@@ -72,6 +72,21 @@ def _days_by_month(value: object) -> object:
     return days
 
 
+def _numbers(value: object) -> object:
+    """A form gives the list as one text."""
+    if isinstance(value, str):
+        parts = [part for part in re.split(r"[\s,，、;；]+", value) if part]
+        value = [float(part) if re.fullmatch(r"\d+\.?\d*|\.\d+", part) else part for part in parts]
+    need(
+        isinstance(value, list | tuple)
+        and len(value) <= 200
+        and all(type(n) in (int, float) and 0 <= n < 1e9 for n in value),
+        "give only the numbers, as [200, 0.6]",
+        "请只填写数值，如 200、0.6",
+    )
+    return value
+
+
 def compaction_as_ratio(value: float | None) -> float | None:
     """A degree of compaction as a ratio, whether it was written as 0.94 or as 94."""
     need(value is None or value <= 1 or value >= 50, "write it as 0.94 or as 94", "请按 0.94 或 94 的形式填写")
@@ -87,6 +102,7 @@ ChainBreak = Annotated[tuple[Chainage, Chainage], BeforeValidator(_pair)]
 _Bound = Annotated[float, number(0, 3600)]
 Range = Annotated[tuple[_Bound, _Bound], AfterValidator(_ordered)]
 MonthlyIntervals = Annotated[tuple[int, ...], BeforeValidator(_days_by_month)]
+NumberList = Annotated[tuple[float, ...], BeforeValidator(_numbers)]
 SoilClass = Literal["clay", "silt", "sand"]
 OtherProbe = Literal["light", "super_heavy", "dpl", "dpm", "dph", "dpsh_a", "dpsh_b", "other_probe"]
 Datum = Literal["pile_top", "platform"]

@@ -21,14 +21,17 @@ _STATUS_ORDER = ("fail", "missing", "advisory", "not_checked", "pass")
 
 
 def _summary(page: PageContext, review: DesignReview) -> None:
-    checks = [
-        check for design in review.designs if not design.superseded for check in design_tables.main_checks(design)
+    statuses = [
+        design_tables.check_status(check, doubted=design.doubted)
+        for design in review.designs
+        if not design.superseded
+        for check in design_tables.main_checks(design)
     ]
     ui.table(
         page,
         design_tables.summary_table(review, page.lang),
         "design-summary",
-        cells={3: lambda number: ui.badge(page, checks[number].status)},
+        cells={3: lambda number: ui.badge(page, statuses[number])},
         size=12,
     )
 
@@ -76,9 +79,11 @@ def _checks(page: PageContext, design: Recalculation, only_findings: bool = Fals
     if checks:
         ui.table(
             page,
-            design_tables.checks_table(checks, page.lang),
+            design_tables.checks_table(checks, page.lang, doubted=design.doubted),
             "checks",
-            cells={3: lambda number: ui.badge(page, checks[number].status)},
+            cells={
+                3: lambda number: ui.badge(page, design_tables.check_status(checks[number], doubted=design.doubted))
+            },
             size=30,
         )
 
@@ -159,7 +164,7 @@ def _working(page: PageContext, review: DesignReview) -> None:
     ui.table(page, design_tables.working_table(_choose_zone(page, review), page.lang), "working", size=40)
 
 
-def _comparison_card(page: PageContext, old: Check, new: Check) -> tuple[str, ui.Html]:
+def _comparison_card(page: PageContext, old: Check, new: Check, *, doubted: bool) -> tuple[str, ui.Html]:
     caption = page.tr(
         "{title}, {limit}; now {now}",
         "{title}，{limit}；现为 {now}",
@@ -167,7 +172,12 @@ def _comparison_card(page: PageContext, old: Check, new: Check) -> tuple[str, ui
         limit=design_tables.limit_text(new),
         now=design_tables.value_text(old, old.value),
     )
-    return caption, ui.tag("span", design_tables.value_text(new, new.value), " ", ui.badge(page, new.status))
+    return caption, ui.tag(
+        "span",
+        design_tables.value_text(new, new.value),
+        " ",
+        ui.badge(page, design_tables.check_status(new, doubted=doubted)),
+    )
 
 
 def _trial_design(page: PageContext, review: DesignReview) -> None:
@@ -175,7 +185,7 @@ def _trial_design(page: PageContext, review: DesignReview) -> None:
     changes = input_forms.trial_inputs(page)
     trial = page.project.try_design(changes, page.site_id).designs[0]
     pairs = list(zip(design_tables.main_checks(review.designs[0]), design_tables.main_checks(trial), strict=True))
-    ui.show(ui.cards(_comparison_card(page, old, new) for old, new in pairs))
+    ui.show(ui.cards(_comparison_card(page, old, new, doubted=trial.doubted) for old, new in pairs))
     _section_chart(page, Site.model_validate(overlaid(page.site.own_settings(), changes)), trial)
     _checks(page, trial, only_findings=True)
 
