@@ -12,6 +12,8 @@ class Mechanism:
     - `velocity`: of each point, to the right and upward, where the fastest moves at about 1.
     - `shear`: each triangle's rate of shear, from 0 to 1.
     - `left_m`, `right_m`, `lowest_m`: the extent of the soil that moves.
+    - `plane`: the two ends of a plane slip, if one is worse than any mechanism of the mesh: the skin of a cohesionless
+      face, or level ground that slides in an earthquake. The extent is then its own.
     """
 
     points: list[list[float]]
@@ -21,6 +23,7 @@ class Mechanism:
     left_m: float
     right_m: float
     lowest_m: float
+    plane: list[list[float]] | None = None
 
 
 @dataclass(frozen=True)
