@@ -1,6 +1,6 @@
 """A model on a mesh: the soil of each triangle, and what acts on each edge. Both bounds are found from this alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import numpy.typing as npt
@@ -24,6 +24,7 @@ class Body:
     - `surface`: the other outer edges, with the vertical `pressure` on each, for each metre of its width in plan.
     - `ties`: level edges along a tie, with its `tie_strength` and whether that is `tie_reduced`. An edge that two ties
       share is listed twice.
+    - `cracking`: the triangles that take no tension. In them the radius of Mohr's circle is also at most p − u.
     """
 
     points: Numbers
@@ -43,6 +44,12 @@ class Body:
     ties: Indices
     tie_strength: Numbers
     tie_reduced: npt.NDArray[np.bool_]
+    cracking: Indices = field(default_factory=lambda: np.empty(0, dtype=np.intp))
+
+    @property
+    def cracking_corners(self) -> Indices:
+        """The corners of the `cracking` triangles, where every triangle's three are numbered in turn."""
+        return np.asarray((3 * self.cracking[:, None] + np.arange(3)).ravel())
 
     def strength(self, factor: float) -> tuple[Numbers, Numbers]:
         """c cos φ at each corner and sin φ of each triangle, once c and tan φ are divided by `factor`.

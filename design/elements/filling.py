@@ -83,8 +83,10 @@ def body_of(model: Model, mesh: Mesh, direction: int = 1, hold: Hold | None = No
     cohesion += share[:, None] * (soil("column_cohesion")[:, None] - cohesion)
     tan = soil("tan_friction") + share * (soil("column_tan_friction") - soil("tan_friction"))
     weight, fixed = soil("weight"), np.zeros(len(mesh), dtype=bool)
+    cracks = np.zeros(len(mesh), dtype=bool)
     for zone in model.zones:
         own = _within(zone, x, y)
+        cracks[own] = not zone.takes_tension
         cohesion[own], tan[own], fixed[own] = zone.cohesion, zone.tan_friction, not zone.reduced
         weight[own] = soil("weight")[own] if zone.weight is None else zone.weight
 
@@ -118,4 +120,5 @@ def body_of(model: Model, mesh: Mesh, direction: int = 1, hold: Hold | None = No
         ties=np.concatenate([np.empty((0, 2), dtype=np.intp), *ties]),
         tie_strength=np.repeat(np.array([tie.strength for tie in model.ties], dtype=float), counts),
         tie_reduced=np.repeat(np.array([tie.reduced for tie in model.ties], dtype=bool), counts),
+        cracking=np.flatnonzero(cracks),
     )

@@ -2,6 +2,7 @@
 
 Velocities are quadratic in each triangle, so strain rates are linear, and the flow rule holds everywhere if it holds at
 the corners: εxx + εyy = t sin φ, with t ≥ √((εxx − εyy)² + γxy²). The soil dissipates (c cos φ − u sin φ) t.
+Where it takes no tension, a crack's strain is added to that: any that shortens no line. It dissipates nothing.
 
 A cone program finds the least of dissipation less work, among mechanisms with a fixed total of t, weighted by a rough
 strength. That margin is finite even without cohesion, where no multiplier on the loads exists. It is zero at collapse.
@@ -46,7 +47,8 @@ class Flow:
 
 
 class _Program:
-    """The cone program of one body. Its unknowns are the free velocities, t at each corner, and the stretch of the ties.
+    """The cone program of one body. Its unknowns are the free velocities, t at each corner, the stretch of the ties,
+    and the opening and two distortions of each corner that may crack.
 
     Each t is multiplied by its triangle's least height, so that slivers and large triangles give rows of one size.
     """
@@ -118,31 +120,47 @@ class _Program:
         rough *= np.where(body.fixed | (body.most_divisor < factor), 0.1, 1)
         return np.repeat(rough * self.volume[:, 0], 3)
 
+    def _cracks(self) -> tuple[list[sparse.csr_array], Numbers, Numbers]:
+        """What the cracks' unknowns add to each corner's swelling and two distortions; what each costs, which is the
+        work of the water that enters; and its weight in the total.
+        """
+        body, at = self.body, self.body.cracking_corners
+        shape = body.triangles.size, 3 * len(at)
+        parts = [sparse.csr_array((np.ones(len(at)), (at, 3 * np.arange(len(at)) + n)), shape=shape) for n in range(3)]
+        water = self.volume * (body.pore + body.pore.sum(axis=1, keepdims=True)) / 4
+        weights = np.repeat(self.volume[:, 0] * body.overburden.mean(axis=1), 3)
+        return parts, -water.ravel() @ parts[0], weights @ parts[0]
+
     def solve(self, factor: float) -> tuple[float, Flow]:
         """The margin at this factor, and its mechanism, with an estimate of the factor at which that collapses."""
         (costs, sin), weights = self._costs(factor), self._weights(factor)
         corners, ends, speeds = len(sin), self.stretch.shape[0], len(self.free)
         scale, each_t, each_end = weights.mean(), sparse.eye_array(corners), sparse.eye_array(ends)
+        (opening, *sliding), crack_costs, crack_weights = self._cracks()
+        t_total, crack_total = (sparse.csr_array(each[None, :] / scale) for each in (weights, crack_weights))
         rows = sparse.block_array(
             [
-                [self.swelling, sparse.diags_array(-sin), None],
-                [None, sparse.csr_array(weights[None, :] / scale), None],
-                [self.stretch, None, -each_end],
-                [None, None, -each_end],
-                [None, -each_t, None],
-                [-self.distortion, None, None],
+                [self.swelling, sparse.diags_array(-sin), None, -opening],
+                [None, t_total, None, crack_total],
+                [self.stretch, None, -each_end, None],
+                [None, None, -each_end, None],
+                [None, -each_t, None, None],
+                [-self.distortion, None, None, sparse.vstack(sliding)],
+                [None, None, None, -sparse.eye_array(len(crack_costs))],
             ],
             format="csr",
         )
         linear = corners + 1 + 2 * ends
-        rows = rows[np.concatenate([np.arange(linear), linear + np.arange(3 * corners).reshape(3, -1).T.ravel()])]
+        order = np.arange(rows.shape[0])
+        order[linear : linear + 3 * corners] = linear + np.arange(3 * corners).reshape(3, -1).T.ravel()
+        rows = rows[order]
         limits = np.zeros(rows.shape[0])
         total = limits[corners] = corners / 10
         cones = [clarabel.ZeroConeT(corners + 1), clarabel.NonnegativeConeT(2 * ends)]
-        cones += [clarabel.SecondOrderConeT(3)] * corners
-        solution = _minimise(np.concatenate([-self.work, costs]) / scale, rows, limits, cones, total)
+        cones += [clarabel.SecondOrderConeT(3)] * (corners + len(crack_costs) // 3)
+        solution = _minimise(np.concatenate([-self.work, costs, crack_costs]) / scale, rows, limits, cones, total)
         unknowns, margin = np.array(solution.x), solution.obj_val / total
-        rates, t = unknowns[speeds:], unknowns[speeds : speeds + corners]
+        rates, t = unknowns[speeds : speeds + len(costs)], unknowns[speeds : speeds + corners]
         pressure = -np.array(solution.z[:corners])
 
         def margin_at(other: float) -> float:

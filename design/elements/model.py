@@ -13,7 +13,7 @@ class Zone:
     the ground.
 
     `weight` is in kN/m³, or None to keep that of the soil. `cohesion` is in kPa. Unless `reduced`, its strength is not
-    divided by the factor of safety.
+    divided by the factor of safety. Unless it `takes_tension`, it cracks where an effective stress would be tensile.
     """
 
     corners: tuple[Point, ...]
@@ -21,6 +21,7 @@ class Zone:
     cohesion: float
     tan_friction: float
     reduced: bool = True
+    takes_tension: bool = True
 
 
 def rectangle(left: float, right: float, bottom: float, top: float) -> tuple[Point, ...]:
