@@ -290,10 +290,18 @@ class MonitoringPlan(SettingsTable):
             "填写填筑完成后的观测间隔时，须同时填写最终填筑高度",
             "final_height_m",
         )
+        monthly = list(self.monthly_intervals_d or ())
         need(
-            list(self.intervals_once_filled_d) == sorted(self.intervals_once_filled_d),
-            "the monthly intervals may only lengthen, and the interval once filled, which follows them, may be no shorter",
-            "逐月的观测间隔只能逐渐加长；其后采用的“填筑完成后的观测间隔”也不得更短",
+            monthly == sorted(monthly),
+            "the monthly intervals may only lengthen",
+            "逐月的观测间隔只能逐渐加长",
+            "monthly_intervals_d",
+        )
+        last, after = max(monthly, default=0), self.completed_interval_d
+        need(
+            after is None or after >= last,
+            f"the interval once filled ({after} days) follows the monthly intervals, so leave it out or make it at least {last}",
+            f"“填筑完成后的观测间隔”（现为 {after} 天）用于逐月间隔之后的各月，请将其清空，或改为不少于 {last} 天",
             "monthly_intervals_d",
         )
         need(

@@ -1,6 +1,7 @@
 """The forms for a site, a zone and a design change, drawn from the declaration of the settings."""
 
 import datetime as dt
+import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal, get_args, get_origin
 
@@ -49,14 +50,28 @@ def _types_in(annotation: Any) -> Iterator[Any]:
             yield from _types_in(part)
 
 
-def _range_boxes(page: PageContext, label: str, initial: Any, key: str) -> list[float | None] | None:
+def _optional_number(label: str, initial: Any, key: str, placeholder: str | None = None) -> float | str | None:
+    """Draws a box for a number that may be left out. What is no number comes back as typed, for the settings to refuse.
+
+    A number box that starts with a value puts it back when it is emptied, so a stored value gets a text box.
+    """
+    if initial is None:
+        return st.number_input(label, value=None, format="%g", key=key, placeholder=placeholder)
+    typed = st.text_input(label, f"{float(initial):.15g}", key=f"{key}-stored", placeholder=placeholder).strip()
+    try:
+        return float(unicodedata.normalize("NFKC", typed).replace("。", "."))
+    except ValueError:
+        return typed or None
+
+
+def _range_boxes(page: PageContext, label: str, initial: Any, key: str) -> list[float | str | None] | None:
     left, right = st.columns(2)
     low, high = initial or (None, None)
-    pair = [
-        left.number_input(label + page.tr(", low", "下限"), value=low, format="%g", key=f"{key}-low"),
-        right.number_input(label + page.tr(", high", "上限"), value=high, format="%g", key=f"{key}-high"),
-    ]
-    return None if pair == [None, None] else pair
+    with left:
+        low = _optional_number(label + page.tr(", low", "下限"), low, f"{key}-low")
+    with right:
+        high = _optional_number(label + page.tr(", high", "上限"), high, f"{key}-high")
+    return None if low is None and high is None else [low, high]
 
 
 def _chainage_boxes(page: PageContext, initial: Any, key: str) -> list[str | None]:
@@ -97,9 +112,9 @@ def _widget(page: PageContext, model: type[SettingsTable], name: str, initial: A
     if str in types or dt.date in types:
         return st.text_input(text, initial or "", key=key, disabled=name == "id" and bool(initial)).strip() or None
     default = f"{field.default:g}" if isinstance(field.default, int | float) else None
-    return st.number_input(
-        text, value=None if initial is None else float(initial), format="%g", key=key, placeholder=default
-    )
+    if optional or not field.is_required():
+        return _optional_number(text, initial, key, placeholder=default)
+    return st.number_input(text, value=None if initial is None else float(initial), format="%g", key=key)
 
 
 def fields(
