@@ -22,8 +22,8 @@ _NOTHING = Text("", "")
 class Lead:
     """What is said first about a site's monitoring.
 
-    - `tone`: `go` if the work in question may go ahead, `wait` if all is well and it is only too soon or over, `act` if
-      something must be put right, and `stop` on a hold.
+    - `tone`: `go` if the work in question may go ahead, `wait` if all is well and it is only too soon, not yet agreed
+      or over, `act` if something must be put right, and `stop` on a hold.
     - `question`: the work in question, and None if there is no more.
     """
 
@@ -48,6 +48,18 @@ def _clearance(status: Monitoring) -> Clearance | None:
     return status.unloading if is_loaded else status.paving
 
 
+def _in_brief(clearance: Clearance) -> tuple[Text, ...]:
+    """Why the work may not be done. Where many plates fail one condition, the first stands for them all."""
+    more = Text("Other plates also fail: {title}.", "另有沉降板不满足“{title}”。")
+    reasons: list[Text] = []
+    for condition in (each for each in clearance.conditions if not each.met):
+        if condition.id in ("two_months", "to_come") and len(condition.evidence) > 3:
+            reasons.append(condition.evidence[0] + more.format(title=condition.title))
+        else:
+            reasons += condition.evidence
+    return tuple(dict.fromkeys(reasons))
+
+
 def _once_filled(status: Monitoring) -> Lead:
     stage = Text("{stage}.", "{stage}。").format(stage=STAGE_WORDS[status.stage])
     clearance = _clearance(status)
@@ -58,7 +70,12 @@ def _once_filled(status: Monitoring) -> Lead:
         return Lead(stage + answer + attention, status.concerns, "act", work)
     if clearance is None:
         return Lead(stage + Text("Go on reading as planned.", "请按计划继续观测。"), (), "wait", None)
-    return Lead(stage + clearance_answer(clearance), clearance.reasons, "go" if clearance.allowed else "wait", work)
+    answer = stage + clearance_answer(clearance)
+    if not clearance.allowed:
+        return Lead(answer, _in_brief(clearance), "wait", work)
+    if not clearance.decided:
+        return Lead(answer + Text("It is not yet agreed.", "尚未获同意。"), (), "wait", work)
+    return Lead(answer, (), "go", work)
 
 
 def lead(status: Monitoring) -> Lead:

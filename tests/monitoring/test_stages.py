@@ -1,4 +1,6 @@
 import random
+from dataclasses import replace
+from functools import partial
 
 import pytest
 from pydantic import ValidationError
@@ -7,6 +9,7 @@ from pilebook_reports.tables.stages import condition_lists, lead
 from schemas.settings.site_tables import MonitoringPlan
 from tests.monitoring.builders import assess, found, unmet
 from tests.monitoring.staged import FILLED, PAVED, PLAN, UNLOADED, row, staged
+from tests.monitoring.unloading.builders import both, curve, decision, plate, read, status
 from tests.sites import day
 
 EQUAL_LOAD = {"final_height_m": 3}
@@ -138,9 +141,9 @@ def test_the_first_long_interval_of_preloading_is_calm_but_allows_no_more_fill()
     [
         (FILLED[:2], PLAN, 6, "fill", "go", "可以填筑下一层。"),
         (FILLED, PLAN, 24, "unload", "wait", "预压期。暂不能卸载。"),
-        (FILLED, PLAN, 174, "unload", "go", "预压期。具备卸载条件。"),
+        (FILLED, PLAN, 174, "unload", "wait", "预压期。具备卸载条件。尚未获同意。"),
         (FILLED, PLAN | {"final_height_m": 3, "surcharge_m": 0}, 24, "pave", "wait", "预压期。暂不能铺筑路面。"),
-        (UNLOADED, PLAN, 174, "pave", "go", "已卸载。具备铺筑路面条件。"),
+        (UNLOADED, PLAN, 174, "pave", "wait", "已卸载。具备铺筑路面条件。尚未获同意。"),
         (PAVED, PLAN, 144, None, "wait", "已铺筑路面。请按计划继续观测。"),
     ],
 )
@@ -149,6 +152,26 @@ def test_the_lead_answers_the_question_of_the_stage(fill, plan, until, question,
     said = lead(result)
     assert (said.question, said.tone, said.answer.zh) == (question, tone, answer)
     assert any("next layer" in title.en for title in condition_lists(result)) is (question == "fill")
+
+
+def test_the_lead_is_green_only_while_both_parties_agree():
+    settled = staged(FILLED, 174)
+    assert lead(replace(settled, unloading=status(decisions=both()).unloading)).tone == "go"
+    refused = status(decisions=[decision("designer"), decision("supervisor", agrees=False)]).unloading
+    assert refused.allowed
+    assert lead(replace(settled, unloading=refused)).tone == "wait"
+
+
+def test_the_lead_names_one_of_many_plates_for_each_condition():
+    names = [f"S{n}" for n in range(1, 7)]
+    readings = [
+        each for n, name in enumerate(names) for each in read(name, partial(curve, final_mm=200 - n), range(0, 91, 10))
+    ]
+    early = status(90, points=[plate(name) for name in names], readings=readings).unloading
+    first, *rest = lead(replace(staged(FILLED, 24), unloading=early)).reasons
+    assert (len(early.reasons), rest) == (6, [])
+    assert first.zh.startswith("S1：月沉降量")
+    assert "另有沉降板不满足“连续两个月" in first.zh
 
 
 def test_an_overdue_toe_stake_keeps_the_lead_from_green():

@@ -41,8 +41,9 @@ def show(page: PageContext) -> None:
     ui.hint(
         page.tr(
             "The paving day is when what is left is within the allowance, and two months running have each settled {mm:g} mm or less. "
+            "It goes by the recommended curve. Unloading and paving are judged by the top of the interval, and may come later. "
             "Both criteria are unconfirmed defaults: check them against the design, in the settings.",
-            "预计可铺筑日期须同时满足：剩余沉降不大于容许值，且连续两个月的月沉降量均不大于 {mm:g} mm。这两项默认标准未经核实，请按设计在“设置”中核对。",
+            "预计可铺筑日期须同时满足：剩余沉降不大于容许值，且连续两个月的月沉降量均不大于 {mm:g} mm。该日期按推荐值推算；“卸载与铺筑”按预测区间上限判定，日期可能更晚。这两项默认标准未经核实，请按设计在“设置”中核对。",
             mm=page.site.monitoring.paving_mm_month,
         )
     )

@@ -42,6 +42,12 @@ def closing_form(page: PageContext, status: Monitoring) -> None:
                 "结束后不再提示逾期未测。未处理的问题仍须处理；出现预警或新的填筑时自动恢复监测。可在变更记录中撤销。",
             )
         )
+        if status.stage != "paved":
+            text = page.tr(
+                "The site is not all paved yet. Once monitoring is closed, the conditions for unloading and paving cannot be met.",
+                "该工点尚未全部铺筑路面。结束监测后，将无法判定为具备卸载或铺筑路面条件。",
+            )
+            ui.notice(ui.AMBER, text)
         if not permissions.allowed(page, "monitoring_closed"):
             return
         with st.form(page.form_key("close-monitoring"), enter_to_submit=False):
