@@ -12,8 +12,9 @@ The thresholds here are Pilebook's own choice.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,12 @@ ones.
 """
 _LOGGED_POSITION = ["built_north_m", "built_east_m"]
 
+BayWork = Callable[[Site, pd.DataFrame, Bay, pd.DataFrame], Bay]
+"""Recalculates one bay of one design, from its settings, its piles, their numbers, and the grid that gives its spacing.
+
+In the grid, piles of other designs may stand between the bay's own.
+"""
+
 
 def _served_area_m2(corners: Numbers) -> float:
     """The ground that one pile serves: two of the usual triangles, without the slivers along the edge."""
@@ -54,7 +61,7 @@ def _served_area_m2(corners: Numbers) -> float:
     return float(typical.mean()) if len(typical) else math.nan
 
 
-def _spacing(piles: pd.DataFrame, pile: PileDesign) -> Input:
+def built_spacing(piles: pd.DataFrame, pile: PileDesign) -> Input:
     """The spacing at which the design's pattern would serve as much ground. It is never closer than the piles' own design's."""
     designed_m2 = math.prod(pile.spacings_m) * (3**0.5 / 2 if pile.pattern == "triangular" else 1)
     regular = piles[~piles["replacement"]]
@@ -75,7 +82,7 @@ def _spacing(piles: pd.DataFrame, pile: PileDesign) -> Input:
     return Input(pile.spacing_m * scheduled**0.5, "assumed", 0)
 
 
-def _recorded_or_designed(
+def recorded_or_designed(
     values: "pd.Series[float]", designed: "pd.Series[float] | float"
 ) -> tuple["pd.Series[float]", Input]:
     """Each pile's dimension, with the design's where none is recorded, and the value that stands for the bay."""
@@ -86,7 +93,7 @@ def _recorded_or_designed(
     return filled, Input(low, "partly" if count else "assumed", count)
 
 
-def _diameters(built: pd.DataFrame, lengths: "pd.Series[float]", designed_mm: float) -> tuple[Numbers, Input]:
+def built_diameters(built: pd.DataFrame, lengths: "pd.Series[float]", designed_mm: float) -> tuple[Numbers, Input]:
     """Each pile's diameter in m, and the bay's in mm: the least measured in the bay, or else the design's.
 
     Stone is logged loose, so its volume can only lower a diameter.
@@ -103,7 +110,7 @@ def _diameters(built: pd.DataFrame, lengths: "pd.Series[float]", designed_mm: fl
     return diameters / 1000, basis
 
 
-def _with_inspections(built: pd.DataFrame) -> pd.DataFrame:
+def with_inspections(built: pd.DataFrame) -> pd.DataFrame:
     """The piles, with what most inspections find short or unsound taken to hold for all of them."""
     lengths, shortfall_m = built["length_m"], (built["design_m"] - built["inspected_m"]).median()
     if shortfall_m > 0:
@@ -141,10 +148,10 @@ def _with_stability(site: Site, design: DesignInputs, columns: stability.Treatme
 def _recalculated(site: Site, design: DesignInputs, built: pd.DataFrame, spacing: Input, bay: Bay) -> Bay:
     """The bay with its capacity, settlement and stability, from the piles that are built."""
     pile, designed_sleeve_m = site.pile, encased_length_m(site.pile)
-    lengths, length = _recorded_or_designed(built["length_m"], built["design_m"])
+    lengths, length = recorded_or_designed(built["length_m"], built["design_m"])
     own_sleeves = built.get("design_sleeve_m", lengths * np.nan).fillna(designed_sleeve_m)
-    sleeves, sleeve = _recorded_or_designed(built["sleeve_m"].clip(upper=lengths), lengths.clip(upper=own_sleeves))
-    diameters, diameter = _diameters(built, lengths, pile.diameter_mm)
+    sleeves, sleeve = recorded_or_designed(built["sleeve_m"].clip(upper=lengths), lengths.clip(upper=own_sleeves))
+    diameters, diameter = built_diameters(built, lengths, pile.diameter_mm)
     density = bay.built / bay.piles * (pile.spacing_m / spacing.value) ** 2
     soil = confinement(design, pile)
     confined_shares = _confined_shares(design, pile, np.asarray(sleeves, dtype=np.float64))
@@ -187,13 +194,36 @@ def _recalculated(site: Site, design: DesignInputs, built: pd.DataFrame, spacing
     return _with_stability(site, design, as_built, bay=bay)
 
 
-def _bay(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | None, grid: pd.DataFrame) -> Bay:
-    """One bay of one design. Its spacing is that of the `grid`, in which piles of other designs may stand between its own."""
+def _counted(piles: pd.DataFrame, span: tuple[str, str], zone: str | None) -> Bay:
+    """A bay with only the numbers of its piles."""
+    built = int(piles["built"].sum())
+    wanted = max(int(piles["wanted"].sum()), built)
+    cancelled = min(int((piles["cancelled"] & piles["wanted"]).sum()), wanted - built)
+    return Bay(*span, zone=zone, piles=wanted, built=built, cancelled=cancelled)
+
+
+def with_outlook(pile: PileDesign, bay: Bay, recalculate: Callable[[Bay], Bay]) -> Bay:
+    """The bay recalculated. One that is under way and worse than designed is also recalculated as finished."""
+    result = recalculate(bay)
+    designed = {
+        "diameter_mm": pile.diameter_mm,
+        "length_m": pile.length_m,
+        "sleeve_length_m": min(encased_length_m(pile), pile.length_m) - SLEEVE_SLACK_M,
+    }
+    worse_than_designed = (
+        bay.cancelled
+        or result.inputs["spacing_m"].value > (1 + DIMENSION_TOLERANCE) * pile.spacing_m
+        or any(result.inputs[name].value < (1 - DIMENSION_TOLERANCE) * value for name, value in designed.items())
+    )
+    if worse_than_designed and not bay.complete:
+        return replace(result, outlook=recalculate(replace(bay, built=bay.piles - bay.cancelled)))
+    return result
+
+
+def _bay(site: Site, piles: pd.DataFrame, bay: Bay, grid: pd.DataFrame) -> Bay:
+    """The `BayWork` of encased columns."""
     design, built = site.design, piles[piles["built"]]
     assert design is not None
-    wanted = max(int(piles["wanted"].sum()), len(built))
-    cancelled = min(int((piles["cancelled"] & piles["wanted"]).sum()), wanted - len(built))
-    bay = Bay(*span, zone=zone, piles=wanted, built=len(built), cancelled=cancelled)
     if built.empty:
         settlement = sum(each.mm for each in ground.compressions(design, 0, 0, length_m=0))
         untreated = replace(
@@ -204,25 +234,13 @@ def _bay(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | Non
             fs=solve(site).result.stability["untreated"].fs,
         )
         return untreated if bay.complete else bay
-    built, spacing = _with_inspections(built), _spacing(grid, site.pile)
-    result = _recalculated(site, design, built=built, spacing=spacing, bay=bay)
-    designed = {
-        "diameter_mm": site.pile.diameter_mm,
-        "length_m": site.pile.length_m,
-        "sleeve_length_m": encased_length_m(site.pile) - SLEEVE_SLACK_M,
-    }
-    worse_than_designed = (
-        bay.cancelled
-        or spacing.value > (1 + DIMENSION_TOLERANCE) * site.pile.spacing_m
-        or any(result.inputs[name].value < (1 - DIMENSION_TOLERANCE) * value for name, value in designed.items())
-    )
-    if worse_than_designed and not bay.complete:
-        finished = replace(bay, built=wanted - bay.cancelled)
-        return replace(result, outlook=_recalculated(site, design, built=built, spacing=spacing, bay=finished))
-    return result
+    built, spacing = with_inspections(built), built_spacing(grid, site.pile)
+    return with_outlook(site.pile, bay, partial(_recalculated, site, design, built, spacing))
 
 
-def _bays_by_design(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | None) -> Iterator[Bay]:
+def _bays_by_design(
+    site: Site, piles: pd.DataFrame, span: tuple[str, str], zone: str | None, work: BayWork
+) -> Iterator[Bay]:
     """The piles of one stretch and zone, as a bay for each design that they have."""
     stacks = piles["changes"].tolist() if "changes" in piles else [()] * len(piles)
     settings = {stack: site.changed_by(zone, [site.changes[n] for n in stack]) for stack in sorted(set(stacks))}
@@ -230,22 +248,28 @@ def _bays_by_design(site: Site, piles: pd.DataFrame, span: tuple[str, str], zone
     for stack, each in settings.items():
         own = piles[[other == stack for other in stacks]]
         grid = piles[[layouts[other] == layouts[stack] for other in stacks]]
-        bay, name = _bay(each, own, span, zone=zone, grid=grid), stack_name(site, stack)
+        bay, name = work(each, own, _counted(own, span, zone), grid), stack_name(site, stack)
         yield replace(bay, change=name, outlook=bay.outlook and replace(bay.outlook, change=name))
 
 
 def bays(site: Site, piles: pd.DataFrame) -> Iterator[Bay]:
+    """Each bay of encased columns as built."""
+    if site.design:
+        yield from cut_into_bays(site, piles, site.design.bay_m, _bay)
+
+
+def cut_into_bays(site: Site, piles: pd.DataFrame, bay_m: float, work: BayWork) -> Iterator[Bay]:
     """Each bay as built, in order of chainage, and design by design where it has several.
 
     Piles with no chainage make one bay of the whole site.
     """
-    if site.design is None or piles.empty:
+    if piles.empty:
         return
-    (start, end), bay_m = map(site.station_m, site.chainage), site.design.bay_m
+    start, end = map(site.station_m, site.chainage)
     bay_numbers = ((piles["chainage_m"] - start) // bay_m).clip(0, math.ceil(site.length_m / bay_m) - 1).fillna(-1)
     zones = piles["zone"].where(piles["zone"].isin([zone.id for zone in site.zones]), "")
     for (bay_number, zone), bay_piles in piles.groupby([bay_numbers, zones]):
         first = start + float(str(bay_number)) * bay_m
         ends = (start, end) if first < start else (first, min(first + bay_m, end))
         span = site.road.chainage(ends[0]), site.road.chainage(ends[1])
-        yield from _bays_by_design(site, bay_piles, span, zone=str(zone) or None)
+        yield from _bays_by_design(site, bay_piles, span, zone=str(zone) or None, work=work)

@@ -11,7 +11,7 @@ from functools import partial
 from schemas.results.design import LAYERS_RULE, UNUSUAL_RULE, Check
 from schemas.results.findings import Rule
 from schemas.settings.base import SettingsTable
-from schemas.settings.design import Course, DesignInputs, Embankment, Layer
+from schemas.settings.design import CompressibleSoil, Course, DesignInputs, Embankment
 from schemas.settings.labels import label_of
 from schemas.settings.site import Site
 from schemas.settings.site_tables import Required
@@ -107,10 +107,10 @@ _MATERIALS = (
 )
 
 
-def _usual_for(layer: Layer) -> tuple[Usual, ...]:
+def _usual_for(layer: CompressibleSoil) -> tuple[Usual, ...]:
     """Strong ground is also stiff, so a layer's strength is judged by its modulus, and its modulus by its strength."""
     most_kpa = max(50, 20 * layer.modulus_mpa)
-    strength_kpa = max(layer.cohesion_kpa, layer.vane_strength_kpa or 0)
+    strength_kpa = max(layer.cohesion_kpa, getattr(layer, "vane_strength_kpa", None) or 0)
     return (
         Usual("unit_weight_kn_m3", 4),
         Usual("cohesion_kpa", high=most_kpa),
@@ -130,7 +130,7 @@ def unusual_checks(
     A blank or a zero is no slip of a decimal point. `where` is put before the setting's name.
     """
     for usual in ranges:
-        value = getattr(table, usual.name)
+        value = getattr(table, usual.name, None)
         if not value or (usual.low or 0) <= value <= (usual.high or value):
             continue
         label = label_of(type(table).model_fields[usual.name])
@@ -146,7 +146,7 @@ def unusual_checks(
 
 
 def section_checks(
-    required: Required, embankment: Embankment, layers: Sequence[Layer], checked: Collection[float]
+    required: Required, embankment: Embankment, layers: Sequence[CompressibleSoil], checked: Collection[float]
 ) -> Iterator[Check]:
     """`unusual_checks` on what every kind of column has: its requirements, its embankment and its ground."""
     yield from unusual_checks(required, _REQUIRED, checked, Text("The required ", "设计要求的"))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from design import consolidation
+from design import consolidation, wrapped_columns, wrapped_settlement
 from design import prediction_notes as notes
 from design.back_analysis import BackFit, back_fit
 from design.column import served_diameter_m
@@ -32,6 +32,25 @@ def _stress_ratio(site: Site) -> float | None:
     return modulus_stress_ratio(site.design, site.pile) if site.design else site.wrapped.stress_ratio
 
 
+def _has_settlement(site: Site) -> bool:
+    """Whether the design gives a settlement in mm."""
+    return bool(site.design) or wrapped_settlement.applies(site)
+
+
+def _final_settlements(site: Site, heights_m: Numbers, offset_m: float) -> tuple[Numbers, Numbers]:
+    if site.design:
+        return final_settlements(site.design, site.pile, heights_m, offset_m)
+    return wrapped_settlement.under_fill(site.wrapped, wrapped_columns.as_designed(site), heights_m, offset_m)
+
+
+def _treated_half_width_m(site: Site) -> float:
+    """How far from the centreline the piles reach, or infinity if the design does not say."""
+    if site.design:
+        return site.design.embankment.toe_m + site.design.treated_beyond_toe_m
+    fill = site.wrapped.embankment if site.standard == "wrapped" else None
+    return fill.toe_m + (site.wrapped.beyond_edge_m or 0) if fill else np.inf
+
+
 class _Ground:
     """The ground under one plate, and its loads. Without design inputs, settlement is counted in metres of fill."""
 
@@ -43,9 +62,9 @@ class _Ground:
         kept = turns | (np.arange(len(heights)) % -(-len(heights) // _MOST_STEPS) == 0)
         self._load_days, heights = load_days[kept], heights[kept]
         self._within_mm, self._below_mm, self._path_m = heights, heights * 0, 0.0
-        if site.design:
-            self._within_mm, self._below_mm = final_settlements(site.design, site.pile, heights, plate.offset_m or 0)
-            below_m = sum(layer.thickness_m for layer in site.design.layers) - site.pile.length_m
+        if (inputs := site.section_inputs) and _has_settlement(site):
+            self._within_mm, self._below_mm = _final_settlements(site, heights, plate.offset_m or 0)
+            below_m = sum(layer.thickness_m for layer in inputs.layers or ()) - site.pile.length_m
             self._path_m = below_m / 2 if site.consolidation.drains_below else below_m
         self.has_below = bool(self._below_mm.any())
         self.mostly_below = bool(self._below_mm.max() > self._within_mm.max())
@@ -95,7 +114,7 @@ def _assumptions(site: Site, plate: PlateHistory, ground: _Ground) -> Iterator[T
         yield notes.NO_COEFFICIENT
     elif ground.has_below and not inputs.vertical_cm2_s:
         yield notes.NO_VERTICAL
-    if not site.design:
+    if not _has_settlement(site):
         yield notes.WRAPPED if site.standard == "wrapped" else notes.NO_DESIGN
     elif plate.offset_m is None:
         yield notes.NO_OFFSET
@@ -113,7 +132,7 @@ def _by_design(
     vertical = site.consolidation.vertical_cm2_s or radial
     end = np.array([_THE_END_D])
     if not (radial and vertical):
-        if not site.design:
+        if not _has_settlement(site):
             return result
         # With no coefficient, each load is taken to have done all its work before the next.
         final, below = ground.settlement(1e6, 1e6, end)[0], ground.below(np.array([1e6]), end)[0, 0]
@@ -127,7 +146,7 @@ def _by_design(
         vertical_cm2_s=vertical if ground.has_below else None,
         consolidation=min(settled / final, 1) if final > 0 else None,
     )
-    if not site.design:
+    if not _has_settlement(site):
         return result
     # A first reading that is not nought carries on from an earlier zero, which is taken to precede the fill.
     zero = zero if abs(first[1]) < _ZERO_MM else 0
@@ -168,7 +187,7 @@ def _by_readings(result: Prediction, site: Site, plate: PlateHistory, ground: _G
         implied_radial=fit.ranges[0],
         implied_vertical=fit.ranges[1] if ground.has_below else None,
         implied_overall=overall.ranges[0] if overall else None,
-        implied_scale=fit.scale if site.design else None,
+        implied_scale=fit.scale if _has_settlement(site) else None,
         fitted_curve=ground.curve(drawn, fitted),
     )
 
@@ -178,7 +197,7 @@ def predict(site: Site, plate: PlateHistory, *, now: dt.datetime, at: dt.datetim
     result = Prediction(on=plate.readings[-1][0] if plate.readings else now, notes=plate.doubts)
     if not plate.fill:
         return replace(result, notes=(*result.notes, notes.NO_FILL))
-    if site.design and abs(plate.offset_m or 0) > site.design.embankment.toe_m + site.design.treated_beyond_toe_m:
+    if abs(plate.offset_m or 0) > _treated_half_width_m(site):
         return replace(result, notes=(notes.UNTREATED,))
     ground = _Ground(site, plate)
     result = replace(

@@ -15,8 +15,8 @@ NO_DESIGN = Text(
     "计算理论沉降量须有路堤和土层参数。请在“设计复核”页填写。",
 )
 WRAPPED = Text(
-    "Wrapped columns have no calculation of settlement here, so the design gives at most a degree of consolidation, within their depth.",
-    "裹体碎石桩未作沉降量计算，理论值只有加固区的固结度。",
+    "The design's settlement in mm needs the embankment, the soil's layers and the stress ratio n. Enter them on the Design page.",
+    "计算理论沉降量须有路堤、土层参数和桩土应力比 n。请在“设计复核”页填写。",
 )
 UNTREATED = Text(
     "The plate stands beyond the treated ground, where nothing drains to the piles, so it has no prediction.",

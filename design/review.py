@@ -3,16 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from design import doubts, ground, wrapped
+from design import doubts, ground, wrapped, wrapped_as_built, wrapped_columns, wrapped_settlement
 from design.as_built import bays
 from design.checks import BELOW_SLIP_M, RULES
 from design.column import encased_length_m
 from design.recalculation import solve
 from schemas.results.design import LAYERS_RULE, MAIN_CHECKS, Bay, Check, DesignReview, LoadTest, Plate, Recalculation
-from schemas.results.findings import Finding, quantity
+from schemas.results.findings import Finding, Rule, quantity
 from schemas.settings.change_scopes import Stack, stack_name, stacks
+from schemas.settings.design import CompressibleSoil
 from schemas.settings.site import Site
 from schemas.wording.text import Text, listing
 
@@ -21,6 +23,11 @@ _NO_INPUTS = Text(
     "The site has no design inputs, so nothing was recalculated. Enter them on the Design page, or in the settings file.",
     "该工点没有设计参数，未作任何复核。请在“设计复核”页或设置文件中填写。",
 )
+
+
+def _rule(site: Site, rule_id: str) -> Rule:
+    """A rule as the site's own standard has it."""
+    return (wrapped.RULES if site.standard == "wrapped" else RULES)[rule_id]
 
 
 def _margins(design: Recalculation, bay: Bay) -> Iterator[tuple[Check, float, float]]:
@@ -40,10 +47,11 @@ def _margins(design: Recalculation, bay: Bay) -> Iterator[tuple[Check, float, fl
 
 def _layers_as_built(site: Site, design: Recalculation, bay: Bay) -> Finding | None:
     """A finding if the bay's piles went well below the layers, unless the design already has that finding."""
-    if site.design is None or bay.deep_m is None or any(each.rule == LAYERS_RULE for each in design.findings):
+    inputs = site.section_inputs
+    if inputs is None or bay.deep_m is None or any(each.rule == LAYERS_RULE for each in design.findings):
         return None
-    check = doubts.layers_check(site.design.layers, bay.deep_m, site.design.hard_ground_m, slack_m=doubts.OVERDRIVE_M)
-    return check.finding(site.id, bay.name)
+    check = doubts.layers_check(inputs.layers or (), bay.deep_m, inputs.hard_ground_m, slack_m=doubts.OVERDRIVE_M)
+    return replace(check, rule=_rule(site, LAYERS_RULE)).finding(site.id, bay.name)
 
 
 def _judged(site: Site, design: Recalculation, bay: Bay) -> Bay:
@@ -54,12 +62,12 @@ def _judged(site: Site, design: Recalculation, bay: Bay) -> Bay:
         bay,
         margin=min(margins.values(), default=None),
         missed=tuple(name for name, margin in margins.items() if margin < 1 - 1e-9),
-        doubted=design.doubted or bool(layers and layers.open),
+        doubted=bay.doubted or design.doubted or bool(layers and layers.open),
     )
 
 
 def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Finding]:
-    rule, required_kn = RULES["design.as_built"], site.required.pile_capacity_kn or 0
+    rule, required_kn = _rule(site, "design.as_built"), site.required.pile_capacity_kn or 0
     judged = bay if bay.complete else bay.outlook
     misses = [
         Text("{title} {value}", "{title} {value}").format(
@@ -91,6 +99,8 @@ def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Findi
         yield rule.finding(site.id, bay.name, "missing", note=text.format(bay=bay.name), source=None)
     if layers := _layers_as_built(site, design, bay):
         yield layers
+    if site.standard == "wrapped":
+        yield from wrapped_as_built.doubts(site, design, bay)
     if bay.least_ra_kn and bay.ra_kn and bay.least_ra_kn < required_kn - 1e-9 <= bay.ra_kn:
         text = Text(
             "As built, pile {pile} would carry {value}, below the {needed} required.",
@@ -104,6 +114,19 @@ def _bay_findings(site: Site, design: Recalculation, bay: Bay) -> Iterator[Findi
         yield RULES["design.weak_pile"].finding(site.id, bay.name, "advisory", note=note, source=None)
 
 
+def _mean_modulus_mpa(layers: Sequence[CompressibleSoil]) -> float:
+    return sum(layer.thickness_m for layer in layers) / sum(layer.thickness_m / layer.modulus_mpa for layer in layers)
+
+
+def _on_wrapped_columns(site: Site, plate: Plate, bay: Bay | None) -> Plate:
+    """Esp is a multiple of Es, so at a fixed ψs the settlement is in inverse proportion to the soil's modulus."""
+    columns = wrapped_columns.as_built(bay) if bay else wrapped_columns.as_designed(site)
+    predicted_mm = float(np.sum(wrapped_settlement.under_fill(site.wrapped, columns, np.array([plate.height_m]))))
+    modulus_mpa, final_mm = _mean_modulus_mpa(site.wrapped.layers or ()), plate.final_mm or 0
+    implied_mpa = modulus_mpa * predicted_mm / final_mm if final_mm > 0 else None
+    return replace(plate, predicted_mm=predicted_mm, modulus_mpa=modulus_mpa, implied_modulus_mpa=implied_mpa)
+
+
 def _with_prediction(site: Site, plate: Plate, all_bays: Sequence[Bay], designs: Sequence[Recalculation]) -> Plate:
     """The plate with its predicted settlement: for the fill in place, without traffic, on the piles of its bay."""
     plate_m = None if plate.chainage is None else site.station_m(plate.chainage)
@@ -114,6 +137,8 @@ def _with_prediction(site: Site, plate: Plate, all_bays: Sequence[Bay], designs:
     ]
     bay = max(containing, key=lambda bay: bay.built, default=None)
     site = next((design.settings for design in designs if bay and bay.is_of(design)), None) or site
+    if plate.height_m and wrapped_settlement.applies(site):
+        return _on_wrapped_columns(site, plate, bay)
     if site.design is None or not plate.height_m:
         return plate
     fill = site.design.embankment
@@ -128,9 +153,7 @@ def _with_prediction(site: Site, plate: Plate, all_bays: Sequence[Bay], designs:
         columns = solve(site).result.values["m"] or 0, encased_length_m(site.pile), site.pile.length_m
     parts = ground.compressions(design, *columns)
     softening = ground.implied_softening(design, *columns, plate.final_mm) if plate.final_mm else None
-    mean_modulus_mpa = sum(layer.thickness_m for layer in design.layers) / sum(
-        layer.thickness_m / layer.modulus_mpa for layer in design.layers
-    )
+    mean_modulus_mpa = _mean_modulus_mpa(design.layers)
     return replace(
         plate,
         predicted_mm=sum(part.mm for part in parts),
@@ -174,7 +197,7 @@ def review(site: Site, piles: pd.DataFrame, tests: Sequence[LoadTest], plates: S
     designs = tuple(_recalculations(site, piles))
     findings = [finding for design in designs if not design.superseded for finding in design.findings]
     all_bays = []
-    for bay in bays(site, piles):
+    for bay in bays(site, piles) if site.design else wrapped_as_built.bays(site, piles):
         design = next(filter(bay.is_of, designs))
         all_bays.append(_judged(design.settings or site, design, bay))
         findings += _bay_findings(design.settings or site, design, bay)

@@ -15,7 +15,7 @@ from design import sections
 from design.search import FINAL_SLICES, THOROUGH, Effort, circle_of
 from design.slices import Numbers, Section, Slices, Stratum, factors
 from schemas.results.design import Slip
-from schemas.settings.design import DesignInputs
+from schemas.settings.design import DesignInputs, Fill
 
 CASES = ("untreated", "composite", "sleeve_only", "bending")
 """No columns; composite soil (3.5.7); the same with cp only along the sleeve; and columns that bend (3.5.8)."""
@@ -56,11 +56,15 @@ def allowed_factor(strength_test: str, *, consolidated: bool = False, seismic: b
 
 
 def face_factor(design: DesignInputs) -> float | None:
+    """`fill_face_factor` for a design's embankment."""
+    return fill_face_factor(design.embankment)
+
+
+def fill_face_factor(fill: Fill) -> float | None:
     """The factor of safety of the fill's own face, which the search leaves out; None if the fill has cohesion.
 
     It is tan φ / tan β, for the fill's friction angle φ and the slope's angle β.
     """
-    fill = design.embankment
     return None if fill.cohesion_kpa else math.tan(math.radians(fill.friction_deg)) * fill.slope
 
 
@@ -116,8 +120,12 @@ def critical(
 
 
 def with_details(design: DesignInputs, columns: Treatment, case: str, slip: Slip) -> Slip:
+    """`detailed` for one case of a design."""
+    return detailed(section_for(design, columns, case), slip)
+
+
+def detailed(section: Section, slip: Slip) -> Slip:
     """The slip with Bishop's value on the same circle, and its moments for each metre of road."""
-    section = section_for(design, columns, case)
     circle = circle_of(slip)
     slices = Slices(section, circle, FINAL_SLICES)
     driving = float(slices.driving[0]) * slip.r

@@ -1,16 +1,21 @@
-"""Chapter 4 of the code for wrapped stone columns: its layout limits and its capacity formula. Clauses are its own."""
+"""Chapter 4 of the code for wrapped stone columns: its layout limits, capacity, settlement and stability. Clauses are its own."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from design import wrapped_checks
 from design.checks import advisory_outside, check_limits, check_range
 from design.column import served_diameter_m
+from design.stability import fill_face_factor
 from design.working import Working
+from design.wrapped_columns import improvement
+from design.wrapped_stability import is_asked, required_factor
 from schemas.results.design import Check, Recalculation
 from schemas.results.findings import Rule
 from schemas.settings.site import Site
+from schemas.settings.site_tables import WrappedDesign
 from schemas.wording.text import Text
 
 UNDRAINED_STRENGTH_KPA = (10, 20)
@@ -48,8 +53,19 @@ RULES = {rule.id: rule for rule in (
     Rule("design.spacing", "4.0.4", Text("Spacing", "桩间距"), Text(f"Advisory outside {SPACING_DIAMETERS[0]} to {SPACING_DIAMETERS[1]} diameters; on saline ground, unless it is {SALINE_SPACING_M:.1f} m.", f"超出 {SPACING_DIAMETERS[0]}～{SPACING_DIAMETERS[1]} 倍桩径时提示；盐渍土不是 {SALINE_SPACING_M:.1f} m 时提示。")),
     Rule("design.length", "4.0.5", Text("Pile length", "桩长"), Text(f"On saline ground, advisory outside {SALINE_LENGTH_M[0]} to {SALINE_LENGTH_M[1]} m.", f"盐渍土中超出 {SALINE_LENGTH_M[0]}～{SALINE_LENGTH_M[1]} m 提示。")),
     Rule("design.cushion", "4.0.9", Text("Cushion thickness", "垫层厚度"), Text(f"Fails outside {CUSHION_MM[0]} to {CUSHION_MM[1]} mm. Missing until it is given.", f"超出 {CUSHION_MM[0]}～{CUSHION_MM[1]} mm 不合格；未填写时记为缺失。")),
-)}
+)} | wrapped_checks.RULES
 # fmt: on
+_VALUE_KEYS = {
+    "m": "m",
+    "fspk": "fspk_kpa",
+    "Esp": "esp_mpa",
+    "s1": "s1_mm",
+    "s2": "s2_mm",
+    "Ēs": "equivalent_modulus_mpa",
+    "ψs": "settlement_factor",
+    "s": "s_mm",
+}
+"""The key in `Recalculation.values` of each symbol of the working."""
 _UNSET = Text("It is not given. Enter it in the settings.", "尚未填写。请在设置中填写。")
 
 
@@ -111,17 +127,6 @@ def _advisory_checks(site: Site) -> Iterator[Check]:
         yield check_limits(RULES["design.ceiling"], "advisory", required_kpa, unit="kPa", high=MOST_SALINE_CAPACITY_KPA)
 
 
-def improvement(replacement_ratio: float, stress_ratio: float) -> float:
-    """What the columns multiply the soil's capacity and modulus by (4.0.10, 4.0.11): 1 + m (n − 1).
-
-    m is the share of the area that the columns take, and n the stress on a column over that on the soil.
-
-    >>> improvement(0.125, stress_ratio=3)
-    1.25
-    """
-    return 1 + replacement_ratio * (stress_ratio - 1)
-
-
 def saline_cushion_factor(stress_ratio: float) -> float:
     """The factor k on the capacity of saline ground (4.0.10), interpolated from the stress ratio n.
 
@@ -131,8 +136,20 @@ def saline_cushion_factor(stress_ratio: float) -> float:
     return float(np.interp(stress_ratio, STRESS_RATIOS["saline"], CUSHION_FACTORS))
 
 
+def _cushion_factor(inputs: WrappedDesign) -> float:
+    return (inputs.cushion_factor or saline_cushion_factor(inputs.stress_ratio or 0)) if inputs.saline else 1
+
+
+def capacity_kpa(inputs: WrappedDesign, replacement_ratio: float) -> float | None:
+    """The capacity fspk of 4.0.10, if n and fsk are given. With no columns it is the soil's own."""
+    if not (inputs.stress_ratio and inputs.soil_capacity_kpa):
+        return None
+    k = _cushion_factor(inputs) if replacement_ratio else 1
+    return k * improvement(replacement_ratio, inputs.stress_ratio) * inputs.soil_capacity_kpa
+
+
 def recalculate(site: Site) -> Recalculation:
-    """The capacity, modulus and checks of a design of wrapped columns.
+    """The capacity, modulus, settlement, stability and checks of a design of wrapped columns.
 
     The formula of 4.0.10 is garbled in the code's text. This is the lower of its two readings.
     """
@@ -146,20 +163,18 @@ def recalculate(site: Site) -> Recalculation:
         value=(diameter_m / served_m) ** 2,
     )
     gain = improvement(working.known["m"], working.known["n"])
-    if inputs.stress_ratio and inputs.soil_capacity_kpa:
-        k, formula = 1.0, "(1 + {m} × ({n} − 1)) × {fsk}"
-        if inputs.saline:
-            k, formula = inputs.cushion_factor or saline_cushion_factor(inputs.stress_ratio), "{k} × " + formula
+    if capacity := capacity_kpa(inputs, working.known["m"]):
+        formula = ("{k} × " if inputs.saline else "") + "(1 + {m} × ({n} − 1)) × {fsk}"
         title = Text("Composite capacity (formula inferred)", "复合地基承载力（公式为推定）")
         working.add(
             "fspk",
             title,
             "4.0.10",
             formula=formula,
-            value=k * gain * inputs.soil_capacity_kpa,
+            value=capacity,
             unit="kPa",
-            k=k,
-            fsk=inputs.soil_capacity_kpa,
+            k=_cushion_factor(inputs),
+            fsk=inputs.soil_capacity_kpa or 0,
         )
     if inputs.stress_ratio and inputs.soil_modulus_mpa:
         title = Text("Composite modulus", "复合土层压缩模量")
@@ -172,16 +187,24 @@ def recalculate(site: Site) -> Recalculation:
             unit="MPa",
             Es=inputs.soil_modulus_mpa,
         )
-    values = {"m": working.known["m"], "fspk_kpa": working.known.get("fspk"), "esp_mpa": working.known.get("Esp")}
-    checks = (*_mandatory_checks(site, values["fspk_kpa"]), *_advisory_checks(site))
+    settlement, slips = wrapped_checks.add_settlement(working, site), wrapped_checks.add_stability(working, site)
+    face_fs = fill_face_factor(inputs.embankment) if inputs.embankment and slips else None
+    values = {key: working.known.get(symbol) for symbol, key in _VALUE_KEYS.items()}
+    checks = (
+        *_mandatory_checks(site, capacity),
+        *wrapped_checks.settlement_checks(site, settlement),
+        *wrapped_checks.stability_checks(site, slips, face_fs),
+        *wrapped_checks.input_checks(site),
+        *_advisory_checks(site),
+    )
     return Recalculation(
         site=site.id,
         zone=None,
         values=values,
-        stability={},
-        governing=None,
-        required_fs=None,
-        face_fs=None,
+        stability=slips,
+        governing="composite" if slips else None,
+        required_fs=required_factor(site)[0] if is_asked(site) else None,
+        face_fs=face_fs,
         steps=tuple(working.steps),
         checks=checks,
     )

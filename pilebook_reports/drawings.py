@@ -10,6 +10,7 @@ from design.column import encased_length_m
 from schemas.results.design import CASE_TITLES, Recalculation
 from schemas.settings.design import DesignInputs, Fill, Soil
 from schemas.settings.site import Site
+from schemas.settings.site_tables import WrappedDesign
 from schemas.wording.text import Lang, Text, figure
 
 RED, AMBER, GREEN, BLUE, PURPLE, GREY = "#B3261E", "#96600A", "#1B6E43", "#1F5C8B", "#6B3FA0", "#5B6B79"
@@ -90,13 +91,18 @@ def embankment(lang: Lang, fill: Fill, layers: Sequence[Soil], span: tuple[float
     return drawing
 
 
-def design_section(lang: Lang, site: Site, design: DesignInputs, result: Recalculation) -> Drawing:
+def design_section(lang: Lang, site: Site, design: DesignInputs | WrappedDesign, result: Recalculation) -> Drawing:
     """The left half of a site's embankment, with its piles, sleeves and critical circles."""
-    edge, diameter = design.embankment.toe_m + design.treated_beyond_toe_m, site.pile.diameter_mm / 1000
+    assert design.embankment and design.layers
+    if isinstance(design, WrappedDesign):
+        beyond_m, sleeve_m, sleeve = design.beyond_edge_m or 0, site.pile.length_m, Text("Sack", "土工布袋")
+    else:
+        beyond_m, sleeve_m, sleeve = design.treated_beyond_toe_m, encased_length_m(site.pile), Text("Sleeve", "套筒")
+    edge, diameter = design.embankment.toe_m + beyond_m, site.pile.diameter_mm / 1000
     drawing = embankment(lang, design.embankment, design.layers, span=(-edge - 3, 1))
     centres = np.arange(-edge + diameter / 2, edge, site.pile.spacings_m[1]).tolist()
     drawing.boxes(((x, diameter, 0, -site.pile.length_m) for x in centres), PILE, Text("Stone", "碎石桩体"))
-    drawing.boxes(((x, diameter, 0, -encased_length_m(site.pile)) for x in centres), SLEEVE, Text("Sleeve", "套筒"))
+    drawing.boxes(((x, diameter, 0, -sleeve_m) for x in centres), SLEEVE, sleeve)
     for case, slip in result.stability.items():
         drawing.slip(slip.to_dict(), CASE_TITLES[case], governs=case == result.governing, required=result.required_fs)
     return drawing

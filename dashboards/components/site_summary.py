@@ -5,7 +5,7 @@ from dashboards.components.context import PageContext
 from pilebook_reports.tables import monitoring
 from pilebook_reports.tables import results as text_tables
 from schemas.results.monitoring import Monitoring
-from schemas.wording.words import GATES
+from schemas.wording.words import gate_title
 
 
 def site_title(page: PageContext, title: str) -> None:
@@ -16,9 +16,10 @@ def site_title(page: PageContext, title: str) -> None:
 
 def gate_cards(page: PageContext, site: str) -> ui.Html:
     """A card for each gate that a site must pass before it is signed, with its status."""
-    statuses = text_tables.gate_statuses(page.assessment(site).acceptance, page.project.handover(site))
+    acceptance = page.assessment(site).acceptance
+    statuses = text_tables.gate_statuses(acceptance, page.project.handover(site))
     return ui.cards(
-        (f"{number}. {GATES[gate](page.lang)}", ui.badge(page, status))
+        (f"{number}. {gate_title(gate, acceptance.standard)(page.lang)}", ui.badge(page, status))
         for number, (gate, status) in enumerate(statuses.items(), 1)
     )
 

@@ -74,8 +74,7 @@ def _toes_m(site: Site, section: CrossSection) -> tuple[tuple[float, float] | No
         half = min(left or right)
         return (-half, half), Text("The width is twice the offset of the toe stake.", "底宽取单侧边桩偏距的 2 倍。")
     zone = next((zone for start, end, zone in site.zone_stretches if start <= section.station_m <= end), None)
-    if design := site.in_zone(zone).design:
-        fill = design.embankment
+    if (inputs := site.in_zone(zone).section_inputs) and (fill := inputs.embankment):
         half = fill.crest_m / 2 + fill.slope * fill.height_m
         return (-half, half), Text("The width is that of the design's embankment.", "底宽按设计参数中的路堤断面计。")
     return None, _NO_WIDTH

@@ -7,7 +7,7 @@ import typer
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, LotId, Out, Shell, SiteId, help_text, print_json, shell_of
 from pilebook.verdicts_json import verdicts_json
 from schemas.wording.text import Text
-from schemas.wording.words import GATES, WORDS
+from schemas.wording.words import WORDS, gate_title
 
 if TYPE_CHECKING:
     from schemas.results.acceptance import Acceptance
@@ -50,8 +50,8 @@ def _show_acceptance(shell: Shell, acceptance: "Acceptance") -> None:
             "工点 {site} 检验批 {lot}：共 {piles} 根桩，{built} 根已有施工记录",
         )
     shell.say(text.format(site=acceptance.site, lot=acceptance.lot, built=acceptance.built, piles=acceptance.piles))
-    shell.say(_GATE.format(gate=GATES["piles"], status=WORDS[acceptance.piles_verdict]))
-    shell.say(_GATE.format(gate=GATES["quality"], status=WORDS[acceptance.verdict]))
+    shell.say(_GATE.format(gate=gate_title("piles", acceptance.standard), status=WORDS[acceptance.piles_verdict]))
+    shell.say(_GATE.format(gate=gate_title("quality", acceptance.standard), status=WORDS[acceptance.verdict]))
     for reason in acceptance.reasons:
         shell.say(f"  - {reason(shell.lang)}")
     if acceptance.verdict == "accepted" and not acceptance.lot:

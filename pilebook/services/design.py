@@ -59,14 +59,14 @@ class DesignService(Service):
             return [review_of(scope, *self.design(scope.site.id))]
 
         def work(_: object, chosen: Site) -> DesignReview:
-            if chosen.design is None and not chosen.changes:
+            if not chosen.has_section and not chosen.changes:
                 return _as_designed(chosen)
             assessment = self._session.assessment(chosen.id)
             return review(
                 chosen,
                 piles=as_recorded(assessment),
-                tests=list(load_tests(assessment)) if chosen.design else [],
-                plates=list(_plates(self._session.monitoring(chosen.id))) if chosen.design else [],
+                tests=list(load_tests(assessment)) if chosen.has_section else [],
+                plates=list(_plates(self._session.monitoring(chosen.id))) if chosen.has_section else [],
             )
 
         return cached(self._session.store, site, every=True, name="design", work=work)

@@ -35,7 +35,7 @@ from schemas.results.lot_handover import LotHandover
 from schemas.settings.project import PARTIES, Settings
 from schemas.settings.site import Site
 from schemas.wording.text import Lang, Text, listing
-from schemas.wording.words import GATES, WORDS
+from schemas.wording.words import WORDS, gate_title
 
 
 def _has_values(column: Column, values: "pd.Series[Any]") -> bool:
@@ -120,7 +120,14 @@ class ReportContext:
         lines = []
         if handover.verdict != "accepted":
             status = WORDS[handover.verdict]
-            lines.append(self.tr("{gate}: {status}.", "{gate}：{status}。", gate=GATES["quality"], status=status))
+            lines.append(
+                self.tr(
+                    "{gate}: {status}.",
+                    "{gate}：{status}。",
+                    gate=gate_title("quality", self.site.standard),
+                    status=status,
+                )
+            )
         incomplete = [document for document in handover.documents if document.status in ("missing", "partial")]
         if in_full:
             line = Text("{n}. {title}: {lacks}", "{n}. {title}：{lacks}")

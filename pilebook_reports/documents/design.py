@@ -42,10 +42,10 @@ def design_report(report: ReportContext) -> ReportDocument:
             ),
             *titled_table(design.working_table(recalculation, report.lang), report.lang),
         ]
-        if site.design:
+        if recalculation.stability and (inputs := site.section_inputs):
             blocks += [
                 *titled_table(design.stability_table(recalculation, report.lang), report.lang),
-                charts.section(report.lang, design_section(report.lang, site, site.design, recalculation)),
+                charts.section(report.lang, design_section(report.lang, site, inputs, recalculation)),
             ]
     if review.bays:
         blocks += titled_table(design.bays_table(review.bays, report.lang, review.designs), report.lang, most_columns=8)

@@ -54,7 +54,7 @@ def answer(review: DesignReview) -> Text:
     if at_risk and review.complies:
         warning = Text("Finished as begun, {bays} will not.", "但 {bays} 照目前的做法完成后将不满足。")
         text += warning.format(bays=listing(at_risk, 3))
-    if not review.designs[0].stability:
+    if not (review.designs[0].stability or review.weakest):
         return text
     if review.weakest:
         weakest = Text("The weakest bay as built is {bay}.", "按实际施工，最薄弱的区段为 {bay}。")
@@ -98,7 +98,7 @@ def summary_table(review: DesignReview, lang: Lang) -> TextTable:
     for design in (design for design in review.designs if not design.superseded):
         finished = [bay for bay in review.bays if bay.complete and bay.is_of(design)]
         for check in main_checks(design):
-            as_built = [getattr(bay, MAIN_CHECKS[check.rule.id]) or 0 for bay in finished]
+            as_built = [getattr(bay, MAIN_CHECKS[check.rule.id]) or 0 for bay in finished if check.value is not None]
             is_settlement = check.unit == "mm"
             worst = max(as_built, default=None) if is_settlement else min(as_built, default=None)
             tested = [

@@ -4,7 +4,7 @@ from data.export.excel import TextTable
 from pilebook_reports.tables.results import table_of
 from schemas.results.acceptance import Acceptance
 from schemas.wording.text import Lang, Text, listing
-from schemas.wording.words import GATES, WORDS
+from schemas.wording.words import WORDS, gate_title
 
 _SIDES = {"left": Text("left side", "左幅"), "right": Text("right side", "右幅")}
 
@@ -31,8 +31,8 @@ def lot_verdicts_table(site: Acceptance, lang: Lang) -> TextTable:
         Text("Chainage", "起止里程"),
         Text("Piles", "桩数"),
         Text("Logged", "已施工"),
-        GATES["piles"],
-        GATES["quality"],
+        gate_title("piles", site.standard),
+        gate_title("quality", site.standard),
         Text("First thing lacking", "首要待办"),
     )
     rows = [

@@ -12,7 +12,7 @@ from schemas.results.acceptance import Acceptance, Item, Result
 from schemas.results.findings import Finding, RuleCheck, quantity, subject_text
 from schemas.results.handover import Document, Handover
 from schemas.wording.text import Lang, Text, figure, listing
-from schemas.wording.words import GATES, WORDS
+from schemas.wording.words import WORDS, gate_title
 
 TITLES = {name: rule.title for rules in (RULES, ITEMS, monitoring_rules.RULES) for name, rule in rules.items()}
 """What each rule and acceptance item is called."""
@@ -306,7 +306,7 @@ def gate_lines(acceptance: Acceptance, handover: Handover, lang: Lang) -> list[s
     """A line of text for each of the `gate_statuses`."""
     text = Text("{gate}: {status}", "{gate}：{status}")
     return [
-        text.format(gate=GATES[gate], status=WORDS[status])(lang)
+        text.format(gate=gate_title(gate, acceptance.standard), status=WORDS[status])(lang)
         for gate, status in gate_statuses(acceptance, handover).items()
     ]
 
@@ -341,6 +341,8 @@ def documents_table(acceptance: Acceptance, handover: Handover, heading: Iterabl
         for document in handover.documents
     ]
     name = Text("Handover list 5.4.2", "验收资料清单 5.4.2")
+    if acceptance.standard == "wrapped":
+        name = Text("Handover list", "验收资料清单")
     gates = gate_lines(acceptance, handover, lang)
     if handover.unconfirmed:
         unconfirmed = Text("Clauses still to be confirmed: {names}.", "尚待确认的条文：{names}。")

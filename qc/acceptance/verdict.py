@@ -113,6 +113,7 @@ def decide(
         lots=tuple(lots),
         chainage=scope.stretch,
         length_m=scope.length_m,
+        standard=piles.records.site.standard,
         side=scope.lot.side if scope.lot else None,
         problems=tuple(defect.number for defect in problems),
         piles_reasons=(

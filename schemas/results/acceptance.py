@@ -183,6 +183,7 @@ class Acceptance:
     - `problems`: the numbers of the quality problems that bear on it, open or closed.
     - `piles_reasons`: those of the `reasons` that hold up the `piles_verdict`.
     - `handover`: for a lot, whether its inspection is requested and its piles accepted by the supervisor.
+    - `standard`: the one that the site is judged by, resc or wrapped.
     """
 
     site: str
@@ -200,6 +201,7 @@ class Acceptance:
     piles_reasons: tuple[Text, ...] = ()
     handover: LotHandover | None = None
     length_m: float = 0.0
+    standard: str = "resc"
 
     def item(self, name: str) -> Item:
         """One line of the table, by its id."""

@@ -122,8 +122,8 @@ class Recalculation:
     """The design of a site, or of one `zone` of it, recalculated by chapter 3.
 
     - `values`: the results, under keys that carry their units, such as ra_kn, fspk_kpa and s_mm.
-    - `stability`: the critical slip of each case: untreated, composite, sleeve_only and bending. Empty for wrapped
-      columns.
+    - `stability`: the critical slip of each case: untreated, composite, sleeve_only and bending. Wrapped columns
+      have the first two, or none without their inputs.
     - `governing`: the case that is judged against `required_fs`.
     - `face_fs`: the factor of safety of the fill's own face, if the fill has no cohesion.
     - `steps`: the working, formula by formula.
@@ -201,7 +201,9 @@ class Bay:
     - `change`: the name of the design changes that its piles are under. A stretch with two designs makes two bays.
     - `deep_m`: the length that one in ten of its piles reach.
     - `missed`: the fields, such as ra_kn, whose values miss their requirements.
-    - `doubted`: whether its design's inputs are in doubt, or its piles go well below the layers.
+    - `doubted`: whether its design's inputs are in doubt, or its piles go well below the layers. For wrapped
+      columns, also whether it has unplaced piles, or a requirement that could not be judged.
+    - `unplaced`: for wrapped columns, how many of its piles have no chainage, on a site that is longer than one bay.
     """
 
     start: str
@@ -226,6 +228,7 @@ class Bay:
     deep_m: float | None = None
     missed: tuple[str, ...] = ()
     doubted: bool = False
+    unplaced: int = 0
 
     @property
     def name(self) -> str:
@@ -311,7 +314,9 @@ class DesignReview:
         """The bay with the least margin: of the complete ones, or while there are none, of those begun."""
         begun = [bay for bay in self.bays if bay.margin is not None]
         return min(
-            [bay for bay in begun if bay.complete] or begun, key=lambda bay: (bay.margin, bay.fspk_kpa), default=None
+            [bay for bay in begun if bay.complete] or begun,
+            key=lambda bay: (bay.margin, bay.fspk_kpa or 0),
+            default=None,
         )
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:

@@ -54,10 +54,15 @@ class Soil(Course):
     cohesion_gain_kpa_m: Gain = 0
 
 
-class Layer(Soil):
+class CompressibleSoil(Soil):
     """From the pile top down. Ground below the last layer is hard."""
 
     modulus_mpa: Annotated[float, number(0.1, 500), Label("Modulus", "压缩模量", "MPa")]
+
+
+class Layer(CompressibleSoil):
+    """From the pile top down. Ground below the last layer is hard."""
+
     side_friction_kpa: Annotated[float, number(0, 300), Label("Side friction", "侧阻力特征值", "kPa")]
     vane_strength_kpa: Annotated[float | None, number(0.5, 500), Label("Vane strength, if not the cohesion", "十字板强度（与黏聚力不同时）", "kPa")] = None
 

@@ -19,6 +19,8 @@ NOT_OF_THE_DESIGN = {
     ("process", "structure_side"),
     ("design", "bay_m"),
     ("design", "checked_values"),
+    ("wrapped", "bay_m"),
+    ("wrapped", "checked_values"),
 }
 """The settings that stand in the design's tables, but hold for the whole site at all times."""
 

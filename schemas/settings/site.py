@@ -182,6 +182,18 @@ class Site(SettingsTable):
         return round(self.station_m(self.chainage[1]) - self.station_m(self.chainage[0]), 3)
 
     @property
+    def section_inputs(self) -> DesignInputs | WrappedDesign | None:
+        """The inputs that hold its embankment and its layers, for either kind of column; None until both are given."""
+        has_wrapped = self.standard == "wrapped" and self.wrapped.embankment and self.wrapped.layers
+        return self.design or (self.wrapped if has_wrapped else None)
+
+    @property
+    def has_section(self) -> bool:
+        """Whether it has an embankment to recalculate, or a zone or a design change has."""
+        tables = (self.wrapped.model_dump(), *(part.wrapped for part in (*self.zones, *self.changes)))
+        return bool(self.design) or (self.standard == "wrapped" and any(each.get("embankment") for each in tables))
+
+    @property
     def road(self) -> Stationing:
         """Turns its chainages into stations and back, across its chain breaks."""
         return stationing(self.chainage[0], self.chain_breaks)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from schemas.settings.base import Label, SettingsTable, need, number
+from schemas.settings.design import CheckedValues, CompressibleSoil, Embankment, HardGround
 from schemas.settings.field_types import (
     Chainage,
     Datum,
@@ -177,7 +178,10 @@ class LoadTesting(SettingsTable):
 
 
 class WrappedDesign(SettingsTable):
-    """The design inputs of a site that follows the code for wrapped columns."""
+    """The design inputs of a site that follows the code for wrapped columns.
+
+    Those for settlement and stability default to None, so that requests which were stored without them still match.
+    """
 
     saline: Annotated[bool, Label("Saline ground", "盐渍土地基")] = False
     soil_capacity_kpa: Annotated[
@@ -197,6 +201,44 @@ class WrappedDesign(SettingsTable):
     ] = None
     beyond_edge_m: Annotated[
         float | None, number(0, 50), Label("Treated beyond the foundation", "基础外缘以外的处理宽度", "m")
+    ] = None
+    settlement_factor: Annotated[
+        float | None,
+        number(0.1, 3),
+        Label("Settlement factor ψs; else from an unconfirmed table", "沉降经验系数 ψs（不填按未经核实的表值）"),
+    ] = None
+    stability_required: Annotated[
+        bool | None, Label("On a slope, or under large horizontal loads (3.0.7)", "位于斜坡上或受较大水平荷载（3.0.7）")
+    ] = None
+    ground_slope_deg: Annotated[
+        float | None, number(0, 20), Label("Slope of the ground across the road", "地面横坡", "°")
+    ] = None
+    horizontal_coefficient: Annotated[
+        float | None,
+        number(0, 0.5),
+        Label("Horizontal load over weight, as for an earthquake", "水平荷载与重力之比（如水平地震系数）"),
+    ] = None
+    stone_friction_deg: Annotated[
+        float | None, number(20, 60), Label("Stone's friction angle φp", "填料内摩擦角 φp", "°")
+    ] = None
+    column_cohesion_kpa: Annotated[
+        float | None,
+        number(0, 500),
+        Label("Cohesion that the sack gives, cp; else none", "布袋提供的桩体等效黏聚力 cp（不填不计）", "kPa"),
+    ] = None
+    least_safety_factor: Annotated[
+        float | None,
+        number(1.05, 3),
+        Label("Least factor of safety; else an unconfirmed 1.2", "最小稳定安全系数（不填取 1.2，未经核实）"),
+    ] = None
+    bay_m: Annotated[
+        float | None, number(5, 1000), Label("Length of an as-built bay; else 20", "复核区段长度（不填取 20）", "m")
+    ] = None
+    hard_ground_m: HardGround = None
+    checked_values: CheckedValues = None
+    embankment: Annotated[Embankment | None, Label("Embankment", "路堤")] = None
+    layers: Annotated[
+        tuple[CompressibleSoil, ...] | None, Field(min_length=1, max_length=30), Label("Layers", "土层")
     ] = None
 
 

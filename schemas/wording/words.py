@@ -148,6 +148,16 @@ GATES: dict[str, Text] = {
     "handover": Text("Handover file (5.4.2)", "验收资料（5.4.2）"),
 }
 """The three points at which a site must be found ready, in the order in which it reaches them."""
+_WRAPPED_GATES = {
+    "piles": Text("Piles, before the cushion is laid (6.0.1)", "桩体检验（铺垫层前，6.0.1）"),
+    "quality": Text("Quality verdict (6.0.1–6.0.5)", "质量验收结论（6.0.1～6.0.5）"),
+    "handover": Text("Handover file (3.0.8)", "验收资料（3.0.8）"),
+}
+
+
+def gate_title(gate: str, standard: str) -> Text:
+    """The name of one of the `GATES`, with the clause of the site's own standard."""
+    return (_WRAPPED_GATES if standard == "wrapped" else GATES)[gate]
 
 
 def action_word(action: str) -> Text:

@@ -62,7 +62,7 @@ def wrapped() -> list[str]:
         "Where the code is silent or unclear, this is Pilebook's reading:",
         "- There is no density item, since a probe would tear the sack.\n"
         "- The text of 4.0.10's formula is garbled. The capacity is inferred to be [1 + m (n − 1)] fsk, times k on saline ground only: "
-        "the lower of two readings. Settlement and stability are not recalculated.\n"
+        "the lower of two readings. [Settlement and stability](../explanations/wrapped-design.md) have a page of their own.\n"
         "- The cushion's count is borrowed from table 5.4.3. Load tests stand on the cushion, so the piles' gate does not wait for them.\n"
         "- The trial needs three piles with a passed load test, as the commentary on 4.0.1 asks.",
         "## Findings",

@@ -66,7 +66,12 @@ def settings() -> list[str]:
         'A pile\'s [own levels](../explanations/shorthand.md#each-piles-levels) overrule both, but not `"pile_top"`.',
     ]
     for name, label, model in tables:
-        parts += [f"## `[sites.{name}]`: {label.en}", _keys(model)]
+        parts += [f"## `[sites.{name}]`: {label.en}", _keys(model, [inner for inner, _, _ in inner_tables(model)])]
+        if name == "wrapped":
+            parts.append(
+                "`[sites.wrapped.embankment]` has the keys of `[sites.design.embankment]`, and `[[sites.wrapped.layers]]` those of "
+                "`[[sites.design.layers]]` but for the side friction and the vane strength. See [the method](../explanations/wrapped-design.md)."
+            )
     parts += ["## `[sites.design]`: Design inputs", _keys(DesignInputs, ["embankment", "layers"])]
     parts += [
         "## `[sites.design.embankment]`",

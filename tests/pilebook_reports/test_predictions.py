@@ -168,3 +168,11 @@ def test_a_stored_project_gives_the_prediction(tmp_path):
     project.import_files(as_csv(FILL), kind="fill")
     (result,) = project.forecast(as_of=day(3))
     assert result.prediction.consolidation == pytest.approx(1 - np.exp(-3 * RATE), rel=0.003)
+
+
+def test_wrapped_columns_with_a_section_are_predicted_in_mm():
+    clay = {name: value for name, value in SOFT_CLAY.items() if name not in ("side_friction_kpa", "vane_strength_kpa")}
+    inputs = {"stress_ratio": 3, "settlement_factor": 1.2, "embankment": DESIGN["embankment"], "layers": [clay]}
+    found = predicted(fill=FILL[:1], standard="wrapped", wrapped=inputs, consolidation={"radial_cm2_s": 0.0001})
+    final = 1.2 * 10 * 5.5 / (4 * (1 + 2 * (0.5 / 1.26) ** 2))
+    assert (found.final_mm, found.at_mm) == pytest.approx((final, final * (1 - np.exp(-100 * RATE))), rel=0.004)

@@ -4,7 +4,7 @@ from dashboards.components import ui
 from dashboards.components.context import PageContext
 from pilebook_reports.tables.lot_verdicts import beyond_lots, lot_verdicts_table, stretch_text
 from schemas.results.acceptance import Acceptance
-from schemas.wording.words import GATES
+from schemas.wording.words import gate_title
 
 
 def show_all(page: PageContext, site: Acceptance) -> None:
@@ -34,8 +34,8 @@ def show_lot(page: PageContext, lot: Acceptance) -> None:
     ui.show(
         ui.cards(
             [
-                (f"1. {GATES['piles'](page.lang)}", ui.badge(page, lot.piles_verdict)),
-                (f"2. {GATES['quality'](page.lang)}", ui.badge(page, lot.verdict)),
+                (f"1. {gate_title('piles', lot.standard)(page.lang)}", ui.badge(page, lot.piles_verdict)),
+                (f"2. {gate_title('quality', lot.standard)(page.lang)}", ui.badge(page, lot.verdict)),
             ]
         )
     )

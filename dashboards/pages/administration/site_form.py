@@ -155,7 +155,10 @@ def site_fields(page: PageContext, initial: dict[str, Any], key: str) -> dict[st
         ):
             if name in _PROMPTS:
                 ui.hint(_PROMPTS[name](page.lang))
-            table = fields(page, model, model.model_fields, initial=initial.get(name, {}), key=f"{key}-{name}")
+            stored, inner = initial.get(name, {}), {inner for inner, _, _ in inner_tables(model)}
+            names = [each for each in model.model_fields if each not in inner]
+            table = fields(page, model, names, initial=stored, key=f"{key}-{name}")
+            table |= {each: value for each, value in stored.items() if each in inner}
             if table or name == "pile":
                 site[name] = table
     drawn = {*_SITE_FIELDS, "chain_breaks", *(name for name, _, _ in site_tables())}
