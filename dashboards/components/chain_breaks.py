@@ -1,12 +1,14 @@
 """The boxes of the settings forms that say where things are along the road: a site's chain breaks, and a zone's stretch."""
 
 import re
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from dashboards.components import ui
+from dashboards.components import drafts, ui
 from dashboards.components.context import PageContext
+from dashboards.components.setting_boxes import text_box
 
 
 def breaks_typed(text: str) -> list[list[str]]:
@@ -24,7 +26,7 @@ def chain_break_fields(page: PageContext, initial: dict[str, Any], key: str) -> 
     stored = "\n".join(" = ".join(pair) for pair in initial.get("chain_breaks", ()))
     with st.expander(page.tr("Chain breaks", "断链"), expanded=bool(stored)):
         label = page.tr("One to a line, as back chainage = ahead chainage", "每行一处：断链前桩号 = 断链后桩号")
-        typed = st.text_area(label, stored, key=f"{key}-chain_breaks", placeholder="K12+080 = K12+030")
+        typed = drafts.box(partial(st.text_area, label, placeholder="K12+080 = K12+030"), stored, f"{key}-chain_breaks")
         ui.hint(
             page.tr(
                 "In a long chain some chainages occur twice. Write those as K12+050(back) or K12+050(ahead).",
@@ -40,12 +42,10 @@ def zone_stretch_fields(page: PageContext, initial: dict[str, Any], key: str) ->
         page.tr("From chainage (optional)", "起点里程（可不填）"),
         page.tr("To chainage (optional)", "终点里程（可不填）"),
     )
-    ends = [
-        slot.text_input(label, end, key=f"{key}-chainage-{number}").strip()
-        for number, (slot, label, end) in enumerate(
-            zip(st.columns(2), labels, initial.get("chainage", ("", "")), strict=True)
-        )
-    ]
+    ends: list[str] = []
+    for slot, label, end in zip(st.columns(2), labels, initial.get("chainage", ("", "")), strict=True):
+        with slot:
+            ends.append(text_box(label, end, f"{key}-chainage-{len(ends)}"))
     ui.hint(
         page.tr(
             "With these, the piles of that stretch are in the zone unless the schedule names another.",

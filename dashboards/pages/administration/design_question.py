@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards.components import ui
+from dashboards.components import drafts, ui
 from dashboards.components.context import PageContext
 from dashboards.components.settings_changes import save_settings, warn_of_schedule
 from dashboards.components.wording import refusal_text
@@ -40,6 +40,16 @@ class _Edit:
     effects: dict[str, list[SettingsEffect]] = field(default_factory=dict)
 
 
+def _save(page: PageContext, form: str, settings: SettingsLike, reason: str) -> None:
+    """Saves the settings, and then discards the form's draft. So it does if they are sent for approval."""
+    try:
+        save_settings(page, settings, reason)
+    except AwaitingApproval:
+        drafts.of(page, form).discard()
+        raise
+    drafts.of(page, form).discard()
+
+
 def hold(page: PageContext, form: str, settings: SettingsLike, reason: str) -> None:
     """Keeps new settings for `show` to present, with their effects, before they are saved."""
     st.session_state.pop(_STATE, None)
@@ -60,7 +70,7 @@ def save_or_ask(page: PageContext, form: str, settings: SettingsLike, reason: st
     old = {site.id: site for site in page.settings.sites}
     altered = [site for site in new.sites if site.id in old and alters_design(old[site.id], site)]
     if not any(page.assessment(site.id).piles.built.any() for site in altered):
-        save_settings(page, settings, reason)
+        _save(page, form, settings, reason)
         return True
     st.session_state[_STATE] = _Edit(page.settings_key(form), new, reason, sites=altered)
     return False
@@ -221,7 +231,7 @@ def show(page: PageContext, form: str) -> None:
                 if isinstance(chosen, Refusal):
                     raise chosen
                 try:
-                    save_settings(page, chosen.to_dict(), reason)
+                    _save(page, form, chosen.to_dict(), reason)
                 except AwaitingApproval as request:
                     ui.flash(ui.AMBER, request.text(page.lang))
                 del st.session_state[_STATE]

@@ -7,12 +7,13 @@ from typing import Any
 import streamlit as st
 import tomli_w
 
-from dashboards.components import file_names, permissions, time_zone, ui
+from dashboards.components import drafts, file_names, permissions, time_zone, ui
 from dashboards.components.context import PageContext
 from dashboards.components.paper_details import own_numbers
+from dashboards.components.setting_boxes import fields
 from dashboards.components.settings_changes import save_settings
 from dashboards.pages.administration import backup, design_changes, design_question, lot_editor, people, site_identity
-from dashboards.pages.administration.site_form import fields, site_fields, zone_fields
+from dashboards.pages.administration.site_form import site_fields, zone_fields
 from pilebook import Refusal, Text, Upload
 from pilebook_reports.tables.changes import design_name
 from pilebook_reports.tables.results import table_of
@@ -21,6 +22,7 @@ from qc.engine.limits import describe
 from schemas.records.kinds import KINDS
 from schemas.settings.project import Settings
 
+_UNSAVED = Text("The form has unsaved edits.", "表单中有修改尚未保存。")
 _NO_DATUM = Text(
     "Say where crews measure depth from. Without it a short pile could pass.",
     "请选择深度起算面，否则短桩可能被误判为合格。",
@@ -43,14 +45,14 @@ def _save_site(page: PageContext, form: str, site: dict[str, Any], place: int | 
 
 def _site_form(page: PageContext, place: int | None) -> None:
     stored = {} if place is None else page.settings.to_dict()["sites"][place]
-    key = page.settings_key(f"site-{place}")
     if stored.get("changes"):
         text = page.tr("This is the original design. See also its changes.", "以下为原设计，另有设计变更。")
         ui.notice(ui.BLUE, ui.link(page.url("settings", part="changes"), text))
-    with st.form(key, enter_to_submit=False):
+    unsaved = st.container()
+    with drafts.form(page, f"site-{place}") as key:
         site = site_fields(page, stored, key)
-        reason = st.text_input(page.tr("Reason for the change", "修改原因")) if stored else ""
-        if st.form_submit_button(
+        reason = st.text_input(page.tr("Reason for the change", "修改原因"), key=f"{key}-reason") if stored else ""
+        if st.button(
             page.tr("Save the site", "保存工点"), type="primary", disabled=not permissions.allowed(page, "propose")
         ):
             with ui.catch_refusals(page):
@@ -60,6 +62,8 @@ def _site_form(page: PageContext, place: int | None) -> None:
                 if place is None:
                     page.go("overview", site=page.project.settings.sites[-1].id)
                 st.rerun()
+    with unsaved:
+        drafts.notice(page, f"site-{place}", _UNSAVED(page.lang))
     design_question.show(page, f"site-{place}")
 
 
@@ -77,11 +81,11 @@ def _zones(page: PageContext, place: int) -> None:
         range(len(zones) + 1),
         format_func=lambda n: zones[n]["id"] if n < len(zones) else page.tr("A new zone", "新增分区"),
     )
-    key = page.settings_key(f"zone-{zone_place}")
-    with st.form(key, enter_to_submit=False):
+    unsaved = st.container()
+    with drafts.form(page, f"zone-{zone_place}") as key:
         zone = zone_fields(page, zones[zone_place] if zone_place < len(zones) else {}, key)
-        reason = st.text_input(page.tr("Reason for the change", "修改原因"))
-        if st.form_submit_button(
+        reason = st.text_input(page.tr("Reason for the change", "修改原因"), key=f"{key}-reason")
+        if st.button(
             page.tr("Save the zone", "保存分区"), type="primary", disabled=not permissions.allowed(page, "propose")
         ):
             with ui.catch_refusals(page):
@@ -93,6 +97,8 @@ def _zones(page: PageContext, place: int) -> None:
                 ]
                 _save_site(page, f"zone-{zone_place}", site | {"zones": zones}, place, reason=reason)
                 st.rerun()
+    with unsaved:
+        drafts.notice(page, f"zone-{zone_place}", _UNSAVED(page.lang))
     design_question.show(page, f"zone-{zone_place}")
 
 

@@ -7,9 +7,9 @@ import streamlit as st
 import tomli_w
 
 from dashboards.charts import common, design
-from dashboards.components import ui
+from dashboards.components import drafts, ui
 from dashboards.components.context import PageContext
-from dashboards.pages.administration.site_form import fields
+from dashboards.components.setting_boxes import count_box, fields
 from pilebook import Upload, template
 from pilebook.calculations import METHODS, Calculation
 from pilebook.examples import EXAMPLES
@@ -34,13 +34,12 @@ def _input_boxes(
         optional = not many and not field.is_required() and field.default is None
         with st.expander(title, expanded=name == "section"):
             if many:
-                count = st.number_input(
+                count = count_box(
                     page.tr("How many", "数量"),
-                    min_value=int(field.is_required()),
-                    max_value=50,
-                    value=len(inner_initial or ()),
-                    key=f"{key}-{name}-count",
-                    width=160,
+                    len(inner_initial or ()),
+                    f"{key}-{name}-count",
+                    int(field.is_required()),
+                    50,
                 )
                 values[name] = []
                 for number in range(count):
@@ -49,8 +48,8 @@ def _input_boxes(
                         values[name].append(
                             _input_boxes(page, table, entry, key=f"{key}-{name}-{number}", depth=depth + 1)
                         )
-            elif not optional or st.toggle(
-                page.tr("Include it", "计入"), inner_initial is not None, key=f"{key}-{name}-used"
+            elif not optional or drafts.box(
+                partial(st.toggle, page.tr("Include it", "计入")), inner_initial is not None, f"{key}-{name}-used"
             ):
                 values[name] = _input_boxes(page, table, inner_initial or {}, key=f"{key}-{name}", depth=depth + 1)
     return values
@@ -116,7 +115,7 @@ def _initial_inputs(page: PageContext, method: str) -> tuple[dict[str, Any], str
                 "表单初值取自本工点的设计。此处的修改不会保存。",
             )
         )
-        return page.project.calculation_inputs("shear_strength", page.site_id), page.settings_key("site")
+        return page.project.calculation_inputs("shear_strength", page.site_id), "site"
     ui.notice(
         ui.AMBER,
         page.tr(
@@ -143,7 +142,10 @@ def _form(page: PageContext, method: str) -> None:
                 key="cores",
             )
             cores = Upload(file.name, file.getvalue()) if file else None
-    inputs = {"method": method} | _input_boxes(page, METHODS[method].inputs, initial, key=f"calc-{method}-{source}")
+    with drafts.kept(page, form := f"calc-{method}-{source}") as key:
+        inputs = {"method": method} | _input_boxes(page, METHODS[method].inputs, initial, key=key)
+    with st.container():
+        drafts.discard_button(page, form, page.tr("Back to the first values", "恢复初值"))
     if initial.get("cores"):
         inputs["cores"] = initial["cores"]
     _calculate(page, inputs, cores, requested=st.button(page.tr("Calculate", "计算"), type="primary"))

@@ -202,6 +202,7 @@ def show(page: PageContext) -> None:
     else:
         colour = ui.AMBER
     ui.notice(colour, design_tables.answer(review)(page.lang))
+    unsaved = st.container()
     result_tabs = {
         "result": (page.tr("Result", "复核结果"), partial(_result, page, review)),
         "built": (page.tr("As built", "实际施工"), partial(_as_built, page, review)),
@@ -215,4 +216,7 @@ def show(page: PageContext) -> None:
     parts = result_tabs | input_tabs if review.designs else input_tabs
     if page.site.standard == "wrapped":
         parts = {name: parts[name] for name in ("result", "working", "calc")}
-    ui.tabs(page, parts)
+    with ui.catch_refusals(page):
+        ui.tabs(page, parts)
+    with unsaved:
+        input_forms.unsaved_notice(page)
