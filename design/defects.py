@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from design import coring, sections
+from design import coring, doubts, sections
 from design.slices import Numbers
 from design.walls import Broken, CirclePool, Walls, pool_for, replacement_ratio
 from schemas.settings.methods import DefectSection, DefectsInput
@@ -127,6 +127,8 @@ def _stability(
     high_rate, low_factor = rate > HIGH_DEFECT_RATE, min(before["shear"]["mean"], fill.fs) < section.required_fs
     before["verdict"] = _verdict(before, fill_fs=fill.fs, rate=rate, required_fs=section.required_fs)
     after["verdict"] = _verdict(after, fill_fs=fill.fs, rate=0, required_fs=section.required_fs)
+    for spreads in (before, after) if doubts.section_doubt(section) else ():
+        spreads["verdict"] = "review" if spreads["verdict"] == "stands" else spreads["verdict"]
     return {
         "required_fs": section.required_fs,
         "samples": section.samples,

@@ -13,6 +13,7 @@ from schemas.results.findings import Rule
 from schemas.settings.base import SettingsTable
 from schemas.settings.design import CompressibleSoil, Course, DesignInputs, Embankment
 from schemas.settings.labels import label_of
+from schemas.settings.methods import DefectSection, ShearSection
 from schemas.settings.site import Site
 from schemas.settings.site_tables import Required
 from schemas.wording.text import Text
@@ -72,6 +73,12 @@ def layers_check(layers: Sequence[Course], tip_m: float, hard_ground_m: float | 
     if tip_m - depth > MOST_EMBEDMENT_M + _SAME_M:
         return check(status="advisory", low=tip_m - MOST_EMBEDMENT_M, note=note)
     return check(status="pass", low=hard_ground_m, note=note)
+
+
+def section_doubt(section: ShearSection | DefectSection) -> Text | None:
+    """Why the layers of a stand-alone calculation are in doubt, if they are."""
+    check = layers_check(section.layers, section.pile_length_m, section.hard_ground_m)
+    return check.note if check.status == "missing" else None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from design import sections
+from design import doubts, sections
 from design.sections import tan
 from design.slices import Stratum
 from schemas.results.design import Slip
@@ -107,5 +107,5 @@ def shear_strength(inputs: ShearInput) -> dict[str, Any]:
     if section:
         for name, values in results.items():
             slip = _slip(section, inputs.stone_friction_deg, mixes.get(name))
-            values |= slip.to_dict() | {"meets": slip.fs >= section.required_fs}
+            values |= slip.to_dict() | {"meets": slip.fs >= section.required_fs and not doubts.section_doubt(section)}
     return results

@@ -5,7 +5,7 @@ from pilebook import own_packages
 own_packages.require("schemas", "data", "qc", "monitoring", "design")
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any, Literal
 
@@ -109,6 +109,13 @@ def _with_cores(raw: Mapping[str, Any], file: FileLike) -> dict[str, Any]:
     return FromFile(completed) if isinstance(raw, FromFile) else completed
 
 
+def _doubt(given: SettingsTable) -> Text | None:
+    """Why the inputs are in doubt, if they are."""
+    from design.doubts import section_doubt
+
+    return section_doubt(given.section) if isinstance(given, ShearInput | DefectsInput) and given.section else None
+
+
 @dataclass(frozen=True)
 class Calculation:
     """What was given, and what came of it."""
@@ -138,11 +145,18 @@ class Calculation:
         method = METHODS[name]
         solve = getattr(import_module(f"design.{method.solver[0]}"), method.solver[1])
         result = solve(given, progress) if progress and name == "defects" else solve(given)
-        return cls(method, given, {"method": name} | result)
+        doubt = _doubt(given)
+        return cls(method, given, {"method": name} | result | ({"doubt": doubt.en} if doubt else {}))
 
     def shown(self, lang: Lang) -> CalculationReport:
         """The answer, tables and drawings, in one language."""
-        return self.method.shown(self.given, self.result, lang)
+        report = self.method.shown(self.given, self.result, lang)
+        if doubt := _doubt(self.given):
+            lead = Text("The inputs are in doubt, so do not rely on this result.", "计算参数存疑，本结果不可作为依据。")
+            if report.status == "fail":
+                return replace(report, answer=lead + doubt + report.answer)
+            return replace(report, status="advisory", answer=lead + doubt)
+        return report
 
     def sheet(self, format: Literal["pdf", "docx"], lang: Lang) -> bytes:
         """The calculation sheet, as the bytes of a file."""

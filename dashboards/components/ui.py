@@ -88,10 +88,12 @@ def is_false_green(colour: str) -> bool:
     return colour == GREEN and bool(st.session_state.get("damaged"))
 
 
-def badge(page: VisitorContext, status: str) -> Html:
-    """A status of `LOOK` as its word, icon and colour."""
+def badge(page: VisitorContext, status: str, text: str = "") -> Html:
+    """A status of `LOOK` as its icon, its colour, and its word or another `text`."""
     colour, icon = (GREY, "?") if is_false_green(LOOK[status][0]) else LOOK[status]
-    return Html(f'<span class="badge" style="--ink:{colour}">{icon} {to_markup(WORDS[status](page.lang))}</span>')
+    return Html(
+        f'<span class="badge" style="--ink:{colour}">{icon} {to_markup(text or WORDS[status](page.lang))}</span>'
+    )
 
 
 def cards(entries: Iterable[tuple[object, object]], small: bool = False) -> Html:

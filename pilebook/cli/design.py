@@ -40,7 +40,7 @@ def _show_review(shell: Shell, review: "DesignReview", *, working: bool) -> None
             shell.say(recalculation.name)
         shell.table(tables.working_table(recalculation, shell.lang))
     if review.weakest:
-        shell.table(tables.bays_table(review.bays, shell.lang, review.designs), range(8))
+        shell.table(tables.marked_bays_table(review, shell.lang), tables.BAY_RESULTS)
     if review.plates:
         shell.table(tables.plates_table(review.plates, shell.lang))
     if review.findings:

@@ -31,7 +31,7 @@ def shear_inputs(site: Site, design: Recalculation | None) -> dict[str, Any]:
         "required_fs": design.required_fs,
         "embankment": inputs.embankment.model_dump(),
         "layers": [layer.model_dump(include=set(Soil.model_fields)) for layer in inputs.layers],
-    }
+    } | inputs.model_dump(include={"hard_ground_m"}, exclude_none=True)
     return {
         "method": "shear_strength",
         "replacement_ratio": round(design.values["m"] or 0, 5),

@@ -2,7 +2,7 @@
 
 from pilebook_reports.documents import charts
 from pilebook_reports.documents.context import ReportContext
-from pilebook_reports.documents.model import Heading, Paragraph, ReportDocument, titled_table
+from pilebook_reports.documents.model import Heading, Paragraph, ReportDocument, table_blocks, titled_table
 from pilebook_reports.documents.sections import (
     designs_blocks,
     findings_blocks,
@@ -48,7 +48,9 @@ def design_report(report: ReportContext) -> ReportDocument:
                 charts.section(report.lang, design_section(report.lang, site, inputs, recalculation)),
             ]
     if review.bays:
-        blocks += titled_table(design.bays_table(review.bays, report.lang, review.designs), report.lang, most_columns=8)
+        bays = design.marked_bays_table(review, report.lang)
+        blocks += titled_table(bays, report.lang, design.BAY_RESULTS, most_columns=9)
+        blocks += table_blocks(bays, report.lang, (0, 8, 9, 10, 11)) if any(bay.inputs for bay in review.bays) else []
     if review.plates:
         blocks += titled_table(design.plates_table(review.plates, report.lang), report.lang)
     return report.document(

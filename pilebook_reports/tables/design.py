@@ -1,11 +1,12 @@
 """The design recalculation as tables of words."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from data.export.excel import TextTable
 from pilebook_reports.tables.changes import ORIGINAL
-from pilebook_reports.tables.results import table_of
+from pilebook_reports.tables.results import number_text, table_of
 from schemas.results.design import CASE_TITLES, MAIN_CHECKS, Bay, Check, DesignReview, Plate, Recalculation
 from schemas.results.findings import quantity
 from schemas.wording.text import Lang, Text, figure, listing
@@ -15,6 +16,20 @@ TESTED_BY = {"design.pile_capacity": "pile", "design.composite_capacity": "compo
 """The type of load test that measures what each of these design checks calculates."""
 
 
+BAY_COLUMNS = {name: place for place, name in enumerate(MAIN_CHECKS.values(), 3)}
+"""Where each recalculated value is in `bays_table`."""
+BAY_RESULTS = (0, 1, 2, 3, 4, 5, 6, 7, 12)
+"""The columns of `bays_table` that hold results, rather than the dimensions that they rest on."""
+WEAKEST = Text("Weakest bay", "最薄弱区段")
+
+_BAY_VALUES = {
+    "ra_kn": Text("pile capacity", "单桩承载力"),
+    "fspk_kpa": Text("composite capacity", "复合地基承载力"),
+    "s_mm": Text("settlement", "沉降"),
+    "fs": Text("factor of safety", "安全系数"),
+    "static_fs": Text("factor of safety without the earthquake", "不计地震的安全系数"),
+    "slip_depth_m": Text("reach below the slip", "伸入滑动面以下的长度"),
+}
 _ROUNDING_ERROR = 1e-9
 _MOST_DOUBTS = 3
 _CALCULATED = {*MAIN_CHECKS, "design.static", "design.sleeve_only", "design.below_slip"}
@@ -78,6 +93,10 @@ def _rounded(value: float | None, limit: float | None, places: int) -> float | N
     return None if value is None else float(figure(value, limit, places))
 
 
+def _failed(value: str, lang: Lang) -> str:
+    return Text("{value} (fails)", "{value}（不合格）").format(value=value)(lang)
+
+
 def main_checks(design: Recalculation) -> list[Check]:
     """The checks of a design that are also made for each bay as built."""
     return [check for check in design.checks if check.rule.id in MAIN_CHECKS]
@@ -101,6 +120,7 @@ def summary_table(review: DesignReview, lang: Lang) -> TextTable:
             as_built = [getattr(bay, MAIN_CHECKS[check.rule.id]) or 0 for bay in finished if check.value is not None]
             is_settlement = check.unit == "mm"
             worst = max(as_built, default=None) if is_settlement else min(as_built, default=None)
+            fails = any(MAIN_CHECKS[check.rule.id] in bay.missed for bay in finished)
             tested = [
                 test.value
                 for test in review.load_tests
@@ -113,7 +133,7 @@ def summary_table(review: DesignReview, lang: Lang) -> TextTable:
                     limit_text(check),
                     value_text(check, check.value),
                     WORDS[check_status(check, doubted=design.doubted)](lang),
-                    value_text(check, worst),
+                    _failed(value_text(check, worst), lang) if fails else value_text(check, worst),
                     value_text(check, min(tested, default=None)),
                 ]
             )
@@ -202,8 +222,36 @@ def bay_status(bay: Bay) -> str:
     return "doubt" if bay.doubted else "pass"
 
 
-def bays_table(bays: Iterable[Bay], lang: Lang, designs: Iterable[Recalculation] = ()) -> TextTable:
-    """Each bay as built: its result, its recalculated values, and the dimensions that they rest on."""
+def failing(bay: Bay) -> tuple[str, ...]:
+    """The fields of a bay whose values fail. One that is under way is not judged."""
+    return bay.missed if bay.complete else ()
+
+
+def _bay_remarks(bay: Bay, lang: Lang, *, is_weakest: bool) -> str | None:
+    names = listing(_BAY_VALUES[name] for name in failing(bay))
+    fails = Text("Fails: {names}", "不合格：{names}").format(names=names)
+    remarks = [text(lang) for text, holds in ((WEAKEST, is_weakest), (fails, failing(bay))) if holds]
+    return Text("; ", "；")(lang).join(remarks) or None
+
+
+def marked_bays_table(review: DesignReview, lang: Lang) -> TextTable:
+    """`bays_table` for paper and the terminal, where a word beside each value that fails says so."""
+    table = bays_table(review.bays, lang, review.designs, review.weakest)
+    rows = [list(row) for row in table.rows]
+    for bay, row in zip(review.bays, rows, strict=True):
+        for name, place in BAY_COLUMNS.items():
+            if name in failing(bay):
+                row[place] = _failed(number_text(row[place]), lang)
+    return replace(table, rows=rows)
+
+
+def bays_table(
+    bays: Iterable[Bay], lang: Lang, designs: Iterable[Recalculation] = (), weakest: Bay | None = None
+) -> TextTable:
+    """Each bay as built: its result, its recalculated values, and the dimensions that they rest on.
+
+    The values stay numbers, and the last column names those that fail, and the `weakest` bay.
+    """
     limits = {(d.zone, d.change, MAIN_CHECKS[c.rule.id]): c.low or c.high for d in designs for c in main_checks(d)}
     inputs = {
         "diameter_mm": Text("Diameter (mm)", "桩径（mm）"),
@@ -221,6 +269,7 @@ def bays_table(bays: Iterable[Bay], lang: Lang, designs: Iterable[Recalculation]
         Text("Fs", "安全系数"),
         Text("Weakest pile (kN)", "最弱的桩（kN）"),
         *inputs.values(),
+        Text("Remarks", "备注"),
     )
     rows = []
     for bay in bays:
@@ -231,7 +280,7 @@ def bays_table(bays: Iterable[Bay], lang: Lang, designs: Iterable[Recalculation]
         row.append(bay.weakest_pile and f"{bay.weakest_pile}: {least_kn}")
         for given in map(bay.inputs.get, inputs):
             row.append(f"{quantity(given.value, '', places=2)} {WORDS[given.basis](lang)}" if given else None)
-        rows.append(row)
+        rows.append([*row, _bay_remarks(bay, lang, is_weakest=bay is weakest)])
     return table_of(Text("As built", "实际施工复核"), headings, rows, lang=lang)
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from schemas.settings.base import Label, SettingsTable, need, number
-from schemas.settings.design import Cohesion, Course, Embankment, Fill, Friction, Seismic, Soil
+from schemas.settings.design import Cohesion, Course, Embankment, Fill, Friction, HardGround, Seismic, Soil
 
 Diameter = Annotated[float, number(0.1, 3), Label("Diameter", "桩径", "m")]
 Spacing = Annotated[float, number(0.3, 10), Label("Spacing", "桩间距", "m")]
@@ -37,6 +37,7 @@ class ShearSection(SettingsTable):
     treated_beyond_toe_m: Beyond = 0
     seismic_coefficient: Seismic = 0
     required_fs: RequiredFs = 1.2
+    hard_ground_m: HardGround = None
     embankment: Annotated[Embankment, _EMBANKMENT]
     layers: Annotated[tuple[Soil, ...], Field(min_length=1, max_length=30), _LAYERS]
 
@@ -271,6 +272,7 @@ class DefectSection(SettingsTable):
 
     # fmt: off
     pile_length_m: Length
+    hard_ground_m: HardGround = None
     treated_beyond_toe_m: Beyond = 0
     water_depth_m: Annotated[float | None, number(0, 100), Label("Depth of the water table", "地下水埋深", "m")] = None
     bending_knm: Annotated[float | None, number(0.1, 10_000), Label("A sound pile's ultimate bending moment", "完整桩的极限弯矩", "kN·m")] = None

@@ -81,7 +81,7 @@ class Screen:
     def fill(self, values):
         for label, value in values.items():
             box = self.box(label, "text_input", "text_area", "number_input")
-            self._set(box, float(value) if box.type == "number_input" else value)
+            self._set(box, float(value) if box.type == "number_input" else str(value))
 
     def choose(self, label, option):
         box = self.box(label, "selectbox", "radio")

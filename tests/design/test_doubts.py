@@ -4,8 +4,10 @@ import pytest
 
 from design.doubts import input_checks
 from pilebook import Refusal
+from pilebook.calculations import Calculation
 from pilebook.cli.app import run
 from pilebook.demo.synthetic import DESIGN, SOFT_CLAY
+from pilebook.examples import EXAMPLES
 from pilebook_reports.tables import design as tables
 from schemas.settings.parsing import check_settings
 from schemas.settings.site import overlaid
@@ -87,3 +89,13 @@ def test_piles_built_well_below_the_layers_are_a_doubt_with_an_answer(tmp_path):
     assert [tables.bay_status(bay) for bay in review.bays] == ["pass", "doubt"]
     job.project.configure({"name": "Test", "sites": [overlaid(SETTINGS, {"design": {"hard_ground_m": 5.5}})]})
     assert job.project.design()[0].complies
+
+
+def test_a_calculation_on_layers_above_the_tips_is_no_pass():
+    inputs = overlaid(EXAMPLES["shear_strength"][0], {"section": {"required_fs": 1}})
+    thin = overlaid(inputs, {"section": {"layers": [inputs["section"]["layers"][0] | {"thickness_m": 0.8}]}})
+    doubted = Calculation.run(thin)
+    assert doubted.result["standard"]["fs"] > 1
+    assert (doubted.result["standard"]["meets"], doubted.shown("en").status) == (False, "fail")
+    assert "end at 0.8 m" in doubted.result["doubt"]
+    assert Calculation.run(overlaid(thin, {"section": {"hard_ground_m": 0.8}})).shown("en").status == "pass"

@@ -9,7 +9,7 @@ from dashboards.charts import design as design_charts
 from dashboards.components import ui
 from dashboards.components.context import PageContext
 from dashboards.components.site_summary import site_title
-from dashboards.pages.design import calculator, input_forms
+from dashboards.pages.design import bay_tables, calculator, input_forms
 from pilebook import DesignReview, Recalculation
 from pilebook_reports.drawings import design_section
 from pilebook_reports.tables import design as design_tables
@@ -141,17 +141,7 @@ def _as_built(page: PageContext, review: DesignReview) -> None:
             "没有施工记录的桩按缺桩计。土层和材料参数均取设计值。",
         ),
     )
-    table = design_tables.bays_table(review.bays, page.lang, review.designs)
-    ui.table(
-        page,
-        table,
-        "bays",
-        columns=range(8),
-        cells={1: lambda number: ui.badge(page, design_tables.bay_status(review.bays[number]))},
-        size=20,
-    )
-    ui.heading(page.tr("What was measured, and what assumed", "各区段的输入：实测或假定"))
-    ui.table(page, table, "inputs", columns=(0, 8, 9, 10, 11), size=6)
+    bay_tables.show(page, review)
     if review.plates:
         ui.heading(
             page.tr("Settlement: predicted, measured and forecast", "沉降：计算、实测与预测"),

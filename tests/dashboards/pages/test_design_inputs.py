@@ -1,9 +1,14 @@
 """Clearing saved values, and keeping unsaved ones. Streamlit's boxes do both differently in a real browser."""
 
+import io
+
+import openpyxl
 from playwright.sync_api import expect
 
 from pilebook.demo.synthetic import CONSOLIDATION, DESIGN, SOFT_CLAY
+from pilebook_reports.tables.design import marked_bays_table
 from tests.dashboards.steps import address, choose, fill, press, settled, shown, visit
+from tests.design.test_as_built import SETTINGS, build
 from tests.sites import site
 
 SAVED = DESIGN | {"stability_method": "composite", "sleeve_strain": 0.03}
@@ -79,3 +84,17 @@ def test_a_zones_own_values_are_cleared(screen, job):
         screen.box(label, "selectbox").set_value("")
     screen.press("Save the zone")
     assert job.project.settings.site("A").zones[0].values == {}
+
+
+def test_the_weakest_bay_and_its_failing_value_are_marked(screen, job):
+    job.project.configure({"name": "Test", "sites": [SETTINGS]})
+    review = build(job, sleeve_length_m=1.0)
+    screen.visit("design", "part=built")
+    sound, weak = screen.rows[:2]
+    assert "✕" not in sound
+    assert "▶ Weakest bay" in weak
+    assert f"✕ {review.bays[1].ra_kn:.1f}" in weak
+    rows = list(openpyxl.load_workbook(io.BytesIO(screen.downloads["bays-excel"]())).active.values)
+    assert rows[-2][-1] is None
+    assert rows[-1][-1].startswith("Weakest bay; Fails: pile capacity")
+    assert marked_bays_table(review, "zh").rows[1][3] == f"{rows[-1][3]}（不合格）"
