@@ -135,7 +135,7 @@ class _Program:
         """The margin at this factor, and its mechanism, with an estimate of the factor at which that collapses."""
         (costs, sin), weights = self._costs(factor), self._weights(factor)
         corners, ends, speeds = len(sin), self.stretch.shape[0], len(self.free)
-        scale, each_t, each_end = weights.mean(), sparse.eye_array(corners), sparse.eye_array(ends)
+        scale, each_t, each_end = float(np.median(weights)), sparse.eye_array(corners), sparse.eye_array(ends)
         (opening, *sliding), crack_costs, crack_weights = self._cracks()
         t_total, crack_total = (sparse.csr_array(each[None, :] / scale) for each in (weights, crack_weights))
         rows = sparse.block_array(
@@ -150,18 +150,29 @@ class _Program:
             ],
             format="csr",
         )
+        # Every unknown and row is put in units of work. Else the tolerance is spent on large triangles deep down.
+        of_t, of_end = weights / scale, np.maximum(costs[corners:] / scale, 1e-3)
+        of_crack, of_speed = (
+            np.repeat(of_t[self.body.cracking_corners], 3),
+            np.tile(of_t**2, 2) @ self.distortion.power(2),
+        )
+        units = 1 / np.concatenate([np.sqrt(of_speed), of_t, of_end, of_crack])
+        of_rows = np.concatenate([of_t, [1], of_end, of_end, of_t, of_t, of_t, of_crack])
+        rows = sparse.diags_array(of_rows) @ rows @ sparse.diags_array(units)
         linear = corners + 1 + 2 * ends
         order = np.arange(rows.shape[0])
         order[linear : linear + 3 * corners] = linear + np.arange(3 * corners).reshape(3, -1).T.ravel()
         rows = rows[order]
         limits = np.zeros(rows.shape[0])
-        total = limits[corners] = corners / 10
+        total = limits[corners] = corners
         cones = [clarabel.ZeroConeT(corners + 1), clarabel.NonnegativeConeT(2 * ends)]
         cones += [clarabel.SecondOrderConeT(3)] * (corners + len(crack_costs) // 3)
-        solution = _minimise(np.concatenate([-self.work, costs, crack_costs]) / scale, rows, limits, cones, total)
-        unknowns, margin = np.array(solution.x), solution.obj_val / total
+        solution = _minimise(
+            np.concatenate([-self.work, costs, crack_costs]) * units / scale, rows, limits, cones, total
+        )
+        unknowns, margin = np.array(solution.x) * units, solution.obj_val / total
         rates, t = unknowns[speeds : speeds + len(costs)], unknowns[speeds : speeds + corners]
-        pressure = -np.array(solution.z[:corners])
+        pressure = -np.array(solution.z[:corners]) * of_t
 
         def margin_at(other: float) -> float:
             """The margin of this mechanism under these mean stresses, which is right to the first order."""
