@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from design.search import FINAL_SLICES, Search, circle_through, slip_of
 from design.slices import Method, Section, Stratum, factors
 from schemas.errors import Refusal
-from schemas.settings.calculations import SlopeInput, SlopeLayer, TransferInput
+from schemas.settings.calculations import SlopeInput, SlopeLayer, SlopeSection, TransferInput
 from schemas.wording.text import Text
 
 METHODS: tuple[Method, ...] = ("ordinary", "bishop")
@@ -31,7 +31,7 @@ def _stratum(layer: SlopeLayer) -> Stratum:
     )
 
 
-def section_of(slope: SlopeInput) -> Section:
+def section_of(slope: SlopeSection) -> Section:
     """A slope's inputs as the slice engine takes them. Standing water is refused."""
     strata = tuple(map(_stratum, slope.layers))
     water = np.array(slope.water_table) if slope.water_table else None

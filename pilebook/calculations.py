@@ -12,14 +12,14 @@ from typing import Any, Literal
 from data.importing.file_collection import FileLike, load
 from pilebook import __version__
 from pilebook.services.arguments import SettingsLike, language, read_toml
-from pilebook_reports.calculations import defects, rigid_piles, shear_strength, slopes
+from pilebook_reports.calculations import collapse, defects, rigid_piles, shear_strength, slopes
 from pilebook_reports.calculations.model import CalculationReport
 from schemas.errors import Refusal
 from schemas.records.cores import CORES
 from schemas.results.imports import FileReport, ImportRefusal
 from schemas.results.problem_groups import cause_lines
 from schemas.settings.base import SettingsTable
-from schemas.settings.calculations import SlopeInput, TransferInput
+from schemas.settings.calculations import ReductionInput, SlopeInput, TransferInput
 from schemas.settings.methods import COUNTS, DefectsInput, RigidInput, ShearInput
 from schemas.settings.parsing import FromFile, checked
 from schemas.wording.text import Lang, Text, listing
@@ -61,6 +61,11 @@ METHODS = {
         DefectsInput, ("defects", "defects"), defects.report,
     ),
     "slope": Method(Text("A slope", "边坡稳定"), Text("Circular slips, by slices.", "圆弧滑动条分法。"), SlopeInput, ("calculations", "slope"), slopes.slope),
+    "strength_reduction": Method(
+        Text("Strength reduction", "强度折减法"),
+        Text("Clause 3.5.5, by finite element limit analysis in plane strain, with Mohr–Coulomb soil and associated flow.", "本规程第 3.5.5 条；有限元极限分析，平面应变，莫尔—库仑准则，关联流动法则。"),
+        ReductionInput, ("elements.calculation", "strength_reduction"), collapse.report,
+    ),
     "transfer": Method(Text("A broken slip", "折线滑面"), Text("Transfer coefficients, clause 3.5.5.", "传递系数法，第 3.5.5 条。"), TransferInput, ("calculations", "transfer"), slopes.transfer),
 }
 # fmt: on
@@ -144,7 +149,7 @@ class Calculation:
         name = str(raw["method"])
         method = METHODS[name]
         solve = getattr(import_module(f"design.{method.solver[0]}"), method.solver[1])
-        result = solve(given, progress) if progress and name == "defects" else solve(given)
+        result = solve(given, progress) if progress and name in ("defects", "strength_reduction") else solve(given)
         doubt = _doubt(given)
         return cls(method, given, {"method": name} | result | ({"doubt": doubt.en} if doubt else {}))
 
@@ -181,7 +186,7 @@ def calculate(
 ) -> dict[str, Any]:
     """One stand-alone calculation from a TOML file or a mapping, chosen by its `method`. Returns what `calc --json` prints.
 
-    For defective piles, `cores` is a sheet of coring results, in place of the zones' counts, and `progress` is told how many arrangements are done, out of how many.
+    For defective piles, `cores` is a sheet of coring results, in place of the zones' counts, and `progress` is told how many arrangements are done, out of how many. For strength reduction it is told of meshes.
     """
     return Calculation.run(inputs, cores, progress).result
 

@@ -8,24 +8,36 @@ import numpy as np
 from pilebook_reports import drawings
 from pilebook_reports.calculations.model import CIRCLE, FS, METHOD, QUANTITY, VALUE, CalculationReport, circle, factor
 from pilebook_reports.tables.results import table_of
-from schemas.settings.calculations import SlopeInput, TransferInput
-from schemas.wording.text import Lang, Text
+from schemas.settings.calculations import SlopeInput, SlopeSection, TransferInput
+from schemas.wording.text import Lang, Text, figure
 
 _NAMES = {"ordinary": Text("Ordinary", "瑞典条分法"), "bishop": Text("Bishop", "简化 Bishop 法")}
+
+
+def slope_drawing(inputs: SlopeSection, lang: Lang, caption: Text, span: tuple[float, float]) -> drawings.Drawing:
+    """A slope's layers, water table and loads over this stretch."""
+    drawing, (first, last) = drawings.Drawing(lang, caption, span), span
+    lines = [layer.top for layer in inputs.layers]
+    x = np.union1d(np.linspace(first, last, 400), np.clip([x for line in lines for x, _ in line], first, last))
+    top = np.full(len(x), np.inf)
+    for number, line in enumerate(lines):
+        top = np.maximum(np.minimum(top, np.interp(x, *np.transpose(line))), inputs.base_m)
+        outline = [*zip(x.tolist(), top.tolist(), strict=True), (last, inputs.base_m), (first, inputs.base_m)]
+        drawing.shapes.append(drawings.Shape([outline], (drawings.FILL, *drawings.SOILS)[number % 5]))
+    if inputs.water_table:
+        drawing.line(inputs.water_table, drawings.BLUE, Text("Water table", "地下水位"))
+    for load in inputs.loads:
+        under = np.union1d([load.from_m, load.to_m], x[(x > load.from_m) & (x < load.to_m)])
+        points = list(zip(under.tolist(), np.interp(under, *np.transpose(lines[0])).tolist(), strict=True))
+        name = Text("Load {kpa} kPa", "荷载 {kpa} kPa").format(kpa=figure(load.pressure_kpa))
+        drawing.shapes.append(drawings.Shape([points], drawings.GREY, name(lang), width=4))
+    return drawing
 
 
 def slope(inputs: SlopeInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
     """The report on a slope: each method's factor of safety and circle, and a drawing."""
     (first, _), *_, (last, _) = inputs.layers[0].top
-    drawing = drawings.Drawing(lang, Text("The slope and its slips.", "边坡与滑弧。"), (first, last))
-    x = np.linspace(first, last, 400)
-    top = np.full(len(x), np.inf)
-    for number, layer in enumerate(inputs.layers):
-        top = np.maximum(np.minimum(top, np.interp(x, *np.transpose(layer.top))), inputs.base_m)
-        outline = [*zip(x.tolist(), top.tolist(), strict=True), (last, inputs.base_m), (first, inputs.base_m)]
-        drawing.shapes.append(drawings.Shape([outline], (drawings.FILL, *drawings.SOILS)[number % 5]))
-    if inputs.water_table:
-        drawing.line(inputs.water_table, drawings.BLUE, Text("Water table", "地下水位"))
+    drawing = slope_drawing(inputs, lang, Text("The slope and its slips.", "边坡与滑弧。"), (first, last))
     for key, name in _NAMES.items():
         drawing.slip(result[key], name, key == "ordinary")
     rows: list[list[Any]] = [

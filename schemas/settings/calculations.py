@@ -60,11 +60,11 @@ class Circle(SettingsTable):
     r: Annotated[float, number(0.01, 1e5)]
 
 
-class SlopeInput(SettingsTable):
-    """A slope of any shape, to be analysed by circular slips."""
+class SlopeSection(SettingsTable):
+    """A slope of any shape, with its water and loads."""
 
     # fmt: off
-    method: Literal["slope"]
+    method: str
     base_m: Annotated[Coordinate, Label("Level of hard ground", "硬层顶面高程", "m")]
     layers: Annotated[tuple[SlopeLayer, ...], Field(min_length=1, max_length=50), Label("Layers", "土层")]
     water_table: Annotated[Line | None, Label("Water table, as [x, y] from left to right", "地下水位线 [x, y]，自左向右")] = None
@@ -94,6 +94,32 @@ class SlopeInput(SettingsTable):
             "孔压比与地下水位线只能选其一",
             "ru",
             "water_table",
+        )
+        return self
+
+
+class SlopeInput(SlopeSection):
+    """A slope of any shape, to be analysed by circular slips."""
+
+    method: Literal["slope"]
+
+
+class ReductionInput(SlopeSection):
+    """A slope of any shape, to be analysed by strength reduction (3.5.5)."""
+
+    # fmt: off
+    method: Literal["strength_reduction"]
+    reach_m: Annotated[Coordinate | None, Label("Level that a slip must get down to; else every slip counts", "滑面须达到的高程（不填则计入所有滑面）", "m")] = None
+    elements: Annotated[int | None, number(100, 10_000), Label("Triangles in the last mesh; else to suit the section", "最终网格的单元数（不填则自动确定）")] = None
+    # fmt: on
+
+    @model_validator(mode="after")
+    def _reach_in_the_soil(self) -> Self:
+        need(
+            self.reach_m is None or self.base_m <= self.reach_m < max(y for _, y in self.layers[0].top),
+            "it must lie between the hard ground and the highest ground",
+            "须在硬层顶面与地面最高点之间",
+            "reach_m",
         )
         return self
 

@@ -6,7 +6,7 @@ from typing import Any
 from pilebook.calculations import METHODS
 from pilebook.examples import EXAMPLES
 from schemas.settings.base import SettingsTable
-from schemas.settings.calculations import Block, Load, SlopeInput, SlopeLayer, TransferInput
+from schemas.settings.calculations import Block, Load, ReductionInput, SlopeInput, SlopeLayer, TransferInput
 from schemas.settings.design import DesignInputs, Embankment, Layer
 from schemas.settings.document_numbers import OwnNumber
 from schemas.settings.labels import inner_tables, label_of, site_tables
@@ -127,6 +127,11 @@ def calc() -> list[str]:
         _keys(SlopeLayer),
         "Each of `[[loads]]`:",
         _keys(Load),
+        '## `method = "strength_reduction"`',
+        "Gives `fs`, the `error` within which the converged value lies, the bounds `lower` and `upper`, and the `mechanism`. "
+        "It takes the keys of `slope`, but no `circle`, and two more. See [Strength reduction](../explanations/strength-reduction.md) "
+        "and [strength_reduction.toml](../../examples/strength_reduction.toml).",
+        _keys(ReductionInput, list(SlopeInput.model_fields)),
         '## `method = "transfer"`',
         "Gives `thrust_kn_m`, the explicit thrust out of each block, and `fs`, the implicit factor of safety.",
         _keys(TransferInput, ["blocks"]),

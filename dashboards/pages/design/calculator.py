@@ -154,8 +154,8 @@ def _form(page: PageContext, method: str) -> None:
 def _from_file(page: PageContext) -> None:
     ui.hint(
         page.tr(
-            "Any slope, or a broken slip line, from a TOML file such as slope.toml or transfer.toml in Pilebook's examples.",
-            "用 TOML 文件计算任意边坡或折线滑面，格式见 Pilebook 示例中的 slope.toml 和 transfer.toml。",
+            "Any slope, or a broken slip line, from a TOML file such as slope.toml or transfer.toml in Pilebook's examples. For strength reduction, see strength_reduction.toml.",
+            "用 TOML 文件计算任意边坡或折线滑面，格式见 Pilebook 示例中的 slope.toml 和 transfer.toml。强度折减法见 strength_reduction.toml。",
         )
     )
     if file := st.file_uploader(page.tr("File", "文件"), label_visibility="collapsed"):
