@@ -3,6 +3,7 @@
 from typing import Any
 
 from design.calculations import section_of
+from design.elements.crusts import crusts
 from design.elements.model import Model
 from design.elements.reduction import Progress, reduce_strength
 from schemas.errors import Refusal
@@ -20,4 +21,5 @@ def strength_reduction(inputs: ReductionInput, progress: Progress | None = None)
             )
         )
     model = Model(section_of(inputs), reach=inputs.reach_m)
-    return reduce_strength(model, progress=progress, elements=inputs.elements).to_dict()
+    result = reduce_strength(model, progress=progress, elements=inputs.elements)
+    return result.to_dict() | {"crusts": [crust._asdict() for crust in crusts(model.section)]}

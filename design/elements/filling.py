@@ -6,6 +6,7 @@ import numpy as np
 import numpy.typing as npt
 
 from design.elements.body import Body, Indices
+from design.elements.crusts import crusts
 from design.elements.mesh import Mesh
 from design.elements.model import Model, Zone
 from design.elements.outline import SNAP_M, segments_of, sloping
@@ -82,6 +83,9 @@ def body_of(model: Model, mesh: Mesh, direction: int = 1, hold: Hold | None = No
     cohesion = soil("cohesion")[:, None] + soil("gain")[:, None] * np.maximum(soil("datum")[:, None] - corner_y, 0)
     cohesion += share[:, None] * (soil("column_cohesion")[:, None] - cohesion)
     tan = soil("tan_friction") + share * (soil("column_tan_friction") - soil("tan_friction"))
+    for crust in crusts(section):
+        own = (np.maximum(np.abs(x - crust.x), np.abs(y - crust.y)) < crust.radius) & (tan > 0)
+        cohesion[own] = np.maximum(cohesion[own], crust.cohesion)
     weight, fixed = soil("weight"), np.zeros(len(mesh), dtype=bool)
     cracks = np.zeros(len(mesh), dtype=bool)
     for zone in model.zones:

@@ -10,6 +10,7 @@ import numpy as np
 from skfem import MeshTri
 
 from design.elements.body import Indices
+from design.elements.crusts import crusts
 from design.elements.model import Model
 from design.elements.outline import SNAP_M, Span, boundaries, depth_of, inside, joined, sloping
 from design.elements.triangulation import anticlockwise, triangulate
@@ -62,8 +63,9 @@ class _Sizes:
 def _load_edges(model: Model) -> list[tuple[float, float, float]]:
     """The x and y at which each load ends, and the size of the triangles there."""
     section = model.section
+    radii = {crust.x: crust.radius for crust in crusts(section)}
     return [
-        (x, float(section.ground(x)), max(min(end - start, depth_of(section)) / 3, 20 * SNAP_M))
+        (x, float(section.ground(x)), max(radii.get(x, min(end - start, depth_of(section)) / 3), 20 * SNAP_M))
         for start, end, pressure in section.loads
         for x in (start, end)
         if pressure

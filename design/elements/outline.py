@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from design.elements.body import Indices
-from design.elements.model import Model
+from design.elements.crusts import crusts
+from design.elements.model import Model, rectangle
 from design.slices import Numbers, Section
 
 Span = tuple[float, float]
@@ -85,7 +86,9 @@ def boundaries(model: Model, span: Span) -> Numbers:
         lines.append(_under(section.water, lines[0]))
     lines += [level(y) for y in (section.base, model.reach) if y is not None]
     lines += [level(tie.level, (tie.left, tie.right)) for tie in model.ties]
-    lines += [np.array([*zone.corners, zone.corners[0]], dtype=float) for zone in model.zones]
+    polygons = [zone.corners for zone in model.zones]
+    polygons += [rectangle(x - r, x + r, y - r, y + r) for x, y, r, _ in crusts(section)]
+    lines += [np.array([*corners, corners[0]], dtype=float) for corners in polygons]
     treated = section.treated if any(stratum.share for stratum in section.strata) else ()
     lines += [np.array([(x, section.base), (x, sky)]) for x in (*span, *treated) if np.isfinite(x)]
     return np.concatenate([segments_of(line) for line in lines])

@@ -96,6 +96,14 @@ def _notes(inputs: ReductionInput, result: Mapping[str, Any]) -> Iterator[Text]:
             "Soil without cohesion slips on its own face first. For the deeper slip, give reach_m: a level that it must get down to.",
             "无黏性土首先沿坡面发生浅层滑动。如需深层滑动的安全系数，请用 reach_m 给出滑面须达到的高程。",
         )
+    if result["crusts"]:
+        yield Text(
+            "So that a load’s sharp edge does not just sink into loose soil, the soil within {radius} m of it was given a cohesion of up to {c} kPa.",
+            "为避免荷载边缘在松散土中的局部压入控制结果，荷载边缘 {radius} m 范围内的土体黏聚力最多提高至 {c} kPa。",
+        ).format(
+            radius=round(max(crust["radius"] for crust in result["crusts"]), 2),
+            c=round(max(crust["cohesion"] for crust in result["crusts"]), 1),
+        )
     if result["shallow_fs"] is not None and result["shallow_fs"] < result["fs"]:
         yield Text(
             "Slips above the level {level} m were not counted. They are worse: their factor is {fs}.",
