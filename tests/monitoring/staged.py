@@ -29,7 +29,8 @@ def tables(fill, until, days=None, **values):
     """Readings on `days`, or else as often as is asked up to day `until`. `values` replace a point's, by day."""
     points = whole_section()["points"]
     days = days or [number for number in (0, 3, 6, *range(9, 400, 15)) if number <= until]
-    calm = {number: min(number, 9) * 2 for number in days}
+    # With no scatter at all, the readings would look copied.
+    calm = {number: number * 2 if number <= 9 else 18 + place % 2 / 10 for place, number in enumerate(days)}
     readings = [
         {"point": point["point"], "time": day(number), "value_mm": value}
         for point in points
