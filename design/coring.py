@@ -185,3 +185,52 @@ def arrangements(
         inside = (depths[:, None, None] >= tops) & (depths[:, None, None] < tops + lengths)
         broken[wall] = inside.any(axis=2) & (random.random(size) < rates[place])
     return broken
+
+
+def _dealt(shares: Sequence[float], owed: Numbers) -> int:
+    """The place of the share that is furthest behind, so that a run of calls deals them out evenly.
+
+    `owed` keeps the count between calls.
+
+    >>> owed = np.zeros(2)
+    >>> [_dealt([1, 2], owed) for _ in range(6)]
+    [1, 0, 1, 1, 0, 1]
+    """
+    owed += np.divide(shares, sum(shares))
+    place = int(owed.argmax())
+    owed[place] -= 1
+    return place
+
+
+def average_arrangement(
+    inputs: DefectsInput, zone_tallies: Sequence[Tally], walls: Numbers, length_m: float
+) -> list[list[float]]:
+    """The paper's average arrangement (its section 2.3), as the offset, top and bottom of each broken zone.
+
+    Defective and sound walls alternate at their zone's rate. Walls with several broken zones, and the bands of depth,
+    are dealt out in proportion to the counts. A broken zone has its zone's mean length, and those of one wall are
+    spaced evenly in their band. Where no cores were taken, the total of all zones is used.
+    """
+    total = total_tally(zone_tallies)
+    located = [each for each in zone_tallies if each.zone.tested and each.zone.from_m is not None]
+    bands = np.minimum([0, inputs.shallow_to_m, inputs.middle_to_m, length_m], length_m)
+    defective_owed, multiple_owed, bands_owed = np.zeros(2), np.zeros(2), np.zeros(3)
+    broken = []
+    for x in walls.tolist():
+        tally = next((each for each in located if (each.zone.from_m or 0) <= x <= (each.zone.to_m or 0)), total)
+        zone = tally.zone
+        if _dealt([zone.defective, zone.tested - zone.defective], defective_owed) or not zone.defective:
+            continue
+        depths, spans = ([getattr(zone, name) for name in names] for names in (DEPTH_BANDS, LENGTH_BANDS))
+        count = 1
+        if not _dealt([zone.multiple, zone.defective - zone.multiple], multiple_owed) and zone.multiple:
+            in_multiple = max(sum(depths), sum(spans)) - zone.defective + zone.multiple
+            count = min(max(round(in_multiple / zone.multiple), 2), 20)
+        by_bands = np.average(_LENGTH_BANDS_M[:-1] + 0.5, weights=spans if any(spans) else [1, 0, 0])
+        span = min(max(statistics(tally)["mean_length_m"] or float(by_bands), _SNAP_M), length_m)
+        shares = depths if any(depths) else np.diff(bands).tolist()
+        for band, many in sorted(Counter(_dealt(shares, bands_owed) for _ in range(count)).items()):
+            middles = np.linspace(bands[band], bands[band + 1], many + 2)[1:-1]
+            broken += [[x, top, top + span] for top in np.clip(middles - span / 2, 0, length_m - span).tolist()]
+    rounded: list[list[float]] = np.round(broken, 3).tolist()
+    return rounded

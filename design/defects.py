@@ -12,12 +12,13 @@ from design.walls import Broken, CirclePool, Walls, pool_for, replacement_ratio
 from schemas.settings.methods import DefectSection, DefectsInput
 
 Progress = Callable[[int, int], None]
-"""Told how many arrangements are done, out of how many."""
+"""Told how many arrangements are done, out of how many. Strength reduction then counts its own steps from 0."""
 HIGH_DEFECT_RATE = 0.5
 """The share of defective piles above which the paper calls for reinforcing, if the factor of safety is also low."""
 TOLERATED_CHANCE = 0.05
 """The share of arrangements that may fall below the required factor of safety. Pilebook's own choice."""
 _BATCH_SIZE = 100
+_WORST_FIRST = ("reinforce", "review", "stands")
 
 
 class _Study:
@@ -92,6 +93,17 @@ def _verdict(spreads: dict[str, Any], *, fill_fs: float, rate: float, required_f
     return "stands"
 
 
+def _with_reduction(walls: Walls, stability: dict[str, Any], progress: Progress) -> dict[str, Any]:
+    """Adds strength reduction, whose verdict may lower that of the circles but never raises it."""
+    from design.wall_reduction import reductions
+
+    found = reductions(walls, stability, progress)
+    for when in (when for when in ("before", "after") if stability[when]):
+        by_circles = stability[when]["circles_verdict"] = stability[when]["verdict"]
+        stability[when]["verdict"] = min(by_circles, found[when]["verdict"], key=_WORST_FIRST.index)
+    return stability | {"strength_reduction": found}
+
+
 def _stability(
     inputs: DefectsInput, section: DefectSection, zone_tallies: list[coring.Tally], rate: float, progress: Progress
 ) -> dict[str, Any]:
@@ -129,7 +141,7 @@ def _stability(
     after["verdict"] = _verdict(after, fill_fs=fill.fs, rate=0, required_fs=section.required_fs)
     for spreads in (before, after) if doubts.section_doubt(section) else ():
         spreads["verdict"] = "review" if spreads["verdict"] == "stands" else spreads["verdict"]
-    return {
+    stability = {
         "required_fs": section.required_fs,
         "samples": section.samples,
         "seed": section.seed,
@@ -140,6 +152,7 @@ def _stability(
         "after": after if section.anti_slide else None,
         "criterion": {"rate_over_half": high_rate, "fs_below": low_factor, "reinforce": high_rate and low_factor},
     }
+    return _with_reduction(walls, stability, progress) if section.strength_reduction else stability
 
 
 def defects(inputs: DefectsInput, progress: Progress = lambda *_: None) -> dict[str, Any]:

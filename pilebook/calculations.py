@@ -57,7 +57,7 @@ METHODS = {
     ),
     "defects": Method(
         Text("Defective piles", "缺陷桩复合地基稳定性"),
-        Text("After Zhang, Wang, Liu and Du (2013), with circular slips by the ordinary method in place of finite elements.", "参照张锦华、王衍辉、刘鑫、杜强（2013），以圆弧滑动（瑞典条分法）代替有限元。"),
+        Text("After Zhang, Wang, Liu and Du (2013), on circular slips by the ordinary method and, on request, by strength reduction.", "参照张锦华、王衍辉、刘鑫、杜强（2013）；按圆弧滑动（瑞典条分法）计算，可另选强度折减法。"),
         DefectsInput, ("defects", "defects"), defects.report,
     ),
     "slope": Method(Text("A slope", "边坡稳定"), Text("Circular slips, by slices.", "圆弧滑动条分法。"), SlopeInput, ("calculations", "slope"), slopes.slope),

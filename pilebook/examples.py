@@ -67,7 +67,7 @@ DEFECTS: dict[str, Any] = {
         )
     ],
     "section": {
-        "pile_length_m": 10, "treated_beyond_toe_m": 2, "water_depth_m": 0.5, "bending_knm": 16,
+        "pile_length_m": 10, "treated_beyond_toe_m": 2, "water_depth_m": 0.5, "bending_knm": 16, "strength_reduction": False,
         "pile": {"cohesion_kpa": 1250, "friction_deg": 37},
         "broken": {"cohesion_kpa": 10, "friction_deg": 35},
         "embankment": _fill(10, 24.5, 17.4, 13.7, 14.5, traffic_kpa=0),
@@ -76,6 +76,7 @@ DEFECTS: dict[str, Any] = {
         "anti_slide": [
             {"beyond_toe_m": at, "diameter_m": 0.4, "length_m": 12.5, "spacing_m": 1.8, "bending_knm": 104} for at in (0.65, 1.15)
         ],
+        "geogrids": [{"height_m": height, "strength_kn_m": 30} for height in (0, 0.3)],
     },
 }
 # fmt: on
@@ -85,8 +86,8 @@ EXAMPLES: dict[str, tuple[dict[str, Any], Text]] = {
     "defects": (
         DEFECTS,
         Text(
-            "The case of Zhang and others (2013). The zones' offsets, the width beyond the toe and the piles' bending moment are assumed.",
-            "张锦华等（2013）的工程实例；各分区的偏距、坡脚外加固宽度和桩身极限弯矩为假定值。",
+            "The case of Zhang and others (2013). The zones' offsets, the width beyond the toe, the piles' bending moment and the geogrids' strength are assumed.",
+            "张锦华等（2013）的工程实例；各分区的偏距、坡脚外加固宽度、桩身极限弯矩和土工格栅强度为假定值。",
         ),
     ),
 }

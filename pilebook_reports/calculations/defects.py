@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from data.export.excel import TextTable
 from pilebook_reports import drawings
+from pilebook_reports.calculations import wall_drawing, wall_reduction
 from pilebook_reports.calculations.model import QUANTITY, VALUE, CalculationReport, Spread, factor
 from pilebook_reports.tables.results import table_of
 from schemas.settings.methods import DefectSection, DefectsInput
@@ -17,7 +18,7 @@ _CASES = {
     ("before", "bending"): Text("Piles bend", "桩体受弯"),
     ("after", "bending"): Text("Piles bend, reinforced", "桩体受弯（加固后）"),
 }
-_VERDICTS = {
+_BEFORE = {
     "reinforce": Text(
         "Reinforce: the factor of safety is below {required}, or too likely to be.",
         "须加固：安全系数低于 {required}，或低于该值的概率过大。",
@@ -29,6 +30,22 @@ _VERDICTS = {
     "stands": Text(
         "It stands: the factor of safety meets {required}, whether the piles shear or bend.",
         "稳定：按桩体受剪和受弯，安全系数均达到 {required}。",
+    ),
+}
+_AFTER = {
+    "reinforce": Text("The anti-slide piles are not enough.", "所设抗滑桩不足以解决问题。"),
+    "review": Text("The anti-slide piles are enough only if the piles shear.", "设抗滑桩后仅按桩体受剪满足要求。"),
+    "stands": Text("With the anti-slide piles it stands.", "设抗滑桩后满足要求。"),
+}
+_VERDICTS = {"before": _BEFORE, "after": _AFTER}
+_UNPROVEN = {
+    "before": Text(
+        "Not shown to stand. The circles meet {required}, but strength reduction does not bear that out. The designer must decide.",
+        "尚不能判定为稳定：按圆弧法可达到 {required}，但强度折减法未能证实。须由设计单位决定。",
+    ),
+    "after": Text(
+        "With the anti-slide piles the circles meet {required}, but strength reduction does not bear that out.",
+        "设抗滑桩后按圆弧法可达到 {required}，但强度折减法未能证实。",
     ),
 }
 _STATUSES: dict[str, Literal["fail", "advisory", "pass"]] = {
@@ -46,8 +63,8 @@ _NOTES = (
         "按受弯得到的结果偏低，因为未计桩体向下传递的荷载；该作用可用刚性桩的修正重度法计算。",
     ),
     Text(
-        "Each wall is broken at one depth all along the road, and the worse side of the embankment counts. Geogrids and ground beams are left out.",
-        "每道桩墙沿线路方向在同一深度破碎，并取路堤两侧中较不利的一侧；未计土工格栅和地梁的作用。",
+        "Each wall is broken at one depth all along the road, and the worse side of the embankment counts. The circles leave out geogrids and ground beams.",
+        "每道桩墙沿线路方向在同一深度破碎，并取路堤两侧中较不利的一侧；圆弧法未计土工格栅和地梁的作用。",
     ),
 )
 
@@ -95,25 +112,14 @@ def zones_table(inputs: DefectsInput, result: Mapping[str, Any], lang: Lang) -> 
 
 
 def _drawing(section: DefectSection, result: Mapping[str, Any], lang: Lang) -> drawings.Drawing:
-    stability, toe, width = result["stability"], section.embankment.toe_m, max(result["wall_thickness_m"], 0.3)
+    stability, toe = result["stability"], section.embankment.toe_m
     drawing = drawings.embankment(lang, section.embankment, section.layers, span=(-toe - 5, toe + 5))
     worst = stability["before"]["shear"]["worst"]
     drawing.caption = Text(
         "The worst arrangement of defects for walls that shear, and the critical circles.",
         "桩墙受剪时最不利的缺陷分布，以及各最危险滑弧。",
     )
-    drawing.boxes(
-        ((x, width, 0, -section.pile_length_m) for x in stability["walls_m"]), drawings.PILE, Text("Walls", "等效桩墙")
-    )
-    drawing.boxes(
-        ((x, 1.6 * width, -top, -low) for x, top, low in worst["broken"]), "#1E2A35", Text("Broken", "破碎带")
-    )
-    rows = (
-        (side * (toe + row.beyond_toe_m), row.diameter_m, 0, -row.length_m)
-        for row in section.anti_slide
-        for side in (-1, 1)
-    )
-    drawing.boxes(rows, drawings.SLEEVE, Text("Anti-slide piles", "抗滑桩"))
+    wall_drawing.draw_walls(drawing, section, result, broken=worst["broken"], anti_slide=True)
     drawing.slip(stability["fill_alone"], Text("Shallow", "浅层滑动"), required=section.required_fs)
     for (when, model), name in _CASES.items():
         if stability[when] and stability[when][model]:
@@ -121,6 +127,24 @@ def _drawing(section: DefectSection, result: Mapping[str, Any], lang: Lang) -> d
                 stability[when][model]["worst"], name, (when, model) == ("before", "shear"), section.required_fs
             )
     return drawing
+
+
+def _conclusion(stability: Mapping[str, Any]) -> Text:
+    """The verdict in words, before and after the anti-slide piles, with what strength reduction gave if it was run."""
+    required, reduction, text = stability["required_fs"], stability.get("strength_reduction"), Text("", "")
+    for when in (when for when in ("before", "after") if stability[when]):
+        verdict = stability[when]["verdict"]
+        lowered = stability[when].get("circles_verdict", verdict) != verdict
+        words = _UNPROVEN[when] if lowered and verdict == "review" else _VERDICTS[when][verdict]
+        text += words.format(required=required)
+        if reduction:
+            text += wall_reduction.sentence(reduction, when, required)
+    if stability["fill_alone"]["fs"] < required:
+        text += Text(
+            "The fill’s own slope has only {fs}, which no pile can help.",
+            "路堤边坡自身的安全系数仅为 {fs}，加桩无济于事。",
+        ).format(fs=factor(stability["fill_alone"]["fs"], required))
+    return text
 
 
 def report(inputs: DefectsInput, result: Mapping[str, Any], lang: Lang) -> CalculationReport:
@@ -198,22 +222,6 @@ def report(inputs: DefectsInput, result: Mapping[str, Any], lang: Lang) -> Calcu
         table_of(Text("The criterion", "加固判据"), (QUANTITY, VALUE), rows, lang=lang),
         zones_table(inputs, result, lang),
     ]
-    answer = rate + _VERDICTS[stability["before"]["verdict"]].format(required=required)
-    if stability["after"]:
-        enough = {
-            "reinforce": Text("The anti-slide piles are not enough.", "所设抗滑桩不足以解决问题。"),
-            "review": Text(
-                "The anti-slide piles are enough only if the piles shear.", "设抗滑桩后仅按桩体受剪满足要求。"
-            ),
-        }
-        answer += enough.get(
-            stability["after"]["verdict"], Text("With the anti-slide piles it stands.", "设抗滑桩后满足要求。")
-        )
-    if stability["fill_alone"]["fs"] < required:
-        answer += Text(
-            "The fill’s own slope has only {fs}, which no pile can help.",
-            "路堤边坡自身的安全系数仅为 {fs}，加桩无济于事。",
-        ).format(fs=factor(stability["fill_alone"]["fs"], required))
     no_depths = Text(
         "No depths were given, so broken zones are spread evenly along the piles.",
         "未给出破碎带深度，按沿桩身均匀分布计。",
@@ -221,15 +229,19 @@ def report(inputs: DefectsInput, result: Mapping[str, Any], lang: Lang) -> Calcu
     notes = list(_NOTES)
     if not (total["shallow"] or total["middle"] or total["deep"]):
         notes.append(no_depths)
+    if reduction := stability.get("strength_reduction"):
+        tables.insert(1, wall_reduction.table(reduction, required, lang))
+        notes += wall_reduction.notes(section)
     histograms = Spread(
         [(name(lang), each["histogram"]["edges"], each["histogram"]["counts"]) for name, each in cases.items()],
         required,
     )
     return CalculationReport(
         status=_STATUSES[stability["before"]["verdict"]],
-        answer=answer,
+        answer=rate + _conclusion(stability),
         pages=tables,
         notes=notes,
         drawing=_drawing(section, result, lang),
         spread=histograms,
+        mechanisms=wall_reduction.mechanisms(section, result, lang) if reduction else (),
     )

@@ -34,7 +34,7 @@ class CalculationReport:
     """One calculation's result, ready to be shown.
 
     `status` is "not_checked" when there is no requirement to judge by. `answer` is the conclusion in words, and `pages`
-    are the tables.
+    are the tables. `mechanisms` are further drawings, of strength reduction.
     """
 
     status: Literal["pass", "fail", "advisory", "not_checked"]
@@ -43,6 +43,7 @@ class CalculationReport:
     notes: Sequence[Text] = ()
     drawing: Drawing | None = None
     spread: Spread | None = None
+    mechanisms: Sequence[Drawing] = ()
 
 
 def factor(value: float | None, beside: float | None = None) -> float | None:
@@ -93,6 +94,8 @@ def input_tables(inputs: SettingsTable, lang: Lang, title: Text = Text("Inputs",
                     heading(lang), ["#", *names], [[n, *map(each.get, names)] for n, each in enumerate(entries, 1)]
                 )
             )
+        elif isinstance(value, bool):
+            rows.append([heading(lang), WORDS["yes" if value else "no"](lang)])
         elif value not in (None, ()) and name != "method":
             rows.append([heading(lang), WORDS[value](lang) if isinstance(value, str) else _cell(value, lang)])
     if rows:

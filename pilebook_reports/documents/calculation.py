@@ -22,8 +22,7 @@ def calculation_document(
 ) -> ReportDocument:
     """A calculation's answer, working, drawings and inputs. `source` says where its method comes from."""
     blocks: list[Block] = [Paragraph(plain_text(results.answer(lang)), boxed=True)]
-    if results.drawing:
-        blocks.append(charts.section(lang, results.drawing))
+    blocks += [charts.section(lang, drawing) for drawing in (results.drawing, *results.mechanisms) if drawing]
     blocks += [block for table in results.pages for block in titled_table(table, lang, most_columns=14)]
     if results.spread:
         blocks.append(charts.spread(lang, results.spread))

@@ -267,6 +267,16 @@ class AntiSlide(SettingsTable):
     bending_knm: Annotated[float, number(1, 100_000), Label("Ultimate bending moment", "极限弯矩", "kN·m")]
 
 
+class Geogrid(SettingsTable):
+    """One level geogrid across the foot of the fill, from face to face. Only strength reduction counts it."""
+
+    # fmt: off
+    height_m: Annotated[float, number(0, 60), Label("Height above the ground", "距地面的高度", "m")]
+    strength_kn_m: Annotated[float, number(1, 5000), Label("Long-term tensile strength", "长期抗拉强度（折减后）", "kN/m")]
+    interaction: Annotated[float, number(0.1, 1), Label("Share of the soil's tan φ that resists pull-out", "抗拔摩擦系数与土的 tan φ 之比")] = 2 / 3
+    # fmt: on
+
+
 class DefectSection(SettingsTable):
     """The embankment, ground and piles on which arrangements of defects are tried."""
 
@@ -279,12 +289,15 @@ class DefectSection(SettingsTable):
     required_fs: RequiredFs = 1.25
     samples: Annotated[int, Field(ge=20, le=20_000), Label("Arrangements to try", "缺陷分布的抽样次数")] = 1000
     seed: Annotated[int, Field(ge=0, lt=2**32), Label("Seed", "随机种子")] = 0
+    strength_reduction: Annotated[bool, Label("Also by strength reduction, which takes minutes", "另按强度折减法计算（需数分钟）")] = False
+    elements: Annotated[int | None, Field(ge=100, le=10_000), Label("Triangles for strength reduction; else it chooses", "强度折减法的单元数（不填则自动选取）")] = None
     pile: Annotated[Strength, Label("A sound pile", "完整桩体")]
     broken: Annotated[Strength, Label("A broken zone", "破碎带")]
     embankment: Annotated[Embankment, _EMBANKMENT]
     cushion: Annotated[Course | None, Label("Cushion", "褥垫层")] = None
     layers: Annotated[tuple[Soil, ...], Field(min_length=1, max_length=30), _LAYERS]
     anti_slide: Annotated[tuple[AntiSlide, ...], Field(max_length=10), Label("Rows of anti-slide piles", "抗滑桩（每排一项）")] = ()
+    geogrids: Annotated[tuple[Geogrid, ...], Field(max_length=10), Label("Geogrids, for strength reduction", "土工格栅（每层一项，仅用于强度折减法）")] = ()
     # fmt: on
 
     @model_validator(mode="after")
@@ -298,6 +311,12 @@ class DefectSection(SettingsTable):
             self.broken.cohesion_kpa <= self.pile.cohesion_kpa,
             "a broken zone cannot be stronger than a sound pile",
             "破碎带的强度不得高于完整桩体",
+        )
+        need(
+            all(grid.height_m < self.embankment.height_m for grid in self.geogrids),
+            "a geogrid must lie below the embankment's crest; give its height above the ground in metres",
+            "土工格栅须低于路堤顶面；请以米为单位填写其距地面的高度",
+            "geogrids",
         )
         return self
 

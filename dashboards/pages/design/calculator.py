@@ -71,9 +71,9 @@ def _result(page: PageContext, calculation: Calculation) -> None:
             key="inputs",
             mime="application/toml",
         )
-    if presentation.drawing:
-        ui.hint(presentation.drawing.caption(page.lang))
-        st.plotly_chart(design.section(presentation.drawing), config=common.CONFIG)
+    for number, drawing in enumerate(filter(None, (presentation.drawing, *presentation.mechanisms))):
+        ui.hint(drawing.caption(page.lang))
+        st.plotly_chart(design.section(drawing), config=common.CONFIG, key=f"calculation-drawing-{number}")
     for number, table in enumerate(presentation.pages):
         ui.heading(table.name)
         ui.table(page, table, f"calculation-{number}", size=20)
