@@ -63,7 +63,7 @@ def choice_box(label: str, options: Mapping[str, str], initial: str | None, key:
     values = list(options)
 
     def draw(value: str | None, **more: Any) -> Any:
-        index = values.index(value) if value in options else None
+        index = values.index(str(value)) if value in options else None
         return st.selectbox(label, values, index, options.__getitem__, placeholder=placeholder, **more)
 
     return drafts.box(draw, initial if initial in options else None, key)

@@ -7,7 +7,7 @@ from typing import Any
 from data.export.excel import TextTable
 from pilebook_reports.tables.changes import ORIGINAL
 from pilebook_reports.tables.results import number_text, table_of
-from schemas.results.design import CASE_TITLES, MAIN_CHECKS, Bay, Check, DesignReview, Plate, Recalculation
+from schemas.results.design import CASE_TITLES, LAYERS_RULE, MAIN_CHECKS, Bay, Check, DesignReview, Plate, Recalculation
 from schemas.results.findings import quantity
 from schemas.wording.text import Lang, Text, figure, listing
 from schemas.wording.words import WORDS
@@ -65,6 +65,8 @@ def answer(review: DesignReview) -> Text:
         text = Text("Not met: {names}.", "不满足：{names}。").format(names=listing(missed))
     if doubts:
         text = text + _doubts_text(review) if missed else _doubts_text(review)
+    embedded = (f.note for f in review.findings if f.rule == LAYERS_RULE and f.status == "advisory" and f.note)
+    text += next(embedded, Text("", ""))
     at_risk = [f.subject for f in review.findings if f.rule == "design.as_built" and f.status == "advisory"]
     if at_risk and review.complies:
         warning = Text("Finished as begun, {bays} will not.", "但 {bays} 照目前的做法完成后将不满足。")

@@ -262,12 +262,24 @@ def differences(changed: Mapping[str, Sequence[Any]]) -> list[Text]:
             lines += change_words.edits(path.removesuffix(".changes"), old, new)
         elif path == "document_numbers":
             lines += number_edits(old, new)
+        elif path.endswith(".layers") and old and new and len(old) == len(new):
+            lines += _layer_edits(path, old, new)
         else:
             keys = setting_keys(path)
             lines.append(
                 text.format(setting=setting_label(path), old=_setting_text(old, keys), new=_setting_text(new, keys))
             )
     return lines
+
+
+def _layer_edits(path: str, old: Sequence[Mapping[str, Any]], new: Sequence[Mapping[str, Any]]) -> Iterator[Text]:
+    """Each value that differs between two lists of as many layers."""
+    text = Text("{setting}, no. {n}, {name}: {old} → {new}", "{setting}，第 {n} 层，{name}：{old} → {new}")
+    for number, (before, after) in enumerate(zip(old, new, strict=True), 1):
+        for key in (key for key in {**before, **after} if before.get(key) != after.get(key)):
+            keys = (*setting_keys(path), key)
+            was, now = (_setting_text(layer.get(key), keys) for layer in (before, after))
+            yield text.format(setting=setting_label(path), n=number, name=key_label(keys), old=was, new=now)
 
 
 def _setting_entries(table: Mapping[str, Any], within: Sequence[str]) -> Iterator[Text]:

@@ -89,7 +89,7 @@ class DesignInputs(SettingsTable):
     area: Annotated[Literal["initial", "deformed"], Label("Radius for the section Ap", "计算 Ap 所用的半径")] = "initial"
     seismic_coefficient: Seismic = 0
     governed_by: Annotated[Literal["deformation", "stability"], Label("What governs the design", "设计控制因素")] = "deformation"
-    stability_method: Annotated[Literal["composite", "bending"] | None, Label("Stability method; else the lower", "稳定分析方法（不选取两者较小值）")] = None
+    stability_method: Annotated[Literal["composite", "bending"] | None, Label("Stability method; else the lower", "稳定分析方法（不指定则取两者较小值）")] = None
     stone_max_size_mm: Annotated[float | None, number(1, 300), Label("Largest stone", "填料最大粒径", "mm")] = None
     stone_mud_pct: Annotated[float | None, number(0, 50), Label("Mud content", "含泥量", "%")] = None
     stone_relative_density: Annotated[float | None, number(0, 1), Label("Relative density Dr", "相对密实度 Dr")] = None

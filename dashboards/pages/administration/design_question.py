@@ -217,6 +217,13 @@ def show(page: PageContext, form: str) -> None:
             chosen = _ask(page, edit, key)
         else:
             _effects(page, edit, edit.settings, page.tr("Effects", "保存后的影响"))
+        if page.site.has_section:
+            ui.hint(
+                page.tr(
+                    "These are the effects on the piles' verdicts. The design is recalculated once the edit is saved.",
+                    "以上是对各桩判定的影响；设计复核的结果在保存后重新计算。",
+                )
+            )
         warn_of_schedule(page, (edit.settings if isinstance(chosen, Refusal) else chosen).to_dict())
         reason = st.text_input(
             page.tr("Why, for the history", "原因（记入修改历史）"), edit.reason, key=f"{key}-reason"

@@ -10,6 +10,7 @@ from dashboards.components import drafts, ui
 from dashboards.components.chain_breaks import chain_break_fields, zone_stretch_fields
 from dashboards.components.context import PageContext
 from dashboards.components.setting_boxes import fields, text_box
+from schemas.settings.base import SettingsTable
 from schemas.settings.changes import Overrides
 from schemas.settings.design import DesignInputs
 from schemas.settings.labels import inner_tables, path_label, site_tables
@@ -74,10 +75,31 @@ def zone_fields(page: PageContext, initial: dict[str, Any], key: str) -> dict[st
     return zone | override_fields(page, initial, key)
 
 
+def _own_inner_tables(
+    page: PageContext, name: str, model: type[SettingsTable], stored: dict[str, Any], key: str
+) -> dict[str, Any]:
+    """Draws the layers and the embankment that a zone or a change has of its own, and returns those that it keeps."""
+    kept: dict[str, Any] = {}
+    for each, inner, many in (entry for entry in inner_tables(model) if entry[0] in stored):
+        keep = page.tr("Keep its own: {name}", "保留单独设置的{name}", name=path_label((name, each)))
+        if not drafts.box(partial(st.checkbox, keep), True, f"{key}-{each}"):
+            continue
+        entries = []
+        for number, entry in enumerate(stored[each] if many else [stored[each]]):
+            with st.container(border=True):
+                if many:
+                    ui.hint(page.tr("Layer {n}", "第 {n} 层土", n=number + 1))
+                typed = fields(page, inner, inner.model_fields, entry, f"{key}-{each}-{number}", not many, across=4)
+                entries += [typed] if typed else []
+        if entries:
+            kept[each] = entries if many else entries[0]
+    return kept
+
+
 def override_fields(page: PageContext, initial: dict[str, Any], key: str, opened: Iterable[str] = ()) -> dict[str, Any]:
     """Draws the inputs for what a zone or a design change sets, and returns those that are filled in.
 
-    The tables that are `opened`, and those with a value, start unfolded. Its own layers and embankment can only be kept or dropped.
+    The tables that are `opened`, and those with a value, start unfolded. Its own layers and embankment are drawn only if it has them.
     """
     values = fields(page, Site, ("soil_class", "platform_height_m"), initial=initial, key=key, optional=True)
     tables = [(name, label.text, model) for name, label, model in site_tables() if name in Overrides.model_fields]
@@ -88,10 +110,7 @@ def override_fields(page: PageContext, initial: dict[str, Any], key: str, opened
         with st.expander(label(page.lang), expanded=name in opened or bool(stored)):
             names = [each for each in model.model_fields if each not in inner]
             table = fields(page, model, names, initial=stored, key=f"{key}-{name}", optional=True)
-            for each in (each for each in stored if each in inner):
-                keep = page.tr("Keep its own: {name}", "保留单独设置的{name}", name=path_label((name, each)))
-                if drafts.box(partial(st.checkbox, keep), True, f"{key}-{name}-{each}"):
-                    table[each] = stored[each]
+            table |= _own_inner_tables(page, name, model, stored, f"{key}-{name}")
         if table:
             values[name] = table
     return values

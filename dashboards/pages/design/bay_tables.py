@@ -26,11 +26,13 @@ def show(page: PageContext, review: DesignReview) -> None:
         return ui.tag("div", ui.badge(page, "fail", number_text(rows[number][place])), css="right")
 
     cells = {place: partial(value, field, place) for field, place in design_tables.BAY_COLUMNS.items()}
+    # The remarks are needed here only for a failure that has no column.
+    unshown = any(set(design_tables.failing(bay)) - set(design_tables.BAY_COLUMNS) for bay in review.bays)
     ui.table(
         page,
         table,
         "bays",
-        columns=design_tables.BAY_RESULTS,
+        columns=design_tables.BAY_RESULTS if unshown else design_tables.BAY_RESULTS[:-1],
         cells={0: name, 1: lambda number: ui.badge(page, design_tables.bay_status(review.bays[number])), **cells},
         size=20,
     )

@@ -29,6 +29,17 @@ def unsaved_notice(page: PageContext) -> None:
     drafts.notice(page, FORM, text)
 
 
+def other_designs_notice(page: PageContext) -> None:
+    """Says that the form is of the site's original design, if a zone or a design change has inputs of its own."""
+    for part, others, text in (
+        ("zones", page.site.zones, page.tr("Zones' own values are in Settings.", "各分区单独设置的参数见“设置”。")),
+        ("changes", page.site.changes, page.tr("Design changes are in Settings.", "设计变更的参数见“设置”。")),
+    ):
+        if any(each.values for each in others):
+            lead = page.tr("This is the site's original design. ", "以下为本工点的原设计。")
+            ui.notice(ui.BLUE, lead, ui.link(page.url("settings", part=part), text))
+
+
 def layer_boxes(
     page: PageContext, model: type[SettingsTable], stored: Sequence[dict[str, Any]], key: str
 ) -> list[dict[str, Any]]:
@@ -80,6 +91,7 @@ def stored_inputs_form(page: PageContext) -> None:
             ),
             ui.link(page.url("settings"), page.tr("Settings.", "“设置”。")),
         )
+        other_designs_notice(page)
         stored = {name: site.pop(name, {}) for name in ("required", "design", "consolidation")}
         with st.expander(page.tr("Requirements", "设计要求"), expanded=True):
             typed = {

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from pilebook.demo.synthetic import CONSOLIDATION, DESIGN, SOFT_CLAY
 from pilebook_reports.tables.design import marked_bays_table
+from pilebook_reports.tables.imports import differences
 from tests.dashboards.steps import address, choose, fill, press, settled, shown, visit
 from tests.design.test_as_built import SETTINGS, build
 from tests.sites import site
@@ -98,3 +99,21 @@ def test_the_weakest_bay_and_its_failing_value_are_marked(screen, job):
     assert rows[-2][-1] is None
     assert rows[-1][-1].startswith("Weakest bay; Fails: pile capacity")
     assert marked_bays_table(review, "zh").rows[1][3] == f"{rows[-1][3]}（不合格）"
+
+
+def test_a_slip_in_a_changes_own_layers_is_corrected(screen, job):
+    own = {"layers": [SOFT_CLAY | {"thickness_m": 0.55}]}
+    configure(job, changes=[{"ref": "BG-01", "from": "2026-03-01", "design": own}])
+    screen.visit("design", "part=edit")
+    screen.shown("BG-01: The layers end at 0.55 m")
+    screen.follow("Design changes are in Settings")
+    screen.choose("Add a change", screen.box("Add a change", "selectbox").options[1])
+    screen.fill({"Thickness (m)": "5.5"})
+    screen.press("See its effects")
+    screen.press("Confirm and save")
+    assert job.project.design("A")[0].complies
+
+
+def test_an_edit_of_a_layer_names_only_what_differs():
+    (line,) = differences({"A.design.layers": ([SOFT_CLAY], [SOFT_CLAY | {"thickness_m": 0.55}])})
+    assert line("zh") == "工点 A 土层，第 1 层，厚度（m）：5.5 → 0.55"
