@@ -191,7 +191,7 @@ def _recalculated(site: Site, design: DesignInputs, built: pd.DataFrame, spacing
     credited_m = sleeves.where(sleeves <= 0, sleeves + SLEEVE_SLACK_M)
     sleeved = float((credited_m / lengths.clip(0.01, designed_sleeve_m)).clip(upper=1).mean())
     as_built = replace(typical, cohesion_kpa=typical.cohesion_kpa * sleeved, moment_knm=typical.moment_knm * sleeved)
-    return _with_stability(site, design, as_built, bay=bay)
+    return _with_stability(site, design, as_built, bay=replace(bay, cp_kpa=as_built.cohesion_kpa))
 
 
 def _counted(piles: pd.DataFrame, span: tuple[str, str], zone: str | None) -> Bay:

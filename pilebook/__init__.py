@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from schemas.results.quantities import Figures, Quantities, SiteQuantities, Statement, Tally
     from schemas.results.reaches import Narrowing, Reach
     from schemas.results.settlement import Settlement
+    from schemas.results.strength import StrengthCase, StrengthCheck, StrengthResult
     from schemas.results.unloading import Clearance, PlateCheck, StageDecision
     from schemas.wording.text import Text
 
@@ -115,6 +116,9 @@ __all__ = [
     "Source",
     "StageDecision",
     "Statement",
+    "StrengthCase",
+    "StrengthCheck",
+    "StrengthResult",
     "StretchAnswer",
     "Tally",
     "Target",
@@ -148,6 +152,7 @@ _HOMES = (
     "schemas.results.monitoring",
     "schemas.results.forecasts",
     "schemas.results.alerts",
+    "schemas.results.strength",
     "schemas.results.design",
     "schemas.results.changes",
     "schemas.results.quality",

@@ -55,6 +55,7 @@ from pilebook.services.settings import SettingsService
 from pilebook.services.settlement import SettlementService
 from pilebook.services.signoffs import SignoffService
 from pilebook.services.sites import SiteService
+from pilebook.services.strength import StrengthService
 from pilebook.services.trial import TrialService
 from pilebook.services.unloading import UnloadingService
 from pilebook.services.verdicts import VerdictService
@@ -78,6 +79,7 @@ from schemas.results.quality import Clause, Defect, Measure, SamplingPlan, Sort,
 from schemas.results.quantities import Quantities, Statement
 from schemas.results.reaches import Narrowing
 from schemas.results.settlement import Settlement
+from schemas.results.strength import StrengthCheck
 from schemas.results.unloading import Clearance, StageDecision
 from schemas.settings.project import Settings
 from schemas.wording.text import Lang, Text
@@ -815,6 +817,19 @@ class Project:
     def try_design(self, changes: Mapping[str, Any], site: str | None = None) -> DesignReview:
         """The site's design with some settings changed, such as {"pile": {"spacing_m": 1.1}}. Nothing is stored."""
         return DesignService(self._session).try_design(changes, site)
+
+    def strength_reduction(
+        self, site: str | None = None, *, run: bool = True, progress: Callable[[int, int, Text], None] | None = None
+    ) -> StrengthCheck:
+        """The site's section by strength reduction (3.5.5), as designed and for the weakest bay, beside the slip circles.
+
+        With `run` it solves the cases that have no result for their present inputs, which may take minutes, and keeps the results if the caller may. `progress` is told the steps done, their number, and the case in hand.
+        """
+        return StrengthService(self._session).strength_reduction(site, run=run, progress=progress)
+
+    def strength_sheet(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
+        """The calculation sheet of the results that `strength_reduction` has found. It solves nothing."""
+        return StrengthService(self._session).strength_sheet(site, format=format, lang=lang)
 
     def calculation_inputs(
         self, method: Literal["shear_strength", "defects"], site: str | None = None

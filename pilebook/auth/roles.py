@@ -66,6 +66,7 @@ ACTIONS: dict[str, Action] = {
     "monitoring_closed": Action(Text("Closing monitoring", "结束监测"), "supervisor"),
     "decide": Action(Text("Deciding on unloading or paving", "登记卸载或铺筑意见"), "designer supervisor"),
     "alerts": Action(Text("Setting up alerts", "设置通知"), f"monitor supervisor {ADMIN}"),
+    "strength_reduction": Action(Text("Saving the results of strength reduction", "保存强度折减法的结果"), _PARTIES),
     "dossier": Action(Text("Issuing the dossier", "生成验收资料包"), _PARTIES),
     "sign": Action(Text("Signing off", "签认"), " ".join(SIGNING)),
     "password": Action(Text("Changing one’s own password", "修改本人密码"), " ".join(ROLES)),

@@ -168,6 +168,13 @@ COMMANDS: dict[str, tuple[str, Text]] = {
             "按第 3 章复核设计及实际施工；不满足要求时退出码为 1。",
         ),
     ),
+    "strength-reduction": (
+        "strength.strength_reduction",
+        Text(
+            "Check a site's own section by strength reduction (3.5.5), and keep the results.",
+            "用强度折减法验证工点的横断面（第 3.5.5 条），并保存结果。",
+        ),
+    ),
     "calc": (
         "design.calc",
         Text(

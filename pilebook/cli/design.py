@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 def _show_review(shell: Shell, review: "DesignReview", *, working: bool) -> None:
     from pilebook_reports.tables import design as tables
+    from pilebook_reports.tables import strength
     from pilebook_reports.tables.results import FINDING_COLUMNS, findings_table
 
     shell.say(
@@ -35,6 +36,8 @@ def _show_review(shell: Shell, review: "DesignReview", *, working: bool) -> None
         shell.table(tables.summary_table(review, shell.lang))
     if review.designs and review.designs[0].stability:
         shell.table(tables.stability_table(review.designs[0], shell.lang), range(5))
+    if review.strength and review.strength.was_run:
+        shell.table(strength.results_table(review.strength, shell.lang))
     for recalculation in review.designs if working else ():
         if recalculation.name:
             shell.say(recalculation.name)

@@ -1,10 +1,12 @@
 """Gathers what construction and monitoring recorded, and hands it to the design recalculation."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Literal
 
 import pandas as pd
 
+from data.db import strength_runs
 from monitoring.assessment import MonitoringAssessment
 from monitoring.forecast import final_mm
 from monitoring.full_load import unloading_began
@@ -69,7 +71,18 @@ class DesignService(Service):
                 plates=list(_plates(self._session.monitoring(chosen.id))) if chosen.has_section else [],
             )
 
-        return cached(self._session.store, site, every=True, name="design", work=work)
+        return list(map(self._with_strength, cached(self._session.store, site, every=True, name="design", work=work)))
+
+    def _with_strength(self, review: DesignReview) -> DesignReview:
+        """The review with the results of strength reduction that are kept, and their advisories. Nothing is solved."""
+        from design.site_strength import judged
+
+        if not review.designs or not (site := review.designs[0].settings):
+            return review
+        with self._session.store.read() as repository:
+            results = strength_runs.kept(repository, site.id)
+        check = judged(site, review, results) if results or (site.design and site.monitoring.important) else None
+        return replace(review, strength=check, findings=(*review.findings, *check.findings)) if check else review
 
     def try_design(self, changes: Mapping[str, Any], site: str | None = None) -> DesignReview:
 

@@ -8,7 +8,16 @@ from schemas.records.kinds import BATCH_KINDS, KINDS
 from schemas.results.imports import Change
 from schemas.settings.site import Site
 
-_ACTIONS_WITHOUT_RECORDS = ("dossier", "statement", "sign", "account", "request", "approved", "declined")
+_ACTIONS_WITHOUT_RECORDS = (
+    "dossier",
+    "statement",
+    "strength_reduction",
+    "sign",
+    "account",
+    "request",
+    "approved",
+    "declined",
+)
 _IN_NO_DOSSIER = ("time_zone", "planned_finish")
 _IMPORT_EFFECTS = ("added", "revised", "filled", "questions", "reads", "dismisses")
 

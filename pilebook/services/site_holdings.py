@@ -10,7 +10,18 @@ from schemas.settings.project import Settings
 from schemas.wording.text import Text, listing
 from schemas.wording.words import action_word
 
-_NOT_HELD = ("configure", "import", "attach", "answer", "undo", "request", "approved", "declined", "dossier")
+_NOT_HELD = (
+    "configure",
+    "import",
+    "attach",
+    "answer",
+    "undo",
+    "request",
+    "approved",
+    "declined",
+    "dossier",
+    "strength_reduction",
+)
 """The changes that hold nothing by themselves. Records and documents are counted as they now stand."""
 _COUNT = Text("{what} ({n:,})", "{what}（{n:,} 条）")
 _NOT_EMPTY = Text(

@@ -7,6 +7,7 @@ from pilebook_reports.documents.sections import (
     designs_blocks,
     findings_blocks,
 )
+from pilebook_reports.documents.strength import strength_blocks
 from pilebook_reports.drawings import design_section
 from pilebook_reports.tables import design
 from pilebook_reports.tables.changes import design_name
@@ -51,6 +52,8 @@ def design_report(report: ReportContext) -> ReportDocument:
         bays = design.marked_bays_table(review, report.lang)
         blocks += titled_table(bays, report.lang, design.BAY_RESULTS, most_columns=9)
         blocks += table_blocks(bays, report.lang, (0, 8, 9, 10, 11)) if any(bay.inputs for bay in review.bays) else []
+    if review.strength:
+        blocks += strength_blocks(report, review.strength)
     if review.plates:
         blocks += titled_table(design.plates_table(review.plates, report.lang), report.lang)
     return report.document(

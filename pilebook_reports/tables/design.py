@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from data.export.excel import TextTable
+from pilebook_reports.tables import strength
 from pilebook_reports.tables.changes import ORIGINAL
 from pilebook_reports.tables.results import number_text, table_of
 from schemas.results.design import CASE_TITLES, LAYERS_RULE, MAIN_CHECKS, Bay, Check, DesignReview, Plate, Recalculation
@@ -71,6 +72,8 @@ def answer(review: DesignReview) -> Text:
     if at_risk and review.complies:
         warning = Text("Finished as begun, {bays} will not.", "但 {bays} 照目前的做法完成后将不满足。")
         text += warning.format(bays=listing(at_risk, 3))
+    if review.strength:
+        text += strength.answer(review.strength)
     if not (review.designs[0].stability or review.weakest):
         return text
     if review.weakest:

@@ -196,6 +196,9 @@ def change_summary(change: Change) -> Text:
         return Text("No. {number}: {from} to {to}, {person}", "第 {number} 期：{from} 至 {to}，{person}").format(
             **detail
         )
+    if change.action == "strength_reduction":
+        factors = listing((f"{result['fs']:.2f}" for result in detail["results"].values()), 8)
+        return Text("Factors of safety: {factors}", "安全系数：{factors}").format(factors=factors)
     if change.action == "sample":
         return Text("Picks: {picks}; seed {seed}", "{picks} 个抽检点，抽签号 {seed}").format(**detail)
     if change.action == "template":

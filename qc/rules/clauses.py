@@ -112,7 +112,7 @@ BY_VERDICT = {
     "5.3.4": "overdue points",
     "5.3.5": "the rate limits",
     "3.4.1": "`design.pile_capacity`, `design.grid_strength`",
-    "3.5.5": "`design.stability`; `calc` for a broken slip line",
+    "3.5.5": "`design.stability`, `design.strength_reduction`, `design.strength_due`; `calc` for a broken slip line",
     "3.5.8": "`design.stability`",
 }
 """Clauses that are checked by something other than a rule that cites them."""

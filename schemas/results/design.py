@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 from schemas.results.findings import Finding, Origin, Rule
+from schemas.results.strength import StrengthCheck
 from schemas.settings.site import Site
 from schemas.wording.text import Lang, Text
 
@@ -199,6 +200,7 @@ class Bay:
     - `margin`: the least ratio of a result to its requirement. Below 1 is a miss.
     - `outlook`: for a bay that is under way and built worse than designed, the same bay finished in the same way.
     - `change`: the name of the design changes that its piles are under. A stretch with two designs makes two bays.
+    - `cp_kpa`: the columns' equivalent cohesion, lowered by the share of the sleeves that was not built.
     - `deep_m`: the length that one in ten of its piles reach.
     - `missed`: the fields, such as ra_kn, whose values miss their requirements.
     - `doubted`: whether its design's inputs are in doubt, or its piles go well below the layers. For wrapped
@@ -225,6 +227,7 @@ class Bay:
     margin: float | None = None
     outlook: "Bay | None" = None
     change: str | None = None
+    cp_kpa: float | None = None
     deep_m: float | None = None
     missed: tuple[str, ...] = ()
     doubted: bool = False
@@ -290,6 +293,7 @@ class DesignReview:
     - `designs`: the site's own recalculation, then each zone's, then each under design changes. Empty if the site has no design inputs.
     - `findings`: those on the designs and on the bays.
     - `load_tests`: those that count, each with its place along the road.
+    - `strength`: its strength reduction, if that has been run or the stretch is important.
     """
 
     site: str
@@ -298,6 +302,7 @@ class DesignReview:
     bays: tuple[Bay, ...] = ()
     load_tests: tuple[LoadTest, ...] = ()
     plates: tuple[Plate, ...] = ()
+    strength: StrengthCheck | None = None
 
     @property
     def complies(self) -> bool:
@@ -337,4 +342,5 @@ class DesignReview:
             "weakest_bay": self.weakest and self.weakest.name,
             "load_tests": [asdict(test) for test in self.load_tests],
             "plates": [asdict(plate) for plate in self.plates],
+            **({"strength_reduction": self.strength.to_dict(lang)} if self.strength else {}),
         }

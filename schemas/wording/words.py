@@ -121,6 +121,7 @@ WORDS: dict[str, Text] = {
     "confirm": Text("Clauses confirmed", "条文确认"),
     "problem": Text("Step of a problem", "质量问题处理"),
     "dossier": Text("Dossier issued", "生成验收资料包"),
+    "strength_reduction": Text("Strength reduction", "强度折减法计算"),
     "template": Text("Form template", "表格模板"),
     "monitoring_closed": Text("Monitoring closed", "监测结束"),
     "undo": Text("Undo", "撤销"),

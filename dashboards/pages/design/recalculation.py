@@ -9,7 +9,7 @@ from dashboards.charts import design as design_charts
 from dashboards.components import ui
 from dashboards.components.context import PageContext
 from dashboards.components.site_summary import site_title
-from dashboards.pages.design import bay_tables, calculator, input_forms
+from dashboards.pages.design import bay_tables, calculator, input_forms, strength
 from pilebook import DesignReview, Recalculation
 from pilebook_reports.drawings import design_section
 from pilebook_reports.tables import design as design_tables
@@ -44,7 +44,8 @@ def show_summary(page: PageContext) -> None:
         page.tr("It stands beside the verdict and is no part of it.", "供对照，不计入验收结论。"),
     )
     ui.notice(
-        ui.GREEN if review.complies else ui.AMBER, ui.link(page.url("design"), design_tables.answer(review)(page.lang))
+        ui.GREEN if review.complies and not strength.is_warned(review) else ui.AMBER,
+        ui.link(page.url("design"), design_tables.answer(review)(page.lang)),
     )
     if review.designs:
         _summary(page, review)
@@ -112,6 +113,7 @@ def _result(page: PageContext, review: DesignReview) -> None:
             "Pilebook 按规程公式计算。附录 A 算例所列的安全系数 5.43 和 3.82 无法由这些公式得出，实际值低得多。",
         )
     )
+    strength.show_beside_circles(page, review)
     ui.heading(page.tr("Limits of chapter 3", "第 3 章各项限值"))
     _checks(page, design)
 
@@ -186,7 +188,7 @@ def show(page: PageContext) -> None:
     with st.spinner(page.tr("Calculating…", "正在计算……")):
         review = page.project.design(page.site_id)[0]
     if review.complies:
-        colour = ui.GREEN
+        colour = ui.AMBER if strength.is_warned(review) else ui.GREEN
     elif review.designs:
         colour = ui.RED
     else:
@@ -197,6 +199,7 @@ def show(page: PageContext) -> None:
         "result": (page.tr("Result", "复核结果"), partial(_result, page, review)),
         "built": (page.tr("As built", "实际施工"), partial(_as_built, page, review)),
         "working": (page.tr("Formulas", "计算过程"), partial(_working, page, review)),
+        "strength": (page.tr("Strength reduction", "强度折减法"), partial(strength.show, page)),
         "try": (page.tr("Try another", "方案试算"), partial(_trial_design, page, review)),
     }
     input_tabs = {
@@ -205,7 +208,7 @@ def show(page: PageContext) -> None:
     }
     parts = result_tabs | input_tabs if review.designs else input_tabs
     if page.site.standard == "wrapped":
-        parts = {name: parts[name] for name in ("result", "working", "calc")}
+        parts = {name: parts[name] for name in ("result", "working", "strength", "calc")}
     with ui.catch_refusals(page):
         ui.tabs(page, parts)
     with unsaved:

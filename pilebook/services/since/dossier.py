@@ -123,7 +123,9 @@ def _filed_numbers(site: Site, entries: Sequence[dict[str, str]]) -> list[dict[s
 def _settings(interval: Interval) -> Iterator[Reason]:
     records = interval.now.records
     old = records.settings_at(interval.start)
-    yield from interval.settings_edited(setting_differences(old, records.site, _SHOWN_ONLY_IN_RESULTS))
+    # The design recalculation says whether an important stretch has had its strength reduction.
+    unprinted = set(_SHOWN_ONLY_IN_RESULTS) - ({"monitoring.important"} if records.site.design else set())
+    yield from interval.settings_edited(setting_differences(old, records.site, unprinted))
     of_project: dict[str, list[Any]] = {}
     for change in interval.later.values():
         for path, (before, after) in change.detail["differences"].items() if change.action == "configure" else ():
@@ -226,4 +228,5 @@ def reasons_to_issue_again(
     of_records = cached(session.store, site.id, every=False, name=f"dossier {up_to}", work=work)[0]
     printed = _signoffs_printed(repository, site, issue)
     interval = Interval(session, repository, site, up_to)
-    return in_order([*of_records, *_renamed(interval, issue), *_signoffs(interval, printed, signoffs)])
+    runs = map(interval.decision_made, interval.made("strength_reduction"))
+    return in_order([*of_records, *runs, *_renamed(interval, issue), *_signoffs(interval, printed, signoffs)])

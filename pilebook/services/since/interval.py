@@ -45,6 +45,7 @@ _PAPERWORK = (
     "sign",
     "dossier",
     "statement",
+    "strength_reduction",
     "account",
     "attach",
     "request",
