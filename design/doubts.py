@@ -11,6 +11,7 @@ from functools import partial
 from schemas.results.design import LAYERS_RULE, UNUSUAL_RULE, Check
 from schemas.results.findings import Rule
 from schemas.settings.base import SettingsTable
+from schemas.settings.change_scopes import stacks
 from schemas.settings.design import CompressibleSoil, Course, DesignInputs, Embankment
 from schemas.settings.labels import label_of
 from schemas.settings.methods import DefectSection, ShearSection
@@ -172,3 +173,17 @@ def input_checks(site: Site, design: DesignInputs, known: Mapping[str, float]) -
     yield layers_check(design.layers, site.pile.length_m, design.hard_ground_m)
     yield from section_checks(site.required, design.embankment, design.layers, checked)
     yield from unusual_checks(design, (*_MATERIALS, *confinements), checked)
+
+
+def has_doubtful_section(site: Site) -> bool:
+    """Whether the layers, the embankment or the requirements of any of a site's designs are in doubt. It solves nothing."""
+    for zone, stack in {(None, ()), *((zone.id, ()) for zone in site.zones), *stacks(site)}:
+        own = site.changed_by(zone, [site.changes[number] for number in stack])
+        if (inputs := own.section_inputs) and inputs.embankment and inputs.layers:
+            checks = (
+                layers_check(inputs.layers, own.pile.length_m, inputs.hard_ground_m),
+                *section_checks(own.required, inputs.embankment, inputs.layers, inputs.checked_values or ()),
+            )
+            if any(check.status == "missing" for check in checks):
+                return True
+    return False

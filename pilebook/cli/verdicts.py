@@ -10,6 +10,7 @@ from schemas.wording.text import Text
 from schemas.wording.words import WORDS, gate_title
 
 if TYPE_CHECKING:
+    from pilebook.project import Project
     from schemas.results.acceptance import Acceptance
 
 _GATE = Text("{gate}: {status}", "{gate}：{status}")
@@ -63,6 +64,16 @@ def _show_acceptance(shell: Shell, acceptance: "Acceptance") -> None:
         shell.table(lot_verdicts_table(acceptance, shell.lang))
 
 
+def _show_design_doubts(shell: Shell, project: "Project", site: str) -> None:
+    """Says so if the design's section is in doubt. Only then is the design recalculated, which takes seconds."""
+    from design.doubts import has_doubtful_section
+    from pilebook_reports.tables.design import answer
+
+    if has_doubtful_section(project.settings.site(site)) and (review := project.design(site)[0]).doubts:
+        text = Text("The design, which is no part of this verdict: {answer}", "设计复核（不计入验收结论）：{answer}")
+        shell.say(text.format(answer=answer(review)))
+
+
 def accept(context: typer.Context, site: SiteId = None, lot: LotId = None, as_json: Json = False) -> int:
     shell = shell_of(context)
     project = shell.project()
@@ -72,6 +83,7 @@ def accept(context: typer.Context, site: SiteId = None, lot: LotId = None, as_js
     else:
         for acceptance in verdicts:
             _show_acceptance(shell, acceptance)
+            _show_design_doubts(shell, project, acceptance.site)
     return DONE if all(each.verdict == "accepted" for each in verdicts) else DOES_NOT_COMPLY
 
 

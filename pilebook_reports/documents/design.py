@@ -41,6 +41,7 @@ def design_report(report: ReportContext) -> ReportDocument:
                 report.lang,
                 range(5),
             ),
+            *(Paragraph(report.translate(note), small=True) for note in recalculation.confirmations),
             *titled_table(design.working_table(recalculation, report.lang), report.lang),
         ]
         if recalculation.stability and (inputs := site.section_inputs):

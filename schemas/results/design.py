@@ -158,6 +158,12 @@ class Recalculation:
         return any(check.rule.id in DOUBT_RULES and check.status == "missing" for check in self.checks)
 
     @property
+    def confirmations(self) -> list[Text]:
+        """What would be in doubt, had the engineer not confirmed it."""
+        confirmed = (check for check in self.checks if check.rule.id in DOUBT_RULES and check.status == "pass")
+        return [check.note for check in confirmed if check.note]
+
+    @property
     def findings(self) -> list[Finding]:
         """A finding for each check that fails, advises or lacks an input."""
         return [finding for check in self.checks if (finding := check.finding(self.site, self.name or self.site))]

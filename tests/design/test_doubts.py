@@ -80,6 +80,8 @@ def test_thin_layers_in_a_zone_reach_the_verdict(tmp_path, capsys):
     assert [row[3] for row in tables.summary_table(review, "en").rows].count("Passes") == 4
     assert run(["-p", str(job.folder), "design"]) == 1
     assert "in doubt" in capsys.readouterr().out
+    run(["-p", str(job.folder), "accept"])
+    assert "south: The layers end at 0.55 m" in " ".join(capsys.readouterr().out.split())
 
 
 def test_piles_built_well_below_the_layers_are_a_doubt_with_an_answer(tmp_path):
@@ -89,6 +91,12 @@ def test_piles_built_well_below_the_layers_are_a_doubt_with_an_answer(tmp_path):
     assert [tables.bay_status(bay) for bay in review.bays] == ["pass", "doubt"]
     job.project.configure({"name": "Test", "sites": [overlaid(SETTINGS, {"design": {"hard_ground_m": 5.5}})]})
     assert job.project.design()[0].complies
+
+
+def test_what_was_confirmed_is_kept_for_the_sheet(tmp_path):
+    job = Job(tmp_path, overlaid(SETTINGS, {"design": layer(cohesion_kpa=200) | {"checked_values": [200]}}))
+    (note,) = job.project.design()[0].designs[0].confirmations
+    assert note("zh") == "第 1 层土的“黏聚力”为 200，数值异常，已核对。"
 
 
 def test_a_calculation_on_layers_above_the_tips_is_no_pass():
