@@ -10,7 +10,7 @@ strength. That margin is finite even without cohesion, where no multiplier on th
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import clarabel
 import numpy as np
@@ -24,6 +24,8 @@ from design.slices import Numbers
 
 LEAST_FACTOR, MOST_FACTOR = 0.01, 100.0
 """The range in which a factor is sought."""
+_TRACE_KPA = 0.02
+"""The cohesion of soil that has no strength at all. Stirring it would else have no margin, and pass for collapse."""
 _MOST_STEP = 5.0
 _MOST_SOLVES = 20
 _CORNERS = np.array([[0.0, 1, 0], [0, 0, 1]]), np.full(3, 1 / 6)
@@ -54,7 +56,8 @@ class _Program:
     """
 
     def __init__(self, body: Body) -> None:
-        self.body = body
+        fluid = (body.tan_friction == 0) & ~body.cohesion.any(axis=1)
+        self.body = replace(body, cohesion=np.where(fluid[:, None], _TRACE_KPA, body.cohesion))
         points = body.points - body.points.mean(axis=0)
         mesh = MeshTri(np.ascontiguousarray(points.T), np.ascontiguousarray(body.triangles.T), sort_t=False)
         basis = Basis(mesh, ElementTriP2(), quadrature=_CORNERS)

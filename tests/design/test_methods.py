@@ -275,7 +275,7 @@ def test_impossible_inputs_are_refused(given, says):
         calculate(given)
 
 
-@pytest.mark.parametrize("name", [*EXAMPLES, "slope", "transfer"])
+@pytest.mark.parametrize("name", [*EXAMPLES, "slope", "strength_reduction", "transfer"])
 def test_each_example_has_a_calculation_sheet(name):
     sheet = docx.Document(io.BytesIO(calculation_sheet(ROOT / f"examples/{name}.toml", format="docx")))
     cells = [cell.text for table in sheet.tables for row in table.rows for cell in row.cells]
