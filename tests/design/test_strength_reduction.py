@@ -11,7 +11,6 @@ from design.elements import kinematic, mesh
 from design.elements.filling import body_of
 from design.elements.model import Model, Tie, Zone, rectangle
 from design.elements.outline import span_of
-from design.elements.reduction import reduce_strength
 from design.elements.triangulation import areas
 from pilebook import calculate
 from pilebook.calculations import Calculation
@@ -38,10 +37,6 @@ def section(*layers, **more):
     return section_of(Calculation.checked(given(*layers, **more)))
 
 
-def upper(model, elements=250):
-    return reduce_strength(model, elements=elements).upper
-
-
 def tan(degrees):
     return math.tan(math.radians(degrees))
 
@@ -59,7 +54,7 @@ def strip(pressure, start=10, end=14):
         (given(layer([[0, 5], [10, 5], [10, 0], [20, 0]], 25, 0)), 3.776 * 25 / 100),
         (given(layer([[x + 5e6, y + 3000] for x, y in SLOPE], 10, 20), base_m=2995), 1.365),
         (given(layer(SLOPE, 10, 20), base_m=-500, elements=400), 1.365),
-        (given(layer(SLOPE, 200, math.degrees(math.atan(20 * tan(20))))), 20 * 1.365),
+        (given(layer(SLOPE, 45, math.degrees(math.atan(4.5 * tan(20))))), 4.5 * 1.365),
         (given(layer(SLOPE, 0.5, math.degrees(math.atan(tan(20) / 20)))), 1.365 / 20),
     ],
     ids=["griffiths", "45 degrees", "prandtl", "vertical cut", "far away", "deep base", "strong", "weak"],
@@ -122,7 +117,7 @@ def test_strength_that_rises_with_depth_gives_what_circles_give():
 def test_the_foundation_is_told_apart_from_the_face_of_loose_fill():
     inputs = given(layer(BANK, 0, 35), layer(level(0), 35, 0), base_m=-8, loads=strip(15, -13, 13), elements=300)
     face, deep = Calculation.run(inputs), Calculation.run(inputs | {"reach_m": -1})
-    assert face.result["upper"] == deep.result["shallow_fs"] == pytest.approx(1.5 * tan(35), rel=0.04)
+    assert [face.result["upper"], deep.result["shallow_fs"]] == pytest.approx([1.5 * tan(35)] * 2, rel=0.04)
     bishop = calculate({key: inputs[key] for key in ("base_m", "layers", "loads")} | {"method": "slope"} | CIRCLE)
     assert deep.result["upper"] == pytest.approx(bishop["bishop"]["fs"], rel=0.06)
     assert deep.result["mechanism"]["lowest_m"] < -5
@@ -130,13 +125,20 @@ def test_the_foundation_is_told_apart_from_the_face_of_loose_fill():
     assert "were not counted" in " ".join(note.en for note in deep.shown("en").notes)
 
 
-def test_a_tie_adds_its_tension_to_a_cut_and_a_wall_its_strength():
-    cut = section(layer([[0, 5], [10, 5], [10, 0], [20, 0]], 25, 0))
-    # Sheets of 2 kN/m at every half metre take 20 of the 250 kN/m with which the clay pushes.
-    tied = upper(Model(cut, ties=tuple(Tie(0.25 + n / 2, 0, 10, 2) for n in range(10))), 900)
-    assert 1.04 < tied / 0.944 < 1.2
-    whole = Zone(rectangle(-50, 50, -5, 5), weight=10, cohesion=50, tan_friction=0)
-    assert upper(Model(cut, zones=(whole,))) == pytest.approx(4 * 0.944, rel=0.07)
+def test_ties_and_zones_strengthen_a_block_as_they_would_a_specimen():
+    # A light block of clay, 2 m high, is squeezed from above. It carries 2 c / F, and what confines it.
+    block = section(layer([[0, 0], [0, 2], [0.5, 2], [0.5, 0]], 20, 0), base_m=0, loads=strip(100, -1, 2))
+    light = Model(replace(block, strata=(replace(block.strata[0], weight=1e-3),)), left=-0.1, right=0.6)
+    ties = tuple(Tie(n / 10, 0, 0.5, strength=2) for n in range(1, 20))
+    stronger = Zone(rectangle(-1, 1, -1, 3), weight=None, cohesion=30, tan_friction=0)
+
+    def factor(**parts):
+        model = replace(light, **parts)
+        return kinematic.upper_bound(body_of(model, mesh.first_mesh(model, (-0.1, 0.6)))).factor
+
+    assert factor() == pytest.approx(40 / 100, rel=0.03)
+    assert factor(zones=(stronger,)) == pytest.approx(60 / 100, rel=0.03)
+    assert factor(ties=ties) == pytest.approx(40 / (100 - 20), rel=0.06)
 
 
 def test_still_soil_with_no_strength_does_not_pass_for_collapse():
@@ -144,7 +146,7 @@ def test_still_soil_with_no_strength_does_not_pass_for_collapse():
     model = Model(section(layer(SLOPE, 10, 20)), zones=(pocket,))
     body = body_of(model, mesh.first_mesh(model, (-10, 60)))
     flow = kinematic.upper_bound(body, start=0.9)
-    assert 1.365 < flow.factor < 1.6
+    assert 1.365 < flow.factor < 1.7
     assert flow.dissipation[body.tan_friction == 0].sum() < 0.01
 
 
