@@ -42,7 +42,10 @@ def pore_pressure(section: Section, x: Numbers, y: Numbers) -> Numbers:
 
 
 def _pressure(section: Section, x: Numbers) -> Numbers:
-    return sum((kpa * ((x > start) & (x < end)) for start, end, kpa in section.loads), np.zeros(x.shape))
+    pressure = np.zeros(x.shape)
+    for start, end, kpa in section.loads:
+        pressure[(x > start) & (x < end)] += kpa
+    return pressure
 
 
 def _within(zone: Zone, x: Numbers, y: Numbers) -> npt.NDArray[np.bool_]:
@@ -77,7 +80,7 @@ def body_of(model: Model, mesh: Mesh, direction: int = 1, hold: Hold | None = No
     number = np.maximum((tops(section, x) > y).sum(axis=0) - 1, 0)
 
     def soil(name: str) -> Numbers:
-        return np.array([getattr(stratum, name) for stratum in section.strata], dtype=float)[number]
+        return np.asarray(np.array([getattr(stratum, name) for stratum in section.strata], dtype=float)[number])
 
     share = soil("share") * ((x > section.treated[0]) & (x < section.treated[1]))
     cohesion = soil("cohesion")[:, None] + soil("gain")[:, None] * np.maximum(soil("datum")[:, None] - corner_y, 0)

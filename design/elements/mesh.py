@@ -111,7 +111,7 @@ def _stations(start: Numbers, end: Numbers, sizes: _Sizes, origin: Numbers, unit
 def _grid(sizes: _Sizes, origin: Numbers, unit: float) -> Numbers:
     """The corners of the squares of a quadtree that is as fine as `sizes` asks."""
     square = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
-    cells, found = np.zeros((1, 2)), []
+    cells, found = np.zeros((1, 2)), list[Numbers]()
     while len(cells):
         found.append((cells[:, None] + square).reshape(-1, 2) / 2 ** len(found))
         side = unit / 2 ** (len(found) - 1)

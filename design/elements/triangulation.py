@@ -59,7 +59,7 @@ def triangulate(points: Numbers, edges: Indices) -> Indices:
     # A frame keeps the points off the hull, where three in a line would make a triangle with no area.
     framed = np.concatenate([local, 3 * np.abs(local).max() * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])])
     apex: dict[tuple[int, int], int] = {}
-    for a, b, c in anticlockwise(framed, Delaunay(framed).simplices).tolist():
+    for a, b, c in anticlockwise(framed, Delaunay(framed).simplices.astype(np.intp)).tolist():
         apex.update({(a, b): c, (b, c): a, (c, a): b})
     for first, last in edges.tolist():
         if (first, last) not in apex:
