@@ -104,11 +104,6 @@ def _notes(inputs: ReductionInput, result: Mapping[str, Any]) -> Iterator[Text]:
             radius=round(max(crust["radius"] for crust in result["crusts"]), 2),
             c=round(max(crust["cohesion"] for crust in result["crusts"]), 1),
         )
-    if result["shallow_fs"] is not None and result["shallow_fs"] < result["fs"]:
-        yield Text(
-            "Slips above the level {level} m were not counted. They are worse: their factor is {fs}.",
-            "未计入高程 {level} m 以上的浅层滑动；其安全系数更低，为 {fs}。",
-        ).format(level=figure(inputs.reach_m or 0), fs=factor(result["shallow_fs"]))
 
 
 def _span(inputs: ReductionInput, mechanism: Mapping[str, Any]) -> tuple[float, float]:
@@ -138,9 +133,15 @@ def report(inputs: ReductionInput, result: Mapping[str, Any], lang: Lang) -> Cal
     )
     rows: list[list[Any]] = [[name(lang), value] for name, value in values if value is not None]
     answer = Text("Fs is {fs} ± {error} by strength reduction.", "强度折减法安全系数为 {fs} ± {error}。")
+    answer = answer.format(fs=f"{result['fs']:.3f}", error=error_figure(result["error"]))
+    if result["shallow_fs"] is not None and result["shallow_fs"] < result["fs"]:
+        answer += Text(
+            " Slips above the level {level} m were not counted. They are worse: their factor is {fs}.",
+            "未计入高程 {level} m 以上的浅层滑动；其安全系数更低，为 {fs}。",
+        ).format(level=figure(inputs.reach_m or 0), fs=factor(result["shallow_fs"]))
     return CalculationReport(
         "not_checked",
-        answer.format(fs=f"{result['fs']:.3f}", error=error_figure(result["error"])),
+        answer,
         [
             table_of(Text("Strength reduction", "强度折减法"), (QUANTITY, VALUE), rows, lang=lang),
             refinement_table(result, lang),

@@ -122,7 +122,7 @@ def test_the_foundation_is_told_apart_from_the_face_of_loose_fill():
     assert deep.result["upper"] == pytest.approx(bishop["bishop"]["fs"], rel=0.06)
     assert deep.result["mechanism"]["lowest_m"] < -5
     assert "sharp edge" in " ".join(note.en for note in face.shown("en").notes)
-    assert "were not counted" in " ".join(note.en for note in deep.shown("en").notes)
+    assert "were not counted" in deep.shown("en").answer.en
 
 
 def test_ties_and_zones_strengthen_a_block_as_they_would_a_specimen():
