@@ -43,7 +43,7 @@ def _show_review(shell: Shell, review: "DesignReview", *, working: bool) -> None
             shell.say(recalculation.name)
         shell.table(tables.working_table(recalculation, shell.lang))
     if review.weakest:
-        shell.table(tables.marked_bays_table(review, shell.lang), tables.BAY_RESULTS)
+        shell.table(tables.marked_bays_table(review, shell.lang), tables.bay_results(review))
     if review.plates:
         shell.table(tables.plates_table(review.plates, shell.lang))
     if review.findings:

@@ -29,6 +29,8 @@ def design_report(report: ReportContext) -> ReportDocument:
         *titled_table(design.summary_table(review, report.lang), report.lang),
         *designs_blocks(report),
     ]
+    if report.site.standard == "wrapped" and report.site.has_section:
+        blocks.append(Paragraph(report.translate(design.WRAPPED_METHOD), small=True))
     for recalculation in (each for each in review.designs if not each.superseded):
         site = recalculation.settings or report.site
         if report.site.changes:
@@ -51,7 +53,7 @@ def design_report(report: ReportContext) -> ReportDocument:
             ]
     if review.bays:
         bays = design.marked_bays_table(review, report.lang)
-        blocks += titled_table(bays, report.lang, design.BAY_RESULTS, most_columns=9)
+        blocks += titled_table(bays, report.lang, design.bay_results(review), most_columns=9)
         blocks += table_blocks(bays, report.lang, (0, 8, 9, 10, 11)) if any(bay.inputs for bay in review.bays) else []
     if review.strength:
         blocks += strength_blocks(report, review.strength)

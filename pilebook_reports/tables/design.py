@@ -1,6 +1,6 @@
 """The design recalculation as tables of words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -31,6 +31,14 @@ _BAY_VALUES = {
     "static_fs": Text("factor of safety without the earthquake", "不计地震的安全系数"),
     "slip_depth_m": Text("reach below the slip", "伸入滑动面以下的长度"),
 }
+WRAPPED_METHOD = Text(
+    "Settlement is the layer summation of GB 50007 under the centreline, with Esp = [1 + m (n − 1)] Es beside the piles (4.0.11). "
+    "The code names no method for stability (3.0.7), so Pilebook takes the treated ground as a composite soil, on slip circles by the ordinary method.",
+    "沉降按 GB 50007 的分层总和法计算路堤中线处的最终值，加固区取 Esp = [1 + m (n − 1)] Es（4.0.11）。"
+    "规程未规定稳定性验算（3.0.7）的方法，Pilebook 将加固区视为复合土体，按瑞典条分法计算。",
+)
+"""How the design of wrapped columns is recalculated."""
+_PILE_COLUMNS = (3, 7)
 _ROUNDING_ERROR = 1e-9
 _MOST_DOUBTS = 3
 _CALCULATED = {*MAIN_CHECKS, "design.static", "design.sleeve_only", "design.below_slip"}
@@ -227,6 +235,12 @@ def bay_status(bay: Bay) -> str:
     return "doubt" if bay.doubted else "pass"
 
 
+def bay_results(review: DesignReview) -> list[int]:
+    """`BAY_RESULTS`, less those for a single pile's capacity where the design has none, as with wrapped columns."""
+    has_piles = any("ra_kn" in design.values for design in review.designs)
+    return [place for place in BAY_RESULTS if has_piles or place not in _PILE_COLUMNS]
+
+
 def failing(bay: Bay) -> tuple[str, ...]:
     """The fields of a bay whose values fail. One that is under way is not judged."""
     return bay.missed if bay.complete else ()
@@ -251,17 +265,20 @@ def marked_bays_table(review: DesignReview, lang: Lang) -> TextTable:
 
 
 def bays_table(
-    bays: Iterable[Bay], lang: Lang, designs: Iterable[Recalculation] = (), weakest: Bay | None = None
+    bays: Iterable[Bay], lang: Lang, designs: Sequence[Recalculation] = (), weakest: Bay | None = None
 ) -> TextTable:
     """Each bay as built: its result, its recalculated values, and the dimensions that they rest on.
 
     The values stay numbers, and the last column names those that fail, and the `weakest` bay.
     """
     limits = {(d.zone, d.change, MAIN_CHECKS[c.rule.id]): c.low or c.high for d in designs for c in main_checks(d)}
+    is_wrapped = any(design.settings and design.settings.standard == "wrapped" for design in designs)
     inputs = {
         "diameter_mm": Text("Diameter (mm)", "桩径（mm）"),
         "length_m": Text("Length (m)", "桩长（m）"),
-        "sleeve_length_m": Text("Sleeve (m)", "套筒长度（m）"),
+        "sleeve_length_m": Text("Sack in the pile (m)", "桩内布袋长度（m）")
+        if is_wrapped
+        else Text("Sleeve (m)", "套筒长度（m）"),
         "spacing_m": Text("Spacing (m)", "桩间距（m）"),
     }
     headings = (

@@ -58,6 +58,10 @@ def site_fields(page: PageContext, initial: dict[str, Any], key: str) -> dict[st
             if name in _PROMPTS:
                 ui.hint(_PROMPTS[name](page.lang))
             stored, inner = initial.get(name, {}), {inner for inner, _, _ in inner_tables(model)}
+            if inner:
+                ui.hint(
+                    page.tr("The embankment and the layers are on the Design page.", "路堤和土层请在“设计复核”页填写。")
+                )
             names = [each for each in model.model_fields if each not in inner]
             table = fields(page, model, names, initial=stored, key=f"{key}-{name}")
             table |= {each: value for each, value in stored.items() if each in inner}

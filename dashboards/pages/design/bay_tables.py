@@ -32,7 +32,7 @@ def show(page: PageContext, review: DesignReview) -> None:
         page,
         table,
         "bays",
-        columns=design_tables.BAY_RESULTS if unshown else design_tables.BAY_RESULTS[:-1],
+        columns=design_tables.bay_results(review) if unshown else design_tables.bay_results(review)[:-1],
         cells={0: name, 1: lambda number: ui.badge(page, design_tables.bay_status(review.bays[number])), **cells},
         size=20,
     )

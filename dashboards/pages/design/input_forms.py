@@ -11,8 +11,8 @@ from dashboards.components.setting_boxes import count_box, fields
 from dashboards.pages.administration import design_question
 from schemas.settings.base import SettingsTable
 from schemas.settings.consolidation import ConsolidationInputs
-from schemas.settings.design import DesignInputs, Embankment, Layer
-from schemas.settings.site_tables import PileDesign, Required
+from schemas.settings.design import CompressibleSoil, DesignInputs, Embankment, Layer
+from schemas.settings.site_tables import PileDesign, Required, WrappedDesign
 
 FORM = "design"
 """The name of the form of stored inputs, for its draft and for the edit that waits to be confirmed."""
@@ -68,14 +68,17 @@ def layer_boxes(
 
 
 def _design_boxes(page: PageContext, stored: dict[str, Any], key: str) -> dict[str, Any]:
+    model, layer = (WrappedDesign, CompressibleSoil) if page.site.standard == "wrapped" else (DesignInputs, Layer)
     with st.expander(page.tr("Embankment", "路堤"), expanded=True):
         fill = fields(page, Embankment, Embankment.model_fields, stored.get("embankment", {}), f"{key}-fill", across=4)
     with st.expander(page.tr("Layers", "土层"), expanded=True):
-        design = {"embankment": fill, "layers": layer_boxes(page, Layer, stored.get("layers", []), key)}
-        design |= fields(page, DesignInputs, _GROUND, stored, key, across=3)
+        design = {"embankment": fill, "layers": layer_boxes(page, layer, stored.get("layers", []), key)}
+        design |= fields(page, model, _GROUND, stored, key, across=3)
     with st.expander(page.tr("Materials and methods", "材料与计算方法"), expanded=True):
-        names = [name for name in DesignInputs.model_fields if name not in _APART]
-        design |= fields(page, DesignInputs, [*names, "checked_values"], stored, key, across=3)
+        names = [name for name in model.model_fields if name not in _APART]
+        design |= fields(page, model, [*names, "checked_values"], stored, key, across=3)
+    if model is WrappedDesign:
+        return {name: value for name, value in design.items() if value not in ({}, [])}
     return design if any(design.values()) else {}
 
 
@@ -83,6 +86,8 @@ def stored_inputs_form(page: PageContext) -> None:
     """Draws the form that saves the site's requirements, embankment, soil layers and materials."""
     settings = page.settings.to_dict()
     site = settings["sites"][page.settings.sites.index(page.site)]
+    is_wrapped = page.site.standard == "wrapped"
+    inputs = "wrapped" if is_wrapped else "design"
     with drafts.form(page, FORM) as key:
         ui.hint(
             page.tr(
@@ -92,14 +97,13 @@ def stored_inputs_form(page: PageContext) -> None:
             ui.link(page.url("settings"), page.tr("Settings.", "“设置”。")),
         )
         other_designs_notice(page)
-        stored = {name: site.pop(name, {}) for name in ("required", "design", "consolidation")}
+        stored = {name: site.pop(name, {}) for name in ("required", inputs, "consolidation")}
+        # Wrapped columns have a least factor of their own, so the one that refers to table 3.5.9 shows only if it is set.
+        unused = "safety_factor" if is_wrapped and "safety_factor" not in stored["required"] else None
+        required = [name for name in Required.model_fields if name != unused]
         with st.expander(page.tr("Requirements", "设计要求"), expanded=True):
-            typed = {
-                "required": fields(
-                    page, Required, Required.model_fields, stored["required"], f"{key}-required", across=3
-                )
-            }
-        typed["design"] = _design_boxes(page, stored["design"], key)
+            typed = {"required": fields(page, Required, required, stored["required"], f"{key}-required", across=3)}
+        typed[inputs] = _design_boxes(page, stored[inputs], key)
         with st.expander(page.tr("Consolidation", "固结参数"), expanded=True):
             names = ConsolidationInputs.model_fields
             typed["consolidation"] = fields(
@@ -107,12 +111,12 @@ def stored_inputs_form(page: PageContext) -> None:
             )
         site |= {name: table for name, table in typed.items() if table}
         reason = (
-            st.text_input(page.tr("Reason for the change", "修改原因"), key=f"{key}-reason") if stored["design"] else ""
+            st.text_input(page.tr("Reason for the change", "修改原因"), key=f"{key}-reason") if stored[inputs] else ""
         )
         barred = not permissions.allowed(page, "propose")
         with st.container(horizontal=True):
             saves = st.button(page.tr("Save the design", "保存设计参数"), type="primary", disabled=barred)
-            removes = bool(stored["design"]) and st.button(
+            removes = bool(stored[inputs]) and st.button(
                 page.tr("Remove the section and materials", "删除路堤、土层和材料参数"),
                 type="tertiary",
                 disabled=barred,
@@ -121,7 +125,7 @@ def stored_inputs_form(page: PageContext) -> None:
             if saves and design_question.save_or_ask(page, FORM, settings, reason):
                 page.go("design")
             if removes:
-                site.pop("design", None)
+                site.pop(inputs, None)
                 design_question.hold(page, FORM, settings, reason)
     design_question.show(page, FORM)
 
@@ -131,18 +135,20 @@ def trial_inputs(page: PageContext) -> dict[str, Any]:
 
     A box that is emptied gives None, so that the stored value does not stand in for it.
     """
-    stored = page.site.model_dump()
+    stored, is_wrapped = page.site.model_dump(), page.site.standard == "wrapped"
     with drafts.kept(page, "try") as key:
 
         def boxes(model: type[SettingsTable], table: str, *names: str) -> dict[str, Any]:
             return dict.fromkeys(names) | fields(page, model, names, stored[table], key, across=4)
 
-        pile = boxes(
-            PileDesign, "pile", "spacing_m", "diameter_mm", "length_m", "sleeve_length_m", "encasement", "pattern"
-        )
+        sleeve = () if is_wrapped else ("sleeve_length_m", "encasement")
+        pile = boxes(PileDesign, "pile", "spacing_m", "diameter_mm", "length_m", *sleeve, "pattern")
         if pile["pattern"] == "rectangular":
             pile |= boxes(PileDesign, "pile", "spacing_across_m")
-        tip = ("tip_capacity_kpa", "tip_factor") if pile["encasement"] == "full" else ()
-        design = boxes(DesignInputs, "design", "sleeve_strength_kn_m", "treated_beyond_toe_m", *tip)
+        if is_wrapped:
+            inputs = {"wrapped": boxes(WrappedDesign, "wrapped", "stress_ratio", "beyond_edge_m")}
+        else:
+            tip = ("tip_capacity_kpa", "tip_factor") if pile["encasement"] == "full" else ()
+            inputs = {"design": boxes(DesignInputs, "design", "sleeve_strength_kn_m", "treated_beyond_toe_m", *tip)}
     drafts.discard_button(page, "try", page.tr("Back to the saved design", "恢复为已保存的设计"))
-    return {"pile": pile, "design": design}
+    return {"pile": pile, **inputs}

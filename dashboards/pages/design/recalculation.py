@@ -66,9 +66,9 @@ def _choose_zone(page: PageContext, review: DesignReview) -> Recalculation:
 
 
 def _section_chart(page: PageContext, site: Site, design: Recalculation) -> None:
-    if site.design:
+    if design.stability and (inputs := site.section_inputs):
         st.plotly_chart(
-            design_charts.section(design_section(page.lang, site, site.design, result=design)), config=common.CONFIG
+            design_charts.section(design_section(page.lang, site, inputs, result=design)), config=common.CONFIG
         )
 
 
@@ -94,11 +94,15 @@ def _result(page: PageContext, review: DesignReview) -> None:
     if page.site.changes and (built := page.project.built_designs(page.site_id)):
         ui.table(page, designs_table(built, page.lang), "built-designs")
     design = _choose_zone(page, review)
+    is_wrapped = page.site.standard == "wrapped"
     if not design.stability:
         _checks(page, design)
         ui.hint(
-            page.tr("The design's inputs are in ", "设计参数见"),
-            ui.link(page.url("settings"), page.tr("Settings.", "“设置”。")),
+            page.tr(
+                "For settlement and stability, enter the embankment, the layers and the materials under ",
+                "验算沉降和稳定性所需的路堤、土层和材料参数，请填入",
+            ),
+            ui.link(page.url("design", part="edit"), page.tr("Inputs.", "“设计参数”。")),
         )
         return
     ui.heading(
@@ -108,13 +112,19 @@ def _result(page: PageContext, review: DesignReview) -> None:
     _section_chart(page, design.settings or page.site, design)
     ui.table(page, design_tables.stability_table(design, page.lang), "stability")
     ui.hint(
-        page.tr(
+        design_tables.WRAPPED_METHOD(page.lang)
+        if is_wrapped
+        else page.tr(
             "Pilebook computes from the equations. For its own example, Appendix A prints factors of 5.43 and 3.82, which they do not give.",
             "Pilebook 按规程公式计算。附录 A 算例所列的安全系数 5.43 和 3.82 无法由这些公式得出，实际值低得多。",
         )
     )
     strength.show_beside_circles(page, review)
-    ui.heading(page.tr("Limits of chapter 3", "第 3 章各项限值"))
+    ui.heading(
+        page.tr("Limits of the code", "规程各项限值")
+        if is_wrapped
+        else page.tr("Limits of chapter 3", "第 3 章各项限值")
+    )
     _checks(page, design)
 
 
@@ -207,8 +217,8 @@ def show(page: PageContext) -> None:
         "calc": (page.tr("Other methods", "其他方法"), partial(calculator.show, page)),
     }
     parts = result_tabs | input_tabs if review.designs else input_tabs
-    if page.site.standard == "wrapped":
-        parts = {name: parts[name] for name in ("result", "working", "strength", "calc")}
+    if review.designs and not page.site.has_section:
+        del parts["built"]
     with ui.catch_refusals(page):
         ui.tabs(page, parts)
     with unsaved:
