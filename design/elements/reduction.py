@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from design.elements import proof
 from design.elements.body import Body
 from design.elements.filling import Hold, body_of
 from design.elements.kinematic import MOST_FACTOR, Flow, NotSolved, upper_bound
@@ -29,12 +31,13 @@ _ROOM = 2.0
 _MOST_WIDENINGS = 2
 _MOVING = 0.05
 """The share of the greatest speed above which soil counts as moving."""
-_HOLD_SHARE = 0.97
+_HOLD_SHARE = 0.93
 """Held soil is divided by this share of the factor at which its shallow slips go."""
 _HOLD_MARGINS = (0.1, 0.4, 1.0, math.inf)
 """The margins of a `Hold` that are tried in turn, over the height of the ground above the model's `reach`."""
 _CLEARLY_SAFER = 1.3
 """An earthquake's direction is dropped once its factor is this many times the other's, after two refinements."""
+_MOST_CROSSING = 0.005
 
 _NOTHING_DRIVES = Text(
     "Nothing drives a slip here: the section stands with its strength divided by {most}. Check the ground line and the loads.",
@@ -60,7 +63,7 @@ class _Analysis:
     """A model, shaken one way, on ever finer meshes. `body` and `flow` are those of the latest."""
 
     def __init__(self, model: Model, direction: int, divisor: float | None) -> None:
-        self.model, self._direction, self._divisor = model, direction, divisor
+        self.model, self.direction, self._divisor = model, direction, divisor
         self._margins = list(_HOLD_MARGINS)
         self.refinements: list[Refinement] = []
         room, factor = _ROOM * depth_of(model.section), 1.0
@@ -85,7 +88,7 @@ class _Analysis:
             hold = None
             if self._divisor is not None and reach is not None:
                 hold = Hold(self._divisor, self._margins[0] * (section.base + depth_of(section) - reach))
-            self.body = body_of(self.model, self.mesh, self._direction, hold)
+            self.hold, self.body = hold, body_of(self.model, self.mesh, self.direction, hold)
             self.flow = upper_bound(self.body, start, tolerance)
             if hold is None or reach is None or len(self._margins) == 1 or self._share_below(reach) > _MOVING:
                 return
@@ -117,26 +120,39 @@ def _mechanism(body: Body, flow: Flow, plane: Plane | None) -> Mechanism:
     )
 
 
-def _remaining_fall(refinements: list[Refinement]) -> float:
-    """How much further the upper bound would fall, if its excess is inversely as the root of the number of triangles."""
-    earlier, last = refinements[-3:][0], refinements[-1]
-    fall = abs(earlier.upper - last.upper) / (math.sqrt(last.elements / earlier.elements) - 1)
-    return min(max(fall, 0.005 * last.upper), last.upper)
+def _lower(analyses: list[_Analysis], upper: float, step: Callable[[], None]) -> float:
+    """A factor at which the model stands, whichever way an earthquake pushes."""
+    worst = analyses[0]
+    prove = partial(proof.lower_bound, worst.model, elements=len(worst.mesh))
+    lower = prove(worst.mesh.span, upper=upper, direction=worst.direction, hold=worst.hold, step=step)
+    if not (worst.model.section.seismic and lower):
+        return lower
+    other = analyses[-1]
+    return min(
+        lower, prove(other.mesh.span, upper=lower, direction=-worst.direction, hold=other.hold, any_will_do=True)
+    )
 
 
-def _result(analysis: _Analysis, shallow: float | None) -> Collapse:
+def _result(analyses: list[_Analysis], shallow: float | None, step: Callable[[], None]) -> Collapse:
+    """The middle of the two bounds, which is the figure that can be least far from the truth."""
+    analysis = analyses[0]
     body, flow = analysis.body, analysis.flow
     plane = worst_plane(analysis.model, body, analysis.mesh.span)
     if plane and plane.factor >= flow.factor:
         plane = None
     upper = plane.factor if plane else flow.factor
+    proved = _lower(analyses, upper, step) if upper > 0 else 0.0
+    # Bounds that meet may cross by the solver's tolerance. Further than that, one of them is wrong.
+    if proved > upper * (1 + _MOST_CROSSING):
+        raise NotSolved
+    lower = min(proved, upper)
     return Collapse(
-        fs=upper,
-        error=max(upper - flow.factor + _remaining_fall(analysis.refinements), 0.005 * upper),
+        fs=(lower + upper) / 2,
+        error=(upper - lower) / 2,
         upper=upper,
-        lower=None,
+        lower=lower,
         elements=len(analysis.mesh),
-        refinements=tuple(analysis.refinements),
+        refinements=(*analysis.refinements[:-1], replace(analysis.refinements[-1], lower=lower)),
         mechanism=_mechanism(body, flow, plane),
         shallow_fs=shallow,
     )
@@ -187,7 +203,7 @@ def reduce_strength(model: Model, *, progress: Progress | None = None, elements:
         # As with circles, a reach below the base asks for slips that touch it.
         reach = max(model.reach, section.base + depth_of(section) / 50)
         model = replace(model, reach=reach if reach < section.base + depth_of(section) - 10 * SNAP_M else None)
-    steps = (_REFINEMENTS + 1) * (1 if model.reach is None else 2) + 1
+    steps = (_REFINEMENTS + 1) * (1 if model.reach is None else 2) + proof.REFINEMENTS + 1
     done = iter(range(1, steps + 1))
 
     def step() -> None:
@@ -199,7 +215,7 @@ def reduce_strength(model: Model, *, progress: Progress | None = None, elements:
         analyses = _analyses(model, elements, None if shallow is None else max(_HOLD_SHARE * shallow, 1e-3), step)
         if not analyses:
             raise Refusal(_NOTHING_DRIVES)
-        result = _result(analyses[0], shallow)
+        result = _result(analyses, shallow, step)
     except NotSolved as error:
         raise Refusal(_NOT_SOLVED) from error
     except (TangledLines, TooIntricate) as error:
