@@ -26,9 +26,9 @@ _NOT_RUN = Text(
     "The settings mark this stretch as high fill, a bridge approach or deep soft ground, and it has not been checked by strength reduction. Run it on the Design page.",
     "本工点设为高路堤、桥头或深厚软土路段，尚未用强度折减法验证。请在“设计复核”页计算。",
 )
-_OUT_OF_DATE = Text(
-    "Strength reduction is out of date: there is no result for the present inputs and piles of {names}. Run it again on the Design page.",
-    "强度折减法的结果已过期，以下工况没有对应于现有设计参数和施工记录的结果：{names}。请在“设计复核”页重新计算。",
+_LACKING = Text(
+    "Strength reduction has no result for the present inputs and piles in these cases: {names}. Run it again on the Design page.",
+    "以下工况没有对应于现有设计参数和施工记录的强度折减法结果：{names}。请在“设计复核”页重新计算。",
 )
 
 
@@ -169,8 +169,8 @@ def _findings(check: StrengthCheck, important: bool) -> Iterator[Finding]:
             rule = RULES["design.strength_reduction"]
             yield rule.finding(check.site, case.subject or check.site, "advisory", note=note, source=None)
     due = RULES["design.strength_due"]
-    if check.state == "out_of_date":
-        note = _OUT_OF_DATE.format(names=listing((case.name for case in check.cases if not case.result), 3))
+    if check.state in ("incomplete", "out_of_date"):
+        note = _LACKING.format(names=listing((case.name for case in check.cases if not case.result), 3))
         yield due.finding(check.site, check.site, "advisory", note=note, source=None)
     elif check.state == "not_run" and important:
         yield due.finding(check.site, check.site, "advisory", note=_NOT_RUN, source=None)
@@ -181,7 +181,7 @@ def judged(site: Site, review: DesignReview, results: Mapping[str, StrengthResul
     cases = tuple(replace(case, result=results.get(case.section.key)) for case in cases_of(review))
     if not cases:
         return None
-    check = StrengthCheck(site.id, cases, was_run=bool(results))
+    check = StrengthCheck(site.id, cases, has_others=bool(results.keys() - {case.section.key for case in cases}))
     if site.design:
         return replace(check, findings=tuple(_findings(check, site.monitoring.important)))
     # The code for wrapped columns asks for stability, and names no method.

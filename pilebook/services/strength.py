@@ -34,7 +34,7 @@ _NOT_KEPT = Text(
 )
 
 _unkept: dict[tuple[str, str, str], "Collapse"] = {}
-"""Results that are not in their project, by project, site and key: a viewer's, and those of a run that was cut short."""
+"""Results that are not in their project, by project, site and key: a viewer's, and those of a run under way."""
 _lock = threading.Lock()
 
 
@@ -118,8 +118,11 @@ class StrengthService(Service):
         check = self._present(site)
         if not run:
             return check
-        failures = self._run(check, progress or (lambda *_: None))
-        why_not_kept = self._keep(check)
+        try:
+            failures = self._run(check, progress or (lambda *_: None))
+        finally:
+            # A run that is cut short, as by a refresh of the page, keeps what it has finished.
+            why_not_kept = self._keep(check)
         if failures:
             raise Refusal(sum(failures[1:], failures[0]))
         check = self._present(check.site)

@@ -88,17 +88,36 @@ def answer(check: StrengthCheck) -> Text:
                 "强度折减法验证了圆弧法的结果：最小安全系数为 {fs} ± {error}（{name}），要求不小于 {required}。",
             ),
         )
+    if not text("en") and (failing := [case for case in check.cases if case.result and case.circle_fails]):
+        text = _least(
+            failing,
+            Text(
+                "Strength reduction gives {fs} ± {error} ({name}). The design is still judged by the governing circle's {governing}, which is below the required {required}.",
+                "强度折减法的安全系数为 {fs} ± {error}（{name}）。设计仍按控制滑弧的 {governing} 判定，低于要求的 {required}。",
+            ),
+        )
+    if shallow := [case.result.shallow_fs or 0 for case in check.cases if case.result and case.shallow_is_short]:
+        text += Text(
+            "By strength reduction, the fill's face and shallow slips have only {fs}. They are not counted in the comparison.",
+            "按强度折减法，边坡表层及浅层滑动的安全系数仅为 {fs}，未计入对照。",
+        ).format(fs=figure(min(shallow)))
+    counts = {"n": sum(not case.result for case in check.cases), "cases": len(check.cases)}
+    if check.state == "incomplete":
+        text += Text(
+            "Strength reduction is incomplete: {n} of {cases} cases are still to be run.",
+            "强度折减法尚未算完：{cases} 个工况中还有 {n} 个未计算。",
+        ).format(**counts)
     if check.state == "out_of_date":
         text += Text(
             "Strength reduction is out of date: it has no result for the present inputs and piles in {n} of {cases} cases. Run it again.",
             "强度折减法的结果已过期：{cases} 个工况中有 {n} 个没有对应于现有设计参数和施工记录的结果，请重新计算。",
-        ).format(n=sum(not case.result for case in check.cases), cases=len(check.cases))
+        ).format(**counts)
     return text
 
 
 def _comparison(check: StrengthCheck, case: StrengthCase) -> Text:
     if not case.result:
-        return Text("Out of date", "已过期") if check.was_run else Text("Not run", "未计算")
+        return Text("Out of date", "已过期") if check.has_others else Text("Not run", "未计算")
     if not case.governing_fs:
         return Text("For comparison", "供对照")
     said = [Text("Advisory: below the circle", "提示：低于控制滑弧") if case.is_lower else None]
@@ -111,7 +130,7 @@ def _comparison(check: StrengthCheck, case: StrengthCase) -> Text:
         )
     if case.doubted:
         said.append(Text("Inputs in doubt", "参数存疑"))
-    return listing(filter(None, said)) if any(said) else Text("Bears out the circle", "与圆弧法相符或更高")
+    return listing(filter(None, said)) if any(said) else Text("No lower than the circle", "不低于控制滑弧")
 
 
 def _factor(value: float | None, beside: float | None = None) -> float | None:

@@ -109,6 +109,17 @@ class StrengthCase:
             return False
         return self.result.fs - self.result.error < self.required_fs
 
+    @property
+    def shallow_is_short(self) -> bool:
+        """Whether it is judged, and its shallow slips are below the requirement."""
+        shallow_fs = self.result.shallow_fs if self.result and self.governing_fs else None
+        return shallow_fs is not None and shallow_fs < (self.required_fs or 0)
+
+    @property
+    def circle_fails(self) -> bool:
+        """Whether the governing circle is below the requirement."""
+        return bool(self.governing_fs and self.required_fs and self.governing_fs < self.required_fs - 1e-9)
+
     def to_dict(self) -> dict[str, Any]:
         """The form that `--json` prints."""
         names = ("subject", "basis", "case", "circle_fs", "governing_fs", "required_fs", "face_fs", "doubted")
@@ -127,28 +138,38 @@ class StrengthCheck:
     """A site's strength reduction, for its inputs and its piles as they are now.
 
     - `cases`: each design that is in use, and then the weakest bay.
-    - `was_run`: whether it has ever been run, on these inputs or on others.
+    - `has_others`: whether there are results for inputs that no longer hold.
     - `findings`: its advisories.
     - `not_kept`: why some of its results are not in the project, if so. They last until Pilebook is closed.
     """
 
     site: str
     cases: tuple[StrengthCase, ...]
-    was_run: bool
+    has_others: bool
     findings: tuple[Finding, ...] = ()
     not_kept: Text | None = None
 
     @property
-    def state(self) -> Literal["not_run", "out_of_date", "current"]:
-        """It is current when every case has a result."""
+    def was_run(self) -> bool:
+        """Whether it has ever been run, on these inputs or on others."""
+        return self.has_others or any(case.result for case in self.cases)
+
+    @property
+    def state(self) -> Literal["not_run", "incomplete", "out_of_date", "current"]:
+        """It is current when every case has a result. It is incomplete after a run that was cut short, or with a new case."""
         if all(case.result for case in self.cases):
             return "current"
-        return "out_of_date" if self.was_run else "not_run"
+        if self.has_others:
+            return "out_of_date"
+        return "incomplete" if self.was_run else "not_run"
 
     @property
     def bears_out(self) -> bool:
-        """Whether every case has a result on sound inputs, and each that is judged meets the requirement and the circles."""
-        return self.state == "current" and not any(c.is_lower or c.is_short or c.doubted for c in self.cases)
+        """Whether every case has a result on sound inputs, and both methods show that the requirement is met."""
+        faults = (case.is_lower or case.is_short or case.circle_fails or case.doubted for case in self.cases)
+        # The face of a fill without cohesion has its own advisory. Nothing else checks a cohesive fill's.
+        shallow = (case.shallow_is_short and case.face_fs is None for case in self.cases)
+        return self.state == "current" and not any(faults) and not any(shallow)
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:
         """The form that `--json` prints, with its texts in `lang`."""

@@ -15,8 +15,8 @@ class Columns(SettingsTable):
 
     replacement_ratio: Annotated[float, Label("Replacement ratio m", "面积置换率 m")]
     length_m: Annotated[float, Label("Length", "桩长", "m")]
-    friction_deg: Annotated[float, Label("Stone's friction angle φp", "填料内摩擦角 φp", "°")]
-    cohesion_kpa: Annotated[float, Label("Equivalent cohesion cp", "等效黏聚力 cp", "kPa")]
+    friction_deg: Annotated[float, Label("Stone's φp", "填料 φp", "°")]
+    cohesion_kpa: Annotated[float, Label("Cohesion cp", "黏聚力 cp", "kPa")]
     cohesive_m: Annotated[float, Label("Length with cp", "计入 cp 的长度", "m")]
     beyond_toe_m: Annotated[float, Label("Treated beyond the toe", "坡脚外加固宽度", "m")]
     row_spacing_m: Annotated[float | None, Label("Spacing across the road", "横向桩间距", "m")] = None

@@ -11,6 +11,7 @@ from design.sections import critical_slip
 from design.site_models import model_of
 from pilebook import Project, Refusal, Text, Unavailable
 from pilebook.cli.app import run
+from pilebook_reports.tables.strength import answer
 from schemas.settings.site import overlaid
 from tests.sites import Job, log, site
 from tests.strength import SETTINGS, build_bays, stand_in_solver
@@ -63,10 +64,12 @@ def test_an_advisory_needs_more_than_the_error(job, solver, below, advised):
     assert job.project.design()[0].complies and check.bears_out is not advised
 
 
-def test_it_does_not_bear_out_a_design_that_it_leaves_short_or_that_is_in_doubt(job):
-    configure(job, required={"safety_factor": 1.49})
+def test_it_does_not_bear_out_a_design_that_it_leaves_short_or_that_is_in_doubt(job, solver):
+    configure(job, required={"safety_factor": 1.34})
+    solver.factors["walls"] = 1.35
     check = job.project.strength_reduction()
     assert not check.findings and not check.bears_out
+    solver.factors["walls"] = 1.5
     layer = SETTINGS["design"]["layers"][0] | {"thickness_m": 0.55}
     configure(job, design={"layers": [layer]})
     check = job.project.strength_reduction()
@@ -144,6 +147,30 @@ def test_a_project_that_cannot_be_written_still_shows_the_result(job, monkeypatc
     monkeypatch.setattr(Store, "write", refuse)
     check = job.project.strength_reduction()
     assert check.state == "current" and "read-only" in check.not_kept("en")
+
+
+def test_a_run_that_is_cut_short_keeps_what_it_finished(job, solver):
+    def interrupt(done, total, name):
+        if "walls" in name("en"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        job.project.strength_reduction(progress=interrupt)
+    assert job.project.design()[0].strength.state == "incomplete"
+    assert advisories(job.project) == [("design.strength_due", "A")]
+    assert job.project.strength_reduction().state == "current" and len(solver.solved) == 3
+
+
+def test_a_high_factor_does_not_excuse_a_circle_that_fails(job):
+    configure(job, required={"safety_factor": 1.4})
+    check = job.project.strength_reduction()
+    assert not check.bears_out and "still judged by the governing circle" in answer(check)("en")
+
+
+def test_a_cohesive_fill_that_slips_above_the_ground_is_not_borne_out(job):
+    configure(job, design={"embankment": {"cohesion_kpa": 1}})
+    check = job.project.strength_reduction()
+    assert not check.bears_out and "shallow slips have only 0.87" in answer(check)("en")
 
 
 def test_a_case_that_cannot_be_solved_is_named_and_the_others_are_kept(job, solver):

@@ -8,7 +8,7 @@ from dashboards.charts import common
 from dashboards.charts import design as design_charts
 from dashboards.components import ui
 from dashboards.components.context import PageContext
-from pilebook import DesignReview, StrengthCheck
+from pilebook import DesignReview, Refusal, StrengthCheck
 from pilebook_reports.calculations.site_mechanism import mechanism_drawing
 from pilebook_reports.tables import strength as tables
 from schemas.wording.text import Text
@@ -49,8 +49,8 @@ def _run(page: PageContext) -> None:
 
     try:
         page.project.strength_reduction(page.site_id, progress=show_progress)
-    finally:
-        bar.empty()
+    except Refusal as refusal:
+        ui.flash(ui.RED, refusal.text(page.lang))
     st.rerun()
 
 
@@ -61,7 +61,7 @@ def _offer_to_run(page: PageContext, check: StrengthCheck) -> None:
     if check.state == "current":
         label = page.tr("Save the results", "保存结果")
     else:
-        label = page.tr("Run again", "重新计算") if check.was_run else page.tr("Run", "开始计算")
+        label = page.tr("Run again", "重新计算") if check.has_others else page.tr("Run", "开始计算")
         ui.hint(
             page.tr(
                 "It may take a few minutes. Leaving this tab stops it, and the cases that were finished are not run again.",
@@ -69,8 +69,7 @@ def _offer_to_run(page: PageContext, check: StrengthCheck) -> None:
             )
         )
     if st.button(label, type="primary", key="run-strength"):
-        with ui.catch_refusals(page):
-            _run(page)
+        _run(page)
 
 
 def _mechanism(page: PageContext, check: StrengthCheck) -> None:
