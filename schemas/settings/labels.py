@@ -19,7 +19,7 @@ def label_of(field: FieldInfo) -> Label | None:
 def inner_tables(model: type[SettingsTable]) -> Iterator[tuple[str, type[SettingsTable], bool]]:
     """The tables within a table, and whether each is a list of them."""
     for name, field in model.model_fields.items():
-        parts = [field.annotation]
+        parts: list[object] = [field.annotation]
         for part in parts:
             parts += get_args(part)
         for inner in (part for part in parts if isinstance(part, type) and issubclass(part, SettingsTable)):
