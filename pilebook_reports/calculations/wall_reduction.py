@@ -21,16 +21,16 @@ _REINFORCED = Text("{name}, reinforced", "{name}（加固后）")
 _SIDES = {"left": Text("Left", "左幅"), "right": Text("Right", "右幅")}
 _NOTES = (
     Text(
-        "Strength reduction divides every strength, those of geogrids and anti-slide piles too, by one factor until the section collapses. No shape of slip is assumed, and the fill’s own slip counts. The model’s true factor lies between the two bounds; more triangles bring them closer. It can lower the circles’ verdict, but never raises it.",
-        "强度折减法将各项强度（含土工格栅和抗滑桩）按同一系数折减，直至断面破坏；不假定滑面形状，路堤自身的滑动也计在内。模型的真实安全系数在上、下限之间，增加单元数可使两者接近。其结果只会使圆弧法的结论从严，不会使之放宽。",
+        "Strength reduction divides every strength, those of geogrids and anti-slide piles too, by one factor until the section collapses. One side is analysed, with the other as its mirror image. No shape of slip is assumed, and the fill’s own slip counts. The model’s true factor lies between the two bounds; more triangles bring them closer. It can lower the circles’ verdict, but never raises it.",
+        "强度折减法将各项强度（含土工格栅和抗滑桩）按同一系数折减，直至断面破坏；取半幅计算，另半幅视为与之对称；不假定滑面形状，路堤自身的滑动也计在内。模型的真实安全系数在上、下限之间，增加单元数可使两者接近。其结果只会使圆弧法的结论从严，不会使之放宽。",
     ),
     Text(
         "In it the walls take no tension, so they resist bending only by the load on them. Being thinner than the piles, they bend more easily. Anti-slide piles have their bending moment, less where the row is open, and no ground beam. These err on the safe side.",
         "其中桩墙不承受拉力，仅靠所受轴力抗弯；墙厚小于桩径，因而比实际的桩更易弯折。抗滑桩按其极限弯矩计，桩距较大时予以折减，不计地梁。以上假定偏于安全。",
     ),
     Text(
-        "These err on the unsafe side: soil cannot flow between the piles of a row or slide along a geogrid more easily than through itself, all strengths are reached together, and the worst arrangements are those that the circles found worst.",
-        "以下假定偏于不安全：土体不能从同排桩之间绕流，沿土工格栅的滑动不比土体自身更弱，各材料同时达到其强度，且最不利分布是按圆弧法选出的。",
+        "These err on the unsafe side: soil cannot flow between the piles of a row or slide along a geogrid more easily than through itself, soil takes tension and swells as it shears, all strengths are reached together, and the worst arrangements are those that the circles found worst.",
+        "以下假定偏于不安全：土体不能从同排桩之间绕流，沿土工格栅的滑动不比土体自身更弱，土体可受拉且按关联流动法则剪胀，各材料同时达到其强度，且最不利分布是按圆弧法选出的。",
     ),
 )
 _GEOGRIDS = Text(
@@ -125,6 +125,7 @@ def mechanisms(section: DefectSection, result: Mapping[str, Any], lang: Lang) ->
             )
             span = (0, far + 4) if case["side"] == "right" else (-far - 4, 0)
             drawing = drawings.embankment(lang, section.embankment, section.layers, span=span)
+            drawing.labels.clear()
             title = Text("{name}: Fs is {bounds}.", "{name}：安全系数 {bounds}。")
             drawing.caption = title.format(name=_name(key, when), bounds=_bounds(case, required)) + CAPTION
             draw_mechanism(drawing, mechanism)

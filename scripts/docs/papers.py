@@ -141,7 +141,7 @@ def _defects() -> list[str]:
         ),
         "**Neither factor is reproduced.** The paper's come from finite elements, in which thin walls bend and the soil flows around them, and they lie "
         "between Pilebook's two bounds. Its gain of 0.116 from the anti-slide piles is also larger than Pilebook's, since here they are limited by bending. "
-        "The fill's own slope is below 1.25 whatever is done to the ground, which the paper does not report.",
+        "The fill's own slope is below 1.25 whatever is done to the ground, which the paper does not report. [Strength reduction](methods.md#beside-the-paper) narrows the gap and explains it.",
         "The paper's drawings were not available, so the zones' offsets and 2 m of treatment beyond the toe are assumed. So is a sound "
         "pile's bending moment of 16 kN·m. It prints the anti-slide pile's cracking moment as 104 kN·m and its ultimate as 63; they are taken to be swapped.",
     ]

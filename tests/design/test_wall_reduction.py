@@ -88,16 +88,21 @@ def test_an_anti_slide_wall_has_its_rows_moment_and_less_if_the_row_is_open(spac
     assert 2 * wall.cohesion * np.ptp(wall.corners, axis=0)[0] ** 2 / 4 == pytest.approx(moment_knm_m)
 
 
-def test_a_small_section_is_reduced_with_progress_and_has_its_pictures():
+def test_a_small_section_is_reduced_with_progress_and_has_its_pictures(monkeypatch):
     steps = []
+    monkeypatch.setattr(wall_reduction, "_arrangements", lambda walls, _: {"average": wall_reduction.average(walls)})
     run = Calculation.run(overlaid(REDUCED, {"section": {"bending_knm": None}}), progress=lambda *s: steps.append(s))
     stability = json.loads(json.dumps(run.result, allow_nan=False))["stability"]
     before, after = (stability["strength_reduction"][when]["cases"] for when in ("before", "after"))
-    assert list(before) == list(after) == ["average", "worst_shear"]
-    assert stability["untreated"]["fs"] < before["average"]["upper"] < after["average"]["upper"]
-    assert (steps[2:] == sorted(steps[2:]), steps[-1]) == (True, (40, 40))
+    assert (
+        stability["untreated"]["fs"]
+        < before["average"]["lower"]
+        < before["average"]["upper"]
+        < after["average"]["upper"]
+    )
+    assert (steps[2:] == sorted(steps[2:]), steps[-1]) == (True, (20, 20))
     sheet = docx.Document(io.BytesIO(run.sheet("docx", "zh")))
-    assert len(sheet.inline_shapes) == 2 + len(run.shown("zh").mechanisms) >= 4
+    assert len(sheet.inline_shapes) == 2 + len(run.shown("zh").mechanisms) == 4
     assert "平均缺陷分布（加固后）" in [cell.text for table in sheet.tables for row in table.rows for cell in row.cells]
 
 
@@ -139,6 +144,12 @@ def test_strength_reduction_is_asked_for_and_can_only_lower_the_verdict(monkeypa
     shown, stability = run.shown("en"), run.result["stability"]
     assert [stability[when]["verdict"] for when in ("before", "after")] == ["review"] * 2
     assert (shown.status, "stands" in shown.answer.en, "0.95 to 1.2" in shown.answer.en) == ("advisory", False, True)
+    for model in ("shear", "bending"):
+        case, worst = (
+            stability["strength_reduction"]["after"]["cases"][f"worst_{model}"],
+            stability["after"][model]["worst"],
+        )
+        assert case["broken"] == [zone for zone in worst["broken"] if zone[0] * worst["circle"]["x"] >= 0] != []
     bounded(monkeypatch, (2.0, 2.1))
     assert (
         calculate(overlaid(REDUCED, {"section": {"bending_knm": None}}))["stability"]["before"]["verdict"] == "review"
