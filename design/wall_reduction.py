@@ -27,12 +27,17 @@ def _arrangements(walls: Walls, spreads: Mapping[str, Any]) -> dict[str, tuple[B
     return found
 
 
+def elements_for(walls: Walls) -> int:
+    """About how many triangles the last mesh of one side has."""
+    return walls.section.elements or int(np.clip(_ELEMENTS_A_WALL * (len(walls.x) + 1) // 2, *_ELEMENTS))
+
+
 def _collapse(
     walls: Walls, broken: BrokenZones, side: Side, *, anti_slide: bool, progress: Callable[[int, int], None]
 ) -> dict[str, Any]:
     """One side of one arrangement: its `Collapse`, with the `side` and that side's `broken` zones."""
     model = wall_model(walls, broken, side=side, anti_slide=anti_slide)
-    elements = walls.section.elements or int(np.clip(_ELEMENTS_A_WALL * (len(walls.x) + 1) // 2, *_ELEMENTS))
+    elements = elements_for(walls)
     own = [zone for zone in broken if on_side(zone[0], side)]
     return reduce_strength(model, progress=progress, elements=elements).to_dict() | {"side": side, "broken": own}
 

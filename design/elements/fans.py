@@ -15,17 +15,24 @@ from design.elements.mesh import Mesh
 from design.elements.outline import cross
 from design.slices import Numbers
 
+_LEAST_BEND = 0.05
+"""The sine of the least change of direction that counts as a bend."""
+
 
 def pivots(body: Body) -> Indices:
-    """The points of the surface at which it bends upward, or its load or its soil changes."""
+    """The points of the surface at which it bends upward, or its load or its soil changes.
+
+    In soil without cohesion a crest is one too: stress there is nil, and grows differently under each of its two sides.
+    """
     owner = {(row[n - 1], row[n]): at for at, row in enumerate(body.triangles.tolist()) for n in range(3)}
     under = [owner[a, b] for a, b in body.surface.tolist()]
     marks = np.column_stack([body.pressure, body.tan_friction[under], body.cohesion[under].max(axis=1) > 0])
     _, before, after = np.intersect1d(body.surface[:, 1], body.surface[:, 0], return_indices=True)
     along = body.points[body.surface[:, 1]] - body.points[body.surface[:, 0]]
     along /= np.hypot(*along.T)[:, None]
-    hollow = cross(along[before], along[after]) < -0.05
-    return np.asarray(body.surface[after, 0][hollow | (marks[before] != marks[after]).any(axis=1)])
+    bend, loose = cross(along[before], along[after]), ~marks[after, 2].astype(bool)
+    bent = (bend < -_LEAST_BEND) | (loose & (bend > _LEAST_BEND))
+    return np.asarray(body.surface[after, 0][bent | (marks[before] != marks[after]).any(axis=1)])
 
 
 def fanned(mesh: Mesh, centres: Indices, widest_deg: float) -> Mesh:
