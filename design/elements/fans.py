@@ -17,12 +17,13 @@ from design.slices import Numbers
 
 _LEAST_BEND = 0.05
 """The sine of the least change of direction that counts as a bend."""
+_LOOSE_KPA = 2.0
+"""Cohesion that is too little to matter beside the weight of a triangle."""
 
 
 def pivots(body: Body) -> Indices:
-    """The points of the surface at which it bends upward, or its load or its soil changes.
-
-    In soil without cohesion a crest is one too: stress there is nil, and grows differently under each of its two sides.
+    """The points of the surface at which it bends upward, or its load or its soil changes, and any crest that has no
+    cohesion. The stress at such a crest is nil, and grows along each ray from it at a rate that must turn.
     """
     owner = {(row[n - 1], row[n]): at for at, row in enumerate(body.triangles.tolist()) for n in range(3)}
     under = [owner[a, b] for a, b in body.surface.tolist()]
@@ -30,9 +31,9 @@ def pivots(body: Body) -> Indices:
     _, before, after = np.intersect1d(body.surface[:, 1], body.surface[:, 0], return_indices=True)
     along = body.points[body.surface[:, 1]] - body.points[body.surface[:, 0]]
     along /= np.hypot(*along.T)[:, None]
-    bend, loose = cross(along[before], along[after]), ~marks[after, 2].astype(bool)
-    bent = (bend < -_LEAST_BEND) | (loose & (bend > _LEAST_BEND))
-    return np.asarray(body.surface[after, 0][bent | (marks[before] != marks[after]).any(axis=1)])
+    points, bend = body.surface[after, 0], cross(along[before], along[after])
+    loose_crest = (bend > _LEAST_BEND) & np.isin(points, body.triangles[body.cohesion < _LOOSE_KPA])
+    return np.asarray(points[(bend < -_LEAST_BEND) | loose_crest | (marks[before] != marks[after]).any(axis=1)])
 
 
 def fanned(mesh: Mesh, centres: Indices, widest_deg: float) -> Mesh:

@@ -1,5 +1,7 @@
 """The two bounds of strength reduction, against exact solutions and against slip circles."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -60,6 +62,15 @@ def test_loose_fill_under_traffic_has_a_useful_lower_bound():
     section = Section((fill, soil([(-60, 0), (0, 0)], 17, 15, 0.08)), -6, loads=((-12, 12, 10),))
     found = reduce_strength(Model(section, reach=-0.5, right=0), elements=500)
     assert found.lower > max(found.shallow_fs, 0.88 * found.upper)
+
+
+def test_a_crest_without_cohesion_does_not_hold_the_lower_bound_down():
+    ground = [(0, 18), (20, 18), (36, 10), (60, 10)]
+    sand = reduce_strength(Model(Section((soil(ground, 19, 0, 0.7),), 0)), elements=300)
+    assert (sand.lower, sand.upper) == pytest.approx((1.4, 1.4), rel=0.005)
+    clay = Section((replace(soil(ground, 19, 0, 0), gain=4, datum=18),), 0)
+    bishop = 1.242
+    assert 0.93 * bishop < reduce_strength(Model(clay), elements=300).lower < bishop
 
 
 def test_fans_and_trisection_keep_the_mesh_whole():
