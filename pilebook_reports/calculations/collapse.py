@@ -20,6 +20,10 @@ CAPTION = Text(
 )
 _SHADES = ((0.04, "#F3CF9A"), (0.12, "#EFA15F"), (0.3, "#DB6237"), (0.6, drawings.RED))
 """The colour from each share of a high rate of shear upward."""
+_LEAST_RED = 0.02
+"""The share of the moving soil's area that is at the top of the scale, at least."""
+_SLIVER = 0.05
+"""The height of a triangle over its length, below which it is also drawn as a line."""
 _ARROWS_ACROSS = 14
 _ELEMENTS = Text("Triangles", "单元数")
 _UPPER, _LOWER = Text("Upper bound", "上限解"), Text("Lower bound", "下限解")
@@ -44,6 +48,14 @@ def _arrows(mechanism: Mapping[str, Any]) -> list[tuple[float, float]]:
     return [(float(x), float(y)) for x, y in line]
 
 
+def _slivers(corners: np.ndarray, twice_area: np.ndarray) -> list[list[tuple[float, float]]]:
+    """The longest side of each triangle that is too thin to be seen."""
+    lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+    thin = twice_area < _SLIVER * lengths.max(axis=1) ** 2
+    longest = zip(corners[thin].tolist(), lengths[thin].argmax(axis=1), strict=True)
+    return [[(x, y) for x, y in (each[n - 1], each[n])] for each, n in longest]
+
+
 def draw_mechanism(drawing: drawings.Drawing, mechanism: Mapping[str, Any]) -> None:
     """Adds a mechanism, as `Collapse.to_dict` gives it, to the drawing of its section."""
     if mechanism["plane"]:
@@ -53,12 +65,19 @@ def draw_mechanism(drawing: drawings.Drawing, mechanism: Mapping[str, Any]) -> N
     corners, shear = np.array(mechanism["points"])[mechanism["triangles"]], np.array(mechanism["shear"])
     # Shear is boundless at a corner, so the scale ends where a fifth of all the shearing is faster still.
     sides, order = corners[:, 1:] - corners[:, :1], shear.argsort()
-    total = np.cumsum((shear * np.abs(np.linalg.det(sides)))[order])
+    area = np.abs(np.linalg.det(sides))
+    total = np.cumsum((shear * area)[order])
     high = shear[order][np.searchsorted(total, 0.8 * total[-1])]
+    # A thin layer shears so fast that nothing else would show, so the scale also ends where enough soil is red.
+    moves = (np.hypot(*np.array(mechanism["velocity"]).T)[mechanism["triangles"]] > 0.05).any(axis=1)
+    faster = np.cumsum(area[order[::-1]])
+    high = min(high, shear[order[::-1]][np.searchsorted(faster, _LEAST_RED * area[moves].sum())]) or high
     for least, colour in _SHADES:
         parts = [[(x, y) for x, y in (*each, each[0])] for each in corners[shear >= least * high].tolist()]
         name = Text("Shear band", "剪切带")(drawing.lang) if colour == drawings.RED else ""
         drawing.shapes.append(drawings.Shape(parts, colour, name))
+    if slivers := _slivers(corners[shear >= high], area[shear >= high]):
+        drawing.shapes.append(drawings.Shape(slivers, drawings.RED, width=1.5))
     name = Text("Movement", "运动方向")(drawing.lang)
     drawing.shapes.append(drawings.Shape([_arrows(mechanism)], "#33414D", name, width=0.9))
 

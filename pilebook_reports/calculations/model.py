@@ -73,6 +73,12 @@ def _values_by_label(table: SettingsTable, lang: Lang) -> dict[str, Any]:
     return values
 
 
+def _required_labels(table: SettingsTable, lang: Lang) -> set[str]:
+    """The labels of the values that must be given. A nought in one of them, such as φ = 0, is worth printing."""
+    fields = type(table).model_fields.values()
+    return {label.text(lang) for field in fields if field.is_required() and (label := label_of(field))}
+
+
 def input_tables(inputs: SettingsTable, lang: Lang, title: Text = Text("Inputs", "计算参数")) -> Iterator[TextTable]:  # noqa: B008
     """Everything that the calculation was given or took by default: single values first, then each table and list."""
     rows: list[list[Any]] = []
@@ -84,10 +90,11 @@ def input_tables(inputs: SettingsTable, lang: Lang, title: Text = Text("Inputs",
             inner_tables += input_tables(value, lang, heading)
         elif isinstance(value, tuple) and value and isinstance(value[0], SettingsTable):
             entries = [_values_by_label(each, lang) for each in value]
+            required = _required_labels(value[0], lang)
             names = [
                 name
                 for name in dict.fromkeys(key for each in entries for key in each)
-                if any(each.get(name) for each in entries)
+                if name in required or any(each.get(name) for each in entries)
             ]
             inner_tables.append(
                 TextTable(

@@ -14,6 +14,8 @@ from design.elements.outline import span_of
 from design.elements.triangulation import areas
 from pilebook import calculate
 from pilebook.calculations import Calculation
+from pilebook_reports import drawings
+from pilebook_reports.calculations.model import input_tables
 from schemas.errors import Refusal
 
 SLOPE = [[0, 10], [12, 10], [32, 0], [52, 0]]
@@ -212,3 +214,18 @@ def test_a_mesh_fills_its_section_and_follows_layers_that_cross_step_and_pinch_o
     assert np.bincount(body.weight.astype(int), area, 4) == pytest.approx(
         np.trapezoid(-np.diff(tops, axis=0, append=-5), x), abs=0.04
     )
+
+
+def test_the_picture_shows_a_slip_along_a_thin_seam_and_its_back_scarp():
+    seam = layer([[0, -1], [52, -1]], 8, 0), layer([[0, -1.02], [52, -1.02]], 20, 25)
+    shapes = Calculation.run(given(layer(SLOPE, 20, 25), *seam, base_m=-6)).shown("en").drawing.shapes
+    red = [shape for shape in shapes if shape.colour == drawings.RED]
+    assert any(y == -1 for shape in red if shape.width for part in shape.parts for _, y in part)
+    shaded = [shape for shape in shapes if shape.colour == "#EFA15F"]
+    assert any(y > 2 for shape in shaded for part in shape.parts for _, y in part)
+
+
+def test_the_sheet_prints_a_friction_angle_of_nought():
+    inputs = Calculation.checked(given(layer(SLOPE, 20, 0)))
+    (layers,) = (table for table in input_tables(inputs, "en") if table.name == "Layers")
+    assert next(iter(layers.rows))[2:] == [20, 20, 0]
