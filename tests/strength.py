@@ -23,14 +23,14 @@ _MECHANISM = Mechanism(
 
 def stand_in_solver(monkeypatch):
     """It gives each case its entry in `factors`, with an error of 0.02, and lists the cases that it has `solved`."""
-    stand_in = SimpleNamespace(factors={"untreated": 0.9, "composite": 1.5, "walls": 1.5}, solved=[])
+    stand_in = SimpleNamespace(factors={"untreated": 0.9, "composite": 1.5, "walls": 1.5}, shallow=0.87, solved=[])
 
     def solve(case, progress):
         if (fs := stand_in.factors[case.case]) is None:
             raise Refusal(Text("No factor.", "无解。"))
         stand_in.solved.append(case.case)
         progress(1, 1)
-        return Collapse(fs, 0.02, fs + 0.02, fs - 0.02, 1, (Refinement(1, fs + 0.02),), _MECHANISM, shallow_fs=0.87)
+        return Collapse(fs, 0.02, fs + 0.02, fs - 0.02, 1, (Refinement(1, fs + 0.02),), _MECHANISM, stand_in.shallow)
 
     monkeypatch.setattr("pilebook.services.strength._solve", solve)
     monkeypatch.setattr("pilebook.services.strength._unkept", {})

@@ -17,7 +17,7 @@ from design.elements.outline import SNAP_M, depth_of, span_of
 from design.elements.planes import Plane, worst_plane
 from design.elements.triangulation import TangledLines, areas
 from schemas.errors import Refusal
-from schemas.results.collapse import Collapse, Mechanism, Refinement
+from schemas.results.collapse import HOLD_SHARE, Collapse, Mechanism, Refinement
 from schemas.wording.text import Text
 
 Progress = Callable[[int, int], None]
@@ -31,8 +31,6 @@ _ROOM = 2.0
 _MOST_WIDENINGS = 2
 _MOVING = 0.05
 """The share of the greatest speed above which soil counts as moving."""
-_HOLD_SHARE = 0.93
-"""Held soil is divided by this share of the factor at which its shallow slips go."""
 _HOLD_MARGINS = (0.1, 0.4, 1.0, math.inf)
 """The margins of a `Hold` that are tried in turn, over the height of the ground above the model's `reach`."""
 _CLEARLY_SAFER = 1.3
@@ -212,7 +210,7 @@ def reduce_strength(model: Model, *, progress: Progress | None = None, elements:
 
     try:
         shallow = None if model.reach is None else _shallow_factor(model, elements, step)
-        analyses = _analyses(model, elements, None if shallow is None else max(_HOLD_SHARE * shallow, 1e-3), step)
+        analyses = _analyses(model, elements, None if shallow is None else max(HOLD_SHARE * shallow, 1e-3), step)
         if not analyses:
             raise Refusal(_NOTHING_DRIVES)
         result = _result(analyses, shallow, step)

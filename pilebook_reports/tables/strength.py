@@ -101,6 +101,11 @@ def answer(check: StrengthCheck) -> Text:
             "By strength reduction, the fill's face and shallow slips have only {fs}. They are not counted in the comparison.",
             "按强度折减法，边坡表层及浅层滑动的安全系数仅为 {fs}，未计入对照。",
         ).format(fs=figure(min(shallow)))
+    elif near := [case.result.shallow_fs or 0 for case in check.cases if case.result and case.shallow_is_unproven]:
+        text += Text(
+            "By strength reduction, the fill's face and shallow slips have at most {fs}, which is too near the requirement to show that it is met. Ask the designer to review them.",
+            "按强度折减法，边坡表层及浅层滑动的安全系数不高于 {fs}，与要求过于接近，未能证实满足。请设计单位复核。",
+        ).format(fs=figure(min(near)))
     counts = {"n": sum(not case.result for case in check.cases), "cases": len(check.cases)}
     if check.state == "incomplete":
         text += Text(

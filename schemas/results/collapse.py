@@ -3,6 +3,9 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+HOLD_SHARE = 0.93
+"""Soil that is held against shallow slips is divided by this share of their factor, so it is shown to stand only there."""
+
 
 @dataclass(frozen=True)
 class Mechanism:
@@ -43,7 +46,7 @@ class Collapse:
     - `upper`: a factor at which the section was shown to collapse. `lower`: one at which it was shown to stand. Without
       that, `error` is only an estimate from the refinement.
     - `elements`: the number of triangles in the last mesh. `refinements`: each mesh in turn.
-    - `shallow_fs`: the factor of the shallow slips, where they were asked not to count.
+    - `shallow_fs`: the factor of the shallow slips, where they were asked not to count. It is an upper bound.
     """
 
     fs: float

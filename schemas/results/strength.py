@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from schemas.results.collapse import Collapse
+from schemas.results.collapse import HOLD_SHARE, Collapse
 from schemas.results.findings import Finding
 from schemas.settings.sections import SiteSection
 from schemas.wording.text import Lang, Text
@@ -15,6 +15,7 @@ CASE_NAMES: dict[CaseName, Text] = {
     "composite": Text("Composite ground", "复合土体"),
     "walls": Text("Columns as walls", "等效桩墙"),
 }
+_SAME_AS_FACE = 0.999
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +117,17 @@ class StrengthCase:
         return shallow_fs is not None and shallow_fs < (self.required_fs or 0)
 
     @property
+    def shallow_is_unproven(self) -> bool:
+        """Whether it is judged, and its shallow slips are not shown to meet the requirement.
+
+        The slip of a face without cohesion is exact and has its own advisory, so it counts only if another is worse.
+        """
+        shallow_fs = self.result.shallow_fs if self.result and self.governing_fs else None
+        if shallow_fs is None or (self.face_fs is not None and shallow_fs >= _SAME_AS_FACE * self.face_fs):
+            return False
+        return HOLD_SHARE * shallow_fs < (self.required_fs or 0)
+
+    @property
     def circle_fails(self) -> bool:
         """Whether the governing circle is below the requirement."""
         return bool(self.governing_fs and self.required_fs and self.governing_fs < self.required_fs - 1e-9)
@@ -167,8 +179,7 @@ class StrengthCheck:
     def bears_out(self) -> bool:
         """Whether every case has a result on sound inputs, and both methods show that the requirement is met."""
         faults = (case.is_lower or case.is_short or case.circle_fails or case.doubted for case in self.cases)
-        # The face of a fill without cohesion has its own advisory. Nothing else checks a cohesive fill's.
-        shallow = (case.shallow_is_short and case.face_fs is None for case in self.cases)
+        shallow = (case.shallow_is_unproven for case in self.cases)
         return self.state == "current" and not any(faults) and not any(shallow)
 
     def to_dict(self, lang: Lang = "en") -> dict[str, Any]:

@@ -173,6 +173,23 @@ def test_a_cohesive_fill_that_slips_above_the_ground_is_not_borne_out(job):
     assert not check.bears_out and "shallow slips have only 0.87" in answer(check)("en")
 
 
+@pytest.mark.parametrize(
+    ("fill", "shallow", "bears_out", "said"),
+    [
+        ({"friction_deg": 40}, 0.95, False, "have only 0.95"),
+        ({"friction_deg": 40}, 1.259, True, "bears out"),
+        ({"cohesion_kpa": 5}, 1.22, False, "at most 1.22, which is too near"),
+        ({"cohesion_kpa": 5}, 1.3, True, "bears out"),
+    ],
+)
+def test_shallow_slips_other_than_a_loose_face_must_be_shown_to_stand(job, solver, fill, shallow, bears_out, said):
+    """At 40°, the face has 1.259 and no advisory."""
+    solver.shallow, solver.factors = shallow, dict.fromkeys(solver.factors, 2.0)
+    configure(job, design={"embankment": fill})
+    check = job.project.strength_reduction()
+    assert check.bears_out == bears_out and said in answer(check)("en")
+
+
 def test_a_case_that_cannot_be_solved_is_named_and_the_others_are_kept(job, solver):
     solver.factors["untreated"] = None
     with pytest.raises(Refusal, match="As designed: Untreated: No factor"):
