@@ -34,7 +34,7 @@ MESHES = (250, 500, None, 2000, 4000, 8000)
 
 def slope(top: list[list[float]], base_m: float, cohesion_kpa: float) -> dict[str, Any]:
     layer = {"top": top, "unit_weight_kn_m3": 20, "cohesion_kpa": cohesion_kpa, "friction_deg": 20}
-    return {"base_m": base_m, "layers": [layer]}
+    return {"method": "strength_reduction", "base_m": base_m, "layers": [layer]}
 
 
 # Each slope, with the least and the greatest of its published factors.

@@ -34,6 +34,7 @@ def crusts(section: Section) -> list[Crust]:
             y, cohesion = float(section.ground(x)), min(pressure / 3, MOST_COHESION_KPA)
             tops = np.minimum.accumulate([np.interp(x, *stratum.top.T) for stratum in section.strata])
             soil = section.strata[int((tops >= y - 1e-9).sum()) - 1]
-            if soil.tan_friction > 0 and soil.cohesion + soil.gain * max(soil.datum - y, 0) < cohesion:
+            is_loose = soil.tan_friction > 0 and soil.cohesion + soil.gain * max(soil.datum - y, 0) < cohesion
+            if is_loose and soil.weight:
                 found.append(Crust(x, y, min(pressure / soil.weight, (end - start) / 4, MOST_RADIUS_M), cohesion))
     return found

@@ -26,6 +26,8 @@ ELEMENTS = 1000
 """The triangles in the last mesh of a plain section. One with many boundaries gets more."""
 MOST_ELEMENTS = 20_000
 _REFINEMENTS = 4
+_MOST_GROWTH = 1.4
+"""A refinement that would multiply the triangles by more is made in parts, since each part halves a triangle only once."""
 _ROOM = 2.0
 """The level ground that is meshed beyond each end, over the section's depth. It is trebled if a mechanism needs more."""
 _MOST_WIDENINGS = 2
@@ -167,8 +169,11 @@ def _analyses(model: Model, elements: int | None, divisor: float | None, step: C
             if first > MOST_ELEMENTS / 2:
                 raise TooIntricate
             last = min(max(elements or max(ELEMENTS + first // 2, 2 * first), 1.3 * first), MOST_ELEMENTS)
-            count = round(now * max(last / now, 1) ** (1 / (_REFINEMENTS - done)))
-            each.refine(count, 0.01 if done == _REFINEMENTS - 1 else 0.04)
+            growth = max(last / now, 1) ** (1 / (_REFINEMENTS - done))
+            parts = max(math.ceil(math.log(growth, _MOST_GROWTH)), 1)
+            for part in range(1, parts + 1):
+                is_last = done == _REFINEMENTS - 1 and part == parts
+                each.refine(round(now * growth ** (part / parts)), 0.01 if is_last else 0.04)
         analyses = sorted((each for each in analyses if math.isfinite(each.flow.factor)), key=lambda a: a.flow.factor)
         analyses = [
             each for each in analyses if not done or each.flow.factor <= _CLEARLY_SAFER * analyses[0].flow.factor
