@@ -12,11 +12,11 @@ from schemas.results.design import LAYERS_RULE, UNUSUAL_RULE, Check
 from schemas.results.findings import Rule
 from schemas.settings.base import SettingsTable
 from schemas.settings.change_scopes import stacks
-from schemas.settings.design import CompressibleSoil, Course, DesignInputs, Embankment
+from schemas.settings.design import CompressibleSoil, Course, DesignInputs
 from schemas.settings.labels import label_of
 from schemas.settings.methods import DefectSection, ShearSection
 from schemas.settings.site import Site
-from schemas.settings.site_tables import Required
+from schemas.settings.site_tables import WrappedDesign
 from schemas.wording.text import Text
 
 OVERDRIVE_M = 0.5
@@ -25,6 +25,8 @@ MOST_EMBEDMENT_M = 2.0
 """A pile that enters confirmed hard ground by more than this draws an advisory."""
 MOST_OVER_ESTIMATE = 3
 """An adopted confinement of more than this many times the highest estimate is unusual."""
+THIN_M = 1.0
+"""A soft layer that is thinner than this may be a tenth of what was meant."""
 _SAME_M = 0.005
 
 # fmt: off
@@ -153,14 +155,25 @@ def unusual_checks(
             yield check(status="missing", low=usual.low, high=usual.high, note=note)
 
 
-def section_checks(
-    required: Required, embankment: Embankment, layers: Sequence[CompressibleSoil], checked: Collection[float]
-) -> Iterator[Check]:
-    """`unusual_checks` on what every kind of column has: its requirements, its embankment and its ground."""
-    yield from unusual_checks(required, _REQUIRED, checked, Text("The required ", "设计要求的"))
-    yield from unusual_checks(embankment, _EMBANKMENT, checked, Text("The embankment's ", "路堤的"))
+def section_checks(site: Site, inputs: DesignInputs | WrappedDesign) -> Iterator[Check]:
+    """The doubts on what every kind of column has: its requirements, and its embankment and ground if they are given.
+
+    Firmer layers beneath can make up the depth that a mistyped soft one has lost. So a thin layer on stiffer ground is
+    unusual, unless the depth of hard ground bears out the total.
+    """
+    layers, checked = inputs.layers or (), inputs.checked_values or ()
+    may_hide_a_slip = False
+    if layers:
+        yield (depth := layers_check(layers, site.pile.length_m, inputs.hard_ground_m))
+        may_hide_a_slip = depth.status == "pass" and abs((depth.value or 0) - (inputs.hard_ground_m or 0)) > _SAME_M
+    yield from unusual_checks(site.required, _REQUIRED, checked, Text("The required ", "设计要求的"))
+    if inputs.embankment:
+        yield from unusual_checks(inputs.embankment, _EMBANKMENT, checked, Text("The embankment's ", "路堤的"))
     for number, layer in enumerate(layers, 1):
-        yield from unusual_checks(layer, _usual_for(layer), checked, Text(f"Layer {number}'s ", f"第 {number} 层土的"))
+        on_stiffer = all(below.modulus_mpa > layer.modulus_mpa for below in layers[number : number + 1])
+        thin = (Usual("thickness_m", THIN_M),) if may_hide_a_slip and on_stiffer else ()
+        where = Text(f"Layer {number}'s ", f"第 {number} 层土的")
+        yield from unusual_checks(layer, (*thin, *_usual_for(layer)), checked, where)
 
 
 def input_checks(site: Site, design: DesignInputs, known: Mapping[str, float]) -> Iterator[Check]:
@@ -170,8 +183,7 @@ def input_checks(site: Site, design: DesignInputs, known: Mapping[str, float]) -
         Usual("confinement_kpa", high=max(MOST_OVER_ESTIMATE * estimate, 1)),
         Usual("confinement_below_kpa", high=MOST_OVER_ESTIMATE * max(known.get("σB2", 0), estimate, 1)),
     )
-    yield layers_check(design.layers, site.pile.length_m, design.hard_ground_m)
-    yield from section_checks(site.required, design.embankment, design.layers, checked)
+    yield from section_checks(site, design)
     yield from unusual_checks(design, (*_MATERIALS, *confinements), checked)
 
 
@@ -179,11 +191,7 @@ def has_doubtful_section(site: Site) -> bool:
     """Whether the layers, the embankment or the requirements of any of a site's designs are in doubt. It solves nothing."""
     for zone, stack in {(None, ()), *((zone.id, ()) for zone in site.zones), *stacks(site)}:
         own = site.changed_by(zone, [site.changes[number] for number in stack])
-        if (inputs := own.section_inputs) and inputs.embankment and inputs.layers:
-            checks = (
-                layers_check(inputs.layers, own.pile.length_m, inputs.hard_ground_m),
-                *section_checks(own.required, inputs.embankment, inputs.layers, inputs.checked_values or ()),
-            )
-            if any(check.status == "missing" for check in checks):
-                return True
+        inputs = own.wrapped if own.standard == "wrapped" else own.design
+        if inputs and any(check.status == "missing" for check in section_checks(own, inputs)):
+            return True
     return False

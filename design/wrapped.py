@@ -66,7 +66,7 @@ _VALUE_KEYS = {
     "s": "s_mm",
 }
 """The key in `Recalculation.values` of each symbol of the working."""
-_UNSET = Text("It is not given. Enter it in the settings.", "尚未填写。请在设置中填写。")
+_UNSET = Text("It is not given. Enter it on the Design page.", "尚未填写。请在“设计复核”页填写。")
 
 
 def _least_beyond_m(site: Site) -> float:
@@ -79,15 +79,10 @@ def _least_beyond_m(site: Site) -> float:
 def _mandatory_checks(site: Site, capacity_kpa: float | None) -> Iterator[Check]:
     """The limits that fail a design. One whose value is not given is missing."""
     required = site.required
+    rule, least_kpa = RULES["design.composite_capacity"], required.composite_capacity_kpa
+    check = check_limits(rule, "fail", capacity_kpa, unit="kPa", low=least_kpa, origin="design")
+    yield check if capacity_kpa else wrapped_checks.lacking(site, ("soil_capacity_kpa", "stress_ratio"), check)
     for check in (
-        check_limits(
-            RULES["design.composite_capacity"],
-            "fail",
-            capacity_kpa,
-            unit="kPa",
-            low=required.composite_capacity_kpa,
-            origin="design",
-        ),
         check_limits(
             RULES["design.beyond_toe"], "fail", site.wrapped.beyond_edge_m, unit="m", low=_least_beyond_m(site)
         ),

@@ -34,6 +34,7 @@ RULES = {rule.id: rule for rule in (
 )}
 # fmt: on
 _USUAL = (
+    doubts.Usual("soil_capacity_kpa", high=250),
     doubts.Usual("stone_friction_deg", high=50),
     doubts.Usual("column_cohesion_kpa", high=150),
     doubts.Usual("stress_ratio", high=10),
@@ -55,7 +56,8 @@ _ON_THE_TABLE = Text(
 )
 
 
-def _lacking(site: Site, needed: Sequence[str], check: Check) -> Check:
+def lacking(site: Site, needed: Sequence[str], check: Check) -> Check:
+    """The check as missing, with a note that names those of the `needed` inputs that are blank."""
     names = listing(path_label(("wrapped", name)) for name in needed if getattr(site.wrapped, name) is None)
     return replace(check, status="missing", note=_LACKING.format(names=names))
 
@@ -109,7 +111,7 @@ def settlement_checks(site: Site, result: Settlement | None) -> Iterator[Check]:
         doubt = table_doubt(site, result)
         yield replace(check, status="missing", note=doubt) if doubt else check
     elif limit or site.wrapped.embankment or site.wrapped.layers:
-        yield _lacking(site, wrapped_settlement.NEEDED, check)
+        yield lacking(site, wrapped_settlement.NEEDED, check)
 
 
 def add_stability(working: Working, site: Site) -> dict[str, Slip]:
@@ -146,7 +148,7 @@ def stability_checks(site: Site, slips: Mapping[str, Slip], face_fs: float | Non
     factor, origin = wrapped_stability.required_factor(site)
     check = check_limits(RULES["design.stability"], "fail", slip.fs if slip else None, low=factor, origin=origin)
     if slip is None:
-        yield _lacking(site, wrapped_stability.NEEDED, check)
+        yield lacking(site, wrapped_stability.NEEDED, check)
         return
     unstated = inputs.stability_required and inputs.ground_slope_deg is None and inputs.horizontal_coefficient is None
     yield replace(check, status="missing", note=_WHICH_LOAD) if unstated and check.status == "pass" else check
@@ -157,13 +159,8 @@ def stability_checks(site: Site, slips: Mapping[str, Slip], face_fs: float | Non
 
 
 def input_checks(site: Site) -> Iterator[Check]:
-    """The doubts on the inputs of a design that has an embankment and layers, as `design.doubts` raises them."""
+    """The doubts on the inputs that are given, as `design.doubts` raises them."""
     inputs = site.wrapped
-    if inputs.embankment and inputs.layers:
-        checked = inputs.checked_values or ()
-        for check in (
-            doubts.layers_check(inputs.layers, site.pile.length_m, inputs.hard_ground_m),
-            *doubts.section_checks(site.required, inputs.embankment, inputs.layers, checked),
-            *doubts.unusual_checks(inputs, _USUAL, checked),
-        ):
-            yield replace(check, rule=RULES[check.rule.id])
+    unusual = doubts.unusual_checks(inputs, _USUAL, inputs.checked_values or ())
+    for check in (*doubts.section_checks(site, inputs), *unusual):
+        yield replace(check, rule=RULES[check.rule.id])

@@ -814,6 +814,10 @@ class Project:
         """Chapter 3 recalculated, as designed and bay by bay as built, for one `lot`, for one site or for each."""
         return DesignService(self._session).design(site, lot=lot)
 
+    def design_sheet(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
+        """The calculation sheet of `design`, with its inputs, as the dossier holds it."""
+        return DocumentService(self._session).design_sheet(site, format=format, lang=lang)
+
     def try_design(self, changes: Mapping[str, Any], site: str | None = None) -> DesignReview:
         """The site's design with some settings changed, such as {"pile": {"spacing_m": 1.1}}. Nothing is stored."""
         return DesignService(self._session).try_design(changes, site)

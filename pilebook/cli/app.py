@@ -67,7 +67,10 @@ COMMANDS: dict[str, tuple[str, Text]] = {
     ),
     "accept": (
         "verdicts.accept",
-        Text("Table 5.4.3 and the verdict. Exit 1 unless accepted.", "表 5.4.3 及验收结论；未合格时退出码为 1。"),
+        Text(
+            "The inspection items and the verdict. Exit 1 unless accepted.",
+            "各检验项目及验收结论；未合格时退出码为 1。",
+        ),
     ),
     "remedy": ("verdicts.remedy", Text("Record a treatment or a concession.", "登记处理措施或让步接收。")),
     "answer": (
@@ -164,8 +167,8 @@ COMMANDS: dict[str, tuple[str, Text]] = {
     "design": (
         "design.design",
         Text(
-            "Chapter 3, as designed and as built. Exit 1 when a requirement is missed.",
-            "按第 3 章复核设计及实际施工；不满足要求时退出码为 1。",
+            "Recalculate the design, as drawn and as built. Exit 1 unless it is shown to be met.",
+            "复核设计及实际施工；不满足要求或尚不能判定时退出码为 1。",
         ),
     ),
     "strength-reduction": (
@@ -182,12 +185,15 @@ COMMANDS: dict[str, tuple[str, Text]] = {
             "根据 TOML 文件作一项独立计算，无需项目。",
         ),
     ),
-    "attach": ("documents.attach", Text("File documents under an item of 5.4.2.", "将文件归入 5.4.2 的某项资料。")),
+    "attach": (
+        "documents.attach",
+        Text("File documents under an item of the handover list.", "将文件归入验收资料清单的某一项。"),
+    ),
     "handover": (
         "documents.handover",
         Text(
-            "The 5.4.2 list, and its dossier. Exit 1 unless ready to sign.",
-            "5.4.2 资料清单及验收资料包；尚不能签认时退出码为 1。",
+            "The handover list, and its dossier. Exit 1 unless ready to sign.",
+            "验收资料清单及资料包；尚不能签认时退出码为 1。",
         ),
     ),
     "dossiers": (

@@ -18,10 +18,24 @@ from pilebook.cli.shell import (
     progress_bar,
     shell_of,
 )
+from schemas.errors import Refusal
 from schemas.wording.text import Text
 
 if TYPE_CHECKING:
     from schemas.results.design import DesignReview
+
+Sheet = Annotated[
+    Path | None,
+    typer.Option(
+        help=help_text(
+            "FILE.pdf or FILE.docx for a calculation sheet, in Chinese unless --lang en.",
+            "文件.pdf 或 文件.docx，生成计算书。",
+        )
+    ),
+]
+_WHOLE_SITE = Text(
+    "The calculation sheet is of the whole site. Leave out --lot.", "计算书按整个工点编制，请去掉 --lot。"
+)
 
 
 def _show_review(shell: Shell, review: "DesignReview", *, working: bool) -> None:
@@ -59,9 +73,18 @@ def design(
         typer.Option("--working", help=help_text("Show each formula with its numbers.", "显示各公式及代入的数值。")),
     ] = False,
     as_json: Json = False,
+    out: Sheet = None,
 ) -> int:
     shell = shell_of(context)
-    reviews = shell.project().design(site, lot=lot)
+    project = shell.project()
+    reviews = project.design(site, lot=lot)
+    if out:
+        if lot is not None:
+            raise Refusal(_WHOLE_SITE)
+        sheet = project.design_sheet(
+            site, format="docx" if out.suffix.lower() == ".docx" else "pdf", lang=shell.asked_lang or "zh"
+        )
+        shell.write(out, sheet, [".pdf", ".docx"])
     if as_json:
         print_json({"sites": [each.to_dict(shell.lang) for each in reviews]})
     else:
@@ -88,15 +111,7 @@ def calc(
             )
         ),
     ] = None,
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            help=help_text(
-                "FILE.pdf or FILE.docx for a calculation sheet, in Chinese unless --lang en.",
-                "文件.pdf 或 文件.docx，生成计算书。",
-            )
-        ),
-    ] = None,
+    out: Sheet = None,
     as_json: Json = False,
 ) -> None:
     from pilebook.calculations import Calculation

@@ -56,7 +56,8 @@ def attach(
         list[Path], typer.Argument(metavar="FILE...", help=help_text("The documents to attach.", "要添加的附件。"))
     ],
     item: Annotated[
-        int, typer.Option(help=help_text("The item of 5.4.2, from 1 to 10.", "5.4.2 的资料序号，1 至 10。"))
+        int,
+        typer.Option(help=help_text("The item of the handover list, from 1 to 10.", "验收资料清单的序号，1 至 10。")),
     ],
     site: SiteId = None,
     sort: Annotated[

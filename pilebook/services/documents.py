@@ -147,6 +147,11 @@ class DocumentService(Service):
         assessment = self._session.assessment(handover.site)
         return checked_day(accepted_on, assessment, handover.signoffs, today=self._session.today())
 
+    def design_sheet(self, site: str | None = None, *, format: Format = "pdf", lang: Lang = "zh") -> bytes:
+        from pilebook_reports.documents.design import design_report
+
+        return _render(design_report(self.report_context(site, lang, with_design=True)), format)
+
     def acceptance_report(
         self,
         site: str | None = None,

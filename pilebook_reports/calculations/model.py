@@ -58,7 +58,9 @@ def circle(slip: Mapping[str, Any]) -> str:
 
 def _cell(value: Any, lang: Lang) -> Any:
     if isinstance(value, tuple):
-        return " ".join(f"({', '.join(map(figure, point))})" for point in value)
+        return " ".join(
+            f"({', '.join(map(figure, each))})" if isinstance(each, tuple) else figure(each) for each in value
+        )
     return round(value, 4) if isinstance(value, float) else value
 
 

@@ -1,8 +1,11 @@
 """The design recalculation, as a document of the handover file."""
 
+from collections.abc import Iterator
+
+from pilebook_reports.calculations.model import input_tables
 from pilebook_reports.documents import charts
 from pilebook_reports.documents.context import ReportContext
-from pilebook_reports.documents.model import Heading, Paragraph, ReportDocument, table_blocks, titled_table
+from pilebook_reports.documents.model import Block, Heading, Paragraph, ReportDocument, table_blocks, titled_table
 from pilebook_reports.documents.sections import (
     designs_blocks,
     findings_blocks,
@@ -11,6 +14,17 @@ from pilebook_reports.documents.strength import strength_blocks
 from pilebook_reports.drawings import design_section
 from pilebook_reports.tables import design
 from pilebook_reports.tables.changes import design_name
+from schemas.settings.site import Site
+from schemas.wording.text import Text
+
+
+def _inputs(report: ReportContext, site: Site) -> Iterator[Block]:
+    """The piles, materials, embankment and layers of one design, so that a checker can repeat its working."""
+    tables = list(input_tables(site.pile, report.lang, Text("Piles", "桩的设计参数")))
+    if inputs := site.wrapped if site.standard == "wrapped" else site.design:
+        tables += input_tables(inputs, report.lang)
+    for table in tables:
+        yield from titled_table(table, report.lang)
 
 
 def design_report(report: ReportContext) -> ReportDocument:
@@ -38,6 +52,7 @@ def design_report(report: ReportContext) -> ReportDocument:
         elif recalculation.zone:
             blocks.append(Heading(report.tr("Zone {zone}", "分区 {zone}", zone=recalculation.zone)))
         blocks += [
+            *_inputs(report, site),
             *titled_table(
                 design.checks_table(recalculation.checks, report.lang, doubted=recalculation.doubted),
                 report.lang,

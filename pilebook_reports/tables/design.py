@@ -63,17 +63,44 @@ def check_status(check: Check, *, doubted: bool) -> str:
     return "doubt" if doubted and check.status == "pass" and check.rule.id in _CALCULATED else check.status
 
 
+def _open_text(review: DesignReview) -> Text | None:
+    """Names what fails, and apart from it what cannot be judged for want of an input or a record."""
+    others = [finding for finding in review.findings if finding.open and finding not in review.doubts]
+    failed = dict.fromkeys(finding.title for finding in others if finding.status == "fail")
+    unjudged = dict.fromkeys(finding.title for finding in others if finding.title not in failed)
+    sentences = [
+        text.format(names=listing(names))
+        for text, names in (
+            (Text("Not met: {names}.", "不满足：{names}。"), failed),
+            (Text("Cannot be judged yet: {names}.", "资料不全，尚不能判定：{names}。"), unjudged),
+        )
+        if names
+    ]
+    if review.doubts:
+        sentences.append(_doubts_text(review))
+    return sum(sentences[1:], sentences[0]) if sentences else None
+
+
+def _met_text(review: DesignReview) -> Text:
+    """Says that all is met, and names what a design of wrapped columns leaves uncalculated."""
+    left_out: dict[Text, None] = {}
+    for design in review.designs:
+        if design.settings and design.settings.standard == "wrapped" and not design.superseded:
+            names = ("ra_kn",) if design.settings.required.pile_capacity_kn else ()
+            left_out |= dict.fromkeys(
+                _BAY_VALUES[name] for name in (*names, *(() if design.stability else ("s_mm", "fs")))
+            )
+    if not left_out:
+        return Text("The recalculation meets every requirement.", "复核结果满足各项要求。")
+    text = Text("What was recalculated is met. Not recalculated: {names}.", "已复核的项目满足要求。未验算：{names}。")
+    return text.format(names=listing(left_out))
+
+
 def answer(review: DesignReview) -> Text:
     """Whether what was built still works, in a sentence or two."""
     if not review.designs:
         return Text("Not recalculated: the design inputs are missing.", "未复核：缺少设计参数。")
-    doubts = review.doubts
-    missed = dict.fromkeys(finding.title for finding in review.findings if finding.open and finding not in doubts)
-    text = Text("The recalculation meets every requirement.", "复核结果满足各项要求。")
-    if missed:
-        text = Text("Not met: {names}.", "不满足：{names}。").format(names=listing(missed))
-    if doubts:
-        text = text + _doubts_text(review) if missed else _doubts_text(review)
+    text = _open_text(review) or _met_text(review)
     embedded = (f.note for f in review.findings if f.rule == LAYERS_RULE and f.status == "advisory" and f.note)
     text += next(embedded, Text("", ""))
     at_risk = [f.subject for f in review.findings if f.rule == "design.as_built" and f.status == "advisory"]
@@ -86,7 +113,12 @@ def answer(review: DesignReview) -> Text:
         return text
     if review.weakest:
         weakest = Text("The weakest bay as built is {bay}.", "按实际施工，最薄弱的区段为 {bay}。")
-        return text + weakest.format(bay=review.weakest.name)
+        if fails := failing(review.weakest):
+            weakest = Text(
+                "The weakest bay as built is {bay}, which fails on {names}.",
+                "按实际施工，最薄弱的区段为 {bay}，其{names}不合格。",
+            )
+        return text + weakest.format(bay=review.weakest.name, names=listing(_BAY_VALUES[name] for name in fails))
     return text + Text("Nothing is built yet.", "尚无施工记录。")
 
 
@@ -115,6 +147,11 @@ def main_checks(design: Recalculation) -> list[Check]:
     return [check for check in design.checks if check.rule.id in MAIN_CHECKS]
 
 
+def fails_as_built(review: DesignReview, design: Recalculation, check: Check) -> bool:
+    """Whether a finished bay of this design misses one of its main checks."""
+    return any(MAIN_CHECKS[check.rule.id] in failing(bay) for bay in review.bays if bay.is_of(design))
+
+
 def summary_table(review: DesignReview, lang: Lang) -> TextTable:
     """Each main check: its limit, its value as designed, in the worst finished bay, and in the lowest load test."""
     headings = (
@@ -133,7 +170,7 @@ def summary_table(review: DesignReview, lang: Lang) -> TextTable:
             as_built = [getattr(bay, MAIN_CHECKS[check.rule.id]) or 0 for bay in finished if check.value is not None]
             is_settlement = check.unit == "mm"
             worst = max(as_built, default=None) if is_settlement else min(as_built, default=None)
-            fails = any(MAIN_CHECKS[check.rule.id] in bay.missed for bay in finished)
+            fails = fails_as_built(review, design, check)
             tested = [
                 test.value
                 for test in review.load_tests

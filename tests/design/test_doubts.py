@@ -15,6 +15,8 @@ from tests.design.test_as_built import SETTINGS, build
 from tests.sites import Job, site
 
 ESTIMATES = {"σB": 100, "σC": 92, "σH": 120, "σB2": 173}
+THIN = SOFT_CLAY | {"thickness_m": 0.55}
+STIFF = SOFT_CLAY | {"thickness_m": 8, "cohesion_kpa": 60, "modulus_mpa": 10}
 
 
 def doubts(**changes):
@@ -37,6 +39,12 @@ def layer(**values):
         (layer(thickness_m=5.2) | {"hard_ground_m": 5}, ["missing"]),
         (layer(thickness_m=0.55) | {"hard_ground_m": 0.55}, ["advisory"]),
         ({"hard_ground_m": 12}, ["missing"]),
+        ({"layers": [THIN, STIFF]}, ["missing"]),
+        ({"layers": [SOFT_CLAY, THIN]}, ["missing"]),
+        ({"layers": [THIN, STIFF], "hard_ground_m": 6}, ["missing"]),
+        ({"layers": [THIN, STIFF], "hard_ground_m": 8.55}, []),
+        ({"layers": [THIN, STIFF], "checked_values": [0.55]}, []),
+        ({"layers": [STIFF | {"thickness_m": 0.55}, SOFT_CLAY]}, []),
         ({"layers": [SOFT_CLAY, SOFT_CLAY | {"cohesion_kpa": 200, "modulus_mpa": 30, "side_friction_kpa": 80}]}, []),
     ],
 )

@@ -1,6 +1,7 @@
 import json
 import math
 
+import docx
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +12,7 @@ from design.review import review
 from design.search import Search
 from design.slices import Section, Stratum
 from pilebook.cli.app import run
-from pilebook_reports.tables.design import bay_status
+from pilebook_reports.tables.design import answer, bay_status
 from pilebook_reports.tables.results import gate_lines
 from qc.as_built import as_recorded
 from schemas.results.design import Plate
@@ -152,11 +153,25 @@ def test_what_fails_or_lacks_an_input_is_open(changes, expected):
         ({"required": {"safety_factor": 1.3}}, {"design.stability": "missing"}),
         ({"wrapped": {"stability_required": True}}, {"design.stability": "missing"}),
         ({"wrapped": {"ground_slope_deg": 4}}, {"design.stability": "missing"}),
+        ({"wrapped": {"soil_capacity_kpa": 700}}, {"design.unusual": "missing"}),
+        ({"wrapped": {"soil_capacity_kpa": 700, "checked_values": [700]}}, {}),
+        ({"wrapped": {"stress_ratio": 14}}, {"design.unusual": "missing"}),
+        ({"required": {"composite_capacity_kpa": 18}}, {"design.unusual": "missing"}),
     ],
 )
 def test_without_a_section_only_what_is_asked_for_is_missing(asked, expected):
     base = SITE | {"required": SITE["required"] | {"composite_capacity_kpa": 85}, "wrapped": COLUMNS}
     assert open_findings(designed(base, **asked)) == expected
+
+
+def test_the_answer_tells_what_fails_from_what_was_not_calculated():
+    bare = SOUND | {"required": {"composite_capacity_kpa": 85, "cushion_thickness_mm": 300}, "wrapped": COLUMNS}
+    assert answer(designed(bare))("zh") == "已复核的项目满足要求。未验算：沉降、安全系数。"
+    assert "Not recalculated: pile capacity." in answer(designed(required={"pile_capacity_kn": 90}))("en")
+    found = designed(bare, required={"composite_capacity_kpa": 180, "settlement_mm": 200})
+    assert answer(found)("en") == "Not met: Composite capacity. Cannot be judged yet: Settlement."
+    (lacking,) = [each for each in designed(bare, wrapped={"stress_ratio": None}).findings if each.open]
+    assert "without: Stress ratio n." in lacking.note("en")
 
 
 def test_an_unconfirmed_factor_below_one_earns_no_pass():
@@ -251,6 +266,18 @@ def test_the_section_has_the_columns_only_down_to_their_tips():
     site = Site.model_validate(overlaid(SOUND, {"pile": {"length_m": 4}}))
     section = wrapped_stability.section_for(site.wrapped, wrapped_columns.as_designed(site))
     assert ([stratum.share for stratum in section.strata], section.treated) == ([0, pytest.approx(M), 0, 0], (-20, 20))
+
+
+def test_the_calculation_sheet_has_the_inputs(tmp_path):
+    Job(tmp_path / "project", overlaid(SOUND, {"wrapped": {"stress_ratio": 12, "checked_values": [12]}}))
+    assert run(["-p", str(tmp_path / "project"), "--lang", "zh", "design", "--out", str(tmp_path / "sheet.docx")]) == 0
+    rows = [
+        [cell.text for cell in row.cells]
+        for table in docx.Document(tmp_path / "sheet.docx").tables
+        for row in table.rows
+    ]
+    for row in (["路堤高度（m）", "4"], ["2", "2", "19", "40", "15", "8"], ["已核对的异常数值", "12"]):
+        assert row in rows
 
 
 def test_a_stored_site_gives_its_bays_by_command_and_its_own_clauses(tmp_path, capsys):

@@ -8,6 +8,7 @@ from dashboards.charts import common
 from dashboards.charts import design as design_charts
 from dashboards.components import ui
 from dashboards.components.context import PageContext
+from dashboards.components.documents import document_buttons
 from dashboards.components.site_summary import site_title
 from dashboards.pages.design import bay_tables, calculator, input_forms, strength
 from pilebook import DesignReview, Recalculation
@@ -21,19 +22,20 @@ _STATUS_ORDER = ("fail", "missing", "advisory", "not_checked", "pass")
 
 
 def _summary(page: PageContext, review: DesignReview) -> None:
-    statuses = [
-        design_tables.check_status(check, doubted=design.doubted)
-        for design in review.designs
-        if not design.superseded
-        for check in design_tables.main_checks(design)
-    ]
-    ui.table(
-        page,
-        design_tables.summary_table(review, page.lang),
-        "design-summary",
-        cells={3: lambda number: ui.badge(page, statuses[number])},
-        size=12,
-    )
+    designs = (design for design in review.designs if not design.superseded)
+    checks = [(design, check) for design in designs for check in design_tables.main_checks(design)]
+    table = design_tables.summary_table(review, page.lang)
+    rows = list(table.rows)
+
+    def result(number: int) -> object:
+        design, check = checks[number]
+        return ui.badge(page, design_tables.check_status(check, doubted=design.doubted))
+
+    def as_built(number: int) -> object:
+        text = rows[number][4]
+        return ui.badge(page, "fail", text) if design_tables.fails_as_built(review, *checks[number]) else text
+
+    ui.table(page, table, "design-summary", cells={3: result, 4: as_built}, size=12)
 
 
 def show_summary(page: PageContext) -> None:
@@ -91,6 +93,10 @@ def _checks(page: PageContext, design: Recalculation, only_findings: bool = Fals
 
 def _result(page: PageContext, review: DesignReview) -> None:
     _summary(page, review)
+    title = page.tr("Design recalculation", "设计复核计算书")
+    document_buttons(
+        page, page.tr("Calculation sheet", "计算书"), page.project.design_sheet, "design-sheet", name=title
+    )
     if page.site.changes and (built := page.project.built_designs(page.site_id)):
         ui.table(page, designs_table(built, page.lang), "built-designs")
     design = _choose_zone(page, review)
@@ -138,7 +144,8 @@ def _as_built(page: PageContext, review: DesignReview) -> None:
         return
     design = _choose_zone(page, review)
     checks = {check.rule.id: check for check in design_tables.main_checks(design)}
-    names = {rule: checks[rule].rule.title(page.lang) for rule in ("design.composite_capacity", *checks)}
+    failed = (rule for rule, check in checks.items() if design_tables.fails_as_built(review, design, check))
+    names = {rule: checks[rule].rule.title(page.lang) for rule in (*failed, "design.composite_capacity", *checks)}
     rule = ui.url_choice(page.tr("Along the road", "沿线变化"), names, "value")
     tests = [test for test in review.load_tests if test.type == design_tables.TESTED_BY.get(rule)]
     bays = [bay for bay in review.bays if bay.is_of(design)]
@@ -199,7 +206,7 @@ def show(page: PageContext) -> None:
         review = page.project.design(page.site_id)[0]
     if review.complies:
         colour = ui.AMBER if strength.is_warned(review) else ui.GREEN
-    elif review.designs:
+    elif review.doubts or any(finding.open and finding.status == "fail" for finding in review.findings):
         colour = ui.RED
     else:
         colour = ui.AMBER

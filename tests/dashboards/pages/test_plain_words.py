@@ -11,6 +11,8 @@ from pilebook import Project, Refusal
 from pilebook_reports.tables.imports import change_summary
 from tests.plain_words import programmers_words, text_of
 from tests.sites import Job, as_csv, inspection, log, monitored, site
+from tests.strength import SETTINGS as DESIGNED
+from tests.strength import stand_in_solver
 
 ARGUMENTS = {"kind": "piles", "pile": "P2", "number": 1, "problem": 1, "lot": "L1", "site": "A", "lang": "zh"}
 """What to pass to a method that writes a file, by the parameter's name."""
@@ -57,7 +59,11 @@ def call(project, name):
 
 
 @pytest.mark.parametrize("name", list(writers()))
-def test_a_paper_or_a_workbook(job, name):
+def test_a_paper_or_a_workbook(job, name, monkeypatch):
+    if name in ("design_sheet", "strength_sheet"):
+        job.project.configure(job.project.settings.to_dict() | {"sites": [DESIGNED]}, reason="补填设计参数")
+        stand_in_solver(monkeypatch)
+        job.project.strength_reduction()
     text = text_of(call(job.project, name))
     assert (len(text) > 50, programmers_words(text)) == (True, [])
 

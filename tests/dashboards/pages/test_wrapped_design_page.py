@@ -33,6 +33,18 @@ def test_each_tab_shows_its_own_code(screen, job):
         assert not any(word in screen.text for word in ("chapter 3", "3.5.", "Ra (kN)", "could not be finished"))
 
 
+def test_a_failure_as_built_is_named_and_marked_and_its_sheet_downloads(screen, job):
+    configure(job)
+    job.put({"pile": "P1", "chainage": "K12+010"}, kind="piles")
+    job.put(log("P1", depth_m=3))
+    screen.visit("design")
+    screen.shown("K12+000–K12+020, which fails on")
+    assert ["✕" in row for row in screen.rows[:3]] == [False, False, True]
+    assert screen.downloads["design-sheet-pdf"]().startswith(b"%PDF")
+    screen.tab("built")
+    assert screen.box("Along the road", "selectbox").value == "design.stability"
+
+
 def test_saving_the_site_keeps_its_section(screen, job):
     configure(job)
     screen.visit("settings")
