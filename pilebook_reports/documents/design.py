@@ -20,8 +20,10 @@ from schemas.wording.text import Text
 
 def _inputs(report: ReportContext, site: Site) -> Iterator[Block]:
     """The piles, materials, embankment and layers of one design, so that a checker can repeat its working."""
-    tables = list(input_tables(site.pile, report.lang, Text("Piles", "桩的设计参数")))
-    if inputs := site.wrapped if site.standard == "wrapped" else site.design:
+    is_wrapped = site.standard == "wrapped"
+    pile = site.pile.model_copy(update={"encasement": None}) if is_wrapped else site.pile
+    tables = list(input_tables(pile, report.lang, Text("Piles", "桩的设计参数")))
+    if inputs := site.wrapped if is_wrapped else site.design:
         tables += input_tables(inputs, report.lang)
     for table in tables:
         yield from titled_table(table, report.lang)

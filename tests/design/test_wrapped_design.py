@@ -278,6 +278,7 @@ def test_the_calculation_sheet_has_the_inputs(tmp_path):
     ]
     for row in (["路堤高度（m）", "4"], ["2", "2", "19", "40", "15", "8"], ["已核对的异常数值", "12"]):
         assert row in rows
+    assert "筋箍" not in str(rows)
 
 
 def test_a_stored_site_gives_its_bays_by_command_and_its_own_clauses(tmp_path, capsys):
