@@ -22,11 +22,11 @@ from schemas.wording.text import Text
 
 Progress = Callable[[int, int], None]
 
-ELEMENTS = 1000
+ELEMENTS = 1500
 """The triangles in the last mesh of a plain section. One with many boundaries gets more."""
 MOST_ELEMENTS = 20_000
 _REFINEMENTS = 4
-_MOST_GROWTH = 1.4
+_MOST_GROWTH = 1.7
 """A refinement that would multiply the triangles by more is made in parts, since each part halves a triangle only once."""
 _ROOM = 2.0
 """The level ground that is meshed beyond each end, over the section's depth. It is trebled if a mechanism needs more."""
