@@ -1,7 +1,6 @@
-"""What surrounds every page: the navigation, the choice of project, site and language, and the handling of errors."""
+"""What surrounds every page: the sidebar, the choice of project, site and language, and the handling of errors."""
 
 import logging
-from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
@@ -9,40 +8,14 @@ import streamlit as st
 from dashboards.components import ui
 from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, projects, serves_one_project
-from dashboards.pages import forms, overview, welcome
-from dashboards.pages.acceptance import handover, lots, problems, quantities, testing, verdict
-from dashboards.pages.administration import history, settings
-from dashboards.pages.construction import pile, piles, preparation, rig
-from dashboards.pages.design import recalculation
-from dashboards.pages.monitoring import status
-from dashboards.pages.uploads import upload
+from dashboards.navigation import NEW_PROJECT, PAGES, show_links
+from dashboards.pages import welcome
+from dashboards.pages.administration import settings
 from pilebook import LoginNeeded, Project, Refusal
 from pilebook.auth.login_service import LoginService
 from pilebook.page_access import PageAccess
 from pilebook_reports.tables.team import role_text
-from schemas.wording.text import Text
 
-PAGES: dict[str, tuple[Text, str, Callable[[PageContext], None]]] = {
-    "overview": (Text("Overview", "总览"), "home", overview.show),
-    "upload": (Text("Upload", "上传"), "upload_file", upload.show),
-    "rig": (Text("At the rig", "现场录入"), "smartphone", rig.show),
-    "preparation": (Text("Materials and trial", "材料与试桩"), "inventory_2", preparation.show),
-    "piles": (Text("Piles", "桩位"), "grid_on", piles.show),
-    "pile": (Text("One pile", "单桩"), "search", pile.show),
-    "testing": (Text("Tests", "检测"), "science", testing.show),
-    "problems": (Text("Problems", "质量问题"), "report", problems.show),
-    "lots": (Text("Lots", "检验批"), "view_week", lots.show),
-    "acceptance": (Text("Acceptance", "验收"), "fact_check", verdict.show),
-    "quantities": (Text("Quantities", "计量"), "calculate", quantities.show),
-    "monitoring": (Text("Monitoring", "监测"), "monitoring", status.show),
-    "design": (Text("Design", "设计复核"), "architecture", recalculation.show),
-    "handover": (Text("Handover", "验收资料"), "folder_open", handover.show),
-    "forms": (Text("Forms", "业主表格"), "table_view", forms.show),
-    "history": (Text("Approvals and history", "审批与历史"), "history", history.show),
-    "settings": (Text("Settings", "设置"), "settings", settings.show),
-}
-"""Each page's label, icon and drawing function, by its name in the URL, in the sidebar's order."""
-_NEW = Text("New project", "新建项目")
 _COMPONENTS = Path(__file__).with_name("components")
 _STYLE = (_COMPONENTS / "style.css").read_text(encoding="utf-8")
 
@@ -118,16 +91,16 @@ def _identity(page: PageContext) -> None:
         )
         return
     logout_form = f'<form method="post" action="{ui.to_markup(page.url("logout"))}"><button>{page.tr("Log out", "退出登录")}</button></form>'
-    ui.show(
-        ui.tag("p", ui.tag("b", page.account.name)),
-        ui.tag("p", role_text(page.account.role, page.account.admin)(page.lang), css="quiet"),
-        ui.Html(logout_form),
-    )
+    role = ui.tag("span", role_text(page.account.role, page.account.admin)(page.lang), css="quiet")
+    ui.show(ui.tag("div", ui.tag("b", page.account.name), role, ui.Html(logout_form), css="in-line"))
 
 
 def _sidebar(page: VisitorContext, page_name: str, folders: dict[str, str]) -> None:
+    in_other_language = st.query_params.to_dict() | {"lang": "en" if page.lang == "zh" else "zh"}
+    language = ui.link(page.url(page_name, **in_other_language), page.tr("中文", "English"))
     ui.show(
-        ui.tag("h1", "Pilebook"), ui.tag("p", page.settings.name if isinstance(page, PageContext) else "", css="quiet")
+        ui.tag("div", ui.tag("h1", "Pilebook"), language, css="in-line"),
+        ui.tag("p", page.settings.name if isinstance(page, PageContext) else "", css="quiet"),
     )
     if isinstance(page, PageContext):
         if len(folders) > 1:
@@ -150,27 +123,8 @@ def _sidebar(page: VisitorContext, page_name: str, folders: dict[str, str]) -> N
                 on_change=_switch_to,
                 args=("site", "site"),
             )
-        waiting = sum(request.status == "waiting" for request in page.project.requests())
-        for name, (label, icon, _) in PAGES.items():
-            count = f" ({waiting})" if waiting and name == "history" else ""
-            st.page_link(
-                page.pages[name],
-                label=label(page.lang) + count,
-                icon=f":material/{icon}:",
-                query_params=page.query(),
-                width="stretch",
-            )
-        if not serves_one_project():
-            st.page_link(
-                page.pages["new"],
-                label=_NEW(page.lang),
-                icon=":material/add:",
-                query_params=page.query(),
-                width="stretch",
-            )
+        show_links(page)
         _identity(page)
-    in_other_language = st.query_params.to_dict() | {"lang": "en" if page.lang == "zh" else "zh"}
-    ui.show(ui.link(page.url(page_name, **in_other_language), page.tr("中文", "English")))
 
 
 def _draw(visitor: VisitorContext, page_name: str) -> None:
@@ -211,12 +165,12 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
 def main() -> None:
     """Draws the page that the URL names. A refusal or a fault becomes a notice on it."""
     lang = LAUNCH.language(st.query_params.get("lang"))
-    labels = {name: label for name, (label, _, _) in PAGES.items()} | {"new": _NEW}
+    labels = {name: label for name, (label, _, _) in PAGES.items()} | {"new": NEW_PROJECT}
     pages = {
         name: st.Page(lambda: None, title=f"{label(lang)} · Pilebook", url_path=name, default=name == "overview")
         for name, label in labels.items()
     }
-    st.set_page_config(layout="wide", page_icon=_COMPONENTS / "icon.svg", initial_sidebar_state=230)
+    st.set_page_config(layout="wide", page_icon=_COMPONENTS / "icon.svg", initial_sidebar_state=250)
     current = st.navigation(list(pages.values()), position="hidden")
     current.run()
     # A link to the page that is open leaves the browser's address as it was, and the next click would go back to that.
@@ -238,7 +192,7 @@ def main() -> None:
             others = [ui.link(page.url("overview", project=name), name) for name in projects() if name]
             ui.hint(
                 page.tr("Projects on this computer:", "本机的项目："),
-                ui.bullets([*others, ui.link(page.url("new"), _NEW(lang))]),
+                ui.bullets([*others, ui.link(page.url("new"), NEW_PROJECT(lang))]),
             )
     except Refusal as refusal:
         ui.notice(ui.RED, refusal.text(lang))
