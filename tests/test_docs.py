@@ -59,6 +59,15 @@ def test_both_languages_show_the_same_pictures(chinese):
     assert pictures(chinese, "zh") == pictures(chinese.with_name(chinese.name.replace(".zh", "")), "en")
 
 
+@pytest.mark.parametrize("chinese", sorted(ROOT.glob("docs/explanations/*.zh.md")), ids=lambda page: page.name)
+def test_both_languages_explain_with_the_same_figures_and_names(chinese):
+    def facts(page):
+        text = re.sub(r"\]\([^)]*\)|--(reason|by|opinion) \"[^\"]*\"", "", page.read_text(encoding="utf-8"))
+        return set(re.findall(r"`[^`\n]+`|\d+(?:\.\d+)*", text))
+
+    assert facts(chinese) == facts(chinese.with_name(chinese.name.replace(".zh", "")))
+
+
 def test_each_recipe_prints_what_the_page_shows(tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / "logs").mkdir()
