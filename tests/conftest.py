@@ -1,6 +1,8 @@
+import ctypes
 import gc
 import json
 import os
+import sys
 import threading
 import uuid
 from contextlib import closing, contextmanager
@@ -20,6 +22,10 @@ from tests.sites import Job
 
 QUICK_FOLDERS = ("tests/qc/", "tests/monitoring/", "tests/schemas/", "tests/test_docs.py")
 
+if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+    # Wine 8 ends a process that calls this. Without it, shutil copies a file by itself.
+    vars(sys.modules["_winapi"]).pop("CopyFile2", None)
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -33,8 +39,15 @@ def pytest_ignore_collect(collection_path, config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Marks the quick tests: those of the rules, the schemas and the reader that work in memory on given examples."""
+    """Marks the quick tests: those of the rules, the schemas and the reader that work in memory on given examples.
+
+    It also marks those that need a browser, and skips on Windows what cannot apply there.
+    """
     for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+        if sys.platform == "win32" and (mark := item.get_closest_marker("not_on_windows")):
+            item.add_marker(pytest.mark.skip(mark.args[0]))
         if (
             item.nodeid.startswith(QUICK_FOLDERS)
             and "database" not in item.fixturenames
@@ -50,10 +63,11 @@ def pytest_collection_finish():
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
+def pytest_runtest_makereport(item):
     """In CI everything is installed, so a skip would hide a test that never ran."""
     report = yield
-    if os.environ.get("CI") and report.skipped:
+    cannot_apply = sys.platform == "win32" and item.get_closest_marker("not_on_windows")
+    if os.environ.get("CI") and report.skipped and not cannot_apply:
         report.outcome = "failed"
     return report
 
@@ -68,7 +82,9 @@ def _own_environment(monkeypatch, tmp_path_factory):
 
 def pytest_generate_tests(metafunc):
     if metafunc.definition.get_closest_marker("both_databases") and "database" in metafunc.fixturenames:
-        metafunc.parametrize("database", ["sqlite", "postgresql"], indirect=True)
+        metafunc.parametrize(
+            "database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.postgresql)], indirect=True
+        )
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,8 +10,6 @@ import sqlalchemy as sa
 
 from data import migrations
 from data.db.backends import (
-    DATABASE,
-    SERVICE,
     Database,
     SqliteDatabase,
     as_stored,
@@ -21,6 +18,7 @@ from data.db.backends import (
     insert_columns,
     prepare,
 )
+from data.db.output_files import has_database_name, output_file
 from schemas.errors import Refusal
 from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
@@ -52,7 +50,7 @@ def _copy_rows(source: sa.Connection, target: sa.Connection) -> None:
 
 def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> None:
     """Back up what one transaction sees. The file appears whole or not at all."""
-    if out.name.startswith((DATABASE, SERVICE)) or os.path.lexists(out):
+    if has_database_name(out.name) or os.path.lexists(out):
         text = Text(
             "{path} exists or is a project's own file, and a backup never overwrites. Choose another name.",
             "{path} 已存在或是项目自身的文件，备份不会覆盖任何文件。请另取一个名称。",
@@ -61,13 +59,12 @@ def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> Non
     try:
         if make_folder:
             out.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=out.parent) as scratch:
-            copy = SqliteDatabase(Path(scratch).absolute() / out.name, live=False)
+        with output_file(out, private=True) as draft:
+            copy = SqliteDatabase(draft, live=False)
+            copy.shown = str(out)
             with copy.transaction(writing=True, create=True) as target:
                 _copy_rows(source, target)
                 target.commit()
-            copy.path.chmod(0o600)
-            copy.path.replace(out)
     except OSError as error:
         text = Text(
             "The backup {path} cannot be written ({cause}). Check that its folder exists and has room.",

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from data.db.backends import DATABASE, SERVICE
+from data.db.output_files import has_database_name
 from data.reading.formats.sheets import DAMAGED, MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES, check_size
 from schemas.errors import Refusal
 from schemas.names import natural_key
@@ -64,6 +64,10 @@ _CANNOT_OPEN = Text(
     "{path} cannot be opened ({cause}). Check the name, and close it in other programs.",
     "无法打开 {path}（{cause}）。请核对文件名，并在其他程序中关闭它。",
 )
+_NO_MATCH = Text(
+    "No file was found for {path}. Check the folder, and the ending of the names.",
+    "未找到 {path} 所指的文件。请核对文件夹和文件的扩展名。",
+)
 _LEFT_OUT = Text("Left out: {names}.", "未导入的文件：{names}。")
 _PAPER_APART = Text(
     "If it is a signed paper, upload it by itself to keep it with its import (--paper).",
@@ -111,6 +115,8 @@ def load(file: FileLike) -> Upload:
         with path.open("rb") as stream:
             content = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
+        if re.search(r"[*?]", str(path).removeprefix(path.anchor)) and not os.path.lexists(path):
+            raise Refusal(_NO_MATCH.format(path=safe_name(str(path)))) from error
         raise Refusal(_CANNOT_OPEN.format(path=safe_name(str(path)), cause=cause_of(error))) from error
     check_size(len(content))
     return Upload(safe_name(path.name), content)
@@ -133,7 +139,7 @@ def _why_not_opened(name: str) -> Text | None:
     if name.lower().endswith((".jpg", ".jpeg", ".png", ".pdf", ".heic")):
         return _NOT_A_TABLE + _PAPER_APART
     # To open and close a project's database would release the locks that this process holds on it.
-    if _NEVER_TABLES.search(name) or PurePosixPath(name).name.startswith((DATABASE, SERVICE)):
+    if _NEVER_TABLES.search(name) or has_database_name(PurePosixPath(name).name):
         return _NOT_A_TABLE
     return _HIDDEN if _is_hidden(name) else None
 

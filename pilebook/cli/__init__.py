@@ -5,7 +5,6 @@ Each command is one function, which returns its exit status if that can be other
 """
 
 import gc
-import io
 import os
 import sys
 from pathlib import Path
@@ -15,9 +14,6 @@ def main() -> None:
     """The `pilebook` command."""
     # Pilebook's own data and schemas packages come before any of the same name on the user's path.
     sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
 
     # Starting up makes millions of lasting objects, and the collector would go over them again and again.
     gc.set_threshold(500_000, 20, 100)
@@ -29,7 +25,9 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
 
     from pilebook.cli.app import run
+    from pilebook.cli.streams import prepare_streams
 
+    prepare_streams()
     status = run(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

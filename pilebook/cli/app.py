@@ -1,7 +1,5 @@
 """Assembles the commands, and turns every refusal into exit status 2."""
 
-import os
-import sys
 from collections.abc import Callable, Collection, Sequence
 from importlib import import_module
 from typing import Annotated, Any, Literal
@@ -10,9 +8,11 @@ import typer
 
 from pilebook import __version__
 from pilebook.cli.shell import REFUSED, Shell, asked_language, help_text, language, print_json, shell_of
+from pilebook.cli.streams import output_failure
 from pilebook.cli.usage_errors import usage_error
 from schemas.database_urls import without_secrets
 from schemas.errors import Refusal
+from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
 
 COMMANDS: dict[str, tuple[str, Text]] = {
@@ -263,6 +263,11 @@ _NO_LOT = Text(
     "该命令不针对单个检验批，请去掉 --lot。检验批的中间交工用“lot”，验收结论用“accept --lot”。",
 )
 
+_ANSWER_LOST = Text(
+    "The command was carried out, but its answer could not be written in full ({cause}). Send the output elsewhere.",
+    "命令已执行，但结果未能完整输出（{cause}）。请将输出改存到别处。",
+)
+
 
 def _version(asked: bool) -> None:
     if asked:
@@ -335,7 +340,10 @@ def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     shell = Shell(language(arguments), asked_language(arguments))
     try:
-        return int(application(arguments)(list(arguments), prog_name="pilebook", standalone_mode=False, obj=shell) or 0)
+        status = application(arguments)(list(arguments), prog_name="pilebook", standalone_mode=False, obj=shell)
+        if failure := output_failure():
+            raise Refusal(_ANSWER_LOST.format(cause=cause_of(failure)))
+        return int(status or 0)
     except Refusal as refusal:
         message = without_secrets(refusal.text(shell.lang))
         shell.note(Text(message, message))
@@ -350,9 +358,6 @@ def run(arguments: Sequence[str]) -> int:
                 message=message
             )
         )
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return REFUSED
     if "--json" in arguments:
         print_json({"error": message, **more})
     return REFUSED

@@ -8,6 +8,7 @@ import typer
 
 from pilebook.cli.monitoring import AsOf
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, LotId, SiteId, help_text, print_json, progress_bar, shell_of
+from pilebook.cli.wildcards import expanded
 from schemas.errors import Refusal
 from schemas.results.handover import shortened
 from schemas.results.quality import Sort
@@ -81,7 +82,9 @@ def attach(
 ) -> None:
     shell = shell_of(context)
     project = shell.project()
-    added = project.attach(*files, item=item, site=site, checked_by=checked_by, sort=sort, party=party, dated=dated)
+    added = project.attach(
+        *expanded(files), item=item, site=site, checked_by=checked_by, sort=sort, party=party, dated=dated
+    )
     document = project.handover(site).documents[item - 1]
     text = Text("Files added: {n}. {title}: {status}.", "新增附件 {n} 个。{title}：{status}。")
     text = text.format(n=len(added), title=document.title, status=WORDS[document.status])

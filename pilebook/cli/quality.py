@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, LotId, Out, SiteId, help_text, print_json, shell_of
+from pilebook.cli.wildcards import expanded
 from schemas.errors import Refusal
 from schemas.results.quality import Measure
 from schemas.wording.text import Text, listing
@@ -211,7 +212,7 @@ def problems(
     if step:
         project.advance(numbers or (), step, text=text, by=by, measure=measure, site=site, date=date)
     if photo:
-        project.add_photos(numbers or (), *photo, text=text, site=site)
+        project.add_photos(numbers or (), *expanded(photo), text=text, site=site)
     found = [
         defect
         for defect in project.defects(site, lot=None if numbers else lot)

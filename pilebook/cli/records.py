@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from pilebook.cli.shell import DONE, REFUSED, DryRun, Json, LotId, Out, Shell, SiteId, help_text, print_json, shell_of
+from pilebook.cli.wildcards import expanded
 from schemas.errors import Refusal
 from schemas.records.kinds import KINDS, READABLE
 from schemas.wording.text import Text
@@ -137,7 +138,7 @@ def import_(
     error = None
     try:
         reports = shell.project().import_files(
-            *files,
+            *expanded(files),
             kind=kind,
             site=site,
             lot=lot,
@@ -149,7 +150,7 @@ def import_(
             settlement=settlement,
             remember=remember,
             dry_run=dry_run,
-            papers=paper or (),
+            papers=expanded(paper),
         )
     except ImportRefusal as refusal:
         reports = refusal.reports

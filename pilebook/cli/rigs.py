@@ -7,6 +7,7 @@ import typer
 
 from pilebook.cli.records import write_blank_form
 from pilebook.cli.shell import Json, SiteId, help_text, print_json, shell_of
+from pilebook.cli.wildcards import expanded
 from schemas.wording.text import Text
 
 _MOST_PILES_PRINTED = 6
@@ -57,7 +58,7 @@ def papers(
     project = shell.project()
     if site is not None:
         project.settings.site(site)  # A wrong site must refuse the command before anything is stored.
-    added = project.keep_papers(imports or (), *files) if files else []
+    added = project.keep_papers(imports or (), *expanded(files)) if files else []
     found = [each for each in project.papers(site, pile=pile) if not imports or each.of_import in imports]
     if as_json:
         keys = ("site", "change", "file", "sha256", "item", "of_import", "import_file", "piles")

@@ -1,5 +1,6 @@
 """What every command shares: the project, the language, the options, and how to answer."""
 
+import codecs
 import datetime as dt
 import gc
 import getpass
@@ -17,7 +18,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from schemas.errors import Refusal
-from schemas.wording.causes import cause_of
 from schemas.wording.text import Lang, Text
 from schemas.wording.words import WORDS
 
@@ -137,26 +137,12 @@ class Shell:
 
     def write(self, path: Path, content: bytes, suffixes: Sequence[str] = ()) -> None:
         """Write a result file, whose name must end in one of `suffixes`."""
-        from data.db.backends import DATABASE, SERVICE
+        from data.db.output_files import write_file
 
         if suffixes and path.suffix.lower() not in suffixes:
             text = Text("The file's name must end in {suffixes}.", "文件名须以 {suffixes} 结尾。")
             raise Refusal(text.format(suffixes=" / ".join(suffixes)))
-        if path.name.startswith((DATABASE, SERVICE)):
-            raise Refusal(
-                Text(
-                    "That is the name of a project's database. Choose another.",
-                    "这是项目数据库的文件名。请另取一个名称。",
-                )
-            )
-        try:
-            path.write_bytes(content)
-        except OSError as error:
-            text = Text(
-                "{path} cannot be written ({cause}). Check that its folder exists, and that it is not open in Excel.",
-                "无法写入 {path}（{cause}）。请确认文件夹存在，且文件未在 Excel 中打开。",
-            )
-            raise Refusal(text.format(path=path, cause=cause_of(error))) from error
+        write_file(path, content)
         self.note(Text("Wrote {path}", "已写入 {path}").format(path=path))
 
 
@@ -225,8 +211,12 @@ def progress_bar() -> Iterator[Callable[..., None]]:
 
 
 def print_json(payload: dict[str, Any]) -> None:
-    """Print one JSON object on one line of standard output."""
-    print(json.dumps(payload, ensure_ascii=False, allow_nan=False))
+    """Print one JSON object on one line of standard output.
+
+    Where the system's encoding is not UTF-8 it is plain ASCII, since a reader that took it for GBK would lose quotes.
+    """
+    escaped = codecs.lookup(locale.getencoding()).name != "utf-8"
+    print(json.dumps(payload, ensure_ascii=escaped, allow_nan=False))
 
 
 def shell_of(context: typer.Context) -> Shell:

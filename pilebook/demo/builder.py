@@ -1,7 +1,6 @@
 """The demo project. Its records are synthetic, and go in through the same importer as anyone's files."""
 
 import os
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from data.db.backends import DATABASE
+from data.db.output_files import move_into_place, scratch_folder, write_file
 from pilebook.demo.common import CONTRACTOR, DAY, SUPERVISOR
 from pilebook.demo.large_site import build_large_site
 from pilebook.demo.large_site_lots import lots_and_change
@@ -116,7 +116,7 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
     try:
         (folder / "try-these").mkdir(parents=True, exist_ok=True)
         # Built aside and moved in, so that an interrupted run leaves no half demo.
-        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        with scratch_folder(folder) as scratch:
             project = Project.create(
                 scratch, {"name": NAME, "time_zone": CHINA, **_PARTIES, "sites": _sites(today)}, actor=_ACTOR
             )
@@ -124,8 +124,8 @@ def build_demo(path: str | os.PathLike[str], progress: Callable[[Text], None] = 
             build_filling_site(project, today)
             build_preloaded_sites(project, today)
             for file in build_large_site(project):
-                (folder / "try-these" / file.name).write_bytes(file.content)
-            Path(scratch, DATABASE).replace(folder / DATABASE)
+                write_file(folder / "try-these" / file.name, file.content)
+            move_into_place(scratch / DATABASE, folder / DATABASE)
     except OSError as error:
         text = Text(
             "The demo cannot be written to {path} ({cause}). Choose another folder.",

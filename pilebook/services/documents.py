@@ -4,16 +4,18 @@ import datetime as dt
 import hashlib
 import os
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
+from data.db.output_files import output_file
 from data.export.excel import to_xlsx
 from pilebook import __version__, own_packages
 from pilebook.services import arguments
 from pilebook.services.acceptance_day import checked_day
 from pilebook.services.backup import BackupService
 from pilebook.services.design import DesignService
-from pilebook.services.dossiers import beside, zip_path
+from pilebook.services.dossiers import zip_path
 from pilebook.services.lot_handovers import LotHandoverService
 from pilebook.services.pile_names import pile_directory
 from pilebook.services.pile_periods import piling_period
@@ -118,7 +120,8 @@ class DocumentService(Service):
         self._session.require("dossier")
         BackupService(self._session).check_intact()
         report = self.report_context(site, lang, with_design=True, accepted_on=accepted_on)
-        with beside(target) as finished:
+        with ExitStack() as output:
+            finished = output.enter_context(output_file(target))
             with finished.open("w+b") as stream:
                 sums = write_dossier(report, stream, progress or (lambda *_: None))
                 stream.seek(0)
@@ -137,7 +140,8 @@ class DocumentService(Service):
             with self._session.writing("dossier") as repository:
                 change = repository.add_change(self._session.actor, "dossier", detail, file=Upload(SUMS, sums))
                 repository.add_dossier(change, finished)
-                finished.replace(target)
+                # The file goes into place now, so that no dossier is recorded which could not be written.
+                output.close()
         return SignoffService(self._session).handover(site)
 
     def acceptance_day(self, site: str | None = None, *, accepted_on: dt.date | str | None = None) -> dt.date | None:

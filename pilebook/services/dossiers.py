@@ -2,11 +2,10 @@
 
 import hashlib
 import os
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
+from data.db.output_files import output_file
 from data.db.repository import Repository
 from pilebook.services.session import Service, Session
 from pilebook.services.since.dossier import reasons_to_issue_again
@@ -16,7 +15,6 @@ from schemas.results.accounts import Signoff
 from schemas.results.handover import NOT_KEPT, Dossier
 from schemas.results.imports import Change
 from schemas.settings.site import Site
-from schemas.wording.causes import cause_of
 from schemas.wording.text import Text, listing
 
 
@@ -53,20 +51,6 @@ def zip_path(out: str | os.PathLike[str]) -> Path:
     return Path(out)
 
 
-@contextmanager
-def beside(target: Path) -> Iterator[Path]:
-    """A scratch file to write and then move to `target`, so that a failure leaves any earlier dossier as it was."""
-    try:
-        with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-            yield Path(scratch) / "dossier.zip"
-    except OSError as error:
-        text = Text(
-            "{path} cannot be written ({cause}). Check that its folder exists and has room, and that it is not open.",
-            "无法写入 {path}（{cause}）。请确认文件夹存在、空间足够，且该文件未被打开。",
-        )
-        raise Refusal(text.format(path=target, cause=cause_of(error))) from error
-
-
 def _chosen_issue(repository: Repository, site: Site, change: int | None) -> Change:
     issues = {issue.id: issue for issue in issues_of(repository, site)}
     if not issues:
@@ -92,7 +76,7 @@ class DossierService(Service):
         target, digest = zip_path(out), hashlib.sha256()
         with self._session.store.read() as repository:
             issue = _chosen_issue(repository, self._session.settings_in(repository).site(site), change)
-            with beside(target) as copy:
+            with output_file(target) as copy:
                 with copy.open("wb") as stream:
                     for piece in repository.dossier_pieces(issue.id):
                         stream.write(piece)
@@ -103,5 +87,4 @@ class DossierService(Service):
                         "第 {n} 次变更的验收资料包在 Pilebook 之外被改动，不能下载。请进行记录校验（“审批与历史”页，或“verify”命令），并从备份恢复。",
                     )
                     raise Refusal(text.format(n=issue.id))
-                copy.replace(target)
         return issue.id

@@ -31,6 +31,12 @@ def commands() -> list[str]:
         "The exit status is 0 when done, 1 when done and the work does not comply, and 2 when refused. With `--json` "
         "there is one object on standard output, which has `error` on a refusal; notes go to standard error. "
         "Times are the site's wall-clock times.",
+        "Output to a pipe or a file is UTF-8. Where the system's own encoding is another, as on Chinese Windows, JSON is "
+        "escaped to ASCII, so it parses in either. If a pipe's reader stops early, the command still finishes, with its "
+        "usual exit status.",
+        "A command that takes several files expands `*` and `?` itself; brackets stand for themselves. A file is written "
+        "whole or not at all, and never over a project's database or a backup. One that is open in Excel is refused, "
+        "and stays as it was.",
     ]
     for name, (_, about) in COMMANDS.items():
         parts += [f"## `{name}`", about.en, options(root.commands[name])]

@@ -47,10 +47,19 @@ for n in range(3):
     project.import_files(Upload("day.csv", rows.encode()), kind="rig_log")
 """
 ON_A_SMALL_DISK = """
-import resource, sys
+import sys
 from pilebook.cli import main
 
-resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
+if sys.platform == "win32":
+    # Windows cannot limit the size of a process's files, so SQLite is told that its file may not grow.
+    from data.db import backends
+
+    connect = backends._connect
+    backends._connect = lambda *arguments: connect(*arguments).execute("PRAGMA max_page_count = 1").connection
+else:
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2**20, 2**20))
 sys.stderr = sys.stdout
 main()
 """
@@ -88,7 +97,6 @@ def test_an_import_that_is_killed_is_whole_or_absent(job, large, tmp_path, vacan
 
 def test_an_import_that_meets_a_full_disk_is_absent_and_can_be_run_again(job, large, database):
     if database == "sqlite":
-        pytest.importorskip("resource")
         with python(ON_A_SMALL_DISK, "-p", job.folder, "import", large, pipes=True) as process:
             said = process.stdout.read().decode()
         assert (process.returncode, "not full" in said, "Traceback" in said) == (2, True, False)

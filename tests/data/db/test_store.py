@@ -2,6 +2,7 @@
 
 import shutil
 import socket
+import sys
 import traceback
 
 import pytest
@@ -84,9 +85,11 @@ def test_a_damaged_or_absent_database_is_a_refusal(tmp_path, vacancy):
 
 
 def test_a_folders_name_may_hold_anything(tmp_path):
-    assert Job(tmp_path / "工地 #1 100%?mode=ro").put(log()).added == 1
+    question = "" if sys.platform == "win32" else "?"  # Windows allows none in a name.
+    assert Job(tmp_path / f"工地 #1 100%{question}mode=ro").put(log()).added == 1
 
 
+@pytest.mark.postgresql
 def test_a_backup_moves_a_project_to_the_other_database_and_back(busy, vacancy, database, tmp_path):
     place, held = busy, contents(as_user(busy, "viewer"))
     records = as_user(busy, "viewer").records("rig_log")
@@ -124,6 +127,7 @@ def test_a_backup_does_not_launder_an_altered_record(job, vacancy, tmp_path):
     assert run(["-p", str(vacancy()), "restore", str(tmp_path / "backup")]) == 1
 
 
+@pytest.mark.postgresql
 def test_a_database_that_is_not_utf8_is_refused(vacancy):
     with pytest.raises(Refusal, match="UTF-8"):
         Job(vacancy("postgresql", "ENCODING 'SQL_ASCII' TEMPLATE template0"))

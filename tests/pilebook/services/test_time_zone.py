@@ -13,14 +13,14 @@ EAST = "Pacific/Kiritimati"
 
 @pytest.fixture(autouse=True)
 def on_a_utc_server(monkeypatch):
-    if not hasattr(time, "tzset"):
-        pytest.skip("The process's time zone cannot be set here.")
+    # Windows has no tzset. There the process keeps the computer's zone, on which no test here may depend.
+    tzset = getattr(time, "tzset", lambda: None)
     monkeypatch.setenv("TZ", "UTC")
     monkeypatch.setattr("pilebook.project.computer_zone", lambda: "UTC")
-    time.tzset()
+    tzset()
     yield
     monkeypatch.undo()
-    time.tzset()
+    tzset()
 
 
 def moved(job, zone):

@@ -16,7 +16,7 @@ from tests.pilebook_reports.documents.printed import context, pages
 from tests.sites import assess, joined
 
 DAY = dt.date(2026, 8, 1)
-BOTH_FORMATS = pytest.mark.parametrize("format", ["pdf", "docx"])
+BOTH_FORMATS = pytest.mark.parametrize("format", ["pdf", pytest.param("docx", marks=pytest.mark.libreoffice)])
 
 
 def rows(count):
