@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboards.components import ui
+from dashboards.components import relay, ui
 from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, projects, serves_one_project
 from dashboards.navigation import NEW_PROJECT, PAGES, show_links
@@ -148,6 +148,7 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
                 "记录在 Pilebook 之外被改动。从备份恢复或经监理核实之前，任何结论均不可作为依据。",
             )
             ui.notice(ui.RED, ui.link(page.url("problems", part="doubts"), text))
+        relay.deliver(page)
         ui.show_flashes()
     if not isinstance(page, PageContext) or (page_name == "new" and not serves_one_project()):
         welcome.show(page, folders)
@@ -183,6 +184,7 @@ def main() -> None:
     except LoginNeeded:
         login_url = page.url("login", **st.query_params.to_dict() | {"page": current.url_path})
         ui.title("Pilebook")
+        relay.preview(page)
         ui.notice(
             ui.AMBER,
             page.tr("You are not logged in. ", "尚未登录，或登录已失效。"),

@@ -11,6 +11,7 @@ from pilebook import own_packages
 if TYPE_CHECKING:
     from pilebook.accounts import Accounts
     from pilebook.alerts import Alerts
+    from pilebook.backups import Backups
     from pilebook.calculations import calculate, calculation_sheet
     from pilebook.forms import marked_workbook, template
     from pilebook.project import Project
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from schemas.results.acceptance import Acceptance, Item, Result
     from schemas.results.accounts import Account, AwaitingApproval, Forbidden, LoginNeeded, Request, Signoff
     from schemas.results.alerts import Target
+    from schemas.results.backups import BackupFile, BackupStatus
     from schemas.results.cancellations import Cancellation
     from schemas.results.changes import BuiltDesign, SettingsEffect
     from schemas.results.consolidation import Implied, Prediction
@@ -51,6 +53,9 @@ __all__ = [
     "Alerts",
     "Attachment",
     "AwaitingApproval",
+    "BackupFile",
+    "BackupStatus",
+    "Backups",
     "Bay",
     "BuiltDesign",
     "Cancellation",
@@ -140,6 +145,7 @@ _HOMES = (
     "schemas.records.ledger",
     "schemas.results.accounts",
     "schemas.results.journal",
+    "schemas.results.backups",
     "schemas.results.findings",
     "schemas.results.reaches",
     "schemas.results.acceptance",

@@ -7,11 +7,15 @@ none of which touches a database, are passed on here.
 from typing import Any
 
 from data.db.backends import home as projects_home
+from data.db.backup_folder import backups_in
+from data.db.backup_folder import title_of as backup_title
+from data.db.backup_notes import FEWEST_KEPT, MOST_KEPT
 from data.db.backups import SUFFIX as BACKUP_SUFFIX
 from data.db.logins import LIFETIME_S as LOGIN_LIFETIME_S
 from data.importing.drafts import as_written
 from data.importing.paper_files import load_paper
 from monitoring.assessment import MonitoringAssessment
+from pilebook.backup_watch import back_up_apart, chosen_folder
 from pilebook.project import Project
 from pilebook.services.arguments import SettingsLike, read_settings, read_toml
 from pilebook.services.cache import site_memos
@@ -27,11 +31,16 @@ from schemas.wording.text import Text
 
 __all__ = [
     "BACKUP_SUFFIX",
+    "FEWEST_KEPT",
     "LOGIN_LIFETIME_S",
+    "MOST_KEPT",
     "PageAccess",
     "PilePreview",
     "SettingsLike",
     "as_written",
+    "backup_title",
+    "backups_in",
+    "chosen_folder",
     "load_paper",
     "projects_home",
     "read_settings",
@@ -72,6 +81,11 @@ class PageAccess:
     def why_not_issue(self, quantities: Quantities) -> Text | None:
         """What stands in the way of issuing these quantities as a statement, if anything does."""
         return QuantityService(self._session).why_not_issue(quantities)
+
+    def back_up_apart(self) -> Text | None:
+        """`Backups.run` in a process of its own, so that nobody else's click waits. Returns why it failed, if it did."""
+        self._session.require("backup")
+        return back_up_apart(self._session.location)
 
     def require(self, action: str) -> None:
         """Raises `LoginNeeded` or `Forbidden` unless the caller may do an action."""

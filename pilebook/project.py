@@ -21,6 +21,7 @@ from data.db.backends import locate
 from data.importing.file_collection import FileLike
 from pilebook.accounts import Accounts
 from pilebook.alerts import Alerts
+from pilebook.backups import Backups
 from pilebook.services import arguments
 from pilebook.services.approvals import ApprovalService
 from pilebook.services.attachments import AttachmentService
@@ -171,6 +172,11 @@ class Project:
     def alerts(self) -> Alerts:
         """Where monitoring alerts go, and the means to send them."""
         return Alerts(self._session.unguarded_store, self._session.require)
+
+    @property
+    def backups(self) -> Backups:
+        """Where the automatic backups go, and how they stand."""
+        return Backups(self._session)
 
     @property
     def settings(self) -> Settings:

@@ -11,6 +11,7 @@ from dashboards.components.context import PageContext
 from dashboards.components.site_summary import gate_cards
 from dashboards.components.strip import show_strip
 from dashboards.pages import progress
+from dashboards.pages.administration import backup
 from dashboards.pages.monitoring import alerts
 from dashboards.pages.next_steps import next_steps
 from dashboards.pages.priorities import show_priorities, site_steps
@@ -73,6 +74,7 @@ def show(page: PageContext) -> None:
     _hold_notices(page)
     alerts.unsent_notice(page)
     time_zone.remind(page)
+    backup.warn(page)
     if waiting := sum(request.status == "waiting" for request in page.project.requests()):
         text = page.tr("Requests that wait for the supervisor: {n}", "有 {n} 项申请待监理审批", n=waiting)
         ui.notice(ui.AMBER, ui.link(page.url("history", part="requests"), text))

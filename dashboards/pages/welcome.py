@@ -1,30 +1,12 @@
 """The New project page: creating a project, or restoring one from a backup."""
 
-import tempfile
-from pathlib import Path
-
 import streamlit as st
 
 from dashboards.components import time_zone, ui
 from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, new_location
+from dashboards.pages.administration import restore
 from pilebook import Project
-
-
-def _restore_form(page: VisitorContext) -> None:
-    with st.expander(page.tr("Or restore a backup", "或从备份恢复")), st.form("restore", border=False):
-        file = st.file_uploader(page.tr("Backup", "备份文件"), max_upload_size=2048)
-        if st.form_submit_button(page.tr("Restore it as a new project", "恢复为新项目")) and file:
-            with ui.catch_refusals(page), tempfile.TemporaryDirectory() as scratch:
-                (backup := Path(scratch) / "backup").write_bytes(file.getvalue())
-                key, location = new_location(Path(file.name).stem)
-                verification = Project.restore(backup, location).verify()
-                ui.flash(
-                    ui.GREEN if verification.intact else ui.RED,
-                    page.tr("Restored. ", "已恢复。"),
-                    verification.summary(page.lang),
-                )
-                page.go("overview", project=key, site="")
 
 
 def show(page: VisitorContext, folders: dict[str, str]) -> None:
@@ -58,4 +40,4 @@ def show(page: VisitorContext, folders: dict[str, str]) -> None:
                     ui.GREEN, page.tr("The project is kept in {folder}", "项目保存在 {folder}", folder=project.location)
                 )
                 page.go("settings", project=key, site="")
-    _restore_form(page)
+    restore.show(page)

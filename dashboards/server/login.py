@@ -8,6 +8,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
+from dashboards.components import relay
 from dashboards.launch import LAUNCH, location_of
 from pilebook import LoginNeeded, Refusal, Text
 from pilebook.auth.credentials import Throttled
@@ -27,8 +28,9 @@ input, button {{ box-sizing: border-box; width: 100%; margin-top: .3rem; padding
   border: 1px solid #B8C3CD; border-radius: 6px; }}
 button {{ margin-top: 1.4rem; color: white; background: #1F5C8B; border: 0; cursor: pointer; }}
 [role=alert] {{ padding: .6rem .9rem; color: #1E2A35; background: #F9EEED; border-left: 4px solid #B3261E; }}
+[role=status] {{ padding: .6rem .9rem; color: #1E2A35; background: #EDF5EF; border-left: 4px solid #1B6E43; overflow-wrap: anywhere; }}
 </style>
-<form method="post"><h1>Pilebook</h1><p>{about}</p>{error}
+<form method="post"><h1>Pilebook</h1><p>{about}</p>{notice}{error}
 <label>{name}<input name="name" value="{typed}" autocomplete="username" required autofocus></label>
 <label>{password}<input name="password" type="password" autocomplete="current-password" required></label>
 <button>{title}</button><p>{help}</p><a href="/login?{other}">{other_name}</a></form></html>"""
@@ -48,7 +50,10 @@ _WORDS = {
 def _login_page(request: Request, status: int = 200, error: Text | None = None, typed: str = "") -> Response:
     """The login page, with an error above the boxes and the name that was `typed` back in its box."""
     lang = LAUNCH.language(request.query_params.get("lang"))
+    notice = relay.peek(request.query_params.get(relay.PARAM))
+    role = "status" if notice and notice.is_good else "alert"
     markup = _PAGE.format(
+        notice=f'<p role="{role}">{escape(notice.text(lang))}</p>' if notice else "",
         lang=lang,
         typed=escape(typed),
         error=f'<p role="alert">{escape(error(lang))}</p>' if error else "",

@@ -17,12 +17,13 @@ from starlette.middleware import Middleware
 from starlette.routing import Mount
 
 from dashboards.launch import LAUNCH, projects
-from dashboards.server import api, login
+from dashboards.server import api, backup_routes, login
 from dashboards.server.guard import Guard, is_loopback
 from data.reading.formats.sheets import MAX_FILE_BYTES, MB
 from pilebook import Project
 from pilebook.alerts import send_unattended
 from pilebook.auth.login_service import LoginService
+from pilebook.backup_watch import watch
 from schemas.database_urls import is_url
 from schemas.errors import Refusal
 from schemas.records import validation
@@ -156,8 +157,9 @@ def serve(
     gc.collect()
     gc.freeze()
     threading.Thread(target=_send_alerts, daemon=True).start()
+    threading.Thread(target=watch, args=(lambda: projects().values(),), daemon=True).start()
     if browser:
         threading.Thread(target=_open_when_up, args=(local_address, port, public_url), daemon=True).start()
     config = _CONFIG | {"server.address": address, "server.port": port, "server.corsAllowedOrigins": [public_url]}
-    routes = [*login.ROUTES, Mount("/api/v1", api.API)]
+    routes = [*login.ROUTES, *backup_routes.ROUTES, Mount("/api/v1", api.API)]
     st.App(Path(__file__).with_name("app.py"), routes=routes, middleware=[Middleware(Guard)]).run(config=config)

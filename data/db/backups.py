@@ -1,7 +1,9 @@
 """Backups. One is a SQLite file with the project's own tables, whichever database it came from."""
 
 import datetime as dt
+import errno
 import os
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,11 +21,18 @@ from data.db.backends import (
     prepare,
 )
 from data.db.output_files import has_database_name, output_file
-from schemas.errors import Refusal
+from schemas.errors import Refusal, Unavailable
 from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
 
 SUFFIX = ".pilebook"
+PARTIAL = ".partial"
+"""How the name of an automatic backup ends until it has verified."""
+_DISK_FAULTS = {
+    sqlite3.SQLITE_FULL: errno.ENOSPC,
+    sqlite3.SQLITE_IOERR_WRITE: errno.EIO,
+    sqlite3.SQLITE_IOERR_FSYNC: errno.EIO,
+}
 
 
 def _copy_rows(source: sa.Connection, target: sa.Connection) -> None:
@@ -71,6 +80,20 @@ def write(source: sa.Connection, out: Path, *, make_folder: bool = False) -> Non
             "无法写入备份 {path}（{cause}）。请确认文件夹存在且空间足够。",
         )
         raise Refusal(text.format(path=out, cause=cause_of(error))) from error
+
+
+def write_draft(source: sa.Connection, draft: Path) -> None:
+    """Copy what one transaction sees into a new file, which the caller names or deletes. Its disk's faults are `OSError`."""
+    draft.touch(0o600, exist_ok=False)
+    try:
+        with SqliteDatabase(draft, live=False).transaction(writing=True, create=True) as target:
+            _copy_rows(source, target)
+            target.commit()
+    except Unavailable as refusal:
+        error = getattr(refusal.__cause__, "orig", refusal.__cause__)
+        if code := _DISK_FAULTS.get(getattr(error, "sqlite_errorcode", 0)):
+            raise OSError(code, os.strerror(code)) from refusal
+        raise
 
 
 def write_before_upgrade(source: sa.Connection, database: Database) -> Path:

@@ -11,6 +11,9 @@ from data.db.repository import Repository
 from schemas.errors import Refusal
 from schemas.wording.text import Text
 
+WRITTEN: dict[str, "Store"] = {}
+"""The projects that this process has written to, by their place. They are backed up as it ends."""
+
 
 class Store:
     """An existing project. Opening one of an earlier format backs it up and then migrates it."""
@@ -52,6 +55,7 @@ class Store:
             if not dry_run:
                 repository.seal()
                 connection.commit()
+                WRITTEN[self.database.shown] = self
 
 
 @contextmanager

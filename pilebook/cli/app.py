@@ -1,5 +1,6 @@
 """Assembles the commands, and turns every refusal into exit status 2."""
 
+import sys
 from collections.abc import Callable, Collection, Sequence
 from importlib import import_module
 from typing import Annotated, Any, Literal
@@ -252,6 +253,13 @@ COMMANDS: dict[str, tuple[str, Text]] = {
             "将全部记录备份为一个文件；校验未通过时退出码为 1。",
         ),
     ),
+    "auto-backup": (
+        "backup.auto_backup",
+        Text(
+            "Choose the folder for automatic backups, or show how they stand. When showing, exit 1 on a warning.",
+            "设置自动备份的文件夹，或查看备份情况；查看时，有警告则退出码为 1。",
+        ),
+    ),
     "restore": (
         "backup.restore",
         Text("Fill an empty project from a backup, and verify it.", "将备份恢复到空项目，并加以校验。"),
@@ -337,8 +345,17 @@ def application(loaded: Collection[str] = COMMANDS) -> typer.Typer:
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Run one command and return its exit status."""
+    """Run one command, back up what it changed, and return its exit status."""
     shell = Shell(language(arguments), asked_language(arguments))
+    status = _run_command(shell, arguments)
+    # A command that opened no project has not loaded the libraries, and has nothing to back up.
+    if backups := sys.modules.get("pilebook.backups"):
+        for remark in backups.back_up_written():
+            shell.note(remark)
+    return status
+
+
+def _run_command(shell: Shell, arguments: Sequence[str]) -> int:
     try:
         status = application(arguments)(list(arguments), prog_name="pilebook", standalone_mode=False, obj=shell)
         if failure := output_failure():

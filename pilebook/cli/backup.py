@@ -1,4 +1,4 @@
-"""Commands that keep the record safe: verify, backup and restore."""
+"""Commands that keep the record safe: verify, backup, auto-backup and restore."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pilebook.cli.shell import DOES_NOT_COMPLY, DONE, Json, Shell, help_text, print_json, shell_of
+from schemas.errors import Refusal
 from schemas.wording.text import Text
 
 if TYPE_CHECKING:
@@ -61,6 +62,53 @@ def backup(context: typer.Context, file: Backup, as_json: Json = False) -> int:
         for line in (result.summary, *(fault.message for fault in result.faults)):
             shell.note(line)
     return DONE if result.intact else DOES_NOT_COMPLY
+
+
+def auto_backup(
+    context: typer.Context,
+    folder: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[FOLDER]",
+            help=help_text("Back up into this folder, now and from now on.", "立即备份到该文件夹，此后自动备份。"),
+        ),
+    ] = None,
+    keep: Annotated[
+        int | None,
+        typer.Option(help=help_text("How many to keep, at one a day; at first 14.", "保留份数，每天一份；默认 14。")),
+    ] = None,
+    now: Annotated[
+        bool, typer.Option("--now", help=help_text("Back up now, if anything changed.", "如有变更，立即备份。"))
+    ] = False,
+    off: Annotated[
+        bool, typer.Option("--off", help=help_text("Stop. The backups stay.", "停止自动备份；已有的备份保留。"))
+    ] = False,
+    as_json: Json = False,
+) -> int:
+    shell = shell_of(context)
+    backups, is_choosing = shell.project().backups, folder is not None or keep is not None
+    if off and (is_choosing or now):
+        raise Refusal(Text("Give --off alone.", "--off 须单独使用。"))
+    if off:
+        backups.stop()
+    if is_choosing:
+        backups.choose(folder, keep=keep)
+    if now or folder is not None:
+        backups.run()
+    status = backups.status()
+    if as_json:
+        print_json(status.to_dict(shell.lang))
+    else:
+        if status.folder:
+            text = Text("Backups go to {folder}. Number kept: {n}.", "自动备份到 {folder}，保留 {n} 份。")
+            shell.say(text.format(folder=status.folder, n=status.keep))
+        shell.say(status.summary)
+        for file in status.files:
+            shell.say(f"  {file.path.name}")
+        for message in status.messages:
+            shell.say(message)
+    is_showing = not (off or is_choosing or now)
+    return DOES_NOT_COMPLY if "damaged" in status.warnings or (is_showing and status.warnings) else DONE
 
 
 def restore(context: typer.Context, file: Backup, as_json: Json = False) -> int:

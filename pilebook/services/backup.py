@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from data.db import backups, damage
+from data.db.backends import Database
 from data.db.repository import Repository
 from pilebook.services import arguments
 from pilebook.services.session import Service
@@ -72,25 +73,26 @@ def _check_document(repository: Repository, path: Path) -> Iterator[Fault | Text
         yield _check_position(repository, position)
 
 
+def verify_and_remember(database: Database, repository: Repository) -> Verification:
+    """Verify the record, and remember what was found."""
+    result = repository.verify()
+
+    def holds(head: str) -> bool:
+        return bool(result.head) and any(
+            str(repository.position(position.change)) == head for position in JournalPosition.find(head)
+        )
+
+    damage.remember(database, result.faults, head=result.head, holds=holds)
+    return result
+
+
 class BackupService(Service):
     """Verifies the record and backs it up."""
-
-    def _verify_and_remember(self, repository: Repository) -> Verification:
-        """Verify the record, and remember what was found."""
-        result = repository.verify()
-
-        def holds(head: str) -> bool:
-            return bool(result.head) and any(
-                str(repository.position(position.change)) == head for position in JournalPosition.find(head)
-            )
-
-        damage.remember(self._session.unguarded_store.database, result.faults, head=result.head, holds=holds)
-        return result
 
     def verify(self, document: str | os.PathLike[str] | None = None, *, head: str | None = None) -> Verification:
         positions = [] if head is None else arguments.journal_positions(head)
         with self._session.unguarded_store.read() as repository:
-            result = self._verify_and_remember(repository)
+            result = verify_and_remember(self._session.unguarded_store.database, repository)
             if not result.head:
                 return result
             outcomes = [_check_position(repository, position) for position in positions]
@@ -119,7 +121,7 @@ class BackupService(Service):
             repository = Repository(connection)
             self._session.caller(repository, "backup")
             backups.write(connection, Path(out))
-            result = self._verify_and_remember(repository)
+            result = verify_and_remember(self._session.unguarded_store.database, repository)
             return replace(result, head=result.head or str(repository.position()))
 
     def backup(self, out: str | os.PathLike[str]) -> str:

@@ -36,6 +36,7 @@ class Session:
         password: str | None,
         token: str | None,
     ) -> None:
+        self.location = os.fspath(path)
         self.unguarded_store = Store(locate(path))
         self.login: credentials.Login | None = None
         if user:

@@ -13,8 +13,8 @@ from scripts.docs.markdown import table
 _LINE_WIDTH = 100
 _INTRODUCTION = (
     "Start with the [recipes](../guides/python-recipes.md). Only the names listed on this page are kept for good: a "
-    "program written against them keeps working in later releases. The constructors of `Accounts` and `Alerts` are not "
-    "among them, so use `project.accounts` and `project.alerts`. A result may hold others whose classes are not listed; "
+    "program written against them keeps working in later releases. The constructors of `Accounts`, `Alerts` and `Backups` are not "
+    "among them, so use `project.accounts`, `project.alerts` and `project.backups`. A result may hold others whose classes are not listed; "
     "those may change, as may everything else.",
     'A `File` is a path or an `Upload(name, content)`. Messages are `Text` objects: call one with `"en"` or `"zh"`. '
     "Where a result lists `to_dict`, that gives what `--json` prints for it, and takes `lang` only as shown.",
@@ -106,10 +106,12 @@ def api() -> list[str]:
     for name, (kind, about) in _ATTRIBUTES.items():
         parts += [f"### `{name}`", f"    {name}: {kind}", about]
     parts += _members(pilebook.Project)
-    for cls in (pilebook.Alerts, pilebook.Accounts):
+    for cls in (pilebook.Alerts, pilebook.Accounts, pilebook.Backups):
         parts += [f"## {cls.__name__}", inspect.getdoc(cls) or "", *_members(cls, f"{cls.__name__.lower()}.")]
     others = {
-        name: getattr(pilebook, name) for name in pilebook.__all__ if name not in ("Project", "Alerts", "Accounts")
+        name: getattr(pilebook, name)
+        for name in pilebook.__all__
+        if name not in ("Project", "Alerts", "Accounts", "Backups")
     }
     parts.append("## Functions")
     for name, each in others.items():

@@ -135,6 +135,9 @@ def test_each_action_is_stored_for_its_roles_and_refused_to_all_others(caller, a
     actions = ACTIONS | {
         "dossier": (PARTIES, "dossier", lambda p: p.issue_dossier(tmp_path / "A.zip", "A")),
         "backup": ("admin", None, lambda p: p.backup(tmp_path / "backup")),
+        "choose the backups' folder": ("admin", None, lambda p: p.backups.choose(tmp_path / "usb")),
+        "back up now": ("admin", None, lambda p: p.backups.run()),
+        "stop backing up": ("admin", None, lambda p: p.backups.stop()),
         "add an alert": ("monitor supervisor admin", None, lambda p: p.alerts.add(hook.url)),
         "settings": ("supervisor", "configure", lambda p: p.configure(p.settings.to_dict() | {"name": "Other"})),
     }
@@ -188,7 +191,7 @@ def test_without_a_login_nothing_public_shows_a_record(busy, tmp_path):
         "left_m": 1,
         "right_m": 1,
     }
-    open_to_all = {"create", "exists", "restore", "verify", "accounts", "alerts", "actor"}
+    open_to_all = {"create", "exists", "restore", "verify", "accounts", "alerts", "backups", "actor"}
     names = [name for name in dir(Project) if not name.startswith("_") and name not in open_to_all]
     for name in names:
         with pytest.raises(LoginNeeded):
@@ -202,7 +205,7 @@ def test_without_a_login_nothing_public_shows_a_record(busy, tmp_path):
                 **{each: given.get(each, "text") for each in needed}
                 | ({"approved_by": "x"} if name == "remedy" else {})
             )
-    for read in (project.accounts.all, project.alerts.targets, project.alerts.send):
+    for read in (project.accounts.all, project.alerts.targets, project.alerts.send, project.backups.status):
         with pytest.raises(LoginNeeded):
             read()
     assert len(names) > 40
