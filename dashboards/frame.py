@@ -148,6 +148,13 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
                 "记录在 Pilebook 之外被改动。从备份恢复或经监理核实之前，任何结论均不可作为依据。",
             )
             ui.notice(ui.RED, ui.link(page.url("problems", part="doubts"), text))
+        if isinstance(page, PageContext) and page.project.read_only:
+            text = page.tr(
+                "This project is read-only. You can read it, download its documents, verify it and back it up. "
+                "To change it, make it writable or restore a backup as a new project.",
+                "本项目为只读：可以查看、下载报表、校验和备份。如需修改，请取消只读，或将备份恢复为新项目。",
+            )
+            ui.notice(ui.BLUE, text)
         relay.deliver(page)
         ui.show_flashes()
     if not isinstance(page, PageContext) or (page_name == "new" and not serves_one_project()):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from pilebook.forms import marked_workbook, template
     from pilebook.project import Project
     from pilebook.validation import schema
-    from schemas.errors import Problem, Refusal, Unavailable
+    from schemas.errors import OutcomeUnknown, Problem, ReadOnly, Refusal, Unavailable
     from schemas.records.ledger import Attachment, Remedy, Source
     from schemas.results.acceptance import Acceptance, Item, Result
     from schemas.results.accounts import Account, AwaitingApproval, Forbidden, LoginNeeded, Request, Signoff
@@ -93,6 +93,7 @@ __all__ = [
     "Monitoring",
     "Narrowing",
     "OmittedPiles",
+    "OutcomeUnknown",
     "Output",
     "Pick",
     "Plate",
@@ -105,6 +106,7 @@ __all__ = [
     "Project",
     "Quantities",
     "Reach",
+    "ReadOnly",
     "Recalculation",
     "Refusal",
     "Remedy",

@@ -234,6 +234,7 @@ class Alerts:
             return []
         from pilebook.delivery.sender import send_waiting
 
+        self._store.check_writable()
         self._queue_news()
         with service_tables.writing(self._database) as connection:
             targets = outbox.targets(connection)
@@ -245,5 +246,9 @@ class Alerts:
 
 
 def send_unattended(location: str | os.PathLike[str]) -> None:
-    """Send a project's alerts as the server does: with no login, and waiting longer after each failure."""
-    Alerts(Store(locate(location)), lambda _: None)._send(test=False, patient=True)
+    """Send a project's alerts as the server does: with no login, and waiting longer after each failure.
+
+    A read-only project sends none, since it cannot note what was sent.
+    """
+    if not (database := locate(location)).write_refusal:
+        Alerts(Store(database), lambda _: None)._send(test=False, patient=True)

@@ -160,8 +160,16 @@ class Project:
         return self._session.account
 
     def may(self, action: str) -> bool:
-        """Whether the account's role allows an action, by its id in the table of roles."""
+        """Whether the account's role allows an action, by its id in the table of roles.
+
+        In a read-only project only backing up is allowed.
+        """
         return self._session.may(action)
+
+    @property
+    def read_only(self) -> bool:
+        """Whether its file, its folder or its database could not be written when it was opened. Every change then raises `ReadOnly`."""
+        return self._session.read_only
 
     @property
     def accounts(self) -> Accounts:

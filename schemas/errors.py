@@ -21,6 +21,14 @@ class Unavailable(Refusal):
     """The database could not be used. The same request may succeed later."""
 
 
+class ReadOnly(Unavailable):
+    """The project can be read, verified and backed up, but not changed."""
+
+
+class OutcomeUnknown(Unavailable):
+    """The link to the database was lost while a change was being saved. Unlike after any other refusal, it may have been stored."""
+
+
 class SheetRefusal(Refusal):
     """A file cannot be read because of this `sheet`. The reader reports it as a `Problem`."""
 

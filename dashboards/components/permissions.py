@@ -4,16 +4,23 @@ import streamlit as st
 
 from dashboards.components import ui
 from dashboards.components.context import PageContext
-from pilebook.auth.roles import ACTIONS
+from pilebook.auth.roles import ACTIONS, READING_ACTIONS
 
 
 def allowed(page: PageContext, action: str) -> bool:
-    """Whether the visitor may do an action of `pilebook.auth.roles.ACTIONS`. If not, it draws a line that says who may.
+    """Whether the visitor may do an action of `pilebook.auth.roles.ACTIONS`. If not, it draws a line that says who may, or why nobody may.
 
     This only spares them a form that would be refused: the project checks again when it is asked to store. Call it as
     `permissions.allowed`, so that a test can force every form to show.
     """
-    if not (permitted := page.project.may(action)):
+    permitted = page.project.may(action)
+    if not permitted and page.project.read_only and action not in READING_ACTIONS:
+        ui.hint(
+            page.tr(
+                "{action}: the project is read-only.", "{action}：项目为只读，无法办理。", action=ACTIONS[action].label
+            )
+        )
+    elif not permitted:
         ui.hint(
             page.tr(
                 "{action}: this is for {who}.",

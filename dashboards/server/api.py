@@ -14,11 +14,12 @@ from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from dashboards.launch import location_of
+from dashboards.server.whole_bodies import form_boundary
 from data.reading.formats.sheets import MAX_FILE_BYTES, MB
 from pilebook import FileReport, Forbidden, ImportRefusal, LoginNeeded, Project, Refusal, Text, Upload, __version__
 from pilebook.page_access import PageAccess
 from pilebook.verdicts_json import verdicts_json
-from schemas.errors import Unavailable
+from schemas.errors import OutcomeUnknown, Unavailable
 from schemas.wording.text import Lang, listing
 
 _MOST_FILES = 100
@@ -44,21 +45,24 @@ API = FastAPI(
     responses={
         401: {"model": Error, "description": "The token is absent, unknown or revoked."},
         422: {"model": Error, "description": "Refused. Sending the same again will not help."},
-        503: {"model": Error, "description": "The database cannot be used just now. Try again later."},
+        503: {
+            "model": Error,
+            "description": "The database cannot be used just now, or is read-only. Try again later. With `outcome` as `unknown`, the upload may have been stored.",
+        },
     },
 )
 
 
-def _error(request: Request, status: int, text: Text) -> JSONResponse:
+def _error(request: Request, status: int, text: Text, **more: str) -> JSONResponse:
     message = text("zh" if request.query_params.get("lang") == "zh" else "en")
-    return JSONResponse({"error": message}, status, {"WWW-Authenticate": "Bearer"} if status == 401 else None)
+    return JSONResponse({"error": message, **more}, status, {"WWW-Authenticate": "Bearer"} if status == 401 else None)
 
 
 @API.exception_handler(Refusal)
 def _refused(request: Request, refusal: Refusal) -> JSONResponse:
-    return _error(
-        request, next(status for refusal_type, status in _STATUS if isinstance(refusal, refusal_type)), refusal.text
-    )
+    status = next(status for refusal_type, status in _STATUS if isinstance(refusal, refusal_type))
+    more = {"outcome": "unknown"} if isinstance(refusal, OutcomeUnknown) else {}
+    return _error(request, status, refusal.text, **more)
 
 
 @API.exception_handler(RequestValidationError)
@@ -117,7 +121,7 @@ async def _limited_body(request: Request) -> AsyncGenerator[bytes, None]:
 
 async def _uploads(request: Request, name: str) -> list[Upload]:
     """The files of a request: the parts of its form, or else its body under `name`."""
-    if not request.headers.get("content-type", "").startswith("multipart/form-data"):
+    if form_boundary(request.headers) is None:
         return [Upload(name, b"".join([chunk async for chunk in _limited_body(request)]))]
     text = Text(
         "The form must hold 1 to {n} files and nothing else. Put options such as site in the address.",

@@ -19,6 +19,7 @@ from starlette.routing import Mount
 from dashboards.launch import LAUNCH, projects
 from dashboards.server import api, backup_routes, login
 from dashboards.server.guard import Guard, is_loopback
+from dashboards.server.whole_bodies import WholeBodies
 from data.reading.formats.sheets import MAX_FILE_BYTES, MB
 from pilebook import Project
 from pilebook.alerts import send_unattended
@@ -162,4 +163,5 @@ def serve(
         threading.Thread(target=_open_when_up, args=(local_address, port, public_url), daemon=True).start()
     config = _CONFIG | {"server.address": address, "server.port": port, "server.corsAllowedOrigins": [public_url]}
     routes = [*login.ROUTES, *backup_routes.ROUTES, Mount("/api/v1", api.API)]
-    st.App(Path(__file__).with_name("app.py"), routes=routes, middleware=[Middleware(Guard)]).run(config=config)
+    middleware = [Middleware(Guard), Middleware(WholeBodies)]
+    st.App(Path(__file__).with_name("app.py"), routes=routes, middleware=middleware).run(config=config)

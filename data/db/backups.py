@@ -104,6 +104,15 @@ def write_before_upgrade(source: sa.Connection, database: Database) -> Path:
     return out
 
 
+def write_upgraded(database: Database, out: Path) -> None:
+    """Write a copy of a project in today's format, and leave the project as it is."""
+    copy = SqliteDatabase(out, live=False)
+    with database.transaction() as source, copy.transaction(writing=True, create=True) as target:
+        _copy_rows(source, target)
+        migrations.upgrade(target, migrations.HEAD)
+        copy.commit(target)
+
+
 @contextmanager
 def vacant(database: Database) -> Iterator[sa.Connection]:
     """A writing transaction on a database that holds nothing yet."""
@@ -145,4 +154,4 @@ def restore(file: Path, database: Database) -> None:
         _copy_rows(source, target)
         check_deferred_keys(target)
         migrations.upgrade(target, migrations.HEAD)
-        target.commit()
+        database.commit(target)

@@ -15,8 +15,10 @@ from schemas.wording.text import Text
 
 def known_faults(database: Database) -> tuple[Fault, ...]:
     """The faults that verifying has found and that have not been mended, oldest first."""
-    rows = service_tables.rows(database, sa.select(DAMAGE).order_by(DAMAGE.c.id), DAMAGE)
-    return tuple(Fault(row.change, Text(row.en, row.zh), row.digest) for row in rows)
+    places = dict.fromkeys((database, service_tables.writable(database)))
+    query = sa.select(DAMAGE).order_by(DAMAGE.c.id)
+    rows = {(row.en, row.digest): row for place in places for row in service_tables.rows(place, query, DAMAGE)}
+    return tuple(Fault(row.change, Text(row.en, row.zh), row.digest) for row in rows.values())
 
 
 def remember(database: Database, faults: Sequence[Fault], head: str, holds: Callable[[str], bool]) -> None:
@@ -25,6 +27,7 @@ def remember(database: Database, faults: Sequence[Fault], head: str, holds: Call
     An earlier fault that it no longer finds is forgotten only if the journal still `holds` the head at which it was found.
     Otherwise the history may have been rewritten to hide it.
     """
+    database = service_tables.writable(database)
     earlier = service_tables.rows(database, sa.select(DAMAGE), DAMAGE)
     new_faults = {(fault.message.en, fault.digest): fault for fault in faults}
     mended = []
@@ -34,7 +37,7 @@ def remember(database: Database, faults: Sequence[Fault], head: str, holds: Call
             mended.append(row.id)
     if not new_faults and not mended:
         return
-    # A project on a read-only disk can still be verified.
+    # A project on a full disk can still be verified.
     with suppress(Refusal), service_tables.writing(database) as connection:
         connection.execute(DAMAGE.delete().where(DAMAGE.c.id.in_(mended)))
         for fault in new_faults.values():

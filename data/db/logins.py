@@ -1,4 +1,4 @@
-"""Browser logins, and the count of attempts that throttles guessing. Both are shared by every server process."""
+"""Browser logins, and the count of attempts that throttles guessing. Every server process shares them, unless the project is read-only."""
 
 import time
 
@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from data.db import service_tables
 from data.db.backends import Database
-from data.db.service_tables import ATTEMPTS, SESSIONS
+from data.db.service_tables import ATTEMPTS, SESSIONS, writable
 
 # These four limits are Pilebook's own choice.
 LIFETIME_S = 12 * 3600
@@ -24,7 +24,7 @@ def attempt(database: Database, name: str, address: str) -> bool:
 
     One address cannot use up the attempts of a name, and so cannot lock its owner out.
     """
-    with service_tables.writing(database) as connection:
+    with service_tables.writing(writable(database)) as connection:
         connection.execute(ATTEMPTS.delete().where(ATTEMPTS.c.at < time.time() - WINDOW_S))
         recent = connection.execute(
             sa.select(ATTEMPTS).where((ATTEMPTS.c.name == name) | (ATTEMPTS.c.address == address))
@@ -45,13 +45,13 @@ def forgive(database: Database, name: str, address: str | None = None) -> None:
     delete = ATTEMPTS.delete().where(ATTEMPTS.c.name == name)
     if address is not None:
         delete = delete.where(ATTEMPTS.c.address == address)
-    with service_tables.writing(database) as connection:
+    with service_tables.writing(writable(database)) as connection:
         connection.execute(delete)
 
 
 def start(database: Database, sha256: str, account: str) -> None:
     """Store a login under the SHA-256 of its cookie, and drop those that have expired."""
-    with service_tables.writing(database) as connection:
+    with service_tables.writing(writable(database)) as connection:
         connection.execute(SESSIONS.delete().where(SESSIONS.c.expires < time.time()))
         connection.execute(
             SESSIONS.insert(), {"sha256": sha256, "account": account, "expires": time.time() + LIFETIME_S}
@@ -61,10 +61,10 @@ def start(database: Database, sha256: str, account: str) -> None:
 def account_of(database: Database, sha256: str) -> str | None:
     """The `account` that `start` stored with a login; None if it is unknown or has expired."""
     query = sa.select(SESSIONS.c.account).where(SESSIONS.c.sha256 == sha256, SESSIONS.c.expires > time.time())
-    return next((str(row.account) for row in service_tables.rows(database, query)), None)
+    return next((str(row.account) for row in service_tables.rows(writable(database), query)), None)
 
 
 def end(database: Database, sha256: str) -> None:
     """Forget the login that has this SHA-256."""
-    with service_tables.writing(database) as connection:
+    with service_tables.writing(writable(database)) as connection:
         connection.execute(SESSIONS.delete().where(SESSIONS.c.sha256 == sha256))

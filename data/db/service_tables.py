@@ -9,7 +9,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from data.db.backends import Database, SqliteDatabase
+from data.db import private_copies
+from data.db.backends import DATABASE, Database, SqliteDatabase
 
 _TABLES = sa.MetaData()
 SESSIONS = sa.Table(
@@ -107,13 +108,23 @@ def writing(database: Database) -> Iterator[sa.Connection]:
         if not sa.inspect(connection).has_table(NEWEST.name):
             _upgrade(connection)
         yield connection
-        connection.commit()
+        service.commit(connection)
+
+
+def writable(database: Database) -> Database:
+    """Where to keep logins and damage: beside the project or, if that is read-only, in this process's private folder."""
+    if not database.service.write_refusal:
+        return database
+    return SqliteDatabase(private_copies.folder_for(f"service of {database.shown}") / DATABASE)
 
 
 def rows(database: Database, query: sa.Executable, needs: sa.Table = MESSAGES) -> list[sa.Row[Any]]:
     """The answer to one query; nothing while the table that it `needs` has not been made. It creates nothing."""
     service = database.service
     if isinstance(service, SqliteDatabase) and not service.exists():
+        return []
+    # Whoever may only read a project is often denied these tables, for the secrets in them.
+    if database.write_refusal and not service.may_read(needs.name):
         return []
     with service.transaction() as connection:
         return list(connection.execute(query)) if sa.inspect(connection).has_table(needs.name) else []

@@ -75,6 +75,8 @@ ACTIONS: dict[str, Action] = {
 }
 
 
+READING_ACTIONS = frozenset({"backup"})
+"""The actions that store nothing, and so can be done in a read-only project."""
 _UPLOADS = {"import", *(f"import.{name}" for name in KINDS)}
 
 

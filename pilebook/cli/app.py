@@ -12,7 +12,7 @@ from pilebook.cli.shell import REFUSED, Shell, asked_language, help_text, langua
 from pilebook.cli.streams import output_failure
 from pilebook.cli.usage_errors import usage_error
 from schemas.database_urls import without_secrets
-from schemas.errors import Refusal
+from schemas.errors import OutcomeUnknown, Refusal
 from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
 
@@ -365,6 +365,7 @@ def _run_command(shell: Shell, arguments: Sequence[str]) -> int:
         message = without_secrets(refusal.text(shell.lang))
         shell.note(Text(message, message))
         more = {"request": refusal.request} if hasattr(refusal, "request") else {}
+        more |= {"outcome": "unknown"} if isinstance(refusal, OutcomeUnknown) else {}
     except typer.TyperException as error:
         message = usage_error(without_secrets(error.format_message()))(shell.lang)
         if getattr(error, "option_name", None) == "--lot":

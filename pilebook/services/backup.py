@@ -117,7 +117,7 @@ class BackupService(Service):
             return bool(repository.damage) and unanswered_damage(repository.damage, repository.answers())
 
     def verified_backup(self, out: str | os.PathLike[str]) -> Verification:
-        with self._session.unguarded_store.database.transaction() as connection:
+        with self._session.unguarded_store.connection() as connection:
             repository = Repository(connection)
             self._session.caller(repository, "backup")
             backups.write(connection, Path(out))

@@ -57,9 +57,20 @@ class Session:
         return account
 
     def require(self, action: str | None) -> Account | None:
-        """`caller`, in a transaction of its own. With no action it checks only the login."""
+        """`caller`, in a transaction of its own. With no action it checks only the login.
+
+        An action that stores something is refused in a read-only project.
+        """
         with self.unguarded_store.read() as repository:
-            return self.caller(repository, action)
+            account = self.caller(repository, action)
+        if action and action not in roles.READING_ACTIONS:
+            self.unguarded_store.check_writable()
+        return account
+
+    @property
+    def read_only(self) -> bool:
+        """Whether the project cannot be written."""
+        return self.unguarded_store.database.write_refusal is not None
 
     @property
     def account(self) -> Account | None:
@@ -68,11 +79,11 @@ class Session:
         return account and replace(account, secret="")
 
     def may(self, action: str) -> bool:
-        """Whether the caller's role allows an action."""
+        """Whether the caller's role allows an action, and the project can take it."""
         if action not in roles.ACTIONS:
             text = Text("There is no action “{action}”. Use one of: {known}.", "没有操作“{action}”。可选：{known}。")
             raise Refusal(text.format(action=action, known=listing(roles.ACTIONS)))
-        return roles.allows(self.account, action)
+        return roles.allows(self.account, action) and (action in roles.READING_ACTIONS or not self.read_only)
 
     def person(self, given: str | None, what: Text) -> str:
         """Who answers for a decision. Nobody who is logged in can give another's name."""

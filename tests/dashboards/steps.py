@@ -17,15 +17,17 @@ _RUNS = {}
 
 
 @contextmanager
-def serving(project, home, *options):
-    """The address of a server on loopback, for as long as it runs."""
+def serving(project, home, *options, first="pass"):
+    """The address of a server on loopback, for as long as it runs. Its process runs the code `first` before it starts."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     environment = os.environ | {"PILEBOOK_HOME": str(home)}
     environment.pop("PILEBOOK_LANG", None)
     arguments = ["-p", project, "serve", "--port", port, "--no-browser", *options]
-    process = python("from pilebook.cli import main; main()", *arguments, environment=environment, folder=home)
+    process = python(
+        f"{first}; from pilebook.cli import main; main()", *arguments, environment=environment, folder=home
+    )
     try:
         while process.poll() is None:
             with socket.socket() as probe:
