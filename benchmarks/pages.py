@@ -63,6 +63,12 @@ def _gb(status: Path, name: str) -> float:
     return next(int(line.split()[1]) / 1e6 for line in status.read_text().splitlines() if line.startswith(name))
 
 
+def check_drawn(name: str, text: str) -> None:
+    """Ends the benchmark if a page's text tells of a fault."""
+    if "could not be finished" in text or "cannot be used" in text:
+        sys.exit(f"{name} failed: {text[-300:]}")
+
+
 async def _visitor(browser: Browser) -> Page:
     page = await browser.new_page()
     page.set_default_timeout(300_000)
@@ -79,8 +85,7 @@ async def _open(page: Page, url: str) -> float:
     await page.wait_for_function(_CHARTS_DRAWN)
     await page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     seconds, text = time.perf_counter() - start, await page.get_by_test_id("stMain").inner_text()
-    if "could not be finished" in text or "cannot be used" in text:
-        sys.exit(f"{url} failed: {text[-300:]}")
+    check_drawn(url, text)
     return seconds
 
 
