@@ -1,7 +1,7 @@
 """What the pages need of a project beyond its public API. It is not public, and may change with them.
 
 Pages import nothing from `pilebook.services`, `data.db` or `data.importing`. The few names that they need from there,
-none of which touches a database, are passed on here.
+none of which stores a record or gives one out, are passed on here.
 """
 
 from typing import Any
@@ -11,6 +11,7 @@ from data.db.backup_folder import backups_in
 from data.db.backup_folder import title_of as backup_title
 from data.db.backup_notes import FEWEST_KEPT, MOST_KEPT
 from data.db.backups import SUFFIX as BACKUP_SUFFIX
+from data.db.kept_connections import keeping_connections
 from data.db.logins import LIFETIME_S as LOGIN_LIFETIME_S
 from data.importing.drafts import as_written
 from data.importing.paper_files import load_paper
@@ -41,6 +42,7 @@ __all__ = [
     "backup_title",
     "backups_in",
     "chosen_folder",
+    "keeping_connections",
     "load_paper",
     "projects_home",
     "read_settings",

@@ -1,6 +1,5 @@
 """Starts the web server. Until the project has an administrator, it listens on this computer only."""
 
-import gc
 import logging
 import re
 import socket
@@ -18,6 +17,7 @@ from starlette.routing import Mount
 
 from dashboards.launch import LAUNCH, projects
 from dashboards.server import api, backup_routes, login
+from dashboards.server.garbage import collect_in_background
 from dashboards.server.guard import Guard, is_loopback
 from dashboards.server.whole_bodies import WholeBodies
 from data.reading.formats.sheets import MAX_FILE_BYTES, MB
@@ -43,6 +43,7 @@ _CONFIG: dict[str, Any] = {
     "client.showErrorDetails": "none",
     "client.showErrorLinks": False,
     "runner.magicEnabled": False,
+    "runner.postScriptGC": False,  # `collect_in_background` does it.
     # A second click must wait for the first to be saved, or it would draw the verdict as it stood before.
     "runner.fastReruns": False,
     "theme.base": "light",
@@ -154,9 +155,7 @@ def serve(
         )
     # pandera takes a second or two to load, which the first upload should not have to wait for.
     validation.preload()
-    # Streamlit collects garbage after every click. What has been loaded by now lasts, and need not be gone over.
-    gc.collect()
-    gc.freeze()
+    collect_in_background()
     threading.Thread(target=_send_alerts, daemon=True).start()
     threading.Thread(target=watch, args=(lambda: projects().values(),), daemon=True).start()
     if browser:

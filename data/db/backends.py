@@ -15,6 +15,7 @@ from urllib.parse import quote, unquote
 import sqlalchemy as sa
 
 from data.db import private_copies, read_only, server_writers
+from data.db.kept_connections import Connection, kept_or_new
 from schemas.database_urls import is_url, without_secrets
 from schemas.errors import OutcomeUnknown, ReadOnly, Refusal, Unavailable
 from schemas.wording.causes import cause_of
@@ -49,16 +50,22 @@ def home() -> Path:
     return Path(os.environ.get("PILEBOOK_HOME") or Path.home() / "Pilebook").absolute()
 
 
-def _connect(path: Path, mode: str) -> sqlite3.Connection:
+def _connect(path: Path, mode: str) -> Connection:
     # A URI is the only way to open a file without creating it. Its empty authority lets a UNC path through.
     uri = f"file://{quote(os.fsencode(('/' if path.drive[1:] == ':' else '') + path.as_posix()), '/:')}?mode={mode}"
-    connection = sqlite3.connect(uri, uri=True, timeout=_LOCK_TIMEOUT_S, isolation_level=None)
+    connection = sqlite3.connect(uri, uri=True, timeout=_LOCK_TIMEOUT_S, isolation_level=None, factory=Connection)
     connection.executescript("PRAGMA synchronous = FULL; PRAGMA cache_size = -64000")
     return connection
 
 
+def _kept_or_new(path: Path, mode: str) -> Connection:
+    """Only a project's own files are kept open. Any other, such as a backup, may be about to be moved."""
+    is_own = mode == "rw" and path.name in (DATABASE, SERVICE)
+    return kept_or_new(path if is_own else None, lambda: _connect(path, mode))
+
+
 _file_to_open: ContextVar[tuple[Path, str]] = ContextVar("file_to_open")
-_FILE_ENGINE = sa.create_engine("sqlite://", creator=lambda: _connect(*_file_to_open.get()), poolclass=sa.NullPool)
+_FILE_ENGINE = sa.create_engine("sqlite://", creator=lambda: _kept_or_new(*_file_to_open.get()), poolclass=sa.NullPool)
 """One engine serves every SQLite file, so that each statement is compiled once. It keeps no connection."""
 
 
