@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dashboards.charts.common import chainage_axis, new_figure, series_style
+from dashboards.charts.dots import draw_as_dots
 from dashboards.components import ui
 from dashboards.components.context import VisitorContext
 from qc.rules.process import NO_GO_HOURS
@@ -26,7 +27,8 @@ _MARKS = {
     "doubt": (ui.PURPLE, "cross"),
     "fail": (ui.RED, "x"),
 }
-_MANY_PILES = 3000  # Above this, marks are smaller and WebGL draws them.
+_PLAIN = ("unbuilt", "clear")
+_MANY_PILES = 3000  # Above this, marks are smaller, and are drawn as dots of one shape or by WebGL.
 _DAY_MS = 86_400_000
 
 
@@ -37,24 +39,26 @@ def pile_plan(
     axes: tuple[str, str],
     value: tuple[str, str] | None,
     road: Stationing,
+    *,
+    selects: bool = False,
 ) -> go.Figure:
     """`piles` seen from above, within the extent of `all_piles`.
 
     `axes` names the columns that place them. They are coloured by status, or by a `value` (its column and label).
-    `road` writes the site's stations as chainages.
+    `road` writes the site's stations as chainages. On a plan that `selects`, each pile's mark can show that it is chosen.
     """
     x, y = axes
     dense = len(all_piles) > _MANY_PILES
-    scatter = go.Scattergl if len(piles) > _MANY_PILES else go.Scatter
+    is_plain = piles["status"].isin(_PLAIN).to_numpy()
+    as_dots = len(piles) > _MANY_PILES and not (value or selects) and (~is_plain).sum() <= _MANY_PILES
+    scatter = go.Scattergl if len(piles) > _MANY_PILES and not as_dots else go.Scatter
     figure = new_figure(400, showlegend=value is None, hoverdistance=8)
 
     def add_marks(rows: pd.DataFrame, name: str, hover: str, **marker: Any) -> None:
-        names = [escape(pile) for pile in rows["pile"].tolist()]
         figure.add_trace(
             scatter(
                 x=rows[x].to_numpy(),
                 y=rows[y].to_numpy(),
-                customdata=names,
                 name=name,
                 mode="markers",
                 marker=marker,
@@ -62,6 +66,8 @@ def pile_plan(
                 unselected={"marker": {"opacity": 1}},
             )
         )
+        # Given last and as an array, since Plotly would check and copy each name of a list several times.
+        figure.data[-1].customdata = np.array([escape(pile) for pile in rows["pile"].tolist()], dtype=object)
 
     if value:
         rows = piles.dropna(subset=[value[0]])
@@ -77,11 +83,14 @@ def pile_plan(
         )
     else:
         small_size, large_size = (4, 8) if dense else (9, 13)
+        places = piles[["pile", "status", x, y]]
         for status, (colour, symbol) in _MARKS.items():
-            if len(rows := piles[piles["status"] == status]):
+            if len(rows := places[places["status"] == status]):
                 word = WORDS[status](page.lang)
-                size = small_size if status in ("unbuilt", "clear") else large_size
+                size = small_size if status in _PLAIN else large_size
                 add_marks(rows, word, word, color=colour, symbol=symbol, size=size)
+                if as_dots and status in _PLAIN:
+                    draw_as_dots(figure, figure.data[-1])
     (left, right), (low, high) = ((all_piles[axis].min(), all_piles[axis].max()) for axis in axes)
     x_margin, y_margin = max((right - left) * 0.015, 1), max((high - low) * 0.04, 1)
     figure.update_xaxes(range=[left - x_margin, right + x_margin], showgrid=False)

@@ -61,7 +61,7 @@ def _plan(
             page.tr("Colour by", "着色依据"), {"status": page.tr("Status", "状态")} | values, "colour"
         )
     value = None if colour == "status" else (colour, values[colour])
-    figure = site_charts.pile_plan(page, all_piles, piles, axes=axes, value=value, road=page.site.road)
+    figure = site_charts.pile_plan(page, all_piles, piles, axes=axes, value=value, road=page.site.road, selects=selects)
     places = all_piles[list(axes)].to_numpy(dtype="float64")
     add_lots(figure, page.assessment().piles, places, by_station=axes[1] == "offset_m")
     if hold := page.monitoring().open_hold:
