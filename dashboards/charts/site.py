@@ -29,6 +29,8 @@ _MARKS = {
 }
 _PLAIN = ("unbuilt", "clear")
 _MANY_PILES = 3000  # Above this, marks are smaller, and are drawn as dots of one shape or by WebGL.
+_MARGINS = {"l": 75, "r": 25, "t": 45, "b": 65}
+"""Wide enough for the usual labels and legend. Each time that Plotly must widen one, it draws the chart again."""
 _DAY_MS = 86_400_000
 
 
@@ -52,7 +54,7 @@ def pile_plan(
     is_plain = piles["status"].isin(_PLAIN).to_numpy()
     as_dots = len(piles) > _MANY_PILES and not (value or selects) and (~is_plain).sum() <= _MANY_PILES
     scatter = go.Scattergl if len(piles) > _MANY_PILES and not as_dots else go.Scatter
-    figure = new_figure(400, showlegend=value is None, hoverdistance=8)
+    figure = new_figure(400, showlegend=value is None, hoverdistance=8, margin=_MARGINS)
 
     def add_marks(rows: pd.DataFrame, name: str, hover: str, **marker: Any) -> None:
         figure.add_trace(
@@ -113,7 +115,7 @@ def rig_trend(
     """Each rig's daily mean of a column, in front of the allowed band. An end of the band that is None is open."""
     rows = piles.dropna(subset=[column, "built"])
     daily = rows.groupby([rows["rig"].fillna("–"), rows["built"].dt.normalize()])[column].agg(["mean", "min", "max"])
-    figure = new_figure(340, showlegend=True)
+    figure = new_figure(340, showlegend=True, margin=_MARGINS)
     for number, (rig, days) in enumerate(daily.groupby(level=0)):
         figure.add_scatter(
             x=days.index.get_level_values(1),
