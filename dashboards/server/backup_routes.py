@@ -1,4 +1,4 @@
-"""The routes that take a backup in and give one out. Both go through the disk, so that its size costs no memory."""
+"""The routes that take a backup in and give one out. Both go through the disk, so that it is never held in memory whole."""
 
 import shutil
 import tempfile

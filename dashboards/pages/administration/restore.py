@@ -66,10 +66,10 @@ def show(page: VisitorContext) -> None:
             page.tr("It becomes a new project, and nothing is overwritten.", "备份恢复为一个新项目，不会覆盖任何内容。")
         )
         _from_folder(page)
-        st.divider()
+        ui.hint(page.tr("Or restore any backup file, of any size.", "也可以直接选择一个备份文件，大小不限。"))
         route_form.show(
-            page.url("restore", project="", site="", part="restore"),
-            file_label=page.tr("Or a backup file, of any size", "或选择一个备份文件，大小不限"),
+            page.url("restore", site="", part="restore"),
+            file_label=page.tr("Choose a backup file", "选择备份文件"),
             button=page.tr("Restore it as a new project", "恢复为新项目"),
             waiting=page.tr(
                 "Restoring and verifying. A large backup takes a few minutes; keep this page open.",

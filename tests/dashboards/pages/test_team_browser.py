@@ -96,8 +96,9 @@ def test_from_one_person_to_a_team_with_a_backup(page, job):
     turn_to(page, address(job, "new"))
     page.get_by_text("Or restore a backup").click()
     drop(page, backup)
+    shown(page, "copy.pilebook")
     press(page, "Restore it")
-    expect(page.get_by_role("status")).to_contain_text(re.compile("Restored from copy.pilebook .* Intact"))
+    expect(page.locator("h1 ~ [role=status]")).to_contain_text(re.compile("Restored from copy.pilebook .* Intact"))
     log_in(page, "监理工程师")
     shown(page, "Restored from copy.pilebook")
     assert Project(job.folder.with_name("copy")).verify().head == Project(job.folder).verify().head

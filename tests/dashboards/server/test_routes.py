@@ -92,6 +92,30 @@ def test_another_web_page_cannot_drive_a_local_server(server):
     assert (link.status_code, link.headers["x-frame-options"]) == (200, "DENY")
 
 
+def test_a_team_server_gives_a_backup_only_to_its_administrator_and_restores_none(shared, tmp_path):
+    address, admin = shared
+
+    def post(path, name, **options):
+        headers = cookie(log_in(address, name)) if name else {}
+        return client(**headers).post(f"{address}/{path}", allow_redirects=False, **options)
+
+    assert [post("backup", name).status_code for name in (None, "supervisor")] == [401, 303]
+    (file := tmp_path / "backup").write_bytes(post("backup", "admin").content)
+    assert Project.restore(file, tmp_path / "restored").verify().head == admin.head
+    onward = post("restore?lang=en", "admin", files={"backup": file.read_bytes()}).headers["location"]
+    assert "has its one project" in client().get(f"{address}{onward}").text
+
+
+def test_a_file_that_is_no_backup_is_refused_by_its_own_name(server, job):
+    address, home = server
+    staff(job.project)
+    before = sorted(home.iterdir())
+    answer = client().post(f"{address}/restore?lang=en", files={"backup": ("<b>.xlsx", b"PK")}, allow_redirects=False)
+    login_page = client().get(f"{address}/login?{urlsplit(answer.headers['location']).query}&project={job.folder.name}")
+    assert '"alert">_b_.xlsx is absent, damaged or not a Pilebook backup' in login_page.text
+    assert sorted(home.iterdir()) == before
+
+
 def test_a_local_project_with_accounts_asks_for_its_own_login(server, job):
     staff(job.project)
     address, query = server[0], f"?project={job.folder.name}"
