@@ -22,11 +22,23 @@ WHEELS = ROOT / "wheels"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
+def mend_path_file() -> None:
+    """Spell this folder's name in ASCII, in the file that points the environment to it.
+
+    That file is written in UTF-8, but Python 3.11 reads it in the system's code page, and then may not start at all.
+    """
+    for pattern in ("Lib/site-packages/*pilebook*.pth", "lib/*/site-packages/*pilebook*.pth"):
+        for file in ENVIRONMENT.glob(pattern):
+            if not file.read_bytes().isascii():
+                file.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", encoding="ascii")
+
+
 def install(extras: str) -> None:
     """Install the dependencies, unless this very set is there already: later runs need no network."""
     stamp = ENVIRONMENT / f"installed-{extras or 'app'}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    mend_path_file()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
         return
     offline = WHEELS.is_dir() and not extras
     online = "正在安装 Pilebook，首次需要联网。 Installing Pilebook; this needs the network once."
@@ -50,10 +62,16 @@ def install(extras: str) -> None:
             f"{error}\n安装失败。请检查网络，并确认 Python 带有 venv 和 pip，然后重试。\n"
             "The installation failed. Check the network and that Python has venv and pip, then run this again."
         )
+    mend_path_file()
+    if subprocess.run([PYTHON, "-I", "-c", "import pilebook"]).returncode:
+        sys.exit(
+            f"安装后无法启动。请删除 {ENVIRONMENT} 后重试。\n"
+            f"What was installed does not start. Delete {ENVIRONMENT}, then run this again."
+        )
     # An editable install is not compiled, and Python may be set never to cache what it compiles.
     packages = [str(marker.parent) for marker in ROOT.glob("*/__init__.py")]
     subprocess.run([PYTHON, "-m", "compileall", "-q", *packages])
-    stamp.write_text(wanted)
+    stamp.write_text(wanted, encoding="ascii")
 
 
 def pack() -> int:
