@@ -42,7 +42,8 @@ def _declared(library: Distribution) -> str:
     metadata = library.metadata
     classifiers = [line for line in metadata.get_all("Classifier", []) if line.startswith("License ::")]
     named = " AND ".join(line.rpartition(" :: ")[2] for line in classifiers)
-    return (metadata.get_all("License-Expression") or [named or metadata.get_all("License", [""])[0]])[0]
+    declared = [*metadata.get_all("License-Expression", []), named, *metadata.get_all("License", [])]
+    return next(filter(None, map(str, declared)), "")
 
 
 def libraries(folder: Path) -> Iterator[Part]:

@@ -103,17 +103,18 @@ def _is_up(url: str) -> bool:
 def _page(url: str) -> str:
     """What the server draws on the first page, asked for as a browser does."""
     from streamlit.proto.BackMsg_pb2 import BackMsg
+    from streamlit.proto.ClientState_pb2 import ClientState
     from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
     from websockets.sync.client import connect
 
     assert b"<script" in _get(url, "/")
     drawn = b""
     with connect(f"ws://{urlsplit(url).netloc}/_stcore/stream", proxy=None, max_size=None, ping_interval=None) as line:
-        line.send(BackMsg(rerun_script={"query_string": ""}).SerializeToString())
+        line.send(BackMsg(rerun_script=ClientState()).SerializeToString())
         while True:
             message = ForwardMsg.FromString(bytes(line.recv(_PATIENCE_S, decode=False)))
             assert message.delta.new_element.WhichOneof("type") != "exception", message
-            drawn += message.SerializeToString()
+            drawn += bytes(message.SerializeToString())
             if message.HasField("script_finished") and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
                 return drawn.decode(errors="ignore")
 

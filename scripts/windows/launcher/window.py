@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tkinter as tk
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from tkinter import messagebox, ttk
@@ -54,7 +55,7 @@ class Window:
             "Keep this window open or minimised. Closing it stops Pilebook and its alerts."
         )
         ttk.Label(frame, text=note).grid(row=2, columnspan=4, sticky="w", pady="9p")
-        actions = {
+        actions: dict[str, Callable[[], None]] = {
             "项目文件夹  Projects' folder": self._show_home,
             "命令行  Command line": self._open_command_line,
             "日志  Log": partial(_show_file, self._log),
