@@ -12,12 +12,16 @@ from data.db.backup_notes import FEWEST_KEPT, MOST_KEPT, Plan
 from data.db.backups import PARTIAL
 from pilebook.services.auto_backup import AutoBackup
 from pilebook.services.session import Session
-from schemas.errors import Refusal
+from schemas.errors import ReadOnly, Refusal
 from schemas.results.backups import BackupFile, BackupStatus
 from schemas.wording.causes import cause_of
 from schemas.wording.text import Text
 
 NO_FOLDER = Text("Choose a folder for the backups first.", "请先选择备份文件夹。")
+_READ_ONLY = Text(
+    "The project is read-only, so it has no automatic backups. Download a backup, or run “pilebook backup”.",
+    "项目为只读，不作自动备份。请手动下载备份，或运行“pilebook backup”。",
+)
 UNFORESEEN = Text(
     "Try again; if it fails again, report the message in Pilebook's terminal window.",
     "请重试；如仍失败，请反馈 Pilebook 命令窗口中的信息。",
@@ -71,14 +75,20 @@ class Backups:
             return status if is_admin else replace(status, folder=None, files=(), failure=None)
         with self._session.unguarded_store.read() as repository:
             keep = backup_notes.plan(self._database).keep
-            return BackupStatus(None, keep, last_at=None, waiting=repository.head(), warnings=("no_folder",))
+            status = BackupStatus(None, keep, last_at=None, waiting=repository.head(), warnings=("no_folder",))
+        return replace(status, warnings=()) if self._session.read_only else status
+
+    def _require(self) -> None:
+        self._session.require("backup")
+        if self._session.read_only:
+            raise ReadOnly(_READ_ONLY)
 
     def choose(self, folder: str | os.PathLike[str] | None = None, *, keep: int | None = None) -> bool:
         """Back up into `folder` from now on, and `keep` so many days' backups, at first 14. Returns whether anything changed.
 
         What is left out stays as it was. Several projects may share a folder. `run` takes the first backup at once.
         """
-        self._session.require("backup")
+        self._require()
         before = backup_notes.plan(self._database)
         if keep is not None and (type(keep) is not int or not FEWEST_KEPT <= keep <= MOST_KEPT):
             text = Text(
@@ -93,7 +103,7 @@ class Backups:
 
     def stop(self) -> bool:
         """Take no more automatic backups. Those in the folder stay. Returns whether any were being taken."""
-        self._session.require("backup")
+        self._require()
         before = backup_notes.plan(self._database)
         return self._change(before, Plan(keep=before.keep))
 
@@ -104,7 +114,7 @@ class Backups:
 
     def run(self) -> BackupFile | None:
         """Back up now, verify the copy, and then delete those beyond the number to keep. None if the last holds everything."""
-        self._session.require("backup")
+        self._require()
         if (planned := AutoBackup.of(self._session.unguarded_store)) is None:
             raise Refusal(NO_FOLDER)
         return planned.run()

@@ -51,9 +51,9 @@ class AutoBackup:
 
     @classmethod
     def of(cls, store: Store) -> "AutoBackup | None":
-        """Those that were planned for a project; None if no folder is chosen."""
+        """Those that were planned for a project; None if no folder is chosen, or the project is read-only."""
         plan = backup_notes.plan(store.database)
-        return cls(store, plan.folder, plan.keep) if plan.folder else None
+        return cls(store, plan.folder, plan.keep) if plan.folder and not store.database.write_refusal else None
 
     @property
     def _outcome(self) -> Outcome:

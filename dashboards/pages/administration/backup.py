@@ -143,8 +143,7 @@ def _restoring(page: PageContext) -> None:
     )
 
 
-def show(page: PageContext) -> None:
-    """Draws how the automatic backups stand, their folder, and the button that downloads a backup."""
+def _automatic(page: PageContext) -> None:
     status = page.project.backups.status()
     ui.heading(
         page.tr("Automatic backups", "自动备份"),
@@ -154,13 +153,21 @@ def show(page: PageContext) -> None:
         ),
     )
     _standing(page, status)
-    if not permissions.allowed(page, "backup"):
+    if not page.project.may("backup"):
         return
     _folder_form(page, status)
     if status.folder:
         _buttons(page)
     if status.files:
         _files(page, status)
+
+
+def show(page: PageContext) -> None:
+    """Draws how the automatic backups stand, their folder, and the button that downloads a backup."""
+    if not page.project.read_only:
+        _automatic(page)
+    if not permissions.allowed(page, "backup"):
+        return
     ui.heading(
         page.tr("A backup to take away", "手动下载备份"),
         page.tr(

@@ -68,6 +68,14 @@ def test_the_pages_own_upload_route_refuses_it_too(server, job, page):
     assert statuses == [422, 204]
 
 
+def test_a_backup_that_is_cut_short_is_not_restored(server, job, tmp_path):
+    job.project.backup(tmp_path / "backup")
+    head = b'--edge\r\nContent-Disposition: form-data; name="backup"; filename="a.pilebook"\r\n\r\n'
+    body, before = head + (tmp_path / "backup").read_bytes() + b"\r\n--edge", set(server[1].iterdir())
+    answer = client().post(f"{server[0]}/restore", body, headers=FORM, allow_redirects=False)
+    assert (answer.headers["location"].startswith("/new?"), set(server[1].iterdir())) == (True, before)
+
+
 def test_a_closing_boundary_is_found_however_the_body_is_divided():
     async def read(content):
         messages = [{"type": "http.request", "body": bytes([byte]), "more_body": True} for byte in content]

@@ -12,9 +12,11 @@ import pytest
 
 from data.db import backups, private_copies
 from data.db.backends import DATABASE, SERVICE, SqliteDatabase, locate
+from data.db.store import Store
 from pilebook import LoginNeeded, Project, ReadOnly
 from pilebook.auth.credentials import Throttled
 from pilebook.auth.login_service import LoginService
+from pilebook.backups import attempt
 from pilebook.cli.app import run
 from scripts.format_fixture import FOLDER
 from tests.data.db.stored_project import contents
@@ -60,6 +62,17 @@ def test_what_was_committed_to_a_log_left_beside_it_is_read(job, left, tmp_path)
         assert (piles(disc), Project(disc).backup(tmp_path / "backup")) == (["P1"], job.project.head)
         assert Project.restore(disc / DATABASE, tmp_path / "restored").head == job.project.head
     assert files_of(disc) == before
+
+
+def test_an_archived_project_leaves_its_backup_folder_alone_and_does_not_warn(job, tmp_path):
+    job.project.backups.choose(folder := tmp_path / "usb")
+    with read_only(job.folder):
+        project = Project(job.folder)
+        assert (attempt(Store(locate(job.folder))), project.backups.status().warnings) == (None, ())
+        for change in (project.backups.run, project.backups.stop, lambda: project.backups.choose(keep=3)):
+            with pytest.raises(ReadOnly, match="no automatic backups"):
+                change()
+    assert list(folder.iterdir()) == []
 
 
 def test_a_reader_follows_what_someone_with_more_rights_stores(job):
