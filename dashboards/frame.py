@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboards.components import relay, ui
+from dashboards.components import operator_name, relay, ui
 from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, projects, serves_one_project
 from dashboards.navigation import NEW_PROJECT, PAGES, show_links
@@ -36,7 +36,7 @@ def _open_project(visitor: VisitorContext, name: str, location: str) -> PageCont
     """Opens a project with the visitor's login, at the site that the URL names, or else at its first."""
     logins = LoginService(location)
     project = Project(
-        location, actor=LAUNCH.actor, token=st.context.cookies.get(logins.cookie) if logins.guarded else None
+        location, actor=operator_name.current(), token=st.context.cookies.get(logins.cookie) if logins.guarded else None
     )
     project_settings = project.settings
     ids = [site.id for site in project_settings.sites]
@@ -75,20 +75,10 @@ def _switch_to(param: str, key: str) -> None:
     st.query_params.from_dict(lasting_params | {param: st.session_state[key]})
 
 
-def _set_actor() -> None:
-    LAUNCH.actor = "".join(filter(str.isprintable, st.session_state["actor"])).strip() or None
-
-
 def _identity(page: PageContext) -> None:
     """Draws who is logged in, or in a project without accounts the box for their name."""
     if page.account is None:
-        st.session_state["actor"] = page.project.actor
-        st.text_input(
-            page.tr("Your name, for the history", "操作人（记入修改历史）"),
-            key="actor",
-            on_change=_set_actor,
-            max_chars=100,
-        )
+        operator_name.box(page)
         return
     logout_form = f'<form method="post" action="{ui.to_markup(page.url("logout"))}"><button>{page.tr("Log out", "退出登录")}</button></form>'
     role = ui.tag("span", role_text(page.account.role, page.account.admin)(page.lang), css="quiet")

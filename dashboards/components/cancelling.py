@@ -6,8 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from dashboards.components import permissions, pile_names, ui
+from dashboards.components import drafts, permissions, pile_names, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from dashboards.components.wording import without_flags
 from pilebook import AwaitingApproval, Cancellation, Refusal
 from schemas.names import name_key
@@ -54,17 +55,18 @@ def cancel_form(page: PageContext, site: str, names: Sequence[str], key: str) ->
         )
         with st.container(height=260 if len(closes) > _MOST_UNSCROLLED else "content", border=False):
             ui.notice(ui.RED, lead, ui.bullets(each(page.lang) for each in closes))
-    with st.form(page.form_key(key), border=False, enter_to_submit=False):
+    with drafts.sent_form(page, key, border=False):
         left, right = st.columns(2)
         notice = left.text_input(
             page.tr("Change notice", "变更单号"),
             placeholder=page.tr("Not needed if it has a replacement", "已有替代桩的可不填"),
+            key=drafts.key_of("notice"),
         )
-        reason = right.text_input(page.tr("Reason for cancelling", "取消原因"))
+        reason = right.text_input(page.tr("Reason for cancelling", "取消原因"), key=drafts.key_of("reason"))
         seen = bool(closes) and st.checkbox(
             page.tr("I have seen what this closes", "已知悉上述事项将被关闭"), key=f"{key}-{hash(closes)}"
         )
-        if st.form_submit_button(page.tr("Cancel piles ({n:,})", "取消这 {n:,} 根桩", n=len(names)), type="primary"):
+        if drafts.send_button(page.tr("Cancel piles ({n:,})", "取消这 {n:,} 根桩", n=len(names))):
             done = page.tr("Cancelled: {names}.", "已取消：{names}。", names=listing(names, 5))
             _save(page, partial(cancel, change_ref=notice, reason=reason.strip(), close_findings=seen), done)
 
@@ -72,15 +74,22 @@ def cancel_form(page: PageContext, site: str, names: Sequence[str], key: str) ->
 def _restore_form(page: PageContext, site: str, names: Sequence[str], key: str) -> None:
     restore = partial(page.project.restore_piles, exactly(page.settings.site(site), names), site=site)
     _preview(page, names, key, partial(restore, reason="?", dry_run=True))
-    with st.form(page.form_key(key), border=False, enter_to_submit=False):
-        reason = st.text_input(page.tr("Reason for restoring", "恢复原因"))
-        if st.form_submit_button(page.tr("Restore piles ({n:,})", "恢复这 {n:,} 根桩", n=len(names))):
+    with drafts.sent_form(page, key, border=False):
+        needed = Needed(page)
+        reason = needed.text(page.tr("Reason for restoring", "恢复原因"))
+        if (
+            drafts.send_button(page.tr("Restore piles ({n:,})", "恢复这 {n:,} 根桩", n=len(names)), type="secondary")
+            and needed.are_filled()
+        ):
             done = page.tr("Restored: {names}.", "已恢复：{names}。", names=listing(names, 5))
             _save(page, partial(restore, reason=reason), done)
 
 
-def _forms(page: PageContext, names: Sequence[str]) -> None:
-    """Draws the form that cancels those of the piles that stand, and the one that restores the others."""
+def _forms(page: PageContext, names: Sequence[str], subject: str = "") -> None:
+    """Draws the form that cancels those of the piles that stand, and the one that restores the others.
+
+    What is typed for one `subject` is not offered for another.
+    """
     piles = page.assessment().piles
     if unscheduled := [name for name in names if not piles.scheduled[piles.position[name]]]:
         text = page.tr(
@@ -95,7 +104,7 @@ def _forms(page: PageContext, names: Sequence[str]) -> None:
             (_restore_form, "restore", piles.cancelled),
         ):
             if chosen := [name for name in names if own[piles.position[name]]]:
-                draw(page, page.site.id, chosen, key)
+                draw(page, page.site.id, chosen, key + subject)
 
 
 def _typed(page: PageContext) -> list[str]:
@@ -142,4 +151,4 @@ def of_pile(page: PageContext, name: str) -> None:
     fold = st.expander(label, key=page.form_key("cancel-fold"), on_change="rerun")
     if fold.open:
         with fold:
-            _forms(page, [name])
+            _forms(page, [name], f"-{name}")

@@ -26,7 +26,12 @@ def chain_break_fields(page: PageContext, initial: dict[str, Any], key: str) -> 
     stored = "\n".join(" = ".join(pair) for pair in initial.get("chain_breaks", ()))
     with st.expander(page.tr("Chain breaks", "断链"), expanded=bool(stored)):
         label = page.tr("One to a line, as back chainage = ahead chainage", "每行一处：断链前桩号 = 断链后桩号")
-        typed = drafts.box(partial(st.text_area, label, placeholder="K12+080 = K12+030"), stored, f"{key}-chain_breaks")
+        typed = drafts.box(
+            partial(st.text_area, label, placeholder="K12+080 = K12+030"),
+            stored,
+            f"{key}-chain_breaks",
+            label=page.tr("Chain breaks", "断链"),
+        )
         ui.hint(
             page.tr(
                 "In a long chain some chainages occur twice. Write those as K12+050(back) or K12+050(ahead).",

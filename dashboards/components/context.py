@@ -69,12 +69,16 @@ class PageContext(VisitorContext):
         """The clock in the project's time zone."""
         return self.settings.clock
 
+    def site_key(self, name: str) -> str:
+        """The key of a form or a box whose input must not follow the visitor to another project or site."""
+        return f"{name}-{self.params['project']}-{self.site_id}"
+
     def form_key(self, name: str) -> str:
         """The key of a form that starts afresh after this visitor saves, and not when somebody else does."""
-        return f"{name}-{self.params['project']}-{self.site_id}-{self.saves}"
+        return f"{self.site_key(name)}-{self.saves}"
 
     def settings_key(self, name: str) -> str:
-        """The key of a form that shows the settings, and starts afresh when they change."""
+        """The key of something that holds only for the present settings. It is not for a box, whose input would be lost."""
         return f"{self.form_key(name)}-{hash(self.settings.model_dump_json())}"
 
     def assessment(self, site: str | None = None) -> Assessment:

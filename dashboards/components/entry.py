@@ -5,13 +5,15 @@ What is typed goes in as a small file, through the same importer and into the sa
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from dashboards.components import permissions, pile_names, ui
+from dashboards.components import drafts, permissions, pile_names, ui
 from dashboards.components.context import PageContext
+from dashboards.components.setting_boxes import text_box
 from dashboards.components.wording import without_flags
 from data.export.excel import TextTable, to_csv
 from monitoring.rules import RULES as MONITORING_RULES
@@ -118,17 +120,19 @@ def box(
     value: object = None,
     offered: Sequence[str] = (),
     needed: bool = False,
-    key: str | None = None,
     *,
+    key: str,
     fixed: bool = False,
+    stored: bool = False,
 ) -> str:
     """Draws the input for one column, and returns what it says as text.
 
     `offered` adds choices to the column's own. A box that is `needed` is starred, and one that is `fixed` only shows
-    its value.
+    its value. `stored` says that `value` is a stored record's.
     """
     label = column.heading(page.lang) + (" \\*" if needed else "")
     note = column.note(page.lang) if column.note else None
+    keep = partial(drafts.box, key=key, label=label if stored else "")
     options = {name: text(page.lang) for name, (text, _) in column.choices.items()} | {name: name for name in offered}
     if column.type == "yes_no":
         options = {name: WORDS[name](page.lang) for name in ("yes", "no")}
@@ -137,29 +141,23 @@ def box(
     if options:
         if value in options and not needed:
             options[""] = page.tr("(blank)", "（空）")
-        place = list(options).index(str(value)) if value in options else None
-        return (
-            st.selectbox(
-                label,
-                list(options),
-                index=place,
-                format_func=options.__getitem__,
-                help=note,
-                placeholder=page.tr("Choose", "请选择"),
-                key=key,
-                disabled=fixed,
+
+        def draw(chosen: str | None, **more: Any) -> Any:
+            place = list(options).index(str(chosen)) if chosen in options else None
+            hint = page.tr("Choose", "请选择")
+            return st.selectbox(
+                label, list(options), place, options.__getitem__, help=note, placeholder=hint, disabled=fixed, **more
             )
-            or ""
-        )
-    return st.text_input(
-        label, "" if value is None else str(value).removesuffix(" 00:00:00"), help=note, key=key, disabled=fixed
-    ).strip()
+
+        return keep(draw, value if value in options else None, words=lambda name: options.get(name, "")) or ""
+    text = "" if value is None else str(value).removesuffix(" 00:00:00")
+    return str(keep(partial(st.text_input, label, help=note, disabled=fixed), text)).strip()
 
 
 def form(
     page: PageContext,
     kind: Kind,
-    key: str,
+    form_name: str,
     values: Mapping[str, Any],
     *,
     leave_out: Sequence[str] = (),
@@ -178,7 +176,7 @@ def form(
         return
     row = {}
     needed = [name for name in (*kind.required, *needed) if name not in lines]
-    with st.form(key, enter_to_submit=False):
+    with drafts.sent_form(page, form_name) as key:
         for number, column in enumerate(c for c in kind.columns if c.name not in ("site", *leave_out, *lines)):
             if number % 3 == 0:
                 slots = st.columns(3)
@@ -189,23 +187,18 @@ def form(
                     values.get(column.name),
                     offered=(offered or {}).get(column.name, ()),
                     needed=column.name in needed,
+                    key=f"{key}-{column.name}",
                     fixed=stored and column.name in kind.key,
+                    stored=stored,
                 )
         headings = listing(kind[name].heading for name in lines)
-        typed = (
-            st.text_area(
-                page.tr(
-                    "One to a line, or pasted from Excel: {names}",
-                    "每行一条（可从 Excel 粘贴）：{names}",
-                    names=headings,
-                ),
-                height=220,
-            )
-            if lines
-            else ""
+        label = page.tr(
+            "One to a line, or pasted from Excel: {names}", "每行一条（可从 Excel 粘贴）：{names}", names=headings
         )
-        reason = st.text_input(page.tr("Reason, if this changes what is stored", "更正原因（改变已保存的内容时填写）"))
-        if st.form_submit_button(page.tr("Save", "保存"), type="primary"):
+        typed = drafts.box(partial(st.text_area, label, height=220), "", f"{key}-lines") if lines else ""
+        label = page.tr("Reason, if this changes what is stored", "更正原因（改变已保存的内容时填写）")
+        reason = text_box(label, "", f"{key}-why")
+        if drafts.send_button(page.tr("Save", "保存")):
             cells = [re.split(r"[\s，;；]+", line.strip()) for line in typed.splitlines() if line.strip()]
             if blank := [kind[name].label for name in needed if not row[name]]:
                 ui.notice(ui.RED, page.tr("Fill in: {names}.", "请填写：{names}。", names=listing(blank)))
@@ -221,7 +214,14 @@ def form(
                 )
             else:
                 row |= {name: "(clear)" for name in kind.values if stored and name in values and row.get(name) == ""}
-                save(page, kind, [row | dict(zip(lines, line, strict=True)) for line in cells] or [row], reason=reason)
+                with ui.catch_refusals(page):
+                    drafts.of(page, form_name).require_no_conflict()
+                    save(
+                        page,
+                        kind,
+                        [row | dict(zip(lines, line, strict=True)) for line in cells] or [row],
+                        reason=reason,
+                    )
 
 
 def correction_form(page: PageContext, kind: Kind, rows: pd.DataFrame) -> None:
@@ -236,13 +236,8 @@ def correction_form(page: PageContext, kind: Kind, rows: pd.DataFrame) -> None:
         names = [" · ".join(map(as_written, values)) for values in rows[list(kind.key)].itertuples(index=False)]
         place = len(rows) - 1
         if len(rows) > 1:
-            place = st.selectbox(
-                page.tr("Which record", "要更正的记录"),
-                range(len(rows)),
-                index=place,
-                format_func=names.__getitem__,
-                key=f"{key}-which",
-            )
+            # By name, so that the choice stays on its record when somebody else adds one.
+            place = names.index(st.selectbox(page.tr("Which record", "要更正的记录"), names, place, key=f"{key}-which"))
         ui.hint(
             page.tr(
                 "Emptying a box clears its value. Both versions are kept.", "清空某一栏即清除该数值；新旧内容都会保留。"
@@ -252,4 +247,4 @@ def correction_form(page: PageContext, kind: Kind, rows: pd.DataFrame) -> None:
         if kind.subject == "pile":
             full_name = pile_names.directory(page).full_name
             values |= {name: full_name(values[name]) for name in ("pile", "replaces") if name in values}
-        form(page, kind, f"{key}-{names[place]}", values=values, stored=True)
+        form(page, kind, f"correct-{kind.name}-{names[place]}", values=values, stored=True)

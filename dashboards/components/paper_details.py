@@ -4,6 +4,7 @@ import streamlit as st
 
 from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from pilebook_reports.documents.numbers import Part, document_number, own_numbers_table
 from schemas.errors import Refusal
 
@@ -26,7 +27,7 @@ def paper_number(page: PageContext, paper: str, *parts: Part) -> None:
     """Draws the number of one of the site's papers, and on request the form that replaces it."""
     number = document_number(page.settings, paper, page.site, *parts)
     ui.hint(page.tr("Document no. {number}", "文件编号：{number}", number=number))
-    key = page.settings_key(f"number-{number}")
+    key = page.form_key(f"number-{number}")
     if st.toggle(page.tr("Give it another number", "改用自定编号"), key=f"{key}-open") and permissions.allowed(
         page, "propose"
     ):
@@ -41,13 +42,19 @@ def own_numbers(page: PageContext) -> None:
     ui.heading(page.tr("The employer's own document numbers", "自定文件编号"))
     if page.settings.document_numbers:
         ui.table(page, own_numbers_table(page.settings, page.lang), "own-numbers", size=5)
-    with st.form(page.settings_key("own-number"), enter_to_submit=False):
+    with st.form(page.form_key("own-number"), enter_to_submit=False):
         left, right = st.columns(2)
-        paper = left.text_input(page.tr("The number that the paper bears now", "文件现有的编号（见页眉或卷内目录）"))
+        needed = Needed(page)
+        paper = needed.box(
+            left.text_input, page.tr("The number that the paper bears now", "文件现有的编号（见页眉或卷内目录）")
+        )
         with right:
             own = _new_number_box(page)
-        if st.form_submit_button(
-            page.tr("Save the number", "保存编号"), disabled=not permissions.allowed(page, "propose")
+        if (
+            st.form_submit_button(
+                page.tr("Save the number", "保存编号"), disabled=not permissions.allowed(page, "propose")
+            )
+            and needed.are_filled()
         ):
             _save(page, paper, own)
 

@@ -5,21 +5,23 @@ from collections.abc import Collection, Sequence
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from pilebook import Attachment, Change, Upload
 from qc.assessment import Assessment
-from schemas.wording.text import listing
+from schemas.wording.text import Text, listing
 
 _MOST_SHOWN = 8
 """How many of a pile's papers are drawn at once. A running total of piles gives each early pile many."""
 
+_FILES = Text("Photos or scans of the signed paper (JPEG, PNG or PDF)", "签字原件的照片或扫描件（JPEG、PNG 或 PDF）")
+_IMPORTS = Text("The imports that it belongs to", "所属的导入记录")
+
 
 def uploader(page: PageContext, key: str) -> list[Upload]:
     """Draws the box for photos or scans, which on a phone offers the camera, and returns what is in it."""
-    label = page.tr(
-        "Photos or scans of the signed paper (JPEG, PNG or PDF)", "签字原件的照片或扫描件（JPEG、PNG 或 PDF）"
-    )
+    label = _FILES(page.lang)
     return [Upload(file.name, file.getvalue()) for file in st.file_uploader(label, accept_multiple_files=True, key=key)]
 
 
@@ -33,7 +35,7 @@ def choose_imports(page: PageContext, imports: Sequence[Change], key: str, chose
     """Draws the box in which to say which of these imports a paper belongs to, and returns their numbers."""
     labels = {each.id: f"{each.id} · {each.file} · {each.local_at:%m-%d %H:%M}" for each in imports}
     return st.multiselect(
-        page.tr("The imports that it belongs to", "所属的导入记录"),
+        _IMPORTS(page.lang),
         list(labels),
         default=chosen,
         format_func=labels.__getitem__,
@@ -59,7 +61,10 @@ def keep_form(page: PageContext, imports: Sequence[Change], chosen: Sequence[int
     with st.form(key, border=False):
         numbers = choose_imports(page, imports, f"{key}-imports", chosen)
         files = uploader(page, f"{key}-files")
-        if st.form_submit_button(page.tr("Keep the paper", "留存签字原件")):
+        needed = Needed(page)
+        needed.note(_IMPORTS(page.lang), numbers)
+        needed.note(_FILES(page.lang), files)
+        if st.form_submit_button(page.tr("Keep the paper", "留存签字原件")) and needed.are_filled():
             with ui.catch_refusals(page):
                 keep(page, numbers, files)
                 st.rerun()
@@ -78,7 +83,8 @@ def _picture(page: PageContext, paper: Attachment) -> None:
 
 
 def _withdraw_form(page: PageContext, paper: Attachment, others: int) -> None:
-    with st.form(f"withdraw-{paper.change}", border=False):
+    with drafts.sent_form(page, f"withdraw-{paper.change}", border=False):
+        needed = Needed(page)
         if others:
             ui.hint(
                 page.tr(
@@ -87,8 +93,8 @@ def _withdraw_form(page: PageContext, paper: Attachment, others: int) -> None:
                     n=others,
                 )
             )
-        reason = st.text_input(page.tr("Reason for withdrawing it", "撤回原因"))
-        if st.form_submit_button(page.tr("Withdraw it", "撤回该原件")):
+        reason = needed.text(page.tr("Reason for withdrawing it", "撤回原因"))
+        if drafts.send_button(page.tr("Withdraw it", "撤回该原件"), type="secondary") and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.undo(paper.change, reason=reason)
                 done = page.tr(

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboards.components import ui
+from dashboards.components import drafts, ui
 from dashboards.components.context import PageContext
 from pilebook.auth.roles import ACTIONS, READING_ACTIONS
 
@@ -34,6 +34,5 @@ def allowed(page: PageContext, action: str) -> bool:
 
 def person_box(page: PageContext, label: str, default: str | None = None) -> str:
     """Draws the box for who answers for a decision, and returns the name. With accounts it is whoever is logged in."""
-    return st.text_input(
-        label, page.project.actor if page.account or default is None else default, disabled=page.account is not None
-    )
+    name = page.project.actor if page.account or default is None else default
+    return st.text_input(label, name, key=drafts.key_of(f"person-{name}"), disabled=page.account is not None)

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from dashboards.components import permissions, pile_names, ui
+from dashboards.components import drafts, permissions, pile_names, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from pilebook.rules import REMEDIABLE, is_of_monitoring
 from qc.acceptance.items import ITEMS
 from schemas.results.findings import Finding, subject_text
@@ -67,23 +68,26 @@ def remedy_form(page: PageContext, findings: Iterable[Finding], only: str | None
     )
     labels = _subject_labels(unanswered[rule], page.lang)
     names = list(labels)
-    with st.form(f"{key}-form"):
+    with drafts.sent_form(page, f"remedy-{only}-{rule}"):
+        needed = Needed(page)
         if only is None:
-            names = st.multiselect(
+            names = needed.kept(
+                st.multiselect,
                 page.tr("Which of them", "涉及的桩位或部位"),
                 names,
                 format_func=labels.__getitem__,
                 placeholder=page.tr("Choose one or more", "可多选"),
             )
-        action = st.text_input(page.tr("What was done", "处理措施"))
+        action = needed.text(page.tr("What was done", "处理措施"))
         left, right = st.columns(2)
-        date = left.text_input(page.tr("Date done", "处理日期"), str(page.clock.today()))
+        date = needed.kept(left.text_input, page.tr("Date done", "处理日期"), str(page.clock.today()))
         with right:
-            approver = permissions.person_box(page, page.tr("Approved by", "批准人"), "")
+            approver = needed.person(page.tr("Approved by", "批准人"), "")
         concession = not (rule in ITEMS and ITEMS[rule].key) and st.checkbox(
-            page.tr("Concession: the designer accepts the work as it is", "让步接收：设计单位同意按现状接收")
+            page.tr("Concession: the designer accepts the work as it is", "让步接收：设计单位同意按现状接收"),
+            key=drafts.key_of("concession"),
         )
-        if st.form_submit_button(page.tr("Record the remedy", "保存处理记录"), type="primary"):
+        if drafts.send_button(page.tr("Record the remedy", "保存处理记录")) and needed.are_filled():
             with ui.catch_refusals(page):
                 notes = page.project.remedy(
                     pile_names.in_full(page, names),

@@ -49,7 +49,13 @@ def _written(value: Any) -> str:
 
 def text_box(label: str, initial: Any, key: str, **options: Any) -> str:
     """Draws a box for one line of text, and returns the text."""
-    return str(drafts.box(partial(st.text_input, label, autocomplete="off", **options), _written(initial), key)).strip()
+    draw = partial(st.text_input, label, autocomplete="off", **options)
+    return str(drafts.box(draw, _written(initial), key, label=label)).strip()
+
+
+def reason_box(page: PageContext, key: str) -> str:
+    """Draws the box for why settings are changed, in the form with this key, and returns the reason."""
+    return text_box(page.tr("Reason for the change", "修改原因"), "", f"{key}-reason")
 
 
 def number_box(label: str, initial: Any, key: str, **options: Any) -> Any:
@@ -66,12 +72,14 @@ def choice_box(label: str, options: Mapping[str, str], initial: str | None, key:
         index = values.index(str(value)) if value in options else None
         return st.selectbox(label, values, index, options.__getitem__, placeholder=placeholder, **more)
 
-    return drafts.box(draw, initial if initial in options else None, key)
+    return drafts.box(
+        draw, initial if initial in options else None, key, label=label, words=lambda value: options.get(value, "")
+    )
 
 
 def count_box(label: str, initial: int, key: str, least: int, most: int) -> int:
     """Draws a box for how many entries a list has, and returns that."""
-    return int(drafts.box(partial(st.number_input, label, least, most, width=260), initial, key))
+    return int(drafts.box(partial(st.number_input, label, least, most, width=260), initial, key, label=label))
 
 
 def _range_boxes(page: PageContext, label: str, initial: Any, key: str) -> list[Any] | None:

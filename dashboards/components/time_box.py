@@ -4,7 +4,7 @@ import datetime as dt
 
 import streamlit as st
 
-from dashboards.components import ui
+from dashboards.components import drafts, ui
 from dashboards.components.context import PageContext
 
 STALE_AFTER = dt.timedelta(minutes=30)
@@ -14,14 +14,16 @@ STALE_AFTER = dt.timedelta(minutes=30)
 class TimeBox:
     """A box that offers the present time until the visitor types another. `text` is what it now says.
 
-    It must be made inside the form whose key is `key`.
+    It must be made inside the `drafts.sent_form` whose key is `key`.
     """
 
     def __init__(self, page: PageContext, label: str, key: str) -> None:
         self._page = page
         self._save_key = f"{key}-save"
         state, now = st.session_state, page.clock.now()
-        box_key, offered_time = f"{key}-time", state.get(f"{key}-offered")
+        box_key, offered_time = drafts.key_of("time") or f"{key}-time", state.get(f"{key}-offered")
+        if offered_time is None and box_key in state:  # The draft has brought back a time that was typed.
+            offered_time = state[f"{key}-offered"] = now
         untouched = offered_time is None or state.get(box_key, self._as_text(offered_time)) == self._as_text(
             offered_time
         )
@@ -29,6 +31,7 @@ class TimeBox:
         self._outdated = bool(pressed and untouched and offered_time and now - offered_time > STALE_AFTER)
         if untouched and (self._outdated or not pressed):
             state[box_key], state[f"{key}-offered"] = self._as_text(now), now
+        drafts.offer("time", self._as_text(state[f"{key}-offered"]))
         self.text = st.text_input(label, key=box_key, width=260).strip()
 
     @staticmethod
@@ -37,7 +40,7 @@ class TimeBox:
 
     def submitted(self, label: str) -> bool:
         """Draws the form's button. A press does not count if the form stood open so long that its time was renewed."""
-        pressed = st.form_submit_button(label, key=self._save_key, type="primary")
+        pressed = drafts.send_button(label, key=self._save_key)
         if pressed and self._outdated:
             text = self._page.tr(
                 "Not saved yet. The form was open for a while, so its time is now {time}. Check it, and press Save again.",

@@ -68,6 +68,15 @@ def as_label(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
+def plain_label(label: str) -> str:
+    r"""A box's label as a message names it: without the star of a needed box.
+
+    >>> plain_label("Reason \\*")
+    'Reason'
+    """
+    return label.removesuffix("\\*").strip()
+
+
 def tag(name: str, *parts: object, css: str = "") -> Html:
     """An HTML element around the parts, which are escaped. `css` names its classes in style.css.
 

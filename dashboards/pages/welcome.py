@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from dashboards.components import time_zone, ui
+from dashboards.components import operator_name, time_zone, ui
 from dashboards.components.context import PageContext, VisitorContext
-from dashboards.launch import LAUNCH, new_location
+from dashboards.components.needed import Needed
+from dashboards.launch import new_location
 from dashboards.pages.administration import restore
 from pilebook import Project
 
@@ -29,15 +30,22 @@ def show(page: VisitorContext, folders: dict[str, str]) -> None:
                 for name in folders
             ),
         )
+    # The second of a double click comes before the page has turned, and must not make a second project.
+    created: dict[str, str] = st.session_state.setdefault("created", {})
     with st.form("new-project"):
-        name = st.text_input(page.tr("Project name", "项目名称"), max_chars=100)
+        needed = Needed(page)
+        name = needed.text(page.tr("Project name", "项目名称"), max_chars=100)
         zone = time_zone.zone_box(page)
-        if st.form_submit_button(page.tr("Create the project", "创建项目"), type="primary"):
+        if st.form_submit_button(page.tr("Create the project", "创建项目"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
-                key, folder = new_location(name)
-                project = Project.create(folder, {"name": name, "time_zone": zone}, actor=LAUNCH.actor)
-                ui.flash(
-                    ui.GREEN, page.tr("The project is kept in {folder}", "项目保存在 {folder}", folder=project.location)
-                )
-                page.go("settings", project=key, site="")
+                if name not in created:
+                    key, folder = new_location(name)
+                    project = Project.create(folder, {"name": name, "time_zone": zone}, actor=operator_name.current())
+                    created[name] = key
+                    ui.flash(
+                        ui.GREEN,
+                        page.tr("The project is kept in {folder}", "项目保存在 {folder}", folder=project.location),
+                    )
+                page.go("settings", project=created[name], site="")
+    created.clear()
     restore.show(page)

@@ -46,6 +46,7 @@ _CONFIG: dict[str, Any] = {
     "runner.postScriptGC": False,  # `collect_in_background` does it.
     # A second click must wait for the first to be saved, or it would draw the verdict as it stood before.
     "runner.fastReruns": False,
+    "global.disableWidgetStateDuplicationWarning": True,
     "theme.base": "light",
     "theme.primaryColor": "#1F5C8B",
     "theme.textColor": "#1E2A35",

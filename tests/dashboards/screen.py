@@ -71,7 +71,7 @@ class Screen:
         """The first widget of these sorts with this very label, or else with a label that contains it."""
         boxes = [each for each in self.app.main if each.type in sorts and label.lower() in each.label.lower()]
         assert boxes, f"nothing is labelled {label}"
-        return next((each for each in boxes if each.label == label), boxes[0])
+        return next((each for each in boxes if each.label.removesuffix(" \\*") == label), boxes[0])
 
     def _set(self, box, value):
         box.set_value(value)

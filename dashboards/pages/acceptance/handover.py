@@ -7,8 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from dashboards.components.paper_details import acceptance_day
 from dashboards.components.site_summary import gate_cards, site_title
 from pilebook import Dossier, Handover, Upload
@@ -29,32 +30,36 @@ def _attach_form(page: PageContext, handover: Handover) -> None:
     first_lacking = next(
         (d.item for d in handover.documents if d.status in ("missing", "partial") and ENTRIES[d.item].wanted), 10
     )
-    with st.form(page.form_key("attach")):
+    with drafts.sent_form(page, "attach"):
+        needed = Needed(page)
         item = st.selectbox(
             page.tr("Item", "资料类别"),
             list(ENTRIES),
             index=first_lacking - 1,
             format_func=lambda n: f"{n}. {ENTRIES[n].title(page.lang)}",
+            key=drafts.key_of("item"),
         )
-        files = st.file_uploader(page.tr("Files", "文件"), accept_multiple_files=True)
+        files = needed.box(st.file_uploader, page.tr("Files", "文件"), accept_multiple_files=True)
         first_slot, second_slot, third_slot = st.columns(3)
-        party = first_slot.text_input(page.tr("Author party", "责任者"))
-        dated = second_slot.text_input(page.tr("Their date", "文件日期"), placeholder="2026-03-15")
+        party = first_slot.text_input(page.tr("Author party", "责任者"), key=drafts.key_of("party"))
+        dated = second_slot.text_input(
+            page.tr("Their date", "文件日期"), placeholder="2026-03-15", key=drafts.key_of("dated")
+        )
         if page.account:
             is_checked = third_slot.checkbox(page.tr("I have checked the contents", "本人已核查其内容"))
             checker = page.account.name if is_checked else ""
         else:
-            checker = third_slot.text_input(page.tr("Contents checked by, if anyone", "核查人（选填）"))
+            checker = third_slot.text_input(
+                page.tr("Contents checked by, if anyone", "核查人（选填）"), key=drafts.key_of("checker")
+            )
         sorts: list[Any] = st.multiselect(
             page.tr("For item 3: they include", "第 3 项须注明：文件中含有"),
             list(SORTS),
             format_func=lambda sort: SORTS[sort](page.lang),
+            key=drafts.key_of("sorts"),
             placeholder=page.tr("Choose", "请选择"),
         )
-        if st.form_submit_button(page.tr("Attach", "添加"), type="primary"):
-            if not files:
-                ui.notice(ui.RED, page.tr("Choose at least one file.", "请至少选择一个文件。"))
-                return
+        if drafts.send_button(page.tr("Attach", "添加")) and needed.are_filled():
             with ui.catch_refusals(page):
                 uploads = [Upload(file.name, file.getvalue()) for file in files]
                 details: dict[str, Any] = {
@@ -67,7 +72,10 @@ def _attach_form(page: PageContext, handover: Handover) -> None:
                     for sort in sorts or [None]
                     for name in page.project.attach(*uploads, item=item, site=page.site_id, sort=sort, **details)
                 }
-                ui.flash(ui.GREEN, page.tr("Files added: {n}.", "新增附件 {n} 个。", n=len(added)))
+                if added:
+                    ui.flash(ui.GREEN, page.tr("Files added: {n}.", "新增附件 {n} 个。", n=len(added)))
+                else:
+                    ui.flash(ui.BLUE, page.tr("These files are attached already.", "这些文件此前已添加，未作更改。"))
                 st.rerun()
 
 
@@ -187,15 +195,21 @@ def _signoffs(page: PageContext, handover: Handover, head: str) -> None:
     has_signed = page.account is not None and page.account.role in signed_parties
     if not handover.ready or not waiting or has_signed or not permissions.allowed(page, "sign"):
         return
-    with st.form(page.form_key("sign"), enter_to_submit=False):
+    with drafts.sent_form(page, "sign"):
+        needed = Needed(page)
         first, second, third = st.columns(3)
         parties = [page.account.role] if page.account else waiting
-        party = first.selectbox(page.tr("Party", "签认方"), parties, format_func=lambda role: ROLES[role](page.lang))
+        party = first.selectbox(
+            page.tr("Party", "签认方"),
+            parties,
+            format_func=lambda role: ROLES[role](page.lang),
+            key=drafts.key_of("party"),
+        )
         with second:
-            person = permissions.person_box(page, page.tr("Signed by", "签认人"))
-        note = third.text_input(page.tr("Note", "备注"))
+            person = needed.person(page.tr("Signed by", "签认人"))
+        note = third.text_input(page.tr("Note", "备注"), key=drafts.key_of("note"))
         ui.hint(page.tr("You sign the records as they stand at {head}", "所签认的记录状态：{head}", head=head))
-        if st.form_submit_button(page.tr("Sign off", "签认"), type="primary"):
+        if drafts.send_button(page.tr("Sign off", "签认")) and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.sign(page.site_id, head=head_seen, party=party, by=person, note=note.strip())
                 st.rerun()
@@ -215,15 +229,21 @@ def _confirmations(page: PageContext) -> None:
             page, clauses_table((clause for clause in clauses if clause.confirmation), page.lang), "clauses", size=5
         )
     if waiting and permissions.allowed(page, "confirm"):
-        with st.form(page.form_key("confirm"), enter_to_submit=False):
+        with drafts.sent_form(page, "confirm"):
+            needed = Needed(page)
             ticked = [
-                clause.clause for clause in waiting if st.checkbox(f"**{clause.clause}** {clause.statement(page.lang)}")
+                clause.clause
+                for clause in waiting
+                if st.checkbox(f"**{clause.clause}** {clause.statement(page.lang)}", key=drafts.key_of(clause.clause))
             ]
             left, right = st.columns(2)
             with left:
-                person = permissions.person_box(page, page.tr("Confirmed by", "确认人"))
-            note = right.text_input(page.tr("What it rests on", "确认依据"))
-            if st.form_submit_button(page.tr("Confirm those ticked", "确认所勾选的条文")):
+                person = needed.person(page.tr("Confirmed by", "确认人"))
+            note = right.text_input(page.tr("What it rests on", "确认依据"), key=drafts.key_of("note"))
+            if (
+                drafts.send_button(page.tr("Confirm those ticked", "确认所勾选的条文"), type="secondary")
+                and needed.are_filled()
+            ):
                 with ui.catch_refusals(page):
                     page.project.confirm(ticked, by=person, note=note.strip(), site=page.site_id)
                     st.rerun()

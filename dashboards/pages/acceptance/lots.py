@@ -7,10 +7,11 @@ from typing import get_args
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.lot_choice import choose_lot
+from dashboards.components.needed import Needed
 from dashboards.components.paper_details import paper_number
 from dashboards.components.site_summary import site_title
 from pilebook import Acceptance, LotHandover
@@ -112,17 +113,19 @@ def _step_form(page: PageContext, handover: LotHandover, head: str) -> None:
             permissions.allowed(page, f"lot.{step}")
         return
     project = page.project
-    with st.form(key, enter_to_submit=False):
+    with drafts.sent_form(page, f"lot-{handover.lot}-{steps}"):
+        needed = Needed(page)
         label = (
             Text("Opinion, or the reason for a return", "验收意见或退回原因")
             if "return" in steps
             else Text("Note", "报验说明")
         )
-        text = st.text_input(label(page.lang))
+        text = st.text_input(label(page.lang), key=drafts.key_of("text"))
         left, right = st.columns(2)
         with left:
-            person = permissions.person_box(page, page.tr("By", "经办人"))
-        date = right.text_input(
+            person = needed.person(page.tr("By", "经办人"))
+        date = needed.kept(
+            right.text_input,
             page.tr("Date (that of the paper, if it is signed already)", "日期（已签纸质单的，填纸质单日期）"),
             str(page.clock.today()),
         )
@@ -135,13 +138,17 @@ def _step_form(page: PageContext, handover: LotHandover, head: str) -> None:
             pressed = [
                 step
                 for step in steps
-                if st.form_submit_button(
+                if drafts.send_button(
                     _BUTTONS[step](page.lang),
                     type="secondary" if step == "return" else "primary",
                     disabled=step == "accept" and bool(handover.lacks),
                 )
             ]
         for step in pressed:
+            if step == "return":
+                needed.note(label(page.lang), text)
+            if not needed.are_filled():
+                return
             with ui.catch_refusals(page):
                 take[step](handover.lot, page.site_id, by=person, date=date)
                 st.rerun()

@@ -6,10 +6,11 @@ from functools import partial
 
 import streamlit as st
 
-from dashboards.components import permissions, pile_names, result_tables, ui
+from dashboards.components import drafts, permissions, pile_names, result_tables, ui
 from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
 from dashboards.components.lot_choice import choose_lot
+from dashboards.components.needed import Needed
 from dashboards.components.paper_details import paper_number
 from dashboards.components.site_summary import site_title
 from dashboards.pages.uploads import doubts
@@ -35,17 +36,17 @@ _TEXT_LABELS: dict[StepName, Text] = {
 }
 
 
-def _step_boxes(page: PageContext, step: StepName) -> tuple[str, str, str]:
+def _step_boxes(page: PageContext, step: StepName, needed: Needed) -> tuple[str, str, str]:
     """Draws the boxes that every step has, and returns its text, its person and its date."""
-    text = st.text_area(_TEXT_LABELS[step](page.lang), height=80)
+    text = needed.kept(st.text_area, _TEXT_LABELS[step](page.lang), height=80)
     left, right = st.columns(2)
     with left:
         person = (
-            permissions.person_box(page, page.tr("Designer", "设计人员"), "")
+            needed.person(page.tr("Designer", "设计人员"), "")
             if step == "confirm"
-            else permissions.person_box(page, page.tr("By", "经办人"))
+            else needed.person(page.tr("By", "经办人"))
         )
-    return text, person, right.text_input(page.tr("Date", "日期"), str(page.clock.today()))
+    return text, person, needed.kept(right.text_input, page.tr("Date", "日期"), str(page.clock.today()))
 
 
 def _notice_form(page: PageContext, failures: list[Finding]) -> None:
@@ -62,28 +63,35 @@ def _notice_form(page: PageContext, failures: list[Finding]) -> None:
         result_tables.findings_table(page, of_rule, "unnoticed", size=5)
     if not permissions.allowed(page, "problem.notice"):
         return
-    with st.form(key, enter_to_submit=False):
+    with drafts.sent_form(page, f"notice-{rule}"):
+        needed = Needed(page)
         if names := [finding.subject for finding in of_rule]:
             names = (
                 st.multiselect(
                     page.tr("Which of them; all if none is chosen", "涉及的桩位或部位（不选则为全部）"),
                     names,
                     placeholder=page.tr("All", "全部"),
+                    key=drafts.key_of("which"),
                 )
                 or names
             )
             names = pile_names.in_full(page, names)
         else:
-            names = st.text_input(page.tr("Piles, with spaces between", "桩位编号（以空格分隔）")).split()
-        text, person, date = _step_boxes(page, "notice")
+            names = needed.text(page.tr("Piles, with spaces between", "桩位编号（以空格分隔）")).split()
+        text, person, date = _step_boxes(page, "notice", needed)
         left, right = st.columns(2)
         to = left.text_input(
             page.tr("Addressee", "主送单位"),
             page.settings.contractor or "",
             placeholder=page.tr("The contractor", "施工单位"),
+            key=drafts.key_of("to"),
         )
-        reply_by = right.text_input(page.tr("Reply by", "回复期限"), str(page.clock.today() + _USUAL_TIME_TO_REPLY))
-        if st.form_submit_button(page.tr("Give notice", "发出通知"), type="primary"):
+        reply_by = right.text_input(
+            page.tr("Reply by", "回复期限"),
+            str(page.clock.today() + _USUAL_TIME_TO_REPLY),
+            key=drafts.key_of("reply-by"),
+        )
+        if drafts.send_button(page.tr("Give notice", "发出通知")) and needed.are_filled():
             with ui.catch_refusals(page):
                 defect = page.project.notice(
                     names,
@@ -109,27 +117,32 @@ def _step_form(page: PageContext, defect: Defect, step: StepName, defects: list[
     ui.heading(page.tr("Next: {step}", "下一步：{step}", step=STEPS[step]))
     if not permissions.allowed(page, f"problem.{step}"):
         return
-    with st.form(f"{key}-{step}", enter_to_submit=False):
+    with drafts.sent_form(page, f"step-{defect.number}-{step}"):
+        needed = Needed(page)
         measure = (
             st.radio(
                 page.tr("Measure", "措施"),
                 list(MEASURES),
                 format_func=lambda name: MEASURES[name](page.lang),
                 horizontal=True,
+                key=drafts.key_of("measure"),
             )
             if step == "plan"
             else None
         )
-        text, person, date = _step_boxes(page, step)
+        text, person, date = _step_boxes(page, step, needed)
         at_same_step = [other.number for other in defects if other.next_step == step and other.number != defect.number]
         others = (
             st.multiselect(
-                page.tr("Also for these problems", "同时用于以下问题"), at_same_step, placeholder=page.tr("None", "无")
+                page.tr("Also for these problems", "同时用于以下问题"),
+                at_same_step,
+                placeholder=page.tr("None", "无"),
+                key=drafts.key_of("others"),
             )
             if at_same_step
             else []
         )
-        if st.form_submit_button(page.tr("Record this step", "保存本步骤"), type="primary"):
+        if drafts.send_button(page.tr("Record this step", "保存本步骤")) and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.advance(
                     [defect.number, *others], step, text=text, by=person, date=date, measure=measure, site=page.site_id
@@ -151,11 +164,12 @@ def _photos(page: PageContext, defect: Defect) -> None:
         return
     with (
         st.expander(page.tr("Add photos", "添加照片")),
-        st.form(page.form_key("photos"), border=False),
+        st.form(page.form_key(f"photos-{defect.number}"), border=False),
     ):
-        files = st.file_uploader(page.tr("Files", "文件"), accept_multiple_files=True)
+        needed = Needed(page)
+        files = needed.box(st.file_uploader, page.tr("Files", "文件"), accept_multiple_files=True)
         caption = st.text_input(page.tr("What they show", "照片说明"))
-        if st.form_submit_button(page.tr("Keep the photos", "保存照片")) and files:
+        if st.form_submit_button(page.tr("Keep the photos", "保存照片")) and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.add_photos(
                     defect.number,

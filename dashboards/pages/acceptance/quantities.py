@@ -5,9 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from dashboards.components import material_balances, permissions, ui
+from dashboards.components import drafts, material_balances, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.lot_choice import choose_lot
+from dashboards.components.needed import Needed
 from data.export.excel import TextTable
 from pilebook import Quantities, Statement
 from pilebook.page_access import PageAccess
@@ -162,7 +163,6 @@ def _workbook_button(page: PageContext, shown: Quantities | Statement, label: st
 
 def _issue_form(page: PageContext, site: str | None, found: Quantities) -> None:
     """Draws the form that issues what is shown, or says why it cannot be issued."""
-    key = page.form_key("statement")
     # What is issued is what the page showed before the button was pressed.
     seen = st.session_state.get("statement-seen", found)
     st.session_state["statement-seen"] = found
@@ -172,10 +172,11 @@ def _issue_form(page: PageContext, site: str | None, found: Quantities) -> None:
     if not permissions.allowed(page, "statement"):
         return
     label = page.tr("Issue statement {n}…", "签发第 {n} 期计量单…", n=found.number)
-    with st.expander(label), st.form(key, border=False, enter_to_submit=False):
+    with st.expander(label), drafts.sent_form(page, f"statement-{site}", border=False):
+        needed = Needed(page)
         ui.show(ui.tag("p", f"{tables.period_text(found)(page.lang)} · {tables.payable_text(found)(page.lang)}"))
-        person = permissions.person_box(page, page.tr("By", "经办人"))
-        note = st.text_input(page.tr("Note", "备注"))
+        person = needed.person(page.tr("By", "经办人"))
+        note = st.text_input(page.tr("Note", "备注"), key=drafts.key_of("note"))
         checked = None
         if queries := tables.queries(found):
             ui.notice(
@@ -185,14 +186,15 @@ def _issue_form(page: PageContext, site: str | None, found: Quantities) -> None:
                 ),
                 ui.bullets(query(page.lang) for query in queries),
             )
-            checked = st.text_input(page.tr("What was checked", "核对说明"))
-        is_pressed = st.form_submit_button(page.tr("Issue it", "确认签发"), type="primary")
+            checked = st.text_input(page.tr("What was checked", "核对说明"), key=drafts.key_of("checked"))
+        is_pressed = drafts.send_button(page.tr("Issue it", "确认签发")) and needed.are_filled()
     # A refusal is drawn outside the expander, which closes when someone else has issued a statement of its number.
     if is_pressed:
         with ui.catch_refusals(page):
             issued = page.project.issue_statement(
                 site, start=found.start, end=found.end, by=person, note=note, checked=checked, seen=seen
             )
+            drafts.of(page, f"statement-{site}").discard()
             ui.flash(
                 ui.GREEN, page.tr("Issued. Download it below to print and sign.", "已签发。请在下方下载，打印签字。")
             )
@@ -222,10 +224,9 @@ def _period(page: PageContext) -> None:
 def _withdrawal(page: PageContext, statement: Statement) -> None:
     if not page.project.may("statement"):
         return
-    key = page.form_key(f"withdraw-{statement.change}")
     with (
         st.expander(page.tr("Withdraw this statement…", "撤销本期计量单…")),
-        st.form(key, border=False, enter_to_submit=False),
+        drafts.sent_form(page, f"withdraw-{statement.change}", border=False),
     ):
         ui.hint(
             page.tr(
@@ -233,8 +234,9 @@ def _withdrawal(page: PageContext, statement: Statement) -> None:
                 "仅在误签发且尚未支付时撤销：撤销后，其中的桩会重新计量。更正记录无需撤销，差额会自动计入下一期。",
             )
         )
-        reason = st.text_input(page.tr("Reason for withdrawing", "撤销原因"))
-        if st.form_submit_button(page.tr("Withdraw it", "确认撤销")):
+        needed = Needed(page)
+        reason = needed.text(page.tr("Reason for withdrawing", "撤销原因"))
+        if drafts.send_button(page.tr("Withdraw it", "确认撤销"), type="secondary") and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.undo(statement.change, reason=reason)
                 st.rerun()

@@ -171,7 +171,7 @@ def _entry_forms(page: PageContext) -> None:
     entry.form(
         page,
         kind,
-        page.form_key(f"enter-{name}"),
+        f"enter-{name}",
         values={"date": page.clock.today(), "type": name},
         leave_out=unused,
         lines=lines,

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.pages.administration import design_question
 from dashboards.pages.administration.site_form import override_fields
@@ -17,29 +17,34 @@ def _form(page: PageContext) -> None:
     site = settings["sites"][page.settings.sites.index(page.site)]
     changes: list[dict[str, Any]] = site.pop("changes", [])
     names = [f"{each.ref} · {each.first_day} · {scope_text(each)(page.lang)}" for each in page.site.changes]
-    place = st.selectbox(
+    # A change is known by its reference, and not by its place, since another tab may add or remove one meanwhile.
+    refs = [each.ref for each in page.site.changes]
+    forms = [f"change-{ref}-{refs[:number].count(ref)}" for number, ref in enumerate(refs)]
+    labels = {"new-change": page.tr("A new change", "新增设计变更")} | dict(zip(forms, names, strict=True))
+    name = st.selectbox(
         page.tr("Add a change, or correct one", "新增或更正设计变更"),
-        [len(changes), *range(len(changes))],
-        format_func=[*names, page.tr("A new change", "新增设计变更")].__getitem__,
-        key=page.settings_key("change"),
+        list(labels),
+        format_func=labels.__getitem__,
+        key=page.form_key("change"),
     )
-    stored, name = changes[place] if place < len(changes) else {}, f"change-{place}"
-    key, may_save = page.settings_key(name), permissions.allowed(page, "propose")
-    with st.form(key, enter_to_submit=False):
+    place = forms.index(name) if name in forms else len(changes)
+    stored, may_save = changes[place] if name in forms else {}, permissions.allowed(page, "propose")
+    unsaved = st.container()
+    with drafts.form(page, name, border=True) as key:
         change = design_question.notice_boxes(page, stored, key)
         ui.hint(page.tr("Fill in only the values that change.", "以下只填变更的参数。"))
         change |= override_fields(page, stored, key, opened=("pile",))
         with st.container(horizontal=True):
-            saves = st.form_submit_button(page.tr("See its effects", "查看影响"), type="primary", disabled=not may_save)
-            removes = bool(stored) and st.form_submit_button(
-                page.tr("Remove this change", "删除该变更"), disabled=not may_save
-            )
+            saves = st.button(page.tr("See its effects", "查看影响"), type="primary", disabled=not may_save)
+            removes = bool(stored) and st.button(page.tr("Remove this change", "删除该变更"), disabled=not may_save)
         if saves or removes:
             if kept := [*changes[:place], *([change] if saves else []), *changes[place + 1 :]]:
                 site["changes"] = kept
             with ui.catch_refusals(page):
                 design_question.hold(page, name, settings, "")
                 st.rerun()
+    with unsaved:
+        drafts.notice(page, name, drafts.UNSAVED(page.lang))
     design_question.show(page, name)
 
 

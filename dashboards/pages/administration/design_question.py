@@ -1,17 +1,19 @@
 """Asks whether an edit of the design corrects a mistake or is a design change, and shows its effects before it is saved.
 
-The edit waits with the visitor until it is confirmed, and is forgotten if the stored settings change meanwhile.
+The edit waits with the visitor until it is confirmed, and goes back to its form if the stored settings change meanwhile.
 """
 
 import json
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from dashboards.components import drafts, ui
 from dashboards.components.context import PageContext
+from dashboards.components.setting_boxes import choice_box, text_box
 from dashboards.components.settings_changes import save_settings, warn_of_schedule
 from dashboards.components.wording import refusal_text
 from pilebook import AwaitingApproval, Refusal, SettingsEffect, Text
@@ -31,9 +33,13 @@ _MOST_DIFFERENCES = 12
 
 @dataclass
 class _Edit:
-    """New settings that the form `key` gave. `sites` are those whose design they alter; with none, nothing is asked."""
+    """New settings that the form `key` made from those in `base`.
+
+    `sites` are those whose design they alter; with none, nothing is asked.
+    """
 
     key: str
+    base: Settings
     settings: Settings
     reason: str
     sites: list[Site]
@@ -42,22 +48,24 @@ class _Edit:
 
 def _save(page: PageContext, form: str, settings: SettingsLike, reason: str) -> None:
     """Saves the settings, and then discards the form's draft. So it does if they are sent for approval."""
+    draft = drafts.of(page, form)
     try:
         save_settings(page, settings, reason)
     except AwaitingApproval:
-        drafts.of(page, form).discard()
+        draft.discard()
         raise
-    drafts.of(page, form).discard()
+    draft.discard()
 
 
 def hold(page: PageContext, form: str, settings: SettingsLike, reason: str) -> None:
     """Keeps new settings for `show` to present, with their effects, before they are saved."""
     st.session_state.pop(_STATE, None)
+    drafts.of(page, form).require_no_conflict()
     new = with_former_ids(read_settings(settings), page.settings)
     if new.with_time_zone(page.settings.time_zone) == page.settings:
         save_settings(page, settings, reason)
     else:
-        st.session_state[_STATE] = _Edit(page.settings_key(form), new, reason, sites=[])
+        st.session_state[_STATE] = _Edit(page.form_key(form), page.settings, new, reason, sites=[])
 
 
 def save_or_ask(page: PageContext, form: str, settings: SettingsLike, reason: str) -> bool:
@@ -66,13 +74,14 @@ def save_or_ask(page: PageContext, form: str, settings: SettingsLike, reason: st
     They are then kept for `show`, which the caller draws below its `form`.
     """
     st.session_state.pop(_STATE, None)
+    drafts.of(page, form).require_no_conflict()
     new = with_former_ids(read_settings(settings), page.settings)
     old = {site.id: site for site in page.settings.sites}
     altered = [site for site in new.sites if site.id in old and alters_design(old[site.id], site)]
     if not any(page.assessment(site.id).piles.built.any() for site in altered):
         _save(page, form, settings, reason)
         return True
-    st.session_state[_STATE] = _Edit(page.settings_key(form), new, reason, sites=altered)
+    st.session_state[_STATE] = _Edit(page.form_key(form), page.settings, new, reason, sites=altered)
     return False
 
 
@@ -90,28 +99,25 @@ def _day(typed: str) -> str:
 
 def _choice(slot: Any, label: str, options: dict[str, str], initial: str | None, key: str) -> str:
     options |= {initial: initial} if initial and initial not in options else {}
-    index = list(options).index(initial or "")
-    return str(slot.selectbox(label, list(options), index=index, format_func=options.__getitem__, key=key))
+    with slot:
+        return str(choice_box(label, options, initial or "", key))
 
 
 def notice_boxes(page: PageContext, initial: dict[str, Any], key: str, *, scoped: bool = True) -> dict[str, Any]:
     """Draws the boxes for a change's reference, its first day and what it covers, and returns those that are filled in."""
     left, right = st.columns(2)
-    ref = left.text_input(
-        page.tr("Reference of the change notice \\*", "变更单号 \\*"), initial.get("ref", ""), key=f"{key}-ref"
-    )
-    day = right.text_input(
-        page.tr("First day: piles started from then on \\*", "起始日期（当天起开工的桩适用）\\*"),
-        initial.get("from", str(page.clock.today())),
-        key=f"{key}-from",
-    )
+    with left:
+        ref = text_box(page.tr("Reference of the change notice \\*", "变更单号 \\*"), initial.get("ref"), f"{key}-ref")
+    label = page.tr("First day: piles started from then on \\*", "起始日期（当天起开工的桩适用）\\*")
+    first_day = initial.get("from", str(page.clock.today()))
+    day = drafts.box(partial(right.text_input, label), first_day, f"{key}-from", label=label if initial else "")
     notice: dict[str, Any] = {"ref": ref.strip(), "from": _day(day.strip())}
     if scoped:
         ui.hint(page.tr("Leave these blank if it covers the whole site.", "适用于整个工点时，以下各项留空。"))
         slots, every = st.columns(3), {"": page.tr("All", "全部")}
         labels = (page.tr("Covers from chainage", "适用起点里程"), page.tr("Covers to chainage", "适用终点里程"))
         ends = [
-            slot.text_input(label, end, key=f"{key}-end-{number}").strip()
+            drafts.box(partial(slot.text_input, label), end, f"{key}-end-{number}", label=label).strip()
             for number, (slot, label, end) in enumerate(
                 zip(slots, labels, initial.get("chainage", ("", "")), strict=False)
             )
@@ -201,8 +207,16 @@ def _ask(page: PageContext, edit: _Edit, key: str) -> Settings | Refusal:
 def show(page: PageContext, form: str) -> None:
     """Draws the edit that a form is waiting to save, if there is one. The style sheet hides the form meanwhile."""
     edit: _Edit | None = st.session_state.get(_STATE)
-    if edit is None or edit.key != page.settings_key(form):
+    if edit is None or edit.key != page.form_key(form):
         return
+    if edit.base != page.settings:
+        del st.session_state[_STATE]
+        text = page.tr(
+            "Not saved yet. Another tab or person has saved settings meanwhile. What you typed is still in the form: check it, and save again.",
+            "尚未保存。其他窗口或他人刚刚修改了设置。本页填写的内容仍在表单中，请核对后再保存一次。",
+        )
+        ui.flash(ui.AMBER, text)
+        st.rerun()
     key = f"{edit.key}-edit-{hash(edit.settings.model_dump_json())}"
     with st.container(border=True, key="waiting-edit"):
         ui.heading(

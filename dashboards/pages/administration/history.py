@@ -7,8 +7,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from pilebook import Change, Request
 from pilebook_reports.handover.dossier import safe_name
 from pilebook_reports.tables.imports import change_summary, history_table
@@ -69,9 +70,13 @@ def changes_table(page: PageContext, changes: Sequence[Change], size: int) -> No
             )
         if by_number[number].can_undo and permissions.allowed(page, "undo"):
             _effects_of_undoing(page, number)
-            with st.form(f"undo-{number}", border=False):
-                reason = st.text_input(page.tr("Reason for undoing", "撤销原因"))
-                if st.form_submit_button(page.tr("Undo this change", "撤销该操作")):
+            with drafts.sent_form(page, f"undo-{number}", border=False):
+                needed = Needed(page)
+                reason = needed.text(page.tr("Reason for undoing", "撤销原因"))
+                if (
+                    drafts.send_button(page.tr("Undo this change", "撤销该操作"), type="secondary")
+                    and needed.are_filled()
+                ):
                     with ui.catch_refusals(page):
                         page.project.undo(number, reason=reason)
                         ui.flash(
@@ -130,12 +135,14 @@ def _request_form(page: PageContext, request: Request) -> None:
         )
     if not permissions.allowed(page, "approve"):
         return
-    with st.form(f"answer-{request.number}", border=False, enter_to_submit=False):
-        remark = st.text_input(page.tr("Remark; declining needs one", "审批意见（驳回时必填）")).strip()
+    with drafts.sent_form(page, f"answer-{request.number}", border=False):
+        needed, label = Needed(page), page.tr("Remark; declining needs one", "审批意见（驳回时必填）")
+        remark = st.text_input(label, key=drafts.key_of("remark")).strip()
+        needed.note(label, remark)
         with st.container(horizontal=True):
-            approves = st.form_submit_button(page.tr("Approve", "批准"), type="primary")
-            declines = st.form_submit_button(page.tr("Decline", "驳回"))
-        if approves or declines:
+            approves = drafts.send_button(page.tr("Approve", "批准"))
+            declines = drafts.send_button(page.tr("Decline", "驳回"), type="secondary")
+        if approves or (declines and needed.are_filled()):
             with ui.catch_refusals(page):
                 if approves:
                     page.project.approve(request.number, note=remark)

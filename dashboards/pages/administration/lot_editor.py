@@ -1,9 +1,10 @@
 """The tab of Settings on which a site is divided into lots: on its plan, by a rule, or in a table.
 
-What is drawn is a draft, which stays with the visitor until it is saved as new settings.
+What is drawn is a draft, which is kept until it is saved as new settings.
 """
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import streamlit as st
 
 from dashboards.charts import common
 from dashboards.charts.lots import drawing_plan, width_of
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.settings_changes import save_settings, warn_of_schedule
 from dashboards.components.wording import refusal_text
@@ -27,14 +28,19 @@ from schemas.wording.text import Text, listing
 _Row = dict[str, Any]
 _SIDES = {"": Text("Full width", "全幅"), "left": Text("Left", "左幅"), "right": Text("Right", "右幅")}
 _WIDTHS = [3, 3, 3, 3, 2, 2]
+_FORM = "lots"
 _CORRECT = Text("Correct the table first:", "请先更正表中的以下各项：")
 
 
 @dataclass
 class _Draft:
-    """The lots as they stand on the page, in the shape of the settings. Its widgets start afresh with each `version`."""
+    """The lots as they stand on the page, in the shape of the settings. Its widgets start afresh with each `version`.
+
+    `stored` are the saved lots as the page last saw them.
+    """
 
     key: str
+    stored: list[_Row]
     rows: list[_Row] = field(default_factory=list)
     version: int = 0
 
@@ -87,7 +93,12 @@ def _divide_form(page: PageContext, draft: _Draft) -> None:
         return
     with ui.catch_refusals(page):
         if amount is None or (way == "even" and amount % 1):
-            raise Refusal(Text("Give a whole number of lots, or a length in metres.", "请填写整数段数，或每段的米数。"))
+            raise Refusal(
+                Text(
+                    "Fill in “Lots, or metres”. A number of lots must be whole.",
+                    "请填写“段数或每段米数”；段数须为整数。",
+                )
+            )
         whole, rows = lot_division.stretch_of(site, site.chainage), list[_Row]()
         sides: tuple[Side | None, ...] = ("left", "right") if by_side else (None,)
         for stretch in (
@@ -179,27 +190,51 @@ def _counts(page: PageContext, piles: Piles, slots: list[Any]) -> None:
         ui.notice(ui.BLUE, page.tr("Every pile is in a lot.", "所有桩均已划入检验批。"))
 
 
+def _lots_text(page: PageContext, rows: list[_Row]) -> str:
+    lots = ((row["id"], "～".join(row.get("chainage", ())), _SIDES[row.get("side", "")](page.lang)) for row in rows)
+    return listing(" ".join(filter(None, parts)) for parts in lots)(page.lang)
+
+
+def _keep(page: PageContext, draft: _Draft) -> None:
+    """Keeps the lots as they stand. If they are not edited, they follow what another tab or person has saved."""
+    kept, stored = drafts.of(page, _FORM), _stored(page).get("lots", [])
+    note = partial(
+        kept.note, "rows", list(draft.rows), label=page.tr("Lots", "检验批"), words=partial(_lots_text, page)
+    )
+    note(draft.stored)
+    if draft.stored != stored:
+        draft.stored = stored
+        if not kept.edits:
+            draft.become(list(stored))
+        note(stored)
+
+
 def _save_form(page: PageContext, draft: _Draft) -> None:
-    stored = _stored(page).get("lots", [])
+    kept, stored = drafts.of(page, _FORM), draft.stored
     if draft.rows != stored:
         ui.hint(page.tr("These lots are not saved yet.", "以上划分尚未保存。"))
-    reason = st.text_input(page.tr("Reason for the change", "修改原因"), key=f"{draft.key}-reason") if stored else ""
+    reason = (
+        st.text_input(page.tr("Reason for the change", "修改原因"), key=page.form_key("lots-reason")) if stored else ""
+    )
     may_save = permissions.allowed(page, "propose")
     with st.container(horizontal=True):
         saves = st.button(page.tr("Save the lots", "保存检验批"), type="primary", disabled=not may_save)
-        if st.button(page.tr("Discard the changes", "放弃修改"), disabled=draft.rows == stored):
-            draft.become(stored)
+        drafts.discard_button(page, _FORM, page.tr("Discard the changes", "放弃修改"))
     if saves:
         with ui.catch_refusals(page):
+            kept.require_no_conflict()
             save_settings(page, _settings_with(page, draft.rows), reason)
+            kept.discard()
             st.rerun()
+    drafts.ask_about_conflicts(page, _FORM)
 
 
 def show(page: PageContext) -> None:
     """Draws the editor for the chosen site's lots."""
-    key = page.settings_key("lots")
+    kept, stored = drafts.of(page, _FORM), _stored(page).get("lots", [])
+    key = f"{page.form_key(_FORM)}-{kept.version}"
     if "lot-draft" not in st.session_state or st.session_state["lot-draft"].key != key:
-        st.session_state["lot-draft"] = _Draft(key, _stored(page).get("lots", []))
+        st.session_state["lot-draft"] = _Draft(key, stored, list(kept.value("rows", stored)))
     draft: _Draft = st.session_state["lot-draft"]
     ui.hint(
         page.tr(
@@ -210,6 +245,7 @@ def show(page: PageContext) -> None:
     plan = st.container()
     _divide_form(page, draft)
     slots = _table(page, draft)
+    _keep(page, draft)
     records = page.assessment().records
     try:
         piles = Piles(replace(records, site=checked(Site, _site_with(page, draft.rows), _CORRECT)))

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from pilebook import Account, Refusal, Text
 from pilebook.auth.credentials import SHORTEST_PASSWORD
 from pilebook_reports.tables.team import accounts_table
@@ -20,13 +21,13 @@ def _role_box(page: PageContext, roles: tuple[str, ...] = tuple(ROLES), current:
     )
 
 
-def _password_boxes(page: PageContext) -> tuple[str, str]:
+def _password_boxes(page: PageContext, needed: Needed) -> tuple[str, str]:
     labels = (
         page.tr("New password ({n} characters or more)", "新密码（至少 {n} 个字符）", n=SHORTEST_PASSWORD),
         page.tr("The same again", "再输入一次"),
     )
     first, second = (
-        slot.text_input(label, type="password", autocomplete="new-password")
+        needed.box(slot.text_input, label, type="password", autocomplete="new-password")
         for slot, label in zip(st.columns(2), labels, strict=True)
     )
     return first, second
@@ -55,18 +56,21 @@ def _add_form(page: PageContext) -> None:
         st.form(page.form_key("person"), border=False),
     ):
         left, right = st.columns(2)
-        name = left.text_input(
-            page.tr("Name, as it should stand in the history", "用户名（建议用真实姓名，记入修改历史）"), max_chars=60
+        needed = Needed(page)
+        name = needed.box(
+            left.text_input,
+            page.tr("Name, as it should stand in the history", "用户名（建议用真实姓名，记入修改历史）"),
+            max_chars=60,
         )
         with right:
             role = _role_box(page, current="supervisor" if is_first else "contractor")
-        passwords = _password_boxes(page)
+        passwords = _password_boxes(page, needed)
         admin = st.checkbox(
             page.tr("Administrator: manages accounts and backups", "管理员：可管理账户和备份"),
             is_first,
             disabled=is_first,
         )
-        if st.form_submit_button(page.tr("Add the account", "添加账户"), type="primary"):
+        if st.form_submit_button(page.tr("Add the account", "添加账户"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.accounts.add(name, role, _matching_password(passwords), admin=admin)
                 _redraw_saved(page)
@@ -81,12 +85,16 @@ def _change_form(page: PageContext, people: dict[str, Account]) -> None:
             disabled = st.checkbox(page.tr("Disabled", "停用"), account.disabled)
             if st.form_submit_button(page.tr("Save the account", "保存账户")):
                 with ui.catch_refusals(page):
-                    page.project.accounts.change(account.name, role=role, admin=admin, disabled=disabled)
-                    _redraw_saved(page)
+                    if (role, admin, disabled) == (account.role, account.admin, account.disabled):
+                        ui.notice(ui.BLUE, page.tr("Nothing differs, so nothing was saved.", "没有变化，无需保存。"))
+                    else:
+                        page.project.accounts.change(account.name, role=role, admin=admin, disabled=disabled)
+                        _redraw_saved(page)
         if account.name != page.project.actor:
             with st.form(page.form_key(f"reset-{account.change}"), border=False):
-                passwords = _password_boxes(page)
-                if st.form_submit_button(page.tr("Set their password", "重设其密码")):
+                needed = Needed(page)
+                passwords = _password_boxes(page, needed)
+                if st.form_submit_button(page.tr("Set their password", "重设其密码")) and needed.are_filled():
                     with ui.catch_refusals(page):
                         page.project.accounts.set_password(account.name, _matching_password(passwords))
                         _redraw_saved(page)
@@ -102,9 +110,10 @@ def _tokens(page: PageContext, tokens: list[str]) -> None:
             ui.link("/api/v1/openapi.json", "openapi.json"),
         )
         with st.form(page.form_key("token"), border=False):
-            name = st.text_input(page.tr("The machine’s name", "设备名称"), max_chars=60)
+            needed = Needed(page)
+            name = needed.text(page.tr("The machine’s name", "设备名称"), max_chars=60)
             role = _role_box(page, _TOKEN_ROLES)
-            if st.form_submit_button(page.tr("Issue a token", "签发令牌")):
+            if st.form_submit_button(page.tr("Issue a token", "签发令牌")) and needed.are_filled():
                 with ui.catch_refusals(page):
                     token = page.project.accounts.issue_token(name, role)
                     ui.flash(
@@ -126,9 +135,10 @@ def _tokens(page: PageContext, tokens: list[str]) -> None:
 
 def _own_password_form(page: PageContext) -> None:
     with st.expander(page.tr("Change my password", "修改本人密码")), st.form(page.form_key("password"), border=False):
-        current = st.text_input(page.tr("Current password", "现用密码"), type="password")
-        passwords = _password_boxes(page)
-        if st.form_submit_button(page.tr("Change it, and log in again", "修改并重新登录")):
+        needed = Needed(page)
+        current = needed.box(st.text_input, page.tr("Current password", "现用密码"), type="password")
+        passwords = _password_boxes(page, needed)
+        if st.form_submit_button(page.tr("Change it, and log in again", "修改并重新登录")) and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.accounts.set_password(page.project.actor, _matching_password(passwords), current=current)
                 _redraw_saved(page)

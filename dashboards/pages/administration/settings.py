@@ -9,8 +9,9 @@ import tomli_w
 
 from dashboards.components import drafts, file_names, permissions, time_zone, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from dashboards.components.paper_details import own_numbers
-from dashboards.components.setting_boxes import fields
+from dashboards.components.setting_boxes import fields, reason_box
 from dashboards.components.settings_changes import save_settings
 from dashboards.pages.administration import backup, design_changes, design_question, lot_editor, people, site_identity
 from dashboards.pages.administration.site_form import site_fields, zone_fields
@@ -22,7 +23,6 @@ from qc.engine.limits import describe
 from schemas.records.kinds import KINDS
 from schemas.settings.project import Settings
 
-_UNSAVED = Text("The form has unsaved edits.", "表单中有修改尚未保存。")
 _NO_DATUM = Text(
     "Say where crews measure depth from. Without it a short pile could pass.",
     "请选择深度起算面，否则短桩可能被误判为合格。",
@@ -48,23 +48,23 @@ def _site_form(page: PageContext, place: int | None) -> None:
     if stored.get("changes"):
         text = page.tr("This is the original design. See also its changes.", "以下为原设计，另有设计变更。")
         ui.notice(ui.BLUE, ui.link(page.url("settings", part="changes"), text))
-    unsaved = st.container()
-    with drafts.form(page, f"site-{place}") as key:
+    unsaved, form = st.container(), "site" if stored else "new-site"
+    with drafts.form(page, form) as key:
         site = site_fields(page, stored, key)
-        reason = st.text_input(page.tr("Reason for the change", "修改原因"), key=f"{key}-reason") if stored else ""
+        reason = reason_box(page, key) if stored else ""
         if st.button(
             page.tr("Save the site", "保存工点"), type="primary", disabled=not permissions.allowed(page, "propose")
         ):
             with ui.catch_refusals(page):
                 if "depth_datum" not in site:
                     raise Refusal(_NO_DATUM)
-                _save_site(page, f"site-{place}", site, place, reason=reason)
+                _save_site(page, form, site, place, reason=reason)
                 if place is None:
                     page.go("overview", site=page.project.settings.sites[-1].id)
                 st.rerun()
     with unsaved:
-        drafts.notice(page, f"site-{place}", _UNSAVED(page.lang))
-    design_question.show(page, f"site-{place}")
+        drafts.notice(page, form, drafts.UNSAVED(page.lang))
+    design_question.show(page, form)
 
 
 def _zones(page: PageContext, place: int) -> None:
@@ -76,15 +76,19 @@ def _zones(page: PageContext, place: int) -> None:
             "分区可有自己的设计参数或土类。只填与工点不同的项，并在桩位表的“分区”列注明。",
         )
     )
-    zone_place = st.selectbox(
+    # Zones are told apart by id, since another tab may add one meanwhile.
+    ids = [zone["id"] for zone in zones]
+    chosen = st.selectbox(
         page.tr("Zone", "分区"),
-        range(len(zones) + 1),
-        format_func=lambda n: zones[n]["id"] if n < len(zones) else page.tr("A new zone", "新增分区"),
+        [*ids, ""],
+        format_func=lambda name: name or page.tr("A new zone", "新增分区"),
+        key=page.site_key("zone"),
     )
+    zone_place, form = ids.index(chosen) if chosen else len(ids), f"zone-{chosen}"
     unsaved = st.container()
-    with drafts.form(page, f"zone-{zone_place}") as key:
+    with drafts.form(page, form) as key:
         zone = zone_fields(page, zones[zone_place] if zone_place < len(zones) else {}, key)
-        reason = st.text_input(page.tr("Reason for the change", "修改原因"), key=f"{key}-reason")
+        reason = reason_box(page, key)
         if st.button(
             page.tr("Save the zone", "保存分区"), type="primary", disabled=not permissions.allowed(page, "propose")
         ):
@@ -95,11 +99,11 @@ def _zones(page: PageContext, place: int) -> None:
                 zones += [
                     {"id": name} for name in scheduled_zones if name not in [each["id"].strip() for each in zones]
                 ]
-                _save_site(page, f"zone-{zone_place}", site | {"zones": zones}, place, reason=reason)
+                _save_site(page, form, site | {"zones": zones}, place, reason=reason)
                 st.rerun()
     with unsaved:
-        drafts.notice(page, f"zone-{zone_place}", _UNSAVED(page.lang))
-    design_question.show(page, f"zone-{zone_place}")
+        drafts.notice(page, form, drafts.UNSAVED(page.lang))
+    design_question.show(page, form)
 
 
 def _schedule(page: PageContext) -> None:
@@ -128,7 +132,7 @@ def _schedule(page: PageContext) -> None:
     )
     if not permissions.allowed(page, "import.piles"):
         return
-    with st.form("layout"):
+    with st.form(page.site_key("layout")):
         slots = st.columns(3)
         left = slots[0].number_input(
             page.tr("Width left of the centreline (m)", "中线左侧宽度（m）"), value=None, format="%g"
@@ -158,8 +162,8 @@ def _schedule(page: PageContext) -> None:
                 ui.notice(
                     ui.RED,
                     page.tr(
-                        "Give both widths, and all three of north, east and bearing or none.",
-                        "请填写左右宽度；坐标和方位角要么全填，要么都不填。",
+                        "Give the width left of the centreline and that right of it, and all three of north, east and bearing or none.",
+                        "请填写中线左侧宽度和中线右侧宽度；坐标和方位角要么全填，要么都不填。",
                     ),
                 )
                 return
@@ -205,14 +209,13 @@ def _limits(page: PageContext) -> None:
 def _settings_file_form(page: PageContext) -> None:
     if not permissions.allowed(page, "propose"):
         return
-    with st.form("toml"):
-        file = st.file_uploader(page.tr("Or load all settings from a TOML file", "也可从 TOML 文件载入全部设置"))
-        reason = (
-            st.text_input(page.tr("Reason for the change", "修改原因"), key="toml-reason")
-            if page.settings.sites
-            else ""
+    with st.form(page.site_key("toml")):
+        needed = Needed(page)
+        file = needed.box(
+            st.file_uploader, page.tr("Or load all settings from a TOML file", "也可从 TOML 文件载入全部设置")
         )
-        if st.form_submit_button(page.tr("Load the settings", "载入设置")) and file:
+        reason = st.text_input(page.tr("Reason for the change", "修改原因")) if page.settings.sites else ""
+        if st.form_submit_button(page.tr("Load the settings", "载入设置")) and needed.are_filled():
             with ui.catch_refusals(page):
                 if design_question.save_or_ask(page, "file", Upload(file.name, file.getvalue()), reason):
                     page.go("settings", site="")
@@ -220,14 +223,14 @@ def _settings_file_form(page: PageContext) -> None:
 
 
 def _project(page: PageContext) -> None:
-    with st.form("names"):
+    with drafts.form(page, "names", border=True) as key:
         ui.hint(
             page.tr(
                 "These names head the documents. Write the planned day like 2026-10-31.",
                 "以下名称用于各类报表的表头和签字栏。计划完工日期请按 2026-10-31 的格式填写。",
             )
         )
-        stored, key = page.settings.to_dict(), page.settings_key("project")
+        stored = page.settings.to_dict()
         names = fields(
             page,
             Settings,
@@ -235,13 +238,13 @@ def _project(page: PageContext) -> None:
             initial=stored,
             key=key,
         )
-        if st.form_submit_button(
-            page.tr("Save the names", "保存名称"), disabled=not permissions.allowed(page, "propose")
-        ):
+        if st.button(page.tr("Save the names", "保存名称"), disabled=not permissions.allowed(page, "propose")):
             with ui.catch_refusals(page):
+                drafts.of(page, "names").require_no_conflict()
                 kept = {name: stored[name] for name in ("sites", "document_numbers") if name in stored}
                 save_settings(page, names | kept)
                 st.rerun()
+    drafts.notice(page, "names", drafts.UNSAVED(page.lang))
     time_zone.form(page)
     own_numbers(page)
     ui.heading(page.tr("This site's current records", "导出本工点的现有记录"))

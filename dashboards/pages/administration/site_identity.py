@@ -2,8 +2,10 @@
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
+from dashboards.components.setting_boxes import reason_box, text_box
 from schemas.wording.text import listing
 
 
@@ -18,13 +20,17 @@ def _rename_form(page: PageContext) -> None:
     )
     if site.ids[1:]:
         ui.hint(page.tr("Former ids: {ids}", "曾用编号：{ids}", ids=listing(site.ids[1:])))
-    with st.form(page.settings_key("rename"), enter_to_submit=False):
+    with drafts.form(page, "rename", border=True) as key:
         left, right = st.columns(2)
-        new_id = left.text_input(page.tr("Site id", "工点编号"), site.id, max_chars=100)
-        name = right.text_input(page.tr("Site name", "工点名称"), site.name, max_chars=200)
-        reason = st.text_input(page.tr("Reason for the change", "修改原因")).strip()
-        if st.form_submit_button(page.tr("Rename", "更名"), type="primary"):
+        needed, label = Needed(page), page.tr("Site id", "工点编号")
+        with left:
+            new_id = needed.box(text_box, label, site.id, f"{key}-id", max_chars=100)
+        with right:
+            name = text_box(page.tr("Site name", "工点名称"), site.name, f"{key}-name", max_chars=200)
+        reason = reason_box(page, key)
+        if st.button(page.tr("Rename", "更名"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
+                drafts.of(page, "rename").require_no_conflict()
                 if not page.project.rename_site(site.id, new_id, name=name, reason=reason or None):
                     ui.notice(ui.BLUE, page.tr("Nothing differs, so nothing was saved.", "没有变化，无需保存。"))
                     return
@@ -41,7 +47,7 @@ def _remove_form(page: PageContext) -> None:
         ui.notice(ui.BLUE, lead, ui.bullets(each(page.lang) for each in held))
         return
     ui.hint(page.tr("It holds no records. Its settings go with it.", "本工点没有任何记录。删除后其设置一并去掉。"))
-    sure = st.checkbox(page.tr("I mean to remove this site", "确认删除本工点"), key=page.settings_key("remove"))
+    sure = st.checkbox(page.tr("I mean to remove this site", "确认删除本工点"), key=page.form_key("remove"))
     if st.button(page.tr("Remove", "删除"), disabled=not sure, icon=":material/delete:"):
         with ui.catch_refusals(page):
             page.project.remove_site(site.id)

@@ -1,23 +1,31 @@
 """The page “Materials and trial”: a tab for each record kind that has a `listing`, and one for the trial piles."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
-from dashboards.components import entry, permissions, result_tables, ui
+from dashboards.components import drafts, entry, permissions, result_tables, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from dashboards.components.remedies import remedy_form
+from dashboards.components.setting_boxes import text_box
 from dashboards.components.settings_changes import require_reason
 from dashboards.components.site_summary import site_title
 from pilebook_reports.tables import listings, quality
 from pilebook_reports.tables.results import table_of
 from qc.rules import materials
+from schemas.errors import Refusal
 from schemas.records.columns import Kind
 from schemas.records.kinds import KINDS, LISTINGS
 from schemas.records.preparation_kinds import MATERIALS
 from schemas.settings.site import overlaid
 from schemas.wording.text import Text
 
+_RANGES_MOVED = Text(
+    "Not saved yet. The ranges changed while the form was open. Check them, and confirm again.",
+    "尚未保存。填写期间工艺参数已有变化，请核对后再确认一次。",
+)
 _FABRIC_COLUMNS = ("mass_g_m2", "thickness_mm", "tear_n", "burst_n", "opening_mm", "permeability_cm_s")
 
 
@@ -71,17 +79,25 @@ def _ledger(page: PageContext, kind: Kind) -> None:
         entry.form(
             page,
             kind,
-            page.form_key(f"enter-{kind.name}"),
+            f"enter-{kind.name}",
             values={"date": page.clock.today()},
             leave_out=unused,
         )
+
+
+def _limit_box(slot: Any, label: str, value: float, **options: Any) -> Any:
+    return slot.number_input(label, value=value, format="%g", **options)
 
 
 def _confirm_ranges(page: PageContext) -> None:
     trial = page.assessment().trial
     if not permissions.allowed(page, "approve"):
         return
-    with st.form(page.settings_key("ranges")):
+    # Ranges are confirmed as the page showed them before the button was pressed.
+    offered = {name: getattr(page.site.process, name) or proposed for name, proposed in trial.proposal.items()}
+    seen = st.session_state.get(page.site_key("ranges-seen"), offered)
+    st.session_state[page.site_key("ranges-seen")] = offered
+    with drafts.sent_form(page, "ranges") as key:
         ui.hint(
             page.tr(
                 "Once confirmed, these govern every log of the site. Widen or narrow them first if the trial report does.",
@@ -89,17 +105,24 @@ def _confirm_ranges(page: PageContext) -> None:
             )
         )
         ranges = {}
-        for name, proposed in trial.proposal.items():
-            (left, right), label = st.columns(2), quality.RANGES[name](page.lang)
-            low, high = map(float, getattr(page.site.process, name) or proposed)
-            ranges[name] = (
-                left.number_input(label + page.tr(", low", "下限"), value=low, format="%g"),
-                right.number_input(label + page.tr(", high", "上限"), value=high, format="%g"),
+        for name, ends in offered.items():
+            words = (page.tr(", low", "下限"), page.tr(", high", "上限"))
+            labels = [quality.RANGES[name](page.lang) + end for end in words]
+            low, high = (
+                drafts.box(partial(_limit_box, slot, label), float(end), f"{key}-{name}-{number}", label=label)
+                for number, (slot, label, end) in enumerate(zip(st.columns(2), labels, ends, strict=True))
             )
-        person = permissions.person_box(page, page.tr("Confirmed by", "确认人"), "")
-        reason = st.text_input(page.tr("Reason, if they remove failures", "原因（会使不合格项消失时填写）")).strip()
-        if st.form_submit_button(page.tr("Confirm the ranges", "确认工艺参数"), type="primary"):
+            ranges[name] = (low, high)
+        needed = Needed(page)
+        person = needed.person(page.tr("Confirmed by", "确认人"), "")
+        reason = text_box(
+            page.tr("Reason, if they remove failures", "原因（会使不合格项消失时填写）"), "", f"{key}-reason"
+        )
+        if drafts.send_button(page.tr("Confirm the ranges", "确认工艺参数")) and needed.are_filled():
             with ui.catch_refusals(page):
+                drafts.of(page, "ranges").require_no_conflict()
+                if seen != offered:
+                    raise Refusal(_RANGES_MOVED)
                 settings = page.settings.to_dict()
                 place = page.settings.sites.index(page.site)
                 settings["sites"][place] = overlaid(settings["sites"][place], {"process": ranges})

@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
-from dashboards.components.setting_boxes import count_box, fields
+from dashboards.components.setting_boxes import count_box, fields, reason_box
 from dashboards.pages.administration import design_question
 from schemas.settings.base import SettingsTable
 from schemas.settings.consolidation import ConsolidationInputs
@@ -110,9 +110,7 @@ def stored_inputs_form(page: PageContext) -> None:
                 page, ConsolidationInputs, names, stored["consolidation"], f"{key}-consolidation", across=3
             )
         site |= {name: table for name, table in typed.items() if table}
-        reason = (
-            st.text_input(page.tr("Reason for the change", "修改原因"), key=f"{key}-reason") if stored[inputs] else ""
-        )
+        reason = reason_box(page, key) if stored[inputs] else ""
         barred = not permissions.allowed(page, "propose")
         with st.container(horizontal=True):
             saves = st.button(page.tr("Save the design", "保存设计参数"), type="primary", disabled=barred)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboards.components import permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from pilebook_reports.tables.alerts import NO_CHANGE, TEST_WAITS, targets_table
 from schemas.results.alerts import SERVICES, MailSecurity, Target
 
@@ -47,7 +48,9 @@ def _send_test(page: PageContext) -> None:
 
 def _robot_form(page: PageContext) -> None:
     with st.form(_form_key(page, "robot"), border=False):
-        url = st.text_input(
+        needed = Needed(page)
+        url = needed.box(
+            st.text_input,
             page.tr(
                 "Webhook of a WeCom, DingTalk or Feishu robot, or another", "Webhook 地址（企业微信、钉钉、飞书或其他）"
             ),
@@ -58,7 +61,7 @@ def _robot_form(page: PageContext) -> None:
             page.tr("Signing secret, if the robot has one", "加签密钥（钉钉、飞书开启签名时填写）"), type="password"
         )
         name = right.text_input(page.tr("Name, such as the group's", "名称（如群名）"))
-        if st.form_submit_button(page.tr("Add the address", "添加地址"), type="primary"):
+        if st.form_submit_button(page.tr("Add the address", "添加地址"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
                 _redraw_after_change(
                     page, page.project.alerts.add(url, lang=page.lang, name=name, secret=secret), _saved_text(page)
@@ -69,7 +72,10 @@ def _mail_form(page: PageContext) -> None:
     securities: dict[MailSecurity, str] = {"ssl": "SSL", "starttls": "STARTTLS", "none": page.tr("None", "不加密")}
     with st.form(_form_key(page, "mail"), border=False):
         left, middle, right = st.columns(3)
-        server = left.text_input(page.tr("Mail server (SMTP)", "发件服务器（SMTP）"), placeholder="smtp.qq.com")
+        needed = Needed(page)
+        server = needed.box(
+            left.text_input, page.tr("Mail server (SMTP)", "发件服务器（SMTP）"), placeholder="smtp.qq.com"
+        )
         security = middle.selectbox(
             page.tr("Security", "加密方式"), list(securities), format_func=securities.__getitem__
         )
@@ -79,9 +85,9 @@ def _mail_form(page: PageContext) -> None:
         password = middle.text_input(page.tr("Password or authorisation code", "密码或授权码"), type="password")
         sender = right.text_input(page.tr("Sender, if not the account", "发件邮箱（与账号相同则不填）"))
         left, right = st.columns([2, 1])
-        to = left.text_input(page.tr("Recipients, with commas between", "收件邮箱（多个用逗号分隔）"))
+        to = needed.box(left.text_input, page.tr("Recipients, with commas between", "收件邮箱（多个用逗号分隔）"))
         name = right.text_input(page.tr("Name, such as the recipient's", "名称（如收件人姓名）"))
-        if st.form_submit_button(page.tr("Add the mailbox", "保存邮箱"), type="primary"):
+        if st.form_submit_button(page.tr("Add the mailbox", "保存邮箱"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
                 changed = page.project.alerts.add_mail(
                     to,

@@ -1,13 +1,15 @@
 """The Monitoring page's Enter tab: forms for today's readings, a layer of fill, a point and an instrument's event."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from dashboards.components import entry, permissions, ui
+from dashboards.components import drafts, entry, permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.setting_boxes import text_box
 from dashboards.components.time_box import TimeBox
 from dashboards.pages.monitoring import past_readings, unloading
 from monitoring.doubts import unlike_a_layer
@@ -53,12 +55,12 @@ def _reading_boxes(page: PageContext, series: PointSeries, last: dict[str, Any],
     with name_slot:
         ui.show(ui.tag("b", series.name), ui.tag("p", _last_reading_text(page, last, column), css="quiet"))
     return {
-        name: slot.text_input(READINGS[name].heading(page.lang), key=f"{key}-{name}").strip()
+        name: drafts.box(partial(slot.text_input, READINGS[name].heading(page.lang)), "", f"{key}-{name}").strip()
         for name, slot in zip(boxes, slots, strict=False)
     }
 
 
-def _readings_form(page: PageContext, key: str) -> None:
+def _readings_form(page: PageContext, form: str) -> None:
     monitoring = page.monitoring()
     all_series = [
         each
@@ -72,7 +74,7 @@ def _readings_form(page: PageContext, key: str) -> None:
         labels = {"all": page.tr("All", "全部")} | {name: name for name in groups}
         all_series = groups.get(ui.url_choice(page.tr("Section", "断面"), labels, "section"), all_series)
     readings = monitoring.records["readings"]
-    with st.form(key, enter_to_submit=False):
+    with drafts.sent_form(page, form) as key:
         time = TimeBox(page, page.tr("Time read", "观测时间"), key)
         rows = []
         for series in all_series:
@@ -96,8 +98,10 @@ def _readings_form(page: PageContext, key: str) -> None:
                 "未观测的测点请留空。测斜和分层沉降请上传文件。",
             )
         )
-        reason = st.text_input(
-            page.tr("Reason, if this corrects a reading at that time", "更正原因（仅在更正该时间的读数时填写）")
+        reason = text_box(
+            page.tr("Reason, if this corrects a reading at that time", "更正原因（仅在更正该时间的读数时填写）"),
+            "",
+            f"{key}-why",
         )
         if time.submitted(page.tr("Save", "保存")):
             if rows:
@@ -106,19 +110,20 @@ def _readings_form(page: PageContext, key: str) -> None:
                 ui.notice(ui.RED, page.tr("Enter at least one reading.", "请至少填写一个读数。"))
 
 
-def _point_form(page: PageContext, key: str) -> None:
+def _point_form(page: PageContext, form: str) -> None:
     register = page.monitoring().records["points"].set_index("point", drop=False)
     name = st.selectbox(
         page.tr("Point to change or retire", "要修改或停用的测点"),
         list(register.index),
         index=None,
         placeholder=page.tr("A new point", "新增测点"),
+        key=page.site_key("point-to-change"),
     )
     stored = {} if name is None else register.loc[name].dropna().to_dict()
     entry.form(
         page,
         POINTS,
-        f"{key}-{name}",
+        f"{form}-{name}",
         values={str(column): value for column, value in stored.items()},
         needed=["type"],
         stored=bool(stored),
@@ -135,11 +140,13 @@ def _present_height(page: PageContext) -> None:
     ui.notice(ui.BLUE, text if heights else page.tr("No layer is on record yet.", "尚无填筑记录。"))
 
 
-def _boxes(page: PageContext, kind: Kind, names: Sequence[str], offered: Mapping[str, Sequence[str]]) -> dict[str, str]:
+def _boxes(
+    page: PageContext, kind: Kind, names: Sequence[str], *, key: str, offered: Mapping[str, Sequence[str]]
+) -> dict[str, str]:
     typed = {}
     for name, slot in zip(names, st.columns(len(names)), strict=True):
         with slot:
-            typed[name] = entry.box(page, kind[name], offered=offered.get(name, ()))
+            typed[name] = entry.box(page, kind[name], offered=offered.get(name, ()), key=f"{key}-{name}")
     return typed
 
 
@@ -151,15 +158,15 @@ def _height_questions(page: PageContext, rows: pd.DataFrame) -> Iterator[Text]:
             yield question
 
 
-def _layer_form(page: PageContext, key: str) -> None:
+def _layer_form(page: PageContext, form: str) -> None:
     _present_height(page)
-    with st.form(key, enter_to_submit=False):
+    with drafts.sent_form(page, form) as key:
         time = TimeBox(page, FILL["time"].label(page.lang), key)
-        row = _boxes(page, FILL, ("thickness_m", "height_m", "section"), offered={})
-        unload = st.checkbox(page.tr("This is unloading: fill was taken off", "本次为卸载（挖除填土）"))
-        pave = st.checkbox(
-            page.tr("This is the start of paving: no height is needed", "本次为开始铺筑路面（不必填写高度）")
-        )
+        row = _boxes(page, FILL, ("thickness_m", "height_m", "section"), key=key, offered={})
+        label = page.tr("This is unloading: fill was taken off", "本次为卸载（挖除填土）")
+        unload = drafts.box(partial(st.checkbox, label), False, f"{key}-unload")
+        label = page.tr("This is the start of paving: no height is needed", "本次为开始铺筑路面（不必填写高度）")
+        pave = drafts.box(partial(st.checkbox, label), False, f"{key}-pave")
         if time.submitted(page.tr("Save", "保存")):
             if unload and pave:
                 text = page.tr("Enter unloading and paving one at a time.", "卸载和铺筑路面请分两次录入。")
@@ -180,12 +187,12 @@ def _layer_form(page: PageContext, key: str) -> None:
         entry.correction_form(page, FILL, rows.sort_values("time"))
 
 
-def _event_form(page: PageContext, key: str) -> None:
-    with st.form(key, enter_to_submit=False):
+def _event_form(page: PageContext, form: str) -> None:
+    with drafts.sent_form(page, form) as key:
         time = TimeBox(page, POINT_EVENTS["time"].label(page.lang), key)
         points = {"point": [series.name for series in page.monitoring().series]}
-        row = _boxes(page, POINT_EVENTS, ("point", "event", "shift"), offered=points)
-        row |= _boxes(page, POINT_EVENTS, ("reason",), offered={})
+        row = _boxes(page, POINT_EVENTS, ("point", "event", "shift"), key=key, offered=points)
+        row |= _boxes(page, POINT_EVENTS, ("reason",), key=key, offered={})
         if time.submitted(page.tr("Save", "保存")):
             if blank := [POINT_EVENTS[name].label for name in ("point", "event", "reason") if not row[name]]:
                 ui.notice(ui.RED, page.tr("Fill in: {names}.", "请填写：{names}。", names=listing(blank)))
@@ -212,4 +219,4 @@ def show(page: PageContext) -> None:
     if kind == "past":
         past_readings.show(page)
     elif permissions.allowed(page, f"import.{kind}"):
-        forms[kind](page, page.form_key(f"enter-{kind}"))
+        forms[kind](page, f"enter-{kind}")

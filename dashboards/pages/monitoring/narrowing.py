@@ -4,9 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from dashboards.components import ui
+from dashboards.components import drafts, ui
 from dashboards.components.context import PageContext
 from dashboards.components.lot_choice import choose_lot
+from dashboards.components.needed import Needed
 from pilebook import Hold, Monitoring
 from pilebook_reports.tables.stretches import answers_table
 from schemas.results.reaches import extent_text
@@ -57,18 +58,20 @@ def form(page: PageContext, hold: Hold) -> None:
     if not page.project.may("narrowed"):
         return
     key = page.form_key("narrow")
-    with st.form(key, enter_to_submit=False):
+    with drafts.sent_form(page, "narrow"):
+        needed = Needed(page)
         first, second, third = st.columns(3)
-        start = first.text_input(page.tr("First chainage", "起点里程"), placeholder=page.site.chainage[0])
-        end = second.text_input(page.tr("Last chainage", "终点里程"), placeholder=page.site.chainage[1])
+        start = needed.kept(first.text_input, page.tr("First chainage", "起点里程"), placeholder=page.site.chainage[0])
+        end = needed.kept(second.text_input, page.tr("Last chainage", "终点里程"), placeholder=page.site.chainage[1])
         at = third.text_input(
-            page.tr("From when, if not now", "生效时间（不填为现在）"), placeholder=f"{page.clock.now():%Y-%m-%d %H:%M}"
+            page.tr("From when, if not now", "生效时间（不填为现在）"),
+            placeholder=f"{page.clock.now():%Y-%m-%d %H:%M}",
+            key=drafts.key_of("at"),
         )
-        reason = st.text_input(page.tr("Why work may go on elsewhere", "其余路段可以继续施工的理由"))
+        reason = needed.text(page.tr("Why work may go on elsewhere", "其余路段可以继续施工的理由"))
         narrow = partial(page.project.narrow, start, end, page.site_id, reason=reason, at=at.strip() or None)
-        is_sent = st.form_submit_button(page.tr("Preview the narrowing", "预览缩小范围"))
-    if is_sent:
-        st.session_state["narrowing"] = key
+        if drafts.send_button(page.tr("Preview the narrowing", "预览缩小范围"), type="secondary"):
+            st.session_state["narrowing"] = needed.are_filled() and key
     if st.session_state.get("narrowing") != key:
         return
     with ui.catch_refusals(page):
@@ -82,6 +85,7 @@ def form(page: PageContext, hold: Hold) -> None:
         shown = hash((preview.extent, preview.cleared, preview.raised))
         if st.button(page.tr("Confirm and save", "确认并保存"), type="primary", key=f"narrow-{shown}"):
             done = narrow()
+            drafts.of(page, "narrow").discard()
             del st.session_state["narrowing"]
             ui.flash(ui.BLUE, page.tr("Recorded.", "已保存。"), ui.bullets(line(page.lang) for line in done.lines))
             st.rerun()

@@ -4,8 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards.components import entry, permissions, ui
+from dashboards.components import drafts, entry, permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from monitoring.times import format_time
 from pilebook_reports.tables.monitoring_records import readings_of, visits, visits_table
 from schemas.records.monitoring_kinds import POINT_EVENTS, READINGS
@@ -24,27 +25,24 @@ def _void_form(page: PageContext, point: str, counted_visits: list[dict[str, Any
     if not permissions.allowed(page, "import.point_events"):
         return
     labels = {str(visit["time"]): f"{format_time(visit['time'])} · {visit['read']}" for visit in counted_visits}
-    with st.form(page.form_key(f"void-{point}"), enter_to_submit=False):
-        time = st.selectbox(
+    with drafts.sent_form(page, f"void-{point}"):
+        needed = Needed(page)
+        time = needed.kept(
+            st.selectbox,
             page.tr("Reading to void", "要作废的读数"),
             list(labels),
             index=None,
             format_func=labels.__getitem__,
             placeholder=page.tr("Choose", "请选择"),
         )
-        reason = st.text_input(page.tr("Why it is void", "作废原因")).strip()
-        if st.form_submit_button(page.tr("Void the reading", "作废该读数")):
-            if time and reason:
-                events = page.monitoring().records["point_events"]
-                voided_before = (
-                    (events["point"] == point) & (events["event"] == "void") & (events["time"] == time)
-                ).any()
-                # A corrected reading is voided anew only by a void that differs from the first.
-                void_reason = f"{reason} ({labels[time]})" if voided_before else reason
-                row = {"point": point, "time": time, "event": "void", "reason": void_reason}
-                entry.save(page, POINT_EVENTS, [row], reason=reason if voided_before else "")
-            else:
-                ui.notice(ui.RED, page.tr("Choose the reading, and say why.", "请选择读数，并填写作废原因。"))
+        reason = needed.text(page.tr("Why it is void", "作废原因")).strip()
+        if drafts.send_button(page.tr("Void the reading", "作废该读数"), type="secondary") and needed.are_filled():
+            events = page.monitoring().records["point_events"]
+            voided_before = ((events["point"] == point) & (events["event"] == "void") & (events["time"] == time)).any()
+            # A corrected reading is voided anew only by a void that differs from the first.
+            void_reason = f"{reason} ({labels[time]})" if voided_before else reason
+            row = {"point": point, "time": time, "event": "void", "reason": void_reason}
+            entry.save(page, POINT_EVENTS, [row], reason=reason if voided_before else "")
 
 
 def show(page: PageContext) -> None:

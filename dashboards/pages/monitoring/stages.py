@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from dashboards.components.site_summary import filling_caveat
 from pilebook import Monitoring
 from pilebook_reports.tables.stages import lead, remarks, sections_table
@@ -50,11 +51,13 @@ def closing_form(page: PageContext, status: Monitoring) -> None:
             ui.notice(ui.AMBER, text)
         if not permissions.allowed(page, "monitoring_closed"):
             return
-        with st.form(page.form_key("close-monitoring"), enter_to_submit=False):
-            today = page.clock.today()
-            day = st.date_input(page.tr("Last day of monitoring", "监测结束日期"), today, max_value=today)
-            reason = st.text_area(page.tr("Why monitoring may end", "结束监测的理由"), height=68)
-            if st.form_submit_button(page.tr("Close monitoring", "结束监测")):
+        with drafts.sent_form(page, "close-monitoring"):
+            needed, today = Needed(page), page.clock.today()
+            day = st.date_input(
+                page.tr("Last day of monitoring", "监测结束日期"), today, max_value=today, key=drafts.key_of("day")
+            )
+            reason = needed.kept(st.text_area, page.tr("Why monitoring may end", "结束监测的理由"), height=68)
+            if drafts.send_button(page.tr("Close monitoring", "结束监测"), type="secondary") and needed.are_filled():
                 with ui.catch_refusals(page):
                     page.project.close_monitoring(page.site_id, reason=reason, date=day)
                     ui.flash(ui.GREEN, page.tr("Recorded.", "已保存。"))

@@ -6,9 +6,10 @@ from functools import partial
 
 import streamlit as st
 
-from dashboards.components import permissions, result_tables, time_zone, ui
+from dashboards.components import drafts, permissions, result_tables, time_zone, ui
 from dashboards.components.context import PageContext
 from dashboards.components.documents import document_buttons
+from dashboards.components.needed import Needed
 from dashboards.components.remedies import remedy_form
 from dashboards.components.site_summary import site_title
 from dashboards.pages.monitoring import alerts, charts, entry_forms, forecasts, narrowing, settlement, stages, unloading
@@ -45,18 +46,19 @@ def _hold_form(page: PageContext, stage: str) -> None:
     )
     if not permissions.allowed(page, "acknowledged"):
         return
-    with st.form(page.form_key("hold"), enter_to_submit=False):
-        text = st.text_area(
-            page.tr("The cause and what was done, or the reason for the release", "原因分析及措施，或解除理由"),
-            height=68,
-        )
+    with drafts.sent_form(page, "hold"):
+        needed = Needed(page)
+        label = page.tr("The cause and what was done, or the reason for the release", "原因分析及措施，或解除理由")
+        text = st.text_area(label, height=68, key=drafts.key_of("text"))
+        needed.note(label, text)
         project, site = page.project, page.site_id
+        acknowledge = partial(project.acknowledge, site, note=text.strip() or None)
         # Each button's label, whether it is disabled, and what it does.
         steps: tuple[tuple[str, bool, Callable[[], int]], ...] = (
             (
                 page.tr("Acknowledge", "确认收到"),
                 stage != "raised",
-                lambda: project.acknowledge(site, note=text.strip() or None),
+                acknowledge,
             ),
             (
                 page.tr("Record the cause", "登记原因"),
@@ -77,8 +79,14 @@ def _hold_form(page: PageContext, stage: str) -> None:
                 )
             )
         with st.container(horizontal=True):
-            pressed = [step for label, disabled, step in steps if st.form_submit_button(label, disabled=disabled)]
+            pressed = [
+                step
+                for label, disabled, step in steps
+                if drafts.send_button(label, type="secondary", disabled=disabled)
+            ]
         for step in pressed:
+            if step is not acknowledge and not needed.are_filled():
+                return
             with ui.catch_refusals(page):
                 step()
                 ui.flash(ui.GREEN, page.tr("Recorded.", "已保存。"))

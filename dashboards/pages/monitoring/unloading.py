@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from monitoring.fill import section_name
 from pilebook import Clearance, Monitoring
 from pilebook_reports.tables import unloading as words
@@ -97,9 +98,11 @@ def _form(page: PageContext, clearance: Clearance, part: dict[str, Any]) -> None
     )
     if not permissions.allowed(page, "decide"):
         return
-    with st.form(page.form_key("decide"), enter_to_submit=False):
+    with drafts.sent_form(page, f"decide-{clearance.work}-{part}"):
+        needed = Needed(page)
         first, second, third = st.columns(3)
-        party = first.selectbox(
+        party = needed.kept(
+            first.selectbox,
             page.tr("Party", "单位"),
             [page.account.role] if page.account else DECIDING,
             index=0 if page.account else None,
@@ -107,26 +110,27 @@ def _form(page: PageContext, clearance: Clearance, part: dict[str, Any]) -> None
             placeholder=page.tr("Choose", "请选择"),
         )
         with second:
-            person = permissions.person_box(page, page.tr("Signed by", "签署人"), "")
+            person = needed.person(page.tr("Signed by", "签署人"), "")
         today = page.clock.today()
-        day = third.date_input(page.tr("Day of the decision", "作出意见的日期"), today, max_value=today)
-        agrees = st.radio(
+        day = third.date_input(
+            page.tr("Day of the decision", "作出意见的日期"), today, max_value=today, key=drafts.key_of("day")
+        )
+        agrees = needed.kept(
+            st.radio,
             page.tr("Decision", "是否同意"),
             list(OPINIONS),
             index=None,
             format_func=lambda each: OPINIONS[each](page.lang),
             horizontal=True,
         )
-        opinion = st.text_area(page.tr("Opinion", "意见"), height=68)
+        opinion = needed.kept(st.text_area, page.tr("Opinion", "意见"), height=68)
         reason = st.text_input(
             page.tr(
                 "Reason, if you agree although the answer is not yes", "理由（不具备条件或尚不能确定而仍同意时必填）"
-            )
+            ),
+            key=drafts.key_of("reason"),
         )
-        if not st.form_submit_button(page.tr("Record the decision", "保存意见"), type="primary"):
-            return
-        if party is None or agrees is None:
-            ui.notice(ui.RED, page.tr("Choose the party, and whether it agrees.", "请选择单位和是否同意。"))
+        if not (drafts.send_button(page.tr("Record the decision", "保存意见")) and needed.are_filled()):
             return
         with ui.catch_refusals(page):
             page.project.decide(

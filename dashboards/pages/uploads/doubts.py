@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from dashboards.components import permissions, pile_names, result_tables, ui
+from dashboards.components import drafts, permissions, pile_names, result_tables, ui
 from dashboards.components.context import PageContext
+from dashboards.components.needed import Needed
 from dashboards.components.wording import without_flags
 from dashboards.pages.uploads.column_mapping import column_choices
 from pilebook import Finding, ImportRefusal
@@ -42,22 +43,27 @@ def answer_form(page: PageContext, waiting: Sequence[Finding], key: str) -> None
     )
     if not permissions.allowed(page, "answer"):
         return
-    key, titles = page.form_key(f"answer-{key}"), {finding.rule: finding.title(page.lang) for finding in waiting}
+    form, titles = f"answer-{key}", {finding.rule: finding.title(page.lang) for finding in waiting}
     rule = st.selectbox(
-        page.tr("Which doubt", "核实事项"), list(titles), format_func=titles.__getitem__, key=f"{key}-rule"
+        page.tr("Which doubt", "核实事项"),
+        list(titles),
+        format_func=titles.__getitem__,
+        key=page.form_key(f"{form}-rule"),
     )
     names = list(dict.fromkeys(finding.subject for finding in waiting if finding.rule == rule))
-    with st.form(f"{key}-{rule}", enter_to_submit=False):
-        subjects = st.multiselect(
+    with drafts.sent_form(page, f"{form}-{rule}"):
+        needed = Needed(page)
+        subjects = needed.kept(
+            st.multiselect,
             page.tr("Of which", "核实哪几项"),
             names,
             default=names if len(names) == 1 else None,
             format_func=subject_text,
             placeholder=page.tr("Choose one or more", "可多选"),
         )
-        reason = st.text_input(page.tr("What was found", "核实意见"))
-        person = permissions.person_box(page, page.tr("Supervisor", "核实人"), "")
-        if st.form_submit_button(page.tr("Record the answer", "保存核实意见"), type="primary"):
+        reason = needed.text(page.tr("What was found", "核实意见"))
+        person = needed.person(page.tr("Supervisor", "核实人"), "")
+        if drafts.send_button(page.tr("Record the answer", "保存核实意见")) and needed.are_filled():
             with ui.catch_refusals(page):
                 subjects = pile_names.in_full(page, subjects)
                 page.project.answer(subjects, rule=rule, reason=reason, by=person, site=page.site_id)

@@ -114,6 +114,9 @@ def _verdict(page: PageContext, report: FileReport, key: str) -> None:
         )
     elif report.problems:
         ui.notice(ui.RED, page.tr("It cannot be saved until these are corrected.", "须更正以下问题后才能保存。"))
+    elif not report.kept:
+        if report.unchanged:
+            ui.notice(ui.BLUE, page.tr("Every row is already stored.", "所有记录均已保存过。"))
     elif failing:
         lead = _LEADS.get(report.kind or "", _PILES_FAIL)
         ui.notice(

@@ -216,7 +216,12 @@ def _review(page: PageContext, dropped: list[Upload], batch: str, site: str | No
                 value=True,
                 key="remember",
             )
-        ui.hint(page.tr("Nothing is stored until you save.", "点击保存前不会写入任何内容。"))
+        if savable:
+            ui.hint(page.tr("Nothing is stored until you save.", "点击保存前不会写入任何内容。"))
+        elif any(report.problems for report in reports):
+            ui.hint(page.tr("No file can be saved yet. The reason is below.", "暂时没有能保存的文件，原因见下方。"))
+        else:
+            ui.hint(page.tr("There is nothing new to save.", "没有需要保存的新内容。"))
     if pressed:
         _save(page, files, options, signed)
     if left_out := left_out_lines(reports):
@@ -261,7 +266,10 @@ def show(page: PageContext) -> None:
     )
     upload_count = st.session_state.get("uploads", 0)
     uploaded = permissions.allowed(page, "import") and st.file_uploader(
-        page.tr("Files", "文件"), accept_multiple_files=True, key=f"upload-{upload_count}", label_visibility="collapsed"
+        page.tr("Files", "文件"),
+        accept_multiple_files=True,
+        key=f"upload-{page.params['project']}-{upload_count}",
+        label_visibility="collapsed",
     )
     if isinstance(uploaded, list) and uploaded:
         site = None

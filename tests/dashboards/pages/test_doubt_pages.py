@@ -56,7 +56,7 @@ def test_a_short_pile_a_remark_and_an_unknown_column_are_each_answered(screen, j
     screen.shown("施工备注：堵管，疑似断桩")
     screen.fill({"核实意见": "已开挖检查，桩身连续"})
     screen.press("保存核实意见")
-    screen.shown("核实人不能为空")
+    screen.shown("请填写：“核实人”。")
     screen.fill({"核实人": "监理"})
     screen.press("保存核实意见")
     screen.shown("核实意见已保存")

@@ -59,7 +59,7 @@ def test_a_return_needs_its_reason_and_a_stale_lot_says_why(in_lots, screen):
     assert "There is no rig log" in screen.rows[1]
     screen.follow("L1 · Decide")
     screen.press("Return it")
-    screen.shown("The reason for the return is empty")
+    screen.shown("Fill in: “Opinion, or the reason for a return”.")
     screen.fill({"reason for a return": "<b>Clear the heads</b>"})
     screen.press("Return it")
     screen.shown("The reason: <b>Clear the heads</b>")

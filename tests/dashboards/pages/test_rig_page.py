@@ -223,7 +223,7 @@ def test_the_paper_comes_with_the_pile_and_opens_from_its_page(at_rig, job, draw
     for toggle in app.toggle:
         toggle.set_value(True)
     assert 'src="data:image/jpeg' in text_of(app.run())
-    box(app, "Reason for withdrawing it").set_value("blurred")
+    box(app, "Reason for withdrawing it .*").set_value("blurred")
     assert "No photo or scan is kept" in words(press(app, "Withdraw it"))
 
 

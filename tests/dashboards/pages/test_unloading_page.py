@@ -16,7 +16,7 @@ def test_a_decision_against_the_answer_takes_a_reason(screen, job):
     screen.shown("K12+000 to K12+100: Do not unload yet.")
     screen.fill({"Signed by": "D", "Opinion": "go on"})
     screen.press("Record the decision")
-    screen.shown("Choose the party")
+    screen.shown("Fill in: “Party”, “Decision”.")
     screen.choose("Party", "Designer")
     screen.choose("Decision", "Agrees")
     screen.press("Record the decision")
