@@ -160,12 +160,13 @@ def test_what_is_sent_after_the_login_has_lapsed_is_there_after_the_next(
 
 @pytest.mark.parametrize(
     ("name", "query", "label", "when"),
-    [("monitoring", "part=enter&kind=fill", "层厚", "时间"), ("testing", "part=enter", "桩", "日期")],
+    [("monitoring", "part=enter&kind=fill", "层厚", "时间"), ("testing", "part=enter", "桩径", "日期")],
 )
 def test_a_refused_record_comes_back_under_the_day_on_which_it_was_typed(screen, monkeypatch, name, query, label, when):
     screen.visit(name, query, "zh")
     screen.fill({label: "x"})
     screen.press("保存")
+    screen.shown("尚未保存")
     offered, tomorrow = typed(screen, when), Clock.now(Clock("Asia/Shanghai")) + dt.timedelta(days=1)
     monkeypatch.setattr(Clock, "now", lambda _: tomorrow)
     screen.visit(name, query, "zh")
