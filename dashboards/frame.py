@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboards.components import operator_name, relay, ui
+from dashboards.components import operator_name, relay, ui, waiting_settings
 from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, projects, serves_one_project
 from dashboards.navigation import NEW_PROJECT, PAGES, show_links
@@ -18,6 +18,7 @@ from pilebook_reports.tables.team import role_text
 
 _COMPONENTS = Path(__file__).with_name("components")
 _STYLE = (_COMPONENTS / "style.css").read_text(encoding="utf-8")
+_IN_VIEW = (_COMPONENTS / "in_view.js").read_text(encoding="utf-8")
 
 
 def _add_style(page: VisitorContext) -> None:
@@ -129,6 +130,7 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
         page, folders = visitor, {}
     with st.sidebar:
         _sidebar(page, page_name, folders)
+        st.html(f"<script>{_IN_VIEW}</script>", unsafe_allow_javascript=True)
     # One slot whether or not there are notices, so that what follows keeps its place.
     with st.container():
         st.session_state["damaged"] = isinstance(page, PageContext) and page.project.damaged
@@ -147,6 +149,8 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
             ui.notice(ui.BLUE, text)
         relay.deliver(page)
         ui.show_flashes()
+        if isinstance(page, PageContext):
+            waiting_settings.remind(page, page_name)
     if not isinstance(page, PageContext) or (page_name == "new" and not serves_one_project()):
         welcome.show(page, folders)
         return
@@ -168,7 +172,7 @@ def main() -> None:
         name: st.Page(lambda: None, title=f"{label(lang)} · Pilebook", url_path=name, default=name == "overview")
         for name, label in labels.items()
     }
-    st.set_page_config(layout="wide", page_icon=_COMPONENTS / "icon.svg", initial_sidebar_state=250)
+    st.set_page_config(layout="wide", page_icon=_COMPONENTS / "icon.svg", initial_sidebar_state=270)
     current = st.navigation(list(pages.values()), position="hidden")
     current.run()
     # A link to the page that is open leaves the browser's address as it was, and the next click would go back to that.
@@ -182,6 +186,7 @@ def main() -> None:
         login_url = page.url("login", **st.query_params.to_dict() | {"page": current.url_path})
         ui.title("Pilebook")
         relay.preview(page)
+        ui.show_flashes()
         ui.notice(
             ui.AMBER,
             page.tr("You are not logged in. ", "尚未登录，或登录已失效。"),

@@ -8,6 +8,7 @@ import datetime as dt
 import html
 import math
 import re
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -160,10 +161,10 @@ def flash(colour: str, *parts: object) -> None:
 
 
 def show_flashes() -> None:
-    """Draws the notices that `flash` kept, and forgets them."""
+    """Draws the notices that `flash` kept, and forgets them. Their mark makes in_view.js scroll up to them."""
     waiting = _FLASHES.get()
     for colour, parts in waiting:
-        notice(colour, *parts)
+        notice(colour, *parts, Html(f'<i data-flash="{time.monotonic_ns()}"></i>'))
     waiting.clear()
 
 

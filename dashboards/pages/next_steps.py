@@ -10,6 +10,7 @@ from pilebook_reports.tables.stages import lead
 from qc.rules.construction import RELAXED, REVISED
 from qc.rules.log_doubts import REMARK
 from schemas.records.kinds import KINDS
+from schemas.results.accounts import ROLES, SIGNING
 from schemas.wording.text import Text, listing
 
 _MOST_RETESTS = 3
@@ -18,9 +19,11 @@ Step = tuple[str, str, str]
 
 
 def next_steps(page: PageContext, site: str) -> Iterator[Step]:
-    """Everything to do at a site: monitoring first, and then the rest with the gravest first."""
-    yield from monitoring_steps(page, page.project.monitor(site)[0])
-    yield from work_steps(page, site)
+    """Everything to do at a site, with the gravest first. Monitoring leads, unless it has no points yet."""
+    status = page.project.monitor(site)[0]
+    parts = monitoring_steps(page, status), work_steps(page, site)
+    for steps in parts if status.points else reversed(parts):
+        yield from steps
 
 
 def work_steps(page: PageContext, site: str) -> Iterator[Step]:
@@ -83,6 +86,21 @@ def _preparation_steps(page: PageContext, site: str, status: str) -> Iterator[St
             yield status, text, page.url("preparation", site=site, part=topic)
 
 
+def _before_piling(page: PageContext, site: str) -> Iterator[Step]:
+    """What should precede the working piles: the materials, the trial, and the ranges that come of it."""
+    assessment = page.assessment(site)
+    trial, trial_url = assessment.trial, page.url("preparation", site=site, part="trial")
+    if assessment.records["materials"].empty:
+        text = page.tr("Record the materials that were delivered", "登记进场的原材料")
+        yield "missing", text, page.url("preparation", site=site, part="materials")
+    if not trial.piles and not assessment.piles.built.any():
+        text = page.tr("Build and test the trial piles before the working piles", "工程桩开工前，先施工并检测试桩")
+        yield "missing", text, trial_url
+    elif trial.passed and not assessment.records.site.process.confirmed_by:
+        text = page.tr("The trial has passed: the supervisor confirms its ranges", "试桩已合格，请监理确认工艺参数")
+        yield "incomplete", text, trial_url
+
+
 def _outstanding_work(page: PageContext, site: str) -> Iterator[Step]:
     assessment = page.assessment(site)
     acceptance, piles = assessment.acceptance, assessment.piles
@@ -93,12 +111,14 @@ def _outstanding_work(page: PageContext, site: str) -> Iterator[Step]:
     if not piles.scheduled.any():
         text = page.tr("Upload the pile schedule, or generate it from the layout", "上传桩位表，或按布桩参数生成")
         yield "missing", text, page.url("settings", site=site, part="schedule")
+    yield from _before_piling(page, site)
     if not acceptance.built:
         yield "missing", page.tr("Upload the first rig log", "上传第一份施工记录"), page.url("upload", site=site)
     elif unlogged := acceptance.piles - acceptance.built:
         text = page.tr("Piles still to be logged: {n}", "还有 {n} 根桩没有施工记录", n=f"{unlogged:,}")
         yield "incomplete", text, page.url("upload", site=site)
-    if acceptance.built and (untested := [item.title for item in acceptance.items if item.status == "incomplete"]):
+    has_working_piles = (piles.built & ~piles.trial).any()
+    if has_working_piles and (untested := [item.title for item in acceptance.items if item.status == "incomplete"]):
         text = page.tr("Still to test: {items}", "尚需检测：{items}", items=listing(untested))
         yield "incomplete", text, page.url("acceptance", site=site)
 
@@ -152,7 +172,11 @@ def _handover_steps(page: PageContext, site: str) -> Iterator[Step]:
         if lacking:
             text = page.tr("Complete the handover file: {items}", "补齐验收资料：{items}", items=listing(lacking, 3))
             yield "incomplete", text, url
-        else:
+        elif not handover.signed:
+            signed = {signoff.party for signoff in handover.signoffs if not signoff.stale}
+            names = listing(ROLES[party] for party in SIGNING if party not in signed)
+            yield "incomplete", page.tr("Still to sign: {names}", "尚待签认：{names}", names=names), url
+        elif not handover.dossier or handover.dossier.stale:
             yield "ready", page.tr("Build the dossier", "生成验收资料包"), url
 
 

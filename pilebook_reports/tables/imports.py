@@ -300,6 +300,8 @@ def _setting_text(value: Any, keys: Sequence[str]) -> Text | str:
         return Text("({parts})", "（{parts}）").format(parts=listing(_setting_entries(value, keys)))
     if isinstance(value, list):
         parts = [_setting_text(part, keys) for part in value] or ["–"]
+        if value and isinstance(value[0], dict):
+            return listing(parts)
         return Text(*(" – ".join(str(say(part, lang)) for part in parts) for lang in ("en", "zh")))
     if isinstance(value, bool):
         return WORDS["yes" if value else "no"]

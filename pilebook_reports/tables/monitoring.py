@@ -59,7 +59,7 @@ def conditions_table(conditions: Iterable[Condition], lang: Lang, title: Text | 
 
 
 def point_flags(point: PointStatus) -> list[str]:
-    """The words that a point is shown under."""
+    """The words that a point is shown under. An overdue one is not called normal, since nobody knows that it is."""
     if point.retired:
         return ["retired"]
     if point.closed:
@@ -71,7 +71,7 @@ def point_flags(point: PointStatus) -> list[str]:
         flags.append("overdue")
     elif point.unread and point.time:
         flags.append("unread")
-    return flags
+    return flags[1:] if point.overdue and point.level == "normal" else flags
 
 
 def points_table(points: Iterable[PointStatus], lang: Lang) -> TextTable:

@@ -10,7 +10,7 @@ import streamlit as st
 from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.needed import Needed
-from pilebook import Change, Request
+from pilebook import Change, Request, Text
 from pilebook_reports.handover.dossier import safe_name
 from pilebook_reports.tables.imports import change_summary, history_table
 from pilebook_reports.tables.team import requests_table
@@ -19,7 +19,8 @@ from schemas.wording.words import WORDS, action_word
 _MOST_EFFECTS = 12
 
 
-def _effects_of_undoing(page: PageContext, number: int) -> None:
+def _effects_of_undoing(page: PageContext, change: Change) -> None:
+    number = change.id
     stamp = page.project.head, number
     with ui.catch_refusals(page):
         if st.session_state.get("undo-preview", (None,))[0] != stamp:
@@ -27,6 +28,9 @@ def _effects_of_undoing(page: PageContext, number: int) -> None:
                 st.session_state["undo-preview"] = stamp, page.project.preview_undo(number)
         effects = st.session_state["undo-preview"][1]
         lines = [effect(page.lang) for effect in effects[:_MOST_EFFECTS]]
+        if change.action != "import":
+            what = action_word(change.action) + Text(":", "：") + change_summary(change)
+            lines.insert(0, page.tr("This no longer stands: {what}", "以下事项不再有效：{what}", what=what))
         if len(effects) > _MOST_EFFECTS:
             lines.append(page.tr("And {n} more.", "另有 {n} 项。", n=len(effects) - _MOST_EFFECTS))
         ui.notice(ui.AMBER, page.tr("Undoing it does this:", "撤销的影响："), ui.bullets(lines))
@@ -69,7 +73,7 @@ def changes_table(page: PageContext, changes: Sequence[Change], size: int) -> No
                 mime="application/octet-stream",
             )
         if by_number[number].can_undo and permissions.allowed(page, "undo"):
-            _effects_of_undoing(page, number)
+            _effects_of_undoing(page, by_number[number])
             with drafts.sent_form(page, f"undo-{number}", border=False):
                 needed = Needed(page)
                 reason = needed.text(page.tr("Reason for undoing", "撤销原因"))

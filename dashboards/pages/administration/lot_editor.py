@@ -20,6 +20,7 @@ from qc import lot_division
 from qc.engine.piles import Piles
 from qc.lot_division import Stretch
 from schemas.errors import Refusal
+from schemas.results.accounts import AwaitingApproval
 from schemas.settings.lots import Side
 from schemas.settings.parsing import checked
 from schemas.settings.site import Site
@@ -223,7 +224,10 @@ def _save_form(page: PageContext, draft: _Draft) -> None:
     if saves:
         with ui.catch_refusals(page):
             kept.require_no_conflict()
-            save_settings(page, _settings_with(page, draft.rows), reason)
+            try:
+                save_settings(page, _settings_with(page, draft.rows), reason)
+            except AwaitingApproval as request:
+                ui.flash(ui.AMBER, request.text(page.lang))
             kept.discard()
             st.rerun()
     drafts.ask_about_conflicts(page, _FORM)

@@ -11,6 +11,7 @@ from pilebook import Account, Refusal, Text
 from pilebook.auth.credentials import SHORTEST_PASSWORD
 from pilebook_reports.tables.team import accounts_table
 from schemas.results.accounts import ROLES
+from schemas.wording.text import listing
 
 _TOKEN_ROLES = ("contractor", "laboratory", "monitor", "viewer")
 
@@ -73,7 +74,14 @@ def _add_form(page: PageContext) -> None:
         if st.form_submit_button(page.tr("Add the account", "添加账户"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.accounts.add(name, role, _matching_password(passwords), admin=admin)
-                _redraw_saved(page)
+                added = page.tr(
+                    "Saved. {name} ({role}) can now log in.",
+                    "已保存。{name}（{role}）现在可以登录了。",
+                    name=name,
+                    role=ROLES[role],
+                )
+                ui.flash(ui.GREEN, added)
+                st.rerun()
 
 
 def _change_form(page: PageContext, people: dict[str, Account]) -> None:
@@ -159,6 +167,14 @@ def show(page: PageContext) -> None:
     if accounts:
         cells = {3: lambda number: ui.badge(page, "disabled" if accounts[number].disabled else "enabled")}
         ui.table(page, accounts_table(accounts, page.lang), "accounts", cells=cells)
+    staffed = {account.role for account in accounts if not (account.token or account.disabled)}
+    if page.account and (lacking := [ROLES[role] for role in ROLES if role not in {*staffed, "viewer"}]):
+        text = page.tr(
+            "No one has an account yet for: {roles}. Each party can do its own steps only with its own account.",
+            "以下单位还没有账户：{roles}。各单位的事项须用本单位的账户办理。",
+            roles=listing(lacking),
+        )
+        ui.notice(ui.BLUE, text)
     if permissions.allowed(page, "accounts"):
         _add_form(page)
         if people := {account.name: account for account in accounts if not account.token}:

@@ -176,6 +176,10 @@ def show(page: PageContext) -> None:
             ui.AMBER,
             page.tr("Still needed for items 3 and 4 of the handover file:", "验收资料第 3、4 项尚缺："),
             ui.bullets(lacks),
+            ui.link(
+                page.url("handover"),
+                page.tr("Certificates and reports are attached on Handover.", "合格证和报告请到“验收资料”页添加附件。"),
+            ),
         )
     elif not any(finding.open for finding in page.assessment().findings_about(*LISTINGS)):
         ui.notice(

@@ -102,7 +102,24 @@ def _conditions(page: PageContext, title: Text, conditions: Sequence[Condition],
     ui.table(page, table, key, columns=(2, 0, 3, 1), cells=cells)
 
 
+def _holds(page: PageContext, status: Monitoring) -> None:
+    """Draws every warning and alarm, and the forms for a hold that is open."""
+    if holds := status.holds[::-1]:
+        ui.heading(page.tr("Warnings and alarms", "预警记录"))
+        badges = [(event.level, hold.stage_of(event)) for hold in holds for event in hold.events]
+        cells = {
+            1: lambda number: ui.badge(page, badges[number][0]),
+            4: lambda number: ui.badge(page, badges[number][1]),
+        }
+        ui.table(page, events_table(holds, page.lang), "events", cells=cells, size=8)
+    if status.hold:
+        _hold_form(page, status.holds[-1].stage)
+        narrowing.form(page, status.holds[-1])
+
+
 def _status_tab(page: PageContext, status: Monitoring) -> None:
+    if status.hold:
+        _holds(page, status)
     narrowing.stretch_answers(page, status)
     stages.show_sections(page, status)
     for number, (title, conditions) in enumerate(condition_lists(status).items()):
@@ -131,17 +148,8 @@ def _status_tab(page: PageContext, status: Monitoring) -> None:
             ),
             ui.link(page.url("upload"), page.tr("upload a list of them.", "上传测点表。")),
         )
-    if holds := status.holds[::-1]:
-        ui.heading(page.tr("Warnings and alarms", "预警记录"))
-        badges = [(event.level, hold.stage_of(event)) for hold in holds for event in hold.events]
-        cells = {
-            1: lambda number: ui.badge(page, badges[number][0]),
-            4: lambda number: ui.badge(page, badges[number][1]),
-        }
-        ui.table(page, events_table(holds, page.lang), "events", cells=cells, size=8)
-    if status.hold:
-        _hold_form(page, status.holds[-1].stage)
-        narrowing.form(page, status.holds[-1])
+    if not status.hold:
+        _holds(page, status)
     if status.findings:
         ui.heading(page.tr("Findings", "检查结果"))
         result_tables.findings_table(page, status.findings, "findings")

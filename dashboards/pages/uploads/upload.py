@@ -9,9 +9,11 @@ import streamlit as st
 
 from dashboards.components import day_sheet, permissions, result_tables, ui
 from dashboards.components.context import PageContext
+from dashboards.components.wording import without_flags
 from dashboards.pages.administration import history
 from dashboards.pages.uploads import file_report, omitted, pictures
 from pilebook import FileReport, ImportRefusal, Upload, template
+from pilebook.rules import is_of_monitoring
 from pilebook_reports.tables.imports import left_out_lines, outcome
 from schemas.records.crew_columns import HOURS
 from schemas.records.kinds import KINDS
@@ -39,11 +41,27 @@ def _preview(page: PageContext, files: list[Upload], batch: str, options: dict[s
     return reports
 
 
+def _outcome_line(page: PageContext, report: FileReport) -> str:
+    """What became of a file. The preview is gone by then, so a refused file keeps its first problem."""
+    why = "".join(page.tr(". ", "。") + without_flags(each.text)(page.lang) for each in report.problems[:1])
+    return f"{report.file}: {outcome(report)(page.lang)}{why}"
+
+
+def _tell_of_holds(page: PageContext, reports: list[FileReport]) -> None:
+    """Says that work must stop, if saved readings have left a site on hold."""
+    sites = {f.site for r in reports if r.kept for f in r.findings or () if f.open and is_of_monitoring(f.rule)}
+    for status in page.project.holds() if sites else ():
+        if status.site in sites:
+            lead = page.tr("Site {site}: ", "工点 {site}：", site=status.site)
+            ui.flash(ui.RED, lead, ui.link(page.url("monitoring", site=status.site), status.reasons[0](page.lang)))
+
+
 def _save(page: PageContext, files: list[Upload], options: dict[str, Any], signed: pictures.Owners) -> None:
     with st.spinner(page.tr("Saving…", "正在保存……")):
         reports = _import(page, files, **options)
         pictures.keep(page, signed, reports)
     omitted.note(page, reports, saved=True)
+    _tell_of_holds(page, reports)
     for colour, lead, matching in (
         (ui.GREEN, page.tr("Saved.", "已保存。"), [r for r in reports if r.kept]),
         (
@@ -54,7 +72,7 @@ def _save(page: PageContext, files: list[Upload], options: dict[str, Any], signe
         (ui.RED, page.tr("Not saved.", "未保存。"), [r for r in reports if r.problems and not r.request]),
     ):
         if matching:
-            ui.flash(colour, lead, ui.bullets(f"{r.file}: {outcome(r)(page.lang)}" for r in matching[:20]))
+            ui.flash(colour, lead, ui.bullets(_outcome_line(page, r) for r in matching[:20]))
     for report in (report for report in reports if report.request):
         ui.flash(
             ui.AMBER,
