@@ -50,7 +50,7 @@ class _Body:
 
 
 class WholeBodies:
-    """ASGI middleware. Starlette's form parser would take the start of a file for the whole of it."""
+    """ASGI middleware. Starlette's form parser would drop an unfinished file without a word, and pass on those before it."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
