@@ -21,6 +21,7 @@ from pilebook.project import Project
 from pilebook.services.arguments import SettingsLike, read_settings, read_toml
 from pilebook.services.cache import site_memos
 from pilebook.services.doubts import readable_as
+from pilebook.services.judging_ahead import JudgingAhead
 from pilebook.services.pile_names import pile_directory
 from pilebook.services.pile_preview import PilePreview
 from pilebook.services.quantities import QuantityService
@@ -35,6 +36,7 @@ __all__ = [
     "FEWEST_KEPT",
     "LOGIN_LIFETIME_S",
     "MOST_KEPT",
+    "JudgingAhead",
     "PageAccess",
     "PilePreview",
     "SettingsLike",

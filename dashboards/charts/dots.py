@@ -10,23 +10,26 @@ _SIZE_PX = 3
 def draw_as_dots(figure: go.Figure, trace: go.Scatter) -> None:
     """Has one shape draw the marks of a figure's trace, below the other traces.
 
-    The trace stays for the legend, for hovering and for clicks. Each dot is a line of no length, to which
+    The trace stays for hovering and for clicks. Each dot is a line of no length, to which
     style.css gives square ends. Round ones take three times as long to paint.
     """
     places = np.column_stack([trace.x, trace.y]).astype("float64")
     places = places[np.isfinite(places).all(axis=1)]
     if not len(places):
         return
-    trace.update(marker_maxdisplayed=1, legendgroup=trace.name)
+    trace.update(marker_maxdisplayed=1, legendgroup=trace.name, showlegend=False)
     dots = {
         "type": "path",
         "path": "M%.2f,%.2fZ" * len(places) % tuple(places.ravel().tolist()),
         "line": {"color": trace.marker.color, "width": _SIZE_PX},
-        "layer": "between",
-        # A click on the legend hides only the shapes that are in a legend, so this is in one that is not shown.
+        "layer": "below",  # Plotly fails to remove a hidden shape from the layer “between”.
+        # The shape takes the trace's place in the legend, since only then does a click there hide both.
+        "name": trace.name,
         "legendgroup": trace.name,
         "showlegend": True,
-        "legend": "legend2",
+        "legendrank": 1,
+        "fillcolor": trace.marker.color,
     }
     figure.layout.shapes += (dots,)
-    figure.layout["legend2"] = {"visible": False}
+    figure.layout.legend.update(traceorder="normal")
+    figure.layout.yaxis.showgrid = False  # Its lines would cross the dots.

@@ -68,6 +68,20 @@ def _site_in_full(page: PageContext) -> None:
     )
 
 
+def _progress(page: PageContext) -> None:
+    """Draws the figures of the whole contract, and the tabs below them."""
+    found = page.project.progress()
+    ui.heading(page.tr("Progress", "施工进度"))
+    progress.figures(page, found)
+    parts: dict[str, tuple[str, Callable[[], None]]] = {
+        "strip": (page.tr("Along the road", "形象进度"), partial(show_strip, page, found)),
+        "sites": (page.tr("Sites", "各工点"), partial(progress.sites, page, found)),
+        "output": (page.tr("Output", "每日产量"), partial(progress.output, page, found)),
+        "report": (page.tr("Weekly or monthly report", "周报与月报"), partial(progress.report, page)),
+    }
+    ui.tabs(page, parts)
+
+
 def show(page: PageContext) -> None:
     """Draws the page. A lone site is drawn in full; of several, the gravest things to do come first."""
     ui.title(page.tr("Overview", "总览"), page.settings.name)
@@ -84,16 +98,8 @@ def show(page: PageContext) -> None:
         _site_in_full(page)
         return
     if has_several:
-        show_priorities(page)
+        with show_priorities(page):
+            _progress(page)
     else:
         _site_in_full(page)
-    found = page.project.progress()
-    ui.heading(page.tr("Progress", "施工进度"))
-    progress.figures(page, found)
-    parts: dict[str, tuple[str, Callable[[], None]]] = {
-        "strip": (page.tr("Along the road", "形象进度"), partial(show_strip, page, found)),
-        "sites": (page.tr("Sites", "各工点"), partial(progress.sites, page, found)),
-        "output": (page.tr("Output", "每日产量"), partial(progress.output, page, found)),
-        "report": (page.tr("Weekly or monthly report", "周报与月报"), partial(progress.report, page)),
-    }
-    ui.tabs(page, parts)
+        _progress(page)

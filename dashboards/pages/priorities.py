@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import parse_qs, urlsplit
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dashboards.components import ui
 from dashboards.components.context import PageContext
@@ -74,30 +75,40 @@ def _grouped_steps(page: PageContext, steps: Mapping[str, Sequence[Step]]) -> ui
     return ui.tag("div", *entries, css="actions")
 
 
-def show_priorities(page: PageContext) -> None:
-    """Draws what is to be done on all the sites. After a start they are judged one by one, the chosen site first."""
+def show_priorities(page: PageContext) -> DeltaGenerator:
+    """Draws what is to be done on all the sites, and returns the place below for what needs them all.
+
+    Sites that are not yet judged are judged one by one, the chosen site first, and the list grows meanwhile.
+    """
     chosen = page.tr("All of site {site}", "查看工点 {site} 的全部事项", site=page.site.title)
     to_site = ui.tag("p", ui.link(page.url("overview", part="site"), chosen), css="quiet")
     ui.show(ui.tag("h2", page.tr("To do", "待办事项")), to_site)
     bar, slot, memos = st.empty(), st.empty(), PageAccess(page.project).site_memos()
     # A step's words and address depend on these.
     key = f"steps {page.lang} {page.params['project']}"
-
-    def known() -> dict[str, list[Step]]:
-        return {site: memo[key] for site, memo in memos.items() if key in memo}
-
-    for site in sorted(memos, key=lambda site: site != page.site_id):
-        if key not in memos[site]:
-            done = len(known())
-            text = page.tr("Sites looked at: {n} of {all}", "正在检查各工点：{n} / {all}", n=done, all=len(memos))
-            bar.progress(done / len(memos), text)
-            with slot:
-                ui.show(_grouped_steps(page, known()))
+    steps: dict[str, list[Step]] = {site: memo[key] for site, memo in memos.items() if key in memo}
+    waiting = sorted((site for site in memos if site not in steps), key=lambda site: site != page.site_id)
+    # What the last drawing showed below is outdated, and would stay there while the sites are judged.
+    below = st.empty() if waiting else st
+    for site in waiting:
+        text = page.tr(
+            "Sites looked at: {n} of {all}. The list is not complete yet, and the progress follows it.",
+            "正在检查各工点：{n} / {all}。待办事项尚不完整，施工进度随后显示。",
+            n=len(steps),
+            all=len(memos),
+        )
+        bar.progress(len(steps) / len(memos), text)
+        with slot:
+            ui.show(_grouped_steps(page, steps))
+        if key not in memos[site]:  # Another visitor may have come to it first.
+            page.project.progress(site)  # Now, so that the bar counts it and a click need not wait for all the sites'.
             memos[site][key] = list(work_steps(page, site))
-    steps = known()
+        steps[site] = memos[site][key]
+    steps = {site: steps[site] for site in memos}
     # Whether a layer may go on is never taken from memory.
     for status in page.project.monitor():
         steps[status.site] = [*steps.get(status.site, ()), *monitoring_steps(page, status)]
     bar.empty()
     with slot:
         ui.show(_grouped_steps(page, steps))
+    return below.container()

@@ -19,6 +19,7 @@ from dashboards.launch import LAUNCH, projects
 from dashboards.server import api, backup_routes, login
 from dashboards.server.garbage import collect_in_background
 from dashboards.server.guard import Guard, is_loopback
+from dashboards.server.spare_time import judge_in_spare_time
 from dashboards.server.whole_bodies import WholeBodies
 from data.reading.formats.sheets import MAX_FILE_BYTES, MB
 from pilebook import Project
@@ -157,6 +158,7 @@ def serve(
     # pandera takes a second or two to load, which the first upload should not have to wait for.
     validation.preload()
     collect_in_background()
+    judge_in_spare_time()
     threading.Thread(target=_send_alerts, daemon=True).start()
     threading.Thread(target=watch, args=(lambda: projects().values(),), daemon=True).start()
     if browser:

@@ -80,6 +80,27 @@ def test_a_click_on_the_plan_opens_the_pile(page, job):
     assert "pile=P8" in page.url
 
 
+def test_the_dots_of_a_large_plan_stand_on_their_piles_and_answer_the_legend_and_a_click(page, job):
+    # A block of 3,100 piles, and one that stands alone at the far corner.
+    piles = [{"pile": f"N{n}", "chainage": f"K12+{n // 62:03}", "offset_m": n % 62 - 31} for n in range(3100)]
+    job.put_all({"piles": [*piles, {"pile": "<b>Far</b>", "chainage": "K12+090", "offset_m": 35}]})
+    visit(page, address(job, "piles"))
+    dots = page.locator(".st-key-plan .shapelayer path")
+    expect(dots).to_have_css("stroke-linecap", "square")
+    assert dots.get_attribute("d").count("M") == 3101
+    assert page.locator(".st-key-plan canvas").count() == 0
+    for count in (0, 1):
+        page.locator(".st-key-plan .legendtoggle").click()
+        expect(dots).to_have_count(count)
+    dots.scroll_into_view_if_needed()
+    box = dots.bounding_box()
+    x, y = box["x"] + box["width"] - 1, box["y"] + box["height"] - 1
+    page.mouse.move(x, y)
+    expect(page.locator(".st-key-plan .hovertext")).to_contain_text("<b>Far</b>")
+    page.mouse.click(x, y, delay=100)
+    page.wait_for_url(re.compile("pile=%3Cb%3EFar"))
+
+
 def test_a_remedy_closes_a_failure_and_leads_to_the_handover(screen, job):
     with_a_short_pile(job)
     screen.visit("pile", "pile=P8")

@@ -3,7 +3,9 @@
 import re
 
 import pytest
+import streamlit as st
 
+from dashboards.pages.next_steps import work_steps
 from tests.papers import docx_text
 from tests.progress_sites import build_contract
 from tests.sites import Job, log, site
@@ -70,3 +72,18 @@ def test_a_step_on_the_whole_site_says_what_is_lacking_and_not_the_sites_id(scre
     lacking = job.project.trial("A").reasons[0]
     screen.visit("overview")
     screen.shown(f"A: Trial piles: {lacking.en}")
+
+
+def test_while_a_site_is_being_judged_the_list_says_so_and_no_progress_is_drawn(draw, job, monkeypatch):
+    def stopping_at_b(page, site):
+        if site == "B":
+            st.stop()
+        return work_steps(page, site)
+
+    monkeypatch.setattr("dashboards.pages.priorities.work_steps", stopping_at_b)
+    app = draw(job.folder, "overview", {"lang": "en"})
+    markup = "".join(each.proto.body for each in app.main.get("html"))
+    assert app.main.get("progress")[0].proto.text.startswith("Sites looked at: 1 of 2. The list is not complete yet")
+    assert "<b>A: </b>" in markup
+    assert "<b>B: </b>" not in markup
+    assert "Sites accepted" not in markup

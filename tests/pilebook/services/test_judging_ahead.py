@@ -1,0 +1,33 @@
+import datetime as dt
+from unittest.mock import Mock
+
+from pilebook.services import assessments
+from pilebook.services.judging_ahead import JudgingAhead
+from schemas.clock import Clock
+from tests.sites import log
+
+
+def test_sites_are_judged_once_before_they_are_asked_for_and_again_after_a_save_or_a_night(job, monkeypatch):
+    built, pause = Mock(wraps=assessments.Assessment), Mock()
+    monkeypatch.setattr(assessments, "Assessment", built)
+    judging = JudgingAhead(pause)
+
+    def judged_ahead():
+        built.reset_mock()
+        pause.reset_mock()
+        judging.catch_up(job.folder)
+        return built.call_count
+
+    job.put(log("P1"))
+    assert judged_ahead() == 1
+    assert [each for each in job.project.check() if each.rule == "log.depth"] == []
+    assert built.call_count == 1
+    assert (judged_ahead(), pause.called) == (0, False)
+
+    job.put(log("P2", depth_m=5.0))
+    assert judged_ahead() == 1
+    assert [each.subject for each in job.project.check() if each.rule == "log.depth"] == ["P2"]
+
+    tomorrow = Clock().now() + dt.timedelta(days=2)
+    monkeypatch.setattr(Clock, "now", lambda _: tomorrow)
+    assert judged_ahead() == 1
