@@ -10,7 +10,7 @@ from pathlib import Path
 # The start of each licence's name, as SPDX or PyPI's classifiers write it.
 _ALLOWED = re.compile(
     r"MIT|0?BSD|Apache|ISC|PSF|Python|Zlib|CC0|OFL|SIL Open Font|MPL|Mozilla Public|LGPL|TCL|blessing|bzip2"
-    r"|LicenseRef-MicrosoftVisualCpp",
+    r"|ZPL|PostgreSQL|LicenseRef-MicrosoftVisualCpp",
     re.IGNORECASE,
 )
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)

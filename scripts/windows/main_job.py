@@ -24,6 +24,7 @@ from urllib.parse import urlsplit
 
 Found = TypeVar("Found")
 PACKAGE = Path(sys.executable).parents[1]
+_LAUNCHED: "list[subprocess.Popen[bytes]]" = []
 _PATIENCE_S = 900
 _OK, _YES, _NO = 1, 6, 7
 _WM_CLOSE, _WM_COMMAND = 0x10, 0x111
@@ -46,7 +47,8 @@ def _pilebook(*arguments: str | Path, status: int = 0) -> Any:
 
 
 def _double_click(*arguments: str, package: Path = PACKAGE) -> "subprocess.Popen[bytes]":
-    return subprocess.Popen([package / "Pilebook.exe", *arguments])
+    _LAUNCHED.append(subprocess.Popen([package / "Pilebook.exe", *arguments]))
+    return _LAUNCHED[-1]
 
 
 def _user32() -> Any:
@@ -137,8 +139,8 @@ def the_command_line_takes_a_log_to_a_dossier_and_a_backup() -> None:
     _pilebook(*project, "import", shutil.copy(PACKAGE / "examples/2026-04-27_R2_short_pile.xlsx", "施工 记录.xlsx"))
     findings = _pilebook(*project, "check", status=1)["findings"]
     assert ("log.depth", "P094-39") in [(finding["rule"], finding["subject"]) for finding in findings], findings
-    assert _pilebook(*project, "accept", status=1)["verdict"] == "rejected"
-    _pilebook(*project, "monitor")
+    assert _pilebook(*project, "accept", status=1)["sites"][0]["verdict"] == "incomplete"
+    assert _pilebook(*project, "monitor", status=1)["sites"][0]["may_fill"] is False
     _pilebook(*project, "handover", "--out", "交工 资料.zip", status=1)
     with zipfile.ZipFile("交工 资料.zip") as dossier:
         assert any(dossier.read(name).startswith(b"%PDF") for name in dossier.namelist())
@@ -244,6 +246,8 @@ def main() -> None:
         try:
             step()
         except BaseException:
+            for launcher in _LAUNCHED:
+                launcher.kill()
             if Path(os.environ["LOCALAPPDATA"], "Pilebook/log.txt").exists():
                 print(_log())
             raise

@@ -9,6 +9,7 @@ import argparse
 import hashlib
 import json
 import shutil
+import struct
 import sys
 import tempfile
 import tomllib
@@ -23,6 +24,7 @@ _HERE = Path(__file__).parent
 _LIBRARIES = "python/Lib/site-packages"
 # Windows opens no path over 259 characters, unless an administrator allows it. This leaves 128 for the user's folder.
 _LONGEST_PATH = 130
+_ICON, _ICON_GROUP = 3, 14
 
 
 def _files(folder: Path, under: str = "") -> dict[str, Path]:
@@ -48,8 +50,13 @@ def _copy_pilebook(stage: Path) -> None:
     (stage / "使用说明 README.txt").write_text(readme, encoding="utf-8-sig", newline="\r\n")
 
 
-def _write_licences(stage: Path, conda: Path, runtime: Path) -> None:
+def _write_licences(stage: Path, *, conda: Path, runtime: Path, tools: Path) -> None:
+    mingw = next(tools.rglob("ziglang/lib/libc/mingw/COPYING"))
     parts = [
+        licences.Part("mingw-w64", "(in the two programs)", "ZPL-2.1", {"COPYING": mingw.read_bytes()}),
+        licences.Part(
+            "libpq", "(in psycopg-binary)", "PostgreSQL", {"COPYRIGHT": (_HERE / "libpq-licence.txt").read_bytes()}
+        ),
         licences.Part("pilebook", __version__, "MIT", {"LICENSE.txt": (ROOT / "LICENSE").read_bytes()}),
         *licences.conda_packages(conda, environments.LEFT_OUT_OF_PYTHON),
         *licences.libraries(runtime / "Lib/site-packages"),
@@ -60,12 +67,27 @@ def _write_licences(stage: Path, conda: Path, runtime: Path) -> None:
         sys.exit(f"The build stopped, because of these licences:\n{error}")
 
 
+def _icon_resource(icon: bytes) -> bytes:
+    """An .ico file as the .res file that a linker takes: an empty entry, each image, and then their directory."""
+
+    def entry(kind: int, number: int, data: bytes) -> bytes:
+        return struct.pack("<IIHHHH16x", len(data), 32, 0xFFFF, kind, 0xFFFF, number) + data + bytes(-len(data) % 4)
+
+    entries, directory = entry(0, 0, b""), icon[:6]
+    for number, (shape, size, start) in enumerate(struct.iter_unpack("<8sII", icon[6 : 6 + 16 * icon[4]]), 1):
+        entries += entry(_ICON, number, icon[start : start + size])
+        directory += struct.pack("<8sIH", shape, size, number)
+    return entries + entry(_ICON_GROUP, 1, directory)
+
+
 def _compile_programs(python: Path, stage: Path, longest: int) -> None:
     compiler = (python, "-m", "ziglang", "cc", "-target", "x86_64-windows-gnu", "-Os", "-s", f"-DLONGEST={longest}")
     (stage / "bin").mkdir()
+    icon = stage / "icon.res"
+    icon.write_bytes(_icon_resource((_HERE / "launcher/pilebook.ico").read_bytes()))
     for program, option in (("Pilebook.exe", "-Wl,--subsystem,windows"), ("bin/pilebook.exe", "-DCONSOLE")):
-        environments.run(*compiler, option, _HERE / "start.c", "-lshlwapi", "-o", stage / program)
-    environments.remove(stage, "*.lib", "bin/*.lib")
+        environments.run(*compiler, option, _HERE / "start.c", icon, "-lshlwapi", "-o", stage / program)
+    environments.remove(stage, icon.name, "*.lib", "bin/*.lib")
 
 
 def _identity(files: dict[str, Path]) -> str:
@@ -87,7 +109,7 @@ def build(out: Path, cache: Path) -> Path:
         stage = Path(scratch)
         _copy_pilebook(stage)
         environments.byte_compile(python, stage / "python")
-        _write_licences(stage, conda, runtime)
+        _write_licences(stage, conda=conda, runtime=runtime, tools=cache / "tools")
         files = _files(runtime, "python/") | _files(stage)
         if len(longest := max(files, key=len)) > _LONGEST_PATH:
             sys.exit(f"The build stopped, because this path is over {_LONGEST_PATH} characters: {longest}")

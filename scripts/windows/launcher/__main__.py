@@ -29,14 +29,6 @@ def main(arguments: list[str]) -> None:
             ctypes.windll.shcore.SetProcessDpiAwareness(1)  # Sharp text on a dense screen.
     home = Path(os.environ.get("PILEBOOK_HOME") or Path.home() / "Pilebook").absolute()
     window = Window(package, contents["build"], home=home, log=state / "log.txt")
-    if request != "stop" and (lost := damaged(package, contents["sizes"])):
-        window.tell(
-            f"有 {len(lost)} 个文件缺失或不完整。请重新解压并等待解压完成；如仍不行，请检查杀毒软件是否删除了文件。\n"
-            f"Files are missing or cut short: {len(lost)}. Unpack the zip again, and wait until that is done. "
-            "If that does not help, see whether antivirus software removed them.",
-            "\n".join(lost[:3]),
-        )
-        return
     instance = Instance(state, contents["build"], package)
     try:
         runs = instance.begin(request, window.may_replace)
@@ -46,7 +38,14 @@ def main(arguments: list[str]) -> None:
             "The Pilebook that is running does not answer. Close its window, or end Pilebook.exe in Task Manager, and try again."
         )
         return
-    if runs:
+    if runs and (lost := damaged(package, contents["sizes"])):
+        window.tell(
+            f"有 {len(lost)} 个文件缺失或不完整。请重新解压并等待解压完成；如仍不行，请检查杀毒软件是否删除了文件。\n"
+            f"Files are missing or cut short: {len(lost)}. Unpack the zip again, and wait until that is done. "
+            "If that does not help, see whether antivirus software removed them.",
+            "\n".join(lost[:3]),
+        )
+    elif runs:
         window.run(request, instance)
     instance.release()
 

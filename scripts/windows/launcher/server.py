@@ -77,17 +77,19 @@ class Server:
             stderr=subprocess.STDOUT,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._reader = threading.Thread(target=self._log_output, args=(self._process,), daemon=True)
+        self._reader = threading.Thread(target=self._follow, args=(self._process, port), daemon=True)
         self._reader.start()
-        threading.Thread(target=self._open_when_up, args=(self._process, port), daemon=True).start()
 
-    def _log_output(self, process: subprocess.Popen[bytes]) -> None:
+    def _follow(self, process: subprocess.Popen[bytes], port: int) -> None:
         assert process.stdout
         with process.stdout:
             for line in process.stdout:
                 if text := line.decode(errors="replace").rstrip():
                     logging.info("%s", text)
                     self._last_lines.append(text[:300])
+                # Until it names its address, another server may have taken the port and would answer in its place.
+                if text.startswith(f"Pilebook: http://{_HOST}:{port}"):
+                    threading.Thread(target=self._open_when_up, args=(process, port), daemon=True).start()
 
     def _open_when_up(self, process: subprocess.Popen[bytes], port: int) -> None:
         while process.poll() is None:
