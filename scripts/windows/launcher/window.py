@@ -36,7 +36,7 @@ class Window:
         self._root = tk.Tk()
         self._root.withdraw()
         self._root.title(f"Pilebook {build}")
-        self._root.iconbitmap(default=str(Path(__file__).with_name("pilebook.ico")))
+        self._root.iconbitmap(default=str(Path(__file__).with_name("pilebook.ico")))  # type: ignore[no-untyped-call]
         self._root.resizable(False, False)
         self._root.protocol("WM_DELETE_WINDOW", self._ask_to_stop)
         self._root.report_callback_exception = self._report
