@@ -38,19 +38,22 @@ def chosen_folder(location: str) -> Path | None:
 def child() -> None:
     """Back up a project, and print why that failed, if it did. Its location may hold a password, so it comes on standard input."""
     if sys.platform != "win32":
-        os.nice(10)
+        os.nice(int(sys.argv[2]))
     cause = backups.attempt(Store(locate(json.load(sys.stdin))))
     print(json.dumps([cause.en, cause.zh] if cause else None))
 
 
-def back_up_apart(location: str) -> Text | None:
-    """Take a backup if one is due, in a process of low priority, and wait for it. Returns why it failed, if it did."""
+def back_up_apart(location: str, *, is_awaited: bool = False) -> Text | None:
+    """Take a backup if one is due, in a process of its own, and wait for it. Returns why it failed, if it did.
+
+    It gives way to all other work, unless it `is_awaited` by a person.
+    """
     flags = 0
     if sys.platform == "win32":
-        flags = subprocess.CREATE_NO_WINDOW | subprocess.BELOW_NORMAL_PRIORITY_CLASS
+        flags = subprocess.CREATE_NO_WINDOW | (0 if is_awaited else subprocess.BELOW_NORMAL_PRIORITY_CLASS)
     try:
         ended = subprocess.run(
-            [sys.executable, "-P", "-c", _CHILD, _ROOT],
+            [sys.executable, "-P", "-c", _CHILD, _ROOT, "0" if is_awaited else "10"],
             input=json.dumps(location).encode(),
             capture_output=True,
             creationflags=flags,

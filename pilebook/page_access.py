@@ -89,7 +89,7 @@ class PageAccess:
     def back_up_apart(self) -> Text | None:
         """`Backups.run` in a process of its own, so that nobody else's click waits. Returns why it failed, if it did."""
         self._session.require("backup")
-        return back_up_apart(self._session.location)
+        return back_up_apart(self._session.location, is_awaited=True)
 
     def require(self, action: str) -> None:
         """Raises `LoginNeeded` or `Forbidden` unless the caller may do an action."""

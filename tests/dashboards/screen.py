@@ -8,7 +8,7 @@ from streamlit.runtime.state.common import TESTING_KEY
 
 
 def _words(markup):
-    return " ".join(html.unescape(re.sub("<[^>]*>", "", markup)).split())
+    return " ".join(html.unescape(re.sub("(?s)<script>.*?</script>|<[^>]*>", "", markup)).split())
 
 
 class Screen:
