@@ -20,7 +20,7 @@ Values = npt.NDArray[Any]
 _ROWS_AT_ONCE = 2000
 """Few enough to stay in the processor's cache."""
 _OFTEN_CONSTANT = ("change_id", "source_sheet", "attempt")
-_BLANKS: dict[str, Any] = {"object": None, "float64": np.nan, "datetime64[us]": np.datetime64("NaT")}
+_BLANKS: dict[str, Any] = {"object": None, "float64": np.nan, "datetime64[us]": np.datetime64("NaT", "us")}
 
 
 def dtype_of(column: sa.Column[Any]) -> str:
