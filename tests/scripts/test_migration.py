@@ -23,7 +23,7 @@ def lagging(tmp_path, monkeypatch):
         scripts = shutil.copytree(migrations.SCRIPTS, tmp_path / "migrations")
         (head,) = scripts.glob(f"versions/{migrations.HEAD}_*.py")
         lines = ["from alembic import op as _op", *(f"_{operation}" for operation in operations)]
-        head.write_text(head.read_text() + "".join(f"    {line}\n" for line in lines))
+        head.write_text(head.read_text(encoding="utf-8") + "".join(f"    {line}\n" for line in lines), encoding="utf-8")
         monkeypatch.setattr(migrations, "SCRIPTS", scripts)
         monkeypatch.setattr(migrations, "RELEASED", (migrations.HEAD,) if released else ())
         return head
@@ -52,11 +52,11 @@ def refusal(*arguments):
 
 def test_it_says_what_is_missing_and_where_it_belongs_and_changes_nothing(lagging):
     head = lagging(*FORGET_ADDITIONS, released=False)
-    before, message = head.read_text(), refusal()
+    before, message = head.read_text(encoding="utf-8"), refusal()
     for part in ("table tubes is missing", "rig_log.remark is missing", head.name, "scripts.migration --write"):
         assert part in message
     assert 'op.add_column("rig_log", sa.Column("remark", sa.Text))' in message
-    assert head.read_text() == before
+    assert head.read_text(encoding="utf-8") == before
 
 
 def test_an_unreleased_head_is_amended(lagging, capsys):
@@ -72,11 +72,11 @@ def test_an_unreleased_head_is_amended(lagging, capsys):
 def test_a_released_head_is_followed_by_a_new_migration(lagging, forgotten):
     expected, following = built_tables(), f"{int(migrations.HEAD) + 1:04}"
     head = lagging(*forgotten, released=True)
-    before = head.read_text()
+    before = head.read_text(encoding="utf-8")
     main(["--write"])
-    assert (built_tables(), head.read_text()) == (expected, before)
+    assert (built_tables(), head.read_text(encoding="utf-8")) == (expected, before)
     assert len(list(head.parent.glob(f"{following}_*.py"))) == 1
-    assert f'HEAD = "{following}"' in (migrations.SCRIPTS / "__init__.py").read_text()
+    assert f'HEAD = "{following}"' in (migrations.SCRIPTS / "__init__.py").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -95,8 +95,12 @@ def test_a_released_head_is_followed_by_a_new_migration(lagging, forgotten):
 )
 def test_anything_but_an_addition_is_not_written(lagging, operations, says):
     head = lagging(*operations, released=False)
-    before, message = head.read_text(), refusal("--write")
-    assert (says in message, "cannot be written automatically" in message, head.read_text()) == (True, True, before)
+    before, message = head.read_text(encoding="utf-8"), refusal("--write")
+    assert (says in message, "cannot be written automatically" in message, head.read_text(encoding="utf-8")) == (
+        True,
+        True,
+        before,
+    )
 
 
 def test_a_project_made_before_an_amendment_is_backed_up_and_updated(job, tmp_path, capsys, monkeypatch):
