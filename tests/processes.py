@@ -17,6 +17,8 @@ from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+_AS_THE_COMMAND_LINE = 'import gc, sys; gc.set_threshold(500_000); sys.modules["hypothesis"] = None\n'
+"""What `pilebook.cli.main` does to start sooner."""
 
 
 def python(code, *arguments, environment=None, folder=None, pipes=False):
@@ -26,7 +28,7 @@ def python(code, *arguments, environment=None, folder=None, pipes=False):
     if sys.platform == "linux":
         return _Forked(code, arguments, environment, folder or Path.cwd(), pipes)
     pipe = subprocess.PIPE if pipes else None
-    command = [sys.executable, "-c", code, *arguments]
+    command = [sys.executable, "-c", _AS_THE_COMMAND_LINE + code, *arguments]
     return subprocess.Popen(command, env=environment, cwd=folder, stdin=pipe, stdout=pipe)
 
 

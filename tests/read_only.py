@@ -7,7 +7,6 @@ import uuid
 from contextlib import contextmanager
 
 import psycopg
-import pytest
 
 _CAPABILITIES_V3, _OVERRIDES_OF_MODES = 0x20080522, 0b110
 
@@ -32,8 +31,6 @@ def _bound_by_modes():
 @contextmanager
 def protected(*paths):
     """Files and folders that cannot be written for as long as this lasts."""
-    if sys.platform == "win32" and not any(path.is_file() for path in paths):
-        pytest.skip("Windows has no mode for a folder")
     modes = {path: path.stat().st_mode for path in paths}
     for path, mode in modes.items():
         path.chmod(mode & ~0o222)

@@ -46,7 +46,7 @@ def _bad_news(error: Refusal | OSError) -> dict[str, str]:
 
 def _restore_upload(file: UploadFile) -> dict[str, str]:
     name = safe_name(file.filename or "", _LONGEST_NAME)
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         with (backup := Path(scratch) / "backup").open("wb") as out:
             shutil.copyfileobj(file.file, out)
         file.file.close()

@@ -73,5 +73,5 @@ def to_printable(form: DaySheet, lang: Lang) -> bytes:
 
     page = {"widths": form.widths_mm, "rows": ROWS, "margin": MARGIN_MM, "top": TOP_MARGIN_MM, "lang": lang}
     report = asdict(form) | page
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         return typeset("day_sheet.typ", report, Path(scratch))

@@ -35,7 +35,7 @@ def _fonts() -> typst.Fonts:
 
 def to_pdf(document: ReportDocument) -> bytes:
     """A document as PDF. Its text reaches `layout.typ` as JSON, so none of it is read as markup."""
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
         blocks: list[dict[str, Any]] = []
         kept = document.kept_with_signatures

@@ -117,7 +117,7 @@ def _dossier_button(page: PageContext, dossier: Dossier, label: str, *, key: str
     site = page.site_id
 
     def content() -> bytes:
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             page.project.copy_dossier(out := Path(scratch) / "dossier.zip", site, change=dossier.change)
             return out.read_bytes()
 
@@ -158,7 +158,7 @@ def _dossier(page: PageContext, handover: Handover) -> None:
         def progress(done: int, total: int, _: str) -> None:
             bar.progress(done / total, f"{done} / {total}")
 
-        with ui.catch_refusals(page), tempfile.TemporaryDirectory() as scratch:
+        with ui.catch_refusals(page), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             page.project.issue_dossier(
                 Path(scratch) / "dossier.zip", page.site_id, lang=page.lang, progress=progress, accepted_on=day
             )

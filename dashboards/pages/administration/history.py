@@ -205,7 +205,7 @@ def _verify_form(page: PageContext) -> None:
         if st.form_submit_button(page.tr("Verify", "开始校验"), type="primary"):
             with (
                 ui.catch_refusals(page),
-                tempfile.TemporaryDirectory() as scratch,
+                tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
                 st.spinner(page.tr("Verifying…", "正在校验……")),
             ):
                 path = Path(scratch) / safe_name(file.name) if file else None

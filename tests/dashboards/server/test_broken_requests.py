@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from urllib.parse import urlsplit
 
+import pytest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from dashboards.server.whole_bodies import CutShort, _Body
@@ -88,6 +89,7 @@ def test_a_closing_boundary_is_found_however_the_body_is_divided():
         assert isinstance(threads.submit(asyncio.run, read(part("P1") + END[:-3])).exception(), CutShort)
 
 
+@pytest.mark.postgresql
 def test_a_rig_is_told_the_truth_about_a_link_lost_at_commit(vacancy, tmp_path):
     job = Job(vacancy("postgresql"))
     rig = bearer(job.project.accounts.issue_token("rig", "contractor"))
@@ -102,6 +104,7 @@ def test_a_rig_is_told_the_truth_about_a_link_lost_at_commit(vacancy, tmp_path):
     assert list(job.project.records("rig_log")["pile"]) == ["P1", "P3"]
 
 
+@pytest.mark.postgresql
 def test_a_rig_reads_a_read_only_project_and_keeps_its_file_for_later(vacancy, tmp_path):
     job = Job(vacancy("postgresql"))
     rig = bearer(job.project.accounts.issue_token("rig", "contractor"))

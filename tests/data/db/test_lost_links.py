@@ -17,6 +17,8 @@ from tests.sites import Job, as_csv, log
 
 COMMIT = b"COMMIT\0"
 
+pytestmark = pytest.mark.postgresql
+
 
 @pytest.fixture
 def database():

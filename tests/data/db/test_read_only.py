@@ -24,6 +24,8 @@ from tests.read_only import protected, read_only
 from tests.sites import Job, as_csv, build_finished, log
 from tests.team import PASSWORD, as_user, behind_its_back
 
+NO_FOLDER_MODE = pytest.mark.not_on_windows("Windows has no mode for a folder")
+
 
 def files_of(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
@@ -33,7 +35,7 @@ def piles(place):
     return list(Project(place).records("rig_log")["pile"])
 
 
-@pytest.mark.parametrize("names", [[DATABASE], ["."], [".", DATABASE]])
+@pytest.mark.parametrize("names", [[DATABASE], pytest.param(["."], marks=NO_FOLDER_MODE), [".", DATABASE]])
 def test_a_read_only_file_or_folder_is_read_verified_and_backed_up(job, names, tmp_path, capsys):
     job.put(log())
     (file := tmp_path / "new.csv").write_bytes(as_csv([log("P2")]).content)
@@ -111,6 +113,7 @@ def test_accounts_still_guard_it_and_every_change_is_refused(busy, database, tmp
                 logins.log_in("viewer", "a wrong password", "here")
 
 
+@pytest.mark.postgresql
 def test_a_database_that_the_server_keeps_read_only(vacancy, tmp_path):
     Job(url := vacancy("postgresql")).put(log())
     with psycopg.connect(url, autocommit=True) as owner:
