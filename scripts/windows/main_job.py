@@ -187,7 +187,7 @@ def another_build_asks_before_it_replaces_the_running_one() -> None:
 def the_demo_opens() -> None:
     launcher = _double_click("demo")
     url = _opened()
-    assert "模拟" in _page(url)
+    assert "演示项目" in _page(url)
     assert _double_click("stop").wait(_PATIENCE_S) == 0
     assert launcher.wait(_PATIENCE_S) == 0 and not _is_up(url)
 
