@@ -1,6 +1,7 @@
 """The final settlement by 3.5.3 under part of the fill or a surcharge, anywhere across the road, and without traffic."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 import numpy.typing as npt
@@ -33,7 +34,9 @@ def fill_stress(fill: Embankment, height_m: npt.ArrayLike, offset_m: float, dept
     return np.asarray(fill.unit_weight_kn_m3 / fill.slope / np.pi * ramps)
 
 
+@lru_cache(maxsize=16)
 def _compressions(design: DesignInputs, pile: PileDesign) -> list[ground.Compression]:
+    """The design's own compressions, which every plate of a site asks for."""
     ratio = (pile.diameter_mm / 1000 / served_diameter_m(pile)) ** 2
     return ground.compressions(design, ratio, encased_length_m(pile), pile.length_m)
 

@@ -6,6 +6,7 @@ are Pilebook's own choice.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import numpy.typing as npt
@@ -18,6 +19,10 @@ Shape = Callable[[Numbers], Numbers]
 LIFE_D = 15 * 365
 """The life of a pavement in days. Creep has no end, so it is counted this far."""
 _MOST_POINTS = 200
+_VALUES_IN_A_BATCH = 12_000
+"""Few enough for a batch of curves to stay in the processor's cache."""
+_COARSE_SCALES = 80
+"""The misfit is smooth in the time scale, so about this many scales show where its valleys are."""
 _ASAOKA_STEPS = 12
 _OUTLIER_DEVIATIONS, _LEAST_OUTLIER_MM = 5, 5
 """An outlier lies further from the curve than this many times the others' scatter, and than this many mm."""
@@ -63,14 +68,27 @@ def averaged(day: Numbers, value: Numbers) -> tuple[Numbers, Numbers]:
     return np.bincount(stretch, day) / count, np.bincount(stretch, value) / count
 
 
+@cache
+def _time_scales(least: float, count: int) -> Numbers:
+    """The time scales that are tried, as multiples of the record's length."""
+    return np.geomspace(least, 20, count)
+
+
 def _least_squares(
     shape: Shape, scales: Numbers, day: Numbers, value: Numbers, weight: Numbers
 ) -> tuple[Numbers, Numbers, Numbers]:
     """For each time scale, the best start and rise, and the mean square of what is left."""
-    basis, weight = shape(day / scales[:, None]), weight / weight.sum()
-    centred, about_mean = basis - (basis @ weight)[:, None], value - value @ weight
-    rise = np.maximum(centred @ (weight * about_mean) / np.maximum(centred**2 @ weight, 1e-300), 0)
-    return value @ weight - rise * (basis @ weight), rise, (about_mean - rise[:, None] * centred) ** 2 @ weight
+    weight = weight / weight.sum()
+    mean = value @ weight
+    about_mean, batch, fits = value - mean, max(_VALUES_IN_A_BATCH // len(day), 1), []
+    for first in range(0, len(scales), batch):
+        basis = shape(day / scales[first : first + batch, None])
+        middle = basis @ weight
+        centred = basis - middle[:, None]
+        rise = np.maximum(centred @ (weight * about_mean) / np.maximum(centred**2 @ weight, 1e-300), 0)
+        fits.append((mean - rise * middle, rise, (about_mean - rise[:, None] * centred) ** 2 @ weight))
+    start, rise, misfit = np.concatenate(fits, axis=1)
+    return start, rise, misfit
 
 
 def outliers(day: Numbers, value: Numbers) -> list[int]:
@@ -78,7 +96,7 @@ def outliers(day: Numbers, value: Numbers) -> list[int]:
 
     At most one in ten is picked, and never the latest: a jump there may be the ground itself.
     """
-    scales, weight = day[-1] * np.geomspace(0.03, 20, 60), np.ones(len(day))
+    scales, weight = day[-1] * _time_scales(0.03, 60), np.ones(len(day))
 
     def residuals(weight: Numbers) -> Numbers:
         fits = [
@@ -99,6 +117,8 @@ def outliers(day: Numbers, value: Numbers) -> list[int]:
             ):
                 weight = others
                 break
+        else:
+            break
     return list(np.flatnonzero(weight == 0).tolist())
 
 
@@ -123,12 +143,21 @@ def hyperbolic(day: Numbers, value: Numbers, scale_count: int = 2000) -> Curve |
     >>> round(float(curve(np.inf)))
     100
     """
-    scales = day[-1] * np.geomspace(0.01, 20, scale_count)
-    start, rise, misfit = _least_squares(hyperbola, scales, day=day, value=value, weight=np.ones(len(day)))
+    scales, weight = day[-1] * _time_scales(0.01, scale_count), np.ones(len(day))
+    coarse = np.linspace(0, scale_count - 1, _COARSE_SCALES).round().astype(int)
+    misfit = _least_squares(hyperbola, scales[coarse], day=day, value=value, weight=weight)[2]
+    valleys = np.flatnonzero((np.diff(misfit, prepend=np.inf) <= 0) & (np.diff(misfit, append=np.inf) >= 0))
+    in_a_valley = np.zeros(scale_count, dtype=bool)
+    for place in valleys:
+        in_a_valley[coarse[max(place - 1, 0)] : coarse[min(place + 1, len(coarse) - 1)] + 1] = True
+    longest, scales = scales[-1], scales[in_a_valley]
+    if not len(scales):
+        return None
+    start, rise, misfit = _least_squares(hyperbola, scales, day=day, value=value, weight=weight)
     best = int(np.argmin(misfit))
     return (
         Curve(hyperbola, start[best], rise[best], scale=scales[best])
-        if rise[best] > 0 and best < len(scales) - 1
+        if rise[best] > 0 and scales[best] < longest
         else None
     )
 
@@ -181,6 +210,21 @@ def three_point(day: Numbers, value: Numbers) -> Curve | None:
     )
 
 
+def _weighted_quantiles(values: Numbers, weight: Numbers, shares: tuple[float, ...]) -> list[Numbers]:
+    """For each share, the least value of each row at which that share of the weight is reached.
+
+    It is NumPy's weighted quantile, which takes its rows one at a time.
+
+    >>> _weighted_quantiles(np.array([[3.0, 1, 2], [1, 2, 3]]), np.array([8.0, 1, 1]), (0.5,))
+    [array([3., 1.])]
+    """
+    # A row rises and falls in a few long runs, which the stable sort merges quickly.
+    order, rows = values.argsort(axis=1, kind="stable"), np.arange(len(values))
+    reached = weight[order].cumsum(axis=1)
+    reached /= reached[:, -1:].copy()
+    return [values[rows, order[rows, (reached >= share).argmax(axis=1)]] for share in shares]
+
+
 class Ensemble:
     """Many hyperbolas and exponentials, each weighted by how well it fits and how usual its time scale is.
 
@@ -202,7 +246,7 @@ class Ensemble:
 
     def __init__(self, day: Numbers, value: Numbers, rate_mm_d: float = 0) -> None:
         self._last_day, self._rate_mm_d = float(day[-1]), max(rate_mm_d, 0)
-        self._scales = day[-1] * np.geomspace(0.03, 20, 400)
+        self._scales = day[-1] * _time_scales(0.03, 400)
         fits = [
             _least_squares(shape, self._scales, day=day, value=value, weight=0.1 + day / day[-1])
             for shape in (hyperbola, exponential)
@@ -229,8 +273,7 @@ class Ensemble:
             for shape in (hyperbola, exponential)
         ]
         amounts = np.hstack(shares) * self._rise.ravel()
-        weights = np.broadcast_to(self._weight, amounts.shape)
-        low, middle, high = np.quantile(amounts, [0.05, 0.5, 0.95], axis=1, weights=weights, method="inverted_cdf")
+        low, middle, high = _weighted_quantiles(amounts, self._weight, (0.05, 0.5, 0.95))
         widening, age_d = 1 + self.SHORT_D / self._last_day, self._last_day + self.SHORT_D
         creep = self._rate_mm_d * age_d * np.log1p(np.minimum(days - self._last_day, LIFE_D) / age_d)
         low = np.minimum(low, middle * self.LOW**widening)

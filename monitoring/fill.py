@@ -175,6 +175,10 @@ class Fill:
 
     def constant_since(self) -> np.datetime64:
         """The time since which the load has been constant, within the noise of a survey."""
+        return self._constant_since
+
+    @cached_property
+    def _constant_since(self) -> np.datetime64:
         start = len(self.height) - 1
         while start and abs(self.height[start - 1] - np.median(self.height[start:])) <= SURVEY_NOISE_M:
             start -= 1

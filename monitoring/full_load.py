@@ -57,10 +57,11 @@ def _same_load_since(fill: Fill, series: PointSeries, full_m: float | None) -> n
     earliest = np.flatnonzero(has_dropped | fill.unload | ~fill.known).max(initial=0)
     for place in range(earliest, int(np.searchsorted(fill.time, since))):
         later = height[place:]
+        if (later - np.minimum.accumulate(later)).max() > MOST_TOP_UP * later[0]:
+            continue
         may_top_up = full_m is None or later[0] >= full_m - THINNEST_LAYER_M
         made_good = np.maximum(sunk_m[place:] - sunk_m[place], 0) * may_top_up
-        added = (later - np.minimum.accumulate(later)).max()
-        if (later - later[0] <= made_good + THINNEST_LAYER_M).all() and added <= MOST_TOP_UP * later[0]:
+        if (later - later[0] <= made_good + THINNEST_LAYER_M).all():
             return np.datetime64(fill.time[place])
     return since
 

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import numpy.typing as npt
-import pandas as pd
 
 from monitoring.instruments import Numbers
 from monitoring.times import DAY, Times, days_of, hourless
@@ -72,11 +71,13 @@ def _changes_within_a_day(time: Times, value: Numbers) -> Iterator[Numbers]:
     """
     if (np.diff(time) >= DAY).all():
         return
-    recent = pd.Series(value, index=time).rolling("24h", closed="both")
-    yield value - recent.min().to_numpy()
-    yield value - recent.max().to_numpy()
-    yesterday = np.searchsorted(time, days_of(time) - DAY)
-    no_hour = hourless(time)[yesterday] & (time[yesterday] == days_of(time) - DAY)
+    # Each window runs from its first reading up to the present one. `reduceat` also gives the gaps between them.
+    windows = np.column_stack([np.searchsorted(time, time - DAY), np.arange(len(time))]).ravel()
+    for extreme in (np.fmin, np.fmax):
+        yield value - extreme(extreme.reduceat(value, windows)[::2], value)
+    day_before = days_of(time) - DAY
+    yesterday = np.searchsorted(time, day_before)
+    no_hour = hourless(time)[yesterday] & (time[yesterday] == day_before)
     yield np.where(no_hour, value - value[yesterday], 0)
 
 

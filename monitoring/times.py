@@ -52,8 +52,9 @@ def hourless(time: Times) -> Mask:
     """
     no_hour = at_midnight(time)
     if len(time) > _LOGGER_STEPS and no_hour.any():
-        steps = np.lib.stride_tricks.sliding_window_view(np.diff(time), _LOGGER_STEPS)
-        longest, shortest = steps.max(axis=1), steps.min(axis=1)
+        gaps, runs = np.diff(time), len(time) - _LOGGER_STEPS
+        steps = np.array([gaps[first : first + runs] for first in range(_LOGGER_STEPS)])
+        longest, shortest = steps.max(axis=0), steps.min(axis=0)
         even = (longest <= _LONGEST_LOGGER_STEP) & (longest - shortest <= _LOGGER_JITTER)
         no_hour[:-_LOGGER_STEPS] &= ~even
         no_hour[_LOGGER_STEPS:] &= ~even

@@ -29,6 +29,18 @@ _SURE = 2.0
 _STEP_DEVIATIONS, _LEAST_STEP_MM = 6, 8.0
 
 
+def _median_around(rate: Numbers) -> Numbers:
+    """For each rate but the first and the last, the median of up to two on either side of it.
+
+    >>> _median_around(np.array([1.0, 2, 90, 4, 5])).tolist()
+    [4.0, 3.0, 5.0]
+    """
+    padded = np.concatenate([[np.nan], rate, [np.nan]])
+    around = np.sort([padded[:-4], padded[1:-3], padded[3:-1], padded[4:]], axis=0)
+    count, places = (~np.isnan(around)).sum(axis=0), np.arange(around.shape[1])
+    return np.asarray((around[(count - 1) // 2, places] + around[count // 2, places]) / 2)
+
+
 def without_steps(day: Numbers, value: Numbers) -> tuple[Numbers, list[int]]:
     """The values with each lone step closed, as where a rod was knocked, and the places of the readings after them.
 
@@ -42,8 +54,7 @@ def without_steps(day: Numbers, value: Numbers) -> tuple[Numbers, list[int]]:
     gap, change = np.diff(day), np.diff(value)
     rate = change / gap
     slower, faster = np.minimum(rate[:-2], rate[2:]), np.maximum(rate[:-2], rate[2:])
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(rate, 1, constant_values=np.nan), 5)
-    excess = change[1:-1] - np.nanmedian(around[:, [0, 1, 3, 4]], axis=1) * gap[1:-1]
+    excess = change[1:-1] - _median_around(rate) * gap[1:-1]
     beyond = np.abs(change[1:-1] - np.clip(rate[1:-1], slower, faster) * gap[1:-1])
     usual = 1.5 * float(np.median(np.abs(excess)))
     is_step = beyond > max(_STEP_DEVIATIONS * usual, _LEAST_STEP_MM)
