@@ -64,20 +64,24 @@ def _served_area_m2(corners: Numbers) -> float:
 def built_spacing(piles: pd.DataFrame, pile: PileDesign) -> Input:
     """The spacing at which the design's pattern would serve as much ground. It is never closer than the piles' own design's."""
     designed_m2 = math.prod(pile.spacings_m) * (3**0.5 / 2 if pile.pattern == "triangular" else 1)
-    regular = piles[~piles["replacement"]]
+    is_regular = ~piles["replacement"].to_numpy(dtype=bool)
+
+    def positions(axes: list[str]) -> Numbers:
+        return np.column_stack([piles[axis].to_numpy(dtype=np.float64) for axis in axes])[is_regular]
+
     own_shares = piles.get("design_spacing_m", pd.Series([pile.spacing_m])) / pile.spacing_m
     scheduled = round(float((own_shares ** (1 if pile.pattern == "rectangular" else 2)).mean()), 9)
     for axes in (["north_m", "east_m"], ["chainage_m", "offset_m"], _LOGGED_POSITION):
-        located = regular.dropna(subset=axes)
-        if len(located) > 2:
-            points = located[axes].to_numpy()
+        points = positions(axes)
+        if (located := ~np.isnan(points).any(axis=1)).sum() > 2:
+            points, logged = points[located], positions(_LOGGED_POSITION)[located]
             try:
                 triangles = Delaunay(points - points.mean(axis=0)).simplices
             except QhullError:
                 continue
-            logged_m2 = _served_area_m2(located[_LOGGED_POSITION].to_numpy()[triangles])
+            logged_m2 = _served_area_m2(logged[triangles])
             ratio = np.fmax(np.fmax(logged_m2, _served_area_m2(points[triangles])) / designed_m2, scheduled)
-            count = 0 if math.isnan(logged_m2) else len(located.dropna(subset=_LOGGED_POSITION))
+            count = 0 if math.isnan(logged_m2) else int((~np.isnan(logged).any(axis=1)).sum())
             return Input(pile.spacing_m * round(ratio, 2) ** 0.5, "measured" if count else "assumed", count)
     return Input(pile.spacing_m * scheduled**0.5, "assumed", 0)
 

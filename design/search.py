@@ -8,6 +8,7 @@ way.
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,6 +43,12 @@ def _half_angle_to(level: Numbers | float, half: Numbers, tilt: Numbers, middle:
     """Half the angle of the arc on a chord whose lowest point is at `level`."""
     drop = (middle - level) / half
     return np.asarray(2 * np.arctan((drop + np.sqrt(np.maximum(drop**2 - np.sin(tilt) ** 2, 0))) / (1 + np.cos(tilt))))
+
+
+@lru_cache(maxsize=32)
+def _draws(rounds: int, starts: int, trials: int) -> Numbers:
+    """The random steps of a refinement. They are the same each time, and so is its result."""
+    return np.random.RandomState(0).standard_normal((rounds, starts, trials, 3))
 
 
 class Search:
@@ -149,24 +156,25 @@ class Search:
         """The best trial, then the best that is unlike any so far. The later half must differ more, to reach other
         valleys.
         """
-        remaining, chosen = values.copy(), list[int]()
+        remaining, chosen, (left, right, sag) = values.copy(), list[int](), trials.T.copy()
         while len(chosen) < count and np.isfinite(remaining.min()):
             chosen.append(int(remaining.argmin()))
-            near = (0.6, 0.6, 2) if 2 * len(chosen) >= count > 3 else (0.2, 0.2, 0.3)
-            for start in trials[chosen]:
-                size = start[1] - start[0]
-                remaining[(np.abs(trials - start) < np.multiply(near, (size, size, 1))).all(axis=1)] = np.inf
+            near, near_sag = (0.6, 2) if 2 * len(chosen) >= count > 3 else (0.2, 0.3)
+            for start in chosen:
+                apart = np.maximum(np.abs(left - left[start]), np.abs(right - right[start]))
+                is_alike = (apart < near * (right[start] - left[start])) & (np.abs(sag - sag[start]) < near_sag)
+                remaining[is_alike] = np.inf
         return chosen
 
     def _refine(self, best: Numbers, effort: Effort, count: int, width: float = 0.12) -> Numbers:
         """Each start is surrounded by a cloud of trials, which learns the shape of its valley from its better
         members.
         """
-        random, starts, elite = np.random.RandomState(0), np.arange(len(best)), effort.trials // 6
+        starts, elite = np.arange(len(best)), effort.trials // 6
         size, values = best[:, 1] - best[:, 0], self._factors(best, count)
         spread = width * np.column_stack([size, size, np.full(len(best), 1.25)])[:, None, :] * np.eye(3)
-        for _ in range(effort.rounds):
-            steps = random.standard_normal((len(best), effort.trials, 3)) @ spread
+        for draws in _draws(effort.rounds, len(best), effort.trials):
+            steps = draws @ spread
             # Minima often lie on a corner of the ground, so some trials keep one end where it is.
             steps[:, 0::5, 0], steps[:, 1::5, 1] = 0, 0
             trials = np.clip(best[:, None, :] + steps, self._low, self._high)

@@ -1,7 +1,7 @@
 """The slice engine: many circles through one section at once. Arrays are circles by slices."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,8 +14,8 @@ Method = Literal["ordinary", "bishop"]
 WATER_KN_M3 = 9.81
 SLICES = 50
 """The number of slices in a circle while searching."""
-_BATCH_SIZE = 400
-"""Circles in one batch: few enough for its arrays to stay in the processor's cache."""
+_VALUES_IN_A_BATCH = 8000
+"""Slices in one batch of circles: few enough for its arrays to stay in the processor's cache."""
 _LEAST_M_ALPHA = 0.2
 """The floor under Bishop's mα. Pilebook's own choice."""
 
@@ -92,6 +92,21 @@ def _middle(edges: Numbers) -> Numbers:
     return (edges[:, 1:] + edges[:, :-1]) * 0.5
 
 
+def _radii(r: Numbers, first: Numbers, step: Numbers, count: int) -> npt.NDArray[np.complex128]:
+    """Each circle's radius to each edge of its slices, as r (cos θ + i sin θ) for its angle θ from straight down.
+
+    Those known so far are turned to give as many more, which costs far less than a sine for each. The circles lie side
+    by side in memory, so that every later step runs over long rows.
+    """
+    radii, turn, known = np.empty((count + 1, len(r)), np.complex128), np.exp(1j * step), 1
+    radii[0] = r * np.exp(1j * first)
+    while known <= count:
+        more = min(known, count + 1 - known)
+        np.multiply(radii[:more], turn, out=radii[known : known + more])
+        turn, known = turn * turn, known + more
+    return radii.T
+
+
 class Slices:
     """Slices of equal arc, so that steep ends are cut as finely as the middle.
 
@@ -109,9 +124,8 @@ class Slices:
             np.arcsin(np.clip((end - circles.x) / circles.r, -1, 1))[:, None] for end in (circles.left, circles.right)
         )
         step = (last - first) / count
-        sine = np.sin(first + step * np.arange(count + 1))
-        self._x = circles.x[:, None] + self.r * sine
-        self._y = circles.y[:, None] - self.r * np.sqrt(1 - sine * sine)
+        radii = _radii(circles.r, first[:, 0], step[:, 0], count)
+        self._x, self._y = circles.x[:, None] + radii.imag, circles.y[:, None] - radii.real
         self.width = self._x[:, 1:] - self._x[:, :-1]
         self.length, self.level = self.r * step, _middle(self._y)
         chord = 2 * self.r * np.sin(step / 2)
@@ -132,7 +146,7 @@ class Slices:
 
     def _weigh(self, circles: Circles) -> None:
         section, strata = self.section, self.section.strata
-        top = section.ground(self._x)
+        top = section.ground(self._x.T).T
         self.in_air = (top - self._y).min(axis=1) < -1e-6 * circles.r - 1e-6
         self.top = _middle(top)
         height = self.top - self.level
@@ -140,9 +154,11 @@ class Slices:
         shares: list[Numbers | float] = [1.0]
         for above, stratum in itertools.pairwise(strata):
             flat = stratum.top[:, 1].min() == stratum.top[:, 1].max()
-            top = np.minimum(top, stratum.top[0, 1] if flat else np.interp(self._x, *stratum.top.T))
+            top = np.minimum(top, stratum.top[0, 1] if flat else np.interp(self._x.T, *stratum.top.T).T)
             share, height = self.below(top)
             shares.append(share)
+            if stratum.weight == above.weight:
+                continue
             stress = stress + (stratum.weight - above.weight) * height
             if section.seismic:
                 moment = moment + (stratum.weight - above.weight) * height * height
@@ -164,24 +180,27 @@ class Slices:
             self.weight += load
         self.pore: Numbers | None = section.ru * stress if section.ru else None
         if section.water is not None:
-            self.pore = WATER_KN_M3 * self.below(np.interp(self._x, *section.water.T))[1]
+            self.pore = WATER_KN_M3 * self.below(np.interp(self._x.T, *section.water.T).T)[1]
 
     def _set_strength(self, shares: list[Numbers | float]) -> None:
-        cohesion: Numbers | float = 0.0
-        tan: Numbers | float = 0.0
-        for stratum, share in zip(self.section.strata, shares, strict=True):
-            c: Numbers | float = stratum.cohesion
-            tan_phi: Numbers | float = stratum.tan_friction
-            if stratum.gain:
-                c = c + stratum.gain * np.maximum(stratum.datum - self.level, 0)
-            if stratum.share and self.treated is not None:
-                columns = stratum.share * self.treated
-                c, tan_phi = (
-                    c + columns * (stratum.column_cohesion - c),
-                    tan_phi + columns * (stratum.column_tan_friction - tan_phi),
-                )
-            cohesion, tan = cohesion + share * c, tan + share * tan_phi
-        self.cohesion, self.tan = cohesion, tan
+        """Each stratum's strength by its share of the base. Columns replace their share of it in the treated width."""
+        strata = self.section.strata
+        cohesions = [
+            each.cohesion + each.gain * np.maximum(each.datum - self.level, 0) if each.gain else each.cohesion
+            for each in strata
+        ]
+
+        def mixed(of_soil: Sequence[Numbers | float], of_columns: Sequence[float]) -> Numbers:
+            total, added = np.zeros_like(self.level), np.zeros_like(self.level)
+            for stratum, share, soil, column in zip(strata, shares, of_soil, of_columns, strict=True):
+                if isinstance(soil, np.ndarray) or soil:
+                    total += share * soil
+                if stratum.share:
+                    added += share * (stratum.share * (column - soil))
+            return total if self.treated is None else total + self.treated * added
+
+        self.cohesion = mixed(cohesions, [each.column_cohesion for each in strata])
+        self.tan = mixed([each.tan_friction for each in strata], [each.column_tan_friction for each in strata])
 
     def _extra_resistance(self) -> Numbers | float:
         return self.section.extra(self).sum(axis=1) if self.section.extra else 0.0
@@ -238,10 +257,12 @@ def factors(section: Section, circles: Circles, method: Method, count: int = SLI
     [0.94]
     """
     all_factors = np.full(len(circles), np.inf)
+    batches = max(round(len(circles) * count / _VALUES_IN_A_BATCH), 1)
+    size = max(-(-len(circles) // batches), 1)
     with np.errstate(all="ignore"):
-        for start in range(0, len(circles), _BATCH_SIZE):
-            slices = Slices(section, circles[start : start + _BATCH_SIZE], count)
+        for start in range(0, len(circles), size):
+            slices = Slices(section, circles[start : start + size], count)
             slices.driving[slices.in_air | (slices.driving < 1e-7 * slices.weight.sum(axis=1))] = np.nan
             values = slices.bishop() if method == "bishop" else slices.ordinary()
-            all_factors[start : start + _BATCH_SIZE] = np.where(np.isfinite(values), values, np.inf)
+            all_factors[start : start + size] = np.where(np.isfinite(values), values, np.inf)
     return all_factors

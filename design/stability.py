@@ -8,6 +8,7 @@ the soil does.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -114,6 +115,14 @@ def critical(
 
     It is the worst circle that reaches `sections.LEAST_DEPTH_M` into the ground, on the left of a symmetrical section.
     """
+    return _critical(design, columns, case, effort, tuple(map(tuple, seeds)))
+
+
+@lru_cache(maxsize=128)
+def _critical(
+    design: DesignInputs, columns: Treatment, case: str, effort: Effort, seeds: tuple[tuple[float, ...], ...]
+) -> tuple[Slip, list[list[float]]]:
+    """Bays that were built alike, and sites with the same section, share one search."""
     slip, minima = sections.left_slips(section_for(design, columns, case)).run(effort, seeds)
     assert slip is not None, "an embankment always drives some slip"
     return slip, minima

@@ -9,6 +9,7 @@ import pandas as pd
 
 from qc.assessment import Assessment
 from qc.engine.designs import PileDesigns
+from qc.engine.limits import LimitEvaluation
 from qc.engine.piles import Numbers, Piles
 from qc.rules.measures import summary_spans
 from schemas.results.design import LoadTest
@@ -19,9 +20,11 @@ SUNK_SLEEVE_M = 0.3
 
 def _least_measured(assessment: Assessment, item: str) -> "pd.Series[float]":
     """Each pile's least counted result for one item."""
-    results = [(r.subject, r.value) for r in assessment.results(item) if r.standing == "counted"]
-    least = pd.DataFrame(results, columns=["pile", "value"]).astype({"value": "float64"}).groupby("pile")["value"].min()
-    return assessment.table["pile"].map(least).astype("float64")
+    places, least = assessment.piles.position, np.full(len(assessment.piles), np.nan)
+    for result in assessment.results(item):
+        if result.standing == "counted" and result.value is not None and result.subject in places:
+            least[places[result.subject]] = np.fmin(least[places[result.subject]], result.value)
+    return pd.Series(least)
 
 
 def _working_sleeve_m(piles: Piles, sleeve_ok: "pd.Series[float]") -> "pd.Series[float]":
@@ -49,41 +52,48 @@ def as_recorded(assessment: Assessment) -> pd.DataFrame:
 
     A range counts by its worse end, and a bound that is open on that side, such as a depth of <5, earns no credit.
     """
-    table, piles = assessment.table, assessment.piles
+    piles = assessment.piles
     inspected_m, sleeve_ok = _least_measured(assessment, "length"), _least_measured(assessment, "sleeve")
     replaces, built = piles.planned("replaces"), piles.built & ~piles.cancelled
-    chainage_of_replaced = replaces.map(table.set_index("pile")["chainage_m"]).astype("float64")
-    return table[["pile", "zone", "offset_m"]].assign(
-        chainage_m=table["chainage_m"].fillna(chainage_of_replaced),
-        built=built,
-        cancelled=piles.cancelled,
-        replacement=replaces.notna(),
-        wanted=~table["pile"].isin(replaces[built]) & (replaces.isna() | built),
-        north_m=piles.planned("north_m"),
-        east_m=piles.planned("east_m"),
-        built_north_m=piles.logged("north_m"),
-        built_east_m=piles.logged("east_m"),
-        changes=_stacks(piles.assigned),
-        last_changes=_stacks(piles.designs_on(dt.date.max)),
-        design_m=piles.designed("length_m"),
-        design_sleeve_m=piles.designed("own_sleeve_m"),
-        design_spacing_m=piles.designed("spacing_m"),
-        length_m=np.maximum(np.fmin(assessment.judged["log.depth"].least, inspected_m), 0),
-        inspected_m=inspected_m,
-        sleeve_m=_working_sleeve_m(piles, sleeve_ok),
-        sleeve_ok=sleeve_ok,
-        diameter_mm=_least_measured(assessment, "diameter"),
-        fill_m3=_least_fill_m3(piles),
-    )
+    names, stations = pd.Series(piles.names), pd.Series(piles.station_m)
+    if replaces.count():
+        stations = stations.fillna(replaces.map(stations.set_axis(piles.names)).astype("float64"))
+    depth = LimitEvaluation(next(rule for rule in assessment.standard.limit_rules if rule.id == "log.depth"), piles)
+    columns = {
+        "pile": names,
+        "zone": piles.zones,
+        "offset_m": piles.placing.offset_m,
+        "chainage_m": stations,
+        "built": built,
+        "cancelled": piles.cancelled,
+        "replacement": replaces.notna(),
+        "wanted": ~names.isin(replaces[built].dropna()) & (replaces.isna() | built),
+        "north_m": piles.planned("north_m"),
+        "east_m": piles.planned("east_m"),
+        "built_north_m": piles.logged("north_m"),
+        "built_east_m": piles.logged("east_m"),
+        "changes": _stacks(piles.assigned),
+        "last_changes": _stacks(piles.designs_on(dt.date.max)),
+        "design_m": piles.designed("length_m"),
+        "design_sleeve_m": piles.designed("own_sleeve_m"),
+        "design_spacing_m": piles.designed("spacing_m"),
+        "length_m": np.maximum(np.fmin(depth.least, inspected_m), 0),
+        "inspected_m": inspected_m,
+        "sleeve_m": _working_sleeve_m(piles, sleeve_ok),
+        "sleeve_ok": sleeve_ok,
+        "diameter_mm": _least_measured(assessment, "diameter"),
+        "fill_m3": _least_fill_m3(piles),
+    }
+    return pd.DataFrame(columns)
 
 
 def load_tests(assessment: Assessment) -> Iterator[LoadTest]:
     """The site's counted load tests, each with the chainage of its pile if that is known."""
-    chainages, places = assessment.table["chainage_m"], assessment.piles.position
+    chainages, places = assessment.piles.station_m, assessment.piles.position
     for kind, item in (("pile", "pile_capacity"), ("composite", "composite_capacity")):
         for result in assessment.results(item):
             if result.standing == "counted" and result.value is not None:
-                at = chainages.iloc[places[result.subject]] if result.subject in places else np.nan
+                at = chainages[places[result.subject]] if result.subject in places else np.nan
                 chainage_m = None if np.isnan(at) else float(at)
                 assigned, place = assessment.piles.assigned, places.get(result.subject)
                 change = None if place is None else assigned.names[assigned.design_of[place]]
