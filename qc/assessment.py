@@ -15,6 +15,7 @@ from qc.acceptance.item_status import judge_item
 from qc.acceptance.lot_items import judge_lot_item, with_lots
 from qc.acceptance.lot_release import LotEvidence, early_cushion
 from qc.acceptance.pile_statuses import pile_statuses
+from qc.decisions.earlier_settings import LOTS, RECORDS, EarlierSettings, parts_of
 from qc.decisions.remedies import Remedies, same_rule
 from qc.decisions.revisions import Failure, item_failures, relaxed_away, revised_away, rule_failures, sample_failures
 from qc.engine.limits import LimitEvaluation
@@ -60,7 +61,7 @@ class Assessment:
 
     `holds` gives what monitoring has against its acceptance, `borrowed` the trial of the other site that it relies on,
     and `breaches` the work that was done during a hold. `lot_holds` gives the part of `holds` that bears on a lot;
-    without it, all does.
+    without it, all does. `piles` are those of the records, if they are at hand.
     """
 
     def __init__(
@@ -70,12 +71,13 @@ class Assessment:
         borrowed: Callable[[], Trial] | None = None,
         breaches: Callable[[], list[Finding]] = list,
         lot_holds: Callable[[Scope], list[Text]] | None = None,
+        piles: Piles | None = None,
     ) -> None:
         self._lot_holds = lot_holds
         self.records = records
         self._holds, self._borrowed_trial, self._work_during_holds = holds, borrowed, breaches
         self.standard = STANDARDS[records.site.standard]
-        self.piles = Piles(records)
+        self.piles = Piles(records) if piles is None else piles
         self.remedies = Remedies(self.piles)
         self.validity = TestValidity(self.piles, self.remedies, self.standard.waiting_days)
         self._results: dict[str, list[Result]] = {}
@@ -196,8 +198,13 @@ class Assessment:
             yield from sampling.swaps(self.scope(lot), items)
         for check in self.standard.checks.values():
             yield from check(piles)
-        yield from revised_away(records, lambda: self._current_failures, _failures_of)
-        yield from relaxed_away(records, self._failures_lost_since)
+        yield from revised_away(records, lambda: set(self.failures()), _failures_of)
+        if records.earlier:
+            yield from relaxed_away(records, EarlierSettings(records.site, self, self._under).lost_since)
+
+    def _under(self, site: Site) -> "Assessment":
+        piles = self.piles.under(site)
+        return Assessment(piles.records, piles=piles)
 
     def _inspection_findings(self) -> Iterator[Finding]:
         """Unsound sleeves, with their remedies, and piles that are too wide."""
@@ -292,40 +299,30 @@ class Assessment:
             if name != "sleeve" and result.standing == "counted" and not result.conceded:
                 yield failed_test(self.standard.items[name], result, site=site, clause=clause)
 
+    def failures_in(self, part: str) -> list[Failure]:
+        """One part of the failures: those of the records, of one item's tests, or those that depend on the lots."""
+        if part == RECORDS:
+            return list(rule_failures(self._record_findings))
+        if part != LOTS:
+            return list(item_failures(self.standard.items[part], self.results(part)))
+        samples = self.lot_items.items() or [(None, self.items)]
+        early = [finding for each in self.records.site.lots for finding in early_cushion(self.lot_evidence(each.id))]
+        return [
+            *(failure for lot, items in samples for failure in sample_failures(items, lot)),
+            *rule_failures((*process.cushion_timing(self.piles, self.before_cushion(self.items)), *early)),
+        ]
+
     def failures(self) -> list[Failure]:
         """Every failed rule and test on record, and every doubt about a log, whether or not it has been answered."""
-        failures = list(rule_failures(self._record_findings))
-        for item in self.standard.items.values():
-            failures += item_failures(item, self.results(item.id))
-        return failures
+        return self.failures_beside(self.records.site)
 
     def failures_beside(self, other: Site) -> list[Failure]:
         """The `failures`, to set beside those under `other` settings.
 
         Where the lots differ, they include those that depend on the lots: a result that fails its sample, and early cushion.
         """
-        site, failures = self.records.site, self.failures()
-        if site.lots == other.lots:
-            return failures
-        for lot, items in self.lot_items.items() or [(None, self.items)]:
-            failures += sample_failures(items, lot)
-        early = [finding for each in site.lots for finding in early_cushion(self.lot_evidence(each.id))]
-        return [
-            *failures,
-            *rule_failures((*process.cushion_timing(self.piles, self.before_cushion(self.items)), *early)),
-        ]
-
-    def _failures_lost_since(self, earlier: Site) -> list[Failure]:
-        """What fails under earlier settings and not under the present ones."""
-        site = self.records.site
-        now = self._current_failures if earlier.lots == site.lots else set(self.failures_beside(earlier))
-        return [
-            each for each in Assessment(replace(self.records, site=earlier)).failures_beside(site) if each not in now
-        ]
-
-    @cached_property
-    def _current_failures(self) -> set[Failure]:
-        return set(self.failures())
+        parts = parts_of(self.records.site, with_lots=self.records.site.lots != other.lots)
+        return [failure for part in parts for failure in self.failures_in(part)]
 
     def breaches(self, rule: str) -> dict[str, list[Breach]]:
         """What each subject now has against a rule or an item, and so what a decision made now covers, by the key of its name."""

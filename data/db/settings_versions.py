@@ -3,6 +3,7 @@
 import json
 from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 from sqlmodel import Session, col, select
 
@@ -12,6 +13,7 @@ from schemas.settings.site import Site
 from schemas.tables import SettingsRow
 
 _NEWEST = select(SettingsRow).order_by(col(SettingsRow.change_id).desc()).limit(1)
+_ALL = select(SettingsRow.change_id, SettingsRow.body).order_by(col(SettingsRow.change_id))
 
 
 @lru_cache(maxsize=64)
@@ -31,24 +33,46 @@ def clock(session: Session) -> Clock:
     return settings.clock if settings else Clock()
 
 
-def _as_called_now(site: Site, settings: Settings) -> Site:
+def _as_called_now(site: Site, now: Site, settings: Settings) -> Site:
     """A site's former settings under the ids that the latest `settings` give to it and to the site of its trial."""
-    now = settings.site(site.id)
     host = settings.known_as(site.process.trial_site) if site.process.trial_site else None
     if host and host.former_ids:
         site = site.model_copy(update={"process": site.process.model_copy(update={"trial_site": host.id})})
     return site.model_copy(update={"id": now.id, "former_ids": now.former_ids}) if now.former_ids else site
 
 
+@lru_cache(maxsize=2)
+def _sites_of(bodies: tuple[str, ...]) -> list[dict[str, Site]]:
+    """The sites of each version, by their first ids. A site that is as it was in the version before is not parsed again."""
+    versions, last = [], dict[str, tuple[Any, Site]]()
+    for body in bodies:
+        sites = []
+        for stored in json.loads(body).get("sites", ()):
+            if stored["id"] not in last or last[stored["id"]][0] != stored:
+                last[stored["id"]] = stored, Site.model_validate(stored)
+            sites.append(last[stored["id"]][1])
+        versions.append({site.first_id: site for site in sites})
+    return versions
+
+
+def _versions(session: Session) -> list[tuple[int, dict[str, Site]]]:
+    """The sites of each version, beside the change that stored it. They are read once in a transaction."""
+    newest = session.exec(_NEWEST).one()
+    key = _versions, newest.change_id, newest.body
+    if key not in session.info:
+        changes, bodies = zip(*session.exec(_ALL), strict=True)
+        session.info[key] = list(zip(changes, _sites_of(bodies), strict=True))
+    versions: list[tuple[int, dict[str, Site]]] = session.info[key]
+    return versions
+
+
 def earlier(session: Session, site: str) -> dict[int, Site]:
     """A site's former settings, each by the number of the change that replaced it. They have its present id."""
-    rows = session.exec(select(SettingsRow).order_by(col(SettingsRow.change_id))).all()
-    latest = _parse(rows[-1].body)
-    if (now := latest.known_as(site)) is None:
+    latest = current(session)
+    if latest is None or (now := latest.known_as(site)) is None:
         return {}
     versions = []
-    for row in rows:
-        sites = _parse(row.body).sites
-        own = next((each for each in sites if each.first_id == now.first_id and each.id in now.ids), None)
-        versions.append((row.change_id, own and _as_called_now(own, latest)))
-    return {change: old for (_, old), (change, new) in pairwise(versions) if old and old != new}
+    for change, sites in _versions(session):
+        own = sites.get(now.first_id)
+        versions.append((change, _as_called_now(own, now, latest) if own and own.id in now.ids else None))
+    return {change: old for (_, old), (change, new) in pairwise(versions) if old and old is not new and old != new}

@@ -78,7 +78,8 @@ def store_settings(repository: Repository, actor: str, old: Settings, new: Setti
     change = repository.add_change(actor, "configure", detail, reason=reason)
     repository.add_settings(change, new)
     for site in new.sites:
-        record_alarms(repository, site, actor)
+        if site not in old.sites or new.time_zone != old.time_zone:
+            record_alarms(repository, site, actor)
     return change
 
 

@@ -121,9 +121,7 @@ def relaxed_away(records: SiteRecords, lost_since: Callable[[Site], Iterable[Fai
         if change <= first_import:
             continue
         failures = dict.fromkeys(
-            failure
-            for failure in lost_since(settings)
-            if failure.source and failure.source.change < change and not failure.doubt
+            failure for failure in lost_since(settings) if failure.source and failure.source.change < change
         )
         removed = failures.keys() - reported
         reported |= removed

@@ -2,6 +2,7 @@
 
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from qc.engine.change_reach import LONGEST_PILE
@@ -16,7 +17,9 @@ def finish_times(start: Times, end: Times, *, last_stage: Times, trace_end: Time
 
     A start gives way to that last time where it shows that the work ran on past midnight.
     """
-    last_seen = pd.DataFrame({"stage": last_stage, "trace": trace_end}).max(axis=1).astype(start.dtype)
+    last_seen = pd.Series(np.fmax(last_stage.to_numpy(), trace_end.to_numpy()), start.index).astype(start.dtype)
+    if last_seen.isna().all():
+        return end.fillna(start)
     midnight = start.dt.normalize() + pd.Timedelta(days=1)
     # A bare date may stand for any time of its day.
     latest_start = start.mask(start == start.dt.normalize(), midnight)

@@ -51,6 +51,7 @@ def _steps_to_neighbours(points: _Numbers, chosen: _Numbers, reach_m: float) -> 
     found = np.full((len(chosen), _NEIGHBOURS, 2), np.nan)
     for row, (low, high) in enumerate(windows):
         steps = points[low:high] - chosen[row]
+        steps = steps[np.abs(steps[:, 1 - along]) <= reach_m]
         lengths = np.hypot(*steps.T)
         near = np.flatnonzero((lengths > _SAME_PLACE_M) & (lengths <= reach_m))
         nearest = near[np.argsort(lengths[near])[:_NEIGHBOURS]]

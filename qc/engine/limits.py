@@ -191,6 +191,8 @@ def describe(limits: list[Limit], unit: str) -> Text:
 
 def _worst_of_each_pile(pile: Positions, outcomes: Outcomes) -> Positions:
     """The observation with the gravest outcome; of equals the furthest out, and of those the first."""
+    if (np.diff(pile) > 0).all():
+        return np.arange(len(pile))
     order = np.lexsort((-outcomes.excess, outcomes.gravity, pile))
     return order[np.diff(pile[order], prepend=-1) > 0]
 
@@ -231,6 +233,8 @@ class LimitEvaluation:
 
     def _hold_to_own_limits(self, design: Positions) -> Outcomes:
         """`hold_to_limits`, with each observation held to the limits of its own design."""
+        if len(self._limits_by_design) == 1:
+            return hold_to_limits(self._spans, self._limits_by_design[0])
         outcomes = hold_to_limits(self._spans, [])
         order = np.argsort(design, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(design[order])) + 1):

@@ -22,6 +22,7 @@ from schemas.names import name_keys
 from schemas.records.ledger import Positions, SiteRecords, Source, blank_column
 from schemas.records.spans import Spans
 from schemas.results.quality import Defect
+from schemas.settings.site import Site
 
 T = TypeVar("T")
 Numbers = npt.NDArray[np.float64]
@@ -29,6 +30,7 @@ Mask = npt.NDArray[np.bool_]
 
 EPSILON = 1e-9
 """Far below any measurement and far above floating-point error, so that a value on its limit passes."""
+_OF_THE_RECORDS_ALONE = ("name_list", "position", "cancelled", "finished", "finished_day", "replacements", "started")
 
 
 class Piles:
@@ -63,6 +65,18 @@ class Piles:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def under(self, site: Site) -> "Piles":
+        """The same piles under other settings. What has been worked out is kept only if no setting bears on it."""
+        other = Piles.__new__(Piles)
+        vars(other).update(
+            (name, value)
+            for name, value in vars(self).items()
+            if name in _OF_THE_RECORDS_ALONE or not isinstance(getattr(Piles, name, None), cached_property)
+        )
+        other.records = replace(self.records, site=site)
+        other._cache = {key: value for key, value in self._cache.items() if key[0] is Piles._column_by_place}
+        return other
 
     def cached(self, work: Callable[..., T], *more: Hashable) -> T:
         """`work(self, *more)`, worked out only the first time. Rules reach this through `caching.cached_per_site`."""
@@ -146,10 +160,10 @@ class Piles:
     @cached_property
     def finished(self) -> "pd.Series[pd.Timestamp]":
         """When each pile's last attempt was finished, as `finish_times` has it. A bare date stands at 00:00."""
-        start, stages = self.logged("start"), pd.DataFrame({name: self.logged(name) for name in STAGE_TIMES})
+        start, stages = self.logged("start"), [self.logged(name).to_numpy() for name in STAGE_TIMES]
         ends = {place: self.records["rig_trace"]["time"][rows[-1]] for place, (_, rows) in self.traces.items()}
         traced = pd.Series(ends, dtype=start.dtype).reindex(start.index)
-        return finish_times(start, self.logged("end"), last_stage=stages.max(axis=1), trace_end=traced)
+        return finish_times(start, self.logged("end"), last_stage=pd.Series(np.fmax.reduce(stages)), trace_end=traced)
 
     @cached_property
     def finished_day(self) -> npt.NDArray[np.datetime64]:
