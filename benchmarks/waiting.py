@@ -123,7 +123,7 @@ class Contract:
 
         def add(kind: str) -> None:
             def fill(project: str) -> None:
-                self._python("-m", "benchmarks.histories", project, "files", kind, count)
+                self._python("-m", "benchmarks.histories", project, kind, count)
 
             self._make(f"new-{kind}-{count}", fill, copy_of="new")
 

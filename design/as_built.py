@@ -67,7 +67,7 @@ def built_spacing(piles: pd.DataFrame, pile: PileDesign) -> Input:
     is_regular = ~piles["replacement"].to_numpy(dtype=bool)
 
     def positions(axes: list[str]) -> Numbers:
-        return np.column_stack([piles[axis].to_numpy(dtype=np.float64) for axis in axes])[is_regular]
+        return np.column_stack([piles[axis].to_numpy(dtype=np.float64)[is_regular] for axis in axes])
 
     own_shares = piles.get("design_spacing_m", pd.Series([pile.spacing_m])) / pile.spacing_m
     scheduled = round(float((own_shares ** (1 if pile.pattern == "rectangular" else 2)).mean()), 9)

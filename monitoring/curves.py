@@ -148,7 +148,7 @@ def hyperbolic(day: Numbers, value: Numbers, scale_count: int = 2000) -> Curve |
     misfit = _least_squares(hyperbola, scales[coarse], day=day, value=value, weight=weight)[2]
     valleys = np.flatnonzero((np.diff(misfit, prepend=np.inf) <= 0) & (np.diff(misfit, append=np.inf) >= 0))
     in_a_valley = np.zeros(scale_count, dtype=bool)
-    for place in valleys:
+    for place in valleys.tolist():
         in_a_valley[coarse[max(place - 1, 0)] : coarse[min(place + 1, len(coarse) - 1)] + 1] = True
     longest, scales = scales[-1], scales[in_a_valley]
     if not len(scales):

@@ -86,7 +86,7 @@ def revised_away(
     remaining = current()
     removed: dict[str, dict[Failure, int]] = {}
     for _, part in alterations.groupby(alterations.groupby("subject").cumcount()):
-        changes = dict(zip(part["subject"], part["change"], strict=True))
+        changes = dict(zip(part["subject"].tolist(), part["change"].tolist(), strict=True))
         for failure in failures_of(records.before(changes)):
             if failure not in remaining:
                 removed.setdefault(failure.subject, {})[failure] = int(changes.get(failure.subject, 0))

@@ -163,7 +163,8 @@ class Piles:
         start, stages = self.logged("start"), [self.logged(name).to_numpy() for name in STAGE_TIMES]
         ends = {place: self.records["rig_trace"]["time"][rows[-1]] for place, (_, rows) in self.traces.items()}
         traced = pd.Series(ends, dtype=start.dtype).reindex(start.index)
-        return finish_times(start, self.logged("end"), last_stage=pd.Series(np.fmax.reduce(stages)), trace_end=traced)
+        last_stage: pd.Series[Any] = pd.Series(np.fmax.reduce(stages))
+        return finish_times(start, self.logged("end"), last_stage=last_stage, trace_end=traced)
 
     @cached_property
     def finished_day(self) -> npt.NDArray[np.datetime64]:

@@ -115,15 +115,20 @@ class Ledger:
         np.maximum.at(found, records[new], rows[new])
         return np.where(found < 0, self._latest_rows, found)
 
+    def _current_values(self, column: str) -> Any:
+        """A column of `current`. If no row leaves it blank, or every row does, the latest rows have its values."""
+        values = self.history[column].array
+        blank = np.asarray(values.isna())
+        is_plain = column not in self._shorthand_received and (blank.all() or not blank.any())
+        return values.take(self._latest_rows if is_plain else self.suppliers(column))
+
     @cached_property
     def current(self) -> pd.DataFrame:
         """One row for each record, in the order they first arrived, with defaults in place of blanks."""
         if len(self._latest_rows) == len(self.history):
             rows = self.history[self.kind.names]
         else:
-            rows = pd.DataFrame(
-                {name: self.history[name].array.take(self.suppliers(name)) for name in self.kind.names}, copy=False
-            )
+            rows = pd.DataFrame({name: self._current_values(name) for name in self.kind.names}, copy=False)
         for column in (column for column in self.kind.columns if column.default is not None):
             if rows[column.name].hasnans:
                 rows[column.name] = rows[column.name].fillna(column.default)
@@ -184,10 +189,20 @@ class Ledger:
         """
         if self.history.empty or self.kind.name == "centreline":
             return self
-        cut = self.history[self.kind.subject].map(changes).astype("float64")
-        cut = cut.fillna(np.inf) if self.kind.subject == "batch" else cut
-        history = self.history.assign(undone_by=self.history["undone_by"].where(self.history["undone_by"] < cut, 0))
-        return Ledger(self.kind, history[history["change_id"] < cut].reset_index(drop=True))
+        subject_of_row, subjects = self._subjects
+        unnamed = np.inf if self.kind.subject == "batch" else np.nan
+        cut = np.array([changes.get(name, unnamed) for name in subjects], dtype=np.float64)[subject_of_row]
+        rows = np.flatnonzero(self.history["change_id"].to_numpy() < cut)
+        history, undone_by = self.history.take(rows).reset_index(drop=True), self.history["undone_by"].to_numpy()[rows]
+        if (undone_later := undone_by >= cut[rows]).any():
+            history["undone_by"] = np.where(undone_later, 0, undone_by)
+        return Ledger(self.kind, history)
+
+    @cached_property
+    def _subjects(self) -> tuple[Positions, list[Any]]:
+        """The number of each row's subject, and the subjects."""
+        numbers, subjects = pd.factorize(self.history[self.kind.subject], use_na_sentinel=False)
+        return numbers, subjects.tolist()
 
 
 @dataclass(frozen=True, slots=True)
