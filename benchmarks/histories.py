@@ -34,7 +34,7 @@ def _revise(choose: Choice, repository: Repository, settings: Settings, count: i
     for number in range(count):
         rows = choose(log, number)
         depth = rows["depth_m"].to_numpy() + (number + 1) / 1000
-        depth[0] -= number % 2
+        depth[0] -= number % 2 == 0
         rows = rows.assign(depth_m=depth.round(3))
         file = Upload(f"revision-{number}.csv", rows.to_csv(index=False).encode())
         counts = {"added": 0, "filled": 0, "revised": len(rows), "unchanged": 0}
