@@ -29,8 +29,9 @@ _MARKS = {
 }
 _PLAIN = ("unbuilt", "clear")
 _MANY_PILES = 3000  # Above this, marks are smaller, and are drawn as dots of one shape or by WebGL.
-_MARGINS = {"l": 75, "r": 25, "t": 45, "b": 65}
-"""Wide enough for the usual labels and legend. Each time that Plotly must widen one, it draws the chart again."""
+_DRAWN_ONCE: dict[str, Any] = {"margin": {"l": 90, "r": 25, "t": 45, "b": 75}, "datarevision": 1}
+"""Plotly draws a chart again each time that it must widen a margin, and, without a revision, whenever Streamlit copies
+the data. Other data come as another chart."""
 _DAY_MS = 86_400_000
 
 
@@ -54,7 +55,9 @@ def pile_plan(
     is_plain = piles["status"].isin(_PLAIN).to_numpy()
     as_dots = len(piles) > _MANY_PILES and not (value or selects) and (~is_plain).sum() <= _MANY_PILES
     scatter = go.Scattergl if len(piles) > _MANY_PILES and not as_dots else go.Scatter
-    figure = new_figure(400, showlegend=value is None, hoverdistance=8, margin=_MARGINS)
+    figure = new_figure(400, showlegend=value is None, hoverdistance=8, **_DRAWN_ONCE)
+    # Streamlit would set these after the first drawing, and would make a drag pan.
+    figure.update_layout(clickmode="event+select", hovermode="closest", dragmode="zoom")
 
     def add_marks(rows: pd.DataFrame, name: str, hover: str, **marker: Any) -> None:
         figure.add_trace(
@@ -115,7 +118,7 @@ def rig_trend(
     """Each rig's daily mean of a column, in front of the allowed band. An end of the band that is None is open."""
     rows = piles.dropna(subset=[column, "built"])
     daily = rows.groupby([rows["rig"].fillna("–"), rows["built"].dt.normalize()])[column].agg(["mean", "min", "max"])
-    figure = new_figure(340, showlegend=True, margin=_MARGINS)
+    figure = new_figure(340, showlegend=True, **_DRAWN_ONCE)
     for number, (rig, days) in enumerate(daily.groupby(level=0)):
         figure.add_scatter(
             x=days.index.get_level_values(1),
