@@ -19,13 +19,13 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks.waiting import Contract
 from playwright.async_api import Page
 
 from benchmarks.earlier import BASELINE, TODAY, Source, earlier
 from benchmarks.pages import PAGES, VISITORS, chromium, new_tab, open_page
 from benchmarks.scripted import Visitor, visiting
 from benchmarks.servers import Server, serving
+from benchmarks.waiting import Contract
 from pilebook import Project, Upload
 
 MOST_FOR_A_CLICK, MOST_FOR_THE_PLAN, MOST_FOR_TEN, MOST_GROWTH = 1 / 3, 1 / 2, 2, 1.05
