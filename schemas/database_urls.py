@@ -13,10 +13,10 @@ def is_url(project: str) -> bool:
 
 
 def without_secrets(message: str) -> str:
-    """A message in which no URL shows its password.
+    """A message in which no URL shows its password. One that Windows has taken for a path has backslashes.
 
     >>> without_secrets("postgresql://me:secret@host/db")
     'postgresql://me:***@host/db'
     """
-    message = re.sub(r"(\w:/+[^\s:/@]*):.*@", r"\1:***@", message)
+    message = re.sub(r"((?:\w:/+|\w\w:\\+)[^\s:/@]*):.*@", r"\1:***@", message)
     return re.sub(r"(password=)[^\s&]+", r"\1***", message)

@@ -26,6 +26,9 @@ if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
     # Wine 8 ends a process that calls this. Without it, shutil copies a file by itself.
     vars(sys.modules["_winapi"]).pop("CopyFile2", None)
 
+# The commands' help takes its language when they are imported, which is before any fixture runs.
+os.environ["PILEBOOK_LANG"] = "en"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

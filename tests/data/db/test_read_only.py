@@ -4,6 +4,7 @@ import gzip
 import json
 import shutil
 import sqlite3
+import sys
 import tempfile
 from contextlib import closing
 
@@ -150,6 +151,8 @@ def test_an_altered_record_is_not_accepted_though_it_cannot_remember_being_verif
     with behind_its_back(place := copy_of(build_finished)) as sql:
         sql("UPDATE rig_log SET depth_m = depth_m + 0.01")
     assert not Project(place).damaged
+    if sys.platform == "win32" and not isinstance(place, str):
+        (place / SERVICE).touch()  # There the folder stays writable, and this file could still be made.
     with read_only(place) as unwritable:
         assert Project(unwritable).damaged
         assert Project(unwritable).accept()[0].verdict != "accepted"

@@ -143,6 +143,7 @@ def test_a_database_that_is_not_utf8_is_refused(vacancy):
         "postgresql://user:hush@{}x/db",
         "mysql://user:hush@{}/db",
         "postgresql:/user:hush@{}/db",
+        "postgresql:\\user:hush@{}\\db",
     ],
 )
 def test_a_password_in_a_url_is_never_printed(url, capsys):
