@@ -191,7 +191,7 @@ def test_without_a_login_nothing_public_shows_a_record(busy, tmp_path):
         "left_m": 1,
         "right_m": 1,
     }
-    open_to_all = {"create", "exists", "restore", "verify", "accounts", "alerts", "backups", "actor"}
+    open_to_all = {"create", "exists", "restore", "verify", "accounts", "alerts", "backups", "actor", "read_only"}
     names = [name for name in dir(Project) if not name.startswith("_") and name not in open_to_all]
     for name in names:
         with pytest.raises(LoginNeeded):
