@@ -42,7 +42,7 @@ _LOOKS = {
     (AMBER, "◐"): "incomplete partial not_sure not_ready early acknowledged explained waiting lot_requested",
     (GREEN, "✓"): "pass clear accepted ready complete normal approved signed enabled met lot_accepted",
     (BLUE, "◆"): "closed replaced released rebound monitoring_closed",
-    (GREY, "○"): f"{_GREY_STATUSES} lot_building",
+    (GREY, "○"): f"{_GREY_STATUSES} lot_building observing",
 }
 LOOK = {status: look for look, statuses in _LOOKS.items() for status in statuses.split()}
 """Each status's colour and icon."""

@@ -183,11 +183,19 @@ def _handover_steps(page: PageContext, site: str) -> Iterator[Step]:
 def monitoring_steps(page: PageContext, status: Monitoring) -> Iterator[Step]:
     """The answer to the question of the site's stage, and what monitoring has open."""
     url, said = page.url("monitoring", site=status.site), lead(status)
+    clearance = {"unload": status.unloading, "pave": status.paving}.get(said.question or "")
     if not status.points:
         yield "missing", page.tr("Set up monitoring: no fill may go on without it", "布设监测点：没有监测不得填筑"), url
+    elif said.tone == "wait" and clearance and clearance.allowed:
+        decisions_url = page.url("monitoring", site=status.site, part="unloading", work=clearance.work)
+        yield "incomplete", said.answer(page.lang), decisions_url
     elif said.tone in ("go", "wait"):
         if not status.closed:
-            yield "normal", said.answer(page.lang) + filling_caveat(page, status), url
+            yield (
+                "normal" if said.tone == "go" else "observing",
+                said.answer(page.lang) + filling_caveat(page, status),
+                url,
+            )
     elif said.tone == "stop":
         yield "hold", status.reasons[0](page.lang), url
     elif said.reasons:

@@ -25,6 +25,7 @@ _GRAVEST_FIRST = (
     "incomplete",
     "ready",
     "advisory",
+    "observing",
     "normal",
     "signed",
 )

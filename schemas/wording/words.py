@@ -109,6 +109,7 @@ WORDS: dict[str, Text] = {
     "measured": Text("measured", "实测"),
     "partly": Text("partly measured", "部分实测"),
     "assumed": Text("assumed", "按设计假定"),
+    "observing": Text("Observing", "观测中"),
     "under_way": Text("Under way", "施工中"),
     # Changes
     "init": Text("Project created", "创建项目"),

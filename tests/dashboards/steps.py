@@ -14,6 +14,8 @@ from tests.processes import python
 
 _RUNS = {}
 """For each page that awaits an answer from the server, whether the server has begun on it."""
+_TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => setTimeout(done))))"
+"""By then the browser has sent what a click or a key gave rise to, however busy the machine is."""
 
 
 @contextmanager
@@ -67,13 +69,22 @@ def followed(page):
 
 def settled(page):
     expect(page.locator("[data-testid=stMain] .pb h1")).to_be_visible()
-    page.wait_for_timeout(250)
+    page.evaluate(_TWO_FRAMES)
     deadline = time.monotonic() + 60
     while page in _RUNS:
         assert time.monotonic() < deadline, "the server did not finish the page"
         page.wait_for_timeout(50)
     expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
     expect(page.locator("[data-stale=true], [data-testid=stSkeleton]")).to_have_count(0)
+
+
+@contextmanager
+def answered(page):
+    """Around a click that the server must answer. It ends once the answer is drawn, even if that looks as before."""
+    settled(page)
+    _RUNS[page] = False
+    yield
+    settled(page)
 
 
 def shown(page, text):
@@ -94,7 +105,11 @@ def turn_to(page, address):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).first.click()
+    box = page.get_by_role("combobox", name=label).first
+    # Scrolling closes the list, so it must be over before the list opens.
+    box.evaluate("box => box.scrollIntoView({block: 'center'})")
+    page.evaluate(_TWO_FRAMES)
+    box.click()
     page.keyboard.type(option)
     page.get_by_role("option", name=option, exact=True).click()
     settled(page)

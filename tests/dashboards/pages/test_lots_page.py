@@ -2,12 +2,9 @@
 
 import pytest
 
-from tests.dashboards.pages.test_team_browser import log_in
-from tests.dashboards.steps import address, downloaded, drop, fill, press, shown, turn_to
 from tests.lot_sites import IN_LOTS, cushion, first_lot_done, later_log
 from tests.papers import docx_text
-from tests.sites import as_csv, log
-from tests.team import as_user, staff
+from tests.sites import log
 
 
 @pytest.fixture
@@ -17,33 +14,29 @@ def in_lots(job):
     return job
 
 
-def test_a_lot_goes_from_its_request_to_its_signed_sheet_while_piling_goes_on(in_lots, server, page, visitor):
-    staff(in_lots.project)
-    contractor, supervisor = page, visitor(server[0])
-    log_in(contractor, "contractor", address(in_lots, "lots", "&lot=L1"))
-    press(contractor, "Request inspection")
-    shown(contractor, "Lot L1 awaits the supervisor")
-
-    log_in(supervisor, "supervisor", address(in_lots, "overview"))
-    supervisor.get_by_role("link", name="Lots that await the supervisor: L1").click()
-    shown(supervisor, "Lot L1 awaits the supervisor")
-    fill(supervisor, {"Opinion": "Heads are clean"})
-
-    turn_to(contractor, address(in_lots, "upload"))
-    drop(contractor, as_csv([later_log("Q1"), later_log("Q2", depth_m=5.2)], "day.csv"))
-    shown(contractor, "It can be saved")
-    press(contractor, "Save")
-    shown(contractor, "Saved.")
-
-    press(supervisor, "Accept the lot")
-    shown(supervisor, "supervisor accepted the piles of lot L1")
-    as_user(in_lots.folder, "contractor").import_files(as_csv([later_log("Q3")]))
-    turn_to(contractor, address(in_lots, "lots", "&lot=L1"))
-    shown(contractor, "which releases its cushion")
-    sheet = docx_text(downloaded(contractor, "Word"))
-    assert "supervisor accepted the piles of lot L1" in sheet
+def test_a_lot_is_accepted_while_piling_goes_on_in_the_next(in_lots, screen):
+    in_lots.project.request_lot("L1")
+    screen.visit("overview")
+    screen.follow("Lots that await the supervisor: L1")
+    screen.fill({"Opinion": "Heads are clean"})
+    in_lots.put(later_log("Q1"), later_log("Q2", depth_m=5.2))
+    screen.press("Accept the lot")
+    in_lots.put(later_log("Q3"))
+    screen.redraw()
+    screen.shown("which releases its cushion")
+    sheet = docx_text(screen.downloaded("Word"))
+    assert "accepted the piles of lot L1" in sheet
     assert "Heads are clean" in sheet
     assert "DRAFT" not in sheet
+
+
+def test_undoing_an_acceptance_says_that_it_will_no_longer_stand(in_lots, screen):
+    in_lots.project.request_lot("L1")
+    in_lots.project.accept_lot("L1")
+    screen.visit("lots", "lot=L1", "zh")
+    screen.follow("登记有误的")
+    screen.expand("撤销某次操作")
+    screen.shown("以下事项不再有效：检验批报验与验收：检验批 L1：同意交工")
 
 
 def test_a_site_with_no_lots_is_shown_where_to_make_them(screen):

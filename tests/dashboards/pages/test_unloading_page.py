@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.monitoring.unloading.builders import build_settled
+from dashboards.components.context import VisitorContext
+from dashboards.pages.next_steps import monitoring_steps
+from tests.monitoring.unloading.builders import both, build_settled, plate, read, status
 from tests.sites import Job
 
 
@@ -36,3 +38,17 @@ def test_the_form_for_fill_asks_before_an_undecided_unloading(screen, job):
     assert job.project.monitor()[0].stage == "preloading"
     screen.confirm()
     assert job.project.monitor()[0].stage == "unloaded"
+
+
+@pytest.mark.parametrize(
+    ("given", "badge", "address"),
+    [
+        ({"plan": {"paving_mm_month": 0.5}}, "observing", "./monitoring?site=A"),
+        ({}, "incomplete", "./monitoring?site=A&part=unloading&work=unload"),
+        ({"decisions": both()}, "normal", "./monitoring?site=A"),
+    ],
+)
+def test_the_overview_is_green_only_once_unloading_is_allowed_and_agreed(given, badge, address):
+    watched = status(points=[plate(), plate("T1", type="toe")], readings=read() + read("T1", lambda _: 0), **given)
+    found, _, url = next(monitoring_steps(VisitorContext("en", {}, {}), watched))
+    assert (found, url) == (badge, address)
