@@ -41,6 +41,7 @@ class Office:
             self.log_in(name, page)
         page, cookies = self._seats[name]
         self._context.add_cookies(cookies)
+        page.bring_to_front()
         return page
 
 
