@@ -116,13 +116,17 @@ class Decisions:
                 yield overtaken
 
     def is_emergency(self, section: str, time: dt.datetime) -> bool:
-        """Whether fill that comes off a section at a time does so under a hold, as a measure under 5.3.7."""
+        """Whether fill that comes off a section at a time does so under a hold, as a measure under 5.3.7.
+
+        It must be shown to precede the release: the release's own minute does not, nor its day with no hour.
+        """
         latest = dt.datetime.combine(time.date(), dt.time.max) if time.time() == dt.time() else time
         span = self._parts.span(Part(section or None))
         return any(
             reach.touches(span)
             for hold in self._holds
-            if hold.start <= latest and (hold.release is None or time <= hold.release.at)
+            if hold.start <= latest
+            and (hold.release is None or latest < hold.release.at.replace(second=0, microsecond=0))
             for reach in hold.reaches_between(time, latest)
         )
 

@@ -39,10 +39,10 @@ def both(*args, **more):
     return [decision(party, *args, **more) for party in DECIDING]
 
 
-def assessed(plan=None, decisions=(), steps=(), **tables):
+def assessed(plan=None, decisions=(), steps=(), alarms=(), **tables):
     tables = {"points": [plate()], "readings": read(), "fill": [FULL]} | tables
     stored = records(site(monitoring=PLAN | (plan or {})), **tables)
-    return MonitoringAssessment(replace(stored, stage_decisions=tuple(decisions)), steps=steps)
+    return MonitoringAssessment(replace(stored, stage_decisions=tuple(decisions)), alarms, steps)
 
 
 def status(now=300, **more):

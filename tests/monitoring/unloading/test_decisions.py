@@ -2,6 +2,7 @@
 
 import pytest
 
+from schemas.results.monitoring import Alarm, HoldStep
 from schemas.results.unloading import Part
 from tests.monitoring.unloading.builders import FULL, assessed, both, curve, decision, read, status, unload
 from tests.sites import day
@@ -69,6 +70,26 @@ def test_a_stretch_covers_the_sections_in_it():
 def test_emergency_unloading_is_not_blamed():
     assert found(fill=[FULL | {"height_m": 3}, unload(5, 2)]) == []
     assert found(readings=read(values=lambda n: curve(n) + 200 * (n > 295))) == []
+
+
+@pytest.mark.parametrize(
+    ("unloaded", "released", "is_blamed"),
+    [
+        (day(301, 10), day(301, 10.1), False),
+        (day(301, 10), day(301, 10.01), True),
+        (day(301, 0), day(301, 9), True),
+        (day(301, 0), day(302, 9), False),
+    ],
+    ids=["minutes before", "the same minute", "the same day, with no hour", "the day before, with no hour"],
+)
+def test_emergency_unloading_must_be_shown_to_precede_the_release(unloaded, released, is_blamed):
+    findings = found(
+        fill=[FULL, unload(time=unloaded)],
+        readings=read(values=lambda n: curve(n) + 200 * (n > 285)),
+        alarms=[Alarm("S1", day(290), day(290), "alarm", 21, "mm", 2, day(290))],
+        steps=[HoldStep("released", released, "calm", change=1000)],
+    )
+    assert findings == [("unloaded_undecided", "fail")] * is_blamed
 
 
 def test_agreeing_against_the_answer_shows_and_changes_nothing():
