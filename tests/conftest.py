@@ -14,6 +14,7 @@ import pytest
 import sqlalchemy as sa
 from hypothesis import settings
 
+from dashboards.launch import LAUNCH, Launch
 from data.db.store import Store
 from pilebook import Project
 from tests import team
@@ -81,6 +82,9 @@ def _own_environment(monkeypatch, tmp_path_factory):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("PILEBOOK_LANG", "en")
     monkeypatch.setenv("PILEBOOK_HOME", str(tmp_path_factory.getbasetemp() / f"home-{uuid.uuid4().hex}"))
+    # A test that calls `serve` in this process would leave its options to the pages of later tests.
+    for name, value in vars(Launch()).items():
+        monkeypatch.setattr(LAUNCH, name, value)
 
 
 def pytest_generate_tests(metafunc):
