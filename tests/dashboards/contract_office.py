@@ -50,7 +50,8 @@ def shown(page, *texts):
     for text in texts[:-1]:
         expect(page.get_by_test_id("stMain")).to_contain_text(text)
     steps.shown(page, texts[-1])
-    assert re.findall(r"[A-Za-z]{4,}", _NAMES.sub("", page.get_by_test_id("stMain").evaluate(_WORDS))) == []
+    english = re.findall(r".{0,20}[A-Za-z]{4,}.{0,20}", _NAMES.sub("", page.get_by_test_id("stMain").evaluate(_WORDS)))
+    assert english == [], english
 
 
 def seen(page, text):

@@ -92,12 +92,14 @@ def test_the_dots_of_a_large_plan_stand_on_their_piles_and_answer_the_legend_and
     for count in (0, 1):
         page.locator(".st-key-plan .legendtoggle").click()
         expect(dots).to_have_count(count)
-    dots.scroll_into_view_if_needed()
+    page.locator(".st-key-plan").scroll_into_view_if_needed()
     box = dots.bounding_box()
     x, y = box["x"] + box["width"] - 1, box["y"] + box["height"] - 1
     page.mouse.move(x, y)
     expect(page.locator(".st-key-plan .hovertext")).to_contain_text("<b>Far</b>")
-    page.mouse.click(x, y, delay=100)
+    # `click` would move again, and Plotly drops the pile if it gets round to that move while the button is down.
+    page.mouse.down()
+    page.mouse.up()
     page.wait_for_url(re.compile("pile=%3Cb%3EFar"))
 
 

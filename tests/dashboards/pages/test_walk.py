@@ -10,6 +10,7 @@ import zipfile
 
 import openpyxl
 import pypdf
+import pytest
 from playwright.sync_api import expect
 
 from dashboards.frame import PAGES
@@ -17,7 +18,7 @@ from pilebook import Upload
 from tests.dashboards import contract_files as files
 from tests.dashboards.contract_files import PILES, ago
 from tests.dashboards.contract_office import Office, follow, go, preview, put_back, save, seen, shown, submit, upload
-from tests.dashboards.steps import answered, choose, downloaded, drop, fill, press, settled, turn_to, visit
+from tests.dashboards.steps import answered, choose, downloaded, drop, fill, press, serving, settled, turn_to, visit
 from tests.team import PASSWORD
 
 PROJECT = "一标段"
@@ -364,6 +365,13 @@ def check_on_a_phone(page):
         assert page.get_by_test_id("stMain").evaluate(BEYOND) == [], part
     page.get_by_test_id("stExpandSidebarButton").click()
     go(page, "监测")
+
+
+@pytest.fixture
+def page(visitor, tmp_path):
+    """A tab on a computer that has no projects, not even those of other tests."""
+    with serving(tmp_path, tmp_path) as address:
+        yield visitor(address)
 
 
 def test_from_an_empty_project_to_a_signed_dossier(page):
