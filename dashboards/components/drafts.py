@@ -270,3 +270,15 @@ def notice(page: PageContext, name: str, text: str) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             ui.notice(ui.AMBER, text)
             discard_button(page, name, page.tr("Discard the edits", "放弃修改"))
+
+
+def notice_above(page: PageContext, name: str, text: str | None = None) -> None:
+    """The `notice` for the top of a form. It takes as much room before the first edit as after it.
+
+    An edit is sent when its box is left. If that is for the button that saves, the button must not move from the click.
+    """
+    if of(page, name).edits:
+        notice(page, name, text or UNSAVED(page.lang))
+    else:
+        with st.container(horizontal=True):
+            ui.notice(ui.GREY, page.tr("Nothing has been edited.", "表单未作修改。"))

@@ -44,7 +44,7 @@ def _form(page: PageContext) -> None:
                 design_question.hold(page, name, settings, "")
                 st.rerun()
     with unsaved:
-        drafts.notice(page, name, drafts.UNSAVED(page.lang))
+        drafts.notice_above(page, name)
     design_question.show(page, name)
 
 

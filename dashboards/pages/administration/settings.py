@@ -63,7 +63,7 @@ def _site_form(page: PageContext, place: int | None) -> None:
                     page.go("overview", site=page.project.settings.sites[-1].id)
                 st.rerun()
     with unsaved:
-        drafts.notice(page, form, drafts.UNSAVED(page.lang))
+        drafts.notice_above(page, form)
     design_question.show(page, form)
 
 
@@ -102,7 +102,7 @@ def _zones(page: PageContext, place: int) -> None:
                 _save_site(page, form, site | {"zones": zones}, place, reason=reason)
                 st.rerun()
     with unsaved:
-        drafts.notice(page, form, drafts.UNSAVED(page.lang))
+        drafts.notice_above(page, form)
     design_question.show(page, form)
 
 

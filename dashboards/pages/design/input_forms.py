@@ -26,7 +26,8 @@ def unsaved_notice(page: PageContext) -> None:
         "The inputs have unsaved edits. The results shown are for the saved inputs.",
         "设计参数有修改尚未保存，本页显示的结果仍按已保存的参数计算。",
     )
-    drafts.notice(page, FORM, text)
+    draw = drafts.notice_above if st.query_params.get("part") == "edit" else drafts.notice
+    draw(page, FORM, text)
 
 
 def other_designs_notice(page: PageContext) -> None:

@@ -246,3 +246,18 @@ def test_two_tabs_and_a_double_click_in_a_browser(page, job, server):
     second.get_by_role("button", name="创建项目").dblclick(delay=30)
     steps.shown(second, "填写第一个工点")
     assert [folder.name for folder in server[1].glob("Twice*")] == ["Twice"]
+
+
+def test_the_first_edit_does_not_move_the_button_that_saves(page, job):
+    steps.visit(page, steps.address(job, "settings"))
+    main = page.get_by_test_id("stMain")
+    button = main.get_by_role("button", name="Save the site")
+
+    def place():
+        return button.bounding_box()["y"] + main.evaluate("main => main.scrollTop")
+
+    before = place()
+    steps.fill(page, {"Site name": "Bridge head"})
+    page.keyboard.press("Tab")
+    steps.shown(page, "unsaved edits")
+    assert place() == pytest.approx(before, abs=2)
