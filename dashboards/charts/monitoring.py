@@ -164,7 +164,7 @@ def trough(page: VisitorContext, plates: Sequence[PointSeries]) -> go.Figure:
             for plate in plates
             if plate.time[0].astype("datetime64[D]") <= day <= plate.time[-1].astype("datetime64[D]")
         ]
-        totals = [plate.total[np.searchsorted(plate.time, day + 1) - 1] for plate in plates_read]
+        totals = [plate.total[np.searchsorted(plate.time, day + np.timedelta64(1, "D")) - 1] for plate in plates_read]
         figure.add_scatter(
             x=[plate.point["offset_m"] for plate in plates_read],
             y=totals,

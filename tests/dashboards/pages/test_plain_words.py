@@ -75,7 +75,7 @@ def test_the_dossier(job, tmp_path):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_every_part_of_a_page_and_its_tables(screen, monkeypatch, name):
+def test_every_part_of_a_page_and_its_tables(screen, job, monkeypatch, name):
     parts, tabs = [], ui.tabs
     monkeypatch.setattr(ui, "tabs", lambda page, own: (parts.extend(own), tabs(page, own)))
 
@@ -83,7 +83,7 @@ def test_every_part_of_a_page_and_its_tables(screen, monkeypatch, name):
         screen.downloads.clear()
         screen.visit(name, f"pile=P2&{query}", "zh")
         tables = [make() for key, make in screen.downloads.items() if str(key).endswith("-excel")]
-        return programmers_words("\n".join([screen.text, *map(text_of, tables)]))
+        return programmers_words("\n".join([screen.text.replace(job.project.location, ""), *map(text_of, tables)]))
 
     assert [*found(""), *(word for part in parts[1:] for word in found(f"part={part}"))] == []
 
