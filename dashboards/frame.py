@@ -207,6 +207,6 @@ def main() -> None:
             page.tr(
                 "This page could not be finished, so do not rely on what it shows. The stored records are unharmed. "
                 "Reload it; if that does not help, report the message in Pilebook's log or terminal window.",
-                "本页未能完整显示，请勿据此下结论。已保存的记录未受影响。请刷新页面；如仍出错，请反馈 Pilebook 日志或命令窗口中的信息。",
+                "本页未能完整显示，请勿据此下结论。已保存的记录未受影响。请刷新页面；如仍出错，请反馈 Pilebook 运行记录或命令窗口中的信息。",
             ),
         )

@@ -29,7 +29,7 @@ static int fail(const wchar_t *message, DWORD code) {
     swprintf(text, COUNT(text), L"%ls\n%ls (%#lx)\n", message, root, code);
     if (!WriteConsoleW(errors, text, wcslen(text), &written, NULL)) write_utf8(errors, text);
 #else
-    swprintf(text, COUNT(text), L"%ls\n\n%ls (%#lx)\n\n日志 Log: %ls\n", message, root, code, log_path);
+    swprintf(text, COUNT(text), L"%ls\n\n%ls (%#lx)\n\n运行记录 Log: %ls\n", message, root, code, log_path);
     write_utf8(log_file, text);
     MessageBoxW(NULL, text, L"Pilebook", MB_ICONERROR | MB_SETFOREGROUND);
 #endif
@@ -117,7 +117,7 @@ static int run(void) {
     GetExitCodeProcess(process.hProcess, &status);
 #ifndef CONSOLE
     if (status)
-        return fail(L"Pilebook 未能运行。请重新解压后再试；如仍不行，请把日志交给管理员。项目数据不在此文件夹中。\n"
+        return fail(L"Pilebook 未能运行。请重新解压后再试；如仍不行，请把运行记录交给管理员。项目数据不在此文件夹中。\n"
                     L"Pilebook could not run. Unpack the zip again; if that does not help, give the log to your "
                     L"administrator. Your projects are not in this folder.", status);
 #endif

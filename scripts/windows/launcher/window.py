@@ -59,7 +59,7 @@ class Window:
         actions: dict[str, Callable[[], None]] = {
             "项目文件夹  Projects' folder": self._show_home,
             "命令行  Command line": self._open_command_line,
-            "日志  Log": partial(_show_file, self._log),
+            "运行记录  Log": partial(_show_file, self._log),
             "停止  Stop": self._ask_to_stop,
         }
         for column, (label, action) in enumerate(actions.items()):
@@ -80,7 +80,7 @@ class Window:
     def tell(self, message: str, details: str = "") -> None:
         """Shows a failure, and logs it."""
         logging.error("%s\n%s", message, details)
-        messagebox.showerror("Pilebook", "\n\n".join(filter(None, (message, details, f"日志 Log: {self._log}"))))
+        messagebox.showerror("Pilebook", "\n\n".join(filter(None, (message, details, f"运行记录 Log: {self._log}"))))
 
     def _report(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         logging.error("The launcher failed", exc_info=error)
@@ -119,7 +119,7 @@ class Window:
             if failure:
                 self._root.deiconify()
                 self.tell(
-                    "Pilebook 未能启动，或意外停止。已保存的记录不受影响。请再点一次“打开”；如仍不行，请把日志交给管理员。\n"
+                    "Pilebook 未能启动，或意外停止。已保存的记录不受影响。请再点一次“打开”；如仍不行，请把运行记录交给管理员。\n"
                     "Pilebook could not start, or has stopped. What was saved is kept. "
                     "Open it again; if that fails, give the log to your administrator.",
                     failure,
