@@ -9,6 +9,19 @@ from scripts.docs import generate, rules
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")]
+RETOLD = (
+    "backups",
+    "forms",
+    "handover",
+    "installing",
+    "progress",
+    "quantities",
+    "supervising",
+    "uploading",
+    "user-guide",
+)
+"""The guides whose Chinese has its own examples, or more or less detail. Every other twin under docs/ says the same."""
+TWINS = sorted(set(ROOT.glob("docs/**/*.zh.md")) - {ROOT / f"docs/guides/{name}.zh.md" for name in RETOLD})
 
 
 def test_the_reference_pages_are_current():
@@ -42,6 +55,31 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_links_to_a_heading_find_it():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.+)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    links = [
+        (page, page.parent / (target or page.name), anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\(([^)#:]*)#([^)]*)\)", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 30
+    assert [(page.name, anchor) for page, target, anchor in links if anchor not in anchors(target)] == []
+
+
+def test_a_chinese_page_links_to_the_chinese_twin_unless_it_says_english():
+    astray = [
+        (page.name, target)
+        for page in PAGES
+        if ".zh." in page.name
+        for words, target in re.findall(r"\[([^]]*)\]\(([^)#:]+)\.md[#)]", page.read_text(encoding="utf-8"))
+        if (page.parent / f"{target}.zh.md").exists() and words not in ("English", "英文文档", "README")
+    ]
+    assert astray == []
+
+
 def test_every_command_and_option_is_explained():
     from pilebook.cli.app import application
 
@@ -59,7 +97,7 @@ def test_both_languages_show_the_same_pictures(chinese):
     assert pictures(chinese, "zh") == pictures(chinese.with_name(chinese.name.replace(".zh", "")), "en")
 
 
-@pytest.mark.parametrize("chinese", sorted(ROOT.glob("docs/explanations/*.zh.md")), ids=lambda page: page.name)
+@pytest.mark.parametrize("chinese", TWINS, ids=lambda page: page.name)
 def test_both_languages_explain_with_the_same_figures_and_names(chinese):
     def facts(page):
         text = re.sub(r"\]\([^)]*\)|--(reason|by|opinion) \"[^\"]*\"", "", page.read_text(encoding="utf-8"))
