@@ -19,6 +19,7 @@ from monitoring.assessment import MonitoringAssessment
 from pilebook.backup_watch import back_up_apart, chosen_folder
 from pilebook.project import Project
 from pilebook.services.arguments import SettingsLike, read_settings, read_toml
+from pilebook.services.briefs import SiteBrief, brief_of
 from pilebook.services.cache import site_memos
 from pilebook.services.doubts import readable_as
 from pilebook.services.judging_ahead import JudgingAhead
@@ -40,6 +41,7 @@ __all__ = [
     "PageAccess",
     "PilePreview",
     "SettingsLike",
+    "SiteBrief",
     "as_written",
     "backup_title",
     "backups_in",
@@ -66,6 +68,10 @@ class PageAccess:
     def monitoring(self, site: str | None) -> MonitoringAssessment:
         """Everything that follows from a site's monitoring records. It too is shared, and must not be changed."""
         return self._session.monitoring(site)
+
+    def brief(self, site: str) -> SiteBrief:
+        """What the Overview needs to know of a site. It too is shared."""
+        return brief_of(self._session, site)
 
     def site_memos(self) -> dict[str, dict[str, Any]]:
         """For each site, a place to keep what a page has worked out, until the site changes or the day ends. Visitors share it."""

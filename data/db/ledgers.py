@@ -56,7 +56,7 @@ def _constant_array(value: object, column: sa.Column[Any], *, dtype: str, size: 
 
 def _stored_dtypes(kind: Kind) -> dict[str, str]:
     """The pandas type of each column that a ledger takes from the kind's table."""
-    dtypes = {"change_id": "int64", "position": "int64", "source_row": "int64", "source_sheet": "str", "cleared": "str"}
+    dtypes = {"change_id": "int64", "source_row": "int64", "source_sheet": "str", "cleared": "str"}
     dtypes |= {WRITTEN: "str"} if kind.ranged else {}
     return dtypes | {column.name: column.dtype for column in kind.columns if column.name != "site"}
 
@@ -81,13 +81,14 @@ def has_rows(connection: sa.Connection, kind: Kind, site: str) -> bool:
 
 def _read_columns(connection: sa.Connection, kind: Kind, conditions: list[Any]) -> dict[str, Any]:
     """Whole columns, in the order they were stored. One that is the same throughout is fetched only once."""
-    table, dtypes = RECORDS[kind.name], _stored_dtypes(kind) | {"held_by": "float64"}
+    table, dtypes = RECORDS[kind.name], {"position": "int64", **_stored_dtypes(kind), "held_by": "float64"}
     constants = arrays.constant_columns(connection, table, tuple(dtypes), where=conditions)
     rows = arrays.fetch(connection, table, [name for name in dtypes if name not in constants], where=conditions)
     order = np.lexsort([rows[name] for name in ("position", "change_id") if name not in constants])
     if (np.diff(order) < 0).any():
         rows = rows[order]
     columns = {}
+    del dtypes["position"]
     for name, dtype in dtypes.items():
         if name in constants:
             columns[name] = _constant_array(constants[name], table.c[name], dtype=dtype, size=len(rows))

@@ -25,13 +25,17 @@ from schemas.wording.text import Text
 
 PLACING = frozenset({"piles", "centreline"})
 """The kinds of record that say where piles are, beside their logs."""
+_LOG_TIMES = replace(
+    RIG_LOG, columns=tuple(RIG_LOG[name] for name in ("site", *RIG_LOG.key, "start", "end")), checks=(), ranged=()
+)
+"""What monitoring reads of the rig log."""
 
 
 def load_monitoring(repository: Repository, site: Site, points: Collection[str] | None = None) -> MonitoringAssessment:
     """A site's monitoring. With `points`, the readings of the others may be left out."""
     records = repository.records(site, (POINTS, FILL, POINT_EVENTS))
     readings = repository.ledger(READINGS, site.id, points)
-    piling = {RIG_LOG.name: repository.ledger(RIG_LOG, site.id), RIG_TRACE.name: repository.trace_openings(site.id)}
+    piling = {RIG_LOG.name: repository.ledger(_LOG_TIMES, site.id), RIG_TRACE.name: repository.trace_openings(site.id)}
     ledgers = {**records.ledgers, READINGS.name: readings, **piling}
     questions = tuple(question for question in repository.questions() if site.id in question.sites)
     records = replace(
@@ -49,7 +53,7 @@ def is_narrowed(repository: Repository, site: str) -> bool:
 
 def load_pile_spans(repository: Repository, records: SiteRecords) -> dict[str, Span]:
     """Where the piles are of the site whose monitoring `records` these are."""
-    placing = {name: repository.ledger(KINDS[name], records.site.id) for name in PLACING}
+    placing = {name: repository.ledger(KINDS[name], records.site.id) for name in (*PLACING, RIG_LOG.name)}
     return pile_spans(Piles(replace(records, ledgers={**records.ledgers, **placing, "lifts": empty("lifts")})))
 
 
@@ -88,6 +92,10 @@ def _against_lot(monitoring: MonitoringAssessment, scope: Scope) -> list[Text]:
     return monitoring.against_acceptance() and monitoring.against_acceptance(lot_span(scope), scope.concerned_by_pile)
 
 
+def _rows(assessment: Assessment) -> int:
+    return sum(len(ledger.history) for ledger in assessment.records.ledgers.values())
+
+
 def assess(store: Store, site: str | None, *, every: bool = False) -> list[Assessment]:
     """The construction of one site or, with `every` and no `site`, of each, judged together with its holds."""
 
@@ -102,4 +110,4 @@ def assess(store: Store, site: str | None, *, every: bool = False) -> list[Asses
             lot_holds=lambda scope: _against_lot(assess_monitoring(store, chosen.id)[0], scope),
         )
 
-    return cached(store, site, every=every, name="assessment", work=work)
+    return cached(store, site, every=every, name="assessment", work=work, rows=_rows)

@@ -6,11 +6,12 @@ from monitoring.assessment import MonitoringAssessment
 from monitoring.rules import MISDATED
 from pilebook.rules import RULES, is_of_monitoring, rule_choices
 from pilebook.services import arguments
-from pilebook.services.assessments import assess, assess_monitoring, load_monitoring
+from pilebook.services.assessments import assess_monitoring, load_monitoring
 from pilebook.services.lot_filters import lot_scope
 from pilebook.services.pile_names import stored_names
 from pilebook.services.session import Service
 from pilebook.services.subjects import as_stored, resolve_subjects
+from pilebook.services.verdicts import VerdictService
 from qc.acceptance.concerns import findings_for
 from qc.rules.construction import RELAXED, REVISED
 from qc.rules.log_doubts import REMARK
@@ -68,7 +69,7 @@ class DoubtService(Service):
         if lot is not None:
             scope = lot_scope(self._session, site, lot)
             return findings_for(scope, self.doubts(scope.site.id))
-        found = [finding for each in assess(self._session.store, site, every=True) for finding in each.findings]
+        found = VerdictService(self._session).check(site)
         found += [
             finding
             for each in assess_monitoring(self._session.store, site, every=True)

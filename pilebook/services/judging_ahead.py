@@ -3,10 +3,18 @@
 import os
 from collections.abc import Callable
 
-from data.db.backends import locate
-from data.db.store import Store
-from pilebook.services.assessments import assess, assess_monitoring
-from qc.quantities.counting import site_piles
+from data.db.repository import Repository
+from pilebook.services.briefs import brief_of
+from pilebook.services.progress import ProgressService
+from pilebook.services.session import Session
+
+
+class _Unattended(Session):
+    """A session of nobody's, which reads without a login and may do no action."""
+
+    def caller(self, repository: Repository, action: str | None = None) -> None:
+        if action:
+            raise PermissionError(f"Judging ahead may not do “{action}”.")
 
 
 class JudgingAhead:
@@ -21,16 +29,15 @@ class JudgingAhead:
 
     def catch_up(self, location: str | os.PathLike[str]) -> None:
         """Judges the sites, unless the project, its record and the day are the same as at the last call."""
-        store = Store(locate(location))
-        with store.read() as repository:
+        session = _Unattended(location, actor="Pilebook", user=None, password=None, token=None)
+        with session.store.read() as repository:
             settings, state = repository.settings(), (location, repository.position(), repository.clock().today())
         if settings is None or state == self._done:
             return
         self._done = state
         for site in settings.sites:
             self._pause()
-            (assessment,) = assess(store, site.id)
-            _ = assessment.findings, assessment.acceptance, site_piles(assessment.piles)
+            session.monitoring(site.id).status(settings.clock.now())
             self._pause()
-            (monitoring,) = assess_monitoring(store, site.id)
-            _ = monitoring.doubts, monitoring.shortfalls, monitoring.status(settings.clock.now())
+            brief_of(session, site.id)
+            ProgressService(session).progress(site.id)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from monitoring.extents import filled_stretches, held_stretches
 from pilebook.services.assessments import may_be_held
-from pilebook.services.cache import site_memos
+from pilebook.services.cache import site_by_site
 from pilebook.services.documents import DocumentService, Format
 from pilebook.services.lot_handovers import Day, with_handovers
 from pilebook.services.records import RecordService
@@ -40,10 +40,7 @@ class ProgressService(Service):
         if lot is not None:
             yield self._work_out(settings.site_with_lot(site, lot).id, lot)
         elif site is not None or settings.sites:
-            for each, memo in site_memos(self._session.store, site).items():
-                if "progress" not in memo:
-                    memo["progress"] = self._work_out(each)
-                yield memo["progress"]
+            yield from site_by_site(self._session.store, site, name="progress", work=self._work_out)
 
     def progress(self, site: str | None = None, *, lot: str | None = None) -> Progress:
         sites, settings = tuple(self._sites(site, lot)), self._session.settings

@@ -1,9 +1,11 @@
 """What keeps a large project quick must never show an old or a partial result."""
 
+import weakref
+
 import pytest
 
 from pilebook import Project
-from pilebook.services import import_batch
+from pilebook.services import cache, import_batch
 from tests.sites import Job, log, monitored, series, site
 
 
@@ -50,3 +52,40 @@ def test_holds_lists_only_the_sites_on_hold(tmp_path):
         job.put(*series("S1", *values), site=name)
     job.project.release("C", reason="calm again")
     assert [status.site for status in job.project.holds()] == ["B"]
+
+
+@pytest.fixture
+def five_sites(tmp_path, monkeypatch):
+    """Each has one pile, and there is room to remember only the fewest assessments."""
+    monkeypatch.setattr(cache, "MOST_ROWS", 0)
+    job = Job(tmp_path, *(site(id=name) for name in "ABCDE"))
+    job.put(*(log(site=name) for name in "ABCDE"))
+    return job
+
+
+def test_going_over_every_site_keeps_the_verdicts_and_frees_the_assessments_used_longest_ago(five_sites):
+    project = five_sites.project
+    first = weakref.ref(project._session.assessment("A"))
+    verdicts = project.accept()
+    assert [(each.site, each.built) for each in verdicts] == [(name, 1) for name in "ABCDE"]
+    assert first() is None
+
+    last = project._session.assessment("E")
+    five_sites.put(log("P2", site="A"))
+    again = project.accept()
+    assert [new is old for new, old in zip(again, verdicts, strict=True)] == [False, True, True, True, True]
+    assert again[0].built == 2
+    assert project._session.assessment("E") is last
+
+
+def test_assessments_that_were_needed_together_stay_for_a_while(five_sites, monkeypatch):
+    project = five_sites.project
+    project.quantities()
+    first = weakref.ref(project._session.assessment("A"))
+    project.check()
+    assert first() is not None
+
+    later = cache.time.monotonic() + 601
+    monkeypatch.setattr(cache.time, "monotonic", lambda: later)
+    project._session.assessment("E")
+    assert first() is None

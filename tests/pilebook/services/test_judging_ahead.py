@@ -1,9 +1,14 @@
 import datetime as dt
 from unittest.mock import Mock
 
+import pytest
+
+from pilebook import LoginNeeded, Project
+from pilebook.page_access import PageAccess
 from pilebook.services import assessments
 from pilebook.services.judging_ahead import JudgingAhead
 from schemas.clock import Clock
+from tests import team
 from tests.sites import log
 
 
@@ -31,3 +36,15 @@ def test_sites_are_judged_once_before_they_are_asked_for_and_again_after_a_save_
     tomorrow = Clock().now() + dt.timedelta(days=2)
     monkeypatch.setattr(Clock, "now", lambda _: tomorrow)
     assert judged_ahead() == 1
+
+
+def test_a_project_with_accounts_is_judged_ahead_and_its_results_still_need_a_login(job, monkeypatch):
+    job.put(log("P1", depth_m=5.0))
+    team.staff(job.project)
+    JudgingAhead(Mock()).catch_up(job.folder)
+
+    monkeypatch.setattr(assessments, "Assessment", Mock(side_effect=AssertionError("It was judged again.")))
+    brief = PageAccess(team.as_user(job.folder, "viewer")).brief("A")
+    assert [each.subject for each in brief.findings if each.rule == "log.depth"] == ["P1"]
+    with pytest.raises(LoginNeeded):
+        PageAccess(Project(job.folder)).brief("A")

@@ -15,6 +15,7 @@ from pilebook.page_access import PageAccess
 from pilebook_reports.tables.progress_period import SiteInPeriod, problems_table
 from qc.assessment import Assessment
 from qc.progress.periods import Period
+from tests import team
 from tests.papers import docx_text
 from tests.progress_sites import build_contract, log_on, progress_of
 from tests.sites import SITE, Job, day, inspection, log, monitored, records, series
@@ -59,14 +60,17 @@ def test_progress_follows_each_change_and_its_undo(job):
     assert stage() != "rejected"
 
 
-def test_a_sites_memo_outlasts_only_other_sites_imports(job):
+def test_a_sites_memo_outlasts_only_changes_to_other_sites(job):
     access = PageAccess(job.project)
     for memo in access.site_memos().values():
         memo["kept"] = True
     job.put(log("P11"), site="A")
     assert access.site_memos() == {"A": {}, "B": {"kept": True}}
+    access.site_memos()["A"]["kept"] = True
     job.project.request_lot("L1", by="Contractor")
-    assert access.site_memos()["B"] == {}
+    assert access.site_memos() == {"A": {}, "B": {"kept": True}}
+    team.staff(job.project)
+    assert PageAccess(team.as_user(job.folder, "viewer")).site_memos()["B"] == {}
 
 
 def test_the_planned_day_is_a_setting_that_stales_no_handover(job):
