@@ -55,7 +55,8 @@ def outline(points: Numbers, station_m: Numbers, offset_m: Numbers) -> Numbers |
 def add_lots(figure: go.Figure, piles: Piles, places: Numbers, *, by_station: bool) -> None:
     """Adds each lot's outline and id to a plan. `places` has each pile's x and y on it.
 
-    On a plan `by_station` a lot is drawn as its settings give it, and on any other round its piles.
+    On a plan `by_station` a lot is drawn as its settings give it, and on any other round its piles. An id must hide no
+    failing pile, so it has no background, and stands beside the road where it can.
     """
     shapes, labels = [], []
     for number, lot in enumerate(piles.records.site.lots):
@@ -70,9 +71,14 @@ def add_lots(figure: go.Figure, piles: Piles, places: Numbers, *, by_station: bo
         colour = series_style(number)["line"]["color"]
         path = "M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in corners) + "Z"
         shapes.append({"type": "path", "path": path, "line": {"color": colour, "width": 1.5}})
-        x, y = corners.mean(axis=0) if by_station else np.median(places[own], axis=0)
-        font = {"color": colour, "size": 13}
-        labels.append({"x": x, "y": y, "text": escape(lot.id), "showarrow": False, "font": font, "bgcolor": "white"})
+        if not by_station:
+            (x, y), anchor = np.median(places[own], axis=0), "middle"
+        elif lot.side == "right":
+            x, y, anchor = corners[:, 0].mean(), corners[:, 1].max(), "top"
+        else:
+            x, y, anchor = corners[:, 0].mean(), corners[:, 1].min(), "bottom"
+        font = {"color": colour, "size": 13, "shadow": "0 0 2px white"}
+        labels.append({"x": x, "y": y, "yanchor": anchor, "text": escape(lot.id), "showarrow": False, "font": font})
     figure.update_layout(shapes=[*figure.layout.shapes, *shapes], annotations=[*figure.layout.annotations, *labels])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dashboards.charts.common import chainage_axis, new_figure, series_style
+from dashboards.charts.common import CONFIG, chainage_axis, new_figure, series_style
 from dashboards.charts.dots import draw_as_dots
 from dashboards.components import ui
 from dashboards.components.context import VisitorContext
@@ -24,8 +24,8 @@ _MARKS = {
     "closed": (ui.BLUE, "diamond"),
     "missing": (ui.PURPLE, "square"),
     "retest": (ui.PURPLE, "star"),
-    "doubt": (ui.PURPLE, "cross"),
-    "fail": (ui.RED, "x"),
+    "doubt": (ui.PURPLE, "cross-thin"),
+    "fail": (ui.RED, "x-thin"),
 }
 _PLAIN = ("unbuilt", "clear")
 _MANY_PILES = 3000  # Above this, marks are smaller, and are drawn as dots of one shape or by WebGL.
@@ -33,6 +33,31 @@ _DRAWN_ONCE: dict[str, Any] = {"margin": {"l": 90, "r": 25, "t": 45, "b": 75}, "
 """Plotly draws a chart again each time that it must widen a margin, and, without a revision, whenever Streamlit copies
 the data. Other data come as another chart."""
 _DAY_MS = 86_400_000
+
+
+def plan_config(page: VisitorContext) -> dict[str, Any]:
+    """Plotly's options for a plan, with a button that undoes the zoom, since a double click near a pile opens it."""
+    words = {"dictionary": {"Reset axes": page.tr("Whole plan", "还原")}}
+    return CONFIG | {
+        "displayModeBar": True,
+        "displaylogo": False,
+        "modeBarButtons": [["resetScale2d"]],
+        "locale": page.lang,
+        "locales": {page.lang: words},
+    }
+
+
+def _marker(status: str, *, dense: bool) -> dict[str, Any]:
+    """How piles of this status are marked.
+
+    Where marks overlap, Plotly gives a click to the smaller, counting none as under 6 px, and of equals to the later.
+    So a pile that needs attention stands out by its outline and not by its size, or its sound neighbour would open.
+    """
+    colour, symbol = _MARKS[status]
+    if status in _PLAIN:
+        return {"color": colour, "symbol": symbol, "size": 4 if dense else 9}
+    width = (2.5 if symbol.endswith("-thin") else 1.2) * (1 if dense else 1.6)
+    return {"color": colour, "symbol": symbol, "size": 6 if dense else 9, "line": {"color": colour, "width": width}}
 
 
 def pile_plan(
@@ -87,17 +112,16 @@ def pile_plan(
             size=5 if dense else 10,
         )
     else:
-        small_size, large_size = (4, 8) if dense else (9, 13)
         places = piles[["pile", "status", x, y]]
-        for status, (colour, symbol) in _MARKS.items():
+        for status in _MARKS:
             if len(rows := places[places["status"] == status]):
                 word = WORDS[status](page.lang)
-                size = small_size if status in _PLAIN else large_size
-                add_marks(rows, word, word, color=colour, symbol=symbol, size=size)
+                add_marks(rows, word, word, **_marker(status, dense=dense))
                 if as_dots and status in _PLAIN:
                     draw_as_dots(figure, figure.data[-1])
     (left, right), (low, high) = ((all_piles[axis].min(), all_piles[axis].max()) for axis in axes)
-    x_margin, y_margin = max((right - left) * 0.015, 1), max((high - low) * 0.04, 1)
+    # The lots' ids stand beside the road.
+    x_margin, y_margin = max((right - left) * 0.015, 1), max((high - low) * 0.11, 1.5)
     figure.update_xaxes(range=[left - x_margin, right + x_margin], showgrid=False)
     if x == "chainage_m":
         figure.update_xaxes(chainage_axis(page, left, right, road=road))

@@ -47,8 +47,8 @@ def _plan(
     with left:
         unplaced = len(piles) - len(piles.dropna(subset=list(axes)))
         hint = page.tr(
-            "Click a pile to open it. Drag to zoom; double-click to go back.",
-            "点击桩位查看详情；拖动可放大，双击还原。",
+            "Click a pile to open it. Drag to zoom; the house at the top right goes back.",
+            "点击桩位查看详情；拖动可放大，点图右上角的小房子还原。",
         )
         if selects:
             hint = page.tr("Click a pile or drag a box; hold Shift to add more.", "点击或框选桩位，按住 Shift 可加选。")
@@ -95,7 +95,8 @@ def _plan(
             html.unescape(str(each["customdata"])) for each in event["selection"]["points"] if "customdata" in each
         }
         return [name for name in piles["pile"] if name in chosen]
-    event = st.plotly_chart(figure, config=common.CONFIG, key="plan", on_select="rerun", selection_mode="points")
+    config = site_charts.plan_config(page)
+    event = st.plotly_chart(figure, config=config, key="plan", on_select="rerun", selection_mode="points")
     for point in event["selection"]["points"][:1]:
         page.go("pile", pile=html.unescape(str(point["customdata"])))
     return []

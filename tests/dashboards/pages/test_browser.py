@@ -71,10 +71,18 @@ def with_a_short_pile(job):
     job.put_all(tables)
 
 
-def test_a_click_on_the_plan_opens_the_pile(page, job):
+def test_the_plan_shows_a_new_failure_and_a_click_on_it_opens_that_pile_and_no_neighbour(page, job):
     with_a_short_pile(job)
-    visit(page, address(job, "piles", "&status=fail"))
-    box = page.locator(".scatterlayer .point").first.bounding_box()
+    job.put({"pile": "Beside", "chainage": "K12+007.02", "offset_m": 1}, kind="piles")
+    visit(page, address(job, "piles"))
+    failing = page.locator(".st-key-plan .scatterlayer .trace").last.locator(".point")
+    expect(failing).to_have_count(1)
+    job.put(log("P9", depth_m=5.4), revise="measured again")
+    turn_to(page, address(job, "piles", "&rig=all"))
+    expect(failing).to_have_count(2)
+    expect(page.locator(".st-key-plan .modebar-btn").first).to_have_attribute("data-title", "Whole plan")
+    page.locator(".st-key-plan").scroll_into_view_if_needed()
+    box = failing.first.bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     shown(page, "Actual beside limit")
     assert "pile=P8" in page.url

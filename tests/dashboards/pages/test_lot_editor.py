@@ -35,7 +35,8 @@ def test_a_site_is_divided_edited_and_saved(screen, job):
     assert lots(job) == [{"id": "L2", "chainage": ["K12+100", "K12+200"]}]
     screen.visit("piles")
     layout = json.loads(screen.app.main.get("plotly_chart")[0].proto.spec)["layout"]
-    assert [each["text"] for each in layout["annotations"]] == ["L2"]
+    # The id stands outside the lot, where it hides no pile.
+    assert [(each["text"], each["y"], each["yanchor"]) for each in layout["annotations"]] == [("L2", -3.6, "bottom")]
     assert layout["shapes"][0]["path"].startswith("M12100.000,-3.600L12200.000,")
 
 
