@@ -15,6 +15,7 @@ from pilebook import LoginNeeded, Project, Refusal
 from pilebook.auth.login_service import LoginService
 from pilebook.page_access import PageAccess
 from pilebook_reports.tables.team import role_text
+from schemas.errors import Unavailable
 
 _COMPONENTS = Path(__file__).with_name("components")
 _STYLE = (_COMPONENTS / "style.css").read_text(encoding="utf-8")
@@ -164,6 +165,30 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
         saves[0] += PageAccess(page.project).saves
 
 
+def _other_projects(page: VisitorContext) -> None:
+    """Draws a link to each project, for a page that has no sidebar."""
+    if not serves_one_project():
+        others = [ui.link(page.url("overview", project=name), name) for name in projects() if name]
+        ui.hint(
+            page.tr("Projects on this computer:", "本机的项目："),
+            ui.bullets([*others, ui.link(page.url("new"), NEW_PROJECT(page.lang))]),
+        )
+
+
+def _unusable(page: VisitorContext, page_name: str, refusal: Unavailable) -> None:
+    """Says why a project cannot be used, and leaves the way open to its backups and to the other projects."""
+    relay.deliver(page)
+    if serves_one_project():
+        ui.notice(ui.RED, refusal.text(page.lang))
+    elif page_name == "new":
+        welcome.show(page, {})
+    else:
+        url = page.url("new", part="restore", project=st.query_params.get("project", ""))
+        link = ui.link(url, page.tr("Restore a backup", "从备份恢复"))
+        ui.notice(ui.RED, refusal.text(page.lang), page.tr(" ", ""), link)
+        _other_projects(page)
+
+
 def main() -> None:
     """Draws the page that the URL names. A refusal or a fault becomes a notice on it."""
     lang = LAUNCH.language(st.query_params.get("lang"))
@@ -192,12 +217,9 @@ def main() -> None:
             page.tr("You are not logged in. ", "尚未登录，或登录已失效。"),
             ui.link(login_url, page.tr("Log in", "登录")),
         )
-        if not serves_one_project():
-            others = [ui.link(page.url("overview", project=name), name) for name in projects() if name]
-            ui.hint(
-                page.tr("Projects on this computer:", "本机的项目："),
-                ui.bullets([*others, ui.link(page.url("new"), NEW_PROJECT(lang))]),
-            )
+        _other_projects(page)
+    except Unavailable as refusal:
+        _unusable(page, current.url_path, refusal)
     except Refusal as refusal:
         ui.notice(ui.RED, refusal.text(lang))
     except Exception:

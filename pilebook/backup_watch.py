@@ -25,6 +25,8 @@ QUIET_S = 60
 LONGEST_WAIT_S = 15 * 60
 """It waits no longer than this, or a logger that never rests would put it off for ever."""
 RETRY_S = 5 * 60
+RECHECK_S = 24 * 60 * 60
+"""How often the last backup is read again, since a file can go bad on its disk."""
 _LOOK_EVERY_S = 10
 _ROOT = str(Path(__file__).resolve().parents[1])
 _CHILD = "import sys; sys.path.insert(0, sys.argv[1]); from pilebook.backup_watch import child; child()"
@@ -79,12 +81,16 @@ class Watch:
     _changed_s: float = -math.inf
     _backed_up_s: float = -math.inf
     _not_before_s: float = -math.inf
+    _rechecked_s: float = -math.inf
 
     def is_time(self, now_s: float) -> bool:
         """Whether to back up now. What the last run of the server left is backed up at once."""
         if chosen_folder(self.location) is None or not (planned := AutoBackup.of(Store(locate(self.location)))):
             return False
         seen = backup_folder.contents(planned.folder)
+        if seen is not None and now_s - self._rechecked_s >= RECHECK_S:
+            self._rechecked_s = now_s
+            planned.recheck()
         head = planned.due(seen)
         if head is None:
             self._backed_up_s, self._not_before_s = now_s, -math.inf

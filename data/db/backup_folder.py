@@ -127,6 +127,19 @@ def draft_path(folder: Path, series: str) -> Path:
     return folder / f"auto-{series}{PARTIAL}"
 
 
+def checksum(path: Path) -> str:
+    """The SHA-256 of a file."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def mark_unsound(path: Path) -> None:
+    """Rename a backup as one that failed verification, if its disk allows."""
+    if not path.stem.endswith(_UNSOUND):
+        with suppress(OSError):
+            path.rename(path.with_stem(path.stem + _UNSOUND))
+
+
 def _head_of(file: BackupFile) -> JournalPosition | None:
     try:
         with SqliteDatabase(file.path, live=False).transaction() as connection:

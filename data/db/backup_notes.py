@@ -34,6 +34,7 @@ class Outcome(BaseModel):
     name: str = ""
     head: str = ""
     size_bytes: int = 0
+    sha256: str = ""
     failure: tuple[str, str] | None = None
 
 

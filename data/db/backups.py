@@ -128,12 +128,18 @@ def vacant(database: Database) -> Iterator[sa.Connection]:
         yield connection
 
 
+def _is_cut_short(backup: SqliteDatabase, connection: sa.Connection) -> bool:
+    """Whether a file ends within its last page. SQLite would read the rest of that as zeros, and find nothing wrong."""
+    pages, page_bytes = (connection.exec_driver_sql(f"PRAGMA page_{each}").scalar_one() for each in ("count", "size"))
+    return bool(0 < pages * page_bytes - backup.path.stat().st_size < page_bytes)
+
+
 def _check_backup(backup: SqliteDatabase) -> None:
     """Refuse a file that is not a sound backup of a format that this release knows."""
     try:
         with backup.transaction() as connection:
             is_sound = connection.exec_driver_sql("PRAGMA quick_check").scalar() == "ok"
-            revision = migrations.revision(connection) if is_sound else None
+            revision = migrations.revision(connection) if is_sound and not _is_cut_short(backup, connection) else None
     except Refusal:
         revision = None
     if revision is None:

@@ -8,17 +8,26 @@ from typing import Any
 from sqlmodel import Session, col, select
 
 from schemas.clock import Clock
+from schemas.errors import Unavailable
 from schemas.settings.project import Settings
 from schemas.settings.site import Site
 from schemas.tables import SettingsRow
+from schemas.wording.text import Text
 
 _NEWEST = select(SettingsRow).order_by(col(SettingsRow.change_id).desc()).limit(1)
 _ALL = select(SettingsRow.change_id, SettingsRow.body).order_by(col(SettingsRow.change_id))
+_UNREADABLE = Text(
+    "The project’s stored settings are damaged, so it cannot be opened. Restore a sound backup.",
+    "项目中保存的设置已损坏，项目无法打开。请从一份完好的备份恢复。",
+)
 
 
 @lru_cache(maxsize=64)
 def _parse(body: str) -> Settings:
-    return Settings.model_validate(json.loads(body))
+    try:
+        return Settings.model_validate(json.loads(body))
+    except ValueError as error:
+        raise Unavailable(_UNREADABLE) from error
 
 
 def current(session: Session) -> Settings | None:

@@ -119,13 +119,33 @@ class AutoBackup:
             with suppress(Refusal):
                 backup_notes.keep_outcome(self.store.database, outcome.model_copy(update={"failure": failure}))
 
+    def _forget_if_spoilt(self) -> None:
+        """Read the last backup again. One that is no longer as it was written is forgotten, so that another is due."""
+        outcome = self._outcome
+        if not outcome.sha256:
+            return
+        with suppress(OSError):
+            if backup_folder.checksum(self.folder / outcome.name) == outcome.sha256:
+                return
+            backup_folder.mark_unsound(self.folder / outcome.name)
+        # A disk that was unplugged meanwhile says nothing about its files.
+        if backup_folder.contents(self.folder) is not None:
+            backup_notes.keep_outcome(self.store.database, Outcome(folder=self.folder))
+
+    def recheck(self) -> None:
+        """Make a backup due if the last has gone bad on its disk."""
+        with backup_notes.one_at_a_time(self.store.database):
+            self._forget_if_spoilt()
+
     def run(self) -> BackupFile | None:
-        """Take a backup if one is due, and then delete those that it supersedes."""
+        """Take a backup if one is due or the last has gone bad, and then delete those that it supersedes."""
         with backup_notes.one_at_a_time(self.store.database):
             # The folder is never made again: with its disk unplugged, that could put it on this computer's own.
             if (seen := backup_folder.contents(self.folder)) is None:
                 raise Refusal(WARNINGS["folder_gone"])
             try:
+                if not self.due(seen):
+                    self._forget_if_spoilt()
                 if self.due(seen):
                     return self._take()
             except OSError as error:
@@ -163,11 +183,14 @@ class AutoBackup:
                 raise Refusal(WARNINGS["full" if seen else "folder_gone"])
             try:
                 backups.write_draft(connection, draft)
+                sha256 = backup_folder.checksum(draft)
                 new = self._name(draft, source, sound=self._is_sound(draft, source))
             finally:
                 with suppress(OSError):
                     draft.unlink()
-            outcome = Outcome(folder=self.folder, name=new.path.name, head=str(head), size_bytes=new.size_bytes)
+            outcome = Outcome(
+                folder=self.folder, name=new.path.name, head=str(head), size_bytes=new.size_bytes, sha256=sha256
+            )
             backup_notes.keep_outcome(database, outcome)
             for old in backup_folder.superseded(
                 new, seen.of(series), keep=self.keep, holds=lambda other: _holds(source, other)

@@ -11,7 +11,7 @@ import pytest
 
 from data.db import backup_folder, backups, store
 from pilebook import Project, Refusal, Text, backup_watch
-from pilebook.backup_watch import LONGEST_WAIT_S, QUIET_S, RETRY_S, Watch
+from pilebook.backup_watch import LONGEST_WAIT_S, QUIET_S, RECHECK_S, RETRY_S, Watch
 from pilebook.cli.app import run
 from pilebook.services import auto_backup
 from tests.sites import as_csv, log
@@ -178,6 +178,35 @@ def test_a_backup_that_was_deleted_or_cut_short_is_taken_again(job, usb, back_up
     assert job.project.backups.status().last_at is None
     job.project.backups.run().path.unlink()
     assert job.project.backups.run().sound
+
+
+def spoil(path):
+    """Keeps its size, as a failing USB stick does."""
+    content = path.read_bytes()
+    path.write_bytes(content[:-100] + bytes(255 - each for each in content[-100:]))
+
+
+def test_a_backup_that_went_bad_on_its_disk_is_marked_and_taken_again(job, usb, back_up):
+    spoil(back_up(1))
+    new = job.project.backups.run()
+    assert [(file.sound, file.path == new.path) for file in backup_folder.backups_in(usb)] == [
+        (True, True),
+        (False, False),
+    ]
+    watch = Watch(str(job.folder))
+    assert not watch.is_time(0)
+    spoil(new.path)
+    assert (watch.is_time(RECHECK_S - 1), job.project.backups.status().waiting) == (False, 0)
+    watch.is_time(RECHECK_S)
+    assert (watch.is_time(RECHECK_S + QUIET_S), job.project.backups.status().last_at) == (True, None)
+
+
+def test_a_backup_that_lacks_its_last_bytes_is_not_restored(job, tmp_path):
+    job.project.backup(file := tmp_path / "short.pilebook")
+    file.write_bytes(file.read_bytes()[:-1])
+    with pytest.raises(Refusal, match="damaged"):
+        Project.restore(file, tmp_path / "restored")
+    assert not (tmp_path / "restored").exists()
 
 
 def test_a_folder_that_does_not_answer_holds_up_no_page(job, usb, monkeypatch):

@@ -14,7 +14,7 @@ from pilebook.page_access import backup_title, backups_in, chosen_folder
 def _likely_folder(page: VisitorContext) -> str:
     """The open project's backup folder, or else that of any other project on this computer."""
     offered = projects()
-    locations = filter(None, (offered.get(page.params.get("project", "")), *offered.values()))
+    locations = filter(None, (offered.get(st.query_params.get("project", "")), *offered.values()))
     return str(next(filter(None, map(chosen_folder, locations)), ""))
 
 
@@ -54,9 +54,14 @@ def _from_folder(page: VisitorContext) -> None:
     name = st.selectbox(
         page.tr("Which backup", "选择备份"), list(by_name), format_func=lambda name: _label(page, by_name[name])
     )
+    # The second of a double click comes before the page has turned, and must not make a second project.
+    restored: dict[str, dict[str, str]] = st.session_state.setdefault("restored", {})
     if st.button(page.tr("Restore this backup", "恢复这份备份"), type="primary"):
         with ui.catch_refusals(page), st.spinner(page.tr("Restoring and verifying…", "正在恢复并校验…")):
-            page.go("overview", site="", **restoring.restore(by_name[name].path, name))
+            if name not in restored:
+                restored[name] = restoring.restore(by_name[name].path, name)
+            page.go("overview", site="", **restored[name])
+    restored.clear()
 
 
 def show(page: VisitorContext) -> None:

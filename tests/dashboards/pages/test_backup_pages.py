@@ -1,11 +1,15 @@
+import shutil
 from types import SimpleNamespace
 
 import pytest
 import streamlit as st
 
+from dashboards.components import relay, restoring
+from dashboards.components.context import VisitorContext
 from dashboards.launch import LAUNCH, projects
 from dashboards.pages.administration import backup
 from pilebook import Project
+from tests.team import behind_its_back
 
 
 def test_from_the_warning_to_a_backup_and_its_restoring(screen, job, tmp_path):
@@ -27,6 +31,43 @@ def test_from_the_warning_to_a_backup_and_its_restoring(screen, job, tmp_path):
     usb.rename(tmp_path / "unplugged")
     screen.visit("overview", "notice=made-up", lang="zh")
     screen.shown("找不到备份文件夹")
+
+
+@pytest.mark.parametrize("damage", ["file", "settings"])
+def test_a_project_that_does_not_open_leads_to_its_backup(screen, job, tmp_path, damage):
+    job.project.backups.choose(tmp_path / "usb")
+    file, head = job.project.backups.run(), job.project.head
+    if damage == "file":
+        (broken := tmp_path / "broken").mkdir()
+        (broken / "pilebook.db").write_bytes(file.path.read_bytes()[:20_000])
+        shutil.copy(job.folder / "auto-backup.json", broken)
+        screen._place = broken
+    else:
+        with behind_its_back(job.folder) as sql:
+            sql("UPDATE settings SET body = substr(body, 1, 30)")
+    screen.visit("overview")
+    screen.follow("Restore a backup")
+    screen.press("Restore this backup")
+    assert Project(projects()["Test"]).head == head
+
+
+def test_a_double_click_restores_once(screen, job, tmp_path, monkeypatch):
+    job.project.backups.choose(tmp_path / "usb")
+    job.project.backups.run()
+    # The second click stops the page before it has turned.
+    monkeypatch.setattr(VisitorContext, "go", lambda *_, **__: st.stop())
+    screen.visit("new", "part=restore")
+    screen.press("Restore this backup")
+    screen.press("Restore this backup")
+    assert list(projects()) == ["", "Test"]
+
+
+def test_a_restored_project_that_fails_verification_says_where(job, tmp_path):
+    with behind_its_back(job.folder) as sql:
+        sql("UPDATE changes SET actor = 'noise'")
+    job.project.backup(file := tmp_path / "altered.pilebook")
+    notice = relay.peek(restoring.restore(file, file.name)[relay.PARAM])
+    assert (notice.is_good, job.project.verify().faults[0].message.zh in notice.text.zh) == (False, True)
 
 
 @pytest.mark.parametrize(
