@@ -122,12 +122,13 @@ class AutoBackup:
     def _forget_if_spoilt(self) -> None:
         """Read the last backup again. One that is no longer as it was written is forgotten, so that another is due."""
         outcome = self._outcome
-        if not outcome.sha256:
+        if not outcome.name:
             return
         with suppress(OSError):
             if backup_folder.checksum(self.folder / outcome.name) == outcome.sha256:
                 return
-            backup_folder.mark_unsound(self.folder / outcome.name)
+            if outcome.sha256:
+                backup_folder.mark_unsound(self.folder / outcome.name)
         # A disk that was unplugged meanwhile says nothing about its files.
         if backup_folder.contents(self.folder) is not None:
             backup_notes.keep_outcome(self.store.database, Outcome(folder=self.folder))
