@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboards.components import operator_name, relay, ui, waiting_settings
+from dashboards.components import drafts, operator_name, relay, ui, waiting_settings
 from dashboards.components.context import PageContext, VisitorContext
 from dashboards.launch import LAUNCH, projects, serves_one_project
 from dashboards.navigation import NEW_PROJECT, PAGES, show_links
@@ -19,7 +19,7 @@ from schemas.errors import Unavailable
 
 _COMPONENTS = Path(__file__).with_name("components")
 _STYLE = (_COMPONENTS / "style.css").read_text(encoding="utf-8")
-_IN_VIEW = (_COMPONENTS / "in_view.js").read_text(encoding="utf-8")
+_SCRIPTS = "".join((_COMPONENTS / name).read_text(encoding="utf-8") for name in ("in_view.js", "keep_typed.js"))
 
 
 def _add_style(page: VisitorContext) -> None:
@@ -131,7 +131,7 @@ def _draw(visitor: VisitorContext, page_name: str) -> None:
         page, folders = visitor, {}
     with st.sidebar:
         _sidebar(page, page_name, folders)
-        st.html(f"<script>{_IN_VIEW}</script>", unsafe_allow_javascript=True)
+        st.html(f"<script>{_SCRIPTS}</script>", unsafe_allow_javascript=True)
     # One slot whether or not there are notices, so that what follows keeps its place.
     with st.container():
         st.session_state["damaged"] = isinstance(page, PageContext) and page.project.damaged
@@ -191,6 +191,7 @@ def _unusable(page: VisitorContext, page_name: str, refusal: Unavailable) -> Non
 
 def main() -> None:
     """Draws the page that the URL names. A refusal or a fault becomes a notice on it."""
+    drafts.note_sent()
     lang = LAUNCH.language(st.query_params.get("lang"))
     labels = {name: label for name, (label, _, _) in PAGES.items()} | {"new": NEW_PROJECT}
     pages = {

@@ -85,10 +85,10 @@ def _restore_form(page: PageContext, site: str, names: Sequence[str], key: str) 
             _save(page, partial(restore, reason=reason), done)
 
 
-def _forms(page: PageContext, names: Sequence[str], subject: str = "") -> None:
+def _forms(page: PageContext, names: Sequence[str]) -> None:
     """Draws the form that cancels those of the piles that stand, and the one that restores the others.
 
-    What is typed for one `subject` is not offered for another.
+    What is typed stays with the first of the piles, so it outlasts adding more but is not offered for others.
     """
     piles = page.assessment().piles
     if unscheduled := [name for name in names if not piles.scheduled[piles.position[name]]]:
@@ -104,7 +104,7 @@ def _forms(page: PageContext, names: Sequence[str], subject: str = "") -> None:
             (_restore_form, "restore", piles.cancelled),
         ):
             if chosen := [name for name in names if own[piles.position[name]]]:
-                draw(page, page.site.id, chosen, key + subject)
+                draw(page, page.site.id, chosen, f"{key}-{chosen[0]}")
 
 
 def _typed(page: PageContext) -> list[str]:
@@ -151,4 +151,4 @@ def of_pile(page: PageContext, name: str) -> None:
     fold = st.expander(label, key=page.form_key("cancel-fold"), on_change="rerun")
     if fold.open:
         with fold:
-            _forms(page, [name], f"-{name}")
+            _forms(page, [name])

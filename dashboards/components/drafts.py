@@ -6,6 +6,7 @@ its own, which starts as a copy of the person's latest. It holds only the boxes 
 stored values. Where an edited box's stored value changes too, the person must choose between the two.
 """
 
+import datetime as dt
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -17,10 +18,21 @@ import streamlit as st
 from dashboards.components import ui
 from dashboards.components.context import PageContext
 from pilebook.page_access import PageAccess
+from schemas.clock import Clock
 from schemas.errors import Refusal
 from schemas.wording.text import Text, listing
 
 UNSAVED = Text("The form has unsaved edits.", "表单中有修改尚未保存。")
+_UNSENT = Text(
+    "The form holds what was typed at {time} and not saved. Check it before you save.",
+    "表单中是 {time} 填写的内容，尚未保存。请核对后再保存。",
+)
+WITHOUT_SECRETS = _UNSENT + Text(
+    " Passwords, secrets and webhooks are not kept with it.", "密码、密钥和 Webhook 地址不会暂存。"
+)
+"""The notice for a `sent_form` that has a box for a secret."""
+KEEP = "-keep-typed"
+"""How the key of a `sent_form`'s hidden button ends."""
 _UNKNOWN = object()
 _IN_CONFLICT = Text(
     "Not saved yet. Another tab or person has changed {names} too. Choose below which to keep, and save again.",
@@ -43,18 +55,27 @@ class Edit:
 
 
 @dataclass(eq=False)
+class _Origin:
+    """What a draft shares with its copies in other tabs: the values that one of them has `saved`."""
+
+    saved: dict[str, Any] | None = None
+
+
+@dataclass(eq=False)
 class Draft:
     """The edit of each box, by its name. `version` is in the boxes' keys, so that raising it renews them.
 
     `shelf` holds the person's drafts of this form, the latest last. A copy shares its `origin`, and so its place there.
-    `offered` is what each box with a `key_of` held before anything was typed.
+    `offered` is what each box with a `key_of` held before anything was typed. `typed_at` is when a `sent_form` was
+    last typed into.
     """
 
     shelf: dict[object, "Draft"]
     edits: dict[str, Edit] = field(default_factory=dict)
-    origin: object = field(default_factory=object)
+    origin: _Origin = field(default_factory=_Origin)
     offered: dict[str, Any] = field(default_factory=dict)
     version: int = 0
+    typed_at: dt.datetime | None = None
 
     def value(self, name: str, stored: Any) -> Any:
         """What a box starts from: its edit, or else the stored value."""
@@ -65,10 +86,16 @@ class Draft:
         if value == stored:
             self.edits.pop(name, None)
             return
-        began_from = self.edits[name].began_from if name in self.edits else stored
-        self.edits[name] = Edit(value, began_from, stored, label=label, words=words)
-        self.shelf.pop(self.origin, None)
-        self.shelf[self.origin] = self
+        earlier = self.edits.get(name)
+        self.edits[name] = Edit(value, earlier.began_from if earlier else stored, stored, label=label, words=words)
+        if earlier is None or earlier.value != value:
+            self.shelf.pop(self.origin, None)
+            self.shelf[self.origin] = self
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The edited values, by their boxes' names."""
+        return {name: edit.value for name, edit in self.edits.items()}
 
     @property
     def conflicts(self) -> dict[str, Edit]:
@@ -94,7 +121,7 @@ class Draft:
         """Forgets the edits."""
         self.edits.clear()
         self.shelf.pop(self.origin, None)
-        self.origin = object()
+        self.origin = _Origin()
         self.version += 1
 
 
@@ -102,15 +129,49 @@ class Draft:
 class _Drawing:
     """The form that is being drawn. `noters` has, for each box so far, what copies its value into the draft.
 
-    `unstored` has the keys of the boxes that show no stored value, and `fresh` those that have just been given their first.
+    `keys` has every box's key. `unstored` names the boxes that show no stored value, and `fresh` those that have just been
+    given their first.
     """
 
     draft: Draft
     key: str
     is_sent_whole: bool
     noters: dict[str, Callable[[], None]] = field(default_factory=dict)
-    unstored: dict[str, str] = field(default_factory=dict)
-    fresh: dict[str, str] = field(default_factory=dict)
+    keys: dict[str, str] = field(default_factory=dict)
+    unstored: set[str] = field(default_factory=set)
+    fresh: set[str] = field(default_factory=set)
+
+    def values(self) -> dict[str, Any] | None:
+        """What the boxes hold, or None once they have left the page."""
+        if all(key in st.session_state for key in self.keys.values()):
+            return {name: st.session_state[key] for name, key in self.keys.items()}
+        return None
+
+
+@dataclass
+class _Shown:
+    """A `sent_form` on the screen, with the `version` of its draft and the `values` that its boxes were last known to hold.
+
+    It `came_back` if it had a draft already when it appeared.
+    """
+
+    drawing: _Drawing
+    version: int
+    values: dict[str, Any] | None
+    clock: Clock
+    came_back: bool = False
+
+    def note(self) -> None:
+        """Copies the boxes into the draft, unless they are as before or have been saved or discarded."""
+        draft, values = self.drawing.draft, self.drawing.values()
+        if values is None or values == self.values or draft.version != self.version:
+            return
+        self.values, draft.typed_at = values, self.clock.now()
+        for note in self.drawing.noters.values():
+            note()
+        # What was offered is kept with what was typed, or yesterday's readings would come back under today's date.
+        for name in self.drawing.unstored if draft.edits else ():
+            draft.note(name, values[name], _UNKNOWN)
 
 
 _SHELVES: dict[tuple[str | None, ...], dict[object, Draft]] = {}
@@ -124,7 +185,7 @@ def of(page: PageContext, name: str) -> Draft:
     if place not in own:
         shelf = _SHELVES.setdefault(place, {})
         latest = next((draft for draft in reversed(list(shelf.values())) if draft.edits), None)
-        own[place] = Draft(shelf, dict(latest.edits), latest.origin) if latest else Draft(shelf)
+        own[place] = replace(latest, edits=dict(latest.edits), offered=dict(latest.offered)) if latest else Draft(shelf)
     return own[place]
 
 
@@ -142,8 +203,9 @@ def kept(page: PageContext, name: str, *, is_sent_whole: bool = False) -> Iterat
     finally:
         _DRAWING.reset(token)
         if access.saves > saves:
+            draft.origin.saved = draft.values
             draft.discard()
-    draft.offered |= {name: st.session_state[key] for name, key in drawing.fresh.items()}
+    draft.offered |= {name: st.session_state[drawing.keys[name]] for name in drawing.fresh}
     for gone in draft.edits.keys() - drawing.noters.keys():
         del draft.edits[gone]
 
@@ -157,32 +219,55 @@ def form(page: PageContext, name: str, *, border: bool = False) -> Iterator[str]
         ask_about_conflicts(page, name)
 
 
-@contextmanager
-def sent_form(page: PageContext, name: str, *, border: bool = True) -> Iterator[str]:
-    """An `st.form`, which is quick to type into since it tells the server nothing until its `send_button` is pressed.
+def note_sent() -> None:
+    """Adds to the drafts what the browser has sent of each `sent_form`.
 
-    What is sent is kept, even if the login has lapsed.
+    Every run of a page begins with this, so nothing is lost if the page turns or the login has lapsed.
     """
+    for shown in st.session_state.get("sent-forms", {}).values():
+        shown.note()
+
+
+@st.fragment
+def _keep_button(label: str, key: str) -> None:
+    """Draws the button that keep_typed.js presses. As a fragment, it does not draw the page again."""
+    st.form_submit_button(label, key=key, on_click=note_sent)
+
+
+@contextmanager
+def sent_form(page: PageContext, name: str, *, border: bool = True, unsaved: Text | None = _UNSENT) -> Iterator[str]:
+    """An `st.form` with a draft. It is quick to type into, since the page is drawn again only for its `send_button`.
+
+    `unsaved` is the notice of a draft, and may name the {time} at which that was typed. It stands above a form that comes
+    back filled in, and otherwise below, so that no box moves under the second of a double click.
+    """
+    draft, above, on_screen = of(page, name), st.container(), st.session_state.setdefault("sent-forms", {})
+    if draft.edits and draft.values == draft.origin.saved:
+        draft.discard()
+        with above:
+            ui.notice(
+                ui.BLUE, page.tr("What this form held was saved in another tab.", "表单中的内容已在其他窗口保存。")
+            )
+    version, earlier = draft.version, on_screen.get(name)
+    stayed = earlier and earlier.drawing.draft is draft and earlier.drawing.values() is not None
+    came_back = bool(draft.edits) and (not stayed or earlier.came_back)
     with kept(page, name, is_sent_whole=True) as key, st.form(key, border=border, enter_to_submit=False):
+        with st.container(key=f"keep-typed-{key}"):
+            _keep_button(page.tr("Add to the draft", "暂存"), f"{key}{KEEP}")
+        drawing = _DRAWING.get()
         yield key
+    assert drawing is not None
+    on_screen[name] = _Shown(drawing, version, drawing.values(), page.clock, came_back=came_back)
     ask_about_conflicts(page, name)
-    notice(page, name, UNSAVED(page.lang))
+    if unsaved and draft.typed_at:
+        with above if came_back else st.container():
+            notice(page, name, unsaved.format(time=f"{draft.typed_at:%Y-%m-%d %H:%M}")(page.lang))
 
 
 def send_button(label: str, **options: Any) -> bool:
     """Draws a button of a `sent_form`, and returns whether it is pressed. `options` are Streamlit's."""
-    drawing = _DRAWING.get()
-
-    def note_all() -> None:
-        assert drawing is not None
-        for note in drawing.noters.values():
-            note()
-        # What was offered is kept with what was typed, or yesterday's readings would come back under today's date.
-        for name, key in drawing.unstored.items() if drawing.draft.edits else ():
-            drawing.draft.note(name, st.session_state[key], _UNKNOWN)
-
     options.setdefault("type", "primary")
-    return st.form_submit_button(label, on_click=note_all if drawing else None, **options)
+    return st.form_submit_button(label, **options)
 
 
 def box(draw: Callable[..., Any], initial: Any, key: str, *, label: str = "", words: Callable[[Any], str] = str) -> Any:
@@ -199,11 +284,11 @@ def box(draw: Callable[..., Any], initial: Any, key: str, *, label: str = "", wo
     def note() -> None:
         draft.note(name, st.session_state[key], initial, label=ui.plain_label(label), words=words)
 
-    drawing.noters[name] = note
+    drawing.noters[name], drawing.keys[name] = note, key
     # The click that ends an edit may be on another tab, and the box is then not drawn again.
     value = draw(draft.value(name, initial), key=key, on_change=None if drawing.is_sent_whole else note)
     if drawing.is_sent_whole and not label:
-        drawing.unstored[name] = key
+        drawing.unstored.add(name)
     else:
         note()
     return value
@@ -221,8 +306,9 @@ def key_of(name: str) -> str | None:
         if name in draft.edits:
             st.session_state[key] = draft.edits[name].value
         else:
-            drawing.fresh[name] = key
-    drawing.unstored[name] = key
+            drawing.fresh.add(name)
+    drawing.keys[name] = key
+    drawing.unstored.add(name)
     drawing.noters[name] = lambda: draft.note(name, st.session_state[key], draft.offered.get(name, _UNKNOWN))
     return key
 

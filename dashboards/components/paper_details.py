@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.needed import Needed
 from pilebook_reports.documents.numbers import Part, document_number, own_numbers_table
@@ -20,18 +20,18 @@ def _save(page: PageContext, paper: str, number: str) -> None:
 
 def _new_number_box(page: PageContext) -> str:
     label = page.tr("The employer's own number (empty for the default)", "自定编号（留空则恢复默认编号）")
-    return st.text_input(label, max_chars=60)
+    return st.text_input(label, max_chars=60, key=drafts.key_of("own"))
 
 
 def paper_number(page: PageContext, paper: str, *parts: Part) -> None:
     """Draws the number of one of the site's papers, and on request the form that replaces it."""
     number = document_number(page.settings, paper, page.site, *parts)
     ui.hint(page.tr("Document no. {number}", "文件编号：{number}", number=number))
-    key = page.form_key(f"number-{number}")
-    if st.toggle(page.tr("Give it another number", "改用自定编号"), key=f"{key}-open") and permissions.allowed(
-        page, "propose"
-    ):
-        with st.form(key):
+    form = f"number-{number}"
+    if st.toggle(
+        page.tr("Give it another number", "改用自定编号"), key=page.form_key(f"{form}-open")
+    ) and permissions.allowed(page, "propose"):
+        with drafts.sent_form(page, form):
             own = _new_number_box(page)
             if st.form_submit_button(page.tr("Save the number", "保存编号")):
                 _save(page, number, own)
@@ -42,20 +42,17 @@ def own_numbers(page: PageContext) -> None:
     ui.heading(page.tr("The employer's own document numbers", "自定文件编号"))
     if page.settings.document_numbers:
         ui.table(page, own_numbers_table(page.settings, page.lang), "own-numbers", size=5)
-    with st.form(page.form_key("own-number"), enter_to_submit=False):
+    if not permissions.allowed(page, "propose"):
+        return
+    with drafts.sent_form(page, "own-number"):
         left, right = st.columns(2)
         needed = Needed(page)
-        paper = needed.box(
+        paper = needed.kept(
             left.text_input, page.tr("The number that the paper bears now", "文件现有的编号（见页眉或卷内目录）")
         )
         with right:
             own = _new_number_box(page)
-        if (
-            st.form_submit_button(
-                page.tr("Save the number", "保存编号"), disabled=not permissions.allowed(page, "propose")
-            )
-            and needed.are_filled()
-        ):
+        if st.form_submit_button(page.tr("Save the number", "保存编号")) and needed.are_filled():
             _save(page, paper, own)
 
 

@@ -21,8 +21,9 @@ class TimeBox:
         self._page = page
         self._save_key = f"{key}-save"
         state, now = st.session_state, page.clock.now()
+        was_shown = f"{key}-time" in state
         box_key, offered_time = drafts.key_of("time") or f"{key}-time", state.get(f"{key}-offered")
-        if offered_time is None and box_key in state:  # The draft has brought back a time that was typed.
+        if box_key in state and not was_shown:  # The draft has brought back its time, which stays.
             offered_time = state[f"{key}-offered"] = now
         untouched = offered_time is None or state.get(box_key, self._as_text(offered_time)) == self._as_text(
             offered_time

@@ -164,11 +164,11 @@ def _photos(page: PageContext, defect: Defect) -> None:
         return
     with (
         st.expander(page.tr("Add photos", "添加照片")),
-        st.form(page.form_key(f"photos-{defect.number}"), border=False),
+        drafts.sent_form(page, f"photos-{defect.number}", border=False),
     ):
         needed = Needed(page)
         files = needed.box(st.file_uploader, page.tr("Files", "文件"), accept_multiple_files=True)
-        caption = st.text_input(page.tr("What they show", "照片说明"))
+        caption = st.text_input(page.tr("What they show", "照片说明"), key=drafts.key_of("caption"))
         if st.form_submit_button(page.tr("Keep the photos", "保存照片")) and needed.are_filled():
             with ui.catch_refusals(page):
                 page.project.add_photos(

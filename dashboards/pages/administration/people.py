@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.needed import Needed
 from pilebook import Account, Refusal, Text
@@ -18,7 +18,11 @@ _TOKEN_ROLES = ("contractor", "laboratory", "monitor", "viewer")
 
 def _role_box(page: PageContext, roles: tuple[str, ...] = tuple(ROLES), current: str = "contractor") -> Any:
     return st.selectbox(
-        page.tr("Role", "角色"), roles, roles.index(current), format_func=lambda role: ROLES[role](page.lang)
+        page.tr("Role", "角色"),
+        roles,
+        roles.index(current),
+        format_func=lambda role: ROLES[role](page.lang),
+        key=drafts.key_of("role"),
     )
 
 
@@ -54,11 +58,11 @@ def _add_form(page: PageContext) -> None:
             else page.tr("Add a person", "添加人员"),
             expanded=is_first,
         ),
-        st.form(page.form_key("person"), border=False),
+        drafts.sent_form(page, "person", border=False, unsaved=drafts.WITHOUT_SECRETS),
     ):
         left, right = st.columns(2)
         needed = Needed(page)
-        name = needed.box(
+        name = needed.kept(
             left.text_input,
             page.tr("Name, as it should stand in the history", "用户名（建议用真实姓名，记入修改历史）"),
             max_chars=60,
@@ -70,6 +74,7 @@ def _add_form(page: PageContext) -> None:
             page.tr("Administrator: manages accounts and backups", "管理员：可管理账户和备份"),
             is_first,
             disabled=is_first,
+            key=drafts.key_of("admin"),
         )
         if st.form_submit_button(page.tr("Add the account", "添加账户"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
@@ -87,10 +92,10 @@ def _add_form(page: PageContext) -> None:
 def _change_form(page: PageContext, people: dict[str, Account]) -> None:
     with st.expander(page.tr("Change or disable a person", "修改或停用人员")):
         account = people[st.selectbox(page.tr("Account", "账户"), list(people))]
-        with st.form(page.form_key(f"change-{account.change}"), border=False):
+        with drafts.sent_form(page, f"account-{account.name}-{account.change}", border=False):
             role = _role_box(page, current=account.role)
-            admin = st.checkbox(page.tr("Administrator", "管理员"), account.admin)
-            disabled = st.checkbox(page.tr("Disabled", "停用"), account.disabled)
+            admin = st.checkbox(page.tr("Administrator", "管理员"), account.admin, key=drafts.key_of("admin"))
+            disabled = st.checkbox(page.tr("Disabled", "停用"), account.disabled, key=drafts.key_of("disabled"))
             if st.form_submit_button(page.tr("Save the account", "保存账户")):
                 with ui.catch_refusals(page):
                     if (role, admin, disabled) == (account.role, account.admin, account.disabled):
@@ -117,7 +122,7 @@ def _tokens(page: PageContext, tokens: list[str]) -> None:
             ),
             ui.link("/api/v1/openapi.json", "openapi.json"),
         )
-        with st.form(page.form_key("token"), border=False):
+        with drafts.sent_form(page, "token", border=False):
             needed = Needed(page)
             name = needed.text(page.tr("The machine’s name", "设备名称"), max_chars=60)
             role = _role_box(page, _TOKEN_ROLES)

@@ -132,15 +132,23 @@ def _schedule(page: PageContext) -> None:
     )
     if not permissions.allowed(page, "import.piles"):
         return
-    with st.form(page.site_key("layout")):
+    with drafts.sent_form(page, "layout"):
         slots = st.columns(3)
         left = slots[0].number_input(
-            page.tr("Width left of the centreline (m)", "中线左侧宽度（m）"), value=None, format="%g"
+            page.tr("Width left of the centreline (m)", "中线左侧宽度（m）"),
+            value=None,
+            format="%g",
+            key=drafts.key_of("left"),
         )
         right = slots[1].number_input(
-            page.tr("Width right of the centreline (m)", "中线右侧宽度（m）"), value=None, format="%g"
+            page.tr("Width right of the centreline (m)", "中线右侧宽度（m）"),
+            value=None,
+            format="%g",
+            key=drafts.key_of("right"),
         )
-        prefix = slots[2].text_input(page.tr("Names start with", "编号前缀"), "P", max_chars=20)
+        prefix = slots[2].text_input(
+            page.tr("Names start with", "编号前缀"), "P", max_chars=20, key=drafts.key_of("prefix")
+        )
         ui.hint(
             page.tr(
                 "With a centreline uploaded, the piles follow it and get coordinates. Otherwise, on a straight road, give its start and bearing:",
@@ -153,8 +161,8 @@ def _schedule(page: PageContext) -> None:
             page.tr("Bearing (°)", "方位角（°）"),
         )
         north, east, bearing = (
-            slot.number_input(label, value=None, format="%.4f")
-            for slot, label in zip(st.columns(3), labels, strict=True)
+            slot.number_input(label, value=None, format="%.4f", key=drafts.key_of(f"origin-{number}"))
+            for number, (slot, label) in enumerate(zip(st.columns(3), labels, strict=True))
         )
         if st.form_submit_button(page.tr("Generate the schedule", "生成桩位表"), type="primary"):
             origin = None if north is None or east is None or bearing is None else (north, east, bearing)

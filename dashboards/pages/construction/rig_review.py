@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from dashboards.components import entry, papers, pile_names, ui
+from dashboards.components import entry, papers, pile_names, ui, waiting_settings
 from dashboards.components.context import PageContext
 from dashboards.components.wording import without_flags, without_row
 from dashboards.pages.construction.rig_boxes import cancelled_text
@@ -51,7 +51,9 @@ def is_news(report: FileReport) -> bool:
 
 
 def _cautions(page: PageContext, draft: Draft, preview: PilePreview) -> Iterator[str]:
-    """What looks like a slip of the thumb: a cancelled pile, or the wrong side of midnight."""
+    """Settings that wait, and what looks like a slip of the thumb: a cancelled pile, or the wrong side of midnight."""
+    if waiting := waiting_settings.caution(page, [page.site_id]):
+        yield waiting
     log, piles, latest = preview.log, page.assessment().piles, page.clock.now() + page.clock.slack
     if log["pile"] in piles.position and piles.cancelled[piles.position[log["pile"]]]:
         yield cancelled_text(page, log["pile"])
@@ -154,8 +156,11 @@ def _lines(page: PageContext, preview: PilePreview) -> Iterator[_Line]:
 def _values(page: PageContext, preview: PilePreview) -> None:
     """Draws each value beside its limit, gravest first; then all that will be stored, and what went unchecked."""
     lines = sorted(_lines(page, preview), key=lambda line: _GRAVEST_FIRST.index(line.status))
+    badges = {line.status: ui.badge(page, line.status) for line in lines}
+    if waiting_settings.caution(page, [page.site_id]):
+        badges["pass"] = ui.badge(page, "waiting", page.tr("Within the old limit", "符合原限值"))
     rows = (
-        (ui.tag("span", title), ui.tag("b", actual), ui.badge(page, status), ui.tag("span", limits, css="quiet"))
+        (ui.tag("span", title), ui.tag("b", actual), badges[status], ui.tag("span", limits, css="quiet"))
         for status, title, actual, limits in lines
     )
     ui.show(*(ui.tag("div", *cells, css="reading") for cells in rows))
@@ -193,6 +198,8 @@ def _save(page: PageContext, draft: Draft, preview: PilePreview, *, reason: str,
         ui.flash(ui.AMBER, link, ": ", report.problems[0].text(page.lang))
     elif not is_news(report):
         ui.flash(ui.BLUE, link, page.tr(" was on record already.", " 此前已有相同的记录。"))
+    elif status == "pass" and (caution := waiting_settings.caution(page, [page.site_id])):
+        ui.flash(ui.AMBER, link, page.tr(" is saved. ", " 已保存。"), caution)
     elif status == "pass":
         ui.flash(ui.GREEN, link, page.tr(" is saved.", " 已保存。"))
     else:

@@ -4,27 +4,20 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from dashboards.components import permissions, ui
+from dashboards.components import drafts, permissions, ui
 from dashboards.components.context import PageContext
 from dashboards.components.needed import Needed
 from pilebook_reports.tables.alerts import NO_CHANGE, TEST_WAITS, targets_table
 from schemas.results.alerts import SERVICES, MailSecurity, Target
 
-_SAVES = "alert-saves"
-"""The session's count of changes here. The forms start afresh after each, so that no secret stays on the page."""
 
-
-def _form_key(page: PageContext, name: str) -> str:
-    return f"{page.form_key(name)}-{st.session_state.get(_SAVES, 0)}"
-
-
-def _redraw_after_change(page: PageContext, changed: bool, text: str) -> None:
-    """Says what a change did, and draws the page again."""
+def _redraw_after_change(page: PageContext, form: str, changed: bool, text: str) -> None:
+    """Says what a change did, and draws the page again. The `form` starts afresh, so that no secret stays on the page."""
     if changed:
         ui.flash(ui.GREEN, text)
     else:
         ui.flash(ui.GREY, NO_CHANGE(page.lang))
-    st.session_state[_SAVES] = st.session_state.get(_SAVES, 0) + 1
+    drafts.of(page, form).discard()
     st.rerun()
 
 
@@ -47,8 +40,9 @@ def _send_test(page: PageContext) -> None:
 
 
 def _robot_form(page: PageContext) -> None:
-    with st.form(_form_key(page, "robot"), border=False):
+    with drafts.sent_form(page, "robot", border=False, unsaved=drafts.WITHOUT_SECRETS):
         needed = Needed(page)
+        # The address holds the robot's key, so it is not kept.
         url = needed.box(
             st.text_input,
             page.tr(
@@ -60,33 +54,44 @@ def _robot_form(page: PageContext) -> None:
         secret = left.text_input(
             page.tr("Signing secret, if the robot has one", "加签密钥（钉钉、飞书开启签名时填写）"), type="password"
         )
-        name = right.text_input(page.tr("Name, such as the group's", "名称（如群名）"))
+        name = right.text_input(page.tr("Name, such as the group's", "名称（如群名）"), key=drafts.key_of("name"))
         if st.form_submit_button(page.tr("Add the address", "添加地址"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
-                _redraw_after_change(
-                    page, page.project.alerts.add(url, lang=page.lang, name=name, secret=secret), _saved_text(page)
-                )
+                changed = page.project.alerts.add(url, lang=page.lang, name=name, secret=secret)
+                _redraw_after_change(page, "robot", changed, _saved_text(page))
 
 
 def _mail_form(page: PageContext) -> None:
     securities: dict[MailSecurity, str] = {"ssl": "SSL", "starttls": "STARTTLS", "none": page.tr("None", "不加密")}
-    with st.form(_form_key(page, "mail"), border=False):
+    with drafts.sent_form(page, "mail", border=False, unsaved=drafts.WITHOUT_SECRETS):
         left, middle, right = st.columns(3)
         needed = Needed(page)
-        server = needed.box(
+        server = needed.kept(
             left.text_input, page.tr("Mail server (SMTP)", "发件服务器（SMTP）"), placeholder="smtp.qq.com"
         )
         security = middle.selectbox(
-            page.tr("Security", "加密方式"), list(securities), format_func=securities.__getitem__
+            page.tr("Security", "加密方式"),
+            list(securities),
+            format_func=securities.__getitem__,
+            key=drafts.key_of("security"),
         )
-        port = right.number_input(page.tr("Port, if not the usual one", "端口（不填则用常用端口）"), value=None, step=1)
+        port = right.number_input(
+            page.tr("Port, if not the usual one", "端口（不填则用常用端口）"),
+            value=None,
+            step=1,
+            key=drafts.key_of("port"),
+        )
         left, middle, right = st.columns(3)
-        user = left.text_input(page.tr("Account", "账号"), placeholder="name@qq.com")
+        user = left.text_input(page.tr("Account", "账号"), placeholder="name@qq.com", key=drafts.key_of("user"))
         password = middle.text_input(page.tr("Password or authorisation code", "密码或授权码"), type="password")
-        sender = right.text_input(page.tr("Sender, if not the account", "发件邮箱（与账号相同则不填）"))
+        sender = right.text_input(
+            page.tr("Sender, if not the account", "发件邮箱（与账号相同则不填）"), key=drafts.key_of("sender")
+        )
         left, right = st.columns([2, 1])
-        to = needed.box(left.text_input, page.tr("Recipients, with commas between", "收件邮箱（多个用逗号分隔）"))
-        name = right.text_input(page.tr("Name, such as the recipient's", "名称（如收件人姓名）"))
+        to = needed.kept(left.text_input, page.tr("Recipients, with commas between", "收件邮箱（多个用逗号分隔）"))
+        name = right.text_input(
+            page.tr("Name, such as the recipient's", "名称（如收件人姓名）"), key=drafts.key_of("name")
+        )
         if st.form_submit_button(page.tr("Add the mailbox", "保存邮箱"), type="primary") and needed.are_filled():
             with ui.catch_refusals(page):
                 changed = page.project.alerts.add_mail(
@@ -100,12 +105,12 @@ def _mail_form(page: PageContext) -> None:
                     lang=page.lang,
                     name=name,
                 )
-                _redraw_after_change(page, changed, _saved_text(page))
+                _redraw_after_change(page, "mail", changed, _saved_text(page))
 
 
 def _change_form(page: PageContext, targets: Sequence[Target]) -> None:
     labels = {each.id: f"{each.id} · {each.name or SERVICES[each.service](page.lang)}" for each in targets}
-    with st.form(_form_key(page, "change"), border=False):
+    with drafts.sent_form(page, "alert-target", border=False):
         left, right = st.columns(2)
         number = left.selectbox(
             page.tr("Address", "接收方"),
@@ -113,8 +118,9 @@ def _change_form(page: PageContext, targets: Sequence[Target]) -> None:
             index=None,
             format_func=labels.__getitem__,
             placeholder=page.tr("Choose one", "请选择"),
+            key=drafts.key_of("target"),
         )
-        name = right.text_input(page.tr("New name", "新名称"))
+        name = right.text_input(page.tr("New name", "新名称"), key=drafts.key_of("name"))
         with st.container(horizontal=True):
             renames = st.form_submit_button(page.tr("Rename it", "改名"))
             removes = st.form_submit_button(page.tr("Remove it", "删除该地址"))
@@ -125,10 +131,11 @@ def _change_form(page: PageContext, targets: Sequence[Target]) -> None:
             elif renames and not name.strip():
                 ui.notice(ui.RED, page.tr("The new name is empty. Fill it in.", "新名称不能为空。请填写。"))
             elif renames:
-                _redraw_after_change(page, page.project.alerts.rename(number, name), page.tr("Renamed.", "已改名。"))
+                changed = page.project.alerts.rename(number, name)
+                _redraw_after_change(page, "alert-target", changed, page.tr("Renamed.", "已改名。"))
             elif removes:
                 page.project.alerts.remove(number)
-                _redraw_after_change(page, True, page.tr("Removed.", "已删除。"))
+                _redraw_after_change(page, "alert-target", True, page.tr("Removed.", "已删除。"))
 
 
 def show(page: PageContext) -> None:

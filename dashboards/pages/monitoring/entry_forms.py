@@ -72,7 +72,8 @@ def _readings_form(page: PageContext, form: str) -> None:
         return
     if len(groups := sections(all_series)) > 1:
         labels = {"all": page.tr("All", "全部")} | {name: name for name in groups}
-        all_series = groups.get(ui.url_choice(page.tr("Section", "断面"), labels, "section"), all_series)
+        section = ui.url_choice(page.tr("Section", "断面"), labels, "section")
+        all_series, form = groups.get(section, all_series), f"{form}-{section}"
     readings = monitoring.records["readings"]
     with drafts.sent_form(page, form) as key:
         time = TimeBox(page, page.tr("Time read", "观测时间"), key)

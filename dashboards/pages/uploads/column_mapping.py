@@ -1,23 +1,29 @@
 """The form that corrects how the columns of an uploaded sheet are read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import streamlit as st
 
-from dashboards.components import entry, ui
+from dashboards.components import drafts, entry, ui
 from dashboards.components.context import PageContext
 from data.reading.cells.units import alternatives
-from data.reading.layout.constants import fillable
+from data.reading.layout.constants import fillable, split_mapping
 from data.reading.layout.headings import NAMED, match_heading
 from data.reading.layout.planning import REMEMBERED
-from pilebook import FileReport, Layout
+from pilebook import FileReport, Layout, Upload
 from schemas.errors import column_letter
 from schemas.records.columns import Column, Kind
 from schemas.records.construction_kinds import PILES
 from schemas.records.kinds import KINDS
 from schemas.records.monitoring_kinds import READINGS
 from schemas.results.imports import Heading, SheetReport
+from schemas.wording.text import Text
+
+_NOT_USED_YET = Text(
+    "The form holds what was chosen for this file at {time}. It is used once you press “Read it this way”.",
+    "表单中是 {time} 为该文件所作的选择，点“按此对应关系重新读取”后才会采用。",
+)
 
 
 def column_choices(page: PageContext, columns: Iterable[Column]) -> dict[str, str]:
@@ -80,7 +86,7 @@ def _is_left_to_the_reader(heading: Heading, choice: str, report: FileReport, sh
     return not any(REMEMBERED.en in note.en for note in report.notes)
 
 
-def _column_box(page: PageContext, heading: Heading, targets: dict[str, str], key: str) -> str | None:
+def _column_box(page: PageContext, heading: Heading, targets: dict[str, str]) -> str | None:
     """Draws one of a sheet's headings with the box for its meaning, and returns the choice among `targets`."""
     current, letter = _meaning(heading), column_letter(heading.position)
     ui.show(
@@ -100,12 +106,35 @@ def _column_box(page: PageContext, heading: Heading, targets: dict[str, str], ke
         index=list(targets).index(current) if current in targets else None,
         label_visibility="collapsed",
         placeholder=placeholder,
-        key=key,
+        # A box that comes to be asked about is a new box, and so an empty one.
+        key=drafts.key_of(f"{heading.position}-{heading.unread}"),
     )
 
 
+def begin_batch(files: Sequence[Upload]) -> str:
+    """Returns a key for these very files. A value that was given to all the rows of other files is forgotten."""
+    state, key = st.session_state, str(hash(tuple((file.name, file.content) for file in files)))
+    if state.get("mapped-files") != key:
+        state["mapped-files"] = key
+        state["layouts"] = {
+            name: Layout(layout.kind, split_mapping(layout.mapping)[0])
+            for name, layout in state.get("layouts", {}).items()
+        }
+    return key
+
+
+def end_batch(page: PageContext) -> None:
+    """Forgets the mappings and their drafts, once the files are saved."""
+    st.session_state.pop("layouts", None)
+    for form in st.session_state.pop("mapping-forms", ()):
+        drafts.of(page, form).discard()
+
+
 def mapping_form(page: PageContext, report: FileReport, sheet: SheetReport, key: str, is_only_file: bool) -> None:
-    """Draws the form, and keeps the mapping in the session's "layouts" for the next preview to use."""
+    """Draws the form, and keeps the mapping in the session's "layouts" for the next preview to use.
+
+    `key` belongs to this sheet of these very files, so that its draft comes back only with them.
+    """
     names = list(KINDS)
     kind_name = st.selectbox(
         page.tr("The table holds", "记录类型"),
@@ -119,14 +148,14 @@ def mapping_form(page: PageContext, report: FileReport, sheet: SheetReport, key:
     if kind.subject == "pile" and any(site.lots for site in page.settings.sites):
         targets |= column_choices(page, [PILES["lot"]])
     headings, mapping = _as_offered(report, sheet, kind), {}
-    with st.form(f"{key}-{kind.name}-form", border=False):
+    form, in_use = f"{key}-{kind.name}-{sheet.layout}", st.session_state["layouts"].get(sheet.layout)
+    st.session_state.setdefault("mapping-forms", set()).add(form)
+    with drafts.sent_form(page, form, border=False, unsaved=None if in_use else _NOT_USED_YET) as form_key:
         for number, heading in enumerate(headings):
             if number % 3 == 0:
                 slots = st.columns(3)
             with slots[number % 3].container(gap="xxsmall"):
-                # A box that comes to be asked about is a new box, and so an empty one.
-                box = f"{key}-{kind.name}-{sheet.layout}-{heading.position}-{heading.unread}"
-                choice = _column_box(page, heading, targets, key=box)
+                choice = _column_box(page, heading, targets)
             if choice and not _is_left_to_the_reader(heading, choice, report, sheet):
                 mapping[f"#{heading.position}"] = choice
         # The same layout serves every file with these headings, so one pile's name may be given only to one file.
@@ -145,7 +174,7 @@ def mapping_form(page: PageContext, report: FileReport, sheet: SheetReport, key:
                 if number % 3 == 0:
                     slots = st.columns(3)
                 with slots[number % 3]:
-                    mapping[column.name] = "=" + entry.box(page, column, key=f"{key}-{kind.name}-{column.name}")
+                    mapping[column.name] = "=" + entry.box(page, column, key=f"{form_key}-{column.name}")
         if st.form_submit_button(page.tr("Read it this way", "按此对应关系重新读取")):
             st.session_state["layouts"][sheet.layout] = Layout(kind.name, mapping)
             st.rerun()

@@ -114,16 +114,18 @@ def _unread_column_form(page: PageContext, headings: list[str]) -> None:
     if not permissions.allowed(page, f"import.{kind.name}"):
         return
     targets = column_choices(page, [kind[name] for name in readable_as(kind)])
-    with st.form(f"{key}-{heading}", enter_to_submit=False):
+    with drafts.sent_form(page, f"map-{heading}"):
         column = st.selectbox(
             page.tr("It holds", "该列的含义"),
             list(targets),
             index=None,
             format_func=targets.__getitem__,
             placeholder=page.tr("Choose", "请选择"),
+            key=drafts.key_of("column"),
         )
         reason = st.text_input(
-            page.tr("Reason, if this changes what is stored", "更正原因（改变已保存的内容时填写）")
+            page.tr("Reason, if this changes what is stored", "更正原因（改变已保存的内容时填写）"),
+            key=drafts.key_of("reason"),
         ).strip()
         if st.form_submit_button(page.tr("Read the column", "补读该列")):
             with ui.catch_refusals(page):

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 import streamlit as st
 
-from dashboards.components import result_tables, ui
+from dashboards.components import result_tables, ui, waiting_settings
 from dashboards.components.context import PageContext
 from dashboards.components.wording import without_flags
 from dashboards.pages.uploads.column_mapping import mapping_form
@@ -151,6 +151,8 @@ def _verdict(page: PageContext, report: FileReport, key: str) -> None:
         )
     elif report.unchanged and not report.added + report.revised + report.filled:
         ui.notice(ui.BLUE, page.tr("Every row is already stored.", "所有记录均已保存过。"))
+    elif report.kind and (caution := waiting_settings.caution(page, report.sites)):
+        ui.notice(ui.AMBER, page.tr("It can be saved. ", "可以保存。"), caution)
     elif report.kind:
         ui.notice(ui.GREEN, page.tr("It can be saved, and raises no failure.", "可以保存，未发现不合格项。"))
     if report.unchecked:

@@ -11,7 +11,7 @@ from dashboards.components import day_sheet, permissions, result_tables, ui
 from dashboards.components.context import PageContext
 from dashboards.components.wording import without_flags
 from dashboards.pages.administration import history
-from dashboards.pages.uploads import file_report, omitted, pictures
+from dashboards.pages.uploads import column_mapping, file_report, omitted, pictures
 from pilebook import FileReport, ImportRefusal, Upload, template
 from pilebook.rules import is_of_monitoring
 from pilebook_reports.tables.imports import left_out_lines, outcome
@@ -88,13 +88,13 @@ def _save(page: PageContext, files: list[Upload], options: dict[str, Any], signe
     if urls:
         links = (part for (_, name), url in list(urls.items())[:12] for part in (" ", ui.link(url, name)))
         ui.flash(ui.RED, page.tr("These need attention ({n}):", "需要处理（{n} 项）：", n=len(urls)), *links)
-    _start_afresh()
+    _start_afresh(page)
 
 
-def _start_afresh() -> None:
+def _start_afresh(page: PageContext) -> None:
     """Empties the box of files, and draws the page again."""
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
-    st.session_state.pop("layouts", None)
+    column_mapping.end_batch(page)
     st.rerun()
 
 
@@ -204,6 +204,7 @@ def _questions(page: PageContext, reports: list[FileReport], batch: str, options
 def _review(page: PageContext, dropped: list[Upload], batch: str, site: str | None) -> None:
     """Draws the preview of the files and the button that saves them. `batch` is a key for this set of files."""
     files, photos = pictures.set_apart(dropped)
+    files_key = column_mapping.begin_batch(files)
     options = _options(batch, site)
     reports = _preview(page, files, batch, options=options)
     omitted.note(page, reports, saved=False)
@@ -216,7 +217,7 @@ def _review(page: PageContext, dropped: list[Upload], batch: str, site: str | No
         elif any(report.problems for report in reports) and photos:
             ui.hint(page.tr("The photos wait until a file can be saved.", "待文件可以保存时，再一并留存照片。"))
         elif pictures.keep_with_earlier(page, photos, batch):
-            _start_afresh()
+            _start_afresh(page)
     if not files:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -252,7 +253,7 @@ def _review(page: PageContext, dropped: list[Upload], batch: str, site: str | No
     first = ui.pager(page, count, _FILES_PER_PAGE, f"files-{batch}") if count > _FILES_PER_PAGE else 0
     for number, report in gravest_first[first : first + _FILES_PER_PAGE]:
         with st.container(border=True):
-            file_report.show(page, report, f"file-{number}", is_only_file=len(reports) == 1)
+            file_report.show(page, report, f"file-{files_key}-{number}", is_only_file=len(reports) == 1)
 
 
 def _templates(page: PageContext) -> None:

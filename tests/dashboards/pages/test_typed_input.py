@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from dashboards.components import ui
+from dashboards.components import drafts, ui
 from dashboards.frame import PAGES
 from dashboards.launch import LAUNCH
 from pilebook import LoginNeeded, Project, Text
@@ -204,7 +204,8 @@ def test_every_form_that_is_sent_blank_is_refused_in_its_own_words(draw, copy_of
 
     def send_each(query):
         screen.visit(name, f"pile=P2&{query}", "zh")
-        for key in [button.key for button in screen.app.main.button if button.proto.form_id and not button.disabled]:
+        keys = [button.key for button in screen.app.main.button if button.proto.form_id and not button.disabled]
+        for key in (key for key in keys if not key.endswith(drafts.KEEP)):
             for box in (*screen.app.main.text_input, *screen.app.main.text_area):
                 if box.proto.form_id and not box.disabled:
                     box.set_value("")
