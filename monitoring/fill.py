@@ -201,6 +201,8 @@ def _with_readings(records: SiteRecords) -> pd.DataFrame:
     """The fill records, each with the `read_beside` and `among_readings` of a `Fill`."""
     ledger, readings = records.ledgers["fill"], records.ledgers["readings"].history
     rows, sheet = ledger.current, ["change_id", "source_file", "source_sheet", "time"]
+    if readings["fill_height_m"].isna().all() and not readings["change_id"].isin(ledger.history["change_id"]).any():
+        return rows.assign(read_beside=pd.Series([frozenset()] * len(rows), dtype=object), among_readings=False)
     sources = ledger.history.iloc[np.maximum(ledger.suppliers("height_m"), ledger.suppliers("thickness_m"))]
     sources = sources[[*sheet, "source_row"]].assign(place=np.arange(len(rows)))
     readings = readings.loc[readings["change_id"].isin(sources["change_id"]), [*sheet, "source_row", "point"]]
@@ -221,6 +223,8 @@ def _with_readings(records: SiteRecords) -> pd.DataFrame:
 def pavings_of(records: SiteRecords, as_of: dt.datetime | None) -> list[Paving]:
     """The records of paving up to a moment, oldest first."""
     rows = records["fill"]
+    if not rows["event"].count():
+        return []
     rows = rows[(rows["event"] == "pave") & (rows["time"] <= (as_of or dt.datetime.max))].sort_values("time")
     return [
         Paving(section_name(section), moment(time), int(row))

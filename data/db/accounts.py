@@ -5,6 +5,8 @@ from sqlmodel import Session, col, select
 from schemas.results.accounts import Account
 from schemas.tables import AccountRow
 
+_VERSIONS = select(AccountRow).order_by(col(AccountRow.change_id))
+
 
 def account_row(account: Account) -> AccountRow:
     """The row that stores this version of an account."""
@@ -20,7 +22,7 @@ def account_row(account: Account) -> AccountRow:
 
 def current(session: Session) -> list[Account]:
     """The latest version of each account, in the order in which they were made."""
-    latest = {row.name: row for row in session.exec(select(AccountRow).order_by(col(AccountRow.change_id)))}
+    latest = {row.name: row for row in session.exec(_VERSIONS)}
     return [
         Account(
             name=row.name,

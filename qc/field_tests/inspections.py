@@ -32,7 +32,7 @@ def judge_deviation(deviation: float, allowed: float) -> Outcome:
 def _inspections(piles: Piles, column: str) -> Iterator[Result]:
     """Each inspection that gives a value in this column, as a result that is still to be judged."""
     ledger = piles.records.ledgers["inspections"]
-    if ledger.history.empty:
+    if ledger.history.empty or not ledger.current[column].count():
         return
     rows = ledger.current[ledger.current[column].notna()]
     columns = rows["pile"].tolist(), rows["date"].dt.date, rows[column].tolist(), rows["party"].fillna("").tolist()

@@ -67,7 +67,7 @@ def spacings(piles: Piles) -> list[Spacing]:
     """Every spacing on record. Of a spacing and a deviation in one row, the one further from the design counts."""
     ledger = piles.records.ledgers["inspections"]
     found: dict[tuple[int, bool], Spacing] = {}
-    for column in COLUMNS if len(ledger.history) else ():
+    for column in (column for column in COLUMNS if len(ledger.history) and ledger.current[column].count()):
         rows, is_across = ledger.current[ledger.current[column].notna()], column == "spacing_across_m"
         values = rows.index, rows["pile"], rows["date"].dt.date, rows[column], ledger.sources(rows.index, column)
         for row, pile, date, value, source in zip(*values, strict=True):

@@ -28,7 +28,7 @@ Positions = npt.NDArray[np.intp]
 _UNALTERED = pd.DataFrame({"subject": [], "change": []})
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _blanks(dtype: str, size: int) -> "pd.Series[Any]":
     return pd.Series(pd.Series([], dtype=dtype).array.take(np.full(size, -1), allow_fill=True), dtype=dtype, copy=False)
 

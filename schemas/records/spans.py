@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -30,6 +31,12 @@ def span_text(low: float, high: float, strict: bool = False, places: int = 3) ->
     return "~".join(dict.fromkeys(figure(end, places=places) for end in (low, high)))
 
 
+@lru_cache(maxsize=256)
+def _nothing_written(size: int) -> tuple[Mask, npt.NDArray[np.object_]]:
+    """The `strict` and `written` of quantities that were not written as ranges. They are read-only, and take no room."""
+    return np.broadcast_to(False, size), np.broadcast_to(np.array(None), size)
+
+
 @dataclass(frozen=True)
 class Spans:
     """Each quantity lies from `low` to `high`. The two are equal for a figure, and NaN for a blank or a word.
@@ -49,7 +56,7 @@ class Spans:
     def between(cls, low: npt.ArrayLike, high: npt.ArrayLike) -> Self:
         """Ranges that were worked out."""
         low, high = np.asarray(low, dtype=np.float64), np.asarray(high, dtype=np.float64)
-        return cls(low, high, np.broadcast_to(False, len(low)), np.broadcast_to(np.array(None), len(low)))
+        return cls(low, high, *_nothing_written(len(low)))
 
     @classmethod
     def of(cls, numbers: npt.ArrayLike, cells: Cells | None = None) -> Self:

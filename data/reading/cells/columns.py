@@ -131,9 +131,10 @@ def _read_numbers(
     clean = cells.str.fullmatch(r"-?[0-9]{1,12}" if locale.mark == "," or column.type == "integer" else PLAIN_NUMBER)
     if locale.mark == "either":
         clean &= ~cells.str.fullmatch(f"-?{IN_DOUBT.pattern}")
-    quick: pd.Series[float] = pd.Series(
-        pa.chunked_array(cells[clean]).cast(pa.float64()).to_numpy(), cells.index[clean]
-    )
+    plain_cells = cells if clean.all() else cells[clean]
+    quick: pd.Series[float] = pd.Series(pa.chunked_array(plain_cells).cast(pa.float64()).to_numpy(), plain_cells.index)
+    if plain_cells is cells:
+        return scale_column(quick, by)
     seconds_shown = column.unit == "s" and shows_seconds(cells[~clean].unique())
     parse = partial(parse_number, column=column, unit=unit, mark=locale.mark, seconds_shown=seconds_shown)
     rest = _parse_each(cells[~clean], parse, faults)
@@ -227,8 +228,10 @@ def _read_cells(
         values = _read_numbers(filled, column, unit=unit, locale=locale, faults=faults)
     elif column.type == "name":
         clean = filled.str.fullmatch(r"[A-Za-z][A-Za-z0-9_-]*[0-9]|[0-9]+")
-        rest = _parse_each(filled[~clean], partial(_parse_name, column=column), faults)
-        values = pd.concat([filled[clean], rest.astype("str")])
+        values = filled
+        if not clean.all():
+            rest = _parse_each(filled[~clean], partial(_parse_name, column=column), faults)
+            values = pd.concat([filled[clean], rest.astype("str")])
     else:
         parsers: dict[str, Callable[[str], Any]] = {
             "text": _parse_text,
@@ -271,7 +274,8 @@ def read_moments(cells: "pd.Series[str]", locale: FileLocale) -> tuple[pd.DataFr
         quick = pd.Series(pa.chunked_array(standard).cast(pa.timestamp("us")).to_numpy(), standard.index)
     except pa.ArrowInvalid:
         quick = pd.to_datetime(standard, format="ISO8601", errors="coerce").dropna().astype("datetime64[us]")
-    parts = [pd.DataFrame({"day": quick.dt.normalize(), "clock": quick - quick.dt.normalize()})]
+    midnight = quick.dt.normalize()
+    parts = [pd.DataFrame({"day": midnight, "clock": quick - midnight})]
     if len(quick) < len(filled):
         filled = filled.drop(quick.index)
         parts.append(_read_timestamps(filled, locale))

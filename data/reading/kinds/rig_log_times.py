@@ -6,6 +6,7 @@ from data.reading.cells.columns import BLANKS, DITTOS
 from data.reading.cells.parsed import ParsedColumns
 from data.reading.kinds.rig_log_hours import TIMES, spell_out_hours
 from data.reading.tables import RawTable
+from schemas.records.ledger import blank_column
 from schemas.wording.text import Text
 
 _DAY = pd.Timedelta(days=1)
@@ -66,6 +67,9 @@ def _read_stages(table: ParsedColumns, timed: "pd.Series[pd.Timestamp]", day: "p
     A clock time gets the day that brings it nearest to the time that its pile is `timed` by, or else the pile's `day`.
     """
     for name in TIMES[1:-1]:
+        if (table.text[name] == "").all():
+            table.records[name] = blank_column("datetime64[us]", len(timed))
+            continue
         moments = table.read_moments(name)
         clock = moments["clock"].fillna(pd.Timedelta(0))
         on_same_day = timed.dt.normalize().fillna(day).where(moments["clock"].notna()) + clock
