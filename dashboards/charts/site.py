@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from dashboards.charts import single_pass
 from dashboards.charts.common import CONFIG, chainage_axis, new_figure, series_style
 from dashboards.charts.dots import draw_as_dots
 from dashboards.components import ui
@@ -29,9 +30,6 @@ _MARKS = {
 }
 _PLAIN = ("unbuilt", "clear")
 _MANY_PILES = 3000  # Above this, marks are smaller, and are drawn as dots of one shape or by WebGL.
-_DRAWN_ONCE: dict[str, Any] = {"margin": {"l": 90, "r": 25, "t": 45, "b": 75}, "datarevision": 1}
-"""Plotly draws a chart again each time that it must widen a margin, and, without a revision, whenever Streamlit copies
-the data. Other data come as another chart."""
 _DAY_MS = 86_400_000
 
 
@@ -80,15 +78,13 @@ def pile_plan(
     is_plain = piles["status"].isin(_PLAIN).to_numpy()
     as_dots = len(piles) > _MANY_PILES and not (value or selects) and (~is_plain).sum() <= _MANY_PILES
     scatter = go.Scattergl if len(piles) > _MANY_PILES and not as_dots else go.Scatter
-    figure = new_figure(400, showlegend=value is None, hoverdistance=8, **_DRAWN_ONCE)
+    figure = new_figure(400, showlegend=value is None, hoverdistance=8, **single_pass.LAYOUT)
     # Streamlit would set these after the first drawing, and would make a drag pan.
     figure.update_layout(clickmode="event+select", hovermode="closest", dragmode="zoom")
 
     def add_marks(rows: pd.DataFrame, name: str, hover: str, **marker: Any) -> None:
         figure.add_trace(
             scatter(
-                x=rows[x].to_numpy(),
-                y=rows[y].to_numpy(),
                 name=name,
                 mode="markers",
                 marker=marker,
@@ -96,8 +92,10 @@ def pile_plan(
                 unselected={"marker": {"opacity": 1}},
             )
         )
-        # Given last and as an array, since Plotly would check and copy each name of a list several times.
-        figure.data[-1].customdata = np.array([escape(pile) for pile in rows["pile"].tolist()], dtype=object)
+        # Given last and as arrays, since Plotly would check and copy each entry of a list several times.
+        trace = figure.data[-1]
+        trace.x, trace.y = single_pass.as_lists(rows[x]), single_pass.as_lists(rows[y])
+        trace.customdata = np.array([escape(pile) for pile in rows["pile"].tolist()], dtype=object)
 
     if value:
         rows = piles.dropna(subset=[value[0]])
@@ -142,12 +140,12 @@ def rig_trend(
     """Each rig's daily mean of a column, in front of the allowed band. An end of the band that is None is open."""
     rows = piles.dropna(subset=[column, "built"])
     daily = rows.groupby([rows["rig"].fillna("–"), rows["built"].dt.normalize()])[column].agg(["mean", "min", "max"])
-    figure = new_figure(340, showlegend=True, **_DRAWN_ONCE)
+    figure = new_figure(340, showlegend=True, **single_pass.LAYOUT)
     for number, (rig, days) in enumerate(daily.groupby(level=0)):
         figure.add_scatter(
             x=days.index.get_level_values(1),
-            y=days["mean"].to_numpy(),
-            customdata=days[["min", "max"]].to_numpy(),
+            y=single_pass.as_lists(days["mean"]),
+            customdata=single_pass.as_lists(days[["min", "max"]]),
             name=escape(str(rig)),
             mode="lines+markers",
             **series_style(number),

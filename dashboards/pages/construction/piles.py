@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from dashboards.charts import common
+from dashboards.charts import common, single_pass
 from dashboards.charts import site as site_charts
 from dashboards.charts.holds import add_hold
 from dashboards.charts.lots import add_lots
@@ -84,7 +84,7 @@ def _plan(
         ui.notice(ui.AMBER, text)
     if selects:
         figure.update_layout(dragmode="select", selectdirection="any").update_traces(unselected_marker_opacity=0.3)
-        event = st.plotly_chart(
+        event = single_pass.show(
             figure,
             config=common.CONFIG,
             key=page.form_key("choose"),
@@ -96,7 +96,7 @@ def _plan(
         }
         return [name for name in piles["pile"] if name in chosen]
     config = site_charts.plan_config(page)
-    event = st.plotly_chart(figure, config=config, key="plan", on_select="rerun", selection_mode="points")
+    event = single_pass.show(figure, config=config, key="plan", on_select="rerun", selection_mode="points")
     for point in event["selection"]["points"][:1]:
         page.go("pile", pile=html.unescape(str(point["customdata"])))
     return []
@@ -125,7 +125,7 @@ def _trend(page: PageContext, assessment: Assessment, piles: pd.DataFrame, value
             page.tr("These piles have different limits, so no band is drawn.", "所选各桩的限值不同，故不绘制允许范围。")
         )
     band = bands.pop() if len(bands) == 1 else (None, None)
-    st.plotly_chart(site_charts.rig_trend(page, piles, rule, label=values[rule], band=band), config=common.CONFIG)
+    single_pass.show(site_charts.rig_trend(page, piles, rule, label=values[rule], band=band), config=common.CONFIG)
 
 
 def _misfits(page: PageContext, assessment: Assessment) -> None:
