@@ -31,7 +31,7 @@ LAYOUT: dict[str, Any] = {
 
 def as_lists(values: "pd.Series[float] | pd.DataFrame") -> npt.NDArray[np.object_]:
     """Numbers in a form that reaches the browser as plain lists. A packed array would count as changed."""
-    return values.round(4).to_numpy(dtype=object)
+    return np.asarray(values.round(4), dtype=object)
 
 
 def show(figure: go.Figure, **options: Any) -> Any:

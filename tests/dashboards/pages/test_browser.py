@@ -88,6 +88,18 @@ def test_the_plan_shows_a_new_failure_and_a_click_on_it_opens_that_pile_and_no_n
     assert "pile=P8" in page.url
 
 
+def test_a_plan_is_drawn_anew_when_only_a_piles_place_has_changed(page, job):
+    piles = [{"pile": f"N{n}", "chainage": f"K12+0{n}0", "offset_m": n} for n in range(3)]
+    job.put(*piles, kind="piles")
+    visit(page, address(job, "piles"))
+    middle = page.locator(".st-key-plan .scatterlayer .point").nth(1)
+    before = middle.get_attribute("transform")
+    job.put(piles[1] | {"offset_m": 0.2}, kind="piles", revise="surveyed again")
+    turn_to(page, address(job, "piles", "&rig=all"))
+    expect(middle).not_to_have_attribute("transform", before)
+    expect(middle).to_be_visible()
+
+
 def test_the_dots_of_a_large_plan_stand_on_their_piles_and_answer_the_legend_and_a_click(page, job):
     # A block of 3,100 piles, and one that stands alone at the far corner.
     piles = [{"pile": f"N{n}", "chainage": f"K12+{n // 62:03}", "offset_m": n % 62 - 31} for n in range(3100)]
