@@ -25,7 +25,12 @@ _SCRIPTS = "".join((_COMPONENTS / name).read_text(encoding="utf-8") for name in 
 def _add_style(page: VisitorContext) -> None:
     drop = page.tr("or drop files here", "或将文件拖到此处")
     browse = page.tr("Choose files", "选择文件")
-    st.html(f'<style>:root {{ --drop-text: "{drop}"; --browse-text: "{browse}"; }} {_STYLE}</style>')
+    gone = page.tr(
+        "Pilebook does not answer. Start it again or, if it runs on another computer, check the network. What was saved is kept.",
+        "连接不上 Pilebook。请重新启动它；如果它在另一台电脑上运行，请检查网络。已保存的记录不受影响。",
+    )
+    phrases = f'--drop-text: "{drop}"; --browse-text: "{browse}"; --gone-text: "{gone}";'
+    st.html(f"<style>:root {{ {phrases} }} {_STYLE}</style>")
 
 
 def _save_count() -> list[int]:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from dashboards.components import permissions, route_form, ui
 from dashboards.components.context import PageContext
+from dashboards.components.typed_paths import typed_folder
 from dashboards.launch import LAUNCH, serves_one_project
 from data.export.excel import TextTable
 from pilebook import BackupStatus, Refusal, Text
@@ -56,8 +57,7 @@ def _back_up_now(page: PageContext) -> None:
 
 
 def _choose(page: PageContext, typed: str, keep: int) -> None:
-    # Explorer's “Copy as path” adds quotation marks.
-    folder = typed.strip().strip('"“”')
+    folder = typed_folder(typed)
     if not Path(folder).is_absolute():
         text = Text("Backup folder: give its whole path, such as {path}", "备份文件夹：请填写完整路径，如 {path}")
         raise Refusal(text.format(path=_EXAMPLE))

@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboards.components import restoring, route_form, ui
 from dashboards.components.context import VisitorContext
+from dashboards.components.typed_paths import typed_folder
 from dashboards.launch import projects
 from pilebook import BackupFile
 from pilebook.page_access import backup_title, backups_in, chosen_folder
@@ -36,7 +37,7 @@ def _from_folder(page: VisitorContext) -> None:
         _likely_folder(page),
         placeholder=page.tr("Type or paste its whole path, and press Enter", "填写或粘贴完整路径，然后按回车键"),
     )
-    if not (folder := typed.strip().strip('"“”')):
+    if not (folder := typed_folder(typed)):
         return
     files = backups_in(Path(folder))
     if not files:

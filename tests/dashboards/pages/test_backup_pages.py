@@ -6,6 +6,7 @@ import streamlit as st
 
 from dashboards.components import relay, restoring
 from dashboards.components.context import VisitorContext
+from dashboards.components.typed_paths import typed_folder
 from dashboards.launch import LAUNCH, projects
 from dashboards.pages.administration import backup
 from pilebook import Project
@@ -31,6 +32,20 @@ def test_from_the_warning_to_a_backup_and_its_restoring(screen, job, tmp_path):
     usb.rename(tmp_path / "unplugged")
     screen.visit("overview", "notice=made-up", lang="zh")
     screen.shown("找不到备份文件夹")
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("E:", "E:\\"),
+        ("E：\\一标、二标（备份）", "E:\\一标、二标（备份）"),
+        ("\u202aE:\\备份", "E:\\备份"),
+        (" “E:备份” ", "E:\\备份"),
+        (r"\\office\备份", r"\\office\备份"),
+    ],
+)
+def test_a_folder_is_read_as_it_was_meant(typed, meant):
+    assert typed_folder(typed) == meant
 
 
 @pytest.mark.parametrize("damage", ["file", "settings"])

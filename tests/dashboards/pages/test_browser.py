@@ -64,6 +64,18 @@ def test_a_corrected_mapping_is_remembered(screen, job):
     assert job.project.records("rig_log")["depth_m"].tolist() == [5.4, 5.6]
 
 
+def test_a_page_whose_server_has_stopped_says_so_in_its_own_language(page, job):
+    page.add_init_script(
+        "WebSocket = class extends WebSocket { constructor(...a) { super(...a); window.line = this } }"
+    )
+    visit(page, address(job, "history").replace("lang=en", "lang=zh"))
+    page.route("**/_stcore/**", lambda route: route.abort())
+    page.evaluate("line.close()")
+    expect(page.get_by_role("dialog").get_by_text("Connection error")).to_be_attached()
+    assert page.get_by_role("dialog").inner_text() == ""
+    assert "连接不上 Pilebook" in page.get_by_role("dialog").evaluate("box => getComputedStyle(box, '::after').content")
+
+
 def with_a_short_pile(job):
     tables = finished()
     tables["piles"] = [row | {"chainage": f"K12+{n:03}", "offset_m": n % 2} for n, row in enumerate(tables["piles"])]
