@@ -8,15 +8,15 @@ from dashboards.components.context import VisitorContext
 from schemas.road.stationing import Stationing
 
 CONFIG = {"displayModeBar": False, "showTips": False}
+LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "itemsizing": "constant"}
 _COLOURS = ("#1F5C8B", "#4E9BB9", "#C2571A", "#6B3FA0", "#7A8B3A", "#5B6B79", "#A8487B", "#2B2B2B")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 
 
 def new_figure(height: int, **layout: Any) -> go.Figure:
     """An empty figure, `height` pixels high, with the legend above it. `layout` overrides Plotly's options."""
-    legend = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "itemsizing": "constant"}
     return go.Figure(
-        layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend} | layout
+        layout={"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": LEGEND} | layout
     )
 
 

@@ -7,14 +7,14 @@ draws again unless it can tell that nothing has changed, and also each time that
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
-import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from dashboards.charts.common import LEGEND
+
 _TEXT, _LINE = "rgba(30,42,53,0.7)", "rgba(30,42,53,0.1)"
 _AXIS = {"gridcolor": _LINE, "zerolinecolor": _LINE, "automargin": True, "title": {"font": {"size": 13}}}
-LAYOUT: dict[str, Any] = {
+_LAYOUT: dict[str, Any] = {
     "autosize": True,
     "datarevision": 1,  # Other data come as another chart.
     "margin": {"l": 90, "r": 25, "t": 45, "b": 75, "pad": 7},
@@ -26,15 +26,29 @@ LAYOUT: dict[str, Any] = {
     "xaxis": _AXIS | {"showgrid": False, "zeroline": False},
     "yaxis": _AXIS,
 }
-"""The options to make such a figure with."""
 
 
-def as_lists(values: "pd.Series[float] | pd.DataFrame") -> npt.NDArray[np.object_]:
-    """Numbers in a form that reaches the browser as plain lists. A packed array would count as changed."""
-    return np.asarray(values.round(4), dtype=object)
+def _unpacked(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _unpacked(each) for key, each in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f":
+        return value.round(4).tolist()
+    return value
+
+
+class _Figure(go.Figure):  # type: ignore[misc]
+    """A figure that reaches the browser with no template and no packed array, either of which would count as changed."""
+
+    def to_dict(self) -> dict[str, Any]:
+        layout = {key: value for key, value in self.layout.to_plotly_json().items() if key != "template"}
+        return {"data": [_unpacked(trace.to_plotly_json()) for trace in self.data], "layout": layout}
+
+
+def new_figure(height: int, **layout: Any) -> go.Figure:
+    """An empty figure for `show`, `height` pixels high, with the legend above it. `layout` overrides Plotly's options."""
+    return _Figure(layout=_LAYOUT | {"height": height, "legend": LEGEND, "template": {}} | layout)
 
 
 def show(figure: go.Figure, **options: Any) -> Any:
-    """`st.plotly_chart` for a figure that has the `LAYOUT`, and its numbers `as_lists`."""
-    figure.layout.template = None
+    """`st.plotly_chart` for a `new_figure`."""
     return st.plotly_chart(figure, theme=None, **options)

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dashboards.charts import single_pass
-from dashboards.charts.common import CONFIG, chainage_axis, new_figure, series_style
+from dashboards.charts.common import CONFIG, chainage_axis, series_style
 from dashboards.charts.dots import draw_as_dots
 from dashboards.components import ui
 from dashboards.components.context import VisitorContext
@@ -78,13 +78,15 @@ def pile_plan(
     is_plain = piles["status"].isin(_PLAIN).to_numpy()
     as_dots = len(piles) > _MANY_PILES and not (value or selects) and (~is_plain).sum() <= _MANY_PILES
     scatter = go.Scattergl if len(piles) > _MANY_PILES and not as_dots else go.Scatter
-    figure = new_figure(400, showlegend=value is None, hoverdistance=8, **single_pass.LAYOUT)
+    figure = single_pass.new_figure(400, showlegend=value is None, hoverdistance=8)
     # Streamlit would set these after the first drawing, and would make a drag pan.
     figure.update_layout(clickmode="event+select", hovermode="closest", dragmode="zoom")
 
     def add_marks(rows: pd.DataFrame, name: str, hover: str, **marker: Any) -> None:
         figure.add_trace(
             scatter(
+                x=rows[x].to_numpy(),
+                y=rows[y].to_numpy(),
                 name=name,
                 mode="markers",
                 marker=marker,
@@ -92,10 +94,8 @@ def pile_plan(
                 unselected={"marker": {"opacity": 1}},
             )
         )
-        # Given last and as arrays, since Plotly would check and copy each entry of a list several times.
-        trace = figure.data[-1]
-        trace.x, trace.y = single_pass.as_lists(rows[x]), single_pass.as_lists(rows[y])
-        trace.customdata = np.array([escape(pile) for pile in rows["pile"].tolist()], dtype=object)
+        # Given last and as an array, since Plotly would check and copy each name of a list several times.
+        figure.data[-1].customdata = np.array([escape(pile) for pile in rows["pile"].tolist()], dtype=object)
 
     if value:
         rows = piles.dropna(subset=[value[0]])
@@ -140,12 +140,12 @@ def rig_trend(
     """Each rig's daily mean of a column, in front of the allowed band. An end of the band that is None is open."""
     rows = piles.dropna(subset=[column, "built"])
     daily = rows.groupby([rows["rig"].fillna("–"), rows["built"].dt.normalize()])[column].agg(["mean", "min", "max"])
-    figure = new_figure(340, showlegend=True, **single_pass.LAYOUT)
+    figure = single_pass.new_figure(340, showlegend=True)
     for number, (rig, days) in enumerate(daily.groupby(level=0)):
         figure.add_scatter(
             x=days.index.get_level_values(1),
-            y=single_pass.as_lists(days["mean"]),
-            customdata=single_pass.as_lists(days[["min", "max"]]),
+            y=days["mean"].to_numpy(),
+            customdata=days[["min", "max"]].to_numpy(),
             name=escape(str(rig)),
             mode="lines+markers",
             **series_style(number),
