@@ -17,10 +17,10 @@ IMPORTER = """
 import sys
 from data.db import arrays, change_writer, journal
 from pilebook import Project
-from pilebook.services import import_batch
+from pilebook.services import imports
 
 place, file, stop = sys.argv[1:]
-owners = {"add_change": change_writer.ChangeWriter, "insert_columns": arrays, "seal": journal, "raise_if_refused": import_batch}
+owners = {"add_change": change_writer.ChangeWriter, "insert_columns": arrays, "seal": journal, "raise_if_refused": imports}
 module = owners[stop]
 function = getattr(module, stop)
 
